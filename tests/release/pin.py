@@ -1,0 +1,131 @@
+"""Records what a release offers, writes and draws, for test_release.py to hold later code to.
+
+Run it with that release on the import path and a new folder as its argument:
+
+    PYTHONPATH=path/to/release python tests/release/pin.py tests/release/COMMIT
+"""
+
+import json
+import shutil
+import sqlite3
+import sys
+import tempfile
+import warnings
+from contextlib import chdir, closing
+from pathlib import Path
+
+import numpy as np
+from surface import surface
+
+import renderer
+from renderer.cli.main import main
+
+HERE = Path(__file__).parent
+SMALL = {"size": [96, 72], "antialias": 1}
+RAYS = {"method": "raytrace", "samples": 1}
+MODES = [{"shading": mode} for mode in ("flat", "gouraud", "phong", "blinn-phong", "unlit")]
+BUNDLED = {
+    "vase": [*MODES, {"shadows": True}, {"color_space": "raw"}, RAYS],
+    "lights": [{}, {"shading": "gouraud"}, RAYS],
+    "modes": [{}],
+    "colors": [{}],
+    "shininess": [{}, {"reflection": "ggx"}, {"reflection": "lambert"}],
+    "penumbra": [{}],
+    "cornell": [{"method": "raster", "shadows": True}],
+    "caustic": [RAYS],
+}
+BATCH = ["models", "-o", "out", "--size", "24x18", "--views", "2", "--outputs", "color,depth"]
+TETRAHEDRON = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
+
+
+def noise(seed, low, high, channels=3):
+    return np.random.default_rng(seed).integers(low, high, (8, 8, channels)).astype(np.uint8)
+
+
+def mapped_scene():
+    """Every map, each kind of alpha and side, and instances that differ in their materials."""
+    placed = {"image": noise(0, 40, 255), "scale": [2, 1.5], "rotation": 20, "wrap": "mirror"}
+    bumps = noise(1, (80, 80, 220), (176, 176, 255))
+    materials = [
+        {"texture": placed, "specular": 0.5, "specular_texture": noise(2, 0, 255)},
+        {"texture": noise(3, 40, 255), "texture_mode": "modulate", "specular": 0.8},
+        {"color": 0.7, "normal_texture": bumps, "normal_strength": 0.8, "specular": 0.4},
+        {"color": "gold", "metallic_roughness_texture": noise(4, 60, 255)},
+        {"color": 0.1, "emission_texture": {"image": noise(5, 0, 200), "filter": "nearest"}},
+        {"color": 0.9, "occlusion_texture": noise(6, 0, 255), "occlusion_strength": 0.7},
+        {"color": "teal", "opacity_texture": noise(7, 0, 255), "alpha_cutoff": 0.4, "back": "gold"},
+        {"texture": noise(8, 60, 255, 4), "alpha_mode": "blend"},
+        {"color": "tomato", "metallic": 1, "roughness": [0.2, 0.6]},
+        {"color": "navy", "roughness": 0.3, "opacity": 0.6},
+        {"color": "olive", "sides": "through", "opacity_texture": noise(9, 0, 2) * 255},
+        {"preset": "copper", "reflection": "ggx"},
+        *({"color": [0.1 * n, 0.5, 0.2], "specular": 0.3, "shininess": 9 * n} for n in range(1, 5)),
+    ]
+    balls = [
+        {"shape": "sphere", "radius": 0.48, "position": [n % 4 - 1.5, n // 4 - 1.5, 0]}
+        | {"segments": 24, "material": material}
+        for n, material in enumerate(materials)
+    ]
+    return {
+        "camera": {"position": [0.5, 0.4, 5.6], "target": [0, 0, 0]},
+        "lights": [
+            {"position": [3, 4, 5], "color": [0.9, 0.8, 0.7]},
+            {"type": "directional", "direction": [1, 0.2, 0.5], "intensity": 0.5},
+            {"type": "environment", "image": noise(10, 20, 160)},
+        ],
+        "objects": balls,
+    }
+
+
+def scenes():
+    """Each scene with the settings that it is drawn under."""
+    for name, settings in BUNDLED.items():
+        yield name, renderer.load(name), settings
+    lit = [{"shading": "phong", "interpolation": "perspective"}, {"shadows": True}]
+    yield "every-key", renderer.load(HERE.parent / "data/version-1.yaml"), [{}, *lit]
+    others = [{"shadows": True}, {"terms": ["ambient", "specular"]}, {"tonemap": "reinhard"}, RAYS]
+    yield "maps", renderer.Scene.from_dict(mapped_scene()), [*MODES, *others]
+
+
+def pin_pictures(folder):
+    pictures = {}
+    for name, scene, variants in scenes():
+        scene.save(folder / f"scenes/{name}.yaml")
+        if name == "vase":
+            shaded = {"shader": "every-name.glsl"}
+            variants = [*variants, shaded, shaded | {"shading": "gouraud"}, shaded | RAYS]
+        for number, settings in enumerate(variants):
+            with chdir(HERE):
+                frame = renderer.render(folder / f"scenes/{name}.yaml", **SMALL | settings)
+            frame.save(folder / f"pictures/{name}-{number}.png")
+            pictures[f"{name}-{number}"] = {"scene": name, "settings": SMALL | settings}
+    lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(how)}" for name, how in pictures.items())
+    (folder / "pictures.json").write_text(f"{{\n{lines}\n}}\n")
+
+
+def pin_batch(folder):
+    """The ledger names its inputs in full, so their folder is replaced by a placeholder."""
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        Path("models").mkdir()
+        Path("models/part.obj").write_text(TETRAHEDRON)
+        Path("models/broken.obj").write_text("f 1 2 3\n")
+        main(["batch", *BATCH])
+        with closing(sqlite3.connect("out/.batch.sqlite")) as ledger:
+            for column in ("source", "result"):
+                change = f"UPDATE outputs SET {column} = replace({column}, ?, 'FOLDER')"
+                ledger.execute(change, (str(Path.cwd()),))
+            ledger.commit()
+            ledger.execute("VACUUM")
+        run = {"words": BATCH, "modified": Path("models/part.obj").stat().st_mtime_ns}
+        Path("run.json").write_text(json.dumps(run) + "\n")
+        shutil.copytree(".", folder / "batch")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", renderer.RendererWarning)
+    folder = Path(sys.argv[1]).absolute()
+    for part in ("scenes", "pictures"):
+        (folder / part).mkdir(parents=True)
+    (folder / "surface.txt").write_text("".join(f"{line}\n" for line in sorted(surface())))
+    pin_pictures(folder)
+    pin_batch(folder)

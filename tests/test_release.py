@@ -1,0 +1,91 @@
+"""Promises to users: what a release offered, wrote and drew still holds.
+
+The files under release/COMMIT are that release's own, and are never edited to suit the code. Only
+a corrected wrong result replaces its picture, in a commit that says why.
+"""
+
+import json
+import os
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from release.surface import surface
+from ruamel.yaml import YAML
+from support.environment import ROOT
+from support.pictures import assert_alike, read_picture
+
+import renderer
+from renderer.cli.main import main
+
+PINS = ROOT / "tests/release"
+RELEASES = sorted(path.parent for path in PINS.glob("*/surface.txt"))
+PICTURES = [
+    pytest.param(release, name, how, id=f"{release.name}-{name}")
+    for release in RELEASES
+    for name, how in json.loads((release / "pictures.json").read_text()).items()
+]
+for_each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+# A scene may hold what one of the methods that draw it leaves out.
+pytestmark = pytest.mark.filterwarnings("ignore:.* (leaves out|draws subsurface|has its own)")
+
+
+@for_each_release
+def test_no_name_parameter_flag_or_key_has_gone(release):
+    promised = set((release / "surface.txt").read_text().splitlines())
+    assert len(promised) > 500
+    assert sorted(promised - surface()) == []
+
+
+@pytest.mark.parametrize(("release", "name", "how"), PICTURES)
+def test_a_scene_keeps_its_look(release, name, how, monkeypatch):
+    monkeypatch.chdir(PINS)
+    frame = renderer.render(release / f"scenes/{how['scene']}.yaml", **how["settings"])
+    # Another rasteriser may give a pixel on an edge to the other side.
+    is_same_driver = "llvmpipe" in renderer.engine.kept_renderer("auto", None).device_name
+    pinned = read_picture(release / f"pictures/{name}.png")
+    assert_alike(frame.color, pinned, within=1, share=1 if is_same_driver else 0.95)
+
+
+def leaves(keys, path=()):
+    if isinstance(keys, dict | list):
+        for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys):
+            yield from leaves(value, (*path, str(key)))
+    else:
+        yield path, Path(keys).name if isinstance(keys, str) else keys
+
+
+@for_each_release
+def test_saved_scenes_open_whole(release):
+    paths = list(release.glob("scenes/*.yaml"))
+    assert paths
+    for path in paths:
+        written = dict(leaves(YAML(typ="safe").load(path)))
+        assert dict(leaves(renderer.load(path).to_dict())) == written, path.name
+
+
+@for_each_release
+def test_a_batch_folder_is_still_up_to_date(release, tmp_path, monkeypatch, capsys):
+    shutil.copytree(release / "batch", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    run = json.loads(Path("run.json").read_text())
+    os.utime("models/part.obj", ns=(run["modified"], run["modified"]))
+    here = json.dumps(str(Path.cwd().resolve() / "models") + os.sep)[1:-1]
+    with closing(sqlite3.connect("out/.batch.sqlite")) as ledger, ledger:
+        for column in ("source", "result"):
+            change = f"UPDATE outputs SET {column} = replace({column}, 'FOLDER/models/', ?)"
+            ledger.execute(change, (here,))
+    outputs = {path: path.stat().st_mtime_ns for path in Path("out").glob("part.*")}
+    _, earlier = Path("out/results.jsonl").read_text().splitlines()
+
+    assert main(["batch", *run["words"]]) == 1
+    assert "0 rendered, 1 up to date, 1 failed" in capsys.readouterr().err
+    assert {path: path.stat().st_mtime_ns for path in Path("out").glob("part.*")} == outputs
+    _, now = Path("out/results.jsonl").read_text().splitlines()
+    assert json.loads(now) == json.loads(earlier)
+
+    camera = json.loads(Path("out/part.001.camera.json").read_text())
+    frame = renderer.render("models/part.obj", size=camera.pop("size"), camera=camera)
+    assert_alike(frame.color, read_picture("out/part.001.png"), share=0.9)
