@@ -9,13 +9,12 @@ from pyrr import matrix44
 
 from benchmarks.work import FAR, FOV, LIGHTS, NEAR, Workload, eye
 from renderer.arrays import Array
-from renderer.gpu.contexts import open_context
+from renderer.gpu.backends import open_context
 
 
 class BareLoop:
     def __init__(self, work: Workload, samples: int) -> None:
-        gl = open_context("auto", None).context
-        assert gl is not None
+        gl = open_context("auto", None).gl
         self.gl, self.work = gl, work
         with gl:
             vertex, fragment = (

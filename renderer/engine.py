@@ -10,7 +10,7 @@ from renderer.diagnosis import Diagnosis, traced_complaint
 from renderer.errors import SceneError, warn
 from renderer.formats.scene_file import SceneFile
 from renderer.frame import Frame, parse_outputs
-from renderer.gpu.contexts import Backend
+from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
 from renderer.methods.jobs import Job, start_job
 from renderer.methods.raster import method as raster

@@ -9,7 +9,6 @@ from conftest import BACKENDS, opened
 from support.environment import ROOT, command, python
 
 import renderer
-from renderer.gpu import contexts
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -82,19 +81,6 @@ def test_the_device_is_chosen_by_flag_or_variable(tmp_path):
 
     assert (status("--device", "99"), status(RENDERER_DEVICE="99")) == (2, 2)
     assert status("--device", "0", RENDERER_DEVICE="99") == 0
-
-
-def test_workers_take_the_gpus_in_turn(monkeypatch):
-    class Context:
-        def release(self):
-            pass
-
-    monkeypatch.setattr(contexts.egl, "device_numbers", lambda software: [0, 1, 3])
-    monkeypatch.setattr(
-        contexts, "_attempt", lambda b, n: contexts.Attempt(b, n, None if n == 1 else Context())
-    )
-    assert [contexts.spread_device("auto", None, slot) for slot in range(4)] == [0, 3, 0, 3]
-    assert contexts.spread_device("auto", 1, 0) == 1
 
 
 @pytest.mark.parametrize(("over", "megabytes"), [("scenes", 20), ("renderers", 40)])

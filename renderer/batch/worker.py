@@ -18,7 +18,7 @@ from typing import Any, NoReturn
 from renderer.batch.job import Recipe, Result, failure, perform
 from renderer.engine import Renderer
 from renderer.errors import RendererError
-from renderer.gpu.contexts import spread_device
+from renderer.gpu.backends import spread_device
 
 Job = dict[str, Any]
 _slots = count()

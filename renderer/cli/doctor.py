@@ -1,41 +1,105 @@
+"""`renderer doctor`: which back ends work, and whether the chosen one draws correctly."""
+
 import argparse
+import os
 import platform
+from importlib.metadata import version
 
 from renderer import __version__
+from renderer.cli import options
 from renderer.engine import Renderer
 from renderer.errors import ContextError, RendererError
-from renderer.gpu.contexts import Attempt, attempts
+from renderer.gpu import nvidia
+from renderer.gpu.backends import DEVICE_VARIABLE, Candidate, candidates, egl_devices, unused_gpu
 from renderer.gpu.device import Device
+from renderer.study.self_check import run_checks
 
 _TRIAL = {
     "objects": [{"shape": "sphere", "material": {"color": 0, "emission": "#ff8000"}}],
     "render": {"size": [16, 16]},
 }
+_PACKAGES = ("moderngl", "glcontext", "numpy", "pillow", "pydantic")
+_VARIABLES = (DEVICE_VARIABLE, nvidia.VISIBLE_DEVICES, "NVIDIA_DRIVER_CAPABILITIES")
+_LIMITS = (
+    "TEXTURE_SIZE",
+    "TEXTURE_IMAGE_UNITS",
+    "VERTEX_ATTRIBS",
+    "UNIFORM_BLOCK_SIZE",
+    "COLOR_TEXTURE_SAMPLES",
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    pass
+    parser.add_argument(
+        "--check",
+        action="store_true",
+        help="Also hold every method to answers computed on the host, and print a report.",
+    )
+    options.add_context_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     print(f"renderer {__version__}, Python {platform.python_version()}, {platform.platform()}")
-    working = []
-    for attempt in attempts():
+    working: dict[Candidate, str] = {}
+    for candidate in candidates(arguments.backend, arguments.device):
         try:
-            print(f"{attempt.name}: works. {_try_drawing(attempt)}")
-            working.append(attempt.name)
+            device_name, opengl_version = _try_drawing(candidate)
         except RendererError as error:
-            print(f"{attempt.name}: fails. {error}\n    {attempt.remedy}")
-    print(f"auto uses {working[0]}." if working else "No back end works. Any one is enough.")
-    return 0 if working else 1
+            print(f"{candidate.name}: fails. {error}\n    {candidate.remedy}")
+        else:
+            print(f"{candidate.name}: works. {device_name}, OpenGL {opengl_version}")
+            working[candidate] = device_name
+    _print_cuda_numbers()
+    if not working:
+        print("No back end works. Any one is enough.")
+        return 1
+    chosen = next(iter(working))
+    print(f"{arguments.backend} uses {chosen.name}.")
+    if advice := unused_gpu(working[chosen]):
+        print(f"warning: {advice}")
+    return _check(chosen) if arguments.check else 0
 
 
-def _try_drawing(attempt: Attempt) -> str:
-    if attempt.context is None:
-        raise ContextError(attempt.failure)
-    info = attempt.context.info
-    with Renderer._using(Device(attempt.context, attempt.backend)) as renderer:
+def _try_drawing(candidate: Candidate) -> tuple[str, str]:
+    """The device's name and its version of OpenGL."""
+    context = candidate.open()
+    with Renderer._using(Device(context)) as renderer:
         middle = renderer.render(_TRIAL).color[8, 8].tolist()
     if middle != [255, 128, 0, 255]:
-        raise ContextError(f"{info['GL_RENDERER']} drew {middle} for [255, 128, 0, 255]")
-    return f"{info['GL_RENDERER']}, OpenGL {info['GL_VERSION']}"
+        raise ContextError(f"{renderer.device_name} drew {middle} for [255, 128, 0, 255]")
+    return renderer.device_name, context.driver["GL_VERSION"]
+
+
+def _print_cuda_numbers() -> None:
+    for name in _VARIABLES:
+        if name in os.environ:
+            print(f'{name} is "{os.environ[name]}".')
+    devices = egl_devices()
+    granted = nvidia.granted(devices)
+    for device in devices:
+        if device in granted and device.cuda_number is not None:
+            print(f"egl device {device.number} is CUDA device {device.cuda_number}.")
+        elif device.is_nvidia and device not in granted:
+            print(f"egl device {device.number} is hidden by {nvidia.VISIBLE_DEVICES}.")
+
+
+def _check(candidate: Candidate) -> int:
+    context = candidate.open()
+    driver = context.driver
+    print(f"\nChecking {candidate.name}, by {driver['GL_VENDOR']}.")
+    print(", ".join(f"{name} {version(name)}" for name in _PACKAGES))
+    print(", ".join(f"{name.lower()} {driver[f'GL_MAX_{name}']}" for name in _LIMITS))
+    print(f"\n{'':6}{'':38}{'error':>8}{'allowed':>9}")
+    outcomes = []
+    with Renderer._using(Device(context)) as renderer:
+        for outcome in run_checks(renderer):
+            verdict = "ok" if outcome.passed else "FAIL"
+            figures = f"{outcome.error:8.4f}{outcome.tolerance:9.4f}"
+            print(f"{verdict:6}{outcome.name:38}{figures}  {outcome.failure}".rstrip(), flush=True)
+            outcomes.append(outcome.passed)
+    print(f"\n{sum(outcomes)} of {len(outcomes)} checks pass.")
+    if not all(outcomes):
+        print(
+            "Pictures from this device may be wrong. Please put this whole report in a bug report."
+        )
+    return int(not all(outcomes))

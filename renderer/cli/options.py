@@ -8,7 +8,7 @@ from renderer.errors import SceneError
 from renderer.formats.overrides import parse_override
 from renderer.formats.scene_file import SceneFile
 from renderer.frame import OUTPUTS, parse_outputs
-from renderer.gpu.contexts import BACKENDS
+from renderer.gpu.backends import BACKENDS
 from renderer.scene.mistakes import Mistakes
 from renderer.scene.objects import Axis
 from renderer.scene.settings import Settings

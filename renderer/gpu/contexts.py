@@ -1,52 +1,25 @@
-"""Finding an OpenGL 3.3 context that works."""
+"""An OpenGL 3.3 context that is current only while we draw."""
 
 import os
-import sys
 import threading
 from collections.abc import Iterator
-from typing import Any, Literal, NamedTuple, get_args
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from itertools import count
+from typing import Any, Protocol
 
 import moderngl
 
-from renderer.errors import ContextError, SceneError, suggestion
-from renderer.gpu import egl
+from renderer.errors import ContextError
+from renderer.gpu import egl, libraries
+from renderer.gpu.current import current_binding, set_aside
 from renderer.gpu.osmesa import OSMesaLoader
 
-Backend = Literal["auto", "egl", "native", "osmesa"]
-BACKENDS: tuple[Backend, ...] = get_args(Backend)
-DEVICE_VARIABLE = "RENDERER_DEVICE"
-
-_LINUX_REMEDIES = {
-    "egl": "Install the GPU's driver, or Mesa: apt install libegl1 libgl1 libegl-mesa0 "
-    "libgl1-mesa-dri (Fedora: dnf install mesa-libEGL mesa-libGL mesa-dri-drivers)",
-    "native": "It needs a display, and: apt install libgl1 libglx-mesa0 libgl1-mesa-dri",
-    "osmesa": "apt install libosmesa6 (Fedora: dnf install mesa-libOSMesa)",
-}
 _opening = threading.Lock()
 _driver_process: int | None = None
 """The process that loaded a driver. A fork has its memory but not its threads, and would hang."""
-
-
-class NoSuchDevice(ContextError, SceneError):
-    """No context can be had, and the cause is the user's input."""
-
-
-class Attempt(NamedTuple):
-    backend: str
-    device: int | None
-    context: moderngl.Context | None
-    """Current, and the caller's to release."""
-    failure: str = ""
-
-    @property
-    def name(self) -> str:
-        return self.backend if self.device is None else f"{self.backend} device {self.device}"
-
-    @property
-    def remedy(self) -> str:
-        if sys.platform == "linux":
-            return _LINUX_REMEDIES[self.backend]
-        return "Update the GPU's driver." if self.backend == "native" else "It comes with Mesa."
+_marks = count(1)
+_lost: list[moderngl.Context] = []
+"""Kept for good: collecting one would destroy whichever context has its handle by then."""
 
 
 def refuse_forked_child() -> None:
@@ -58,77 +31,116 @@ def refuse_forked_child() -> None:
         )
 
 
-def attempts(backend: str = "auto", device: int | None = None) -> Iterator[Attempt]:
-    """Try each EGL device, then the window system's context, then OSMesa."""
-    refuse_forked_child()
-    if backend not in BACKENDS:
-        raise SceneError(f'unknown back end "{backend}". {suggestion(backend, BACKENDS)}')
-    if device is not None and backend not in ("auto", "egl"):
-        raise SceneError(f"only the egl back end has devices to choose from, not {backend}")
-    if backend == "egl" or (backend == "auto" and (sys.platform == "linux" or device is not None)):
-        yield from _egl_attempts(device)
-    for other in ("native", "osmesa"):
-        if backend in ("auto", other) and device is None:
-            yield _attempt(other, None)
+class Context(Protocol):
+    """Where a device draws."""
+
+    gl: moderngl.Context
+    backend: str
+
+    def bound(self) -> AbstractContextManager[None]:
+        """Within this `gl` is current. It may be a new one."""
+
+    def release(self) -> None: ...
 
 
-def open_context(backend: str, device: int | None) -> Attempt:
-    """The first attempt that works."""
-    if device is None and backend in ("auto", "egl") and (named := os.environ.get(DEVICE_VARIABLE)):
-        if not named.isdecimal():
-            raise SceneError(
-                f'{DEVICE_VARIABLE} must be a number from `renderer doctor`, not "{named}"'
-            )
-        device = int(named)
-    report = []
-    for attempt in attempts(backend, device):
-        if attempt.context is not None:
-            return attempt
-        report.append(f"  {attempt.name}: {attempt.failure}\n    {attempt.remedy}")
-    raise ContextError("\n".join(["no usable OpenGL 3.3 context. Tried:", *report]))
+class WindowContext:
+    """A window's context, which stays current and is not ours to destroy."""
+
+    backend = "window"
+
+    def __init__(self, gl: moderngl.Context) -> None:
+        self.gl = gl
+
+    def bound(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def release(self) -> None:
+        self.gl.gc()
 
 
-def spread_device(backend: str, device: int | None, slot: int) -> int | None:
-    """Workers take the GPUs that work in turn, unless the user chose one."""
-    if device is not None or os.environ.get(DEVICE_VARIABLE) or backend not in ("auto", "egl"):
-        return device
-    try:
-        hardware = egl.device_numbers(software=False)
-    except OSError:
-        return None
-    usable = []
-    for number in hardware if len(hardware) > 1 else ():
-        if context := _attempt("egl", number).context:
-            context.release()
-            usable.append(number)
-    return usable[slot % len(usable)] if usable else None
+class HeadlessContext:
+    """A context of our own. Nothing that it does changes which context the caller has current."""
+
+    def __init__(self, backend: str, device: int | None = None) -> None:
+        self.backend = backend
+        self.device = device
+        with set_aside():
+            self._open()
+            self._binding.unbind()
+
+    def _open(self) -> None:
+        """Leaves the new context current."""
+        try:
+            gl = _create(self.backend, self.device)
+        except Exception as error:  # glcontext raises plain Exceptions.
+            if binding := current_binding():
+                binding.unbind()
+            raise ContextError(str(error).strip() or type(error).__name__) from None
+        if (binding := current_binding()) is None:
+            _lost.append(gl)
+            raise ContextError("the driver made a context, and then refused to make it current")
+        self.gl = gl
+        self._binding = binding
+        self.driver: dict[str, Any] = gl.info
+        # A lost context's handle may come to stand for someone else's. The fixed point size, which
+        # no draw of ours uses, tells ours apart.
+        gl.point_size = 1 + (1 + next(_marks) % 4095) / 4096
+        self._mark = gl.point_size
+
+    def _bind(self) -> bool:
+        if not self._binding.bind():
+            return False
+        if self.gl.point_size != self._mark:
+            self._binding.unbind()
+            return False
+        return True
+
+    @contextmanager
+    def bound(self) -> Iterator[None]:
+        with set_aside():
+            if not self._bind():
+                self._reopen()
+            try:
+                yield
+            finally:
+                self._binding.unbind()
+
+    def _reopen(self) -> None:
+        """A library that calls eglTerminate, as pyrender does, destroys every context there."""
+        _lost.append(self.gl)
+        try:
+            self._open()
+        except ContextError as error:
+            raise ContextError(
+                f"the {self.backend} context did not become current, and no new one opens: {error}"
+            ) from None
+
+    def release(self) -> None:
+        with set_aside():
+            if not self._bind():
+                _lost.append(self.gl)
+                return
+            if self.gl.gc_mode == "context_gc":
+                self.gl.gc()
+            self._binding.unbind()
+            self.gl.release()
 
 
-def _egl_attempts(device: int | None) -> Iterator[Attempt]:
-    try:
-        numbers = egl.device_numbers()
-    except OSError as error:
-        yield Attempt("egl", device, None, str(error))
-        return
-    if device is not None and device not in numbers:
-        raise NoSuchDevice(f"there is no EGL device {device!r}, only {sorted(numbers)}")
-    for number in numbers:
-        if device in (None, number):
-            yield _attempt("egl", number)
-
-
-def _attempt(backend: str, device: int | None) -> Attempt:
+def _create(backend: str, device: int | None) -> moderngl.Context:
     global _driver_process
-    settings: dict[str, Any] = {}
-    try:
-        with _opening:
-            _driver_process = os.getpid()
-            if backend == "egl":
-                settings = {"backend": "egl", "device_index": device}
-                settings |= {"libegl": egl.LIBEGL, "libgl": egl.LIBGL}
-            elif backend == "osmesa":
-                settings = {"context": OSMesaLoader()}
-            context = moderngl.create_context(require=330, standalone=True, **settings)
-    except Exception as error:  # glcontext raises plain Exceptions.
-        return Attempt(backend, device, None, str(error).strip() or type(error).__name__)
-    return Attempt(backend, device, context)
+    with _opening, egl.bound_api_kept() if backend == "egl" else nullcontext():
+        _driver_process = os.getpid()
+        settings: dict[str, Any] = {}
+        if backend == "egl":
+            # Naming the libraries saves a search that starts a subprocess.
+            settings = {"libegl": libraries.EGL, "libgl": libraries.GL}
+            settings |= {"backend": "egl", "device_index": device}
+        elif backend == "osmesa":
+            settings = {"context": OSMesaLoader()}
+        # moderngl.get_context() gives the last context that was made, which must stay the caller's.
+        store = moderngl._store  # type: ignore[attr-defined]
+        callers = store.default_context
+        try:
+            return moderngl.create_context(require=330, standalone=True, **settings)
+        finally:
+            store.default_context = callers

@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -12,8 +12,9 @@ import moderngl
 from renderer.arrays import Array
 from renderer.errors import ContextError
 from renderer.geometry.surface import FlatAt, Surface
+from renderer.gpu.backends import open_context
 from renderer.gpu.buffers import MeshBuffers, upload_image
-from renderer.gpu.contexts import open_context, refuse_forked_child
+from renderer.gpu.contexts import Context, refuse_forked_child
 from renderer.gpu.programs import Program
 from renderer.gpu.targets import Target, TargetKind
 from renderer.scene.colors import ColorSpace
@@ -46,43 +47,52 @@ class Recent(OrderedDict[Hashable, Any]):
 
 
 class Device:
-    """An OpenGL object lives while Python refers to it, and is released in the next frame after."""
+    """A context, and the programs, buffers, textures and targets that are kept in it.
 
-    def __init__(self, gl: moderngl.Context, backend: str, *, borrowed: bool = False) -> None:
-        """`gl` is current. A borrowed one, a window's, stays so and is not ours to release."""
-        gl.gc_mode = "context_gc"
-        self.gl = gl
-        self.backend = backend
-        self.name: str = gl.info["GL_RENDERER"]
-        self.most_samples: int = min(gl.max_samples, gl.info["GL_MAX_COLOR_TEXTURE_SAMPLES"])
-        self.largest_target: int = gl.info["GL_MAX_RENDERBUFFER_SIZE"]
-        # moderngl has asked for limits that a plain 3.3 driver lacks. No frame is to blame.
-        gl.clear_errors()
+    An OpenGL object lives while Python refers to it, and is released in the next frame after.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self.closed = False
-        self._borrowed = borrowed
         self._thread = threading.current_thread()
         self._programs = Recent(256)
         self._targets = Recent(6)
         self._shared = Recent(256)
         self._owned: WeakKeyDictionary[Any, Recent] = WeakKeyDictionary()
+        with context.bound():
+            self._adopt(context.gl)
+
+    def _adopt(self, gl: moderngl.Context) -> None:
+        gl.gc_mode = "context_gc"
+        self.gl = gl
+        self.name: str = gl.info["GL_RENDERER"]
+        self.most_samples: int = min(gl.max_samples, gl.info["GL_MAX_COLOR_TEXTURE_SAMPLES"])
+        self.largest_target: int = gl.info["GL_MAX_RENDERBUFFER_SIZE"]
+        # moderngl has asked for limits that a plain 3.3 driver lacks. No frame is to blame.
+        gl.clear_errors()
 
     @classmethod
     def open(cls, backend: str, device: int | None) -> "Device":
         refuse_forked_child()
         while abandoned:
             abandoned.pop()._release()
-        attempt = open_context(backend, device)
-        assert attempt.context is not None
-        with attempt.context:
-            return cls(attempt.context, attempt.backend)
+        return cls(open_context(backend, device))
+
+    @property
+    def backend(self) -> str:
+        return self._context.backend
 
     @contextmanager
     def current(self) -> Iterator[None]:
-        """All OpenGL calls happen within this, so that devices can take turns in a thread."""
+        """All OpenGL calls happen within this, so that contexts can take turns in a thread."""
         self._check_caller()
         if self.closed:
             raise ContextError("this Renderer is closed. Make a new one.")
-        with nullcontext() if self._borrowed else self.gl:
+        with self._context.bound():
+            if self._context.gl is not self.gl:
+                self.forget()
+                self._adopt(self._context.gl)
             self.gl.gc()
             try:
                 yield
@@ -108,11 +118,8 @@ class Device:
 
     def _release(self) -> None:
         self.closed = True
-        with nullcontext() if self._borrowed else self.gl:
-            self.forget()
-            self.gl.gc()
-        if not self._borrowed:
-            self.gl.release()
+        self.forget()
+        self._context.release()
 
     def forget(self) -> None:
         """Empty every cache."""

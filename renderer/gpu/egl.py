@@ -1,34 +1,75 @@
 """The EGL devices of this machine. moderngl opens one by number, but cannot list them."""
 
 import ctypes
-from ctypes import CFUNCTYPE, POINTER, c_char_p, c_int, c_uint, c_void_p
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from ctypes import CFUNCTYPE, POINTER, c_char_p, c_int, c_ssize_t, c_uint, c_void_p
+from typing import Any, NamedTuple
 
-# Naming the libraries saves a search that starts a subprocess.
-LIBEGL, LIBGL = "libEGL.so.1", "libGL.so.1"
-_EXTENSIONS = 0x3055
+from renderer.gpu import libraries
+from renderer.gpu.libraries import function
+
+# From EGL/egl.h and EGL/eglext.h.
+_VENDOR, _EXTENSIONS, _CUDA_DEVICE = 0x3053, 0x3055, 0x323A
 _MOST_DEVICES = 64
 
 
-def device_numbers(*, software: bool = True) -> list[int]:
-    """EGL's own numbers for its devices, hardware first."""
+class EglDevice(NamedTuple):
+    """A GPU, or a driver that draws on the CPU."""
+
+    number: int
+    is_software: bool = False
+    is_nvidia: bool = False
+    cuda_number: int | None = None
+    """What CUDA calls it in this process, if CUDA sees it."""
+
+
+def _library() -> ctypes.CDLL:
     try:
-        address_of = ctypes.CDLL(LIBEGL).eglGetProcAddress
+        return ctypes.CDLL(libraries.EGL)
     except OSError:
         raise OSError("libEGL is not installed") from None
-    address_of.restype, address_of.argtypes = c_void_p, [c_char_p]
-    query, describe = address_of(b"eglQueryDevicesEXT"), address_of(b"eglQueryDeviceStringEXT")
-    devices, count = (c_void_p * _MOST_DEVICES)(), c_int()
-    if query and describe:
-        CFUNCTYPE(c_uint, c_int, POINTER(c_void_p), POINTER(c_int))(query)(
-            len(devices), devices, count
-        )
+
+
+def _extension(name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
+    """One of EGL's extension functions. If the driver lacks it, every call fails."""
+    address = function(_library(), "eglGetProcAddress", c_void_p, c_char_p)(name.encode())
+    return CFUNCTYPE(result, *arguments)(address) if address else lambda *_: None
+
+
+def list_devices() -> list[EglDevice]:
+    """In EGL's own order. Raises OSError if there is none."""
+    query = _extension("eglQueryDevicesEXT", c_uint, c_int, POINTER(c_void_p), POINTER(c_int))
+    handles = (c_void_p * _MOST_DEVICES)()
+    count = c_int()
+    query(len(handles), handles, count)
     if not count.value:
         raise OSError("EGL has no device: no driver for it is installed")
-    extensions = CFUNCTYPE(c_char_p, c_void_p, c_int)(describe)
+    return [_described(number, handles[number]) for number in range(count.value)]
 
-    def is_software(number: int) -> bool:
-        return b"EGL_MESA_device_software" in (extensions(devices[number], _EXTENSIONS) or b"")
 
-    return sorted(
-        (n for n in range(count.value) if software or not is_software(n)), key=is_software
+def _described(number: int, handle: int | None) -> EglDevice:
+    string = _extension("eglQueryDeviceStringEXT", c_char_p, c_void_p, c_int)
+    attribute = _extension("eglQueryDeviceAttribEXT", c_uint, c_void_p, c_int, POINTER(c_ssize_t))
+    extensions = (string(handle, _EXTENSIONS) or b"").split()
+    vendor = string(handle, _VENDOR) if b"EGL_EXT_device_query_name" in extensions else None
+    has_cuda = b"EGL_NV_device_cuda" in extensions
+    cuda_number = c_ssize_t()
+    is_seen_by_cuda = has_cuda and attribute(handle, _CUDA_DEVICE, cuda_number)
+    return EglDevice(
+        number,
+        is_software=b"EGL_MESA_device_software" in extensions,
+        is_nvidia=has_cuda or b"NVIDIA" in (vendor or b""),
+        cuda_number=cuda_number.value if is_seen_by_cuda else None,
     )
+
+
+@contextmanager
+def bound_api_kept() -> Iterator[None]:
+    """Making a context sets the thread's API to OpenGL, where the caller's may be OpenGL ES."""
+    library = _library()
+    api = function(library, "eglQueryAPI", c_uint)()
+    try:
+        yield
+    finally:
+        function(library, "eglBindAPI", c_uint, c_uint)(api)

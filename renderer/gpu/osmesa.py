@@ -4,7 +4,8 @@ import ctypes
 from ctypes import c_char_p, c_int, c_uint, c_void_p
 from functools import cache
 
-_NAMES = ("libOSMesa.so.8", "libOSMesa.so.6", "libOSMesa.so", "libOSMesa.dylib", "osmesa.dll")
+from renderer.gpu import libraries
+
 # From GL/osmesa.h and GL/gl.h.
 _FORMAT, _PROFILE, _CORE, _MAJOR_VERSION, _MINOR_VERSION = 0x22, 0x33, 0x34, 0x36, 0x37
 _RGBA, _UNSIGNED_BYTE = 0x1908, 0x1401
@@ -12,20 +13,18 @@ _RGBA, _UNSIGNED_BYTE = 0x1908, 0x1401
 
 @cache
 def _library() -> ctypes.CDLL:
-    for name in _NAMES:
-        try:
-            library = ctypes.CDLL(name)
-        except OSError:
-            continue
-        library.OSMesaCreateContextAttribs.restype = c_void_p
-        library.OSMesaCreateContextAttribs.argtypes = [ctypes.POINTER(c_int), c_void_p]
-        library.OSMesaMakeCurrent.restype = ctypes.c_ubyte
-        library.OSMesaMakeCurrent.argtypes = [c_void_p, c_void_p, c_uint, c_int, c_int]
-        library.OSMesaGetProcAddress.restype = c_void_p
-        library.OSMesaGetProcAddress.argtypes = [c_char_p]
-        library.OSMesaDestroyContext.argtypes = [c_void_p]
-        return library
-    raise OSError("libOSMesa is not installed")
+    try:
+        library = ctypes.CDLL(libraries.OSMESA)
+    except OSError:
+        raise OSError("libOSMesa is not installed") from None
+    library.OSMesaCreateContextAttribs.restype = c_void_p
+    library.OSMesaCreateContextAttribs.argtypes = [ctypes.POINTER(c_int), c_void_p]
+    library.OSMesaMakeCurrent.restype = ctypes.c_ubyte
+    library.OSMesaMakeCurrent.argtypes = [c_void_p, c_void_p, c_uint, c_int, c_int]
+    library.OSMesaGetProcAddress.restype = c_void_p
+    library.OSMesaGetProcAddress.argtypes = [c_char_p]
+    library.OSMesaDestroyContext.argtypes = [c_void_p]
+    return library
 
 
 class OSMesaLoader:
@@ -39,18 +38,11 @@ class OSMesaLoader:
             raise OSError("OSMesa offers no OpenGL 3.3 core context")
         # OSMesa insists on a default framebuffer, though nothing is drawn to it.
         self._pixel = ctypes.create_string_buffer(4)
-        self.__enter__()
+        if not self._osmesa.OSMesaMakeCurrent(self._handle, self._pixel, _UNSIGNED_BYTE, 1, 1):
+            raise OSError("OSMesa could not make its context current")
 
     def load_opengl_function(self, name: str) -> int:
         return self._osmesa.OSMesaGetProcAddress(name.encode()) or 0
 
-    def __enter__(self) -> None:
-        if not self._osmesa.OSMesaMakeCurrent(self._handle, self._pixel, _UNSIGNED_BYTE, 1, 1):
-            raise OSError("OSMesa could not make its context current")
-
-    def __exit__(self, *_: object) -> None:
-        self._osmesa.OSMesaMakeCurrent(None, None, 0, 0, 0)
-
     def release(self) -> None:
-        self.__exit__()
         self._osmesa.OSMesaDestroyContext(self._handle)

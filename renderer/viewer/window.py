@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.errors import ContextError
+from renderer.gpu.contexts import WindowContext
 from renderer.gpu.device import Device
 from renderer.gpu.targets import Target, TargetKind
 from renderer.viewer import captions, panel
@@ -36,7 +37,7 @@ def show(session: Session) -> None:
             f"cannot open a window with OpenGL 3.3: {error}. "
             "Without a display, `renderer render` makes the same picture."
         ) from error
-    device = Device(window.ctx, "window", borrowed=True)
+    device = Device(WindowContext(window.ctx))
     with Renderer._using(device) as session.renderer:
         Viewer(session, window, device).run()
     window.close()

@@ -45,9 +45,10 @@ def measure(
         warn(f"with {len(faces):,} patches, radiosity has room for only {rays} samples")
     uniforms = {"patches": upload_table(device.gl, table, "the patches"), "patch_count": len(faces)}
     links, sums = np.empty(count * rays, np.int32), np.zeros((2, count, 3))
-    results = np.empty((2, _SIDE, _SIDE, 4), np.float32)
+    height = min(math.ceil(len(links) / _SIDE), _SIDE)
+    results = np.empty((2, height, _SIDE, 4), np.float32)
     for start in range(0, len(links), _SIDE**2):
-        tile = 0, start // _SIDE, _SIDE, _SIDE
+        tile = 0, start // _SIDE, _SIDE, height
         for _ in trace_paths(
             world, "form_factors", tile, range(1), results, rays_per_side=rays, **uniforms
         ):

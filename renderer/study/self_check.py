@@ -1,0 +1,191 @@
+"""Small scenes in every method, held to answers that the host works out from their formulas."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from renderer.arrays import Array, normalized
+from renderer.engine import Renderer
+from renderer.errors import RendererError
+from renderer.scene.colorimetry import decode_srgb, encode_srgb
+
+Keys = dict[str, Any]
+_SIDE = 32
+_EYE, _LAMP, _NORMAL = np.array([0, 0, 1.0]), np.array([0.3, 0.4, 1.5]), np.array([0, 0, 1.0])
+_DIFFUSE, _SPECULAR, _SHININESS = np.array([0.6, 0.3, 0.1]), 0.3, 12
+_CORNERS = np.array([[-1.0, -1, 0], [3, -1, 0], [-1, 3, 0]])
+"""One triangle that fills the picture, which shows -1 to 1 in x and y."""
+
+
+class Outcome(NamedTuple):
+    """How one check went. Errors are in linear light, where 1 is white."""
+
+    name: str
+    error: float
+    tolerance: float
+    failure: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return self.error <= self.tolerance
+
+
+def run_checks(renderer: Renderer) -> Iterator[Outcome]:
+    for name, measure, tolerance in _checks():
+        try:
+            errors = np.abs(measure(renderer))
+        except RendererError as error:
+            yield Outcome(name, np.inf, tolerance, str(error))
+        else:
+            yield Outcome(name, float(errors.max()), tolerance)
+
+
+def _checks() -> Iterator[tuple[str, Callable[[Renderer], Array], float]]:
+    level = 1 / 255
+    for shading in ("flat", "gouraud", "phong", "blinn-phong"):
+        yield f"raster: {shading} shading", partial(_lit_wall, shading=shading), level
+    yield "raster: ggx", _metal, level
+    yield "raster: textures and sRGB bytes", _texture, 1.5 * level
+    yield "raster: anti-aliasing", _edge, level
+    yield (
+        "raytrace: phong reflection",
+        partial(_lit_wall, shading="phong", method="raytrace"),
+        level,
+    )
+    yield "raytrace: a mirror", _mirror, level
+    for method in ("raster", "raytrace"):
+        yield f"{method}: depth, normals and ids", partial(_data, method=method), level
+        yield f"{method}: translucent layers", partial(_layers, method=method), level
+        yield f"{method}: an even environment", partial(_even_sky, method=method), level
+    for method in ("raster", "raytrace", "pathtrace", "photon"):
+        yield f"{method}: a shadow", partial(_shadow, method=method), level
+    for method in ("pathtrace", "radiosity", "photon"):
+        yield f"{method}: a glowing room", partial(_glowing_room, method=method), 0.02
+
+
+def _wall(material: Keys, **keys: Any) -> Keys:
+    mesh = {"vertices": _CORNERS, "faces": [[0, 1, 2]], "uvs": (_CORNERS[:, :2] + 1) / 2}
+    return {
+        "camera": {"position": _EYE, "target": [0, 0, 0], "fov": 90},
+        "ambient": 0,
+        "lights": [{"position": _LAMP}],
+        "objects": [{"mesh": mesh, "material": material}],
+        "render": {"size": [_SIDE, _SIDE], "antialias": 1},
+    } | keys
+
+
+def _wall_points() -> Array:
+    """(rows, columns, 3): the point of the wall at each pixel's centre."""
+    steps = (np.arange(_SIDE) + 0.5) / _SIDE * 2 - 1
+    x, y = np.meshgrid(steps, -steps)
+    return np.dstack([x, y, np.zeros_like(x)])
+
+
+def _linear(renderer: Renderer, scene: Keys, **settings: Any) -> Array:
+    return renderer.render(scene, outputs=["linear"], **settings).linear[..., :3]
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return np.asarray((a * b).sum(axis=-1, keepdims=True))
+
+
+def _local_model(points: Array, *, is_blinn: bool = False) -> Array:
+    n, l, v = _NORMAL, normalized(_LAMP - points), normalized(_EYE - points)
+    cosine = _dot(n, normalized(l + v)) if is_blinn else _dot(2 * _dot(n, l) * n - l, v)
+    return np.asarray(_DIFFUSE * _dot(n, l) + _SPECULAR * np.maximum(cosine, 0) ** _SHININESS)
+
+
+def _lit_wall(renderer: Renderer, shading: str, method: str = "raster") -> Array:
+    points = _wall_points()
+    if shading == "flat":
+        expected = _local_model(_CORNERS.mean(axis=0))
+    elif shading == "gouraud":
+        u, v = (points[..., :1] + 1) / 4, (points[..., 1:2] + 1) / 4
+        expected = np.dstack([1 - u - v, u, v]) @ _local_model(_CORNERS)
+    else:
+        expected = _local_model(points, is_blinn=shading == "blinn-phong")
+    scene = _wall({"color": _DIFFUSE, "specular": _SPECULAR, "shininess": _SHININESS})
+    return np.asarray(_linear(renderer, scene, shading=shading, method=method) - expected)
+
+
+def _metal(renderer: Renderer) -> Array:
+    """glTF 2.0, appendix B."""
+    points, roughness = _wall_points(), 0.7
+    l, v = normalized(_LAMP - points), normalized(_EYE - points)
+    h, alpha_squared = normalized(l + v), roughness**4
+    n_l, n_v, n_h = (_dot(_NORMAL, each) for each in (l, v, h))
+    distribution = alpha_squared / (np.pi * (n_h**2 * (alpha_squared - 1) + 1) ** 2)
+    seen, lit = (np.sqrt(alpha_squared + (1 - alpha_squared) * each**2) for each in (n_v, n_l))
+    fresnel = _DIFFUSE + (1 - _DIFFUSE) * (1 - _dot(v, h)) ** 5
+    expected = np.pi * n_l * distribution * fresnel / (2 * (n_l * seen + n_v * lit))
+    scene = _wall({"color": _DIFFUSE, "metallic": 1, "roughness": roughness})
+    return np.asarray(_linear(renderer, scene) - expected)
+
+
+def _texture(renderer: Renderer) -> Array:
+    texels = np.random.default_rng(0).integers(0, 256, (4, 4, 3), np.uint8)
+    material = {"color": 0.5, "texture": {"image": texels, "filter": "nearest"}}
+    expected = encode_srgb(0.5 * decode_srgb(texels / 255))
+    color = renderer.render(_wall(material), shading="unlit").color[4::8, 4::8, :3]
+    return np.asarray(color / 255 - expected)
+
+
+def _edge(renderer: Renderer) -> Array:
+    """An edge through the middle of a column of pixels covers half of each."""
+    scene = _wall({"color": 1}, background=0)
+    scene["objects"][0]["position"] = [1 + 1 / _SIDE, 0, 0]
+    row = _linear(renderer, scene, shading="unlit", antialias=4)[_SIDE // 2, :, 0]
+    return np.asarray(row - np.clip(np.arange(_SIDE) - _SIDE // 2 + 0.5, 0, 1))
+
+
+def _data(renderer: Renderer, method: str) -> Array:
+    frame = renderer.render(_wall({}), outputs=["depth", "normal", "id"], method=method)
+    return np.dstack([frame.depth - _EYE[2], frame.normal - _NORMAL, frame.id - 1])
+
+
+def _layers(renderer: Renderer, method: str) -> Array:
+    scene = _wall({"color": [0, 0, 1]})
+    for z, color in ((0.2, [1, 0, 0]), (0.1, [0, 1, 0])):
+        veil = {"position": [0, 0, z], "material": {"color": color, "opacity": 0.5}}
+        scene["objects"].append(scene["objects"][0] | veil)
+    picture = _linear(renderer, scene, shading="unlit", method=method)
+    return np.asarray(picture - [0.5, 0.25, 0.25])
+
+
+def _even_sky(renderer: Renderer, method: str) -> Array:
+    scene = _wall({"color": _DIFFUSE}, lights=[{"type": "environment", "color": 0.8}])
+    return np.asarray(_linear(renderer, scene, method=method) - 0.8 * _DIFFUSE)
+
+
+def _mirror(renderer: Renderer) -> Array:
+    scene = _wall({"color": 0, "mirror": 0.75})
+    behind = {"position": [0, 0, 2], "scale": 10, "material": {"color": 0, "emission": _DIFFUSE}}
+    scene["objects"].append(scene["objects"][0] | behind)
+    return np.asarray(_linear(renderer, scene, method="raytrace") - 0.75 * _DIFFUSE)
+
+
+def _shadow(renderer: Renderer, method: str) -> Array:
+    """A black plate behind the camera keeps the sun off the middle of the wall."""
+    scene = _wall({"color": _DIFFUSE}, lights=[{"type": "directional", "direction": -_NORMAL}])
+    plate = {"shape": "box", "size": [1, 1, 0.01], "position": [0, 0, 2], "material": {"color": 0}}
+    scene["objects"].append(plate)
+    from_edge = np.abs(_wall_points()).max(axis=2, keepdims=True) - 0.5
+    errors = _linear(renderer, scene, method=method, shadows=True, samples=1)
+    return np.asarray((errors - _DIFFUSE * (from_edge > 0)) * (np.abs(from_edge) > 0.06))
+
+
+def _glowing_room(renderer: Renderer, method: str) -> Array:
+    """Walls that emit E and reflect a share rho have the radiance E / (1 - rho)."""
+    emission, reflectance = np.array([0.4, 0.3, 0.2]), np.array([0.5, 0.3, 0.6])
+    corners = [[x, y, z] for x in (-2, 2) for y in (-2, 2) for z in (-2, 2)]
+    inward = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]]
+    room = {
+        "mesh": {"vertices": corners, "faces": inward},
+        "material": {"color": reflectance, "emission": emission},
+    }
+    scene = _wall({}, lights=[], objects=[room])
+    samples = 1 if method == "photon" else 8  # Each of its samples sends 65,536 photons.
+    picture = _linear(renderer, scene, method=method, samples=samples, patches=200)
+    return np.asarray(picture.mean(axis=(0, 1)) - emission / (1 - reflectance))
