@@ -9,6 +9,12 @@ from slimgui import imgui
 
 from renderer.gpu.device import Device
 
+_MODIFIERS = {
+    **dict.fromkeys(("LCTRL", "RCTRL"), imgui.Key.MOD_CTRL),
+    **dict.fromkeys(("LSHIFT", "RSHIFT"), imgui.Key.MOD_SHIFT),
+    # On macOS, ImGui takes this one for its shortcuts in place of Ctrl.
+    **dict.fromkeys(("LCOMMAND", "RCOMMAND"), imgui.Key.MOD_SUPER),
+}
 _KEYS = {
     "TAB": imgui.Key.KEY_TAB,
     "LEFT": imgui.Key.KEY_LEFT_ARROW,
@@ -21,8 +27,7 @@ _KEYS = {
     "RETURN": imgui.Key.KEY_ENTER,
     "NUM_ENTER": imgui.Key.KEY_ENTER,
     "ESCAPE": imgui.Key.KEY_ESCAPE,
-    **dict.fromkeys(("LCTRL", "RCTRL"), imgui.Key.MOD_CTRL),
-    **dict.fromkeys(("LSHIFT", "RSHIFT"), imgui.Key.MOD_SHIFT),
+    **_MODIFIERS,
     **{letter: imgui.Key[f"KEY_{letter}"] for letter in "ACVXZ"},
 }
 
@@ -33,7 +38,8 @@ class Gui:
 
         self._device = device
         self._textures: dict[int, moderngl.Texture] = {}
-        imgui.create_context()
+        self._context = imgui.create_context()
+        imgui.set_current_context(self._context)
         self.io = imgui.get_io()
         self.io.ini_filename = None
         self.io.config_input_text_cursor_blink = False  # Blinking would need frames while idle.
@@ -48,9 +54,12 @@ class Gui:
         style.scale_all_sizes(density)
         style.font_scale_main = density
 
+    def close(self) -> None:
+        imgui.destroy_context(self._context)
+
     def key(self, symbol_name: str, down: bool, *, typing: bool) -> None:
         """Unless a field is being typed in, it hears only of modifiers: Tab would start typing."""
-        if symbol_name in _KEYS and (typing or not down or symbol_name.endswith(("CTRL", "SHIFT"))):
+        if symbol_name in _KEYS and (typing or not down or symbol_name in _MODIFIERS):
             self.io.add_key_event(_KEYS[symbol_name], down)
 
     @contextmanager

@@ -44,8 +44,8 @@ BINDINGS = (
     Binding(("Tab",), "Panel", Session.toggle_panel),
     Binding(("H",), "Help", Session.toggle_help),
     Binding(("F12",), "Screenshot", Session.save_screenshot),
-    Binding(("Ctrl+S",), "Save the scene", Session.save),
-    Binding(("Esc", "Q"), "Quit", Session.quit),
+    Binding(("Ctrl+S", "Cmd+S"), "Save the scene", Session.save),
+    Binding(("Esc", "Q", "Cmd+Q"), "Quit", Session.quit),
 )
 ACTIONS = {key: binding.action for binding in BINDINGS for key in binding.keys}
 

@@ -15,6 +15,7 @@ class Pointer:
         self._session = session
         self._button: int | None = None
         self._light: int | None = None
+        self._position = (0, 0)
 
     @property
     def is_held(self) -> bool:
@@ -24,6 +25,7 @@ class Pointer:
         if button == RIGHT:
             self._session.explain_at(x, y)
             return
+        self._position = x, y
         reach = 1.3 * HANDLE_RADIUS * self._session.density
         near = [n for n, *at in light_handles(self._session) if math.dist(at, (x, y)) <= reach]
         self._button, self._light = button, near[-1] if near and button == LEFT else None
@@ -31,7 +33,10 @@ class Pointer:
     def release(self) -> None:
         self._button = None
 
-    def drag(self, dx: int, dy: int, *, shift: bool) -> None:
+    def drag(self, x: int, y: int, *, shift: bool) -> None:
+        """Follow the pointer to a pixel. pyglet's own deltas are in points on macOS."""
+        dx, dy = x - self._position[0], y - self._position[1]
+        self._position = x, y
         session, height = self._session, self._session.pane_size[1]
         if self._light is not None:
             editing.move_light(session.scene, session.shot(), self._light, dx, dy)

@@ -70,23 +70,38 @@ class Viewer:
         self._fit()
         session.draw()
         while not (session.finished or window.is_closing):
-            self._fit()
-            while self._events and not session.finished:
-                with session.surviving():
-                    self._events.popleft()()
-            self._look_around()
-            if session.stale or self._frames_owed:
-                self._show_frame()
-            elif session.refiner.is_busy:
-                with session.surviving():
-                    session.refine()
-                self._show_frame()
-            else:
-                time.sleep(_IDLE_SECONDS)
-                window.poll()
+            self.step()
+
+    def step(self) -> None:
+        """One turn of the loop: handle the events that wait, then draw, refine or idle."""
+        session = self._session
+        self._follow_density()
+        self._fit()
+        while self._events and not session.finished:
+            with session.surviving():
+                self._events.popleft()()
+        self._look_around()
+        if session.stale or self._frames_owed:
+            self._show_frame()
+        elif session.refiner.is_busy:
+            with session.surviving():
+                session.refine()
+            self._show_frame()
+        else:
+            time.sleep(_IDLE_SECONDS)
+            self._window.poll()
 
     def _wake(self) -> None:
         self._frames_owed = _SETTLING_FRAMES
+
+    def _follow_density(self) -> None:
+        """Resize the panel and the captions once the window is on a screen of another density."""
+        if self._window.density != self._session.density:
+            self._session.density = self._window.density
+            # ImGui rounds its sizes down whenever it scales them, so it starts afresh.
+            self._gui.close()
+            self._gui = Gui(self._device, self._window.density)
+            self._wake()
 
     def _fit(self) -> None:
         session, (width, height) = self._session, self._window.buffer_size
@@ -159,9 +174,7 @@ class Viewer:
 
     def _queued(self, handler: Callable[..., None]) -> Callable[..., None]:
         def queue(*arguments: Any) -> None:
-            modifiers = self._window.modifiers
-            held = "Ctrl+" * modifiers.ctrl + "Alt+" * modifiers.alt + "Shift+" * modifiers.shift
-            self._events.append(partial(handler, held, *arguments))
+            self._events.append(partial(handler, self._window.held, *arguments))
 
         return queue
 
@@ -189,9 +202,9 @@ class Viewer:
         if self._gui.io.want_text_input:
             self._tell_gui(partial(self._gui.io.add_input_characters_utf8, text))
 
-    def _on_move(self, held: str, x: int, y: int, dx: int, dy: int) -> None:
+    def _on_move(self, held: str, x: int, y: int, *_: float) -> None:
         if self._pointer.is_held:
-            self._pointer.drag(dx, dy, shift="Shift" in held)
+            self._pointer.drag(x, y, shift="Shift" in held)
             return
         self._gui.io.add_mouse_pos_event(x, y)
         self._gui_lag, session = _SETTLING_FRAMES, self._session
@@ -205,7 +218,7 @@ class Viewer:
         if not down:
             self._pointer.release()
         elif not self._gui.io.want_capture_mouse:
-            self._pointer.press(x, y - 1, button)  # moderngl-window counts rows from 1.
+            self._pointer.press(x, y, button)
         self._tell_gui(partial(self._gui.io.add_mouse_button_event, button - 1, down))
 
     def _on_scroll(self, _: str, across: float, notches: float) -> None:
