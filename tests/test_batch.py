@@ -21,6 +21,7 @@ import renderer
 from renderer.cli.main import main
 
 SMALL = ["--size", "48x36"]
+needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
 
 
 @pytest.fixture(autouse=True)
@@ -139,13 +140,14 @@ def test_results_of_format_1_are_still_up_to_date(write, tmp_path, capsys):
     assert "1 up to date" in capsys.readouterr().err and Path("out/vase.png").read_text() == "kept"
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@needs_signals
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
 def test_killed_midway_and_rerun(many, write, how):
     assert main(["batch", *many, "-o", "calm"]) == 0
     batch = started(*many, "-o", "out")
     wait_for_pictures(10)
     workers = batch.children()
-    batch.send_signal(how)
+    batch.send_signal(signal.Signals[how])
     assert "Traceback" not in batch.communicate(timeout=120)[1]
     wait_for(lambda: not any(is_running(each) for each in workers), "the workers to leave")
     assert len(files("out")) < len(files("calm"))
@@ -183,9 +185,8 @@ def is_running(process):
         return False
 
 
-@pytest.mark.parametrize(
-    ("how", "said"), [(signal.SIGKILL, "crashed"), (signal.SIGSTOP, "timed out")]
-)
+@needs_signals
+@pytest.mark.parametrize(("how", "said"), [("SIGKILL", "crashed"), ("SIGSTOP", "timed out")])
 def test_a_crashed_or_hung_worker_fails_one_input_alone(many, how, said):
     batch = started(*many, "-o", "out", "--jobs", "1", "--timeout", "10")
     wait_for_pictures(4)
@@ -195,7 +196,7 @@ def test_a_crashed_or_hung_worker_fails_one_input_alone(many, how, said):
     # A worker that dies between two jobs is replaced and fails none, so hold it until it has one.
     worker.suspend()
     time.sleep(1)
-    worker.send_signal(how)
+    worker.send_signal(signal.Signals[how])
     batch.communicate(timeout=300)
     (failed,) = [each for each in results() if each["status"] == "failed"]
     assert (batch.returncode, len(results())) == (1, 40) and said in failed["error"]

@@ -3,8 +3,8 @@
 import json
 import os
 import re
-import resource
 import signal
+import sys
 import warnings
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -60,6 +60,9 @@ def damaged(data, random):
 @contextmanager
 def bounded():
     """A hang or a huge allocation becomes an exception, instead of stopping the test run."""
+    if sys.platform != "linux":
+        pytest.skip("it limits memory through /proc")
+    import resource
 
     def hung(*_):
         raise TimeoutError
@@ -135,6 +138,7 @@ def test_root_confines_side_files(write, tmp_path):
     assert main(["info", str(scene), "--root", str(tmp_path / "job")]) == 2
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it makes a FIFO")
 def test_only_regular_files_are_read(write, tmp_path):
     os.mkfifo(tmp_path / "pipe.obj")
     for path in (tmp_path / "pipe.obj", write("s.yaml", "objects: [{mesh: pipe.obj}]")):

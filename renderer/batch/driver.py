@@ -4,7 +4,7 @@ import json
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Protocol
@@ -69,16 +69,20 @@ def run_batch(
                     watcher.finished(job["shown"], result)
         finally:
             _sweep(folder)
-            with replacing(folder / RESULTS) as scratch, scratch.open("w") as file:
+            with replacing(folder / RESULTS) as scratch, scratch.open("w", newline="\n") as file:
                 file.writelines(json.dumps(result) + "\n" for result in ledger.results())
     return counts
 
 
 def _sweep(folder: Path) -> None:
-    """Remove what killed workers were in the middle of writing."""
-    with os.scandir(folder) as entries:
+    """Remove what killed workers were in the middle of writing.
+
+    Windows refuses while a dying worker still has the file open. The next batch then removes it.
+    """
+    with suppress(PermissionError), os.scandir(folder) as entries:
         for entry in entries:
-            if entry.is_dir(follow_symlinks=False) and os.access(entry, os.R_OK):
+            if entry.is_dir(follow_symlinks=False):
                 _sweep(Path(entry))
             elif SCRATCH_NAME.fullmatch(entry.name):
-                Path(entry).unlink(missing_ok=True)
+                with suppress(PermissionError):
+                    Path(entry).unlink(missing_ok=True)

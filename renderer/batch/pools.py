@@ -13,6 +13,8 @@ from renderer.formats.output import require_extra
 
 Finished = Generator[tuple[Job, Result], None, None]
 _PATIENCE_SECONDS = 60
+_WAKE_SECONDS = 0.2
+"""On Windows, Ctrl+C takes effect only once a wait on a lock has ended."""
 
 
 def run_locally(jobs: Iterator[Job], count: int) -> Finished:
@@ -34,7 +36,7 @@ def run_locally(jobs: Iterator[Job], count: int) -> Finished:
             while running := running | {
                 threads.submit(run, j) for j in islice(jobs, 2 * count - len(running))
             }:
-                done, running = wait(running, return_when=FIRST_COMPLETED)
+                done, running = wait(running, _WAKE_SECONDS, FIRST_COMPLETED)
                 yield from (future.result() for future in done)
         finally:
             threads.shutdown(wait=False, cancel_futures=True)

@@ -13,7 +13,7 @@ import threading
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TextIO
 
 from renderer.batch.job import Recipe, Result, failure, perform
 from renderer.engine import Renderer
@@ -38,7 +38,11 @@ class Worker:
             # -P keeps the working folder, with whatever it holds, off the import path.
             command = [sys.executable, "-P", "-m", __name__, str(self._slot)]
             pipe = subprocess.PIPE
-            self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True)
+            # On Windows this keeps Ctrl+C from a worker that is still starting.
+            flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+            self._process = subprocess.Popen(
+                command, stdin=pipe, stdout=pipe, text=True, creationflags=flags
+            )
         process, timed_out, answer = self._process, threading.Event(), ""
         assert process.stdin and process.stdout
 
@@ -78,15 +82,28 @@ def run_on_cluster(job: Job) -> Result:
     return worker.run(job)
 
 
+def _take_pipes() -> tuple[TextIO, TextIO]:
+    """The pipes of jobs and of answers, moved off the standard streams and out of libraries' reach.
+
+    On Windows, OpenBLAS inspects standard input as it loads, and would wait behind a thread that
+    is reading it (numpy's bug 24290). And whatever a library prints must not get among the answers.
+    """
+    requests = os.fdopen(os.dup(0), "r")
+    answers = os.fdopen(os.dup(1), "w")
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    os.dup2(2, 1)
+    return requests, answers
+
+
 def serve(slot: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle.
-    # Whatever a library prints must not get among the answers.
-    answers = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)
+    requests, answers = _take_pipes()
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in requests:
             if line.endswith("\n"):  # A parent that is killed may leave half a line.
                 jobs.put(json.loads(line))
         _leave()
