@@ -57,7 +57,7 @@ jobs:
       - name: Install the renderer
         run: python -m pip install --editable '.[formats]' jsonschema psutil pytest
       - name: Try the driver
-        run: renderer doctor
+        run: renderer doctor --check
       - name: Run the tests that need neither X11, EGL nor OSMesa
         run: >-
           python -m pytest -k 'not dask'

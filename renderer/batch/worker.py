@@ -18,7 +18,7 @@ from typing import Any, NoReturn, TextIO
 from renderer.batch.job import Recipe, Result, failure, perform
 from renderer.engine import Renderer
 from renderer.errors import RendererError
-from renderer.gpu.backends import spread_device
+from renderer.gpu.backends import ON_THE_CPU, spread_device
 
 Job = dict[str, Any]
 _slots = count()
@@ -28,15 +28,17 @@ _per_thread = threading.local()
 class Worker:
     """The parent's end. The process starts with the first job, and again after it has died."""
 
-    def __init__(self, slot: int) -> None:
+    def __init__(self, slot: int, *, is_local: bool = True) -> None:
         self._slot = slot
+        # The driver has warned of an unused GPU on its own machine, but cannot see a cluster's.
+        self._options = ["-W", f"ignore:{ON_THE_CPU}"] if is_local else []
         self._process: subprocess.Popen[str] | None = None
 
     def run(self, job: Job) -> Result:
         if self._process is None or self._process.poll() is not None:
             self.stop()
             # -P keeps the working folder, with whatever it holds, off the import path.
-            command = [sys.executable, "-P", "-m", __name__, str(self._slot)]
+            command = [sys.executable, "-P", *self._options, "-m", __name__, str(self._slot)]
             pipe = subprocess.PIPE
             # On Windows this keeps Ctrl+C from a worker that is still starting.
             flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
@@ -77,7 +79,7 @@ class Worker:
 def run_on_cluster(job: Job) -> Result:
     """Each of a Dask worker's threads keeps a process of its own."""
     if not hasattr(_per_thread, "worker"):
-        _per_thread.worker = Worker(os.getpid() + next(_slots))
+        _per_thread.worker = Worker(os.getpid() + next(_slots), is_local=False)
     worker: Worker = _per_thread.worker
     return worker.run(job)
 
