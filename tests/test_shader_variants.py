@@ -74,6 +74,7 @@ GEOMETRY = [
         "LISTED_SPHERES": listed // 9,
         "MESH_DEPTH": mesh,
         "INSTANCE_DEPTH": top,
+        "SOFTPIPE": top > 0,
     }
     for listed, mesh, top in ((36, 0, 0), (0, 32, 0), (2, 16, 16))
 ]

@@ -86,6 +86,15 @@ float approach(vec3 origin, vec3 direction) {
     return max(-dot(origin, direction) / squared - 2.0 * inversesqrt(squared), 0.0);
 }
 
+#if SOFTPIPE
+// softpipe writes four pixels' array elements at the first one's index. These loops unroll, which
+// leaves every index a constant.
+#define EACH_PLACE(stack) for (int run = 0; run < stack.length(); run += 16) for (int i = 0; i < 16; ++i)
+#define PUSH(stack, top, link) { EACH_PLACE(stack) stack[run + i] = run + i == top ? link : stack[run + i]; ++top; }
+#else
+#define PUSH(stack, top, link) stack[top++] = link
+#endif
+
 #if MESH_DEPTH > 0
 int mesh_stack[MESH_DEPTH];
 
@@ -117,7 +126,7 @@ void meet_mesh(Instance instance, int number, Ray ray, bool any_will_do, inout H
                 if (any_will_do) top = 0;
             }
         }
-        if (next.y != NOTHING) mesh_stack[top++] = next.y;
+        if (next.y != NOTHING) PUSH(mesh_stack, top, next.y);
         link = next.x != NOTHING || top == 0 ? next.x : mesh_stack[--top];
     }
     if (found.triangle != NOTHING) hit = Hit(found.t + skipped, number, found.triangle, found.weights);
@@ -139,7 +148,7 @@ void meet_instances(Ray ray, bool any_will_do, inout Hit hit) {
         for (; link >= 0 && link != NOTHING; ++work) {
             uvec4 left = bits_at(hierarchy, link), right = bits_at(hierarchy, link + 1);
             ivec2 next = children_met(grid_ray, left, right, ray.start - skipped, hit.t - skipped);
-            if (next.y != NOTHING) stack[top++] = next.y;
+            if (next.y != NOTHING) PUSH(stack, top, next.y);
             link = next.x != NOTHING || top == 0 ? next.x : stack[--top];
         }
         if (link == NOTHING) break;

@@ -67,6 +67,7 @@ class World:
             "ENVIRONMENT": environment is not None,
             "SHOWS_SKY": shot.shows_environment,
             "PHOTONS": settings.method == "photon",
+            "SOFTPIPE": device.name == "softpipe",
             "USES_RIG": shot.lights.is_rig,
         }
         left, right, bottom, top = np.divide(view.window, view.unit if view.orthographic else 1)
