@@ -18,10 +18,18 @@ def as_repository(folder):
     """The working tree, committed or not, as a repository of its own."""
     git = tool("git")
     shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "dist"))
+    shutil.copy(ROOT / ".gitattributes", folder)
     run(git, "init", cwd=folder)
     run(git, "add", ".", cwd=folder)
     run(git, "-c", "user.name=test", "-c", "user.email=test@invalid", "commit", "-m.", cwd=folder)
     return folder
+
+
+def test_a_checkout_with_windows_line_endings_changes_no_file(tmp_path):
+    source = as_repository(tmp_path / "source")
+    run(tool("git"), "clone", "-c", "core.autocrlf=true", source, "clone", cwd=tmp_path)
+    for name in run(tool("git"), "ls-files", cwd=source).splitlines():
+        assert (tmp_path / "clone" / name).read_bytes() == (ROOT / name).read_bytes(), name
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
