@@ -11,6 +11,12 @@ from renderer.formats.images import opaque
 from renderer.formats.output import replacing, require_extra
 
 ANIMATION_SUFFIXES = (".gif", ".webp", ".mp4")
+_BT709_TAGS = {
+    "colorspace": "bt709",
+    "color_primaries": "bt709",
+    "color_trc": "bt709",
+    "color_range": "tv",
+}
 
 
 def write_animation(path: Path, pictures: Iterable[Array], fps: float) -> None:
@@ -51,11 +57,13 @@ def _webp(path: Path, pictures: Iterable[Array], fps: float) -> None:
 
 
 def _mp4(path: Path, pictures: Iterable[Array], fps: float) -> None:
+    """H.264 in BT.709, and tagged so, since players guess the colours of an untagged file."""
     require_extra("av", "video")
     import av
 
     with path.open("wb") as file, av.open(file, "w", format="mp4") as container:
-        stream = container.add_stream("h264", Fraction(fps).limit_denominator(1001), {"crf": "18"})
+        rate = Fraction(fps).limit_denominator(1001)
+        stream = container.add_stream("h264", rate, {"crf": "18", **_BT709_TAGS})
         for number, rgba in enumerate(pictures):
             # Players want 4:2:0 colour, which needs even sides.
             rgb = np.pad(
@@ -63,5 +71,9 @@ def _mp4(path: Path, pictures: Iterable[Array], fps: float) -> None:
             )
             if not number:
                 stream.height, stream.width, stream.pix_fmt = *rgb.shape[:2], "yuv420p"
-            container.mux(stream.encode(av.VideoFrame.from_ndarray(rgb, "rgb24")))
+            # Left to the encoder, the conversion would use BT.601 whatever the tags say.
+            frame = av.VideoFrame.from_ndarray(rgb, "rgb24").reformat(
+                format="yuv420p", dst_colorspace="ITU709", dst_color_range="MPEG"
+            )
+            container.mux(stream.encode(frame))
         container.mux(stream.encode())
