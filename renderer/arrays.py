@@ -62,6 +62,7 @@ def label_rows(rows: Array) -> tuple[Array, Array]:
     first = first_members(labels, len(distinct))
     if not np.array_equal(rows.take(first[labels], axis=0), rows):
         _, first, labels = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+        labels = labels.ravel()  # NumPy 2.0.0 gives a column.
     order = np.argsort(first)
     rank = np.empty_like(order)
     rank[order] = np.arange(len(order))

@@ -36,9 +36,15 @@ def rgb_from_spectrum(samples: Array, *, reflectance: bool) -> Array:
     nm = np.union1d(np.arange(cie[0, 0], cie[-1, 0] + 1), samples[:, 0].clip(cie[0, 0], cie[-1, 0]))
     *observer, d65 = (np.interp(nm, cie[:, 0], column) for column in cie.T[1:])
     weights = np.array(observer) * (d65 if reflectance else 1)
-    xyz = np.trapezoid(weights * np.interp(nm, samples[:, 0], samples[:, 1]), nm)
-    flat = np.asarray(np.trapezoid(weights, nm))
+    xyz = _integral(weights * np.interp(nm, samples[:, 0], samples[:, 1]), nm)
+    flat = _integral(weights, nm)
     return rgb_from_xyz(xyz) / rgb_from_xyz(flat) if reflectance else rgb_from_xyz(xyz / flat[1])
+
+
+def _integral(rows: Array, nm: Array) -> Array:
+    """Each row's integral by the trapezoid rule, which NumPy 1 and 2 know by different names."""
+    heights = (rows[:, 1:] + rows[:, :-1]) / 2
+    return np.asarray((heights * np.diff(nm)).sum(axis=1))
 
 
 @cache

@@ -15,6 +15,8 @@ _BLANKS = bytes.maketrans(b"\t\v\f\0", b"    ")
 _CHUNK_BYTES = 1 << 18
 """Small enough to stay in the cache, and to keep the slow search for a bad number short."""
 BAD_INTEGER = -(2**62)
+_FROMSTRING_RAISES = np.lib.NumpyVersion(np.__version__) >= "2.3.0"
+"""Before 2.3, `np.fromstring` only warns of bad text, and reads "1.5x" as 1.5."""
 
 
 class Rows(NamedTuple):
@@ -114,10 +116,10 @@ def parse_words(block: bytes, count: int, kind: type[float] | type[int]) -> Arra
     """One number for each of `count` words; NaN or BAD_INTEGER for a word that is none."""
     dtype = np.float64 if kind is float else np.int64
     try:
-        values = np.fromstring(block, dtype, sep=" ")
+        values = _parse_strictly(block, dtype)
         if len(values) == count and (kind is float or not re.search(rb"[-+]\s", block[-64:])):
             return values
-    except ValueError:
+    except (ValueError, OverflowError):
         pass
 
     def number(word: bytes) -> float:
@@ -130,3 +132,12 @@ def parse_words(block: bytes, count: int, kind: type[float] | type[int]) -> Arra
         return int(value) if abs(value) < 2**53 and value.is_integer() else BAD_INTEGER
 
     return np.array([number(word) for word in re.findall(rb"[^\x00-\x20]+", block)], dtype)
+
+
+def _parse_strictly(block: bytes, dtype: type[np.float64] | type[np.int64]) -> Array:
+    """The numbers in a text, at full speed. Raises if a word is not a number."""
+    if _FROMSTRING_RAISES or not block.translate(None, b"0123456789 \n"):
+        return np.fromstring(block, dtype, sep=" ")
+    if b"_" in block:
+        raise ValueError("only Python's numbers have underscores")
+    return np.array(block.split(), dtype)
