@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 from renderer.arrays import frozen
 from renderer.errors import suggestion
 from renderer.scene import edits
+from renderer.scene.deferred_model import DeferredModel
 from renderer.scene.mistakes import Mistake, Mistakes, mistakes_in, shown
 
 T = TypeVar("T")
@@ -26,11 +27,11 @@ def folded(key: object) -> str:
     return str(key).lower().replace("-", "_")
 
 
-class Node(BaseModel):
+class Node(DeferredModel):
     """Validated when made and on every assignment. None stands for a key that is left out."""
 
     __slots__ = ("_derived",)
-    model_config = ConfigDict(extra="forbid", defer_build=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
 
     _topic: ClassVar[edits.Topic | None] = None
     _topics_by_key: ClassVar[Mapping[str, edits.Topic]] = {}

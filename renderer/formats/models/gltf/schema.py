@@ -2,8 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
+
+from renderer.scene.deferred_model import DeferredModel
 
 Index = Annotated[int, Field(ge=0, lt=2**53)]
 Real = Annotated[float, Field(ge=-1e30, le=1e30)]
@@ -22,8 +24,8 @@ def _json_name(name: str) -> str:
     return f"{name[:3].upper()}{name[3:]}" if name.startswith(("khr_", "ext_")) else to_camel(name)
 
 
-class Record(BaseModel):
-    model_config = ConfigDict(alias_generator=_json_name, frozen=True, defer_build=True)
+class Record(DeferredModel):
+    model_config = ConfigDict(alias_generator=_json_name, frozen=True)
 
 
 class Buffer(Record):
