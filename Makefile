@@ -3,17 +3,46 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# A second environment, with the lowest declared version of each required dependency.
+FLOORS := $(VENV)/floors
 
 RUN_PACKAGES := libegl1 libegl-mesa0 libgl1 libglx-mesa0 libgl1-mesa-dri
-TEST_PACKAGES := $(RUN_PACKAGES) libosmesa6 xvfb xdotool glslang-tools git
+# On Linux, moderngl has wheels only for x86. Elsewhere pip compiles it, and perhaps glcontext.
+ifeq ($(shell uname -s),Linux)
+ifneq ($(shell uname -m),x86_64)
+RUN_PACKAGES += g++ python3-dev libx11-dev
+endif
+endif
+TEST_PACKAGES := $(RUN_PACKAGES) libosmesa6 xvfb xdotool glslang-tools git libglu1-mesa libxrender1
+# Debian's Chromium brings SwiftShader. Ubuntu has no such package, and skips the tests on Zink.
+ZINK_PACKAGES := libvulkan1 chromium-common
 
-.PHONY: demo test lint bench docs run-packages test-packages
+# About a minute of tests that reach every required dependency and need no extra.
+FLOOR_TESTS := \
+	tests/test_floors.py \
+	tests/test_color.py \
+	tests/test_commands.py \
+	tests/test_geometry.py \
+	tests/test_gltf.py \
+	tests/test_obj.py \
+	tests/test_processes.py::test_threads_may_be_the_first_to_use_the_package \
+	tests/test_saving.py \
+	tests/test_scene_files.py \
+	tests/test_window.py::test_the_keys_switch_modes \
+	tests/test_window.py::test_typing_in_the_panel_edits_and_triggers_no_shortcut
+
+.PHONY: demo test test-latest test-floors lint bench docs run-packages test-packages
 
 demo: $(VENV)/.run
 	$(BIN)/renderer render vase -o vase.png
 
-test: $(VENV)/.dev
+test: test-floors test-latest
+
+test-latest: $(VENV)/.dev
 	$(BIN)/pytest -n 2
+
+test-floors: $(FLOORS)/.installed
+	RENDERER_TEST_BACKENDS=egl $(FLOORS)/bin/pytest -n 2 $(FLOOR_TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -33,6 +62,7 @@ run-packages:
 
 test-packages:
 	@sh tools/install_packages.sh $(TEST_PACKAGES)
+	@sh tools/install_packages.sh $(ZINK_PACKAGES) || echo "Going on without Zink." >&2
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh tools/install_packages.sh python3-venv
@@ -44,4 +74,12 @@ $(VENV)/.run: pyproject.toml | $(BIN)/pip run-packages
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip test-packages
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-deps pyrender==0.1.45
+	touch $@
+
+$(FLOORS)/.installed: pyproject.toml tools/floors.py | $(VENV)/.dev
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(BIN)/python -m tools.floors > $(FLOORS)/constraints.txt
+	$(FLOORS)/bin/pip install --quiet --constraint $(FLOORS)/constraints.txt \
+		--editable . jsonschema pytest pytest-xdist
 	touch $@

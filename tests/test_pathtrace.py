@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from support import brdfs, oracle
+from support.environment import LACKS_DENOISER
 from support.pictures import read_picture, wall
 from support.rooms import WHITE, ball, furnace, glowing_room, plane, room
 
@@ -133,6 +134,7 @@ def test_a_draw_that_the_driver_cuts_short_is_done_again(gpu, monkeypatch):
     assert np.array_equal(radiance(gpu, scene, 128), expected)
 
 
+@pytest.mark.skipif(LACKS_DENOISER, reason="pyoidn has no wheel for this machine")
 def test_denoising_comes_nearer_the_truth(gpu):
     truth, noisy, clean = (
         radiance(gpu, room(), samples, denoise=denoise).clip(0, 1)

@@ -1,14 +1,18 @@
 """Outside programs, and the renderer as one."""
 
 import os
+import platform
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+LACKS_DENOISER = platform.machine() == "aarch64" and not find_spec("pyoidn")
+"""pyoidn has no wheel for Linux on ARM, so there it may be missing even under CI."""
 
 
 def unavailable(reason):
