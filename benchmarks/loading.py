@@ -31,10 +31,10 @@ def ring(triangles: int) -> tuple[Points, Faces]:
 
 def _ours() -> Callable[[str], object]:
     import renderer
-    from renderer.scene.shot import stage_of
+    from renderer.prepared.cache import posed_scene
 
     def load(path: str) -> object:
-        batches = stage_of(renderer.load(path)).batching.batches
+        batches = posed_scene(renderer.load(path)).batching.batches
         return [batch.surface.shared_vertices(None) for batch in batches]
 
     return load

@@ -14,9 +14,9 @@ from benchmarks.timing import interleaved, table
 from benchmarks.work import Array
 from renderer.geometry import shapes
 from renderer.geometry.mesh import PolyMesh
-from renderer.methods.radiosity.sheets import sheets_of
+from renderer.methods.radiosity.patch_meshes import patch_meshes_of
 from renderer.methods.tracing.shapes import tree_of
-from renderer.scene.shot import shot_of
+from renderer.prepared.frame_inputs import frame_inputs
 from tests.support import oracle, rooms
 
 SIZE, SAMPLES = 256, 64
@@ -102,8 +102,13 @@ def global_methods(gpu: renderer.Renderer) -> str:
         for seconds in [timed(partial(gpu.render, scene, method=method))]
     ]
     patches = [
-        {"mesh": {"vertices": sheet.mesh.positions, "faces": sheet.mesh.corners.reshape(-1, 3)}}
-        for sheet in sheets_of(shot_of(scene, None, {}))
+        {
+            "mesh": {
+                "vertices": patch_mesh.mesh.positions,
+                "faces": patch_mesh.mesh.corners.reshape(-1, 3),
+            }
+        }
+        for patch_mesh in patch_meshes_of(frame_inputs(scene, None, {}))
     ]
     plain = renderer.Scene(objects=patches, camera=scene.camera, render=scene.render)
     times = interleaved(

@@ -8,7 +8,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from renderer.scene import sources as _sources
+from renderer.scene.loading import Services as _Services
 
 __version__ = "0.1.0"
 
@@ -29,4 +29,9 @@ else:
         return __getattr__("__all__")
 
 
-_sources.provide_default(lambda: import_module("renderer.formats.source").FileSource())
+def _on_first_use(module: str, name: str) -> Any:
+    return lambda *arguments: getattr(import_module(f"renderer.{module}"), name)(*arguments)
+
+
+_Services.make_loader = _on_first_use("formats.file_loader", "DiskLoader")
+_Services.save_scene = _on_first_use("formats.scene_writer", "write_scene")

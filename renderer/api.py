@@ -3,7 +3,7 @@
 from renderer.engine import Renderer, load, render
 from renderer.errors import ContextError, RendererError, RendererWarning, SceneError
 from renderer.frame import Frame
-from renderer.scene.calibration import Calibration
+from renderer.prepared.calibration import Calibration
 from renderer.scene.camera import Camera
 from renderer.scene.lights import Light
 from renderer.scene.materials import Material

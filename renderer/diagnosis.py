@@ -9,13 +9,14 @@ import numpy as np
 
 from renderer.arrays import Array, normalized
 from renderer.geometry.transforms import transform_points
-from renderer.methods.materials import drop_terms, pack_materials
-from renderer.methods.raster.variants import shading_of
+from renderer.prepared.draws import resolve_shading
+from renderer.prepared.flat_scene import FlatScene
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.lights import Lighting
 from renderer.scene.colorimetry import encode_srgb
-from renderer.scene.layout import Layout
+from renderer.scene.colors import BLACK
 from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
-from renderer.scene.shot import Lighting, Shot
 
 _NO_LIGHTS = Lighting(())
 
@@ -24,15 +25,19 @@ class Diagnosis:
     """An ordinary frame pays for a glance at a few of its pixels."""
 
     def __init__(self) -> None:
-        self._light_checked: WeakKeyDictionary[Layout, Lighting] = WeakKeyDictionary()
+        self._light_checked: WeakKeyDictionary[FlatScene, Lighting] = WeakKeyDictionary()
 
     def complaint(
-        self, scene: Scene, shot: Shot, arrays: Mapping[str, Array], render: Callable[[Shot], Array]
+        self,
+        scene: Scene,
+        inputs: FrameInputs,
+        arrays: Mapping[str, Array],
+        render: Callable[[FrameInputs], Array],
     ) -> str | None:
         if (color := arrays.get("color")) is None:
             data = next((arrays[name] for name in ("depth", "id") if name in arrays), None)
             is_empty = data is not None and not data[::8, ::8].any() and not data.any()
-            return f"the picture is empty: {_why_empty(shot, render)}" if is_empty else None
+            return f"the picture is empty: {_why_empty(inputs, render)}" if is_empty else None
         step = max(min(color.shape[:2]) // 24, 1)
         words = color.view(np.uint32)
         height, width, _ = color.shape
@@ -40,67 +45,67 @@ class Diagnosis:
             words[height // 2, width // 2, 0] == words[0, 0, 0]
             and (words[::step, ::step] == words[0, 0]).all()
             and (words == words[0, 0]).all()
-            and np.abs(color[0, 0] - _background_bytes(shot)).max() <= 1
+            and np.abs(color[0, 0] - _background_bytes(inputs)).max() <= 1
         ):
-            return f"the picture is empty: {_why_empty(shot, render)}"
+            return f"the picture is empty: {_why_empty(inputs, render)}"
         if (
             scene.lights is None
-            or shot.shows_environment
-            or self._light_checked.get(shot.stage.layout) is shot.lights
+            or inputs.shows_environment
+            or self._light_checked.get(inputs.posed.flat) is inputs.lights
         ):
             return None
-        self._light_checked[shot.stage.layout] = shot.lights
-        if not scene.lights and "ambient" in scene.model_fields_set and any(shot.ambient):
+        self._light_checked[inputs.posed.flat] = inputs.lights
+        if not scene.lights and "ambient" in scene.model_fields_set and any(inputs.ambient):
             return None
-        if _is_unlit(shot, color, color[::step, ::step], render):
-            return f"the picture is unlit: {_why_unlit(shot)}"
+        if _is_unlit(inputs, color, color[::step, ::step], render):
+            return f"the picture is unlit: {_why_unlit(inputs)}"
         return None
 
 
 def traced_complaint(
-    shot: Shot, arrays: Mapping[str, Array], raster: Callable[[Shot], Array]
+    inputs: FrameInputs, arrays: Mapping[str, Array], raster: Callable[[FrameInputs], Array]
 ) -> str | None:
     if (color := arrays.get("color")) is None:
         return None
-    background = _background_bytes(shot).astype(np.int16)
+    background = _background_bytes(inputs).astype(np.int16)
     glance = color[:: 1 + len(color) // 64]
-    if (glance[..., :3] > background[:3] + 1).any() or shot.lights.environment:
+    if (glance[..., :3] > background[:3] + 1).any() or inputs.lights.environment:
         return None
     drawn = color[(np.abs(color - background) > 1).any(axis=2), :3]
-    if shot.stage.layout.has_ideal_surfaces:
-        is_blank = all(f.mirror + f.transmission == 1 for f in shot.stage.layout.finishes)
+    if inputs.posed.flat.has_ideal_surfaces:
+        is_blank = all(f.mirror + f.transmission == 1 for f in inputs.posed.flat.materials)
         advice = (
             "mirrors and glass show only what is round them: add objects or an environment light"
         )
         return advice if is_blank else None
     if not len(drawn):
-        return f"the picture is empty: {_why_empty(shot, raster)}"
+        return f"the picture is empty: {_why_empty(inputs, raster)}"
     # Edges blend black with the background.
     if (drawn <= background[:3]).all() and not np.median(drawn.max(axis=1)):
-        return f"the picture is unlit: {_why_unlit(shot)}" if _takes_light(shot) else None
+        return f"the picture is unlit: {_why_unlit(inputs)}" if _takes_light(inputs) else None
     return None
 
 
-def _as_bytes(linear: Array, shot: Shot) -> Array:
+def _as_bytes(linear: Array, inputs: FrameInputs) -> Array:
     levels = np.clip(linear, 0, 1)
-    if shot.settings.color_space == "srgb":
+    if inputs.settings.color_space == "srgb":
         levels = encode_srgb(levels)
     return np.asarray(np.rint(255 * levels))
 
 
-def _background_bytes(shot: Shot) -> Array:
-    if shot.background is None:
+def _background_bytes(inputs: FrameInputs) -> Array:
+    if inputs.background is None:
         return np.zeros(4)
-    return _as_bytes(np.array([*shot.background, 1]), shot)
+    return _as_bytes(np.array([*inputs.background, 1]), inputs)
 
 
-def _why_empty(shot: Shot, render: Callable[[Shot], Array]) -> str:
-    stage, view = shot.stage, shot.view
-    if not stage.batching.batches:
+def _why_empty(inputs: FrameInputs, render: Callable[[FrameInputs], Array]) -> str:
+    posed, view = inputs.posed, inputs.view
+    if not posed.batching.batches:
         return "the scene has no objects"
     backward, offset = view.view_from_world[2, :3], view.view_from_world[2, 3]
-    nearest, farthest = -stage.support(backward) - offset, stage.support(-backward) - offset
-    middle = np.round(stage.sphere[0], 6) + 0.0
+    nearest, farthest = -posed.support(backward) - offset, posed.support(-backward) - offset
+    middle = np.round(posed.sphere[0], 6) + 0.0
     hint = f"Their middle is at {middle.tolist()}; leave out the camera's position to frame them."
     if farthest <= min(view.near, 0):
         return f"the objects are behind the camera. {hint}"
@@ -109,64 +114,72 @@ def _why_empty(shot: Shot, render: Callable[[Shot], Array]) -> str:
         return f"{span} near plane at {view.near:g}. Leave out camera.near to fit it."
     if nearest > view.far:
         return f"{span} far plane at {view.far:g}. Leave out camera.far to fit it."
-    if (cut_out := render(replace(shot, background=None)))[..., 3].any():
-        if _takes_light(shot) and not cut_out[..., :3].any():
-            return f"the objects are as black as the background: {_why_unlit(shot)}"
+    if (cut_out := render(replace(inputs, background=None)))[..., 3].any():
+        if _takes_light(inputs) and not cut_out[..., :3].any():
+            return f"the objects are as black as the background: {_why_unlit(inputs)}"
         return "the objects have the colour of the background"
 
-    center = transform_points(view.view_from_world, stage.sphere[0])
+    center = transform_points(view.view_from_world, posed.sphere[0])
     left, right, bottom, top = np.multiply(view.window, 1 if view.orthographic else -center[2])
     if not (left < center[0] < right and bottom < center[1] < top):
         return f"the objects are outside the field of view. {hint}"
-    if 2 * stage.sphere[1] < (top - bottom) / view.size[1]:
+    if 2 * posed.sphere[1] < (top - bottom) / view.size[1]:
         return f"the objects are smaller than a pixel. {hint}"
-    if any(batch.style.sides == "front" for batch in stage.batching.batches):
+    if any(batch.key.sides == "front" for batch in posed.batching.batches):
         return 'the camera may see only back faces, which "sides: front" does not draw'
     if nearest < view.near or farthest > view.far:
         return f"{span} planes at {view.near:g} and {view.far:g}, or the camera looks past them"
     return "the faces are seen edge-on or have no area, or the camera looks between them"
 
 
-def _takes_light(shot: Shot) -> bool:
+def _takes_light(inputs: FrameInputs) -> bool:
     """Whether lights are meant to make a difference."""
-    settings, stage = shot.settings, shot.stage
-    modes = (shading_of(b, settings.shading, None)[0] for b in stage.batching.batches)
+    settings, posed = inputs.settings, inputs.posed
+    are_lit = (resolve_shading(batch, inputs.choices).is_lit for batch in posed.batching.batches)
     reflects = "diffuse" in settings.terms and any(
-        any(each.diffuse) for each in stage.layout.finishes
+        any(each.diffuse) for each in posed.flat.materials
     )
-    return bool(reflects) and any(mode != "unlit" for mode in modes)
+    return bool(reflects) and any(are_lit)
 
 
-def _is_unlit(shot: Shot, color: Array, glance: Array, render: Callable[[Shot], Array]) -> bool:
-    k = pack_materials(shot.stage.layout.finishes, shot.settings.color_space)
-    drop_terms(k, shot.settings.terms)
-    if not _takes_light(shot) or (not shot.lights.all and k[:, 3, :3].any()):
+def _is_unlit(
+    inputs: FrameInputs, color: Array, glance: Array, render: Callable[[FrameInputs], Array]
+) -> bool:
+    ambient, emission = (_term_colors(inputs, term) for term in ("ambient", "emission"))
+    if not _takes_light(inputs) or (not inputs.lights.all and emission.any()):
         return False
     # Mostly the picture is plainly brighter than it could be without lights.
-    brightest_unlit = _as_bytes((k[:, 0, :3] * shot.ambient + k[:, 3, :3]).max(axis=0), shot)
-    covered = glance[np.abs(glance - _background_bytes(shot)).max(axis=2) > 1, :3]
+    brightest_unlit = _as_bytes((ambient * inputs.ambient + emission).max(axis=0), inputs)
+    covered = glance[np.abs(glance - _background_bytes(inputs)).max(axis=2) > 1, :3]
     if (covered > brightest_unlit + 1).any(axis=1).sum() > 0.3 * len(covered):
         return False
-    without_lights = render(replace(shot, lights=_NO_LIGHTS))
+    without_lights = render(replace(inputs, lights=_NO_LIGHTS))
     return bool(np.abs(color.astype(np.int16) - without_lights).max() <= 1)
 
 
-def _why_unlit(shot: Shot) -> str:
-    if not shot.lights.all:
+def _term_colors(inputs: FrameInputs, term: str) -> Array:
+    """(materials, 3): each one's k for a term, or black if the settings leave the term out."""
+    settings, materials = inputs.settings, inputs.posed.flat.materials
+    colors = [getattr(each, term) if term in settings.terms else BLACK for each in materials]
+    return np.array([each.working(settings.color_space) for each in colors])
+
+
+def _why_unlit(inputs: FrameInputs) -> str:
+    if not inputs.lights.all:
         return "the scene has no lights. Leave out `lights` for the default rig."
     reasons = [
-        f"lights[{i}] {_light_trouble(shot, light)}" for i, light in enumerate(shot.lights.all)
+        f"lights[{i}] {_light_trouble(inputs, light)}" for i, light in enumerate(inputs.lights.all)
     ]
     return f"no light reaches what the camera sees. {'; '.join(reasons[:4])}."
 
 
-def _light_trouble(shot: Shot, light: Light) -> str:
-    center, radius = shot.stage.sphere
-    low, high = shot.stage.bounds
+def _light_trouble(inputs: FrameInputs, light: Light) -> str:
+    center, radius = inputs.posed.sphere
+    low, high = inputs.posed.bounds
     brightest = light.intensity * max(light.diffuse or light.color)
     if brightest < 1e-3:
         return "is black or has no intensity"
-    reflectances = pack_materials(shot.stage.layout.finishes, "srgb")[:, 1, :3]
+    reflectances = np.array([each.diffuse for each in inputs.posed.flat.materials])
     if (reflectances * (light.diffuse or light.color)).max() < 1e-3 * max(
         light.diffuse or light.color
     ):
@@ -182,7 +195,7 @@ def _light_trouble(shot: Shot, light: Light) -> str:
     if light.type == "directional":
         return "may shine on the far side: direction is the way the light travels"
     if light.frame == "camera":
-        center = transform_points(shot.view.view_from_world, center)
+        center = transform_points(inputs.view.view_from_world, center)
     distance = math.dist(center, light.position)
     if light.type == "spot" and distance > radius:
         off_axis = math.acos(np.clip(normalized(center - light.position) @ light._axis(), -1, 1))
@@ -190,8 +203,10 @@ def _light_trouble(shot: Shot, light: Light) -> str:
             return "is a spot that points away from the objects"
     if light.type == "spot" and light.cutoff < 2:
         return f"has a cutoff of only {light.cutoff:g} degrees"
-    if light.type == "spot" and shot.settings.shading in ("flat", "gouraud"):
-        return f"is a spot that may miss all the points that {shot.settings.shading} shading lights"
+    if light.type == "spot" and inputs.settings.shading in ("flat", "gouraud"):
+        return (
+            f"is a spot that may miss all the points that {inputs.settings.shading} shading lights"
+        )
     gap = max(distance - radius, 0)
     if brightest < 4e-3 * np.dot(light.attenuation, (1, gap, gap * gap)):
         return f"is attenuated to nothing over a distance of {gap:.3g}"

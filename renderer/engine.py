@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 from renderer.arrays import Array
 from renderer.diagnosis import Diagnosis, traced_complaint
@@ -12,15 +12,15 @@ from renderer.formats.scene_file import SceneFile
 from renderer.frame import Frame, parse_outputs
 from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
-from renderer.methods.jobs import Job, start_job
+from renderer.methods.progressive import ProgressiveRender, start_progressive
 from renderer.methods.raster import method as raster
+from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.camera import Camera
 from renderer.scene.meshes import Mesh, is_trimesh
 from renderer.scene.mistakes import shown
 from renderer.scene.objects import Axis, Object
 from renderer.scene.scene import Scene
-from renderer.scene.settings import Settings
-from renderer.scene.shot import CameraLike, Shot, shot_of
+from renderer.scene.settings import SettingKeywords, Settings
 
 PathLike = str | os.PathLike[str]
 SceneLike = Scene | Object | Mesh | Mapping[str, Any] | PathLike
@@ -88,11 +88,11 @@ class Renderer:
         *,
         camera: CameraLike | None = None,
         outputs: Sequence[str] = ("color",),
-        **settings: Any,
+        **settings: Unpack[SettingKeywords],
     ) -> Frame:
         """Draw the scene as it is now. `camera` and keys of its `render` block beat its own."""
         scene = as_scene(scene)
-        return self._frame(scene, shot_of(scene, camera, settings), parse_outputs(outputs))
+        return self._frame(scene, frame_inputs(scene, camera, settings), parse_outputs(outputs))
 
     def render_views(
         self,
@@ -100,40 +100,40 @@ class Renderer:
         cameras: Iterable[CameraLike],
         *,
         outputs: Sequence[str] = ("color",),
-        **settings: Any,
+        **settings: Unpack[SettingKeywords],
     ) -> Iterator[Frame]:
         """A frame for each camera, made as it is asked for, of the scene as it is then."""
         ready, names = as_scene(scene), parse_outputs(outputs)
         keys = Settings._parse(settings)._given()
         if isinstance(cameras, Camera | Mapping) or not isinstance(cameras, Iterable):
             raise SceneError(f"cameras must be a list of cameras, not {shown(cameras)}")
-        return (self._frame(ready, shot_of(ready, camera, keys), names) for camera in cameras)
+        return (self._frame(ready, frame_inputs(ready, camera, keys), names) for camera in cameras)
 
-    def _frame(self, scene: Scene, shot: Shot, outputs: Sequence[str]) -> Frame:
+    def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
         with self._device.current():
-            if job := start_job(self._device, shot):
-                arrays = self._finished(job, outputs)
-                complaint = traced_complaint(shot, arrays, self._raster_color)
+            if progressive := start_progressive(self._device, inputs):
+                arrays = self._finished(progressive, outputs)
+                complaint = traced_complaint(inputs, arrays, self._raster_color)
             else:
-                arrays = raster.render(self._device, shot, outputs)
-                complaint = self._diagnosis.complaint(scene, shot, arrays, self._raster_color)
+                arrays = raster.render(self._device, inputs, outputs)
+                complaint = self._diagnosis.complaint(scene, inputs, arrays, self._raster_color)
         if complaint:
             warn(complaint)
-        return Frame(arrays, shot.view)
+        return Frame(arrays, inputs.view)
 
-    def _raster_color(self, shot: Shot) -> Array:
-        return raster.render(self._device, shot, ("color",))["color"]
+    def _raster_color(self, inputs: FrameInputs) -> Array:
+        return raster.render(self._device, inputs, ("color",))["color"]
 
-    def _finished(self, job: Job, outputs: Sequence[str]) -> dict[str, Array]:
+    def _finished(self, progressive: ProgressiveRender, outputs: Sequence[str]) -> dict[str, Array]:
         try:
-            for share in job.steps() if {"color", "linear"} & set(outputs) else ():
+            for share in progressive.steps() if {"color", "linear"} & set(outputs) else ():
                 self._on_progress(share)
         except KeyboardInterrupt:
-            if not job.samples_done:
+            if not progressive.samples_done:
                 raise
-            frame = Frame(job.arrays(outputs), job.shot.view)
-            raise Interrupted(frame, job.samples_done) from None
-        return job.arrays(outputs)
+            frame = Frame(progressive.arrays(outputs), progressive.inputs.view)
+            raise Interrupted(frame, progressive.samples_done) from None
+        return progressive.arrays(outputs)
 
     def close(self) -> None:
         """Release the context. It may be called again."""
@@ -169,7 +169,7 @@ def render(
     device: int | None = None,
     up: Axis | None = None,
     root: PathLike | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingKeywords],
 ) -> Frame:
     """`Renderer.render`, in a renderer that each thread keeps for such calls."""
     scene = as_scene(scene, up, root)

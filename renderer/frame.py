@@ -13,10 +13,10 @@ from renderer.arrays import Array
 from renderer.errors import RendererError
 from renderer.formats.data_files import write_output
 from renderer.formats.images import encode_picture
-from renderer.scene.calibration import Calibration
+from renderer.prepared.calibration import Calibration
+from renderer.prepared.view import View
 from renderer.scene.mistakes import Mistakes, mistake, mistakes_in
 from renderer.scene.settings import chosen_words
-from renderer.scene.view import View
 
 Output = Literal["color", "linear", "depth", "normal", "id"]
 OUTPUTS: tuple[Output, ...] = get_args(Output)

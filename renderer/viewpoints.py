@@ -10,11 +10,11 @@ from renderer.arrays import normalized
 from renderer.engine import SceneLike, as_scene
 from renderer.errors import SceneError
 from renderer.geometry.transforms import axis_rotation
-from renderer.scene.calibration import Calibration
+from renderer.prepared.calibration import Calibration
+from renderer.prepared.frame_inputs import CameraLike, frame_inputs
+from renderer.prepared.view import View, framing_angles, turned_to
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
-from renderer.scene.shot import CameraLike, shot_of
-from renderer.scene.view import View, framing_angles, turned_to
 
 Size = tuple[int, int] | None
 _MOST_VIEWS = 1_000_000
@@ -26,7 +26,7 @@ def calibrate(
     scene: SceneLike, *, camera: CameraLike | None = None, size: Size = None
 ) -> Calibration:
     """What `frame.camera` would be, without rendering."""
-    return Calibration(shot_of(as_scene(scene), camera, {"size": size}).view)
+    return Calibration(frame_inputs(as_scene(scene), camera, {"size": size}).view)
 
 
 def orbit_views(
@@ -42,7 +42,7 @@ def orbit_views(
         azimuth, own_elevation = framing_angles(camera)
         height = own_elevation if elevation is None else elevation
         return _framing_all(scene, [(azimuth + turn, height) for turn in turns], size)
-    view = shot_of(scene, None, {"size": size}).view
+    view = frame_inputs(scene, None, {"size": size}).view
     lens, (_, above, backward) = view.lens_keys(camera), view.view_from_world[:3, :3]
     rotations = (axis_rotation(lens.get("up", camera.up), turn)[:3, :3] for turn in turns)
     return [
@@ -67,14 +67,14 @@ def _fractions(count: int) -> Any:
 
 
 def _framing_all(scene: Scene, angles: Sequence[tuple[float, float]], size: Size) -> list[Camera]:
-    shot = shot_of(scene, None, {"size": size})
-    lens = shot.view.lens_keys(scene.camera) | {"height": scene.camera.height}
+    inputs = frame_inputs(scene, None, {"size": size})
+    lens = inputs.view.lens_keys(scene.camera) | {"height": scene.camera.height}
     is_framed = scene.camera.position is None and scene.camera.target
-    target = scene.camera.target if is_framed else shot.stage.bounds.mean(axis=0)
+    target = scene.camera.target if is_framed else inputs.posed.bounds.mean(axis=0)
 
     def framed(azimuth: float, elevation: float) -> View:
         keys = lens | {"target": target, "azimuth": azimuth, "elevation": elevation}
-        return shot_of(scene, keys, {"size": size}).view
+        return frame_inputs(scene, keys, {"size": size}).view
 
     fitted = [framed(*each) for each in angles[:: math.ceil(len(angles) / _MOST_FITTED)]]
     widest = max(fitted, key=lambda view: view.window[3] if view.orthographic else view.focus)

@@ -12,7 +12,7 @@ from benchmarks.workloads import triangles_of
 from renderer import Scene
 from renderer.geometry import shapes, surface
 from renderer.methods.raster import canvas, culling, light_lists, method
-from renderer.scene.shot import stage_of
+from renderer.prepared.cache import posed_scene
 
 CAMERAS = {
     "outside": {"position": [1, 2, 5], "target": [0, 0, 0]},
@@ -69,7 +69,7 @@ def test_back_faces_of_solids(gpu, monkeypatch, name, camera):
         "camera": camera,
         "objects": [{"mesh": mesh}, {"mesh": mesh, "scale": [-0.4, 0.4, 0.4]}],
     }
-    assert stage_of(Scene.from_dict(keys)).batching.batches[0].surface.is_solid == is_solid
+    assert posed_scene(Scene.from_dict(keys)).batching.batches[0].surface.is_solid == is_solid
     culled = [picture(gpu, keys, antialias=count).color for count in (1, 4)]
     monkeypatch.setattr(surface.Surface, "is_solid", property(lambda _: False))
     # Without culling, a back face can win a sample on a silhouette, where the depths are equal.
@@ -108,8 +108,8 @@ def test_objects_out_of_view_and_the_order_from_near_to_far(gpu, monkeypatch, ca
     culled = picture(gpu, keys, antialias=1)
     assert sum(map(sum, drawn)) < 2 * 120
 
-    def everything(_, stage, view, among):
-        batches = enumerate(stage.batching.batches)
+    def everything(_, posed, view, among):
+        batches = enumerate(posed.batching.batches)
         return culling.Survey(None, [(n, b.rows.stop - b.rows.start, False) for n, b in batches])
 
     monkeypatch.setattr(culling.Visibility, "survey", everything)
@@ -131,7 +131,7 @@ def test_resolving_only_what_was_touched(gpu, monkeypatch, camera, shape):
     monkeypatch.setattr(culling, "_FEWEST_PIXELS", 0)
     monkeypatch.setattr(canvas, "TILE_SIDE", 100)
     partly = picture(gpu, keys).color
-    monkeypatch.setattr(method, "touched_part", lambda shot, tile: None)
+    monkeypatch.setattr(method, "touched_part", lambda inputs, tile: None)
     assert np.array_equal(partly, picture(gpu, keys).color)
 
 

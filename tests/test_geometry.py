@@ -11,8 +11,8 @@ from renderer.arrays import connected_components, label_rows
 from renderer.geometry import shapes, transforms
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.normals import corner_normals
-from renderer.scene.shot import stage_of
-from renderer.scene.summary import summarize
+from renderer.prepared.cache import posed_scene
+from renderer.prepared.summary import summarize
 
 
 def summary(*objects):
@@ -56,10 +56,10 @@ def test_solids_have_their_measure_and_face_outward(keys, area, volume, half_siz
     found = summary(keys)
     assert found["area"] == pytest.approx(area, rel=0.005)
     assert np.allclose(found["bounds"], [np.negative(half_size), half_size])
-    stage = stage_of(Scene.from_dict({"objects": [keys]}))
-    surface = stage.batching.batches[0].surface
+    posed = posed_scene(Scene.from_dict({"objects": [keys]}))
+    surface = posed.batching.batches[0].surface
     mesh = surface.mesh
-    points = transforms.transform_points(stage.world_from_unit[0], mesh.unit_positions)
+    points = transforms.transform_points(posed.world_from_local[0], mesh.local_positions)
     assert np.linalg.det(points[mesh.corners[mesh.triangles]]).sum() / 6 == pytest.approx(
         volume, rel=0.01
     )
@@ -139,8 +139,8 @@ def test_array_helpers():
 
 
 def subdivided(keys, levels):
-    stage = stage_of(Scene.from_dict({"objects": [keys | {"subdivide": levels}]}))
-    return stage.batching.batches[0].surface.mesh
+    posed = posed_scene(Scene.from_dict({"objects": [keys | {"subdivide": levels}]}))
+    return posed.batching.batches[0].surface.mesh
 
 
 def test_loop_subdivision_of_an_octahedron():

@@ -7,9 +7,9 @@ from support.pictures import HEAD_ON, QUAD, assert_alike, read_picture, wall
 
 from renderer import Material, SceneError
 from renderer.cli.main import main
-from renderer.scene.finishes import finish_of
+from renderer.prepared.materials import resolve_material
 from renderer.scene.settings import Settings
-from renderer.study.lobes import sample_brdf
+from renderer.study.lobes import evaluate_brdf
 
 BASE = [0.9, 0.5, 0.1]
 L = brdfs.unit(np.array([0.5, 0.3, 0.8]))
@@ -19,7 +19,8 @@ Z = np.array([0.0, 0, 1])
 
 def shader_terms(gpu, l, v, **keys):
     l, v = np.broadcast_arrays(l, v)
-    return sample_brdf(gpu._device, finish_of(Material(**keys)), "ggx", Settings(), l, v)
+    material = resolve_material(Material(**keys))
+    return evaluate_brdf(gpu._device, material, Settings(reflection="ggx"), l, v)
 
 
 def random_directions(seed):

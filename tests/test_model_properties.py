@@ -18,7 +18,7 @@ from benchmarks.model_writers import WRITERS, fans
 from renderer import RendererWarning, SceneError, load, render
 from renderer.cli.main import main
 from renderer.formats.models import model_suffixes
-from renderer.scene.shot import shot_of
+from renderer.prepared.frame_inputs import frame_inputs
 
 ODD_WORDS = [b"-1", b"0", b"nan", b"1e999", b"4294967295", b"9" * 30, b"", b"null", b"[]", b"0.5"]
 
@@ -86,9 +86,9 @@ def outcomes(write, name, data, count, seed=0):
         for number in range(count):
             path = write(f"{number}-{name}", damaged(data, random))
             with suppress(SceneError):
-                shot = shot_of(load(path), None, {})
-                assert np.isfinite(shot.view.clip_from_view()).all()
-                for batch in shot.stage.batching.batches:
+                inputs = frame_inputs(load(path), None, {})
+                assert np.isfinite(inputs.view.clip_from_view()).all()
+                for batch in inputs.posed.batching.batches:
                     assert np.isfinite(batch.surface.shared_vertices(None).normals).all()
                 drawable += 1
             path.unlink()

@@ -11,8 +11,8 @@ from support.rooms import WHITE, ball, glowing_room, plane, room
 
 import renderer
 from renderer.cli.main import main
-from renderer.methods.radiosity import method, sheets, solver
-from renderer.scene.shot import shot_of
+from renderer.methods.radiosity import method, patch_meshes, solver
+from renderer.prepared.frame_inputs import frame_inputs
 
 
 def radiance(gpu, scene, **keys):
@@ -49,10 +49,10 @@ def test_form_factors(gpu, other, expected, record_property):
     scene = renderer.Scene(
         objects=[plane([0, 0, 0], [0, 0, 0], WHITE, [1, 1, 2]), other], lights=[]
     )
-    shot = shot_of(scene, None, {"method": "radiosity", "patches": 8000})
-    first, _ = both = sheets.sheets_of(shot)
+    inputs = frame_inputs(scene, None, {"method": "radiosity", "patches": 8000})
+    first, _ = both = patch_meshes.patch_meshes_of(inputs)
     with gpu._device.current(), pytest.raises(StopIteration) as finished:
-        steps = solver.measure(gpu._device, shot, both)
+        steps = solver.measure(gpu._device, inputs, both)
         while True:
             next(steps)
     links, own = finished.value.value.links, 2 * len(first.areas)

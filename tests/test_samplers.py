@@ -10,9 +10,9 @@ from support.rooms import plane
 
 import renderer
 from renderer.gpu.targets import TargetKind
-from renderer.methods.tracing.world import World
+from renderer.methods.tracing.trace_scene import TraceScene
+from renderer.prepared.frame_inputs import frame_inputs
 from renderer.resources import ASSETS
-from renderer.scene.shot import shot_of
 
 SIDE, BINS, DRAWS = 1024, 32, 100_000
 
@@ -25,11 +25,13 @@ def misfit(gpu, scene, **uniforms):
     given = brdfs.direction(np.pi * rows, 2 * np.pi * columns).astype("f4")
     device, (drawn, density) = gpu._device, np.empty((2, SIDE, SIDE, 4), "f4")
     with device.current():
-        world = World(device, shot_of(renderer.Scene(**scene), None, {"method": "pathtrace"}))
-        program = world.program(str(Path(__file__).parent / "shaders/sampler.frag"))
+        traced = TraceScene(
+            device, frame_inputs(renderer.Scene(**scene), None, {"method": "pathtrace"})
+        )
+        program = traced.program(str(Path(__file__).parent / "shaders/sampler.frag"))
         target = device.target(TargetKind((SIDE, SIDE), "f4", channels=(4, 4)))
         texture = device.gl.texture((SIDE, SIDE), 3, given, dtype="f4")
-        world.bind(program, (0, 0, SIDE, SIDE), given=texture)
+        traced.bind(program, (0, 0, SIDE, SIDE), given=texture)
         program.set(**uniforms)
         target.use()
         device.cover(program)

@@ -116,7 +116,7 @@ def test_a_dropped_model_opens_and_its_edits_save_as_a_new_scene(gpu, write, tmp
     session.open(str(model))
     (branch,) = editing.leaves(session.scene.objects)
     editing.material_of(session.scene, branch, "skin", own=True).emission = "red"
-    editing.move_light(session.scene, session.shot(), 0, 20, 5)
+    editing.move_light(session.scene, session.inputs(), 0, 20, 5)
     session.save()
     assert np.array_equal(picture("a.yaml"), picture(session.scene))
     assert picture(model)[..., 0].max() < 100 < picture("a.yaml")[..., 0].max()

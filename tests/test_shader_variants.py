@@ -1,6 +1,6 @@
 """Every variant through Khronos's reference compiler, since Mesa forgives what others refuse.
 
-The lighting switches only change the bodies of functions in shaders/lib, and the pipeline's only
+The lighting defines only change the bodies of functions in shaders/lib, and the pipeline's only
 change the shaders that call them. So each group is tried in full, beside changing choices from the
 other.
 """
@@ -14,8 +14,11 @@ from support.environment import tool
 
 from renderer import ContextError
 from renderer.gpu import glsl
+from renderer.prepared.maps import MAPS
+from renderer.reflection_models import MODELS as TABLE
+from renderer.reflection_models import UserShader, user_model
 from renderer.resources import ASSETS, SHADERS
-from renderer.scene.settings import UserShader
+from renderer.shading.materials import map_defines
 
 TOON = UserShader(ASSETS / "toon.glsl", (ASSETS / "toon.glsl").read_text())
 
@@ -33,10 +36,10 @@ def combinations(*axes):
     return [{k: v for part in parts for k, v in part.items()} for parts in product(*axes)]
 
 
-MODELS = one_of(
-    *(f"REFLECTION_{name}" for name in ("LAMBERT", "PHONG", "BLINN_PHONG", "GGX", "MEASURED")),
-    "USER_REFLECTION",
-)
+MODELS = [
+    *({"models": (model,)} for model in TABLE.values()),
+    {"models": (user_model(TOON), TABLE["ggx"])},
+]
 LIGHTING = combinations(
     MODELS,
     [{"LIGHT_COUNT": count, "LIGHT_LISTS": lists} for count, lists in ((0, 0), (3, 0), (128, 32))],
@@ -53,17 +56,23 @@ CONSTANTS = {
 PIPELINE = combinations(
     one_of("SHADING_FLAT", "SHADING_GOURAUD", "SHADING_PHONG", "SHADING_UNLIT"),
     [
-        {"HAS_TEXTURE": level > 0, "TEXTURE_MODULATES": level > 1}
-        | {"HAS_EMISSION_TEXTURE": glows, "UV_SETS": min(level + glows, 2)}
+        map_defines(["texture"] * (level > 0) + ["emission_texture"] * glows)
+        | {"TEXTURE_MODULATES": level > 1, "UV_SETS": min(level + glows, 2), "OWN_SAMPLERS": 7}
         for level, glows in product(range(3), range(2))
     ],
     one_of("TWO_SIDED", "DRAWS_POINTS", None),
     one_of("SHADOWS", "ALPHA_MASK", "ALPHA_BLEND", None),
     *switches("VERTEX_COLORS", "MATERIAL_PER_INSTANCE", "SCREEN_INTERPOLATION", "MULTISAMPLED"),
 )
-TANGENTS = [{"TANGENTS": level > 0, "HAS_NORMAL_TEXTURE": level > 1} for level in (0, 1, 2, 0, 2)]
+EVERY_MAP = map_defines(MAPS) | {"UV_SETS": 2, "OWN_SAMPLERS": 3}
+TANGENTS = [{}, {"TANGENTS": 1}, {"WRITES_DATA": 1}, {}, EVERY_MAP | {"TANGENTS": 1}]
 SURFACE = [
-    CONSTANTS | pipeline | lighting | tangents
+    CONSTANTS
+    | {"TANGENTS": 0, "WRITES_DATA": 0}
+    | pipeline
+    | lighting
+    | tangents
+    | ({"TANGENTS": 0} if pipeline["SHADING_FLAT"] else {})
     for pipeline, lighting, tangents in zip(PIPELINE, cycle(LIGHTING), cycle(TANGENTS))
 ]
 assert len(SURFACE) >= len(LIGHTING)
@@ -79,8 +88,8 @@ GEOMETRY = [
     for listed, mesh, top in ((36, 0, 0), (0, 32, 0), (2, 16, 16))
 ]
 TRACED = [
-    SURFACE[0] | model | geometry | lights
-    for model, geometry in product(MODELS, GEOMETRY)
+    SURFACE[0] | EVERY_MAP | model | geometry | lights
+    for model, geometry in product([*MODELS, {"models": tuple(TABLE.values())}], GEOMETRY)
     for lights in (
         dict.fromkeys(LIGHTING[0].keys() - MODELS[0].keys() | {"ANY_AREA"}, on) | {"LIGHT_LISTS": 0}
         for on in (0, 1)
@@ -90,7 +99,7 @@ VARIANTS = {
     **{f"trace/{path.name}": TRACED for path in SHADERS.glob("trace/*.frag")},
     "raster/surface.vert": SURFACE,
     "raster/surface.frag": SURFACE,
-    "raster/data.frag": UNLIT_PASS,
+    "raster/data.frag": [each | {"WRITES_DATA": 1} for each in UNLIT_PASS],
     "raster/shadow.frag": UNLIT_PASS,
     "raster/peel.frag": [each for each in UNLIT_PASS if each["ALPHA_BLEND"]],
     "raster/sky.frag": SURFACE[:1],
@@ -101,7 +110,7 @@ VARIANTS = {
         [{"SUPERSAMPLING": count} for count in (1, 2)],
         *switches("TRANSPARENT_BACKGROUND", "ENCODE_SRGB"),
     ),
-    "study/reflection.frag": [SURFACE[0] | each for each in MODELS],
+    "study/reflection.frag": [SURFACE[0] | {"MATERIAL_PER_INSTANCE": 0} | each for each in MODELS],
 }
 STAGES = sorted(
     path.relative_to(SHADERS).as_posix()
@@ -110,20 +119,25 @@ STAGES = sorted(
 )
 
 
+def code_of(name, variant):
+    defines = {key: value for key, value in variant.items() if key != "models"}
+    return glsl.assemble(name, defines, variant.get("models", ())).code
+
+
 @pytest.mark.parametrize("name", STAGES)
 def test_every_variant_compiles(name, tmp_path):
     variants = iter(VARIANTS.get(name, [{}]))
     while some := list(islice(variants, 1000)):
         paths = [tmp_path / f"{number}{name[-5:]}" for number in range(len(some))]
         for path, defines in zip(paths, some, strict=True):
-            path.write_text(glsl.assemble(name, defines, TOON).code)
+            path.write_text(code_of(name, defines))
         result = subprocess.run([tool("glslangValidator"), *paths], capture_output=True, text=True)
         assert result.returncode == 0, re.findall(".*\nERROR.*", result.stdout)[:3]
 
 
 @pytest.mark.parametrize("name", STAGES)
-def test_no_switch_is_left_out_above(name):
-    code = glsl.assemble(name, VARIANTS.get(name, [{}])[0]).code
+def test_no_define_is_left_out_above(name):
+    code = code_of(name, VARIANTS.get(name, [{}])[0])
     tested = re.findall(r"[A-Z][A-Z_]+", " ".join(re.findall(r"(?m)^#(?:el)?if (.*)", code)))
     assert set(tested) <= set(re.findall(r"#define (\w+)", code))
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from renderer.delivery import Delivery, numbered
 from renderer.engine import Renderer
 from renderer.errors import RendererError, RendererWarning
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.overrides import parse_override
 from renderer.formats.scene_file import SceneFile
+from renderer.output_files import OutputFiles, numbered
 from renderer.viewpoints import orbit_views, sphere_views
 
 Result = dict[str, Any]
@@ -34,15 +34,15 @@ class Recipe:
 
     def files(self, folder: Path, name: str) -> list[dict[str, Path]]:
         """For each view, the path of each output."""
-        main = folder / (name + self.delivery.main_suffix(f".{self.picture_format}"))
+        main = folder / (name + self.output_files.main_suffix(f".{self.picture_format}"))
         if self.views is None:
-            return [self.delivery.paths(main)]
+            return [self.output_files.paths(main)]
         views = (numbered(main, number, self.views) for number in range(self.views))
-        return [self.delivery.paths(view, with_camera=True) for view in views]
+        return [self.output_files.paths(view, with_camera=True) for view in views]
 
     @property
-    def delivery(self) -> Delivery:
-        return Delivery(tuple(self.outputs), self.data_format, self.depth_scale)
+    def output_files(self) -> OutputFiles:
+        return OutputFiles(tuple(self.outputs), self.data_format, self.depth_scale)
 
 
 def failure(error: object) -> Result:
@@ -76,7 +76,7 @@ def _render(renderer: Renderer, recipe: Recipe, source: str, folder: Path, name:
         )
     frames = renderer.render_views(scene, cameras, outputs=recipe.outputs)
     for frame, paths in zip(frames, files, strict=True):
-        recipe.delivery.write(frame, paths)
+        recipe.output_files.write(frame, paths)
     return {
         "status": "ok",
         "outputs": [path.relative_to(folder).as_posix() for path in written],

@@ -94,7 +94,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         arguments.set,
         arguments.up,
         arguments.root and str(Path(arguments.root).absolute()),
-        list(options.delivery_from(arguments).outputs),
+        list(options.output_files_from(arguments).outputs),
         arguments.format,
         arguments.data_format,
         arguments.depth_scale,

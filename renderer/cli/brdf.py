@@ -8,10 +8,10 @@ from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.images import write_picture
 from renderer.formats.output import refuse_to_overwrite
-from renderer.scene.finishes import finish_of
+from renderer.prepared.frame_inputs import frame_inputs
+from renderer.prepared.materials import resolve_material
 from renderer.scene.materials import PRESETS, Material, look_up
 from renderer.scene.scene import Scene
-from renderer.scene.shot import shot_of
 from renderer.study.lobes import plot_lobes
 
 
@@ -60,19 +60,18 @@ def _angles(text: str) -> list[float]:
 
 def run(arguments: argparse.Namespace) -> None:
     scene = _scene(arguments)
-    shot = shot_of(scene, None, options.settings_from(arguments))
-    layout = shot.stage.layout
+    inputs = frame_inputs(scene, None, options.settings_from(arguments))
+    flat = inputs.posed.flat
     if arguments.material:
-        finish = finish_of(look_up(arguments.material, scene.materials))
-    elif len(numbers := layout.instance_finishes[layout.object_indices() == arguments.object]):
-        finish = layout.finishes[numbers[0]]
+        material = resolve_material(look_up(arguments.material, scene.materials))
+    elif len(numbers := flat.instance_materials[flat.object_indices() == arguments.object]):
+        material = flat.materials[numbers[0]]
     else:
         raise SceneError(f"--object counts from 0, and the scene has {len(scene.objects)} objects")
     refuse_to_overwrite([arguments.output], [Path(arguments.input)])
-    model = finish.treatment.model(shot.chosen_reflection)
     with Renderer(arguments.backend, arguments.device) as renderer:
         plot = plot_lobes(
-            renderer._device, finish, model, shot.settings, arguments.angles, arguments.azimuth
+            renderer._device, material, inputs.settings, arguments.angles, arguments.azimuth
         )
     write_picture(arguments.output, plot)
     print(f"wrote {arguments.output}", file=sys.stderr)

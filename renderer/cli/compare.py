@@ -14,7 +14,7 @@ from renderer.formats.images import check_picture_path, write_picture
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.overrides import Override, parse_value
 from renderer.scene.mistakes import Mistakes
-from renderer.scene.node import folded
+from renderer.scene.record import folded
 from renderer.scene.settings import Settings
 from renderer.study.sheet import MODES, sheet
 

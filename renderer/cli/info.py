@@ -5,7 +5,7 @@ from typing import Any
 
 from renderer.cli import options
 from renderer.errors import RendererWarning
-from renderer.scene.summary import summarize
+from renderer.prepared.summary import summarize
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -1,14 +1,15 @@
 """Arguments that several commands share."""
 
 import argparse
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, get_args
 
-from renderer.delivery import Delivery
 from renderer.errors import SceneError
 from renderer.formats.overrides import parse_override
 from renderer.formats.scene_file import SceneFile
 from renderer.frame import OUTPUTS, parse_outputs
 from renderer.gpu.backends import BACKENDS
+from renderer.output_files import OutputFiles
+from renderer.scene.key_help import choices_of
 from renderer.scene.mistakes import Mistakes
 from renderer.scene.objects import Axis
 from renderer.scene.settings import Settings
@@ -59,7 +60,6 @@ def add_setting_flags(parser: argparse.ArgumentParser, only: tuple[str, ...] = (
         if only and key not in only:
             parser.set_defaults(**{key: None})
             continue
-        is_choice = get_origin(field.annotation) is Literal
         default = field.default
         if isinstance(default, tuple):
             default = ("x" if key == "size" else ",").join(map(str, default))
@@ -69,7 +69,7 @@ def add_setting_flags(parser: argparse.ArgumentParser, only: tuple[str, ...] = (
             continue
         group.add_argument(
             flag_of(key),
-            metavar="|".join(get_args(field.annotation)) if is_choice else key.upper(),
+            metavar="|".join(choices_of(field)) or key.upper(),
             help=f"{field.description} " + (f"Default: {default}." if default else ""),
         )
 
@@ -122,5 +122,7 @@ def scene_file_from(arguments: argparse.Namespace, name: str) -> SceneFile:
     )
 
 
-def delivery_from(arguments: argparse.Namespace) -> Delivery:
-    return Delivery(parse_outputs(arguments.outputs), arguments.data_format, arguments.depth_scale)
+def output_files_from(arguments: argparse.Namespace) -> OutputFiles:
+    return OutputFiles(
+        parse_outputs(arguments.outputs), arguments.data_format, arguments.depth_scale
+    )

@@ -5,15 +5,15 @@ from typing import Any
 
 from renderer.cli import options
 from renderer.cli.progress import Bar
-from renderer.delivery import numbered
 from renderer.engine import Interrupted, Renderer
 from renderer.errors import SceneError
 from renderer.formats.animations import ANIMATION_SUFFIXES, write_animation
 from renderer.formats.colored_meshes import MESH_SUFFIXES, write_colored_mesh
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.scene_file import SceneFile
-from renderer.methods.jobs import start_job
-from renderer.scene.shot import shot_of
+from renderer.methods.progressive import start_progressive
+from renderer.output_files import numbered
+from renderer.prepared.frame_inputs import frame_inputs
 from renderer.viewpoints import orbit_views
 
 
@@ -39,22 +39,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings, delivery = options.settings_from(arguments), options.delivery_from(arguments)
+    settings, output_files = options.settings_from(arguments), options.output_files_from(arguments)
     file, count = options.scene_file_from(arguments, arguments.input), arguments.turntable
-    only_color = delivery.outputs == ("color",)
-    suffix = delivery.main_suffix(".gif" if count and only_color else ".png")
+    only_color = output_files.outputs == ("color",)
+    suffix = output_files.main_suffix(".gif" if count and only_color else ".png")
     output = arguments.output or Path(file.path.stem + suffix)
     if output.suffix.lower() in MESH_SUFFIXES:
         return _export(arguments, file, settings, output)
     if output.suffix.lower() == ".exr" and only_color:
-        delivery = delivery._replace(outputs=("linear",))
+        output_files = output_files._replace(outputs=("linear",))
     animated = bool(count) and output.suffix.lower() in ANIMATION_SUFFIXES
     if animated and not only_color:
         raise SceneError("an animation holds only colour. For more, write numbered .png files.")
     mains = (
         [numbered(output, n, count) for n in range(count)] if count and not animated else [output]
     )
-    files = [{"color": output}] if animated else [delivery.paths(main) for main in mains]
+    files = [{"color": output}] if animated else [output_files.paths(main) for main in mains]
 
     scene = file.read()
     scene.render = scene.render._overridden(settings)
@@ -62,16 +62,16 @@ def run(arguments: argparse.Namespace) -> None:
     refuse_to_overwrite(written, file.stamps)
     cameras = orbit_views(scene, count) if count else [scene.camera]
     with Renderer(arguments.backend, arguments.device) as renderer, Bar("Rendering") as bar:
-        frames = renderer.render_views(scene, cameras, outputs=delivery.outputs)
+        frames = renderer.render_views(scene, cameras, outputs=output_files.outputs)
         frames = bar.over(frames, len(cameras), at_once=bool(count))
         renderer._on_progress = bar.within_item
         if animated:
             write_animation(output, (frame.color for frame in frames), arguments.fps)
         for paths in () if animated else files:
             try:
-                delivery.write(next(frames), paths)
+                output_files.write(next(frames), paths)
             except Interrupted as stop:
-                delivery.write(stop.frame, paths)
+                output_files.write(stop.frame, paths)
                 names = ", ".join(map(str, paths.values()))
                 print(f"wrote {names}, with the {stop.samples} samples so far", file=sys.stderr)
                 raise
@@ -85,17 +85,19 @@ def _export(
 ) -> None:
     from renderer.methods.radiosity.method import Radiosity
 
-    shot = shot_of(file.read(), None, settings)
-    if shot.settings.method != "radiosity" or arguments.turntable or arguments.outputs != "color":
+    inputs = frame_inputs(file.read(), None, settings)
+    if inputs.settings.method != "radiosity" or arguments.turntable or arguments.outputs != "color":
         raise SceneError(
             f"a {output.suffix} file needs --method radiosity, and no --turntable or --outputs"
         )
     refuse_to_overwrite([output], file.stamps)
     with Renderer(arguments.backend, arguments.device) as renderer, renderer._device.current():
-        if not isinstance(job := start_job(renderer._device, shot), Radiosity):
+        if not isinstance(progressive := start_progressive(renderer._device, inputs), Radiosity):
             raise SceneError("the scene has no surfaces")
         with Bar("Solving") as bar:
-            for share in job.steps():
+            for share in progressive.steps():
                 bar.within_item(share)
-        write_colored_mesh(output, *job.colored_mesh(), is_srgb=shot.settings.color_space == "srgb")
-    print(f"wrote {output}: {job.summary}", file=sys.stderr)
+        write_colored_mesh(
+            output, *progressive.colored_mesh(), is_srgb=inputs.settings.color_space == "srgb"
+        )
+    print(f"wrote {output}: {progressive.summary}", file=sys.stderr)

@@ -7,14 +7,14 @@ import numpy as np
 from renderer.arrays import frozen
 from renderer.errors import SceneError
 from renderer.formats.paths import shown_path
-from renderer.scene.textures import Measured
+from renderer.scene.textures import MeasuredTable
 
 _SHAPE = (90, 90, 180)
 _SCALES = np.array([1, 1.15, 1.66]) / 1500
 _BYTES = 12 + 3 * 8 * 90 * 90 * 180
 
 
-def read_merl(data: bytes, path: Path) -> Measured:
+def read_merl(data: bytes, path: Path) -> MeasuredTable:
     if len(data) != _BYTES or tuple(np.frombuffer(data, "<i4", 3)) != _SHAPE:
         facts = f"{len(data):,} bytes, where one of 90 x 90 x 180 cells has {_BYTES:,}"
         raise SceneError(f"{shown_path(path)} is not a MERL table, or is cut short: it has {facts}")
@@ -29,4 +29,6 @@ def read_merl(data: bytes, path: Path) -> Measured:
     theta = (np.arange(900) + 0.5) / 900 * np.pi / 2
     head_on = values[(90 * np.sqrt(theta / np.pi)).astype(int), (90 * theta / np.pi).astype(int), 0]
     albedo = np.pi * np.average(head_on, axis=0, weights=np.sin(2 * theta))
-    return Measured(frozen(np.ascontiguousarray(values)), tuple(albedo.clip(0, 1).tolist()), path)
+    return MeasuredTable(
+        frozen(np.ascontiguousarray(values)), tuple(albedo.clip(0, 1).tolist()), path
+    )

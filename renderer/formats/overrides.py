@@ -7,7 +7,7 @@ from renderer.errors import SceneError, suggestion, warn
 from renderer.formats.yaml_reader import parse_yaml
 from renderer.scene.materials import PRESETS
 from renderer.scene.mistakes import KeyPath, shown, spell_path
-from renderer.scene.node import folded
+from renderer.scene.record import folded
 
 
 class Override(NamedTuple):

@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from renderer.errors import SceneError, suggestion
+from renderer.formats.file_loader import DiskLoader
 from renderer.formats.model_file import Stamp, stamp_of
 from renderer.formats.models import model_suffixes
 from renderer.formats.overrides import Override, apply_override
 from renderer.formats.paths import read_bytes, shown_path
-from renderer.formats.source import FileSource
 from renderer.formats.text import read_text
 from renderer.formats.yaml_reader import Place, parse_yaml
 from renderer.resources import bundled_scenes
+from renderer.scene.loading import reading_from
 from renderer.scene.mistakes import KeyPath, Mistake, Mistakes
-from renderer.scene.node import folded
+from renderer.scene.record import folded
 from renderer.scene.scene import Scene
-from renderer.scene.sources import reading_from
 
 SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 
@@ -54,7 +54,7 @@ class SceneFile:
     def read(self) -> Scene:
         label = shown_path(self.path)
         self.stamps = {self.path: stamp_of(self.path)}
-        source = FileSource(self.path.parent, self.root, self.stamps)
+        source = DiskLoader(self.path.parent, self.root, self.stamps)
         document: Any
         places: Place | None = None
         complaints: list[str] = []

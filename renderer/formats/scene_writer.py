@@ -14,19 +14,19 @@ from typing import Any
 import numpy as np
 
 from renderer.errors import SceneError
+from renderer.formats.file_loader import DiskLoader
 from renderer.formats.images import write_picture
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes
 from renderer.formats.scene_file import SCENE_SUFFIXES
-from renderer.formats.source import FileSource
 from renderer.formats.text import read_text
 from renderer.formats.yaml_reader import parse_yaml
 from renderer.resources import ASSETS
+from renderer.scene.loading import reading_from
 from renderer.scene.mistakes import KeyPath
-from renderer.scene.node import folded
 from renderer.scene.plain import Change, Loaded, Spliced, changes, plain
+from renderer.scene.record import folded
 from renderer.scene.scene import FORMAT_VERSION, Scene
-from renderer.scene.sources import reading_from
 from renderer.scene.textures import Image
 
 
@@ -50,7 +50,7 @@ def update_scene(scene: Scene, path: Path) -> bool:
     wanted = _keys_for(scene, path)
 
     def lacking(text: str) -> list[Change]:
-        with reading_from(FileSource(path.parent)):
+        with reading_from(DiskLoader(path.parent)):
             return list(
                 changes(_keys_for(Scene.from_dict(parse_yaml(text, "")[0] or {}), path), wanted)
             )

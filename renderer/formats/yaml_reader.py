@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from renderer import limits
 from renderer.errors import SceneError
 from renderer.scene.mistakes import Mistake, shown
-from renderer.scene.node import folded
+from renderer.scene.record import folded
 
 _LOST_COLOR = '# starts a comment. Write the colour in quotes: "{}"'
 

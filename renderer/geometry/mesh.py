@@ -83,19 +83,21 @@ class PolyMesh:
         return float(2.0 ** np.ceil(np.log2(half_size))) if half_size > 0 else 1.0
 
     @cached_property
-    def unit_positions(self) -> Array:
+    def local_positions(self) -> Array:
         """Positions within [-1, 1], which float32 holds well whatever the units and origin."""
         return np.asarray((self.positions - self.center) / self.reach)
 
     @cached_property
-    def unit_radius(self) -> float:
-        return float(np.sqrt(np.einsum("vi,vi->v", self.unit_positions, self.unit_positions).max()))
+    def local_radius(self) -> float:
+        return float(
+            np.sqrt(np.einsum("vi,vi->v", self.local_positions, self.local_positions).max())
+        )
 
     @cached_property
     def welded(self) -> Array:
         """For each position, a number that it shares with those at the same place."""
         # The grid is far finer than float32 and far coarser than rounding, such as in sin(pi).
-        return label_rows(np.rint(self.unit_positions * 2**30).astype(np.int64))[0]
+        return label_rows(np.rint(self.local_positions * 2**30).astype(np.int64))[0]
 
     @property
     def welded_corners(self) -> Array:
@@ -132,8 +134,8 @@ class PolyMesh:
         return around
 
     def corner_offsets(self) -> Array:
-        """(C, 3): each corner relative to the first of its face, in unit coordinates."""
-        points = self.unit_positions.take(self.corners, axis=0)
+        """(C, 3): each corner relative to the first of its face, in local coordinates."""
+        points = self.local_positions.take(self.corners, axis=0)
         return np.asarray(points - np.repeat(points[self.face_starts], self.face_sizes, axis=0))
 
     @cached_property
@@ -171,7 +173,7 @@ class PolyMesh:
         """For each triangle, six times the signed volume that it spans with the centre."""
         if self.only_triangles:
             return self._triangle_frames[2]
-        a, b, c = self.unit_positions[self.corners[self.triangles.T]]
+        a, b, c = self.local_positions[self.corners[self.triangles.T]]
         return np.asarray(np.einsum("ti,ti->t", a, np.cross(b, c)))
 
     def corner_angles(self) -> Array:
@@ -188,7 +190,7 @@ class PolyMesh:
     @cached_property
     def _triangle_frames(self) -> tuple[Array, Array, Array]:
         """Normals, angles and volumes. A few faces at a time stay in the cache."""
-        faces, columns = self.corners.reshape(-1, 3), np.ascontiguousarray(self.unit_positions.T)
+        faces, columns = self.corners.reshape(-1, 3), np.ascontiguousarray(self.local_positions.T)
         normals, angles = np.empty((3, len(faces))), np.empty((len(faces), 3), np.float32)
         volumes = np.empty(len(faces))
         for start in range(0, len(faces), 8192):
@@ -207,7 +209,7 @@ class PolyMesh:
 
     @cached_property
     def face_centroids(self) -> Array:
-        """(F, 3) centres of area, in unit coordinates."""
+        """(F, 3) centres of area, in local coordinates."""
         offsets = self.corner_offsets()
         following = offsets.take(self.neighbors(1), axis=0)
         areas = (np.cross(offsets, following) * self.face_normals[self.corner_faces]).sum(axis=1)
@@ -215,14 +217,14 @@ class PolyMesh:
         moments = np.add.reduceat((offsets + following) * areas[:, None] / 3, self.face_starts)
         means = np.add.reduceat(offsets, self.face_starts) / self.face_sizes[:, None]
         relative = np.divide(moments, totals, out=means, where=totals > 0)
-        return np.asarray(relative + self.unit_positions[self.corners[self.face_starts]])
+        return np.asarray(relative + self.local_positions[self.corners[self.face_starts]])
 
     @cached_property
     def triangles(self) -> Array:
         """(T, 3) indices into `corners`, in the order of the faces."""
         if self.only_triangles:
             return np.arange(len(self.corners), dtype=np.int32).reshape(-1, 3)
-        points = self.unit_positions.take(self.corners, axis=0)
+        points = self.local_positions.take(self.corners, axis=0)
         return triangulate(points, self.face_sizes, self.face_normals)
 
     def primitives(self, kind: int) -> Array:

@@ -79,8 +79,8 @@ def polygon(points: Sequence[Vec3]) -> PolyMesh:
     """The texture spans the polygon, with u along its first edge."""
     corners = np.arange(len(points))
     mesh = PolyMesh(np.array(points, float), corners, np.array([len(points)]))
-    along = normalized(mesh.unit_positions[1] - mesh.unit_positions[0])
-    uvs = mesh.unit_positions @ np.stack([along, np.cross(mesh.face_normals[0], along)], axis=1)
+    along = normalized(mesh.local_positions[1] - mesh.local_positions[0])
+    uvs = mesh.local_positions @ np.stack([along, np.cross(mesh.face_normals[0], along)], axis=1)
     uvs = (uvs - uvs.min(axis=0)) / np.maximum(np.ptp(uvs, axis=0), 1e-30)
     return replace(mesh, uvs=Attribute(uvs, corners))
 

@@ -15,7 +15,7 @@ def subdivide(mesh: PolyMesh, normals: Attribute, levels: int) -> PolyMesh:
     """An edge is a crease where `normals` differ across it, and so is a border."""
     corners = mesh.triangles.ravel()
     points = np.empty((mesh.welded.max() + 1, 3))
-    points[mesh.welded] = mesh.unit_positions
+    points[mesh.welded] = mesh.local_positions
     faces = mesh.welded_corners[corners].reshape(-1, 3)
     # Corners with one fan share a vertex and a normal.
     directions = np.rint(normals.at(corners) * 1e3).astype(np.int64)

@@ -15,7 +15,7 @@ FlatAt = Literal["face", "first-vertex", "last-vertex"]
 
 
 class Vertices(NamedTuple):
-    """One row for each vertex that the GPU processes, in the mesh's unit coordinates."""
+    """One row for each vertex that the GPU processes, in the mesh's local coordinates."""
 
     of_corner: Array
     """For each corner of the mesh, its row."""
@@ -70,7 +70,7 @@ class Surface:
         corners = first_members(rows, count)
         return Vertices(
             rows,
-            mesh.unit_positions.astype(np.float32).take(mesh.corners[corners], axis=0),
+            mesh.local_positions.astype(np.float32).take(mesh.corners[corners], axis=0),
             self.normals.at(corners, dtype=np.float32),
             self._uvs_at(corners),
             colors.at(corners, missing=1) if colors else None,
@@ -83,7 +83,7 @@ class Surface:
         So it does not matter which vertex provokes a triangle's flat varyings.
         """
         mesh, every = self.mesh, slice(None)
-        positions = mesh.unit_positions.take(mesh.corners, axis=0)
+        positions = mesh.local_positions.take(mesh.corners, axis=0)
         tints = colors.at(every, missing=1) if colors else None
         if flat_at == "face":
             anchors, normals = mesh.face_centroids, mesh.face_normals

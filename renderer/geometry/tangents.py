@@ -12,9 +12,9 @@ def corner_tangents(mesh: PolyMesh, normals: Attribute, uv_set: int) -> Attribut
     if mesh.tangents is not None:
         return mesh.tangents
     if (uvs := (mesh.uvs, mesh.second_uvs)[uv_set]) is None:
-        x, _, z = mesh.unit_positions.T
+        x, _, z = mesh.local_positions.T
         return Attribute(np.column_stack([z, 0 * x, -x, np.ones_like(x)]), mesh.corners)
-    points, places = mesh.unit_positions[mesh.corners], uvs.at(slice(None))
+    points, places = mesh.local_positions[mesh.corners], uvs.at(slice(None))
     after, before = mesh.neighbors(1), mesh.neighbors(-1)
     (du1, dv1), (du2, dv2) = ((places[each] - places).T for each in (after, before))
     signs = np.where(du1 * dv2 - du2 * dv1 < 0, -1, 1)

@@ -5,23 +5,13 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import warn
-from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.surface import FlatAt, Surface
+from renderer.prepared.meshes import working_colors
 from renderer.scene.colorimetry import decode_srgb
 from renderer.scene.colors import ColorSpace
 from renderer.scene.textures import Image
 
 _SRGB8_ALPHA8 = 0x8C43
-
-
-def working_colors(mesh: PolyMesh, space: ColorSpace) -> Attribute | None:
-    """The vertex colours that lighting is computed with."""
-    if mesh.colors is None:
-        return None
-    rgba = mesh.colors.values
-    if mesh.colors_are_srgb and space == "srgb":
-        rgba = np.column_stack([decode_srgb(rgba[:, :3]), rgba[:, 3]])
-    return Attribute(rgba, mesh.colors.indices)
 
 
 class MeshBuffers:
@@ -75,6 +65,17 @@ def upload_image(gl: moderngl.Context, image: Image, space: ColorSpace) -> moder
         texture = gl.texture(size, 4, np.ascontiguousarray(pixels), dtype="f4")
     texture.build_mipmaps()
     return texture
+
+
+def linear_texels(image: Image, space: ColorSpace, dtype: type) -> Array:
+    """(H, W, 4) floats, for a texture that the GPU does not decode."""
+    if image.pixels.dtype != np.uint8:
+        return image.pixels.astype(dtype)
+    levels = np.arange(256) / 255
+    curves: Array = np.array(
+        [*[decode_srgb(levels) if space == "srgb" else levels] * 3, levels], dtype
+    )
+    return np.asarray(curves[np.arange(4), image.pixels])
 
 
 def _within(image: Image, side: int) -> Array:

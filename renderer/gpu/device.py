@@ -17,9 +17,10 @@ from renderer.gpu.buffers import MeshBuffers, upload_image
 from renderer.gpu.contexts import Context, refuse_forked_child
 from renderer.gpu.programs import Program
 from renderer.gpu.targets import Target, TargetKind
+from renderer.prepared.maps import Sampling
+from renderer.reflection_models import ReflectionModel
 from renderer.scene.colors import ColorSpace
-from renderer.scene.settings import UserShader
-from renderer.scene.textures import Measured, Sampling
+from renderer.scene.textures import MeasuredTable
 
 T = TypeVar("T")
 _ABSENT: Any = object()
@@ -136,11 +137,26 @@ class Device:
             cache = self._owned[owner] = Recent(16)
         return cache.fetch(key, make)
 
+    def latest(self, owner: object, name: str, made_from: object, make: Callable[[], T]) -> T:
+        """The same for something large, of which only the last one is kept."""
+        kept: list[Any] = self.owned(owner, name, list)
+        if not kept or kept[0] != made_from:
+            kept.clear()
+            kept += made_from, make()
+        value: T = kept[1]
+        return value
+
     def program(
-        self, vertex: str, fragment: str, defines: Mapping[str, int], user: UserShader | None = None
+        self,
+        vertex: str,
+        fragment: str,
+        defines: Mapping[str, int],
+        models: tuple[ReflectionModel, ...] = (),
     ) -> Program:
-        key = (vertex, fragment, user, *defines.items())
-        return self._programs.fetch(key, lambda: Program(self.gl, vertex, fragment, defines, user))
+        key = (vertex, fragment, models, *defines.items())
+        return self._programs.fetch(
+            key, lambda: Program(self.gl, vertex, fragment, defines, models)
+        )
 
     def target(self, kind: TargetKind) -> Target:
         return self._targets.fetch(kind, lambda: Target(self.gl, kind))
@@ -153,7 +169,7 @@ class Device:
             surface, key, lambda: MeshBuffers(self.gl, surface, flat_at, space, tangent_set)
         )
 
-    def measured(self, table: Measured) -> moderngl.Texture3D:
+    def measured(self, table: MeasuredTable) -> moderngl.Texture3D:
         def upload() -> moderngl.Texture3D:
             texture = self.gl.texture3d((180, 90, 90), 3, table.values, dtype="f4")
             texture.repeat_y = texture.repeat_z = False

@@ -1,21 +1,33 @@
-"""Shader text: `#include`, `#define`, and compile errors that name the real file and line."""
+"""Shader text: `#include`, `#dispatch`, and compile errors that name the real file and line."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from renderer.errors import SceneError
+from renderer.errors import RendererError
+from renderer.gpu.user_shaders import user_lines
+from renderer.reflection_models import MODELS, ReflectionModel, model_number
 from renderer.resources import SHADERS
-from renderer.scene.settings import UserShader
 
-_Line = tuple[str, Path, int]
 _INCLUDE = re.compile(r'\s*#include\s+"([\w/]+\.glsl)"\s*')
+_DISPATCH = re.compile(r"\s*#dispatch ([\w|]+)(\(.*\))\s*")
+_SAMPLING = ("lobe_chance", "sample", "pdf")
 # Mesa writes 0:12(5), NVIDIA 0(12), and the others ERROR: 0:12.
 _LOG_PLACE = re.compile(r"\b0[:(](\d+)\)?(\(\d+\))?")
 
 
+class _Line(NamedTuple):
+    """A line of GLSL, and where it came from."""
+
+    text: str
+    path: Path
+    number: int
+
+
 class ShaderText(NamedTuple):
+    """One stage's whole code."""
+
     code: str
     origins: list[tuple[Path, int]]
     """The file and line of each line of `code`. Drivers disagree about `#line`."""
@@ -28,37 +40,80 @@ class ShaderText(NamedTuple):
         return _LOG_PLACE.sub(place, log)
 
 
-def assemble(name: str, defines: Mapping[str, int], user: UserShader | None = None) -> ShaderText:
-    """The shader with this name below `shaders/`. Each file is included once."""
-    defines = {**defines, "FRAGMENT_STAGE": name.endswith(".frag")}
+def assemble(
+    name: str, defines: Mapping[str, int], models: Sequence[ReflectionModel] = ()
+) -> ShaderText:
+    """The shader with this name below `shaders/`, for materials that use these models.
+
+    Each file is included once.
+    """
+    assembler = _Assembler(models)
+    defines = {**defines, **assembler.model_defines(), "FRAGMENT_STAGE": name.endswith(".frag")}
     header = ["#version 330 core", *(f"#define {key} {int(n)}" for key, n in defines.items())]
-    lines = [(text, SHADERS / name, 0) for text in header]
-    lines += _expanded(SHADERS / name, set(), user)
-    return ShaderText("".join(f"{text}\n" for text, *_ in lines), [(p, n) for _, p, n in lines])
-
-
-def _expanded(path: Path, included: set[Path], user: UserShader | None) -> Iterator[_Line]:
-    if path in included:
-        return
-    included.add(path)
-    for number, text in enumerate(path.read_text(encoding="utf-8").split("\n"), 1):
-        if text == "#include USER_SHADER":
-            yield from _user_lines(user) if user else ()
-        elif include := _INCLUDE.fullmatch(text):
-            yield from _expanded(SHADERS / include[1], included, user)
+    ours = [_Line(text, SHADERS / name, 0) for text in header]
+    ours += assembler.expanded(SHADERS / name)
+    lines = []
+    for line in ours:
+        if line.text == "#include USER_SHADER" and (user := models[0].user_shader):
+            theirs = user_lines(user, "\n".join(each.text for each in ours))
+            lines += [_Line(text, user.path, number) for number, text in enumerate(theirs, 1)]
         else:
-            yield text, path, number
+            lines.append(line)
+    return ShaderText("".join(f"{line.text}\n" for line in lines), [line[1:] for line in lines])
 
 
-def _user_lines(user: UserShader) -> Iterator[_Line]:
-    # The compiler would notice only in our code, after the user's.
-    bare = re.sub(r"(?s)/\*.*?\*/|//[^\n]*", "", user.code)
-    if bare.count("{") > bare.count("}") or "/*" in bare:
-        raise SceneError(f"{user.path}:{len(user.code.splitlines())}: a {{ or a /* is not closed")
-    for number, text in enumerate(user.code.split("\n"), 1):
-        if re.match(r"\s*#\s*include", text):
-            raise SceneError(f"{user.path}:{number}: a user's shader cannot #include")
-        # Some drivers refuse other characters even in a comment, and moderngl would follow an
-        # #include in one.
-        plain = re.sub(r"[^\t -~]|#(?=include)", "?", text)
-        yield "" if re.match(r"\s*#\s*version", text) else plain, user.path, number
+class _Assembler:
+    """Expands one shader's directives. A user's model, if there is one, comes first."""
+
+    def __init__(self, models: Sequence[ReflectionModel]) -> None:
+        self._functions = {model: _functions_of(model) for model in models}
+        self._included: set[Path] = set()
+
+    def model_defines(self) -> dict[str, int]:
+        own = [model for model in self._functions if not model.user_shader]
+        return {
+            **{model.prefix.upper(): model_number(model) for model in MODELS.values()},
+            **{f"REFLECTION_{each.prefix.upper()}": each in own for each in MODELS.values()},
+            "MODELS": sum(1 << model_number(model) for model in own),
+            "USER_REFLECTION": len(own) < len(self._functions),
+            "INTEGRATES_ALBEDO": any("albedo" not in each for each in self._functions.values()),
+        }
+
+    def expanded(self, path: Path) -> Iterator[_Line]:
+        if path in self._included:
+            return
+        self._included.add(path)
+        for number, text in enumerate(path.read_text(encoding="utf-8").split("\n"), 1):
+            if "#" not in text:
+                yield _Line(text, path, number)
+            elif text == "#include MODEL_FILES":
+                for model in self._functions:
+                    yield from self.expanded(SHADERS / model.file)
+            elif include := _INCLUDE.fullmatch(text):
+                yield from self.expanded(SHADERS / include[1])
+            elif dispatch := _DISPATCH.fullmatch(text):
+                calls = self._calls(dispatch[1].split("|"), dispatch[2])
+                yield from (_Line(call, path, number) for call in calls)
+            else:
+                yield _Line(text, path, number)
+
+    def _calls(self, names: list[str], arguments: str) -> Iterator[str]:
+        for model, defined in self._functions.items():
+            if name := next((each for each in names if each in defined), None):
+                call = f"return {model.prefix}_{name}{arguments};"
+                if model.user_shader:
+                    yield f"if (true) {call}"
+                    return
+                yield f"if (uses(k, {model.prefix.upper()})) {call}"
+
+
+def _functions_of(model: ReflectionModel) -> set[str]:
+    """What a model's file defines, without its prefix."""
+    text = (SHADERS / model.file).read_text(encoding="utf-8")
+    defined = set(re.findall(rf"(?m)^\w+ {model.prefix}_(\w+)\(", text))
+    if model.user_shader:
+        defined.add("reflection")
+    needed = {"reflection", *(_SAMPLING if defined.intersection(_SAMPLING) else ())}
+    if missing := sorted(needed - defined):
+        raise RendererError(f"{model.file} must define {model.prefix}_{missing[0]}")
+    return defined

@@ -1,1 +1,1 @@
-"""Plain, validated, picklable data: camera, lights, materials, objects and settings."""
+"""What a user writes, as validated and picklable records: the scene and its parts."""

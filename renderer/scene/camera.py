@@ -1,4 +1,4 @@
-"""The camera as written. `view.py` works out what it sees."""
+"""The camera as written. `prepared/view.py` works out what it sees."""
 
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
@@ -8,7 +8,7 @@ from pydantic import Field
 
 from renderer.arrays import Array
 from renderer.scene.mistakes import Mistake, mistake
-from renderer.scene.node import Node, exclusive, key
+from renderer.scene.record import Record, exclusive, key
 from renderer.scene.values import (
     KEYWORD,
     NUMBER,
@@ -24,12 +24,12 @@ from renderer.scene.values import (
     affine_matrix,
     any_of,
     list_of,
-    node_schema,
+    record_schema,
     table,
 )
 
 
-class Intrinsics(Node):
+class Intrinsics(Record):
     """A pinhole in pixels, with pixel centres at whole numbers, as in OpenCV."""
 
     fx: Positive = key(..., "The focal length across.")
@@ -62,13 +62,13 @@ def _extrinsics(value: Any) -> Array:
 
 IntrinsicsKey = Annotated[
     Key[Intrinsics | None, Rows | Mapping[str, float]],
-    Parser(_intrinsics, any_of(node_schema("Intrinsics"), list_of(VECTOR, 3))),
+    Parser(_intrinsics, any_of(record_schema("Intrinsics"), list_of(VECTOR, 3))),
 ]
 Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, list_of(list_of(NUMBER, 4)))]
 
 
-class Camera(Node):
-    """Without `position` or `extrinsics`, it frames the objects."""
+class Camera(Record):
+    """A viewpoint and a lens. Without `position` or `extrinsics`, it frames the objects."""
 
     position: OptionalVector = key(None, "Where the camera is.")
     target: OptionalVector = key(None, "The point it looks at. Default: the middle of the objects.")

@@ -4,13 +4,13 @@ import colorsys
 import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache, partial
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import suggestion
-from renderer.scene import sources
+from renderer.scene import loading
 from renderer.scene.colorimetry import decode_srgb, rgb_from_spectrum, rgb_from_xyz
 from renderer.scene.mistakes import shown
 from renderer.scene.values import (
@@ -62,9 +62,19 @@ class Color(tuple[float, float, float]):
 
     __hash__ = tuple.__hash__
 
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
     def working(self, space: ColorSpace) -> tuple[float, ...]:
         """The numbers that lighting is computed with."""
         return self.raw if space == "raw" else self
+
+
+class Spectrum(NamedTuple):
+    """A spectrum from a file."""
+
+    samples: Array
+    """(N, 2): wavelengths in nm, and their values."""
 
 
 def grey(level: float) -> Color:
@@ -181,7 +191,7 @@ def _spectrum_samples(spectrum: Any, column: Any) -> Array:
         ]
     elif not isinstance(spectrum, list | tuple | np.ndarray):
         name = None if column is None else str(column)
-        spectrum = sources.read(spectrum, lambda source, file: source.spectrum(file, name))
+        spectrum = loading.load(Spectrum, spectrum, column=name).samples
     samples = table(spectrum, 2, example="wavelengths in nm, each with its value")
     samples = samples[np.argsort(samples[:, 0], kind="stable")]
     if not len(samples) or samples[-1, 0] < 380 or samples[0, 0] > 780:

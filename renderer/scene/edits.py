@@ -1,23 +1,42 @@
-"""Edit stamps, which tell a renderer in constant time that nothing has changed.
+"""Edits to records, and the watches that hear of them.
 
-Stamps are shared by all scenes: an edit elsewhere costs a rebuild, but none is ever missed.
+Whoever derives something from a scene watches the records that it read. Finding that nothing has
+changed then takes constant time, and an edit to any other record costs nothing.
 """
 
+import weakref
 from collections.abc import Callable, Iterable, Mapping
-from itertools import count
 from typing import Any, Literal, SupportsIndex, TypeVar
 
 from renderer.scene.mistakes import Mistake, Mistakes, mistakes_in, shown
 
-Topic = Literal["contents", "poses", "lights"]
+Topic = Literal["objects", "poses", "materials", "lights"]
+"""What an edit changes. "objects" is geometry: what is drawn, and with which material."""
+Watches = set[weakref.ref["Watch"]]
 T = TypeVar("T")
 
-_clock = count(1)
-stamps: dict[Topic, int] = {"contents": 0, "poses": 0, "lights": 0}
+
+class Watch:
+    """Collects the topics of the edits to some records. They do not keep it alive."""
+
+    def __init__(self) -> None:
+        self.edited: set[Topic] = set()
+        self._reference = weakref.ref(self)
+
+    def add(self, watched: Any) -> None:
+        """`watched` is a record, or one of the lists or dicts below."""
+        watches: Watches = watched._watches
+        if self._reference not in watches:
+            # Clearing out at each doubling keeps the cost of an addition constant.
+            if watches and len(watches).bit_count() == 1:
+                watches.difference_update([each for each in tuple(watches) if each() is None])
+            watches.add(self._reference)
 
 
-def note(topic: Topic) -> None:
-    stamps[topic] = next(_clock)
+def announce(watches: Watches, topic: Topic) -> None:
+    for reference in tuple(watches):
+        if watch := reference():
+            watch.edited.add(topic)
 
 
 def parse_each(parse: Callable[[Any], T], items: Iterable[tuple[Any, Any]]) -> dict[Any, T]:
@@ -34,22 +53,24 @@ def parse_each(parse: Callable[[Any], T], items: Iterable[tuple[Any, Any]]) -> d
     return parsed
 
 
-def _noting(method: Callable[..., Any]) -> Any:
+def _announcing(method: Callable[..., Any]) -> Any:
     def edit(self: "WatchedList[Any] | WatchedDict[Any]", *args: Any, **keywords: Any) -> Any:
         result = method(self, *args, **keywords)
-        note(self.topic)
+        announce(self._watches, self.topic)
         return result
 
     return edit
 
 
 class WatchedList(list[T]):
-    """A list that validates what is put in it and stamps each edit."""
+    """A list that validates what is put in it and announces each edit."""
 
     def __init__(self, parse: Callable[[Any], T], topic: Topic, items: Any) -> None:
         if not isinstance(items, list | tuple):
             raise ValueError(f'must be a list, with "- " before each entry, not {shown(items)}')
-        self.parse, self.topic = parse, topic
+        self.parse = parse
+        self.topic = topic
+        self._watches: Watches = set()
         super().__init__(self._parsed(items))
 
     def _parsed(self, items: Iterable[Any]) -> list[T]:
@@ -63,7 +84,7 @@ class WatchedList(list[T]):
             super().__setitem__(where, self._parsed(value))
         else:
             super().__setitem__(where, self._parsed([value])[0])
-        note(self.topic)
+        announce(self._watches, self.topic)
 
     def extend(self, items: Iterable[Any]) -> None:
         self[len(self) :] = items
@@ -78,35 +99,35 @@ class WatchedList(list[T]):
     def insert(self, index: SupportsIndex, item: Any) -> None:
         self[index:index] = [item]
 
-    __delitem__ = _noting(list.__delitem__)
-    __imul__ = _noting(list.__imul__)
-    clear = _noting(list.clear)
-    pop = _noting(list.pop)
-    remove = _noting(list.remove)
-    reverse = _noting(list.reverse)
-    sort = _noting(list.sort)
+    __delitem__ = _announcing(list.__delitem__)
+    __imul__ = _announcing(list.__imul__)
+    clear = _announcing(list.clear)
+    pop = _announcing(list.pop)
+    remove = _announcing(list.remove)
+    reverse = _announcing(list.reverse)
+    sort = _announcing(list.sort)
 
 
 class WatchedDict(dict[str, T]):
-    """A dict by name that validates what is put in it and stamps each edit."""
+    """A dict by name that validates what is put in it and announces each edit."""
 
-    topic: Topic = "contents"
-
-    def __init__(self, parse: Callable[[Any], T], items: Any) -> None:
+    def __init__(self, parse: Callable[[Any], T], topic: Topic, items: Any) -> None:
         if not isinstance(items, Mapping):
             raise ValueError(f"must be a mapping from names, not {shown(items)}")
         self.parse = parse
+        self.topic = topic
+        self._watches: Watches = set()
         super().__init__(self._parsed(items))
 
     def _parsed(self, items: Mapping[Any, Any]) -> dict[str, T]:
         return {str(name): value for name, value in parse_each(self.parse, items.items()).items()}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return WatchedDict, (self.parse, dict(self))
+        return WatchedDict, (self.parse, self.topic, dict(self))
 
     def update(self, *args: Any, **keywords: Any) -> None:
         super().update(self._parsed(dict(*args, **keywords)))
-        note(self.topic)
+        announce(self._watches, self.topic)
 
     def __setitem__(self, name: str, value: Any) -> None:
         self.update({name: value})
@@ -120,7 +141,7 @@ class WatchedDict(dict[str, T]):
             self[name] = default
         return self[name]
 
-    __delitem__ = _noting(dict.__delitem__)
-    clear = _noting(dict.clear)
-    pop = _noting(dict.pop)
-    popitem = _noting(dict.popitem)
+    __delitem__ = _announcing(dict.__delitem__)
+    clear = _announcing(dict.clear)
+    pop = _announcing(dict.pop)
+    popitem = _announcing(dict.popitem)

@@ -1,18 +1,16 @@
-"""Lights, and the rig that stands in when a scene has none."""
+"""Lights as written."""
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from renderer.arrays import Vec3
 from renderer.errors import warn
-from renderer.resources import ASSETS
 from renderer.scene.colors import BLACK, WHITE, OptionalRadiance, Radiance
 from renderer.scene.mistakes import Mistake, mistake, shown
-from renderer.scene.node import Node, exclusive, key
+from renderer.scene.record import Record, exclusive, key
 from renderer.scene.textures import Image, ImageLike, parse_image
 from renderer.scene.values import (
     KEYWORD,
@@ -30,8 +28,8 @@ from renderer.scene.values import (
     Vector,
     any_of,
     list_of,
-    node_schema,
     numbers,
+    record_schema,
 )
 
 LightType = Literal["point", "directional", "spot", "area", "environment"]
@@ -79,7 +77,7 @@ OptionalImage = Annotated[Key[Image | None, ImageLike], Parser(parse_image, TEXT
 Attenuation = Annotated[Key[Vec3, Numbers], Parser(_attenuation, VECTOR)]
 
 
-class Flaps(Node):
+class Flaps(Record):
     """The ranges of world coordinates that a light reaches."""
 
     _topic = "lights"
@@ -90,11 +88,11 @@ class Flaps(Node):
 
 
 FlapsKey = Annotated[
-    Key[Flaps | None, Mapping[str, Numbers]], Parser(Flaps._parse, node_schema("Flaps"))
+    Key[Flaps | None, Mapping[str, Numbers]], Parser(Flaps._parse, record_schema("Flaps"))
 ]
 
 
-class Light(Node):
+class Light(Record):
     """A source of light."""
 
     _topic = "lights"
@@ -145,19 +143,3 @@ class Light(Node):
         x, y, z = self.direction or (tx - px, ty - py, tz - pz)
         length = math.hypot(x, y, z)
         return (x / length, y / length, z / length) if length else (0.0, 0.0, -1.0)
-
-
-@cache
-def default_rig() -> tuple[Light, ...]:
-    """Key, fill and rim lights. With the default ambient, a white surface just stays below 1."""
-    return (
-        Light(type="directional", frame="camera", direction=(0.5, -0.55, -0.75), intensity=0.74),
-        Light(type="directional", frame="camera", direction=(-0.9, 0.15, -0.4), intensity=0.2),
-        Light(type="directional", frame="camera", direction=(-0.55, -0.5, 0.8), intensity=0.25),
-    )
-
-
-@cache
-def rig_environment() -> Light:
-    """What the rig adds for ggx materials to mirror. The scene's ambient is its diffuse part."""
-    return Light(type="environment", image=ASSETS / "studio.hdr", diffuse=0)

@@ -1,4 +1,4 @@
-"""Materials as written, and as resolved for drawing."""
+"""Materials as written, and the presets."""
 
 from collections.abc import Collection, Mapping
 from contextvars import ContextVar
@@ -10,12 +10,12 @@ from pydantic import Field
 
 from renderer.arrays import Vec3
 from renderer.errors import SceneError, suggestion
-from renderer.scene import sources
+from renderer.scene import loading
 from renderer.scene.colors import WHITE, Color, OptionalRadiance, Radiance, Reflectance, grey
 from renderer.scene.mistakes import mistake, shown
-from renderer.scene.node import Node, key
-from renderer.scene.settings import Reflection, Shading
-from renderer.scene.textures import ImageLike, Measured, Texture
+from renderer.scene.record import Record, key
+from renderer.scene.settings import REFLECTION, Shading
+from renderer.scene.textures import ImageLike, MeasuredTable, Texture
 from renderer.scene.values import (
     KEYWORD,
     NUMBER,
@@ -29,8 +29,8 @@ from renderer.scene.values import (
     Parser,
     any_of,
     list_of,
-    node_schema,
     numbers,
+    record_schema,
 )
 
 Sides = Literal["both", "front", "through"]
@@ -117,13 +117,13 @@ def _unknown_material(name: str, names: Collection[str]) -> str:
     return f"unknown material {shown(name)}. {suggestion(name, [*names, *PRESETS])}"
 
 
-MATERIAL = any_of(TEXT, node_schema("Material"))
+MATERIAL = any_of(TEXT, record_schema("Material"))
 MaterialKey = Annotated[
     Key["Material | str | None", Mapping[str, Any]], Parser(material_or_name, MATERIAL)
 ]
 TextureKey = Annotated[
     Key[Texture | None, ImageLike | Mapping[str, Any]],
-    Parser(Texture._parse, any_of(TEXT, node_schema("Texture"))),
+    Parser(Texture._parse, any_of(TEXT, record_schema("Texture"))),
 ]
 
 
@@ -134,17 +134,17 @@ def _roughness(value: Any) -> tuple[float, ...]:
     return pair
 
 
-def _measured(value: Any) -> Measured:
-    if isinstance(value, Measured):
+def _measured(value: Any) -> MeasuredTable:
+    if isinstance(value, MeasuredTable):
         return value
-    return sources.read(value, lambda source, name: source.measured(name))
+    return loading.load(MeasuredTable, value)
 
 
 Roughness = Annotated[
     Key[tuple[float, ...] | None, float | Numbers],
     Parser(_roughness, any_of(NUMBER, list_of(NUMBER, 2))),
 ]
-MeasuredKey = Annotated[Key[Measured | None, str | PathLike[str]], Parser(_measured, TEXT)]
+MeasuredKey = Annotated[Key[MeasuredTable | None, str | PathLike[str]], Parser(_measured, TEXT)]
 
 
 def _radii(value: Any) -> Vec3:
@@ -154,10 +154,10 @@ def _radii(value: Any) -> Vec3:
     return given[0], given[len(given) // 2], given[-1]
 
 
-class Subsurface(Node):
+class Subsurface(Record):
     """A medium that fills a closed object."""
 
-    _topic = "contents"
+    _topic = "materials"
 
     color: Radiance = key(grey(0.8), "The colour of a thick piece.")
     radius: Annotated[
@@ -169,14 +169,16 @@ class Subsurface(Node):
 
 
 SubsurfaceKey = Annotated[
-    Key[Subsurface | None, Mapping[str, Any]], Parser(Subsurface._parse, node_schema("Subsurface"))
+    Key[Subsurface | None, Mapping[str, Any]],
+    Parser(Subsurface._parse, record_schema("Subsurface")),
 ]
 
 
-class Material(Node):
+class Material(Record):
     """How a surface reflects light. A key that is left out comes from `preset`, if it has it."""
 
-    _topic = "contents"
+    _topic = "materials"
+    _presence_matters = ("alpha_cutoff",)
 
     preset: Annotated[Preset | None, KEYWORD] = key(None, "A preset to start from.")
     color: Reflectance = key(None, "Sets ambient and diffuse together.")
@@ -193,7 +195,9 @@ class Material(Node):
     shading: Annotated[Shading | None, KEYWORD] = key(
         None, "Overrides the object's and the scene's."
     )
-    reflection: Annotated[Reflection | None, KEYWORD] = key(None, "Overrides render.reflection.")
+    reflection: Annotated[Key[str | None, str], REFLECTION] = key(
+        None, "Overrides render.reflection."
+    )
     texture: TextureKey = key(None, "An image file, or the keys of a texture.")
     emission_texture: TextureKey = key(None, "Multiplies k_e, which then defaults to 1.")
     normal_texture: TextureKey = key(
@@ -257,11 +261,11 @@ def preset(name: str, *, white: bool = False) -> Material:
 
 def material_of_trimesh(mesh: Any) -> Material | None:
     """Its texture or its base colour, if it has either."""
-    source = getattr(mesh.visual, "material", None)
-    image = getattr(source, "baseColorTexture", None) or getattr(source, "image", None)
+    loader = getattr(mesh.visual, "material", None)
+    image = getattr(loader, "baseColorTexture", None) or getattr(loader, "image", None)
     if image is not None and getattr(mesh.visual, "uv", None) is not None:
         return Material(texture=image)
-    factor = getattr(source, "baseColorFactor", None)
+    factor = getattr(loader, "baseColorFactor", None)
     return None if factor is None else Material(color=Color.linear(factor[:3] / 255))
 
 

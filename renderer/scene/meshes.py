@@ -1,10 +1,8 @@
 """Meshes given as lists or arrays."""
 
-import hashlib
 from collections.abc import Sequence
 from itertools import chain
 from typing import Annotated, Any
-from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -15,12 +13,10 @@ from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.colors import COLOR, looks_like_bytes, parse_color
 from renderer.scene.edits import parse_each
 from renderer.scene.mistakes import Mistake, Mistakes, shown
-from renderer.scene.model import Model, Part
-from renderer.scene.node import Node, key
+from renderer.scene.record import Record, key
 from renderer.scene.values import NUMBER, VECTOR, Key, Parser, Rows, any_of, list_of, table
 
 Faces = Array | tuple[tuple[int, ...], ...]
-_models: WeakValueDictionary[bytes, Model] = WeakValueDictionary()
 
 
 def _vertices(value: Any) -> Array:
@@ -96,10 +92,10 @@ def is_trimesh(value: object) -> bool:
     return all(hasattr(value, name) for name in ("vertices", "visual", "metadata"))
 
 
-class Mesh(Node):
+class Mesh(Record):
     """Polygons over vertices. The arrays are read-only copies: assign new ones to change them."""
 
-    _topic = "contents"
+    _topic = "objects"
 
     vertices: VerticesKey = key(..., "[x, y, z] of each vertex.")
     faces: FacesKey = key(
@@ -154,32 +150,13 @@ class Mesh(Node):
         if found:
             raise Mistakes(found)
 
-    def _model(self) -> Model:
-        return self._cached(self._shared_model)
-
-    def _shared_model(self) -> Model:
-        """Meshes with equal contents get one model, and so one upload and one draw."""
-        digest = hashlib.sha256()
-        for array in (
-            self.vertices,
-            *self._corners_and_sizes(),
-            self.normals,
-            self.uvs,
-            self.colors,
-        ):
-            digest.update(repr(array if array is None else (array.shape, array.dtype.str)).encode())
-            digest.update(b"" if array is None else np.ascontiguousarray(array).data)
-        model = _models.get(digest.digest())
-        if model is None:
-            model = _models[digest.digest()] = Model((Part(self._polygons()),))
-        return model
-
     def _polygons(self) -> PolyMesh:
         corners, sizes = self._corners_and_sizes()
-        colors, encoded = None, self.colors is not None and self.colors.dtype == np.uint8
+        is_srgb = self.colors is not None and self.colors.dtype == np.uint8
+        colors = None
         if self.colors is not None:
             rgba = np.ones((len(self.colors), 4))
-            rgba[:, : self.colors.shape[1]] = self.colors / (255 if encoded else 1)
+            rgba[:, : self.colors.shape[1]] = self.colors / (255 if is_srgb else 1)
             per_vertex = len(rgba) == len(self.vertices)
             colors = Attribute(rgba, corners if per_vertex else np.arange(len(sizes)).repeat(sizes))
         return PolyMesh.build(
@@ -189,5 +166,5 @@ class Mesh(Node):
             normals=None if self.normals is None else Attribute(self.normals, corners),
             uvs=None if self.uvs is None else Attribute(self.uvs, corners),
             colors=colors,
-            colors_are_srgb=encoded,
+            colors_are_srgb=is_srgb,
         )

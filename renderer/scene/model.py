@@ -1,19 +1,16 @@
 """What an object draws: a model file's contents, an inline mesh or a shape."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from renderer import limits
 from renderer.arrays import Array
-from renderer.errors import warn
-from renderer.geometry.mesh import TRIANGLE, PolyMesh
-from renderer.geometry.normals import NormalMode
-from renderer.geometry.subdivide import subdivide
-from renderer.geometry.surface import Surface
+from renderer.geometry.mesh import PolyMesh
+from renderer.scene.edits import WatchedDict
 from renderer.scene.materials import Material
 
 
@@ -26,45 +23,39 @@ class Part:
     """For each of the mesh's slots, its name in `Model.materials`."""
     model_from_mesh: Array = field(default_factory=lambda: np.eye(4)[None])
     """(N, 4, 4)."""
-    _surfaces: dict[tuple[NormalMode, float], Surface] = field(default_factory=dict, init=False)
-    _finer: dict[tuple[int, NormalMode, float], "Part"] = field(default_factory=dict, init=False)
-
-    def surface(self, mode: NormalMode, crease_angle: float) -> Surface:
-        """Always the same object for the same arguments, so that it stays on the GPU."""
-        if (mode, crease_angle) not in self._surfaces:
-            self._surfaces[mode, crease_angle] = Surface(self.mesh, mode, crease_angle)
-        return self._surfaces[mode, crease_angle]
-
-    def subdivided(self, levels: int, mode: NormalMode, crease_angle: float) -> "Part":
-        """Creases are where the shading normals break. Its lines and points are left out."""
-        mode = "auto" if mode == "faceted" else mode
-        if not levels or not len(self.mesh.triangles):
-            return self
-        if (levels, mode, crease_angle) not in self._finer:
-            count = len(self.mesh.triangles) * 4**levels
-            limits.require(count, limits.TRIANGLES, "triangles after subdivision")
-            if self.mesh.face_sizes.min() < TRIANGLE:
-                warn("subdivide leaves out a mesh's lines and points")
-            mesh = subdivide(self.mesh, self.surface(mode, crease_angle).normals, levels)
-            self._finer[levels, mode, crease_angle] = replace(self, mesh=mesh)
-        return self._finer[levels, mode, crease_angle]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Part, (self.mesh, self.material_names, self.model_from_mesh)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """Immutable, and shared by all the objects that name the same file."""
+    """The contents of a model file. All that load one file share its parts, which never change."""
 
     parts: tuple[Part, ...]
     materials: Mapping[str, Material] = field(default_factory=dict)
     path: Path | None = None
     studio: Mapping[str, Any] = field(default_factory=dict)
     """The file's own `camera` and `lights`, as scene keys. They apply when it is opened alone."""
+    original: "Model | None" = None
+    """For a copy whose materials may be edited, the model as it was read."""
+
+    def editable(self) -> "Model":
+        """A copy with materials of its own."""
+        materials = WatchedDict(Material._parse, "objects", deepcopy(dict(self.materials)))
+        return replace(self, materials=materials, original=self.original or self)
+
+    def edited_materials(self) -> dict[str, Material]:
+        as_read = (self.original or self).materials
+        return {name: each for name, each in self.materials.items() if each != as_read.get(name)}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Model):
+            return NotImplemented
+        return self.parts is other.parts and self.materials == other.materials
+
+    def __hash__(self) -> int:
+        return id(self.parts)
 
     def __repr__(self) -> str:
         return f"Model({str(self.path)!r})"
 
-    def __deepcopy__(self, memo: object) -> "Model":
-        return self
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Model":
+        return replace(self, materials=deepcopy(self.materials, memo))

@@ -1,6 +1,6 @@
 """Objects: a shape, a mesh or a group, with a place and a material."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
@@ -10,8 +10,8 @@ from pydantic import Field
 from renderer.arrays import Vec3
 from renderer.errors import suggestion
 from renderer.geometry.normals import NormalMode
-from renderer.scene import sources
-from renderer.scene.edits import Topic, WatchedDict, WatchedList, note
+from renderer.scene import loading
+from renderer.scene.edits import Topic, WatchedDict, WatchedList, announce
 from renderer.scene.materials import (
     MATERIAL,
     Material,
@@ -22,9 +22,9 @@ from renderer.scene.materials import (
 from renderer.scene.meshes import Mesh, is_trimesh
 from renderer.scene.mistakes import Mistake, Mistakes, mistakes_in, shown
 from renderer.scene.model import Model
-from renderer.scene.node import Node, exclusive, key
+from renderer.scene.record import Record, exclusive, key
 from renderer.scene.settings import Shading
-from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, Shape, recipe_for, shape_model
+from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, Shape, recipe_for
 from renderer.scene.values import (
     KEYWORD,
     NUMBER,
@@ -46,8 +46,8 @@ from renderer.scene.values import (
     any_of,
     keyword,
     list_of,
-    node_schema,
     numbers,
+    record_schema,
     table,
     vector,
     whole_numbers,
@@ -57,7 +57,7 @@ Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 _ANY_SHAPE_KEY = frozenset().union(*SHAPE_KEYS.values())
 
 
-class Turn(Node):
+class Turn(Record):
     """A right-handed rotation about an axis."""
 
     _topic = "poses"
@@ -103,7 +103,7 @@ def _mesh(value: Any) -> Mesh | Model:
         return Mesh.from_trimesh(value)
     if isinstance(value, Mesh | Mapping):
         return Mesh._parse(value)
-    return sources.read(value, lambda source, name: source.model(name))
+    return loading.load(Model, value)
 
 
 _POSE_PARSERS = {
@@ -116,21 +116,21 @@ _POSE_TOPICS: dict[str, Topic] = dict.fromkeys(_POSE_PARSERS, "poses")
 
 
 def object_list(value: Any) -> "WatchedList[Object]":
-    return WatchedList(Object._parse, "contents", value)
+    return WatchedList(Object._parse, "objects", value)
 
 
 _NUMBERS = any_of(NUMBER, list_of(NUMBER))
 _Table = Key[tuple[tuple[float, ...], ...] | None, Rows]
-OBJECTS = Parser(object_list, list_of(node_schema("Object")))
+OBJECTS = Parser(object_list, list_of(record_schema("Object")))
 ObjectsLike = Sequence["Object | Mapping[str, Any]"]
 Children = Annotated[Key["list[Object] | None", ObjectsLike], OBJECTS]
 MeshKey = Annotated[
     Key[Mesh | Model | None, str | PathLike[str] | Mapping[str, Any]],
-    Parser(_mesh, any_of(TEXT, node_schema("Mesh"))),
+    Parser(_mesh, any_of(TEXT, record_schema("Mesh"))),
 ]
 Rotation = Annotated[
     Key[Vec3 | Turn, Numbers | Mapping[str, Any]],
-    Parser(_rotation, any_of(VECTOR, node_schema("Turn"))),
+    Parser(_rotation, any_of(VECTOR, record_schema("Turn"))),
 ]
 Scale = Annotated[Key[Vec3, float | Numbers], Parser(_scale, any_of(NUMBER, VECTOR))]
 Size = Annotated[Key[tuple[float, ...] | None, float | Numbers], Parser(_size, _NUMBERS)]
@@ -143,15 +143,19 @@ Profile = Annotated[_Table, Parser(_profile, list_of(list_of(NUMBER, 2)))]
 Replacements = Annotated[
     Key[dict[str, Material | str] | None, Mapping[str, Any]],
     Parser(
-        partial(WatchedDict, material_or_name), {"type": "object", "additionalProperties": MATERIAL}
+        partial(WatchedDict, material_or_name, "objects"),
+        {"type": "object", "additionalProperties": MATERIAL},
     ),
 ]
 
 
-class Object(Node):
-    """One of `shape`, `mesh` or `children`. Children take the look of their group by default."""
+class Object(Record):
+    """A shape, a mesh or a group of `children`, with a place and a material.
 
-    _topic = "contents"
+    Children take their group's material and shading by default.
+    """
+
+    _topic = "objects"
     _topics_by_key = _POSE_TOPICS
     _nested: ClassVar = {"material": Material}
 
@@ -204,7 +208,7 @@ class Object(Node):
                     self.__dict__[name] = _POSE_PARSERS[name](value)
                 except ValueError as error:
                     raise Mistakes(mistakes_in(error, (name,))) from None
-                note("poses")
+                announce(self._watches, "poses")
             else:
                 self._assign(name, value)
 
@@ -247,10 +251,7 @@ class Object(Node):
             ]:
                 raise Mistakes(found)
 
-    def _model(self, *, exact_normals: bool) -> tuple[Model, Vec3]:
-        """What this object draws, and the scale that a shape's own keys give it."""
-        if self.shape:
-            recipe = self._cached(lambda: recipe_for(str(self.shape), self._given()))
-            return shape_model(recipe, exact_normals=exact_normals)
-        assert self.mesh is not None
-        return self.mesh._model() if isinstance(self.mesh, Mesh) else self.mesh, UNSCALED
+    def _displaced_by(self, name: str) -> Collection[str]:
+        if name == "mesh" and self.shape:
+            return {"shape", *_ANY_SHAPE_KEY}
+        return ("mesh", "materials") if name == "shape" and self.mesh is not None else ()

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from renderer.reflection_models import UserShader
 from renderer.scene.colorimetry import decode_srgb
 from renderer.scene.colors import Color
 from renderer.scene.mistakes import KeyPath
 from renderer.scene.model import Model
-from renderer.scene.node import Node
-from renderer.scene.settings import UserShader
-from renderer.scene.textures import Image, Measured, Texture
+from renderer.scene.objects import Object
+from renderer.scene.record import Record
+from renderer.scene.textures import Image, MeasuredTable, Texture
 
-Loaded = Model | Image | Measured | UserShader
+Loaded = Model | Image | MeasuredTable | UserShader
 Change = tuple[KeyPath, Any]
 """A key and its new value; None removes it."""
 
@@ -34,7 +35,9 @@ def plain(value: Any, name_of: Callable[[Loaded], Any]) -> Any:
         return name_of(value)
     if isinstance(value, Color):
         return plain(value.spelling, name_of)
-    if isinstance(value, Node):
+    if isinstance(value, Object):
+        return _object_keys(value, name_of, has_group_material=False)
+    if isinstance(value, Record):
         keys = {name: plain(each, name_of) for name, each in value._given().items()}
         return keys["image"] if isinstance(value, Texture) and len(keys) == 1 else keys
     if isinstance(value, Mapping):
@@ -54,6 +57,23 @@ def plain(value: Any, name_of: Callable[[Loaded], Any]) -> Any:
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 1e15 else float(value)
     return value
+
+
+def _object_keys(
+    thing: Object, name_of: Callable[[Loaded], Any], *, has_group_material: bool
+) -> dict[str, Any]:
+    """A model stands as its file, so edits to its materials become the object's `materials`."""
+    keys = thing._given()
+    is_replaced = has_group_material or thing.material is not None
+    edited = thing.mesh.edited_materials() if isinstance(thing.mesh, Model) else {}
+    if edited and not is_replaced:
+        keys["materials"] = edited | keys.get("materials", {})
+    return {
+        name: [_object_keys(child, name_of, has_group_material=is_replaced) for child in value]
+        if name == "children"
+        else plain(value, name_of)
+        for name, value in keys.items()
+    }
 
 
 def changes(before: Any, after: Any, path: KeyPath = ()) -> Iterator[Change]:

@@ -7,22 +7,22 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
 from renderer.errors import SceneError
-from renderer.scene import sources
+from renderer.scene import loading
 from renderer.scene.camera import Camera
 from renderer.scene.colors import COLOR, Color, ColorLike, Radiance, grey, parse_color
 from renderer.scene.edits import Topic, WatchedDict, WatchedList
-from renderer.scene.lights import Light, default_rig
+from renderer.scene.lights import Light
 from renderer.scene.materials import MATERIAL, Material, known_names
 from renderer.scene.mistakes import Mistakes, mistakes_in, shown
-from renderer.scene.node import Node, key
 from renderer.scene.objects import OBJECTS, Object, ObjectsLike
 from renderer.scene.plain import Loaded, plain
+from renderer.scene.record import Record, key
 from renderer.scene.settings import Settings
 from renderer.scene.textures import Image
-from renderer.scene.values import Key, Parser, keyword, list_of, node_schema
+from renderer.scene.values import Key, Parser, keyword, list_of, record_schema
 
 FORMAT_VERSION = 1
-_TOPICS: dict[str, Topic] = {"objects": "contents", "materials": "contents", "lights": "lights"}
+_TOPICS: dict[str, Topic] = {"objects": "objects", "materials": "materials", "lights": "lights"}
 
 
 def _version(value: Any) -> int:
@@ -46,27 +46,27 @@ def _file_or_pixels(loaded: Loaded) -> Any:
 
 Keys = Mapping[str, Any]
 Version = Annotated[Key[int, int], Parser(_version, {"const": FORMAT_VERSION})]
-CameraKey = Annotated[Key[Camera, Keys], Parser(Camera._parse, node_schema("Camera"))]
-SettingsKey = Annotated[Key[Settings, Keys], Parser(Settings._parse, node_schema("Settings"))]
+CameraKey = Annotated[Key[Camera, Keys], Parser(Camera._parse, record_schema("Camera"))]
+SettingsKey = Annotated[Key[Settings, Keys], Parser(Settings._parse, record_schema("Settings"))]
 Background = Annotated[
     Key[Color | Literal["transparent", "environment"], ColorLike], Parser(_background, COLOR)
 ]
 Objects = Annotated[Key[list[Object], ObjectsLike], OBJECTS]
 Lights = Annotated[
     Key[list[Light] | None, Sequence[Light | Keys]],
-    Parser(partial(WatchedList, Light._parse, "lights"), list_of(node_schema("Light"))),
+    Parser(partial(WatchedList, Light._parse, "lights"), list_of(record_schema("Light"))),
 ]
 Materials = Annotated[
     Key[dict[str, Material], Keys],
     Parser(
-        partial(WatchedDict, Material._definition),
+        partial(WatchedDict, Material._definition, "materials"),
         {"type": "object", "additionalProperties": MATERIAL},
     ),
 ]
 
 
-class Scene(Node):
-    """Everything that makes a picture. Every key is optional."""
+class Scene(Record):
+    """Everything that makes a picture: a camera, lights, materials, objects and settings."""
 
     _topics_by_key = _TOPICS
     _keeps_derived = True
@@ -98,16 +98,13 @@ class Scene(Node):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a scene file. Textures that have no file are written beside it."""
-        sources.current().save(self, Path(path))
+        loading.Services.save_scene(self, Path(path))
 
     def _fill(self, spelled: Mapping[Any, Any]) -> None:
         defined = next((v for k, v in spelled.items() if keyword(k) == "materials"), None)
         token = known_names.set(list(map(str, defined)) if isinstance(defined, Mapping) else [])
         try:
-            with sources.reading_from(sources.current()):
+            with loading.reading_from(loading.current()):
                 super()._fill(spelled)
         finally:
             known_names.reset(token)
-
-    def _active_lights(self) -> Sequence[Light]:
-        return default_rig() if self.lights is None else self.lights

@@ -5,11 +5,13 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from renderer.scene.colors import Color
-from renderer.scene.node import Node
+from renderer.scene.record import Record
 from renderer.scene.scene import Scene
 
 
 class _Generator(GenerateJsonSchema):
+    """Writes a default colour as it is spelled."""
+
     def encode_default(self, dft: Any) -> Any:
         return super().encode_default(dft.spelling if isinstance(dft, Color) else dft)
 
@@ -17,7 +19,8 @@ class _Generator(GenerateJsonSchema):
 def scene_schema() -> dict[str, Any]:
     definitions = {
         cls.__name__: _linked(cls.model_json_schema(schema_generator=_Generator))
-        for cls in Node.__subclasses__()
+        | {"description": vars(cls)["__doc__"].partition("\n")[0]}
+        for cls in Record.__subclasses__()
         if cls.__module__.startswith("renderer.")
     }
     return {
@@ -33,8 +36,8 @@ def _linked(schema: Any) -> Any:
     if not isinstance(schema, dict):
         return schema
     linked = {name: _linked(value) for name, value in schema.items() if name != "title"}
-    if "node" in linked:
-        linked["$ref"] = f"#/$defs/{linked.pop('node')}"
+    if "record" in linked:
+        linked["$ref"] = f"#/$defs/{linked.pop('record')}"
     if linked.get("default", ...) is None:
         del linked["default"]
     return linked

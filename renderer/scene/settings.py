@@ -1,20 +1,20 @@
 """The `render` block. Each key is also a flag and a keyword."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from os import PathLike
-from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, get_args
+from typing import Annotated, Any, Literal, TypedDict, get_args
 
 from pydantic import BeforeValidator, Field
 
 from renderer import limits
 from renderer.errors import suggestion
 from renderer.geometry.surface import FlatAt
-from renderer.scene import sources
+from renderer.reflection_models import UserShader, selectable_models
+from renderer.scene import loading
 from renderer.scene.colors import ColorSpace
 from renderer.scene.mistakes import shown
-from renderer.scene.node import Node, key
+from renderer.scene.record import Record, key
 from renderer.scene.values import (
     KEYWORD,
     NUMERIC,
@@ -31,7 +31,6 @@ from renderer.scene.values import (
 Shading = Literal["flat", "gouraud", "phong", "blinn-phong", "unlit"]
 Method = Literal["raster", "raytrace", "pathtrace", "radiosity", "photon"]
 Tonemap = Literal["none", "neutral", "reinhard"]
-Reflection = Literal["lambert", "phong", "blinn-phong", "ggx"]
 Term = Literal["emission", "ambient", "diffuse", "specular"]
 TERMS: tuple[Term, ...] = get_args(Term)
 Overlay = Literal["wireframe", "normals", "lights"]
@@ -87,15 +86,17 @@ Terms = Annotated[
 ]
 
 
-class UserShader(NamedTuple):
-    path: Path
-    code: str
+def _reflection(value: Any) -> str:
+    return chosen_words([value], selectable_models())[0]
+
+
+REFLECTION = Parser(_reflection, {"enum": list(selectable_models()), "type": "string"})
 
 
 def _shader(value: Any) -> UserShader:
     if isinstance(value, UserShader):
         return value
-    shader = UserShader(*sources.read(value, lambda source, name: source.text(name)))
+    shader = loading.load(UserShader, value)
     if not re.search(r"\breflection\s*\(", shader.code):
         signature = "Reflected reflection(Material k, vec3 n, vec3 l, vec3 v)"
         raise ValueError(f"{shader.path.name} must define {signature}")
@@ -111,15 +112,17 @@ Overlays = Annotated[
 ]
 
 
-class Settings(Node):
-    """How the picture is made."""
+class Settings(Record):
+    """How the picture is made: a scene's `render` block."""
+
+    _presence_matters = ("reflection",)
 
     size: Size = key((800, 600), "Width and height in pixels.")
     method: Annotated[Method, KEYWORD] = key("raster", "The rendering method.")
     shading: Annotated[Shading, KEYWORD] = key(
         "phong", "Where lighting is evaluated. blinn-phong is short for phong with that reflection."
     )
-    reflection: Annotated[Reflection, KEYWORD] = key(
+    reflection: Annotated[Key[str, str], REFLECTION] = key(
         "phong", "The reflection model. Left out, materials with metallic or roughness use ggx."
     )
     flat_at: Annotated[FlatAt, KEYWORD] = key("face", "Where flat shading lights each polygon.")
@@ -169,10 +172,36 @@ class Settings(Node):
         merged = self._spelled_out()
         if keys:
             merged |= Settings._parse(keys)._spelled_out()
-        return self.model_copy(update=merged)
+        return self._with(**merged)
 
     def _spelled_out(self) -> dict[str, Any]:
         keys = self._given()
         if keys.get("shading") == "blinn-phong":
             keys.update(shading="phong", reflection="blinn-phong")
         return keys
+
+
+class SettingKeywords(TypedDict, total=False):
+    """The keys of `Settings` as keywords, for type checkers. A test holds the two together."""
+
+    size: Numbers | str | None
+    method: str | None
+    shading: str | None
+    reflection: str | None
+    flat_at: str | None
+    viewer: str | None
+    interpolation: str | None
+    terms: Collection[str] | None
+    color_space: str | None
+    antialias: int | None
+    shadows: bool | None
+    samples: int | None
+    bounces: int | None
+    patches: int | None
+    seed: int | None
+    denoise: bool | None
+    exposure: float | None
+    tonemap: str | None
+    point_size: float | None
+    shader: str | PathLike[str] | None
+    overlay: Collection[str] | None

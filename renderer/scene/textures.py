@@ -1,20 +1,19 @@
 """Images, and how they are laid on a surface."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 
 from renderer.arrays import Array, frozen
-from renderer.scene import sources
+from renderer.scene import loading
 from renderer.scene.colors import looks_like_bytes
 from renderer.scene.mistakes import shown
-from renderer.scene.node import Node, key
+from renderer.scene.record import Record, key
 from renderer.scene.settings import chosen_words
 from renderer.scene.values import (
     KEYWORD,
@@ -36,9 +35,17 @@ ImageLike = str | PathLike[str] | Array
 
 @dataclass(frozen=True, eq=False)
 class Image:
+    """The pixels of a texture or an environment. They never change, so copies share them."""
+
     pixels: Array = field(repr=False)
     """(H, W, 4), top row first: uint8 is sRGB, float32 is linear."""
     path: Path | None = None
+
+    def __post_init__(self) -> None:
+        frozen(self.pixels)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Image, (self.pixels, self.path)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -58,13 +65,19 @@ class Image:
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
-    """A MERL table."""
+class MeasuredTable:
+    """A measured BRDF, in the layout of the MERL database."""
 
     values: Array = field(repr=False)
     """(90, 90, 180, 3) float32 in 1/sr, by theta_h, theta_d and phi_d."""
     albedo: tuple[float, ...]
     path: Path
+
+    def __post_init__(self) -> None:
+        frozen(self.values)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return MeasuredTable, (self.values, self.albedo, self.path)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -74,7 +87,7 @@ def parse_image(value: Any) -> Image:
     if isinstance(value, Image):
         return value
     if isinstance(value, str | PathLike):
-        return sources.read(value, lambda source, name: source.image(name))
+        return loading.load(Image, value)
     pixels = np.asarray(value.convert("RGBA") if hasattr(value, "convert") else value)
     if pixels.ndim == 2:
         pixels = pixels[..., None]
@@ -88,7 +101,7 @@ def parse_image(value: Any) -> Image:
         raise ValueError("floats are linear, where 1 is full. For 0 to 255, give integers.")
     rgba = np.full((*pixels.shape[:2], 4), full, np.float32 if kind == "f" else np.uint8)
     rgba[..., : max(pixels.shape[2], 3)] = pixels
-    return Image(frozen(rgba))
+    return Image(rgba)
 
 
 def _pair(value: Any) -> tuple[float, float]:
@@ -111,21 +124,10 @@ Wraps = Annotated[
 ImageKey = Annotated[Key[Image, ImageLike], Parser(parse_image, any_of(TEXT, {"type": "array"}))]
 
 
-class Sampling(NamedTuple):
-    """A texture as a method needs it. Equal ones can share a draw."""
-
-    image: Image
-    wrap: tuple[Wrap, Wrap]
-    filter: Filter
-    image_from_uv: tuple[float, ...]
-    """The two rows of a 2x3 matrix. Both spaces have their origin at the bottom left."""
-    uv_set: int
-
-
-class Texture(Node):
+class Texture(Record):
     """An image with its placement. Coordinates are scaled, then turned, then offset."""
 
-    _topic = "contents"
+    _topic = "materials"
 
     image: ImageKey = key(..., "An image file, or an array: whole numbers are sRGB, floats linear.")
     scale: Pair = key((1.0, 1.0), "Multiplies u and v: how often the image repeats.")
@@ -140,9 +142,3 @@ class Texture(Node):
         if isinstance(value, Texture | Mapping):
             return super()._parse(value)
         return cls(image=parse_image(value))
-
-    def _sampling(self) -> Sampling:
-        (su, sv), (du, dv) = self.scale, self.offset
-        cos, sin = math.cos(math.radians(self.rotation)), math.sin(math.radians(self.rotation))
-        matrix = (cos * su, -sin * sv, du, sin * su, cos * sv, dv)
-        return Sampling(self.image, self.wrap, self.filter, matrix, self.uv_set)

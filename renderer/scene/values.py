@@ -16,7 +16,8 @@ from renderer.scene.mistakes import shown
 
 Schema = dict[str, Any]
 Numbers = Sequence[float] | Array
-Rows = Sequence[Numbers] | Array
+Rows = Sequence[Any] | Array
+"""Any, since mypy takes [[1, 0.5], [0, 1]] for a list of objects."""
 Held = TypeVar("Held")
 Given = TypeVar("Given")
 
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
     class Key(Generic[Held, Given]):
         """Tells a type checker that a key reads as `Held` and also accepts `Given`."""
 
-        def __get__(self, node: object, owner: object) -> Held: ...
-        def __set__(self, node: object, value: Held | Given) -> None: ...
+        def __get__(self, record: object, owner: object) -> Held: ...
+        def __set__(self, record: object, value: Held | Given) -> None: ...
 
 else:
 
@@ -63,9 +64,9 @@ def any_of(*choices: Schema) -> Schema:
     return {"anyOf": list(choices)}
 
 
-def node_schema(class_name: str) -> Schema:
-    """Stands for a nested node until `scene_schema` turns it into a reference."""
-    return {"node": class_name}
+def record_schema(class_name: str) -> Schema:
+    """Stands for a nested record until `scene_schema` turns it into a reference."""
+    return {"record": class_name}
 
 
 def is_number(value: object) -> bool:

@@ -8,33 +8,38 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.methods.environment import blurred_layers, ggx_albedo, radiance_of
-from renderer.scene.lights import Light, rig_environment
-from renderer.scene.markers import area_axes, world_pose
-from renderer.scene.shot import Shot
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.lights import rig_environment
+from renderer.prepared.markers import area_axes, world_pose
+from renderer.scene.lights import Light
+from renderer.shading.environment import blurred_layers, ggx_albedo, radiance_of
 from renderer.study.models import DIELECTRIC_F0, Coefficients, interpolated, reflected
 
 Unshadowed = Callable[[Array, Array, float], float]
 """The share of light that gets from a point, along a unit vector, as far as a distance."""
 
 
-def to_viewer(shot: Shot, position: Array) -> Array:
-    if shot.view.orthographic or shot.settings.viewer == "infinite":
-        return np.asarray(shot.view.view_from_world[2, :3])
-    return normalized(shot.view.eye - position)
+def to_viewer(inputs: FrameInputs, position: Array) -> Array:
+    if inputs.view.orthographic or inputs.settings.viewer == "infinite":
+        return np.asarray(inputs.view.view_from_world[2, :3])
+    return normalized(inputs.view.eye - position)
 
 
 def evaluate(
-    shot: Shot, k: Coefficients, position: Array, n: Array, unshadowed: Unshadowed | None = None
+    inputs: FrameInputs,
+    k: Coefficients,
+    position: Array,
+    n: Array,
+    unshadowed: Unshadowed | None = None,
 ) -> dict[str, Any]:
     """Every quantity of the equation at one point."""
-    v = to_viewer(shot, position)
-    extra = [rig_environment()] if shot.lights.is_rig and k.reflection == "ggx" else []
+    v = to_viewer(inputs, position)
+    extra = [rig_environment()] if k.sees_rig_environment else []
     lights = [
-        _one_light(shot, light, k, position, n, v, unshadowed)
-        for light in (*shot.lights.all, *extra)
+        _one_light(inputs, light, k, position, n, v, unshadowed)
+        for light in (*inputs.lights.all, *extra)
     ]
-    scene_ambient = k.occlusion * k.ambient * shot.ambient
+    scene_ambient = k.occlusion * k.ambient * inputs.ambient
     terms = {
         "emission": k.emission,
         "ambient": scene_ambient + sum(light["ambient"] for light in lights),
@@ -55,7 +60,7 @@ def evaluate(
 
 
 def _one_light(
-    shot: Shot,
+    inputs: FrameInputs,
     light: Light,
     k: Coefficients,
     position: Array,
@@ -63,37 +68,37 @@ def _one_light(
     v: Array,
     unshadowed: Unshadowed | None,
 ) -> dict[str, Any]:
-    found, seen = _arrival(shot, light, position), 1.0
+    found, seen = _arrival(inputs, light, position), 1.0
     if light.type == "environment":
-        found |= _environment(shot, light, k, n, v)
+        found |= _environment(inputs, light, k, n, v)
     elif light.type == "area":
-        found |= _area(shot, light, k, position, n, v)
+        found |= _area(inputs, light, k, position, n, v)
     else:
         l = found["l"]
         r, h = 2 * (n @ l) * n - l, normalized(l + v)
         found |= {"r": r, "h": h, "n_dot_l": n @ l, "r_dot_v": r @ v, "n_dot_h": n @ h}
         found |= {name: each.squeeze() for name, each in reflected(k, n, l[None], v).items()}
     if unshadowed and light.type == "area":
-        offsets = _points_of(shot, light, 6) - position
+        offsets = _points_of(inputs, light, 6) - position
         seen = fmean([unshadowed(position, normalized(d), math.hypot(*d)) for d in offsets])
     elif unshadowed and light.type != "environment":
         seen = unshadowed(position, found["l"], found["distance"] or math.inf)
 
     scale = found["attenuation"] * found["spot"] * found["flaps"] * light.intensity
     ambient, diffuse, specular = (
-        scale * np.array(color.working(shot.settings.color_space))
+        scale * np.array(color.working(inputs.settings.color_space))
         for color in (light.ambient, light.diffuse or light.color, light.specular or light.color)
     )
     return found | {
         "unshadowed": seen,
         "ambient": k.occlusion * k.ambient * ambient,
-        "diffuse": found["diffuse"] * diffuse * seen * ("diffuse" in shot.settings.terms),
-        "specular": found["specular"] * specular * seen * ("specular" in shot.settings.terms),
+        "diffuse": found["diffuse"] * diffuse * seen * ("diffuse" in inputs.settings.terms),
+        "specular": found["specular"] * specular * seen * ("specular" in inputs.settings.terms),
     }
 
 
-def _arrival(shot: Shot, light: Light, position: Array) -> dict[str, Any]:
-    source, axis = world_pose(light, shot)
+def _arrival(inputs: FrameInputs, light: Light, position: Array) -> dict[str, Any]:
+    source, axis = world_pose(light, inputs)
     l, distance, attenuation, spot = -axis, None, 1.0, 1.0
     if light.type not in ("directional", "environment"):
         l, distance = normalized(source - position), math.dist(source, position)
@@ -105,7 +110,7 @@ def _arrival(shot: Shot, light: Light, position: Array) -> dict[str, Any]:
         inside = light.cutoff == 180 or along >= math.cos(math.radians(light.cutoff))
         spot = min(max(along, 0.0), 1.0) ** light.exponent if inside else 0.0
     spans = [getattr(light.flaps, name, None) for name in "xyz"]
-    rounding = 1e-9 * shot.view.unit
+    rounding = 1e-9 * inputs.view.scale
     flaps = all(
         not s or s[0] - rounding <= x <= s[1] + rounding
         for s, x in zip(spans, position, strict=True)
@@ -120,28 +125,30 @@ def _arrival(shot: Shot, light: Light, position: Array) -> dict[str, Any]:
     }
 
 
-def _points_of(shot: Shot, light: Light, side: int) -> Array:
+def _points_of(inputs: FrameInputs, light: Light, side: int) -> Array:
     grid = 2 * (np.indices((side, side)).reshape(2, -1).T + 0.5) / side - 1
-    return np.asarray(world_pose(light, shot)[0] + grid @ area_axes(light, shot))
+    return np.asarray(world_pose(light, inputs)[0] + grid @ area_axes(light, inputs))
 
 
 def _area(
-    shot: Shot, light: Light, k: Coefficients, position: Array, n: Array, v: Array
+    inputs: FrameInputs, light: Light, k: Coefficients, position: Array, n: Array, v: Array
 ) -> dict[str, Array]:
     """The true sum over the rectangle, whose highlight the shader only estimates."""
-    offsets = _points_of(shot, light, 128) - position
+    offsets = _points_of(inputs, light, 128) - position
     l, squares = normalized(offsets), (offsets**2).sum(axis=1)
-    facing = np.maximum(-l @ world_pose(light, shot)[1], 0)
+    facing = np.maximum(-l @ world_pose(light, inputs)[1], 0)
     solid_angles = math.prod(light.size) / len(l) * facing / np.maximum(squares, 1e-300)
     parts = reflected(k, n, l, v)
     return {term: solid_angles @ parts[term] / np.pi for term in ("diffuse", "specular")}
 
 
-def _environment(shot: Shot, light: Light, k: Coefficients, n: Array, v: Array) -> dict[str, Array]:
-    layers = blurred_layers(light, shot.settings.color_space)
+def _environment(
+    inputs: FrameInputs, light: Light, k: Coefficients, n: Array, v: Array
+) -> dict[str, Array]:
+    layers = blurred_layers(light, inputs.settings.color_space)
 
     def blurred(direction: Array, roughness: float) -> Array:
-        place = roughness * (len(layers) - 1), *_texel_of(shot, light, direction, layers[0])
+        place = roughness * (len(layers) - 1), *_texel_of(inputs, light, direction, layers[0])
         return np.asarray(interpolated(layers, np.array([place]), wraps=2)[0])
 
     around = blurred(n, 1) + k.through * blurred(-n, 1)
@@ -160,16 +167,16 @@ def _environment(shot: Shot, light: Light, k: Coefficients, n: Array, v: Array) 
     }
 
 
-def sky(shot: Shot, direction: Array) -> Array:
-    light, space = shot.lights.environment or rig_environment(), shot.settings.color_space
+def sky(inputs: FrameInputs, direction: Array) -> Array:
+    light, space = inputs.lights.environment or rig_environment(), inputs.settings.color_space
     picture = radiance_of(light, space)
-    texel = interpolated(picture, _texel_of(shot, light, direction, picture)[None], wraps=1)[0]
+    texel = interpolated(picture, _texel_of(inputs, light, direction, picture)[None], wraps=1)[0]
     return np.asarray(texel * (light.specular or light.color).working(space) * light.intensity)
 
 
-def _texel_of(shot: Shot, light: Light, direction: Array, picture: Array) -> Array:
+def _texel_of(inputs: FrameInputs, light: Light, direction: Array, picture: Array) -> Array:
     """Row and column in an equirectangular picture."""
-    turn = shot.view.view_from_world[:3, :3] if light.frame == "camera" else np.eye(3)
+    turn = inputs.view.view_from_world[:3, :3] if light.frame == "camera" else np.eye(3)
     x, y, z = turn @ direction
     place = math.atan2(math.hypot(x, z), y) / np.pi, 0.5 + math.atan2(x, -z) / math.tau
     return np.asarray(np.multiply(place, picture.shape[:2]) - 0.5)

@@ -1,7 +1,7 @@
 """Why a pixel has its colour."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from renderer.arrays import Array, normalized
 from renderer.engine import Renderer, SceneLike, as_scene, kept_renderer
 from renderer.errors import SceneError
 from renderer.geometry.mesh import TRIANGLE
-from renderer.methods.film import developed
+from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.colorimetry import encode_srgb
 from renderer.scene.mistakes import shown
-from renderer.scene.shot import CameraLike, Shot, shot_of
+from renderer.scene.settings import SettingKeywords
 from renderer.scene.values import is_number
+from renderer.shading.tone_map import developed
 from renderer.study import equation
 from renderer.study.picking import pick
 from renderer.study.report import as_table
@@ -33,47 +34,47 @@ def explain(
     *,
     camera: CameraLike | None = None,
     renderer: Renderer | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingKeywords],
 ) -> Explanation:
     """Work out pixel (x, y) on the host in float64, and set the GPU's result beside it."""
     scene = as_scene(scene)
-    shot = shot_of(scene, camera, settings)
-    x, y = _checked(pixel, shot.view.size)
-    if shot.settings.shader:
+    inputs = frame_inputs(scene, camera, settings)
+    x, y = _checked(pixel, inputs.view.size)
+    if inputs.settings.shader:
         raise SceneError("explain knows the built-in reflection models, not a user's shader")
-    if shot.settings.method != "raster":
-        raise SceneError(f"explain follows the method raster, not {shot.settings.method}")
+    if inputs.settings.method != "raster":
+        raise SceneError(f"explain follows the method raster, not {inputs.settings.method}")
     layers = []
-    for hit in pick(shot, x, y):
-        layers += [point] if (point := SurfacePoint(shot, hit, (x, y))).opacity else []
+    for hit in pick(inputs, x, y):
+        layers += [point] if (point := SurfacePoint(inputs, hit, (x, y))).opacity else []
         if point.opacity == 1:
             break
     shaded = [layer.explained() for layer in layers]
     is_covered = bool(layers) and layers[-1].opacity == 1
     if not is_covered:
-        shaded.append(_background(shot, x, y))
-    if shot.settings.exposure or shot.settings.tonemap != "none":
-        for each in shaded if shot.shows_environment else shaded[: len(layers)]:
-            each["developed"] = developed(each["linear"], shot.settings)
-    found = {"pixel": [x, y], "color_space": shot.settings.color_space, **shaded[0]}
-    found |= {"behind": shaded[1:], "notes": list(_notes(shot, layers))}
+        shaded.append(_background(inputs, x, y))
+    if inputs.settings.exposure or inputs.settings.tonemap != "none":
+        for each in shaded if inputs.shows_environment else shaded[: len(layers)]:
+            each["developed"] = developed(each["linear"], inputs.settings)
+    found = {"pixel": [x, y], "color_space": inputs.settings.color_space, **shaded[0]}
+    found |= {"behind": shaded[1:], "notes": list(_notes(inputs, layers))}
     found["clamped"] = _blended(shaded)
-    is_srgb = shot.settings.color_space == "srgb"
+    is_srgb = inputs.settings.color_space == "srgb"
     found["encoded"] = encode_srgb(found["clamped"]) if is_srgb else found["clamped"]
     found["total"] = np.rint(255 * found["encoded"]).astype(int)
     gpu = renderer or kept_renderer("auto", None)
-    for name, samples in (("gpu", 1), ("gpu_antialiased", shot.settings.antialias)):
-        keys: dict[str, Any] = settings | {"antialias": samples, "overlay": ()}
+    for name, samples in (("gpu", 1), ("gpu_antialiased", inputs.settings.antialias)):
+        keys: dict[str, Any] = {**settings, "antialias": samples, "overlay": ()}
         found[name] = gpu.render(scene, camera=camera, **keys).color[y, x]
     return Explanation(_plain(found))
 
 
-def _background(shot: Shot, x: int, y: int) -> dict[str, Any]:
-    linear = np.array(shot.background or (0.0, 0, 0))
-    if shot.shows_environment:
-        start, ahead = shot.view.unproject(np.array([[x, y, 0], [x, y, shot.view.unit]]))
-        linear = equation.sky(shot, normalized(ahead - start))
-    opacity = float(shot.background is not None)
+def _background(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
+    linear = np.array(inputs.background or (0.0, 0, 0))
+    if inputs.shows_environment:
+        start, ahead = inputs.view.unproject(np.array([[x, y, 0], [x, y, inputs.view.scale]]))
+        linear = equation.sky(inputs, normalized(ahead - start))
+    opacity = float(inputs.background is not None)
     return {"object": None, "linear": linear, "opacity": opacity}
 
 
@@ -86,15 +87,15 @@ def _blended(layers: list[dict[str, Any]]) -> Array:
     return color / ((1 - showing) or 1)
 
 
-def _notes(shot: Shot, layers: list[SurfacePoint]) -> Iterator[str]:
+def _notes(inputs: FrameInputs, layers: list[SurfacePoint]) -> Iterator[str]:
     for layer in layers[:1]:
         for name, stride in layer.minified().items():
             yield f"The {name} is minified, {stride:.3g} texels a pixel: the GPU blends mipmaps."
-        if shot.settings.shadows:
+        if inputs.settings.shadows:
             yield "Shadows here are exact rays. The GPU's maps blur their edges."
-        if any(light.type == "area" for light in shot.lights.all):
+        if any(light.type == "area" for light in inputs.lights.all):
             yield "An area light is summed here in full. The GPU estimates its highlight."
-    if any(batch.part[1] != TRIANGLE for batch in shot.stage.batching.batches):
+    if any(batch.part[1] != TRIANGLE for batch in inputs.posed.batching.batches):
         yield "Points and lines are not examined; one may cover this pixel."
 
 

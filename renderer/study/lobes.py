@@ -6,11 +6,13 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.gpu.device import Device
-from renderer.gpu.programs import UNITS
+from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
 from renderer.gpu.targets import TargetKind
-from renderer.methods.materials import material_switches, pack_materials
-from renderer.scene.finishes import Finish, Model
+from renderer.prepared.draws import DrawShading, resolve_key
+from renderer.prepared.frame_inputs import shading_choices
+from renderer.prepared.materials import ResolvedMaterial
 from renderer.scene.settings import Settings
+from renderer.shading.materials import material_defines, models_of, pack_materials
 from renderer.study.sheet import sheet
 
 _SIZE, _FINER = (480, 290), 3
@@ -18,25 +20,29 @@ _PAPER, _GRID, _INK, _RAY = "#14161c", "#343945", "#aab0bd", "#ffd166"
 _CHANNELS = ("#ff6b6b", "#5fd38d", "#5aa9ff")
 
 
-def sample_brdf(
-    device: Device, finish: Finish, model: Model, settings: Settings, l: Array, v: Array
+def evaluate_brdf(
+    device: Device, material: ResolvedMaterial, settings: Settings, l: Array, v: Array
 ) -> Array:
     """(2, H, W, 3): diffuse and specular in 1/sr, for (H, W, 3) directions about n = z."""
-    material = pack_materials([finish], settings.color_space, ggx=model == "ggx")
-    defines = material_switches(material, model)
-    defines |= {"USER_REFLECTION": settings.shader is not None, "LIT_THROUGH": 0}
+    shaded = _shading(material, settings)
+    records = pack_materials([(material, shaded)], settings.color_space, settings.terms)
+    defines = material_defines(records)
+    defines |= dict.fromkeys(("MATERIAL_PER_INSTANCE", "LIT_THROUGH", "INFINITE_VIEWER"), 0)
+    models = models_of(records, shaded.replacement)
     terms = np.empty((2, *l.shape), np.float32)
     with device.current():
-        program = device.program(
-            "lib/fullscreen.vert", "study/reflection.frag", defines, settings.shader
-        )
-        program.set(material=material.ravel().tolist(), to_light=0, to_viewer=1)
+        program = device.program("lib/fullscreen.vert", "study/reflection.frag", defines, models)
+        for write, data in program.prepared_writes({"draw_material": records.tobytes()}):
+            write(data)
+        program.set(light_directions=0, viewer_directions=1)
+        # A user's shader may read the camera's block.
+        device.write_block(BLOCK_BINDINGS["Frame"], np.zeros(64, np.float32))
         size = l.shape[1], l.shape[0]
         inputs = [device.gl.texture(size, 3, d.astype("f4").tobytes(), dtype="f4") for d in (l, v)]
         for unit, texture in enumerate(inputs):
             texture.use(unit)
-        if finish.treatment.measured:
-            device.measured(finish.treatment.measured).use(UNITS["measured_table"])
+        if material.key.measured:
+            device.measured(material.key.measured).use(TEXTURE_UNITS["measured_table"])
         target = device.target(TargetKind(size, "f4", channels=(4, 4)))
         target.clear((0, 0, 0, 0))
         device.cover(program)
@@ -45,10 +51,15 @@ def sample_brdf(
     return np.asarray(terms / (np.pi * l[..., 2:].astype(float)))
 
 
+def _shading(material: ResolvedMaterial, settings: Settings) -> DrawShading:
+    """Lit for each fragment, whatever the scene or the material says."""
+    shading = "blinn-phong" if material.key.shading == "blinn-phong" else "phong"
+    return resolve_key(material.with_key(shading=shading).key, shading_choices(settings))
+
+
 def plot_lobes(
     device: Device,
-    finish: Finish,
-    model: Model,
+    material: ResolvedMaterial,
     settings: Settings,
     incidences: Sequence[float],
     azimuth: float,
@@ -59,7 +70,8 @@ def plot_lobes(
         np.stack([np.sin(each) * np.cos(turn), np.sin(each) * np.sin(turn), np.cos(each)], -1)
         for each in np.radians(np.meshgrid(np.negative(incidences), outgoing, indexing="ij"))
     )
-    diffuse, specular = sample_brdf(device, finish, model, settings, l, v)
+    diffuse, specular = evaluate_brdf(device, material, settings, l, v)
+    model = _shading(material, settings).model.name
     lobes = diffuse * ("diffuse" in settings.terms) + specular * ("specular" in settings.terms)
     panes = [
         (f"{model}, lit from {angle:g}°: peak {lobe.max():.3g} / sr", _pane(angle, outgoing, lobe))

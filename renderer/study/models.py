@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.scene.textures import Measured
+from renderer.scene.textures import MeasuredTable
 
+KNOWN_MODELS = ("lambert", "phong", "blinn-phong", "ggx", "measured")
 DIELECTRIC_F0 = 0.04
 
 
@@ -22,8 +23,9 @@ class Coefficients(NamedTuple):
     roughness: Array
     tangent: Array | None
     occlusion: float
-    measured: Measured | None
+    measured: MeasuredTable | None
     reflection: str
+    sees_rig_environment: bool
     through: bool
 
     @property
@@ -74,7 +76,7 @@ def _ggx(k: Coefficients, n: Array, l: Array, v: Array) -> dict[str, Array]:
     }
 
 
-def _measured(table: Measured, n: Array, l: Array, v: Array) -> Array:
+def _measured(table: MeasuredTable, n: Array, l: Array, v: Array) -> Array:
     h = normalized(l + v)
     across = np.cross(n, h)
     theta_h, theta_d = np.arccos((h @ n).clip(0, 1)), np.arccos((h @ v).clip(0, 1))

@@ -9,8 +9,8 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.mesh import TRIANGLE
 from renderer.geometry.transforms import transform_points
-from renderer.scene.layout import Batch
-from renderer.scene.shot import Shot
+from renderer.prepared.flat_scene import Batch
+from renderer.prepared.frame_inputs import FrameInputs
 
 
 class Hit(NamedTuple):
@@ -23,45 +23,47 @@ class Hit(NamedTuple):
     is_front: bool
 
 
-def pick(shot: Shot, column: float, row: float) -> list[Hit]:
+def pick(inputs: FrameInputs, column: float, row: float) -> list[Hit]:
     """The triangles that are drawn there, nearest first. Points and lines are not found."""
-    view = shot.view
-    origin, ahead = view.unproject(np.array([[column, row, 0], [column, row, view.unit]]))
+    view = inputs.view
+    origin, ahead = view.unproject(np.array([[column, row, 0], [column, row, view.scale]]))
     hits = [
         hit
-        for hit in _crossings(shot, origin, (ahead - origin) / view.unit)
+        for hit in _crossings(inputs, origin, (ahead - origin) / view.scale)
         if view.near <= hit.depth <= view.far
-        if hit.batch.style.sides != ("back" if hit.is_front else "front")
+        if hit.batch.key.sides != ("back" if hit.is_front else "front")
     ]
     # Of a face and its reversed twin, the one that faces the camera is drawn.
     return sorted(hits, key=lambda hit: hit.depth * (1 if hit.is_front else 1 + 1e-9))
 
 
-def casters_along(shot: Shot, origin: Array, direction: Array, distance: float) -> Iterator[Hit]:
-    layout, order = shot.stage.layout, shot.stage.batching.order
-    for hit in _crossings(shot, origin, direction):
-        casts = layout.casts_shadow[layout.instance_nodes[order[hit.row]]]
-        if casts and 1e-7 * shot.view.unit < hit.depth < distance:
+def casters_along(
+    inputs: FrameInputs, origin: Array, direction: Array, distance: float
+) -> Iterator[Hit]:
+    flat, order = inputs.posed.flat, inputs.posed.batching.order
+    for hit in _crossings(inputs, origin, direction):
+        casts = flat.casts_shadow[flat.instance_nodes[order[hit.row]]]
+        if casts and 1e-7 * inputs.view.scale < hit.depth < distance:
             yield hit
 
 
-def _crossings(shot: Shot, origin: Array, direction: Array) -> Iterator[Hit]:
+def _crossings(inputs: FrameInputs, origin: Array, direction: Array) -> Iterator[Hit]:
     """Of the whole line, with depths in multiples of `direction`."""
-    stage = shot.stage
-    misses = np.linalg.norm(np.cross(stage.centers - origin, direction), axis=1)
-    near_enough = misses <= 1.001 * stage.world_radii * np.linalg.norm(direction)
-    for batch in stage.batching.batches:
+    posed = inputs.posed
+    misses = np.linalg.norm(np.cross(posed.centers - origin, direction), axis=1)
+    near_enough = misses <= 1.001 * posed.world_radii * np.linalg.norm(direction)
+    for batch in posed.batching.batches:
         if batch.part[1] == TRIANGLE:
             for row in batch.rows.start + np.flatnonzero(near_enough[batch.rows]):
-                yield from _in_instance(shot, batch, int(row), origin, direction)
+                yield from _in_instance(inputs, batch, int(row), origin, direction)
 
 
 def _in_instance(
-    shot: Shot, batch: Batch, row: int, origin: Array, direction: Array
+    inputs: FrameInputs, batch: Batch, row: int, origin: Array, direction: Array
 ) -> Iterator[Hit]:
     mesh = batch.surface.mesh
     triangles = mesh.parts[batch.part]
-    points = transform_points(shot.stage.world_from_unit[row], mesh.unit_positions) - origin
+    points = transform_points(inputs.posed.world_from_local[row], mesh.local_positions) - origin
     a, b, c = points[mesh.corners[triangles.T]]
     # The volumes that the ray spans with each edge: alike in sign inside, and in proportion to
     # the weights. Two triangles get exactly opposite ones at their shared edge, so none is missed.

@@ -6,46 +6,47 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array, normalized
+from renderer.errors import SceneError
 from renderer.geometry.transforms import transform_points
-from renderer.gpu.buffers import working_colors
-from renderer.methods.raster.variants import shading_of, tangent_set, usable_maps
-from renderer.scene.finishes import COLOR_MAPS
+from renderer.prepared.draws import resolve_shading
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.maps import MAPS, Sampling
+from renderer.prepared.meshes import working_colors
 from renderer.scene.settings import TERMS
-from renderer.scene.shot import Shot
-from renderer.scene.textures import Sampling
 from renderer.study import equation
-from renderer.study.models import Coefficients
+from renderer.study.models import KNOWN_MODELS, Coefficients
 from renderer.study.picking import Hit, casters_along
 from renderer.study.texels import sample_texture, texel_coordinates
 
 
 class SurfacePoint:
-    def __init__(self, shot: Shot, hit: Hit, pixel: tuple[int, int] | None = None) -> None:
-        self.shot, self.hit, self.pixel = shot, hit, pixel
-        self.mesh, self.settings = hit.batch.surface.mesh, shot.settings
+    """Where a ray met a triangle, with all that the host works out there."""
+
+    def __init__(self, inputs: FrameInputs, hit: Hit, pixel: tuple[int, int] | None = None) -> None:
+        self.inputs, self.hit, self.pixel = inputs, hit, pixel
+        self.mesh, self.settings = hit.batch.surface.mesh, inputs.settings
         self.face = int(self.mesh.corner_faces[hit.corners[0]])
-        self.shading, self.reflection = shading_of(
-            hit.batch, self.settings.shading, shot.chosen_reflection
-        )
-        self.maps = usable_maps(hit.batch, self.shading, self.reflection)
-        layout, self.instance = shot.stage.layout, shot.stage.batching.order[hit.row]
-        self.finish = layout.finishes[layout.instance_finishes[self.instance]]
-        self.treatment = self.finish.treatment
+        self.shaded = resolve_shading(hit.batch, inputs.choices)
+        self.shading = self.shaded.shading
+        self.reflection = self.shaded.model.name
+        self.maps = dict(self.shaded.maps)
+        flat, self.instance = inputs.posed.flat, inputs.posed.batching.order[hit.row]
+        self.material = flat.materials[flat.instance_materials[self.instance]]
         self.colors = working_colors(self.mesh, self.settings.color_space)
         self.points = self.positions_at(hit.corners)
         self.weights = self.weights_at(*pixel) if pixel else hit.weights
-        flipped = not hit.is_front and hit.batch.style.sides != "through"
+        flipped = not hit.is_front and hit.batch.key.sides != "through"
         self.side = -1 if flipped else 1
 
     def positions_at(self, corners: Array) -> Array:
-        return self.in_world(self.mesh.unit_positions[self.mesh.corners[corners]])
+        return self.in_world(self.mesh.local_positions[self.mesh.corners[corners]])
 
-    def in_world(self, unit_points: Array) -> Array:
-        return transform_points(self.shot.stage.world_from_unit[self.hit.row], unit_points)
+    def in_world(self, local_points: Array) -> Array:
+        return transform_points(self.inputs.posed.world_from_local[self.hit.row], local_points)
 
     def turned(self, normals: Array) -> Array:
         """Into the world, and towards the side that is seen."""
-        return self.side * normalized(normals @ self.shot.stage.normal_matrices[self.hit.row].T)
+        return self.side * normalized(normals @ self.inputs.posed.normal_matrices[self.hit.row].T)
 
     def tints_at(self, corners: Array) -> Array:
         """RGBA."""
@@ -57,8 +58,8 @@ class SurfacePoint:
 
     def weights_at(self, x: float, y: float) -> Array:
         """Of the three vertices, for any pixel, even beyond the triangle."""
-        view = self.shot.view
-        origin, ahead = view.unproject(np.array([[x, y, 0], [x, y, view.unit]]))
+        view = self.inputs.view
+        origin, ahead = view.unproject(np.array([[x, y, 0], [x, y, view.scale]]))
         a, b, c = self.points - origin
         volumes = np.cross([b, c, a], [c, a, b]) @ (ahead - origin)
         if self.settings.interpolation == "screen" and not view.orthographic:
@@ -76,7 +77,7 @@ class SurfacePoint:
         return {
             name: sample_texture(each, self.uv(each, self.weights), decode=is_srgb and is_color)
             for name, each in self.maps.items()
-            for is_color in [name in COLOR_MAPS]
+            for is_color in [MAPS[name].is_color]
         }
 
     def texel(self, name: str) -> Array:
@@ -95,24 +96,24 @@ class SurfacePoint:
 
     @cached_property
     def opacity(self) -> float:
-        if self.treatment.alpha_mode == "opaque":
+        if self.material.key.alpha_mode == "opaque":
             return 1.0
         texel = self.texels.get("opacity_texture", self.texels.get("texture", np.ones(4))[3:])[0]
-        alpha = self.finish.opacity * texel * (self.weights @ self.tints_at(self.hit.corners))[3]
-        is_cut = self.treatment.alpha_mode == "mask"
-        return float(alpha >= self.treatment.alpha_cutoff if is_cut else alpha)
+        alpha = self.material.opacity * texel * (self.weights @ self.tints_at(self.hit.corners))[3]
+        is_cut = self.material.key.alpha_mode == "mask"
+        return float(alpha >= self.material.alpha_cutoff if is_cut else alpha)
 
     def unshadowed(self, position: Array, l: Array, distance: float) -> float:
-        hits = casters_along(self.shot, position, l, distance)
-        return 1 - max((SurfacePoint(self.shot, hit).opacity for hit in hits), default=0)
+        hits = casters_along(self.inputs, position, l, distance)
+        return 1 - max((SurfacePoint(self.inputs, hit).opacity for hit in hits), default=0)
 
     @cached_property
     def tangent(self) -> Array | None:
         """In the world, and the sign of the bitangent."""
-        if (uv_set := tangent_set(self.hit.batch, self.shading, self.reflection)) is None:
+        if (uv_set := self.shaded.tangent_set) is None:
             return None
         given = self.hit.batch.surface.tangents(uv_set).at(self.hit.corners)
-        linear = self.shot.stage.world_from_unit[self.hit.row][:3, :3]
+        linear = self.inputs.posed.world_from_local[self.hit.row][:3, :3]
         sign = np.sign(self.weights @ given[:, 3]) * (-1 if self.hit.batch.mirrored else 1)
         return np.append(self.weights @ normalized(given[:, :3] @ linear.T), sign)
 
@@ -124,37 +125,38 @@ class SurfacePoint:
         t = normalized(self.tangent[:3] - (self.tangent[:3] @ n) * n) * self.side
         x, y, z = 2 * self.texel("normal_texture") - 1
         tilt = x * t + y * self.tangent[3] * self.side * np.cross(n, t)
-        return normalized(self.treatment.normal_strength * tilt + z * n)
+        return normalized(self.material.normal_strength * tilt + z * n)
 
     def coefficients(self, tint: Array, glow: Array | float) -> Coefficients:
-        finish, is_lit = self.finish, self.shading != "unlit"
-        is_ggx, terms = (
-            is_lit and self.reflection == "ggx",
-            self.settings.terms if is_lit else TERMS,
-        )
+        if self.shaded.is_lit and self.reflection not in KNOWN_MODELS:
+            raise SceneError(f"explain has no formula for the reflection model {self.reflection}")
+        material = self.material
+        is_ggx = self.shaded.has_base_color
+        terms = self.settings.terms if self.shaded.is_lit else TERMS
         emission, ambient, diffuse, specular = (
-            np.array(getattr(finish, name).working(self.settings.color_space))
+            np.array(getattr(material, name).working(self.settings.color_space))
             for name in ("emission", "ambient", "base_color" if is_ggx else "diffuse", "specular")
         )
         _, rough, metal = self.texel("metallic_roughness_texture")
-        packed = dict(self.treatment.maps).get("metallic_roughness_texture")
+        packed = dict(self.material.key.maps).get("metallic_roughness_texture")
         if packed and self.shading != "phong":
             _, rough, metal, _ = packed.image.mean
-        widths = np.array(finish.roughness)
+        widths = np.array(material.roughness)
         blocked = 1 - self.texel("occlusion_texture")[0]
         return Coefficients(
             ambient=ambient * tint[:3] * ("ambient" in terms),
             diffuse=diffuse * tint[:3],
             specular=specular * self.texel("specular_texture"),
             emission=emission * glow * ("emission" in terms),
-            shininess=finish.shininess,
-            metallic=finish.metallic * metal * is_ggx,
+            shininess=material.shininess,
+            metallic=material.metallic * metal * is_ggx,
             roughness=rough * (widths if self.shading == "phong" else np.full(2, widths.mean())),
             tangent=None if self.tangent is None else self.tangent[:3],
-            occlusion=1 - self.treatment.occlusion_strength * blocked,
-            measured=self.treatment.measured,
+            occlusion=1 - self.material.occlusion_strength * blocked,
+            measured=self.material.key.measured,
             reflection=self.reflection,
-            through=self.hit.batch.style.sides == "through",
+            sees_rig_environment=self.shaded.sees_rig_environment,
+            through=self.hit.batch.key.sides == "through",
         )
 
     def lit_points(self) -> list[tuple[str, float, Array, Array, Array]]:
@@ -179,7 +181,7 @@ class SurfacePoint:
 
     def explained(self) -> dict[str, Any]:
         texel, glow = self.texel("texture"), self.texel("emission_texture")
-        modulates = "texture" in self.texels and self.treatment.texture_mode == "modulate"
+        modulates = "texture" in self.texels and self.material.key.texture_mode == "modulate"
         position, n = self.weights @ self.points, self.normal()
         tint = (self.weights @ self.tints_at(self.hit.corners))[:3]
         k = self.coefficients(tint if modulates else tint * texel, glow)
@@ -192,7 +194,7 @@ class SurfacePoint:
             if unshadowed:
                 bare = k._replace(emission=k.emission * (not glows))
                 seen, whole = (
-                    equation.evaluate(self.shot, bare, position, n, each)["sum"] + 1e-9
+                    equation.evaluate(self.inputs, bare, position, n, each)["sum"] + 1e-9
                     for each in (unshadowed, None)
                 )
                 shadow, linear = {"shadow": seen / whole}, linear * seen / whole
@@ -200,13 +202,13 @@ class SurfacePoint:
         elif self.shading == "unlit":
             samples, linear = [], (k.diffuse + k.emission) * after
         else:
-            lit = equation.evaluate(self.shot, k, position, n, unshadowed)
+            lit = equation.evaluate(self.inputs, k, position, n, unshadowed)
             samples, linear = [{"at": "the pixel", "weight": 1} | lit], lit["sum"] * after
-        layout = self.shot.stage.layout
+        flat = self.inputs.posed.flat
         return {
             "object": {
-                "index": layout.object_indices()[self.instance],
-                "name": layout.nodes[layout.instance_nodes[self.instance]].name,
+                "index": flat.object_indices()[self.instance],
+                "name": flat.nodes[flat.instance_nodes[self.instance]].name,
             },
             "face": self.face,
             "side": "front" if self.hit.is_front else "back",
@@ -215,7 +217,7 @@ class SurfacePoint:
             "position": self.hit.weights @ self.points,
             "depth": self.hit.depth,
             "n": samples[0]["n"] if self.shading == "flat" else n,
-            "v": equation.to_viewer(self.shot, position),
+            "v": equation.to_viewer(self.inputs, position),
             "texels": {name: self.texel(name) for name in self.texels},
             "samples": samples,
             **shadow,
@@ -228,7 +230,7 @@ class SurfacePoint:
         samples, linear, texel = [], np.zeros(3), self.texel("texture")
         for label, weight, position, n, tint in self.lit_points():
             k = self.coefficients(tint, glow="emission_texture" not in self.texels)
-            lit = {"at": label, "weight": weight, **equation.evaluate(self.shot, k, position, n)}
+            lit = {"at": label, "weight": weight, **equation.evaluate(self.inputs, k, position, n)}
             if "texture" in self.texels and not modulates:
                 body = lit["ambient"] + lit["diffuse"] + k.metallic * lit["specular"]
                 lit["carried"] = texel * body.clip(0, 1) + (lit["sum"] - body).clip(0, 1)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 from slimgui import imgui
 
-from renderer.scene.markers import world_pose
+from renderer.prepared.markers import world_pose
 from renderer.viewer.keys import CONTROLS
 from renderer.viewer.session import Session
 
@@ -22,13 +22,13 @@ def light_handles(session: Session) -> Iterator[tuple[int, float, float]]:
     """Each light's number and place in the window. One that is out of sight waits at the edge."""
     if "lights" not in session.scene.render.overlay:
         return
-    shot, margin = session.shot(), 1.5 * HANDLE_RADIUS * session.density
+    inputs, margin = session.inputs(), 1.5 * HANDLE_RADIUS * session.density
     size = np.array(session.pane_size)
-    for number, light in enumerate(shot.lights.all):
-        *place, depth = np.nan_to_num(shot.view.project(world_pose(light, shot)[0]), nan=0).clip(
-            -1e9, 1e9
-        )
-        offset = (place - size / 2) * (1 if depth > 0 or shot.view.orthographic else -1)
+    for number, light in enumerate(inputs.lights.all):
+        *place, depth = np.nan_to_num(
+            inputs.view.project(world_pose(light, inputs)[0]), nan=0
+        ).clip(-1e9, 1e9)
+        offset = (place - size / 2) * (1 if depth > 0 or inputs.view.orthographic else -1)
         x, y = size / 2 + offset / max((np.abs(offset) / np.maximum(size / 2 - margin, 1)).max(), 1)
         for left, top, _ in session.panes() if light.type != "environment" else ():
             yield number, left + x, top + y

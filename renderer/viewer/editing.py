@@ -5,15 +5,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from renderer.geometry.mesh import TRIANGLE
-from renderer.scene.lights import Light, default_rig, rig_environment
-from renderer.scene.markers import world_pose
+from renderer.prepared.cache import posed_scene
+from renderer.prepared.draws import ShadingChoices, resolve_shading
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.lights import default_rig, rig_environment
+from renderer.prepared.markers import world_pose
+from renderer.prepared.summary import primitive_count
+from renderer.scene.lights import Light
 from renderer.scene.materials import Material, look_up
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.scene import Scene
 from renderer.scene.shape_keys import SHAPE_KEYS
-from renderer.scene.shot import Shot, stage_of
-from renderer.scene.summary import primitive_count
 
 _MOST_TRIANGLES = 4_000_000
 """A held key must not fill the memory."""
@@ -31,7 +34,7 @@ def leaves(objects: Sequence[Object], above: Branch = ()) -> Iterator[Branch]:
 
 def retessellate(scene: Scene, steps: int) -> None:
     """Each step doubles or halves a shape's segments, or subdivides a mesh once more or less."""
-    if steps > 0 and 4 * primitive_count(stage_of(scene), TRIANGLE) > _MOST_TRIANGLES:
+    if steps > 0 and 4 * primitive_count(posed_scene(scene), TRIANGLE) > _MOST_TRIANGLES:
         return
     for thing in {id(branch[-1]): branch[-1] for branch in leaves(scene.objects)}.values():
         keys = SHAPE_KEYS.get(thing.shape or "", {})
@@ -47,8 +50,10 @@ def retessellate(scene: Scene, steps: int) -> None:
 
 
 def suits_ggx(scene: Scene) -> bool:
-    batches = stage_of(scene).batching.batches
-    return any(batch.style.treatment.model(None) == "ggx" for batch in batches)
+    batches = posed_scene(scene).batching.batches
+    return any(
+        resolve_shading(batch, ShadingChoices()).model.is_metallic_roughness for batch in batches
+    )
 
 
 def own_lights(scene: Scene) -> list[Light]:
@@ -60,22 +65,22 @@ def own_lights(scene: Scene) -> list[Light]:
     return scene.lights or []
 
 
-def move_light(scene: Scene, shot: Shot, number: int, dx: float, dy: float) -> None:
+def move_light(scene: Scene, inputs: FrameInputs, number: int, dx: float, dy: float) -> None:
     """By pixels, across the picture. A directional light turns about the objects instead."""
-    light, view = own_lights(scene)[number], shot.view
-    start = world_pose(light, shot)[0]
+    light, view = own_lights(scene)[number], inputs.view
+    start = world_pose(light, inputs)[0]
     column, row, depth = view.project(start)
     if depth < 0.05 * view.focus:
         column, row, depth = 0, 0, view.focus
     before, after = view.unproject(np.array([[column, row, depth], [column + dx, row + dy, depth]]))
-    moved = after - before + (start - shot.stage.sphere[0] if light.type == "directional" else 0)
+    moved = after - before + (start - inputs.posed.sphere[0] if light.type == "directional" else 0)
     if light.frame == "camera":
         moved = view.view_from_world[:3, :3] @ moved
     if light.type == "directional":
         light.target = None
         light.direction = (-moved / np.linalg.norm(moved)).round(4)
     else:
-        light.position = (light.position + moved).round(4 - int(np.log10(view.unit)))
+        light.position = (light.position + moved).round(4 - int(np.log10(view.scale)))
 
 
 def material_names(thing: Object) -> list[str]:

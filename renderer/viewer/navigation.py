@@ -6,8 +6,8 @@ import numpy as np
 
 from renderer.arrays import Array, normalized
 from renderer.geometry.transforms import axis_rotation
+from renderer.prepared.view import View
 from renderer.scene.camera import Camera
-from renderer.scene.view import View
 
 _DEGREES_PER_HEIGHT = 200
 _ZOOM_PER_NOTCH = 0.88
@@ -34,7 +34,7 @@ def panned(camera: Camera, view: View, dx: float, dy: float) -> Camera:
 def zoomed(camera: Camera, view: View, notches: float) -> Camera:
     factor = _ZOOM_PER_NOTCH ** float(np.clip(notches, -20, 20))
     # Zooming stops while the camera and its target can still be told apart.
-    if not 1e-5 < view.focus * factor / view.unit < 1e5:
+    if not 1e-5 < view.focus * factor / view.scale < 1e5:
         factor = 1
     return _placed(camera, view, view.pivot, view.view_from_world[2, :3], factor)
 

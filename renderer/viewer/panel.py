@@ -8,14 +8,16 @@ from slimgui import imgui
 
 from renderer.geometry.mesh import TRIANGLE
 from renderer.geometry.normals import NormalMode
+from renderer.prepared.cache import posed_scene
+from renderer.prepared.lights import lights_of
+from renderer.prepared.materials import resolve_material
+from renderer.prepared.summary import primitive_count
+from renderer.reflection_models import selectable_models
 from renderer.scene.colorimetry import encode_srgb
 from renderer.scene.colors import Color
-from renderer.scene.finishes import finish_of
 from renderer.scene.lights import UNUSED_KEYS, Light, LightType
-from renderer.scene.node import Node
-from renderer.scene.settings import OVERLAYS, Method, Reflection, Tonemap
-from renderer.scene.shot import stage_of
-from renderer.scene.summary import primitive_count
+from renderer.scene.record import Record
+from renderer.scene.settings import OVERLAYS, Method, Tonemap
 from renderer.study.sheet import MODES
 from renderer.viewer import editing
 from renderer.viewer.session import Session
@@ -24,7 +26,7 @@ WIDTH = 280
 """In points."""
 _FIXED = imgui.WindowFlags.NO_TITLE_BAR | imgui.WindowFlags.NO_RESIZE | imgui.WindowFlags.NO_MOVE
 _LOGARITHMIC = imgui.SliderFlags.LOGARITHMIC
-Owner = Callable[[], Node]
+Owner = Callable[[], Record]
 """Gives what an edit goes to. It may first copy a default into the scene."""
 
 
@@ -65,7 +67,7 @@ class Panel:
                     action()
             imgui.same_line()
         imgui.new_line()
-        triangles = primitive_count(stage_of(session.scene), TRIANGLE)
+        triangles = primitive_count(posed_scene(session.scene), TRIANGLE)
         imgui.text(f"{triangles:,} triangles")
         imgui.same_line()
         for label, steps in (("coarser", -1), ("finer", 1)):
@@ -92,7 +94,7 @@ class Panel:
         imgui.same_line()
         if imgui.radio_button("Compare", session.comparing):
             session.toggle_compare()
-        self._word(lambda: settings, "reflection", session.reflection, get_args(Reflection))
+        self._word(lambda: settings, "reflection", session.reflection, selectable_models())
         for setting, words in (
             ("terms", ("ambient", "diffuse", "specular")),
             ("overlay", OVERLAYS),
@@ -117,12 +119,12 @@ class Panel:
         scene = self._session.scene
         self._color(lambda: scene, "ambient", scene.ambient)
         imgui.separator()
-        lights = scene._active_lights()
+        lights = lights_of(scene)
         number = self._pick("light", [f"{i}: {light.type}" for i, light in enumerate(lights)])
         if lights:
             self._light(lights[number], lambda: editing.own_lights(scene)[number])
         if imgui.small_button("add a light"):
-            center, radius = stage_of(scene).sphere
+            center, radius = posed_scene(scene).sphere
             editing.own_lights(scene)
             scene.lights = [*(scene.lights or ()), Light(position=center + radius, intensity=0.5)]
             self._chosen["light"] = len(scene.lights or ()) - 1
@@ -137,7 +139,7 @@ class Panel:
             edited = owner()
             assert isinstance(edited, Light)
             if edited.type not in ("directional", "environment") and not any(edited.position):
-                center, radius = stage_of(self._session.scene).sphere
+                center, radius = posed_scene(self._session.scene).sphere
                 offset = -2 * radius * np.array(edited._axis())
                 edited.position = offset + center if edited.frame == "world" else edited.position
             for name in UNUSED_KEYS[edited.type]:
@@ -145,7 +147,7 @@ class Panel:
         for name in [name for name in ("diffuse", "specular") if getattr(light, name)] or ["color"]:
             self._color(owner, name, getattr(light, name))
         self._number(owner, "intensity", light.intensity, 0, speed=0.01 * max(light.intensity, 1))
-        step = stage_of(self._session.scene).sphere[1] / 100
+        step = posed_scene(self._session.scene).sphere[1] / 100
         unused = UNUSED_KEYS[light.type]
         if light.type not in ("directional", "environment"):
             self._vector(owner, "position", light.position, step)
@@ -173,19 +175,19 @@ class Panel:
         branch = branches[self._pick("object", [f"{i}: {label}" for i, label in enumerate(labels)])]
         thing, names = branch[-1], editing.material_names(branch[-1])
         name = names[self._pick("material", names)] if names else None
-        finish = finish_of(editing.material_of(scene, branch, name, own=False))
+        resolved = resolve_material(editing.material_of(scene, branch, name, own=False))
 
-        def material() -> Node:
+        def material() -> Record:
             return editing.material_of(scene, branch, name, own=True)
 
         for term in ("ambient", "diffuse", "specular", "emission"):
-            self._color(material, term, getattr(finish, term))
+            self._color(material, term, getattr(resolved, term))
         moved, value = imgui.slider_float(
-            "shininess", finish.shininess, 1, 10_000, "%.0f", _LOGARITHMIC
+            "shininess", resolved.shininess, 1, 10_000, "%.0f", _LOGARITHMIC
         )
         self._apply(moved, material, "shininess", round(value, 2))
         for key in ("metallic", "roughness", "opacity"):
-            moved, value = imgui.slider_float(key, np.mean(getattr(finish, key)), 0, 1, "%.2f")
+            moved, value = imgui.slider_float(key, np.mean(getattr(resolved, key)), 0, 1, "%.2f")
             if self._apply(moved, material, key, round(value, 2)) and key == "opacity":
                 self._apply(value < 1, material, "alpha_mode", "blend")
         self._word(lambda: thing, "normals", thing.normals or "auto", get_args(NormalMode))

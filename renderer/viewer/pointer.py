@@ -39,7 +39,7 @@ class Pointer:
         self._position = x, y
         session, height = self._session, self._session.pane_size[1]
         if self._light is not None:
-            editing.move_light(session.scene, session.shot(), self._light, dx, dy)
+            editing.move_light(session.scene, session.inputs(), self._light, dx, dy)
             session.changed()
         else:
             gesture = navigation.panned if shift or self._button == MIDDLE else navigation.orbited

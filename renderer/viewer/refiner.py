@@ -8,10 +8,11 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
-from renderer.methods.jobs import Job, start_job
+from renderer.methods.progressive import ProgressiveRender, start_progressive
 from renderer.methods.raster import method as raster
-from renderer.scene.markers import pinned_lights
-from renderer.scene.shot import Lighting, Shot
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.lights import Lighting
+from renderer.prepared.markers import pinned_lights
 
 _PREVIEW_PIXELS = 25_000
 _SLICE_SECONDS = 0.15
@@ -20,7 +21,7 @@ _SLICE_SECONDS = 0.15
 class Refiner:
     def __init__(self) -> None:
         self.picture: Array | None = None
-        self._job: Job | None = None
+        self._progressive: ProgressiveRender | None = None
         self._steps: Iterator[float] | None = None
         self._share = 0.0
         self._pinned: tuple[Lighting, Lighting] | None = None
@@ -34,50 +35,60 @@ class Refiner:
         return f", {int(100 * self._share)}%" if self.is_busy else ""
 
     def stop(self) -> None:
-        self._job = self._steps = None
+        self._progressive = self._steps = None
 
-    def begin(self, renderer: Renderer, shot: Shot) -> bool:
+    def begin(self, renderer: Renderer, inputs: FrameInputs) -> bool:
         """Makes a first picture, coarse enough to follow a drag. False if raster must draw."""
         self.stop()
-        if shot.settings.method == "radiosity":
+        if inputs.settings.method == "radiosity":
             # Lights on the camera stay where they first were, or every move would need a solve.
-            if self._pinned is None or self._pinned[0] is not shot.lights:
-                self._pinned = shot.lights, pinned_lights(shot)
-            shot = replace(shot, lights=self._pinned[1])
+            if self._pinned is None or self._pinned[0] is not inputs.lights:
+                self._pinned = inputs.lights, pinned_lights(inputs)
+            inputs = replace(inputs, lights=self._pinned[1])
         with renderer._device.current():
-            if (job := start_job(renderer._device, shot)) is None:
+            if (progressive := start_progressive(renderer._device, inputs)) is None:
                 return False
             self.picture = (
-                job.arrays(["color"])["color"] if job.samples_done else _preview(renderer, shot)
+                progressive.arrays(["color"])["color"]
+                if progressive.samples_done
+                else _preview(renderer, inputs)
             )
-        self._job, self._steps, self._share = job, None if job.samples_done else job.steps(), 0
+        self._progressive, self._steps, self._share = (
+            progressive,
+            None if progressive.samples_done else progressive.steps(),
+            0,
+        )
         return True
 
     def advance(self, renderer: Renderer) -> None:
-        job, steps, self._steps = self._job, self._steps, None  # An error ends the work.
-        assert job and steps
-        deadline, before = time.monotonic() + _SLICE_SECONDS, job.samples_done
+        progressive, steps, self._steps = (
+            self._progressive,
+            self._steps,
+            None,
+        )  # An error ends the work.
+        assert progressive and steps
+        deadline, before = time.monotonic() + _SLICE_SECONDS, progressive.samples_done
         with renderer._device.current():
             for self._share in steps:
                 if time.monotonic() > deadline:
                     self._steps = steps
                     break
-            if job.samples_done > before or not self.is_busy:
-                self.picture = job.arrays(["color"])["color"]
+            if progressive.samples_done > before or not self.is_busy:
+                self.picture = progressive.arrays(["color"])["color"]
 
 
-def _preview(renderer: Renderer, shot: Shot) -> Array:
-    if shot.settings.method == "radiosity":
-        return raster.render(renderer._device, shot, ["color"])["color"]
-    width, height = shot.view.size
+def _preview(renderer: Renderer, inputs: FrameInputs) -> Array:
+    if inputs.settings.method == "radiosity":
+        return raster.render(renderer._device, inputs, ["color"])["color"]
+    width, height = inputs.view.size
     shrink = max((width * height / _PREVIEW_PIXELS) ** 0.5, 1)
     size = max(int(width / shrink), 1), max(int(height / shrink), 1)
-    settings = shot.settings.model_copy(update={"samples": 1, "denoise": False})
-    job = start_job(
-        renderer._device, replace(shot, view=replace(shot.view, size=size), settings=settings)
+    settings = inputs.settings._with(samples=1, denoise=False)
+    progressive = start_progressive(
+        renderer._device, replace(inputs, view=replace(inputs.view, size=size), settings=settings)
     )
-    assert job
-    for _ in job.steps():
+    assert progressive
+    for _ in progressive.steps():
         pass
     rows, columns = np.arange(height) * size[1] // height, np.arange(width) * size[0] // width
-    return np.ascontiguousarray(job.arrays(["color"])["color"][rows][:, columns])
+    return np.ascontiguousarray(progressive.arrays(["color"])["color"][rows][:, columns])

@@ -12,10 +12,10 @@ from renderer.engine import Renderer
 from renderer.errors import RendererError, SceneError
 from renderer.formats.images import write_picture
 from renderer.formats.scene_file import SceneFile
+from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
+from renderer.prepared.view import View
 from renderer.scene.camera import Camera
-from renderer.scene.settings import Method, Reflection
-from renderer.scene.shot import Shot, shot_of
-from renderer.scene.view import View
+from renderer.scene.settings import Method
 from renderer.study.explain import Explanation, explain
 from renderer.study.sheet import GAP, MODES, label_height, sheet
 from renderer.viewer import editing
@@ -57,7 +57,7 @@ class Session:
         self.showing_panel = self.stale = True
 
     @property
-    def reflection(self) -> Reflection:
+    def reflection(self) -> str:
         """Unless the user has chosen one, materials that are made for ggx use it."""
         settings = self.scene.render
         if "reflection" in settings.model_fields_set:
@@ -77,7 +77,8 @@ class Session:
         elif shading == "phong" and reflection in ("phong", "blinn-phong"):
             mode = _NAMES[reflection]
         elif shading != "unlit":
-            mode = f"{_NAMES.get(shading, shading)} shading, {_NAMES[reflection]} reflection"
+            names = (_NAMES.get(each, each) for each in (shading, reflection))
+            mode = "{} shading, {} reflection".format(*names)
         return f"{self.document.file.path.name} - {mode}" + (" (error)" if self.error else "")
 
     # Drawing
@@ -104,13 +105,13 @@ class Session:
             for i, keys in enumerate(MODES.values())
         ]
 
-    def shot(self) -> Shot:
-        return shot_of(self.scene, None, {"size": self.pane_size})
+    def inputs(self) -> FrameInputs:
+        return frame_inputs(self.scene, None, {"size": self.pane_size})
 
     def draw(self) -> None:
         self.stale, start = False, time.perf_counter()
         with self.noting_warnings():
-            if not self.comparing and self.refiner.begin(self.renderer, self.shot()):
+            if not self.comparing and self.refiner.begin(self.renderer, self.inputs()):
                 self.picture = self.refiner.picture
             else:
                 self.refiner.stop()
@@ -252,7 +253,7 @@ class Session:
         self.changed()
 
     def move_camera(self, gesture: Callable[[Camera, View], Camera]) -> None:
-        self.scene.camera = gesture(self.scene.camera, self.shot().view)
+        self.scene.camera = gesture(self.scene.camera, self.inputs().view)
         self.changed()
 
     def reset_camera(self) -> None:

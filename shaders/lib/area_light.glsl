@@ -47,7 +47,7 @@ Reflected reflect_area(Light light, Material k, vec3 view_position, vec3 n, vec3
     vec2 at = vec2(dot(miss, right) / dot(right, right), dot(miss, up) / dot(up, up));
     vec3 l = unit(center + mat2x3(right, up) * clamp(at, -1.0, 1.0));
     float light_angle = PI * length(form), alpha = lobe_alpha(k);
-    float lobe_angle = 4.0 * PI * alpha * alpha * (REFLECTION_PHONG == 1 ? 1.0 : max(dot(n, v), 0.1));
+    float lobe_angle = 4.0 * PI * alpha * alpha * (uses(k, PHONG) ? 1.0 : max(dot(n, v), 0.1));
     float shared_angle = light_angle * lobe_angle / length(vec2(light_angle, lobe_angle));
     return Reflected(diffuse, reflection(k, n, l, v).specular * shared_angle / PI);
 }

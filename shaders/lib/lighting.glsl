@@ -40,6 +40,6 @@ Lit illuminate(Material k, vec3 view_position, vec3 n, bool with_shadows) {
     if (TERM_DIFFUSE == 0) diffuse = vec3(0.0);
     if (TERM_SPECULAR == 0) specular = vec3(0.0);
     // A metal's highlight has the base colour, so a texture multiplies that too.
-    vec3 metal = REFLECTION_GGX != 0 ? k.metallic * specular : vec3(0.0);
+    vec3 metal = k.metallic * specular;
     return Lit(k.occlusion * ambient + diffuse + metal, specular - metal + k.emission);
 }

@@ -34,7 +34,7 @@ layout(std140) uniform Lights {
     Light lights[LIGHT_COUNT];
 };
 
-// The ANY_ switches change no picture. They turn what is the same for every light of the scene
+// The ANY_ defines change no picture. They turn what is the same for every light of the scene
 // into constants, which the compiler folds away.
 Light light_at(int i) {
     Light light = lights[i];

@@ -26,7 +26,7 @@ float filtered(vec2 at, float depth) {
 
 // The point is lifted off its surface by two texels of this map. With the bias that the maps are
 // drawn with, that keeps a surface from shadowing itself at any scale and at any slope.
-vec4 lifted_into(ShadowMap map, vec3 view_position, vec3 n) {
+vec4 offset_into(ShadowMap map, vec3 view_position, vec3 n) {
     vec4 in_map = map.map_from_view * vec4(view_position, 1.0);
     float half_side = map.atlas_radius * float(textureSize(shadow_atlas, 0).x);
     float texel_width = in_map.w / (half_side * length(transpose(map.map_from_view)[0].xyz));
@@ -51,7 +51,7 @@ float unshadowed(Light light, vec3 view_position, vec3 n) {
             vec4 in_map = shadow_maps[i].map_from_view * vec4(view_position, 1.0);
             if (max(abs(in_map.x), abs(in_map.y)) < in_map.w) {
                 ShadowMap map = shadow_maps[i];
-                in_map = lifted_into(map, view_position, n);
+                in_map = offset_into(map, view_position, n);
                 lit *= filtered(map.atlas_center + map.atlas_radius * in_map.xy / in_map.w, in_map.z);
                 i += int(map.coarser_maps);
             }

@@ -8,8 +8,9 @@ layout(location = 1) out vec4 out_normal;
 layout(location = 2) out float out_id;
 
 void main() {
+    Mapped surface = surface_here();
     out_depth = -view_position.z;
-    out_normal = vec4(world_from_view * normal_here(), 0.0);
-    out_id = packed_material()[0].a;  // the host puts it in the material's spare place
-    opacity_here(material_here());
+    out_normal = vec4(world_from_view * surface.n, 0.0);
+    out_id = float(object_id);
+    opacity_of(surface);
 }

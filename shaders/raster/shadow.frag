@@ -10,5 +10,5 @@ void main() {
 
     // A translucent caster blocks some of each 3x3 texels, and the filter averages exactly those.
     ivec2 place = ivec2(gl_FragCoord.xy) % 3;
-    if (opacity_here(material_here()) * 9.0 < float((place.x + 3 * place.y) * 4 % 9) + 0.5) discard;
+    if (opacity_of(surface_here()) * 9.0 < float((place.x + 3 * place.y) * 4 % 9) + 0.5) discard;
 }

@@ -13,7 +13,7 @@ vec3 total(Lit lit) {
 }
 
 #if LIT_PER_VERTEX
-vec3 color_here(Material k, vec3 texel) {
+vec3 color_here(Material k, vec3 n, vec3 texel) {
     vec3 color = texel * (is_front() ? front_body : back_body);
 #if CARRIES_TWO_PARTS
     color += is_front() ? front_rest : back_rest;
@@ -21,26 +21,27 @@ vec3 color_here(Material k, vec3 texel) {
 #if SHADOWS
     // Vertices would miss most shadows. Each fragment loses the share that Phong shading would.
     Material bare = tinted(k, texel);
-    if (HAS_EMISSION_TEXTURE != 0) bare.emission = vec3(0.0);
-    vec3 open = total(illuminate(bare, position_here(), normal_here(), false));
-    color *= (total(illuminate(bare, position_here(), normal_here(), true)) + 1e-9) / (open + 1e-9);
+    if (EMISSION_TEXTURE_MAP >= 0) bare.emission = vec3(0.0);
+    vec3 open = total(illuminate(bare, position_here(), n, false));
+    color *= (total(illuminate(bare, position_here(), n, true)) + 1e-9) / (open + 1e-9);
 #endif
-    return HAS_EMISSION_TEXTURE != 0 ? color + k.emission : color;
+    return EMISSION_TEXTURE_MAP >= 0 ? color + k.emission : color;
 }
 #else
-vec3 color_here(Material k, vec3 texel) {
+vec3 color_here(Material k, vec3 n, vec3 texel) {
     k = tinted(k, texel);
     if (SHADING_UNLIT != 0) return k.diffuse + k.emission;
-    return total(illuminate(k, position_here(), normal_here(), true));
+    return total(illuminate(k, position_here(), n, true));
 }
 #endif
 
 void main() {
-    Material k = material_here();
-    vec3 texel = texel_here().rgb;
-    vec3 color = TEXTURE_MODULATES != 0 ? texel * color_here(k, vec3(1.0)) : color_here(k, texel);
+    Mapped surface = surface_here();
+    vec3 color = TEXTURE_MODULATES != 0
+        ? surface.texel * color_here(surface.k, surface.n, vec3(1.0))
+        : color_here(surface.k, surface.n, surface.texel);
     color = developed(color, exposure);
-    float opacity = opacity_here(k);
+    float opacity = opacity_of(surface);
 #if ALPHA_BLEND
     if (gl_FragCoord.z != texelFetch(layer_depth, ivec2(gl_FragCoord.xy), 0).r) discard;
     // Optical thicknesses add up, in any order, where surfaces share a layer.

@@ -1,20 +1,23 @@
 #define VARYING out
 #include "raster/varyings.glsl"
+#include "raster/materials.glsl"
 #include "lib/lighting.glsl"
 
 in vec4 in_position;  // OpenGL fills in w = 1
 in vec3 in_normal;
-in vec3 in_anchor;  // flat shading: the point at which the whole polygon is lit
-in vec4 in_uv;      // two sets
+in vec4 in_uv;  // two sets
 in vec4 in_color;
+#if SHADING_FLAT
+in vec3 in_anchor;  // the point at which the whole polygon is lit
+#else
 in vec4 in_tangent;
+#endif
 
 // For each instance:
 in mat4x3 in_view_from_model;  // MV, less its last row
 in mat3 in_normal_matrix;      // the inverse transpose of MV's upper 3x3
-in mat4 in_material;
+in ivec2 in_numbers;           // of its material in the table, and of its object
 
-uniform mat4 material;  // when all instances have the same
 uniform float point_size;
 uniform vec2 nudge;  // lines are widened by drawing them several times
 
@@ -30,15 +33,11 @@ Lit clamped(Lit lit) {
 }
 
 void carry_lit_colors(vec3 view_point, vec3 n) {
-#if MATERIAL_PER_INSTANCE
-    Material k = unpack_material(in_material);
-#else
-    Material k = unpack_material(material);
-#endif
+    Material k = material_of(material_record(in_numbers.x));
 #if VERTEX_COLORS
     k = tinted(k, in_color.rgb);
 #endif
-#if HAS_EMISSION_TEXTURE
+#if EMISSION_TEXTURE_MAP >= 0
     k.emission = vec3(0.0);  // added for each fragment instead
 #endif
     Lit front = clamped(illuminate(k, view_point, n, false));
@@ -83,8 +82,12 @@ void main() {
 #if CARRIES_SURFACE
     carry_surface(view_point, n);
 #endif
-#if CARRIES_MATERIAL
-    instance_material = in_material;
+#if MATERIAL_PER_INSTANCE
+    for (int i = 0; i < CARRIED_TEXELS; ++i) carried_material[i] = material_texel(in_numbers.x, i);
+    material_number = in_numbers.x;
+#endif
+#if WRITES_DATA
+    object_id = in_numbers.y;
 #endif
 #if UV_SETS > 0
     uv_sets = in_uv;

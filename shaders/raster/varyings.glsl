@@ -2,7 +2,7 @@
 
 #define LIT_PER_VERTEX (SHADING_FLAT || SHADING_GOURAUD)
 #define CARRIES_SURFACE (!LIT_PER_VERTEX || SHADOWS || ALPHA_MASK || ALPHA_BLEND)
-#define CARRIES_TWO_PARTS (HAS_TEXTURE && !TEXTURE_MODULATES)
+#define CARRIES_TWO_PARTS (TEXTURE_MAP >= 0 && !TEXTURE_MODULATES)
 
 #if SCREEN_INTERPOLATION
 #define ACROSS noperspective
@@ -46,11 +46,16 @@ INSIDE VARYING vec4 view_tangent;  // w: which way round the bitangent is
 #endif
 #endif
 
-#if MATERIAL_PER_INSTANCE && (CARRIES_SURFACE || HAS_EMISSION_TEXTURE)
-#define CARRIES_MATERIAL 1
-flat VARYING mat4 instance_material;
-#else
-#define CARRIES_MATERIAL 0
+// A fetch for each fragment is slow on software drivers, so the texels that every fragment needs
+// are fetched for each vertex instead.
+#if MATERIAL_PER_INSTANCE
+const int CARRIED_TEXELS = 5;
+flat VARYING uvec4 carried_material[CARRIED_TEXELS];
+flat VARYING int material_number;
+#endif
+
+#if WRITES_DATA
+flat VARYING int object_id;
 #endif
 
 #if UV_SETS > 0

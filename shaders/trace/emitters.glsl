@@ -39,18 +39,18 @@ Incident incident_from_sky(int number, vec2 u) {
 }
 
 // 1 - the cosine of the cone that the unit sphere fills from a point.
-float cap_height(vec3 unit_point) {
-    float squared_sine = 1.0 / dot(unit_point, unit_point);
+float cap_height(vec3 local_point) {
+    float squared_sine = 1.0 / dot(local_point, local_point);
     return squared_sine < 1.0 ? squared_sine / (1.0 + sqrt(1.0 - squared_sine)) : 2.0;
 }
 
 // With which light sampling at the ray's origin finds this surface.
 float glow_density(Ray ray, Hit hit, Surface s) {
     if (ANY_SPHERE != 0 && hit.triangle == SPHERE) {
-        mat3x4 unit_from_view = s.instance.unit_from_view;
-        float stretch = length(vec4(ray.direction, 0.0) * unit_from_view);
-        float in_unit = 1.0 / (2.0 * PI * cap_height(vec4(ray.origin, 1.0) * unit_from_view));
-        return s.instance.light_density * in_unit * abs(determinant(mat3(unit_from_view) / stretch));
+        mat3x4 local_from_view = s.instance.local_from_view;
+        float stretch = length(vec4(ray.direction, 0.0) * local_from_view);
+        float in_local = 1.0 / (2.0 * PI * cap_height(vec4(ray.origin, 1.0) * local_from_view));
+        return s.instance.light_density * in_local * abs(determinant(mat3(local_from_view) / stretch));
     }
     return s.instance.light_density * hit.t * hit.t / max(-dot(ray.direction, s.plane_normal), 1e-20);
 }
@@ -60,10 +60,10 @@ Incident incident_from_glow(ivec2 links, vec3 position, vec2 u) {
     Hit hit = Hit(FAR, links.x, links.y, sqrt(u.x) * vec2(1.0 - u.y, u.y));
     Ray ray = Ray(position, vec3(0.0), 0.0, FAR, SHADOW_RAY);
     if (ANY_SPHERE != 0 && links.y == SPHERE) {
-        vec3 origin = vec4(position, 1.0) * instance.unit_from_view;
+        vec3 origin = vec4(position, 1.0) * instance.local_from_view;
         vec3 local = on_narrow_cone(u.x * cap_height(origin), u.y);
-        ray.direction = unit(vec4(frame_around(unit(-origin)) * local, 0.0) * instance.view_from_unit);
-        if (!meets_sphere(origin, vec4(ray.direction, 0.0) * instance.unit_from_view, 0, 0.0, hit)) {
+        ray.direction = unit(vec4(frame_around(unit(-origin)) * local, 0.0) * instance.view_from_local);
+        if (!meets_sphere(origin, vec4(ray.direction, 0.0) * instance.local_from_view, 0, 0.0, hit)) {
             return Incident(ray.direction, FAR, vec3(0.0), vec3(0.0), 0.0);
         }
     } else {

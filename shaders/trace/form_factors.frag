@@ -27,10 +27,10 @@ void leave_patch(inout Path path) {
     s.k.diffuse = vec3(1.0);
     if (SAMPLES_LIGHT != 0) path.sum.rgb = direct_light(s, v, uvec2(stratified(1) * 4294967040.0), 0);
 
-    vec3 l = scattered(s.k, s.n, v, stratified(2));
+    vec3 l = sample_brdf(s.k, s.n, v, stratified(2));
     path.ray = leaving(s, l, s.k.through > 0.0 && dot(s.plane_normal, l) < 0.0);
     path.weight = vec3(1.0 + s.k.through);
-    path.own = floatBitsToUint(vec4(reflectance, scatter_density(s.k, s.n, l, v)));
+    path.own = floatBitsToUint(vec4(reflectance, brdf_pdf(s.k, s.n, l, v)));
 }
 
 bool advance(inout Path path) {
@@ -46,7 +46,7 @@ bool advance(inout Path path) {
             path.ray = beyond(path.ray, hit);
             return true;
         }
-        path.sum.rgb += path.weight * glow_of(path, hit, s);
+        path.sum.rgb += path.weight * emitted(path, hit, s);
         ivec4 first = ivec4(bits_at(patches, patch_count + hit.instance));
         met = 2 * (first.x + (hit.triangle - first.y) / 3) + int(!s.is_front);
     }

@@ -27,5 +27,5 @@ Ideal ideal_at(Surface s, vec3 direction) {
 }
 
 Ray leaving(Surface s, vec3 direction, bool to_far_side) {
-    return Ray(lifted(s, to_far_side), direction, 0.0, FAR, BOUNCE_RAY);
+    return Ray(offset_origin(s, to_far_side), direction, 0.0, FAR, BOUNCE_RAY);
 }

@@ -1,4 +1,6 @@
-// Textures, all in one pool of texels, since a ray may meet more of them than there are samplers.
+// The tracers' fetches for lib/material_record.glsl and lib/maps.glsl.
+// Textures are all in one pool of texels, since a ray may meet more of them than there are samplers.
+#include "lib/maps.glsl"
 #include "trace/tables.glsl"
 
 uniform sampler2D texel_pool;
@@ -14,11 +16,33 @@ vec4 pooled(int address) {
     return texelFetch(texel_pool, ivec2(address & 8191, address >> 13), 0);
 }
 
-// `map` is the address of its placement among the materials, or 0 for none.
-vec4 sample_map(float map, vec4 uv_sets) {
-    if (map == 0.0) return vec4(1.0);
-    vec4 u_row = floats_at(materials, int(map)), v_row = floats_at(materials, int(map) + 1);
-    ivec4 image = ivec4(bits_at(materials, int(map) + 2));  // address, width, height, flags
+// A material's record is followed by three texels for each of the program's maps.
+int material_address(int material) {
+    return material * (MATERIAL_TEXELS + 3 * MAP_COUNT);
+}
+
+uvec4 material_texel(int material, int texel) {
+    return bits_at(materials, material_address(material) + texel);
+}
+
+vec4 material_floats(int material, int texel) {
+    return uintBitsToFloat(material_texel(material, texel));
+}
+
+// Its address in the pool, its width, its height and its flags.
+ivec4 map_image(int material, int map) {
+    return ivec4(material_texel(material, MATERIAL_TEXELS + 3 * map + 2));
+}
+
+bool has_map(int material, int map) {
+    return map >= 0 && map_image(material, map).y > 0;
+}
+
+vec4 map_texel(int material, int map, vec4 uv_sets) {
+    if (!has_map(material, map)) return vec4(1.0);
+    vec4 u_row = material_floats(material, MATERIAL_TEXELS + 3 * map);
+    vec4 v_row = material_floats(material, MATERIAL_TEXELS + 3 * map + 1);
+    ivec4 image = map_image(material, map);
     vec3 uv = vec3((image.w & 1) == 0 ? uv_sets.xy : uv_sets.zw, 1.0);
     vec2 size = vec2(image.yz), modes = vec2(u_row.w, v_row.w);
     vec2 place = vec2(dot(u_row.xyz, uv), 1.0 - dot(v_row.xyz, uv)) * size - 0.5;

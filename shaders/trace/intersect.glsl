@@ -99,8 +99,8 @@ float approach(vec3 origin, vec3 direction) {
 int mesh_stack[MESH_DEPTH];
 
 void meet_mesh(Instance instance, int number, Ray ray, bool any_will_do, inout Hit hit) {
-    vec3 origin = vec4(ray.origin, 1.0) * instance.unit_from_view;
-    vec3 direction = vec4(ray.direction, 0.0) * instance.unit_from_view;
+    vec3 origin = vec4(ray.origin, 1.0) * instance.local_from_view;
+    vec3 direction = vec4(ray.direction, 0.0) * instance.local_from_view;
     int hidden = instance.hidden >> ray.kind, link = instance.root, top = 0;
     if (ANY_SPHERE != 0 && instance.shape == SPHERE) {
         if (meets_sphere(origin, direction, hidden, ray.start, hit)) hit.instance = number;
@@ -132,21 +132,21 @@ void meet_mesh(Instance instance, int number, Ray ray, bool any_will_do, inout H
     if (found.triangle != NOTHING) hit = Hit(found.t + skipped, number, found.triangle, found.weights);
 }
 
-uniform mat4 stage_from_view;  // the instances' hierarchy is over -1..1 in this space
+uniform mat4 bvh_from_view;  // the instances' BVH is over -1..1 in this space
 uniform int root_link;
 
 void meet_instances(Ray ray, bool any_will_do, inout Hit hit) {
 #if INSTANCE_DEPTH == 0
     meet_mesh(instance_at(~root_link), ~root_link, ray, any_will_do, hit);
 #else
-    vec3 origin = (stage_from_view * vec4(ray.origin, 1.0)).xyz;
-    vec3 direction = mat3(stage_from_view) * ray.direction;
+    vec3 origin = (bvh_from_view * vec4(ray.origin, 1.0)).xyz;
+    vec3 direction = mat3(bvh_from_view) * ray.direction;
     float skipped = approach(origin, direction);
     GridRay grid_ray = on_grid(origin + skipped * direction, direction);
     int stack[INSTANCE_DEPTH], top = 0, link = root_link;
     while (link != NOTHING) {
         for (; link >= 0 && link != NOTHING; ++work) {
-            uvec4 left = bits_at(hierarchy, link), right = bits_at(hierarchy, link + 1);
+            uvec4 left = bits_at(instance_bvh, link), right = bits_at(instance_bvh, link + 1);
             ivec2 next = children_met(grid_ray, left, right, ray.start - skipped, hit.t - skipped);
             if (next.y != NOTHING) PUSH(stack, top, next.y);
             link = next.x != NOTHING || top == 0 ? next.x : stack[--top];
@@ -159,9 +159,9 @@ void meet_instances(Ray ray, bool any_will_do, inout Hit hit) {
 }
 #endif
 
-// A few simple shapes are quicker to try in turn, from a uniform block, than through a hierarchy.
+// A few simple shapes are quicker to try in turn, from a uniform block, than through a BVH.
 struct Listed {
-    mat3x4 rows;  // a triangle's vertices in view space, or a sphere's unit_from_view
+    mat3x4 rows;  // a triangle's vertices in view space, or a sphere's local_from_view
     ivec4 links;  // its instance, its triangle, and its hidden sides
 };
 

@@ -1,15 +1,16 @@
 // What fills an object with `subsurface`: an even medium that scatters alike in all directions.
+#include "lib/reflection.glsl"
 #include "trace/surface.glsl"
 
-uniform float view_unit;  // in the world
+uniform float view_scale;  // in the world
 uniform float most_extinction;  // a denser medium looks the same, but its steps drown in rounding
 
 vec3 extinction(int medium) {
-    return min(floats_at(materials, medium).rgb * view_unit, most_extinction);
+    return min(material_record(medium - 1).extinction * view_scale, most_extinction);
 }
 
 vec3 scattering_albedo(int medium) {
-    return floats_at(materials, medium + 1).rgb;
+    return material_record(medium - 1).scattering_albedo;
 }
 
 vec3 transmittance(int medium, float distance) {
@@ -17,8 +18,11 @@ vec3 transmittance(int medium, float distance) {
 }
 
 // The share of light that the material's highlight keeps from getting in.
+float coat(Material k) {
+    #dispatch coat(k)
+    return 0.0;
+}
+
 float coat_share(Surface s) {
-    if (!s.is_front) return 0.0;
-    if (uses(s.k, GGX)) return DIELECTRIC_F0;
-    return uses(s.k, PHONG) || uses(s.k, BLINN_PHONG) ? min(largest(s.k.specular), 1.0) : 0.0;
+    return s.is_front ? coat(s.k) : 0.0;
 }

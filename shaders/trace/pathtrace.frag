@@ -38,14 +38,14 @@ bool advance(inout Path path) {
         return true;
     }
     u.x /= s.k.opacity;
-    path.sum.rgb += path.weight * glow_of(path, hit, s);
+    path.sum.rgb += path.weight * emitted(path, hit, s);
     if (s.is_unlit) return false;
     if (SUBSURFACE != 0 && s.medium != 0 && crosses(path, s, hit, u.x)) return true;
     if (PHOTONS != 0) path.weight *= 1.0 - uintBitsToFloat(path.own.rgb);
     if (path.bounces++ == most_bounces || largest(path.weight) <= 0.0) return false;
 
     if (ANY_MIRROR + ANY_GLASS != 0 && u.x < s.mirror + s.transmission) {
-        glance(path, s, u.x, true);
+        specular_bounce(path, s, u.x, true);
     } else {
         vec3 v = -path.ray.direction, light = vec3(0.0);
         if (SAMPLES_LIGHT != 0) light = direct_light(s, v, random_for(path, 3 * path.steps), path.medium);

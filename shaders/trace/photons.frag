@@ -46,10 +46,10 @@ Surface glowing_point(ivec2 links, vec2 u, out float area) {
     Instance instance = instance_at(links.x);
     Hit hit = Hit(0.0, links.x, links.y, sqrt(u.x) * vec2(1.0 - u.y, u.y));
     vec3 on_sphere = on_cone(2.0 * u.x - 1.0, u.y);
-    float stretch = abs(determinant(mat3(instance.view_from_unit))) * length(mat3(instance.unit_from_view) * on_sphere);
+    float stretch = abs(determinant(mat3(instance.view_from_local))) * length(mat3(instance.local_from_view) * on_sphere);
     area = (links.y == SPHERE ? 4.0 * PI * stretch : 1.0) / instance.light_density;
     // No ray has met it, so it counts as seen from behind.
-    return surface_at(Ray(vec4(on_sphere, 1.0) * instance.view_from_unit, vec3(0.0), 0.0, FAR, 0), hit);
+    return surface_at(Ray(vec4(on_sphere, 1.0) * instance.view_from_local, vec3(0.0), 0.0, FAR, 0), hit);
 }
 
 uvec2 stratified(Path path, int use) {
@@ -85,7 +85,7 @@ void emit(inout Path path) {
     if (SAMPLES_GLOW != 0 && row >= first_glow) {
         float area;
         Surface s = glowing_point(ivec2(bits_at(emitters, row).zw), at, area);
-        from_point(path, lifted(s, true), -s.plane_normal, s.k.opacity * s.k.emission * area / PI, u);
+        from_point(path, offset_origin(s, true), -s.plane_normal, s.k.opacity * s.k.emission * area / PI, u);
     }
 }
 
@@ -125,7 +125,7 @@ bool advance(inout Path path) {
         return false;
     }
     path.weight /= onward;
-    if (ideal > 0.0 && u.x < ideal * s.k.opacity) glance(path, s, u.x / s.k.opacity, false);
+    if (ideal > 0.0 && u.x < ideal * s.k.opacity) specular_bounce(path, s, u.x / s.k.opacity, false);
     else scatter(path, s);
     return true;
 }

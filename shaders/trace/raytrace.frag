@@ -39,7 +39,7 @@ vec3 local_light(Path path, Surface s, int first_light) {
     vec3 v = path.bounces == 0 ? to_viewer(s.position) : -path.ray.direction;
     vec3 n = s.k.through > 0.0 && !s.is_front ? -s.n : s.n;
     vec3 ambient = first_light == 0 ? scene_ambient : vec3(0.0), color = vec3(0.0);
-    if (ENVIRONMENT != 0 && first_light == 0 && (USES_RIG == 0 || uses(s.k, GGX))) {
+    if (ENVIRONMENT != 0 && first_light == 0 && (USES_RIG == 0 || s.sees_rig_environment)) {
         color = s.k.occlusion * weighted(reflect_environment(s.k, n, v), environment_diffuse, environment_specular);
     }
 #if LIGHT_COUNT > 0
@@ -51,7 +51,7 @@ vec3 local_light(Path path, Surface s, int first_light) {
         ambient += arrive(L, s.position).f * L.ambient;
         if (largest(light) > 0.0) {
             bool is_behind = s.k.through > 0.0 && dot(s.plane_normal, incident.l) < 0.0;
-            vec3 origin = lifted(s, is_behind) + (is_behind ? vec3(0.0) : s.rounded - s.position);
+            vec3 origin = offset_origin(s, is_behind) + (is_behind ? vec3(0.0) : s.rounded - s.position);
             color += light * unshadowed(shadow_ray(origin, s.position, incident), true, 0);
         }
     }

@@ -1,8 +1,8 @@
 // The scene as tables of texels, which renderer/methods/tracing fills. Rays are in view space.
 
-uniform usampler2D shapes;     // each mesh's hierarchy and triangles, in its unit coordinates
+uniform usampler2D shapes;     // each mesh's BVH and triangles, in its local coordinates
 uniform usampler2D vertices;
-uniform usampler2D hierarchy;  // over the instances
+uniform usampler2D instance_bvh;
 uniform usampler2D instances;
 uniform usampler2D materials;
 uniform usampler2D emitters;
@@ -23,8 +23,8 @@ mat3x4 rows_at(usampler2D table, int address) {
 const int SPHERE = -1;  // in place of the address of a shape or a triangle
 
 struct Instance {
-    mat3x4 view_from_unit;
-    mat3x4 unit_from_view;
+    mat3x4 view_from_local;
+    mat3x4 local_from_view;
     int shape;            // the address of its mesh's first node
     int root;
     int hidden;           // two bits for each kind of ray: its front, and its back

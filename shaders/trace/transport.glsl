@@ -37,7 +37,7 @@ vec3 met_on_the_way(Path path, Hit hit) {
 }
 
 // The radiance that a surface gives of its own.
-vec3 glow_of(Path path, Hit hit, Surface s) {
+vec3 emitted(Path path, Hit hit, Surface s) {
     if (s.is_unlit) return s.k.diffuse + s.k.emission;
     if (ANY_EMISSION == 0 || !s.is_front) return vec3(0.0);
     return s.k.emission * power_heuristic(uintBitsToFloat(path.own.w), glow_density(path.ray, hit, s));
@@ -48,15 +48,15 @@ vec3 direct_light(Surface s, vec3 v, uvec2 bits, int medium) {
     Reflected reflected = physical_reflection(s.k, s.n, incident.l, v);
     vec3 light = reflected.diffuse * incident.diffuse + reflected.specular * incident.specular;
     if (largest(light) <= 0.0) return vec3(0.0);
-    vec3 origin = lifted(s, s.k.through > 0.0 && dot(s.plane_normal, incident.l) < 0.0);
-    float share = power_heuristic(incident.density, scatter_density(s.k, s.n, incident.l, v));
+    vec3 origin = offset_origin(s, s.k.through > 0.0 && dot(s.plane_normal, incident.l) < 0.0);
+    float share = power_heuristic(incident.density, brdf_pdf(s.k, s.n, incident.l, v));
     return share * light * unshadowed(shadow_ray(origin, s.position, incident), false, medium);
 }
 
 void scatter(inout Path path, Surface s) {
     vec3 v = -path.ray.direction;
-    vec3 l = scattered(s.k, s.n, v, fractions(random_for(path, 3 * path.steps + 1)));
-    float density = scatter_density(s.k, s.n, l, v);
+    vec3 l = sample_brdf(s.k, s.n, v, fractions(random_for(path, 3 * path.steps + 1)));
+    float density = brdf_pdf(s.k, s.n, l, v);
     Reflected reflected = physical_reflection(s.k, s.n, l, v);
     vec3 both = reflected.diffuse + reflected.specular;
     path.weight *= density > 0.0 ? both / (PI * density) : vec3(0.0);
@@ -64,7 +64,7 @@ void scatter(inout Path path, Surface s) {
     path.ray = leaving(s, l, s.k.through > 0.0 && dot(s.plane_normal, l) < 0.0);
 }
 
-void glance(inout Path path, Surface s, float u, bool carries_radiance) {
+void specular_bounce(inout Path path, Surface s, float u, bool carries_radiance) {
     Ideal ideal = ideal_at(s, path.ray.direction);
     bool refracts = u < ideal.transmittance;
     // Radiance crowds into a narrower cone in the denser medium.

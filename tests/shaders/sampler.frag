@@ -35,8 +35,8 @@ void main() {
     } else {
         Ray ray = Ray(vec3(0.0), -n, 0.0, FAR, CAMERA_RAY);
         Material k = surface_at(ray, intersect(ray, false)).k;
-        vec3 drawn = scattered(k, n, v, fractions(bits));
-        out_drawn = vec4(drawn, scatter_density(k, n, drawn, v));
-        out_density = vec4(scatter_density(k, n, l, v));
+        vec3 drawn = sample_brdf(k, n, v, fractions(bits));
+        out_drawn = vec4(drawn, brdf_pdf(k, n, drawn, v));
+        out_density = vec4(brdf_pdf(k, n, l, v));
     }
 }

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 import renderer
-from renderer.scene.summary import summarize
+from renderer.prepared.summary import summarize
 
 
 def read(path, **keys):

@@ -193,7 +193,7 @@ class _Definition:
         if (texture := self._texture("map_d")) and texture.image.coverage(3) != "opaque":
             if color and color.image is texture.image:
                 return None
-            return texture.model_copy(update={"image": Image(texture.image.pixels[..., [3] * 4])})
+            return texture._with(image=Image(texture.image.pixels[..., [3] * 4]))
         return texture
 
     def _normal_texture(self) -> Texture | None:
@@ -209,9 +209,7 @@ class _Definition:
         # White is taken to stand four texels above black.
         down, across = np.gradient(pixels[..., 0] / np.float32(255 / 4))
         normals = normalized(np.dstack([-across, down, np.ones_like(down)]))
-        return texture.model_copy(
-            update={"image": parse_image((127.5 * normals + 128).astype(np.uint8))}
-        )
+        return texture._with(image=parse_image((127.5 * normals + 128).astype(np.uint8)))
 
     def _texture(self, word: str) -> Texture | None:
         if not (rest := self._statements.get(word)):

@@ -10,21 +10,25 @@ from renderer.arrays import Array
 from renderer.errors import warn
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.gpu.device import Device
-from renderer.methods.film import developed
-from renderer.methods.lights import strength
+from renderer.methods.radiosity.patch_meshes import (
+    PatchMaterial,
+    PatchMesh,
+    patch_meshes_of,
+    posed_scene_from,
+)
 from renderer.methods.radiosity.reconstruction import at_vertices
-from renderer.methods.radiosity.sheets import Kind, Sheet, sheets_of, stage_from
 from renderer.methods.radiosity.solver import measure, solve
 from renderer.methods.raster import method as raster
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.markers import area_axes, pinned_lights
+from renderer.prepared.materials import resolve_material
+from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.view import widened
 from renderer.scene.colors import BLACK, Color
-from renderer.scene.finishes import finish_of
-from renderer.scene.layout import Style
 from renderer.scene.lights import Light
-from renderer.scene.markers import area_axes, pinned_lights
 from renderer.scene.materials import Material
-from renderer.scene.shot import Shot
-from renderer.scene.stage import Stage
-from renderer.scene.view import widened
+from renderer.shading.lights import strength
+from renderer.shading.tone_map import developed
 
 T = TypeVar("T")
 _SMOOTHING_ROUNDS = 4
@@ -34,29 +38,29 @@ _PICTURES = ("color", "linear")
 
 @dataclass
 class _Solution:
-    sheets: list[Sheet]
+    patch_meshes: list[PatchMesh]
     lights: list[Array]
     """For each sheet, (vertices, 2, 3): what a white front and back would show."""
     reflectances: list[Array]
     """For each sheet, a row for each side of a patch, with its textures."""
     residual: float
-    shown: Stage
-    lamps: Stage | None
+    shown: PosedScene
+    lamps: PosedScene | None
     """The area lights among what is shown. They may lie beyond the objects."""
 
 
 class Radiosity:
-    def __init__(self, device: Device, shot: Shot) -> None:
-        self._device, self.shot, settings = device, shot, shot.settings
+    def __init__(self, device: Device, inputs: FrameInputs) -> None:
+        self._device, self.inputs, settings = device, inputs, inputs.settings
         names = ("patches", "samples", "bounces", "seed", "color_space", "terms", "shader")
         self._key = (
-            shot.lights,
-            shot.lights_pose,
-            shot.chosen_reflection,
+            inputs.lights,
+            inputs.lights_pose,
+            inputs.choices.reflection,
             settings.shading == "unlit",
             *(getattr(settings, name) for name in names),
         )
-        self._last: dict[object, _Solution] = device.owned(shot.stage, "radiosity", dict)
+        self._last: dict[object, _Solution] = device.owned(inputs.posed, "radiosity", dict)
         self._solution = self._last.get(self._key)
 
     @property
@@ -66,69 +70,79 @@ class Radiosity:
     @property
     def summary(self) -> str:
         assert self._solution
-        patches = sum(len(sheet.areas) for sheet in self._solution.sheets)
-        if bounces := self.shot.settings.bounces:
+        patches = sum(len(patch_mesh.areas) for patch_mesh in self._solution.patch_meshes)
+        if bounces := self.inputs.settings.bounces:
             return f"{patches:,} patches, with bounces: {bounces}"
         return f"{patches:,} patches, solved to a residual of {self._solution.residual:.1g}"
 
     def steps(self) -> Iterator[float]:
         if self._solution:
             return
-        shot, settings = replace(self.shot, lights=pinned_lights(self.shot)), self.shot.settings
-        sheets = sheets_of(shot)
-        exchange = yield from _scaled(measure(self._device, shot, sheets), 0, 0.8)
-        solving = solve(self._device, exchange, sheets, settings.bounces)
+        inputs, settings = (
+            replace(self.inputs, lights=pinned_lights(self.inputs)),
+            self.inputs.settings,
+        )
+        patch_meshes = patch_meshes_of(inputs)
+        exchange = yield from _scaled(measure(self._device, inputs, patch_meshes), 0, 0.8)
+        solving = solve(self._device, exchange, patch_meshes, settings.bounces)
         indirect, residual = yield from _scaled(solving, 0.8, 1)
         lights, reflectances, start = [], [], 0
-        for sheet in sheets:
-            rows = slice(start, start := start + 2 * len(sheet.areas))
-            light = at_vertices(sheet, exchange.direct[rows], 1)
-            light += at_vertices(sheet, indirect[rows], _SMOOTHING_ROUNDS)
-            is_unlit = sheet.kind.style.shading == "unlit"
+        for patch_mesh in patch_meshes:
+            rows = slice(start, start := start + 2 * len(patch_mesh.areas))
+            light = at_vertices(patch_mesh, exchange.direct[rows], 1)
+            light += at_vertices(patch_mesh, indirect[rows], _SMOOTHING_ROUNDS)
+            is_unlit = patch_mesh.kind.material.key.shading == "unlit"
             lights.append(np.ones_like(light) if is_unlit else light)
             reflectances.append(exchange.reflectances[rows])
-        areas = (light for light in shot.lights.all if light.type == "area" and light.intensity)
-        lamps = [_lamp(light, shot) for light in areas if any(light.specular or light.color)]
-        shown = stage_from([*_lit_sides(sheets, lights, "emission" in settings.terms), *lamps])
+        areas = (light for light in inputs.lights.all if light.type == "area" and light.intensity)
+        lamps = [_lamp(light, inputs) for light in areas if any(light.specular or light.color)]
+        shown = posed_scene_from(
+            [*_lit_sides(patch_meshes, lights, "emission" in settings.terms), *lamps]
+        )
         self._solution = _Solution(
-            sheets, lights, reflectances, residual, shown, stage_from(lamps) if lamps else None
+            patch_meshes,
+            lights,
+            reflectances,
+            residual,
+            shown,
+            posed_scene_from(lamps) if lamps else None,
         )
         self._last.clear()
         self._last[self._key] = self._solution
         yield 1
 
     def arrays(self, outputs: Collection[str]) -> dict[str, Array]:
-        arrays = raster.render(self._device, self.shot, set(outputs).difference(_PICTURES))
+        arrays = raster.render(self._device, self.inputs, set(outputs).difference(_PICTURES))
         if self._solution:
-            settings = self.shot.settings.model_copy(update={"shadows": False, "overlay": ()})
-            stage, lamps = self._solution.shown, self._solution.lamps
-            view = widened(self.shot.view, lamps) if lamps else self.shot.view
-            shot = replace(self.shot, stage=stage, view=view, settings=settings)
-            arrays |= raster.render(self._device, shot, set(outputs).intersection(_PICTURES))
+            settings = self.inputs.settings._with(shadows=False, overlay=())
+            posed, lamps = self._solution.shown, self._solution.lamps
+            view = widened(self.inputs.view, lamps) if lamps else self.inputs.view
+            inputs = replace(self.inputs, posed=posed, view=view, settings=settings)
+            arrays |= raster.render(self._device, inputs, set(outputs).intersection(_PICTURES))
         return arrays
 
     def colored_mesh(self) -> tuple[Array, Array, Array]:
         """Positions, faces and colours as developed. Each sheet shows its brighter side."""
         assert self._solution
-        solution, space = self._solution, self.shot.settings.color_space
+        solution, space = self._solution, self.inputs.settings.color_space
         positions, faces, colors, count = [], [], [], 0
-        if self.shot.stage.batching.see_through:
+        if self.inputs.posed.batching.see_through:
             warn("an exported solution is opaque: it leaves out opacity and cut-outs")
-        for sheet, light, of_sides in zip(
-            solution.sheets, solution.lights, solution.reflectances, strict=True
+        for patch_mesh, light, of_sides in zip(
+            solution.patch_meshes, solution.lights, solution.reflectances, strict=True
         ):
-            finish, sides = sheet.kind.finish, sheet.kind.style.sides
-            is_brighter = light[:, 1].sum() > light[:, 0].sum() and not any(finish.emission)
+            material, sides = patch_mesh.kind.material, patch_mesh.kind.material.key.sides
+            is_brighter = light[:, 1].sum() > light[:, 0].sum() and not any(material.emission)
             is_back = sides == "back" or (sides == "both" and bool(is_brighter))
-            reflectance = at_vertices(sheet, of_sides, 0)[:, 0]
-            if sheet.kind.style.shading == "unlit":
-                reflectance = np.array(finish.diffuse.working(space))
-            emission = np.multiply(finish.emission.working(space), not is_back)
+            reflectance = at_vertices(patch_mesh, of_sides, 0)[:, 0]
+            if patch_mesh.kind.material.key.shading == "unlit":
+                reflectance = np.array(material.diffuse.working(space))
+            emission = np.multiply(material.emission.working(space), not is_back)
             colors.append(light[:, int(is_back)] * reflectance + emission)
-            positions.append(sheet.mesh.positions)
-            faces.append(count + sheet.mesh.corners.reshape(-1, 3)[:, :: -1 if is_back else 1])
-            count += len(sheet.mesh.positions)
-        shown = developed(np.concatenate(colors), self.shot.settings).clip(0, 1)
+            positions.append(patch_mesh.mesh.positions)
+            faces.append(count + patch_mesh.mesh.corners.reshape(-1, 3)[:, :: -1 if is_back else 1])
+            count += len(patch_mesh.mesh.positions)
+        shown = developed(np.concatenate(colors), self.inputs.settings).clip(0, 1)
         return np.concatenate(positions), np.concatenate(faces), shown
 
 
@@ -143,30 +157,30 @@ def _scaled(
 
 
 def _lit_sides(
-    sheets: Sequence[Sheet], lights: Sequence[Array], emits: bool
-) -> Iterator[tuple[Kind, PolyMesh]]:
+    patch_meshes: Sequence[PatchMesh], lights: Sequence[Array], emits: bool
+) -> Iterator[tuple[PatchMaterial, PolyMesh]]:
     """Unlit, with the light in the vertex colours, so that textures stay sharp."""
-    for sheet, light in zip(sheets, lights, strict=True):
-        finish, style, *_ = sheet.kind
-        assert sheet.mesh.colors
+    for patch_mesh, light in zip(patch_meshes, lights, strict=True):
+        material = patch_mesh.kind.material
+        assert patch_mesh.mesh.colors
         for number, side in enumerate(("front", "back")):
-            if style.sides not in (side, "both", "through"):
+            if material.key.sides not in (side, "both", "through"):
                 continue
-            colors = sheet.mesh.colors.values.copy()
+            colors = patch_mesh.mesh.colors.values.copy()
             colors[:, :3] *= light[:, number]
-            glows = style.shading == "unlit" or (emits and side == "front")
-            kind = sheet.kind._replace(
-                finish=finish if glows else finish._replace(emission=BLACK),
-                style=style._replace(shading="unlit", sides="back" if number else "front"),
-            )
-            yield kind, replace(sheet.mesh, colors=Attribute(colors, sheet.mesh.corners))
+            glows = material.key.shading == "unlit" or (emits and side == "front")
+            shown = material if glows else material._replace(emission=BLACK)
+            kind = patch_mesh.kind._replace(material=shown.with_key(shading="unlit", sides=side))
+            yield kind, replace(patch_mesh.mesh, colors=Attribute(colors, patch_mesh.mesh.corners))
 
 
-def _lamp(light: Light, shot: Shot) -> tuple[Kind, PolyMesh]:
+def _lamp(light: Light, inputs: FrameInputs) -> tuple[PatchMaterial, PolyMesh]:
     """An area light's front, a hair ahead of a ceiling that it may lie on."""
-    radiance = Color.linear(strength(light, light.specular, shot.settings.color_space))
-    finish = finish_of(Material(color=0))._replace(emission=radiance)
-    center = light.position + 1e-4 * shot.stage.sphere[1] * np.array(light._axis())
-    corners = center + np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]]) @ area_axes(light, shot)
-    kind = Kind(finish, Style("unlit", "front", finish.treatment), False, False)
+    radiance = Color.linear(strength(light, light.specular, inputs.settings.color_space))
+    material = resolve_material(Material(color=0, shading="unlit", sides="front"))._replace(
+        emission=radiance
+    )
+    center = light.position + 1e-4 * inputs.posed.sphere[1] * np.array(light._axis())
+    corners = center + np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]]) @ area_axes(light, inputs)
+    kind = PatchMaterial(material, False, False)
     return kind, PolyMesh(corners, np.arange(4), np.array([4]))

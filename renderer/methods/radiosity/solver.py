@@ -11,12 +11,12 @@ from renderer.arrays import Array
 from renderer.errors import warn
 from renderer.geometry.transforms import translation
 from renderer.gpu.device import Device
+from renderer.gpu.tables import as_bits, upload_table
 from renderer.gpu.targets import TargetKind
-from renderer.methods.radiosity.sheets import Sheet, stage_from
+from renderer.methods.radiosity.patch_meshes import PatchMesh, posed_scene_from
 from renderer.methods.tracing.sampling import trace_paths
-from renderer.methods.tracing.tables import as_bits, upload_table
-from renderer.methods.tracing.world import World
-from renderer.scene.shot import Shot
+from renderer.methods.tracing.trace_scene import TraceScene
+from renderer.prepared.frame_inputs import FrameInputs
 
 RESIDUAL = 1e-3
 """It stops when the light still to come is estimated at less than this share of the whole."""
@@ -34,12 +34,12 @@ class Exchange(NamedTuple):
 
 
 def measure(
-    device: Device, shot: Shot, sheets: Sequence[Sheet]
+    device: Device, inputs: FrameInputs, patch_meshes: Sequence[PatchMesh]
 ) -> Generator[float, None, Exchange]:
-    world = World(device, _from_the_middle(shot, sheets))
-    table, faces = _patch_table(world)
+    traced = TraceScene(device, _from_the_middle(inputs, patch_meshes))
+    table, faces = _patch_table(traced)
     count = 2 * len(faces)
-    wanted = shot.settings.samples or min(64, 2**23 // count)
+    wanted = inputs.settings.samples or min(64, 2**23 // count)
     rays = max(min(-(-wanted // 4), _MOST_RAYS // count // 4, _MOST_RAYS_PER_SIDE // 4), 1) * 4
     if rays < wanted:
         warn(f"with {len(faces):,} patches, radiosity has room for only {rays} samples")
@@ -50,7 +50,7 @@ def measure(
     for start in range(0, len(links), _SIDE**2):
         tile = 0, start // _SIDE, _SIDE, height
         for _ in trace_paths(
-            world, "form_factors", tile, range(1), results, rays_per_side=rays, **uniforms
+            traced, "form_factors", tile, range(1), results, rays_per_side=rays, **uniforms
         ):
             yield start / len(links)
         found = results.reshape(2, -1, 4)[:, : len(links) - start]
@@ -65,40 +65,44 @@ def measure(
     return Exchange(renumbered[links].reshape(count, rays)[order], *sums[:, order] / rays)
 
 
-def _from_the_middle(shot: Shot, sheets: Sequence[Sheet]) -> Shot:
+def _from_the_middle(inputs: FrameInputs, patch_meshes: Sequence[PatchMesh]) -> FrameInputs:
     """The camera only gives the tracer its coordinates, and the solution must not depend on it."""
-    stage = stage_from([(sheet.kind, sheet.mesh) for sheet in sheets])
-    center, radius = stage.sphere
-    view = replace(shot.view, view_from_world=translation(-center), unit=radius)
-    return replace(shot, stage=stage, view=view, shows_environment=False)
+    posed = posed_scene_from([(patch_mesh.kind, patch_mesh.mesh) for patch_mesh in patch_meshes])
+    center, radius = posed.sphere
+    view = replace(inputs.view, view_from_world=translation(-center), scale=radius)
+    return replace(inputs, posed=posed, view=view, shows_environment=False)
 
 
-def _patch_table(world: World) -> tuple[Array, Array]:
+def _patch_table(traced: TraceScene) -> tuple[Array, Array]:
     """As form_factors.frag reads it, and each patch's number among the sheets' faces."""
     links, firsts, faces, count = [], [], [], 0
-    for number, (_, placed) in enumerate(world.contents.groups):
-        assert placed
-        addresses = placed.triangle_addresses
+    for number, (_, packed) in enumerate(traced.geometry.groups):
+        assert packed
+        addresses = packed.triangle_addresses
         links.append(np.column_stack([np.full_like(addresses, number), addresses]))
         firsts.append((count, addresses[0]))
-        faces.append(count + placed.tree.corners[:, 0] // 3)
+        faces.append(count + packed.tree.corners[:, 0] // 3)
         count += len(addresses)
     table = np.concatenate([*links, firsts]).astype(np.int32)
     return np.pad(table, ((0, 0), (0, 2))), np.concatenate(faces)
 
 
 def solve(
-    device: Device, exchange: Exchange, sheets: Sequence[Sheet], bounces: int | None
+    device: Device, exchange: Exchange, patch_meshes: Sequence[PatchMesh], bounces: int | None
 ) -> Generator[float, None, tuple[Array, float]]:
     """The indirect light on each side, and the residual at which it stopped."""
     count, rays = exchange.links.shape
-    areas = np.concatenate([sheet.areas for sheet in sheets]).repeat(2)
+    areas = np.concatenate([patch_mesh.areas for patch_mesh in patch_meshes]).repeat(2)
     # By area alone, a huge floor would drown what still bounces among the objects on it.
     weights = np.stack([areas / areas.sum(), np.full(count, 1 / count)])
     facts = np.zeros((count, 2, 4), np.float32)
     facts[:, 0, :3], facts[:, 1, :3] = exchange.direct, exchange.reflectances
-    hemispheres = [1 + (sheet.kind.style.sides == "through") for sheet in sheets]
-    facts[:, 0, 3] = np.repeat(hemispheres, [2 * len(sheet.areas) for sheet in sheets])
+    hemispheres = [
+        1 + (patch_mesh.kind.material.key.sides == "through") for patch_mesh in patch_meshes
+    ]
+    facts[:, 0, 3] = np.repeat(
+        hemispheres, [2 * len(patch_mesh.areas) for patch_mesh in patch_meshes]
+    )
     uniforms = {
         "links": upload_table(device.gl, exchange.links, "the form factors"),
         "facts": upload_table(device.gl, as_bits(facts), "the patches"),

@@ -9,11 +9,11 @@ import numpy as np
 from renderer.gpu.device import Device
 from renderer.gpu.targets import TargetKind
 from renderer.methods.tiles import Rectangle, tiles_of
+from renderer.prepared.frame_inputs import FrameInputs
 from renderer.scene.colorimetry import decode_srgb, encode_srgb
-from renderer.scene.shot import Shot
 
 Rgba = tuple[float, float, float, float]
-Kind = Literal["color", "linear"]
+PictureKind = Literal["color", "linear"]
 Nudges = tuple[tuple[float, float], ...]
 """In clip space. A line is drawn at each, which makes it as wide as a pixel of the picture:
 OpenGL's core profile promises only lines of one pixel of the target."""
@@ -22,7 +22,7 @@ TILE_SIDE = 4096
 """Larger pictures are drawn in tiles, which bounds the memory that their samples take."""
 
 
-class Film(NamedTuple):
+class OutputTransform(NamedTuple):
     """What becomes of a fragment's radiance."""
 
     develops: bool
@@ -42,21 +42,21 @@ class Canvas(NamedTuple):
     tiles: tuple[Rectangle, ...]
     target: TargetKind
     background: Rgba
-    film: Film
+    transform: OutputTransform
     nudges: Nudges
     resolve: Resolve | None
     """None where what is drawn is already the picture."""
 
 
-def canvas_for(device: Device, shot: Shot, kind: Kind) -> Canvas:
-    settings = shot.settings
+def canvas_for(device: Device, inputs: FrameInputs, kind: PictureKind) -> Canvas:
+    settings = inputs.settings
     return _canvas(
-        shot.view.size,
+        inputs.view.size,
         kind,
         settings.antialias,
-        shot.background,
+        inputs.background,
         kind == "color" and settings.color_space == "srgb",
-        bool(shot.stage.batching.see_through),
+        bool(inputs.posed.batching.see_through),
         device.most_samples,
         largest_tile(device),
     )
@@ -65,7 +65,7 @@ def canvas_for(device: Device, shot: Shot, kind: Kind) -> Canvas:
 @lru_cache(32)
 def _canvas(
     size: tuple[int, int],
-    kind: Kind,
+    kind: PictureKind,
     antialias: int,
     background: tuple[float, ...] | None,
     encodes: bool,
@@ -83,10 +83,10 @@ def _canvas(
     # Samples stay linear until they are averaged, and 8 bits would band the darks.
     stored = "nu2" if is_color and (blends or (encodes and resolves)) else final
     target = TargetKind((width * grid, height * grid), stored, samples, depth=True)
-    film = Film(is_color, encodes and not resolves)
+    transform = OutputTransform(is_color, encodes and not resolves)
     shown, blended = _clear_colors(background, kind, encodes)
     if not resolves:
-        return Canvas(tiles, target, shown, film, IN_PLACE, None)
+        return Canvas(tiles, target, shown, transform, IN_PLACE, None)
     defines = {
         "SAMPLES": samples,
         "SUPERSAMPLING": grid,
@@ -96,7 +96,7 @@ def _canvas(
     resolve = Resolve(TargetKind((width, height), final), shown, defines)
     steps = [(2 * step + 1) / grid - 1 for step in range(grid)]
     nudges = tuple((x / width, y / height) for x in steps for y in steps)
-    return Canvas(tiles, target, blended, film, nudges, resolve)
+    return Canvas(tiles, target, blended, transform, nudges, resolve)
 
 
 def _split_samples(wanted: int, most: int) -> tuple[int, int]:

@@ -9,10 +9,10 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.geometry.transforms import Window, box_corners, transform_points
 from renderer.methods.tiles import Rectangle
-from renderer.scene.layout import Batch
-from renderer.scene.shot import Shot
-from renderer.scene.stage import Stage
-from renderer.scene.view import View
+from renderer.prepared.flat_scene import Batch
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.view import View
 
 _MARGIN = 17
 """In pixels: half of the widest point."""
@@ -28,15 +28,15 @@ class Survey(NamedTuple):
     the near plane, where the camera cannot be inside one."""
 
 
-def touched_part(shot: Shot, tile: Rectangle) -> Rectangle | None:
+def touched_part(inputs: FrameInputs, tile: Rectangle) -> Rectangle | None:
     """The part of a tile, from its corner, outside which there is only background. None for all."""
-    if tile[2] * tile[3] < _FEWEST_PIXELS or shot.settings.overlay or shot.shows_environment:
+    if tile[2] * tile[3] < _FEWEST_PIXELS or inputs.settings.overlay or inputs.shows_environment:
         return None
-    if not len(shot.stage.centers):
+    if not len(inputs.posed.centers):
         return 0, 0, 0, 0
-    view, stage, margin = shot.view, shot.stage, shot.settings.point_size / 2 + 1
+    view, posed, margin = inputs.view, inputs.posed, inputs.settings.point_size / 2 + 1
     left, right, bottom, top = view.window
-    outlines = view.window, _sphere_outline(stage, view), _box_outline(stage, view)
+    outlines = view.window, _sphere_outline(posed, view), _box_outline(posed, view)
     lefts, rights, bottoms, tops = zip(*outlines, strict=True)
 
     def span(first: float, last: float, whole: float, axis: int) -> tuple[int, int]:
@@ -49,8 +49,8 @@ def touched_part(shot: Shot, tile: Rectangle) -> Rectangle | None:
     return column, row, width, height
 
 
-def _sphere_outline(stage: Stage, view: View) -> Window:
-    x, y, z, radius = stage.sphere_in(view.view_from_world)
+def _sphere_outline(posed: PosedScene, view: View) -> Window:
+    x, y, z, radius = posed.sphere_in(view.view_from_world)
     if view.orthographic:
         return x - radius, x + radius, y - radius, y + radius
     if -z <= 1.001 * radius:
@@ -63,8 +63,8 @@ def _sphere_outline(stage: Stage, view: View) -> Window:
     return *tangents(x), *tangents(y)
 
 
-def _box_outline(stage: Stage, view: View) -> Window:
-    x, y, z = transform_points(view.view_from_world, box_corners(*stage.box)).T
+def _box_outline(posed: PosedScene, view: View) -> Window:
+    x, y, z = transform_points(view.view_from_world, box_corners(*posed.box)).T
     if not view.orthographic:
         if z.max() >= -1e-3 * view.near:
             return view.window
@@ -80,11 +80,11 @@ class Visibility:
         self._starts = np.array([batch.rows.start for batch in batches])
         self._batch_of_row = np.arange(len(batches)).repeat(counts)
 
-    def survey(self, stage: Stage, view: View, among: Array | None) -> Survey:
-        if len(stage.centers) == 1:
-            _, _, z, radius = stage.sphere_in(view.view_from_world)
+    def survey(self, posed: PosedScene, view: View, among: Array | None) -> Survey:
+        if len(posed.centers) == 1:
+            _, _, z, radius = posed.sphere_in(view.view_from_world)
             return Survey(None, [(0, 1, -z - radius > view.near)])
-        centers, radii = transform_points(view.view_from_world, stage.centers), stage.world_radii
+        centers, radii = transform_points(view.view_from_world, posed.centers), posed.world_radii
         depths, planes = -centers[:, 2], _side_planes(view)
         outside = (centers @ planes[:, :3].T + planes[:, 3] > radii[:, None]).any(axis=1)
         hidden = outside | (depths + radii < view.near) | (depths - radii > view.far)

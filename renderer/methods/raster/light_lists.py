@@ -8,8 +8,8 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.transforms import box_corners, transform_points
-from renderer.methods.lights import Cones
-from renderer.scene.shot import Shot
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.shading.lights import Cones
 
 FEWEST_LIGHTS = 9
 """Below this the compiler unrolls the plain loop, which is faster."""
@@ -18,17 +18,19 @@ SQUARES = 32
 _SLICES = 48
 
 
-def light_lists(shot: Shot, cones: Cones, clip_from_view: Array) -> Array:
+def light_lists(inputs: FrameInputs, cones: Cones, clip_from_view: Array) -> Array:
     """(SQUARES², 1 + lights): how many, then which. `clip_from_view` is in the view's unit."""
-    low, high = _lit_boxes(shot, cones)
-    in_view = transform_points(shot.view.view_from_world, box_corners(low, high)) / shot.view.unit
+    low, high = _lit_boxes(inputs, cones)
+    in_view = (
+        transform_points(inputs.view.view_from_world, box_corners(low, high)) / inputs.view.scale
+    )
     clip = in_view @ clip_from_view[:, :3].T + clip_from_view[:, 3]
     # A box that reaches behind the camera may show anywhere.
     in_front = (clip[..., 3:] > 1e-9).all(axis=1)
     squares = (clip[..., :2] / np.maximum(clip[..., 3:], 1e-9) + 1) * SQUARES / 2
     first = np.where(in_front, squares.min(axis=1), -1)[..., None]
     last = np.where(in_front, squares.max(axis=1), SQUARES)[..., None]
-    margin = SQUARES * (shot.settings.point_size / 2 + 1) / min(shot.view.size)
+    margin = SQUARES * (inputs.settings.point_size / 2 + 1) / min(inputs.view.size)
     edges = np.arange(SQUARES)
     spans = (
         (edges + 1 + margin > first)
@@ -43,12 +45,12 @@ def light_lists(shot: Shot, cones: Cones, clip_from_view: Array) -> Array:
     return lists
 
 
-def _lit_boxes(shot: Shot, cones: Cones) -> tuple[Array, Array]:
+def _lit_boxes(inputs: FrameInputs, cones: Cones) -> tuple[Array, Array]:
     """For each light, a world box around all that it can light; inside out if there is nothing."""
-    stage = shot.stage
-    slack = 1e-4 * shot.view.unit
-    low = np.maximum(stage.box[0], cones.flaps_low) - slack
-    high = np.minimum(stage.box[1], cones.flaps_high) + slack
+    posed = inputs.posed
+    slack = 1e-4 * inputs.view.scale
+    low = np.maximum(posed.box[0], cones.flaps_low) - slack
+    high = np.minimum(posed.box[1], cones.flaps_high) + slack
 
     # A cone is cut into slices, and each is boxed. Only those that meet the scene's box count.
     along = np.stack([low - cones.apexes, high - cones.apexes]) * cones.axes

@@ -7,36 +7,36 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.gpu.device import Device
 from renderer.gpu.targets import Target, TargetKind
-from renderer.methods.raster.canvas import Kind, Resolve, canvas_for, largest_tile
+from renderer.methods.raster.canvas import PictureKind, Resolve, canvas_for, largest_tile
 from renderer.methods.raster.culling import touched_part
 from renderer.methods.raster.passes import draw_data, draw_scene
 from renderer.methods.tiles import Rectangle, tiles_of
-from renderer.scene.shot import Shot
+from renderer.prepared.frame_inputs import FrameInputs
 
 _DATA_CHANNELS = {"depth": 1, "normal": 4, "id": 1}
 """In the order of the fragment shader's outputs."""
 
 
-def render(device: Device, shot: Shot, outputs: Collection[str]) -> dict[str, Array]:
+def render(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> dict[str, Array]:
     arrays = {}
     if "color" in outputs:
-        arrays["color"] = _picture(device, shot, "color")
+        arrays["color"] = _picture(device, inputs, "color")
     if "linear" in outputs:
-        arrays["linear"] = _picture(device, shot, "linear")
+        arrays["linear"] = _picture(device, inputs, "linear")
     if not _DATA_CHANNELS.keys().isdisjoint(outputs):
-        arrays |= _data(device, shot, [name for name in _DATA_CHANNELS if name in outputs])
+        arrays |= _data(device, inputs, [name for name in _DATA_CHANNELS if name in outputs])
     return arrays
 
 
-def _picture(device: Device, shot: Shot, kind: Kind) -> Array:
-    (width, height), canvas = shot.view.size, canvas_for(device, shot, kind)
+def _picture(device: Device, inputs: FrameInputs, kind: PictureKind) -> Array:
+    (width, height), canvas = inputs.view.size, canvas_for(device, inputs, kind)
     pixels = np.empty((height, width, 4), np.uint8 if kind == "color" else np.float32)
     for tile in canvas.tiles:
         target = device.target(canvas.target)
         target.clear(canvas.background)
-        draw_scene(device, shot, target, tile, canvas)
+        draw_scene(device, inputs, target, tile, canvas)
         if canvas.resolve:
-            target = _resolved(device, target, canvas.resolve, touched_part(shot, tile))
+            target = _resolved(device, target, canvas.resolve, touched_part(inputs, tile))
         target.read_into(_part(pixels, tile))
     return pixels
 
@@ -53,20 +53,20 @@ def _resolved(device: Device, drawn: Target, resolve: Resolve, touched: Rectangl
     return target
 
 
-def _data(device: Device, shot: Shot, wanted: list[str]) -> dict[str, Array]:
+def _data(device: Device, inputs: FrameInputs, wanted: list[str]) -> dict[str, Array]:
     """One sample at each pixel's centre, so that nothing is blended at an edge."""
-    width, height = shot.view.size
+    width, height = inputs.view.size
     arrays = {
         name: np.empty((height, width, min(_DATA_CHANNELS[name], 3)), "f4") for name in wanted
     }
-    for tile in tiles_of(shot.view.size, largest_tile(device)):
+    for tile in tiles_of(inputs.view.size, largest_tile(device)):
         target = device.target(TargetKind(tile[2:], "f4", 1, True, tuple(_DATA_CHANNELS.values())))
         target.clear((0, 0, 0, 0))
-        draw_data(device, shot, tile)
+        draw_data(device, inputs, tile)
         for name, array in arrays.items():
             target.read_into(_part(array, tile), list(_DATA_CHANNELS).index(name))
     if "depth" in arrays:
-        arrays["depth"] = arrays["depth"][..., 0] * np.float32(shot.view.unit)
+        arrays["depth"] = arrays["depth"][..., 0] * np.float32(inputs.view.scale)
     if "id" in arrays:
         arrays["id"] = arrays["id"][..., 0].astype(np.int32)
     return arrays

@@ -7,130 +7,142 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.transforms import crop
 from renderer.gpu.device import Device
-from renderer.gpu.programs import BLOCK_BINDINGS, UNITS
+from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
 from renderer.gpu.targets import Target
-from renderer.methods.environment import environment_textures, sharp_environment
-from renderer.methods.lights import frame_block, light_table
 from renderer.methods.raster import light_lists
-from renderer.methods.raster.canvas import Canvas, Film
+from renderer.methods.raster.canvas import Canvas, OutputTransform
+from renderer.methods.raster.draw_list import draw_list_for
 from renderer.methods.raster.overlays import draw_overlays
-from renderer.methods.raster.plan import plan_for
 from renderer.methods.raster.shadows import Shadows
 from renderer.methods.raster.translucency import draw_layers
-from renderer.methods.raster.variants import OFF, Options, Purpose, Switches
+from renderer.methods.raster.variants import OFF, Defines, DrawOptions, Purpose
 from renderer.methods.tiles import Rectangle
-from renderer.scene.lights import Light, rig_environment
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.lights import rig_environment
+from renderer.scene.lights import Light
 from renderer.scene.settings import TERMS, Settings
-from renderer.scene.shot import Shot
+from renderer.shading.environment import environment_textures, sharp_environment
+from renderer.shading.lights import frame_block, light_table
 
 
-def _film_switches(film: Film, settings: Settings) -> Switches:
+def _transform_defines(transform: OutputTransform, settings: Settings) -> Defines:
     return (
-        ("ENCODE_SRGB", film.encodes),
-        ("CLAMPS", film.develops),
-        ("EXPOSES", film.develops and settings.exposure != 0),
-        ("TONEMAP_NEUTRAL", film.develops and settings.tonemap == "neutral"),
-        ("TONEMAP_REINHARD", film.develops and settings.tonemap == "reinhard"),
+        ("ENCODE_SRGB", transform.encodes),
+        ("CLAMPS", transform.develops),
+        ("EXPOSES", transform.develops and settings.exposure != 0),
+        ("TONEMAP_NEUTRAL", transform.develops and settings.tonemap == "neutral"),
+        ("TONEMAP_REINHARD", transform.develops and settings.tonemap == "reinhard"),
     )
 
 
-def _options(shot: Shot, purpose: Purpose, grid: int = 1, switches: Switches = ()) -> Options:
-    settings, lights = shot.settings, purpose == "surface"
-    return Options(
+def _options(
+    inputs: FrameInputs, purpose: Purpose, grid: int = 1, defines: Defines = ()
+) -> DrawOptions:
+    settings, choices, is_lit = inputs.settings, inputs.choices, purpose == "surface"
+    return DrawOptions(
         purpose,
-        settings.shading,
-        shot.chosen_reflection,
+        choices if is_lit else choices._replace(shader=None, has_rig=False),
         settings.flat_at,
         settings.color_space,
-        settings.terms if lights else TERMS,
+        settings.terms if is_lit else TERMS,
         settings.point_size * grid,
-        settings.shader if lights else None,
-        lights and shot.lights.is_rig,
-        switches,
+        defines,
     )
 
 
-def _clip_from_view(shot: Shot, tile: Rectangle) -> Array:
-    return np.asarray(crop(shot.view.size, tile) @ shot.view.clip_from_view(shot.view.unit))
+def _clip_from_view(inputs: FrameInputs, tile: Rectangle) -> Array:
+    return np.asarray(crop(inputs.view.size, tile) @ inputs.view.clip_from_view(inputs.view.scale))
 
 
-def draw_data(device: Device, shot: Shot, tile: Rectangle) -> None:
-    if shot.stage.batching.batches:
-        device.write_block(BLOCK_BINDINGS["Frame"], frame_block(shot, _clip_from_view(shot, tile)))
-        plan = plan_for(device, shot.stage, _options(shot, "data"))
-        plan.place(shot.stage, shot.view)
-        plan.run()
+def draw_data(device: Device, inputs: FrameInputs, tile: Rectangle) -> None:
+    if inputs.posed.batching.batches:
+        device.write_block(
+            BLOCK_BINDINGS["Frame"], frame_block(inputs, _clip_from_view(inputs, tile))
+        )
+        draws = draw_list_for(device, inputs.posed, _options(inputs, "data"))
+        draws.place(inputs.posed, inputs.view)
+        draws.run()
 
 
-def draw_scene(device: Device, shot: Shot, target: Target, tile: Rectangle, canvas: Canvas) -> None:
-    stage, view, settings, film = shot.stage, shot.view, shot.settings, canvas.film
-    clip_from_view, grid = _clip_from_view(shot, tile), target.kind.size[0] // tile[2]
-    if shot.shows_environment:
-        _draw_sky(device, shot, target, clip_from_view, film)
-    if not stage.batching.batches:
+def draw_scene(
+    device: Device, inputs: FrameInputs, target: Target, tile: Rectangle, canvas: Canvas
+) -> None:
+    posed, view, settings, transform = inputs.posed, inputs.view, inputs.settings, canvas.transform
+    clip_from_view, grid = _clip_from_view(inputs, tile), target.kind.size[0] // tile[2]
+    if inputs.shows_environment:
+        _draw_sky(device, inputs, target, clip_from_view, transform)
+    if not posed.batching.batches:
         return
-    lights, shadows = light_table(device, shot), None
-    if settings.shadows and shot.lights.all:
+    lights, shadows = light_table(device, inputs), None
+    if settings.shadows and inputs.lights.all:
         shadows = device.shared("shadows", Shadows)
-        shadows.bind(device, shot)
+        shadows.bind(device, inputs)
         target.framebuffer.use()
-    is_selective = lights.switches["ANY_SPOT"] or lights.switches["ANY_FLAPS"]
+    is_selective = lights.defines["ANY_SPOT"] or lights.defines["ANY_FLAPS"]
     # With screen interpolation, the point that is lit does not lie under its own pixel.
     is_selective = is_selective and settings.interpolation != "screen"
     has_lists = is_selective and len(lights.rows) >= light_lists.FEWEST_LIGHTS
-    switches = (
-        *lights.switches.items(),
-        *_film_switches(film, settings),
+    defines = (
+        *lights.defines.items(),
+        *_transform_defines(transform, settings),
         ("LIGHT_LISTS", has_lists * light_lists.SQUARES),
-        ("INFINITE_VIEWER", shot.has_infinite_viewer),
+        ("INFINITE_VIEWER", inputs.has_infinite_viewer),
         ("SCREEN_INTERPOLATION", settings.interpolation == "screen"),
         ("MULTISAMPLED", target.kind.samples > 1),
         ("SHADOWS", shadows is not None),
-        ("ENVIRONMENT", shot.lights.environment is not None),
+        ("ENVIRONMENT", inputs.lights.environment is not None),
     )
-    plan = plan_for(device, stage, _options(shot, "surface", grid, switches))
+    draws = draw_list_for(device, posed, _options(inputs, "surface", grid, defines))
 
-    environment = _environment(shot) if plan.needs_environment else None
+    environment = _environment(inputs) if draws.needs_environment else None
     if environment:
         for name, each in environment_textures(device, environment, settings.color_space).items():
-            each.use(UNITS[name])
-    device.write_block(BLOCK_BINDINGS["Frame"], frame_block(shot, clip_from_view, environment))
-    if shot.lights.all:
+            each.use(TEXTURE_UNITS[name])
+    device.write_block(BLOCK_BINDINGS["Frame"], frame_block(inputs, clip_from_view, environment))
+    if inputs.lights.all:
         device.write_block(
             BLOCK_BINDINGS["Lights"], lights.block(view, shadows.runs if shadows else None)
         )
     if has_lists:
-        lists = light_lists.light_lists(shot, lights.cones(view), clip_from_view)
-        device.write_table(UNITS["light_lists"], lists)
-        plan.set(squares_per_pixel=[light_lists.SQUARES / side for side in target.kind.size])
+        lists = light_lists.light_lists(inputs, lights.cones(view), clip_from_view)
+        device.write_table(TEXTURE_UNITS["light_lists"], lists)
+        draws.set(squares_per_pixel=[light_lists.SQUARES / side for side in target.kind.size])
 
-    plan.place(stage, view)
-    plan.run(steps_back=grid * ("wireframe" in settings.overlay), nudges=canvas.nudges)
-    if plan.has_translucent:
-        peel = plan_for(device, stage, _options(shot, "peel", grid))
-        peel.place(stage, view)
-        draw_layers(device, target, *(partial(each.run, translucent=True) for each in (peel, plan)))
+    draws.place(posed, view)
+    draws.run(steps_back=grid * ("wireframe" in settings.overlay), nudges=canvas.nudges)
+    if draws.has_translucent:
+        peel = draw_list_for(device, posed, _options(inputs, "peel", grid))
+        peel.place(posed, view)
+        draw_layers(
+            device, target, *(partial(each.run, translucent=True) for each in (peel, draws))
+        )
     if settings.overlay:
-        draw_overlays(device, shot, canvas)
+        draw_overlays(device, inputs, canvas)
 
 
-def _environment(shot: Shot) -> Light:
-    return shot.lights.environment or rig_environment()
+def _environment(inputs: FrameInputs) -> Light:
+    return inputs.lights.environment or rig_environment()
 
 
 def _draw_sky(
-    device: Device, shot: Shot, target: Target, clip_from_view: Array, film: Film
+    device: Device,
+    inputs: FrameInputs,
+    target: Target,
+    clip_from_view: Array,
+    transform: OutputTransform,
 ) -> None:
-    light, (width, height) = _environment(shot), target.kind.size
-    device.write_block(BLOCK_BINDINGS["Frame"], frame_block(shot, clip_from_view, light))
-    sharp_environment(device, light, shot.settings.color_space).use(0)
+    light, (width, height) = _environment(inputs), target.kind.size
+    device.write_block(BLOCK_BINDINGS["Frame"], frame_block(inputs, clip_from_view, light))
+    sharp_environment(device, light, inputs.settings.color_space).use(0)
     # An orthographic camera sees one direction everywhere.
     ray_from_pixel = np.diag([0.0, 0, -1])
-    if not shot.view.orthographic:
+    if not inputs.view.orthographic:
         clip_from_pixel = np.array([[2 / width, 0, -1], [0, 2 / height, -1], [0, 0, 1]])
         ray_from_pixel = np.linalg.solve(clip_from_view[[0, 1, 3], :3], clip_from_pixel)
     program = device.program(
-        "lib/fullscreen.vert", "raster/sky.frag", OFF | dict(_film_switches(film, shot.settings))
+        "lib/fullscreen.vert",
+        "raster/sky.frag",
+        OFF | dict(_transform_defines(transform, inputs.settings)),
     )
     program.set(ray_from_pixel=ray_from_pixel.T.ravel().tolist())
     device.cover(program)

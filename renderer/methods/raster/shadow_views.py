@@ -12,11 +12,11 @@ import numpy as np
 
 from renderer.arrays import Array, normalized
 from renderer.geometry.transforms import look_along
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.markers import area_axes, world_pose
+from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.view import View
 from renderer.scene.lights import Light
-from renderer.scene.markers import area_axes, world_pose
-from renderer.scene.shot import Shot
-from renderer.scene.stage import Stage
-from renderer.scene.view import View
 
 _MOST_GROUPS = 3
 _WIDEST_SINE = math.sin(math.radians(62))
@@ -28,7 +28,7 @@ class Sphere(NamedTuple):
     radius: float
 
 
-class Group(NamedTuple):
+class CasterGroup(NamedTuple):
     members: Array
     """A mask over the stage's instances."""
     spheres: tuple[Sphere, ...]
@@ -42,29 +42,29 @@ class ShadowView(NamedTuple):
     """How many of the next views show the same group."""
 
 
-def caster_groups(shot: Shot) -> list[Group]:
-    stage, layout = shot.stage, shot.stage.layout
-    left = layout.casts_shadow[layout.instance_nodes[stage.batching.order]]
-    groups: list[Group] = []
+def caster_groups(inputs: FrameInputs) -> list[CasterGroup]:
+    posed, flat = inputs.posed, inputs.posed.flat
+    left = flat.casts_shadow[flat.instance_nodes[posed.batching.order]]
+    groups: list[CasterGroup] = []
     while left.any():
-        whole = _around(stage, left)
-        small = left & (stage.world_radii < whole.radius / 4)
+        whole = _around(posed, left)
+        small = left & (posed.world_radii < whole.radius / 4)
         if (
             len(groups) == _MOST_GROUPS - 1
             or not small.any()
-            or _around(stage, small).radius > whole.radius / 2
+            or _around(posed, small).radius > whole.radius / 2
         ):
             small = np.zeros_like(left)
-        focus = _focus(shot.view)
+        focus = _focus(inputs.view)
         is_close = focus.radius < whole.radius / 2
-        groups.append(Group(left & ~small, (focus, whole) if is_close else (whole,)))
+        groups.append(CasterGroup(left & ~small, (focus, whole) if is_close else (whole,)))
         left = small
     return groups
 
 
-def _around(stage: Stage, members: Array) -> Sphere:
-    center, radius = stage.sphere_around(members)
-    return Sphere(tuple(center), min(radius, stage.sphere[1]))
+def _around(posed: PosedScene, members: Array) -> Sphere:
+    center, radius = posed.sphere_around(members)
+    return Sphere(tuple(center), min(radius, posed.sphere[1]))
 
 
 def _focus(view: View) -> Sphere:
@@ -76,18 +76,18 @@ def _focus(view: View) -> Sphere:
 
 
 def shadow_views(
-    shot: Shot, light: Light, groups: list[Group], grid: int
+    inputs: FrameInputs, light: Light, groups: list[CasterGroup], grid: int
 ) -> list[list[ShadowView]]:
     """For each point of the light, the same number of views. An area light has grid² points."""
     if light.type == "environment":
         return []
-    position, axis = world_pose(light, shot)
+    position, axis = world_pose(light, inputs)
     offsets = np.zeros((1, 3))
     if light.type == "area":
         # No two share a row or a column, so an edge's penumbra has as many steps as points.
         rows, columns = np.indices((grid, grid)).reshape(2, -1)
         places = np.stack([rows * grid + columns, columns * grid + grid - 1 - rows], axis=1)
-        offsets = (2 * (places + 0.5) / grid**2 - 1) @ area_axes(light, shot)
+        offsets = (2 * (places + 0.5) / grid**2 - 1) @ area_axes(light, inputs)
     spread = float(np.linalg.norm(offsets, axis=1).max())
 
     def views_from(eye: Array) -> Iterator[ShadowView]:
@@ -95,7 +95,7 @@ def shadow_views(
             views = []
             for sphere in group.spheres:
                 distance = math.dist(position, sphere.center) - spread
-                covering = _covering(shot.stage, light, eye, axis, sphere, distance)
+                covering = _covering(inputs.posed, light, eye, axis, sphere, distance)
                 # A finer cube would be no finer than the one that follows it.
                 views += covering if len(covering) == 1 or sphere is group.spheres[-1] else []
             yield from (
@@ -106,10 +106,10 @@ def shadow_views(
 
 
 def _covering(
-    stage: Stage, light: Light, eye: Array, axis: Array, sphere: Sphere, distance: float
+    posed: PosedScene, light: Light, eye: Array, axis: Array, sphere: Sphere, distance: float
 ) -> list[View]:
     """`distance` is from the light's nearest point, so that all its points choose alike."""
-    center, radius = stage.sphere
+    center, radius = posed.sphere
     if light.type == "directional":
         start = sphere.center + axis * ((center - sphere.center) @ axis - 1.01 * radius)
         return [_view(start, axis, sphere.radius, 2.02 * radius, orthographic=True)]

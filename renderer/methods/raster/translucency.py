@@ -5,7 +5,7 @@ from collections.abc import Callable
 import moderngl
 
 from renderer.gpu.device import Device
-from renderer.gpu.programs import UNITS
+from renderer.gpu.programs import TEXTURE_UNITS
 from renderer.gpu.targets import Target
 
 _ADD = moderngl.ONE, moderngl.ONE
@@ -43,7 +43,7 @@ def draw_layers(
     layers.begin(last, 2)
     while True:
         layers.begin(this, -1)
-        layers.textures[last].use(UNITS["layer_depth"])
+        layers.textures[last].use(TEXTURE_UNITS["layer_depth"])
         gl.blend_func, gl.blend_equation = _ADD, (moderngl.MAX, moderngl.MAX)
         with layers.query:
             find()
@@ -52,7 +52,7 @@ def draw_layers(
         if not layers.query.samples:
             return
         layers.begin(color, 0)
-        layers.textures[this].use(UNITS["layer_depth"])
+        layers.textures[this].use(TEXTURE_UNITS["layer_depth"])
         shade()
 
         target.framebuffer.use()

@@ -6,10 +6,11 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.bvh import build_bvh
 from renderer.geometry.transforms import scaling, transform_points, translation
-from renderer.methods.tracing.contents import SPHERE, Contents
-from renderer.methods.tracing.tables import as_bits, pack_nodes, upload_table
-from renderer.scene.stage import Stage
-from renderer.scene.view import View
+from renderer.gpu.tables import as_bits, upload_table
+from renderer.methods.tracing.geometry import SPHERE, TraceGeometry
+from renderer.methods.tracing.nodes import pack_nodes
+from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.view import View
 
 _MOST_LISTED, _MOST_LISTED_OF_ONE = 64, 40
 _ROUNDING = 2.0**-20
@@ -17,43 +18,45 @@ _ROUNDING = 2.0**-20
 
 
 class Instances:
-    def __init__(self, gl: moderngl.Context, stage: Stage, contents: Contents) -> None:
-        self._contents = contents
-        rows = np.argsort(stage.batching.order)[contents.rows]
-        self.world_from_shape = _invertible(stage.world_from_unit[rows] @ contents.unit_from_shape)
-        self._is_mirrored = stage.batching.mirrored[contents.rows]
+    def __init__(self, gl: moderngl.Context, posed: PosedScene, geometry: TraceGeometry) -> None:
+        self._geometry = geometry
+        rows = np.argsort(posed.batching.order)[geometry.rows]
+        self.world_from_shape = _invertible(
+            posed.world_from_local[rows] @ geometry.local_from_shape
+        )
+        self._is_mirrored = posed.batching.mirrored[geometry.rows]
         self._links = np.zeros((len(rows), 4), np.int32)
         self._first_vertices, sizes, depths = np.zeros((3, len(rows)), np.int32)
-        half_sizes = stage.world_half_sizes[rows]
-        for members, placed in contents.groups:
-            self._links[members, :2] = (placed.address, placed.tree.root) if placed else SPHERE
-            sizes[members] = len(placed.tree.points) if placed else 1
-            if placed:
-                self._first_vertices[members] = placed.first_vertex
-                depths[members] = placed.tree.depth
+        half_sizes = posed.world_half_sizes[rows]
+        for members, packed in geometry.groups:
+            self._links[members, :2] = (packed.address, packed.tree.root) if packed else SPHERE
+            sizes[members] = len(packed.tree.points) if packed else 1
+            if packed:
+                self._first_vertices[members] = packed.first_vertex
+                depths[members] = packed.tree.depth
             else:
                 half_sizes[members] = np.linalg.norm(self.world_from_shape[members, :3, :3], axis=2)
-        self._links[:, 2], self._links[:, 3] = contents.hidden, contents.materials
+        self._links[:, 2], self._links[:, 3] = geometry.hidden, geometry.instance_materials
         self._reaches = np.linalg.norm(half_sizes, axis=1)
 
         is_listed = sizes <= _MOST_LISTED_OF_ONE
         is_listed &= sizes[is_listed].sum() <= _MOST_LISTED
         self._listed = sorted(
             (
-                (number, placed)
-                for members, placed in contents.groups
+                (number, packed)
+                for members, packed in geometry.groups
                 for number in members.start + np.flatnonzero(is_listed[members])
             ),
             key=lambda pair: pair[1] is None,
         )
-        spheres = sum(placed is None for _, placed in self._listed)
-        self.switches = {
+        spheres = sum(packed is None for _, packed in self._listed)
+        self.defines = {
             "LISTED_TRIANGLES": int(sizes[is_listed].sum()) - spheres,
             "LISTED_SPHERES": spheres,
             "MESH_DEPTH": 0,
             "INSTANCE_DEPTH": 0,
         }
-        nodes, self.root, self._stage_from_world = np.zeros((1, 4), np.int32), 0, np.eye(4)
+        nodes, self.root, self._bvh_from_world = np.zeros((1, 4), np.int32), 0, np.eye(4)
         if len(rest := np.flatnonzero(~is_listed)):
             centers = self.world_from_shape[rest, :3, 3]
             low, high = centers - half_sizes[rest], centers + half_sizes[rest]
@@ -61,37 +64,37 @@ class Instances:
             reach = (high.max(axis=0) - middle).max() or 1
             bvh = build_bvh((low - middle) / reach, (high - middle) / reach)
             nodes, self.root = pack_nodes(bvh, rest[bvh.order])
-            self._stage_from_world = scaling(1 / reach) @ translation(-middle)
+            self._bvh_from_world = scaling(1 / reach) @ translation(-middle)
             # Rounded up, so that similar scenes share a program.
-            self.switches["MESH_DEPTH"] = int(depths[rest].max()) // 16 * 16 + 16
-            self.switches["INSTANCE_DEPTH"] = -(-bvh.depth // 16) * 16
-        self.hierarchy = upload_table(gl, nodes, "the objects")
+            self.defines["MESH_DEPTH"] = int(depths[rest].max()) // 16 * 16 + 16
+            self.defines["INSTANCE_DEPTH"] = -(-bvh.depth // 16) * 16
+        self.bvh_texture = upload_table(gl, nodes, "the objects")
 
-    def stage_from_view(self, view: View) -> Array:
-        return np.asarray(self._stage_from_world @ np.linalg.inv(_view_from_world(view)))
+    def bvh_from_view(self, view: View) -> Array:
+        return np.asarray(self._bvh_from_world @ np.linalg.inv(_view_from_world(view)))
 
     def records(self, view: View, light_densities: Array) -> tuple[Array, Array]:
         """The table of instances, and the uniform block of the listed ones."""
         view_from_shape = _view_from_world(view) @ self.world_from_shape
         shape_from_view = np.linalg.inv(view_from_shape)
-        lengths = np.linalg.norm(view_from_shape[:, :3, 3], axis=1) + self._reaches / view.unit
+        lengths = np.linalg.norm(view_from_shape[:, :3, 3], axis=1) + self._reaches / view.scale
         is_sphere = self._links[:, 0] == SPHERE
-        densities = light_densities * np.where(is_sphere, 1, view.unit**2)
+        densities = light_densities * np.where(is_sphere, 1, view.scale**2)
         table = np.empty((len(lengths), 8, 4), np.int32)
         table[:, :3], table[:, 3:6] = (
             as_bits(view_from_shape[:, :3]),
             as_bits(shape_from_view[:, :3]),
         )
         table[:, 6], table[:, 7, 0] = self._links, self._first_vertices
-        table[:, 7, 1:] = as_bits([self._contents.ids, _ROUNDING * lengths, densities]).T
+        table[:, 7, 1:] = as_bits([self._geometry.ids, _ROUNDING * lengths, densities]).T
 
         block, end = np.zeros((_MOST_LISTED, 4, 4), np.int32), 0
-        for number, placed in self._listed:
-            entries = block[end : (end := end + (len(placed.tree.points) if placed else 1))]
+        for number, packed in self._listed:
+            entries = block[end : (end := end + (len(packed.tree.points) if packed else 1))]
             hidden = self._links[number, 2]
-            if placed:
-                points = transform_points(view_from_shape[number], placed.tree.points)
-                entries[:, :3, :3], entries[:, 3, 1] = as_bits(points), placed.triangle_addresses
+            if packed:
+                points = transform_points(view_from_shape[number], packed.tree.points)
+                entries[:, :3, :3], entries[:, 3, 1] = as_bits(points), packed.triangle_addresses
                 if self._is_mirrored[number]:
                     hidden = (hidden & 0b010101) << 1 | hidden >> 1 & 0b010101
             else:
@@ -101,7 +104,7 @@ class Instances:
 
 
 def _view_from_world(view: View) -> Array:
-    return np.asarray(scaling(1 / view.unit) @ view.view_from_world)
+    return np.asarray(scaling(1 / view.scale) @ view.view_from_world)
 
 
 def _invertible(matrices: Array) -> Array:

@@ -12,10 +12,10 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.transforms import transform_points
+from renderer.gpu.tables import as_bits, upload_table
 from renderer.methods.tracing.sampling import first_hits, trace_paths
-from renderer.methods.tracing.tables import as_bits, upload_table
-from renderer.methods.tracing.world import World
-from renderer.scene.shot import Shot
+from renderer.methods.tracing.trace_scene import TraceScene
+from renderer.prepared.frame_inputs import FrameInputs
 
 _SIDE, _CELLS = 256, 65536
 _FIRST_RADIUS = 0.035
@@ -25,16 +25,18 @@ _SHRINKING = 1 / 6
 
 
 class Photons:
-    def __init__(self, world: World) -> None:
-        self._world, view = world, world.shot.view
+    def __init__(self, traced: TraceScene) -> None:
+        self._traced, view = traced, traced.inputs.view
         self.uniforms: dict[str, Any] = {}
         """What photon_map.glsl needs, for the last pass."""
-        depths = first_hits(world)[0, ..., 0]
+        depths = first_hits(traced)[0, ..., 0]
         depth = float(np.median(depths[depths > 0])) if depths.any() else 1.0
-        height = (view.window[3] - view.window[2]) * (1 / view.unit if view.orthographic else depth)
-        self._whole = _sphere_in_view(world.shot, *world.shot.stage.sphere)
+        height = (view.window[3] - view.window[2]) * (
+            1 / view.scale if view.orthographic else depth
+        )
+        self._whole = _sphere_in_view(traced.inputs, *traced.inputs.posed.sphere)
         self._radius = _FIRST_RADIUS * min(height, 2 * self._whole[3])
-        self._focus = _around_ideal(world.shot) or min(
+        self._focus = _around_ideal(traced.inputs) or min(
             (0, 0, -depth, height), self._whole, key=lambda sphere: sphere[3]
         )
         self._batches = min(math.ceil(math.prod(view.size) / (2 * _SIDE**2)), 8)
@@ -46,16 +48,16 @@ class Photons:
             "focus": self._focus,
             "photon_grid": (_SIDE, _SIDE * len(results)),
         }
-        for place, result in enumerate(results if self._world.switches["SAMPLES_LIGHT"] else ()):
+        for place, result in enumerate(results if self._traced.defines["SAMPLES_LIGHT"] else ()):
             tile = 0, place * _SIDE, _SIDE, _SIDE
             yield from trace_paths(
-                self._world, "photons", tile, range(number, number + 1), result, **aim
+                self._traced, "photons", tile, range(number, number + 1), result, **aim
             )
         powers, places = results.swapaxes(0, 1).reshape(2, -1, 4)
         kept = np.flatnonzero(powers.any(axis=1))
         radius = np.float32(self._radius * (number + 1) ** -_SHRINKING)
         table = _grid(places[kept], powers[kept] / len(powers), radius)
-        photons = upload_table(self._world.device.gl, table, "the photons")
+        photons = upload_table(self._traced.device.gl, table, "the photons")
         self.uniforms = {"photons": photons, "gather_radius": radius}
 
 
@@ -69,15 +71,17 @@ def _grid(places: Array, powers: Array, radius: np.float32) -> Array:
     return np.concatenate([runs, records.reshape(-1, 4), runs[:2]])
 
 
-def _sphere_in_view(shot: Shot, world_center: Array, radius: float) -> tuple[float, ...]:
-    center = transform_points(shot.view.view_from_world, world_center)
-    return (*center / shot.view.unit, 1.01 * radius / shot.view.unit)
+def _sphere_in_view(inputs: FrameInputs, world_center: Array, radius: float) -> tuple[float, ...]:
+    center = transform_points(inputs.view.view_from_world, world_center)
+    return (*center / inputs.view.scale, 1.01 * radius / inputs.view.scale)
 
 
-def _around_ideal(shot: Shot) -> tuple[float, ...] | None:
+def _around_ideal(inputs: FrameInputs) -> tuple[float, ...] | None:
     """A sphere round the mirrors and the glass, which make the caustics."""
-    stage, layout = shot.stage, shot.stage.layout
-    is_ideal = np.array([finish.mirror + finish.transmission > 0 for finish in layout.finishes])
-    if not (members := is_ideal[layout.instance_finishes[stage.batching.order]]).any():
+    posed, flat = inputs.posed, inputs.posed.flat
+    is_ideal = np.array(
+        [material.mirror + material.transmission > 0 for material in flat.materials]
+    )
+    if not (members := is_ideal[flat.instance_materials[posed.batching.order]]).any():
         return None
-    return _sphere_in_view(shot, *stage.sphere_around(members))
+    return _sphere_in_view(inputs, *posed.sphere_around(members))

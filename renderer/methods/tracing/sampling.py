@@ -9,7 +9,7 @@ from renderer.arrays import Array
 from renderer.errors import ContextError
 from renderer.gpu.targets import TargetKind
 from renderer.methods.tiles import Rectangle, tiles_of
-from renderer.methods.tracing.world import World
+from renderer.methods.tracing.trace_scene import TraceScene
 
 _TILE_SIDE = 256
 _MOST_WORK = 4000
@@ -23,19 +23,19 @@ def tiles(size: tuple[int, int]) -> tuple[Rectangle, ...]:
 
 
 def trace_paths(
-    world: World, shader: str, tile: Rectangle, samples: range, results: Array, **more: Any
+    traced: TraceScene, shader: str, tile: Rectangle, samples: range, results: Array, **more: Any
 ) -> Iterator[float]:
     """After each draw, yields the share that is done. At 1, `results` is filled.
 
     It is (1 or 2, H, W, 4) float32, for Path.sum and Path.own, and may be less than the tile.
     """
-    device, settings, (width, height) = world.device, world.shot.settings, tile[2:]
+    device, settings, (width, height) = traced.device, traced.inputs.settings, tile[2:]
     kind = TargetKind((width, height), "u4", channels=(4,) * 6)
-    program = world.program(f"trace/{shader}.frag")
+    program = traced.program(f"trace/{shader}.frag")
     saved, target = (device.target(kind._replace(copy=each)) for each in (0, 1))
     counts, most_work, resumes = np.empty((height, width, 4), np.uint32), _MOST_WORK, False
     while True:
-        world.bind(
+        traced.bind(
             program, tile, **more, **{f"saved_{n}": each for n, each in enumerate(saved.textures)}
         )
         program.set(
@@ -63,14 +63,14 @@ def trace_paths(
         saved, target, resumes = target, saved, True
 
 
-def first_hits(world: World, within_pixel: tuple[float, float] = (0.5, 0.5)) -> Array:
+def first_hits(traced: TraceScene, within_pixel: tuple[float, float] = (0.5, 0.5)) -> Array:
     """(3, H, W, 4): depth and id, the normal, and the albedo."""
-    device, (width, height) = world.device, world.shot.view.size
-    program, arrays = world.program("trace/data.frag"), np.empty((3, height, width, 4), np.float32)
+    device, (width, height) = traced.device, traced.inputs.view.size
+    program, arrays = traced.program("trace/data.frag"), np.empty((3, height, width, 4), np.float32)
     for tile in tiles((width, height)):
         left, top, across, down = tile
         target = device.target(TargetKind((across, down), "f4", channels=(4, 4, 4)))
-        world.bind(program, tile)
+        traced.bind(program, tile)
         program.set(within_pixel=within_pixel)
         target.use()
         device.cover(program)

@@ -11,8 +11,9 @@ from renderer.arrays import Array
 from renderer.geometry.bvh import build_bvh
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.surface import Surface
-from renderer.gpu.buffers import working_colors
-from renderer.methods.tracing.tables import as_bits, pack_nodes, upload_table
+from renderer.gpu.tables import as_bits, upload_table
+from renderer.methods.tracing.nodes import pack_nodes
+from renderer.prepared.meshes import working_colors
 from renderer.scene.colors import ColorSpace
 
 
@@ -31,7 +32,7 @@ class Tree(NamedTuple):
     corners: Array
     """(triangles, 3), in the order of the leaves."""
     points: Array
-    """(triangles, 3, 3), in unit coordinates."""
+    """(triangles, 3, 3), in local coordinates."""
 
 
 _trees: WeakKeyDictionary[PolyMesh, dict[tuple[int, int], Tree]] = WeakKeyDictionary()
@@ -41,7 +42,7 @@ def tree_of(mesh: PolyMesh, part: tuple[int, int]) -> Tree:
     known = _trees.setdefault(mesh, {})
     if part not in known:
         corners = mesh.parts[part]
-        points = mesh.unit_positions.astype(np.float32).take(mesh.corners.take(corners), axis=0)
+        points = mesh.local_positions.astype(np.float32).take(mesh.corners.take(corners), axis=0)
         a, b, c = points.swapaxes(0, 1)
         bvh = build_bvh(np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c))
         nodes, root = pack_nodes(bvh, 2 * len(bvh.links) + 3 * np.arange(len(corners)))
@@ -50,7 +51,7 @@ def tree_of(mesh: PolyMesh, part: tuple[int, int]) -> Tree:
     return known[part]
 
 
-class Placed(NamedTuple):
+class PackedShape(NamedTuple):
     """Where a piece is in the tables."""
 
     tree: Tree
@@ -72,12 +73,12 @@ class Shapes:
         uvs: bool,
         tangents: bool,
     ) -> None:
-        self.switches = {
+        self.defines = {
             "UV_SETS": uvs,
             "VERTEX_COLORS": any(piece.surface.mesh.colors for piece in pieces),
             "TANGENTS": tangents,
         }
-        self.placed: list[Placed] = []
+        self.packed: list[PackedShape] = []
         shapes, vertices = [np.empty((0, 4), np.int32)], [np.empty((0, 4), np.float32)]
         stored: dict[tuple[Surface, int | None], tuple[int, Array]] = {}
         address = vertex_count = 0
@@ -91,7 +92,7 @@ class Shapes:
             triangles = np.empty((len(tree.points), 3, 4), np.int32)
             triangles[..., :3], triangles[..., 3] = as_bits(tree.points), of_corner[tree.corners]
             shapes += [tree.nodes, triangles.reshape(-1, 4)]
-            self.placed.append(Placed(tree, address, first))
+            self.packed.append(PackedShape(tree, address, first))
             address += len(tree.nodes) + 3 * len(triangles)
         self.textures = {
             "shapes": upload_table(gl, np.concatenate(shapes), "the meshes"),
@@ -103,7 +104,7 @@ class Shapes:
     ) -> tuple[Array, Array]:
         tangents = None if tangent_set is None else surface.tangents(tangent_set)
         rows = surface.shared_vertices(working_colors(surface.mesh, space), tangents)
-        wanted = zip((rows.uvs, rows.colors, rows.tangents), self.switches.values(), strict=True)
+        wanted = zip((rows.uvs, rows.colors, rows.tangents), self.defines.values(), strict=True)
         columns = [rows.normals, *(values for values, is_wanted in wanted if is_wanted)]
         table = np.ones((len(rows.normals), len(columns), 4), np.float32)
         for place, values in enumerate(columns):

@@ -1,0 +1,98 @@
+"""The loader of the files that a scene names."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary, WeakValueDictionary
+
+from renderer.errors import warn
+from renderer.formats.images import decode_image
+from renderer.formats.model_file import ModelFile, Stamp, stamp_of
+from renderer.formats.models import read_model
+from renderer.formats.paths import find_file, read_bytes, shown_path
+from renderer.formats.spectra import read_spectrum
+from renderer.formats.text import read_text
+from renderer.reflection_models import UserShader
+from renderer.scene.colors import Spectrum
+from renderer.scene.model import Model
+from renderer.scene.textures import Image, MeasuredTable
+
+T = TypeVar("T")
+# Whatever is still in use and unchanged on disk is shared, and so is its copy on the GPU.
+_models: WeakValueDictionary[tuple[Path, Path | None], Model] = WeakValueDictionary()
+_origins: WeakKeyDictionary[Model, tuple[dict[Path, Stamp], list[str]]] = WeakKeyDictionary()
+_images: WeakValueDictionary[tuple[Path, Stamp], Image] = WeakValueDictionary()
+_tables: WeakValueDictionary[tuple[Path, Stamp], MeasuredTable] = WeakValueDictionary()
+
+
+@dataclass
+class DiskLoader:
+    """A `FileLoader` for paths relative to a folder, and if there is a root, within it."""
+
+    folder: Path = field(default_factory=Path.cwd)
+    root: Path | None = None
+    stamps: dict[Path, Stamp] = field(default_factory=dict)
+    """Every file that was read, as it was then."""
+    _loaded: dict[str, Model] = field(default_factory=dict)
+
+    def load(self, kind: type[T], name: str, **options: Any) -> T:
+        readers: dict[type, Callable[..., Any]] = {
+            Model: self._model,
+            Image: self._image,
+            MeasuredTable: self._measured,
+            UserShader: self._shader,
+            Spectrum: self._spectrum,
+        }
+        return cast(T, readers[kind](name, **options))
+
+    def _model(self, name: str) -> Model:
+        if name not in self._loaded:
+            self._loaded[name] = self.model_at(self._find(name))
+        return self._loaded[name]
+
+    def model_at(self, path: Path) -> Model:
+        model = _models.get((path, self.root))
+        stamps, warnings = _origins[model] if model else ({}, [])
+        # A missing file may have turned up under a name that only a new search would find.
+        if model is None or warnings or any(stamp_of(p) != stamp for p, stamp in stamps.items()):
+            file = ModelFile(path, self.root)
+            try:
+                model = _models[path, self.root] = read_model(file)
+            finally:
+                self.stamps.update(file.stamps)
+            stamps, warnings = _origins[model] = file.stamps, file.warnings
+        self.stamps.update(stamps)
+        for message in warnings:
+            warn(message)
+        return model.editable()
+
+    def _image(self, name: str) -> Image:
+        path = self._find(name)
+        image = _images.get((path, self.stamps[path]))
+        if image is None:
+            image = Image(decode_image(read_bytes(path), shown_path(path)), path)
+            _images[path, self.stamps[path]] = image
+        return image
+
+    def _measured(self, name: str) -> MeasuredTable:
+        from renderer.formats.merl import read_merl
+
+        path = self._find(name)
+        table = _tables.get((path, self.stamps[path]))
+        if table is None:
+            table = _tables[path, self.stamps[path]] = read_merl(read_bytes(path), path)
+        return table
+
+    def _shader(self, name: str) -> UserShader:
+        path = self._find(name)
+        return UserShader(path, read_text(read_bytes(path)))
+
+    def _spectrum(self, name: str, column: str | None) -> Spectrum:
+        path = self._find(name)
+        return Spectrum(read_spectrum(read_bytes(path), shown_path(path), column))
+
+    def _find(self, name: str) -> Path:
+        path = find_file(name, self.folder, self.root, search=False)
+        self.stamps[path] = stamp_of(path)
+        return path

@@ -1,0 +1,83 @@
+"""The methods that take their time: each is a job that is advanced in short steps."""
+
+from collections.abc import Collection, Iterator
+from typing import Protocol
+
+from renderer.arrays import Array
+from renderer.errors import warn
+from renderer.geometry.mesh import TRIANGLE
+from renderer.gpu.device import Device
+from renderer.prepared.draws import resolve_shading
+from renderer.prepared.flat_scene import Batch
+from renderer.prepared.frame_inputs import FrameInputs
+
+
+class ProgressiveRender(Protocol):
+    """The context must be current for each call, and for each step."""
+
+    inputs: FrameInputs
+
+    @property
+    def samples_done(self) -> int:
+        """0 until there is a picture."""
+
+    def steps(self) -> Iterator[float]:
+        """Yields the share that is done after each draw."""
+
+    def arrays(self, outputs: Collection[str]) -> dict[str, Array]:
+        """From the work that is complete."""
+
+
+def start_progressive(device: Device, inputs: FrameInputs) -> ProgressiveRender | None:
+    """None where raster draws: by choice, or because there is no surface."""
+    method, batches = inputs.settings.method, inputs.posed.flat.batches
+    for omission in _omissions(inputs):
+        warn(omission)
+    if method == "raster" or not any(batch.part[1] == TRIANGLE for batch in batches):
+        return None
+    if method == "radiosity":
+        from renderer.methods.radiosity.method import Radiosity
+
+        return Radiosity(device, inputs)
+    from renderer.methods.tracing.method import Tracing
+
+    return Tracing(device, inputs)
+
+
+def _omissions(inputs: FrameInputs) -> Iterator[str]:
+    """What the scene asks for and its method does not draw."""
+    method, flat, batches = inputs.settings.method, inputs.posed.flat, inputs.posed.flat.batches
+    if flat.has_ideal_surfaces and method in ("raster", "radiosity"):
+        yield f"{method} leaves out mirror and transmission. The method raytrace draws them."
+    if flat.has_media and method != "pathtrace":
+        yield f"{method} draws subsurface as a plain surface. The method pathtrace scatters in it."
+    if inputs.settings.denoise and method in ("raster", "radiosity"):
+        yield f"{method} leaves out denoise, which is for traced pictures"
+    if method == "raster" or not batches:
+        return
+    has_faces = [batch.part[1] == TRIANGLE for batch in batches]
+    if not any(has_faces):
+        yield f"{method} needs surfaces, so raster draws these points and lines"
+        return
+    if not all(has_faces):
+        yield f"{method} leaves out points and lines"
+    backs = (b for b in batches if b.key.sides == "back" and not b.surface.mesh.has_doubled_faces)
+    materials = (flat.materials[n] for b in backs for n in set(flat.instance_materials[b.rows]))
+    if method != "raytrace" and any(any(material.emission) for material in materials):
+        yield f"under {method} only a front emits: a back material's emission is left out"
+    if method == "radiosity" and any(_is_metal(inputs, batch) for batch in batches):
+        yield "radiosity draws metals as matte. The method pathtrace shows what they mirror."
+    maps = (name for batch in batches for name, _ in batch.key.maps)
+    if method == "radiosity" and "normal_texture" in maps:
+        yield "radiosity leaves out normal maps"
+    if inputs.settings.overlay:
+        yield f"{method} leaves out overlays"
+    if {batch.key.shading or inputs.settings.shading for batch in batches} & {"flat", "gouraud"}:
+        yield f"{method} has its own shading: flat and gouraud apply only to raster"
+
+
+def _is_metal(inputs: FrameInputs, batch: Batch) -> bool:
+    flat = inputs.posed.flat
+    if not resolve_shading(batch, inputs.traced_choices).has_base_color:
+        return False
+    return any(flat.materials[n].metallic > 0.5 for n in set(flat.instance_materials[batch.rows]))

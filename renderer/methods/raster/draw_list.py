@@ -1,0 +1,211 @@
+"""The draw calls for a scene. A list is made once, and replayed from any camera and in any pose."""
+
+from typing import NamedTuple
+
+import moderngl
+import numpy as np
+
+from renderer.arrays import Array
+from renderer.errors import warn
+from renderer.geometry.mesh import LINE, POINT, TRIANGLE
+from renderer.gpu.device import Device
+from renderer.gpu.programs import MAP_SAMPLERS, TEXTURE_UNITS, Program, Write
+from renderer.gpu.tables import upload_table
+from renderer.methods.raster.canvas import IN_PLACE, Nudges
+from renderer.methods.raster.culling import Visibility
+from renderer.methods.raster.textures import Bindable, bind_maps
+from renderer.methods.raster.variants import DrawOptions, defines_for, maps_for
+from renderer.prepared.drawn_materials import drawn_materials
+from renderer.prepared.draws import DrawShading
+from renderer.prepared.flat_scene import Batch
+from renderer.prepared.posed_scene import Batching, PosedScene
+from renderer.prepared.view import View
+from renderer.reflection_models import ReflectionModel
+from renderer.shading.materials import as_texels, models_of, pack_materials
+
+POSE = np.dtype([("view_from_model", "f4", (4, 3)), ("normal_matrix", "f4", (3, 3))])
+_NUMBERS = np.dtype([("numbers", "i4", 2)])
+"""Of an instance's material in the table, and of its object."""
+_MODES = {POINT: moderngl.POINTS, LINE: moderngl.LINES, TRIANGLE: moderngl.TRIANGLES}
+
+
+class _Facing(NamedTuple):
+    """Which side of a triangle is its front, which is culled, and how far it is pushed back."""
+
+    culled: str | None
+    front_face: str
+    steps_back: float = 0
+
+
+class _Draw(NamedTuple):
+    """One instanced draw call, with all that it sets first."""
+
+    program: Program
+    array: moderngl.VertexArray
+    mode: int
+    first: int
+    length: int
+    facings: tuple[_Facing, _Facing]
+    """For a camera that may be inside the mesh, and for one that is not."""
+    uniforms: tuple[Write, ...]
+    textures: list[tuple[Bindable, int]]
+
+
+def draw_list_for(device: Device, posed: PosedScene, options: DrawOptions) -> "DrawList":
+    batching = posed.batching
+    return device.owned(batching, options, lambda: DrawList(device, batching, options))
+
+
+class DrawList:
+    """A draw for each batch that one pass shows."""
+
+    def __init__(self, device: Device, batching: Batching, options: DrawOptions) -> None:
+        self._gl = gl = device.gl
+        self._options = options
+        flat, order = batching.flat, batching.order
+        materials = drawn_materials(
+            flat, batching.batches, flat.instance_materials[order], options.choices
+        )
+        records = pack_materials(materials.rows, options.color_space, options.terms)
+        self._table = upload_table(gl, as_texels(records), "the materials")
+        object_ids = 1 + flat.object_indices()[order]
+        self._numbers = np.column_stack([materials.of_instances, object_ids]).astype(np.int32)
+        self._number_buffer = gl.buffer(self._numbers)
+        self._numbers_vary = options.purpose == "data"
+        self._pose_buffer = gl.buffer(reserve=len(order) * POSE.itemsize, dynamic=True)
+        self._visibility = Visibility(batching.batches)
+        self._programs: set[Program] = set()
+        self._meshes: list[object] = []
+        self._visible: list[tuple[int, int, bool]] = []
+        self.needs_environment = False
+        # Translucent batches are drawn apart, layer by layer, by the passes that show them so.
+        self._draws: dict[bool, dict[int, _Draw]] = {False: {}, True: {}}
+        for number, batch in enumerate(batching.batches):
+            blends = batch.key.alpha_mode == "blend" and options.purpose in ("surface", "peel")
+            casts = batch.part[1] == TRIANGLE and batch.key.sides != "back"
+            if {"shadow": casts, "peel": blends}.get(options.purpose, True):
+                own_records = records[materials.of_batches[number]]
+                facings = self._facings(batch, batch.surface not in batching.see_through)
+                self._draws[blends][number] = self._prepare(
+                    device, batch, materials.shading_of(number), own_records, facings
+                )
+
+    @property
+    def has_translucent(self) -> bool:
+        return bool(self._draws[True])
+
+    def _prepare(
+        self,
+        device: Device,
+        batch: Batch,
+        shaded: DrawShading,
+        records: Array,
+        facings: tuple[_Facing, _Facing],
+    ) -> _Draw:
+        options = self._options
+        defines = defines_for(batch, shaded, options, records)
+        self.needs_environment |= bool(defines["ENVIRONMENT"])
+        fragment = f"raster/{options.purpose}.frag"
+        program = device.program("raster/surface.vert", fragment, defines, _models(shaded, records))
+        self._programs.add(program)
+
+        flat_at = options.flat_at if shaded.shading == "flat" else None
+        mesh = device.mesh(batch.surface, flat_at, options.color_space, shaded.tangent_set)
+        self._meshes.append(mesh)
+        array = self._gl.vertex_array(program.gl, [], index_buffer=mesh.indices)
+        program.feed(array, mesh.vertices, mesh.layout)
+        program.feed(array, self._pose_buffer, POSE, first_instance=batch.rows.start)
+        program.feed(array, self._number_buffer, _NUMBERS, first_instance=batch.rows.start)
+
+        _warn_of_maps_without_uvs(batch)
+        values, textures = bind_maps(device, maps_for(shaded, options.purpose), options.color_space)
+        values["point_size"] = np.float32(options.point_size).tobytes()
+        if len(records) > 1:
+            self._numbers_vary = True
+            textures.append((self._table, TEXTURE_UNITS["materials"]))
+        else:
+            values["draw_material"] = records.tobytes()
+        if batch.key.measured and shaded.model.needs_table:
+            textures.append((device.measured(batch.key.measured), TEXTURE_UNITS["measured_table"]))
+        first, length = mesh.ranges[batch.part]
+        mode, uniforms = _MODES[batch.part[1]], program.prepared_writes(values)
+        return _Draw(program, array, mode, first, length, facings, uniforms, textures)
+
+    def _facings(self, batch: Batch, is_closed: bool) -> tuple[_Facing, _Facing]:
+        # The picture is drawn upside down, which also turns the winding round.
+        facing, sides = _Facing(None, "ccw" if batch.mirrored else "cw"), batch.key.sides
+        if self._options.purpose != "shadow":
+            facing = facing._replace(culled={"front": "back", "back": "front"}.get(sides))
+        if sides == "back" and batch.surface.mesh.has_doubled_faces:
+            facing = facing._replace(steps_back=1 / 32)
+        is_solid = is_closed and facing.culled is None and batch.surface.is_solid
+        return facing, facing._replace(culled="back") if is_solid else facing
+
+    def set(self, **uniforms: object) -> None:
+        """In all its programs."""
+        for program in self._programs:
+            program.set(**uniforms)
+
+    def place(self, posed: PosedScene, view: View, among: Array | None = None) -> None:
+        """Upload the instances that this view can see, of those that `among` marks."""
+        order, self._visible = self._visibility.survey(posed, view, among)
+        poses = instance_poses(posed, view)
+        self._pose_buffer.write(poses if order is None else poses.take(order, axis=0))
+        if order is not None and self._numbers_vary:
+            self._number_buffer.write(self._numbers.take(order, axis=0))
+
+    def run(
+        self, *, translucent: bool = False, steps_back: int = 0, nudges: Nudges = IN_PLACE
+    ) -> None:
+        """`steps_back` moves surfaces away by a hair, so that lines on them show."""
+        draws, facing, uniforms = self._draws[translucent], None, None
+        for number, instances, is_clear in self._visible:
+            if (draw := draws.get(number)) is None:
+                continue
+            if draw.facings[is_clear] != facing:
+                self._face(facing := draw.facings[is_clear], steps_back, translucent)
+            if draw.uniforms != uniforms:
+                for write, data in (uniforms := draw.uniforms):
+                    write(data)
+            for texture, unit in draw.textures:
+                texture.use(unit)
+            if draw.mode != moderngl.LINES:
+                draw.array.render(draw.mode, draw.length, draw.first, instances)
+                continue
+            for nudge in nudges:
+                draw.program.set(nudge=nudge)
+                draw.array.render(draw.mode, draw.length, draw.first, instances)
+        self._gl.clear_samplers(0, len(MAP_SAMPLERS))
+
+    def _face(self, facing: _Facing, steps_back: int, blends: bool) -> None:
+        gl, steps = self._gl, steps_back + facing.steps_back
+        defines = moderngl.CULL_FACE * bool(facing.culled) | moderngl.BLEND * blends
+        gl.enable_only(moderngl.DEPTH_TEST | moderngl.PROGRAM_POINT_SIZE | defines)
+        gl.front_face, gl.cull_face = facing.front_face, facing.culled or "back"
+        # A translucent face steps forward, so that it never ties with the floor that it lies on.
+        gl.polygon_offset = steps - blends / 16, 4 * bool(steps) - 8 * blends
+
+
+def _models(shaded: DrawShading, records: Array) -> tuple[ReflectionModel, ...]:
+    """One model for the whole draw. Lambert's stands in only if it does so for every instance."""
+    models = models_of(records, None)
+    model = shaded.model if len(models) > 1 else models[0]
+    return (shaded.replacement, model) if shaded.replacement else (model,)
+
+
+def _warn_of_maps_without_uvs(batch: Batch) -> None:
+    mesh = batch.surface.mesh
+    for _, sampling in batch.key.maps:
+        if batch.part[1] == TRIANGLE and not (mesh.uvs, mesh.second_uvs)[sampling.uv_set]:
+            path = sampling.image.path
+            warn(f"{path.name if path else 'a texture'} is not shown: its mesh has no uvs")
+
+
+def instance_poses(posed: PosedScene, view: View) -> Array:
+    """MV and the normal matrix of each instance, column by column, as in POSE.
+
+    MV is formed in float64, so a scene far from the origin loses nothing.
+    """
+    poses = (posed.world_columns @ view.view_from_world[:3].T).reshape(-1, 7, 3)
+    poses[:, :4] /= view.scale
+    return poses.astype(np.float32)

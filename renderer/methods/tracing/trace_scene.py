@@ -1,0 +1,107 @@
+"""One frame's inputs, uploaded for any of the shaders in shaders/trace."""
+
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from renderer.gpu.device import Device
+from renderer.gpu.programs import BLOCK_BINDINGS, Program
+from renderer.gpu.tables import upload_table
+from renderer.methods.tiles import Rectangle
+from renderer.methods.tracing.emitters import choose_emitters
+from renderer.methods.tracing.geometry import TraceGeometry, TraceOptions
+from renderer.methods.tracing.instances import Instances
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.lights import rig_environment
+from renderer.prepared.view import View
+from renderer.shading.environment import environment_textures, sharp_environment
+from renderer.shading.lights import frame_block, light_table
+from renderer.shading.materials import MaterialFlag
+
+Texture = moderngl.Texture | moderngl.Texture3D | moderngl.TextureArray
+
+
+class TraceScene:
+    """The tables, uniforms and defines of one traced frame."""
+
+    def __init__(self, device: Device, inputs: FrameInputs) -> None:
+        self.device, self.inputs = device, inputs
+        gl, posed, view, settings = device.gl, inputs.posed, inputs.view, inputs.settings
+        space = settings.color_space
+        options = TraceOptions(
+            inputs.traced_choices,
+            space,
+            settings.terms,
+            settings.method == "pathtrace",
+        )
+        geometry = device.owned(
+            posed.flat, options, lambda: TraceGeometry(device, posed.flat, options)
+        )
+        instances = device.owned(posed, options, lambda: Instances(gl, posed, geometry))
+        self.geometry = geometry
+        environment, lights = inputs.lights.environment, light_table(device, inputs)
+        is_mirrored = geometry.materials.have(MaterialFlag.SEES_RIG_ENVIRONMENT).any()
+        if inputs.lights.is_rig and (is_mirrored or inputs.shows_environment):
+            environment = rig_environment()
+        emitters = choose_emitters(inputs, geometry, instances, environment)
+        records, listed = instances.records(view, emitters.light_densities)
+
+        self._blocks = {"Frame": frame_block(inputs, np.eye(4), environment), "List": listed}
+        self._blocks |= {"Lights": lights.block(view)} if inputs.lights.all else {}
+        self._textures: dict[str, Texture] = {
+            **geometry.materials.textures,
+            **geometry.shapes.textures,
+            "instance_bvh": instances.bvh_texture,
+            "instances": upload_table(gl, records, "the objects"),
+            "emitters": upload_table(gl, emitters.table, "the glowing surfaces"),
+        }
+        if environment:
+            self._textures["environment"] = sharp_environment(device, environment, space)
+            if settings.method == "raytrace":
+                self._textures |= environment_textures(device, environment, space)
+        self.defines = {
+            **lights.defines,
+            **geometry.defines,
+            **instances.defines,
+            **emitters.defines,
+            **{f"TERM_{term.upper()}": term in settings.terms for term in ("diffuse", "specular")},
+            "ANY_HIGH_EXPONENT": 1,
+            "INFINITE_VIEWER": inputs.has_infinite_viewer,
+            "ENVIRONMENT": environment is not None,
+            "SHOWS_SKY": inputs.shows_environment,
+            "PHOTONS": settings.method == "photon",
+            "SOFTPIPE": device.name == "softpipe",
+            "USES_RIG": inputs.lights.is_rig,
+        }
+        left, right, bottom, top = np.divide(view.window, view.scale if view.orthographic else 1)
+        self._uniforms = {
+            "window": (left, top, (right - left) / view.size[0], (bottom - top) / view.size[1]),
+            "depth_range": _depth_range(view),
+            "is_orthographic": view.orthographic,
+            "bvh_from_view": instances.bvh_from_view(view).T.ravel().tolist(),
+            "root_link": instances.root,
+            "emitter_count": len(emitters.table),
+            "sky_cells": emitters.sky_cells,
+            "background": inputs.background or (0, 0, 0),
+            "view_scale": view.scale,
+            "most_extinction": 1e4 * view.scale / view.focus,
+            "two": 2,
+        }
+
+    def program(self, fragment: str) -> Program:
+        models = self.geometry.materials.models
+        return self.device.program("lib/fullscreen.vert", fragment, self.defines, models)
+
+    def bind(self, program: Program, tile: Rectangle, **more: Any) -> None:
+        """Before each draw, since other frames may be drawn between two of a tracer's."""
+        for name, block in self._blocks.items():
+            self.device.write_block(BLOCK_BINDINGS[name], block)
+        program.offer(self._uniforms | self._textures | {"tile_corner": tile[:2]} | more)
+
+
+def _depth_range(view: View) -> tuple[float, float]:
+    """Fitted planes are widened: they fit a sphere's mesh, and the true sphere is traced."""
+    near, far = view.given_planes
+    near = min(view.near, 2e-4 * view.far) if near is None else near
+    return near / view.scale, (far or 2 * view.far) / view.scale

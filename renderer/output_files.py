@@ -1,0 +1,50 @@
+"""Which files a frame becomes, for `render` and `batch`."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+from renderer.formats.data_files import check_output_path, write_output
+from renderer.formats.output import write_bytes
+from renderer.frame import Frame
+
+
+class OutputFiles(NamedTuple):
+    outputs: tuple[str, ...] = ("color",)
+    data_format: str = "npy"
+    depth_scale: float = 1000
+
+    def paths(self, main: Path, *, with_camera: bool = False) -> dict[str, Path]:
+        """The picture, or a lone output, goes to `main`, and the rest beside it."""
+        paths = {}
+        for name in self.outputs:
+            suffix = "npy" if (name, self.data_format) == ("linear", "png") else self.data_format
+            is_main = name == "color" or len(self.outputs) == 1
+            paths[name] = main if is_main else main.with_suffix(f".{name}.{suffix}")
+            check_output_path(paths[name], name)
+        if with_camera or self.outputs != ("color",):
+            paths["camera"] = main.with_suffix(".camera.json")
+        return paths
+
+    def main_suffix(self, picture_suffix: str) -> str:
+        if "color" in self.outputs or len(self.outputs) > 1:
+            return picture_suffix
+        return (
+            ".npy"
+            if (self.outputs[0], self.data_format) == ("linear", "png")
+            else f".{self.data_format}"
+        )
+
+    def write(self, frame: Frame, paths: dict[str, Path]) -> None:
+        # Depth goes first: it alone can be refused, and then no file has been replaced.
+        for name in sorted(self.outputs, key=lambda name: name != "depth"):
+            write_output(paths[name], name, frame._array(name), self.depth_scale)
+        if "camera" in paths:
+            facts = {"size": frame.camera.size, **frame.camera.to_dict()}
+            if "depth" in paths and paths["depth"].suffix.lower() == ".png":
+                facts["depth_scale"] = self.depth_scale
+            write_bytes(paths["camera"], json.dumps(facts).encode())
+
+
+def numbered(path: Path, number: int, count: int) -> Path:
+    return path.with_suffix(f".{number:0{max(len(str(count - 1)), 3)}}{path.suffix}")

@@ -1,0 +1,1 @@
+"""What is derived from a scene for drawing it, without OpenGL."""

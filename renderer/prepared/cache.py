@@ -1,0 +1,95 @@
+"""What has been worked out from a scene, kept until one of its own records is edited."""
+
+from collections.abc import Mapping
+from types import NoneType
+from typing import Any
+
+from renderer.prepared.flat_scene import FlatScene, flatten, with_edited_materials
+from renderer.prepared.lights import Lighting, lights_of
+from renderer.prepared.posed_scene import PosedScene
+from renderer.scene.edits import Watch
+from renderer.scene.scene import Scene
+from renderer.scene.settings import Settings
+
+_REMEMBERED_CALLS = 16
+
+
+class _SceneCache:
+    """A scene's posed objects and its lights, with a watch on the records that each came from.
+
+    A watch is replaced along with its result, so a record that has left the scene is not heard.
+    """
+
+    def __init__(self) -> None:
+        self._posed: PosedScene | None = None
+        self._lighting: Lighting | None = None
+        self._object_watch = Watch()
+        self._material_watch = Watch()
+        self._light_watch = Watch()
+
+    def posed(self, scene: Scene) -> PosedScene:
+        before = self._posed
+        flat = self._flat(scene, before.flat if before else None)
+        if before and flat is before.flat and "poses" not in self._object_watch.edited:
+            return before
+        self._posed = None  # If this is interrupted, the edits are forgotten, and so must it be.
+        self._object_watch.edited.clear()
+        for node in flat.nodes:
+            if not isinstance(node.rotation, tuple):
+                self._object_watch.add(node.rotation)
+        posed = PosedScene(flat, before)
+        # An object may have been given the place that it had, and a radiosity solution is dear.
+        self._posed = before if before and posed.is_posed_as(before) else posed
+        return self._posed
+
+    def _flat(self, scene: Scene, before: FlatScene | None) -> FlatScene:
+        if before and "objects" not in self._object_watch.edited:
+            if "materials" not in self._material_watch.edited:
+                return before
+            material_watch = Watch()
+            if recolored := with_edited_materials(before, scene, material_watch):
+                self._material_watch = material_watch
+                return recolored
+        object_watch, material_watch = Watch(), Watch()
+        flat = flatten(scene, before, object_watch, material_watch)
+        self._object_watch, self._material_watch = object_watch, material_watch
+        return flat
+
+    def lighting(self, scene: Scene) -> Lighting:
+        if self._lighting is None or "lights" in self._light_watch.edited:
+            self._light_watch = watch = Watch()
+            watch.add(scene)
+            if scene.lights is not None:
+                watch.add(scene.lights)
+                for light in scene.lights:
+                    light._watch_with(watch)
+            self._lighting = Lighting(tuple(lights_of(scene)), scene.lights is None)
+        return self._lighting
+
+
+def posed_scene(scene: Scene) -> PosedScene:
+    return scene._cached(_SceneCache).posed(scene)
+
+
+def lighting_of(scene: Scene) -> Lighting:
+    return scene._cached(_SceneCache).lighting(scene)
+
+
+def settings_of(scene: Scene, keywords: Mapping[str, Any]) -> Settings:
+    """The scene's settings with these on top. Calls in a loop are validated only once."""
+    spelled = tuple([(name, _spelling(value)) for name, value in keywords.items()])
+    known: dict[object, Settings] = scene.render._cached(dict)
+    if (settings := known.get(spelled)) is None:
+        settings = scene.render._overridden(keywords)
+        if len(known) >= _REMEMBERED_CALLS:
+            known.clear()
+        if "shader" not in keywords:  # Its file may change.
+            known[spelled] = settings
+    return settings
+
+
+def _spelling(value: Any) -> object:
+    """Equal only for values that must be read alike. Any that might change is never equal."""
+    if (kind := type(value)) in (str, int, float, bool, NoneType):
+        return kind, value
+    return tuple(map(_spelling, value)) if kind in (tuple, list) else object()

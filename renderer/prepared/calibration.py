@@ -1,0 +1,76 @@
+"""A camera's pose and lens in OpenCV's terms."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from renderer.errors import SceneError
+from renderer.prepared.view import OPENCV_FROM_VIEW, View
+
+
+class Calibration:
+    """Axes are x right, y down and z forward. Pixel centres are at whole numbers.
+
+    It can be passed wherever a camera can.
+    """
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height."""
+        return self._view.size
+
+    @property
+    def projection(self) -> str:
+        return "orthographic" if self._view.orthographic else "perspective"
+
+    @property
+    def intrinsics(self) -> NDArray[np.float64]:
+        """The 3x3 K. It acts on (x/z, y/z, 1), or on (x, y, 1) when orthographic."""
+        (left, right, bottom, top), (width, height) = self._view.window, self.size
+        fx, fy = width / (right - left), height / (top - bottom)
+        return np.array([[fx, 0, -left * fx - 0.5], [0, fy, top * fy - 0.5], [0, 0, 1]])
+
+    @property
+    def extrinsics(self) -> NDArray[np.float64]:
+        """The 4x4 camera-from-world matrix."""
+        return np.asarray(OPENCV_FROM_VIEW @ self._view.view_from_world + 0.0)
+
+    def project(self, points: ArrayLike) -> NDArray[np.float64]:
+        """(..., 3) world points to (..., 3): x and y in pixels, and depth along the view axis."""
+        return self._view.project(_rows(points, "points"))
+
+    def unproject(self, pixels: ArrayLike) -> NDArray[np.float64]:
+        """The inverse of `project`."""
+        return self._view.unproject(_rows(pixels, "pixels, each with its depth,"))
+
+    def points(self, depth: ArrayLike) -> NDArray[np.float64]:
+        """(H, W, 3) world points from a depth picture; NaN where it is 0."""
+        depths = np.asarray(depth, np.float64)
+        if depths.shape != self.size[::-1]:
+            raise SceneError(f"depth must have the shape {self.size[::-1]}, not {depths.shape}")
+        rows, columns = np.indices(depths.shape)
+        return self.unproject(np.dstack([columns, rows, np.where(depths == 0, np.nan, depths)]))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of a `camera` that gives this view."""
+        return {
+            "projection": self.projection,
+            "intrinsics": self.intrinsics.tolist(),
+            "extrinsics": self.extrinsics.tolist(),
+            "near": float(self._view.near),
+            "far": float(self._view.far),
+        }
+
+    def __repr__(self) -> str:
+        return f"Calibration({self.to_dict()})"
+
+
+def _rows(values: ArrayLike, what: str) -> NDArray[np.float64]:
+    rows = np.asarray(values, np.float64)
+    if rows.shape[-1:] != (3,):
+        raise SceneError(f"{what} must have the shape (..., 3), not {rows.shape}")
+    return rows

@@ -1,0 +1,48 @@
+"""The lights of a frame: the scene's own, or the rig that stands in when it has none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from renderer.arrays import Array
+from renderer.errors import SceneError
+from renderer.resources import ASSETS
+from renderer.scene.lights import Light
+from renderer.scene.scene import Scene
+
+
+@dataclass(frozen=True, eq=False)
+class Lighting:
+    """A scene's lights between two edits. What is derived from them is cached by its identity."""
+
+    all: tuple[Light, ...]
+    is_rig: bool = False
+    environment_from_world: Array | None = None
+    """The turn of an environment that was pinned where the camera had it."""
+
+    @cached_property
+    def environment(self) -> Light | None:
+        found = [light for light in self.all if light.type == "environment"]
+        if len(found) > 1:
+            raise SceneError(f"a scene has one environment light at most, not {len(found)}")
+        return found[0] if found else None
+
+
+def lights_of(scene: Scene) -> Sequence[Light]:
+    return default_rig() if scene.lights is None else scene.lights
+
+
+@cache
+def default_rig() -> tuple[Light, ...]:
+    """Key, fill and rim lights. With the default ambient, a white surface just stays below 1."""
+    return (
+        Light(type="directional", frame="camera", direction=(0.5, -0.55, -0.75), intensity=0.74),
+        Light(type="directional", frame="camera", direction=(-0.9, 0.15, -0.4), intensity=0.2),
+        Light(type="directional", frame="camera", direction=(-0.55, -0.5, 0.8), intensity=0.25),
+    )
+
+
+@cache
+def rig_environment() -> Light:
+    """What the rig adds for ggx materials to mirror. The scene's ambient is its diffuse part."""
+    return Light(type="environment", image=ASSETS / "studio.hdr", diffuse=0)

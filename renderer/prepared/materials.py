@@ -1,0 +1,125 @@
+"""A material with every default filled in."""
+
+from typing import Any, Literal, NamedTuple
+
+from renderer.arrays import Vec3
+from renderer.prepared.maps import MAPS, Maps, sampling_of
+from renderer.scene.colors import BLACK, WHITE, Color, grey
+from renderer.scene.materials import AlphaMode, Material, Sides, TextureMode, preset_keys
+from renderer.scene.settings import Shading
+from renderer.scene.textures import MeasuredTable
+
+_OPENGL = {"ambient": grey(0.2), "diffuse": grey(0.8), "specular": BLACK, "shininess": 32.0}
+
+
+class DrawKey(NamedTuple):
+    """The part of a material that decides its program and its textures.
+
+    Instances of one mesh share a draw if their keys are equal.
+    """
+
+    shading: Shading | None
+    sides: Sides | Literal["back"]
+    """Back materials and doubled faces take two draws: as `front`, and as `back`."""
+    reflection: str | None
+    suits_ggx: bool
+    """It uses ggx unless the user chooses a model."""
+    is_anisotropic: bool
+    measured: MeasuredTable | None
+    maps: Maps
+    texture_mode: TextureMode
+    alpha_mode: AlphaMode
+
+
+class ResolvedMaterial(NamedTuple):
+    """A material's values, after its preset and its defaults. shading/materials.py packs them."""
+
+    key: DrawKey
+    ambient: Color
+    diffuse: Color
+    specular: Color
+    emission: Color
+    shininess: float
+    base_color: Color
+    """What ggx takes for the diffuse colour."""
+    metallic: float
+    roughness: tuple[float, float]
+    opacity: float
+    alpha_cutoff: float
+    normal_strength: float
+    occlusion_strength: float
+    mirror: float
+    transmission: float
+    ior: float
+    medium: tuple[Color, Vec3] | None
+    """The subsurface colour and radii."""
+
+    def with_key(self, **changes: Any) -> "ResolvedMaterial":
+        return self._replace(key=self.key._replace(**changes))
+
+
+def resolve_material(material: Material) -> ResolvedMaterial:
+    own = material._given()
+    color = WHITE if material.texture else None
+    if material.subsurface:
+        color = material.subsurface.color
+    if material.measured:
+        color = Color.linear(material.measured.albedo)
+    implied: dict[str, Any] = {"color": color, "specular": material.specular_texture and WHITE}
+    if material.metallic_roughness_texture:
+        implied |= {"metallic": 1, "roughness": (1,)}
+    keys: dict[str, Any] = _OPENGL.copy()
+    for layer in (preset_keys(material.preset) if material.preset else {}, implied, own):
+        keys |= dict.fromkeys(("ambient", "diffuse"), layer["color"]) if layer.get("color") else {}
+        keys |= {name: value for name, value in layer.items() if value is not None}
+
+    # A preset metal's diffuse colour is dark, to suit Phong's model. Its true colour is k_s.
+    is_preset_metal = keys.get("metallic") and not (
+        color or own.keys() & {"metallic", "color", "diffuse"}
+    )
+    roughness = keys.get("roughness", ((2 * keys["shininess"] + 1) ** -0.25,))
+    opacity = keys.get("opacity", 1.0)
+    mirror, transmission = (
+        0.0 if "subsurface" in keys else keys.get(name, 0.0) for name in ("mirror", "transmission")
+    )
+    textures = ((name, getattr(material, name)) for name in MAPS)
+    key = DrawKey(
+        shading=material.shading,
+        sides=material.sides,
+        reflection=material.reflection or ("measured" if material.measured else None),
+        suits_ggx=bool(own.keys() & {"metallic", "roughness", "metallic_roughness_texture"}),
+        is_anisotropic=roughness[0] != roughness[-1],
+        measured=material.measured,
+        maps=tuple((name, sampling_of(texture)) for name, texture in textures if texture),
+        texture_mode=material.texture_mode,
+        alpha_mode=material.alpha_mode or _alpha_mode(material, opacity),
+    )
+    return ResolvedMaterial(
+        key=key,
+        ambient=keys["ambient"],
+        diffuse=keys["diffuse"],
+        specular=keys["specular"],
+        emission=material.emission or (WHITE if material.emission_texture else BLACK),
+        shininess=keys["shininess"],
+        base_color=keys["specular" if is_preset_metal else "diffuse"],
+        metallic=keys.get("metallic", 0.0),
+        roughness=(roughness[0], roughness[-1]),
+        opacity=opacity,
+        alpha_cutoff=material.alpha_cutoff,
+        normal_strength=material.normal_strength,
+        occlusion_strength=material.occlusion_strength,
+        mirror=mirror / max(mirror + transmission, 1),
+        transmission=transmission / max(mirror + transmission, 1),
+        ior=keys.get("ior", 1.5),
+        medium=(inside.color, inside.radius) if (inside := keys.get("subsurface")) else None,
+    )
+
+
+def _alpha_mode(material: Material, opacity: float) -> AlphaMode:
+    if "alpha_cutoff" in material.model_fields_set:
+        return "mask"
+    if opacity < 1:
+        return "blend"
+    if material.opacity_texture:
+        return material.opacity_texture.image.coverage(0)
+    return material.texture.image.coverage(3) if material.texture else "opaque"

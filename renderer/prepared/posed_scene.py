@@ -1,0 +1,165 @@
+"""A scene ready to draw: every instance in its place in the world."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from renderer.arrays import Array, Vec3
+from renderer.geometry import transforms
+from renderer.geometry.mesh import PolyMesh
+from renderer.prepared.flat_scene import Batch, FlatScene
+
+
+@dataclass(eq=False)
+class Batching:
+    """The layout's batches, split where some instances are mirrored: those wind the other way."""
+
+    flat: FlatScene
+    mirrored: Array
+    """For each of the layout's instances."""
+
+    def __post_init__(self) -> None:
+        self.order = np.arange(len(self.mirrored))
+        """For each row of the batches, its row in the layout."""
+        self.batches: list[Batch] = []
+        self.see_through = {b.surface for b in self.flat.batches if b.key.alpha_mode != "opaque"}
+        """The surfaces that have a cut-out or a translucent part."""
+        for batch in self.flat.batches:
+            flags = self.mirrored[batch.rows]
+            if not flags.any():
+                self.batches.append(batch)
+                continue
+            start, stop = batch.rows.start, batch.rows.stop
+            self.order[batch.rows] = start + np.argsort(flags, kind="stable")
+            split = stop - int(flags.sum())
+            if split > start:
+                self.batches.append(batch._replace(rows=slice(start, split)))
+            self.batches.append(batch._replace(rows=slice(split, stop), mirrored=True))
+
+
+class PosedScene:
+    """Its arrays have one row for each instance, in the order of `batching.batches`."""
+
+    def __init__(self, flat: FlatScene, previous: "PosedScene | None") -> None:
+        world_from_local = _world_from_nodes(flat)[flat.instance_nodes] @ flat.node_from_local
+        normal_matrices, mirrored = transforms.normal_matrices(world_from_local)
+        # GPU state hangs on the batching, so it outlives a move that leaves it valid.
+        kept = previous.batching if previous and previous.flat is flat else None
+        if kept is None or not np.array_equal(kept.mirrored, mirrored):
+            kept = Batching(flat, mirrored)
+        self.flat: FlatScene = flat
+        self.batching: Batching = kept
+        self.world_from_local = world_from_local[kept.order]
+        self.normal_matrices = normal_matrices[kept.order]
+        # Both matrices' columns as the rows of one table, which one product takes to view space.
+        columns = np.zeros((len(mirrored), 7, 4))
+        columns[:, :4] = self.world_from_local.transpose(0, 2, 1)
+        columns[:, 4:, :3] = self.normal_matrices.transpose(0, 2, 1)
+        self.world_columns = columns.reshape(-1, 4)
+        self.centers = self.world_from_local[:, :3, 3]
+        self.half_sizes = flat.half_sizes[kept.order]
+        self.world_half_sizes = np.einsum(
+            "nij,nj->ni", np.abs(self.world_from_local[:, :3, :3]), self.half_sizes
+        )
+
+    def is_posed_as(self, other: "PosedScene") -> bool:
+        return self.batching is other.batching and np.array_equal(
+            self.world_from_local, other.world_from_local
+        )
+
+    @cached_property
+    def sphere(self) -> tuple[Array, float]:
+        """The centre and radius of a sphere, not the smallest, around everything."""
+        if not len(self.centers):
+            return np.zeros(3), 1.0
+        return self._sphere_from(self.box, slice(None))
+
+    def sphere_in(self, view_from_world: Array) -> tuple[float, float, float, float]:
+        """`sphere` as plain numbers, which cost less than arrays: x, y, z and the radius."""
+        x, y, z, _ = (view_from_world @ self._homogeneous_center).tolist()
+        return x, y, z, self.sphere[1]
+
+    @cached_property
+    def _homogeneous_center(self) -> Array:
+        return np.array([*self.sphere[0], 1])
+
+    @cached_property
+    def box(self) -> tuple[Array, Array]:
+        """The lowest and highest corners of a box, not the smallest, around everything."""
+        return self.box_around(slice(None))
+
+    def box_around(self, members: Array | slice) -> tuple[Array, Array]:
+        centers, half_sizes = self.centers[members], self.world_half_sizes[members]
+        # A copy with the instances last is reduced several times faster.
+        lows, highs = (centers - half_sizes).T.copy(), (centers + half_sizes).T.copy()
+        return lows.min(axis=1), highs.max(axis=1)
+
+    def sphere_around(self, members: Array | slice) -> tuple[Array, float]:
+        return self._sphere_from(self.box_around(members), members)
+
+    def _sphere_from(self, box: tuple[Array, Array], members: Array | slice) -> tuple[Array, float]:
+        low, high = box
+        center = (low + high) / 2
+        offsets = self.centers[members] - center
+        reach = (np.sqrt(np.einsum("ni,ni->n", offsets, offsets)) + self.world_radii[members]).max()
+        # A lone point has no size, but the camera needs one that its coordinates can resolve.
+        return center, float(min(math.dist(low, high) / 2, reach) or max(1, np.abs(center).max()))
+
+    @cached_property
+    def world_radii(self) -> Array:
+        linear = transforms.linear_entries(self.world_from_local)
+        # Gershgorin's bound on the largest stretch, which is exact unless there is shear.
+        products = np.einsum("kin,kjn->ijn", linear, linear)
+        stretch = np.sqrt(np.abs(products).sum(axis=1).max(axis=0))
+        return np.asarray(stretch * self.flat.radii[self.batching.order])
+
+    @cached_property
+    def bounds(self) -> Array:
+        """(2, 3): the exact lowest and highest world coordinates."""
+        axes = np.eye(3)
+        return np.array([[-self.support(-axis) for axis in axes], [self.support(a) for a in axes]])
+
+    def support(self, direction: Array) -> float:
+        """The greatest dot product of `direction` with any vertex, or 0 if there is none."""
+        along_local = direction @ self.world_from_local[:, :3, :3]
+        offsets = self.centers @ direction
+        box_limits = offsets + (np.abs(along_local) * self.half_sizes).sum(axis=1)
+        best = -math.inf
+        for row in np.argsort(-box_limits):
+            if box_limits[row] <= best:
+                break
+            best = max(
+                best, (self._meshes[row].local_positions @ along_local[row]).max() + offsets[row]
+            )
+        return float(best) if len(offsets) else 0.0
+
+    @cached_property
+    def _meshes(self) -> list[PolyMesh]:
+        batches = self.batching.batches
+        return [b.surface.mesh for b in batches for _ in range(b.rows.start, b.rows.stop)]
+
+
+def _table(rows: list[Vec3]) -> Array:
+    return np.fromiter(chain.from_iterable(rows), float, 3 * len(rows)).reshape(-1, 3)
+
+
+def _world_from_nodes(flat: FlatScene) -> Array:
+    nodes = flat.nodes
+    rotations = [node.rotation for node in nodes]
+    angles = [turn if isinstance(turn, tuple) else (0.0, 0.0, 0.0) for turn in rotations]
+    turns = transforms.euler_rotations(_table(angles))
+    for index, turn in enumerate(rotations):
+        if not isinstance(turn, tuple):
+            turns[index] = transforms.axis_rotation(turn.axis, turn.angle)[:3, :3]
+    positions = _table([node.position for node in nodes])
+    matrices = transforms.compose(positions, turns, _table([node.scale for node in nodes]))
+    for index, node in enumerate(nodes):
+        if node.matrix is not None:
+            matrices[index] = node.matrix
+    for depth in range(1, flat.depths.max(initial=0) + 1):
+        level = flat.depths == depth
+        matrices[level] = matrices[flat.parents[level]] @ matrices[level]
+    return matrices

@@ -1,0 +1,53 @@
+"""Figures about what a scene draws."""
+
+from typing import Any
+
+import numpy as np
+
+from renderer.geometry.mesh import LINE, POINT, TRIANGLE
+from renderer.prepared.cache import posed_scene
+from renderer.prepared.flat_scene import Batch
+from renderer.prepared.lights import lights_of
+from renderer.prepared.posed_scene import PosedScene
+from renderer.scene.scene import Scene
+
+
+def _batches_of(posed: PosedScene, kind: int) -> list[Batch]:
+    """Each face once, though one with a back material is drawn twice."""
+    return [b for b in posed.batching.batches if b.part[1] == kind and b.key.sides != "back"]
+
+
+def primitive_count(posed: PosedScene, kind: int) -> int:
+    return sum(
+        len(batch.surface.mesh.parts[batch.part]) * (batch.rows.stop - batch.rows.start)
+        for batch in _batches_of(posed, kind)
+    )
+
+
+def summarize(scene: Scene) -> dict[str, Any]:
+    """Counts, area and bounds, in world space."""
+    posed = posed_scene(scene)
+    names = [n for model in posed.flat.models for p in model.parts for n in p.material_names]
+    return {
+        "objects": len(scene.objects),
+        "triangles": primitive_count(posed, TRIANGLE),
+        "lines": primitive_count(posed, LINE),
+        "points": primitive_count(posed, POINT),
+        "area": sum((_area(posed, batch) for batch in _batches_of(posed, TRIANGLE)), 0.0),
+        "bounds": (posed.bounds + 0.0).tolist() if posed.batching.batches else None,
+        "lights": len(lights_of(scene)),
+        "materials": [name for name in dict.fromkeys([*scene.materials, *names]) if name],
+    }
+
+
+def _area(posed: PosedScene, batch: Batch) -> float:
+    mesh = batch.surface.mesh
+    a, b, c = mesh.local_positions[mesh.corners[mesh.parts[batch.part].T]]
+    doubled = np.cross(b - a, c - a)
+    # A matrix takes a cross product along by its cofactors. Instances often share theirs.
+    linear, copies = np.unique(
+        posed.world_from_local[batch.rows, :3, :3], axis=0, return_counts=True
+    )
+    cofactors = np.cross(linear[:, [1, 2, 0]], linear[:, [2, 0, 1]])
+    areas = [np.linalg.norm(doubled @ matrix.T, axis=1).sum() / 2 for matrix in cofactors]
+    return float(copies @ areas)

@@ -1,0 +1,222 @@
+"""What a camera sees of a stage: its pose, its window and its clip planes, all filled in."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from renderer.arrays import Array, Vec3
+from renderer.geometry import transforms
+from renderer.geometry.transforms import Window
+from renderer.prepared.posed_scene import PosedScene
+from renderer.scene.camera import Camera
+
+OPENCV_FROM_VIEW = np.diag([1.0, -1, -1, 1])
+"""And its own inverse."""
+Planes = tuple[float | None, float | None]
+"""Near and far, where the user chose them."""
+_DEFAULT_ANGLES = (30.0, 28.0)
+_LENS_KEYS = ("up", "projection", "fov", "intrinsics")
+_FILL = 0.86
+"""How much of the picture's width or height a framed scene takes."""
+
+
+@dataclass(frozen=True)
+class View:
+    size: tuple[int, int]
+    view_from_world: Array
+    window: Window
+    """At distance 1, unless orthographic."""
+    orthographic: bool
+    near: float
+    far: float
+    focus: float
+    """The depth of the point that the camera looks at."""
+    scale: float
+    """A power of two near the scene's depth. Shaders measure in it, so no scale overflows them."""
+    given_planes: Planes = (None, None)
+
+    @property
+    def eye(self) -> Array:
+        return self._in_world(np.zeros(3))
+
+    @property
+    def pivot(self) -> Array:
+        """The point that the camera looks at."""
+        return self._in_world(np.array([0, 0, -self.focus]))
+
+    @property
+    def height_at_focus(self) -> float:
+        """Of the picture, in the world, at the point that the camera looks at."""
+        return (self.window[3] - self.window[2]) * (1 if self.orthographic else self.focus)
+
+    def _in_world(self, view_points: Array) -> Array:
+        """By a true inverse: given extrinsics may be a rotation to only a few digits."""
+        moved = view_points - self.view_from_world[:3, 3]
+        return np.asarray(moved @ np.linalg.inv(self.view_from_world[:3, :3]).T)
+
+    def lens_keys(self, camera: Camera) -> dict[str, Any]:
+        """What a camera keeps of this one, which it came from, when it moves. Clip planes go."""
+        keys = {name: value for name, value in camera._given().items() if name in _LENS_KEYS}
+        if self.orthographic and not camera.intrinsics:
+            keys["height"] = self.window[3] - self.window[2]
+        if camera.extrinsics is not None:
+            # The world's axis that is most nearly up in the picture.
+            above = self.view_from_world[1, :3]
+            keys["up"] = np.sign(above) * (np.arange(3) == np.abs(above).argmax())
+        return keys
+
+    def project(self, world_points: Array) -> Array:
+        """(..., 3): column, row and depth. Pixel centres are at whole numbers."""
+        x, y, z = np.moveaxis(
+            transforms.transform_points(self.view_from_world, world_points), -1, 0
+        )
+        if not self.orthographic:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                x, y = x / -z, y / -z
+        (left, right, bottom, top), (width, height) = self.window, self.size
+        columns, rows = (x - left) / (right - left) * width, (top - y) / (top - bottom) * height
+        return np.stack([columns - 0.5, rows - 0.5, -z], axis=-1)
+
+    def unproject(self, pixels: Array) -> Array:
+        """The inverse of `project`."""
+        columns, rows, depths = np.moveaxis(pixels, -1, 0)
+        (left, right, bottom, top), (width, height) = self.window, self.size
+        spread = 1 if self.orthographic else depths
+        x = (left + (columns + 0.5) / width * (right - left)) * spread
+        y = (top - (rows + 0.5) / height * (top - bottom)) * spread
+        return self._in_world(np.stack([x, y, -depths], axis=-1))
+
+    def clip_from_view(self, scale: float = 1.0) -> Array:
+        """The projection P, for view coordinates measured in `unit`."""
+        if not self.orthographic:
+            return transforms.perspective(self.window, self.near / scale, self.far / scale)
+        left, right, bottom, top = (side / scale for side in self.window)
+        return transforms.orthographic(
+            (left, right, bottom, top), self.near / scale, self.far / scale
+        )
+
+
+def view_of(camera: Camera, posed: PosedScene, size: tuple[int, int]) -> View:
+    aspect = size[0] / size[1]
+    orthographic = camera.projection == "orthographic"
+    top = math.tan(math.radians(camera.fov) / 2)
+    window = (-top * aspect, top * aspect, -top, top)
+    if k := camera.intrinsics:
+        left, top = -(k.cx + 0.5) / k.fx, (k.cy + 0.5) / k.fy
+        window = (left, left + size[0] / k.fx, top - size[1] / k.fy, top)
+    view_from_world, focus = _pose(camera, posed, window)
+    if orthographic and not camera.intrinsics:
+        top = (camera.height or _fitted_height(view_from_world, posed, aspect)) / 2
+        window = (-top * aspect, top * aspect, -top, top)
+
+    near, far = _fitted_depths(view_from_world, posed, None if orthographic else window)
+    scale = 2.0 ** round(math.log2(far))
+    if camera.near is not None:
+        near, far = camera.near, max(far, 2 * camera.near)
+    if camera.far is not None:
+        near, far = near if near < camera.far else camera.far / 2, camera.far
+    focus, given = focus or far / 2, (camera.near, camera.far)
+    return View(size, view_from_world, window, orthographic, near, far, focus, scale, given)
+
+
+def widened(view: View, more: PosedScene) -> View:
+    """The same view, with the clip planes that were not given moved out to take in `more`."""
+    window, (given_near, given_far) = None if view.orthographic else view.window, view.given_planes
+    near, far = _fitted_depths(view.view_from_world, more, window)
+    near = min(near, view.near) if given_near is None else view.near
+    return replace(view, near=near, far=given_far or max(far, view.far))
+
+
+def _pose(camera: Camera, posed: PosedScene, window: Window) -> tuple[Array, float]:
+    """view_from_world, and the depth of what is looked at; 0 if that is unknown."""
+    if camera.extrinsics is not None:
+        view_from_world = OPENCV_FROM_VIEW @ camera.extrinsics
+        return view_from_world, max(-posed.sphere_in(view_from_world)[2], 0)
+    if camera.position is None:
+        left, right, bottom, top = window
+        slopes = (
+            max(min(-left, right), (right - left) / 20),
+            max(min(-bottom, top), (top - bottom) / 20),
+        )
+        return _framed_pose(camera, posed, slopes)
+    eye, target = camera.position, camera.target or posed.bounds.mean(axis=0)
+    forward = target[0] - eye[0], target[1] - eye[1], target[2] - eye[2]
+    focus = math.hypot(*forward)
+    return transforms.look_along(eye, forward if focus else (0, 0, -1), camera.up), focus
+
+
+def framing_angles(camera: Camera) -> tuple[float, float]:
+    if camera.azimuth is None and camera.elevation is None:
+        return _DEFAULT_ANGLES
+    return camera.azimuth or 0.0, camera.elevation or 0.0
+
+
+def _framed_pose(
+    camera: Camera, posed: PosedScene, slopes: tuple[float, float]
+) -> tuple[Array, float]:
+    """The nearest pose at the camera's angles from which every vertex is in the picture."""
+    view_from_world = turned_to(framing_angles(camera), camera.up)
+    axes = view_from_world[:3, :3]
+    middle = axes @ np.asarray(camera.target or posed.bounds.mean(axis=0))
+    radius = posed.sphere[1]
+
+    # The eye in the camera's own axes. It stands clear of the nearest vertex.
+    eye = np.array([middle[0], middle[1], posed.support(axes[2]) + 0.05 * radius])
+    for axis, full_slope in enumerate(slopes):
+        # Each side of the frustum, pushed in until it touches a vertex.
+        slope = 0 if camera.projection == "orthographic" else full_slope * _FILL
+        high, low = (posed.support(sign * axes[axis] + slope * axes[2]) for sign in (1, -1))
+        if camera.target is None:
+            eye[axis] = (high - low) / 2
+        if slope:
+            eye[2] = max(eye[2], (high - eye[axis]) / slope, (low + eye[axis]) / slope)
+    if camera.projection == "orthographic":
+        eye[2] += 2 * radius
+    eye[2] = max(eye[2], middle[2] + 0.05 * radius)
+    view_from_world[:3, 3] = -eye
+    return view_from_world, float(eye[2] - middle[2])
+
+
+def turned_to(angles: tuple[float, float], up: Vec3) -> Array:
+    """A camera at the origin that looks from these angles, which are measured around `up`."""
+    azimuth, elevation = angles
+    x, y, z = transforms.direction_from_angles(azimuth, elevation)
+    # The direction a quarter turn higher is an up that also holds at the poles.
+    above = transforms.direction_from_angles(azimuth, elevation + 90)
+    view_from_upright = transforms.look_along((0, 0, 0), (-x, -y, -z), above)
+    return np.asarray(view_from_upright @ transforms.upright_from_world(up))
+
+
+def _fitted_height(view_from_world: Array, posed: PosedScene, aspect: float) -> float:
+    half_width, half_height = (
+        max(posed.support(sign * row[:3]) + sign * row[3] for sign in (1, -1))
+        for row in view_from_world[:2]
+    )
+    return float(2 * max(half_height, half_width / aspect) / _FILL) or posed.sphere[1]
+
+
+def _fitted_depths(
+    view_from_world: Array, posed: PosedScene, window: Window | None
+) -> tuple[float, float]:
+    """Clip planes that cut nothing off, with the near one far enough out for the depth buffer."""
+    _, _, z, radius = posed.sphere_in(view_from_world)
+    near, far = -z - 1.01 * radius, max(-z, 0) + 1.01 * radius
+    if window is None:
+        return max(near, 0.0), far
+    if near > far / 64 or not len(posed.centers):
+        return max(near, far / 64), far
+
+    # The camera is among the objects. Nothing in view is nearer than the nearest box, by its
+    # depth or by its distance through a corner of the picture.
+    backward, eye = view_from_world[2, :3], -view_from_world[:3, 3] @ view_from_world[:3, :3]
+    offsets, half_sizes = posed.centers - eye, posed.world_half_sizes
+    depths, reaches = -(offsets @ backward), half_sizes @ np.abs(backward)
+    gaps = np.linalg.norm(np.maximum(np.abs(offsets) - half_sizes, 0), axis=1)
+    corner = math.hypot(1, max(map(abs, window[:2])), max(map(abs, window[2:])))
+    nearest = np.maximum(depths - reaches, gaps / corner)[depths + reaches > 0]
+    near = 0.99 * float(nearest.min(initial=far))
+    # From inside a box there is no such bound. Stay well in front of every other box.
+    inside = min(far * 2e-4, 0.1 * float(nearest[nearest > 0].min(initial=far)))
+    return max(near or inside, far * 1e-8), far

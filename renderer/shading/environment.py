@@ -1,0 +1,136 @@
+"""An environment picture, blurred for each roughness, and what GGX reflects of an even one."""
+
+from functools import cache
+from weakref import WeakKeyDictionary
+
+import moderngl
+import numpy as np
+
+from renderer.arrays import Array, normalized
+from renderer.gpu.device import Device
+from renderer.scene.colorimetry import decode_srgb
+from renderer.scene.colors import ColorSpace
+from renderer.scene.lights import Light
+from renderer.scene.textures import Image
+
+_ROUGHNESSES = np.linspace(0, 1, 9)
+_WHITE = Image(np.ones((1, 1, 4), np.float32))
+_blurred: WeakKeyDictionary[Image, dict[ColorSpace, Array]] = WeakKeyDictionary()
+
+
+def radiance_of(light: Light, space: ColorSpace) -> Array:
+    """(H, W, 3) float32, before the light's colour."""
+    pixels = (light.image or _WHITE).pixels[..., :3]
+    if pixels.dtype != np.uint8:
+        return pixels
+    levels = np.arange(256) / 255
+    return np.asarray((decode_srgb(levels) if space == "srgb" else levels).astype("f4")[pixels])
+
+
+def resized(picture: Array, height: int) -> Array:
+    """To twice as wide as high, keeping its light: averaged by area, or interpolated."""
+    for axis, length in enumerate((height, 2 * height)):
+        old = picture.shape[axis]
+        if old > length:
+            edges = np.linspace(0, old, length + 1)
+            weights = np.diff(np.clip(edges[:, None] - np.arange(old), 0, 1), axis=0)
+            weights *= np.sin((np.arange(old) + 0.5) / old * np.pi) if axis == 0 else 1
+        else:
+            gaps = (np.arange(length)[:, None] + 0.5) * old / length - 0.5 - np.arange(old)
+            gaps = (gaps + old / 2) % old - old / 2 if axis else gaps
+            weights = np.maximum(1 - np.abs(gaps), 0)
+        weights = (weights / weights.sum(axis=1, keepdims=True)).astype("f4")
+        picture = np.moveaxis(np.tensordot(weights, picture, (1, axis)), 0, axis)
+    return picture
+
+
+def _blur(picture: Array, roughness: float) -> Array:
+    """By the GGX lobe seen head-on. It is the same all round y, so an FFT does each row."""
+    height, width, _ = picture.shape
+    polar = ((np.arange(height) + 0.5) / height * np.pi).astype("f4")
+    turns = np.cos(np.arange(width, dtype="f4") / width * 2 * np.pi)
+    sines, cosines = np.sin(polar), np.cos(polar)
+    cosine = np.outer(cosines, cosines)[..., None] + np.outer(sines, sines)[..., None] * turns
+    spread = (1 + cosine) / 2 * np.float32(roughness**4 - 1) + 1
+    kernel = np.maximum(cosine, 0) / spread**2 * sines[:, None]
+    kernel /= kernel.sum(axis=(1, 2), keepdims=True)
+    spectrum = np.fft.rfft(kernel).real.transpose(2, 0, 1) @ np.fft.rfft(picture, axis=1).swapaxes(
+        0, 1
+    )
+    return np.maximum(np.fft.irfft(spectrum.swapaxes(0, 1), width, axis=1), 0)
+
+
+def blurred_layers(light: Light, space: ColorSpace) -> Array:
+    """(roughnesses, H, 2H, 3) float32."""
+    known = _blurred.setdefault(light.image or _WHITE, {})
+    if space not in known:
+        picture = radiance_of(light, space)
+        height = min(max(len(picture), 32), 512)
+        # A wide lobe needs few texels.
+        layers = [
+            _blur(
+                resized(picture, min(height, 128 if each < 0.3 else 64 if each < 0.5 else 32)), each
+            )
+            for each in _ROUGHNESSES[1:]
+        ]
+        known[space] = np.array([resized(each, height) for each in (picture, *layers)], np.float32)
+    return known[space]
+
+
+@cache
+def ggx_albedo(side: int = 32, samples: int = 256) -> Array:
+    """(roughness, n.v, 2): the lobe reflects F0 * the first + the second of an even light.
+
+    It is summed over the normals that the viewer sees (Dupuy and Benyoub 2023).
+    """
+    alpha = np.maximum(np.linspace(0, 1, side, dtype="f4") ** 2, 0.002)[:, None, None, None]
+    cosine = np.maximum(np.linspace(0, 1, side, dtype="f4"), 1e-3)[:, None]
+    v = np.stack([np.sqrt(1 - cosine**2), 0 * cosine, cosine], axis=-1)
+    stretch = np.where(np.arange(3) < 2, alpha, np.float32(1))
+    stretched = normalized(v * stretch)
+    steps = np.arange(samples, dtype="f4")
+    turn, z = steps * np.pi * (3 - 5**0.5), (1 - (steps + 0.5) / samples) * (1 + stretched[..., 2])
+    z -= stretched[..., 2]
+    across = np.sqrt(np.maximum(1 - z * z, 0))
+    h = normalized(
+        (np.stack([across * np.cos(turn), across * np.sin(turn), z], -1) + stretched) * stretch
+    )
+    v_dot_h = (v * h).sum(axis=-1)
+    l_z = np.maximum(2 * v_dot_h * h[..., 2] - cosine, 0)
+    lifted_v, lifted_l = (np.sqrt(alpha[..., 0] ** 2 * (1 - c * c) + c * c) for c in (cosine, l_z))
+    unmasked = l_z * (cosine + lifted_v) / (l_z * lifted_v + cosine * lifted_l)
+    grazing = (1 - v_dot_h) ** 5
+    parts = np.stack([unmasked * (1 - grazing), unmasked * grazing], -1)
+    return np.asarray(parts.mean(axis=2), np.float32)
+
+
+def environment_textures(
+    device: Device, light: Light, space: ColorSpace
+) -> dict[str, moderngl.Texture | moderngl.TextureArray]:
+    """For shaders/lib/environment.glsl, by the samplers' names."""
+
+    def upload_layers() -> moderngl.TextureArray:
+        layers = blurred_layers(light, space)
+        texture = device.gl.texture_array(layers.shape[2::-1], 3, layers.tobytes(), dtype="f4")
+        texture.repeat_y = False
+        return texture
+
+    def upload_albedo() -> moderngl.Texture:
+        return device.gl.texture(ggx_albedo().shape[:2], 2, ggx_albedo().tobytes(), dtype="f4")
+
+    layers = device.owned(light.image or _WHITE, ("blurred", space), upload_layers)
+    return {
+        "blurred_environment": layers,
+        "ggx_albedo_table": device.shared("albedo", upload_albedo),
+    }
+
+
+def sharp_environment(device: Device, light: Light, space: ColorSpace) -> moderngl.Texture:
+    def upload() -> moderngl.Texture:
+        picture, most = radiance_of(light, space), device.gl.info["GL_MAX_TEXTURE_SIZE"]
+        picture = resized(picture, most // 2) if max(picture.shape) > most else picture
+        texture = device.gl.texture(picture.shape[1::-1], 3, picture.tobytes(), dtype="f4")
+        texture.repeat_y = False
+        return texture
+
+    return device.owned(light.image or _WHITE, ("sharp", space), upload)

@@ -1,0 +1,161 @@
+"""Lights and the camera, packed for the uniform blocks of shaders/lib."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from renderer.arrays import Array
+from renderer.errors import SceneError
+from renderer.geometry.transforms import look_along
+from renderer.gpu.device import Device
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.view import View
+from renderer.scene.colors import BLACK, Color, ColorSpace
+from renderer.scene.lights import Light
+from renderer.shading.materials import HIGH_EXPONENT
+
+# The eight vec4s of `struct Light`.
+_POSITION, _AXIS, _AMBIENT, _DIFFUSE, _SPECULAR, _ATTENUATION, _FLAPS_LOW, _FLAPS_HIGH = range(8)
+_LIGHT_BYTES = 128
+_HUGE = 1e30
+_XYZ = np.array([1.0, 1, 1, 0])
+
+
+class Cones(NamedTuple):
+    """Where each light can reach, in the world."""
+
+    apexes: Array
+    axes: Array
+    slopes: Array
+    """The tangent of a narrow spot's cutoff; 0 for any other light."""
+    flaps_low: Array
+    flaps_high: Array
+
+
+class _ScaledRows(NamedTuple):
+    """The rows with their lengths divided by a view's scale,
+    split so that one product takes them to a view."""
+
+    scale: float
+    fixed: Array
+    in_world: Array
+    """Homogeneous vectors, and zeros elsewhere."""
+
+
+class LightTable:
+    """Each light in its own frame. Only the move to view space is left for each picture."""
+
+    def __init__(self, lights: Sequence[Light], space: ColorSpace) -> None:
+        self.rows = rows = np.array([_row(light, space) for light in lights]).reshape(-1, 8, 4)
+        self._in_world = np.array([light.frame == "world" for light in lights], bool)[:, None, None]
+        self._placed = rows[:, : _AXIS + 1] * ((1, 1, 1, 1), (1, 1, 1, 0))
+        self._clamped = np.array([light.clamp_attenuation for light in lights], bool)
+        self._areas = rows[:, _DIFFUSE, 3] > 0
+        self._scaled: _ScaledRows | None = None
+        self.defines = {
+            "LIGHT_COUNT": len(lights),
+            "ANY_DIRECTIONAL": bool((rows[:, _POSITION, 3] == 0).any()),
+            "ANY_POSITIONAL": bool(rows[:, _POSITION, 3].any()),
+            "ANY_AREA": bool(self._areas.any()),
+            "ANY_LIGHT_AMBIENT": bool(rows[:, _AMBIENT, :3].any()),
+            "ANY_SEPARATE_SPECULAR": bool((rows[:, _SPECULAR, :3] != rows[:, _DIFFUSE, :3]).any()),
+            "ANY_COLORED_LIGHT": bool(np.ptp(rows[:, _DIFFUSE, :3], axis=1).any()),
+            "ANY_HIGH_EXPONENT": any(light.exponent > HIGH_EXPONENT for light in lights),
+            "ANY_ATTENUATION": bool((rows[~self._areas, _ATTENUATION, :3] != (1, 0, 0)).any()),
+            "ANY_SPOT": any(light.type == "spot" for light in lights),
+            "ANY_FLAPS": any(light.flaps for light in lights),
+        }
+
+    def cones(self, view: View) -> Cones:
+        from_camera = self._placed @ np.linalg.inv(view.view_from_world).T
+        apexes, axes = np.where(self._in_world, self._placed, from_camera)[..., :3].swapaxes(0, 1)
+        cosines = self.rows[:, _AXIS, 3] - 1e-6  # The shader's float32 may let a little more in.
+        slopes = np.where(cosines > 0.2, np.tan(np.arccos(cosines.clip(0.2, 1))), 0)
+        flaps = self.rows[:, _FLAPS_LOW:, :3]
+        return Cones(apexes, axes, slopes, flaps[:, 0], flaps[:, 1])
+
+    def block(self, view: View, shadow_runs: Array | None = None) -> Array:
+        """`shadow_runs` has each light's first map, maps for each point, and points."""
+        if self._scaled is None or self._scaled.scale != view.scale:
+            self._scaled = self._scaled_to(view.scale)
+        _, fixed, in_world = self._scaled
+        rows = (fixed + in_world @ view.view_from_world.T * _XYZ).reshape(-1, 8, 4)
+        if self.defines["ANY_FLAPS"]:
+            # The margin lights a surface that lies exactly on a flap, instead of speckling it.
+            flaps = self.rows[:, _FLAPS_LOW:, :3] - view.eye
+            rows[:, _FLAPS_LOW:, :3] = flaps / view.scale + ((-2e-6,), (2e-6,))
+        if shadow_runs is not None:
+            rows[:, [_SPECULAR, _FLAPS_LOW, _FLAPS_HIGH], 3] = shadow_runs
+        return np.asarray(np.minimum(np.maximum(rows, -_HUGE), _HUGE), np.float32)
+
+    def _scaled_to(self, scale: float) -> _ScaledRows:
+        rows, vectors = self.rows.copy(), np.zeros_like(self.rows)
+        if self.defines["ANY_ATTENUATION"]:
+            terms = rows[:, _ATTENUATION, :3]
+            terms *= (1, scale, scale**2)
+            rows[:, _ATTENUATION, 3] = np.where(self._clamped, 1, 1e-12 * terms.sum(axis=1))
+        rows[:, _DIFFUSE, 3] /= scale
+        # Only what has w = 1, a position, is a length. So is an area light's half width.
+        vectors[:, : _AXIS + 1] = self._placed * scale ** -self._placed[..., 3:]
+        vectors[self._areas, _ATTENUATION, :3] = self.rows[self._areas, _ATTENUATION, :3] / scale
+        rows[:, : _AXIS + 1, :3] = rows[self._areas, _ATTENUATION, :3] = 0
+        fixed, in_world = rows + vectors * _XYZ * ~self._in_world, vectors * self._in_world
+        return _ScaledRows(scale, fixed.reshape(-1, 4), in_world.reshape(-1, 4))
+
+
+def light_table(device: Device, inputs: FrameInputs) -> LightTable:
+    most = min(device.gl.info["GL_MAX_UNIFORM_BLOCK_SIZE"] // _LIGHT_BYTES, 512)
+    if len(inputs.lights.all) > most:
+        raise SceneError(f"{len(inputs.lights.all)} lights is past this driver's limit of {most}")
+    space = inputs.settings.color_space
+    return device.owned(inputs.lights, space, lambda: LightTable(inputs.lights.all, space))
+
+
+def strength(light: Light, color: Color | None, space: ColorSpace) -> list[float]:
+    return [channel * light.intensity for channel in (color or light.color).working(space)]
+
+
+def _row(light: Light, space: ColorSpace) -> list[Sequence[float]]:
+    """The environment keeps its place among the lights, for its ambient term alone."""
+    axis, kind = light._axis(), light.type
+    flaps = [getattr(light.flaps, name, None) for name in "xyz"]
+    low, high = zip(*(span or (-math.inf, math.inf) for span in flaps), strict=True)
+    is_narrow, is_distant = (
+        kind == "spot" and light.cutoff < 180,
+        kind in ("directional", "environment"),
+    )
+    diffuse, specular = (BLACK, BLACK) if kind == "environment" else (light.diffuse, light.specular)
+    attenuation: Sequence[float] = (1, 0, 0) if is_distant else light.attenuation
+    if kind == "area":
+        attenuation = (look_along((0, 0, 0), axis, light.up)[0, :3] * light.size[0] / 2).tolist()
+    return [
+        (-axis[0], -axis[1], -axis[2], 0) if is_distant else (*light.position, 1),
+        (*axis, math.cos(math.radians(light.cutoff)) if is_narrow else -2),
+        (*strength(light, light.ambient, space), light.exponent if kind == "spot" else 0),
+        (*strength(light, diffuse, space), light.size[1] / 2 if kind == "area" else 0),
+        (*strength(light, specular, space), 0),
+        (*attenuation, 0),
+        (*low, 0),
+        (*high, 0),
+    ]
+
+
+def frame_block(
+    inputs: FrameInputs, clip_from_view: Array, environment: Light | None = None
+) -> Array:
+    """std140 stores a matrix column by column, each padded to a vec4."""
+    block, turn = np.zeros((13, 4), np.float32), inputs.view.view_from_world[:3, :3]
+    block[:4] = clip_from_view.T
+    block[4:7, :3] = turn
+    block[7] = (*inputs.ambient, 2.0**inputs.settings.exposure)
+    if environment:
+        if (pinned := inputs.lights.environment_from_world) is not None:
+            turn = turn @ pinned.T
+        block[8:11, :3] = turn if environment.frame == "world" else np.eye(3)
+        colors = environment.diffuse, environment.specular
+        block[11:, :3] = [
+            strength(environment, each, inputs.settings.color_space) for each in colors
+        ]
+    return block

@@ -1,0 +1,39 @@
+"""From radiance to the picture, on the host. shaders/lib/tonemap.glsl does it for `raster`."""
+
+import numpy as np
+
+from renderer.arrays import Array
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.scene.colorimetry import encode_srgb
+from renderer.scene.settings import Settings
+
+
+def developed(linear: Array, settings: Settings) -> Array:
+    """(..., 3) after exposure and the tone map."""
+    color = linear * 2.0**settings.exposure
+    if settings.tonemap == "neutral":
+        least = color.min(axis=-1, keepdims=True)
+        color = color - np.where(least < 0.08, least - least**2 / 0.16, 0.04)
+        peak = np.maximum(color.max(axis=-1, keepdims=True), 0.76)
+        top = 1 - 0.24**2 / (peak - 0.52)
+        color = top * (1 + (color / peak - 1) / (0.15 * (peak - top) + 1))
+    return np.asarray(color / (1 + color) if settings.tonemap == "reinhard" else color)
+
+
+def linear_output(inputs: FrameInputs, radiance: Array, coverage: Array) -> Array:
+    """`radiance` is the mean over the whole pixel, of which objects cover a share."""
+    if inputs.background is None:
+        straight = radiance / np.where(coverage > 1e-6, coverage, 1)
+        return np.concatenate([straight, coverage], axis=-1, dtype=np.float32)
+    blended = radiance + (1 - coverage) * np.array(inputs.background, np.float32)
+    return np.concatenate([blended, np.ones_like(coverage)], axis=-1, dtype=np.float32)
+
+
+def color_output(inputs: FrameInputs, radiance: Array, coverage: Array) -> Array:
+    # Light that covers nothing, as an area light's before the background, still has to show.
+    coverage = np.maximum(coverage, radiance.max(axis=-1, keepdims=True).clip(0, 1))
+    straight = developed(radiance / np.maximum(coverage, 1e-6), inputs.settings).clip(0, 1)
+    pixels = linear_output(inputs, straight * coverage, coverage).clip(0, 1)
+    if inputs.settings.color_space == "srgb":
+        pixels[..., :3] = encode_srgb(pixels[..., :3])
+    return np.asarray(255 * pixels + 0.5).astype(np.uint8)
