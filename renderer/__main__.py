@@ -1,3 +1,5 @@
+"""`python -m renderer`, which is the `renderer` command."""
+
 from renderer.cli.main import run_process
 
 if __name__ == "__main__":

@@ -58,7 +58,10 @@ class Interrupted(KeyboardInterrupt):
 
 
 class Renderer:
-    """Owns one OpenGL context, in which meshes, textures and programs stay between frames."""
+    """A renderer with an OpenGL context of its own.
+
+    Meshes, textures and programs stay there between frames.
+    """
 
     _on_progress: Callable[[float], None] = staticmethod(lambda share: None)
 

@@ -16,7 +16,7 @@ class SceneError(RendererError):
 
 
 class ContextError(RendererError):
-    """There is no usable OpenGL context."""
+    """An error of the OpenGL context: there is no usable one, or it is misused."""
 
 
 class RendererWarning(UserWarning):

@@ -23,7 +23,7 @@ OUTPUTS: tuple[Output, ...] = get_args(Output)
 
 
 class MissingOutput(RendererError, AttributeError):
-    pass
+    """The error for an output that a frame was not rendered with."""
 
 
 def parse_outputs(value: Any) -> tuple[str, ...]:

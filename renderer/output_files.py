@@ -10,6 +10,8 @@ from renderer.frame import Frame
 
 
 class OutputFiles(NamedTuple):
+    """The outputs to write, and their formats."""
+
     outputs: tuple[str, ...] = ("color",)
     data_format: str = "npy"
     depth_scale: float = 1000

@@ -1,5 +1,6 @@
 """The docs are true: their tables are current, and their examples run."""
 
+import ast
 import re
 import shlex
 
@@ -69,3 +70,10 @@ def test_commands_run(page, write):
         if words[:1] == ["renderer"] and not set(words) & set(NOT_RUN):
             fewer = ["--samples", "4"] if page.name == "methods.md" else []
             assert main(words[1:] + fewer) == 0, line
+
+
+def test_every_module_and_class_says_what_it_is():
+    for path in ROOT.glob("renderer/**/*.py"):
+        parts = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        named = [each for each in parts if isinstance(each, ast.Module | ast.ClassDef)]
+        assert [each for each in named if not ast.get_docstring(each)] == [], path

@@ -22,6 +22,8 @@ RESULTS = "results.jsonl"
 
 
 class Watcher(Protocol):
+    """Whoever is told of a batch's progress."""
+
     def begin(self, total: int) -> None: ...
     def finished(self, shown: str, result: Result | None) -> None:
         """None for an input that was already done."""

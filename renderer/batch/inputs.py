@@ -12,6 +12,8 @@ from renderer.resources import bundled_scenes
 
 
 class Input(NamedTuple):
+    """One file or bundled scene of a batch."""
+
     shown: str
     """As the user would spell it."""
     source: str

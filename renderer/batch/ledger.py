@@ -28,6 +28,8 @@ _SCHEMA = f"""
 
 
 class Ledger:
+    """The record of each input's name and last result."""
+
     def __init__(self, folder: Path, recipe: str) -> None:
         """`recipe` changes whenever the same input would give other files."""
         self._folder, self._recipe = folder, recipe

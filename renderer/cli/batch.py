@@ -1,3 +1,5 @@
+"""`renderer batch`: many inputs into one folder."""
+
 import argparse
 import os
 import sys
@@ -50,6 +52,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 class _Reporter(Bar):
+    """A progress bar that also prints failures and warnings."""
+
     def finished(self, shown: str, result: Result | None) -> None:
         self.advance()
         if result and result["status"] == "failed":

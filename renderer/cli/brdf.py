@@ -1,3 +1,5 @@
+"""`renderer brdf`: a polar plot of a material's lobes."""
+
 import argparse
 import sys
 from contextlib import suppress

@@ -1,3 +1,5 @@
+"""`renderer compare`: a labelled sheet of pictures."""
+
 import argparse
 import math
 import re
@@ -20,6 +22,8 @@ from renderer.study.sheet import MODES, sheet
 
 
 class _Choice(NamedTuple):
+    """One value along an axis of the sheet."""
+
     label: str
     settings: dict[str, Any]
     overrides: tuple[Override, ...] = ()

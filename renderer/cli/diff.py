@@ -1,3 +1,5 @@
+"""`renderer diff`: how two pictures differ."""
+
 import argparse
 import json
 import math

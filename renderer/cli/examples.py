@@ -1,3 +1,5 @@
+"""`renderer examples`: the bundled scenes."""
+
 import argparse
 import re
 import sys

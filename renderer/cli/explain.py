@@ -1,3 +1,5 @@
+"""`renderer explain`: why a pixel has its colour."""
+
 import argparse
 import json
 import re

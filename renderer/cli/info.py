@@ -1,3 +1,5 @@
+"""`renderer info`: what was read."""
+
 import argparse
 import json
 import warnings

@@ -8,6 +8,8 @@ T = TypeVar("T")
 
 
 class Bar:
+    """A progress bar, shown only on a terminal."""
+
     def __init__(self, title: str) -> None:
         self._title = title
         self._display: Any = None

@@ -1,3 +1,5 @@
+"""`renderer render`: one picture, a turntable, or a radiosity solution."""
+
 import argparse
 import sys
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""`renderer schema`: the scene format as JSON Schema."""
+
 import argparse
 import json
 

@@ -1,3 +1,5 @@
+"""`renderer view`: the window."""
+
 import argparse
 
 from renderer.cli import options

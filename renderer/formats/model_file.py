@@ -21,6 +21,8 @@ def stamp_of(path: Path) -> Stamp:
 
 
 class ModelFile:
+    """A model file and its side files, with the warnings that reading them gives."""
+
     def __init__(self, path: Path, root: Path | None) -> None:
         self.path = path
         self.label = shown_path(path)

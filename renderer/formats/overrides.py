@@ -11,6 +11,8 @@ from renderer.scene.record import folded
 
 
 class Override(NamedTuple):
+    """One `--set KEY=VALUE`."""
+
     key: str
     value: Any
     label: str

@@ -23,6 +23,8 @@ SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 
 
 class SceneFile:
+    """A scene file, a model file or a bundled scene, which can be read again."""
+
     def __init__(
         self,
         name: str | os.PathLike[str],

@@ -19,6 +19,8 @@ _LOST_COLOR = '# starts a comment. Write the colour in quotes: "{}"'
 
 @dataclass
 class Place:
+    """Where a value stands in a YAML file, with the places of the values in it."""
+
     line: int
     column: int
     values: dict[Any, "Place"] = field(default_factory=dict)
@@ -37,6 +39,8 @@ class Place:
 
 
 class _Parsed(NamedTuple):
+    """A value with its place."""
+
     value: Any
     place: Place
     weight: int = 1
@@ -71,6 +75,8 @@ def parse_yaml(text: str, label: str) -> tuple[Any, Place, list[str]]:
 
 
 class _Builder:
+    """The builder of plain values from the parser's events."""
+
     def __init__(self, events: Iterator[Any], text: str, label: str) -> None:
         self.complaints: list[str] = []
         self._events = events

@@ -16,6 +16,8 @@ _COST_BITS = np.int32(-1 << 18)
 
 
 class Bvh(NamedTuple):
+    """A binary tree of boxes."""
+
     order: Array
     """The given boxes' numbers, in the order of the leaves."""
     links: Array

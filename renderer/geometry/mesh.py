@@ -27,9 +27,9 @@ class Attribute(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PolyMesh:
-    """Immutable, so that whatever is derived from it can be cached by its identity.
+    """A mesh of polygons, lines and points: faces of three or more corners, of two, and of one.
 
-    A face of two corners is a line, and one of a single corner is a point.
+    It is immutable, so that whatever is derived from it can be cached by its identity.
     """
 
     positions: Array

@@ -30,6 +30,8 @@ class Vertices(NamedTuple):
 
 
 class Surface:
+    """A mesh with one choice of shading normals."""
+
     def __init__(self, mesh: PolyMesh, mode: NormalMode, crease_angle: float) -> None:
         self.mesh = mesh
         self.mode = mode

@@ -28,7 +28,7 @@ _has_warned = False
 
 
 class NoSuchDevice(ContextError, SceneError):
-    """No context can be had, and the cause is the user's input."""
+    """The error for a device number that the machine does not have."""
 
 
 class Candidate(NamedTuple):

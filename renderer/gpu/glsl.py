@@ -63,7 +63,7 @@ def assemble(
 
 
 class _Assembler:
-    """Expands one shader's directives. A user's model, if there is one, comes first."""
+    """The expander of one shader's directives. A user's model, if there is one, comes first."""
 
     def __init__(self, models: Sequence[ReflectionModel]) -> None:
         self._functions = {model: _functions_of(model) for model in models}

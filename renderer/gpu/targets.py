@@ -9,6 +9,8 @@ from renderer.arrays import Array
 
 
 class TargetKind(NamedTuple):
+    """The size and format of a target."""
+
     size: tuple[int, int]
     dtype: str = "f1"
     """moderngl's name for the type of a channel."""

@@ -1,4 +1,4 @@
-"""The methods that take their time: each is a job that is advanced in short steps."""
+"""The methods that take their time: each is a render that is advanced in short steps."""
 
 from collections.abc import Collection, Iterator
 from typing import Protocol
@@ -13,7 +13,10 @@ from renderer.prepared.frame_inputs import FrameInputs
 
 
 class ProgressiveRender(Protocol):
-    """The context must be current for each call, and for each step."""
+    """A frame that is made in short steps.
+
+    The context must be current for each call, and for each step.
+    """
 
     inputs: FrameInputs
 

@@ -10,9 +10,9 @@ from renderer.prepared.view import OPENCV_FROM_VIEW, View
 
 
 class Calibration:
-    """Axes are x right, y down and z forward. Pixel centres are at whole numbers.
+    """A camera's pose and lens as OpenCV has them. It can be passed wherever a camera can.
 
-    It can be passed wherever a camera can.
+    Axes are x right, y down and z forward. Pixel centres are at whole numbers.
     """
 
     def __init__(self, view: View) -> None:

@@ -56,7 +56,7 @@ class MaterialUse(NamedTuple):
 
 
 class Lineage:
-    """Shared by all the flat scenes of one scene. It owns the caches that outlive an edit."""
+    """The owner of the caches that outlive an edit. All flat scenes of one scene share it."""
 
 
 class _Placement(NamedTuple):

@@ -15,15 +15,15 @@ from renderer.prepared.flat_scene import Batch, FlatScene
 
 @dataclass(eq=False)
 class Batching:
-    """The layout's batches, split where some instances are mirrored: those wind the other way."""
+    """The flat scene's batches, split where some instances are mirrored and wind the other way."""
 
     flat: FlatScene
     mirrored: Array
-    """For each of the layout's instances."""
+    """For each of the flat scene's instances."""
 
     def __post_init__(self) -> None:
         self.order = np.arange(len(self.mirrored))
-        """For each row of the batches, its row in the layout."""
+        """For each row of the batches, its row in the flat scene."""
         self.batches: list[Batch] = []
         self.see_through = {b.surface for b in self.flat.batches if b.key.alpha_mode != "opaque"}
         """The surfaces that have a cut-out or a translucent part."""
@@ -41,7 +41,10 @@ class Batching:
 
 
 class PosedScene:
-    """Its arrays have one row for each instance, in the order of `batching.batches`."""
+    """A flat scene with every instance in its place in the world.
+
+    Its arrays have one row for each instance, in the order of `batching.batches`.
+    """
 
     def __init__(self, flat: FlatScene, previous: "PosedScene | None") -> None:
         world_from_local = _world_from_nodes(flat)[flat.instance_nodes] @ flat.node_from_local

@@ -1,4 +1,4 @@
-"""What a camera sees of a stage: its pose, its window and its clip planes, all filled in."""
+"""What a camera sees of a posed scene: its pose, its window and its clip planes, all filled in."""
 
 import math
 from dataclasses import dataclass, replace
@@ -24,6 +24,8 @@ _FILL = 0.86
 
 @dataclass(frozen=True)
 class View:
+    """A camera with nothing left to fit: its pose, its window and its clip planes."""
+
     size: tuple[int, int]
     view_from_world: Array
     window: Window
@@ -34,7 +36,7 @@ class View:
     focus: float
     """The depth of the point that the camera looks at."""
     scale: float
-    """A power of two near the scene's depth. Shaders measure in it, so no scale overflows them."""
+    """A power of two near the scene's depth. Shaders divide lengths by it, so none overflows."""
     given_planes: Planes = (None, None)
 
     @property
@@ -89,7 +91,7 @@ class View:
         return self._in_world(np.stack([x, y, -depths], axis=-1))
 
     def clip_from_view(self, scale: float = 1.0) -> Array:
-        """The projection P, for view coordinates measured in `unit`."""
+        """The projection P, for view coordinates divided by `scale`."""
         if not self.orthographic:
             return transforms.perspective(self.window, self.near / scale, self.far / scale)
         left, right, bottom, top = (side / scale for side in self.window)

@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 class Watch:
-    """Collects the topics of the edits to some records. They do not keep it alive."""
+    """The topics of the edits to some records. They do not keep it alive."""
 
     def __init__(self) -> None:
         self.edited: set[Topic] = set()

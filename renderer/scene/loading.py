@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 class FileLoader(Protocol):
-    """Finds and reads files by the names that a scene gives them."""
+    """The reader of files by the names that a scene gives them."""
 
     def load(self, kind: type[T], name: str, **options: Any) -> T:
         """The file's contents as a model, an image, a table and so on. Raises SceneError."""

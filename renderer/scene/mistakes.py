@@ -14,6 +14,8 @@ _MOST_LISTED = 50
 
 
 class Mistake(NamedTuple):
+    """One thing that is wrong, and the path of its key."""
+
     path: KeyPath
     message: str
     key: object = None

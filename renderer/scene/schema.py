@@ -10,7 +10,7 @@ from renderer.scene.scene import Scene
 
 
 class _Generator(GenerateJsonSchema):
-    """Writes a default colour as it is spelled."""
+    """A schema generator that writes a default colour as it is spelled."""
 
     def encode_default(self, dft: Any) -> Any:
         return super().encode_default(dft.spelling if isinstance(dft, Color) else dft)

@@ -24,7 +24,7 @@ Given = TypeVar("Given")
 if TYPE_CHECKING:
 
     class Key(Generic[Held, Given]):
-        """Tells a type checker that a key reads as `Held` and also accepts `Given`."""
+        """The type of a key that reads as `Held` and also accepts `Given`."""
 
         def __get__(self, record: object, owner: object) -> Held: ...
         def __set__(self, record: object, value: Held | Given) -> None: ...
@@ -32,13 +32,15 @@ if TYPE_CHECKING:
 else:
 
     class Key:
+        """The same at run time, where it is only `Any`."""
+
         def __class_getitem__(cls, _):
             return Any
 
 
 @dataclass(frozen=True, eq=False)
 class Parser:
-    """Annotates a key with the function that reads it and the JSON Schema of its spellings."""
+    """A key's annotation: the function that reads it, and the JSON Schema of its spellings."""
 
     parse: Callable[[Any], Any]
     schema: Schema

@@ -45,7 +45,10 @@ class _ScaledRows(NamedTuple):
 
 
 class LightTable:
-    """Each light in its own frame. Only the move to view space is left for each picture."""
+    """The GPU's light records, each in its own frame.
+
+    Only the move to view space is left for each picture.
+    """
 
     def __init__(self, lights: Sequence[Light], space: ColorSpace) -> None:
         self.rows = rows = np.array([_row(light, space) for light in lights]).reshape(-1, 8, 4)

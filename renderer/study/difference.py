@@ -12,7 +12,7 @@ _RAMP = np.array([[30, 50, 170], [205, 45, 70], [250, 190, 40], [255, 255, 255]]
 
 
 class Difference(NamedTuple):
-    """In levels from 0 to 255."""
+    """The errors between two pictures, in levels from 0 to 255."""
 
     errors: Array
     """(H, W): each pixel's worst channel."""

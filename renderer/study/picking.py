@@ -14,10 +14,12 @@ from renderer.prepared.frame_inputs import FrameInputs
 
 
 class Hit(NamedTuple):
+    """A triangle that a ray crosses."""
+
     depth: float
     batch: Batch
     row: int
-    """The instance, in the stage's arrays."""
+    """The instance, in the posed scene's arrays."""
     corners: Array
     weights: Array
     is_front: bool

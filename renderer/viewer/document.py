@@ -23,6 +23,8 @@ def unused_path(stem: str, suffix: str, folder: Path = Path()) -> Path:
 
 
 class Document:
+    """The file that the window shows, as it was last read."""
+
     def __init__(self, file: SceneFile, flags: Mapping[str, Any]) -> None:
         self.file = file
         self._flags = dict(flags)

@@ -33,6 +33,8 @@ _KEYS = {
 
 
 class Gui:
+    """Dear ImGui's context, and what draws it."""
+
     def __init__(self, device: Device, density: float) -> None:
         from PIL import ImageFont
 

@@ -9,6 +9,8 @@ from renderer.viewer.session import Session
 
 
 class Binding(NamedTuple):
+    """A shortcut: its keys, its line of help and its action."""
+
     keys: tuple[str, ...]
     meaning: str
     action: Callable[[Session], None]

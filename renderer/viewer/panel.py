@@ -31,6 +31,8 @@ Owner = Callable[[], Record]
 
 
 class Panel:
+    """The controls beside the picture."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self._chosen: dict[str, int] = {}

@@ -11,6 +11,8 @@ LEFT, RIGHT, MIDDLE = 1, 2, 3
 
 
 class Pointer:
+    """The mouse over the picture, and the drag that it is in."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self._button: int | None = None

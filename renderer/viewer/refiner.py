@@ -19,6 +19,8 @@ _SLICE_SECONDS = 0.15
 
 
 class Refiner:
+    """The window's traced picture, and the work that is left on it."""
+
     def __init__(self) -> None:
         self.picture: Array | None = None
         self._progressive: ProgressiveRender | None = None

@@ -34,6 +34,8 @@ _NOTICE_SECONDS = 6
 
 
 class Session:
+    """The state of one window."""
+
     renderer: Renderer
     """Set once the window's context exists."""
 

@@ -44,6 +44,8 @@ def show(session: Session) -> None:
 
 
 class Viewer:
+    """The window's handlers of events."""
+
     def __init__(self, session: Session, window: "Window", device: Device) -> None:
         self._session, self._window, self._device = session, window, device
         session.density = window.density

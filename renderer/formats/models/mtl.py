@@ -114,6 +114,8 @@ def _numbers(words: list[str]) -> list[float]:
 
 
 class _Definition:
+    """One `newmtl` block."""
+
     def __init__(
         self, file: ModelFile, library: Path, name: str, statements: dict[str, str]
     ) -> None:

@@ -31,6 +31,8 @@ _UVS = ("u v", "s t", "texture_u texture_v", "texture_s texture_t")
 
 
 class _Faces(NamedTuple):
+    """A PLY file's faces, edges or points, with their own values."""
+
     element: Element
     corners: Array
     sizes: Array

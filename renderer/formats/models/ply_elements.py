@@ -23,6 +23,8 @@ _ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 
 
 class Property(NamedTuple):
+    """One column of an element, as the header declares it."""
+
     name: str
     code: str
     """The type of its values, as `struct` and NumPy both spell it."""
@@ -31,6 +33,8 @@ class Property(NamedTuple):
 
 @dataclass
 class Element:
+    """One table of a PLY file, as the header declares it."""
+
     name: str
     count: int
     properties: list[Property] = field(default_factory=list)
@@ -182,6 +186,8 @@ class _Body:
 
 
 class _Bytes(_Body):
+    """The body of a binary file."""
+
     def __init__(self, file: ModelFile, data: bytes, start: int, order: str) -> None:
         super().__init__(file, start, len(data))
         self._data, self._order = data, order
@@ -202,6 +208,8 @@ class _Bytes(_Body):
 
 
 class _Words(_Body):
+    """The body of a text file."""
+
     def __init__(self, file: ModelFile, text: Lines, header_lines: int, row_count: int) -> None:
         self._lines = text.filled[text.filled >= header_lines]
         self._numbers, counts = text.numbers(self._lines)

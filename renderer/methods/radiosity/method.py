@@ -38,11 +38,13 @@ _PICTURES = ("color", "linear")
 
 @dataclass
 class _Solution:
+    """The light on every patch, and a scene that shows it."""
+
     patch_meshes: list[PatchMesh]
     lights: list[Array]
-    """For each sheet, (vertices, 2, 3): what a white front and back would show."""
+    """For each patch mesh, (vertices, 2, 3): what a white front and back would show."""
     reflectances: list[Array]
-    """For each sheet, a row for each side of a patch, with its textures."""
+    """For each patch mesh, a row for each side of a patch, with its textures."""
     residual: float
     shown: PosedScene
     lamps: PosedScene | None
@@ -50,6 +52,8 @@ class _Solution:
 
 
 class Radiosity:
+    """One radiosity frame, which solves the scene unless that has been done."""
+
     def __init__(self, device: Device, inputs: FrameInputs) -> None:
         self._device, self.inputs, settings = device, inputs, inputs.settings
         names = ("patches", "samples", "bounces", "seed", "color_space", "terms", "shader")
@@ -122,7 +126,7 @@ class Radiosity:
         return arrays
 
     def colored_mesh(self) -> tuple[Array, Array, Array]:
-        """Positions, faces and colours as developed. Each sheet shows its brighter side."""
+        """Positions, faces and colours as developed. Each patch mesh shows its brighter side."""
         assert self._solution
         solution, space = self._solution, self.inputs.settings.color_space
         positions, faces, colors, count = [], [], [], 0

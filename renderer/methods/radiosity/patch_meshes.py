@@ -1,4 +1,4 @@
-"""A stage's surfaces as sheets of patches, and sheets as a stage to trace or to draw."""
+"""A scene's surfaces as meshes of patches, and those as a scene to trace or to draw."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -30,16 +30,18 @@ _UV, _SECOND_UV, _TINT = slice(6, 8), slice(8, 10), slice(10, 14)
 
 
 class PatchMaterial(NamedTuple):
-    """What the patches of one sheet share."""
+    """What the patches of one patch mesh share."""
 
     material: ResolvedMaterial
     casts_shadow: bool
     has_twin: bool
-    """Another sheet is its back."""
+    """Another patch mesh is its back."""
 
 
 @dataclass
 class PatchMesh:
+    """All the patches that have one material."""
+
     kind: PatchMaterial
     mesh: PolyMesh
     """In the world. Its attributes are all indexed as its positions are."""

@@ -12,6 +12,8 @@ _TOUCHING = 1e-5
 
 
 class Patches(NamedTuple):
+    """The triangles that a scene's own were divided into."""
+
     sources: Array
     """The triangle that each is part of."""
     points: Array
@@ -23,6 +25,8 @@ class Patches(NamedTuple):
 
 
 class _Soup:
+    """Unconnected triangles that are being divided."""
+
     def __init__(self, triangles: Array) -> None:
         self.sources = np.arange(len(triangles))
         self.corners = np.concatenate([triangles, np.broadcast_to(np.eye(3), triangles.shape)], 2)
@@ -84,6 +88,8 @@ def _edge_sizes(points: Array, detail_radius: float) -> Array:
 
 
 class _Cutter:
+    """A large triangle, along which the patches that it stands on are cut."""
+
     def __init__(self, triangle: Array) -> None:
         self._corners, self.normal = triangle, normalized(_crossed(triangle))
         self._inward = normalized(np.cross(self.normal, np.roll(triangle, -1, axis=0) - triangle))

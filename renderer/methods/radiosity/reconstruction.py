@@ -35,6 +35,6 @@ def _slopes(nodes: Array, means: Array) -> Array:
     steps = means[np.roll(nodes, 1, axis=1)] - means[nodes]
     moments = np.einsum("pei,pek->pik", steps[..., 6:], steps).reshape(len(nodes), -1)
     sums = group_sums(nodes.ravel(), moments.repeat(3, axis=0), len(means)).reshape(-1, 3, 9)
-    # The ridge settles the slope along the normal, of which a flat sheet says nothing.
+    # The ridge settles the slope along the normal, of which a flat mesh says nothing.
     ridge = 0.01 * np.trace(sums[..., 6:], axis1=1, axis2=2)[:, None, None] + 1e-30
     return np.linalg.solve(sums[..., 6:] + ridge * np.eye(3), sums[..., :6])

@@ -25,7 +25,10 @@ _SIDE, _ROW = 256, 1024
 
 
 class Exchange(NamedTuple):
-    """Each patch has two rows, its front and its back, in the order of the sheets."""
+    """The form factors and the direct light.
+
+    Each patch has two rows, its front and its back, in the order of the patch meshes.
+    """
 
     links: Array
     """(sides, rays): the side that each ray met, or the number of sides for none."""
@@ -59,7 +62,7 @@ def measure(
         sums[:, start // rays :][:, : len(firsts)] += np.add.reduceat(
             found[..., :3], firsts, axis=1
         )
-    # The tracer numbers patches in the order of its hierarchy's leaves.
+    # The tracer numbers patches in the order of its BVH's leaves.
     sides = (2 * faces[:, None] + (0, 1)).ravel()
     order, renumbered = np.argsort(sides), np.append(sides, count).astype(np.int32)
     return Exchange(renumbered[links].reshape(count, rays)[order], *sums[:, order] / rays)
@@ -74,7 +77,7 @@ def _from_the_middle(inputs: FrameInputs, patch_meshes: Sequence[PatchMesh]) -> 
 
 
 def _patch_table(traced: TraceScene) -> tuple[Array, Array]:
-    """As form_factors.frag reads it, and each patch's number among the sheets' faces."""
+    """As form_factors.frag reads it, and each patch's number among the patch meshes' faces."""
     links, firsts, faces, count = [], [], [], 0
     for number, (_, packed) in enumerate(traced.geometry.groups):
         assert packed

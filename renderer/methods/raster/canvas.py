@@ -23,7 +23,7 @@ TILE_SIDE = 4096
 
 
 class OutputTransform(NamedTuple):
-    """What becomes of a fragment's radiance."""
+    """What becomes of a fragment's radiance on its way into the target."""
 
     develops: bool
     """Exposure, the tone map and the clamp apply."""
@@ -39,6 +39,8 @@ class Resolve(NamedTuple):
 
 
 class Canvas(NamedTuple):
+    """The tiles, the target and the resolve of one picture."""
+
     tiles: tuple[Rectangle, ...]
     target: TargetKind
     background: Rgba

@@ -21,8 +21,10 @@ _FEWEST_PIXELS = 200**2
 
 
 class Survey(NamedTuple):
+    """The instances that one view can see, in the order to draw them."""
+
     order: Array | None
-    """For each row to upload, the stage's row; None where they are the same."""
+    """For each row to upload, the posed scene's row; None where they are the same."""
     draws: list[tuple[int, int, bool]]
     """Near first: a batch, how many of its rows are in view, and whether they lie wholly beyond
     the near plane, where the camera cannot be inside one."""
@@ -73,7 +75,7 @@ def _box_outline(posed: PosedScene, view: View) -> Window:
 
 
 class Visibility:
-    """Which of a stage's instances are in view, and in what order to draw them."""
+    """Which of a posed scene's instances are in view, and in what order to draw them."""
 
     def __init__(self, batches: Sequence[Batch]) -> None:
         counts = [batch.rows.stop - batch.rows.start for batch in batches]

@@ -19,7 +19,7 @@ _SLICES = 48
 
 
 def light_lists(inputs: FrameInputs, cones: Cones, clip_from_view: Array) -> Array:
-    """(SQUARES², 1 + lights): how many, then which. `clip_from_view` is in the view's unit."""
+    """(SQUARES², 1 + lights): how many, then which. `clip_from_view` is in the view's scale."""
     low, high = _lit_boxes(inputs, cones)
     in_view = (
         transform_points(inputs.view.view_from_world, box_corners(low, high)) / inputs.view.scale

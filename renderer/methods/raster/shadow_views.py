@@ -24,18 +24,24 @@ _WIDEST_SINE = math.sin(math.radians(62))
 
 
 class Sphere(NamedTuple):
+    """A bounding sphere in the world."""
+
     center: tuple[float, ...]
     radius: float
 
 
 class CasterGroup(NamedTuple):
+    """Shadow casters of a similar size, which share their maps."""
+
     members: Array
-    """A mask over the stage's instances."""
+    """A mask over the posed scene's instances."""
     spheres: tuple[Sphere, ...]
     """Finest first. The last holds them all."""
 
 
 class ShadowView(NamedTuple):
+    """The view and the casters of one shadow map."""
+
     view: View
     members: Array
     coarser: int
@@ -126,7 +132,7 @@ def _covering(
 
 
 def _view(eye: Array, forward: Array, half: float, far: float, orthographic: bool = False) -> View:
-    """Its unit is its far distance, so that depths in it run from 0 to 1."""
+    """Its scale is its far distance, so that depths in it run from 0 to 1."""
     up = (0, 1, 0) if abs(forward[1]) < 0.999 else (0, 0, 1)
     pose = look_along(tuple(eye), tuple(forward), up)
     near = 0 if orthographic else 1e-5 * far

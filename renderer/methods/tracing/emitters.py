@@ -22,6 +22,8 @@ _SKY_ROWS = 128
 
 
 class Emitters(NamedTuple):
+    """The table from which light sampling draws."""
+
     table: Array
     sky_cells: tuple[int, int]
     light_densities: Array
@@ -30,6 +32,8 @@ class Emitters(NamedTuple):
 
 
 class _Glow(NamedTuple):
+    """The emissive triangles and spheres."""
+
     powers: Array
     links: Array
     densities: Array

@@ -1,4 +1,4 @@
-"""Where everything is: a hierarchy over the instances, and their tables for one camera."""
+"""Where everything is: a BVH over the instances, and their tables for one camera."""
 
 import moderngl
 import numpy as np
@@ -18,6 +18,8 @@ _ROUNDING = 2.0**-20
 
 
 class Instances:
+    """The instances of a traced scene in one pose, with a BVH over them."""
+
     def __init__(self, gl: moderngl.Context, posed: PosedScene, geometry: TraceGeometry) -> None:
         self._geometry = geometry
         rows = np.argsort(posed.batching.order)[geometry.rows]

@@ -18,6 +18,8 @@ _MOST_IN_A_PASS = 64
 
 
 class Tracing:
+    """One frame of raytrace, pathtrace or photon, with the samples so far."""
+
     def __init__(self, device: Device, inputs: FrameInputs) -> None:
         self.inputs, self._traced = inputs, TraceScene(device, inputs)
         settings, (width, height) = inputs.settings, inputs.view.size

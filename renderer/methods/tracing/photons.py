@@ -25,6 +25,8 @@ _SHRINKING = 1 / 6
 
 
 class Photons:
+    """The photon map of the current pass."""
+
     def __init__(self, traced: TraceScene) -> None:
         self._traced, view = traced, traced.inputs.view
         self.uniforms: dict[str, Any] = {}

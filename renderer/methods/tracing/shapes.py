@@ -1,4 +1,4 @@
-"""Each distinct mesh once: its hierarchy, its triangles and its vertices."""
+"""Each distinct mesh once: its BVH, its triangles and its vertices."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -26,6 +26,8 @@ class Piece(NamedTuple):
 
 
 class Tree(NamedTuple):
+    """The BVH of one piece, with its triangles."""
+
     nodes: Array
     root: int
     depth: int
@@ -64,6 +66,8 @@ class PackedShape(NamedTuple):
 
 
 class Shapes:
+    """The tables of a traced scene's meshes, on the GPU."""
+
     def __init__(
         self,
         gl: moderngl.Context,

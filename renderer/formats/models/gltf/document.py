@@ -35,6 +35,8 @@ _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
 
 class Document:
+    """A glTF file's JSON and buffers."""
+
     def __init__(self, file: ModelFile) -> None:
         self.file = file
         data = file.read()

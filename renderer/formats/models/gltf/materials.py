@@ -19,7 +19,7 @@ _NEAREST = 9728
 
 
 class MaterialReader:
-    """Reads each material and image once, when a primitive first uses it."""
+    """The reader of a file's materials and images: each once, when a primitive first uses it."""
 
     def __init__(self, document: Document) -> None:
         self.materials: dict[str, Material] = {}

@@ -22,6 +22,8 @@ _POINTS, _LINES, _LINE_LOOP, _LINE_STRIP, _TRIANGLES, _STRIP, _FAN = range(7)
 
 
 class PrimitiveReader:
+    """The reader of a file's mesh primitives."""
+
     def __init__(self, document: Document, primitive: schema.Primitive, label: str) -> None:
         self._document = document
         self._file = document.file

@@ -25,15 +25,21 @@ def _json_name(name: str) -> str:
 
 
 class Record(DeferredModel):
+    """The base of glTF's objects, whose keys are in camel case."""
+
     model_config = ConfigDict(alias_generator=_json_name, frozen=True)
 
 
 class Buffer(Record):
+    """A run of bytes."""
+
     uri: str | None = None
     byte_length: Index
 
 
 class BufferView(Record):
+    """A part of a buffer."""
+
     buffer: Index
     byte_offset: Index = 0
     byte_length: Index
@@ -41,21 +47,29 @@ class BufferView(Record):
 
 
 class SparseValues(Record):
+    """The values of a sparse accessor."""
+
     buffer_view: Index
     byte_offset: Index = 0
 
 
 class SparseIndices(SparseValues):
+    """The places of those values."""
+
     component_type: Literal[5121, 5123, 5125]
 
 
 class Sparse(Record):
+    """The values that replace some of an accessor's."""
+
     count: Index
     indices: SparseIndices
     values: SparseValues
 
 
 class Accessor(Record):
+    """A typed array in a buffer view."""
+
     buffer_view: Index | None = None
     byte_offset: Index = 0
     component_type: ComponentType
@@ -66,15 +80,21 @@ class Accessor(Record):
 
 
 class Draco(Record):
+    """KHR_draco_mesh_compression."""
+
     buffer_view: Index
     attributes: dict[str, Index]
 
 
 class PrimitiveExtensions(Record):
+    """A primitive's extensions."""
+
     khr_draco_mesh_compression: Draco | None = None
 
 
 class Primitive(Record):
+    """The geometry of one draw."""
+
     attributes: dict[str, Index]
     indices: Index | None = None
     material: int | None = None
@@ -84,35 +104,49 @@ class Primitive(Record):
 
 
 class Mesh(Record):
+    """A list of primitives."""
+
     primitives: tuple[Primitive, ...] = ()
     weights: tuple[Real, ...] = ()
 
 
 class Image(Record):
+    """An image, in a file or a buffer view."""
+
     uri: str | None = None
     buffer_view: Index | None = None
 
 
 class Sampler(Record):
+    """A texture's filters and wrap modes."""
+
     mag_filter: int = 9729
     wrap_s: int = 10497
     wrap_t: int = 10497
 
 
 class ImageSource(Record):
+    """An extension's choice of image."""
+
     source: Index | None = None
 
 
 class TextureExtensions(Record):
+    """A texture's extensions."""
+
     ext_texture_webp: ImageSource | None = None
 
 
 class Texture(ImageSource):
+    """An image with a sampler."""
+
     sampler: Index | None = None
     extensions: TextureExtensions | None = None
 
 
 class TextureTransform(Record):
+    """KHR_texture_transform."""
+
     offset: tuple[Real, Real] = (0, 0)
     rotation: Annotated[float, Field(ge=-1e6, le=1e6)] = 0
     scale: tuple[Real, Real] = (1, 1)
@@ -120,10 +154,14 @@ class TextureTransform(Record):
 
 
 class TextureUseExtensions(Record):
+    """The extensions of a use of a texture."""
+
     khr_texture_transform: TextureTransform | None = None
 
 
 class TextureUse(Record):
+    """A material's reference to a texture."""
+
     index: int
     tex_coord: UvSet = 0
     scale: Real = 1
@@ -132,6 +170,8 @@ class TextureUse(Record):
 
 
 class MetallicRoughness(Record):
+    """The core material's values."""
+
     base_color_factor: Rgba = (1, 1, 1, 1)
     base_color_texture: TextureUse | None = None
     metallic_factor: Amount = 1
@@ -140,6 +180,8 @@ class MetallicRoughness(Record):
 
 
 class SpecularGlossiness(Record):
+    """KHR_materials_pbrSpecularGlossiness."""
+
     diffuse_factor: Rgba = (1, 1, 1, 1)
     diffuse_texture: TextureUse | None = None
     specular_factor: Rgb = (1, 1, 1)
@@ -148,10 +190,14 @@ class SpecularGlossiness(Record):
 
 
 class EmissiveStrength(Record):
+    """KHR_materials_emissive_strength."""
+
     emissive_strength: Amount = 1
 
 
 class MaterialExtensions(Record):
+    """A material's extensions."""
+
     khr_materials_unlit: dict[str, object] | None = None
     khr_materials_emissive_strength: EmissiveStrength | None = None
     specular_glossiness: SpecularGlossiness | None = Field(
@@ -160,6 +206,8 @@ class MaterialExtensions(Record):
 
 
 class Material(Record):
+    """A material."""
+
     name: str | None = None
     pbr_metallic_roughness: MetallicRoughness = Field(default_factory=MetallicRoughness)
     normal_texture: TextureUse | None = None
@@ -173,21 +221,29 @@ class Material(Record):
 
 
 class Lens(Record):
+    """A perspective or an orthographic projection."""
+
     yfov: Real | None = None
     ymag: Real | None = None
 
 
 class Camera(Record):
+    """A camera."""
+
     perspective: Lens | None = None
     orthographic: Lens | None = None
 
 
 class Spot(Record):
+    """A spot light's cone."""
+
     inner_cone_angle: Amount = 0
     outer_cone_angle: Amount = 0.7853981633974483
 
 
 class Light(Record):
+    """A light of KHR_lights_punctual."""
+
     type: Literal["directional", "point", "spot"]
     color: Rgb = (1, 1, 1)
     intensity: Amount = 1
@@ -195,23 +251,33 @@ class Light(Record):
 
 
 class Lights(Record):
+    """The file's lights."""
+
     lights: tuple[Light, ...] = ()
 
 
 class LightUse(Record):
+    """A node's reference to a light."""
+
     light: Index
 
 
 class Instancing(Record):
+    """EXT_mesh_gpu_instancing."""
+
     attributes: dict[str, Index]
 
 
 class NodeExtensions(Record):
+    """A node's extensions."""
+
     khr_lights_punctual: LightUse | None = None
     ext_mesh_gpu_instancing: Instancing | None = None
 
 
 class Node(Record):
+    """A node of the scene's tree."""
+
     children: tuple[Index, ...] = ()
     matrix: Annotated[tuple[Real, ...], Field(min_length=16, max_length=16)] | None = None
     translation: Triple = (0, 0, 0)
@@ -225,19 +291,27 @@ class Node(Record):
 
 
 class Skin(Record):
+    """The joints that bend a mesh."""
+
     joints: Annotated[tuple[Index, ...], Field(min_length=1)]
     inverse_bind_matrices: Index | None = None
 
 
 class Scene(Record):
+    """A list of root nodes."""
+
     nodes: tuple[Index, ...] = ()
 
 
 class RootExtensions(Record):
+    """The file's extensions."""
+
     khr_lights_punctual: Lights = Field(default_factory=Lights)
 
 
 class Root(Record):
+    """The whole JSON document."""
+
     extensions_used: tuple[str, ...] = ()
     extensions_required: tuple[str, ...] = ()
     scene: Index = 0
