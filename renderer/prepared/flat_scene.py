@@ -19,7 +19,7 @@ from renderer.prepared.meshes import model_of, subdivided, surface_of
 from renderer.scene.edits import Watch
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, Part
-from renderer.scene.objects import Axis, Object
+from renderer.scene.objects import Object
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Shading
 
@@ -65,7 +65,7 @@ class _Placement(NamedTuple):
     node: int
     material: int
     scale: Vec3
-    up: Axis
+    up: str
 
 
 @dataclass(eq=False)
@@ -138,6 +138,7 @@ def flatten(
             continue
         model, scale = model_of(node, exact_normals=look.normals == "auto")
         models.append(model)
+        up = node.up if "up" in node.__pydantic_fields_set__ else model.up
         for coarse in model.parts:
             part = subdivided(coarse, look.subdivide, look.normals, look.crease_angle)
             surface = surface_of(part, look.normals, look.crease_angle)
@@ -152,7 +153,7 @@ def flatten(
                     key = materials.resolved[number].key
                     if key.sides != "back" or kind == TRIANGLE:
                         group = groups.setdefault((part, surface, (slot, kind), key), [])
-                        group.append(_Placement(len(nodes) - 1, number, scale, node.up))
+                        group.append(_Placement(len(nodes) - 1, number, scale, up))
 
     counts = [len(placed) * len(part.model_from_mesh) for (part, *_), placed in groups.items()]
     limits.require(sum(counts), limits.INSTANCES, "instances")

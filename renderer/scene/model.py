@@ -34,6 +34,8 @@ class Model:
     path: Path | None = None
     studio: Mapping[str, Any] = field(default_factory=dict)
     """The file's own `camera` and `lights`, as scene keys. They apply when it is opened alone."""
+    up: str = "y"
+    """The axis that the file says is up. An object's own `up` beats it."""
     original: "Model | None" = None
     """For a copy whose materials may be edited, the model as it was read."""
 

@@ -158,6 +158,7 @@ class Object(Record):
     _topic = "objects"
     _topics_by_key = _POSE_TOPICS
     _nested: ClassVar = {"material": Material}
+    _presence_matters = ("up",)
 
     name: str | None = key(None, "A name for messages and for --set.")
     shape: Annotated[Shape | None, KEYWORD] = key(None, "A built-in shape.")
@@ -175,7 +176,9 @@ class Object(Record):
     points: Points = key(None, "A polygon's corners, counter-clockwise from the front.")
     profile: Profile = key(None, "The [radius, y] pairs that a lathe turns about the y axis.")
 
-    up: Annotated[Axis, KEYWORD] = key("y", "The mesh's or shape's own axis that is turned to +y.")
+    up: Annotated[Axis, KEYWORD] = key(
+        "y", "The mesh's or shape's own axis that is turned to +y. Left out, a file's own applies."
+    )
     scale: Scale = key(UNSCALED, "Applied after up.")
     rotation: Rotation = key(
         (0.0, 0.0, 0.0), "Degrees about the fixed x, then y, then z; or {axis, angle}."
