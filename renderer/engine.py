@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, Self, Unpack
 
 from renderer.arrays import Array
@@ -14,6 +15,7 @@ from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
 from renderer.methods.progressive import ProgressiveRender, start_progressive
 from renderer.methods.raster import method as raster
+from renderer.pitfalls import Pitfalls
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.camera import Camera
 from renderer.scene.meshes import Mesh, is_trimesh
@@ -68,11 +70,14 @@ class Renderer:
     def __init__(self, backend: Backend = "auto", device: int | None = None) -> None:
         self._device = Device.open(backend, device)
         self._diagnosis = Diagnosis()
+        self._pitfalls = Pitfalls()
 
     @classmethod
     def _using(cls, device: Device) -> Self:
         renderer = cls.__new__(cls)
-        renderer._device, renderer._diagnosis = device, Diagnosis()
+        renderer._device = device
+        renderer._diagnosis = Diagnosis()
+        renderer._pitfalls = Pitfalls()
         return renderer
 
     @property
@@ -120,8 +125,19 @@ class Renderer:
             else:
                 arrays = raster.render(self._device, inputs, outputs)
                 complaint = self._diagnosis.complaint(scene, inputs, arrays, self._raster_color)
-        if complaint:
-            warn(complaint)
+
+            def linear() -> Array:
+                draw = (
+                    progressive.arrays
+                    if progressive
+                    else partial(raster.render, self._device, inputs)
+                )
+                return draw(("linear",))["linear"]
+
+            pitfalls = list(self._pitfalls.warnings(inputs, arrays.get("color"), linear))
+        # A pitfall is the likelier cause, and comes with a way out.
+        for message in pitfalls or filter(None, [complaint]):
+            warn(message)
         return Frame(arrays, inputs.view)
 
     def _raster_color(self, inputs: FrameInputs) -> Array:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from renderer.arrays import Array, label_rows, normalized, run_starts, scrambled
+from renderer.arrays import Array, label_rows, normalized, run_starts
 from renderer.geometry.triangulate import triangulate
 
 POINT, LINE, TRIANGLE = 1, 2, 3
@@ -103,13 +103,6 @@ class PolyMesh:
     def welded_corners(self) -> Array:
         nothing_to_weld = self.welded[-1] == len(self.positions) - 1
         return self.corners if nothing_to_weld else self.welded.take(self.corners)
-
-    @cached_property
-    def has_doubled_faces(self) -> bool:
-        """Whether two faces have the same corners, as where an exporter gave each side its own."""
-        tags = scrambled(self.welded).take(self.corners)
-        sums = np.sort(np.add.reduceat(tags, self.face_starts)[self.face_sizes >= TRIANGLE])
-        return bool((sums[1:] == sums[:-1]).any())
 
     @cached_property
     def only_triangles(self) -> bool:

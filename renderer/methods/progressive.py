@@ -64,7 +64,7 @@ def _omissions(inputs: FrameInputs) -> Iterator[str]:
         return
     if not all(has_faces):
         yield f"{method} leaves out points and lines"
-    backs = (b for b in batches if b.key.sides == "back" and not b.surface.mesh.has_doubled_faces)
+    backs = (b for b in batches if b.key.sides == "back")
     materials = (flat.materials[n] for b in backs for n in set(flat.instance_materials[b.rows]))
     if method != "raytrace" and any(any(material.emission) for material in materials):
         yield f"under {method} only a front emits: a back material's emission is left out"

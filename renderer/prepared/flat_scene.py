@@ -16,6 +16,7 @@ from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation, upright_from_world
 from renderer.prepared.materials import DrawKey, ResolvedMaterial, resolve_material
 from renderer.prepared.meshes import model_of, subdivided, surface_of
+from renderer.prepared.twins import with_twins_apart
 from renderer.scene.edits import Watch
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, Part
@@ -52,7 +53,8 @@ class MaterialUse(NamedTuple):
     given: Material | str
     shading: Shading | None
     """The objects' own."""
-    has_doubled_faces: bool
+    has_twin: bool
+    """The faces are stored once for each side."""
 
 
 class Lineage:
@@ -105,15 +107,6 @@ class FlatScene:
     def has_media(self) -> bool:
         return any(material.medium for material in self.materials)
 
-    @cached_property
-    def back_nodes(self) -> dict[tuple[Surface, tuple[int, int]], list[int]]:
-        """For a surface's part, the nodes whose back faces are a draw of their own."""
-        found: dict[tuple[Surface, tuple[int, int]], list[int]] = {}
-        for surface, part, key, rows, _ in self.batches:
-            if key.sides == "back":
-                found.setdefault((surface, part), []).extend(self.instance_nodes[rows].tolist())
-        return found
-
     def object_indices(self) -> Array:
         """For each instance, the index of its outermost object in `scene.objects`."""
         return np.asarray((np.cumsum(self.parents < 0) - 1)[self.instance_nodes])
@@ -139,13 +132,16 @@ def flatten(
         model, scale = model_of(node, exact_normals=look.normals == "auto")
         models.append(model)
         up = node.up if "up" in node.__pydantic_fields_set__ else model.up
-        for coarse in model.parts:
-            part = subdivided(coarse, look.subdivide, look.normals, look.crease_angle)
+        parts = [
+            subdivided(part, look.subdivide, look.normals, look.crease_angle)
+            for part in model.parts
+        ]
+        for part, first_twinned_slot in with_twins_apart(parts):
             surface = surface_of(part, look.normals, look.crease_angle)
             for slot, kind in part.mesh.parts:
                 given = _material_of(node, look, model, part, slot)
                 try:
-                    numbers = materials.add(given, look.shading, part.mesh.has_doubled_faces)
+                    numbers = materials.add(given, look.shading, slot >= first_twinned_slot)
                 except SceneError as error:
                     name = node.name or f"objects[{parents.count(-1) - 1}]"
                     raise SceneError(f"{name}: {error}") from None
@@ -267,22 +263,26 @@ class _Materials:
         watch.add(scene)
         watch.add(scene.materials)
 
-    def add(self, given: Material | str, shading: Shading | None, has_doubled_faces: bool) -> range:
+    def add(self, given: Material | str, shading: Shading | None, has_twin: bool) -> range:
         """The number of each draw's material: two where the back is a draw of its own."""
-        identity = given if isinstance(given, str) else id(given), shading, has_doubled_faces
+        identity = given if isinstance(given, str) else id(given), shading, has_twin
         if identity not in self._numbers:
             first = len(self.resolved)
             front = look_up(given, self._defined)
-            if front.sides == "both" and (front.back or has_doubled_faces):
-                self._resolve(front, shading, "front")
-                self._resolve(look_up(front.back or front, self._defined), shading, "back")
+            if front.back and not has_twin:
+                self._resolve(front, shading, "front", has_twin=True)
+                self._resolve(look_up(front.back, self._defined), shading, "back", has_twin=True)
             else:
-                self._resolve(front, shading, front.sides)
+                self._resolve(front, shading, front.sides, has_twin)
             self._numbers[identity] = range(first, len(self.resolved))
-            self.uses.append(MaterialUse(given, shading, has_doubled_faces))
+            self.uses.append(MaterialUse(given, shading, has_twin))
         return self._numbers[identity]
 
-    def _resolve(self, material: Material, shading: Shading | None, sides: str) -> None:
+    def _resolve(
+        self, material: Material, shading: Shading | None, sides: str, has_twin: bool
+    ) -> None:
         material._watch_with(self._watch)
         resolved = resolve_material(material)
-        self.resolved.append(resolved.with_key(shading=material.shading or shading, sides=sides))
+        self.resolved.append(
+            resolved.with_key(shading=material.shading or shading, sides=sides, has_twin=has_twin)
+        )

@@ -20,7 +20,9 @@ class DrawKey(NamedTuple):
 
     shading: Shading | None
     sides: Sides | Literal["back"]
-    """Back materials and doubled faces take two draws: as `front`, and as `back`."""
+    """A material with a `back` takes two draws: as `front`, and as `back`."""
+    has_twin: bool
+    """Another draw or face shows its other side, so no ray at all sees that side of it."""
     reflection: str | None
     suits_ggx: bool
     """It uses ggx unless the user chooses a model."""
@@ -29,6 +31,13 @@ class DrawKey(NamedTuple):
     maps: Maps
     texture_mode: TextureMode
     alpha_mode: AlphaMode
+
+    @property
+    def hidden_side(self) -> Literal["front", "back"] | None:
+        """The side that the camera does not see."""
+        if self.sides == "back":
+            return "front"
+        return "back" if self.sides == "front" or self.has_twin else None
 
 
 class ResolvedMaterial(NamedTuple):
@@ -86,6 +95,7 @@ def resolve_material(material: Material) -> ResolvedMaterial:
     key = DrawKey(
         shading=material.shading,
         sides=material.sides,
+        has_twin=False,
         reflection=material.reflection or ("measured" if material.measured else None),
         suits_ggx=bool(own.keys() & {"metallic", "roughness", "metallic_roughness_texture"}),
         is_anisotropic=roughness[0] != roughness[-1],

@@ -33,7 +33,7 @@ def pick(inputs: FrameInputs, column: float, row: float) -> list[Hit]:
         hit
         for hit in _crossings(inputs, origin, (ahead - origin) / view.scale)
         if view.near <= hit.depth <= view.far
-        if hit.batch.key.sides != ("back" if hit.is_front else "front")
+        if hit.batch.key.hidden_side != ("front" if hit.is_front else "back")
     ]
     # Of a face and its reversed twin, the one that faces the camera is drawn.
     return sorted(hits, key=lambda hit: hit.depth * (1 if hit.is_front else 1 + 1e-9))

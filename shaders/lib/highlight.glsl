@@ -8,9 +8,11 @@ Reflected classic(Material k, vec3 n, vec3 l, float S) {
     return Reflected(k.diffuse * max(n_dot_l, 0.0), k.specular * S);
 }
 
-// For the global methods, k_d + k_s must not exceed 1.
+// For the global methods, k_d + k_s must not exceed 1. One factor for all channels keeps the hue.
 vec3 capped_specular(Material k) {
-    return clamp(1.0 - k.diffuse, vec3(0.0), k.specular);
+    vec3 room = max(1.0 - k.diffuse, 0.0);
+    vec3 factors = mix(room / max(k.specular, 1e-20), vec3(1.0), lessThanEqual(k.specular, room));
+    return k.specular * -largest(-factors);
 }
 
 // The material whose highlight reflects at most k_s in all. `gain` normalises the lobe.

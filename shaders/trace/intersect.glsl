@@ -4,6 +4,9 @@
 
 const float FAR = 1e30;
 const int CAMERA_RAY = 0, BOUNCE_RAY = 2, SHADOW_RAY = 4;  // places in Instance.hidden
+// A bounce's kind may have one of these bits too.
+const int MIRRORED = 1;  // it comes from the camera by way of mirrors and glass alone
+const int SEES_RIG = 8;  // it leaves a material that the rig's environment is for
 const int NOTHING = 0x7fffffff;
 
 struct Ray {
@@ -29,16 +32,26 @@ mat3 ray_frame(vec3 direction) {
     return mat3(frame[0], frame[1], direction / dot(direction, direction));
 }
 
+// The two bits of Instance.hidden for this ray.
+int hidden_from(Ray ray, int hidden) {
+    return hidden >> (ray.kind & 6);
+}
+
+// A back counts as this share further off, so that it loses a tie with a face on its other side.
+const float TIE = 1.0 / 65536.0;
+
 // The vertices are in the ray's frame. Two triangles compare the same two products at their shared
 // edge, so no ray slips between them (Woop et al. 2013).
-bool meets_triangle(vec3 a, vec3 b, vec3 c, int hidden, float start, inout Hit hit) {
+// `travelled` is how far t = 0 is from the eye.
+bool meets_triangle(vec3 a, vec3 b, vec3 c, int hidden, float start, float travelled, inout Hit hit) {
     vec3 left = vec3(b.x * c.y, c.x * a.y, a.x * b.y), right = vec3(b.y * c.x, c.y * a.x, a.y * b.x);
     bool front = all(lessThanEqual(left, right)), back = all(greaterThanEqual(left, right));
     vec3 areas = abs(left - right);
     vec3 weights = areas / max(areas.x + areas.y + areas.z, 1e-37);
     float t = dot(weights, vec3(a.z, b.z, c.z));
-    bool meets = front != back && (hidden & (front ? 1 : 2)) == 0 && t > start && t < hit.t;
-    if (meets) hit = Hit(t, hit.instance, hit.triangle, weights.yz);
+    float margin = front ? 0.0 : TIE * (travelled + t);
+    bool meets = front != back && (hidden & (front ? 1 : 2)) == 0 && t > start && t + margin < hit.t;
+    if (meets) hit = Hit(t + margin, hit.instance, hit.triangle, weights.yz);
     return meets;
 }
 
@@ -101,12 +114,13 @@ int mesh_stack[MESH_DEPTH];
 void meet_mesh(Instance instance, int number, Ray ray, bool any_will_do, inout Hit hit) {
     vec3 origin = vec4(ray.origin, 1.0) * instance.local_from_view;
     vec3 direction = vec4(ray.direction, 0.0) * instance.local_from_view;
-    int hidden = instance.hidden >> ray.kind, link = instance.root, top = 0;
+    int hidden = hidden_from(ray, instance.hidden), link = instance.root, top = 0;
     if (ANY_SPHERE != 0 && instance.shape == SPHERE) {
         if (meets_sphere(origin, direction, hidden, ray.start, hit)) hit.instance = number;
         link = NOTHING;
     }
     float skipped = approach(origin, direction), start = ray.start - skipped;
+    float travelled = length(ray.origin) + skipped;
     origin += skipped * direction;
     GridRay grid_ray = on_grid(origin, direction);
     mat3 frame = ray_frame(direction);
@@ -121,7 +135,7 @@ void meet_mesh(Instance instance, int number, Ray ray, bool any_will_do, inout H
         } else {
             vec3 a = uintBitsToFloat(first.xyz), b = uintBitsToFloat(second.xyz);
             vec3 c = floats_at(shapes, address + 2).xyz;
-            if (meets_triangle((a - origin) * frame, (b - origin) * frame, (c - origin) * frame, hidden, start, found)) {
+            if (meets_triangle((a - origin) * frame, (b - origin) * frame, (c - origin) * frame, hidden, start, travelled, found)) {
                 found.triangle = address;
                 if (any_will_do) top = 0;
             }
@@ -171,12 +185,13 @@ layout(std140) uniform List {
 
 void meet_list(Ray ray, inout Hit hit) {
     mat3 frame = ray_frame(ray.direction);
+    float travelled = length(ray.origin);
     for (int i = 0; i < LISTED_TRIANGLES; ++i) {
         mat3x4 corners = listed[i].rows;
         ivec4 links = listed[i].links;
         vec3 a = (corners[0].xyz - ray.origin) * frame, b = (corners[1].xyz - ray.origin) * frame;
         vec3 c = (corners[2].xyz - ray.origin) * frame;
-        if (meets_triangle(a, b, c, links.z >> ray.kind, ray.start, hit)) {
+        if (meets_triangle(a, b, c, hidden_from(ray, links.z), ray.start, travelled, hit)) {
             hit = Hit(hit.t, links.x, links.y, hit.weights);
         }
     }
@@ -184,7 +199,7 @@ void meet_list(Ray ray, inout Hit hit) {
         vec3 origin = vec4(ray.origin, 1.0) * listed[i].rows;
         vec3 direction = vec4(ray.direction, 0.0) * listed[i].rows;
         ivec4 links = listed[i].links;
-        if (meets_sphere(origin, direction, links.z >> ray.kind, ray.start, hit)) hit.instance = links.x;
+        if (meets_sphere(origin, direction, hidden_from(ray, links.z), ray.start, hit)) hit.instance = links.x;
     }
     work += 1 + (LISTED_TRIANGLES + LISTED_SPHERES) / 4;
 }

@@ -30,6 +30,7 @@ bool advance(inout Path path) {
     path.sum.rgb += path.weight * met_on_the_way(path, hit);
     if (hit.instance == NOTHING) {
         if (path.ray.kind == CAMERA_RAY && SHOWS_SKY == 0) path.sum += background_share(path.weight);
+        if ((path.ray.kind & MIRRORED) != 0 && !sees_sky(path.ray)) path.sum.rgb += path.weight * background;
         return false;
     }
     Surface s = facing(surface_at(path.ray, hit), -path.ray.direction);

@@ -12,6 +12,13 @@ float power_heuristic(float density, float other) {
     return density == 0.0 ? 1.0 : 1.0 / (1.0 + ratio * ratio);
 }
 
+// The rig's environment lights only the materials that it is for, though it may be the background.
+bool sees_sky(Ray ray) {
+    if (ENVIRONMENT == 0) return false;
+    if (ray.kind == CAMERA_RAY) return SHOWS_SKY != 0;
+    return USES_RIG == 0 || (ray.kind & SEES_RIG) != 0 || (SHOWS_SKY != 0 && (ray.kind & MIRRORED) != 0);
+}
+
 // The radiance of the area lights along the ray, and of the environment if it leaves the scene.
 vec3 met_on_the_way(Path path, Hit hit) {
     bool is_outside = hit.instance == NOTHING;
@@ -29,7 +36,7 @@ vec3 met_on_the_way(Path path, Hit hit) {
         if (t < FAR) radiance += share * mix(light.specular, light.diffuse, last.rgb);
     }
 #endif
-    if (ENVIRONMENT != 0 && is_outside && (ray.kind != CAMERA_RAY || SHOWS_SKY != 0)) {
+    if (is_outside && sees_sky(ray)) {
         vec3 color = mix(environment_specular, environment_diffuse, last.rgb);
         radiance += power_heuristic(last.w, sky_density(ray.direction)) * color * sky(ray.direction);
     }
@@ -47,6 +54,10 @@ vec3 direct_light(Surface s, vec3 v, uvec2 bits, int medium) {
     Incident incident = any_incident(s.position, bits);
     Reflected reflected = physical_reflection(s.k, s.n, incident.l, v);
     vec3 light = reflected.diffuse * incident.diffuse + reflected.specular * incident.specular;
+    // Of the rig's lights, only its environment is drawn with a density.
+    if (USES_RIG != 0 && incident.density > 0.0 && incident.distance == FAR && !s.sees_rig_environment) {
+        light = vec3(0.0);
+    }
     if (largest(light) <= 0.0) return vec3(0.0);
     vec3 origin = offset_origin(s, s.k.through > 0.0 && dot(s.plane_normal, incident.l) < 0.0);
     float share = power_heuristic(incident.density, brdf_pdf(s.k, s.n, incident.l, v));
@@ -62,6 +73,7 @@ void scatter(inout Path path, Surface s) {
     path.weight *= density > 0.0 ? both / (PI * density) : vec3(0.0);
     path.own = floatBitsToUint(vec4(reflected.diffuse / max(both, 1e-30), density));
     path.ray = leaving(s, l, s.k.through > 0.0 && dot(s.plane_normal, l) < 0.0);
+    if (USES_RIG != 0 && s.sees_rig_environment) path.ray.kind |= SEES_RIG;
 }
 
 void specular_bounce(inout Path path, Surface s, float u, bool carries_radiance) {
@@ -69,7 +81,9 @@ void specular_bounce(inout Path path, Surface s, float u, bool carries_radiance)
     bool refracts = u < ideal.transmittance;
     // Radiance crowds into a narrower cone in the denser medium.
     if (refracts && carries_radiance) path.weight *= ideal.eta * ideal.eta;
+    bool is_mirrored = path.ray.kind == CAMERA_RAY || (path.ray.kind & MIRRORED) != 0;
     path.ray = leaving(s, refracts ? ideal.refracted : ideal.reflected, refracts);
+    if (is_mirrored) path.ray.kind |= MIRRORED;
     path.own = uvec4(0u);
 }
 

@@ -135,9 +135,12 @@ class Radiosity:
         for patch_mesh, light, of_sides in zip(
             solution.patch_meshes, solution.lights, solution.reflectances, strict=True
         ):
-            material, sides = patch_mesh.kind.material, patch_mesh.kind.material.key.sides
+            material = patch_mesh.kind.material
+            key = material.key
             is_brighter = light[:, 1].sum() > light[:, 0].sum() and not any(material.emission)
-            is_back = sides == "back" or (sides == "both" and bool(is_brighter))
+            is_back = key.sides == "back" or (
+                key.sides == "both" and not key.has_twin and bool(is_brighter)
+            )
             reflectance = at_vertices(patch_mesh, of_sides, 0)[:, 0]
             if patch_mesh.kind.material.key.shading == "unlit":
                 reflectance = np.array(material.diffuse.working(space))
@@ -168,7 +171,7 @@ def _lit_sides(
         material = patch_mesh.kind.material
         assert patch_mesh.mesh.colors
         for number, side in enumerate(("front", "back")):
-            if material.key.sides not in (side, "both", "through"):
+            if side == material.key.hidden_side:
                 continue
             colors = patch_mesh.mesh.colors.values.copy()
             colors[:, :3] *= light[:, number]
@@ -186,5 +189,5 @@ def _lamp(light: Light, inputs: FrameInputs) -> tuple[PatchMaterial, PolyMesh]:
     )
     center = light.position + 1e-4 * inputs.posed.sphere[1] * np.array(light._axis())
     corners = center + np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]]) @ area_axes(light, inputs)
-    kind = PatchMaterial(material, False, False)
+    kind = PatchMaterial(material, casts_shadow=False)
     return kind, PolyMesh(corners, np.arange(4), np.array([4]))

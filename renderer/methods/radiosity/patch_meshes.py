@@ -34,8 +34,6 @@ class PatchMaterial(NamedTuple):
 
     material: ResolvedMaterial
     casts_shadow: bool
-    has_twin: bool
-    """Another patch mesh is its back."""
 
 
 @dataclass
@@ -59,15 +57,12 @@ def patch_meshes_of(inputs: FrameInputs) -> list[PatchMesh]:
     corners, owners = [], []
     for batch in batches:
         corners.append(_world_corners(posed, batch, space))
-        twins = set(flat.back_nodes.get((batch.surface, batch.part), ()))
         for row in posed.batching.order[batch.rows]:
             node, material = (
                 flat.instance_nodes[row],
                 flat.materials[flat.instance_materials[row]],
             )
-            kind = PatchMaterial(
-                _matte(material, batch, inputs), bool(flat.casts_shadow[node]), node in twins
-            )
+            kind = PatchMaterial(_matte(material, batch, inputs), bool(flat.casts_shadow[node]))
             owner = kinds.setdefault(kind, len(kinds)), row
             owners.append(np.tile(owner, (len(batch.surface.mesh.parts[batch.part]), 1)))
     center, radius = _detail(posed)
@@ -176,9 +171,4 @@ def posed_scene_from(parts: Sequence[tuple[PatchMaterial, PolyMesh]]) -> PosedSc
         half_sizes=np.array([(m.bounds[1] - m.center) / m.reach for m in meshes]),
         radii=np.array([m.local_radius for m in meshes]),
     )
-    flat.back_nodes = {
-        (batch.surface, batch.part): [batch.rows.start]
-        for batch, (kind, _) in zip(batches, parts, strict=True)
-        if kind.has_twin
-    }
     return PosedScene(flat, None)

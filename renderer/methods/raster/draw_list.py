@@ -37,6 +37,10 @@ class _Facing(NamedTuple):
     steps_back: float = 0
 
 
+_Facings = tuple[_Facing, ...]
+"""A draw is made once for each."""
+
+
 class _Draw(NamedTuple):
     """One instanced draw call, with all that it sets first."""
 
@@ -45,7 +49,7 @@ class _Draw(NamedTuple):
     mode: int
     first: int
     length: int
-    facings: tuple[_Facing, _Facing]
+    facings: tuple[_Facings, _Facings]
     """For a camera that may be inside the mesh, and for one that is not."""
     uniforms: tuple[Write, ...]
     textures: list[tuple[Bindable, int]]
@@ -100,7 +104,7 @@ class DrawList:
         batch: Batch,
         shaded: DrawShading,
         records: Array,
-        facings: tuple[_Facing, _Facing],
+        facings: tuple[_Facings, _Facings],
     ) -> _Draw:
         options = self._options
         defines = defines_for(batch, shaded, options, records)
@@ -131,15 +135,20 @@ class DrawList:
         mode, uniforms = _MODES[batch.part[1]], program.prepared_writes(values)
         return _Draw(program, array, mode, first, length, facings, uniforms, textures)
 
-    def _facings(self, batch: Batch, is_closed: bool) -> tuple[_Facing, _Facing]:
+    def _facings(self, batch: Batch, is_closed: bool) -> tuple[_Facings, _Facings]:
         # The picture is drawn upside down, which also turns the winding round.
-        facing, sides = _Facing(None, "ccw" if batch.mirrored else "cw"), batch.key.sides
-        if self._options.purpose != "shadow":
-            facing = facing._replace(culled={"front": "back", "back": "front"}.get(sides))
-        if sides == "back" and batch.surface.mesh.has_doubled_faces:
-            facing = facing._replace(steps_back=1 / 32)
-        is_solid = is_closed and facing.culled is None and batch.surface.is_solid
-        return facing, facing._replace(culled="back") if is_solid else facing
+        both = _Facing(None, "ccw" if batch.mirrored else "cw")
+        is_opaque = batch.key.alpha_mode != "blend"
+        fronts = both._replace(culled="back")
+        # Backs step away by a hair, so that they lose every tie: with a face on their other side,
+        # and with their own neighbours along a silhouette.
+        backs = both._replace(culled="front", steps_back=is_opaque / 16)
+        if self._options.purpose != "shadow" and (hidden := batch.key.hidden_side):
+            shown = (fronts,) if hidden == "back" else (backs,)
+            return shown, shown
+        is_split = is_opaque and batch.part[1] == TRIANGLE and self._options.purpose != "shadow"
+        shown_inside = (fronts, backs) if is_split else (both,)
+        return shown_inside, (fronts,) if is_closed and batch.surface.is_solid else shown_inside
 
     def set(self, **uniforms: object) -> None:
         """In all its programs."""
@@ -158,12 +167,17 @@ class DrawList:
         self, *, translucent: bool = False, steps_back: int = 0, nudges: Nudges = IN_PLACE
     ) -> None:
         """`steps_back` moves surfaces away by a hair, so that lines on them show."""
-        draws, facing, uniforms = self._draws[translucent], None, None
-        for number, instances, is_clear in self._visible:
-            if (draw := draws.get(number)) is None:
-                continue
-            if draw.facings[is_clear] != facing:
-                self._face(facing := draw.facings[is_clear], steps_back, translucent)
+        draws, last_facing, uniforms = self._draws[translucent], None, None
+        # All first passes come before any second one, which saves changes of state.
+        calls = [
+            (draw, draw.facings[is_clear], instances)
+            for number, instances, is_clear in self._visible
+            if (draw := draws.get(number))
+        ]
+        calls += [(draw, facings[1:], count) for draw, facings, count in calls if len(facings) > 1]
+        for draw, facings, instances in calls:
+            if facings[0] != last_facing:
+                self._face(last_facing := facings[0], steps_back, translucent)
             if draw.uniforms != uniforms:
                 for write, data in (uniforms := draw.uniforms):
                     write(data)

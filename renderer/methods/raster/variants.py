@@ -62,7 +62,7 @@ def defines_for(
         "OWN_SAMPLERS": textures.OWN_SAMPLERS,
         "ANY_HIGH_EXPONENT": shared["ANY_HIGH_EXPONENT"] or own["ANY_HIGH_EXPONENT"],
         "ENVIRONMENT": shared["ENVIRONMENT"] or shaded.sees_rig_environment,
-        "TWO_SIDED": key.sides in ("both", "back") and kind == TRIANGLE,
+        "TWO_SIDED": key.sides != "through" and key.hidden_side != "back" and kind == TRIANGLE,
         "LIT_THROUGH": key.sides == "through",
         "UV_SETS": max((1 + sampling.uv_set for sampling in maps.values()), default=0),
         "TEXTURE_MODULATES": "texture" in maps and key.texture_mode == "modulate",

@@ -110,11 +110,9 @@ def _is_sphere(flat: FlatScene, batch: Batch) -> bool:
 
 
 def _hidden_sides(flat: FlatScene, batch: Batch) -> Array:
-    """`sides: front` hides a back only from the camera, unless another batch draws it."""
-    nodes, hidden = flat.instance_nodes[batch.rows], np.zeros(1, int)
-    if batch.key.sides == "back":
-        hidden += _FRONTS
-    elif batch.key.sides == "front":
-        twins = flat.back_nodes.get((batch.surface, batch.part), ())
-        hidden = np.where(np.isin(nodes, twins), _BACKS, _BACKS & _FROM_CAMERA)
+    """`sides: front` hides a back only from the camera, unless a twin shows it."""
+    nodes, key = flat.instance_nodes[batch.rows], batch.key
+    hidden = {"front": _FRONTS, "back": _BACKS, None: 0}[key.hidden_side]
+    if not key.has_twin:
+        hidden &= _FROM_CAMERA
     return np.asarray(hidden | np.where(flat.casts_shadow[nodes], 0, _FROM_LIGHTS))
