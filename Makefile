@@ -51,7 +51,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.dev
-	@sh tools/install_packages.sh libvulkan1 mesa-vulkan-drivers libglu1-mesa libxrender1
+	@sh tools/install_packages.sh libvulkan1 mesa-vulkan-drivers libglu1-mesa libxrender1 libllvm19
 	$(BIN)/python -m benchmarks
 
 docs: $(VENV)/.dev

@@ -7,17 +7,19 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 # pyrender pins an old PyOpenGL, so it has an environment to itself.
-_PACKAGES = {"pyrender": ["pyrender"], "others": ["vtk", "pygfx", "f3d", "numpy"]}
+_PACKAGES = {"pyrender": ["pyrender"], "others": ["vtk", "pygfx", "f3d", "moderngl", "numpy"]}
 
 
 @cache
 def python_with(package: str) -> str:
     group = next(name for name, packages in _PACKAGES.items() if package in packages)
     folder = ROOT / ".peers" / group
-    if not (folder / "ready").exists():
+    stamp = folder / "ready"
+    wanted = " ".join(_PACKAGES[group])
+    if not stamp.exists() or stamp.read_text() != wanted:
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
         subprocess.run([folder / "bin/pip", "install", "--quiet", *_PACKAGES[group]], check=True)
-        (folder / "ready").touch()
+        stamp.write_text(wanted)
     return str(folder / "bin/python")
 
 

@@ -4,9 +4,9 @@ import pickle
 import statistics
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,99 +14,140 @@ from benchmarks import workloads
 from benchmarks.chart import write_chart
 from benchmarks.environments import ROOT, python_with, version_of
 from benchmarks.timing import table
-from benchmarks.work import Workload
+from benchmarks.work import Array, Workload
 
-# For each: its module, and the package whose environment it runs in.
-CONTENDERS = {
-    "ours": ("ours", None),
-    "VTK": ("vtk_actors", "vtk"),
-    "VTK glyphs": ("vtk_glyphs", "vtk"),
-    "pyrender": ("with_pyrender", "pyrender"),
-    "pygfx": ("with_pygfx", "pygfx"),
-    "F3D": ("with_f3d", "f3d"),
-}
+PEERS = ("VTK", "pyrender", "pygfx", "F3D")
 TURNS = 15
 
 
-def entrants(load: Workload, samples: int) -> list[str]:
-    if load.shadows:
-        return ["ours", "pyrender"]
-    is_plain = len(load.meshes) == 1 and not load.moves
-    takes_part = {
-        "VTK glyphs": len(load.meshes) == 1 < len(load.offsets),
-        "pyrender": samples == 4,
-        "pygfx": is_plain,
-        "F3D": is_plain and samples == 1,
+class Contender(NamedTuple):
+    """One way to draw a workload with one library."""
+
+    library: str
+    module: str
+    is_merged: bool = False
+    """Whether it is handed all the objects as one mesh."""
+
+
+OURS = Contender("ours", "ours")
+VTK_ACTORS = Contender("VTK", "vtk_actors")
+PYRENDER_NODES = Contender("pyrender", "pyrender_nodes")
+Times = Mapping[Contender, float]
+
+
+def entrants(load: Workload, samples: int) -> list[Contender]:
+    """Ours, and every way in which a peer is set to draw this."""
+    has_one_mesh = len(load.meshes) == 1
+    has_many_objects = len(load.offsets) > 1
+    can_instance = has_one_mesh and has_many_objects
+    can_merge = has_many_objects and not load.moves
+    applies = {
+        VTK_ACTORS: True,
+        Contender("VTK", "vtk_glyphs"): can_instance,
+        Contender("VTK", "vtk_actors", is_merged=True): can_merge,
+        PYRENDER_NODES: True,
+        Contender("pyrender", "pyrender_instances"): can_instance,
+        Contender("pyrender", "pyrender_nodes", is_merged=True): can_merge,
+        Contender("pygfx", "with_pygfx"): has_one_mesh,
+        Contender("pygfx", "with_pygfx", is_merged=True): can_merge,
+        Contender("F3D", "with_f3d", is_merged=True): not load.moves,
     }
-    return [name for name in CONTENDERS if takes_part.get(name, True)]
+    takes_part = {
+        "VTK": not load.shadows,
+        "pyrender": samples == 4,
+        "pygfx": not load.shadows,
+        "F3D": samples == 1 and not load.shadows,
+    }
+    return [OURS, *(each for each in applies if applies[each] and takes_part[each.library])]
 
 
-def race(load: Workload, samples: int, names: list[str]) -> dict[str, float]:
-    """Median seconds a frame. The renderers take turns, and must cover the same pixels."""
+def check_picture(contender: Contender, brightness: Array, our_brightness: Array) -> None:
+    """Materials and encodings differ, but the same pixels must be covered, and lit alike."""
+    covered, we_cover = brightness > 0, our_brightness > 0
+    both = covered & we_cover
+    overlap = both.sum() / (covered | we_cover).sum()
+    assert overlap > 0.95, f"{contender} covers other pixels: the overlap is {overlap:.3f}"
+    correlation = np.corrcoef(brightness[both], our_brightness[both])[0, 1]
+    assert correlation > 0.8, f"{contender} is lit otherwise: the correlation is {correlation:.3f}"
+
+
+def race(load: Workload, samples: int) -> Times:
+    """Median seconds a frame. The renderers take turns, and must draw the same picture."""
 
     def send(process: Any, message: object) -> None:
         pickle.dump(message, process.stdin)
         process.stdin.flush()
 
     with ExitStack() as stack:
-        processes: dict[str, Any] = {}
-        for name in names:
-            module, package = CONTENDERS[name]
-            command = [
-                python_with(package) if package else sys.executable,
-                "-m",
-                "benchmarks.contenders",
-            ]
+        processes: dict[Contender, Any] = {}
+        for each in entrants(load, samples):
+            python = sys.executable if each == OURS else python_with(each.library.lower())
+            command = [python, "-m", "benchmarks.contenders"]
             pipe = subprocess.PIPE
-            processes[name] = stack.enter_context(
+            processes[each] = stack.enter_context(
                 subprocess.Popen(command, cwd=ROOT, stdin=pipe, stdout=pipe)
             )
-            stack.callback(processes[name].kill)
-            send(processes[name], (module, load, samples))
-        times: dict[str, list[float]] = {name: [] for name in names}
+            stack.callback(processes[each].kill)
+            send(processes[each], (each.module, load.merged() if each.is_merged else load, samples))
+        times: dict[Contender, list[float]] = {each: [] for each in processes}
         length = max(load.rounds // 8, 6)
         for turn in range(TURNS + 1):
-            masks = {}
-            for name, process in processes.items():
+            pictures = {}
+            for each, process in processes.items():
                 send(process, range(turn * length, (turn + 1) * length))
-                seconds, masks[name] = pickle.load(process.stdout)
-                times[name] += [seconds] if turn else []
-                overlap = (masks[name] & masks["ours"]).sum() / (masks[name] | masks["ours"]).sum()
-                assert overlap > 0.95, f"{name} covers other pixels: the overlap is {overlap:.3f}"
+                seconds, pictures[each] = pickle.load(process.stdout)
+                times[each] += [seconds] if turn else []
+                check_picture(each, pictures[each], pictures[OURS])
     # Each turn is set beside ours of the same round, so that a drift in the machine cancels.
-    ours = np.array(times["ours"])
-    return {name: float(np.median(ours) * np.median(each / ours)) for name, each in times.items()}
+    ours = np.array(times[OURS])
+    return {each: float(np.median(ours) * np.median(times[each] / ours)) for each in times}
+
+
+def fastest(times: Times) -> dict[str, float]:
+    """The seconds that each library takes in its best way."""
+    libraries = dict.fromkeys(each.library for each in times)
+    return {name: min(times[each] for each in times if each.library == name) for name in libraries}
+
+
+def ratio_rows(
+    results: Mapping[str, Times], samples: int, mean_of: list[str]
+) -> Iterator[list[object]]:
+    """A row for each workload, and one for the mean of those named."""
+    ratios = {}
+    for work, times in results.items():
+        best = fastest(times)
+        ratios[work] = {peer: seconds / best["ours"] for peer, seconds in best.items()}
+        yield [work, samples, f"{1000 * best['ours']:.1f}", *cells(ratios[work])]
+    means = {
+        peer: statistics.geometric_mean(ratios[work][peer] for work in mean_of)
+        for peer in ratios[mean_of[0]]
+    }
+    yield ["geometric mean of the four", samples, "", *cells(means)]
+
+
+def cells(ratios: Mapping[str, float]) -> list[str]:
+    return [f"{ratios[peer]:.2f}" if peer in ratios else "" for peer in PEERS]
+
+
+def separate_object_rows(results: Mapping[str, Times]) -> Iterator[list[str]]:
+    """The ratios with an actor or a node for each object, which is how we are given them."""
+    for work, times in results.items():
+        ways = (VTK_ACTORS, PYRENDER_NODES)
+        yield [work, *(f"{times[way] / times[OURS]:.2f}" if way in times else "" for way in ways)]
 
 
 def report() -> str:
-    standard, results = workloads.standard(), {}
-    for samples in (4, 1):
-        for name, load in (standard | (workloads.crowds() if samples == 4 else {})).items():
-            results[name, samples] = race(load, samples, entrants(load, samples))
-    peers = list(CONTENDERS)[1:]
-
-    def rows(samples: int) -> Iterator[list[object]]:
-        for name, times in ((name, times) for (name, n), times in results.items() if n == samples):
-            ratios = (
-                f"{times[peer] / times['ours']:.2f}" if peer in times else "" for peer in peers
-            )
-            yield [name, samples, f"{1000 * times['ours']:.1f}", *ratios]
-        four = [results[name, samples] for name in standard]
-        # VTK is judged by the better of its two ways.
-        best = [min(t["VTK"], t.get("VTK glyphs", np.inf)) / t["ours"] for t in four]
-        yield [
-            "geometric mean of the four",
-            samples,
-            "",
-            f"{statistics.geometric_mean(best):.2f}",
-            *[""] * 4,
+    standard, crowds = workloads.standard(), workloads.crowds()
+    smooth = {work: race(load, 4) for work, load in (standard | crowds).items()}
+    aliased = {work: race(load, 1) for work, load in standard.items()}
+    write_chart(ROOT / "docs/images/speed.svg", {work: fastest(smooth[work]) for work in standard})
+    rows = [*ratio_rows(smooth, 4, list(standard)), *ratio_rows(aliased, 1, list(standard))]
+    separate_rows = separate_object_rows({work: smooth[work] for work in ("many", *crowds)})
+    versions = ", ".join(f"{peer} {version_of(peer.lower())}" for peer in PEERS)
+    return "\n".join(
+        [
+            table(["work", "samples", "ours, ms", *PEERS], rows),
+            table(["as separate objects, 4 samples", "VTK", "pyrender"], separate_rows),
+            f"Versions: {versions}.\n",
         ]
-
-    write_chart(ROOT / "docs/images/speed.svg", {name: results[name, 4] for name in standard})
-    versions = ", ".join(
-        f"{each} {version_of(each)}" for each in ("vtk", "pyrender", "pygfx", "f3d")
-    )
-    return (
-        table(["work", "samples", "ours, ms", *peers], [*rows(4), *rows(1)])
-        + f"\nVersions: {versions}.\n"
     )

@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 import renderer
+from benchmarks import with_mitsuba
 from benchmarks.timing import interleaved, table
 from benchmarks.work import Array
 from renderer.geometry import shapes
@@ -20,6 +21,8 @@ from renderer.prepared.frame_inputs import frame_inputs
 from tests.support import oracle, rooms
 
 SIZE, SAMPLES = 256, 64
+ROUNDS = 5
+VARIANTS = ("llvm_ad_rgb", "scalar_rgb")
 
 
 def knobbly(triangles: int) -> tuple[Array, Array]:
@@ -49,23 +52,35 @@ def ours(gpu: renderer.Renderer, keys: dict[str, Any], samples: int) -> Callable
     return lambda seed: draw(seed=seed + 2).linear[..., :3]
 
 
-def race(gpu: renderer.Renderer, keys: dict[str, Any]) -> list[str]:
-    """The squared error of an unbiased picture is half that between two seeds."""
-    theirs = oracle.mi.load_dict(oracle.translated(keys))
-    runs: list[Callable[[int], Array]] = [ours(gpu, keys, SAMPLES)]
-    runs.append(partial(oracle.picture, theirs, SAMPLES))
-    seconds, errors = np.zeros(2), np.zeros(2)
-    runs[0](9)
-    pictures: list[list[Array]] = [[], []]
-    for seed in range(2):
-        for place, run in enumerate(runs):
-            start = time.perf_counter()
-            pictures[place].append(run(seed))
-            seconds[place] += time.perf_counter() - start
-    for place, (a, b) in enumerate(pictures):
-        errors[place] = ((a - b) ** 2 / (((a + b) / 2) ** 2 + 0.01)).mean()
-    rate, costs = 2 * SIZE**2 * SAMPLES / seconds / 1e6, seconds * errors
-    return [f"{n:.2f}" for n in (*rate, rate[0] / rate[1], costs[1] / costs[0])]
+def relative_variance(pictures: list[Array], mean: Array) -> float:
+    """The relative squared error of an unbiased picture, from its spread over seeds."""
+    return float((np.var(pictures, axis=0, ddof=1) / (mean**2 + 0.01)).mean())
+
+
+def race(gpu: renderer.Renderer, label: str, keys: dict[str, Any]) -> Iterator[list[str]]:
+    """A row for each of Mitsuba's variants. All take turns, and must agree on the picture."""
+    runs = {"ours": ours(gpu, keys, SAMPLES)}
+    runs |= {variant: with_mitsuba.prepare(keys, variant, SAMPLES) for variant in VARIANTS}
+    pictures: dict[str, list[Array]] = {name: [] for name in runs}
+
+    def keep(name: str, seed: int) -> None:
+        pictures[name].append(runs[name](seed))
+
+    seconds = interleaved({name: partial(keep, name) for name in runs}, ROUNDS)
+    means = {name: np.mean(each, axis=0) for name, each in pictures.items()}
+    shared_mean = np.mean(list(means.values()), axis=0)
+    costs = {name: seconds[name] * relative_variance(pictures[name], shared_mean) for name in runs}
+    rates = {name: SIZE**2 * SAMPLES / seconds[name] / 1e6 for name in runs}
+    for variant in VARIANTS:
+        bias = oracle.block_error(means["ours"], means[variant])
+        assert bias < 0.01, f"{variant} draws another picture of {label}: {bias:.1%} apart"
+        figures = (
+            rates["ours"],
+            rates[variant],
+            rates["ours"] / rates[variant],
+            costs[variant] / costs["ours"],
+        )
+        yield [label, f"`{variant}`", *(f"{figure:.2f}" for figure in figures)]
 
 
 def build_ratio() -> tuple[float, float]:
@@ -95,7 +110,7 @@ def global_methods(gpu: renderer.Renderer) -> str:
         return time.perf_counter() - start
 
     scene = renderer.Scene(**keys)
-    mitsuba = timed(partial(oracle.picture, oracle.translated(keys), 256))
+    mitsuba = interleaved({"Mitsuba": with_mitsuba.prepare(keys, VARIANTS[0], 256)}, 1)["Mitsuba"]
     rows = [
         [f"{method} at its defaults / Mitsuba's 256 samples", f"{seconds / mitsuba:.2f}"]
         for method in ("radiosity", "photon")
@@ -126,10 +141,10 @@ def global_methods(gpu: renderer.Renderer) -> str:
 def report() -> str:
     with renderer.Renderer() as gpu, tempfile.TemporaryDirectory() as folder:
         small, large = (mesh_scene(Path(folder), count) for count in (70_000, 700_000))
-        rows = [["box", *race(gpu, rooms.room(size=SIZE))], ["70,000 triangles", *race(gpu, small)]]
+        rows = [*race(gpu, "box", rooms.room(size=SIZE)), *race(gpu, "70,000 triangles", small)]
         times = interleaved({"small": ours(gpu, small, 16), "large": ours(gpu, large, 16)}, 3)
         others = global_methods(gpu)
-    header = ["scene", "ours, Msamples/s", "Mitsuba", "ours / Mitsuba", "the same at equal error"]
+    header = ["scene", "variant", "ours, Msamples/s", "Mitsuba", "ours / Mitsuba", "at equal error"]
     seconds, ratio = build_ratio()
     growth = times["large"] / times["small"]
     return table(header, rows) + (

@@ -1,7 +1,7 @@
 """What every renderer is asked to draw. The peers import this, so it needs only NumPy."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ Array = NDArray[Any]
 LIGHTS = ((4.0, 4.0, 4.0), (-4.0, 2.0, 3.0), (0.0, -3.0, -4.0))
 LIGHT_COLOR, AMBIENT = 0.5, 0.2
 COLOR, SPECULAR, SHININESS = (0.7, 0.3, 0.2), 0.5, 32
+ROUGHNESS = 0.35
+"""For the peers with microfacets: it gives a highlight of about the same width."""
 FOV, NEAR, FAR = 45.0, 0.5, 10.0
 
 
@@ -38,6 +40,20 @@ class Workload:
 
     def places(self, step: int) -> Array:
         return np.asarray(self.offsets * (1 + 0.05 * math.sin(step) * self.moves))
+
+    def merged(self) -> "Workload":
+        """The same picture from a single mesh, for objects that stand still."""
+        assert not self.moves
+        vertices, normals, faces = [], [], []
+        first_vertex = 0
+        for number, offset in enumerate(self.offsets):
+            mesh = self.meshes[self.mesh_of(number)]
+            vertices.append(mesh.vertices + offset)
+            normals.append(mesh.normals)
+            faces.append(mesh.faces + first_vertex)
+            first_vertex += len(mesh.vertices)
+        whole = Triangles(np.concatenate(vertices), np.concatenate(normals), np.concatenate(faces))
+        return replace(self, meshes=[whole], offsets=np.zeros((1, 3)))
 
 
 def eye(step: int) -> tuple[float, float, float]:

@@ -1,4 +1,7 @@
-"""Draws on request, so that the driver can let the renderers take turns."""
+"""Draws on request, so that the driver can let the renderers take turns.
+
+Each answer is the seconds a frame took, and the last picture's brightest channel.
+"""
 
 import os
 import pickle
@@ -15,6 +18,6 @@ while steps := pickle.load(sys.stdin.buffer):
     for picture in frames(steps):
         last = picture
     seconds = (time.perf_counter() - start) / len(steps)
-    pickle.dump((seconds, last[..., :3].max(axis=2) > 0), answers)
+    pickle.dump((seconds, last[..., :3].max(axis=2)), answers)
     answers.flush()
 os._exit(0)  # Some of the peers crash while Python tears them down.

@@ -31,7 +31,6 @@ def actor_of(mapper: Any) -> Any:
     actor = vtk.vtkActor(mapper=mapper)
     paint = actor.GetProperty()
     paint.SetColor(work.COLOR)
-    paint.SetSpecularColor(1, 1, 1)
     paint.SetAmbient(work.AMBIENT)
     paint.SetSpecular(work.SPECULAR)
     paint.SetSpecularPower(work.SHININESS)
@@ -46,6 +45,8 @@ def frames_of(load: Workload, samples: int, actors: list[Any], move: Mover) -> F
     window.SetOffScreenRendering(True)
     window.SetSize(width, height)
     window.SetMultiSamples(samples if samples > 1 else 0)
+    # Reading the back buffer spares a copy, and resolves the samples in the driver's fast way.
+    window.SwapBuffersOff()
     window.AddRenderer(scene)
     for actor in actors:
         scene.AddActor(actor)
@@ -67,7 +68,7 @@ def frames_of(load: Workload, samples: int, actors: list[Any], move: Mover) -> F
             camera.SetPosition(work.eye(step))
             window.Render()
             pixels = vtk.vtkUnsignedCharArray()
-            window.GetRGBACharPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
+            window.GetRGBACharPixelData(0, 0, width - 1, height - 1, 0, pixels, 0)
             yield np.reshape(numpy_support.vtk_to_numpy(pixels), (height, width, 4))[::-1]
 
     return frames

@@ -16,17 +16,36 @@ def prepare(load: Workload, samples: int) -> Frames:
         dim=2,
         size=(*load.size, 1),
         format=wgpu.TextureFormat.rgba8unorm_srgb,
+        colorspace="tex-srgb",
         usage=wgpu.TextureUsage.COPY_SRC,
     )
-    gpu = pygfx.WgpuRenderer(target, pixel_ratio=samples**0.5, ppaa="none", pixel_filter="linear")
-    paint = pygfx.MeshPhongMaterial(color=work.COLOR, shininess=work.SHININESS, side="front")
+    gpu = pygfx.WgpuRenderer(
+        target,
+        pixel_ratio=samples**0.5,
+        pixel_filter="linear" if samples > 1 else "nearest",
+        ppaa="none",
+        sort_objects=False,
+        enable_events=False,
+    )
+    # The default alpha mode blends every fragment.
+    paint = pygfx.MeshPhongMaterial(
+        color=work.COLOR, shininess=work.SHININESS, side="front", alpha_mode="solid"
+    )
     vertices, normals, faces = load.meshes[0]
     shape = pygfx.Geometry(
         positions=vertices.astype("f4"), normals=normals.astype("f4"), indices=faces.astype("i4")
     )
-    mesh = pygfx.InstancedMesh(shape, paint, len(load.offsets))
-    for number, place in enumerate(load.offsets):
-        mesh.set_matrix_at(number, np.column_stack([np.eye(4, 3), [*place, 1]]))
+
+    def move(places: Array) -> None:
+        mesh.instance_buffer.data["matrix"][:, 3, :3] = places
+        mesh.instance_buffer.update_full()
+
+    if len(load.offsets) > 1:
+        mesh = pygfx.InstancedMesh(shape, paint, len(load.offsets))
+        move(load.offsets)
+    else:
+        mesh = pygfx.Mesh(shape, paint)
+        mesh.local.position = load.offsets[0]
     scene = pygfx.Scene().add(mesh, pygfx.AmbientLight(intensity=work.AMBIENT))
     for place in work.LIGHTS:
         scene.add(light := pygfx.PointLight(intensity=1.5))
@@ -38,6 +57,8 @@ def prepare(load: Workload, samples: int) -> Frames:
 
     def frames(steps: range) -> Iterator[Array]:
         for step in steps:
+            if load.moves:
+                move(load.places(step))
             camera.local.position = work.eye(step)
             camera.look_at((0, 0, 0))
             gpu.render(scene, camera)
