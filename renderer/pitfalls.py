@@ -41,7 +41,9 @@ class Pitfalls:
 
 def _clipped(inputs: FrameInputs, color: Array, linear: Callable[[], Array]) -> Iterator[str]:
     glance = color[:: 1 + len(color) // 64, :: 1 + color.shape[1] // 64, :3]
-    if (glance.min(axis=2) >= 250).mean() <= 0.5:
+    # The rasteriser would draw again to tell a full background from clipped light.
+    is_dear = inputs.settings.method == "raster" and max(inputs.background or (0,)) > 0.95
+    if is_dear or (glance.max(axis=2) >= 250).mean() <= 0.5:
         return
     # White paper is not clipped. Under a local method a plain white wall may well be meant too.
     least = 1.05 if inputs.settings.method in _GLOBAL_METHODS else 2
@@ -49,8 +51,8 @@ def _clipped(inputs: FrameInputs, color: Array, linear: Callable[[], Array]) -> 
     if np.median(brightest) * 2**inputs.settings.exposure > least:
         exposure = math.floor(-2 * math.log2(np.percentile(brightest, 90))) / 2
         yield (
-            f"most of the picture is clipped to white. `exposure: {exposure:g}` would show it, "
-            "and so would dimmer lights."
+            "most of the picture is clipped to white or a full colour. "
+            f"`exposure: {exposure:g}` would show it, and so would dimmer lights."
         )
 
 
