@@ -13,7 +13,7 @@ ifneq ($(shell uname -m),x86_64)
 RUN_PACKAGES += g++ python3-dev libx11-dev
 endif
 endif
-TEST_PACKAGES := $(RUN_PACKAGES) libosmesa6 xvfb xdotool glslang-tools git libglu1-mesa libxrender1
+TEST_PACKAGES := $(RUN_PACKAGES) libosmesa6 xvfb xdotool glslang-tools git libglu1-mesa libxrender1 assimp-utils
 # Debian's Chromium brings SwiftShader. Ubuntu has no such package, and skips the tests on Zink.
 ZINK_PACKAGES := libvulkan1 chromium-common
 

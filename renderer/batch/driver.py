@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Protocol
 
-from renderer.batch.inputs import find_inputs
+from renderer.batch.inputs import conversion_advice, find_inputs
 from renderer.batch.job import Recipe, Result
 from renderer.batch.ledger import Ledger
 from renderer.batch.pools import Finished
@@ -39,7 +39,9 @@ def run_batch(
 ) -> Counter[str]:
     """How many inputs were `ok`, `failed` and `skipped`."""
     if next(find_inputs(words), None) is None:
-        raise SceneError(f"there is no scene or model file in {', '.join(words)}")
+        complaint = f"there is no scene or model file in {', '.join(words)}"
+        advice = conversion_advice(words)
+        raise SceneError(f"{complaint}. {advice}" if advice else complaint)
     folder, counts = folder.absolute(), Counter[str]()
     shader = recipe.settings.get("shader")
     identity = json.dumps(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from renderer.formats.models import model_suffixes
+from renderer.formats.models.conversions import conversion_hint
 from renderer.resources import bundled_scenes
 
 
@@ -30,10 +31,17 @@ def find_inputs(words: Iterable[str]) -> Iterator[Input]:
             continue
         fixed = Path(re.split(r"[*?[]", word)[0] + "x").parent
         matches = [Path(each) for each in sorted(glob.iglob(word, recursive=True))]  # noqa: PTH207
-        for path in [each for each in matches if each.is_dir() or _is_input(each.name)] or [
-            Path(word)
-        ]:
+        readable = [each for each in matches if each.is_dir() or _is_input(each.name)]
+        # These fail as inputs, each with the way to convert it.
+        foreign = [each for each in matches if conversion_hint(each.name)]
+        for path in readable or foreign or [Path(word)]:
             yield from _below(path, fixed)
+
+
+def conversion_advice(folders: Iterable[str]) -> str | None:
+    """How to convert the first model in these folders whose format is not read."""
+    paths = (path for folder in folders for path in Path(folder).rglob("*"))
+    return next(filter(None, (conversion_hint(str(path)) for path in paths)), None)
 
 
 def _is_input(name: str) -> bool:

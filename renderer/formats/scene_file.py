@@ -9,6 +9,7 @@ from renderer.errors import SceneError, suggestion
 from renderer.formats.file_loader import DiskLoader
 from renderer.formats.model_file import Stamp, stamp_of
 from renderer.formats.models import model_suffixes
+from renderer.formats.models.conversions import conversion_hint
 from renderer.formats.overrides import Override, apply_override
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text
@@ -118,5 +119,7 @@ def _locate(name: str) -> Path:
         raise SceneError(f'"{name}" is a folder, not a scene or a model')
     known = (*SCENE_SUFFIXES, *model_suffixes())
     if path.suffix.lower() not in known:
+        if conversion := conversion_hint(name):
+            raise SceneError(f"{name}: {conversion}")
         raise SceneError(f'cannot tell what "{name}" is. Known endings: {", ".join(known)}.')
     return path.absolute()

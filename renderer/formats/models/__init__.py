@@ -5,6 +5,7 @@ from importlib import import_module
 import numpy as np
 
 from renderer.formats.model_file import ModelFile
+from renderer.formats.models.conversions import conversion_hint
 from renderer.scene.model import Model
 
 _MODULES = {
@@ -14,7 +15,7 @@ _MODULES = {
     ".off": "off",
     ".gltf": "gltf",
     ".glb": "gltf",
-    ".3mf": "through_trimesh",
+    ".3mf": "three_mf",
     ".dae": "through_trimesh",
 }
 
@@ -26,7 +27,8 @@ def model_suffixes() -> tuple[str, ...]:
 def read_model(file: ModelFile) -> Model:
     module = _MODULES.get(file.path.suffix.lower())
     if module is None:
-        raise file.error(f"not a known model format. Known endings: {', '.join(_MODULES)}.")
+        unknown = f"not a known model format. Known endings: {', '.join(_MODULES)}."
+        raise file.error(conversion_hint(file.label) or unknown)
     # Files may hold NaN and overflow anywhere. The readers check the results that matter.
     with np.errstate(all="ignore"):
         model: Model = import_module(f"{__name__}.{module}").read(file)

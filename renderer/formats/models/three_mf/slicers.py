@@ -1,0 +1,134 @@
+"""What slicers add to a 3MF: filaments, and volumes that steer the print without being in it."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import NamedTuple
+
+from renderer.errors import SceneError
+from renderer.formats.models.three_mf.package import ModelPart, Package, label_of
+from renderer.formats.models.three_mf.tables import number
+from renderer.formats.models.xml_text import Element, parse_xml
+
+_PRUSA_OBJECTS, _PRUSA_PRINT = "Metadata/Slic3r_PE_model.config", "Metadata/Slic3r_PE.config"
+_BAMBU_OBJECTS, _BAMBU_PRINT = "Metadata/model_settings.config", "Metadata/project_settings.config"
+_NEGATIVE = "negative volume"
+_ROLES = {
+    **dict.fromkeys(("ModelPart", "normal_part"), ""),
+    **dict.fromkeys(("NegativeVolume", "negative_part"), _NEGATIVE),
+    **dict.fromkeys(("ParameterModifier", "modifier_part"), "modifier"),
+    **dict.fromkeys(("SupportBlocker", "support_blocker"), "support blocker"),
+    **dict.fromkeys(("SupportEnforcer", "support_enforcer"), "support enforcer"),
+}
+_CURA_ROLES = {
+    "infill_mesh": "modifier",
+    "cutting_mesh": "modifier",
+    "anti_overhang_mesh": "support blocker",
+}
+
+
+class Volume(NamedTuple):
+    """How a slicer treats an object, or a piece of one."""
+
+    role: str = ""
+    """Empty for what is printed."""
+    filament: int = 0
+    """From 1, or 0 for that of the object around it."""
+
+
+def warn_of_role(part: ModelPart, element: Element, role: str) -> None:
+    uncut = ", and not cut out of the rest" if role == _NEGATIVE else ""
+    part.warn(element, f"{label_of(element)}: a {role} is not drawn{uncut}")
+
+
+class Project:
+    """The settings that PrusaSlicer, Bambu Studio and OrcaSlicer keep beside the model."""
+
+    def __init__(self, package: Package) -> None:
+        self._package = package
+        self._objects: dict[float, Element] = {}
+        self.colors: list[str] = []
+        """Each filament's, as the slicer wrote it."""
+        file, archive = package.file, package.archive
+        try:
+            if name := archive.find(_BAMBU_OBJECTS) or archive.find(_PRUSA_OBJECTS):
+                objects = parse_xml(file, archive.read(name), name).children("object")
+                self._objects = {number(each.get("id")): each for each in objects}
+        except SceneError as error:
+            file.warnings.append(f"{error}; so modifiers are drawn, and all has one filament")
+        try:
+            if name := archive.find(_BAMBU_PRINT):
+                self.colors = _bambu_colors(archive.read(name))
+            elif name := archive.find(_PRUSA_PRINT):
+                self.colors = _prusa_colors(archive.read(name).decode(errors="replace"))
+        except (SceneError, ValueError, RecursionError):
+            file.warn(f"filament colours are left out: {name} is damaged")
+
+    def object_volume(self, part: ModelPart, element: Element) -> Volume:
+        # Cura keeps its settings in the object itself.
+        for group in (*element.children("metadatagroup"), *element.children("settings")):
+            for each in group:
+                key = (each.get("name") or each.get("key", "")).removeprefix("cura:")
+                if key in _CURA_ROLES and (each.text or "").strip().lower() == "true":
+                    return Volume(_CURA_ROLES[key])
+        if element.get("type") == "other":
+            return Volume('mesh of type "other"')
+        return _volume(self._settings(part, element))
+
+    def component_volumes(
+        self, part: ModelPart, element: Element, components: list[Element]
+    ) -> list[Volume]:
+        """Bambu Studio makes each volume a component. Those that share a mesh share an id."""
+        described = self._settings(part, element).children("part")
+        by_id: dict[float, list[Volume]] = {}
+        for each in reversed(described):
+            by_id.setdefault(number(each.get("id")), []).append(_volume(each))
+        return [
+            (by_id.get(number(each.get("objectid"))) or [Volume()]).pop() for each in components
+        ]
+
+    def triangle_volumes(
+        self, part: ModelPart, element: Element, count: int
+    ) -> Iterator[tuple[slice, Volume]]:
+        """PrusaSlicer makes each volume a run of the object's `count` triangles."""
+        for each in self._settings(part, element).children("volume"):
+            first, last = number(each.get("firstid")), number(each.get("lastid"))
+            if 0 <= first <= last < count:
+                yield slice(int(first), int(last) + 1), _volume(each)
+            else:
+                part.warn(element, f"a volume names triangles that {label_of(element)} lacks")
+
+    def _settings(self, part: ModelPart, element: Element) -> Element:
+        found = self._objects.get(number(element.get("id")))
+        return found if found is not None and part is self._package.root else Element("object")
+
+
+def _volume(settings: Element) -> Volume:
+    values = {each.get("key"): each.get("value", "") for each in settings.children("metadata")}
+    kind = settings.get("subtype") or values.get("volume_type")
+    if not kind:
+        kind = "ParameterModifier" if values.get("modifier") == "1" else "ModelPart"
+    filament = number(values.get("extruder"), 0)
+    role = _ROLES.get(kind, f'volume of type "{kind}"')
+    return Volume(role, int(min(max(filament, 0), 2**31)))
+
+
+def _bambu_colors(data: bytes) -> list[str]:
+    match json.loads(data):
+        case {"filament_colour": list(colors)}:
+            return [str(color) for color in colors]
+        case {"filament_colour": str(colors)}:
+            return colors.split(";")
+    return []
+
+
+def _prusa_colors(text: str) -> list[str]:
+    """An extruder's colour, where it has one, beats that of its filament."""
+    lists = dict(re.findall(r"^; (extruder|filament)_colour = (.*)", text, re.MULTILINE))
+    extruders, filaments = (
+        [color.strip('" \r') for color in lists.get(key, "").split(";")]
+        for key in ("extruder", "filament")
+    )
+    colors = [own or loaded for own, loaded in zip_longest(extruders, filaments, fillvalue="")]
+    return colors if any(colors) else []
