@@ -187,6 +187,10 @@ CURA = '<metadatagroup><metadata name="cura:infill_mesh">True</metadata></metada
     [
         (model(BOX, ()), "the build is empty"),
         (model(BOX, more='unit="cubit"'), '"cubit" is unknown'),
+        (
+            model(thing(1, mesh(CUBE), 'materialid="2"')).replace("core/2015/02", "2013/01"),
+            "before 1.0",
+        ),
         (model(boolean("difference")), "boolean difference"),
         (PLAIN.replace("mesh>", "d:displacementmesh>"), "displacement is not read"),
         (model(thing(1, mesh(CUBE), 's:slicestackid="5"')), "slices are not read"),
@@ -200,6 +204,11 @@ CURA = '<metadatagroup><metadata name="cura:infill_mesh">True</metadata></metada
 def test_what_is_left_out_is_named(write, text, message):
     scene, (warning,) = read(write("a.3mf", package(text)))
     assert message in warning and summarize(scene)["area"] == pytest.approx(6)
+
+
+def test_a_change_of_filament_by_height_is_named(write):
+    changes = {"Metadata/custom_gcode_per_layer.xml": '<plate><layer top_z="1" type="2"/></plate>'}
+    assert "at a height" in read(write("a.3mf", package(PLAIN, changes)))[1][0]
 
 
 def test_a_union_shows_all_its_operands(write):

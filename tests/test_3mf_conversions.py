@@ -48,11 +48,11 @@ def test_no_format_that_is_read_has_a_hint():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it splits the command as a POSIX shell does")
-@pytest.mark.parametrize("suffix", [".fbx", ".3ds", ".x"])
-def test_assimps_command_works_as_printed(write, suffix):
+@pytest.mark.parametrize(("suffix", "writer"), [(".fbx", "fbxa"), (".3ds", "3ds"), (".x", "x")])
+def test_assimps_command_works_as_printed(write, suffix, writer):
     source = write("a.obj", "v 0 0 0\nv 2 0 0\nv 0 3 0\nf 1 2 3\n")
     foreign = source.with_name(f"it's a $part{suffix}")
-    subprocess.run([tool("assimp"), "export", source, foreign], check=True, capture_output=True)
+    subprocess.run([tool("assimp"), "export", source, foreign, f"-f{writer}"], check=True, capture_output=True)
     with pytest.raises(SceneError) as refusal:
         load(foreign)
     command = shlex.split(str(refusal.value).partition("Assimp: ")[2])

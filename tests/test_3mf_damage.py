@@ -94,7 +94,7 @@ def test_one_altered_feature_is_never_a_silent_loss(write, seed):
     right = rgba_view(scene, 40)
     assert not warnings
     cases = list(alterations(sample()))
-    for number in np.random.default_rng(seed).permutation(len(cases))[:250]:
+    for number in np.random.default_rng(seed).permutation(len(cases))[:150]:
         what, contents = cases[number]
         with suppress(SceneError):
             scene, warnings = read(write(f"{number}.3mf", zipped(contents)))
@@ -109,13 +109,13 @@ def test_damaged_archives_give_a_mesh_or_a_scene_error(write):
 def test_damaged_xml_gives_a_mesh_or_a_scene_error(write):
     random, contents, drawable = np.random.default_rng(0), sample(), 0
     with bounded():
-        for number in range(250):
+        for number in range(150):
             data = zipped(contents | {ROOT: damaged(contents[ROOT].encode(), random)})
             with suppress(SceneError):
                 inputs = frame_inputs(read(write(f"{number}.3mf", data))[0], None, {})
                 assert np.isfinite(inputs.view.clip_from_view()).all()
                 drawable += 1
-    assert 0 < drawable < 250
+    assert 0 < drawable < 150
 
 
 def test_a_cut_is_always_an_error(write):

@@ -111,7 +111,9 @@ def package(*arguments, **keys):
 def rgba_view(scene, size=8):
     """The unlit square from -1 to 1, over nothing."""
     camera = {"position": [0, 0, 5], "target": [0, 0, 0], "projection": "orthographic", "height": 2}
-    keys = {"shading": "unlit", "antialias": 1, "background": "transparent"}
+    keys = {"shading": "unlit", "antialias": 1}
+    scene = scene if isinstance(scene, renderer.Scene) else renderer.load(scene)
+    scene.background = "transparent"
     return renderer.render(scene, camera=camera, size=(size, size), **keys).color.astype(int)
 
 

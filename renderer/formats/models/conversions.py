@@ -21,9 +21,10 @@ def _python(package: str, target_suffix: str, code: str) -> _Converter:
 
 
 def _blender(*opening: str, code: str = "") -> _Converter:
-    export = f"import bpy, sys; {code}bpy.ops.export_scene.gltf(filepath=sys.argv[-1], export_apply=True)"
-    command = "blender", "-b", *opening, "--python-expr", export, "--", "{source}", "{target}"
-    return _Converter("Blender", ".glb", command)
+    export = "bpy.ops.export_scene.gltf(filepath=sys.argv[-1], export_apply=True)"
+    script = f"import bpy, sys; {code}{export}"
+    command = "blender", "-b", *opening, "--python-expr", script, "--", "{source}", "{target}"
+    return _Converter("Blender (blender.org's build)", ".glb", command)
 
 
 _ASSIMP = _Converter("Assimp", ".glb", ("assimp", "export", "{source}", "{target}"))

@@ -75,7 +75,7 @@ def parse_xml(
         element.line, element.namespace = parser.CurrentLineNumber, namespace
         if collector_for and (collect := collector_for(element)):
             parser.StartElementHandler = lambda _, inner: collect(inner)
-            parser.EndElementHandler = lambda ended: ended == name and resume(name)
+            parser.EndElementHandler = lambda ended: resume(name) if ended == name else None
             parser.CharacterDataHandler = None
 
     def end(name: str) -> None:

@@ -12,7 +12,7 @@ from renderer.arrays import Array
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import require_triangles
 from renderer.formats.models.three_mf.meshes import MESH_TAGS, Use, read_mesh
-from renderer.formats.models.three_mf.package import ModelPart, Package
+from renderer.formats.models.three_mf.package import ModelPart, Package, label_of
 from renderer.formats.models.three_mf.slicers import Project, warn_of_role
 from renderer.formats.models.three_mf.surfaces import Surfaces
 from renderer.formats.models.three_mf.tables import number
@@ -151,6 +151,8 @@ class _Tree:
         pid, pindex = (parent.pid, parent.pindex) if part is parent.part else (None, None)
         if "pid" in element.attrib:
             pid, pindex = element.get("pid"), element.get("pindex")
+        elif "pindex" in element.attrib:
+            part.warn(element, f"{label_of(element)} has a pindex but no pid, so that is not used")
         child = Use(part, element, filament or own.filament or parent.filament, pid, pindex)
         scale = part.millimeters / parent.part.millimeters
         yield _Link(child, _transform(parent.part, reference) * [scale, scale, scale, 1])

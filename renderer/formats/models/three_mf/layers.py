@@ -99,7 +99,8 @@ def blend_atlas(stack: Stack, indices: Array, side: int) -> tuple[Array, Array]:
     down = -(-count // across)
     steps = (np.arange(side) - 1) / (side - 3)
     second, third = (each.ravel() for each in np.meshgrid(steps, steps))
-    weights = np.stack([1 - second - third, second, third], axis=1).clip(min=0)
+    # The margin repeats what is just inside the edge, where a texture has not yet wrapped round.
+    weights = np.stack([1 - second - third, second, third], axis=1).clip(min=1e-6)
     weights /= weights.sum(axis=1, keepdims=True)
     squares = np.empty((down * across, side * side, 4), np.uint8)
     step = max(_CHUNK_TEXELS // side**2, 1)

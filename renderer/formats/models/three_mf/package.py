@@ -58,6 +58,8 @@ class ModelPart:
         if self.root.tag != "model":
             raise self.error(self.root, f"it holds <{self.root.tag}>, not <model>")
         self._check_extensions()
+        if "2013/01" in self.root.namespace and (b"materialid=" in data or b"colorid=" in data):
+            self.warn(self.root, "colours are not read from the draft of 3MF that came before 1.0")
         unit = self.root.get("unit", "millimeter")
         if unit not in _MILLIMETERS:
             self.warn(self.root, f'the unit "{unit}" is unknown, and is taken as millimeter')
@@ -127,7 +129,7 @@ class Package:
                         return found
                     raise file.error(f'the archive has no "{target}", which {rels} names')
         models = [name for name in archive.names if name.lower().endswith(".model")]
-        if found := archive.find("3D/3dmodel.model") or (len(models) == 1 and models[0]):
+        if found := archive.find("3D/3dmodel.model") or (models[0] if len(models) == 1 else None):
             return found
         raise file.error("it is a zip archive, but no _rels/.rels in it names a 3D model")
 

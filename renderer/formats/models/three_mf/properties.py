@@ -111,7 +111,7 @@ class Groups:
             raise UnusableGroupError(f"{label_of(group)} mixes materials that are not there")
         shares = _rows(self._part.table(group).texts("values"), len(chosen))
         if not ((shares >= 0).all() and usable_rows(shares).all()):
-            raise UnusableGroupError(f"{label_of(group)} has a malformed share")
+            raise UnusableGroupError(f"{label_of(group)} has a missing or malformed share")
         shares[~shares.any(axis=1)] = 1
         rgba = shares / shares.sum(axis=1, keepdims=True) @ bases.values[chosen.astype(int)]
         rgba = np.rint(rgba * 255) / 255
@@ -163,7 +163,7 @@ class Groups:
         indices = _rows(self._part.table(group).texts("pindices"), len(layers))
         for layer, column in zip(layers, indices.T, strict=True):
             if not are_indices(column, len(layer.values)).all():
-                raise UnusableGroupError(f"{label_of(group)} has an index outside {layer.label}")
+                raise UnusableGroupError(f"{label_of(group)} has a missing or wrong index for {layer.label}")
         methods = (group.get("blendmethods", "").split() + ["mix"] * len(layers))[: len(layers) - 1]
         for method in sorted({*methods} - {"mix", "multiply"}):
             self._part.warn(group, f'the blend method "{method}" is unknown, and is taken as mix')
@@ -205,7 +205,7 @@ def _finish(element: Element) -> dict[str, Any]:
 
 
 def _rows(texts: Sequence[str], width: int) -> Array:
-    """Lists of numbers, each cut or filled with zeros to `width`."""
+    """Lists of numbers, each cut or filled with zeros to `width`. An empty one gives inf."""
     padding = ["0"] * width
-    words = [word for text in texts for word in (text.split() + padding)[:width]]
+    words = [word for text in texts for word in ((text.split() or ["inf"]) + padding)[:width]]
     return np.array([number(word) for word in words]).reshape(-1, width)

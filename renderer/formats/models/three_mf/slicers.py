@@ -13,6 +13,11 @@ from renderer.formats.models.xml_text import Element, parse_xml
 
 _PRUSA_OBJECTS, _PRUSA_PRINT = "Metadata/Slic3r_PE_model.config", "Metadata/Slic3r_PE.config"
 _BAMBU_OBJECTS, _BAMBU_PRINT = "Metadata/model_settings.config", "Metadata/project_settings.config"
+_BY_HEIGHT = (
+    "Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml",
+    "Metadata/custom_gcode_per_layer.xml",
+)
+_COLOR_OR_TOOL_CHANGE = re.compile(rb' type="[02]"')
 _NEGATIVE = "negative volume"
 _ROLES = {
     **dict.fromkeys(("ModelPart", "normal_part"), ""),
@@ -64,6 +69,9 @@ class Project:
                 self.colors = _prusa_colors(archive.read(name).decode(errors="replace"))
         except (SceneError, ValueError, RecursionError):
             file.warn(f"filament colours are left out: {name} is damaged")
+        for name in filter(None, map(archive.find, _BY_HEIGHT)):
+            if _COLOR_OR_TOOL_CHANGE.search(archive.read(name)):
+                file.warn("changes of filament at a height are not shown")
 
     def object_volume(self, part: ModelPart, element: Element) -> Volume:
         # Cura keeps its settings in the object itself.

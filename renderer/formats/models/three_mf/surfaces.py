@@ -147,7 +147,7 @@ class Surfaces:
         if layer.names is not None and layer.values[index, 3] < 1:
             keys["opacity"] = float(layer.values[index, 3])
         keys |= layer.finishes[index] if layer.finishes else {}
-        name = (layer.names and layer.names[index]) or f"{layer.label}.{index}"
+        name = (layer.names[index] if layer.names else "") or f"{layer.label}.{index}"
         return self._name((name, *keys.items()), name, keys)
 
     def _apply_colors(self, look: _Look, rows: Array, rgba: Array, indices: Array) -> None:
@@ -234,7 +234,7 @@ def _with_defaults(look: _Look, faces: Faces, pid: float, pindex: float) -> tupl
     """Each face's group, and its corners' indices. Without p2 and p3, p1 holds for all three."""
     pids, pindices = filled(faces.pids, pid), faces.pindices
     if orphans := (np.isnan(pids) & ~np.isnan(pindices[:, 0])).sum():
-        look.warn(orphans, "have a p1 but no pid, so it is left out")
+        look.warn(orphans, "have a p1 but no pid, so that is not used")
     first = filled(pindices[:, 0], np.where(pids == pid, pindex, np.nan))
     if unindexed := (np.isnan(first) & ~np.isnan(pids)).sum():
         look.warn(unindexed, "have a pid but no index, so they take the group's first")
