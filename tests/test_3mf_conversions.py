@@ -6,12 +6,13 @@ import sys
 
 import pytest
 from support.environment import tool
-from support.models import summary_of
+from support.models import read
 
 from renderer import SceneError, load, render
 from renderer.cli.main import main
 from renderer.formats.models import model_suffixes
 from renderer.formats.models.conversions import conversion_hint
+from renderer.prepared.summary import summarize
 
 
 @pytest.mark.parametrize(
@@ -52,9 +53,11 @@ def test_no_format_that_is_read_has_a_hint():
 def test_assimps_command_works_as_printed(write, suffix, writer):
     source = write("a.obj", "v 0 0 0\nv 2 0 0\nv 0 3 0\nf 1 2 3\n")
     foreign = source.with_name(f"it's a $part{suffix}")
-    subprocess.run([tool("assimp"), "export", source, foreign, f"-f{writer}"], check=True, capture_output=True)
+    subprocess.run(
+        [tool("assimp"), "export", source, foreign, f"-f{writer}"], check=True, capture_output=True
+    )
     with pytest.raises(SceneError) as refusal:
         load(foreign)
     command = shlex.split(str(refusal.value).partition("Assimp: ")[2])
     subprocess.run(command, check=True, capture_output=True)
-    assert summary_of(command[-1])["area"] == pytest.approx(3)
+    assert summarize(read(command[-1])[0])["area"] == pytest.approx(3)

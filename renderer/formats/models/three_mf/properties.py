@@ -163,7 +163,9 @@ class Groups:
         indices = _rows(self._part.table(group).texts("pindices"), len(layers))
         for layer, column in zip(layers, indices.T, strict=True):
             if not are_indices(column, len(layer.values)).all():
-                raise UnusableGroupError(f"{label_of(group)} has a missing or wrong index for {layer.label}")
+                raise UnusableGroupError(
+                    f"{label_of(group)} has a missing or wrong index for {layer.label}"
+                )
         methods = (group.get("blendmethods", "").split() + ["mix"] * len(layers))[: len(layers) - 1]
         for method in sorted({*methods} - {"mix", "multiply"}):
             self._part.warn(group, f'the blend method "{method}" is unknown, and is taken as mix')
