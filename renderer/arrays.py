@@ -9,6 +9,28 @@ Array = NDArray[Any]
 Vec3 = tuple[float, float, float]
 
 
+def from_tensor(value: Any) -> Any:
+    """Another library's tensor as an array, from whatever device it is on. Else the value itself."""
+    if hasattr(value, "detach"):
+        value = value.detach()
+    if hasattr(value, "cpu"):
+        value = value.cpu()
+        if "bfloat16" in str(getattr(value, "dtype", "")):  # NumPy has no such type.
+            value = value.float()
+        return np.asarray(value.numpy() if hasattr(value, "numpy") else value)
+    return np.asarray(value) if hasattr(value, "__array__") else value
+
+
+def as_array(value: Any) -> Array:
+    """`np.asarray`, also for a tensor or a list of them."""
+    try:
+        return np.asarray(from_tensor(value))
+    except (RuntimeError, TypeError):  # What a tensor raises if it has a gradient, or is on a GPU.
+        if not isinstance(value, list | tuple):
+            raise
+        return np.array([as_array(each) for each in value])
+
+
 def normalized(vectors: Array, axis: int = -1) -> Array:
     """Unit vectors. A zero vector stays zero."""
     lengths = np.sqrt((vectors * vectors).sum(axis=axis, keepdims=True))

@@ -4,11 +4,14 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, Self, Unpack
 
 from renderer.arrays import Array
+from renderer.backdrop import over_backdrop
 from renderer.diagnosis import Diagnosis, traced_complaint
 from renderer.errors import SceneError, warn
+from renderer.formats.file_loader import DiskLoader
 from renderer.formats.scene_file import SceneFile
 from renderer.frame import Frame, parse_outputs
 from renderer.gpu.backends import Backend
@@ -18,14 +21,18 @@ from renderer.methods.raster import method as raster
 from renderer.pitfalls import Pitfalls
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.camera import Camera
-from renderer.scene.meshes import Mesh, is_trimesh
+from renderer.scene.colors import ColorLike
+from renderer.scene.loading import reading_from
+from renderer.scene.meshes import Foreign, Mesh, library_of
 from renderer.scene.mistakes import shown
+from renderer.scene.model import Model
 from renderer.scene.objects import Axis, Object
 from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords, Settings
 
 PathLike = str | os.PathLike[str]
-SceneLike = Scene | Object | Mesh | Mapping[str, Any] | PathLike
+Drawable = Object | Mesh | Foreign | Mapping[str, Any] | PathLike
+SceneLike = Scene | Drawable | Sequence[Drawable]
 
 
 def load(path: PathLike, *, up: Axis | None = None, root: PathLike | None = None) -> Scene:
@@ -39,17 +46,37 @@ def load(path: PathLike, *, up: Axis | None = None, root: PathLike | None = None
 def as_scene(scene: SceneLike, up: Axis | None = None, root: PathLike | None = None) -> Scene:
     if isinstance(scene, str | os.PathLike):
         return load(scene, up=up, root=root)
+    if isinstance(scene, list | tuple):
+        if root is not None and not Path(root).is_dir():
+            raise SceneError(f"the root {root} is not a folder")
+        with reading_from(DiskLoader(root=None if root is None else Path(root).absolute())):
+            return Scene(objects=[_listed_object(each, up) for each in scene])
+    if not root and (isinstance(scene, Mesh) or library_of(scene)):
+        thing = Object._parse({"mesh": scene, "up": up})
+        # Its own camera would not turn with it.
+        studio = thing.mesh.studio if isinstance(thing.mesh, Model) and not up else {}
+        return Scene.from_dict({**studio, "objects": [thing]})
     if up or root:
         raise SceneError("up and root apply when a file is read: give them with its name")
     if isinstance(scene, Scene):
         return scene
     if isinstance(scene, Object):
         return Scene(objects=[scene])
-    if isinstance(scene, Mesh) or is_trimesh(scene):
-        return Scene(objects=[{"mesh": scene}])
     if isinstance(scene, Mapping):
         return Scene.from_dict(scene)
-    raise SceneError(f"a scene is a Scene, a dict of its keys or a file name, not {shown(scene)}")
+    raise SceneError(
+        "a scene is a Scene, a dict of its keys or a file name, or else an object, a mesh or a "
+        f"list of those, not {shown(scene)}"
+    )
+
+
+def _listed_object(entry: Any, up: Axis | None) -> Any:
+    is_mesh = isinstance(entry, Mesh | str | os.PathLike) or library_of(entry)
+    if is_mesh or (isinstance(entry, Mapping) and "vertices" in entry):
+        return {"mesh": entry, "up": up}
+    if up:
+        raise SceneError("up applies to meshes and files. Give an object an up of its own.")
+    return entry
 
 
 class Interrupted(KeyboardInterrupt):
@@ -96,11 +123,13 @@ class Renderer:
         *,
         camera: CameraLike | None = None,
         outputs: Sequence[str] = ("color",),
+        background: ColorLike | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> Frame:
-        """Draw the scene as it is now. `camera` and keys of its `render` block beat its own."""
+        """Draw the scene as it is now. `camera`, `background` and `render` keys beat its own."""
         scene = as_scene(scene)
-        return self._frame(scene, frame_inputs(scene, camera, settings), parse_outputs(outputs))
+        inputs = frame_inputs(scene, camera, settings, background)
+        return self._frame(scene, inputs, parse_outputs(outputs))
 
     def render_views(
         self,
@@ -108,6 +137,7 @@ class Renderer:
         cameras: Iterable[CameraLike],
         *,
         outputs: Sequence[str] = ("color",),
+        background: ColorLike | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> Iterator[Frame]:
         """A frame for each camera, made as it is asked for, of the scene as it is then."""
@@ -115,7 +145,7 @@ class Renderer:
         keys = Settings._parse(settings)._given()
         if isinstance(cameras, Camera | Mapping) or not isinstance(cameras, Iterable):
             raise SceneError(f"cameras must be a list of cameras, not {shown(cameras)}")
-        return (self._frame(ready, frame_inputs(ready, camera, keys), names) for camera in cameras)
+        return (self._frame(ready, frame_inputs(ready, camera, keys, background), names) for camera in cameras)
 
     def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
         with self._device.current():
@@ -138,7 +168,7 @@ class Renderer:
         # A pitfall is the likelier cause, and comes with a way out.
         for message in pitfalls or filter(None, [complaint]):
             warn(message)
-        return Frame(arrays, inputs.view)
+        return Frame(over_backdrop(arrays, inputs), inputs.view)
 
     def _raster_color(self, inputs: FrameInputs) -> Array:
         return raster.render(self._device, inputs, ("color",))["color"]
@@ -150,7 +180,8 @@ class Renderer:
         except KeyboardInterrupt:
             if not progressive.samples_done:
                 raise
-            frame = Frame(progressive.arrays(outputs), progressive.inputs.view)
+            inputs = progressive.inputs
+            frame = Frame(over_backdrop(progressive.arrays(outputs), inputs), inputs.view)
             raise Interrupted(frame, progressive.samples_done) from None
         return progressive.arrays(outputs)
 
@@ -184,6 +215,7 @@ def render(
     *,
     camera: CameraLike | None = None,
     outputs: Sequence[str] = ("color",),
+    background: ColorLike | None = None,
     backend: Backend = "auto",
     device: int | None = None,
     up: Axis | None = None,
@@ -192,4 +224,4 @@ def render(
 ) -> Frame:
     """`Renderer.render`, in a renderer that each thread keeps for such calls."""
     scene = as_scene(scene, up, root)
-    return kept_renderer(backend, device).render(scene, camera=camera, outputs=outputs, **settings)
+    return kept_renderer(backend, device).render(scene, camera=camera, outputs=outputs, background=background, **settings)

@@ -97,6 +97,11 @@ class Frame:
         name: str = output or first
         write_output(Path(path), name, self._array(name), depth_scale)
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """The picture, or else the first output that the frame has."""
+        picture = self._arrays["color" if "color" in self._arrays else next(iter(self._arrays))]
+        return np.array(picture, dtype) if copy else np.asarray(picture, dtype)
+
     def _repr_png_(self) -> bytes | None:
         """Lets a notebook show it."""
         if "color" not in self._arrays:

@@ -1,17 +1,20 @@
 """Arguments that several commands share."""
 
 import argparse
+from functools import partial
 from typing import Any, get_args
 
 from renderer.errors import SceneError
-from renderer.formats.overrides import parse_override
+from renderer.formats.overrides import parse_override, parse_value
 from renderer.formats.scene_file import SceneFile
 from renderer.frame import OUTPUTS, parse_outputs
 from renderer.gpu.backends import BACKENDS
 from renderer.output_files import OutputFiles
+from renderer.scene.camera import Camera
 from renderer.scene.key_help import choices_of
 from renderer.scene.mistakes import Mistakes
 from renderer.scene.objects import Axis
+from renderer.scene.scene import parse_background
 from renderer.scene.settings import Settings
 
 INPUT_HELP = "A scene file, a model file, or the name of a bundled scene."
@@ -35,6 +38,41 @@ def amount(text: str) -> float:
     return float(text)
 
 
+def _background(text: str) -> list[str]:
+    try:
+        parse_background(parse_value(text, "--background"))
+    except (ValueError, SceneError) as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return [f"background={text}"]
+
+
+def _framing_angle(key: str, text: str) -> list[str]:
+    try:
+        degrees = getattr(Camera._parse({key: text}), key)
+    except Mistakes as error:
+        raise argparse.ArgumentTypeError(error.found[0].message) from None
+    return ["camera.position=null", "camera.extrinsics=null", f"camera.{key}={degrees:f}"]
+
+
+def _add_shorthands(parser: argparse.ArgumentParser) -> None:
+    """Flags that stand for a few `--set`, and so reach wherever those do."""
+    add = partial(parser.add_argument, action="extend", dest="set")
+    add(
+        "--background",
+        type=_background,
+        metavar="COLOR",
+        help="A colour, transparent, or environment.",
+    )
+    for key in ("azimuth", "elevation"):
+        meaning = Camera.model_fields[key].description
+        add(
+            flag_of(key),
+            type=partial(_framing_angle, key),
+            metavar="DEGREES",
+            help=f"{meaning} It replaces the camera's position.",
+        )
+
+
 def add_scene_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--set",
@@ -54,7 +92,9 @@ def add_scene_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_setting_flags(parser: argparse.ArgumentParser, only: tuple[str, ...] = ()) -> None:
-    """One flag for each key of the `render` block."""
+    """One flag for each key of the `render` block, and with all of them the shorthands."""
+    if not only:
+        _add_shorthands(parser)
     group = parser.add_argument_group("settings, which beat the scene's render block")
     for key, field in Settings.model_fields.items():
         if only and key not in only:

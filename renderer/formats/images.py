@@ -7,10 +7,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from renderer import limits
 from renderer.arrays import Array, frozen
 from renderer.errors import SceneError, warn
 from renderer.formats.output import replacing
+from renderer.scene.pixels import pixels_of_pillow
 
 # Pillow hands some other formats, such as EPS, to outside programs.
 _READABLE = ("PNG", "JPEG", "WEBP", "BMP", "GIF", "TIFF", "PPM", "DDS", "AVIF", "PSD", "TGA")
@@ -35,21 +35,11 @@ def decode_image(data: bytes, label: str) -> Array:
     # Each format's plugin is imported only when the ones before it have declined.
     Image.preinit()
     try:
-        image = _opened(data)
-        limits.require(image.width * image.height, limits.TEXTURE_PIXELS, "pixels")
-        if image.mode != "F" and not image.mode.startswith("I"):
-            return frozen(np.asarray(image.convert("RGBA")))
-        levels = np.asarray(image)
+        return frozen(pixels_of_pillow(_opened(data)))
     except UnidentifiedImageError:
         raise SceneError(f"{label} is not an image in a known format") from None
     except Exception as error:  # Pillow's decoders raise many kinds on damaged files.
         raise SceneError(f"cannot read the image {label}: {error}") from None
-    if levels.dtype.kind == "f":
-        grey, full = np.nan_to_num(levels).clip(0, 65504), 1
-    else:
-        # Pillow's own conversion of 16-bit grey clips instead of scaling.
-        grey, full = np.rint(levels.clip(0, 65535) / 257).astype(np.uint8), 255
-    return frozen(np.dstack([grey, grey, grey, np.full_like(grey, full)]))
 
 
 def _opened(data: bytes) -> Any:

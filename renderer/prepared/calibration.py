@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from renderer.arrays import as_array
 from renderer.errors import SceneError
 from renderer.prepared.view import OPENCV_FROM_VIEW, View
 
@@ -49,7 +50,7 @@ class Calibration:
 
     def points(self, depth: ArrayLike) -> NDArray[np.float64]:
         """(H, W, 3) world points from a depth picture; NaN where it is 0."""
-        depths = np.asarray(depth, np.float64)
+        depths = np.asarray(as_array(depth), np.float64)
         if depths.shape != self.size[::-1]:
             raise SceneError(f"depth must have the shape {self.size[::-1]}, not {depths.shape}")
         rows, columns = np.indices(depths.shape)
@@ -70,7 +71,7 @@ class Calibration:
 
 
 def _rows(values: ArrayLike, what: str) -> NDArray[np.float64]:
-    rows = np.asarray(values, np.float64)
+    rows = np.asarray(as_array(values), np.float64)
     if rows.shape[-1:] != (3,):
         raise SceneError(f"{what} must have the shape (..., 3), not {rows.shape}")
     return rows

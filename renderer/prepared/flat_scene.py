@@ -15,7 +15,7 @@ from renderer.geometry.normals import CREASE_ANGLE, NormalMode
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation, upright_from_world
 from renderer.prepared.materials import DrawKey, ResolvedMaterial, resolve_material
-from renderer.prepared.meshes import model_of, subdivided, surface_of
+from renderer.prepared.meshes import has_vertex_alpha, model_of, subdivided, surface_of
 from renderer.prepared.twins import with_twins_apart
 from renderer.scene.edits import Watch
 from renderer.scene.materials import Material, look_up, preset
@@ -55,6 +55,7 @@ class MaterialUse(NamedTuple):
     """The objects' own."""
     has_twin: bool
     """The faces are stored once for each side."""
+    has_vertex_alpha: bool
 
 
 class Lineage:
@@ -141,7 +142,7 @@ def flatten(
             for slot, kind in part.mesh.parts:
                 given = _material_of(node, look, model, part, slot)
                 try:
-                    numbers = materials.add(given, look.shading, slot >= first_twinned_slot)
+                    numbers = materials.add(given, look.shading, slot >= first_twinned_slot, has_vertex_alpha(part))
                 except SceneError as error:
                     name = node.name or f"objects[{parents.count(-1) - 1}]"
                     raise SceneError(f"{name}: {error}") from None
@@ -263,26 +264,26 @@ class _Materials:
         watch.add(scene)
         watch.add(scene.materials)
 
-    def add(self, given: Material | str, shading: Shading | None, has_twin: bool) -> range:
+    def add(self, given: Material | str, shading: Shading | None, has_twin: bool, has_alpha: bool) -> range:
         """The number of each draw's material: two where the back is a draw of its own."""
-        identity = given if isinstance(given, str) else id(given), shading, has_twin
+        identity = given if isinstance(given, str) else id(given), shading, has_twin, has_alpha
         if identity not in self._numbers:
             first = len(self.resolved)
             front = look_up(given, self._defined)
             if front.back and not has_twin:
-                self._resolve(front, shading, "front", has_twin=True)
-                self._resolve(look_up(front.back, self._defined), shading, "back", has_twin=True)
+                self._resolve(front, shading, "front", has_alpha, has_twin=True)
+                self._resolve(look_up(front.back, self._defined), shading, "back", has_alpha, has_twin=True)
             else:
-                self._resolve(front, shading, front.sides, has_twin)
+                self._resolve(front, shading, front.sides, has_alpha, has_twin)
             self._numbers[identity] = range(first, len(self.resolved))
-            self.uses.append(MaterialUse(given, shading, has_twin))
+            self.uses.append(MaterialUse(given, shading, has_twin, has_alpha))
         return self._numbers[identity]
 
     def _resolve(
-        self, material: Material, shading: Shading | None, sides: str, has_twin: bool
+        self, material: Material, shading: Shading | None, sides: str, has_alpha: bool, has_twin: bool
     ) -> None:
         material._watch_with(self._watch)
-        resolved = resolve_material(material)
+        resolved = resolve_material(material, has_vertex_alpha=has_alpha)
         self.resolved.append(
             resolved.with_key(shading=material.shading or shading, sides=sides, has_twin=has_twin)
         )

@@ -1,23 +1,25 @@
 """Everything that one picture depends on, worked out from a scene."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
-from renderer.errors import SceneError
+from renderer.errors import SceneError, warn
 from renderer.prepared.cache import lighting_of, posed_scene, settings_of
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.draws import ShadingChoices
 from renderer.prepared.lights import Lighting
 from renderer.prepared.posed_scene import PosedScene
 from renderer.prepared.view import View, view_of
-from renderer.scene.camera import Camera
-from renderer.scene.colors import Color
+from renderer.scene.camera import Camera, split_camera_file
+from renderer.scene.colors import Color, ColorLike
 from renderer.scene.mistakes import Mistakes, mistakes_in
-from renderer.scene.scene import Scene
+from renderer.scene.scene import Scene, parse_background
 from renderer.scene.settings import Settings
 
 CameraLike = Camera | Calibration | Mapping[str, Any]
+T = TypeVar("T")
+_POSE_KEYS = {"position", "target", "azimuth", "elevation", "extrinsics"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class FrameInputs:
     background: tuple[float, ...] | None
     """None is transparent. Both colours are in the settings' colour space."""
     shows_environment: bool
+    backdrop: tuple[float, ...] | None = None
+    """RGBA of a background that is not opaque. It goes behind the finished, transparent picture."""
 
     @property
     def lights_pose(self) -> bytes | None:
@@ -59,29 +63,75 @@ def shading_choices(settings: Settings, *, has_rig: bool = False) -> ShadingChoi
     return ShadingChoices(settings.shading, chosen, settings.shader, has_rig)
 
 
-def frame_inputs(scene: Scene, camera: CameraLike | None, keys: Mapping[str, Any]) -> FrameInputs:
-    """The inputs of one frame, in which `camera` and `keys` beat the scene's own.
+def frame_inputs(
+    scene: Scene,
+    camera: CameraLike | None,
+    keys: Mapping[str, Any],
+    background: ColorLike | None = None,
+) -> FrameInputs:
+    """The inputs of one frame, in which `camera`, `keys` and `background` beat the scene's own.
 
     Only what was edited is worked out again.
     """
+    if isinstance(camera, Calibration):
+        camera = camera.to_dict() | {"size": camera.size}
+    camera, size = split_camera_file(camera)
+    if size is not None and keys.get("size") is None:
+        keys = {**keys, "size": size}
     settings = settings_of(scene, keys)
-    try:
-        given = camera.to_dict() if isinstance(camera, Calibration) else camera
-        chosen = scene.camera if given is None else Camera._parse(given)
-    except ValueError as error:
-        raise Mistakes(mistakes_in(error, ("camera",))) from None
+    chosen = scene.camera if camera is None else _parsed("camera", Camera._parse, camera)
+    behind: Color | str = scene.background
+    if background is not None:
+        behind = _parsed("background", parse_background, background)
     posed = posed_scene(scene)
     lighting = lighting_of(scene)
-    space, background = settings.color_space, scene.background
-    if background == "environment" and not (lighting.environment or lighting.is_rig):
+    if behind == "environment" and not (lighting.environment or lighting.is_rig):
         raise SceneError('"background: environment" needs a light of "type: environment"')
-    fill = Color.linear((0, 0, 0)) if background == "environment" else background
+    if chosen.intrinsics and _frames_camera_coordinates(chosen, posed, settings.size):
+        warn(
+            "the camera has intrinsics but no pose, so it frames the objects from outside. "
+            "If they are in camera coordinates already, give it extrinsics=np.eye(4)."
+        )
+    space = settings.color_space
+    fill = Color.linear((0, 0, 0)) if behind == "environment" else behind
+    opaque = backdrop = None
+    if isinstance(fill, Color) and fill.alpha < 1:
+        backdrop = (*fill.working(space), fill.alpha)
+    elif isinstance(fill, Color):
+        opaque = fill.working(space)
     return FrameInputs(
         posed,
         lighting,
         view_of(chosen, posed, settings.size),
         settings,
         scene.ambient.working(space),
-        None if isinstance(fill, str) else fill.working(space),
-        background == "environment",
+        opaque,
+        behind == "environment",
+        backdrop,
+    )
+
+
+def _parsed(name: str, parse: Callable[[Any], T], value: Any) -> T:
+    try:
+        return parse(value)
+    except ValueError as error:
+        raise Mistakes(mistakes_in(error, (name,))) from None
+
+
+def _frames_camera_coordinates(camera: Camera, posed: PosedScene, size: tuple[int, int]) -> bool:
+    """Whether a camera with no pose would see the objects from the origin, in OpenCV's axes."""
+    k = camera.intrinsics
+    if k is None or camera.projection != "perspective" or camera.model_fields_set & _POSE_KEYS:
+        return False
+    (left, top, nearest), (right, bottom, farthest) = posed.bounds
+    if nearest <= 0:
+        return False
+    depth = (nearest + farthest) / 2
+    # The picture may not have been given the size that K was made for.
+    return all(
+        focal * high / depth + center > 0 and focal * low / depth + center < max(side, 2 * center)
+        for low, high, focal, center, side in (
+            (left, right, k.fx, k.cx, size[0]),
+            (top, bottom, k.fy, k.cy, size[1]),
+        )
     )

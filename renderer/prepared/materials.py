@@ -67,7 +67,7 @@ class ResolvedMaterial(NamedTuple):
         return self._replace(key=self.key._replace(**changes))
 
 
-def resolve_material(material: Material) -> ResolvedMaterial:
+def resolve_material(material: Material, *, has_vertex_alpha: bool = False) -> ResolvedMaterial:
     own = material._given()
     color = WHITE if material.texture else None
     if material.subsurface:
@@ -87,7 +87,7 @@ def resolve_material(material: Material) -> ResolvedMaterial:
         color or own.keys() & {"metallic", "color", "diffuse"}
     )
     roughness = keys.get("roughness", ((2 * keys["shininess"] + 1) ** -0.25,))
-    opacity = keys.get("opacity", 1.0)
+    opacity = keys.get("opacity", 1.0) * (material.diffuse or material.color or WHITE).alpha
     mirror, transmission = (
         0.0 if "subsurface" in keys else keys.get(name, 0.0) for name in ("mirror", "transmission")
     )
@@ -102,7 +102,7 @@ def resolve_material(material: Material) -> ResolvedMaterial:
         measured=material.measured,
         maps=tuple((name, sampling_of(texture)) for name, texture in textures if texture),
         texture_mode=material.texture_mode,
-        alpha_mode=material.alpha_mode or _alpha_mode(material, opacity),
+        alpha_mode=material.alpha_mode or _alpha_mode(material, opacity < 1 or has_vertex_alpha),
     )
     return ResolvedMaterial(
         key=key,
@@ -125,10 +125,10 @@ def resolve_material(material: Material) -> ResolvedMaterial:
     )
 
 
-def _alpha_mode(material: Material, opacity: float) -> AlphaMode:
+def _alpha_mode(material: Material, is_translucent: bool) -> AlphaMode:
     if "alpha_cutoff" in material.model_fields_set:
         return "mask"
-    if opacity < 1:
+    if is_translucent:
         return "blend"
     if material.opacity_texture:
         return material.opacity_texture.image.coverage(0)

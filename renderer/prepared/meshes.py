@@ -1,6 +1,5 @@
 """The meshes that objects draw. Equal ones are one object, and so one upload and one draw."""
 
-import hashlib
 from collections import deque
 from dataclasses import replace
 from typing import Any
@@ -55,14 +54,20 @@ def _shape_model(recipe: ShapeRecipe, *, exact_normals: bool) -> tuple[Model, Ve
 
 
 def _mesh_model(mesh: Mesh) -> Model:
-    digest = hashlib.sha256()
-    for array in (mesh.vertices, *mesh._corners_and_sizes(), mesh.normals, mesh.uvs, mesh.colors):
-        digest.update(repr(array if array is None else (array.shape, array.dtype.str)).encode())
-        digest.update(b"" if array is None else np.ascontiguousarray(array).data)
-    model = _models.get(digest.digest())
+    model = _models.get(digest := mesh._digest())
     if model is None:
-        model = _models[digest.digest()] = Model((Part(mesh._polygons()),))
+        model = _models[digest] = Model((Part(mesh._polygons()),))
     return model
+
+
+def has_vertex_alpha(part: Part) -> bool:
+    """Whether any of its vertex or face colours is not opaque."""
+    if (colors := part.mesh.colors) is None:
+        return False
+    known = _derived.setdefault(part, {})
+    if ("alpha",) not in known:
+        known["alpha",] = colors.values[:, 3].min() < 1
+    return bool(known["alpha",])
 
 
 def surface_of(part: Part, mode: NormalMode, crease_angle: float) -> Surface:

@@ -28,6 +28,8 @@ from renderer.scene.values import (
     table,
 )
 
+_NEGLIGIBLE_SKEW = 0.01
+
 
 class Intrinsics(Record):
     """A pinhole in pixels, with pixel centres at whole numbers, as in OpenCV."""
@@ -41,11 +43,16 @@ class Intrinsics(Record):
 def _intrinsics(value: Any) -> Intrinsics:
     if isinstance(value, Intrinsics | Mapping):
         return Intrinsics._parse(value)
-    k = table(value, 3, example="the three rows of K, or {fx, fy, cx, cy}")
-    if k.shape != (3, 3) or k[1, 0] or k[2].tolist() != [0, 0, 1]:
+    k = table(value, 3, 4, example="the three rows of K, or {fx, fy, cx, cy}")
+    # All but these five entries are the identity's, also where K is padded to 4x4.
+    fixed = k - np.eye(*k.shape)
+    fixed[:1, :3] = fixed[1:2, 1:3] = 0
+    if len(k) not in (3, k.shape[1]) or fixed.any():
         raise ValueError(f"must be [[fx, 0, cx], [0, fy, cy], [0, 0, 1]], not {k.tolist()}")
-    if abs(k[0, 1]) > 1e-9 * abs(k[0, 0]):
-        raise ValueError(f"has a skew of {k[0, 1]:g}, and only 0 is supported")
+    if abs(k[0, 1]) > max(_NEGLIGIBLE_SKEW, 1e-9 * abs(k[0, 0])):
+        raise ValueError(
+            f"has a skew of {k[0, 1]:g}, and only up to {_NEGLIGIBLE_SKEW} of a pixel is supported"
+        )
     return Intrinsics(fx=k[0, 0], fy=k[1, 1], cx=k[0, 2], cy=k[1, 2])
 
 
@@ -62,9 +69,17 @@ def _extrinsics(value: Any) -> Array:
 
 IntrinsicsKey = Annotated[
     Key[Intrinsics | None, Rows | Mapping[str, float]],
-    Parser(_intrinsics, any_of(record_schema("Intrinsics"), list_of(VECTOR, 3))),
+    Parser(_intrinsics, any_of(record_schema("Intrinsics"), list_of(VECTOR, 3), list_of(list_of(NUMBER, 4)))),
 ]
 Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, list_of(list_of(NUMBER, 4)))]
+
+
+def split_camera_file(camera: Any) -> tuple[Any, Any]:
+    """The keys of a camera, and the picture's size if they have one, as a `.camera.json` does."""
+    if not (isinstance(camera, Mapping) and "size" in camera and "intrinsics" in camera):
+        return camera, None
+    keys = {name: value for name, value in camera.items() if name not in ("size", "depth_scale")}
+    return keys, camera["size"]
 
 
 class Camera(Record):

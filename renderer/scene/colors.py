@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 
-from renderer.arrays import Array
+from renderer.arrays import Array, from_tensor
 from renderer.errors import suggestion
 from renderer.scene import loading
 from renderer.scene.colorimetry import decode_srgb, rgb_from_spectrum, rgb_from_xyz
@@ -21,6 +21,7 @@ from renderer.scene.values import (
     Numbers,
     Parser,
     any_of,
+    list_of,
     numbers,
     table,
     vector,
@@ -37,6 +38,8 @@ class Color(tuple[float, float, float]):
     raw: tuple[float, ...]
     """The numbers that `color_space: raw` uses: a picker's are not decoded."""
     spelling: Any
+    alpha: float = 1.0
+    """A material's opacity, or a background's alpha. Nothing else reads it."""
 
     @classmethod
     def linear(cls, rgb: Iterable[float], spelling: Any = None) -> Self:
@@ -52,8 +55,13 @@ class Color(tuple[float, float, float]):
         color.raw = encoded
         return color
 
+    def with_alpha(self, alpha: float, spelling: Any) -> Self:
+        color = self.linear(self, spelling)
+        color.raw, color.alpha = self.raw, alpha
+        return color
+
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, Color) and self.raw != other.raw:
+        if isinstance(other, Color) and (self.raw, self.alpha) != (other.raw, other.alpha):
             return False
         return super().__eq__(other)
 
@@ -91,15 +99,24 @@ def parse_color(value: Any, *, reflectance: bool) -> Color:
         return _from_text(value)
     if isinstance(value, Mapping):
         return _from_measurement({str(k).lower(): v for k, v in value.items()}, reflectance)
-    rgb = numbers(value, 1, 3, example=f"a colour: {_SPELLINGS}")
-    if min(rgb) < 0:
+    given = numbers(value, 1, 3, 4, example=f"a colour: {_SPELLINGS}")
+    rgb, alpha = given[:3], given[3:]
+    if min(given) < 0:
         raise ValueError(f"must not be negative, not {shown(value)}")
     if reflectance and looks_like_bytes(np.array(rgb)):
         spelled = ", ".join(f"{channel:g}" for channel in rgb * (3 // len(rgb)))
+        if alpha:
+            spelled += f", {alpha[0] / 255 if alpha[0] > 1 else alpha[0]:.3g}"
+        function = "rgba" if alpha else "rgb"
         raise ValueError(
-            f'{shown(value)} is linear, where 1 is full. For 0 to 255, write "rgb({spelled})".'
+            f"{shown(value)} is linear, where 1 is full. "
+            f'For 0 to 255, write "{function}({spelled})".'
         )
-    return grey(rgb[0]) if len(rgb) == 1 else Color.linear(rgb)
+    if not alpha:
+        return grey(rgb[0]) if len(rgb) == 1 else Color.linear(rgb)
+    if alpha[0] > 1:
+        raise ValueError(f"the fourth number is alpha, from 0 to 1, not {alpha[0]:g}")
+    return Color.linear(rgb).with_alpha(alpha[0], list(given))
 
 
 def looks_like_bytes(values: Array) -> bool:
@@ -112,6 +129,11 @@ def looks_like_bytes(values: Array) -> bool:
 @lru_cache(256)
 def _from_text(spelling: str) -> Color:
     text = spelling.strip().lower()
+    if function := re.fullmatch(r"(rgb|hs[vl])a\s*\((.*)[,/]\s*(\d*\.?\d+)\s*(%?)\s*\)", text):
+        if (alpha := float(function[3]) / (100 if function[4] else 1)) > 1:
+            raise ValueError(f"alpha runs from 0 to 1, not to {alpha:g} as in {shown(spelling)}")
+        opaque = Color.picked(_from_function(function[1], function[2], spelling), spelling)
+        return opaque.with_alpha(alpha, spelling)
     if function := re.fullmatch(r"(rgb|hsv|hsl|cmyk)\s*\((.*)\)", text):
         return Color.picked(_from_function(function[1], function[2], spelling), spelling)
     if not text.startswith("#"):
@@ -125,10 +147,13 @@ def _from_text(spelling: str) -> Color:
         elif not hint.startswith("Did"):
             hint = f"Write {_SPELLINGS}."
         raise ValueError(f"unknown colour {shown(spelling)}. {hint}")
-    if not re.fullmatch("#([0-9a-f]{3}){1,2}", text):
-        raise ValueError(f'must be "#rrggbb" or "#rgb" in hexadecimal, not {shown(spelling)}')
-    digits = text[1:] if len(text) == 7 else "".join(digit * 2 for digit in text[1:])
-    return Color.picked((byte / 255 for byte in bytes.fromhex(digits)), spelling)
+    if not re.fullmatch("#[0-9a-f]+", text) or len(text[1:]) not in (3, 4, 6, 8):
+        raise ValueError(
+            f'must be "#rrggbb" or "#rgb" in hexadecimal, or "#rrggbbaa", not {shown(spelling)}'
+        )
+    digits = text[1:] if len(text) >= 7 else "".join(digit * 2 for digit in text[1:])
+    *srgb, alpha = (byte / 255 for byte in bytes.fromhex(digits.ljust(8, "f")))
+    return Color.picked(srgb, spelling).with_alpha(alpha, spelling)
 
 
 # For each function, an example and what a bare number must reach to mean 100%.
@@ -175,7 +200,7 @@ def _from_measurement(keys: dict[str, Any], reflectance: bool) -> Color:
         return Color.linear(rgb_from_xyz(xyz).clip(0), {"xyz": list(xyz)})
     if keys.keys() - {"column"} != {"spectrum"}:
         raise ValueError(f"must be {{xyz: [X, Y, Z]}} or {{spectrum: ...}}, not {shown(keys)}")
-    samples = _spectrum_samples(keys["spectrum"], keys.get("column"))
+    samples = _spectrum_samples(from_tensor(keys["spectrum"]), keys.get("column"))
     if reflectance and samples[:, 1].max() >= _PERCENT_LIKE:
         raise ValueError(f"a reflectance runs to 1, not {samples[:, 1].max():g}. Is it in percent?")
     rgb = rgb_from_spectrum(samples, reflectance=reflectance)
@@ -202,6 +227,7 @@ def _spectrum_samples(spectrum: Any, column: Any) -> Array:
 COLOR = any_of(
     NUMBER,
     VECTOR,
+    list_of(NUMBER, 4),
     TEXT,
     {"type": "object", "properties": {"xyz": VECTOR}, "required": ["xyz"]},
     {"type": "object", "properties": {"spectrum": {}, "column": TEXT}, "required": ["spectrum"]},

@@ -24,6 +24,9 @@ class Services:
     make_loader: Callable[[], FileLoader]
     """For the working directory."""
     save_scene: Callable[..., None]
+    convert_geometry: Callable[[Any], Any]
+    """From another library's object to a mesh or a model."""
+    pose_scene: Callable[[Any], Any]
 
 
 _current: ContextVar[FileLoader] = ContextVar("file loader")

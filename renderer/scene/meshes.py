@@ -1,36 +1,51 @@
 """Meshes given as lists or arrays."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
-from typing import Annotated, Any
+from typing import Annotated, Any, Never, Protocol
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, frozen
+from renderer.arrays import Array, as_array, from_tensor, frozen
 from renderer.errors import SceneError
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.colors import COLOR, looks_like_bytes, parse_color
 from renderer.scene.edits import parse_each
-from renderer.scene.mistakes import Mistake, Mistakes, shown
+from renderer.scene.mistakes import Mistake, Mistakes, mistake, shown
 from renderer.scene.record import Record, key
 from renderer.scene.values import NUMBER, VECTOR, Key, Parser, Rows, any_of, list_of, table
 
 Faces = Array | tuple[tuple[int, ...], ...]
 
 
+_PER_VERTEX = ("vertices", "normals", "uvs", "colors")
+_LIBRARIES = ("trimesh", "pyvista", "open3d")
+
+
+def _as_rows(value: Any) -> Any:
+    """A picture of points, or a batch of one mesh, as a plain table."""
+    value = from_tensor(value)
+    is_stacked = isinstance(value, np.ndarray) and value.ndim == 3 and value.size
+    return value.reshape(-1, value.shape[2]) if is_stacked else value
+
+
 def _vertices(value: Any) -> Array:
-    if not len(rows := table(value, 3, example="[x, y, z]")):
+    if not len(rows := table(_as_rows(value), 3, example="[x, y, z]", allow_gaps=True)):
         raise ValueError("must have at least one vertex")
     return rows
 
 
 def _faces(value: Any) -> Faces:
     """An (F, corners) array when all faces are alike, else a tuple of tuples."""
+    value = from_tensor(value)
+    if isinstance(value, np.ndarray) and value.ndim == 3 and len(value) == 1:
+        value = value[0]
     complaint = ValueError(f"must be a list of lists of vertex numbers, not {shown(value)}")
     try:
         ragged = not isinstance(value, np.ndarray) and len(set(map(len, value))) > 1
-        indices = np.array(list(chain.from_iterable(value)) if ragged else value)
+        indices = as_array(list(chain.from_iterable(value)) if ragged else value)
     except (TypeError, ValueError):
         raise complaint from None
     if not indices.size or (ragged and not all(map(len, value))):
@@ -51,13 +66,13 @@ def _colors(value: Any) -> Array:
     """uint8 for sRGB, float64 for linear."""
     if isinstance(value, list | tuple) and value and isinstance(value[0], str):
         picked = parse_each(lambda text: parse_color(str(text), reflectance=True), enumerate(value))
-        return frozen(
-            np.rint([np.multiply(each.raw, 255) for each in picked.values()]).astype("u1")
-        )
+        rgba = np.rint([np.multiply((*each.raw, each.alpha), 255) for each in picked.values()])
+        return frozen(rgba[:, : 3 if rgba[:, 3].min() == 255 else 4].astype(np.uint8))
+    value = _as_rows(value)
     rows = table(value, 3, 4, example="[r, g, b] or [r, g, b, a]")
     if rows.size and rows.min() < 0:
         raise ValueError(f"must not be negative, not {rows.min():g}")
-    given = np.asarray(value).dtype
+    given = as_array(value).dtype
     # YAML reads [1, 0, 0] as integers, and nobody means 1/255 by it.
     if given == np.uint8 or (given.kind in "iu" and rows.max(initial=0) > 1):
         if rows.max(initial=0) > 255:
@@ -70,7 +85,7 @@ def _colors(value: Any) -> Array:
 
 def _rows(width: int, example: str) -> Parser:
     return Parser(
-        lambda value: table(value, width, example=example), list_of(list_of(NUMBER, width))
+        lambda value: table(_as_rows(value), width, example=example, allow_gaps=True), list_of(list_of(NUMBER, width))
     )
 
 
@@ -87,9 +102,34 @@ ColorsKey = Annotated[
 ]
 
 
+class _Bounded(Protocol):
+    """What the geometry of trimesh and of PyVista has in common."""
+
+    @property
+    def bounds(self) -> Any: ...
+
+
+class _Open3DGeometry(Protocol):
+    """What Open3D's legacy and tensor geometry have in common."""
+
+    def get_min_bound(self) -> Any: ...
+
+
+Foreign = _Bounded | _Open3DGeometry
+"""Another library's geometry, for type checkers."""
+
+
 def is_trimesh(value: object) -> bool:
     """Without importing trimesh."""
     return all(hasattr(value, name) for name in ("vertices", "visual", "metadata"))
+
+
+def library_of(value: object) -> str | None:
+    """The library whose object this is, if it is one that we convert. None is imported."""
+    if isinstance(value, np.ndarray):  # They have array classes of their own.
+        return None
+    packages = {str(cls.__module__).partition(".")[0] for cls in type(value).__mro__}
+    return next((name for name in _LIBRARIES if name in packages), None)
 
 
 class Mesh(Record):
@@ -97,7 +137,7 @@ class Mesh(Record):
 
     _topic = "objects"
 
-    vertices: VerticesKey = key(..., "[x, y, z] of each vertex.")
+    vertices: VerticesKey = key(..., "[x, y, z] of each vertex. Without faces, rows with NaN are not drawn.")
     faces: FacesKey = key(
         None,
         "Vertex numbers from 0, counter-clockwise from the front. Two make a line and one a "
@@ -106,8 +146,21 @@ class Mesh(Record):
     normals: NormalsKey = key(None, "A normal for each vertex.")
     uvs: UvsKey = key(None, "Texture coordinates for each vertex; (0, 0) is the bottom left.")
     colors: ColorsKey = key(
-        None, "A colour for each vertex, or each face: integers to 255 are sRGB, floats linear."
+        None, "RGB or RGBA for each vertex, or each face: integers to 255 are sRGB, floats linear."
     )
+
+    def __init__(
+        self,
+        vertices: Rows | None = None,
+        faces: Rows | None = None,
+        *,
+        normals: Rows | None = None,
+        uvs: Rows | None = None,
+        colors: Rows | None = None,
+        **misspelt: Never,
+    ) -> None:
+        keys = {"vertices": vertices, "faces": faces, "normals": normals, "uvs": uvs}
+        self._fill({**keys, "colors": colors, **misspelt})
 
     @classmethod
     def from_trimesh(cls, mesh: Any) -> "Mesh":
@@ -115,14 +168,46 @@ class Mesh(Record):
         if not is_trimesh(mesh):
             raise SceneError(f"expected a Trimesh or a PointCloud, not {shown(mesh)}")
         visual, faces = mesh.visual, getattr(mesh, "faces", None)
-        vertices, uvs, colors = mesh.vertices, getattr(visual, "uv", None), None
-        if visual.kind == "vertex" and len(visual.vertex_colors):
-            colors = visual.vertex_colors
-        elif visual.kind == "face" and faces is not None:
-            colors = visual.face_colors
-            if len(colors) == len(vertices):  # They would pass for the vertices' own.
-                vertices = np.vstack([vertices, vertices[:1]])
-        return cls(vertices=vertices, faces=faces, uvs=uvs, colors=colors)
+        keys = {"vertices": mesh.vertices, "faces": faces, "uvs": getattr(visual, "uv", None)}
+        if visual.kind == "face" and faces is not None:
+            return cls._with_face_colors(keys, visual.face_colors)
+        has_colors = visual.kind == "vertex" and len(visual.vertex_colors)
+        return cls._parse(keys | {"colors": visual.vertex_colors if has_colors else None})
+
+    @classmethod
+    def _with_face_colors(cls, keys: Mapping[str, Any], colors: Array) -> "Mesh":
+        """Where they would pass for the vertices' own, the mesh gets a vertex that no face uses."""
+        padded = {
+            name: np.vstack([rows, rows[:1]])
+            for name in _PER_VERTEX
+            if (rows := keys.get(name)) is not None and len(rows) == len(colors)
+        }
+        return cls._parse({**keys, **padded, "colors": colors})
+
+    @classmethod
+    def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+        shape = tuple(getattr(keys.get("vertices"), "shape", ()))
+        if "faces" in keys and len(shape) == 3 and shape[0] > 1:
+            yield Mistake(("vertices",), f"must be (V, 3) for one mesh, not of shape {shape}")
+
+    def _without_gaps(self) -> "Mesh":
+        """A cloud's finite points. Scanners and depth pictures give NaN where nothing is."""
+        if self.faces is not None or np.isfinite(self.vertices).all():
+            return self
+        finite = np.isfinite(self.vertices).all(axis=1)
+        return self._with(**{name: frozen(rows[finite]) for name, rows in self._given().items()})
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Mesh):
+            return NotImplemented
+        return Record.__eq__(self._without_gaps(), other._without_gaps())
+
+    def _digest(self) -> bytes:
+        digest = hashlib.sha256()
+        for array in (self.vertices, *self._corners_and_sizes(), self.normals, self.uvs, self.colors):
+            digest.update(repr(array if array is None else (array.shape, array.dtype.str)).encode())
+            digest.update(b"" if array is None else np.ascontiguousarray(array).data)
+        return digest.digest()
 
     def _corners_and_sizes(self) -> tuple[Array, Array]:
         faces = np.arange(len(self.vertices))[:, None] if self.faces is None else self.faces
@@ -149,14 +234,32 @@ class Mesh(Record):
                 found.append(Mistake((name,), f"has {len(rows)} rows for {count} vertices"))
         if found:
             raise Mistakes(found)
+        self._check_gaps()
+
+    def _check_gaps(self) -> None:
+        for name in ("vertices", "normals", "uvs"):
+            if (rows := getattr(self, name)) is None or np.isfinite(rows).all():
+                continue
+            gaps = ~np.isfinite(rows).all(axis=1)
+            if self.faces is None:
+                if not (drawn := np.isfinite(self.vertices).all(axis=1)).any():
+                    raise mistake("vertices", "must have at least one point that is finite")
+                gaps &= drawn
+            if gaps.any():
+                row = int(gaps.argmax())
+                raise mistake(name, f"row {row} must be finite, not {rows[row].tolist()}")
 
     def _polygons(self) -> PolyMesh:
+        if (finite := self._without_gaps()) is not self:
+            return finite._polygons()
         corners, sizes = self._corners_and_sizes()
         is_srgb = self.colors is not None and self.colors.dtype == np.uint8
         colors = None
         if self.colors is not None:
             rgba = np.ones((len(self.colors), 4))
             rgba[:, : self.colors.shape[1]] = self.colors / (255 if is_srgb else 1)
+            # Scanners write an alpha of 0 throughout, and mean nothing by it.
+            rgba[:, 3] = rgba[:, 3].clip(max=1) if rgba[:, 3].any() else 1
             per_vertex = len(rgba) == len(self.vertices)
             colors = Attribute(rgba, corners if per_vertex else np.arange(len(sizes)).repeat(sizes))
         return PolyMesh.build(

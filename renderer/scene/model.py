@@ -12,6 +12,7 @@ from renderer.arrays import Array
 from renderer.geometry.mesh import PolyMesh
 from renderer.scene.edits import WatchedDict
 from renderer.scene.materials import Material
+from renderer.scene.meshes import Mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +24,16 @@ class Part:
     """For each of the mesh's slots, its name in `Model.materials`."""
     model_from_mesh: Array = field(default_factory=lambda: np.eye(4)[None])
     """(N, 4, 4)."""
+    source: Mesh | None = None
+    """In a model that has no file, what the mesh was made from and is saved as."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """The contents of a model file. All that load one file share its parts, which never change."""
+    """The contents of a model file, or of another library's object.
+
+    All that load one file share its parts, which never change.
+    """
 
     parts: tuple[Part, ...]
     materials: Mapping[str, Material] = field(default_factory=dict)
@@ -57,7 +63,7 @@ class Model:
         return id(self.parts)
 
     def __repr__(self) -> str:
-        return f"Model({str(self.path)!r})"
+        return f"Model({str(self.path)!r})" if self.path else f"<Model of {len(self.parts)} parts>"
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Model":
         return replace(self, materials=deepcopy(self.materials, memo))

@@ -16,10 +16,9 @@ from renderer.scene.materials import (
     MATERIAL,
     Material,
     MaterialKey,
-    material_of_trimesh,
     material_or_name,
 )
-from renderer.scene.meshes import Mesh, is_trimesh
+from renderer.scene.meshes import Foreign, Mesh, library_of
 from renderer.scene.mistakes import Mistake, Mistakes, mistakes_in, shown
 from renderer.scene.model import Model
 from renderer.scene.record import Record, exclusive, key
@@ -99,8 +98,9 @@ def _profile(value: Any) -> tuple[tuple[float, ...], ...]:
 def _mesh(value: Any) -> Mesh | Model:
     if isinstance(value, Model):
         return value
-    if is_trimesh(value):
-        return Mesh.from_trimesh(value)
+    if library_of(value):
+        converted: Mesh | Model = loading.Services.convert_geometry(value)
+        return converted
     if isinstance(value, Mesh | Mapping):
         return Mesh._parse(value)
     return loading.load(Model, value)
@@ -115,17 +115,22 @@ _POSE_PARSERS = {
 _POSE_TOPICS: dict[str, Topic] = dict.fromkeys(_POSE_PARSERS, "poses")
 
 
+def _object(value: Any) -> "Object":
+    is_mesh = type(value) not in (Object, dict) and (isinstance(value, Mesh) or library_of(value))
+    return Object._parse({"mesh": value} if is_mesh else value)
+
+
 def object_list(value: Any) -> "WatchedList[Object]":
-    return WatchedList(Object._parse, "objects", value)
+    return WatchedList(_object, "objects", value)
 
 
 _NUMBERS = any_of(NUMBER, list_of(NUMBER))
 _Table = Key[tuple[tuple[float, ...], ...] | None, Rows]
 OBJECTS = Parser(object_list, list_of(record_schema("Object")))
-ObjectsLike = Sequence["Object | Mapping[str, Any]"]
+ObjectsLike = Sequence["Object | Mesh | Foreign | Mapping[str, Any]"]
 Children = Annotated[Key["list[Object] | None", ObjectsLike], OBJECTS]
 MeshKey = Annotated[
-    Key[Mesh | Model | None, str | PathLike[str] | Mapping[str, Any]],
+    Key[Mesh | Model | None, str | PathLike[str] | Foreign | Mapping[str, Any]],
     Parser(_mesh, any_of(TEXT, record_schema("Mesh"))),
 ]
 Rotation = Annotated[
@@ -235,11 +240,6 @@ class Object(Record):
         for name, default in own.items():
             if default is None and name not in keys:
                 yield Mistake((), f'a {shape} needs "{name}"')
-
-    def _fill(self, spelled: Mapping[Any, Any]) -> None:
-        if is_trimesh(mesh := spelled.get("mesh")) and spelled.get("material") is None:
-            spelled = {**spelled, "material": material_of_trimesh(mesh)}
-        super()._fill(spelled)
 
     def _check(self) -> None:
         if self.shape:

@@ -6,9 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from renderer.errors import SceneError
 from renderer.scene import loading
-from renderer.scene.camera import Camera
+from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.colors import COLOR, Color, ColorLike, Radiance, grey, parse_color
 from renderer.scene.edits import Topic, WatchedDict, WatchedList
 from renderer.scene.lights import Light
@@ -34,7 +37,7 @@ def _version(value: Any) -> int:
     return FORMAT_VERSION
 
 
-def _background(value: Any) -> Color | str:
+def parse_background(value: Any) -> Color | str:
     if isinstance(value, str) and keyword(value) in ("transparent", "environment"):
         return str(keyword(value))
     return parse_color(value, reflectance=True)
@@ -49,7 +52,7 @@ Version = Annotated[Key[int, int], Parser(_version, {"const": FORMAT_VERSION})]
 CameraKey = Annotated[Key[Camera, Keys], Parser(Camera._parse, record_schema("Camera"))]
 SettingsKey = Annotated[Key[Settings, Keys], Parser(Settings._parse, record_schema("Settings"))]
 Background = Annotated[
-    Key[Color | Literal["transparent", "environment"], ColorLike], Parser(_background, COLOR)
+    Key[Color | Literal["transparent", "environment"], ColorLike], Parser(parse_background, COLOR)
 ]
 Objects = Annotated[Key[list[Object], ObjectsLike], OBJECTS]
 Lights = Annotated[
@@ -74,12 +77,17 @@ class Scene(Record):
 
     version: Version = key(FORMAT_VERSION, "The version of the scene format.")
     camera: CameraKey = key({}, "Left out, it frames the objects.")
-    background: Background = key(_background("#20232a"), "A colour, transparent, or environment.")
+    background: Background = key(parse_background("#20232a"), "A colour, transparent, or environment.")
     ambient: Radiance = key(grey(0.2), "The scene's ambient light.")
     lights: Lights = key(None, "Left out: a rig that follows the camera. []: no lights.")
     materials: Materials = key({}, "Materials by name.")
     objects: Objects = key([], "What is drawn.")
     render: SettingsKey = key({}, "How the picture is made.")
+
+    @property
+    def bounds(self) -> NDArray[np.float64]:
+        """(2, 3): the lowest and highest world coordinates; zeros if there are no objects."""
+        return np.asarray(loading.Services.pose_scene(self).bounds + 0.0)
 
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any]) -> "Scene":
@@ -101,6 +109,12 @@ class Scene(Record):
         loading.Services.save_scene(self, Path(path))
 
     def _fill(self, spelled: Mapping[Any, Any]) -> None:
+        camera, size = split_camera_file(spelled.get("camera"))
+        if size is not None:
+            settings = spelled.get("render") or {}
+            given = settings._given() if isinstance(settings, Settings) else settings
+            sized = {"size": size, **given} if isinstance(given, Mapping) else given
+            spelled = {**spelled, "camera": camera, "render": sized}
         defined = next((v for k, v in spelled.items() if keyword(k) == "materials"), None)
         token = known_names.set(list(map(str, defined)) if isinstance(defined, Mapping) else [])
         try:

@@ -38,9 +38,10 @@ OVERLAYS: tuple[Overlay, ...] = get_args(Overlay)
 
 
 def _size(value: Any) -> tuple[int, ...]:
-    if isinstance(value, str) and re.fullmatch(r"\s*\d{1,9}\s*[xX,]\s*\d{1,9}\s*", value):
+    if isinstance(value, str) and re.fullmatch(r"\s*\d{1,9}\s*([xX,]\s*\d{1,9}\s*)?", value):
         value = [int(side) for side in re.split("[xX,]", value)]
-    width, height = whole_numbers(value, 2, example="[width, height] or 800x600")
+    sides = whole_numbers(value, 1, 2, example="[width, height] or 800x600, or a square's side")
+    width, height = sides[0], sides[-1]
     if max(width, height) > limits.PICTURE_SIDE or width * height > limits.PICTURE_PIXELS:
         raise ValueError(
             f"{width}x{height} is past the limit of {limits.PICTURE_SIDE:,} pixels a side "
@@ -77,8 +78,8 @@ def _samples(value: Any) -> Any:
 
 
 Size = Annotated[
-    Key[tuple[int, int], Numbers | str],
-    Parser(_size, any_of(list_of({"type": "integer"}, 2), TEXT)),
+    Key[tuple[int, int], Numbers | int | str],
+    Parser(_size, any_of(list_of({"type": "integer"}, 2), {"type": "integer"}, TEXT)),
 ]
 Terms = Annotated[
     Key[tuple[Term, ...], Sequence[str]],
@@ -117,7 +118,7 @@ class Settings(Record):
 
     _presence_matters = ("reflection",)
 
-    size: Size = key((800, 600), "Width and height in pixels.")
+    size: Size = key((800, 600), "Width and height in pixels; one number for a square.")
     method: Annotated[Method, KEYWORD] = key("raster", "The rendering method.")
     shading: Annotated[Shading, KEYWORD] = key(
         "phong", "Where lighting is evaluated. blinn-phong is short for phong with that reflection."
@@ -184,7 +185,7 @@ class Settings(Record):
 class SettingKeywords(TypedDict, total=False):
     """The keys of `Settings` as keywords, for type checkers. A test holds the two together."""
 
-    size: Numbers | str | None
+    size: Numbers | int | str | None
     method: str | None
     shading: str | None
     reflection: str | None

@@ -9,10 +9,11 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 
-from renderer.arrays import Array, frozen
+from renderer.arrays import Array, as_array, frozen
+from renderer.errors import SceneError
 from renderer.scene import loading
-from renderer.scene.colors import looks_like_bytes
 from renderer.scene.mistakes import shown
+from renderer.scene.pixels import pixels_of_array, pixels_of_pillow
 from renderer.scene.record import Record, key
 from renderer.scene.settings import chosen_words
 from renderer.scene.values import (
@@ -88,20 +89,14 @@ def parse_image(value: Any) -> Image:
         return value
     if isinstance(value, str | PathLike):
         return loading.load(Image, value)
-    pixels = np.asarray(value.convert("RGBA") if hasattr(value, "convert") else value)
-    if pixels.ndim == 2:
-        pixels = pixels[..., None]
-    if pixels.ndim != 3 or pixels.shape[2] not in (1, 3, 4) or not pixels.size:
-        raise ValueError(f"must be a file name or an (H, W, 3 or 4) array, not {shown(value)}")
-    kind = pixels.dtype.kind
-    full, most = (1, 65504) if kind == "f" else (255, 255)
-    if kind not in "iuf" or not (pixels.min() >= 0 and pixels.max() <= most):
-        raise ValueError("must hold whole numbers from 0 to 255, or finite floats from 0 up")
-    if kind == "f" and looks_like_bytes(pixels):
-        raise ValueError("floats are linear, where 1 is full. For 0 to 255, give integers.")
-    rgba = np.full((*pixels.shape[:2], 4), full, np.float32 if kind == "f" else np.uint8)
-    rgba[..., : max(pixels.shape[2], 3)] = pixels
-    return Image(rgba)
+    try:
+        if hasattr(value, "getbands"):
+            return Image(pixels_of_pillow(value))
+        if (levels := as_array(value)).ndim:
+            return Image(pixels_of_array(levels))
+    except (OSError, SceneError) as error:  # Pillow reads its file only now.
+        raise ValueError(f"cannot read the image: {error}") from None
+    raise ValueError(f"must be a file name or an (H, W, 3 or 4) array, not {shown(value)}")
 
 
 def _pair(value: Any) -> tuple[float, float]:

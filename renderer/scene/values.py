@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 from pydantic_core import core_schema
 
 from renderer import limits
-from renderer.arrays import Array, Vec3, frozen
+from renderer.arrays import Array, Vec3, as_array, from_tensor, frozen
 from renderer.scene.mistakes import shown
 
 Schema = dict[str, Any]
@@ -75,11 +75,18 @@ def is_number(value: object) -> bool:
     return type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool))
 
 
+def _listed(value: Any) -> Any:
+    """An array or a tensor as Python's own lists and numbers."""
+    if type(value) in (float, int, list, tuple):
+        return value
+    array = from_tensor(value)
+    return array.tolist() if isinstance(array, np.ndarray) else value
+
+
 def numbers(value: Any, *lengths: int, example: str) -> tuple[float, ...]:
     """Finite numbers, as many as one of `lengths`. A bare number counts as one."""
-    items = value.tolist() if isinstance(value, np.ndarray) else value
-    if not isinstance(items, list | tuple):
-        items = [items]
+    items = _listed(value)
+    items = list(map(_listed, items)) if isinstance(items, list | tuple) else [items]
     if len(items) not in lengths or not all(map(is_number, items)):
         raise ValueError(f"must be {example}, not {shown(value)}")
     for item in items:
@@ -114,18 +121,22 @@ def whole_numbers(value: Any, *lengths: int, example: str) -> tuple[int, ...]:
     return tuple(map(int, parsed))
 
 
-def table(value: Any, *widths: int, example: str) -> Array:
-    """A read-only float64 copy of rows of finite numbers."""
+def table(value: Any, *widths: int, example: str, allow_gaps: bool = False) -> Array:
+    """A read-only float64 copy of rows of finite numbers. Gaps are NaN or infinite."""
+    value = from_tensor(value)
     try:
-        rows = np.asarray(value)
+        rows = as_array(value)
     except ValueError:
         rows = np.empty(0)
     if rows.ndim != 2 or rows.shape[1] not in widths or rows.dtype.kind not in "iuf":
         got = f"an array of shape {value.shape}" if isinstance(value, np.ndarray) else shown(value)
         raise ValueError(f"must be a list of {example}, not {got}")
     rows = rows.astype(np.float64)
-    if not (finite := np.abs(rows) <= limits.MAGNITUDE).all():
-        row = int(finite.all(axis=1).argmin())
+    usable = np.abs(rows) <= limits.MAGNITUDE
+    if allow_gaps:
+        usable |= ~np.isfinite(rows)
+    if not usable.all():
+        row = int(usable.all(axis=1).argmin())
         raise ValueError(f"row {row} must be finite, not {rows[row].tolist()}")
     return frozen(rows)
 
@@ -150,7 +161,7 @@ def keyword(value: Any) -> Any:
 
 
 def _no_truth_value(value: Any) -> Any:
-    if isinstance(value, bool):
+    if isinstance(value := _listed(value), bool):
         raise ValueError(f"must be a number, not {str(value).lower()}")
     return value
 

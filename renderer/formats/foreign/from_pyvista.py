@@ -1,0 +1,94 @@
+"""PyVista's PolyData, and the surfaces of its other data sets."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from renderer.arrays import Array, ranges
+from renderer.errors import warn
+from renderer.formats.foreign.pieces import Piece, as_faces, display_colors, mesh_of, unknown_kind
+from renderer.geometry.mesh import LINE, POINT, TRIANGLE
+
+_COLOR_NAMES = ("rgb", "rgba", "color", "colors", "colour", "colours")
+
+
+def pieces(data: Any) -> Iterator[Piece]:
+    if hasattr(data, "n_blocks"):
+        for block in data:
+            yield from () if block is None else pieces(block)
+        return
+    if not hasattr(data, "point_data"):
+        raise unknown_kind(data, "PyVista's data sets")
+    if not data.n_points:
+        return
+    if not hasattr(data, "GetPolys") and data.n_cells:
+        data = _surface(data)
+    keys = {
+        "vertices": data.points,
+        "normals": data.point_data.active_normals,
+        "uvs": data.point_data.active_texture_coordinates,
+        "colors": _colors(data.point_data),
+    }
+    cell_colors = None if keys["colors"] is not None else _colors(data.cell_data)
+    if keys["colors"] is None and cell_colors is None and data.active_scalars_name:
+        warn(
+            f'the scalars "{data.active_scalars_name}" are not drawn. '
+            'To show them, map them to colours in an array named "RGB".'
+        )
+    tables = list(_face_tables(data)) if data.n_cells else []
+    is_cloud = all(faces.shape[1] == POINT for faces, _ in tables) and cell_colors is None
+    if is_cloud and sum(len(faces) for faces, _ in tables) in (0, data.n_points):
+        yield Piece(mesh_of(keys))
+        return
+    keys["faces"] = as_faces([faces for faces, _ in tables])
+    cells = np.concatenate([cells for _, cells in tables])
+    yield Piece(mesh_of(keys, None if cell_colors is None else cell_colors[cells]))
+
+
+def _surface(data: Any) -> Any:
+    unnumbered = {"pass_pointid": False, "pass_cellid": False}
+    try:
+        return data.extract_surface(algorithm=None, **unnumbered)
+    except TypeError:  # Older releases have no such keyword, and newer ones warn without it.
+        return data.extract_surface(**unnumbered)
+
+
+def _colors(arrays: Any) -> Array | None:
+    """An array that is named as colours, or else active scalars that are rows of bytes."""
+    named = [name for name in arrays if name.lower() in _COLOR_NAMES]
+    for name in [*filter(None, [arrays.active_scalars_name]), *named]:
+        rows = np.asarray(arrays[name])
+        if rows.shape[1:] in ((3,), (4,)) and (name in named or rows.dtype == np.uint8):
+            return display_colors(rows)
+    return None
+
+
+def _face_tables(data: Any) -> Iterator[tuple[Array, Array]]:
+    """Tables of faces of one size, and the cell that each face is from."""
+    first_cell = 0
+    # VTK numbers its cells in this order. All but polygons are runs of overlapping faces.
+    for cell_array, run_of in (
+        (data.GetVerts(), POINT),
+        (data.GetLines(), LINE),
+        (data.GetPolys(), None),
+        (data.GetStrips(), TRIANGLE),
+    ):
+        if not cell_array.GetNumberOfCells():
+            continue
+        offsets = np.asarray(cell_array.GetOffsetsArray(), np.int64)
+        corners = np.asarray(cell_array.GetConnectivityArray())
+        starts, sizes = offsets[:-1], np.diff(offsets)
+        cells = first_cell + np.arange(len(sizes))
+        first_cell += len(sizes)
+        if run_of is None:
+            for size in np.unique(sizes[sizes > 0]):
+                yield corners[starts[sizes == size, None] + np.arange(size)], cells[sizes == size]
+            continue
+        counts = np.maximum(sizes - run_of + 1, 0)
+        firsts = ranges(starts, counts)
+        faces = corners[firsts[:, None] + np.arange(run_of)]
+        if run_of == TRIANGLE:
+            is_odd = (firsts - starts.repeat(counts)) % 2 == 1
+            faces[is_odd] = faces[is_odd, ::-1]
+        yield faces, cells.repeat(counts)

@@ -1,0 +1,132 @@
+"""trimesh's meshes, clouds, paths and scenes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from renderer.arrays import Array, group_sums, normalized
+from renderer.errors import warn
+from renderer.formats.foreign.pieces import Piece, mesh_of, split_by_material, unknown_kind
+from renderer.formats.foreign.trimesh_materials import MaterialConverter
+from renderer.formats.models.checks import usable_rows
+from renderer.scene.meshes import is_trimesh
+from renderer.scene.values import affine_matrix
+
+
+def pieces(geometry: Any) -> Iterator[Piece]:
+    materials = MaterialConverter()
+    if not hasattr(geometry, "graph"):
+        yield from _leaf_pieces(geometry, materials, _is_from_gltf(geometry))
+        return
+    placements: dict[Any, list[Array]] = {}
+    for node in geometry.graph.nodes_geometry:
+        matrix, name = geometry.graph[node]
+        if name in geometry.geometry:  # A node may outlive its geometry.
+            placements.setdefault(name, []).append(affine_matrix(matrix))
+    for name, matrices in placements.items():
+        leaf = geometry.geometry[name]
+        for piece in _leaf_pieces(leaf, materials, _is_from_gltf(leaf)):
+            yield piece._replace(model_from_mesh=np.array(matrices))
+
+
+def studio(geometry: Any) -> dict[str, Any]:
+    """A scene's camera, if it was given one. Merely asking for `camera` would make one up."""
+    if not getattr(geometry, "has_camera", False):
+        return {}
+    _, up, backward, position = np.asarray(geometry.camera_transform)[:3].T
+    keys = {"position": position, "target": position - backward, "up": up}
+    return {"camera": keys | {"fov": geometry.camera.fov[1]}}
+
+
+def _is_from_gltf(geometry: Any) -> bool:
+    file_type = getattr(getattr(geometry, "source", None), "file_type", None)
+    return file_type in ("gltf", "glb") or "from_gltf_primitive" in getattr(geometry, "metadata", ())
+
+
+def _leaf_pieces(leaf: Any, materials: MaterialConverter, is_from_gltf: bool) -> Iterator[Piece]:
+    if hasattr(leaf, "entities"):
+        yield from _path_pieces(leaf)
+        return
+    if not is_trimesh(leaf):
+        raise unknown_kind(leaf, "trimesh's Trimesh, PointCloud, Path and Scene")
+    if not len(leaf.vertices):
+        return
+    visual, faces = leaf.visual, getattr(leaf, "faces", ())
+    keys = {
+        "vertices": leaf.vertices,
+        "faces": np.asarray(faces) if len(faces) else None,
+        "normals": _given_normals(leaf),
+        "uvs": _per_vertex(leaf, getattr(visual, "uv", None), "texture coordinates"),
+        "colors": _vertex_colors(leaf, is_linear=is_from_gltf),
+    }
+    face_colors = np.asarray(visual.face_colors) if visual.kind == "face" else None
+    material = getattr(visual, "material", None)
+    sources = getattr(material, "materials", [material])
+    numbers = getattr(visual, "face_materials", None) if len(sources) > 1 else None
+    numbers = None if numbers is None else np.asarray(numbers)
+    # glTF asks for flat normals where there are none.
+    is_faceted = is_from_gltf and keys["normals"] is None and bool(len(faces))
+    for number, mesh in split_by_material(keys, face_colors, numbers):
+        source = sources[number] if 0 <= number < len(sources) else None
+        name = getattr(source, "name", None)
+        yield Piece(mesh, materials.converted(source), name, is_faceted=is_faceted)
+
+
+def _per_vertex(leaf: Any, rows: Any, what: str) -> Array | None:
+    if rows is None or not len(rows):
+        return None
+    if len(rows) != len(leaf.vertices) or not usable_rows(np.asarray(rows)).all():
+        warn(f"a trimesh's {what} are left out: they are not one finite row for each vertex")
+        return None
+    return np.asarray(rows)
+
+
+def _vertex_colors(leaf: Any, *, is_linear: bool) -> Array | None:
+    visual = leaf.visual
+    if visual.kind == "vertex":
+        colors = _per_vertex(leaf, visual.vertex_colors, "colours")
+    else:
+        # Beside a material, trimesh keeps glTF's colours here, as the file has them.
+        held = getattr(visual, "vertex_attributes", {})
+        colors, is_linear = _per_vertex(leaf, held.get("color", None), "colours"), True
+    if colors is None or not is_linear or colors.dtype.kind == "f":
+        return colors
+    return np.asarray(colors / (65535 if colors.dtype == np.uint16 else 255))
+
+
+def _given_normals(leaf: Any) -> Array | None:
+    """Those of the file or the user. trimesh's own would round off every crease.
+
+    It keeps both kinds in its cache alone, and `vertex_normals` would compute its own.
+    """
+    cache = leaf._cache
+    cache.verify()
+    if "vertex_normals" not in cache:
+        return None
+    normals = np.nan_to_num(np.asarray(cache["vertex_normals"]))
+    if "face_angles" in cache:  # Computing them leaves these behind.
+        weighted = leaf.face_angles[..., None] * leaf.face_normals[:, None]
+        own = normalized(group_sums(leaf.faces.ravel(), weighted.reshape(-1, 3), len(normals)))
+        if np.isclose(normals, own, atol=1e-6).mean() > 0.99:
+            return None
+    return normals
+
+
+def _path_pieces(path: Any) -> Iterator[Piece]:
+    """Arcs and splines are cut into lines as trimesh would draw them."""
+    drawn = [n for n, each in enumerate(path.entities) if not hasattr(each, "text")]
+    if len(drawn) < len(path.entities):
+        warn("the text of a trimesh path is left out")
+    if not drawn:
+        return
+    runs = [path.entities[number].discrete(path.vertices, path.scale) for number in drawn]
+    points, lengths = np.concatenate(runs), np.array([len(run) for run in runs])
+    starts = np.delete(np.arange(len(points)), lengths.cumsum() - 1)
+    colors = path.colors
+    keys = {
+        "vertices": np.pad(points, ((0, 0), (0, 3 - points.shape[1]))),
+        "faces": np.column_stack([starts, starts + 1]),
+        "colors": None if colors is None else np.asarray(colors)[drawn].repeat(lengths, axis=0),
+    }
+    yield Piece(mesh_of(keys))
