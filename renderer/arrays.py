@@ -10,7 +10,7 @@ Vec3 = tuple[float, float, float]
 
 
 def from_tensor(value: Any) -> Any:
-    """Another library's tensor as an array, from whatever device it is on. Else the value itself."""
+    """Another library's tensor as an array, from any device. Anything else is left as it is."""
     if hasattr(value, "detach"):
         value = value.detach()
     if hasattr(value, "cpu"):

@@ -145,7 +145,10 @@ class Renderer:
         keys = Settings._parse(settings)._given()
         if isinstance(cameras, Camera | Mapping) or not isinstance(cameras, Iterable):
             raise SceneError(f"cameras must be a list of cameras, not {shown(cameras)}")
-        return (self._frame(ready, frame_inputs(ready, camera, keys, background), names) for camera in cameras)
+        return (
+            self._frame(ready, frame_inputs(ready, camera, keys, background), names)
+            for camera in cameras
+        )
 
     def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
         with self._device.current():
@@ -224,4 +227,6 @@ def render(
 ) -> Frame:
     """`Renderer.render`, in a renderer that each thread keeps for such calls."""
     scene = as_scene(scene, up, root)
-    return kept_renderer(backend, device).render(scene, camera=camera, outputs=outputs, background=background, **settings)
+    return kept_renderer(backend, device).render(
+        scene, camera=camera, outputs=outputs, background=background, **settings
+    )

@@ -142,7 +142,9 @@ def flatten(
             for slot, kind in part.mesh.parts:
                 given = _material_of(node, look, model, part, slot)
                 try:
-                    numbers = materials.add(given, look.shading, slot >= first_twinned_slot, has_vertex_alpha(part))
+                    numbers = materials.add(
+                        given, look.shading, slot >= first_twinned_slot, has_vertex_alpha(part)
+                    )
                 except SceneError as error:
                     name = node.name or f"objects[{parents.count(-1) - 1}]"
                     raise SceneError(f"{name}: {error}") from None
@@ -264,7 +266,9 @@ class _Materials:
         watch.add(scene)
         watch.add(scene.materials)
 
-    def add(self, given: Material | str, shading: Shading | None, has_twin: bool, has_alpha: bool) -> range:
+    def add(
+        self, given: Material | str, shading: Shading | None, has_twin: bool, has_alpha: bool
+    ) -> range:
         """The number of each draw's material: two where the back is a draw of its own."""
         identity = given if isinstance(given, str) else id(given), shading, has_twin, has_alpha
         if identity not in self._numbers:
@@ -272,7 +276,9 @@ class _Materials:
             front = look_up(given, self._defined)
             if front.back and not has_twin:
                 self._resolve(front, shading, "front", has_alpha, has_twin=True)
-                self._resolve(look_up(front.back, self._defined), shading, "back", has_alpha, has_twin=True)
+                self._resolve(
+                    look_up(front.back, self._defined), shading, "back", has_alpha, has_twin=True
+                )
             else:
                 self._resolve(front, shading, front.sides, has_alpha, has_twin)
             self._numbers[identity] = range(first, len(self.resolved))
@@ -280,7 +286,12 @@ class _Materials:
         return self._numbers[identity]
 
     def _resolve(
-        self, material: Material, shading: Shading | None, sides: str, has_alpha: bool, has_twin: bool
+        self,
+        material: Material,
+        shading: Shading | None,
+        sides: str,
+        has_alpha: bool,
+        has_twin: bool,
     ) -> None:
         material._watch_with(self._watch)
         resolved = resolve_material(material, has_vertex_alpha=has_alpha)

@@ -69,7 +69,10 @@ def _extrinsics(value: Any) -> Array:
 
 IntrinsicsKey = Annotated[
     Key[Intrinsics | None, Rows | Mapping[str, float]],
-    Parser(_intrinsics, any_of(record_schema("Intrinsics"), list_of(VECTOR, 3), list_of(list_of(NUMBER, 4)))),
+    Parser(
+        _intrinsics,
+        any_of(record_schema("Intrinsics"), list_of(VECTOR, 3), list_of(list_of(NUMBER, 4))),
+    ),
 ]
 Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, list_of(list_of(NUMBER, 4)))]
 
@@ -99,7 +102,7 @@ class Camera(Record):
         45.0, "The vertical field of view, in degrees."
     )
     height: Positive | None = key(None, "The height of an orthographic view. Default: fitted.")
-    intrinsics: IntrinsicsKey = key(None, "{fx, fy, cx, cy} or a 3x3 K, in place of fov or height.")
+    intrinsics: IntrinsicsKey = key(None, "{fx, fy, cx, cy} or K, 3x3 or padded to 4x4, in place of fov or height.")
     extrinsics: Extrinsics = key(None, "Camera-from-world in OpenCV's axes, in place of position.")
     near: Number | None = key(None, "The distance of the near clip plane. Default: fitted.")
     far: Positive | None = key(None, "The distance of the far clip plane. Default: fitted.")

@@ -85,7 +85,8 @@ def _colors(value: Any) -> Array:
 
 def _rows(width: int, example: str) -> Parser:
     return Parser(
-        lambda value: table(_as_rows(value), width, example=example, allow_gaps=True), list_of(list_of(NUMBER, width))
+        lambda value: table(_as_rows(value), width, example=example, allow_gaps=True),
+        list_of(list_of(NUMBER, width)),
     )
 
 
@@ -137,7 +138,9 @@ class Mesh(Record):
 
     _topic = "objects"
 
-    vertices: VerticesKey = key(..., "[x, y, z] of each vertex. Without faces, rows with NaN are not drawn.")
+    vertices: VerticesKey = key(
+        ..., "[x, y, z] of each vertex. Without faces, rows with NaN are not drawn."
+    )
     faces: FacesKey = key(
         None,
         "Vertex numbers from 0, counter-clockwise from the front. Two make a line and one a "
@@ -204,7 +207,13 @@ class Mesh(Record):
 
     def _digest(self) -> bytes:
         digest = hashlib.sha256()
-        for array in (self.vertices, *self._corners_and_sizes(), self.normals, self.uvs, self.colors):
+        for array in (
+            self.vertices,
+            *self._corners_and_sizes(),
+            self.normals,
+            self.uvs,
+            self.colors,
+        ):
             digest.update(repr(array if array is None else (array.shape, array.dtype.str)).encode())
             digest.update(b"" if array is None else np.ascontiguousarray(array).data)
         return digest.digest()

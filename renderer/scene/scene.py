@@ -77,7 +77,9 @@ class Scene(Record):
 
     version: Version = key(FORMAT_VERSION, "The version of the scene format.")
     camera: CameraKey = key({}, "Left out, it frames the objects.")
-    background: Background = key(parse_background("#20232a"), "A colour, transparent, or environment.")
+    background: Background = key(
+        parse_background("#20232a"), "A colour, transparent, or environment."
+    )
     ambient: Radiance = key(grey(0.2), "The scene's ambient light.")
     lights: Lights = key(None, "Left out: a rig that follows the camera. []: no lights.")
     materials: Materials = key({}, "Materials by name.")

@@ -60,8 +60,8 @@ def _read(geometry: Any, key: str) -> Array | None:
         rows = getattr(geometry, attribute, None)
         if entry and rows is not None:
             rows = rows[entry] if entry in rows else None  # noqa: SIM401 - a TensorMap has no get
-        if rows is not None and len(rows := as_array(rows)):
-            return rows
+        if rows is not None and len(array := as_array(rows)):
+            return array
     return None
 
 

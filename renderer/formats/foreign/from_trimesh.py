@@ -35,13 +35,17 @@ def studio(geometry: Any) -> dict[str, Any]:
     if not getattr(geometry, "has_camera", False):
         return {}
     _, up, backward, position = np.asarray(geometry.camera_transform)[:3].T
+    if not position.any() and any(map(_is_from_gltf, geometry.geometry.values())):
+        return {}  # trimesh drops the nodes above a file's camera, and with them its place.
     keys = {"position": position, "target": position - backward, "up": up}
     return {"camera": keys | {"fov": geometry.camera.fov[1]}}
 
 
 def _is_from_gltf(geometry: Any) -> bool:
     file_type = getattr(getattr(geometry, "source", None), "file_type", None)
-    return file_type in ("gltf", "glb") or "from_gltf_primitive" in getattr(geometry, "metadata", ())
+    return file_type in ("gltf", "glb") or "from_gltf_primitive" in getattr(
+        geometry, "metadata", ()
+    )
 
 
 def _leaf_pieces(leaf: Any, materials: MaterialConverter, is_from_gltf: bool) -> Iterator[Piece]:
@@ -104,7 +108,7 @@ def _given_normals(leaf: Any) -> Array | None:
     cache.verify()
     if "vertex_normals" not in cache:
         return None
-    normals = np.nan_to_num(np.asarray(cache["vertex_normals"]))
+    normals: Array = np.nan_to_num(np.asarray(cache["vertex_normals"]))
     if "face_angles" in cache:  # Computing them leaves these behind.
         weighted = leaf.face_angles[..., None] * leaf.face_normals[:, None]
         own = normalized(group_sums(leaf.faces.ravel(), weighted.reshape(-1, 3), len(normals)))
