@@ -60,7 +60,9 @@ def test_a_scene_gives_the_picture_of_its_file(tmp_path):
     assert_alike(lit(trimesh.load(CASES / "two-nodes.glb")), lit(CASES / "two-nodes.glb"))
     tree().export(tmp_path / "tree.glb")
     assert_alike(lit(tree()), lit(tmp_path / "tree.glb"))
-    assert_alike(lit(Object(mesh=tree()), shading="flat"), lit(tmp_path / "tree.glb", shading="flat"))
+    assert_alike(
+        lit(Object(mesh=tree()), shading="flat"), lit(tmp_path / "tree.glb", shading="flat")
+    )
     assert Scene(objects=[tree()]).bounds == pytest.approx(tree().bounds)
 
 
@@ -114,7 +116,9 @@ def test_normals_that_trimesh_computed_do_not_round_a_box():
     assert len(box.vertex_normals) == 8
     assert_alike(lit(box), sharp, within=0)
     box.vertex_normals = np.tile([0.0, 1, 0], (8, 1))
-    assert renderer.render(box, size=8, outputs=["normal"]).normal[4, 4] == pytest.approx([0, 1, 0], abs=1e-6)
+    assert renderer.render(box, size=8, outputs=["normal"]).normal[4, 4] == pytest.approx(
+        [0, 1, 0], abs=1e-6
+    )
 
 
 def test_paths_and_clouds():
@@ -226,7 +230,11 @@ def test_open3ds_textures_are_upright():
     uvs = np.array(QUAD["uvs"])[HALVES]
     textures = [Open3DImage([]), Open3DImage(RED_OVER_BLUE[::-1])]
     legacy = legacy_mesh(
-        CORNERS, HALVES, triangle_uvs=uvs.reshape(-1, 2), textures=textures, triangle_material_ids=[1, 1]
+        CORNERS,
+        HALVES,
+        triangle_uvs=uvs.reshape(-1, 2),
+        textures=textures,
+        triangle_material_ids=[1, 1],
     )
     albedo = SimpleNamespace(as_tensor=lambda: open3d_tensor(RED_OVER_BLUE))
     tensor = Open3DGeometry(

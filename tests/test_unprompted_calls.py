@@ -53,7 +53,9 @@ def test_a_list_holds_objects_meshes_and_files(tmp_path):
 @pytest.mark.parametrize("tensor", [TorchTensor, ArrayLike])
 def test_a_tensor_goes_wherever_an_array_does(tensor):
     def scene(make):
-        mesh = Mesh(make(V[None]), make(F[None]), colors=make([[9, 9, 200]] * 4), uvs=make(V[:, :2]))
+        mesh = Mesh(
+            make(V[None]), make(F[None]), colors=make([[9, 9, 200]] * 4), uvs=make(V[:, :2])
+        )
         paint = Material(color=make([1, 0.5, 0]), texture=make([[0.25, 1]]), opacity=make(0.5))
         return Scene(
             camera=Camera(intrinsics=make(K), extrinsics=make(np.eye(4))),
@@ -90,7 +92,11 @@ def test_a_colours_fourth_number(red):
 
 @pytest.mark.parametrize(
     ("color", "complaint"),
-    [((255, 0, 0, 51), r"rgba\(255, 0, 0, 0.2\)"), ((1, 0, 0, 2), "alpha"), ("#ff00000", "rrggbbaa")],
+    [
+        ((255, 0, 0, 51), r"rgba\(255, 0, 0, 0.2\)"),
+        ((1, 0, 0, 2), "alpha"),
+        ("#ff00000", "rrggbbaa"),
+    ],
 )
 def test_a_wrong_alpha_is_refused(color, complaint):
     with pytest.raises(SceneError, match=complaint):
@@ -100,7 +106,10 @@ def test_a_wrong_alpha_is_refused(color, complaint):
 @pytest.mark.parametrize("method", ["raster", "raytrace"])
 def test_a_backgrounds_alpha(method):
     keys = {"size": 16, "method": method, "outputs": ("color", "linear")}
-    for background, corner in (("#10305080", [16, 48, 80, 128]), ((1, 1, 1, 0), [255, 255, 255, 0])):
+    for background, corner in (
+        ("#10305080", [16, 48, 80, 128]),
+        ((1, 1, 1, 0), [255, 255, 255, 0]),
+    ):
         frame = renderer.render(BALL, background=background, **keys)
         assert frame.color[0, 0].tolist() == corner and frame.color[8, 8, 3] == 255
         assert frame.linear[0, 0, 3] == pytest.approx(corner[3] / 255)
@@ -247,7 +256,9 @@ def test_pillows_other_modes_and_bad_images():
     with Image.open(CASES / "g16.png") as deep:
         assert pixels(deep)[0, 0].tolist() == [100, 100, 100, 255]
     for mode in ("P", "CMYK", "HSV", "RGBX"):
-        assert pixels(Image.new("RGB", (1, 1), "red").convert(mode)).tolist() == [[[255, 0, 0, 255]]]
+        assert pixels(Image.new("RGB", (1, 1), "red").convert(mode)).tolist() == [
+            [[255, 0, 0, 255]]
+        ]
     assert pixels(Image.new("La", (1, 1), (51, 51))).tolist() == [[[255, 255, 255, 51]]]
     with pytest.raises(SceneError, match="channels last"):
         pixels(np.zeros((3, 8, 8)))

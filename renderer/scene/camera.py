@@ -102,7 +102,9 @@ class Camera(Record):
         45.0, "The vertical field of view, in degrees."
     )
     height: Positive | None = key(None, "The height of an orthographic view. Default: fitted.")
-    intrinsics: IntrinsicsKey = key(None, "{fx, fy, cx, cy} or K, 3x3 or padded to 4x4, in place of fov or height.")
+    intrinsics: IntrinsicsKey = key(
+        None, "{fx, fy, cx, cy} or K, 3x3 or padded to 4x4, in place of fov or height."
+    )
     extrinsics: Extrinsics = key(None, "Camera-from-world in OpenCV's axes, in place of position.")
     near: Number | None = key(None, "The distance of the near clip plane. Default: fitted.")
     far: Positive | None = key(None, "The distance of the far clip plane. Default: fitted.")

@@ -80,6 +80,12 @@ def open3d_tensor(values):
 
 def legacy_mesh(vertices, triangles, **given):
     """What it was not given is empty, not missing."""
-    absent = ("vertex_normals", "vertex_colors", "triangle_uvs", "triangle_material_ids", "textures")
+    absent = (
+        "vertex_normals",
+        "vertex_colors",
+        "triangle_uvs",
+        "triangle_material_ids",
+        "textures",
+    )
     attributes = {name: [] for name in absent} | given
     return Open3DGeometry(vertices=vertices, triangles=triangles, **attributes)

@@ -15,7 +15,8 @@ _UNSET_COLOR = (102, 102, 102, 255)
 """What a SimpleMaterial has for a colour that it was not given."""
 _PLACEHOLDER_TEXEL = (100, 100, 100, 255)
 """Of the image that trimesh makes up for a mesh with texture coordinates and no material."""
-_UNREAD_MAPS = ("map_ks", "map_ke", "map_d", "map_bump", "bump", "norm", "map_kn")
+_UNREAD_MAPS: tuple[str, ...] = ("map_ks", "map_ke", "map_d", "map_bump", "bump", "norm", "map_kn")
+_UNREAD_MAPS += ("map_normal", "map_pr", "map_pm", "map_ao")
 
 
 class MaterialConverter:
@@ -78,7 +79,9 @@ class MaterialConverter:
         )
         if not (texture or diffuse or ambient or specular or statements):
             return None
-        if unread := [word for word in _UNREAD_MAPS if word in statements]:
+        # A lone ambient map is how some exporters give the colour.
+        wanted = _UNREAD_MAPS if texture else ("map_ka", *_UNREAD_MAPS)
+        if unread := [word for word in wanted if word in statements]:
             warn(
                 f'trimesh does not load the {", ".join(unread)} of the material "{source.name}". '
                 "To have them, give the file's name instead."
@@ -96,7 +99,7 @@ class MaterialConverter:
             "metallic": _fraction(statements, "pm"),
         }
         shininess = source.glossiness if "ns" in statements or source.glossiness != 1 else None
-        if _numbers(statements, "illum") != [1] and (shininess is None or shininess > 0):
+        if _numbers(statements, "illum") not in ([0], [1]) and (shininess is None or shininess > 0):
             keys |= {"specular": specular, "shininess": shininess}
         if keys["opacity"] == 1 and statements and "map_d" not in statements:
             keys["alpha_mode"] = "opaque"  # In MTL, an alpha channel may hold anything.
