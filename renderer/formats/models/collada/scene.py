@@ -1,0 +1,183 @@
+"""The visual scene of a COLLADA document, flattened into a model."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from renderer import limits
+from renderer.arrays import Array
+from renderer.formats.model_file import ModelFile
+from renderer.formats.models.checks import require_triangles
+from renderer.formats.models.collada.controllers import Shape, ShapeReader
+from renderer.formats.models.collada.document import Document, below, described, first, text_at
+from renderer.formats.models.collada.materials import MaterialReader, double_sided_flags
+from renderer.formats.models.collada.nodes import place_nodes
+from renderer.formats.models.collada.primitives import PRIMITIVES, PrimitiveReader
+from renderer.formats.models.collada.studio import studio_keys
+from renderer.formats.models.xml_text import Element, numbers
+from renderer.scene.mistakes import shown
+from renderer.scene.model import Model, Part
+
+_UP_AXES = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
+_LEFT_OUT = {
+    "library_animations/animation": "its animation is not played; the stored pose is drawn",
+    "scene/instance_kinematics_scene": "its kinematics are not applied; the stored pose is drawn",
+}
+
+
+class _Binding(NamedTuple):
+    """An <instance_material>."""
+
+    symbol: str
+    target: str
+    uv_sets: tuple[tuple[str, str], ...]
+    """The effect's name for each uv set, and the geometry's number for it."""
+
+
+class _Use(NamedTuple):
+    """A geometry or a controller, as it is bound. Instances that agree share their meshes."""
+
+    target: Element
+    skeletons: tuple[Element, ...]
+    bindings: tuple[_Binding, ...]
+
+
+def read(file: ModelFile) -> Model:
+    document = Document(file)
+    up, meters = _axis_and_unit(document)
+    model_from_node = place_nodes(document, _visual_scene(document), meters)
+    shapes, materials = ShapeReader(document, model_from_node), MaterialReader(document)
+    parts: list[Part] = []
+    instance_count = triangle_count = 0
+    for use, placed in _uses(document, model_from_node).items():
+        if (shape := shapes.shape(use.target, use.skeletons)) is None:
+            continue
+        for part in _parts(document, materials, shape, use.bindings, np.concatenate(placed)):
+            instance_count += len(part.model_from_mesh)
+            document.require_instances(instance_count, use.target)
+            triangle_count += int(np.maximum(part.mesh.face_sizes - 2, 1).sum())
+            require_triangles(file, triangle_count)
+            parts.append(part)
+    if not parts:
+        causes = [each.removeprefix(file.label).lstrip(":0123456789 ") for each in file.warnings]
+        raise file.error("; ".join(["its scene has nothing to draw", *causes[:3]]))
+    for path, complaint in _LEFT_OUT.items():
+        if (element := first(document.root, path)) is not None:
+            document.warn(complaint, element)
+    studio = studio_keys(document, model_from_node, up, parts)
+    return Model(tuple(parts), materials.materials, file.path, studio, up)
+
+
+def _axis_and_unit(document: Document) -> tuple[str, float]:
+    """The axis that is up, and how many metres a unit is."""
+    root = document.root
+    axis, meters = text_at(root, "asset/up_axis").upper() or "Y_UP", 1.0
+    if axis not in _UP_AXES:
+        document.warn(f"<up_axis> {shown(axis)} is not X_UP, Y_UP or Z_UP; y is taken as up", root)
+    if (unit := first(root, "asset/unit")) is not None:
+        given = numbers(unit.get("meter", "1"))
+        if len(given) == 1 and 1 / limits.MAGNITUDE <= given[0] <= limits.MAGNITUDE:
+            meters = float(given[0])
+        else:
+            document.warn(f"<unit> {shown(unit.get('meter'))} is not a length; 1 is used", unit)
+    for inner in below(root, "*//asset"):
+        inner_units = [numbers(each.get("meter", "1")).tolist() for each in inner.children("unit")]
+        if (text_at(inner, "up_axis") or axis) != axis or inner_units not in ([], [[meters]]):
+            document.warn("the <unit> and <up_axis> of an inner <asset> are not read", inner)
+    return _UP_AXES.get(axis, "y"), meters
+
+
+def _visual_scene(document: Document) -> Element:
+    scenes = below(document.root, "library_visual_scenes/visual_scene")
+    if (link := first(document.root, "scene/instance_visual_scene")) is not None:
+        chosen = document.find(link.get("url", ""), "visual_scene")
+        if chosen is not None or not scenes:
+            return document.require(link, "url", "visual_scene")
+    if scenes:
+        if link is not None or len(scenes) > 1:
+            complaint = (
+                f"<scene> names no visual scene of the file; {described(scenes[0])} is drawn"
+            )
+            document.warn(complaint, scenes[0])
+        return scenes[0]
+    document.warn("there is no <visual_scene>, so no geometry is placed or bound", document.root)
+    scene = Element("visual_scene")
+    for geometry in below(document.root, "library_geometries/geometry[@id]"):
+        scene.append(Element("instance_geometry", url=f"#{geometry.get('id')}"))
+    return scene
+
+
+def _uses(document: Document, model_from_node: Mapping[Element, Array]) -> dict[_Use, list[Array]]:
+    uses: dict[_Use, list[Array]] = {}
+    count = 0
+    for node, matrices in model_from_node.items():
+        for kind in ("geometry", "controller"):
+            for link in node.children(f"instance_{kind}"):
+                if (target := document.follow(link, "url", kind)) is None:
+                    continue
+                document.require_instances(count := count + len(matrices), link)
+                document.warn_of_others(link, ("skeleton", "bind_material"))
+                roots = (document.find(text_at(each), "node") for each in link.children("skeleton"))
+                skeletons = tuple(root for root in roots if root is not None)
+                bindings = tuple(map(_binding, below(link, "bind_material//instance_material")))
+                uses.setdefault(_Use(target, skeletons, bindings), []).append(matrices)
+    return uses
+
+
+def _binding(link: Element) -> _Binding:
+    inputs = link.children("bind_vertex_input")
+    uv_sets = tuple((each.get("semantic", ""), each.get("input_set", "0")) for each in inputs)
+    return _Binding(link.get("symbol", ""), link.get("target", ""), uv_sets)
+
+
+def _parts(
+    document: Document,
+    materials: MaterialReader,
+    shape: Shape,
+    bindings: tuple[_Binding, ...],
+    matrices: Array,
+) -> Iterator[Part]:
+    if shape.model_from_vertex is not None:
+        # Joints alone place a skin. Further copies stand to it as their nodes do to the first.
+        others = matrices[1:] @ np.linalg.pinv(matrices[0])
+        matrices = np.concatenate([np.eye(4)[None], others])
+    shown_matrices = matrices[matrices[:, :3, :3].any(axis=(1, 2))]
+    if not len(shown_matrices):
+        document.warn(f"{described(shape.geometry)} is hidden by a scale of 0", shape.geometry)
+        return
+    document.warn_of_others(shape.mesh, ("source", "vertices", *PRIMITIVES))
+    primitives = [each for each in shape.mesh.children() if each.tag in PRIMITIVES]
+    if not primitives and len(shape.positions):
+        document.warn(f"{described(shape.geometry)} has vertices but no faces", shape.geometry)
+    double_sided = double_sided_flags(shape.geometry)
+    for primitive in primitives:
+        source, bound_sets = _bound_material(document, primitive, bindings)
+        name, uv_names = (None, []) if source is None else materials.use(source, double_sided)
+        uv_sets = [bound_sets.get(each) for each in uv_names] or [None]
+        if (mesh := PrimitiveReader(document, shape, primitive).mesh(uv_sets)) is None:
+            continue
+        if uv_names and mesh.uvs is None:
+            complaint = f"has no texture coordinates for the textures of {shown(name)}"
+            document.warn(f"{described(shape.geometry)} {complaint}", primitive)
+        yield Part(mesh, (name,), shown_matrices)
+
+
+def _bound_material(
+    document: Document, primitive: Element, bindings: tuple[_Binding, ...]
+) -> tuple[Element | None, dict[str, str]]:
+    """The <material>, and the geometry's number for each of its uv sets."""
+    symbol = primitive.get("material")
+    if not symbol and len(bindings) > 1:
+        document.warn(f"<{primitive.tag}> does not say which material it has", primitive)
+    if not symbol and len(bindings) != 1:
+        return None, {}
+    # Exporters leave out the symbol where there is one material, or write its id and no binding.
+    unbound = _Binding("", symbol or "", ())
+    binding = next((each for each in bindings if not symbol or each.symbol == symbol), unbound)
+    if (source := document.find(binding.target, "material")) is None:
+        complaint = (
+            f"plastic stands in for the material {shown(binding.target)}, which is not there"
+        )
+        document.warn(complaint, primitive)
+    return source, dict(binding.uv_sets)
