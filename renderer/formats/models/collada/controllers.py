@@ -81,7 +81,7 @@ class ShapeReader:
 
     def _positions(self, mesh: Element) -> Array:
         # Blender writes an empty mesh for an object without vertices.
-        if not any(text_at(each) for each in mesh.iterfind(".//p")) and mesh.find("source") is None:
+        if mesh.child("source") is None and not any(map(text_at, below(mesh, ".//p"))):
             return np.empty((0, 3))
         vertices = self._document.child(mesh, "vertices")
         return self._document.table(self._source(vertices, "POSITION", mesh), 3)[:, :3]
@@ -116,7 +116,7 @@ class ShapeReader:
                 complaint = f"has {len(target)} vertices, where its base has {len(positions)}"
                 raise document.error(f"the morph target {shown(name)} {complaint}", morph)
             positions = positions + weight * (target - origin)
-        return replace(shape, positions=positions, is_morphed=shape.is_morphed or weights.any())
+        return replace(shape, positions=positions, is_morphed=True) if weights.any() else shape
 
     def _skinned(self, shape: Shape, skin: Element, skeletons: tuple[Element, ...]) -> Shape:
         document, count = self._document, len(shape.positions)

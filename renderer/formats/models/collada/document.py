@@ -51,9 +51,10 @@ class Document:
             raise self.error(f"it is not COLLADA: it starts with <{self.root.tag}>", self.root)
         self.authoring_tool = text_at(self.root, "asset/contributor/authoring_tool")
         # Ids should be unique, but exporters give a node, its mesh and its material the same one.
-        self._by_id = {
-            (each.tag, each.get("id")): each for each in reversed(below(self.root, ".//*[@id]"))
-        }
+        # Among those of one kind, the first that is not empty counts.
+        named = sorted(below(self.root, ".//*[@id]"), key=lambda each: len(each) == 0)
+        self._by_id = {(each.tag, each.get("id")): each for each in reversed(named)}
+        self._tables: dict[tuple[Element, int], Array] = {}
         self._arrays: dict[Element, Array] = {}
 
     def error(self, message: str, at: Element) -> SceneError:
@@ -127,6 +128,11 @@ class Document:
 
     def table(self, source: Element, least_width: int) -> Array:
         """The rows of a <source>, as its accessor picks them from its array."""
+        if (source, least_width) not in self._tables:
+            self._tables[source, least_width] = self._read_table(source, least_width)
+        return self._tables[source, least_width]
+
+    def _read_table(self, source: Element, least_width: int) -> Array:
         accessor = self.child(source, "technique_common/accessor")
         array = first(source, "float_array")
         if array is None:
@@ -149,7 +155,7 @@ class Document:
         if count > available:
             self.check_count(accessor, available)
         # Some exporters count too few, and their faces use the rest.
-        return values[stride * np.arange(available)[:, None] + columns]
+        return np.asarray(values[stride * np.arange(available)[:, None] + columns])
 
     def image_file(self, name: str) -> Image:
         """An archive's images come from it alone, never from the disk."""

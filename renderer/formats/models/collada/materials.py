@@ -26,7 +26,7 @@ _COLORS = ("emission", "ambient", "diffuse", "specular", "reflective", "transpar
 _NUMBERS = ("shininess", "reflectivity", "transparency", "index_of_refraction")
 _OPAQUE_MODES = ("A_ONE", "A_ZERO", "RGB_ONE", "RGB_ZERO")
 _LUMINANCE = np.array([0.212671, 0.715160, 0.072169])
-_INVERTS_TRANSPARENCY = re.compile(r"FBX COLLADA|OpenRAVE|SketchUp ([1-6]\.|7\.0)")
+_INVERTS_TRANSPARENCY = re.compile(r"FBX COLLADA|SketchUp ([1-6]\.|7\.0)")
 """Tools that write 0 for opaque when they name no `opaque` mode."""
 
 
@@ -167,8 +167,9 @@ class _Effect:
         rgba = np.ones(4) if given is None else np.append(given, 1)[:4].clip(0, 1)
         if (opacity := round(float(_opacity(rgba, mode, factor)), 6)) > 0:
             return {"opacity": opacity}
-        if mode == "A_ONE" and factor:
-            self._warn("has a <transparent> colour with alpha 0, which hides it")
+        # Most exporters that write a hidden material have the sense of a number backwards.
+        if factor and (mode == "A_ONE" or "SketchUp" in tool):
+            self._warn("is wholly <transparent>, which hides it")
             return {"opacity": 0}
         self._warn("has a <transparency> that would hide it; it is taken as opaque")
         return {}

@@ -92,7 +92,7 @@ def _transform(document: Document, step: Element) -> Array:
 
 
 def _skew(degrees: float, turned: Array, along: Array) -> Array:
-    """RenderMan's: points slide parallel to `along`, so that `turned` leans that way by the angle."""
+    """RenderMan's: points slide parallel to `along`, until `turned` has leaned by the angle."""
     along = normalized(along)
     across = normalized(turned - (turned @ along) * along)
     lean = math.atan2(turned @ along, turned @ across)

@@ -16,7 +16,7 @@ from renderer.scene.model import Part
 
 _AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 _LEAST_SHARE = 0.1
-"""Of the picture's height. Blender exports its start-up camera, which shows most parts as specks."""
+"""Of the picture's height. Blender exports its start-up camera, in which most parts are specks."""
 
 
 def studio_keys(
@@ -107,8 +107,8 @@ def _lights(
         except ValueError as error:
             document.warn(f"{described(light)} is left out: {error}", light)
             continue
-        distance = np.linalg.norm(world_from_light[:3, 3] - middle)
-        fading = np.dot(keys.get("attenuation", (1, 0, 0)), (1, distance, distance**2))
+        distance = float(np.linalg.norm(world_from_light[:3, 3] - middle))
+        fading = np.dot(keys.get("attenuation", (1, 0, 0)), (1, distance, distance * distance))
         brightest = max(brightest, keys["intensity"] * max(keys["color"]) / (fading or 1))
         lights.append(keys)
     if lights and not brightest:
