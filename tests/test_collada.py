@@ -105,7 +105,7 @@ def test_where_transforms_take_the_corner_at_1_1(write, steps, moved):
     [
         ("<up_axis>X_UP</up_axis>", [-2, 1, 3]),
         ("<up_axis>Z_UP</up_axis>", [1, 3, -2]),
-        ('<unit meter="0.5"/>', [0.5, 1, 1.5]),
+        ('<unit meter="0.5"/>', [1, 2, 3]),
     ],
 )
 def test_axis_and_unit(write, asset, far_corner):
@@ -204,7 +204,6 @@ WARNINGS = {
     "<twist> in <node> is not read": altered("<node>", "<node><twist/>"),
     "inner <asset>": altered("<node>", "<node><asset><up_axis>Z_UP</up_axis></asset>"),
     '"UP" is not X_UP': dae(asset="<up_axis>up</up_axis>"),
-    '"0" is not a length': dae(asset='<unit meter="0"/>'),
     'count "5", but holds 1': altered('<polylist count="1"', '<polylist count="5"'),
     "too few corners": dae(geometry(polylist([[0, 1, 2], [0, 1]]))),
     "hardly show the model": studio(WIDE, SUN, distance=100),

@@ -45,7 +45,7 @@ def random_document(seed):
         c.geometry(faces, np.vstack([ring, random.normal(size=(3, 3))])),
         nodes,
         libraries=library + "</library_nodes>",
-        asset=f'<unit meter="{random.uniform(0.1, 3)}"/><up_axis>{"XYZ"[seed % 3]}_UP</up_axis>',
+        asset=f"<up_axis>{'XYZ'[seed % 3]}_UP</up_axis>",
     )
 
 
@@ -118,9 +118,7 @@ MAY_CHANGE = {
         ("node", "instance_node", "instance_geometry", "instance_controller"), EVERYTHING
     ),
     **dict.fromkeys(("polygons", "tristrips", "h"), EVERYTHING),
-    **dict.fromkeys(
-        ("asset", "unit", "up_axis", "scale", "rotate", "translate"), ("shape", "studio")
-    ),
+    **dict.fromkeys(("asset", "up_axis", "scale", "rotate", "translate"), ("shape", "studio")),
     **dict.fromkeys(("instance_camera", "instance_light", "lookat"), ("studio",)),
     **dict.fromkeys(("specular", "shininess", "transparent", "diffuse", "wrap_s"), ("materials",)),
     "input": ("normals", "colors"),

@@ -15,7 +15,7 @@ _TRANSFORM_LENGTHS = {"matrix": 16, "translate": 3, "rotate": 4, "scale": 3, "lo
 _INSTANCES = ("instance_geometry", "instance_controller", "instance_camera", "instance_light")
 
 
-def place_nodes(document: Document, scene: Element, meters: float) -> dict[Element, Array]:
+def place_nodes(document: Document, scene: Element) -> dict[Element, Array]:
     """Each node's (N, 4, 4) model_from_node: <instance_node> can put one in many places."""
     parents = _parents(document, scene)
     try:
@@ -34,7 +34,7 @@ def place_nodes(document: Document, scene: Element, meters: float) -> dict[Eleme
             complaint = f"its nodes nest past the limit of {limits.NODE_DEPTH:,} levels"
             raise document.error(complaint, node)
 
-    placed = {scene: scaling(meters)[None]}
+    placed = {scene: np.eye(4)[None]}
     for node in order:
         model_from_parent = np.concatenate([placed[parent] for parent in parents[node]])
         placed[node] = model_from_parent @ _parent_from_node(document, node)

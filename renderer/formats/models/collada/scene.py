@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from renderer import limits
 from renderer.arrays import Array
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import require_triangles
@@ -45,8 +44,8 @@ class _Use(NamedTuple):
 
 def read(file: ModelFile) -> Model:
     document = Document(file)
-    up, meters = _axis_and_unit(document)
-    model_from_node = place_nodes(document, _visual_scene(document), meters)
+    up = _up_axis(document)
+    model_from_node = place_nodes(document, _visual_scene(document))
     shapes, materials = ShapeReader(document, model_from_node), MaterialReader(document)
     parts: list[Part] = []
     instance_count = triangle_count = 0
@@ -69,23 +68,19 @@ def read(file: ModelFile) -> Model:
     return Model(tuple(parts), materials.materials, file.path, studio, up)
 
 
-def _axis_and_unit(document: Document) -> tuple[str, float]:
-    """The axis that is up, and how many metres a unit is."""
+def _up_axis(document: Document) -> str:
+    """Lengths stay in the file's own unit, as in every other format."""
     root = document.root
-    axis, meters = text_at(root, "asset/up_axis").upper() or "Y_UP", 1.0
+    axis = text_at(root, "asset/up_axis").upper() or "Y_UP"
     if axis not in _UP_AXES:
         document.warn(f"<up_axis> {shown(axis)} is not X_UP, Y_UP or Z_UP; y is taken as up", root)
-    if (unit := first(root, "asset/unit")) is not None:
-        given = numbers(unit.get("meter", "1"))
-        if len(given) == 1 and 1 / limits.MAGNITUDE <= given[0] <= limits.MAGNITUDE:
-            meters = float(given[0])
-        else:
-            document.warn(f"<unit> {shown(unit.get('meter'))} is not a length; 1 is used", unit)
+    unit = first(root, "asset/unit")
+    meters = [1.0] if unit is None else numbers(unit.get("meter", "1")).tolist()
     for inner in below(root, "*//asset"):
         inner_units = [numbers(each.get("meter", "1")).tolist() for each in inner.children("unit")]
-        if (text_at(inner, "up_axis") or axis) != axis or inner_units not in ([], [[meters]]):
+        if (text_at(inner, "up_axis") or axis) != axis or inner_units not in ([], [meters]):
             document.warn("the <unit> and <up_axis> of an inner <asset> are not read", inner)
-    return _UP_AXES.get(axis, "y"), meters
+    return _UP_AXES.get(axis, "y")
 
 
 def _visual_scene(document: Document) -> Element:

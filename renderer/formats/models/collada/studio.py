@@ -46,8 +46,7 @@ def studio_keys(
             keys["camera"] = own
         except ValueError as error:
             document.warn(f"{described(camera)} is left out: {error}", camera)
-    meters = float(next(iter(model_from_node.values()))[0, 0, 0])
-    return keys | {"lights": _lights(document, lights, middle, meters) or None}
+    return keys | {"lights": _lights(document, lights, middle) or None}
 
 
 def _bounds(parts: Sequence[Part]) -> tuple[Array, Array]:
@@ -97,13 +96,13 @@ def _camera_keys(
 
 
 def _lights(
-    document: Document, placed: list[tuple[Element, Array]], middle: Array, meters: float
+    document: Document, placed: list[tuple[Element, Array]], middle: Array
 ) -> list[dict[str, Any]]:
     """A file has no exposure, so lights that would overexpose the model are scaled down."""
     lights, brightest = [], 0.0
     for light, world_from_light in placed:
         try:
-            Light._parse(keys := _light_keys(light, world_from_light, meters))
+            Light._parse(keys := _light_keys(light, world_from_light))
         except ValueError as error:
             document.warn(f"{described(light)} is left out: {error}", light)
             continue
@@ -122,7 +121,7 @@ def _lights(
     return lights
 
 
-def _light_keys(light: Element, world_from_light: Array, meters: float) -> dict[str, Any]:
+def _light_keys(light: Element, world_from_light: Array) -> dict[str, Any]:
     kind = first(light, "technique_common/*")
     if kind is None or len(rgb := numbers(kind.findtext("color"))[:3]) < 3:
         raise ValueError("it has no <color>")
@@ -136,8 +135,8 @@ def _light_keys(light: Element, world_from_light: Array, meters: float) -> dict[
         keys["position"] = world_from_light[:3, 3]
         keys["attenuation"] = (
             _number(kind, "constant_attenuation", 1),
-            _number(kind, "linear_attenuation") / meters,
-            _number(kind, "quadratic_attenuation") / meters / meters,
+            _number(kind, "linear_attenuation"),
+            _number(kind, "quadratic_attenuation"),
         )
     if kind.tag == "spot":
         keys["cutoff"] = _number(kind, "falloff_angle", 180) / 2
