@@ -9,6 +9,7 @@ import re
 import weakref
 
 import numpy as np
+import pydantic
 import pytest
 from support.environment import ROOT, python
 from support.pictures import HEAD_ON, HEADLIGHT, QUAD, wall
@@ -208,7 +209,8 @@ def test_help_and_the_signature_list_the_keys(cls):
     words = " ".join(text.replace(" |", " ").split())
     assert list(inspect.signature(cls).parameters) == list(cls.model_fields)
     assert all(field.description in words for field in cls.model_fields.values())
-    assert "model_dump" not in text and len(text.splitlines()) < 30 + 3 * len(cls.model_fields)
+    members = set(re.findall(r"(?m)^ \|  (\w+)", text.partition("Method resolution order")[2]))
+    assert members & set(dir(pydantic.BaseModel)) == {"model_copy"}
 
 
 def test_a_type_checker_knows_the_settings_and_takes_the_docs_examples(write):

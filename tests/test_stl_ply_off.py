@@ -158,7 +158,7 @@ def test_off_normals_and_texture_coordinates(write):
         ("a.off", "OFF\n4 1 0\n" + ROWS + "4 0 1 2", "a.off:7:"),
         ("a.off", "OFF\n4000000000000 1 0\n" + ROWS, "cut short"),
         ("a.off", "OFF BINARY\n", "binary OFF"),
-        ("a.3mf", "not a zip", "cannot be read as 3mf"),
+        ("a.3mf", "not a zip", "not a zip archive"),
     ],
     ids=lambda _: "",
 )
@@ -168,14 +168,12 @@ def test_errors_name_their_place(write, name, contents, message):
 
 
 @pytest.mark.parametrize("kind", ["3mf", "dae"])
-def test_other_formats_through_trimesh(write, kind, monkeypatch):
+def test_what_trimesh_writes_is_read_without_it(write, kind, monkeypatch):
     import trimesh
 
     path = write(f"box.{kind}", trimesh.creation.box((1, 2, 3)).export(file_type=kind))
-    assert summary_of(path)["bounds"] == [[-0.5, -1, -1.5], [0.5, 1, 1.5]]
     monkeypatch.setitem(sys.modules, "trimesh", None)
-    with pytest.raises(SceneError, match=r"needs trimesh.*\[formats\]"):
-        load(write(f"other.{kind}", path.read_bytes()))
+    assert summary_of(path)["bounds"] == [[-0.5, -1, -1.5], [0.5, 1, 1.5]]
 
 
 def test_up_turns_z_to_y_and_minus_y_to_the_front(write):

@@ -55,7 +55,7 @@ jobs:
         with:
           pyvista: false
       - name: Install the renderer
-        run: python -m pip install --editable '.[formats]' jsonschema psutil pytest
+        run: python -m pip install --editable '.' trimesh jsonschema psutil pytest
       - name: Try the driver
         run: renderer doctor --check
       - name: Run the tests that need neither X11, EGL nor OSMesa

@@ -11,7 +11,7 @@ from pydantic import Field
 from renderer.arrays import Vec3
 from renderer.errors import SceneError, suggestion
 from renderer.scene import loading
-from renderer.scene.colors import WHITE, Color, OptionalRadiance, Radiance, Reflectance, grey
+from renderer.scene.colors import WHITE, OptionalRadiance, Radiance, Reflectance, grey
 from renderer.scene.mistakes import mistake, shown
 from renderer.scene.record import Record, key
 from renderer.scene.settings import REFLECTION, Shading
@@ -257,16 +257,6 @@ def preset_keys(name: str) -> dict[str, Any]:
 def preset(name: str, *, white: bool = False) -> Material:
     """`white` leaves the colour to the mesh's own vertices."""
     return Material._parse({"preset": name, "color": WHITE if white else None})
-
-
-def material_of_trimesh(mesh: Any) -> Material | None:
-    """Its texture or its base colour, if it has either."""
-    loader = getattr(mesh.visual, "material", None)
-    image = getattr(loader, "baseColorTexture", None) or getattr(loader, "image", None)
-    if image is not None and getattr(mesh.visual, "uv", None) is not None:
-        return Material(texture=image)
-    factor = getattr(loader, "baseColorFactor", None)
-    return None if factor is None else Material(color=Color.linear(factor[:3] / 255))
 
 
 def look_up(material: Material | str, defined: Mapping[str, Material]) -> Material:

@@ -42,21 +42,24 @@ def _faces(value: Any) -> Faces:
     value = from_tensor(value)
     if isinstance(value, np.ndarray) and value.ndim == 3 and len(value) == 1:
         value = value[0]
-    complaint = ValueError(f"must be a list of lists of vertex numbers, not {shown(value)}")
+
+    def complaint() -> ValueError:
+        return ValueError(f"must be a list of lists of vertex numbers, not {shown(value)}")
+
     try:
         ragged = not isinstance(value, np.ndarray) and len(set(map(len, value))) > 1
         indices = as_array(list(chain.from_iterable(value)) if ragged else value)
     except (TypeError, ValueError):
-        raise complaint from None
+        raise complaint() from None
     if not indices.size or (ragged and not all(map(len, value))):
         raise ValueError("must have at least one face, and no empty ones")
     if indices.ndim != (1 if ragged else 2) or indices.dtype.kind not in "iuf":
-        raise complaint
+        raise complaint()
     if (
         indices.dtype.kind == "f"
         and not ((abs(indices) < 2**53) & (indices.round() == indices)).all()
     ):
-        raise complaint
+        raise complaint()
     if ragged:
         return tuple(tuple(map(int, face)) for face in value)
     return frozen(indices.astype(np.int64))

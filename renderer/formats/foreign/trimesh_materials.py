@@ -6,7 +6,7 @@ import numpy as np
 
 from renderer.errors import warn
 from renderer.formats.foreign.pieces import shared_image
-from renderer.formats.models.gltf.materials import _highlight
+from renderer.formats.models.gltf.materials import classic_highlight
 from renderer.scene.colors import Color
 from renderer.scene.materials import Material
 from renderer.scene.textures import Image, Texture
@@ -67,7 +67,7 @@ class MaterialConverter:
         }
         if packed:
             metallic, roughness = metallic * packed.image.mean[2], roughness * packed.image.mean[1]
-        return Material._parse(keys | _highlight(base, metallic, roughness))
+        return Material._parse(keys | classic_highlight(base, metallic, roughness))
 
     def _from_simple(self, source: Any) -> Material | None:
         """As MTL, whose statements trimesh keeps in `kwargs`."""

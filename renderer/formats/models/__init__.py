@@ -16,7 +16,8 @@ _MODULES = {
     ".gltf": "gltf",
     ".glb": "gltf",
     ".3mf": "three_mf",
-    ".dae": "through_trimesh",
+    ".dae": "collada",
+    ".zae": "collada",
 }
 
 

@@ -81,7 +81,7 @@ class MaterialReader:
         if packed := self._texture(pbr.metallic_roughness_texture, uv_sets):
             keys["metallic_roughness_texture"] = packed
             metallic, roughness = metallic * packed.image.mean[2], roughness * packed.image.mean[1]
-        return Material._parse(keys | _highlight(base, metallic, roughness))
+        return Material._parse(keys | classic_highlight(base, metallic, roughness))
 
     def _texture(self, use: schema.TextureUse | None, uv_sets: list[int]) -> Texture | None:
         if use is None:
@@ -138,7 +138,7 @@ class MaterialReader:
         return self._images[index]
 
 
-def _highlight(base: list[float], metallic: float, roughness: float) -> dict[str, Any]:
+def classic_highlight(base: list[float], metallic: float, roughness: float) -> dict[str, Any]:
     """For the classic models: the Phong lobe with the height and width of GGX's.
 
     A metal keeps its diffuse colour, which stands in for the surroundings that it would mirror.
