@@ -1,17 +1,39 @@
 """What the renderer raises and warns."""
 
+import copyreg
 import difflib
 import os
 import warnings
 from collections.abc import Iterable
+from importlib import import_module
 from inspect import currentframe
+from operator import attrgetter
+from typing import Any
 
 
 class RendererError(Exception):
     """The base of every error that the renderer raises on purpose."""
 
 
-class SceneError(RendererError):
+class _ShownAsSceneError(type):
+    """The metaclass by which tracebacks name our private subclasses as what users can catch."""
+
+    def __init__(cls, *definition: Any, **options: Any) -> None:
+        super().__init__(*definition, **options)
+        cls._defined_as = cls.__module__, cls.__qualname__
+        if cls.__module__.startswith("renderer."):
+            cls.__module__, cls.__name__, cls.__qualname__ = __name__, "SceneError", "SceneError"
+
+
+def _defined_class(module: str, name: str) -> Any:
+    return attrgetter(name)(import_module(module))
+
+
+# Pickle would look a class up by the name that it shows.
+copyreg.pickle(_ShownAsSceneError, lambda cls: (_defined_class, cls._defined_as))
+
+
+class SceneError(RendererError, metaclass=_ShownAsSceneError):
     """A scene, a model, a setting or a file name is wrong. One line for each mistake."""
 
 

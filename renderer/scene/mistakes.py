@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from renderer.errors import SceneError, suggestion
+from renderer.scene.foreign_words import translation
 
 KeyPath = tuple[Any, ...]
 _MOST_LISTED = 50
@@ -28,12 +29,10 @@ class Mistake(NamedTuple):
 class Mistakes(SceneError, ValueError):
     """Every mistake found so far. As a ValueError it passes up through pydantic's validators."""
 
-    def __init__(self, found: Iterable[Mistake]) -> None:
-        self.found = list(found)
-        super().__init__(self.found)
-
-    def __str__(self) -> str:
-        return self.report(lambda _: "")
+    def __init__(self, found: Iterable[Mistake] | str = ()) -> None:
+        """Pickle and worker pools make an error again from its text."""
+        self.found = [Mistake((), found)] if isinstance(found, str) else list(found)
+        super().__init__(self.report(lambda _: ""))
 
     def report(self, place: Callable[[Mistake], str]) -> str:
         lines = [f"{place(mistake)}{mistake}" for mistake in self.found[:_MOST_LISTED]]
@@ -68,8 +67,9 @@ def mistakes_in(error: ValueError, path: KeyPath) -> Iterator[Mistake]:
             if isinstance(cause := context.get("error"), ValueError):
                 yield from mistakes_in(cause, where)
             elif detail["type"] == "literal_error":
-                hint = suggestion(detail["input"], re.findall("'(.*?)'", context["expected"]))
-                yield Mistake(where, f"unknown value {shown(detail['input'])}. {hint}")
+                word, choices = detail["input"], re.findall("'(.*?)'", context["expected"])
+                hint = translation(word, choices) or suggestion(word, choices)
+                yield Mistake(where, f"unknown value {shown(word)}. {hint}")
             elif detail["type"] == "missing":
                 yield Mistake(where[:-1], f'"{where[-1]}" is missing')
             else:

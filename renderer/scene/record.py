@@ -12,8 +12,10 @@ from renderer.arrays import frozen
 from renderer.errors import suggestion
 from renderer.scene.deferred_model import DeferredModel
 from renderer.scene.edits import Topic, Watch, Watches, announce
+from renderer.scene.foreign_words import our_word, translation
 from renderer.scene.key_help import ShowsKeys
 from renderer.scene.mistakes import Mistake, Mistakes, mistakes_in, shown
+from renderer.scene.quoted_numbers import takes_numbers, unquoted
 
 T = TypeVar("T")
 
@@ -97,7 +99,7 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
     def _fill(self, spelled: Mapping[Any, Any]) -> None:
         cls, fields = type(self), type(self).__pydantic_fields__
         keys: dict[str, Any] = {}
-        found = []
+        found, numeric = [], _numeric_keys(cls)
         for spelling, value in spelled.items():
             name = spelling if spelling in fields else folded(spelling)
             if name not in fields:
@@ -105,7 +107,7 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
             elif name in keys:
                 found.append(Mistake((), f'"{name}" is given twice', spelling))
             elif value is not None:
-                keys[name] = value
+                keys[name] = unquoted(value) if name in numeric else value
         # A misspelt key would also be reported as a missing one.
         found += [] if found else cls._clashes(keys)
         try:
@@ -121,6 +123,8 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
         cls, values, given = type(self), self.__dict__, self.__pydantic_fields_set__
         if name not in cls.__pydantic_fields__:
             raise Mistakes([Mistake((), cls._unknown(name))])
+        if name in _numeric_keys(cls):
+            value = unquoted(value)
         try:
             changes = {name: _validator(cls, name)(value)}
         except ValueError as error:
@@ -165,7 +169,11 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
         for home, nested in cls._nested.items():
             if name in nested.model_fields:
                 return f'unknown key {shown(name)}. It goes under "{home}".'
-        return f"unknown key {shown(name)}. {suggestion(name, cls.model_fields)}"
+        hint = translation(name, cls.model_fields)
+        for home, nested in cls._nested.items():
+            if not hint and (ours := our_word(name, nested.model_fields)):
+                hint = f'Did you mean "{ours[0]}", under "{home}"? {ours[1]}'.strip()
+        return f"unknown key {shown(name)}. {hint or suggestion(name, cls.model_fields)}"
 
     @classmethod
     def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
@@ -222,6 +230,11 @@ def _are_equal(a: Any, b: Any) -> bool:
     if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
         return a.dtype == b.dtype and np.array_equal(a, b)  # Colours of 1 differ as bytes.
     return np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else bool(a == b)
+
+
+@cache
+def _numeric_keys(cls: type[Record]) -> frozenset[str]:
+    return frozenset(name for name, field in cls.model_fields.items() if takes_numbers(field))
 
 
 @cache
