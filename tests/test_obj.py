@@ -8,6 +8,7 @@ from PIL import Image
 from support.models import at_corners, front_view, image_bytes, mesh_of, model_of, read, summary_of
 
 from renderer import SceneError, load
+from renderer.prepared.meshes import surface_of
 
 SQUARE = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\n"
 UVS = "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n"
@@ -62,12 +63,12 @@ def test_polygons_are_kept_and_concave_ones_are_not_filled(write):
 )
 def test_smoothing_groups_beat_the_crease_angle(write, first, second, smooth):
     text = f"v 0 0 0\nv 0 1 0\nv 1 0 0\nv 0 0 1\n{first}\nf 1 3 2\n{second}\nf 1 2 4\n"
-    normals = at_corners(model_of(write("a.obj", text)).parts[0].surface("auto", 40).normals)
+    normals = at_corners(surface_of(model_of(write("a.obj", text)).parts[0], "auto", 40).normals)
     assert normals[0] == pytest.approx([0.5**0.5, 0, 0.5**0.5] if smooth else [0, 0, 1], abs=1e-6)
 
 
 @pytest.mark.parametrize(
-    ("color", "shown"), [("0.5 0 1", [188, 0, 255]), ("128 0 255", [128, 0, 255])]
+    ("color", "shown"), [("0.4 0 1", [102, 0, 255]), ("128 0 255", [128, 0, 255])]
 )
 def test_vertex_colors(write, color, shown):
     path = write("a.obj", SQUARE.replace("\n", f" {color}\n") + "f 1 2 3 4\n")
@@ -225,7 +226,7 @@ def test_what_cannot_is_an_error_with_its_line(write, text, message):
 def test_a_changed_side_file_is_read_again(write):
     write("m.mtl", "newmtl paint\nKd 1 0 0\n")
     first = load(path := write("a.obj", PAINTED))
-    assert load(path).objects[0].mesh is first.objects[0].mesh
+    assert load(path).objects[0].mesh.parts is first.objects[0].mesh.parts
     write("m.mtl", "newmtl paint\nKd 0 0 1.0\n")
     assert front_view(path)[4, 4].tolist() == [0, 0, 255]
 

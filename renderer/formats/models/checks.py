@@ -9,7 +9,8 @@ from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
-from renderer.geometry.mesh import Attribute
+from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.scene.colorimetry import decode_srgb
 from renderer.scene.materials import Material
 
 
@@ -105,6 +106,58 @@ def guessed_colors(colors: Array, given_as: np.dtype[Any] | None = None) -> tupl
     return as_rgba(np.where(usable[:, None], colors, full), full), encoded
 
 
+def checked_colors(
+    file: ModelFile, colors: Array, given_as: np.dtype[Any] | None = None
+) -> tuple[Array, bool]:
+    """As `guessed_colors`, but a stray value does not set the range for all the others.
+
+    A fourth column is alpha, unless it is 0 throughout, as scanners leave it.
+    """
+    rgb = colors[:, :3]
+    usable = usable_rows(rgb)
+    lit = rgb[usable].max(axis=1, initial=0)
+    lit = lit[lit > 0]
+    typical = float(np.median(lit)) if len(lit) else 0
+    if given_as is not None and given_as.kind in "iu":
+        most = 255 if given_as.itemsize == 1 else np.inf
+    elif typical <= 1 and (lit % 1).any():
+        most = 2
+    else:
+        most = 255 if typical <= 255 else 65535
+    if count := int((~((rgb >= -0.01) & (rgb <= most)).all(axis=1)).sum()):
+        file.warn(f"{count:,} colours are malformed or out of range")
+    rgba, encoded = guessed_colors(rgb.clip(0, most), given_as)
+    if colors.shape[1] == 4 and (alpha := colors[:, 3])[np.isfinite(alpha)].any():
+        largest = np.nanmax(alpha)
+        is_fraction = largest <= 1 or (not encoded and largest <= 2)
+        full = 1 if is_fraction else 65535 if largest > 255 and most > 255 else 255
+        rgba[:, 3] = np.nan_to_num(alpha / full, nan=1).clip(0, 1)
+    return rgba, encoded
+
+
+def joined_colors(tables: Sequence[tuple[Array, bool]], index: Array) -> tuple[Attribute, bool]:
+    """Tables of RGBA end to end, and whether the whole is sRGB: it is if each of them is."""
+    encoded = all(is_srgb for _, is_srgb in tables)
+    values = [
+        np.hstack([decode_srgb(rgba[:, :3]), rgba[:, 3:]]) if is_srgb and not encoded else rgba
+        for rgba, is_srgb in tables
+    ]
+    return Attribute(np.concatenate(values), index), encoded
+
+
 def textures_replace_colors(names: Sequence[str | None], materials: Mapping[str, Material]) -> bool:
     """Scanners save the same colours both ways, and multiplying them would darken the model."""
     return all(name and name in materials and materials[name].texture for name in names)
+
+
+def check_texture_coordinates(
+    file: ModelFile, mesh: PolyMesh, names: Sequence[str | None], materials: Mapping[str, Material]
+) -> None:
+    """A textured face without them shows one texel. Drawing warns of a mesh that has none."""
+    if mesh.uvs is None or mesh.uvs.indices.min() >= 0:
+        return
+    textured = np.array([textures_replace_colors([name], materials) for name in names])
+    faces = np.unique(mesh.corner_faces[mesh.uvs.indices < 0])
+    slots = 0 * faces if mesh.face_slots is None else mesh.face_slots[faces]
+    if count := int(textured[slots].sum()):
+        file.warn(f"{count:,} faces have a texture but lack texture coordinates")

@@ -8,21 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from renderer import limits
-from renderer.arrays import normalized
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
+from renderer.formats.models import mtl_maps
+from renderer.formats.models.mtl_maps import leading_numbers
 from renderer.formats.paths import MissingFile
 from renderer.formats.text import decoded, plain_bytes
 from renderer.scene.colorimetry import rgb_from_xyz
 from renderer.scene.colors import Color, looks_like_bytes, parse_color
 from renderer.scene.materials import Material
 from renderer.scene.mistakes import shown
-from renderer.scene.textures import Image, Texture, parse_image
+from renderer.scene.textures import Texture
 
-_SWITCHES = ("-blendu", "-blendv", "-cc", "-clamp", "-colorspace", "-imfchan", "-type")
-_OPTION_LENGTHS = {"-o": 3, "-s": 3, "-t": 3, "-mm": 2, "-bm": 1, "-boost": 1, "-texres": 1}
-_OPTION_LENGTHS |= dict.fromkeys(_SWITCHES, 1)
+_BUMP_WORDS = ("norm", "map_kn", "map_normal", "map_bump", "bump")
+_READ = {"ka", "kd", "ks", "ke", "ns", "illum", "d", "tr", "pr", "pm", *_BUMP_WORDS}
+_READ |= {f"map_{word}" for word in ("ka", "kd", "ks", "ke", "d", "pr", "pm", "ao")}
+# These only adjust something else, or are hints to other renderers.
+_HARMLESS = {"ni", "sharpness", "km", "pcr", "anisor", "map_aat"}
+_FILTERS = ("tf", "kt")
+_RAY_TRACED_MODELS = (5, 6, 7)
 
 
 def statement(line: bytes) -> tuple[str, str]:
@@ -49,20 +53,21 @@ def read_materials(file: ModelFile, libraries: list[str], used: list[str]) -> di
     definitions: dict[str, _Definition] = {}
     paths, complaints = _find_libraries(file, libraries)
     for path in paths:
-        statements: dict[str, str] = {}
-        for word, rest in map(statement, plain_bytes(file.read(path)).split(b"\n")):
-            if word == "newmtl":
-                statements = {}
-                definitions.setdefault(rest, _Definition(file, path, rest, statements))
-            else:
-                statements[word] = rest
+        for block in _blocks(file, path):
+            definitions.setdefault(block.name, block).note_namesake(block)
 
+    if not used and len(definitions) > 1:
+        complaints.append(f'no "usemtl" chooses among its {len(definitions)} materials')
+    elif "" in definitions and len(definitions) == 1 == len(used):
+        definitions[used[0]] = definitions[""]
+    elif "" in definitions and used:
+        complaints.append('what stands before the first "newmtl" is left out')
     used = used or list(definitions) * (len(definitions) == 1)
     loosely = {_loose(name): definition for name, definition in definitions.items()}
     materials, missing = {}, []
     for name in used:
         if definition := definitions.get(name) or loosely.get(_loose(name)):
-            materials[name] = definition.material()
+            materials[name or "default"] = definition.material()
         elif name != "(null)":  # Blender's word for no material.
             missing.append(name)
     names = ", ".join(map(shown, missing[:10])) + (", ..." if len(missing) > 10 else "")
@@ -72,6 +77,17 @@ def read_materials(file: ModelFile, libraries: list[str], used: list[str]) -> di
     if complaints:
         file.warn("; ".join(outcome + complaints))
     return materials
+
+
+def _blocks(file: ModelFile, library: Path) -> list["_Definition"]:
+    """Statements above the first `newmtl` make a material without a name."""
+    blocks = [_Definition(file, library, "")]
+    for word, rest in map(statement, plain_bytes(file.read(library)).split(b"\n")):
+        if word == "newmtl":
+            blocks.append(_Definition(file, library, rest))
+        elif word and not word.startswith("#"):
+            blocks[-1].add(word, rest)
+    return blocks if blocks[0].says_anything else blocks[1:]
 
 
 def _loose(name: str) -> str:
@@ -102,31 +118,37 @@ def _find_libraries(file: ModelFile, lines: list[str]) -> tuple[list[Path], list
     return list(dict.fromkeys(paths)), complaints
 
 
-def _numbers(words: list[str]) -> list[float]:
-    """The numbers that the words start with."""
-    values = []
-    for word in words:
-        try:
-            values.append(float(word.rstrip(",").replace(",", ".")))
-        except ValueError:
-            break
-    return values if all(abs(value) <= limits.MAGNITUDE for value in values) else []
-
-
 class _Definition:
     """One `newmtl` block."""
 
-    def __init__(
-        self, file: ModelFile, library: Path, name: str, statements: dict[str, str]
-    ) -> None:
+    def __init__(self, file: ModelFile, library: Path, name: str) -> None:
+        self.name = name
         self._file = file
         self._library = library
-        self._name = name
-        self._statements = statements
+        self._statements: dict[str, str] = {}
+        self._doubts: list[str] = []
+        """Warnings that wait until the material is used."""
+
+    @property
+    def says_anything(self) -> bool:
+        return not _READ.isdisjoint(self._statements)
+
+    def add(self, word: str, rest: str) -> None:
+        if word in _READ and self._statements.get(word, rest) != rest:
+            self._doubts.append(f"has {word} twice; the last is used")
+        self._statements[word] = rest
+
+    def note_namesake(self, other: "_Definition") -> None:
+        if other._statements != self._statements:
+            self._doubts.append("is defined twice; the first is used")
 
     def material(self) -> Material:
-        diffuse, ambient, texture = self._color("kd"), self._color("ka"), self._texture("map_kd")
-        if "map_kd" in self._statements and not (diffuse and any(diffuse)):
+        for doubt in self._doubts:
+            self._warn(doubt)
+        # A lone ambient map is how some exporters give the colour.
+        color_map = next((w for w in ("map_kd", "map_ka") if self._statements.get(w)), "map_kd")
+        diffuse, ambient, texture = self._color("kd"), self._color("ka"), self._texture(color_map)
+        if color_map in self._statements and not (diffuse and any(diffuse)):
             diffuse = ambient = None
             if texture:
                 self._warn("has a texture but Kd is missing or black; white is used")
@@ -137,29 +159,54 @@ class _Definition:
             "emission": self._color("ke"),
             "texture": texture,
             "emission_texture": self._texture("map_ke"),
+            "occlusion_texture": self._scalar_texture("map_ao"),
         }
         if keys["emission_texture"] and not any(keys["emission"] or ()):
             keys["emission"] = None
         # They also write Ns 0 for a matte surface, where x^0 would flood it with highlight.
         shininess = self._number("ns")
-        if self._number("illum") != 1 and (shininess is None or shininess > 0):
+        if self._number("illum") not in (0, 1) and (shininess is None or shininess > 0):
             keys |= {"specular": self._color("ks"), "shininess": shininess}
             keys["specular_texture"] = self._texture("map_ks")
         keys |= {"opacity": self._opacity(), "opacity_texture": self._opacity_texture(texture)}
         if keys["opacity"] == 1 and "map_d" not in self._statements:
             keys["alpha_mode"] = "opaque"  # An alpha channel may hold anything.
-        for key, word in (("roughness", "pr"), ("metallic", "pm")):
-            keys[key] = None if (value := self._number(word)) is None else min(max(value, 0), 1)
-        keys["normal_texture"] = self._normal_texture()
+        keys |= self._metallic_roughness() | self._bumps()
+        if left_out := self._left_out(color_map, is_opaque=keys["opacity"] == 1):
+            self._warn(f"has what is not read: {', '.join(left_out[:10])}")
         return Material._parse(keys)
 
     def _warn(self, message: str) -> None:
-        self._file.warn(f"the material {shown(self._name)} in {self._library.name} {message}")
+        name = f" {shown(self.name)}" if self.name else ""
+        self._file.warn(f"the material{name} in {self._library.name} {message}")
+
+    def _left_out(self, color_map: str, *, is_opaque: bool) -> list[str]:
+        """The statements that would change the picture, and are not read."""
+
+        def matters(word: str, rest: str) -> bool:
+            values = set(leading_numbers(rest.split()))
+            if word == "illum":
+                return is_opaque and not values.isdisjoint(_RAY_TRACED_MODELS)
+            if word in _FILTERS:  # Exporters write white, black, or the opacity again.
+                return len(values) > 1 or (is_opaque and not values <= {0, 1})
+            if word == "map_ka":
+                return self._file_name(word) != self._file_name(color_map)
+            if word in _BUMP_WORDS:
+                return self._file_name(word) != self._file_name(self._bump_word)
+            return word not in _READ and word not in _HARMLESS and values != {0}
+
+        return [
+            shown(f"{word} {rest}")
+            for word, rest in self._statements.items()
+            if rest and matters(word, rest)
+        ]
 
     def _values(self, word: str, counts: tuple[int, ...], skip: int = 0) -> list[float]:
         if word not in self._statements:
             return []
-        values = _numbers(self._statements[word].partition("#")[0].split()[skip:])[: max(counts)]
+        values = leading_numbers(self._statements[word].partition("#")[0].split()[skip:])[
+            : max(counts)
+        ]
         if len(values) not in counts:
             self._warn(f"has a malformed {word}: {shown(self._statements[word])}")
             return []
@@ -192,47 +239,63 @@ class _Definition:
 
     def _opacity_texture(self, color: Texture | None) -> Texture | None:
         """None where it is the colour's own alpha. Any other image's alpha is made its red."""
-        if (texture := self._texture("map_d")) and texture.image.coverage(3) != "opaque":
-            if color and color.image is texture.image:
-                return None
-            return texture._with(image=Image(texture.image.pixels[..., [3] * 4]))
-        return texture
+        if (texture := self._texture("map_d")) is None:
+            return None
+        channel = mtl_maps.chosen_channel(self._options("map_d"))
+        if not channel and texture.image.coverage(3) != "opaque":
+            channel = 3
+        if channel == 3 and color and color.image is texture.image:
+            return None
+        return mtl_maps.channel_as_red(texture, channel)
 
-    def _normal_texture(self) -> Texture | None:
-        """Exporters put normals and heights alike under the words for a bump map."""
-        word = next(
-            (w for w in ("norm", "map_kn", "map_bump", "bump") if w in self._statements), ""
-        )
+    def _metallic_roughness(self) -> dict[str, Any]:
+        roughness, metallic = self._scalar_texture("map_pr"), self._scalar_texture("map_pm")
+        if roughness and metallic and roughness._with(image=metallic.image) != metallic:
+            self._warn("places map_Pr and map_Pm differently; they share one placement")
+        keys: dict[str, Any] = {"metallic_roughness_texture": mtl_maps.packed(roughness, metallic)}
+        # A map stands in for its number. Beside the other's map, a number would default to 1.
+        for key, word, own, default in (
+            ("roughness", "pr", roughness, 0.5 if metallic else None),
+            ("metallic", "pm", metallic, 0 if roughness else None),
+        ):
+            value = 1 if own else self._number(word)
+            keys[key] = default if value is None else min(max(value, 0), 1)
+        return keys
+
+    @property
+    def _bump_word(self) -> str:
+        return next((word for word in _BUMP_WORDS if self._statements.get(word)), "")
+
+    def _bumps(self) -> dict[str, Any]:
+        if (texture := self._scalar_texture(self._bump_word)) is None:
+            return {}
+        strength = leading_numbers(self._options(self._bump_word).get("-bm", []))
+        return {
+            "normal_texture": mtl_maps.as_normals(texture),
+            "normal_strength": next(iter(strength), None),
+        }
+
+    def _options(self, word: str) -> mtl_maps.Options:
+        return mtl_maps.split_options(self._statements[word])[0]
+
+    def _file_name(self, word: str) -> str:
+        return uncommented(mtl_maps.split_options(self._statements[word])[1])
+
+    def _scalar_texture(self, word: str) -> Texture | None:
         if (texture := self._texture(word)) is None:
             return None
-        pixels = texture.image.pixels
-        if np.ptp(texture.image.mean[:3]) > 0.15 or min(pixels.shape[:2]) < 2:
-            return texture
-        # White is taken to stand four texels above black.
-        down, across = np.gradient(pixels[..., 0] / np.float32(255 / 4))
-        normals = normalized(np.dstack([-across, down, np.ones_like(down)]))
-        return texture._with(image=parse_image((127.5 * normals + 128).astype(np.uint8)))
+        return mtl_maps.channel_as_red(texture, mtl_maps.chosen_channel(self._options(word)))
 
     def _texture(self, word: str) -> Texture | None:
-        if not (rest := self._statements.get(word)):
+        if not self._statements.get(word):
             return None
-        options: dict[str, list[str]] = {}
-        while (option := rest.split()[0].lower()) in _OPTION_LENGTHS:
-            words = rest.split()[1:-1][: _OPTION_LENGTHS[option]]
-            options[option] = words[: max(len(_numbers(words)), 1)]
-            rest = rest.split(None, 1 + len(options[option]))[-1]
-            if not words:
-                break
+        options, name = mtl_maps.split_options(self._statements[word])
         try:
-            image = self._file.image(
-                _find(self._file, rest, self._library.parent, self._file.path.parent)
-            )
+            path = _find(self._file, name, self._library.parent, self._file.path.parent)
+            image = self._file.image(path)
         except SceneError as error:
             self._file.warn(f"a texture is left out: {error}")
             return None
-        return Texture(
-            image=image,
-            scale=[*_numbers(options.get("-s", [])), 1, 1][:2],
-            offset=[*_numbers(options.get("-o", [])), 0, 0][:2],
-            wrap="clamp" if "".join(options.get("-clamp", [])).lower() == "on" else "repeat",
-        )
+        if unheeded := mtl_maps.unheeded(options):
+            self._warn(f"has a {word} whose {' and '.join(unheeded)} is not read")
+        return mtl_maps.placed(image, options)

@@ -9,7 +9,9 @@ from renderer.arrays import Array, ranges, run_starts
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import (
     check_positions,
+    check_texture_coordinates,
     checked_attribute,
+    checked_colors,
     cloud_corners,
     face_of,
     guessed_colors,
@@ -23,7 +25,8 @@ from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.model import Model, Part
 
 _READ = (b"v", b"vt", b"vn", b"f", b"l", b"p", b"s", b"g", b"o", b"usemtl", b"mtllib")
-_HARMLESS = {"vp", "mg", "lod", "bevel", "c_interp", "d_interp", "usemap", "maplib", "shadow_obj"}
+_HARMLESS = {"vp", "mg", "lod", "bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj"}
+_NOT_READ = {"usemap", "maplib", "call", "csh"}
 _FREE_FORM = {
     "cstype",
     "curv",
@@ -90,20 +93,20 @@ def read(file: ModelFile) -> Model:
     libraries = [statement(text.raw(line))[1] for line in found[b"mtllib"]]
     materials = read_materials(file, libraries, [name for name in names if name])
     names = tuple(materials) if materials and names == (None,) else names
-    colors, colors_are_srgb = _colors(text, vertices, corners)
-    if textures_replace_colors(names, materials):
-        colors = None
+    uvs = attribute("texture coordinate", 1, b"vt")
+    is_textured = uvs is not None and textures_replace_colors(names, materials)
     mesh = PolyMesh.build(
         positions,
         corners,
         elements.sizes,
-        uvs=attribute("texture coordinate", 1, b"vt"),
+        uvs=uvs,
         normals=attribute("normal", 2, b"vn"),
-        colors=colors,
-        colors_are_srgb=colors_are_srgb,
+        colors=None if is_textured else _colors(file, text, vertices, corners),
+        colors_are_srgb=True,
         face_slots=slots,
         smoothing_groups=_smoothing_groups(text, found[b"s"], elements.lines),
     )
+    check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path)
 
 
@@ -144,7 +147,8 @@ def _warn_of_other_lines(file: ModelFile, text: Lines, found: dict[bytes, Array]
             file.warn("free-form curves and surfaces are not drawn. Export polygons.", line + 1)
             return
         if word not in _HARMLESS:
-            file.warn(f"{text.quoted(line)} is not OBJ; such lines were skipped", line + 1)
+            cause = "is not read" if word in _NOT_READ else "is not OBJ"
+            file.warn(f"{text.quoted(line)} {cause}; such lines were skipped", line + 1)
             return
 
 
@@ -159,6 +163,9 @@ def _elements(
         faces = _Elements(
             faces.references[:, kept.repeat(faces.sizes)], faces.sizes[kept], faces.lines[kept]
         )
+    if (short := paths.sizes < 2).any():
+        line = paths.lines[short.argmax()]
+        file.warn(f"{text.quoted(line)} has under 2 points; such lines were skipped", line + 1)
     segments = np.maximum(paths.sizes - 1, 0)
     ends = ranges(run_starts(paths.sizes), segments)[:, None] + np.arange(2)
     paths = _Elements(
@@ -219,17 +226,22 @@ def _resolved(elements: _Elements, field: int, definitions: Array) -> Array:
     return np.where(numbers >= 0, numbers - 1, np.where(index < 0, BAD_INTEGER, index))
 
 
-def _colors(text: Lines, vertices: Rows, corners: Array) -> tuple[Attribute | None, bool]:
+def _colors(file: ModelFile, text: Lines, vertices: Rows, corners: Array) -> Attribute | None:
+    """In sRGB, also as fractions: MeshLab, Blender and Open3D write bytes divided by 255."""
     # ZBrush writes its paint in comments: a mask, red, green and blue for each vertex.
     comments = (text.raw(line) for line in text.starting_with(b"#mrgb"))
     digits = b"".join(line[5:].strip() for line in comments)
     if len(digits) == 8 * len(vertices.counts) and not digits.strip(b"0123456789abcdefABCDEF"):
         painted = np.frombuffer(bytes.fromhex(digits.decode()), np.uint8).reshape(-1, 4)[:, 1:]
-        return Attribute(guessed_colors(painted, painted.dtype)[0], corners), True
-    if vertices.counts.max() < 6:
-        return None, False
-    rgba, encoded = guessed_colors(vertices.columns(3, 6))
-    return Attribute(rgba, corners), encoded
+        return Attribute(guessed_colors(painted, painted.dtype)[0], corners)
+    if digits:
+        file.warn("ZBrush's paint is left out: #MRGB does not give one colour for each vertex")
+    # A fourth number alone is a weight, for curves.
+    if not (colored := vertices.counts > 4).any():
+        return None
+    rgba = np.ones((len(colored), 4))
+    rgba[colored] = checked_colors(file, vertices.columns(3, 7)[colored])[0]
+    return Attribute(rgba, corners)
 
 
 def _in_force(statements: Array, values: list[int], element_lines: Array) -> Array:

@@ -9,10 +9,11 @@ from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import (
     check_positions,
     checked_attribute,
+    checked_colors,
     checked_corners,
     cloud_corners,
     face_of,
-    guessed_colors,
+    joined_colors,
     require_faces,
 )
 from renderer.formats.models.lines import Lines, Rows
@@ -52,17 +53,31 @@ def read(file: ModelFile) -> Model:
     if b"ST" in variant and end >= column + 2:
         end -= 2
         uvs = checked_attribute(file, "texture coordinate", vertices.columns(end, end + 2), corners)
-    colors, encoded = None, False
-    if face_colors is not None:
-        rgba, encoded = guessed_colors(face_colors)
-        colors = Attribute(rgba, np.arange(len(sizes)).repeat(sizes))
-    elif b"C" in variant and end >= column + 3:
-        rgba, encoded = guessed_colors(vertices.columns(column, column + 3))
-        colors = Attribute(rgba, corners)
+    vertex_colors = None
+    if b"C" in variant:
+        vertex_colors = vertices.columns(column, column + (4 if end >= column + 4 else 3))
+    elif end > column:
+        file.warn('the vertices have more numbers than the header says. Is it "COFF" or "NOFF"?')
+    colors, encoded = _colors(file, vertex_colors, face_colors, corners, sizes)
     mesh = PolyMesh.build(
         positions, corners, sizes, normals=normals, uvs=uvs, colors=colors, colors_are_srgb=encoded
     )
     return Model((Part(mesh),), path=file.path)
+
+
+def _colors(
+    file: ModelFile, by_vertex: Array | None, by_face: Rows | None, corners: Array, sizes: Array
+) -> tuple[Attribute | None, bool]:
+    """A face's own colour beats its vertices'."""
+    tables = [] if by_vertex is None else [checked_colors(file, by_vertex)]
+    index = corners if tables else np.zeros_like(corners)
+    if by_face is not None:
+        painted = by_face.counts >= 3
+        tables = tables or [(np.ones((1, 4)), True)]
+        rows = len(tables[0][0]) + np.cumsum(painted) - 1
+        index = np.where(painted.repeat(sizes), rows.repeat(sizes), index)
+        tables.append(checked_colors(file, by_face.columns(0, 4)[painted]))
+    return joined_colors(tables, index) if tables else (None, False)
 
 
 def _sections(file: ModelFile, text: Lines) -> tuple[bytes, Array, Array]:
@@ -91,7 +106,7 @@ def _sections(file: ModelFile, text: Lines) -> tuple[bytes, Array, Array]:
 
 def _faces(
     file: ModelFile, text: Lines, lines: Array, vertex_count: int
-) -> tuple[Array, Array, Array | None]:
+) -> tuple[Array, Array, Rows | None]:
     rows = text.numbers(lines)
     claimed = rows.columns(0, 1)[:, 0]
     if not (valid := (claimed >= 1) & (claimed < rows.counts) & (claimed == claimed.round())).all():
@@ -106,6 +121,10 @@ def _faces(
     )
     # One number after the corners is an index into a colour map that the file does not hold.
     extra = rows.counts - 1 - sizes
+    if (indexed := (extra > 0) & (extra < 3)).any():
+        line = lines[indexed.argmax()]
+        complaint = "ends in an index into a colour map, or a part of a colour; those are left out"
+        file.warn(f"{text.quoted(line)} {complaint}", line + 1)
     if extra.max() < 3:
         return corners, sizes, None
-    return corners, sizes, Rows(rows.values[ranges(starts + sizes, extra)], extra).columns(0, 3)
+    return corners, sizes, Rows(rows.values[ranges(starts + sizes, extra)], extra)

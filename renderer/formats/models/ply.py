@@ -10,24 +10,28 @@ from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import (
     check_positions,
+    check_texture_coordinates,
     checked_attribute,
+    checked_colors,
     checked_corners,
     cloud_corners,
     face_of,
     guessed_colors,
+    joined_colors,
     require_faces,
     textures_replace_colors,
 )
 from renderer.formats.models.ply_elements import Element, read_elements
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.triangulate import strip_triangles
-from renderer.scene.colorimetry import decode_srgb
 from renderer.scene.materials import Material
 from renderer.scene.model import Model, Part
 
 _COLORS = ("red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b")
 _NORMALS = ("nx ny nz", "normal_x normal_y normal_z")
 _UVS = ("u v", "s t", "texture_u texture_v", "texture_s texture_t")
+_ALPHAS = ("alpha", "diffuse_alpha", "a")
+_FACE_ELEMENTS = ("face", "polygon", "tristrips", "edge")
 
 
 class _Faces(NamedTuple):
@@ -45,9 +49,10 @@ def read(file: ModelFile) -> Model:
     vertex = elements.get("vertex")
     if vertex is None or (positions := _columns(vertex, "x y z")) is None:
         raise file.error("there are no vertices with x, y and z")
+    _warn_of_the_unread(file, elements)
     kinds = [
         faces
-        for name in ("face", "polygon", "tristrips", "edge")
+        for name in _FACE_ELEMENTS
         if name in elements and len((faces := _faces(file, elements[name], len(positions))).sizes)
     ]
     if not kinds:
@@ -64,7 +69,7 @@ def read(file: ModelFile) -> Model:
         values = _columns(vertex, *spellings)
         return None if values is None else checked_attribute(file, what, values, corners)
 
-    colors, encoded = _colors(vertex, kinds, corners)
+    colors, encoded = _colors(file, vertex, kinds, corners)
     uvs = _corner_uvs(file, kinds[0], len(corners)) or per_vertex("texture coordinate", _UVS)
     names, materials = _textures(file, comments)
     if materials and uvs is None:
@@ -80,9 +85,34 @@ def read(file: ModelFile) -> Model:
         uvs=uvs,
         colors=colors,
         colors_are_srgb=encoded,
-        face_slots=_texture_slots(kinds[0], len(sizes), len(names)),
+        face_slots=_texture_slots(file, kinds[0], len(sizes), len(names)),
     )
+    check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path)
+
+
+def _warn_of_the_unread(file: ModelFile, elements: dict[str, Element]) -> None:
+    """Only of what would change the picture. Scans are full of confidences, flags and cameras."""
+    for name, element in elements.items():
+        if name not in ("vertex", *_FACE_ELEMENTS):
+            # A range grid only says where in the scanner's picture each vertex lay.
+            has_faces = name != "range_grid" and any("vertex" in each for each in element.values)
+            if has_faces or _names(element, _COLORS):
+                file.warn(f'the element "{name}" is left out')
+            continue
+        for spellings in (_COLORS, _NORMALS, _UVS):
+            if _names(element, spellings):
+                continue
+            for words in map(str.split, spellings):
+                present = [word for word in words if word in element.values]
+                # One letter alone may mean anything, such as r for a radius.
+                if len("".join(present)) > 1:
+                    whole = ", ".join(words)
+                    file.warn(
+                        f"the {name} property {present[0]} is left out: it takes all of {whole}"
+                    )
+    if {"scale_0", "rot_0"} <= elements["vertex"].values.keys():
+        file.warn("Gaussian splats are drawn as points, without their sizes and opacities")
 
 
 def _names(element: Element, spellings: tuple[str, ...]) -> list[str] | None:
@@ -118,14 +148,16 @@ def _faces(file: ModelFile, element: Element, vertex_count: int) -> _Faces:
     if element.name == "tristrips":
         restarts = indices == -1
         indices = checked(np.where(restarts, 0, indices), lambda c: face_of(c, sizes))
-        triangles = strip_triangles(np.insert(np.where(restarts, -1, indices), sizes.cumsum(), -1))
-        count = len(triangles)
-        return _Faces(element, triangles.ravel(), np.full(count, 3), np.zeros(count, int))
+        # Each row's vertices are numbered apart, so that a triangle tells its row.
+        apart = np.where(restarts, -1, indices + vertex_count * rows.repeat(sizes))
+        triangles = strip_triangles(np.insert(apart, sizes.cumsum(), -1))
+        owners, triangles = np.divmod(triangles, vertex_count)
+        return _Faces(element, triangles.ravel(), np.full(len(triangles), 3), owners[:, 0])
     corners = checked(indices, lambda corner: face_of(corner, sizes))
     return _Faces(element, corners, sizes[sizes > 0], rows[sizes > 0])
 
 
-def _element_colors(element: Element) -> tuple[Array, bool] | None:
+def _element_colors(file: ModelFile, element: Element) -> tuple[Array, bool] | None:
     if (splat := _columns(element, "f_dc_0 f_dc_1 f_dc_2")) is not None:
         # The constant spherical harmonic of a Gaussian splat.
         return guessed_colors((0.5 + 0.28209479 * splat).clip(0, 1))[0], True
@@ -135,16 +167,19 @@ def _element_colors(element: Element) -> tuple[Array, bool] | None:
         return guessed_colors(bits[:, None] >> np.array([16, 8, 0]) & 255, bits.dtype)
     if (names := _names(element, _COLORS)) is None:
         return None
-    return guessed_colors(_stacked(element, names), element.dtype_of(names[0]))
+    names += _names(element, _ALPHAS) or []
+    return checked_colors(file, _stacked(element, names), element.dtype_of(names[0]))
 
 
-def _colors(vertex: Element, kinds: list[_Faces], corners: Array) -> tuple[Attribute | None, bool]:
+def _colors(
+    file: ModelFile, vertex: Element, kinds: list[_Faces], corners: Array
+) -> tuple[Attribute | None, bool]:
     """Faces' colours count unless they are all alike and the vertices have some."""
-    by_vertex = _element_colors(vertex)
+    by_vertex = _element_colors(file, vertex)
     tables = [by_vertex or (np.ones((vertex.count, 4)), True)]
     indices = []
     for faces in kinds:
-        by_face = _element_colors(faces.element)
+        by_face = _element_colors(file, faces.element)
         if by_face and (by_vertex is None or np.ptp(by_face[0], axis=0).any()):
             indices.append(sum(len(rgba) for rgba, _ in tables) + faces.rows.repeat(faces.sizes))
             tables.append(by_face)
@@ -152,9 +187,7 @@ def _colors(vertex: Element, kinds: list[_Faces], corners: Array) -> tuple[Attri
             indices.append(faces.corners)
     if len(tables) == 1:
         return (Attribute(by_vertex[0], corners), by_vertex[1]) if by_vertex else (None, False)
-    encoded = all(is_srgb for _, is_srgb in tables)
-    values = [decode_srgb(rgba) if is_srgb and not encoded else rgba for rgba, is_srgb in tables]
-    return Attribute(np.concatenate(values), np.concatenate(indices)), encoded
+    return joined_colors(tables, np.concatenate(indices))
 
 
 def _corner_uvs(file: ModelFile, faces: _Faces, corner_count: int) -> Attribute | None:
@@ -174,6 +207,8 @@ def _textures(
     file: ModelFile, comments: list[str]
 ) -> tuple[tuple[str | None, ...], dict[str, Material]]:
     names = [line[11:].strip() for line in comments if line.lower().startswith("texturefile ")]
+    if any(line.lower() == "texturefile" for line in comments):
+        file.warn("a texture is left out: TextureFile names no file")
     materials = {}
     for name in names:
         try:
@@ -183,9 +218,18 @@ def _textures(
     return tuple(names) or (None,), materials
 
 
-def _texture_slots(faces: _Faces, face_count: int, texture_count: int) -> Array | None:
-    if texture_count < 2 or (numbers := _columns(faces.element, "texnumber")) is None:
+def _texture_slots(
+    file: ModelFile, faces: _Faces, face_count: int, texture_count: int
+) -> Array | None:
+    if (column := _columns(faces.element, "texnumber")) is None:
+        if texture_count > 1:
+            file.warn("the faces have no texnumber, so all take the first texture")
+        return None
+    numbers = np.nan_to_num(column[faces.rows, 0])
+    if numbers.max(initial=0) >= texture_count:
+        file.warn(f"a face takes texture {numbers.max():.0f}, which no TextureFile names")
+    if texture_count < 2:
         return None
     slots = np.zeros(face_count, int)
-    slots[: len(faces.rows)] = np.nan_to_num(numbers[faces.rows, 0]).clip(0, texture_count - 1)
+    slots[: len(numbers)] = numbers.clip(0, texture_count - 1)
     return slots

@@ -67,7 +67,11 @@ def read_elements(file: ModelFile) -> tuple[dict[str, Element], list[str]]:
     for element in rows:
         body.read(element)
     body.finish()
-    return {element.name: element for element in rows}, comments
+    by_name = {element.name: element for element in rows}
+    for element in rows:
+        if by_name[element.name] is not element:
+            file.warn(f'the element "{element.name}" is there twice; the last is used')
+    return by_name, comments
 
 
 def _header(file: ModelFile, text: str) -> tuple[str, list[Element], list[str]]:
@@ -89,6 +93,10 @@ def _header(file: ModelFile, text: str) -> tuple[str, list[Element], list[str]]:
                 raise file.error(f"cannot read the header's line {line.strip()[:80]!r}", number)
             case ["comment", _, *_]:
                 comments.append(line.split(None, 1)[1].strip())
+            case words if "texturefile" in words:
+                file.warn(
+                    'a texture is left out: its line must start "comment TextureFile"', number
+                )
     if order is None:
         raise file.error("the header names no format", 1)
     return order, elements, comments

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,19 +12,29 @@ from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import require_triangles, usable_rows
 from renderer.formats.models.lines import Lines
 from renderer.formats.text import plain_bytes
-from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.model import Model, Part
 
 _HEADER = 84
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extra", "<u2")])
+_FLAG = 0x8000
+_UNPAINTED = 0.8
 
-Facets = tuple[Array, Array, Callable[[int], SceneError]]
-"""Every corner's position, the sizes of the faces, and the error for a bad corner."""
+
+class _Facets(NamedTuple):
+    """An STL file's faces."""
+
+    points: Array
+    """Every corner's position."""
+    sizes: Array
+    corner_error: Callable[[int], SceneError]
+    colors: Attribute | None = None
 
 
 def read(file: ModelFile) -> Model:
     data = file.read()
-    points, sizes, corner_error = (_read_text if _is_text(data) else _read_binary)(file, data)
+    read_facets = _read_text if _is_text(data) else _read_binary
+    points, sizes, corner_error, colors = read_facets(file, data)
     if not len(sizes):
         raise file.error("there are no triangles")
     if not (usable := usable_rows(points)).all():
@@ -31,7 +42,8 @@ def read(file: ModelFile) -> Model:
     # STL repeats a vertex for each of its faces. Adding 0 makes -0 and 0 the same bits.
     points = np.ascontiguousarray(points + 0)
     corners, first = label_rows(points.view(f"u{points.itemsize}"))
-    return Model((Part(PolyMesh.build(points[first], corners, sizes)),), path=file.path)
+    mesh = PolyMesh.build(points[first], corners, sizes, colors=colors, colors_are_srgb=True)
+    return Model((Part(mesh),), path=file.path)
 
 
 def _claimed_count(data: bytes) -> int:
@@ -47,7 +59,7 @@ def _is_text(data: bytes) -> bool:
     return is_plain or bool(re.search(rb"facet\s+normal[^\0]*vertex", head))
 
 
-def _read_binary(file: ModelFile, data: bytes) -> Facets:
+def _read_binary(file: ModelFile, data: bytes) -> _Facets:
     count, held = _claimed_count(data), (len(data) - _HEADER) // _FACET.itemsize
     if held < 0:
         raise file.error("the file is too short to be STL", offset=len(data))
@@ -60,17 +72,37 @@ def _read_binary(file: ModelFile, data: bytes) -> Facets:
         file.warn(f"the header claims {count:,} triangles but {held:,} would fit; {outcome}")
         count = held if whole else count
     require_triangles(file, count)
-    return (
-        np.frombuffer(data, _FACET, count, _HEADER)["corners"].reshape(-1, 3),
+    facets = np.frombuffer(data, _FACET, count, _HEADER)
+    return _Facets(
+        facets["corners"].reshape(-1, 3),
         np.full(count, 3),
         lambda corner: file.error(
             f"a corner of triangle {corner // 3} is not finite",
             offset=_HEADER + corner // 3 * _FACET.itemsize,
         ),
+        _colors(data[: _HEADER - 4], facets["extra"]),
     )
 
 
-def _read_text(file: ModelFile, data: bytes) -> Facets:
+def _colors(header: bytes, extra: Array) -> Attribute | None:
+    """Five bits a channel in each facet's spare bytes, by either of two conventions."""
+    flagged = extra >= _FLAG
+    if overall := re.search(rb"(?s)COLOR=(...)", header):
+        # Magics: red is lowest, and the flag means the header's colour. So does 0 throughout.
+        painted, shifts = ~flagged & extra.any(), (0, 5, 10)
+        others = np.frombuffer(overall[1], np.uint8) / 255
+    elif flagged.any() and (extra != 0xFFFF).any():
+        # VisCAM and SolidView: blue is lowest, and the flag means a colour.
+        painted, shifts, others = flagged, (10, 5, 0), np.full(3, _UNPAINTED)
+    else:
+        return None
+    codes, index = np.unique(np.where(painted, extra & 0x7FFF, _FLAG), return_inverse=True)
+    rgba = np.ones((len(codes), 4))
+    rgba[:, :3] = np.where(codes[:, None] == _FLAG, others, (codes[:, None] >> shifts & 31) / 31)
+    return Attribute(rgba, index.repeat(3))
+
+
+def _read_text(file: ModelFile, data: bytes) -> _Facets:
     plain = plain_bytes(data)
     if re.search(rb"(?i)loop[ \t]+vertex", plain[:4096]):
         plain = re.sub(rb"(?i)[ \t](?=vertex|end)", b"\n", plain)
@@ -91,7 +123,10 @@ def _read_text(file: ModelFile, data: bytes) -> Facets:
         line = loop_ends[(sizes < 3).argmax()] if (sizes < 3).any() else vertices[-1]
         raise file.error("a facet needs three vertices and then endloop", line + 1)
     require_triangles(file, len(sizes))
-    return (
+    initials = text.bytes[text.starts[text.filled]]
+    if len(others := text.filled[~np.isin(initials, list(b"sfoveSFOVE"))]):
+        file.warn(f"{text.quoted(others[0])} is not STL; such lines were skipped", others[0] + 1)
+    return _Facets(
         text.numbers(vertices, skip=6).columns(0, 3),
         sizes,
         lambda corner: file.error(
