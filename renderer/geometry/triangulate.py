@@ -2,7 +2,12 @@
 
 import numpy as np
 
+from renderer import limits
 from renderer.arrays import Array, ranges, run_starts
+from renderer.errors import SceneError
+
+_ROUNDING = 1e-5
+"""The share of a huge convex polygon's area that rounded coordinates may turn backwards."""
 
 
 def triangulate(points: Array, face_sizes: Array, face_normals: Array) -> Array:
@@ -15,10 +20,20 @@ def triangulate(points: Array, face_sizes: Array, face_normals: Array) -> Array:
     # A fan from the first corner is right unless one of its triangles faces backwards.
     faces = np.repeat(np.arange(len(face_sizes)), counts)
     a, b, c = (points.take(triangles[:, i], axis=0) for i in range(3))
-    backwards = (np.cross(b - a, c - a) * face_normals[faces]).sum(axis=1) < 0
+    areas = (np.cross(b - a, c - a) * face_normals[faces]).sum(axis=1)
     concave = np.zeros(len(face_sizes), bool)
-    concave[faces[backwards]] = True
+    concave[faces[areas < 0]] = True
     first_triangles = run_starts(counts)
+
+    # Clipping ears takes time by the square of the corners.
+    for face in np.flatnonzero(concave & (face_sizes > limits.CONCAVE_CORNERS)):
+        fan = areas[first_triangles[face] :][: counts[face]]
+        if -fan[fan < 0].sum() > _ROUNDING * fan.sum():
+            raise SceneError(
+                f"a concave polygon of {face_sizes[face]:,} corners is past the limit of "
+                f"{limits.CONCAVE_CORNERS:,}. Split it, or export it as triangles."
+            )
+        concave[face] = False
 
     quads = np.flatnonzero(concave & (face_sizes == 4))
     triangles[first_triangles[quads]] = starts[quads, None] + (1, 2, 3)

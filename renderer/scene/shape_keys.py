@@ -55,9 +55,9 @@ def recipe_for(shape: str, given: Mapping[str, Any]) -> ShapeRecipe:
             return ShapeRecipe(shapes.icosphere, (keys["subdivisions"],), even)
         case "cylinder" | "cone":
             build = shapes.cone if shape == "cone" else shapes.cylinder
-            return ShapeRecipe(
-                build, _segments(shape, keys, 3), (radius, keys["height"] / 2, radius)
-            )
+            (around,) = _segments(shape, keys, 3)
+            _limit("segments", around * (2 if shape == "cone" else 4))
+            return ShapeRecipe(build, (around,), (radius, keys["height"] / 2, radius))
         case "plane":
             x, z = _size(shape, keys, 2, "[x, z]")
             return ShapeRecipe(shapes.plane, _segments(shape, keys, 1, 1), (x, max(x, z), z))
@@ -94,5 +94,5 @@ def _segments(shape: str, keys: Mapping[str, Any], *least: int) -> tuple[int, ..
 
 
 def _limit(key: str, triangles: int) -> None:
-    if triangles > limits.TRIANGLES:
-        raise mistake(key, f"gives {triangles:,} triangles, past the limit of {limits.TRIANGLES:,}")
+    if excess := limits.triangle_excess(triangles):
+        raise mistake(key, f"gives {triangles:,} triangles, {excess}")
