@@ -1,4 +1,7 @@
-"""From a file to vertex arrays with normals, ready to upload. Each load has its own process."""
+"""From a file to vertex arrays with normals, ready to upload. Each load has its own process.
+
+Also from a large scene file to a Scene.
+"""
 
 import json
 import statistics
@@ -7,16 +10,18 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.model_writers import WRITERS, Faces, Points
-from benchmarks.timing import megabytes, table
+from benchmarks.timing import interleaved, megabytes, table
 from renderer.geometry import shapes
 
 SMALL, LARGE = 131_000, 1_310_000
 ROUNDS = 3
+OBJECTS = 5_000
 
 
 def ring(triangles: int) -> tuple[Points, Faces]:
@@ -74,10 +79,34 @@ def rows(folder: Path) -> Iterator[list[object]]:
         path.unlink()
 
 
+def scene_rows(folder: Path) -> Iterator[list[object]]:
+    """Each is the time to load a file, against that of `Scene.from_dict` on the same keys."""
+    import renderer
+
+    places = np.random.default_rng(0).random((OBJECTS, 6)).round(4).tolist()
+    bare = [{"shape": "box", "position": row[:3]} for row in places]
+    painted = [
+        {"shape": "sphere", "radius": 0.01, "position": row[:3], "material": {"color": row[3:]}}
+        for row in places
+    ]
+    path = folder / "scene.yaml"
+    for name, objects in (("placed", bare), ("placed and painted", painted)):
+        keys = {"objects": objects}
+        renderer.Scene.from_dict(keys).save(path)
+        runs: dict[str, Callable[[int], object]] = {
+            "file": lambda _: renderer.load(path),
+            "keys": partial(lambda given, _: renderer.Scene.from_dict(given), keys),
+        }
+        file, given = interleaved(runs, ROUNDS).values()
+        yield [name, f"{file:.2f} s", f"{given:.2f} s", f"{file / given:.1f}"]
+
+
 def report() -> str:
     header = ["file", "MB", "0.13 M triangles", "1.3 M triangles", "growth", "time / trimesh.load"]
     with tempfile.TemporaryDirectory() as folder:
-        return table(header, rows(Path(folder)))
+        scene_header = [f"{OBJECTS:,} objects", "YAML file", "Scene.from_dict", "ratio"]
+        models = table(header, rows(Path(folder)))
+        return f"{models}\n{table(scene_header, scene_rows(Path(folder)))}"
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import copyreg
 import difflib
 import os
+import unicodedata
 import warnings
 from collections.abc import Iterable
 from importlib import import_module
@@ -57,6 +58,10 @@ def warn(message: str) -> None:
 def suggestion(word: object, choices: Iterable[str], most_listed: int = 24) -> str:
     """A sentence that names the nearest choice, or else all of them."""
     names = list(choices)
+    composed = unicodedata.normalize("NFC", str(word))
+    for name in names:
+        if name != word and not name.isascii() and unicodedata.normalize("NFC", name) == composed:
+            return f'Did you mean "{name}"? Its accents are encoded another way: copy it from here.'
     # The dashes that all flags share would make any two of them seem alike.
     by_stem = {name.removeprefix("--"): name for name in names}
     if nearest := difflib.get_close_matches(str(word).lower().removeprefix("--"), by_stem, n=1):

@@ -13,7 +13,7 @@ from renderer.formats.models.conversions import conversion_hint
 from renderer.formats.overrides import Override, apply_override
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text
-from renderer.formats.yaml_reader import Place, parse_yaml
+from renderer.formats.yaml_reader import Places, parse_yaml
 from renderer.resources import bundled_scenes
 from renderer.scene.loading import reading_from
 from renderer.scene.mistakes import KeyPath, Mistake, Mistakes
@@ -59,7 +59,7 @@ class SceneFile:
         self.stamps = {self.path: stamp_of(self.path)}
         source = DiskLoader(self.path.parent, self.root, self.stamps)
         document: Any
-        places: Place | None = None
+        places: Places | None = None
         complaints: list[str] = []
         if self.is_model:
             model = source.model_at(self.path)
@@ -68,13 +68,15 @@ class SceneFile:
             document = {**studio, "objects": [{"mesh": model, "up": self.up}]}
         else:
             document, places, complaints = parse_yaml(read_text(read_bytes(self.path)), label)
+            if document is None:
+                raise SceneError(f'{label} is empty. A scene starts with, say, "objects:".')
         overridden = []
         for override in self.overrides:
             document, path = apply_override(document, override)
             overridden.append((path, override.label))
         try:
             with reading_from(source):
-                scene = Scene.from_dict({} if document is None else document)
+                scene = Scene.from_dict(document)
         except Mistakes as mistakes:
             complaints.append(_report(mistakes, label, places, overridden))
         if complaints:
@@ -83,7 +85,7 @@ class SceneFile:
 
 
 def _report(
-    mistakes: Mistakes, label: str, places: Place | None, overridden: list[tuple[KeyPath, str]]
+    mistakes: Mistakes, label: str, places: Places | None, overridden: list[tuple[KeyPath, str]]
 ) -> str:
     """The mistakes in the order of the file, each after its place."""
 

@@ -1,7 +1,8 @@
-"""Spectra in CSV files: wavelengths in nm, then one column or more of values."""
+"""Spectra in CSV files: a column of wavelengths, and one column or more of values."""
 
 import csv
 import math
+import re
 
 import numpy as np
 
@@ -9,14 +10,44 @@ from renderer.arrays import Array
 from renderer.errors import SceneError, suggestion
 from renderer.formats.text import read_text
 
+_Row = tuple[int, list[str]]
+"""A line's number and its cells."""
+_WAVELENGTH = re.compile(r"wave.?l|wellenl|lambda|λ|^wl\b|^\W*(nm|[uµμ]m)\W*$")
+_MICROMETRES = re.compile(r"\b([uµμ]m|microns?|micromet(re|er)s?)\b")
+
 
 def read_spectrum(data: bytes, label: str, column: str | None) -> Array:
     """(nm, value) rows."""
-    lines = read_text(data).split("\n")
-    last = next((line for line in reversed(lines) if line.strip()[:2].strip('"').isdigit()), "")
+    headings, rows = _table(read_text(data), label)
+    width = max(len(cells) for _, cells in rows)
+    if width < 2:
+        raise SceneError(f"{label}:{rows[0][0]}: a row needs a wavelength and a value")
+    # Above the numbers may stand a title, then the names, then the units.
+    headings = [each for each in headings if len(each) >= width][-2:] or headings[-1:]
+    width = max([width, *map(len, headings)])
+    titles = [[each[i] for each in headings if i < len(each) and each[i]] for i in range(width)]
+    wavelengths = _wavelength_column(titles, rows, label)
+    chosen = _value_column(titles, rows, wavelengths, column, label)
+
+    samples = np.array([[_cell(cells, wavelengths), _cell(cells, chosen)] for _, cells in rows])
+    if not (finite := np.isfinite(samples).all(axis=1)).all():
+        line, cells = rows[finite.argmin()]
+        raise SceneError(f'{label}:{line}: expected numbers, not "{", ".join(cells)[:60]}"')
+    if _MICROMETRES.search(" ".join(titles[wavelengths])):
+        samples[:, 0] *= 1000
+    if "%" in "".join(titles[chosen]) and "%" not in rows[0][1][chosen]:
+        samples[:, 1] /= 100
+    return samples
+
+
+def _table(text: str, label: str) -> tuple[list[list[str]], list[_Row]]:
+    """The rows above the numbers, in lower case, and the rows from there on."""
+    lines = text.split("\n")
+    data_lines = (line for line in reversed(lines) if not line.lstrip().startswith("#"))
+    last = next((line.strip() for line in data_lines if re.search(r"\d.*[\t;|, ].*\d", line)), "")
     delimiter = next((mark for mark in "\t;|," if mark in last), " ")
-    header: list[str] = []
-    rows: list[tuple[int, list[str]]] = []
+    headings: list[list[str]] = []
+    rows: list[_Row] = []
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for raw_cells in reader:
@@ -25,29 +56,61 @@ def read_spectrum(data: bytes, label: str, column: str | None) -> Array:
                 cells.pop()
             if not cells or cells[0].startswith("#"):
                 continue
-            if rows or math.isfinite(_number(cells[0])):
+            is_number = [math.isfinite(_number(cell)) for cell in cells]
+            # Samples may be named by numbers, and rows by words.
+            is_heading = any(_WAVELENGTH.search(cell.lower()) for cell in cells)
+            if rows or is_number[0] or (sum(is_number) > 1 and not is_heading):
                 rows.append((reader.line_num, cells))
             else:
-                header = [cell.lower() for cell in cells]
+                headings.append([cell.lower() for cell in cells])
     except csv.Error as error:
         raise SceneError(f"{label}:{reader.line_num}: {error}") from None
     if not rows:
-        raise SceneError(f"{label}: no row starts with a wavelength")
+        raise SceneError(f"{label}: no row has a wavelength and a value")
+    return headings, rows
 
-    if column is None and len(rows[0][1]) > 2:
-        raise SceneError(f'{label} has several columns: add "column". {suggestion("", header[1:])}')
-    if column is not None and column.lower() not in header[1:]:
-        raise SceneError(f'{label} has no column "{column}". {suggestion(column, header[1:])}')
-    chosen = 1 if column is None else header.index(column.lower(), 1)
-    samples = []
-    for line, cells in rows:
-        pair = [_number(cells[i]) if i < len(cells) else math.nan for i in (0, chosen)]
-        if not all(map(math.isfinite, pair)):
-            raise SceneError(
-                f'{label}:{line}: expected numbers, not "{delimiter.join(cells)[:60]}"'
-            )
-        samples.append(pair)
-    return np.array(samples)
+
+def _wavelength_column(titles: list[list[str]], rows: list[_Row], label: str) -> int:
+    """The one that is named so, or else the one that lies around visible light."""
+    places = range(len(titles))
+    named = [i for i in places if any(map(_WAVELENGTH.search, titles[i]))]
+    if named := [place for place in named if math.isfinite(_cell(rows[0][1], place))]:
+        return named[0]
+
+    def could_be(place: int) -> bool:
+        values = np.array([_cell(cells, place) for _, cells in rows])
+        is_visible = (values >= 380) & (values <= 780)
+        return bool(is_visible.any() and values.min() >= 100)
+
+    likely = [place for place in places if could_be(place)]
+    if len(likely) > 1 and likely[0] > 0:
+        raise SceneError(f'{label}: cannot tell which column has the wavelengths. Head it "nm".')
+    return likely[0] if likely else 0
+
+
+def _value_column(
+    titles: list[list[str]], rows: list[_Row], wavelengths: int, column: str | None, label: str
+) -> int:
+    others = [place for place in range(len(titles)) if place != wavelengths]
+    names = [titles[place][0] for place in others if titles[place]]
+    if column is not None:
+        for place in others:
+            if column.lower() in titles[place]:
+                return place
+        raise SceneError(f'{label} has no column "{column}". {suggestion(column, names)}')
+
+    def holds_values(place: int) -> bool:
+        """Not words, and not the unnamed row numbers that pandas and R write first."""
+        is_index = place == 0 and names and not titles[0]
+        return not is_index and any(math.isfinite(_cell(cells, place)) for _, cells in rows)
+
+    if len(candidates := list(filter(holds_values, others)) or others[:1]) > 1:
+        raise SceneError(f'{label} has several columns: add "column". {suggestion("", names)}')
+    return candidates[0]
+
+
+def _cell(cells: list[str], place: int) -> float:
+    return _number(cells[place]) if place < len(cells) else math.nan
 
 
 def _number(cell: str) -> float:

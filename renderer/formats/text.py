@@ -1,6 +1,7 @@
 """Text as editors and exporters save it."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -9,6 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 
 
 def plain_bytes(data: bytes) -> bytes:
@@ -38,4 +40,11 @@ def decoded(data: bytes) -> str:
 
 
 def read_text(data: bytes) -> str:
-    return decoded(plain_bytes(data))
+    """As `decoded`, but a few bytes pasted from a code page do not garble a UTF-8 file."""
+    plain = plain_bytes(data)
+    text = plain.decode(errors="surrogateescape")
+    if not (strays := _STRAY_BYTE.findall(text)):
+        return text
+    if len(re.findall(r"[^\0-\x7f]", text)) < 2 * len(strays):
+        return decoded(plain)
+    return _STRAY_BYTE.sub(lambda stray: decoded(stray[0].encode(errors="surrogateescape")), text)
