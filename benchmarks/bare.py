@@ -23,12 +23,14 @@ class BareLoop:
             program: Any = gl.program(vertex, fragment)
             program["lights"].value = LIGHTS
             self.program = program
-            vertices = gl.buffer(np.hstack(work.meshes[0][:2]).astype("f4"))
+            positions, normals, faces, _ = work.meshes[0]
+            assert normals is not None and faces is not None
+            vertices = gl.buffer(np.hstack([positions, normals]).astype("f4"))
             offsets = gl.buffer(np.ascontiguousarray(work.offsets, "f4"))
             self.array = gl.vertex_array(
                 self.program,
                 [(vertices, "3f 3f", "position", "normal"), (offsets, "3f/i", "offset")],
-                gl.buffer(work.meshes[0].faces.astype("u4")),
+                gl.buffer(faces.astype("u4")),
             )
             self.target = gl.simple_framebuffer(work.size, samples=samples if samples > 1 else 0)
             self.resolved = gl.framebuffer(gl.renderbuffer(work.size)) if samples > 1 else None

@@ -4,7 +4,7 @@ import pickle
 import statistics
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
@@ -67,11 +67,13 @@ def check_picture(contender: Contender, brightness: Array, our_brightness: Array
     both = covered & we_cover
     overlap = both.sum() / (covered | we_cover).sum()
     assert overlap > 0.95, f"{contender} covers other pixels: the overlap is {overlap:.3f}"
+    if not np.ptp(our_brightness[both]) or np.ptp(brightness[both]) < 2:
+        return
     correlation = np.corrcoef(brightness[both], our_brightness[both])[0, 1]
     assert correlation > 0.8, f"{contender} is lit otherwise: the correlation is {correlation:.3f}"
 
 
-def race(load: Workload, samples: int) -> Times:
+def race(load: Workload, samples: int, peers: Collection[str] = PEERS, turns: int = TURNS) -> Times:
     """Median seconds a frame. The renderers take turns, and must draw the same picture."""
 
     def send(process: Any, message: object) -> None:
@@ -81,6 +83,8 @@ def race(load: Workload, samples: int) -> Times:
     with ExitStack() as stack:
         processes: dict[Contender, Any] = {}
         for each in entrants(load, samples):
+            if each.library not in ("ours", *peers):
+                continue
             python = sys.executable if each == OURS else python_with(each.library.lower())
             command = [python, "-m", "benchmarks.contenders"]
             pipe = subprocess.PIPE
@@ -90,8 +94,8 @@ def race(load: Workload, samples: int) -> Times:
             stack.callback(processes[each].kill)
             send(processes[each], (each.module, load.merged() if each.is_merged else load, samples))
         times: dict[Contender, list[float]] = {each: [] for each in processes}
-        length = max(load.rounds // 8, 6)
-        for turn in range(TURNS + 1):
+        length = load.rounds if load.are_views_at_once else max(load.rounds // 8, 2)
+        for turn in range(turns + 1):
             pictures = {}
             for each, process in processes.items():
                 send(process, range(turn * length, (turn + 1) * length))

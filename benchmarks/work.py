@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +17,12 @@ FOV, NEAR, FAR = 45.0, 0.5, 10.0
 
 
 class Triangles(NamedTuple):
+    """A mesh. Without normals they must be computed, and without faces it is a cloud of points."""
+
     vertices: Array
-    normals: Array
-    faces: Array
+    normals: Array | None
+    faces: Array | None
+    uvs: Array | None = None
 
 
 @dataclass
@@ -34,6 +37,20 @@ class Workload:
     moves: bool = False
     shadows: bool = False
     """With these, the lights are directional: pyrender has no shadows for point lights."""
+    is_open: bool = False
+    """Its holes show back faces, so no peer may cull them."""
+    reads_depth: bool = False
+    opacity: float = 1
+    texture: Array | None = None
+    changes: Literal["vertices", "mesh"] | None = None
+    """What is new in every frame. New meshes come from `meshes` in turn."""
+    are_views_at_once: bool = False
+    """All of a round's cameras are known beforehand."""
+
+    def mesh_at(self, step: int) -> Triangles:
+        mesh = self.meshes[step % len(self.meshes)]
+        swelling = 1 + 0.03 * np.sin(6 * mesh.vertices[:, 1:2] + step / 3)
+        return mesh._replace(vertices=mesh.vertices * swelling)
 
     def mesh_of(self, number: int) -> int:
         return number % len(self.meshes)
@@ -48,6 +65,7 @@ class Workload:
         first_vertex = 0
         for number, offset in enumerate(self.offsets):
             mesh = self.meshes[self.mesh_of(number)]
+            assert mesh.normals is not None and mesh.faces is not None
             vertices.append(mesh.vertices + offset)
             normals.append(mesh.normals)
             faces.append(mesh.faces + first_vertex)

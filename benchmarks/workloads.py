@@ -7,14 +7,24 @@ import numpy as np
 
 import renderer
 from benchmarks import work
+from benchmarks.scan import scan
 from benchmarks.work import Triangles, Workload
+from renderer.arrays import normalized
 from renderer.geometry import shapes
 from renderer.geometry.mesh import PolyMesh
 
 
 def scene_of(load: Workload, **material: Any) -> renderer.Scene:
     meshes = [renderer.Mesh._parse(mesh._asdict()) for mesh in load.meshes]
-    paint = {"color": work.COLOR, "specular": work.SPECULAR, "shininess": work.SHININESS}
+    paint: dict[str, Any] = {
+        "color": work.COLOR,
+        "specular": work.SPECULAR,
+        "shininess": work.SHININESS,
+    }
+    if load.opacity < 1:
+        paint["opacity"] = load.opacity
+    if load.texture is not None:
+        paint["texture"] = load.texture
     kind = "directional" if load.shadows else "point"
     return renderer.Scene(
         background=0,
@@ -62,3 +72,30 @@ def crowds() -> dict[str, Workload]:
         "64 objects, shadows": replace(boxes((4, 4, 4)), shadows=True),
         "64 objects, shadows, all moved": replace(boxes((4, 4, 4)), shadows=True, moves=True),
     }
+
+
+def everyday() -> dict[str, Workload]:
+    """What scripts do: open meshes in a poor order, meshes that change, textures and points."""
+    random, size = np.random.default_rng(0), (512, 512)
+    ball = triangles_of(shapes.icosphere(5))
+    textured = ball._replace(uvs=0.5 + 0.5 * ball.vertices[:, :2])
+    texture = random.integers(128, 256, (256, 256, 3), np.uint8).repeat(8, 0).repeat(8, 1)
+    cloud = Triangles(normalized(random.normal(size=(1_000_000, 3))), None, None)
+    scans = [scan(seed)._replace(normals=None) for seed in range(4)]
+    still = Workload([scan(0)], size, 30, is_open=True)
+    return {
+        "scan, with depth": replace(still, reads_depth=True),
+        "scan, translucent": replace(still, opacity=0.5, rounds=16),
+        "a new scan each frame": replace(still, meshes=scans, changes="mesh"),
+        "new vertices each frame": Workload(
+            [ball._replace(normals=None)], size, 80, changes="vertices"
+        ),
+        "textured": Workload([textured], size, 80, texture=texture),
+        "a million points": Workload([cloud], size, 16),
+    }
+
+
+def many_views() -> Workload:
+    return Workload(
+        [scan(0)], (128, 128), 64, is_open=True, reads_depth=True, are_views_at_once=True
+    )

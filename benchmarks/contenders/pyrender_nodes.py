@@ -59,6 +59,7 @@ def frames_of(load: Workload, nodes: list[Any], move: Callable[[Array], None]) -
             light = pyrender.PointLight(intensity=intensity * np.dot(place, place))
         scene.add(light, pose=facing_the_origin(np.array(place)))
     flags = pyrender.RenderFlags.RGBA | load.shadows * pyrender.RenderFlags.SHADOWS_DIRECTIONAL
+    flags |= load.is_open * pyrender.RenderFlags.SKIP_CULL_FACES
     camera = scene.add(pyrender.PerspectiveCamera(np.radians(work.FOV), work.NEAR, work.FAR))
     gpu = pyrender.OffscreenRenderer(*load.size)
 

@@ -5,7 +5,7 @@ from vtk.util import numpy_support
 
 from benchmarks.contenders import Frames
 from benchmarks.contenders.vtk_actors import actor_of, frames_of, poly_data
-from benchmarks.work import Array, Workload
+from benchmarks.work import Workload
 
 
 def prepare(load: Workload, samples: int) -> Frames:
@@ -15,8 +15,8 @@ def prepare(load: Workload, samples: int) -> Frames:
     )
     mapper.SetSourceData(poly_data(load.meshes[0]))
 
-    def move(places: Array) -> None:
-        points.SetData(numpy_support.numpy_to_vtk(places.astype("f4"), deep=True))
+    def update(step: int) -> None:
+        points.SetData(numpy_support.numpy_to_vtk(load.places(step).astype("f4"), deep=True))
         points.Modified()
 
-    return frames_of(load, samples, [actor_of(mapper)], move)
+    return frames_of(load, samples, [actor_of(mapper, load)], update)

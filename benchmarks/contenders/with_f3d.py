@@ -29,7 +29,8 @@ def prepare(load: Workload, samples: int) -> Frames:
         }
     )
     engine.window.size = load.size
-    vertices, normals, faces = load.meshes[0]
+    vertices, normals, faces, _ = load.meshes[0]
+    assert normals is not None and faces is not None
     engine.scene.add(
         f3d.Mesh(
             points=vertices.ravel().tolist(),

@@ -31,7 +31,8 @@ def prepare(load: Workload, samples: int) -> Frames:
     paint = pygfx.MeshPhongMaterial(
         color=work.COLOR, shininess=work.SHININESS, side="front", alpha_mode="solid"
     )
-    vertices, normals, faces = load.meshes[0]
+    vertices, normals, faces, _ = load.meshes[0]
+    assert normals is not None and faces is not None
     shape = pygfx.Geometry(
         positions=vertices.astype("f4"), normals=normals.astype("f4"), indices=faces.astype("i4")
     )

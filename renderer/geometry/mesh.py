@@ -97,7 +97,10 @@ class PolyMesh:
     def welded(self) -> Array:
         """For each position, a number that it shares with those at the same place."""
         # The grid is far finer than float32 and far coarser than rounding, such as in sin(pi).
-        return label_rows(np.rint(self.local_positions * 2**30).astype(np.int64))[0]
+        cells = np.rint(self.local_positions * 2**30).astype(np.int64)
+        # Mostly all differ, which sorting a hash shows sooner than labelling does.
+        hashes = np.sort(cells @ np.array([1, 0x9E3779B97F4A7C15 >> 1, 0xC2B2AE3D27D4EB4F >> 1]))
+        return label_rows(cells)[0] if (hashes[1:] == hashes[:-1]).any() else np.arange(len(cells))
 
     @property
     def welded_corners(self) -> Array:
@@ -188,9 +191,10 @@ class PolyMesh:
         volumes = np.empty(len(faces))
         for start in range(0, len(faces), 8192):
             some = slice(start, start + 8192)
-            a, b, c = (columns.take(faces[some, i], axis=1) for i in range(3))
+            a, b, c = columns.take(faces[some].T, axis=1).swapaxes(0, 1)
             edges = b - a, c - b, a - c
-            cross = np.cross(edges[0], edges[1], axis=0)
+            (x, y, z), (u, v, w) = edges[:2]
+            cross = np.array([y * w - z * v, z * u - x * w, x * v - y * u])
             volumes[some] = np.einsum("if,if->f", a, cross)
             doubled_area = np.sqrt(np.einsum("if,if->f", cross, cross))
             normals[:, some] = cross / np.maximum(doubled_area, 1e-300)

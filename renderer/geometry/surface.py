@@ -8,7 +8,7 @@ import numpy as np
 from renderer.arrays import Array, first_members
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
 from renderer.geometry.normals import NormalMode, corner_normals
-from renderer.geometry.solidity import is_solid
+from renderer.geometry.solidity import is_solid, openings
 from renderer.geometry.tangents import corner_tangents
 
 FlatAt = Literal["face", "first-vertex", "last-vertex"]
@@ -50,6 +50,10 @@ class Surface:
     @cached_property
     def is_solid(self) -> bool:
         return is_solid(self.mesh)
+
+    @cached_property
+    def openings(self) -> Array:
+        return openings(self.mesh)
 
     def _uvs_at(self, corners: Array | slice) -> Array | None:
         first, second = self.mesh.uvs, self.mesh.second_uvs

@@ -5,6 +5,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import warn
+from renderer.geometry.clusters import Clusters, is_worth_clustering
 from renderer.geometry.surface import FlatAt, Surface
 from renderer.prepared.meshes import working_colors
 from renderer.scene.colorimetry import decode_srgb
@@ -24,6 +25,8 @@ class MeshBuffers:
         flat_at: FlatAt | None,
         space: ColorSpace,
         tangent_set: int | None,
+        *,
+        clusters: bool,
     ) -> None:
         colors = working_colors(surface.mesh, space)
         tangents = None if tangent_set is None else surface.tangents(tangent_set)
@@ -46,12 +49,18 @@ class MeshBuffers:
 
         self.ranges: dict[tuple[int, int], tuple[int, int]] = {}
         """The first index and the number of indices of each of the mesh's parts."""
-        first = 0
+        self.clusters: dict[tuple[int, int], Clusters] = {}
+        """Of the parts that were put in order."""
+        first, indices = 0, []
+        of_corner = rows.of_corner.astype(np.uint32)
         for part, primitives in surface.mesh.parts.items():
             self.ranges[part] = first, primitives.size
             first += primitives.size
-        corners = np.concatenate([primitives.ravel() for primitives in surface.mesh.parts.values()])
-        self.indices = gl.buffer(rows.of_corner.astype(np.uint32).take(corners))
+            indices.append(of_corner.take(primitives))
+            if clusters and is_worth_clustering(surface.mesh, part):
+                self.clusters[part] = Clusters(surface.mesh, part)
+                indices[-1] = indices[-1].take(self.clusters[part].order, axis=0)
+        self.indices = gl.buffer(np.concatenate(indices, axis=None))
 
 
 def upload_image(gl: moderngl.Context, image: Image, space: ColorSpace) -> moderngl.Texture:

@@ -4,6 +4,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -68,6 +69,8 @@ class Device:
         gl.gc_mode = "context_gc"
         self.gl = gl
         self.name: str = gl.info["GL_RENDERER"]
+        self.is_llvmpipe = self.name.startswith("llvmpipe")
+        """Its cost follows the primitives that it sets up. Some work is arranged for that."""
         self.most_samples: int = min(gl.max_samples, gl.info["GL_MAX_COLOR_TEXTURE_SAMPLES"])
         self.largest_target: int = gl.info["GL_MAX_RENDERBUFFER_SIZE"]
         # moderngl has asked for limits that a plain 3.3 driver lacks. No frame is to blame.
@@ -165,9 +168,8 @@ class Device:
         self, surface: Surface, flat_at: FlatAt | None, space: ColorSpace, tangent_set: int | None
     ) -> MeshBuffers:
         key = flat_at, surface.mesh.colors_are_srgb and space, tangent_set
-        return self.owned(
-            surface, key, lambda: MeshBuffers(self.gl, surface, flat_at, space, tangent_set)
-        )
+        upload = partial(MeshBuffers, self.gl, surface, flat_at, space, tangent_set)
+        return self.owned(surface, key, lambda: upload(clusters=self.is_llvmpipe))
 
     def measured(self, table: MeasuredTable) -> moderngl.Texture3D:
         def upload() -> moderngl.Texture3D:

@@ -22,7 +22,7 @@ _OTHER_SAMPLERS = (
     "blurred_environment",
     "ggx_albedo_table",
     "shadow_atlas",
-    "layer_depth",
+    "layers_left",
 )
 TEXTURE_UNITS = {name: unit for unit, name in enumerate([*MAP_SAMPLERS, *_OTHER_SAMPLERS])}
 """The texture unit of each of these samplers, in every program. Any other has unit 0 until set."""

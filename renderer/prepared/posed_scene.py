@@ -39,6 +39,11 @@ class Batching:
                 self.batches.append(batch._replace(rows=slice(start, split)))
             self.batches.append(batch._replace(rows=slice(split, stop), mirrored=True))
 
+    @cached_property
+    def translucent_rows(self) -> Array:
+        blended = (batch.rows for batch in self.batches if batch.key.alpha_mode == "blend")
+        return np.concatenate([np.arange(rows.start, rows.stop) for rows in blended])
+
 
 class PosedScene:
     """A flat scene with every instance in its place in the world.

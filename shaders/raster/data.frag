@@ -1,16 +1,20 @@
-// Depth, normal and object number in place of a colour.
+// Depth, normal and object number in place of a colour. Only those that are wanted are written.
 #define VARYING in
 #include "raster/varyings.glsl"
 #include "raster/fragment.glsl"
 
-layout(location = 0) out float out_depth;
-layout(location = 1) out vec4 out_normal;
-layout(location = 2) out float out_id;
+layout(location = 0) out vec4 outputs[WRITES_DEPTH + WRITES_NORMAL + WRITES_ID];
 
 void main() {
     Mapped surface = surface_here();
-    out_depth = -view_position.z;
-    out_normal = vec4(world_from_view * surface.n, 0.0);
-    out_id = float(object_id);
+#if WRITES_DEPTH
+    outputs[0] = vec4(-view_position.z);
+#endif
+#if WRITES_NORMAL
+    outputs[WRITES_DEPTH] = vec4(world_from_view * surface.n, 0.0);
+#endif
+#if WRITES_ID
+    outputs[WRITES_DEPTH + WRITES_NORMAL] = vec4(object_id);
+#endif
     opacity_of(surface);
 }

@@ -1,12 +1,13 @@
-// Blended by maximum, this finds the farthest translucent layer that is not yet drawn.
+// Finds what is left for the next round. Colour is blended by maximum, and alpha is added up.
 #define VARYING in
 #include "raster/varyings.glsl"
+#include "raster/layers.glsl"
 
-uniform sampler2D layer_depth;  // of the last one
-
-layout(location = 0) out float out_depth;
+layout(location = 0) out vec4 out_left;
 
 void main() {
-    if (gl_FragCoord.z >= texelFetch(layer_depth, ivec2(gl_FragCoord.xy), 0).r) discard;
-    out_depth = gl_FragCoord.z;
+    vec2 peeled = peeled_depths();
+    if (gl_FragCoord.z <= peeled.x || gl_FragCoord.z >= peeled.y) discard;
+    float number = texelFetch(layers_left, ivec2(gl_FragCoord.xy), 0).z + 1.0;
+    out_left = vec4(-gl_FragCoord.z, gl_FragCoord.z, number, 1.0);
 }

@@ -4,9 +4,11 @@
 #include "lib/lighting.glsl"
 #include "lib/tonemap.glsl"
 
-uniform sampler2D layer_depth;  // of the translucent layer that is being drawn
-
 layout(location = 0) out vec4 out_color;
+#if ALPHA_BLEND
+#include "raster/layers.glsl"
+layout(location = 1) out vec4 out_far_color;
+#endif
 
 vec3 total(Lit lit) {
     return lit.body + lit.rest;
@@ -43,10 +45,10 @@ void main() {
     color = developed(color, exposure);
     float opacity = opacity_of(surface);
 #if ALPHA_BLEND
-    if (gl_FragCoord.z != texelFetch(layer_depth, ivec2(gl_FragCoord.xy), 0).r) discard;
     // Optical thicknesses add up, in any order, where surfaces share a layer.
-    float thickness = -log(max(1.0 - opacity, 1e-7));
-    out_color = thickness * vec4(CLAMPS != 0 ? min(color, 1.0) : color, 1.0);
+    vec4 layer = -log(max(1.0 - opacity, 1e-7)) * vec4(CLAMPS != 0 ? min(color, 1.0) : color, 1.0);
+    out_color = is_in_near_layer() ? layer : vec4(0.0);
+    out_far_color = is_in_far_layer() ? layer : vec4(0.0);
 #else
     out_color = vec4(color, 1.0);
 #endif

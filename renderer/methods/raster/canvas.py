@@ -8,6 +8,7 @@ import numpy as np
 
 from renderer.gpu.device import Device
 from renderer.gpu.targets import TargetKind
+from renderer.methods.raster.density import supersampling_is_cheaper
 from renderer.methods.tiles import Rectangle, tiles_of
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.scene.colorimetry import decode_srgb, encode_srgb
@@ -59,7 +60,7 @@ def canvas_for(device: Device, inputs: FrameInputs, kind: PictureKind) -> Canvas
         inputs.background,
         kind == "color" and settings.color_space == "srgb",
         bool(inputs.posed.batching.see_through),
-        device.most_samples,
+        1 if supersampling_is_cheaper(device, inputs) else device.most_samples,
         largest_tile(device),
     )
 

@@ -30,15 +30,22 @@ class Survey(NamedTuple):
     the near plane, where the camera cannot be inside one."""
 
 
-def touched_part(inputs: FrameInputs, tile: Rectangle) -> Rectangle | None:
-    """The part of a tile, from its corner, outside which there is only background. None for all."""
-    if tile[2] * tile[3] < _FEWEST_PIXELS or inputs.settings.overlay or inputs.shows_environment:
+def touched_part(
+    inputs: FrameInputs, tile: Rectangle, among: Array | None = None
+) -> Rectangle | None:
+    """The part of a tile, from its corner, outside which there is only background. None for all.
+
+    With `among`, it is the part that those instances touch.
+    """
+    fills = among is None and (inputs.settings.overlay or inputs.shows_environment)
+    if tile[2] * tile[3] < _FEWEST_PIXELS or fills:
         return None
     if not len(inputs.posed.centers):
         return 0, 0, 0, 0
     view, posed, margin = inputs.view, inputs.posed, inputs.settings.point_size / 2 + 1
     left, right, bottom, top = view.window
-    outlines = view.window, _sphere_outline(posed, view), _box_outline(posed, view)
+    box = posed.box if among is None else posed.box_around(among)
+    outlines = view.window, _sphere_outline(posed, view), _box_outline(box, view)
     lefts, rights, bottoms, tops = zip(*outlines, strict=True)
 
     def span(first: float, last: float, whole: float, axis: int) -> tuple[int, int]:
@@ -65,8 +72,8 @@ def _sphere_outline(posed: PosedScene, view: View) -> Window:
     return *tangents(x), *tangents(y)
 
 
-def _box_outline(posed: PosedScene, view: View) -> Window:
-    x, y, z = transform_points(view.view_from_world, box_corners(*posed.box)).T
+def _box_outline(box: tuple[Array, Array], view: View) -> Window:
+    x, y, z = transform_points(view.view_from_world, box_corners(*box)).T
     if not view.orthographic:
         if z.max() >= -1e-3 * view.near:
             return view.window

@@ -13,6 +13,7 @@ from renderer.gpu.programs import MAP_SAMPLERS, TEXTURE_UNITS, Program, Write
 from renderer.gpu.tables import upload_table
 from renderer.methods.raster.canvas import IN_PLACE, Nudges
 from renderer.methods.raster.culling import Visibility
+from renderer.methods.raster.regions import ClusteredDraw, clustered_draw
 from renderer.methods.raster.textures import Bindable, bind_maps
 from renderer.methods.raster.variants import DrawOptions, defines_for, maps_for
 from renderer.prepared.drawn_materials import drawn_materials
@@ -53,6 +54,10 @@ class _Draw(NamedTuple):
     """For a camera that may be inside the mesh, and for one that is not."""
     uniforms: tuple[Write, ...]
     textures: list[tuple[Bindable, int]]
+    clustered: ClusteredDraw | None
+
+    def region_of_backs(self) -> Array | None:
+        return self.clustered.region_of_backs() if self.clustered else None
 
 
 def draw_list_for(device: Device, posed: PosedScene, options: DrawOptions) -> "DrawList":
@@ -89,10 +94,12 @@ class DrawList:
             casts = batch.part[1] == TRIANGLE and batch.key.sides != "back"
             if {"shadow": casts, "peel": blends}.get(options.purpose, True):
                 own_records = records[materials.of_batches[number]]
-                facings = self._facings(batch, batch.surface not in batching.see_through)
+                is_opaque = batch.surface not in batching.see_through
                 self._draws[blends][number] = self._prepare(
-                    device, batch, materials.shading_of(number), own_records, facings
+                    device, batch, materials.shading_of(number), own_records, is_opaque
                 )
+        every_draw = (draw for draws in self._draws.values() for draw in draws.values())
+        self._clustered = [draw.clustered for draw in every_draw if draw.clustered]
 
     @property
     def has_translucent(self) -> bool:
@@ -104,8 +111,9 @@ class DrawList:
         batch: Batch,
         shaded: DrawShading,
         records: Array,
-        facings: tuple[_Facings, _Facings],
+        is_opaque: bool,
     ) -> _Draw:
+        """`is_opaque` is of the whole surface, whose other parts are in other batches."""
         options = self._options
         defines = defines_for(batch, shaded, options, records)
         self.needs_environment |= bool(defines["ENVIRONMENT"])
@@ -133,7 +141,9 @@ class DrawList:
             textures.append((device.measured(batch.key.measured), TEXTURE_UNITS["measured_table"]))
         first, length = mesh.ranges[batch.part]
         mode, uniforms = _MODES[batch.part[1]], program.prepared_writes(values)
-        return _Draw(program, array, mode, first, length, facings, uniforms, textures)
+        facings = self._facings(batch, is_opaque)
+        clustered = clustered_draw(batch, mesh.clusters.get(batch.part), is_opaque)
+        return _Draw(program, array, mode, first, length, facings, uniforms, textures, clustered)
 
     def _facings(self, batch: Batch, is_closed: bool) -> tuple[_Facings, _Facings]:
         # The picture is drawn upside down, which also turns the winding round.
@@ -155,27 +165,41 @@ class DrawList:
         for program in self._programs:
             program.set(**uniforms)
 
-    def place(self, posed: PosedScene, view: View, among: Array | None = None) -> None:
+    def place(
+        self, posed: PosedScene, view: View, clip_from_view: Array, among: Array | None = None
+    ) -> None:
         """Upload the instances that this view can see, of those that `among` marks."""
         order, self._visible = self._visibility.survey(posed, view, among)
         poses = instance_poses(posed, view)
         self._pose_buffer.write(poses if order is None else poses.take(order, axis=0))
         if order is not None and self._numbers_vary:
             self._number_buffer.write(self._numbers.take(order, axis=0))
+        for clustered in self._clustered:
+            clustered.place(posed, view, clip_from_view)
 
     def run(
-        self, *, translucent: bool = False, steps_back: int = 0, nudges: Nudges = IN_PLACE
+        self,
+        *,
+        translucent: bool = False,
+        steps_back: int = 0,
+        nudges: Nudges = IN_PLACE,
+        region: Array | None = None,
     ) -> None:
-        """`steps_back` moves surfaces away by a hair, so that lines on them show."""
+        """`steps_back` moves surfaces away by a hair, so that lines on them show. What lies outside
+        `region` may be left out."""
         draws, last_facing, uniforms = self._draws[translucent], None, None
-        # All first passes come before any second one, which saves changes of state.
         calls = [
-            (draw, draw.facings[is_clear], instances)
+            (draw, draw.facings[is_clear], instances, region)
             for number, instances, is_clear in self._visible
             if (draw := draws.get(number))
         ]
-        calls += [(draw, facings[1:], count) for draw, facings, count in calls if len(facings) > 1]
-        for draw, facings, instances in calls:
+        # Backs come after all fronts, which hide most of them.
+        calls += [
+            (draw, facings[1:], instances, draw.region_of_backs())
+            for draw, facings, instances, _ in calls
+            if len(facings) > 1
+        ]
+        for draw, facings, instances, within in calls:
             if facings[0] != last_facing:
                 self._face(last_facing := facings[0], steps_back, translucent)
             if draw.uniforms != uniforms:
@@ -183,11 +207,14 @@ class DrawList:
                     write(data)
             for texture, unit in draw.textures:
                 texture.use(unit)
-            if draw.mode != moderngl.LINES:
-                draw.array.render(draw.mode, draw.length, draw.first, instances)
-                continue
-            for nudge in nudges:
-                draw.program.set(nudge=nudge)
+            if draw.mode == moderngl.LINES:
+                for nudge in nudges:
+                    draw.program.set(nudge=nudge)
+                    draw.array.render(draw.mode, draw.length, draw.first, instances)
+            elif draw.clustered and within is not None:
+                for first, count in draw.clustered.spans_within(within):
+                    draw.array.render(draw.mode, 3 * count, draw.first + 3 * first)
+            else:
                 draw.array.render(draw.mode, draw.length, draw.first, instances)
         self._gl.clear_samplers(0, len(MAP_SAMPLERS))
 

@@ -9,12 +9,9 @@ from renderer.gpu.device import Device
 from renderer.gpu.targets import Target, TargetKind
 from renderer.methods.raster.canvas import PictureKind, Resolve, canvas_for, largest_tile
 from renderer.methods.raster.culling import touched_part
-from renderer.methods.raster.passes import draw_data, draw_scene
+from renderer.methods.raster.passes import DATA_CHANNELS, draw_data, draw_scene
 from renderer.methods.tiles import Rectangle, tiles_of
 from renderer.prepared.frame_inputs import FrameInputs
-
-_DATA_CHANNELS = {"depth": 1, "normal": 4, "id": 1}
-"""In the order of the fragment shader's outputs."""
 
 
 def render(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> dict[str, Array]:
@@ -23,8 +20,8 @@ def render(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> dic
         arrays["color"] = _picture(device, inputs, "color")
     if "linear" in outputs:
         arrays["linear"] = _picture(device, inputs, "linear")
-    if not _DATA_CHANNELS.keys().isdisjoint(outputs):
-        arrays |= _data(device, inputs, [name for name in _DATA_CHANNELS if name in outputs])
+    if not DATA_CHANNELS.keys().isdisjoint(outputs):
+        arrays |= _data(device, inputs, [name for name in DATA_CHANNELS if name in outputs])
     return arrays
 
 
@@ -56,15 +53,14 @@ def _resolved(device: Device, drawn: Target, resolve: Resolve, touched: Rectangl
 def _data(device: Device, inputs: FrameInputs, wanted: list[str]) -> dict[str, Array]:
     """One sample at each pixel's centre, so that nothing is blended at an edge."""
     width, height = inputs.view.size
-    arrays = {
-        name: np.empty((height, width, min(_DATA_CHANNELS[name], 3)), "f4") for name in wanted
-    }
+    channels = tuple(DATA_CHANNELS[name] for name in wanted)
+    arrays = {name: np.empty((height, width, min(DATA_CHANNELS[name], 3)), "f4") for name in wanted}
     for tile in tiles_of(inputs.view.size, largest_tile(device)):
-        target = device.target(TargetKind(tile[2:], "f4", 1, True, tuple(_DATA_CHANNELS.values())))
+        target = device.target(TargetKind(tile[2:], "f4", 1, True, channels))
         target.clear((0, 0, 0, 0))
-        draw_data(device, inputs, tile)
-        for name, array in arrays.items():
-            target.read_into(_part(array, tile), list(_DATA_CHANNELS).index(name))
+        draw_data(device, inputs, tile, wanted)
+        for attachment, array in enumerate(arrays.values()):
+            target.read_into(_part(array, tile), attachment)
     if "depth" in arrays:
         arrays["depth"] = arrays["depth"][..., 0] * np.float32(inputs.view.scale)
     if "id" in arrays:

@@ -1,5 +1,6 @@
 """What is drawn into one target: the sky, the objects, their translucent layers, and overlays."""
 
+from collections.abc import Collection
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
 from renderer.gpu.targets import Target
 from renderer.methods.raster import light_lists
 from renderer.methods.raster.canvas import Canvas, OutputTransform
+from renderer.methods.raster.culling import touched_part
 from renderer.methods.raster.draw_list import draw_list_for
 from renderer.methods.raster.overlays import draw_overlays
 from renderer.methods.raster.shadows import Shadows
@@ -23,6 +25,9 @@ from renderer.scene.lights import Light
 from renderer.scene.settings import TERMS, Settings
 from renderer.shading.environment import environment_textures, sharp_environment
 from renderer.shading.lights import frame_block, light_table
+
+DATA_CHANNELS = {"depth": 1, "normal": 4, "id": 1}
+"""In the order of the fragment shader's outputs."""
 
 
 def _transform_defines(transform: OutputTransform, settings: Settings) -> Defines:
@@ -54,13 +59,15 @@ def _clip_from_view(inputs: FrameInputs, tile: Rectangle) -> Array:
     return np.asarray(crop(inputs.view.size, tile) @ inputs.view.clip_from_view(inputs.view.scale))
 
 
-def draw_data(device: Device, inputs: FrameInputs, tile: Rectangle) -> None:
+def draw_data(
+    device: Device, inputs: FrameInputs, tile: Rectangle, wanted: Collection[str]
+) -> None:
     if inputs.posed.batching.batches:
-        device.write_block(
-            BLOCK_BINDINGS["Frame"], frame_block(inputs, _clip_from_view(inputs, tile))
-        )
-        draws = draw_list_for(device, inputs.posed, _options(inputs, "data"))
-        draws.place(inputs.posed, inputs.view)
+        clip_from_view = _clip_from_view(inputs, tile)
+        device.write_block(BLOCK_BINDINGS["Frame"], frame_block(inputs, clip_from_view))
+        defines = tuple((f"WRITES_{name.upper()}", name in wanted) for name in DATA_CHANNELS)
+        draws = draw_list_for(device, inputs.posed, _options(inputs, "data", 1, defines))
+        draws.place(inputs.posed, inputs.view, clip_from_view)
         draws.run()
 
 
@@ -108,14 +115,15 @@ def draw_scene(
         device.write_table(TEXTURE_UNITS["light_lists"], lists)
         draws.set(squares_per_pixel=[light_lists.SQUARES / side for side in target.kind.size])
 
-    draws.place(posed, view)
+    draws.place(posed, view, clip_from_view)
     draws.run(steps_back=grid * ("wireframe" in settings.overlay), nudges=canvas.nudges)
     if draws.has_translucent:
         peel = draw_list_for(device, posed, _options(inputs, "peel", grid))
-        peel.place(posed, view)
-        draw_layers(
-            device, target, *(partial(each.run, translucent=True) for each in (peel, draws))
-        )
+        peel.place(posed, view, clip_from_view)
+        find, shade = (partial(each.run, translucent=True) for each in (peel, draws))
+        part = touched_part(inputs, tile, posed.batching.translucent_rows) or (0, 0, *tile[2:])
+        left, top, width, height = (grid * each for each in part)
+        draw_layers(device, target, (left, top, width, height), find, shade)
     if settings.overlay:
         draw_overlays(device, inputs, canvas)
 

@@ -98,7 +98,7 @@ class Shadows:
             clip_from_view = view.clip_from_view(view.scale)
             with_border = crop((inner, inner), (-_BORDER, -_BORDER, side, side)) @ clip_from_view
             device.write_block(BLOCK_BINDINGS["Frame"], frame_block(inputs, with_border))
-            draws.place(inputs.posed, replace(view, size=(inner, inner)), members)
+            draws.place(inputs.posed, replace(view, size=(inner, inner)), with_border, members)
             draws.run()
             matrices.append(
                 _map_from_view(clip_from_view) @ scaling(1 / view.scale) @ view.view_from_world

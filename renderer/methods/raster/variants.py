@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from renderer.arrays import Array
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.geometry.surface import FlatAt
-from renderer.methods.raster import textures
+from renderer.methods.raster import textures, translucency
 from renderer.prepared.draws import DrawShading, ShadingChoices
 from renderer.prepared.flat_scene import Batch
 from renderer.prepared.maps import MAPS, Maps
@@ -59,6 +59,7 @@ def defines_for(
         **_one_of("SHADING", ("flat", "gouraud", "phong", "unlit"), shading),
         **_one_of("ALPHA", ("mask", "blend"), key.alpha_mode),
         **{f"TERM_{term.upper()}": term in options.terms for term in ("diffuse", "specular")},
+        "MOST_ROUNDS": translucency.MOST_ROUNDS,
         "OWN_SAMPLERS": textures.OWN_SAMPLERS,
         "ANY_HIGH_EXPONENT": shared["ANY_HIGH_EXPONENT"] or own["ANY_HIGH_EXPONENT"],
         "ENVIRONMENT": shared["ENVIRONMENT"] or shaded.sees_rig_environment,

@@ -1,0 +1,36 @@
+"""Whether a picture's four samples are taken by supersampling, where that is the cheaper way."""
+
+from renderer.geometry.mesh import LINE
+from renderer.gpu.device import Device
+from renderer.prepared.flat_scene import FlatScene
+from renderer.prepared.frame_inputs import FrameInputs
+
+_PIXELS_PER_PRIMITIVE = 6
+
+
+def supersampling_is_cheaper(device: Device, inputs: FrameInputs) -> bool:
+    """llvmpipe multisamples a tiny primitive at twice the cost, and shades 16 pixels for it anyway.
+
+    Supersampling shades all else four times as often, so the shading must be cheap.
+    """
+    settings, lights, flat = inputs.settings, inputs.lights, inputs.posed.flat
+    if not device.is_llvmpipe or settings.antialias != 4:
+        return False
+    primitives = device.owned(flat, "plain primitives", lambda: _plain_primitives(flat))
+    width, height = inputs.view.size
+    return (
+        primitives * _PIXELS_PER_PRIMITIVE >= width * height
+        and not (settings.shadows or settings.overlay or inputs.shows_environment)
+        and len(lights.all) <= 4
+        and not any(light.type in ("area", "environment") for light in lights.all)
+    )
+
+
+def _plain_primitives(flat: FlatScene) -> int:
+    """0 if any are lines, which would be drawn four times, or have maps, which would be sharper."""
+    if any(batch.key.maps or batch.part[1] == LINE for batch in flat.batches):
+        return 0
+    return sum(
+        len(batch.surface.mesh.parts[batch.part]) * (batch.rows.stop - batch.rows.start)
+        for batch in flat.batches
+    )
