@@ -2,7 +2,7 @@
 
 from renderer.engine import Renderer, load, render
 from renderer.errors import ContextError, RendererError, RendererWarning, SceneError
-from renderer.frame import Frame
+from renderer.frame import Frame, FrameBatch
 from renderer.prepared.calibration import Calibration
 from renderer.scene.camera import Camera
 from renderer.scene.lights import Light
@@ -19,6 +19,7 @@ __all__ = [
     "Camera",
     "ContextError",
     "Frame",
+    "FrameBatch",
     "Light",
     "Material",
     "Mesh",

@@ -7,17 +7,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self, Unpack
 
+import numpy as np
+
 from renderer.arrays import Array
 from renderer.backdrop import over_backdrop
 from renderer.diagnosis import Diagnosis, traced_complaint
 from renderer.errors import SceneError, warn
 from renderer.formats.file_loader import DiskLoader
 from renderer.formats.scene_file import SceneFile
-from renderer.frame import Frame, parse_outputs
+from renderer.frame import Frame, FrameBatch, parse_outputs
 from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
-from renderer.methods.progressive import ProgressiveRender, start_progressive
+from renderer.methods.progressive import ProgressiveRender, omissions, start_progressive
 from renderer.methods.raster import method as raster
+from renderer.methods.raster.stack import is_worth_stacking
 from renderer.pitfalls import Pitfalls
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.camera import Camera
@@ -33,6 +36,7 @@ from renderer.scene.settings import SettingKeywords, Settings
 PathLike = str | os.PathLike[str]
 Drawable = Object | Mesh | Foreign | Mapping[str, Any] | PathLike
 SceneLike = Scene | Drawable | Sequence[Drawable]
+_VIEWS_AHEAD = 8
 
 
 def load(path: PathLike, *, up: Axis | None = None, root: PathLike | None = None) -> Scene:
@@ -77,6 +81,16 @@ def _listed_object(entry: Any, up: Axis | None) -> Any:
     if up:
         raise SceneError("up applies to meshes and files. Give an object an up of its own.")
     return entry
+
+
+def _views(
+    scene: Scene, cameras: Iterable[CameraLike], settings: Any, background: ColorLike | None
+) -> Iterator[FrameInputs]:
+    """Each is of the scene as it is when that one is taken."""
+    keys = Settings._parse(settings)._given()
+    if isinstance(cameras, Camera | Mapping) or not isinstance(cameras, Iterable):
+        raise SceneError(f"cameras must be a list of cameras, not {shown(cameras)}")
+    return (frame_inputs(scene, camera, keys, background) for camera in cameras)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -142,36 +156,93 @@ class Renderer:
     ) -> Iterator[Frame]:
         """A frame for each camera, made as it is asked for, of the scene as it is then."""
         ready, names = as_scene(scene), parse_outputs(outputs)
-        keys = Settings._parse(settings)._given()
-        if isinstance(cameras, Camera | Mapping) or not isinstance(cameras, Iterable):
-            raise SceneError(f"cameras must be a list of cameras, not {shown(cameras)}")
-        return (
-            self._frame(ready, frame_inputs(ready, camera, keys, background), names)
-            for camera in cameras
-        )
+        views = _views(ready, cameras, settings, background)
+        return (self._frame(ready, inputs, names) for inputs in views)
+
+    def render_batch(
+        self,
+        scene: SceneLike,
+        cameras: Iterable[CameraLike],
+        *,
+        outputs: Sequence[str] = ("color",),
+        background: ColorLike | None = None,
+        **settings: Unpack[SettingKeywords],
+    ) -> FrameBatch:
+        """One state of the scene from every camera, as arrays with a first axis for the views."""
+        ready, names = as_scene(scene), parse_outputs(outputs)
+        # The cameras come first, since making them might edit the scene.
+        cameras = list(cameras) if isinstance(cameras, Iterator) else cameras
+        views = list(_views(ready, cameras, settings, background))
+        if len(sizes := {inputs.view.size for inputs in views}) != 1:
+            raise SceneError(
+                f"a batch needs cameras of one size, not of {len(sizes)}: {sorted(sizes)}"
+            )
+        if views[0].settings.method == "raster":
+            arrays = self._stacked(ready, views, names)
+        else:
+            frames = [self._frame(ready, inputs, names) for inputs in views]
+            arrays = {name: np.stack([each._array(name) for each in frames]) for name in names}
+        return FrameBatch(arrays, [inputs.view for inputs in views])
+
+    def _frames_ahead(
+        self, scene: Scene, cameras: Sequence[CameraLike], outputs: Sequence[str]
+    ) -> Iterator[Frame]:
+        """`render_views` for a scene that stays as it is, in batches where that pays."""
+        if (
+            len(cameras) == 1
+            or scene.render.method != "raster"
+            or not is_worth_stacking(scene.render.size)
+        ):
+            yield from self.render_views(scene, cameras, outputs=outputs)
+            return
+        for start in range(0, len(cameras), _VIEWS_AHEAD):
+            yield from self.render_batch(
+                scene, cameras[start : start + _VIEWS_AHEAD], outputs=outputs
+            )
 
     def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
         with self._device.current():
             if progressive := start_progressive(self._device, inputs):
                 arrays = self._finished(progressive, outputs)
-                complaint = traced_complaint(inputs, arrays, self._raster_color)
             else:
                 arrays = raster.render(self._device, inputs, outputs)
-                complaint = self._diagnosis.complaint(scene, inputs, arrays, self._raster_color)
-
-            def linear() -> Array:
-                draw = (
-                    progressive.arrays
-                    if progressive
-                    else partial(raster.render, self._device, inputs)
-                )
-                return draw(("linear",))["linear"]
-
-            pitfalls = list(self._pitfalls.warnings(inputs, arrays.get("color"), linear))
-        # A pitfall is the likelier cause, and comes with a way out.
-        for message in pitfalls or filter(None, [complaint]):
+            messages = self._warnings(scene, inputs, arrays, progressive)
+        for message in messages:
             warn(message)
         return Frame(over_backdrop(arrays, inputs), inputs.view)
+
+    def _stacked(
+        self, scene: Scene, views: Sequence[FrameInputs], outputs: Sequence[str]
+    ) -> Mapping[str, Array]:
+        messages = list(omissions(views[0]))
+        with self._device.current():
+            arrays = raster.render_stacked(self._device, views, outputs)
+            for number, inputs in enumerate(views):
+                own = {name: array[number] for name, array in arrays.items()}
+                messages += self._warnings(scene, inputs, own, None)
+        for message in dict.fromkeys(messages):
+            warn(message)
+        return over_backdrop(arrays, views[0])
+
+    def _warnings(
+        self,
+        scene: Scene,
+        inputs: FrameInputs,
+        arrays: Mapping[str, Array],
+        progressive: ProgressiveRender | None,
+    ) -> list[str]:
+        """A pitfall comes first: it is the likelier cause, and has a way out."""
+        draw = progressive.arrays if progressive else partial(raster.render, self._device, inputs)
+        color = arrays.get("color")
+        if pitfalls := list(
+            self._pitfalls.warnings(inputs, color, lambda: draw(["linear"])["linear"])
+        ):
+            return pitfalls
+        if progressive:
+            complaint = traced_complaint(inputs, arrays, self._raster_color)
+        else:
+            complaint = self._diagnosis.complaint(scene, inputs, arrays, self._raster_color)
+        return [complaint] if complaint else []
 
     def _raster_color(self, inputs: FrameInputs) -> Array:
         return raster.render(self._device, inputs, ("color",))["color"]

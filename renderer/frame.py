@@ -2,9 +2,9 @@
 
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal, get_args, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,12 +38,10 @@ def parse_outputs(value: Any) -> tuple[str, ...]:
     return names
 
 
-class Frame:
-    """The outputs that were asked for, top row first. No later render changes them."""
+class _Outputs:
+    """The arrays that were asked for, by name."""
 
-    def __init__(self, arrays: Mapping[str, Array], view: View) -> None:
-        self._arrays = arrays
-        self._view = view
+    _arrays: Mapping[str, Array]
 
     def _array(self, name: str) -> Array:
         if name not in self._arrays:
@@ -76,6 +74,19 @@ class Frame:
         """(H, W) 1 + the index in `scene.objects`; 0 where nothing is."""
         return self._array("id")
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """The picture, or else the first output that there is."""
+        picture = self._arrays["color" if "color" in self._arrays else next(iter(self._arrays))]
+        return np.array(picture, dtype) if copy else np.asarray(picture, dtype)
+
+
+class Frame(_Outputs):
+    """The outputs that were asked for, top row first. No later render changes them."""
+
+    def __init__(self, arrays: Mapping[str, Array], view: View) -> None:
+        self._arrays = arrays
+        self._view = view
+
     @property
     def camera(self) -> Calibration:
         """The camera that it was made with, however that was given."""
@@ -97,11 +108,6 @@ class Frame:
         name: str = output or first
         write_output(Path(path), name, self._array(name), depth_scale)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        """The picture, or else the first output that the frame has."""
-        picture = self._arrays["color" if "color" in self._arrays else next(iter(self._arrays))]
-        return np.array(picture, dtype) if copy else np.asarray(picture, dtype)
-
     def _repr_png_(self) -> bytes | None:
         """Lets a notebook show it."""
         if "color" not in self._arrays:
@@ -111,3 +117,34 @@ class Frame:
 
     def __repr__(self) -> str:
         return "<Frame {}x{}: {}>".format(*self._view.size, ", ".join(self._arrays))
+
+
+class FrameBatch(_Outputs, Sequence[Frame]):
+    """Frames of one size. Each output has them along a first axis, and an index gives a `Frame`."""
+
+    def __init__(self, arrays: Mapping[str, Array], views: Sequence[View]) -> None:
+        self._arrays = arrays
+        self._views = views
+
+    @property
+    def cameras(self) -> list[Calibration]:
+        """The camera of each frame."""
+        return [Calibration(view) for view in self._views]
+
+    def __len__(self) -> int:
+        return len(self._views)
+
+    @overload
+    def __getitem__(self, index: int) -> Frame: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> "FrameBatch": ...
+
+    def __getitem__(self, index: int | slice) -> "Frame | FrameBatch":
+        arrays = {name: array[index] for name, array in self._arrays.items()}
+        if isinstance(index, slice):
+            return FrameBatch(arrays, self._views[index])
+        return Frame(arrays, self._views[index])
+
+    def __repr__(self) -> str:
+        return f"<FrameBatch of {len(self)}: {', '.join(self._arrays)}>"

@@ -1,6 +1,8 @@
 """Which files a frame becomes, for `render` and `batch`."""
 
 import json
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,6 +48,17 @@ class OutputFiles(NamedTuple):
             if "depth" in paths and paths["depth"].suffix.lower() == ".png":
                 facts["depth_scale"] = self.depth_scale
             write_bytes(paths["camera"], json.dumps(facts).encode())
+
+    def write_all(self, frames: Iterable[Frame], files: Iterable[dict[str, Path]]) -> None:
+        """Each frame is written while the next is drawn."""
+        with ThreadPoolExecutor(1) as writer:
+            writing: Future[None] | None = None
+            for frame, paths in zip(frames, files, strict=True):
+                if writing:
+                    writing.result()
+                writing = writer.submit(self.write, frame, paths)
+            if writing:
+                writing.result()
 
 
 def numbered(path: Path, number: int, count: int) -> Path:

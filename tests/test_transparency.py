@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from support.pictures import HEAD_ON, QUAD, assert_alike, encode
 
+from renderer.methods.raster.draw_list import DrawList
+
 RED, BLUE, PAPER = np.array([[0.9, 0.1, 0.0], [0.0, 0.2, 0.8], [0.3, 0.3, 0.3]])
 
 
@@ -103,3 +105,20 @@ def test_a_translucent_box_does_not_fight_with_its_floor(gpu, azimuth):
         return gpu.render({"objects": objects}, camera=camera, size=(120, 90)).color
 
     assert_alike(standing(0), standing(1e-3), within=3, share=0.995)
+
+
+@pytest.mark.parametrize("opacity", [0.02, 0.1, 0.4])
+@pytest.mark.parametrize("count", [16, 200])
+def test_many_layers_take_a_bounded_number_of_passes(gpu, monkeypatch, count, opacity):
+    random = np.random.default_rng(count)
+    depths, colors = np.sort(random.uniform(-1, 1, count)), random.random((count, 3))
+    expected = PAPER
+    for color in colors:
+        expected = over(color, opacity, expected)
+    layers = [pane(c, opacity, position=[0, 0, z]) for c, z in zip(colors, depths, strict=True)]
+    passes, run = [], DrawList.run
+    monkeypatch.setattr(DrawList, "run", lambda *a, **k: passes.append(run(*a, **k)))
+    pictures = [gpu.render(unlit(list(random.permutation(layers)))).color for _ in range(2)]
+    assert len(passes) <= 2 * 17
+    assert_alike(pictures[0], 255 * encode(expected), within=1 if count <= 16 else 2)
+    assert_alike(pictures[0], pictures[1])

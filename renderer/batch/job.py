@@ -74,9 +74,7 @@ def _render(renderer: Renderer, recipe: Recipe, source: str, folder: Path, name:
         cameras = (sphere_views if recipe.views_from == "sphere" else orbit_views)(
             scene, recipe.views
         )
-    frames = renderer.render_views(scene, cameras, outputs=recipe.outputs)
-    for frame, paths in zip(frames, files, strict=True):
-        recipe.output_files.write(frame, paths)
+    recipe.output_files.write_all(renderer._frames_ahead(scene, cameras, recipe.outputs), files)
     return {
         "status": "ok",
         "outputs": [path.relative_to(folder).as_posix() for path in written],

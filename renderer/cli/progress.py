@@ -13,7 +13,7 @@ class Bar:
     def __init__(self, title: str) -> None:
         self._title = title
         self._display: Any = None
-        self._done, self._total = 0, 1
+        self.done, self._total = 0, 1
 
     def __enter__(self) -> Self:
         return self
@@ -33,8 +33,8 @@ class Bar:
             self._display.start()
 
     def advance(self) -> None:
-        self._done += 1
-        self._show(self._done)
+        self.done += 1
+        self._show(self.done)
 
     def over(self, items: Iterable[T], total: int, *, at_once: bool = True) -> Iterator[T]:
         """Without `at_once`, it shows only if an item reports its own progress."""
@@ -48,7 +48,7 @@ class Bar:
     def within_item(self, share: float) -> None:
         if not self._display:
             self.begin(self._total)
-        self._show(self._done + share)
+        self._show(self.done + share)
 
     def _show(self, done: float) -> None:
         if self._display:

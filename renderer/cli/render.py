@@ -64,16 +64,16 @@ def run(arguments: argparse.Namespace) -> None:
     refuse_to_overwrite(written, file.stamps)
     cameras = orbit_views(scene, count) if count else [scene.camera]
     with Renderer(arguments.backend, arguments.device) as renderer, Bar("Rendering") as bar:
-        frames = renderer.render_views(scene, cameras, outputs=output_files.outputs)
+        frames = renderer._frames_ahead(scene, cameras, output_files.outputs)
         frames = bar.over(frames, len(cameras), at_once=bool(count))
         renderer._on_progress = bar.within_item
         if animated:
             write_animation(output, (frame.color for frame in frames), arguments.fps)
-        for paths in () if animated else files:
+        else:
             try:
-                output_files.write(next(frames), paths)
+                output_files.write_all(frames, files)
             except Interrupted as stop:
-                output_files.write(stop.frame, paths)
+                output_files.write(stop.frame, paths := files[bar.done])
                 names = ", ".join(map(str, paths.values()))
                 print(f"wrote {names}, with the {stop.samples} samples so far", file=sys.stderr)
                 raise

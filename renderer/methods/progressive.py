@@ -34,7 +34,7 @@ class ProgressiveRender(Protocol):
 def start_progressive(device: Device, inputs: FrameInputs) -> ProgressiveRender | None:
     """None where raster draws: by choice, or because there is no surface."""
     method, batches = inputs.settings.method, inputs.posed.flat.batches
-    for omission in _omissions(inputs):
+    for omission in omissions(inputs):
         warn(omission)
     if method == "raster" or not any(batch.part[1] == TRIANGLE for batch in batches):
         return None
@@ -47,7 +47,7 @@ def start_progressive(device: Device, inputs: FrameInputs) -> ProgressiveRender 
     return Tracing(device, inputs)
 
 
-def _omissions(inputs: FrameInputs) -> Iterator[str]:
+def omissions(inputs: FrameInputs) -> Iterator[str]:
     """What the scene asks for and its method does not draw."""
     method, flat, batches = inputs.settings.method, inputs.posed.flat, inputs.posed.flat.batches
     if flat.has_ideal_surfaces and method in ("raster", "radiosity"):

@@ -1,6 +1,7 @@
 """One raster frame: for each pass and tile, clear, draw, resolve and read."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,32 +11,89 @@ from renderer.gpu.targets import Target, TargetKind
 from renderer.methods.raster.canvas import PictureKind, Resolve, canvas_for, largest_tile
 from renderer.methods.raster.culling import touched_part
 from renderer.methods.raster.passes import DATA_CHANNELS, draw_data, draw_scene
+from renderer.methods.raster.stack import Stack, is_worth_stacking
 from renderer.methods.tiles import Rectangle, tiles_of
 from renderer.prepared.frame_inputs import FrameInputs
 
+_PICTURES: tuple[PictureKind, ...] = ("color", "linear")
+
+
+class _Drawn(NamedTuple):
+    """A tile of one output, which the next tile of that output will draw over."""
+
+    output: str
+    tile: Rectangle
+    target: Target
+    attachment: int = 0
+
 
 def render(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> dict[str, Array]:
-    arrays = {}
-    if "color" in outputs:
-        arrays["color"] = _picture(device, inputs, "color")
-    if "linear" in outputs:
-        arrays["linear"] = _picture(device, inputs, "linear")
-    if not DATA_CHANNELS.keys().isdisjoint(outputs):
-        arrays |= _data(device, inputs, [name for name in DATA_CHANNELS if name in outputs])
+    arrays = _empty_arrays(inputs, outputs)
+    last_tiles = []
+    for drawn in _draw(device, inputs, arrays):
+        left, top, width, height = drawn.tile
+        part = arrays[drawn.output][top : top + height, left : left + width]
+        # Reading waits for the driver, so what can wait does so until all is under way.
+        if left + width >= inputs.view.size[0] and top + height >= inputs.view.size[1]:
+            last_tiles.append((drawn, part))
+        else:
+            drawn.target.read_into(part, drawn.attachment)
+    for drawn, part in last_tiles:
+        drawn.target.read_into(part, drawn.attachment)
+    return _as_outputs(arrays, inputs.view.scale)
+
+
+def render_stacked(
+    device: Device, views: Sequence[FrameInputs], outputs: Collection[str]
+) -> dict[str, Array]:
+    """Frames of one size, along a first axis. The driver is not waited for between them."""
+    if not is_worth_stacking(views[0].view.size):
+        frames = [render(device, inputs, outputs) for inputs in views]
+        return {name: np.stack([frame[name] for frame in frames]) for name in frames[0]}
+    arrays = _empty_arrays(views[0], outputs, len(views))
+    stacks = {name: Stack(device, name, array) for name, array in arrays.items()}
+    for inputs in views:
+        for drawn in _draw(device, inputs, arrays):
+            stacks[drawn.output].add(drawn.target, drawn.attachment)
+    scales = np.array([inputs.view.scale for inputs in views], np.float32)
+    return _as_outputs(arrays, scales[:, None, None])
+
+
+def _empty_arrays(inputs: FrameInputs, outputs: Collection[str], *leading: int) -> dict[str, Array]:
+    width, height = inputs.view.size
+    channels = dict.fromkeys(_PICTURES, 4) | {name: min(n, 3) for name, n in DATA_CHANNELS.items()}
+    return {
+        name: np.empty((*leading, height, width, count), np.uint8 if name == "color" else "f4")
+        for name, count in channels.items()
+        if name in outputs
+    }
+
+
+def _as_outputs(arrays: dict[str, Array], view_scale: Array | float) -> dict[str, Array]:
+    if "depth" in arrays:
+        arrays["depth"] = arrays["depth"][..., 0] * np.asarray(view_scale, np.float32)
+    if "id" in arrays:
+        arrays["id"] = arrays["id"][..., 0].astype(np.int32)
     return arrays
 
 
-def _picture(device: Device, inputs: FrameInputs, kind: PictureKind) -> Array:
-    (width, height), canvas = inputs.view.size, canvas_for(device, inputs, kind)
-    pixels = np.empty((height, width, 4), np.uint8 if kind == "color" else np.float32)
+def _draw(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> Iterator[_Drawn]:
+    for kind in _PICTURES:
+        if kind in outputs:
+            yield from _picture(device, inputs, kind)
+    if wanted := [name for name in DATA_CHANNELS if name in outputs]:
+        yield from _data(device, inputs, wanted)
+
+
+def _picture(device: Device, inputs: FrameInputs, kind: PictureKind) -> Iterator[_Drawn]:
+    canvas = canvas_for(device, inputs, kind)
     for tile in canvas.tiles:
         target = device.target(canvas.target)
         target.clear(canvas.background)
         draw_scene(device, inputs, target, tile, canvas)
         if canvas.resolve:
             target = _resolved(device, target, canvas.resolve, touched_part(inputs, tile))
-        target.read_into(_part(pixels, tile))
-    return pixels
+        yield _Drawn(kind, tile, target)
 
 
 def _resolved(device: Device, drawn: Target, resolve: Resolve, touched: Rectangle | None) -> Target:
@@ -50,24 +108,11 @@ def _resolved(device: Device, drawn: Target, resolve: Resolve, touched: Rectangl
     return target
 
 
-def _data(device: Device, inputs: FrameInputs, wanted: list[str]) -> dict[str, Array]:
+def _data(device: Device, inputs: FrameInputs, wanted: list[str]) -> Iterator[_Drawn]:
     """One sample at each pixel's centre, so that nothing is blended at an edge."""
-    width, height = inputs.view.size
     channels = tuple(DATA_CHANNELS[name] for name in wanted)
-    arrays = {name: np.empty((height, width, min(DATA_CHANNELS[name], 3)), "f4") for name in wanted}
     for tile in tiles_of(inputs.view.size, largest_tile(device)):
-        target = device.target(TargetKind(tile[2:], "f4", 1, True, channels))
+        target = device.target(TargetKind(tile[2:], "f4", 1, True, channels, copy=1))
         target.clear((0, 0, 0, 0))
         draw_data(device, inputs, tile, wanted)
-        for attachment, array in enumerate(arrays.values()):
-            target.read_into(_part(array, tile), attachment)
-    if "depth" in arrays:
-        arrays["depth"] = arrays["depth"][..., 0] * np.float32(inputs.view.scale)
-    if "id" in arrays:
-        arrays["id"] = arrays["id"][..., 0].astype(np.int32)
-    return arrays
-
-
-def _part(pixels: Array, tile: Rectangle) -> Array:
-    left, top, width, height = tile
-    return pixels[top : top + height, left : left + width]
+        yield from (_Drawn(name, tile, target, number) for number, name in enumerate(wanted))

@@ -1,0 +1,101 @@
+"""What is done for large meshes on llvmpipe changes nothing that can be seen."""
+
+import numpy as np
+import pytest
+from support.pictures import assert_alike
+
+import renderer
+from benchmarks.scan import scan
+from renderer import Camera, Mesh, Scene
+from renderer.geometry import solidity
+from renderer.gpu import buffers
+from renderer.methods.raster import canvas
+
+SCAN = scan(0, side=40)
+VERTICES, FACES = SCAN.vertices, SCAN.faces
+FLIPPED = np.where((VERTICES[FACES[:, 0], 0] > 0.7)[:, None], FACES[:, ::-1], FACES)
+X, Z = np.indices((101, 101)).reshape(2, -1) / 50 - 1
+FIRSTS = np.arange(101**2).reshape(101, 101)[:-1, :-1].reshape(-1, 1)
+MESHES = {
+    "holes": (VERTICES, FACES),
+    "inside out": (VERTICES, FACES[:, ::-1]),
+    "a flipped patch": (VERTICES, FLIPPED),
+    "cut open": (VERTICES, FACES[VERTICES[FACES[:, 0], 1] > -0.45]),
+    "one shell inside out": (
+        np.vstack([VERTICES, VERTICES / 3 + 0.9]),
+        np.vstack([FACES, FACES[:, ::-1] + len(VERTICES)]),
+    ),
+    "a bumpy sheet": (
+        np.column_stack([X, 0.3 * np.sin(6 * X) * np.sin(6 * Z), Z]),
+        (FIRSTS + np.array([0, 1, 102, 0, 102, 101])).reshape(-1, 3),
+    ),
+}
+CAMERAS = [
+    Camera(azimuth=80, elevation=-50),
+    Camera(azimuth=200, elevation=5, projection="orthographic"),
+    Camera(position=(0.1, 0, 0), target=(1, 0.1, 0.4), fov=100),
+]
+
+
+def frames(gpu, mesh, **keys):
+    scene = Scene(objects=[{"mesh": mesh, "scale": [-1, 1.2, 1]} | keys])
+    return gpu.render_batch(scene, CAMERAS, size=(100, 80), outputs=["color", "depth"])
+
+
+def assert_same_unclustered(gpu, monkeypatch, mesh, **keys):
+    clustered = frames(gpu, mesh, **keys)
+    with monkeypatch.context() as patched:
+        patched.setattr(buffers, "is_worth_clustering", lambda mesh, part: False)
+        gpu._device.forget()
+        plain = frames(gpu, mesh, **keys)
+    gpu._device.forget()
+    assert clustered.depth.any(axis=(1, 2)).all()
+    assert np.allclose(clustered.depth, plain.depth, rtol=1e-5)
+    assert np.abs(clustered.color.astype(int) - plain.color).max() <= 1
+
+
+@pytest.mark.parametrize("name", MESHES)
+def test_backs_show_wherever_they_would(gpu, monkeypatch, name):
+    assert_same_unclustered(gpu, monkeypatch, Mesh(*MESHES[name]))
+
+
+def test_later_layers_are_drawn_only_where_they_are(gpu, monkeypatch):
+    assert_same_unclustered(gpu, monkeypatch, Mesh(*MESHES["holes"]), material={"opacity": 0.4})
+
+
+def test_a_scan_that_we_did_not_make(gpu, monkeypatch, models):
+    assert_same_unclustered(gpu, monkeypatch, str(models / "classic/horse.ply"), scale=5)
+
+
+def test_a_scan_has_only_its_holes_for_openings():
+    boxes = solidity.openings(Mesh(VERTICES, FACES)._polygons())
+    assert (
+        len(boxes) == 5 and np.ptp(boxes, axis=1).max() < 0.3
+    )  # Each is 0.2 wide, and has a ring of triangles.
+
+
+def test_a_mesh_that_turns_inside_out_is_no_longer_taken_for_solid():
+    ball = renderer.geometry.shapes.icosphere(2)
+    faces = ball.corners.reshape(-1, 3)
+    answers = [solidity.is_solid(Mesh(ball.positions * x, faces)._polygons()) for x in (1, -1, 2)]
+    assert answers == [True, False, True]
+
+
+def test_supersampling_gives_the_picture_that_multisampling_does(gpu, monkeypatch):
+    scene = Scene(objects=[{"mesh": Mesh(VERTICES, FACES)}], render={"size": (200, 200)})
+    fine = gpu.render(scene, antialias=16).color.astype(int)
+    errors = []
+    for is_cheaper in (True, False):
+        monkeypatch.setattr(canvas, "supersampling_is_cheaper", lambda *_, it=is_cheaper: it)
+        errors.append(np.abs(gpu.render(scene).color - fine).mean())
+    assert max(errors) < 0.25
+
+
+def test_a_flat_cloud_keeps_the_order_of_its_points(gpu):
+    places = np.random.default_rng(0).uniform(-1, 1, (40_000, 3)) * (1, 1, 0)
+    colors = np.repeat([[1.0, 0, 0], [0, 0, 1.0]], 20_000, axis=0)
+    camera = Camera(azimuth=0, projection="orthographic")
+    color = gpu.render(
+        Mesh(places, colors=colors), camera=camera, size=(64, 64), point_size=4
+    ).color
+    assert_alike(color[16:48, 16:48], [255, 0, 0])
