@@ -25,12 +25,28 @@ class Clusters:
         """Rows of `mesh.parts[part]`."""
 
     @cached_property
+    def _corners(self) -> Array:
+        """(3 axes, corners, primitives), padded with the last primitive to whole clusters."""
+        padded = np.pad(self.order, (0, -len(self.order) % CLUSTER_SIZE), "edge")
+        return self._columns.take(self._vertices.take(padded, axis=0).T, axis=1)
+
+    @cached_property
     def boxes(self) -> Array:
         """(clusters, 2, 3): the lowest and highest local coordinates of each."""
-        padded = np.pad(self.order, (0, -len(self.order) % CLUSTER_SIZE), "edge")
-        vertices = self._vertices.take(padded, axis=0).reshape(len(padded) // CLUSTER_SIZE, -1)
-        points = self._columns.take(vertices, axis=1)
-        return np.stack([points.min(axis=2).T, points.max(axis=2).T], axis=1)
+        ends = (
+            extreme(extreme(self._corners, axis=1).reshape(3, -1, CLUSTER_SIZE), axis=2).T
+            for extreme in (np.min, np.max)
+        )
+        return np.stack(list(ends), axis=1)
+
+    @cached_property
+    def planes(self) -> Array:
+        """(4, triangles), with unit normals. One without area is all zeros."""
+        a, b, c = self._corners[..., : len(self.order)].swapaxes(0, 1)
+        (x, y, z), (u, v, w) = b - a, c - a
+        normals = np.array([y * w - z * v, z * u - x * w, x * v - y * u])
+        normals /= np.maximum(np.sqrt(np.einsum("it,it->t", normals, normals)), 1e-18)
+        return np.vstack([normals, -np.einsum("it,it->t", normals, a)])
 
 
 def is_worth_clustering(mesh: PolyMesh, part: tuple[int, int]) -> bool:

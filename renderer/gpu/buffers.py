@@ -49,8 +49,8 @@ class MeshBuffers:
 
         self.ranges: dict[tuple[int, int], tuple[int, int]] = {}
         """The first index and the number of indices of each of the mesh's parts."""
-        self.clusters: dict[tuple[int, int], Clusters] = {}
-        """Of the parts that were put in order."""
+        self.clusters: dict[tuple[int, int], tuple[Clusters, Array]] = {}
+        """The parts that were put in order, each with its indices."""
         first, indices = 0, []
         of_corner = rows.of_corner.astype(np.uint32)
         for part, primitives in surface.mesh.parts.items():
@@ -58,8 +58,9 @@ class MeshBuffers:
             first += primitives.size
             indices.append(of_corner.take(primitives))
             if clusters and is_worth_clustering(surface.mesh, part):
-                self.clusters[part] = Clusters(surface.mesh, part)
-                indices[-1] = indices[-1].take(self.clusters[part].order, axis=0)
+                ordered = Clusters(surface.mesh, part)
+                indices[-1] = indices[-1].take(ordered.order, axis=0)
+                self.clusters[part] = ordered, indices[-1]
         self.indices = gl.buffer(np.concatenate(indices, axis=None))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Vec3
-from renderer.errors import warn
+from renderer.errors import SceneError, warn
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
 from renderer.geometry.normals import NormalMode
 from renderer.geometry.subdivide import subdivide
@@ -87,7 +87,8 @@ def subdivided(part: Part, levels: int, mode: NormalMode, crease_angle: float) -
     known = _derived.setdefault(part, {})
     if (levels, mode, crease_angle) not in known:
         count = len(part.mesh.triangles) * 4**levels
-        limits.require(count, limits.TRIANGLES, "triangles after subdivision")
+        if excess := limits.triangle_excess(count):
+            raise SceneError(f"{count:,} triangles after subdivision, {excess}")
         if part.mesh.face_sizes.min() < TRIANGLE:
             warn("subdivide leaves out a mesh's lines and points")
         mesh = subdivide(part.mesh, surface_of(part, mode, crease_angle).normals, levels)

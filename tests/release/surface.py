@@ -32,7 +32,8 @@ def python_names():
 
 
 def members(class_name, cls):
-    for name in vars(cls):
+    bases = [each for each in cls.__mro__ if each is cls or each.__name__.startswith("_")]
+    for name in {name for base in bases for name in vars(base)}:
         if name in PROTOCOLS or not name.startswith(("_", "model_")):
             yield f"python {class_name}.{name}"
             if not name.startswith("_") and callable(member := getattr(cls, name)):

@@ -13,7 +13,7 @@ from renderer.gpu.programs import MAP_SAMPLERS, TEXTURE_UNITS, Program, Write
 from renderer.gpu.tables import upload_table
 from renderer.methods.raster.canvas import IN_PLACE, Nudges
 from renderer.methods.raster.culling import Visibility
-from renderer.methods.raster.regions import ClusteredDraw, clustered_draw
+from renderer.methods.raster.selection import Selection
 from renderer.methods.raster.textures import Bindable, bind_maps
 from renderer.methods.raster.variants import DrawOptions, defines_for, maps_for
 from renderer.prepared.drawn_materials import drawn_materials
@@ -54,10 +54,7 @@ class _Draw(NamedTuple):
     """For a camera that may be inside the mesh, and for one that is not."""
     uniforms: tuple[Write, ...]
     textures: list[tuple[Bindable, int]]
-    clustered: ClusteredDraw | None
-
-    def region_of_backs(self) -> Array | None:
-        return self.clustered.region_of_backs() if self.clustered else None
+    selection: Selection | None
 
 
 def draw_list_for(device: Device, posed: PosedScene, options: DrawOptions) -> "DrawList":
@@ -99,7 +96,7 @@ class DrawList:
                     device, batch, materials.shading_of(number), own_records, is_opaque
                 )
         every_draw = (draw for draws in self._draws.values() for draw in draws.values())
-        self._clustered = [draw.clustered for draw in every_draw if draw.clustered]
+        self._selections = [draw.selection for draw in every_draw if draw.selection]
 
     @property
     def has_translucent(self) -> bool:
@@ -124,7 +121,12 @@ class DrawList:
         flat_at = options.flat_at if shaded.shading == "flat" else None
         mesh = device.mesh(batch.surface, flat_at, options.color_space, shaded.tangent_set)
         self._meshes.append(mesh)
-        array = self._gl.vertex_array(program.gl, [], index_buffer=mesh.indices)
+        indices, selection = mesh.indices, None
+        is_one_mesh = batch.part[1] == TRIANGLE and batch.rows.stop - batch.rows.start == 1
+        if is_one_mesh and batch.part in mesh.clusters:
+            selection = Selection(self._gl, batch, *mesh.clusters[batch.part], is_opaque)
+            indices = selection.buffer
+        array = self._gl.vertex_array(program.gl, [], index_buffer=indices)
         program.feed(array, mesh.vertices, mesh.layout)
         program.feed(array, self._pose_buffer, POSE, first_instance=batch.rows.start)
         program.feed(array, self._number_buffer, _NUMBERS, first_instance=batch.rows.start)
@@ -142,8 +144,7 @@ class DrawList:
         first, length = mesh.ranges[batch.part]
         mode, uniforms = _MODES[batch.part[1]], program.prepared_writes(values)
         facings = self._facings(batch, is_opaque)
-        clustered = clustered_draw(batch, mesh.clusters.get(batch.part), is_opaque)
-        return _Draw(program, array, mode, first, length, facings, uniforms, textures, clustered)
+        return _Draw(program, array, mode, first, length, facings, uniforms, textures, selection)
 
     def _facings(self, batch: Batch, is_closed: bool) -> tuple[_Facings, _Facings]:
         # The picture is drawn upside down, which also turns the winding round.
@@ -174,8 +175,8 @@ class DrawList:
         self._pose_buffer.write(poses if order is None else poses.take(order, axis=0))
         if order is not None and self._numbers_vary:
             self._number_buffer.write(self._numbers.take(order, axis=0))
-        for clustered in self._clustered:
-            clustered.place(posed, view, clip_from_view)
+        for selection in self._selections:
+            selection.place(posed, view, clip_from_view)
 
     def run(
         self,
@@ -188,20 +189,17 @@ class DrawList:
         """`steps_back` moves surfaces away by a hair, so that lines on them show. What lies outside
         `region` may be left out."""
         draws, last_facing, uniforms = self._draws[translucent], None, None
-        calls = [
-            (draw, draw.facings[is_clear], instances, region)
+        shown = [
+            (draw, draw.facings[is_clear], instances)
             for number, instances, is_clear in self._visible
             if (draw := draws.get(number))
         ]
         # Backs come after all fronts, which hide most of them.
-        calls += [
-            (draw, facings[1:], instances, draw.region_of_backs())
-            for draw, facings, instances, _ in calls
-            if len(facings) > 1
-        ]
-        for draw, facings, instances, within in calls:
-            if facings[0] != last_facing:
-                self._face(last_facing := facings[0], steps_back, translucent)
+        calls = [(draw, facings[0], count, False) for draw, facings, count in shown]
+        calls += [(draw, facings[1], count, True) for draw, facings, count in shown if facings[1:]]
+        for draw, facing, instances, are_fronts_drawn in calls:
+            if facing != last_facing:
+                self._face(last_facing := facing, steps_back, translucent)
             if draw.uniforms != uniforms:
                 for write, data in (uniforms := draw.uniforms):
                     write(data)
@@ -211,9 +209,11 @@ class DrawList:
                 for nudge in nudges:
                     draw.program.set(nudge=nudge)
                     draw.array.render(draw.mode, draw.length, draw.first, instances)
-            elif draw.clustered and within is not None:
-                for first, count in draw.clustered.spans_within(within):
-                    draw.array.render(draw.mode, 3 * count, draw.first + 3 * first)
+            elif draw.selection:
+                count = draw.selection.select(
+                    facing.culled, region, are_fronts_drawn=are_fronts_drawn
+                )
+                draw.array.render(draw.mode, count)
             else:
                 draw.array.render(draw.mode, draw.length, draw.first, instances)
         self._gl.clear_samplers(0, len(MAP_SAMPLERS))
