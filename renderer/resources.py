@@ -9,6 +9,8 @@ _HOME = _PACKAGE if (_PACKAGE / "shaders").is_dir() else _PACKAGE.parent
 SHADERS = _HOME / "shaders"
 SCENES = _HOME / "scenes"
 ASSETS = _HOME / "assets"
+DEFAULT_ENVIRONMENT = ASSETS / "default-environment.hdr"
+"""What ggx materials mirror where a scene or a file gives them nothing else."""
 
 
 def bundled_scenes() -> dict[str, Path]:

@@ -25,6 +25,11 @@ from renderer.scene.textures import MeasuredTable
 
 T = TypeVar("T")
 _ABSENT: Any = object()
+_FILTERS = {
+    "mipmap": moderngl.LINEAR_MIPMAP_LINEAR,
+    "linear": moderngl.LINEAR,
+    "nearest": moderngl.NEAREST,
+}
 
 abandoned: list["Device"] = []
 """Devices whose owner was collected, perhaps in the middle of another's frame. They are closed
@@ -184,15 +189,12 @@ class Device:
         image, (wrap_u, wrap_v), magnify, *_ = sampling
         return self.owned(
             image,
-            (space, sampling.wrap, magnify),
+            (space, sampling.wrap, magnify, sampling.min_filter),
             lambda: self.gl.sampler(
                 texture=self.owned(image, space, lambda: upload_image(self.gl, image, space)),
                 repeat_x=wrap_u == "repeat",
                 repeat_y=wrap_v == "repeat",
-                filter=(
-                    moderngl.LINEAR_MIPMAP_LINEAR,
-                    moderngl.NEAREST if magnify == "nearest" else moderngl.LINEAR,
-                ),
+                filter=(_FILTERS[sampling.min_filter], _FILTERS[magnify]),
             ),
         )
 

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
-from renderer.resources import ASSETS
+from renderer.resources import DEFAULT_ENVIRONMENT
 from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
 
@@ -45,4 +45,4 @@ def default_rig() -> tuple[Light, ...]:
 @cache
 def rig_environment() -> Light:
     """What the rig adds for ggx materials to mirror. The scene's ambient is its diffuse part."""
-    return Light(type="environment", image=ASSETS / "studio.hdr", diffuse=0)
+    return Light(type="environment", image=DEFAULT_ENVIRONMENT, diffuse=0)

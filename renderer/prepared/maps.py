@@ -3,7 +3,7 @@
 import math
 from typing import Literal, NamedTuple
 
-from renderer.scene.textures import Filter, Image, Texture, Wrap
+from renderer.scene.textures import Filter, Image, MinFilter, Texture, Wrap
 
 
 class MapKind(NamedTuple):
@@ -39,6 +39,7 @@ class Sampling(NamedTuple):
     image_from_uv: tuple[float, ...]
     """The two rows of a 2x3 matrix. Both spaces have their origin at the bottom left."""
     uv_set: int
+    min_filter: MinFilter
 
 
 Maps = tuple[tuple[str, Sampling], ...]
@@ -51,4 +52,6 @@ def sampling_of(texture: Texture) -> Sampling:
     angle = math.radians(texture.rotation)
     cos, sin = math.cos(angle), math.sin(angle)
     matrix = (cos * scale_u, -sin * scale_v, offset_u, sin * scale_u, cos * scale_v, offset_v)
-    return Sampling(texture.image, texture.wrap, texture.filter, matrix, texture.uv_set)
+    return Sampling(
+        texture.image, texture.wrap, texture.filter, matrix, texture.uv_set, texture.min_filter
+    )

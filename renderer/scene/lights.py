@@ -21,10 +21,12 @@ from renderer.scene.values import (
     Direction,
     Key,
     NonNegative,
+    Number,
     Numbers,
     OptionalDirection,
     OptionalVector,
     Parser,
+    Positive,
     Vector,
     any_of,
     list_of,
@@ -34,15 +36,15 @@ from renderer.scene.values import (
 
 LightType = Literal["point", "directional", "spot", "area", "environment"]
 _FADING, _CONE, _AIM = (
-    ("attenuation", "clamp_attenuation"),
-    ("cutoff", "exponent"),
+    ("attenuation", "clamp_attenuation", "range"),
+    ("cutoff", "inner_cutoff", "exponent"),
     ("direction", "target"),
 )
 UNUSED_KEYS: dict[LightType, tuple[str, ...]] = {
-    "point": (*_AIM, *_CONE, "size", "up", "image"),
-    "directional": (*_FADING, *_CONE, "size", "up", "image"),
-    "spot": ("size", "up", "image"),
-    "area": (*_FADING, *_CONE, "image"),
+    "point": (*_AIM, *_CONE, "size", "up", "image", "rotation"),
+    "directional": (*_FADING, *_CONE, "size", "up", "image", "rotation"),
+    "spot": ("size", "up", "image", "rotation"),
+    "area": (*_FADING, *_CONE, "image", "rotation"),
     "environment": (*_FADING, *_CONE, *_AIM, "position", "flaps", "size", "up"),
 }
 
@@ -110,8 +112,12 @@ class Light(Record):
     target: OptionalVector = key(None, "A point to shine at from position, in place of direction.")
     attenuation: Attenuation = key((1.0, 0.0, 0.0), "a, b, c of 1 / (a + b d + c d^2).")
     clamp_attenuation: bool = key(False, "Caps the attenuation at 1.")
+    range: Positive | None = key(None, "The distance by which it has smoothly faded to nothing.")
     cutoff: Annotated[float, Field(gt=0, le=180), NUMERIC] = key(
         30.0, "A spot's half-angle, in degrees."
+    )
+    inner_cutoff: Annotated[float, Field(ge=0, le=180), NUMERIC] | None = key(
+        None, "The half-angle from which a spot fades smoothly to nothing at cutoff."
     )
     exponent: NonNegative = key(0.0, "The power of the cosine by which a spot fades.")
     size: Size = key((1.0, 1.0), "An area light's width and height. Its colour is its radiance.")
@@ -119,6 +125,7 @@ class Light(Record):
     image: OptionalImage = key(
         None, "An environment's equirectangular picture, with -z in its middle."
     )
+    rotation: Number = key(0.0, "Turns an environment about +y, in degrees.")
     flaps: FlapsKey = key(None, "Lights only these ranges of world coordinates.")
     frame: Annotated[Literal["world", "camera"], KEYWORD] = key(
         "world", "camera attaches the light to the viewer: x right, y up, looking along -z."
@@ -131,6 +138,8 @@ class Light(Record):
     def _check(self) -> None:
         if self.target == self.position:
             raise mistake("target", f"must differ from the position, {list(self.position)}")
+        if (self.inner_cutoff or 0) > self.cutoff:
+            raise mistake("inner_cutoff", f"must be at most the cutoff, {self.cutoff:g}")
 
     def _fill(self, spelled: Mapping[Any, Any]) -> None:
         super()._fill(spelled)

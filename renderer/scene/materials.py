@@ -27,6 +27,7 @@ from renderer.scene.values import (
     Number,
     Numbers,
     Parser,
+    Positive,
     any_of,
     list_of,
     numbers,
@@ -134,6 +135,13 @@ def _roughness(value: Any) -> tuple[float, ...]:
     return pair
 
 
+def _film_thickness(value: Any) -> tuple[float, float]:
+    ends = numbers(value, 1, 2, example="nanometres, or [least, most]")
+    if not all(0 <= each <= 1e6 for each in ends):
+        raise ValueError(f"must be from 0 to 1,000,000 nm, not {shown(value)}")
+    return ends[0], ends[-1]
+
+
 def _measured(value: Any) -> MeasuredTable:
     if isinstance(value, MeasuredTable):
         return value
@@ -219,9 +227,65 @@ class Material(Record):
     )
     alpha_cutoff: NonNegative = key(0.5, "The least opacity that mask draws.")
     mirror: Fraction | None = key(None, "The share that an ideal mirror reflects. Default 0.")
-    transmission: Fraction | None = key(None, "The share that is clear glass. Default 0.")
+    transmission: Fraction | None = key(None, "The share that is glass. Default 0.")
+    transmission_texture: TextureKey = key(
+        None, "Its red multiplies transmission, which then defaults to 1."
+    )
     ior: Annotated[float, Field(ge=0.1, le=10), NUMERIC] | None = key(
-        None, "That glass's index of refraction. Default 1.5."
+        None, "The index of refraction of glass, and of ggx's non-metal. Default 1.5."
+    )
+    thickness: NonNegative | None = key(
+        None,
+        "Makes ggx's glass take the base colour. 0 is a thin wall. More is a solid, which raster "
+        "takes to be so thick, in the mesh's units.",
+    )
+    thickness_texture: TextureKey = key(None, "Its green multiplies thickness.")
+    attenuation_color: Reflectance = key(
+        None, "What white light has become after attenuation_distance in solid glass."
+    )
+    attenuation_distance: Positive | None = key(None, "In the world's units. Default 1.")
+    specular_strength: Fraction | None = key(
+        None, "Multiplies the reflection of ggx's non-metal. Default 1."
+    )
+    specular_strength_texture: TextureKey = key(None, "Its alpha multiplies specular_strength.")
+    specular_color: OptionalRadiance = key(None, "Tints that reflection, seen head-on. Default 1.")
+    specular_color_texture: TextureKey = key(None, "Multiplies specular_color.")
+    anisotropy: Fraction | None = key(None, "Roughens ggx along the tangent. Default 0.")
+    anisotropy_rotation: Number | None = key(
+        None, "Turns that direction counter-clockwise, in degrees."
+    )
+    anisotropy_texture: TextureKey = key(
+        None,
+        "Its red and green are the direction, and its blue multiplies anisotropy, which then defaults to 1.",
+    )
+    clearcoat: Fraction | None = key(None, "A layer of varnish over all else. Default 0.")
+    clearcoat_texture: TextureKey = key(
+        None, "Its red multiplies clearcoat, which then defaults to 1."
+    )
+    clearcoat_roughness: Fraction | None = key(None, "Of the varnish. Default 0.")
+    clearcoat_roughness_texture: TextureKey = key(
+        None, "Its green multiplies that, which then defaults to 1."
+    )
+    clearcoat_normal_texture: TextureKey = key(None, "The varnish's own normals.")
+    clearcoat_normal_strength: Number | None = key(None, "Multiplies their tilt. Default 1.")
+    sheen: Reflectance = key(None, "The colour of cloth's fibres at grazing angles. Default 0.")
+    sheen_texture: TextureKey = key(None, "Multiplies sheen, which then defaults to 1.")
+    sheen_roughness: Fraction | None = key(None, "How far the sheen spreads. Default 0.5.")
+    sheen_roughness_texture: TextureKey = key(
+        None, "Its alpha multiplies that, which then defaults to 1."
+    )
+    iridescence: Fraction | None = key(None, "A thin film, as on a soap bubble. Default 0.")
+    iridescence_texture: TextureKey = key(
+        None, "Its red multiplies iridescence, which then defaults to 1."
+    )
+    iridescence_ior: Annotated[float, Field(ge=1, le=10), NUMERIC] | None = key(
+        None, "The film's index of refraction. Default 1.3."
+    )
+    iridescence_thickness: FilmThickness = key(
+        None, "The film's, in nm; [least, most] for its map. Default [100, 400], and so 400."
+    )
+    iridescence_thickness_texture: TextureKey = key(
+        None, "Its green goes from the least thickness to the most."
     )
     subsurface: SubsurfaceKey = key(
         None, "Light scatters inside. It replaces mirror and transmission."

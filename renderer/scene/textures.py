@@ -31,6 +31,7 @@ from renderer.scene.values import (
 
 Wrap = Literal["repeat", "clamp", "mirror"]
 Filter = Literal["linear", "nearest"]
+MinFilter = Literal["mipmap", "linear", "nearest"]
 ImageLike = str | PathLike[str] | Array
 
 
@@ -130,6 +131,9 @@ class Texture(Record):
     offset: Pair = key((0.0, 0.0), "Is added to u and v.")
     wrap: Wraps = key(("repeat", "repeat"), "What lies outside 0 to 1; a pair for u and v.")
     filter: Annotated[Filter, KEYWORD] = key("linear", "nearest shows magnified texels as squares.")
+    min_filter: Annotated[MinFilter, KEYWORD] = key(
+        "mipmap", "How raster samples it from afar. linear and nearest do not average, and sparkle."
+    )
     uv_set: Literal[0, 1] = key(0, "1 takes a glTF mesh's second set of coordinates.")
 
     @classmethod
