@@ -152,6 +152,10 @@ Roughness = Annotated[
     Key[tuple[float, ...] | None, float | Numbers],
     Parser(_roughness, any_of(NUMBER, list_of(NUMBER, 2))),
 ]
+FilmThickness = Annotated[
+    Key[tuple[float, float] | None, float | Numbers],
+    Parser(_film_thickness, any_of(NUMBER, list_of(NUMBER, 2))),
+]
 MeasuredKey = Annotated[Key[MeasuredTable | None, str | PathLike[str]], Parser(_measured, TEXT)]
 
 
@@ -256,7 +260,8 @@ class Material(Record):
     )
     anisotropy_texture: TextureKey = key(
         None,
-        "Its red and green are the direction, and its blue multiplies anisotropy, which then defaults to 1.",
+        "Its red and green are the direction. Its blue multiplies anisotropy, which then "
+        "defaults to 1.",
     )
     clearcoat: Fraction | None = key(None, "A layer of varnish over all else. Default 0.")
     clearcoat_texture: TextureKey = key(
