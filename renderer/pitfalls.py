@@ -78,7 +78,8 @@ def _shuts_in(inputs: FrameInputs, batch: Batch, row: int, world_point: Array) -
     posed, flat, mesh = inputs.posed, inputs.posed.flat, batch.surface.mesh
     instance = posed.batching.order[row]
     material = flat.materials[flat.instance_materials[instance]]
-    passes_glass = material.transmission and inputs.settings.method in ("raytrace", "photon")
+    is_traced_through = inputs.settings.method in ("raytrace", "photon")
+    passes_glass = material.transmission and (is_traced_through or material.layers.thickness == 0)
     if (
         batch.part[1] != TRIANGLE
         or not flat.casts_shadow[flat.instance_nodes[instance]]

@@ -25,7 +25,9 @@ class ReflectionModel(NamedTuple):
     is_lambert_and_highlight: bool = False
     """With k_s = 0 it is Lambert's model, which then takes its place, being faster."""
     needs_table: bool = False
-    """It comes with a material's `measured` table, and cannot be chosen by name."""
+    """It comes with a material's `measured` table."""
+    is_chosen_by_keys: bool = False
+    """A material's keys bring it in. It cannot be chosen by name."""
     user_shader: UserShader | None = None
 
     @property
@@ -40,7 +42,12 @@ MODELS = {
         ReflectionModel("phong", "models/phong.glsl", is_lambert_and_highlight=True),
         ReflectionModel("blinn-phong", "models/blinn_phong.glsl", is_lambert_and_highlight=True),
         ReflectionModel("ggx", "models/ggx.glsl", is_metallic_roughness=True),
-        ReflectionModel("measured", "models/measured.glsl", needs_table=True),
+        ReflectionModel(
+            "measured", "models/measured.glsl", needs_table=True, is_chosen_by_keys=True
+        ),
+        ReflectionModel(
+            "layered", "models/layered.glsl", is_metallic_roughness=True, is_chosen_by_keys=True
+        ),
     )
 }
 
@@ -57,4 +64,4 @@ def model_number(model: ReflectionModel) -> int:
 
 def selectable_models() -> tuple[str, ...]:
     """The names that the key `reflection` takes."""
-    return tuple(name for name, model in MODELS.items() if not model.needs_table)
+    return tuple(name for name, model in MODELS.items() if not model.is_chosen_by_keys)

@@ -63,12 +63,45 @@ def studio(width: int = 128) -> bytes:
         level += brightness * np.clip(
             6 - 6 * np.maximum(away / 0.5, np.abs(polar - down) / 0.3), 0, 1
         )
-    mantissa, exponent = np.frexp(level)
-    pixels = np.dstack([*[mantissa * 256] * 3, exponent + 128]).astype(np.uint8)
-    return (
-        f"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {width // 2} +X {width}\n".encode()
-        + pixels.tobytes()
+    return radiance_file(np.dstack([level] * 3))
+
+
+def default_environment(width: int = 256) -> bytes:
+    """A photographer's room. Metal reads as metal by contrast: a horizon, dark walls, crisp lamps."""
+    polar, azimuth = (np.mgrid[: 2 * width, : 4 * width] + 0.5) / (2 * width) * np.pi
+    height = np.cos(polar)
+    floor = blend((0.1, 0.095, 0.09), (0.42, 0.4, 0.38), -1.3 * height)
+    walls = 0.5 + 0.5 * np.cos(3 * azimuth + 0.9)
+    room = blend((0.16, 0.17, 0.19), (0.72, 0.75, 0.8), 0.75 * height + 0.5 * walls * (1 - height))
+    room = blend(floor, room, 0.5 + 25 * height)
+    direction = np.dstack(
+        [-np.sin(polar) * np.sin(azimuth), height, np.sin(polar) * np.cos(azimuth)]
     )
+    # Azimuth and elevation in degrees, half of the width and height as tangents, and radiance.
+    for around, up, half_width, half_height, color in (
+        (-12, 44, 0.42, 0.3, (5.0, 4.85, 4.6)),
+        (92, 16, 0.13, 0.55, (2.7, 2.9, 3.2)),
+        (-105, 14, 0.2, 0.45, (2.2, 2.15, 2.1)),
+        (175, 42, 0.6, 0.12, (3.4, 3.4, 3.5)),
+        (35, 6, 0.3, 0.16, (1.1, 1.1, 1.1)),
+    ):
+        turn, rise = np.radians([around, up])
+        ahead = np.array([np.sin(turn) * np.cos(rise), np.sin(rise), np.cos(turn) * np.cos(rise)])
+        right = np.array([np.cos(turn), 0, -np.sin(turn)])
+        depth = np.maximum(direction @ ahead, 1e-6)
+        x = np.abs(direction @ right) / depth / half_width
+        y = np.abs(direction @ np.cross(ahead, right)) / depth / half_height
+        edge = np.minimum((x**8 + y**8) ** 0.125, 2)
+        room = blend(room, np.multiply.outer(1 - 0.08 * edge**2, color), 12 * (1 - edge))
+    return radiance_file(room.reshape(width // 2, 4, width, 4, 3).mean(axis=(1, 3)))
+
+
+def radiance_file(picture: Any) -> bytes:
+    height, width, _ = picture.shape
+    exponent = np.frexp(picture.max(axis=2, keepdims=True))[1]
+    pixels = np.dstack([np.ldexp(picture, 8 - exponent), exponent + 128]).astype(np.uint8)
+    header = f"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n"
+    return header.encode() + pixels.tobytes()
 
 
 def wrong_normals(around: int = 40, rings: int = 20) -> str:
@@ -91,4 +124,5 @@ if __name__ == "__main__":
         picture = Image.fromarray(draw().round().astype(np.uint8))
         picture.save(ASSETS / f"{draw.__name__}.png", optimize=True)
     (ASSETS / "studio.hdr").write_bytes(studio())
+    (ASSETS / "default-environment.hdr").write_bytes(default_environment())
     (ASSETS / "wrong-normals.obj").write_text(wrong_normals())

@@ -64,7 +64,7 @@ class Device:
         self.closed = False
         self._thread = threading.current_thread()
         self._programs = Recent(256)
-        self._targets = Recent(8)
+        self._targets = Recent(9)
         self._shared = Recent(256)
         self._owned: WeakKeyDictionary[Any, Recent] = WeakKeyDictionary()
         with context.bound():

@@ -20,9 +20,10 @@ _OTHER_SAMPLERS = (
     "measured_table",
     "light_lists",
     "blurred_environment",
-    "ggx_albedo_table",
+    "albedo_table",
     "shadow_atlas",
     "layers_left",
+    "behind_glass",
 )
 TEXTURE_UNITS = {name: unit for unit, name in enumerate([*MAP_SAMPLERS, *_OTHER_SAMPLERS])}
 """The texture unit of each of these samplers, in every program. Any other has unit 0 until set."""

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterator
 from typing import Protocol
 
+import numpy as np
+
 from renderer.arrays import Array
 from renderer.errors import warn
 from renderer.geometry.mesh import TRIANGLE
@@ -10,6 +12,9 @@ from renderer.gpu.device import Device
 from renderer.prepared.draws import resolve_shading
 from renderer.prepared.flat_scene import Batch
 from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.materials import ResolvedMaterial
+
+_NAMED_LAYERS = ("clearcoat", "sheen", "iridescence", "anisotropy")
 
 
 class ProgressiveRender(Protocol):
@@ -34,7 +39,7 @@ class ProgressiveRender(Protocol):
 def start_progressive(device: Device, inputs: FrameInputs) -> ProgressiveRender | None:
     """None where raster draws: by choice, or because there is no surface."""
     method, batches = inputs.settings.method, inputs.posed.flat.batches
-    for omission in omissions(inputs):
+    for omission in dict.fromkeys(omissions(inputs)):
         warn(omission)
     if method == "raster" or not any(batch.part[1] == TRIANGLE for batch in batches):
         return None
@@ -50,8 +55,10 @@ def start_progressive(device: Device, inputs: FrameInputs) -> ProgressiveRender 
 def omissions(inputs: FrameInputs) -> Iterator[str]:
     """What the scene asks for and its method does not draw."""
     method, flat, batches = inputs.settings.method, inputs.posed.flat, inputs.posed.flat.batches
-    if flat.has_ideal_surfaces and method in ("raster", "radiosity"):
-        yield f"{method} leaves out mirror and transmission. The method raytrace draws them."
+    if flat.has_ideal_surfaces and method == "radiosity":
+        yield "radiosity leaves out mirror and transmission. The method raytrace draws them."
+    if flat.has_layers or flat.has_ideal_surfaces:
+        yield from _layer_omissions(inputs)
     if flat.has_media and method != "pathtrace":
         yield f"{method} draws subsurface as a plain surface. The method pathtrace scatters in it."
     if inputs.settings.denoise and method in ("raster", "radiosity"):
@@ -84,3 +91,31 @@ def _is_metal(inputs: FrameInputs, batch: Batch) -> bool:
     if not resolve_shading(batch, inputs.traced_choices).has_base_color:
         return False
     return any(flat.materials[n].metallic > 0.5 for n in set(flat.instance_materials[batch.rows]))
+
+
+def _layer_omissions(inputs: FrameInputs) -> Iterator[str]:
+    method, flat = inputs.settings.method, inputs.posed.flat
+    choices = inputs.choices if method == "raster" else inputs.traced_choices
+    for batch in flat.batches:
+        key = batch.key
+        if not (key.has_layers or key.is_glass or key.is_mirror):
+            continue
+        shaded = resolve_shading(batch, choices)
+        materials = [flat.materials[number] for number in set(flat.instance_materials[batch.rows])]
+        if shaded.shading in ("flat", "gouraud") and (key.is_glass or key.is_mirror):
+            yield f"{shaded.shading} shading leaves out mirror and transmission"
+        layers = (name for name in _NAMED_LAYERS if any(_has(each, name) for each in materials))
+        if (
+            shaded.is_lit
+            and (method == "radiosity" or not shaded.has_layers)
+            and (names := ", ".join(layers))
+        ):
+            drawer = "radiosity" if method == "radiosity" else "this shading or reflection model"
+            yield f"{drawer} leaves out {names}"
+        is_rough = any(each.transmission and max(each.roughness) > 0.1 for each in materials)
+        if method == "raytrace" and shaded.has_layers and is_rough:
+            yield "raytrace draws rough glass as smooth. The method pathtrace blurs it."
+
+
+def _has(material: ResolvedMaterial, layer: str) -> bool:
+    return bool(np.any(getattr(material.layers, layer)))

@@ -42,6 +42,10 @@ class DrawShading(NamedTuple):
         return self.shading != "unlit"
 
     @property
+    def has_layers(self) -> bool:
+        return self.model.name == "layered"
+
+    @property
     def has_base_color(self) -> bool:
         """Whether the material's base colour takes the place of k_d."""
         return self.is_lit and self.model.is_metallic_roughness
@@ -74,10 +78,18 @@ def resolve_key(
         shading = "phong"
     model = MODELS[key.reflection or chosen or ("ggx" if key.suits_ggx else "phong")]
     replacement = user_model(choices.shader) if choices.shader else None
-    family = "metallic-roughness" if model.is_metallic_roughness else "classic"
+    if model.name == "ggx" and key.has_layers and shading == "phong" and not replacement:
+        model = MODELS["layered"]
+    families = {
+        None,
+        model.name,
+        "metallic-roughness" if model.is_metallic_roughness else "classic",
+    }
+    if replacement:
+        families |= {"classic", "metallic-roughness"}
 
     def is_used(kind: MapKind) -> bool:
-        is_read = replacement is not None or kind.only_for in (None, family)
+        is_read = kind.only_for in families
         return is_read and (shading == "phong" or kind.suits_vertex_lighting)
 
     maps = tuple(
@@ -86,7 +98,7 @@ def resolve_key(
         if has_uv_sets[sampling.uv_set] and is_used(MAPS[name])
     )
     tangent_set = None
-    if normal_map := dict(maps).get("normal_texture"):
+    if normal_map := dict(maps).get("normal_texture") or dict(maps).get("clearcoat_normal_texture"):
         tangent_set = normal_map.uv_set
     elif shading == "phong" and model.is_metallic_roughness and key.is_anisotropic:
         tangent_set = 0

@@ -105,6 +105,24 @@ class FlatScene:
         return any(material.mirror or material.transmission for material in self.materials)
 
     @cached_property
+    def has_glass(self) -> bool:
+        return any(batch.key.is_glass for batch in self.batches)
+
+    @cached_property
+    def has_layers(self) -> bool:
+        return any(batch.key.has_layers for batch in self.batches)
+
+    @cached_property
+    def is_all_ggx(self) -> bool:
+        """Unless the settings choose another shading or model."""
+        return bool(self.batches) and all(
+            batch.part[1] == TRIANGLE
+            and batch.key.shading in (None, "phong")
+            and (batch.key.reflection or (batch.key.suits_ggx and "ggx")) == "ggx"
+            for batch in self.batches
+        )
+
+    @cached_property
     def has_media(self) -> bool:
         return any(material.medium for material in self.materials)
 

@@ -11,6 +11,7 @@ from renderer.prepared.draws import ShadingChoices
 from renderer.prepared.lights import Lighting
 from renderer.prepared.posed_scene import PosedScene
 from renderer.prepared.view import View, view_of
+from renderer.resources import DEFAULT_ENVIRONMENT
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.colors import Color, ColorLike
 from renderer.scene.mistakes import Mistakes, mistakes_in
@@ -92,6 +93,8 @@ def frame_inputs(
             "the camera has intrinsics but no pose, so it frames the objects from outside. "
             "If they are in camera coordinates already, give it extrinsics=np.eye(4)."
         )
+    if posed.flat.is_all_ggx and _suits_neutral_tone_map(settings, lighting):
+        settings = settings._with(tonemap="neutral")
     space = settings.color_space
     fill = Color.linear((0, 0, 0)) if behind == "environment" else behind
     opaque = backdrop = None
@@ -108,6 +111,17 @@ def frame_inputs(
         opaque,
         behind == "environment",
         backdrop,
+    )
+
+
+def _suits_neutral_tone_map(settings: Settings, lighting: Lighting) -> bool:
+    """Under the default environment, which nobody has exposed for, ggx's highlights would clip."""
+    sky, chosen = lighting.environment, settings.model_fields_set
+    return (
+        bool(lighting.is_rig or (sky and sky.image and sky.image.path == DEFAULT_ENVIRONMENT))
+        and "tonemap" not in chosen
+        and ("reflection" not in chosen or settings.reflection == "ggx")
+        and (settings.shading, settings.color_space, settings.shader) == ("phong", "srgb", None)
     )
 
 

@@ -15,9 +15,10 @@ class MapKind(NamedTuple):
     """It can be applied after lighting, so flat, Gouraud and unlit shading show it too."""
     shapes_surface: bool = False
     """Shadows and the data outputs need it too."""
-    only_for: Literal["classic", "metallic-roughness"] | None = None
+    only_for: Literal["classic", "metallic-roughness", "layered"] | None = None
 
 
+_LAYER = MapKind(only_for="layered")
 MAPS = {
     "texture": MapKind(is_color=True, suits_vertex_lighting=True, shapes_surface=True),
     "emission_texture": MapKind(is_color=True, suits_vertex_lighting=True),
@@ -26,6 +27,18 @@ MAPS = {
     "normal_texture": MapKind(shapes_surface=True),
     "metallic_roughness_texture": MapKind(only_for="metallic-roughness"),
     "occlusion_texture": MapKind(),
+    "transmission_texture": _LAYER,
+    "thickness_texture": _LAYER,
+    "specular_strength_texture": _LAYER,
+    "specular_color_texture": _LAYER._replace(is_color=True),
+    "anisotropy_texture": _LAYER,
+    "clearcoat_texture": _LAYER,
+    "clearcoat_roughness_texture": _LAYER,
+    "clearcoat_normal_texture": _LAYER,
+    "sheen_texture": _LAYER._replace(is_color=True),
+    "sheen_roughness_texture": _LAYER,
+    "iridescence_texture": _LAYER,
+    "iridescence_thickness_texture": _LAYER,
 }
 """By their keys in a material."""
 

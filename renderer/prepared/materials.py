@@ -3,6 +3,7 @@
 from typing import Any, Literal, NamedTuple
 
 from renderer.arrays import Vec3
+from renderer.prepared.layers import LAYER_KEYS, NO_LAYERS, Layers, resolve_layers
 from renderer.prepared.maps import MAPS, Maps, sampling_of
 from renderer.scene.colors import BLACK, WHITE, Color, grey
 from renderer.scene.materials import AlphaMode, Material, Sides, TextureMode, preset_keys
@@ -10,6 +11,7 @@ from renderer.scene.settings import Shading
 from renderer.scene.textures import MeasuredTable
 
 _OPENGL = {"ambient": grey(0.2), "diffuse": grey(0.8), "specular": BLACK, "shininess": 32.0}
+_GGX_KEYS = LAYER_KEYS | {"metallic", "roughness", "metallic_roughness_texture"}
 
 
 class DrawKey(NamedTuple):
@@ -27,6 +29,11 @@ class DrawKey(NamedTuple):
     suits_ggx: bool
     """It uses ggx unless the user chooses a model."""
     is_anisotropic: bool
+    has_layers: bool
+    """Under ggx, it is drawn by the model `layered`."""
+    is_glass: bool
+    """The rasteriser draws it over a picture of all that is not."""
+    is_mirror: bool
     measured: MeasuredTable | None
     maps: Maps
     texture_mode: TextureMode
@@ -62,6 +69,7 @@ class ResolvedMaterial(NamedTuple):
     ior: float
     medium: tuple[Color, Vec3] | None
     """The subsurface colour and radii."""
+    layers: Layers
 
     def with_key(self, **changes: Any) -> "ResolvedMaterial":
         return self._replace(key=self.key._replace(**changes))
@@ -77,6 +85,10 @@ def resolve_material(material: Material, *, has_vertex_alpha: bool = False) -> R
     implied: dict[str, Any] = {"color": color, "specular": material.specular_texture and WHITE}
     if material.metallic_roughness_texture:
         implied |= {"metallic": 1, "roughness": (1,)}
+    if material.transmission_texture:
+        implied["transmission"] = 1
+    if material.thickness is not None and not (color or material.preset):
+        implied["color"] = WHITE
     keys: dict[str, Any] = _OPENGL.copy()
     for layer in (preset_keys(material.preset) if material.preset else {}, implied, own):
         keys |= dict.fromkeys(("ambient", "diffuse"), layer["color"]) if layer.get("color") else {}
@@ -87,18 +99,35 @@ def resolve_material(material: Material, *, has_vertex_alpha: bool = False) -> R
         color or own.keys() & {"metallic", "color", "diffuse"}
     )
     roughness = keys.get("roughness", ((2 * keys["shininess"] + 1) ** -0.25,))
+    if (
+        keys.get("transmission")
+        and not own.keys() & {"roughness", "shininess"}
+        and LAYER_KEYS & own.keys()
+    ):
+        roughness = (0,)  # Glass is smooth unless it says otherwise.
     opacity = keys.get("opacity", 1.0) * (material.diffuse or material.color or WHITE).alpha
     mirror, transmission = (
         0.0 if "subsurface" in keys else keys.get(name, 0.0) for name in ("mirror", "transmission")
     )
-    textures = ((name, getattr(material, name)) for name in MAPS)
+    textures = ((name, own.get(name)) for name in MAPS)
+    layers = resolve_layers(keys, own)
+    if (
+        layers
+        and layers.is_tinted
+        and material.preset == "glass"
+        and not own.keys() & {"color", "diffuse"}
+    ):
+        keys["diffuse"] = WHITE
     key = DrawKey(
         shading=material.shading,
         sides=material.sides,
         has_twin=False,
         reflection=material.reflection or ("measured" if material.measured else None),
-        suits_ggx=bool(own.keys() & {"metallic", "roughness", "metallic_roughness_texture"}),
-        is_anisotropic=roughness[0] != roughness[-1],
+        suits_ggx=not _GGX_KEYS.isdisjoint(own),
+        is_anisotropic=roughness[0] != roughness[-1] or bool(layers and layers.anisotropy),
+        has_layers=layers is not None,
+        is_glass=transmission > 0,
+        is_mirror=mirror > 0,
         measured=material.measured,
         maps=tuple((name, sampling_of(texture)) for name, texture in textures if texture),
         texture_mode=material.texture_mode,
@@ -122,6 +151,7 @@ def resolve_material(material: Material, *, has_vertex_alpha: bool = False) -> R
         transmission=transmission / max(mirror + transmission, 1),
         ior=keys.get("ior", 1.5),
         medium=(inside.color, inside.radius) if (inside := keys.get("subsurface")) else None,
+        layers=layers or NO_LAYERS,
     )
 
 

@@ -146,6 +146,13 @@ class Light(Record):
         if unused := [name for name in UNUSED_KEYS[self.type] if name in self.model_fields_set]:
             warn(f"the {self.type} light does not use {' or '.join(unused)}; is its type right?")
 
+    def _cone_sharpness(self) -> float:
+        """1 over the span of cosines in which a spot fades, or 0 if it does not."""
+        if self.type != "spot" or self.inner_cutoff is None or self.cutoff == 180:
+            return 0
+        inner, outer = (math.cos(math.radians(each)) for each in (self.inner_cutoff, self.cutoff))
+        return 1 / max(inner - outer, 1e-6)
+
     def _axis(self) -> Vec3:
         """The unit vector along which the light travels."""
         (tx, ty, tz), (px, py, pz) = self.target or (0, 0, 0), self.position

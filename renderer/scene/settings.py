@@ -116,7 +116,7 @@ Overlays = Annotated[
 class Settings(Record):
     """How the picture is made: a scene's `render` block."""
 
-    _presence_matters = ("reflection",)
+    _presence_matters = ("reflection", "tonemap")
 
     size: Size = key((800, 600), "Width and height in pixels; one number for a square.")
     method: Annotated[Method, KEYWORD] = key("raster", "The rendering method.")
@@ -157,7 +157,9 @@ class Settings(Record):
         0.0, "In stops: 1 doubles the light."
     )
     tonemap: Annotated[Tonemap, BeforeValidator(_tonemap)] = key(
-        "none", "How light past 1 is shown: none clamps, and neutral is Khronos PBR Neutral."
+        "none",
+        "How light past 1 is shown: none clamps, and neutral is Khronos PBR Neutral. Left out, "
+        "it is neutral where all materials are ggx under the default environment.",
     )
     point_size: Annotated[float, Field(gt=0, le=32), NUMERIC] = key(
         3.0, "The width of a point, in pixels."

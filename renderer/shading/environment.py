@@ -1,17 +1,17 @@
-"""An environment picture, blurred for each roughness, and what GGX reflects of an even one."""
+"""An environment picture, blurred for each roughness."""
 
-from functools import cache
 from weakref import WeakKeyDictionary
 
 import moderngl
 import numpy as np
 
-from renderer.arrays import Array, normalized
+from renderer.arrays import Array
 from renderer.gpu.device import Device
 from renderer.scene.colorimetry import decode_srgb
 from renderer.scene.colors import ColorSpace
 from renderer.scene.lights import Light
 from renderer.scene.textures import Image
+from renderer.shading.albedo_table import albedo_texture
 
 _ROUGHNESSES = np.linspace(0, 1, 9)
 _WHITE = Image(np.ones((1, 1, 4), np.float32))
@@ -77,33 +77,6 @@ def blurred_layers(light: Light, space: ColorSpace) -> Array:
     return known[space]
 
 
-@cache
-def ggx_albedo(side: int = 32, samples: int = 256) -> Array:
-    """(roughness, n.v, 2): the lobe reflects F0 * the first + the second of an even light.
-
-    It is summed over the normals that the viewer sees (Dupuy and Benyoub 2023).
-    """
-    alpha = np.maximum(np.linspace(0, 1, side, dtype="f4") ** 2, 0.002)[:, None, None, None]
-    cosine = np.maximum(np.linspace(0, 1, side, dtype="f4"), 1e-3)[:, None]
-    v = np.stack([np.sqrt(1 - cosine**2), 0 * cosine, cosine], axis=-1)
-    stretch = np.where(np.arange(3) < 2, alpha, np.float32(1))
-    stretched = normalized(v * stretch)
-    steps = np.arange(samples, dtype="f4")
-    turn, z = steps * np.pi * (3 - 5**0.5), (1 - (steps + 0.5) / samples) * (1 + stretched[..., 2])
-    z -= stretched[..., 2]
-    across = np.sqrt(np.maximum(1 - z * z, 0))
-    h = normalized(
-        (np.stack([across * np.cos(turn), across * np.sin(turn), z], -1) + stretched) * stretch
-    )
-    v_dot_h = (v * h).sum(axis=-1)
-    l_z = np.maximum(2 * v_dot_h * h[..., 2] - cosine, 0)
-    lifted_v, lifted_l = (np.sqrt(alpha[..., 0] ** 2 * (1 - c * c) + c * c) for c in (cosine, l_z))
-    unmasked = l_z * (cosine + lifted_v) / (l_z * lifted_v + cosine * lifted_l)
-    grazing = (1 - v_dot_h) ** 5
-    parts = np.stack([unmasked * (1 - grazing), unmasked * grazing], -1)
-    return np.asarray(parts.mean(axis=2), np.float32)
-
-
 def environment_textures(
     device: Device, light: Light, space: ColorSpace
 ) -> dict[str, moderngl.Texture | moderngl.TextureArray]:
@@ -115,13 +88,10 @@ def environment_textures(
         texture.repeat_y = False
         return texture
 
-    def upload_albedo() -> moderngl.Texture:
-        return device.gl.texture(ggx_albedo().shape[:2], 2, ggx_albedo().tobytes(), dtype="f4")
-
     layers = device.owned(light.image or _WHITE, ("blurred", space), upload_layers)
     return {
         "blurred_environment": layers,
-        "ggx_albedo_table": device.shared("albedo", upload_albedo),
+        "albedo_table": albedo_texture(device),
     }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
-from renderer.geometry.transforms import look_along
+from renderer.geometry.transforms import axis_rotation, look_along
 from renderer.gpu.device import Device
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.view import View
@@ -68,6 +68,8 @@ class LightTable:
             "ANY_HIGH_EXPONENT": any(light.exponent > HIGH_EXPONENT for light in lights),
             "ANY_ATTENUATION": bool((rows[~self._areas, _ATTENUATION, :3] != (1, 0, 0)).any()),
             "ANY_SPOT": any(light.type == "spot" for light in lights),
+            "ANY_SOFT_SPOT": bool(rows[:, _FLAPS_LOW, 3].any()),
+            "ANY_RANGE": bool(rows[:, _FLAPS_HIGH, 3].any()),
             "ANY_FLAPS": any(light.flaps for light in lights),
         }
 
@@ -90,7 +92,7 @@ class LightTable:
             flaps = self.rows[:, _FLAPS_LOW:, :3] - view.eye
             rows[:, _FLAPS_LOW:, :3] = flaps / view.scale + ((-2e-6,), (2e-6,))
         if shadow_runs is not None:
-            rows[:, [_SPECULAR, _FLAPS_LOW, _FLAPS_HIGH], 3] = shadow_runs
+            rows[:, _SPECULAR, 3] = shadow_runs @ (1, 1 << 8, 1 << 16)
         return np.asarray(np.minimum(np.maximum(rows, -_HUGE), _HUGE), np.float32)
 
     def _scaled_to(self, scale: float) -> _ScaledRows:
@@ -100,6 +102,7 @@ class LightTable:
             terms *= (1, scale, scale**2)
             rows[:, _ATTENUATION, 3] = np.where(self._clamped, 1, 1e-12 * terms.sum(axis=1))
         rows[:, _DIFFUSE, 3] /= scale
+        rows[:, _FLAPS_HIGH, 3] *= scale
         # Only what has w = 1, a position, is a length. So is an area light's half width.
         vectors[:, : _AXIS + 1] = self._placed * scale ** -self._placed[..., 3:]
         vectors[self._areas, _ATTENUATION, :3] = self.rows[self._areas, _ATTENUATION, :3] / scale
@@ -140,8 +143,8 @@ def _row(light: Light, space: ColorSpace) -> list[Sequence[float]]:
         (*strength(light, diffuse, space), light.size[1] / 2 if kind == "area" else 0),
         (*strength(light, specular, space), 0),
         (*attenuation, 0),
-        (*low, 0),
-        (*high, 0),
+        (*low, light._cone_sharpness()),
+        (*high, 1 / light.range if light.range and kind in ("point", "spot") else 0),
     ]
 
 
@@ -157,6 +160,10 @@ def frame_block(
         if (pinned := inputs.lights.environment_from_world) is not None:
             turn = turn @ pinned.T
         block[8:11, :3] = turn if environment.frame == "world" else np.eye(3)
+        if environment.rotation:
+            block[8:11, :3] = (
+                block[8:11, :3] @ axis_rotation((0, 1, 0), environment.rotation)[:3, :3]
+            )
         colors = environment.diffuse, environment.specular
         block[11:, :3] = [
             strength(environment, each, inputs.settings.color_space) for each in colors

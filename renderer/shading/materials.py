@@ -1,13 +1,16 @@
 """The GPU's material record, the same for every method: see shaders/lib/material_record.glsl."""
 
+import math
 from collections.abc import Collection, Iterable
 from enum import IntFlag
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.prepared.draws import DrawShading
+from renderer.prepared.layers import NO_LAYERS, Layers
 from renderer.prepared.maps import MAPS
 from renderer.prepared.materials import ResolvedMaterial
 from renderer.reflection_models import MODELS, ReflectionModel, model_number
@@ -34,9 +37,26 @@ MATERIAL = np.dtype(
         ("alpha_cutoff", "f4"),
         ("scattering_albedo", "f4", 3),
         ("normal_strength", "f4"),
+        # shaders/layers/record.glsl has the rest.
+        ("specular_color", "f4", 3),
+        ("specular_strength", "f4"),
+        ("sheen", "f4", 3),
+        ("sheen_roughness", "f4"),
+        ("clearcoat", "f4"),
+        ("clearcoat_roughness", "f4"),
+        ("clearcoat_normal_strength", "f4"),
+        ("glass", "f4"),
+        ("iridescence", "f4"),
+        ("film_ior", "f4"),
+        ("film_thickness", "f4", 2),
+        ("anisotropy", "f4"),
+        ("anisotropy_rotation", "f4"),
+        ("thickness", "f4"),
+        ("glass_tint", "f4"),
     ]
 )
 """Four numbers make a texel, and no field crosses from one to the next."""
+_OPTIONAL_LAYERS = ("anisotropy", "iridescence", "sheen", "clearcoat")
 HIGH_EXPONENT = 256
 """Up to here, float32's rounding of a cosine stays far below 1/255 in its power."""
 
@@ -73,6 +93,9 @@ def _fields(
     is_matte = shaded.model.is_lambert_and_highlight and not any(specular)
     metallic, roughness = _metallic_and_roughness(material, shaded)
     extinction, albedo = _medium(material, space)
+    layers = material.layers if shaded.has_layers else NO_LAYERS
+    # Under the model `layered`, glass is part of the surface's own reflection.
+    glass = material.transmission if shaded.has_layers else 0
     return {
         "diffuse": diffuse.working(space),
         "opacity": material.opacity,
@@ -86,13 +109,35 @@ def _fields(
         "metallic": metallic,
         "occlusion_strength": material.occlusion_strength,
         "mirror": material.mirror,
-        "transmission": material.transmission,
+        "transmission": material.transmission - glass,
         "ior": material.ior,
         "measured_table": 0,
         "extinction": extinction,
         "alpha_cutoff": material.alpha_cutoff,
         "scattering_albedo": albedo,
         "normal_strength": material.normal_strength,
+        "glass": glass / ((1 - material.mirror) or 1),
+        **_layer_fields(layers, space),
+    }
+
+
+@lru_cache(64)
+def _layer_fields(layers: Layers, space: ColorSpace) -> dict[str, Any]:
+    return {
+        "specular_color": layers.specular_color.working(space),
+        "specular_strength": layers.specular_strength,
+        "sheen": layers.sheen.working(space),
+        "sheen_roughness": layers.sheen_roughness,
+        "clearcoat": layers.clearcoat,
+        "clearcoat_roughness": layers.clearcoat_roughness,
+        "clearcoat_normal_strength": layers.clearcoat_normal_strength,
+        "iridescence": layers.iridescence,
+        "film_ior": layers.iridescence_ior,
+        "film_thickness": layers.iridescence_thickness,
+        "anisotropy": layers.anisotropy,
+        "anisotropy_rotation": math.radians(layers.anisotropy_rotation % 360),
+        "thickness": -1 if layers.thickness is None else layers.thickness,
+        "glass_tint": layers.is_tinted,
     }
 
 
@@ -113,7 +158,11 @@ def _metallic_and_roughness(
 def _medium(material: ResolvedMaterial, space: ColorSpace) -> tuple[Any, Any]:
     """Its extinction, and the albedo of one scattering: van de Hulst's formula, inverted."""
     if not material.medium:
-        return BLACK, BLACK
+        layers = material.layers
+        absorbs = layers is not NO_LAYERS and layers.thickness != 0
+        return layers.absorption(
+            layers.attenuation_color.working(space)
+        ) if absorbs else BLACK, BLACK
     color, radii = material.medium
     deep = np.clip(color.working(space), 0, 1)
     linear, square = 1.139 + 1.17 * deep, 0.139
@@ -155,6 +204,10 @@ def material_defines(records: Array) -> dict[str, int]:
         "ANY_HIGH_EXPONENT": bool(records["shininess"].max() > HIGH_EXPONENT),
         "ANY_EMISSION": bool(records["emission"].any()),
         "ANY_METALLIC": bool(records["metallic"].any()),
+        "ANY_MIRROR": bool(records["mirror"].any()),
+        "ANY_GLASS": bool(records["transmission"].any()),
+        "ANY_TRANSMISSION": bool(records["glass"].any()),
+        **{f"ANY_{name.upper()}": bool(records[name].any()) for name in _OPTIONAL_LAYERS},
     }
 
 

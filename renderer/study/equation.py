@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array, normalized
+from renderer.geometry.transforms import axis_rotation
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.lights import rig_environment
 from renderer.prepared.markers import area_axes, world_pose
 from renderer.scene.lights import Light
-from renderer.shading.environment import blurred_layers, ggx_albedo, radiance_of
+from renderer.shading.albedo_table import ggx_albedo
+from renderer.shading.environment import blurred_layers, radiance_of
 from renderer.study.models import DIELECTRIC_F0, Coefficients, interpolated, reflected
 
 Unshadowed = Callable[[Array, Array, float], float]
@@ -105,10 +107,14 @@ def _arrival(inputs: FrameInputs, light: Light, position: Array) -> dict[str, An
         a, b, c = (1, 0, 0) if light.type == "area" else light.attenuation
         least = 1 if light.clamp_attenuation else 1e-30
         attenuation = 1 / max(a + b * distance + c * distance**2, least)
+        if light.range and light.type != "area":
+            attenuation *= max(1 - (distance / light.range) ** 4, 0)
     if light.type == "spot":
         along = float(-l @ axis)
         inside = light.cutoff == 180 or along >= math.cos(math.radians(light.cutoff))
         spot = min(max(along, 0.0), 1.0) ** light.exponent if inside else 0.0
+        if sharpness := light._cone_sharpness():
+            spot *= min((along - math.cos(math.radians(light.cutoff))) * sharpness, 1) ** 2
     spans = [getattr(light.flaps, name, None) for name in "xyz"]
     rounding = 1e-9 * inputs.view.scale
     flaps = all(
@@ -158,6 +164,8 @@ def _environment(
         roughness, table = float(k.alpha.prod() ** 0.25), ggx_albedo()
         scale, bias = interpolated(table, np.array([[roughness, abs(n @ v)]]) * (len(table) - 1))[0]
         body, sheen = (1 - k.metallic) * (1 - DIELECTRIC_F0) * k.diffuse, k.f0 * scale + bias
+        mean_fresnel = np.minimum(k.diffuse + (1 - k.diffuse) / 21, 1)
+        sheen *= 1 + k.metallic * (1 / (1 - mean_fresnel * (1 - scale - bias)) - 1)
     mirrored = blurred(2 * (n @ v) * n - v, roughness)
     return {
         "around": around,
@@ -177,6 +185,6 @@ def sky(inputs: FrameInputs, direction: Array) -> Array:
 def _texel_of(inputs: FrameInputs, light: Light, direction: Array, picture: Array) -> Array:
     """Row and column in an equirectangular picture."""
     turn = inputs.view.view_from_world[:3, :3] if light.frame == "camera" else np.eye(3)
-    x, y, z = turn @ direction
+    x, y, z = turn @ direction @ axis_rotation((0, 1, 0), light.rotation)[:3, :3]
     place = math.atan2(math.hypot(x, z), y) / np.pi, 0.5 + math.atan2(x, -z) / math.tau
     return np.asarray(np.multiply(place, picture.shape[:2]) - 0.5)

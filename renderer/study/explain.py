@@ -91,6 +91,8 @@ def _notes(inputs: FrameInputs, layers: list[SurfacePoint]) -> Iterator[str]:
     for layer in layers[:1]:
         for name, stride in layer.minified().items():
             yield f"The {name} is minified, {stride:.3g} texels a pixel: the GPU blends mipmaps."
+        if layer.shading == "phong" and (layer.material.mirror or layer.material.transmission):
+            yield "The mirror or the glass is left out here, though the GPU draws it."
         if inputs.settings.shadows:
             yield "Shadows here are exact rays. The GPU's maps blur their edges."
         if any(light.type == "area" for light in inputs.lights.all):

@@ -12,7 +12,8 @@ from renderer.prepared.draws import DrawShading, resolve_key
 from renderer.prepared.frame_inputs import shading_choices
 from renderer.prepared.materials import ResolvedMaterial
 from renderer.scene.settings import Settings
-from renderer.shading.materials import material_defines, models_of, pack_materials
+from renderer.shading.albedo_table import albedo_texture
+from renderer.shading.materials import map_defines, material_defines, models_of, pack_materials
 from renderer.study.sheet import sheet
 
 _SIZE, _FINER = (480, 290), 3
@@ -26,7 +27,7 @@ def evaluate_brdf(
     """(2, H, W, 3): diffuse and specular in 1/sr, for (H, W, 3) directions about n = z."""
     shaded = _shading(material, settings)
     records = pack_materials([(material, shaded)], settings.color_space, settings.terms)
-    defines = material_defines(records)
+    defines = material_defines(records) | map_defines(())
     defines |= dict.fromkeys(("MATERIAL_PER_INSTANCE", "LIT_THROUGH", "INFINITE_VIEWER"), 0)
     models = models_of(records, shaded.replacement)
     terms = np.empty((2, *l.shape), np.float32)
@@ -41,6 +42,7 @@ def evaluate_brdf(
         inputs = [device.gl.texture(size, 3, d.astype("f4").tobytes(), dtype="f4") for d in (l, v)]
         for unit, texture in enumerate(inputs):
             texture.use(unit)
+        albedo_texture(device).use(TEXTURE_UNITS["albedo_table"])
         if material.key.measured:
             device.measured(material.key.measured).use(TEXTURE_UNITS["measured_table"])
         target = device.target(TargetKind(size, "f4", channels=(4, 4)))

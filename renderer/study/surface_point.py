@@ -128,6 +128,11 @@ class SurfacePoint:
         return normalized(self.material.normal_strength * tilt + z * n)
 
     def coefficients(self, tint: Array, glow: Array | float) -> Coefficients:
+        if self.shaded.has_layers:
+            raise SceneError(
+                "explain has no formulas for glTF's layers, such as glass, clearcoat and sheen. "
+                "`renderer brdf` plots what they reflect."
+            )
         if self.shaded.is_lit and self.reflection not in KNOWN_MODELS:
             raise SceneError(f"explain has no formula for the reflection model {self.reflection}")
         material = self.material

@@ -12,11 +12,18 @@ vec3 blurred(vec3 view_direction, float roughness) {
                textureLod(blurred_environment, vec3(at, ceil(layer)), 0.0).rgb, fract(layer));
 }
 
+#if REFLECTION_LAYERED
+#include "layers/environment.glsl"
+#endif
+
 Reflected reflect_environment(Material k, vec3 n, vec3 v) {
     // At roughness 1 the blur is the cosine itself.
     vec3 around = blurred(n, 1.0);
 #if LIT_THROUGH
     around += k.through * blurred(-n, 1.0);
+#endif
+#if REFLECTION_LAYERED
+    if (uses(k, LAYERED)) return layered_under_environment(k, n, v, around);
 #endif
     vec3 mirrored = blurred(reflect(-v, n), sqrt(lobe_alpha(k)));
     Reflected albedo = directional_albedo(k, n, v);

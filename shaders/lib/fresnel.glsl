@@ -14,3 +14,9 @@ float fresnel(float cos_in, float eta) {
                     / max(vec2(eta * cos_in + cos_out, cos_in + eta * cos_out), 1e-12);
     return cos_out > 0.0 ? min(0.5 * dot(amplitudes, amplitudes), 1.0) : 1.0;
 }
+
+// Schlick's (1994) curve: how far the reflectance has gone from its value head-on towards 1.
+float schlick_weight(float cosine) {
+    float x = 1.0 - min(abs(cosine), 1.0);
+    return x * x * x * x * x;
+}

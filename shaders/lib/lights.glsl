@@ -11,13 +11,13 @@ struct Light {
     vec3 diffuse;        // L_d
     float half_height;   // above 0 only for an area light
     vec3 specular;       // L_s
-    float first_map;     // its shadow maps: see shadows.glsl
+    float shadow_maps;   // three small numbers in one: see shadows.glsl
     vec3 attenuation;    // a, b, c; for an area light, from its centre to its right edge
     float least_divisor; // 1 clamps the attenuation; otherwise it only keeps it finite
     vec3 flaps_low;      // along the world's axes, from the eye
-    float maps_per_point;
+    float cone_sharpness;  // 1 over the span of cosines in which a spot fades
     vec3 flaps_high;
-    float points;
+    float inverse_range;
 };
 
 bool is_area(Light light) {
@@ -69,6 +69,14 @@ Arrival arrive(Light light, vec3 view_position) {
     bool in_cone = dot(-l, light.view_axis) >= light.cos_cutoff;
     f *= in_cone ? cosine_power(-l, light.view_axis, light.spot_exponent) : 0.0;
 #endif
+    if (ANY_SOFT_SPOT != 0 && light.cone_sharpness > 0.0) {
+        float inside = clamp((dot(-l, light.view_axis) - light.cos_cutoff) * light.cone_sharpness, 0.0, 1.0);
+        f *= inside * inside;
+    }
+    if (ANY_RANGE != 0) {
+        float squared = dot(to_light, to_light) * light.inverse_range * light.inverse_range;
+        f *= max(1.0 - squared * squared, 0.0);
+    }
 #if ANY_FLAPS
     vec3 from_eye = world_from_view * view_position;
     f *= float(clamp(from_eye, light.flaps_low, light.flaps_high) == from_eye);

@@ -6,6 +6,10 @@
 bool has_map(int material, int map);
 vec4 map_texel(int material, int map, vec4 uv_sets);
 
+#if REFLECTION_LAYERED
+#include "layers/maps.glsl"
+#endif
+
 struct Mapped {
     Material k;
     vec3 n;
@@ -30,10 +34,13 @@ Mapped apply_maps(int material, Material k, vec3 n, vec4 tangent, vec4 uv_sets) 
         float open = map_texel(material, OCCLUSION_TEXTURE_MAP, uv_sets).r;
         k.occlusion = mix(1.0, open, record.occlusion_strength);
     }
+    k.tangent = unit(tangent.xyz);
+#if REFLECTION_LAYERED
+    apply_layers(k, material, n, tangent, uv_sets);
+#endif
     if (has_map(material, NORMAL_TEXTURE_MAP)) {
         vec3 texel = map_texel(material, NORMAL_TEXTURE_MAP, uv_sets).rgb;
         n = apply_normal_map(n, tangent, texel, record.normal_strength);
     }
-    k.tangent = unit(tangent.xyz);
     return Mapped(k, n, base.rgb, k.opacity * base.a);
 }

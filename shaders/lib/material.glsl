@@ -1,5 +1,8 @@
 // A material at one point, as the reflection models take it, and what they give back.
 #include "lib/math.glsl"
+#if REFLECTION_LAYERED
+#include "layers/layers.glsl"
+#endif
 
 struct Material {
     vec3 ambient;     // k_a
@@ -16,6 +19,9 @@ struct Material {
     int model;
     float through;    // 1 for sides: through
     int table;        // which of the measured tables
+#if REFLECTION_LAYERED
+    Layers layers;
+#endif
 };
 
 // What a surface sends towards v from a light of colour 1 along l: pi times the BRDF times n.l.

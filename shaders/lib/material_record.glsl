@@ -1,5 +1,5 @@
 // A material as the host stores it, the same for every method. It is MATERIAL in
-// renderer/shading/materials.py, field for field.
+// renderer/shading/materials.py, field for field; layers/record.glsl has its second half.
 #include "lib/material.glsl"
 
 struct MaterialRecord {
@@ -24,7 +24,7 @@ struct MaterialRecord {
     float normal_strength;
 };
 
-const int MATERIAL_TEXELS = 8;
+const int MATERIAL_TEXELS = 13;
 const int UNLIT = 1, THROUGH = 2, MODULATES = 4, MASKED = 8, BLENDED = 16, FILLED = 32;
 const int SEES_RIG_ENVIRONMENT = 64;
 
@@ -36,9 +36,9 @@ bool has_flag(MaterialRecord record, int flag) {
 uvec4 material_texel(int material, int texel);
 
 MaterialRecord material_record(int material) {
-    uvec4 bits[MATERIAL_TEXELS];
-    vec4 floats[MATERIAL_TEXELS];
-    for (int i = 0; i < MATERIAL_TEXELS; ++i) {
+    uvec4 bits[8];
+    vec4 floats[8];
+    for (int i = 0; i < 8; ++i) {
         bits[i] = material_texel(material, i);
         floats[i] = uintBitsToFloat(bits[i]);
     }
@@ -58,7 +58,11 @@ Material material_of(MaterialRecord record) {
     Material k = Material(
         record.ambient, record.diffuse, record.specular, record.emission, record.shininess,
         record.opacity, record.metallic, record.roughness, vec3(0.0), 1.0, record.model, 1.0,
-        record.measured_table);
+        record.measured_table
+#if REFLECTION_LAYERED
+        , NO_LAYERS
+#endif
+    );
     if (ANY_SEPARATE_AMBIENT == 0) k.ambient = k.diffuse;
     if (ANY_COLORED_SPECULAR == 0) k.specular = k.specular.rrr;
     if (ANY_EMISSION == 0) k.emission = vec3(0.0);

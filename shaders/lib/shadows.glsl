@@ -34,16 +34,16 @@ vec4 offset_into(ShadowMap map, vec3 view_position, vec3 n) {
 }
 
 // How much one of an area light's points lights this one. They lie as shadow_views.py puts them.
-float weight_of(Light light, int point, vec3 view_position, vec3 n) {
-    int grid = int(sqrt(light.points) + 0.5), row = point / grid, column = point % grid;
-    vec2 place = 2.0 * (vec2(point, column * grid + grid - 1 - row) + 0.5) / light.points - 1.0;
+float weight_of(Light light, int point, int points, vec3 view_position, vec3 n) {
+    int grid = int(sqrt(float(points)) + 0.5), row = point / grid, column = point % grid;
+    vec2 place = 2.0 * (vec2(point, column * grid + grid - 1 - row) + 0.5) / float(points) - 1.0;
     vec3 offset = light.view_position.xyz + half_sides(light) * (place * vec2(1, -1)) - view_position;
     return max(dot(n, offset), 0.0) / pow(dot(offset, offset) + 1e-12, 2.0) + 1e-12;
 }
 
 // An area light is seen from several points, each with its own run of maps.
 float unshadowed(Light light, vec3 view_position, vec3 n) {
-    int first = int(light.first_map), count = int(light.maps_per_point), points = int(light.points);
+    int run = int(light.shadow_maps), first = run & 255, count = run >> 8 & 255, points = run >> 16;
     float sum = 0.0, weights = 0.0;
     for (int point = 0; point < points; ++point, first += count) {
         float lit = 1.0;
@@ -56,7 +56,7 @@ float unshadowed(Light light, vec3 view_position, vec3 n) {
                 i += int(map.coarser_maps);
             }
         }
-        float weight = is_area(light) ? weight_of(light, point, view_position, n) : 1.0;
+        float weight = is_area(light) ? weight_of(light, point, points, view_position, n) : 1.0;
         sum += weight * lit;
         weights += weight;
     }

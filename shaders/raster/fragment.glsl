@@ -29,6 +29,9 @@ Mapped surface_here() {
 #endif
     Mapped surface = apply_maps(material_number, k, unit(view_normal), view_tangent, uv_sets);
     if (!is_front()) surface.n = -surface.n;
+#if REFLECTION_LAYERED
+    if (!is_front()) surface.k.layers.clearcoat_normal *= -1.0;
+#endif
     return surface;
 }
 

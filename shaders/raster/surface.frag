@@ -3,6 +3,9 @@
 #include "raster/fragment.glsl"
 #include "lib/lighting.glsl"
 #include "lib/tonemap.glsl"
+#if MIRROR_OR_GLASS
+#include "raster/glass.glsl"
+#endif
 
 layout(location = 0) out vec4 out_color;
 #if ALPHA_BLEND
@@ -33,7 +36,14 @@ vec3 color_here(Material k, vec3 n, vec3 texel) {
 vec3 color_here(Material k, vec3 n, vec3 texel) {
     k = tinted(k, texel);
     if (SHADING_UNLIT != 0) return k.diffuse + k.emission;
+#if REFLECTION_LAYERED
+    k.emission *= 1.0 - clearcoat_share(k, to_viewer(position_here()));
+#endif
+#if MIRROR_OR_GLASS
+    return with_mirror_and_glass(k, n);
+#else
     return total(illuminate(k, position_here(), n, true));
+#endif
 }
 #endif
 

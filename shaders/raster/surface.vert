@@ -58,6 +58,9 @@ void carry_lit_colors(vec3 view_point, vec3 n) {
 void carry_surface(vec3 view_point, vec3 n) {
     view_position = vec4(view_point, in_position.w);
     view_normal = n;
+#if MIRROR_OR_GLASS
+    view_from_local_scale = pow(abs(determinant(mat3(in_view_from_model))), 1.0 / 3.0);
+#endif
 #if VERTEX_COLORS
     vertex_color = in_color;
 #endif

@@ -54,6 +54,10 @@ flat VARYING uvec4 carried_material[CARRIED_TEXELS];
 flat VARYING int material_number;
 #endif
 
+#if MIRROR_OR_GLASS
+flat VARYING float view_from_local_scale;
+#endif
+
 #if WRITES_DATA
 flat VARYING int object_id;
 #endif

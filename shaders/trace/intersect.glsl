@@ -160,7 +160,7 @@ void meet_instances(Ray ray, bool any_will_do, inout Hit hit) {
     int stack[INSTANCE_DEPTH], top = 0, link = root_link;
     while (link != NOTHING) {
         for (; link >= 0 && link != NOTHING; ++work) {
-            uvec4 left = bits_at(instance_bvh, link), right = bits_at(instance_bvh, link + 1);
+            uvec4 left = bits_at(instances, link), right = bits_at(instances, link + 1);
             ivec2 next = children_met(grid_ray, left, right, ray.start - skipped, hit.t - skipped);
             if (next.y != NOTHING) PUSH(stack, top, next.y);
             link = next.x != NOTHING || top == 0 ? next.x : stack[--top];

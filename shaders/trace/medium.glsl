@@ -1,4 +1,5 @@
-// What fills an object with `subsurface`: an even medium that scatters alike in all directions.
+// What fills an object: an even medium. That of `subsurface` scatters alike in all directions, and
+// that of solid glass only absorbs.
 #include "lib/reflection.glsl"
 #include "trace/surface.glsl"
 
@@ -7,6 +8,10 @@ uniform float most_extinction;  // a denser medium looks the same, but its steps
 
 vec3 extinction(int medium) {
     return min(material_record(medium - 1).extinction * view_scale, most_extinction);
+}
+
+bool scatters(int medium) {
+    return SUBSURFACE != 0 && medium != 0 && (ANY_TRANSMISSION == 0 || has_flag(material_record(medium - 1), FILLED));
 }
 
 vec3 scattering_albedo(int medium) {

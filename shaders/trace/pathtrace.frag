@@ -14,19 +14,22 @@ bool survives(inout Path path, float u) {
     return u < chance && largest(path.weight) > 0.0;
 }
 
-// A medium may have tinted what shows of the background.
+// A medium or a thin wall may have tinted what shows of the background.
 vec4 background_share(vec3 weight) {
     float mean = dot(weight, vec3(1.0 / 3.0));
-    return SUBSURFACE != 0 ? vec4((weight - mean) * background, mean) : vec4(0.0, 0.0, 0.0, 1.0);
+    return SUBSURFACE + ANY_TRANSMISSION != 0 ? vec4((weight - mean) * background, mean) : vec4(0.0, 0.0, 0.0, 1.0);
 }
 
 bool advance(inout Path path) {
     Hit hit = intersect(path.ray, false);
     vec2 u = fractions(random_for(path, 3 * path.steps + 2));
-    if (SUBSURFACE != 0 && path.medium != 0 && collides(path, hit)) {
+    if (scatters(path.medium) && collides(path, hit)) {
         scatter_within(path, hit.t);
         return survives(path, u.y);
     }
+    // A mesh that is not closed lets the path out.
+    bool is_absorbed = ANY_TRANSMISSION != 0 && path.medium != 0 && !scatters(path.medium) && hit.instance != NOTHING;
+    if (is_absorbed) path.weight *= transmittance(path.medium, hit.t - path.ray.start);
     path.sum.rgb += path.weight * met_on_the_way(path, hit);
     if (hit.instance == NOTHING) {
         if (path.ray.kind == CAMERA_RAY && SHOWS_SKY == 0) path.sum += background_share(path.weight);
@@ -42,6 +45,7 @@ bool advance(inout Path path) {
     path.sum.rgb += path.weight * emitted(path, hit, s);
     if (s.is_unlit) return false;
     if (SUBSURFACE != 0 && s.medium != 0 && crosses(path, s, hit, u.x)) return true;
+    if (ANY_TRANSMISSION != 0 && goes_straight(path, s, hit, u.x)) return survives(path, u.y);
     if (PHOTONS != 0) path.weight *= 1.0 - uintBitsToFloat(path.own.rgb);
     if (path.bounces++ == most_bounces || largest(path.weight) <= 0.0) return false;
 
@@ -52,7 +56,7 @@ bool advance(inout Path path) {
         if (SAMPLES_LIGHT != 0) light = direct_light(s, v, random_for(path, 3 * path.steps), path.medium);
         if (PHOTONS != 0) light += gathered(s, v, fractions(random_for(path, -path.steps)).x);
         path.sum.rgb += path.weight * light;
-        scatter(path, s);
+        scatter(path, s, true);
     }
     return survives(path, u.y);
 }

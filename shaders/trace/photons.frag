@@ -111,12 +111,14 @@ bool advance(inout Path path) {
         path.ray = beyond(path.ray, hit);
         return true;
     }
-    path.weight *= on_landing(path, s);
+    u.x /= s.k.opacity;
+    if (ANY_TRANSMISSION != 0 && goes_straight(path, s, hit, u.x)) return true;
+    path.weight *= on_landing(path, s) * unabsorbed(s, path.ray, hit);
     path.medium = 0;
     float ideal = s.mirror + s.transmission;
     // Direct light is sampled from the eye's side. Any other photon is either kept or goes on.
     bool is_last = ++path.bounces >= most_bounces || s.is_unlit;
-    float onward = mix(clamp(largest(s.k.diffuse) + lobe_chance(s.k), 0.2, 0.9), 1.0, ideal * float(path.bounces < 256));
+    float onward = mix(clamp(largest(s.k.diffuse) + lobe_chance(s.k), 0.2, 0.9), 1.0, min(ideal + glass_share(s), 1.0) * float(path.bounces < 256));
     onward = is_last ? 0.0 : path.bounces == 1 ? 1.0 : onward;
     if (u.y >= onward) {
         uvec3 l = uvec3(511.5 - 511.4 * path.ray.direction + 0.5);
@@ -125,7 +127,7 @@ bool advance(inout Path path) {
         return false;
     }
     path.weight /= onward;
-    if (ideal > 0.0 && u.x < ideal * s.k.opacity) specular_bounce(path, s, u.x / s.k.opacity, false);
-    else scatter(path, s);
+    if (ideal > 0.0 && u.x < ideal) specular_bounce(path, s, u.x, false);
+    else scatter(path, s, false);
     return true;
 }

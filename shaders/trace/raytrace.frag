@@ -94,25 +94,33 @@ int chosen_branch(bvec3 open, inout Route route) {
 bool follow(inout Path path, inout Route route) {
     Hit hit = intersect(path.ray, false);
     bool is_new = route.forks >= route.retraced;
-    if (is_new && route.first_light == 0) path.sum += path.weight.x * met_on_the_way(path.ray, hit);
+    if (is_new && route.first_light == 0) {
+        vec4 met = met_on_the_way(path.ray, hit);
+        path.sum += vec4(path.weight * met.rgb, path.weight.x * met.a);
+    }
     if (hit.instance == NOTHING) return false;
     Surface s = surface_at(path.ray, hit);
+    vec3 weight = path.weight * unabsorbed(s, path.ray, hit), tint = glass_tint(s);
+    bool is_thin_wall = glass_share(s) > 0.0 && !is_solid_glass(s);
+    s = with_ideal_glass(s);
     float own_share = s.k.opacity * (1.0 - s.mirror - s.transmission);
     if (is_new) {
-        if (route.first_light == 0) path.sum.rgb += path.weight * s.k.opacity * s.k.emission;
-        if (own_share > 0.0) path.sum.rgb += path.weight * own_share * local_light(path, s, route.first_light);
+        if (route.first_light == 0) path.sum.rgb += weight * s.k.opacity * s.k.emission * past_clearcoat(s, -path.ray.direction);
+        if (own_share > 0.0) path.sum.rgb += weight * own_share * local_light(path, s, route.first_light);
         route.first_light += LIGHTS_PER_STEP;
         if (route.first_light < LIGHT_COUNT) return true;
         route.first_light = 0;
     }
-    if (ANY_ALPHA + ANY_MIRROR + ANY_GLASS == 0) return false;
+    if (ANY_ALPHA + ANY_MIRROR + ANY_GLASS + ANY_TRANSMISSION == 0) return false;
 
+    s.is_front = s.is_front || is_thin_wall;
     Ideal ideal = ideal_at(s, path.ray.direction);
+    if (is_thin_wall) ideal.refracted = path.ray.direction;
     float onward = path.bounces + 1 < most_bounces ? s.k.opacity : 0.0;
-    vec3 weights = path.weight * vec3(1.0 - s.k.opacity, onward * ideal.transmittance, onward * ideal.reflectance);
-    int branch = chosen_branch(greaterThan(weights, vec3(LEAST_WEIGHT)), route);
+    vec3 shares = vec3(1.0 - s.k.opacity, onward * ideal.transmittance, onward * ideal.reflectance);
+    int branch = chosen_branch(greaterThan(largest(weight) * shares, vec3(LEAST_WEIGHT)), route);
     if (branch < 0) return false;
-    path.weight = vec3(weights[branch]);
+    path.weight = weight * shares[branch] * (branch == REFRACTED ? tint : vec3(1.0));
     if (branch == STRAIGHT) path.ray = beyond(path.ray, hit);
     else path.ray = leaving(s, branch == REFRACTED ? ideal.refracted : ideal.reflected, branch == REFRACTED);
     path.bounces += int(branch != STRAIGHT);

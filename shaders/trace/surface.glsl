@@ -114,12 +114,20 @@ Surface surface_at(Ray ray, Hit hit) {
     s.rounded = shape.rounded;
     s.plane_normal = s.is_front ? shape.plane_normal : -shape.plane_normal;
     s.n = s.is_front ? s.n : -s.n;
+#if REFLECTION_LAYERED
+    if (!s.is_front) s.k.layers.clearcoat_normal *= -1.0;
+    if (!s.is_front && s.k.layers.transmission > 0.0 && s.k.layers.thickness != 0.0) s.k.layers.eta = 1.0 / s.k.layers.eta;
+#endif
     return s;
 }
 
 // Seen from behind its smoothed normal, a surface would reflect nothing.
 Surface facing(Surface s, vec3 v) {
     if (dot(s.n, v) <= 0.0) s.n = reflect(s.n, v);
+#if REFLECTION_LAYERED
+    vec3 coat = s.k.layers.clearcoat_normal;
+    if (dot(coat, v) <= 0.0) s.k.layers.clearcoat_normal = reflect(coat, v);
+#endif
     return s;
 }
 

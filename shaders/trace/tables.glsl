@@ -2,8 +2,8 @@
 
 uniform usampler2D shapes;     // each mesh's BVH and triangles, in its local coordinates
 uniform usampler2D vertices;
-uniform usampler2D instance_bvh;
-uniform usampler2D instances;
+uniform usampler2D instances;  // their BVH, and from first_instance on their records
+uniform int first_instance;
 uniform usampler2D materials;
 uniform usampler2D emitters;
 
@@ -36,7 +36,7 @@ struct Instance {
 };
 
 Instance instance_at(int number) {
-    int address = 8 * number;
+    int address = first_instance + 8 * number;
     ivec4 links = ivec4(bits_at(instances, address + 6));
     uvec4 last = bits_at(instances, address + 7);
     vec3 rest = uintBitsToFloat(last.yzw);

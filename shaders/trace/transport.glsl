@@ -12,6 +12,10 @@ float power_heuristic(float density, float other) {
     return density == 0.0 ? 1.0 : 1.0 / (1.0 + ratio * ratio);
 }
 
+bool is_mirrored(Ray ray) {
+    return ray.kind == CAMERA_RAY || (ray.kind & MIRRORED) != 0;
+}
+
 // The rig's environment lights only the materials that it is for, though it may be the background.
 bool sees_sky(Ray ray) {
     if (ENVIRONMENT == 0) return false;
@@ -47,24 +51,29 @@ vec3 met_on_the_way(Path path, Hit hit) {
 vec3 emitted(Path path, Hit hit, Surface s) {
     if (s.is_unlit) return s.k.diffuse + s.k.emission;
     if (ANY_EMISSION == 0 || !s.is_front) return vec3(0.0);
-    return s.k.emission * power_heuristic(uintBitsToFloat(path.own.w), glow_density(path.ray, hit, s));
+    return s.k.emission * past_clearcoat(s, -path.ray.direction) * power_heuristic(uintBitsToFloat(path.own.w), glow_density(path.ray, hit, s));
+}
+
+int medium_beyond(Surface s, int medium) {
+    return !is_solid_glass(s) ? medium : s.is_front ? 1 + s.instance.material : 0;
 }
 
 vec3 direct_light(Surface s, vec3 v, uvec2 bits, int medium) {
     Incident incident = any_incident(s.position, bits);
     Reflected reflected = physical_reflection(s.k, s.n, incident.l, v);
     vec3 light = reflected.diffuse * incident.diffuse + reflected.specular * incident.specular;
-    // Of the rig's lights, only its environment is drawn with a density.
-    if (USES_RIG != 0 && incident.density > 0.0 && incident.distance == FAR && !s.sees_rig_environment) {
-        light = vec3(0.0);
-    }
-    if (largest(light) <= 0.0) return vec3(0.0);
-    vec3 origin = offset_origin(s, s.k.through > 0.0 && dot(s.plane_normal, incident.l) < 0.0);
+    bool is_refracted = glass_share(s) > 0.0 && dot(s.n, incident.l) < 0.0;
+    // Of the rig's lights, only its environment is drawn with a density. Glass shows the background.
+    bool is_rig_sky = USES_RIG != 0 && incident.density > 0.0 && incident.distance == FAR;
+    if (is_rig_sky && (!s.sees_rig_environment || is_refracted || (is_solid_glass(s) && !s.is_front))) return vec3(0.0);
+    if (largest(light) <= 0.0 || (is_refracted && is_smooth(s))) return vec3(0.0);
+    vec3 origin = offset_origin(s, passes_light(s) && dot(s.plane_normal, incident.l) < 0.0);
+    if (is_refracted) medium = medium_beyond(s, medium);
     float share = power_heuristic(incident.density, brdf_pdf(s.k, s.n, incident.l, v));
     return share * light * unshadowed(shadow_ray(origin, s.position, incident), false, medium);
 }
 
-void scatter(inout Path path, Surface s) {
+void scatter(inout Path path, Surface s, bool carries_radiance) {
     vec3 v = -path.ray.direction;
     vec3 l = sample_brdf(s.k, s.n, v, fractions(random_for(path, 3 * path.steps + 1)));
     float density = brdf_pdf(s.k, s.n, l, v);
@@ -72,8 +81,19 @@ void scatter(inout Path path, Surface s) {
     vec3 both = reflected.diffuse + reflected.specular;
     path.weight *= density > 0.0 ? both / (PI * density) : vec3(0.0);
     path.own = floatBitsToUint(vec4(reflected.diffuse / max(both, 1e-30), density));
-    path.ray = leaving(s, l, s.k.through > 0.0 && dot(s.plane_normal, l) < 0.0);
-    if (USES_RIG != 0 && s.sees_rig_environment) path.ray.kind |= SEES_RIG;
+    bool was_mirrored = is_mirrored(path.ray), crosses = dot(s.plane_normal, l) < 0.0, is_within = false;
+    path.ray = leaving(s, l, passes_light(s) && crosses);
+    if (ANY_TRANSMISSION != 0 && glass_share(s) > 0.0) {
+        bool is_refracted = dot(s.n, l) < 0.0;
+        // A smoothed normal must not take a ray through the surface, or keep it from going.
+        if (is_refracted != crosses && s.k.through == 0.0) path.weight = vec3(0.0);
+        if (is_refracted && is_smooth(s)) path.own = uvec4(0u);
+        if (is_refracted && !carries_radiance) path.weight *= glass_eta(s) * glass_eta(s);
+        if (is_refracted && carries_radiance) path.medium = medium_beyond(s, path.medium);
+        is_within = is_refracted || (is_solid_glass(s) && !s.is_front);
+        if (was_mirrored && is_within) path.ray.kind |= MIRRORED;
+    }
+    if (USES_RIG != 0 && s.sees_rig_environment && !is_within) path.ray.kind |= SEES_RIG;
 }
 
 void specular_bounce(inout Path path, Surface s, float u, bool carries_radiance) {
@@ -81,9 +101,23 @@ void specular_bounce(inout Path path, Surface s, float u, bool carries_radiance)
     bool refracts = u < ideal.transmittance;
     // Radiance crowds into a narrower cone in the denser medium.
     if (refracts && carries_radiance) path.weight *= ideal.eta * ideal.eta;
-    bool is_mirrored = path.ray.kind == CAMERA_RAY || (path.ray.kind & MIRRORED) != 0;
+    bool was_mirrored = is_mirrored(path.ray);
     path.ray = leaving(s, refracts ? ideal.refracted : ideal.reflected, refracts);
-    if (is_mirrored) path.ray.kind |= MIRRORED;
+    if (was_mirrored) path.ray.kind |= MIRRORED;
     path.own = uvec4(0u);
 }
 
+// Whether the path goes straight on through a thin wall. If not, `s` is what remains of it.
+bool goes_straight(inout Path path, inout Surface s, Hit hit, inout float u) {
+    vec3 clear = straight_through(s, -path.ray.direction);
+    float chance = min(largest(clear), 0.9);
+    if (u < chance) {
+        path.weight *= clear / chance;
+        path.ray = beyond(path.ray, hit);
+        return true;
+    }
+    u = (u - chance) / (1.0 - chance);
+    path.weight /= 1.0 - chance;
+    s = without_straight_way(s);
+    return false;
+}

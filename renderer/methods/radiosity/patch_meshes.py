@@ -105,7 +105,8 @@ def _matte(material: ResolvedMaterial, batch: Batch, inputs: FrameInputs) -> Res
     maps = tuple(each for each in shaded.maps if MAPS[each[0]].suits_vertex_lighting)
     color = material.base_color if shaded.has_base_color else material.diffuse
     matte = material._replace(diffuse=color, mirror=0, transmission=0, medium=None)
-    return matte.with_key(shading=shaded.shading, reflection="lambert", maps=maps, measured=None)
+    matte = matte.with_key(is_glass=False, is_mirror=False, measured=None)
+    return matte.with_key(shading=shaded.shading, reflection="lambert", maps=maps)
 
 
 def _world_corners(posed: PosedScene, batch: Batch, space: ColorSpace) -> Array:

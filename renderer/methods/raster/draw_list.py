@@ -13,15 +13,22 @@ from renderer.gpu.programs import MAP_SAMPLERS, TEXTURE_UNITS, Program, Write
 from renderer.gpu.tables import upload_table
 from renderer.methods.raster.canvas import IN_PLACE, Nudges
 from renderer.methods.raster.culling import Visibility
+from renderer.methods.raster.glass import glass_lengths
 from renderer.methods.raster.selection import Selection
 from renderer.methods.raster.textures import Bindable, bind_maps
-from renderer.methods.raster.variants import DrawOptions, defines_for, maps_for
+from renderer.methods.raster.variants import (
+    DrawOptions,
+    defines_for,
+    maps_for,
+    shows_mirror_or_glass,
+)
 from renderer.prepared.drawn_materials import drawn_materials
 from renderer.prepared.draws import DrawShading
 from renderer.prepared.flat_scene import Batch
 from renderer.prepared.posed_scene import Batching, PosedScene
 from renderer.prepared.view import View
 from renderer.reflection_models import ReflectionModel
+from renderer.shading.albedo_table import albedo_texture
 from renderer.shading.materials import as_texels, models_of, pack_materials
 
 POSE = np.dtype([("view_from_model", "f4", (4, 3)), ("normal_matrix", "f4", (3, 3))])
@@ -81,14 +88,21 @@ class DrawList:
         self._pose_buffer = gl.buffer(reserve=len(order) * POSE.itemsize, dynamic=True)
         self._visibility = Visibility(batching.batches)
         self._programs: set[Program] = set()
+        self.glass_programs: set[Program] = set()
         self._meshes: list[object] = []
         self._visible: list[tuple[int, int, bool]] = []
-        self.needs_environment = False
+        self.needs_environment = self.has_glass = False
         # Translucent batches are drawn apart, layer by layer, by the passes that show them so.
         self._draws: dict[bool, dict[int, _Draw]] = {False: {}, True: {}}
         for number, batch in enumerate(batching.batches):
             blends = batch.key.alpha_mode == "blend" and options.purpose in ("surface", "peel")
             casts = batch.part[1] == TRIANGLE and batch.key.sides != "back"
+            is_glass = batch.key.is_glass and shows_mirror_or_glass(
+                batch, materials.shading_of(number)
+            )
+            if is_glass and options.hides_glass:
+                continue
+            self.has_glass |= is_glass
             if {"shadow": casts, "peel": blends}.get(options.purpose, True):
                 own_records = records[materials.of_batches[number]]
                 is_opaque = batch.surface not in batching.see_through
@@ -113,7 +127,7 @@ class DrawList:
         """`is_opaque` is of the whole surface, whose other parts are in other batches."""
         options = self._options
         defines = defines_for(batch, shaded, options, records)
-        self.needs_environment |= bool(defines["ENVIRONMENT"])
+        self.needs_environment |= bool(defines["ENVIRONMENT"] or defines["MIRROR_OR_GLASS"])
         fragment = f"raster/{options.purpose}.frag"
         program = device.program("raster/surface.vert", fragment, defines, _models(shaded, records))
         self._programs.add(program)
@@ -134,6 +148,11 @@ class DrawList:
         _warn_of_maps_without_uvs(batch)
         values, textures = bind_maps(device, maps_for(shaded, options.purpose), options.color_space)
         values["point_size"] = np.float32(options.point_size).tobytes()
+        if defines["MIRROR_OR_GLASS"]:
+            values["glass_lengths"] = glass_lengths(batch.surface.mesh)
+            self.glass_programs.add(program)
+        if shaded.has_layers:
+            textures.append((albedo_texture(device), TEXTURE_UNITS["albedo_table"]))
         if len(records) > 1:
             self._numbers_vary = True
             textures.append((self._table, TEXTURE_UNITS["materials"]))
@@ -182,7 +201,7 @@ class DrawList:
         self,
         *,
         translucent: bool = False,
-        steps_back: int = 0,
+        steps_back: float = 0,
         nudges: Nudges = IN_PLACE,
         region: Array | None = None,
     ) -> None:
@@ -218,7 +237,7 @@ class DrawList:
                 draw.array.render(draw.mode, draw.length, draw.first, instances)
         self._gl.clear_samplers(0, len(MAP_SAMPLERS))
 
-    def _face(self, facing: _Facing, steps_back: int, blends: bool) -> None:
+    def _face(self, facing: _Facing, steps_back: float, blends: bool) -> None:
         gl, steps = self._gl, steps_back + facing.steps_back
         defines = moderngl.CULL_FACE * bool(facing.culled) | moderngl.BLEND * blends
         gl.enable_only(moderngl.DEPTH_TEST | moderngl.PROGRAM_POINT_SIZE | defines)

@@ -1,6 +1,7 @@
 """One raster frame: for each pass and tile, clear, draw, resolve and read."""
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from renderer.gpu.device import Device
 from renderer.gpu.targets import Target, TargetKind
 from renderer.methods.raster.canvas import PictureKind, Resolve, canvas_for, largest_tile
 from renderer.methods.raster.culling import touched_part
-from renderer.methods.raster.passes import DATA_CHANNELS, draw_data, draw_scene
+from renderer.methods.raster.glass import draw_behind_glass
+from renderer.methods.raster.passes import DATA_CHANNELS, draw_all_but_glass, draw_data, draw_scene
 from renderer.methods.raster.stack import Stack, is_worth_stacking
 from renderer.methods.tiles import Rectangle, tiles_of
 from renderer.prepared.frame_inputs import FrameInputs
@@ -78,9 +80,11 @@ def _as_outputs(arrays: dict[str, Array], view_scale: Array | float) -> dict[str
 
 
 def _draw(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> Iterator[_Drawn]:
-    for kind in _PICTURES:
-        if kind in outputs:
-            yield from _picture(device, inputs, kind)
+    kinds = [kind for kind in _PICTURES if kind in outputs]
+    if kinds and inputs.posed.flat.has_glass:
+        draw_behind_glass(device, inputs, partial(draw_all_but_glass, device, inputs))
+    for kind in kinds:
+        yield from _picture(device, inputs, kind)
     if wanted := [name for name in DATA_CHANNELS if name in outputs]:
         yield from _data(device, inputs, wanted)
 

@@ -1,5 +1,6 @@
 """What is drawn into one target: the sky, the objects, their translucent layers, and overlays."""
 
+import math
 from collections.abc import Collection
 from functools import partial
 
@@ -11,9 +12,10 @@ from renderer.gpu.device import Device
 from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
 from renderer.gpu.targets import Target
 from renderer.methods.raster import light_lists
-from renderer.methods.raster.canvas import Canvas, OutputTransform
+from renderer.methods.raster.canvas import IN_PLACE, Canvas, Nudges, OutputTransform
 from renderer.methods.raster.culling import touched_part
 from renderer.methods.raster.draw_list import draw_list_for
+from renderer.methods.raster.glass import aim_at_picture
 from renderer.methods.raster.overlays import draw_overlays
 from renderer.methods.raster.shadows import Shadows
 from renderer.methods.raster.translucency import draw_layers
@@ -41,7 +43,7 @@ def _transform_defines(transform: OutputTransform, settings: Settings) -> Define
 
 
 def _options(
-    inputs: FrameInputs, purpose: Purpose, grid: int = 1, defines: Defines = ()
+    inputs: FrameInputs, purpose: Purpose, grid: float = 1, defines: Defines = ()
 ) -> DrawOptions:
     settings, choices, is_lit = inputs.settings, inputs.choices, purpose == "surface"
     return DrawOptions(
@@ -74,8 +76,29 @@ def draw_data(
 def draw_scene(
     device: Device, inputs: FrameInputs, target: Target, tile: Rectangle, canvas: Canvas
 ) -> None:
-    posed, view, settings, transform = inputs.posed, inputs.view, inputs.settings, canvas.transform
-    clip_from_view, grid = _clip_from_view(inputs, tile), target.kind.size[0] // tile[2]
+    """Glass needs `draw_all_but_glass` first."""
+    _draw_surfaces(device, inputs, target, tile, canvas.transform, canvas.nudges, hides_glass=False)
+    if inputs.settings.overlay and inputs.posed.batching.batches:
+        draw_overlays(device, inputs, canvas)
+
+
+def draw_all_but_glass(device: Device, inputs: FrameInputs, target: Target) -> None:
+    whole, plain = (0, 0, *inputs.view.size), OutputTransform(develops=False, encodes=False)
+    _draw_surfaces(device, inputs, target, whole, plain, IN_PLACE, hides_glass=True)
+
+
+def _draw_surfaces(
+    device: Device,
+    inputs: FrameInputs,
+    target: Target,
+    tile: Rectangle,
+    transform: OutputTransform,
+    nudges: Nudges,
+    *,
+    hides_glass: bool,
+) -> None:
+    posed, view, settings = inputs.posed, inputs.view, inputs.settings
+    clip_from_view, grid = _clip_from_view(inputs, tile), target.kind.size[0] / tile[2]
     if inputs.shows_environment:
         _draw_sky(device, inputs, target, clip_from_view, transform)
     if not posed.batching.batches:
@@ -99,7 +122,12 @@ def draw_scene(
         ("SHADOWS", shadows is not None),
         ("ENVIRONMENT", inputs.lights.environment is not None),
     )
-    draws = draw_list_for(device, posed, _options(inputs, "surface", grid, defines))
+    options = _options(inputs, "surface", grid, defines)._replace(hides_glass=hides_glass)
+    draws = draw_list_for(device, posed, options)
+    if draws.has_glass:
+        aim_at_picture(
+            draws.glass_programs, _clip_from_view(inputs, (0, 0, *view.size)), view.scale
+        )
 
     environment = _environment(inputs) if draws.needs_environment else None
     if environment:
@@ -116,16 +144,16 @@ def draw_scene(
         draws.set(squares_per_pixel=[light_lists.SQUARES / side for side in target.kind.size])
 
     draws.place(posed, view, clip_from_view)
-    draws.run(steps_back=grid * ("wireframe" in settings.overlay), nudges=canvas.nudges)
+    draws.run(steps_back=grid * ("wireframe" in settings.overlay), nudges=nudges)
     if draws.has_translucent:
-        peel = draw_list_for(device, posed, _options(inputs, "peel", grid))
+        peel = draw_list_for(
+            device, posed, _options(inputs, "peel", grid)._replace(hides_glass=hides_glass)
+        )
         peel.place(posed, view, clip_from_view)
         find, shade = (partial(each.run, translucent=True) for each in (peel, draws))
         part = touched_part(inputs, tile, posed.batching.translucent_rows) or (0, 0, *tile[2:])
-        left, top, width, height = (grid * each for each in part)
+        left, top, width, height = (math.ceil(grid * each) for each in part)
         draw_layers(device, target, (left, top, width, height), find, shade)
-    if settings.overlay:
-        draw_overlays(device, inputs, canvas)
 
 
 def _environment(inputs: FrameInputs) -> Light:

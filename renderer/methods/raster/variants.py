@@ -17,7 +17,7 @@ from renderer.shading.materials import map_defines, material_defines
 Purpose = Literal["surface", "data", "shadow", "peel"]
 """The name of the fragment shader."""
 Defines = tuple[tuple[str, int], ...]
-_LIGHTS = "DIRECTIONAL POSITIONAL AREA SPOT ATTENUATION FLAPS HIGH_EXPONENT"
+_LIGHTS = "DIRECTIONAL POSITIONAL AREA SPOT SOFT_SPOT RANGE ATTENUATION FLAPS HIGH_EXPONENT"
 _COLORS = "LIGHT_AMBIENT SEPARATE_SPECULAR COLORED_LIGHT"
 _PASS = "LIGHT_COUNT LIGHT_LISTS SHADOWS ENVIRONMENT INFINITE_VIEWER SCREEN_INTERPOLATION"
 _OUTPUT = "MULTISAMPLED ENCODE_SRGB CLAMPS EXPOSES TONEMAP_NEUTRAL TONEMAP_REINHARD"
@@ -36,6 +36,7 @@ class DrawOptions(NamedTuple):
     terms: tuple[Term, ...] = TERMS
     point_size: float = 1
     defines: Defines = ()
+    hides_glass: bool = False
 
 
 def maps_for(shaded: DrawShading, purpose: Purpose) -> Maps:
@@ -43,6 +44,11 @@ def maps_for(shaded: DrawShading, purpose: Purpose) -> Maps:
     if purpose == "surface":
         return shaded.maps
     return tuple(each for each in shaded.maps if MAPS[each[0]].shapes_surface and purpose != "peel")
+
+
+def shows_mirror_or_glass(batch: Batch, shaded: DrawShading) -> bool:
+    """They need a normal for each fragment."""
+    return shaded.shading == "phong" and (batch.key.is_glass or batch.key.is_mirror)
 
 
 def defines_for(
@@ -69,6 +75,7 @@ def defines_for(
         "TEXTURE_MODULATES": "texture" in maps and key.texture_mode == "modulate",
         "VERTEX_COLORS": batch.surface.mesh.colors is not None,
         "TANGENTS": shaded.tangent_set is not None,
+        "MIRROR_OR_GLASS": options.purpose == "surface" and shows_mirror_or_glass(batch, shaded),
         "MATERIAL_PER_INSTANCE": len(records) > 1,
         "WRITES_DATA": options.purpose == "data",
         "DRAWS_POINTS": kind == POINT,

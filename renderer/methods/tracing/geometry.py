@@ -83,7 +83,7 @@ class TraceGeometry:
         self.local_from_shape = local_from_shape[self.rows]
         # Glass that stands on a floor sinks into it by a hair, so that the two never tie.
         is_clear = self.materials.have(MaterialFlag.FILLED | MaterialFlag.BLENDED)
-        is_clear |= self.materials.records["transmission"] > 0
+        is_clear |= self.materials.records["transmission"] + self.materials.records["glass"] > 0
         self.local_from_shape[is_clear[self.instance_materials]] @= scaling(1 + 1e-4)
         self.hidden = hidden[self.rows]
         self.ids = 1 + flat.object_indices()[self.rows]

@@ -1,12 +1,11 @@
 """Where everything is: a BVH over the instances, and their tables for one camera."""
 
-import moderngl
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.bvh import build_bvh
 from renderer.geometry.transforms import scaling, transform_points, translation
-from renderer.gpu.tables import as_bits, upload_table
+from renderer.gpu.tables import as_bits
 from renderer.methods.tracing.geometry import SPHERE, TraceGeometry
 from renderer.methods.tracing.nodes import pack_nodes
 from renderer.prepared.posed_scene import PosedScene
@@ -20,7 +19,7 @@ _ROUNDING = 2.0**-20
 class Instances:
     """The instances of a traced scene in one pose, with a BVH over them."""
 
-    def __init__(self, gl: moderngl.Context, posed: PosedScene, geometry: TraceGeometry) -> None:
+    def __init__(self, posed: PosedScene, geometry: TraceGeometry) -> None:
         self._geometry = geometry
         rows = np.argsort(posed.batching.order)[geometry.rows]
         self.world_from_shape = _invertible(
@@ -70,7 +69,7 @@ class Instances:
             # Rounded up, so that similar scenes share a program.
             self.defines["MESH_DEPTH"] = int(depths[rest].max()) // 16 * 16 + 16
             self.defines["INSTANCE_DEPTH"] = -(-bvh.depth // 16) * 16
-        self.bvh_texture = upload_table(gl, nodes, "the objects")
+        self.bvh_nodes = nodes
 
     def bvh_from_view(self, view: View) -> Array:
         return np.asarray(self._bvh_from_world @ np.linalg.inv(_view_from_world(view)))

@@ -73,8 +73,6 @@ class TraceMaterials:
             "LIT_THROUGH": self.have(MaterialFlag.THROUGH).any(),
             "ANY_ALPHA": self.have(MaterialFlag.MASKED | MaterialFlag.BLENDED).any(),
             "SUBSURFACE": self.have(MaterialFlag.FILLED).any(),
-            "ANY_MIRROR": records["mirror"].any(),
-            "ANY_GLASS": records["transmission"].any(),
         }
 
     def have(self, flags: MaterialFlag) -> Array:

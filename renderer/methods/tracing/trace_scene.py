@@ -15,6 +15,7 @@ from renderer.methods.tracing.instances import Instances
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.lights import rig_environment
 from renderer.prepared.view import View
+from renderer.shading.albedo_table import albedo_texture
 from renderer.shading.environment import environment_textures, sharp_environment
 from renderer.shading.lights import frame_block, light_table
 from renderer.shading.materials import MaterialFlag
@@ -38,7 +39,7 @@ class TraceScene:
         geometry = device.owned(
             posed.flat, options, lambda: TraceGeometry(device, posed.flat, options)
         )
-        instances = device.owned(posed, options, lambda: Instances(gl, posed, geometry))
+        instances = device.owned(posed, options, lambda: Instances(posed, geometry))
         self.geometry = geometry
         environment, lights = inputs.lights.environment, light_table(device, inputs)
         is_mirrored = geometry.materials.have(MaterialFlag.SEES_RIG_ENVIRONMENT).any()
@@ -52,8 +53,10 @@ class TraceScene:
         self._textures: dict[str, Texture] = {
             **geometry.materials.textures,
             **geometry.shapes.textures,
-            "instance_bvh": instances.bvh_texture,
-            "instances": upload_table(gl, records, "the objects"),
+            "instances": upload_table(
+                gl, np.vstack([instances.bvh_nodes, records.reshape(-1, 4)]), "the objects"
+            ),
+            "albedo_table": albedo_texture(device),
             "emitters": upload_table(gl, emitters.table, "the glowing surfaces"),
         }
         if environment:
@@ -80,6 +83,7 @@ class TraceScene:
             "depth_range": _depth_range(view),
             "is_orthographic": view.orthographic,
             "bvh_from_view": instances.bvh_from_view(view).T.ravel().tolist(),
+            "first_instance": len(instances.bvh_nodes),
             "root_link": instances.root,
             "emitter_count": len(emitters.table),
             "sky_cells": emitters.sky_cells,
