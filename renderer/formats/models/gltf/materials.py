@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 
 from renderer import limits
+from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.images import decode_image
-from renderer.formats.models.gltf import schema
+from renderer.formats.models.gltf import material_schema as schema
 from renderer.formats.models.gltf.document import Document
+from renderer.formats.models.gltf.layers import HEAD_ON, layer_keys
 from renderer.scene.colors import Color
 from renderer.scene.materials import Material
 from renderer.scene.textures import Image, Texture
 
 _WRAPS = {33071: "clamp", 33648: "mirror"}
 _NEAREST = 9728
+_MIN_FILTERS = {_NEAREST: "nearest", 9729: "linear"}
 
 
 class MaterialReader:
@@ -26,6 +29,7 @@ class MaterialReader:
         self._document = document
         self._read: dict[int, tuple[str, list[int]]] = {}
         self._images: dict[int, Image | None] = {}
+        self._roughness_maps: dict[tuple[Image, float], Image] = {}
 
     def use(self, index: int | None) -> tuple[str | None, list[int]]:
         """The material's name, and the file's numbers of its first and second uv set."""
@@ -47,14 +51,8 @@ class MaterialReader:
     def _material(self, source: schema.Material, uv_sets: list[int]) -> Material:
         pbr, extensions = source.pbr_metallic_roughness, source.extensions
         (*base, alpha), base_map = pbr.base_color_factor, pbr.base_color_texture
-        metallic, roughness = min(pbr.metallic_factor, 1), min(pbr.roughness_factor, 1)
         if older := extensions.specular_glossiness:
             (*base, alpha), base_map = older.diffuse_factor, older.diffuse_texture
-            metallic, roughness = 0, max(1 - older.glossiness_factor, 0)
-            if older.specular_glossiness_texture:
-                roughness = max(roughness, 0.5)
-            elif max(older.specular_factor) > max(0.5, *base):
-                base, metallic = list(older.specular_factor), 1
         keys: dict[str, Any] = {
             "color": Color.linear(base),
             "texture": self._texture(base_map, uv_sets),
@@ -72,16 +70,39 @@ class MaterialReader:
                 source.emissive_factor, stronger.emissive_strength if stronger else 1
             )
             keys["emission"] = Color.linear(emission.clip(max=limits.MAGNITUDE))
-        keys |= {"metallic": metallic, "roughness": roughness}
+        if older:
+            keys |= self._specular_glossiness(older, uv_sets)
+        else:
+            keys |= {
+                "metallic": min(pbr.metallic_factor, 1),
+                "roughness": min(pbr.roughness_factor, 1),
+            }
+            keys["metallic_roughness_texture"] = self._texture(
+                pbr.metallic_roughness_texture, uv_sets
+            )
         if use := source.normal_texture:
             keys |= {"normal_texture": self._texture(use, uv_sets), "normal_strength": use.scale}
         if use := source.occlusion_texture:
             keys["occlusion_texture"] = self._texture(use, uv_sets)
             keys["occlusion_strength"] = min(max(use.strength, 0), 1)
-        if packed := self._texture(pbr.metallic_roughness_texture, uv_sets):
-            keys["metallic_roughness_texture"] = packed
-            metallic, roughness = metallic * packed.image.mean[2], roughness * packed.image.mean[1]
-        return Material._parse(keys | classic_highlight(base, metallic, roughness))
+        keys = layer_keys(extensions, lambda use: self._texture(use, uv_sets)) | keys
+        return Material._parse(keys | _classic_keys(base, keys))
+
+    def _specular_glossiness(
+        self, older: schema.SpecularGlossiness, uv_sets: list[int]
+    ) -> dict[str, Any]:
+        """Exactly that model: a non-metal whose head-on reflection is the specular colour."""
+        glossiness = min(older.glossiness_factor, 1)
+        keys: dict[str, Any] = {"metallic": 0, "roughness": 1 - glossiness}
+        keys["specular_color"] = Color.linear(np.minimum(older.specular_factor, 1) / HEAD_ON)
+        if both := self._texture(older.specular_glossiness_texture, uv_sets):
+            keys["specular_color_texture"] = both
+            if both.image.coverage(3) != "opaque":
+                if (source := (both.image, glossiness)) not in self._roughness_maps:
+                    self._roughness_maps[source] = _roughness_map(*source)
+                packed = both._given() | {"image": self._roughness_maps[source]}
+                keys |= {"roughness": 1, "metallic_roughness_texture": Texture._parse(packed)}
+        return keys
 
     def _texture(self, use: schema.TextureUse | None, uv_sets: list[int]) -> Texture | None:
         if use is None:
@@ -119,6 +140,7 @@ class MaterialReader:
             offset=np.clip(offset, -limits.MAGNITUDE, limits.MAGNITUDE),
             wrap=[_WRAPS.get(mode, "repeat") for mode in (sampler.wrap_s, sampler.wrap_t)],
             filter="nearest" if sampler.mag_filter == _NEAREST else "linear",
+            min_filter=_MIN_FILTERS.get(sampler.min_filter, "mipmap"),
             uv_set=1 if uv_sets.index(uv_set) else 0,
         )
 
@@ -138,13 +160,41 @@ class MaterialReader:
         return self._images[index]
 
 
-def classic_highlight(base: list[float], metallic: float, roughness: float) -> dict[str, Any]:
+def _roughness_map(specular_glossiness: Image, glossiness: float) -> Image:
+    """Its green is 1 less the glossiness, which the source has in its alpha."""
+    source = specular_glossiness.pixels
+    alpha = source[..., 3] / np.float32(255 if source.dtype == np.uint8 else 1)
+    pixels = np.full(source.shape, 255, np.uint8)
+    pixels[..., 1] = np.rint(255 * (1 - glossiness * alpha.clip(0, 1)))
+    return Image(pixels)
+
+
+def _classic_keys(base: list[float], keys: dict[str, Any]) -> dict[str, Any]:
+    """The highlight of a material's keys, with each map taken at its mean."""
+
+    def mean(name: str) -> Array:
+        return np.asarray(keys[name].image.mean if keys.get(name) else np.ones(4))
+
+    _, roughness, metallic, _ = mean("metallic_roughness_texture")
+    ior = keys.get("ior", 1.5)
+    # Squaring is near enough to decoding sRGB, for a mean.
+    tint = np.multiply(keys.get("specular_color", 1), mean("specular_color_texture")[:3] ** 2)
+    strength = keys.get("specular_strength", 1) * mean("specular_strength_texture")[3]
+    non_metal = strength * np.minimum(((ior - 1) / (ior + 1)) ** 2 * tint, 1)
+    return classic_highlight(
+        base, metallic * keys["metallic"], roughness * keys["roughness"], non_metal
+    )
+
+
+def classic_highlight(
+    base: list[float], metallic: float, roughness: float, non_metal: Array | float = HEAD_ON
+) -> dict[str, Any]:
     """For the classic models: the Phong lobe with the height and width of GGX's.
 
     A metal keeps its diffuse colour, which stands in for the surroundings that it would mirror.
     """
     alpha_squared = max(roughness, 0.1) ** 4
-    head_on = 0.04 * (1 - metallic) + metallic * np.array(base)
+    head_on = non_metal * (1 - metallic) + metallic * np.array(base)
     peak = head_on / (4 * alpha_squared)
     # Walter et al. (2007) match Blinn's exponent; Phong's lobe is as wide at a quarter of it.
     return {

@@ -2,32 +2,12 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, ConfigDict, Field
-from pydantic.alias_generators import to_camel
+from pydantic import Field
 
-from renderer.scene.deferred_model import DeferredModel
+from renderer.formats.models.gltf.material_schema import Image, Material, Sampler, Texture
+from renderer.formats.models.gltf.record import Amount, Index, Real, Record, Rgb, Triple
 
-Index = Annotated[int, Field(ge=0, lt=2**53)]
-Real = Annotated[float, Field(ge=-1e30, le=1e30)]
-Amount = Annotated[Real, AfterValidator(lambda value: max(value, 0))]
-UvSet = Annotated[int, AfterValidator(lambda value: max(value, 0))]
-"""Some exporters write -1 for the first."""
-Triple = tuple[Real, Real, Real]
-Rgb = tuple[Amount, Amount, Amount]
-Rgba = Annotated[
-    tuple[Amount, ...], Field(min_length=3, max_length=4), AfterValidator(lambda rgb: (*rgb, 1)[:4])
-]
 ComponentType = Literal[5120, 5121, 5122, 5123, 5125, 5126]
-
-
-def _json_name(name: str) -> str:
-    return f"{name[:3].upper()}{name[3:]}" if name.startswith(("khr_", "ext_")) else to_camel(name)
-
-
-class Record(DeferredModel):
-    """The base of glTF's objects, whose keys are in camel case."""
-
-    model_config = ConfigDict(alias_generator=_json_name, frozen=True)
 
 
 class Buffer(Record):
@@ -108,116 +88,6 @@ class Mesh(Record):
 
     primitives: tuple[Primitive, ...] = ()
     weights: tuple[Real, ...] = ()
-
-
-class Image(Record):
-    """An image, in a file or a buffer view."""
-
-    uri: str | None = None
-    buffer_view: Index | None = None
-
-
-class Sampler(Record):
-    """A texture's filters and wrap modes."""
-
-    mag_filter: int = 9729
-    wrap_s: int = 10497
-    wrap_t: int = 10497
-
-
-class ImageSource(Record):
-    """An extension's choice of image."""
-
-    source: Index | None = None
-
-
-class TextureExtensions(Record):
-    """A texture's extensions."""
-
-    ext_texture_webp: ImageSource | None = None
-
-
-class Texture(ImageSource):
-    """An image with a sampler."""
-
-    sampler: Index | None = None
-    extensions: TextureExtensions | None = None
-
-
-class TextureTransform(Record):
-    """KHR_texture_transform."""
-
-    offset: tuple[Real, Real] = (0, 0)
-    rotation: Annotated[float, Field(ge=-1e6, le=1e6)] = 0
-    scale: tuple[Real, Real] = (1, 1)
-    tex_coord: UvSet | None = None
-
-
-class TextureUseExtensions(Record):
-    """The extensions of a use of a texture."""
-
-    khr_texture_transform: TextureTransform | None = None
-
-
-class TextureUse(Record):
-    """A material's reference to a texture."""
-
-    index: int
-    tex_coord: UvSet = 0
-    scale: Real = 1
-    strength: Real = 1
-    extensions: TextureUseExtensions | None = None
-
-
-class MetallicRoughness(Record):
-    """The core material's values."""
-
-    base_color_factor: Rgba = (1, 1, 1, 1)
-    base_color_texture: TextureUse | None = None
-    metallic_factor: Amount = 1
-    roughness_factor: Amount = 1
-    metallic_roughness_texture: TextureUse | None = None
-
-
-class SpecularGlossiness(Record):
-    """KHR_materials_pbrSpecularGlossiness."""
-
-    diffuse_factor: Rgba = (1, 1, 1, 1)
-    diffuse_texture: TextureUse | None = None
-    specular_factor: Rgb = (1, 1, 1)
-    specular_glossiness_texture: TextureUse | None = None
-    glossiness_factor: Amount = 1
-
-
-class EmissiveStrength(Record):
-    """KHR_materials_emissive_strength."""
-
-    emissive_strength: Amount = 1
-
-
-class MaterialExtensions(Record):
-    """A material's extensions."""
-
-    khr_materials_unlit: dict[str, object] | None = None
-    khr_materials_emissive_strength: EmissiveStrength | None = None
-    specular_glossiness: SpecularGlossiness | None = Field(
-        default=None, alias="KHR_materials_pbrSpecularGlossiness"
-    )
-
-
-class Material(Record):
-    """A material."""
-
-    name: str | None = None
-    pbr_metallic_roughness: MetallicRoughness = Field(default_factory=MetallicRoughness)
-    normal_texture: TextureUse | None = None
-    occlusion_texture: TextureUse | None = None
-    emissive_texture: TextureUse | None = None
-    emissive_factor: Rgb = (0, 0, 0)
-    alpha_mode: Literal["OPAQUE", "MASK", "BLEND"] = "OPAQUE"
-    alpha_cutoff: Amount = 0.5
-    double_sided: bool = False
-    extensions: MaterialExtensions = Field(default_factory=MaterialExtensions)
 
 
 class Lens(Record):

@@ -1,0 +1,31 @@
+"""The base of glTF's JSON objects, and the types of their values."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, ConfigDict, Field
+from pydantic.alias_generators import to_camel
+
+from renderer.scene.deferred_model import DeferredModel
+
+Index = Annotated[int, Field(ge=0, lt=2**53)]
+Real = Annotated[float, Field(ge=-1e30, le=1e30)]
+Amount = Annotated[Real, AfterValidator(lambda value: max(value, 0))]
+Share = Annotated[Real, AfterValidator(lambda value: min(max(value, 0), 1))]
+Angle = Annotated[float, Field(ge=-1e6, le=1e6)]
+UvSet = Annotated[int, AfterValidator(lambda value: max(value, 0))]
+"""Some exporters write -1 for the first."""
+Triple = tuple[Real, Real, Real]
+Rgb = tuple[Amount, Amount, Amount]
+Rgba = Annotated[
+    tuple[Amount, ...], Field(min_length=3, max_length=4), AfterValidator(lambda rgb: (*rgb, 1)[:4])
+]
+
+
+def _json_name(name: str) -> str:
+    return f"{name[:3].upper()}{name[3:]}" if name.startswith(("khr_", "ext_")) else to_camel(name)
+
+
+class Record(DeferredModel):
+    """The base of glTF's objects, whose keys are in camel case."""
+
+    model_config = ConfigDict(alias_generator=_json_name, frozen=True)
