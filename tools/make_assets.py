@@ -67,7 +67,7 @@ def studio(width: int = 128) -> bytes:
 
 
 def default_environment(width: int = 256) -> bytes:
-    """A photographer's room. Metal reads as metal by contrast: a horizon, dark walls, crisp lamps."""
+    """A studio in which metal reads as metal by contrast: a horizon, dark walls, crisp lamps."""
     polar, azimuth = (np.mgrid[: 2 * width, : 4 * width] + 0.5) / (2 * width) * np.pi
     height = np.cos(polar)
     floor = blend((0.1, 0.095, 0.09), (0.42, 0.4, 0.38), -1.3 * height)
