@@ -6,9 +6,13 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import model_writers
 from benchmarks.environments import ROOT, python_with
 from benchmarks.loading import LARGE, ring
+from benchmarks.model_writers import Faces, Points
+from benchmarks.scan import scan
 from benchmarks.timing import interleaved, table
 
 F3D_ALONE = """
@@ -41,9 +45,9 @@ def process(*command: str | Path) -> Callable[[int], object]:
     return lambda _: subprocess.run(command, check=True, capture_output=True)
 
 
-def row(folder: Path, triangles: int, rounds: int) -> list[object]:
+def row(folder: Path, points: Points, faces: Faces, rounds: int) -> list[object]:
     model, picture = folder / "model.obj", folder / "picture.png"
-    model.write_bytes(model_writers.obj(*ring(triangles)))
+    model.write_bytes(model_writers.obj(points, faces))
     seconds = interleaved(
         {
             "ours": process(sys.executable, "-m", "renderer", "render", model, "-o", picture),
@@ -54,7 +58,7 @@ def row(folder: Path, triangles: int, rounds: int) -> list[object]:
     )
     ours = seconds.pop("ours")
     theirs = min(seconds.values())
-    label = f"{triangles:,} triangles, {model.stat().st_size / 1e6:.0f} MB"
+    label = f"{len(faces):,} triangles, {model.stat().st_size / 1e6:.0f} MB"
     return [label, *(f"{each:.2f}" for each in (ours, theirs, ours / theirs))]
 
 
@@ -62,8 +66,9 @@ def rows() -> Iterator[list[object]]:
     # pip compiles what it installs, but not a checkout.
     subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "renderer"], check=True)
     with tempfile.TemporaryDirectory() as folder:
-        yield row(Path(folder), 70_000, 15)
-        yield row(Path(folder), LARGE, 5)
+        mesh = scan(0)
+        yield row(Path(folder), mesh.vertices.astype("f4"), np.asarray(mesh.faces).tolist(), 15)
+        yield row(Path(folder), *ring(LARGE), 5)
 
 
 def report() -> str:

@@ -1,8 +1,7 @@
 """Which files a frame becomes, for `render` and `batch`."""
 
 import json
-from collections.abc import Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,8 +48,14 @@ class OutputFiles(NamedTuple):
                 facts["depth_scale"] = self.depth_scale
             write_bytes(paths["camera"], json.dumps(facts).encode())
 
-    def write_all(self, frames: Iterable[Frame], files: Iterable[dict[str, Path]]) -> None:
+    def write_all(self, frames: Iterable[Frame], files: Sequence[dict[str, Path]]) -> None:
         """Each frame is written while the next is drawn."""
+        if len(files) == 1:
+            (frame,) = frames
+            self.write(frame, files[0])
+            return
+        from concurrent.futures import Future, ThreadPoolExecutor
+
         with ThreadPoolExecutor(1) as writer:
             writing: Future[None] | None = None
             for frame, paths in zip(frames, files, strict=True):

@@ -119,11 +119,18 @@ def main(words: Sequence[str] | None = None) -> int:
 
 
 def run_process() -> NoReturn:
-    """`main`, in a process that does nothing else. This takes a fifth off one picture's time."""
+    """`main`, in a process that does nothing else."""
     # BLAS's threads would only compete with the rasteriser's, and nothing here has plugins.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     gc.set_threshold(200_000)
+    process = None
+    if sys.argv[1:2] == ["render"]:
+        from renderer.cli.short_process import ShortProcess
+
+        process = ShortProcess(sys.argv[2:])
     status = main()
+    if process:
+        process.status = status
     gc.freeze()  # Python would search every object for cycles, several times, on its way out.
     raise SystemExit(status)

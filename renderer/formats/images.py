@@ -10,14 +10,14 @@ import numpy as np
 from renderer.arrays import Array, frozen
 from renderer.errors import SceneError, warn
 from renderer.formats.output import replacing
+from renderer.formats.png import png_pieces
 from renderer.scene.pixels import pixels_of_pillow
 
 # Pillow hands some other formats, such as EPS, to outside programs.
 _READABLE = ("PNG", "JPEG", "WEBP", "BMP", "GIF", "TIFF", "PPM", "DDS", "AVIF", "PSD", "TGA")
 _opening = threading.Lock()
 PICTURE_FORMATS: dict[str, tuple[str, int, dict[str, Any]]] = {
-    # Level 3 is twice as fast as the default, for files about a tenth larger.
-    ".png": ("PNG", 2**31, {"compress_level": 3}),
+    ".png": ("PNG", 2**31, {}),
     **dict.fromkeys((".jpg", ".jpeg"), ("JPEG", 65_500, {"quality": 95, "subsampling": 0})),
     ".webp": ("WEBP", 16_383, {"lossless": True, "exact": True, "quality": 30}),
 }
@@ -69,16 +69,19 @@ def opaque(rgba: Array, format_name: str) -> Array:
     return np.asarray(np.rint(255 - (255 - rgba[..., :3]) * (rgba[..., 3:] / 255)), np.uint8)
 
 
-def encode_picture(file: Path | IO[bytes], rgba: Array, suffix: str) -> None:
-    from PIL import Image
-
+def encode_picture(file: IO[bytes], rgba: Array, suffix: str) -> None:
     name, longest, keys = PICTURE_FORMATS[suffix]
     if max(rgba.shape) > longest:
         raise SceneError(f"{name} holds at most {longest:,} pixels a side. Write a PNG instead.")
+    if name == "PNG" and rgba.dtype == np.uint8 and rgba.shape[2:] == (4,):
+        file.writelines(png_pieces(rgba))
+        return
+    from PIL import Image
+
     Image.fromarray(opaque(rgba, name) if name == "JPEG" else rgba).save(file, name, **keys)
 
 
 def write_picture(path: Path, rgba: Array) -> None:
     check_picture_path(path)
-    with replacing(path) as scratch:
-        encode_picture(scratch, rgba, path.suffix.lower())
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        encode_picture(file, rgba, path.suffix.lower())

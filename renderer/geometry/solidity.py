@@ -40,7 +40,7 @@ def openings(mesh: PolyMesh) -> Array:
     around = triangles[
         is_open[triangles[:, 0]] | is_open[triangles[:, 1]] | is_open[triangles[:, 2]]
     ]
-    members = np.unique(around)
+    members = np.flatnonzero(np.bincount(around.ravel()))  # np.unique would import numpy.ma.
     holes = _components(len(points), around)[members]
     hole_boxes, first_members = _boxes(points[members], holes)
 

@@ -11,6 +11,7 @@ from renderer.gpu.libraries import function
 
 # From EGL/egl.h and EGL/eglext.h.
 _VENDOR, _EXTENSIONS, _CUDA_DEVICE = 0x3053, 0x3055, 0x323A
+_PLATFORM_DEVICE = 0x313F
 _MOST_DEVICES = 64
 
 
@@ -39,13 +40,24 @@ def _extension(name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
 
 def list_devices() -> list[EglDevice]:
     """In EGL's own order. Raises OSError if there is none."""
+    return [_described(number, handle) for number, handle in enumerate(_handles())]
+
+
+def initialize(number: int) -> None:
+    """Starts a device's driver, as its first context would."""
+    display = _extension("eglGetPlatformDisplayEXT", c_void_p, c_uint, c_void_p, c_void_p)
+    start = function(_library(), "eglInitialize", c_uint, c_void_p, c_void_p, c_void_p)
+    start(display(_PLATFORM_DEVICE, _handles()[number], None), None, None)
+
+
+def _handles() -> list[int | None]:
     query = _extension("eglQueryDevicesEXT", c_uint, c_int, POINTER(c_void_p), POINTER(c_int))
     handles = (c_void_p * _MOST_DEVICES)()
     count = c_int()
     query(len(handles), handles, count)
     if not count.value:
         raise OSError("EGL has no device: no driver for it is installed")
-    return [_described(number, handles[number]) for number in range(count.value)]
+    return list(handles[: count.value])
 
 
 def _described(number: int, handle: int | None) -> EglDevice:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, run_starts
+from renderer.formats.models.decimals import parse_decimals
 from renderer.formats.text import decoded
 
 _SPACE, _NEWLINE = ord(" "), ord("\n")
@@ -136,6 +137,9 @@ def parse_words(block: bytes, count: int, kind: type[float] | type[int]) -> Arra
 
 def _parse_strictly(block: bytes, dtype: type[np.float64] | type[np.int64]) -> Array:
     """The numbers in a text, at full speed. Raises if a word is not a number."""
+    is_long = len(block) > _CHUNK_BYTES // 16
+    if dtype is np.float64 and is_long and (values := parse_decimals(block)) is not None:
+        return values
     if _FROMSTRING_RAISES or not block.translate(None, b"0123456789 \n"):
         return np.fromstring(block, dtype, sep=" ")
     if b"_" in block:

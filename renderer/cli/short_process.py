@@ -1,0 +1,65 @@
+"""Savings for a process that makes its pictures and ends. None is for a library's host."""
+
+import atexit
+import ctypes
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from renderer.gpu import preload
+
+_PLUGIN_LOADER = "pydantic.plugin._loader"
+# From glibc's malloc.h.
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+
+
+class ShortProcess:
+    """A process that is prepared for `renderer render`, and is not taken apart at its end."""
+
+    def __init__(self, words: Sequence[str]) -> None:
+        self.status: int | None = None
+        """Until this is set, the process ends in the usual way."""
+        if not (sys.flags.dev_mode or sys.gettrace()):
+            atexit.register(self._leave)  # The first to be registered is the last to run.
+        _keep_freed_memory()
+        if os.environ.get("PYDANTIC_DISABLE_PLUGINS") == "1":
+            sys.modules.setdefault(_PLUGIN_LOADER, _NoPlugins(_PLUGIN_LOADER))
+        if not any(word.startswith(("--backend", "--help", "-h")) for word in words):
+            # NumPy would set this as it is imported, while the driver reads the environment.
+            os.environ.setdefault("OPENBLAS_MAIN_FREE", "1")
+            preload.start()
+
+    def _leave(self) -> None:
+        """Threads have ended and files are closed. What is left is only to free memory."""
+        if self.status is not None:
+            with suppress(OSError, ValueError):
+                for stream in filter(None, (sys.stdout, sys.stderr)):
+                    stream.flush()
+                os._exit(self.status)
+
+
+class _NoPlugins(ModuleType):
+    """A stand-in for pydantic's plugin loader, which imports 40 modules even when turned off."""
+
+    @staticmethod
+    def get_plugins() -> tuple[()]:
+        return ()
+
+    def __getattr__(self, name: str) -> Any:
+        """A pydantic that wants more of its loader gets the real one."""
+        if name.startswith("__"):
+            raise AttributeError(name)
+        if sys.modules.get(_PLUGIN_LOADER) is self:
+            del sys.modules[_PLUGIN_LOADER]
+        return getattr(import_module(_PLUGIN_LOADER), name)
+
+
+def _keep_freed_memory() -> None:
+    """glibc would hand each freed array back to the system, and the next would fault it in."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_TRIM_THRESHOLD, 128 << 20)

@@ -1,0 +1,33 @@
+"""Loading EGL's driver in a thread, while Python imports and parses.
+
+Calls through ctypes release the GIL, which moderngl's do not. No context is made, and whatever
+fails here fails again, with its message, when one is.
+"""
+
+import sys
+import threading
+from contextlib import suppress
+
+from renderer.gpu import egl
+
+_loading: list[threading.Thread] = []
+
+
+def start() -> None:
+    """Only for a process that will neither fork nor change its environment before `wait`."""
+    if sys.platform == "linux":
+        _loading.append(threading.Thread(target=_load, name="driver"))
+        _loading[-1].start()
+
+
+def wait() -> None:
+    while _loading:
+        _loading.pop().join()
+
+
+def _load() -> None:
+    with suppress(OSError):
+        devices = egl.list_devices()
+        # A GPU may not be ours to use, and one that does not open would complain twice.
+        if all(device.is_software for device in devices):
+            egl.initialize(devices[0].number)

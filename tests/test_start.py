@@ -1,0 +1,98 @@
+"""The short cuts between a process's start and its picture change no result."""
+
+import io
+import subprocess
+import sys
+from collections import Counter
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from renderer import Camera, Light, Material, Object, Scene, SceneError, render
+from renderer.formats.models.decimals import parse_decimals
+from renderer.formats.models.lines import parse_words
+from renderer.formats.png import png_pieces
+from renderer.scene import record
+from renderer.scene.settings import Settings
+
+OPEN_TETRAHEDRON = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\n"
+COMMAND = """
+import atexit, sys
+from renderer.cli import main
+usual = main.main
+def listing_modules():
+    atexit.register(lambda: print(*sys.modules, end=""))
+    return usual()
+main.main = listing_modules
+main.run_process()
+"""
+
+
+def run(folder, *words):
+    command = [sys.executable, "-c", COMMAND, "render", folder / "a.obj", "-o", folder / "a.png"]
+    return subprocess.run([*command, *words], capture_output=True, text=True, timeout=60)
+
+
+@pytest.mark.parametrize("size", [(1, 1), (1, 9), (7, 1), (33, 20), (900, 700)])
+def test_pillow_reads_the_png(size):
+    picture = np.random.default_rng(0).integers(0, 256, (*size, 4), np.uint8)[::-1, ::-1]
+    data = b"".join(png_pieces(picture))
+    Image.open(io.BytesIO(data)).verify()
+    assert np.array_equal(Image.open(io.BytesIO(data)), picture)
+
+
+def test_the_png_is_about_as_small_as_pillows():
+    picture = render("vase", size=(200, 150)).color
+    Image.fromarray(picture).save(theirs := io.BytesIO(), "PNG", compress_level=3)
+    assert len(b"".join(png_pieces(picture))) < 1.2 * theirs.tell()
+
+
+def test_decimals_are_pythons_to_the_bit():
+    random = np.random.default_rng(0)
+    numbers = random.normal(size=5000) * 10.0 ** random.integers(-3, 4, 5000)
+    words = [f"{number:.{n % 12}f}" for n, number in enumerate(numbers)]
+    words += ["-0", "-0.0", ".5", "-.5", "5.", "007", "+1", "1e-5", "-2.5E3", "inf", "9" * 30]
+    words += ["0.999999999999999", "9007199254740993", "0." + "0" * 30 + "1"]
+    values = parse_decimals(" \n ".join(words).encode())
+    assert values.tobytes() == np.array([float(word) for word in words]).tobytes()
+
+
+@pytest.mark.parametrize("word", [".", "-", "-.", "1.2.3", "1-2", "--1", ".-5", "1x", "1_0", "é"])
+def test_a_malformed_decimal_among_many_is_no_number(word):
+    values = parse_words(f"{'1.5 ' * 9000}{word} 2\n".encode(), 9002, float)
+    assert np.array_equal(values[-3:], [1.5, np.nan, 2], equal_nan=True)
+
+
+@pytest.mark.filterwarnings("ignore:the point light does not use")
+@pytest.mark.parametrize("kind", [Camera, Light, Material, Object, Scene, Settings])
+def test_a_record_is_the_same_key_by_key(kind, monkeypatch):
+    def made(keys, most_keys):
+        monkeypatch.setattr(record, "_keys_filled", Counter())
+        monkeypatch.setattr(record, "_MOST_KEYS_FILLED", most_keys)
+        try:
+            return repr(kind._parse(keys).__getstate__() | {"__pydantic_fields_set__": None})
+        except (SceneError, ValueError) as error:
+            return str(error)
+
+    base = {Light: {"type": "point"}, Object: {"shape": "sphere"}}.get(kind, {})
+    for value in (0.5, 2, -1, True, "red", [1, 2, 3], [{"shape": "cube"}], {"a": 1}):
+        every_key = dict.fromkeys(kind.model_fields, value)
+        for keys in (base, every_key, *(base | {name: value} for name in every_key)):
+            assert made(keys, 10**6) == made(keys, 0), keys
+
+
+def test_one_picture_imports_only_what_it_needs(tmp_path):
+    (tmp_path / "a.obj").write_text(OPEN_TETRAHEDRON)
+    result = run(tmp_path, "--size", "40x30")
+    modules = set(result.stdout.split())
+    assert result.returncode == 0 and "moderngl" in modules
+    unwanted = {"PIL", "yaml", "ruamel", "rich", "concurrent", "importlib.metadata"}
+    assert not modules & {*unwanted, "renderer.methods.tracing", "renderer.methods.radiosity"}
+    expected = render(tmp_path / "a.obj", size=(40, 30)).color
+    assert np.array_equal(Image.open(tmp_path / "a.png"), expected)
+
+
+def test_a_quick_exit_keeps_the_status_and_the_message(tmp_path):
+    result = run(tmp_path)
+    assert result.returncode == 2 and "a.obj" in result.stderr and "renderer" in result.stdout
