@@ -29,8 +29,8 @@ class ShortProcess:
         if os.environ.get("PYDANTIC_DISABLE_PLUGINS") == "1":
             sys.modules.setdefault(_PLUGIN_LOADER, _NoPlugins(_PLUGIN_LOADER))
         if not any(word.startswith(("--backend", "--help", "-h")) for word in words):
-            # NumPy would set this as it is imported, while the driver reads the environment.
-            os.environ.setdefault("OPENBLAS_MAIN_FREE", "1")
+            # Libraries load one at a time, so every compiled module would wait for the driver.
+            import_module("renderer.cli.render")
             preload.start()
 
     def _leave(self) -> None:

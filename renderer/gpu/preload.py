@@ -1,4 +1,4 @@
-"""Loading EGL's driver in a thread, while Python imports and parses.
+"""Loading EGL's driver in a thread, while Python reads the scene.
 
 Calls through ctypes release the GIL, which moderngl's do not. No context is made, and whatever
 fails here fails again, with its message, when one is.
