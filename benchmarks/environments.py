@@ -6,8 +6,12 @@ from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-# pyrender pins an old PyOpenGL, so it has an environment to itself.
-_PACKAGES = {"pyrender": ["pyrender"], "others": ["vtk", "pygfx", "f3d", "moderngl", "numpy"]}
+# pyrender pins an old PyOpenGL and bpy an old NumPy, so each has an environment to itself.
+_PACKAGES = {
+    "pyrender": ["pyrender"],
+    "cycles": ["bpy"],
+    "others": ["vtk", "pygfx", "f3d", "moderngl", "numpy"],
+}
 
 
 @cache

@@ -1,16 +1,18 @@
-"""Path tracing beside Mitsuba, and the hierarchy's build beside Embree's."""
+"""Path tracing beside Mitsuba and Cycles, and the hierarchy's build beside Embree's."""
 
+import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import renderer
-from benchmarks import with_mitsuba
+from benchmarks import with_cycles, with_mitsuba
 from benchmarks.timing import interleaved, table
 from benchmarks.work import Array
 from renderer.geometry import shapes
@@ -21,7 +23,7 @@ from renderer.prepared.frame_inputs import frame_inputs
 from tests.support import oracle, rooms
 
 SIZE, SAMPLES = 256, 64
-ROUNDS = 5
+ROUNDS = 3
 VARIANTS = ("llvm_ad_rgb", "scalar_rgb")
 
 
@@ -58,29 +60,32 @@ def relative_variance(pictures: list[Array], mean: Array) -> float:
 
 
 def race(gpu: renderer.Renderer, label: str, keys: dict[str, Any]) -> Iterator[list[str]]:
-    """A row for each of Mitsuba's variants. All take turns, and must agree on the picture."""
-    runs = {"ours": ours(gpu, keys, SAMPLES)}
-    runs |= {variant: with_mitsuba.prepare(keys, variant, SAMPLES) for variant in VARIANTS}
-    pictures: dict[str, list[Array]] = {name: [] for name in runs}
-
-    def keep(name: str, seed: int) -> None:
-        pictures[name].append(runs[name](seed))
-
-    seconds = interleaved({name: partial(keep, name) for name in runs}, ROUNDS)
+    """A row for each peer. All take turns, and must agree on the picture."""
+    with with_cycles.running(keys, SAMPLES) as cycles:
+        runs: dict[str, Callable[[int], Array | Callable[[], Array]]] = {
+            "ours": ours(gpu, keys, SAMPLES),
+            **{f"Mitsuba `{each}`": with_mitsuba.prepare(keys, each, SAMPLES) for each in VARIANTS},
+            "Cycles": cycles,
+        }
+        times: dict[str, list[float]] = {name: [] for name in runs}
+        pictures: dict[str, list[Array]] = {name: [] for name in runs}
+        for step, (name, run) in product(range(ROUNDS + 1), runs.items()):
+            start = time.perf_counter()
+            drawn = run(step)
+            times[name].append(time.perf_counter() - start)
+            pictures[name].append(drawn() if callable(drawn) else drawn)
+    # The first round loads and compiles. Its picture is as good as any.
+    seconds = {name: statistics.median(each[1:]) for name, each in times.items()}
     means = {name: np.mean(each, axis=0) for name, each in pictures.items()}
     shared_mean = np.mean(list(means.values()), axis=0)
     costs = {name: seconds[name] * relative_variance(pictures[name], shared_mean) for name in runs}
     rates = {name: SIZE**2 * SAMPLES / seconds[name] / 1e6 for name in runs}
-    for variant in VARIANTS:
-        bias = oracle.block_error(means["ours"], means[variant])
-        assert bias < 0.01, f"{variant} draws another picture of {label}: {bias:.1%} apart"
-        figures = (
-            rates["ours"],
-            rates[variant],
-            rates["ours"] / rates[variant],
-            costs[variant] / costs["ours"],
-        )
-        yield [label, f"`{variant}`", *(f"{figure:.2f}" for figure in figures)]
+    for peer in list(runs)[1:]:
+        bias = oracle.block_error(means["ours"], means[peer])
+        assert bias < 0.01, f"{peer} draws another picture of {label}: {bias:.1%} apart"
+        speed, at_equal_error = rates["ours"] / rates[peer], costs[peer] / costs["ours"]
+        figures = rates["ours"], rates[peer], speed, at_equal_error
+        yield [label, peer, *(f"{figure:.2f}" for figure in figures)]
 
 
 def build_ratio() -> tuple[float, float]:
@@ -110,7 +115,9 @@ def global_methods(gpu: renderer.Renderer) -> str:
         return time.perf_counter() - start
 
     scene = renderer.Scene(**keys)
-    mitsuba = interleaved({"Mitsuba": with_mitsuba.prepare(keys, VARIANTS[0], 256)}, 1)["Mitsuba"]
+    draw = with_mitsuba.prepare(keys, VARIANTS[0], 256)
+    draw(0)  # This compiles it.
+    mitsuba = timed(partial(draw, 1))
     rows = [
         [f"{method} at its defaults / Mitsuba's 256 samples", f"{seconds / mitsuba:.2f}"]
         for method in ("radiosity", "photon")
@@ -142,9 +149,9 @@ def report() -> str:
     with renderer.Renderer() as gpu, tempfile.TemporaryDirectory() as folder:
         small, large = (mesh_scene(Path(folder), count) for count in (70_000, 700_000))
         rows = [*race(gpu, "box", rooms.room(size=SIZE)), *race(gpu, "70,000 triangles", small)]
-        times = interleaved({"small": ours(gpu, small, 16), "large": ours(gpu, large, 16)}, 3)
+        times = interleaved({"small": ours(gpu, small, 8), "large": ours(gpu, large, 8)}, 3)
         others = global_methods(gpu)
-    header = ["scene", "variant", "ours, Msamples/s", "Mitsuba", "ours / Mitsuba", "at equal error"]
+    header = ["scene", "peer", "ours, Msamples/s", "the peer", "ours / peer", "at equal error"]
     seconds, ratio = build_ratio()
     growth = times["large"] / times["small"]
     return table(header, rows) + (
