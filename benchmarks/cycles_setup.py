@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import bpy
+import bpy  # type: ignore[import-not-found]
 import numpy as np
-from mathutils import Matrix, Vector
+from mathutils import Matrix, Vector  # type: ignore[import-not-found]
 
 _UNLIMITED = 1024
 """The most bounces that Cycles accepts."""

@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-import bpy
+import bpy  # type: ignore[import-not-found]
 
 from benchmarks import cycles_setup
 

@@ -15,9 +15,7 @@ from benchmarks.work import Array
 
 
 @contextmanager
-def running(
-    keys: dict[str, Any], samples: int
-) -> Iterator[Callable[[int], Callable[[], Array]]]:
+def running(keys: dict[str, Any], samples: int) -> Iterator[Callable[[int], Callable[[], Array]]]:
     """A function that draws with a seed for each step from -2 on.
 
     What it returns fetches that picture, until the next is drawn, so the files need not be timed.
