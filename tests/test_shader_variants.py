@@ -81,6 +81,8 @@ GEOMETRY = [
     {
         "LISTED_TRIANGLES": listed,
         "LISTED_SPHERES": listed // 9,
+        "LISTED_PARALLELOGRAMS": listed // 6,
+        "LISTED_BOXES": listed // 18,
         "MESH_DEPTH": mesh,
         "INSTANCE_DEPTH": top,
         "SOFTPIPE": top > 0,

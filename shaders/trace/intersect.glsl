@@ -173,36 +173,7 @@ void meet_instances(Ray ray, bool any_will_do, inout Hit hit) {
 }
 #endif
 
-// A few simple shapes are quicker to try in turn, from a uniform block, than through a BVH.
-struct Listed {
-    mat3x4 rows;  // a triangle's vertices in view space, or a sphere's local_from_view
-    ivec4 links;  // its instance, its triangle, and its hidden sides
-};
-
-layout(std140) uniform List {
-    Listed listed[64];
-};
-
-void meet_list(Ray ray, inout Hit hit) {
-    mat3 frame = ray_frame(ray.direction);
-    float travelled = length(ray.origin);
-    for (int i = 0; i < LISTED_TRIANGLES; ++i) {
-        mat3x4 corners = listed[i].rows;
-        ivec4 links = listed[i].links;
-        vec3 a = (corners[0].xyz - ray.origin) * frame, b = (corners[1].xyz - ray.origin) * frame;
-        vec3 c = (corners[2].xyz - ray.origin) * frame;
-        if (meets_triangle(a, b, c, hidden_from(ray, links.z), ray.start, travelled, hit)) {
-            hit = Hit(hit.t, links.x, links.y, hit.weights);
-        }
-    }
-    for (int i = LISTED_TRIANGLES; i < LISTED_TRIANGLES + LISTED_SPHERES; ++i) {
-        vec3 origin = vec4(ray.origin, 1.0) * listed[i].rows;
-        vec3 direction = vec4(ray.direction, 0.0) * listed[i].rows;
-        ivec4 links = listed[i].links;
-        if (meets_sphere(origin, direction, hidden_from(ray, links.z), ray.start, hit)) hit.instance = links.x;
-    }
-    work += 1 + (LISTED_TRIANGLES + LISTED_SPHERES) / 4;
-}
+#include "trace/listed.glsl"
 
 Hit intersect(Ray ray, bool any_will_do) {
     Hit hit = Hit(ray.end, NOTHING, 0, vec2(0.0));

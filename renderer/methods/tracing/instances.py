@@ -4,14 +4,15 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.bvh import build_bvh
-from renderer.geometry.transforms import scaling, transform_points, translation
+from renderer.geometry.transforms import scaling, translation
 from renderer.gpu.tables import as_bits
 from renderer.methods.tracing.geometry import SPHERE, TraceGeometry
+from renderer.methods.tracing.listed import MOST_LISTED, ShapeList
 from renderer.methods.tracing.nodes import pack_nodes
 from renderer.prepared.posed_scene import PosedScene
 from renderer.prepared.view import View
 
-_MOST_LISTED, _MOST_LISTED_OF_ONE = 64, 40
+_MOST_LISTED_OF_ONE = 40
 _ROUNDING = 2.0**-20
 """A bound on the error of a point, as a share of the lengths that it is computed from."""
 
@@ -25,7 +26,6 @@ class Instances:
         self.world_from_shape = _invertible(
             posed.world_from_local[rows] @ geometry.local_from_shape
         )
-        self._is_mirrored = posed.batching.mirrored[geometry.rows]
         self._links = np.zeros((len(rows), 4), np.int32)
         self._first_vertices, sizes, depths = np.zeros((3, len(rows)), np.int32)
         half_sizes = posed.world_half_sizes[rows]
@@ -41,22 +41,15 @@ class Instances:
         self._reaches = np.linalg.norm(half_sizes, axis=1)
 
         is_listed = sizes <= _MOST_LISTED_OF_ONE
-        is_listed &= sizes[is_listed].sum() <= _MOST_LISTED
-        self._listed = sorted(
-            (
+        is_listed &= sizes[is_listed].sum() <= MOST_LISTED
+        self._listed = ShapeList(
+            [
                 (number, packed)
                 for members, packed in geometry.groups
                 for number in members.start + np.flatnonzero(is_listed[members])
-            ),
-            key=lambda pair: pair[1] is None,
+            ]
         )
-        spheres = sum(packed is None for _, packed in self._listed)
-        self.defines = {
-            "LISTED_TRIANGLES": int(sizes[is_listed].sum()) - spheres,
-            "LISTED_SPHERES": spheres,
-            "MESH_DEPTH": 0,
-            "INSTANCE_DEPTH": 0,
-        }
+        self.defines = {**self._listed.defines, "MESH_DEPTH": 0, "INSTANCE_DEPTH": 0}
         nodes, self.root, self._bvh_from_world = np.zeros((1, 4), np.int32), 0, np.eye(4)
         if len(rest := np.flatnonzero(~is_listed)):
             centers = self.world_from_shape[rest, :3, 3]
@@ -88,20 +81,7 @@ class Instances:
         )
         table[:, 6], table[:, 7, 0] = self._links, self._first_vertices
         table[:, 7, 1:] = as_bits([self._geometry.ids, _ROUNDING * lengths, densities]).T
-
-        block, end = np.zeros((_MOST_LISTED, 4, 4), np.int32), 0
-        for number, packed in self._listed:
-            entries = block[end : (end := end + (len(packed.tree.points) if packed else 1))]
-            hidden = self._links[number, 2]
-            if packed:
-                points = transform_points(view_from_shape[number], packed.tree.points)
-                entries[:, :3, :3], entries[:, 3, 1] = as_bits(points), packed.triangle_addresses
-                if self._is_mirrored[number]:
-                    hidden = (hidden & 0b010101) << 1 | hidden >> 1 & 0b010101
-            else:
-                entries[:, :3] = table[number, 3:6]
-            entries[:, 3, 0], entries[:, 3, 2] = number, hidden
-        return table, block
+        return table, self._listed.block(view_from_shape, self._links[:, 2], _ROUNDING * lengths)
 
 
 def _view_from_world(view: View) -> Array:
