@@ -17,12 +17,14 @@ from renderer.prepared.maps import MAPS, MapKind
 from renderer.resources import SHADERS
 from renderer.shading.materials import MATERIAL, MaterialFlag
 
-RECORD = (SHADERS / "lib/material_record.glsl").read_text()
+RECORD = "".join(
+    (SHADERS / name).read_text() for name in ("lib/material_record.glsl", "layers/record.glsl")
+)
 GLSL_TYPES = {"float": "f4", "int": "i4", "vec2": ("f4", 2), "vec3": ("f4", 3)}
 
 
 def test_the_dtype_is_the_glsl_struct():
-    body = re.search(r"(?s)struct MaterialRecord \{(.*?)\};", RECORD)[1]
+    body = "".join(re.findall(r"(?s)struct \w+Record \{(.*?)\};", RECORD))
     fields = [(name, GLSL_TYPES[kind]) for kind, name in re.findall(r"(\w+) (\w+);", body)]
     assert np.dtype(fields) == MATERIAL
     constants = {name: int(value) for name, value in re.findall(r"([A-Z_]+) = (\d+)[,;]", RECORD)}
@@ -35,7 +37,9 @@ def test_every_field_arrives_under_its_name(gpu, write):
     for number, name in enumerate(MATERIAL.names):
         values = 10 * number + 1 + np.arange(record[name].size)
         record[name] = expected[0, number, : len(values)] = values
-    listed = ", ".join(f"padded(record.{name})" for name in MATERIAL.names)
+    second = MATERIAL.names[MATERIAL.names.index("specular_color") :]
+    halves = {name: "layers_record(0)" if name in second else "record" for name in MATERIAL.names}
+    listed = ", ".join(f"padded({half}.{name})" for name, half in halves.items())
     text = (ROOT / "tests/shaders/material_record.frag").read_text()
     shader = write("fields.frag", text.replace("(FIELDS)", f"({listed})"))
     defines = dict.fromkeys([*re.findall(r"ANY_\w+", RECORD), "ANY_HIGH_EXPONENT"], 1)
@@ -62,7 +66,7 @@ def heaviest_scene(table):
     """Every map, light, pass and vertex attribute at once, on instances that differ."""
     mesh = renderer.Mesh(**QUAD, colors=np.full((4, 4), 0.9))
     maps = {name: renderer.Texture(**texture(seed)) for seed, name in enumerate(MAPS)}
-    kinds = [{"roughness": [0.3, 0.5]}, {"measured": table}, {"transmission": 0.5, "mirror": 0.2}]
+    kinds = [{"roughness": [0.3, 0.5], "mirror": 0.2}, {"measured": table}, {"reflection": "phong"}]
     objects = [
         {"mesh": mesh, "position": [x, 0, -z], "material": maps | kind | {"color": 0.5 + x / 9}}
         for (z, kind), x in product(enumerate(kinds), range(2))

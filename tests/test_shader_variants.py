@@ -68,7 +68,8 @@ EVERY_MAP = map_defines(MAPS) | {"UV_SETS": 2, "OWN_SAMPLERS": 3}
 TANGENTS = [{}, {"TANGENTS": 1}, {"WRITES_DATA": 1}, {}, EVERY_MAP | {"TANGENTS": 1}]
 SURFACE = [
     CONSTANTS
-    | {"TANGENTS": 0, "WRITES_DATA": 0}
+    | {"TANGENTS": 0, "WRITES_DATA": 0, "MOST_ROUNDS": 8}
+    | {"MIRROR_OR_GLASS": pipeline["SHADING_PHONG"] and lighting["ANY_SPOT"]}
     | pipeline
     | lighting
     | tangents
@@ -97,11 +98,15 @@ TRACED = [
         for on in (0, 1)
     )
 ]
+WANTED = combinations(*switches("WRITES_DEPTH", "WRITES_NORMAL", "WRITES_ID"))[:-1]
 VARIANTS = {
     **{f"trace/{path.name}": TRACED for path in SHADERS.glob("trace/*.frag")},
     "raster/surface.vert": SURFACE,
     "raster/surface.frag": SURFACE,
-    "raster/data.frag": [each | {"WRITES_DATA": 1} for each in UNLIT_PASS],
+    "raster/data.frag": [
+        each | {"WRITES_DATA": 1} | wanted for each, wanted in zip(UNLIT_PASS, cycle(WANTED))
+    ],
+    "raster/layer.frag": one_of("IS_PREMULTIPLIED", None),
     "raster/shadow.frag": UNLIT_PASS,
     "raster/peel.frag": [each for each in UNLIT_PASS if each["ALPHA_BLEND"]],
     "raster/sky.frag": SURFACE[:1],

@@ -70,9 +70,11 @@ def default_environment(width: int = 256) -> bytes:
     """A studio in which metal reads as metal by contrast: a horizon, dark walls, crisp lamps."""
     polar, azimuth = (np.mgrid[: 2 * width, : 4 * width] + 0.5) / (2 * width) * np.pi
     height = np.cos(polar)
-    floor = blend((0.1, 0.095, 0.09), (0.42, 0.4, 0.38), -1.3 * height)
+    floor = blend((0.05, 0.048, 0.045), (0.34, 0.325, 0.31), -1.1 * height)
     walls = 0.5 + 0.5 * np.cos(3 * azimuth + 0.9)
-    room = blend((0.16, 0.17, 0.19), (0.72, 0.75, 0.8), 0.75 * height + 0.5 * walls * (1 - height))
+    room = blend(
+        (0.1, 0.105, 0.12), (0.62, 0.65, 0.7), 0.5 * height + 0.8 * walls**2 * (1 - height)
+    )
     room = blend(floor, room, 0.5 + 25 * height)
     direction = np.dstack(
         [-np.sin(polar) * np.sin(azimuth), height, np.sin(polar) * np.cos(azimuth)]

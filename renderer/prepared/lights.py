@@ -43,6 +43,6 @@ def default_rig() -> tuple[Light, ...]:
 
 
 @cache
-def rig_environment() -> Light:
+def rig_environment(*, replaces_ambient: bool = False) -> Light:
     """What the rig adds for ggx materials to mirror. The scene's ambient is its diffuse part."""
-    return Light(type="environment", image=DEFAULT_ENVIRONMENT, diffuse=0)
+    return Light(type="environment", image=DEFAULT_ENVIRONMENT, diffuse=0.4 * replaces_ambient)

@@ -148,6 +148,8 @@ class SurfacePoint:
             _, rough, metal, _ = packed.image.mean
         widths = np.array(material.roughness)
         blocked = 1 - self.texel("occlusion_texture")[0]
+        if self.shaded.sees_rig_environment and self.shading == "phong":
+            ambient *= 1 - material.metallic * metal
         return Coefficients(
             ambient=ambient * tint[:3] * ("ambient" in terms),
             diffuse=diffuse * tint[:3],

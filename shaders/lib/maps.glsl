@@ -29,6 +29,8 @@ Mapped apply_maps(int material, Material k, vec3 n, vec4 tangent, vec4 uv_sets) 
     vec4 factors = map_texel(material, METALLIC_ROUGHNESS_TEXTURE_MAP, uv_sets);
     k.roughness *= factors.g;
     k.metallic *= factors.b;
+    // With the default lights, ambient stands for the environment's diffuse light. A metal has none.
+    if (ANY_METALLIC != 0 && has_flag(record, SEES_RIG_ENVIRONMENT)) k.ambient *= 1.0 - k.metallic;
 
     if (has_map(material, OCCLUSION_TEXTURE_MAP)) {
         float open = map_texel(material, OCCLUSION_TEXTURE_MAP, uv_sets).r;

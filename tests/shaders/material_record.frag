@@ -1,5 +1,6 @@
 // Each field of a material record, by its name. The test puts its own list in FIELDS.
 #include "raster/materials.glsl"
+#include "layers/record.glsl"
 
 layout(location = 0) out vec4 out_field;
 

@@ -23,6 +23,9 @@ def rgb(color):
 def bsdf(material):
     if "subsurface" in material:
         return {"type": "null"}
+    if "transmission" in material and material.get("roughness"):
+        lobe = {"distribution": "ggx", "alpha": material["roughness"] ** 2}
+        return {"type": "roughdielectric", "int_ior": 1.5, "ext_ior": 1.0} | lobe
     if "transmission" in material:
         return {"type": "dielectric", "int_ior": material.get("ior", 1.5), "ext_ior": 1.0}
     if "mirror" in material:
@@ -64,6 +67,9 @@ def shape(thing):
             "sigma_t": 1.0,
             "scale": 1 / inside["radius"],
         }
+    if "attenuation_color" in material:
+        lost = -np.log(material["attenuation_color"]) / material["attenuation_distance"]
+        made["interior"] = {"type": "homogeneous", "albedo": 0.0, "sigma_t": rgb(lost)}
     return made | {"bsdf": bsdf(material)}
 
 

@@ -44,7 +44,7 @@ class TraceScene:
         environment, lights = inputs.lights.environment, light_table(device, inputs)
         is_mirrored = geometry.materials.have(MaterialFlag.SEES_RIG_ENVIRONMENT).any()
         if inputs.lights.is_rig and (is_mirrored or inputs.shows_environment):
-            environment = rig_environment()
+            environment = rig_environment(replaces_ambient=settings.method == "pathtrace")
         emitters = choose_emitters(inputs, geometry, instances, environment)
         records, listed = instances.records(view, emitters.light_densities)
 
