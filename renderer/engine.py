@@ -14,7 +14,7 @@ from renderer.backdrop import over_backdrop
 from renderer.diagnosis import Diagnosis, traced_complaint
 from renderer.errors import SceneError, warn
 from renderer.formats.file_loader import DiskLoader
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scene_file import SceneFile, choice_overrides
 from renderer.frame import Frame, FrameBatch, parse_outputs
 from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
@@ -39,12 +39,22 @@ SceneLike = Scene | Drawable | Sequence[Drawable]
 _VIEWS_AHEAD = 8
 
 
-def load(path: PathLike, *, up: Axis | None = None, root: PathLike | None = None) -> Scene:
+def load(
+    path: PathLike,
+    *,
+    up: Axis | None = None,
+    root: PathLike | None = None,
+    scene: str | int | None = None,
+    camera: str | int | None = None,
+    variant: str | int | None = None,
+) -> Scene:
     """Read a scene file, a model file, or the bundled scene of that name.
 
     `up` is the axis that is up in a model file. No file that it names is read from outside `root`.
+    `scene`, `camera` and `variant` pick among a glTF file's own, by name or by number from 0.
     """
-    return SceneFile(path, root=root, up=up).read()
+    overrides = choice_overrides(scene=scene, camera=camera, variant=variant)
+    return SceneFile(path, overrides, root, up).read()
 
 
 def as_scene(scene: SceneLike, up: Axis | None = None, root: PathLike | None = None) -> Scene:

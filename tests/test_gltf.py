@@ -5,14 +5,11 @@ import math
 import DracoPy
 import numpy as np
 import pytest
-from support.models import at_corners, front_view, image_bytes, mesh_of, model_of, read, summary_of
+from support.gltf import QUARTER_TURN, SQUARE, UVS, saver, textured
+from support.models import at_corners, front_view, mesh_of, model_of, read, summary_of
 
 from benchmarks.model_writers import Gltf
 from renderer import SceneError, load
-
-SQUARE = [[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]]
-UVS = [[0, 1], [1, 1], [1, 0], [0, 0]]
-QUARTER_TURN = [0, 0, 0.5**0.5, 0.5**0.5]
 
 
 @pytest.fixture
@@ -22,14 +19,7 @@ def file():
 
 @pytest.fixture
 def save(file, write):
-    """Writes a file whose one mesh is a fan over the square, with changes."""
-
-    def save_file(attributes=None, primitive=None, mesh=None, **tree):
-        attributes = {"POSITION": file.add(SQUARE)} | (attributes or {})
-        fan = {"attributes": attributes, "mode": 6} | (primitive or {})
-        return write("a.glb", file.glb(meshes=[{"primitives": [fan]} | (mesh or {})], **tree))
-
-    return save_file
+    return saver(file, write)
 
 
 def assert_bounds(path, bounds):
@@ -127,18 +117,6 @@ def test_draco(file, save):
     assert summary_of(save({"POSITION": unused}, primitive))["area"] == pytest.approx(4, rel=1e-3)
 
 
-def textured(file, save, material, sampler=None, **attributes):
-    image = file.view(image_bytes(np.arange(16).reshape(4, 4) * 10))
-    return save(
-        {"TEXCOORD_0": file.add(UVS)} | attributes,
-        {"material": 0},
-        materials=[material],
-        textures=[{"source": 0, "sampler": 0}],
-        samplers=[{"magFilter": 9728} | (sampler or {})],
-        images=[{"bufferView": image, "mimeType": "image/png"}],
-    )
-
-
 @pytest.mark.parametrize("wrap", [10497, 33071, 33648])
 def test_texture_transforms_and_samplers_follow_the_specification(file, save, wrap):
     moved = {"offset": [0.31, -0.17], "rotation": 0.4, "scale": [1.3, 0.7]}
@@ -195,7 +173,7 @@ def test_the_files_camera_and_lights_apply_when_it_is_opened_alone(save, write):
     scene = load(
         save(nodes=nodes, cameras=cameras, extensions={"KHR_lights_punctual": {"lights": lights}})
     )
-    camera, (point, spot) = scene.camera, scene.lights
+    camera, (point, spot, _) = scene.camera, scene.lights
     assert np.allclose(
         [camera.position, camera.target, camera.up], [[0, 0, 4], [0, 0, 0], [-1, 0, 0]]
     )
@@ -223,8 +201,10 @@ def test_a_missing_image_warns_and_a_missing_buffer_fails(save, write, file):
 @pytest.mark.parametrize(
     ("tree", "message"),
     [
-        ({"extensionsRequired": ["EXT_meshopt_compression"]}, "requires EXT_meshopt_compression"),
+        ({"extensionsRequired": ["KHR_techniques_webgl"]}, "requires KHR_techniques_webgl"),
         ({"asset": {"version": "1.0"}}, "only glTF 2"),
+        ({"asset": {"version": "20.0"}}, "glTF 20 is not supported"),
+        ({"asset": {"version": "2.1", "minVersion": "2.1"}}, "needs glTF 2.1"),
         ({"nodes": [{"mesh": 3}]}, "no mesh 3"),
         ({"nodes": [{"mesh": 0, "scale": [1, "a", 1]}]}, r"nodes\[0\].scale\[1\]"),
         ({"nodes": [{"children": [1]}, {"children": [0], "mesh": 0}]}, "cycle"),

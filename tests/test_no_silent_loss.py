@@ -256,10 +256,9 @@ def paths_in(node, path=()):
 
 
 DROPPED_MESH = r"meshes \d primitives( 0 attributes POSITION)?"
-IS_SILENT = pytest.mark.xfail(reason="a mesh without primitives or positions is skipped in silence")
 
 
-@pytest.mark.parametrize("dropping", [False, pytest.param(True, marks=IS_SILENT)])
+@pytest.mark.parametrize("dropping", [False, True])
 def test_core_gltf(trial, dropping):
     a, b, c = trial.a, trial.b, trial.c
     file = Gltf()

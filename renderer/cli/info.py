@@ -26,6 +26,8 @@ def run(arguments: argparse.Namespace) -> None:
     for message in summary.pop("warnings"):
         warnings.warn(message, RendererWarning, stacklevel=1)
     for name, value in summary.items():
+        if name == "scenes" and len(value) == 1:  # Nothing to choose.
+            continue
         if value or name == "triangles":
             print(f"{name:10} {_spelled(name, value)}")
 

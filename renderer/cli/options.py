@@ -1,12 +1,13 @@
 """Arguments that several commands share."""
 
 import argparse
+import json
 from functools import partial
 from typing import Any, get_args
 
 from renderer.errors import SceneError
 from renderer.formats.overrides import parse_override, parse_value
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scene_file import CHOICE_KEYS, SceneFile
 from renderer.frame import OUTPUTS, parse_outputs
 from renderer.gpu.backends import BACKENDS
 from renderer.output_files import OutputFiles
@@ -54,6 +55,11 @@ def _framing_angle(key: str, text: str) -> list[str]:
     return ["camera.position=null", "camera.extrinsics=null", f"camera.{key}={degrees:f}"]
 
 
+def _choice(key: str, text: str) -> str:
+    """As a `--set`, quoted so that any name stays text and none is taken for a colour."""
+    return f"{key}=" + json.dumps(text, ensure_ascii=False).replace("#", r"\x23")
+
+
 def _add_shorthands(parser: argparse.ArgumentParser) -> None:
     """Flags that stand for a few `--set`, and so reach wherever those do."""
     add = partial(parser.add_argument, action="extend", dest="set")
@@ -84,6 +90,15 @@ def add_scene_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--up", choices=get_args(Axis), type=str.lower, help="The axis that is up in a model file."
     )
+    for what, key in CHOICE_KEYS.items():
+        parser.add_argument(
+            flag_of(what),
+            action="append",
+            dest="set",
+            type=partial(_choice, key),
+            metavar="NAME",
+            help=f"A {what} of a glTF file, by the name or number that `info` lists.",
+        )
     parser.add_argument(
         "--root",
         metavar="DIR",

@@ -1,7 +1,8 @@
 """The loader of the files that a scene names."""
 
+import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary, WeakValueDictionary
@@ -14,13 +15,15 @@ from renderer.formats.paths import find_file, read_bytes, shown_path
 from renderer.formats.spectra import read_spectrum
 from renderer.formats.text import read_text
 from renderer.reflection_models import UserShader
+from renderer.resources import DEFAULT_ENVIRONMENT
+from renderer.scene.choices import DEFAULTS, Choice, pick
 from renderer.scene.colors import Spectrum
 from renderer.scene.model import Model
 from renderer.scene.textures import Image, MeasuredTable
 
 T = TypeVar("T")
 # Whatever is still in use and unchanged on disk is shared, and so is its copy on the GPU.
-_models: WeakValueDictionary[tuple[Path, Path | None], Model] = WeakValueDictionary()
+_models: WeakValueDictionary[tuple[Path, Path | None, Choice], Model] = WeakValueDictionary()
 _origins: WeakKeyDictionary[Model, tuple[dict[Path, Stamp], list[str]]] = WeakKeyDictionary()
 _images: WeakValueDictionary[tuple[Path, Stamp], Image] = WeakValueDictionary()
 _tables: WeakValueDictionary[tuple[Path, Stamp], MeasuredTable] = WeakValueDictionary()
@@ -46,21 +49,28 @@ class DiskLoader:
         }
         return cast(T, readers[kind](name, **options))
 
-    def _model(self, name: str) -> Model:
+    def _model(self, name: str, choice: Choice | None = None, root: Path | None = None) -> Model:
+        if choice is not None:  # It was found before, and is read again within the same root.
+            return replace(self, root=root).model_at(Path(name), choice)
         if name not in self._loaded:
             self._loaded[name] = self.model_at(self._find(name))
         return self._loaded[name]
 
-    def model_at(self, path: Path) -> Model:
-        model = _models.get((path, self.root))
+    def model_at(self, path: Path, choice: Choice = DEFAULTS) -> Model:
+        model = _models.get((path, self.root, choice))
         stamps, warnings = _origins[model] if model else ({}, [])
         # A missing file may have turned up under a name that only a new search would find.
         if model is None or warnings or any(stamp_of(p) != stamp for p, stamp in stamps.items()):
-            file = ModelFile(path, self.root)
+            file = ModelFile(path, self.root, choice)
             try:
-                model = _models[path, self.root] = read_model(file)
+                model = replace(read_model(file), choice=choice, root=self.root)
             finally:
                 self.stamps.update(file.stamps)
+            # A format that has no scenes or variants does not look at the choice.
+            for what, options in (("scene", model.scenes), ("variant", model.variants)):
+                if (wanted := getattr(choice, what)) is not None:
+                    pick(options, wanted, what)
+            _models[path, self.root, choice] = model
             stamps, warnings = _origins[model] = file.stamps, file.warnings
         self.stamps.update(stamps)
         for message in warnings:
@@ -93,6 +103,10 @@ class DiskLoader:
         return Spectrum(read_spectrum(read_bytes(path), shown_path(path), column))
 
     def _find(self, name: str) -> Path:
-        path = find_file(name, self.folder, self.root, search=False)
+        # No root bars this: a glTF file's lights bring it, as do scenes saved from one.
+        if os.path.normpath(self.folder / name) == str(DEFAULT_ENVIRONMENT):
+            path = DEFAULT_ENVIRONMENT
+        else:
+            path = find_file(name, self.folder, self.root, search=False)
         self.stamps[path] = stamp_of(path)
         return path

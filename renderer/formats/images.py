@@ -30,6 +30,10 @@ def decode_image(data: bytes, label: str) -> Array:
         from renderer.formats.hdr import decode_hdr
 
         return decode_hdr(data, label)
+    if data.startswith(b"\xabKTX 20"):
+        from renderer.formats.ktx2 import decode_ktx2
+
+        return decode_ktx2(data, label)
     from PIL import Image, UnidentifiedImageError
 
     # Each format's plugin is imported only when the ones before it have declined.

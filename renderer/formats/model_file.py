@@ -5,6 +5,7 @@ from pathlib import Path
 from renderer.errors import SceneError
 from renderer.formats.images import decode_image
 from renderer.formats.paths import MissingFile, find_file, read_bytes, shown_path
+from renderer.scene.choices import DEFAULTS, Choice
 from renderer.scene.textures import Image
 
 Stamp = tuple[int, ...] | None
@@ -23,8 +24,9 @@ def stamp_of(path: Path) -> Stamp:
 class ModelFile:
     """A model file and its side files, with the warnings that reading them gives."""
 
-    def __init__(self, path: Path, root: Path | None) -> None:
+    def __init__(self, path: Path, root: Path | None, choice: Choice = DEFAULTS) -> None:
         self.path = path
+        self.choice = choice
         self.label = shown_path(path)
         self.warnings: list[str] = []
         self.stamps: dict[Path, Stamp] = {}

@@ -15,12 +15,27 @@ from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text
 from renderer.formats.yaml_reader import Places, parse_yaml
 from renderer.resources import bundled_scenes
+from renderer.scene.choices import Choice, name_or_number, pick
 from renderer.scene.loading import reading_from
 from renderer.scene.mistakes import KeyPath, Mistake, Mistakes
 from renderer.scene.record import folded
 from renderer.scene.scene import Scene
 
 SCENE_SUFFIXES = (".yaml", ".yml", ".json")
+CHOICE_KEYS = {"scene": "objects.0.scene", "variant": "objects.0.variant", "camera": "camera"}
+"""The overrides by which a name or a number picks among a model file's own."""
+_CHOOSING = {key: what for what, key in CHOICE_KEYS.items()}
+
+
+def choice_overrides(**wanted: Any) -> list[Override]:
+    try:
+        return [
+            Override(CHOICE_KEYS[what], name_or_number(value), what)
+            for what, value in wanted.items()
+            if value is not None
+        ]
+    except ValueError as error:
+        raise SceneError(f"a file's scene, camera or variant {error}") from None
 
 
 class SceneFile:
@@ -61,17 +76,15 @@ class SceneFile:
         document: Any
         places: Places | None = None
         complaints: list[str] = []
+        overrides = self.overrides
         if self.is_model:
-            model = source.model_at(self.path)
-            # The file's own camera and lights would not turn with it.
-            studio = {} if self.up else model.studio
-            document = {**studio, "objects": [{"mesh": model, "up": self.up}]}
+            document, overrides = self._opened_alone(source)
         else:
             document, places, complaints = parse_yaml(read_text(read_bytes(self.path)), label)
             if document is None:
                 raise SceneError(f'{label} is empty. A scene starts with, say, "objects:".')
         overridden = []
-        for override in self.overrides:
+        for override in overrides:
             document, path = apply_override(document, override)
             overridden.append((path, override.label))
         try:
@@ -82,6 +95,28 @@ class SceneFile:
         if complaints:
             raise SceneError("\n".join(complaints))
         return scene
+
+    def _opened_alone(self, source: DiskLoader) -> tuple[dict[str, Any], list[Override]]:
+        """A model's scene, and the overrides that remain once the file's own options are chosen."""
+        chosen: dict[str, str | int] = {}
+        overrides = []
+        for each in self.overrides:
+            if each.key in _CHOOSING and type(each.value) in (str, int):
+                chosen[_CHOOSING[each.key]] = each.value
+            else:
+                overrides.append(each)
+        camera = chosen.pop("camera", None)
+        model = source.model_at(self.path, Choice(**chosen))
+        # The file's own camera and lights would not turn with it.
+        studio = {} if self.up else dict(model.studio)
+        if camera is not None:
+            if self.up:
+                raise SceneError("a file's own camera does not go with up. Remove one.")
+            studio["camera"] = model.cameras[pick(list(model.cameras), camera, "camera")]
+        if studio.get("camera") and any(each.key == "camera.position" for each in overrides):
+            # Its clip planes were meant for where it stood.
+            studio["camera"] = {**studio["camera"], "near": None, "far": None}
+        return {**studio, "objects": [{"mesh": model, "up": self.up, **chosen}]}, overrides
 
 
 def _report(

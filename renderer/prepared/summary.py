@@ -1,5 +1,6 @@
 """Figures about what a scene draws."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from renderer.prepared.cache import posed_scene
 from renderer.prepared.flat_scene import Batch
 from renderer.prepared.lights import lights_of
 from renderer.prepared.posed_scene import PosedScene
+from renderer.scene.choices import Option
 from renderer.scene.scene import Scene
 
 
@@ -28,6 +30,7 @@ def summarize(scene: Scene) -> dict[str, Any]:
     """Counts, area and bounds, in world space."""
     posed = posed_scene(scene)
     names = [n for model in posed.flat.models for p in model.parts for n in p.material_names]
+    files = {model.path: model for model in posed.flat.models}.values()
     return {
         "objects": len(scene.objects),
         "triangles": primitive_count(posed, TRIANGLE),
@@ -37,7 +40,15 @@ def summarize(scene: Scene) -> dict[str, Any]:
         "bounds": (posed.bounds + 0.0).tolist() if posed.batching.batches else None,
         "lights": len(lights_of(scene)),
         "materials": [name for name in dict.fromkeys([*scene.materials, *names]) if name],
+        "scenes": _names(model.scenes for model in files),
+        "cameras": _names(model.cameras for model in files),
+        "variants": _names(model.variants for model in files),
     }
+
+
+def _names(lists: Iterable[Iterable[Option]]) -> list[str]:
+    """What each can be asked for by: its name, or else its number."""
+    return [each.name or str(each.number) for options in lists for each in options]
 
 
 def _area(posed: PosedScene, batch: Batch) -> float:

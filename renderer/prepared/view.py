@@ -17,7 +17,7 @@ OPENCV_FROM_VIEW = np.diag([1.0, -1, -1, 1])
 Planes = tuple[float | None, float | None]
 """Near and far, where the user chose them."""
 _DEFAULT_ANGLES = (30.0, 28.0)
-_LENS_KEYS = ("up", "projection", "fov", "intrinsics")
+_LENS_KEYS = ("up", "projection", "fov", "aspect", "intrinsics")
 _FILL = 0.86
 """How much of the picture's width or height a framed scene takes."""
 
@@ -63,6 +63,7 @@ class View:
         keys = {name: value for name, value in camera._given().items() if name in _LENS_KEYS}
         if self.orthographic and not camera.intrinsics:
             keys["height"] = self.window[3] - self.window[2]
+            keys.pop("aspect", None)  # That height allows for it.
         if camera.extrinsics is not None:
             # The world's axis that is most nearly up in the picture.
             above = self.view_from_world[1, :3]
@@ -103,14 +104,16 @@ class View:
 def view_of(camera: Camera, posed: PosedScene, size: tuple[int, int]) -> View:
     aspect = size[0] / size[1]
     orthographic = camera.projection == "orthographic"
-    top = math.tan(math.radians(camera.fov) / 2)
+    heightening = max((camera.aspect or 0) / aspect, 1)
+    top = math.tan(math.radians(camera.fov) / 2) * heightening
     window = (-top * aspect, top * aspect, -top, top)
     if k := camera.intrinsics:
         left, top = -(k.cx + 0.5) / k.fx, (k.cy + 0.5) / k.fy
         window = (left, left + size[0] / k.fx, top - size[1] / k.fy, top)
     view_from_world, focus = _pose(camera, posed, window)
     if orthographic and not camera.intrinsics:
-        top = (camera.height or _fitted_height(view_from_world, posed, aspect)) / 2
+        height = camera.height and camera.height * heightening
+        top = (height or _fitted_height(view_from_world, posed, aspect)) / 2
         window = (-top * aspect, top * aspect, -top, top)
 
     near, far = _fitted_depths(view_from_world, posed, None if orthographic else window)

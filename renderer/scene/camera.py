@@ -102,6 +102,10 @@ class Camera(Record):
         45.0, "The vertical field of view, in degrees."
     )
     height: Positive | None = key(None, "The height of an orthographic view. Default: fitted.")
+    aspect: Positive | None = key(
+        None,
+        "Width over height of a view to keep whole: a narrower picture sees more above and below.",
+    )
     intrinsics: IntrinsicsKey = key(
         None, "{fx, fy, cx, cy} or K, 3x3 or padded to 4x4, in place of fov or height."
     )
@@ -112,7 +116,7 @@ class Camera(Record):
     @classmethod
     def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
         yield from exclusive(keys, "position", "azimuth", "elevation")
-        yield from exclusive(keys, "intrinsics", "fov", "height")
+        yield from exclusive(keys, "intrinsics", "fov", "height", "aspect")
         yield from exclusive(keys, "extrinsics", "position", "target", "up", "azimuth", "elevation")
 
     def _check(self) -> None:

@@ -10,6 +10,8 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.mesh import PolyMesh
+from renderer.scene import loading
+from renderer.scene.choices import DEFAULTS, Choice, Option
 from renderer.scene.edits import WatchedDict
 from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
@@ -44,6 +46,21 @@ class Model:
     """The axis that the file says is up. An object's own `up` beats it."""
     original: "Model | None" = None
     """For a copy whose materials may be edited, the model as it was read."""
+    scenes: tuple[Option, ...] = ()
+    variants: tuple[Option, ...] = ()
+    cameras: Mapping[Option, Mapping[str, Any]] = field(default_factory=dict)
+    """The keys of each camera of the scene that was read, where the format lets one be chosen."""
+    choice: Choice = DEFAULTS
+    root: Path | None = None
+    """The folder that its reading was confined to."""
+
+    def with_choice(self, choice: Choice) -> "Model":
+        """Its file in another scene or variant. Edits stay with the materials that both have."""
+        chosen = loading.load(Model, self.path, choice=choice, root=self.root)
+        edits = {
+            name: each for name, each in self.edited_materials().items() if name in chosen.materials
+        }
+        return replace(chosen, materials={**chosen.materials, **edits}).editable()
 
     def editable(self) -> "Model":
         """A copy with materials of its own."""

@@ -11,6 +11,7 @@ from renderer.arrays import Vec3
 from renderer.errors import suggestion
 from renderer.geometry.normals import NormalMode
 from renderer.scene import loading
+from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
 from renderer.scene.edits import Topic, WatchedDict, WatchedList, announce
 from renderer.scene.materials import (
     MATERIAL,
@@ -19,7 +20,7 @@ from renderer.scene.materials import (
     material_or_name,
 )
 from renderer.scene.meshes import Foreign, Mesh, library_of
-from renderer.scene.mistakes import Mistake, Mistakes, mistakes_in, shown
+from renderer.scene.mistakes import Mistake, Mistakes, mistake, mistakes_in, shown
 from renderer.scene.model import Model
 from renderer.scene.record import Record, exclusive, key
 from renderer.scene.settings import Shading
@@ -206,6 +207,8 @@ class Object(Record):
     subdivide: Annotated[int, Field(ge=0, le=12), NUMERIC] | None = key(
         None, "Levels of Loop subdivision; each makes four times the triangles. Default 0."
     )
+    scene: NameOrNumber = key(None, "One of a glTF file's scenes, by name or number from 0.")
+    variant: NameOrNumber = key(None, "One of a glTF file's sets of materials, likewise.")
 
     if not TYPE_CHECKING:
 
@@ -244,6 +247,7 @@ class Object(Record):
     def _check(self) -> None:
         if self.shape:
             recipe_for(self.shape, self._given())
+        self._follow_choice()
         if self.materials:
             parts = self.mesh.parts if isinstance(self.mesh, Model) else ()
             names = sorted({name for part in parts for name in part.material_names if name})
@@ -254,7 +258,22 @@ class Object(Record):
             ]:
                 raise Mistakes(found)
 
+    def _follow_choice(self) -> None:
+        """Makes `mesh` the scene and the variant that are asked for."""
+        model = self.mesh if isinstance(self.mesh, Model) and self.mesh.path else None
+        choice, held = Choice(self.scene, self.variant), model.choice if model else DEFAULTS
+        if choice == held:
+            return
+        blamed = "scene" if choice.scene != held.scene else "variant"
+        if model is None:
+            raise mistake(blamed, 'needs a glTF file as this object\'s "mesh"')
+        try:
+            self.__dict__["mesh"] = model.with_choice(choice)
+        except ValueError as error:
+            raise mistake(blamed, str(error)) from None
+
     def _displaced_by(self, name: str) -> Collection[str]:
         if name == "mesh" and self.shape:
             return {"shape", *_ANY_SHAPE_KEY}
-        return ("mesh", "materials") if name == "shape" and self.mesh is not None else ()
+        replaces_mesh = name == "shape" and self.mesh is not None
+        return ("mesh", "materials", "scene", "variant") if replaces_mesh else ()

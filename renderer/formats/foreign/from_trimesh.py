@@ -10,6 +10,7 @@ from renderer.errors import warn
 from renderer.formats.foreign.pieces import Piece, mesh_of, split_by_material, unknown_kind
 from renderer.formats.foreign.trimesh_materials import MaterialConverter
 from renderer.formats.models.checks import usable_rows
+from renderer.formats.models.gltf.materials import DEFAULT_NAME, default_material
 from renderer.scene.meshes import is_trimesh
 from renderer.scene.values import affine_matrix
 
@@ -73,8 +74,10 @@ def _leaf_pieces(leaf: Any, materials: MaterialConverter, is_from_gltf: bool) ->
     is_faceted = is_from_gltf and keys["normals"] is None and bool(len(faces))
     for number, mesh in split_by_material(keys, face_colors, numbers):
         source = sources[number] if 0 <= number < len(sources) else None
-        name = getattr(source, "name", None)
-        yield Piece(mesh, materials.converted(source), name, is_faceted=is_faceted)
+        converted, name = materials.converted(source), getattr(source, "name", None)
+        if converted is None and is_from_gltf:
+            converted, name = default_material(), DEFAULT_NAME
+        yield Piece(mesh, converted, name, is_faceted=is_faceted)
 
 
 def _per_vertex(leaf: Any, rows: Any, what: str) -> Array | None:

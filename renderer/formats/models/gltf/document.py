@@ -10,34 +10,17 @@ from urllib.parse import unquote_to_bytes
 
 import numpy as np
 
+from renderer import limits
 from renderer.arrays import Array
+from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.gltf import schema
+from renderer.formats.models.gltf import compression, schema, support
 from renderer.formats.paths import MissingFile
 from renderer.formats.text import read_text
 from renderer.scene.mistakes import mistakes_in
 
 T = TypeVar("T")
 
-EXTENSIONS = (
-    "EXT_mesh_gpu_instancing",
-    "EXT_texture_webp",
-    "KHR_draco_mesh_compression",
-    "KHR_lights_punctual",
-    "KHR_materials_anisotropy",
-    "KHR_materials_clearcoat",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_ior",
-    "KHR_materials_iridescence",
-    "KHR_materials_sheen",
-    "KHR_materials_specular",
-    "KHR_materials_transmission",
-    "KHR_materials_volume",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-)
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
@@ -51,6 +34,8 @@ class Document:
         text, self._binary_chunk = self._chunks(data) if data[:4] == b"glTF" else (data, None)
         self.root = self._parsed(text)
         self._buffers: dict[int, memoryview] = {}
+        self._unpacked: dict[int, memoryview] = {}
+        self._unpacked_bytes = 0
         self._bytes_read = len(data)
 
     def _chunks(self, data: bytes) -> tuple[bytes, memoryview | None]:
@@ -58,7 +43,7 @@ class Document:
         if length > len(data):
             raise self.file.error("the file is cut short", offset=len(data))
         if version != 2:
-            raise self.file.error(f"glTF {version} is not supported, only glTF 2")
+            raise self.file.error(support.unsupported_version(version))
         chunks: dict[bytes, memoryview] = {}
         offset = 12
         while offset + 8 <= length and len(chunks) < 2:
@@ -78,20 +63,13 @@ class Document:
             ) from None
         except (RecursionError, ValueError):
             raise self.file.error("its JSON is nested too deeply or has a huge number") from None
-        asset = tree.get("asset") if isinstance(tree, dict) else None
-        if not (isinstance(asset, dict) and str(asset.get("version")).startswith("2")):
-            raise self.file.error(
-                'only glTF 2 is supported, and "asset" does not name that version'
-            )
+        support.check_version(self.file, tree)
         try:
             root = schema.Root.model_validate(tree)
         except ValueError as error:
             raise self.file.error(str(next(mistakes_in(error, ())))) from None
-        if unknown := [name for name in root.extensions_required if name not in EXTENSIONS]:
-            raise self.file.error(f"it requires {', '.join(unknown)}, which is not supported")
-        looks = (name for name in root.extensions_used if name.startswith("KHR_materials_"))
-        if ignored := [name for name in looks if name not in EXTENSIONS]:
-            self.file.warn(f"its materials are drawn without {', '.join(ignored)}")
+        support.check_extensions(self.file, root)
+        compression.require_decoders(self.file, root)
         return root
 
     def pick(self, items: Sequence[T], index: int, what: str) -> T:
@@ -126,6 +104,23 @@ class Document:
 
     def view(self, index: int) -> memoryview:
         view = self.pick(self.root.buffer_views, index, "buffer view")
+        more = view.extensions
+        packed = more and (more.khr_meshopt_compression or more.ext_meshopt_compression)
+        # Without the decoder, a file that does not require it has the plain bytes too.
+        if not (packed and compression.has_meshopt()):
+            return self._slice(view, index)
+        if index not in self._unpacked:
+            data, size = self._slice(packed, index), packed.count * packed.byte_stride
+            self._unpacked_bytes += size
+            try:
+                limits.require(self._unpacked_bytes, limits.UNPACKED_BYTES, "unpacked bytes")
+                self._unpacked[index] = compression.decode_meshopt(data, packed)
+            except SceneError as error:
+                raise self.file.error(f"buffer view {index}: {error}") from None
+            self._bytes_read += size
+        return self._unpacked[index]
+
+    def _slice(self, view: schema.BufferView | schema.Meshopt, index: int) -> memoryview:
         data, end = self._buffer(view.buffer), view.byte_offset + view.byte_length
         if end > len(data):
             raise self.file.error(

@@ -44,6 +44,8 @@ class TextureExtensions(Record):
     """A texture's extensions."""
 
     ext_texture_webp: ImageSource | None = None
+    ext_texture_avif: ImageSource | None = None
+    khr_texture_basisu: ImageSource | None = None
 
 
 class Texture(ImageSource):

@@ -14,11 +14,13 @@ from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.layers import HEAD_ON, layer_keys
 from renderer.scene.colors import Color
 from renderer.scene.materials import Material
-from renderer.scene.textures import Image, Texture
+from renderer.scene.textures import Image, MinFilter, Texture
 
+DEFAULT_NAME = "default"
+"""Of the specification's material for a primitive that has none."""
 _WRAPS = {33071: "clamp", 33648: "mirror"}
 _NEAREST = 9728
-_MIN_FILTERS = {_NEAREST: "nearest", 9729: "linear"}
+_MIN_FILTERS: dict[int, MinFilter] = {_NEAREST: "nearest", 9729: "linear"}
 
 
 class MaterialReader:
@@ -27,19 +29,23 @@ class MaterialReader:
     def __init__(self, document: Document) -> None:
         self.materials: dict[str, Material] = {}
         self._document = document
-        self._read: dict[int, tuple[str, list[int]]] = {}
-        self._images: dict[int, Image | None] = {}
+        self._read: dict[int | None, tuple[str, list[int]]] = {}
+        self._images: dict[int, Image | SceneError] = {}
         self._roughness_maps: dict[tuple[Image, float], Image] = {}
 
-    def use(self, index: int | None) -> tuple[str | None, list[int]]:
+    def use(self, index: int | None) -> tuple[str, list[int]]:
         """The material's name, and the file's numbers of its first and second uv set."""
         if index is not None and not 0 <= index < len(self._document.root.materials):
-            self._document.file.warn(f"plastic stands in for material {index}, which is not there")
+            self._document.file.warn(
+                f"the default stands in for material {index}, which is not there"
+            )
             index = None
-        if index is None:
-            return None, [0]
         if index not in self._read:
-            source = self._document.root.materials[index]
+            source = (
+                schema.Material(name=DEFAULT_NAME)
+                if index is None
+                else self._document.root.materials[index]
+            )
             name = source.name or f"material {index}"
             while name in self.materials:
                 name = f"{name} {index}"
@@ -111,12 +117,7 @@ class MaterialReader:
         texture = (
             root.textures[use.index] if 0 <= use.index < len(root.textures) else schema.Texture()
         )
-        webp = texture.extensions and texture.extensions.ext_texture_webp
-        source = webp.source if webp and texture.source is None else texture.source
-        if source is None or source >= len(root.images):
-            document.file.warn(f"texture {use.index} is left out: it has no image that can be read")
-            return None
-        if (image := self._image(source)) is None:
+        if (image := self._best_image(texture, use.index)) is None:
             return None
         sampler = schema.Sampler()
         if texture.sampler is not None:
@@ -144,7 +145,28 @@ class MaterialReader:
             uv_set=1 if uv_sets.index(uv_set) else 0,
         )
 
-    def _image(self, index: int) -> Image | None:
+    def _best_image(self, texture: schema.Texture, number: int) -> Image | None:
+        """An extension's image, or if that cannot be read, the one to fall back on."""
+        more = texture.extensions or schema.TextureExtensions()
+        problem = f"texture {number} is left out: it has no image that can be read"
+        for offer in (
+            more.ext_texture_webp,
+            more.ext_texture_avif,
+            more.khr_texture_basisu,
+            texture,
+        ):
+            if (
+                offer
+                and offer.source is not None
+                and offer.source < len(self._document.root.images)
+            ):
+                if isinstance(image := self._image(offer.source), Image):
+                    return image
+                problem = f"a texture is left out: {image}"
+        self._document.file.warn(problem)
+        return None
+
+    def _image(self, index: int) -> Image | SceneError:
         document, file = self._document, self._document.file
         if index not in self._images:
             image = document.root.images[index]
@@ -155,9 +177,14 @@ class MaterialReader:
                 else:
                     self._images[index] = Image(decode_image(data, f"image {index}"))
             except SceneError as error:
-                file.warn(f"a texture is left out: {error}")
-                self._images[index] = None
+                self._images[index] = error
         return self._images[index]
+
+
+def default_material() -> Material:
+    """What a material without keys is read as: rough white metal."""
+    keys = {"color": 1, "metallic": 1, "roughness": 1, "sides": "front", "alpha_mode": "opaque"}
+    return Material._parse(keys | classic_highlight([1, 1, 1], 1, 1))
 
 
 def _roughness_map(specular_glossiness: Image, glossiness: float) -> Image:

@@ -1,10 +1,10 @@
-"""One glTF primitive as a mesh, in its default pose."""
+"""One glTF primitive as a mesh, morphed and skinned."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from renderer.arrays import Array
+from renderer.arrays import Array, normalized
 from renderer.formats.models.checks import (
     as_rgba,
     check_positions,
@@ -68,14 +68,13 @@ class PrimitiveReader:
             )
         return rows
 
-    def _morphed(self, name: str, weights: Sequence[float]) -> Array | None:
-        rows = self._attribute(name, 3)
+    def _morphed(self, name: str, weights: Sequence[float], width: int = 3) -> Array | None:
+        """A tangent's fourth number, its handedness, stays as it is."""
+        rows = self._attribute(name, width)
         for target, weight in zip(self._primitive.targets, weights, strict=False):
             if rows is not None and weight and name in target:
-                shifts = self._as_long(
-                    self._document.floats(target[name], 3), rows, "morph targets"
-                )
-                rows = rows + weight * shifts
+                shifts = self._document.floats(target[name], 3)
+                rows[:, :3] += weight * self._as_long(shifts, rows, "morph targets")
         return rows
 
     def _skin_matrices(self, joint_matrices: Array, positions: Array) -> Array:
@@ -103,12 +102,13 @@ class PrimitiveReader:
         file, label = self._file, self._label
         positions, normals = self._morphed("POSITION", weights), self._morphed("NORMAL", weights)
         if positions is None:
+            file.warn(f"a primitive of {label} is left out: it has no POSITION")
             return None
+        # The specification has tangents ignored where there are no normals.
+        tangents = None if normals is None else self._morphed("TANGENT", weights, 4)
         if joint_matrices is not None:
             skin = self._skin_matrices(joint_matrices, positions)
-            positions = np.einsum("vij,vj->vi", skin[:, :3, :3], positions) + skin[:, :3, 3]
-            if normals is not None and len(normals) == len(skin):
-                normals = np.einsum("vij,vj->vi", normal_matrices(skin)[0], normals)
+            positions, normals, tangents = _skinned(skin, positions, normals, tangents)
 
         indices = np.arange(len(positions)) if self._indices is None else self._indices
         indices = checked_corners(
@@ -136,8 +136,6 @@ class PrimitiveReader:
             )
 
         colors = self._attribute("COLOR_0", 3, 4)
-        # Those of a posed mesh are worked out from its uvs instead.
-        is_at_rest = joint_matrices is None and not any(weights) and normals is not None
         return PolyMesh.build(
             positions,
             corners,
@@ -145,11 +143,24 @@ class PrimitiveReader:
             normals=per_vertex("normal", normals),
             uvs=uvs(0),
             second_uvs=uvs(1),
-            tangents=per_vertex("tangent", self._attribute("TANGENT", 4) if is_at_rest else None),
+            tangents=per_vertex("tangent", tangents),
             colors=per_vertex("colour", None if colors is None else as_rgba(colors, 1)),
             # The specification asks for flat normals where there are none.
             smoothing_groups=np.zeros(len(faces), int) if normals is None else None,
         )
+
+
+def _skinned(
+    skin: Array, positions: Array, normals: Array | None, tangents: Array | None
+) -> tuple[Array, Array | None, Array | None]:
+    linear = skin[:, :3, :3]
+    if normals is not None and len(normals) == len(skin):
+        normals = np.einsum("vij,vj->vi", normal_matrices(skin)[0], normals)
+    if tangents is not None and len(tangents) == len(skin):
+        along = normalized(np.einsum("vij,vj->vi", linear, tangents[:, :3]))
+        handedness = np.where(np.linalg.det(linear) < 0, -1, 1) * tangents[:, 3]
+        tangents = np.column_stack([along, handedness])
+    return np.einsum("vij,vj->vi", linear, positions) + skin[:, :3, 3], normals, tangents
 
 
 def _faces(indices: Array, mode: int) -> Array:

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
 from renderer.scene.deferred_model import DeferredModel
@@ -29,3 +29,11 @@ class Record(DeferredModel):
     """The base of glTF's objects, whose keys are in camel case."""
 
     model_config = ConfigDict(alias_generator=_json_name, frozen=True)
+
+
+class Named(Record):
+    """An object that a user may ask for by name. A name that is not text is passed over."""
+
+    name: Annotated[
+        str | None, BeforeValidator(lambda name: name if isinstance(name, str) else None)
+    ] = None

@@ -1,11 +1,12 @@
 """The parts of glTF's JSON that are read, with the specification's names and defaults."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from renderer.formats.models.gltf.material_schema import Image, Material, Sampler, Texture
-from renderer.formats.models.gltf.record import Amount, Index, Real, Record, Rgb, Triple
+from renderer.formats.models.gltf.record import Amount, Index, Named, Real, Record, Rgb, Triple
 
 ComponentType = Literal[5120, 5121, 5122, 5123, 5125, 5126]
 
@@ -17,6 +18,25 @@ class Buffer(Record):
     byte_length: Index
 
 
+class Meshopt(Record):
+    """EXT_meshopt_compression and KHR_meshopt_compression: where a view's packed bytes are."""
+
+    buffer: Index
+    byte_offset: Index = 0
+    byte_length: Index
+    byte_stride: Index
+    count: Index
+    mode: Literal["ATTRIBUTES", "TRIANGLES", "INDICES"]
+    filter: Literal["NONE", "OCTAHEDRAL", "QUATERNION", "EXPONENTIAL", "COLOR"] = "NONE"
+
+
+class BufferViewExtensions(Record):
+    """A buffer view's extensions."""
+
+    ext_meshopt_compression: Meshopt | None = None
+    khr_meshopt_compression: Meshopt | None = None
+
+
 class BufferView(Record):
     """A part of a buffer."""
 
@@ -24,6 +44,7 @@ class BufferView(Record):
     byte_offset: Index = 0
     byte_length: Index
     byte_stride: Index = 0
+    extensions: BufferViewExtensions | None = None
 
 
 class SparseValues(Record):
@@ -66,10 +87,24 @@ class Draco(Record):
     attributes: dict[str, Index]
 
 
+class VariantMapping(Record):
+    """The material that a primitive has in some variants."""
+
+    material: int
+    variants: tuple[Index, ...]
+
+
+class VariantMappings(Record):
+    """A primitive's KHR_materials_variants."""
+
+    mappings: tuple[VariantMapping, ...] = ()
+
+
 class PrimitiveExtensions(Record):
     """A primitive's extensions."""
 
     khr_draco_mesh_compression: Draco | None = None
+    khr_materials_variants: VariantMappings | None = None
 
 
 class Primitive(Record):
@@ -94,12 +129,17 @@ class Lens(Record):
     """A perspective or an orthographic projection."""
 
     yfov: Real | None = None
+    aspect_ratio: Real = 0
+    xmag: Real = 0
     ymag: Real | None = None
+    znear: Real = 0
+    zfar: float = math.inf
 
 
-class Camera(Record):
+class Camera(Named):
     """A camera."""
 
+    type: str | None = None
     perspective: Lens | None = None
     orthographic: Lens | None = None
 
@@ -117,6 +157,7 @@ class Light(Record):
     type: Literal["directional", "point", "spot"]
     color: Rgb = (1, 1, 1)
     intensity: Amount = 1
+    range: Amount = 0
     spot: Spot = Field(default_factory=Spot)
 
 
@@ -138,14 +179,21 @@ class Instancing(Record):
     attributes: dict[str, Index]
 
 
+class Visibility(Record):
+    """KHR_node_visibility."""
+
+    visible: bool = True
+
+
 class NodeExtensions(Record):
     """A node's extensions."""
 
     khr_lights_punctual: LightUse | None = None
     ext_mesh_gpu_instancing: Instancing | None = None
+    khr_node_visibility: Visibility | None = None
 
 
-class Node(Record):
+class Node(Named):
     """A node of the scene's tree."""
 
     children: tuple[Index, ...] = ()
@@ -167,16 +215,23 @@ class Skin(Record):
     inverse_bind_matrices: Index | None = None
 
 
-class Scene(Record):
+class Scene(Named):
     """A list of root nodes."""
 
     nodes: tuple[Index, ...] = ()
+
+
+class Variants(Record):
+    """The file's KHR_materials_variants."""
+
+    variants: tuple[Named, ...] = ()
 
 
 class RootExtensions(Record):
     """The file's extensions."""
 
     khr_lights_punctual: Lights = Field(default_factory=Lights)
+    khr_materials_variants: Variants = Field(default_factory=Variants)
 
 
 class Root(Record):

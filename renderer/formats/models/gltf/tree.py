@@ -1,0 +1,99 @@
+"""A glTF file's tree of nodes, and where a pose puts them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from renderer import limits
+from renderer.arrays import Array
+from renderer.formats.models.gltf.document import Document
+from renderer.geometry.transforms import compose, quaternion_rotations
+
+
+@dataclass(frozen=True)
+class Pose:
+    """What may differ from one moment to the next. Each has a row for each node."""
+
+    translations: Array
+    rotations: Array
+    """Quaternions, w last."""
+    scales: Array
+    morph_weights: Sequence[tuple[float, ...]]
+    is_visible: Array
+    """By the node's own word. A hidden ancestor hides it too."""
+
+
+@dataclass(frozen=True)
+class Tree:
+    """The nodes of a file, checked to be a tree. It needs nothing more of the file."""
+
+    parents: dict[int, int]
+    """Of each node that has one. A node comes after its ancestors."""
+    fixed_matrices: dict[int, Array]
+    """(3, 4) parent_from_node, where the file gives a matrix. No pose moves those."""
+    rest: Pose
+
+    def world_from_node(self, pose: Pose) -> Array:
+        matrices = compose(pose.translations, quaternion_rotations(pose.rotations), pose.scales)
+        for index, matrix in self.fixed_matrices.items():
+            matrices[index, :3] = matrix
+        for index, parent in self.parents.items():
+            matrices[index] = matrices[parent] @ matrices[index]
+        return matrices
+
+    def visibility(self, pose: Pose) -> Array:
+        is_visible = pose.is_visible.copy()
+        for index, parent in self.parents.items():
+            is_visible[index] &= is_visible[parent]
+        return is_visible
+
+    @property
+    def roots(self) -> list[int]:
+        return [index for index in range(len(self.rest.scales)) if index not in self.parents]
+
+
+def read_tree(document: Document) -> Tree:
+    nodes, file = document.root.nodes, document.file
+    parents: dict[int, int] = {}
+    for index, node in enumerate(nodes):
+        for child in node.children:
+            document.pick(nodes, child, "node")
+            if child in parents:
+                raise file.error(f"node {child} has two parents, or is its own ancestor")
+            parents[child] = index
+    reached = descendants(document, [index for index in range(len(nodes)) if index not in parents])
+    if len(reached) < len(nodes):
+        raise file.error(f"node {min(parents.keys() - set(reached))} is in a cycle, or below one")
+    return Tree(
+        {index: parents[index] for index in reached if index in parents},
+        {i: np.reshape(node.matrix, (4, 4)).T[:3] for i, node in enumerate(nodes) if node.matrix},
+        _rest_pose(document),
+    )
+
+
+def _rest_pose(document: Document) -> Pose:
+    nodes, meshes = document.root.nodes, document.root.meshes
+    mesh_weights: dict[int | None, tuple[float, ...]] = {
+        index: mesh.weights for index, mesh in enumerate(meshes)
+    }
+    switches = (node.extensions.khr_node_visibility for node in nodes)
+    return Pose(
+        np.array([node.translation for node in nodes], float).reshape(-1, 3),
+        np.array([node.rotation for node in nodes], float).reshape(-1, 4),
+        np.array([node.scale for node in nodes], float).reshape(-1, 3),
+        [node.weights or mesh_weights.get(node.mesh, ()) for node in nodes],
+        np.array([switch is None or switch.visible for switch in switches], bool),
+    )
+
+
+def descendants(document: Document, roots: Sequence[int]) -> list[int]:
+    """The roots and all below them, level by level."""
+    reached: dict[int, None] = {}
+    level = list(roots)
+    for _ in range(limits.NODE_DEPTH + 1):
+        if not (level := [index for index in dict.fromkeys(level) if index not in reached]):
+            return list(reached)
+        reached |= dict.fromkeys(level)
+        level = [c for i in level for c in document.pick(document.root.nodes, i, "node").children]
+    raise document.file.error(f"its nodes nest past the limit of {limits.NODE_DEPTH:,} levels")
