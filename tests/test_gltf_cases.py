@@ -137,6 +137,7 @@ def test_a_metal_under_the_files_lamp_has_surroundings_to_mirror():
     assert np.ptp(render(scene, camera=camera, size=(16, 16)).color[..., 0]) > 40
 
 
+@pytest.mark.filterwarnings("ignore:mirrors and glass")
 def test_traced_glass_is_clear():
     keys = {"method": "pathtrace", "samples": 16, "background": "red"}
     red, green, _ = lit("transmission-pathtrace", **keys).mean(axis=(0, 1))

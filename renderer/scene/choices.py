@@ -7,7 +7,7 @@ import numpy as np
 
 from renderer.errors import SceneError
 from renderer.scene.mistakes import shown
-from renderer.scene.values import TEXT, Parser, any_of
+from renderer.scene.values import Parser
 
 _MOST_LISTED = 50
 
@@ -36,9 +36,8 @@ def name_or_number(value: Any) -> str | int:
     return value if isinstance(value, str) else int(value)
 
 
-NameOrNumber = Annotated[
-    str | int | None, Parser(name_or_number, any_of(TEXT, {"type": "integer"}))
-]
+NameOrNumber = Annotated[str | int | None, Parser(name_or_number, {"type": ["string", "integer"]})]
+"""Not `any_of`, which would have a name such as "007" taken for a number in quotes."""
 
 
 def options_named(names: Iterable[str | None]) -> tuple[Option, ...]:

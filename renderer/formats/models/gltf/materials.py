@@ -59,6 +59,11 @@ class MaterialReader:
         (*base, alpha), base_map = pbr.base_color_factor, pbr.base_color_texture
         if older := extensions.specular_glossiness:
             (*base, alpha), base_map = older.diffuse_factor, older.diffuse_texture
+        # With no diffuse colour it is exactly a metal, which the classic models show better.
+        is_metal = older and not any(base) and source.alpha_mode == "OPAQUE"
+        if older and is_metal:
+            base = [min(each, 1) for each in older.specular_factor]
+            base_map = older.specular_glossiness_texture
         keys: dict[str, Any] = {
             "color": Color.linear(base),
             "texture": self._texture(base_map, uv_sets),
@@ -78,6 +83,8 @@ class MaterialReader:
             keys["emission"] = Color.linear(emission.clip(max=limits.MAGNITUDE))
         if older:
             keys |= self._specular_glossiness(older, uv_sets)
+            if is_metal:
+                keys |= {"metallic": 1, "specular_color": None, "specular_color_texture": None}
         else:
             keys |= {
                 "metallic": min(pbr.metallic_factor, 1),
@@ -205,7 +212,7 @@ def _classic_keys(base: list[float], keys: dict[str, Any]) -> dict[str, Any]:
     _, roughness, metallic, _ = mean("metallic_roughness_texture")
     ior = keys.get("ior", 1.5)
     # Squaring is near enough to decoding sRGB, for a mean.
-    tint = np.multiply(keys.get("specular_color", 1), mean("specular_color_texture")[:3] ** 2)
+    tint = np.multiply(keys.get("specular_color") or 1, mean("specular_color_texture")[:3] ** 2)
     strength = keys.get("specular_strength", 1) * mean("specular_strength_texture")[3]
     non_metal = strength * np.minimum(((ior - 1) / (ior + 1)) ** 2 * tint, 1)
     return classic_highlight(
