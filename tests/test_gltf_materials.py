@@ -69,7 +69,12 @@ def material(file, save):
             {"metallic": 0, "roughness": (0.25,), "specular_color": (25, 12.5, 0)},
         ),
         (
-            {"pbrSpecularGlossiness": {"specularFactor": [1, 0.5, 0], "diffuseFactor": [0, 0, 0, 1]}},
+            {
+                "pbrSpecularGlossiness": {
+                    "specularFactor": [1, 0.5, 0],
+                    "diffuseFactor": [0, 0, 0, 1],
+                }
+            },
             {"metallic": 1, "color": (1, 0.5, 0), "specular_color": None},
         ),
     ],
