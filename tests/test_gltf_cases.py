@@ -139,8 +139,13 @@ def test_a_metal_under_the_files_lamp_has_surroundings_to_mirror():
 
 @pytest.mark.filterwarnings("ignore:mirrors and glass")
 def test_traced_glass_is_clear():
-    keys = {"method": "pathtrace", "samples": 16, "background": "red"}
-    red, green, _ = lit("transmission-pathtrace", **keys).mean(axis=(0, 1))
+    """It is frosted, so a light behind it would make it glow."""
+    scene = load(CASES / "transmission-pathtrace.gltf")
+    scene.lights = [{"type": "directional", "intensity": 0.1}]
+    keys = {"method": "pathtrace", "samples": 64, "background": "red", "size": 16}
+    red, green, *_ = (
+        render(scene, camera={"azimuth": 0}, **keys).color[4:12, 4:12].mean(axis=(0, 1))
+    )
     assert red > 230 and green < 90
 
 

@@ -70,6 +70,7 @@ LOSSLESS = {
     "iridescence": (WHITE_METAL | {"roughness": 0.4, "iridescence": 1}, 0.01),
     "specular": ({"color": 1, "roughness": 0.2, "specular_strength": 0.5}, 0.01),
     "thin glass": (GLASS | {"thickness": 0}, 0.01),
+    "frosted wall": (GLASS | {"thickness": 0, "roughness": 1, "specular_strength": 0}, 0.01),
     "solid glass": (GLASS | {"thickness": 1}, 0.01),
     # The table of albedos is of isotropic lobes.
     "anisotropy": (WHITE_METAL | {"roughness": 0.4, "anisotropy": 0.6}, 0.03),

@@ -13,7 +13,7 @@ from pathlib import Path
 from renderer.cli.main import main
 from renderer.scene.schema import scene_schema
 from renderer.viewer.keys import CONTROLS
-from tools import figures
+from tools import figures, material_strips
 
 PAGES = [Path("README.md"), *sorted(Path("docs").glob("*.md"))]
 
@@ -61,5 +61,6 @@ if __name__ == "__main__":
     for words in picture_commands():
         if main(words):
             sys.exit(f"failed: renderer {shlex.join(words)}")
+    material_strips.draw_strips(Path("docs/images/materials"))
     figures.plot_rows("mach-bands", Path("docs/images/mach-bands.png"))
     figures.photograph_window(Path("docs/images/window.png"))

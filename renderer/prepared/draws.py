@@ -101,6 +101,7 @@ def resolve_key(
     if normal_map := dict(maps).get("normal_texture") or dict(maps).get("clearcoat_normal_texture"):
         tangent_set = normal_map.uv_set
     elif shading == "phong" and model.is_metallic_roughness and key.is_anisotropic:
-        tangent_set = 0
+        directions = dict(maps).get("anisotropy_texture")
+        tangent_set = directions.uv_set if directions else 0
     sees_rig_environment = choices.has_rig and model.is_metallic_roughness and not replacement
     return DrawShading(shading, model, replacement, maps, tangent_set, sees_rig_environment)

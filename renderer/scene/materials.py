@@ -75,7 +75,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "shininess": 24,
         "metallic": 1,
     },
-    # Their colours are what raster shows in place of the rays.
+    # Their colours are what flat and Gouraud shading show in place of the rays.
     "mirror": {"color": 0.3, "specular": 1, "shininess": 300, "mirror": 1},
     "glass": {"color": [0.3, 0.4, 0.45], "specular": 1, "shininess": 300, "transmission": 1},
     **{

@@ -1,6 +1,7 @@
 // Light that passes through rough glass: a solid's (Walter et al. 2007), or a thin wall's.
 // Directions are in the surface's frame, with v above it and l below.
-#include "lib/microfacets.glsl"
+#include "lib/albedo_table.glsl"
+#include "models/ggx.glsl"
 
 bool is_thin(Layers layers) {
     return layers.thickness == 0.0 || layers.eta == 1.0;
@@ -51,6 +52,9 @@ float glass_pdf(Material k, vec3 l, vec3 v) {
 
 // The BTDF times the cosine, for radiance, before Fresnel's share.
 float glass_lobe(Material k, vec3 l, vec3 v) {
-    float lobe = glass_pdf(k, l, v) * unmasked(l, glass_alpha(k));
-    return is_thin(k.layers) ? lobe : lobe / (k.layers.eta * k.layers.eta);
+    vec2 alpha = glass_alpha(k);
+    if (!is_thin(k.layers)) return glass_pdf(k, l, v) * unmasked(l, alpha) / (k.layers.eta * k.layers.eta);
+    // What a wall's facets hide from each other gets through in the end.
+    vec2 albedos = tabulated_albedos(sqrt(length(alpha) * sqrt(0.5)), v.z).rg;
+    return ggx_lobe(l, v, refracting_facet(k.layers, l, v), alpha) * -l.z / (albedos.x + albedos.y);
 }

@@ -48,6 +48,7 @@ void apply_layers(inout Material k, int material, vec3 n, vec4 tangent, vec4 uv_
     }
     if (ANY_TRANSMISSION != 0) {
         k.layers.transmission = record.glass * map_texel(material, TRANSMISSION_TEXTURE_MAP, uv_sets).r;
+        k.ambient *= 1.0 - (1.0 - k.metallic) * k.layers.transmission;
         k.layers.tint = record.glass_tint;
         // A map makes a solid thinner, but never a thin wall.
         k.layers.thickness = record.thickness * max(map_texel(material, THICKNESS_TEXTURE_MAP, uv_sets).g, 1e-6);

@@ -69,7 +69,12 @@ def shape(thing):
         }
     if "attenuation_color" in material:
         lost = -np.log(material["attenuation_color"]) / material["attenuation_distance"]
-        made["interior"] = {"type": "homogeneous", "albedo": 0.0, "sigma_t": rgb(lost)}
+        made["interior"] = {
+            "type": "homogeneous",
+            "albedo": 0.0,
+            "sigma_t": rgb(lost / 9),
+            "scale": 9,
+        }
     return made | {"bsdf": bsdf(material)}
 
 
