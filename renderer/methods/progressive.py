@@ -80,7 +80,7 @@ def omissions(inputs: FrameInputs) -> Iterator[str]:
     maps = (name for batch in batches for name, _ in batch.key.maps)
     if method == "radiosity" and "normal_texture" in maps:
         yield "radiosity leaves out normal maps"
-    if inputs.settings.overlay:
+    if inputs.settings._line_overlays:
         yield f"{method} leaves out overlays"
     if {batch.key.shading or inputs.settings.shading for batch in batches} & {"flat", "gouraud"}:
         yield f"{method} has its own shading: flat and gouraud apply only to raster"

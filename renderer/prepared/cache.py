@@ -22,12 +22,15 @@ class _SceneCache:
 
     def __init__(self) -> None:
         self._posed: PosedScene | None = None
+        self._is_clay = False
         self._lighting: Lighting | None = None
         self._object_watch = Watch()
         self._material_watch = Watch()
         self._light_watch = Watch()
 
-    def posed(self, scene: Scene) -> PosedScene:
+    def posed(self, scene: Scene, is_clay: bool) -> PosedScene:
+        if is_clay != self._is_clay:
+            self._posed, self._is_clay = None, is_clay
         before = self._posed
         flat = self._flat(scene, before.flat if before else None)
         if before and flat is before.flat and "poses" not in self._object_watch.edited:
@@ -51,7 +54,7 @@ class _SceneCache:
                 self._material_watch = material_watch
                 return recolored
         object_watch, material_watch = Watch(), Watch()
-        flat = flatten(scene, before, object_watch, material_watch)
+        flat = flatten(scene, before, object_watch, material_watch, is_clay=self._is_clay)
         self._object_watch, self._material_watch = object_watch, material_watch
         return flat
 
@@ -67,8 +70,9 @@ class _SceneCache:
         return self._lighting
 
 
-def posed_scene(scene: Scene) -> PosedScene:
-    return scene._cached(_SceneCache).posed(scene)
+def posed_scene(scene: Scene, settings: Settings | None = None) -> PosedScene:
+    """`settings` are the frame's, where they are not the scene's own."""
+    return scene._cached(_SceneCache).posed(scene, (settings or scene.render).style == "clay")
 
 
 def lighting_of(scene: Scene) -> Lighting:

@@ -14,9 +14,12 @@ from renderer.geometry.mesh import TRIANGLE
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation, upright_from_world
+from renderer.prepared.clay import clay, without_colors
 from renderer.prepared.materials import DrawKey, ResolvedMaterial, resolve_material
 from renderer.prepared.meshes import has_vertex_alpha, model_of, subdivided, surface_of
 from renderer.prepared.twins import with_twins_apart
+from renderer.scene.colorimetry import decode_srgb
+from renderer.scene.colors import ColorSpace
 from renderer.scene.edits import Watch
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, Part
@@ -34,6 +37,8 @@ class Batch(NamedTuple):
     key: DrawKey
     rows: slice
     mirrored: bool = False
+    is_ball: bool = False
+    """Each instance is the unit sphere, scaled evenly. Every method draws it as an exact one."""
 
 
 class _Inherited(NamedTuple):
@@ -96,6 +101,9 @@ class FlatScene:
     half_sizes: Array
     radii: Array
     """These two are of the mesh's box and sphere, in local coordinates."""
+    instance_colors: Array | None = None
+    """(N, 4) RGBA from 0 to 1, which multiply the material as vertex colours do."""
+    instance_colors_are_srgb: Array | None = None
     material_uses: list[MaterialUse] = field(default_factory=list)
     """What `materials` was resolved from, in its order."""
     lineage: Lineage = field(default_factory=Lineage)
@@ -126,13 +134,25 @@ class FlatScene:
     def has_media(self) -> bool:
         return any(material.medium for material in self.materials)
 
+    def working_instance_colors(self, space: ColorSpace) -> Array | None:
+        if self.instance_colors is None or self.instance_colors_are_srgb is None or space == "raw":
+            return self.instance_colors
+        colors, is_srgb = self.instance_colors.copy(), self.instance_colors_are_srgb
+        colors[is_srgb, :3] = decode_srgb(colors[is_srgb, :3])
+        return colors
+
     def object_indices(self) -> Array:
         """For each instance, the index of its outermost object in `scene.objects`."""
         return np.asarray((np.cumsum(self.parents < 0) - 1)[self.instance_nodes])
 
 
 def flatten(
-    scene: Scene, before: FlatScene | None, object_watch: Watch, material_watch: Watch
+    scene: Scene,
+    before: FlatScene | None,
+    object_watch: Watch,
+    material_watch: Watch,
+    *,
+    is_clay: bool = False,
 ) -> FlatScene:
     """Every record that is read is added to one of the watches."""
     nodes, parents, depths, casting, models = [], [], [], [], []
@@ -155,10 +175,14 @@ def flatten(
             subdivided(part, look.subdivide, look.normals, look.crease_angle)
             for part in model.parts
         ]
+        if is_clay:
+            parts = [without_colors(part) for part in parts]
         for part, first_twinned_slot in with_twins_apart(parts):
             surface = surface_of(part, look.normals, look.crease_angle)
             for slot, kind in part.mesh.parts:
                 given = _material_of(node, look, model, part, slot)
+                if is_clay and kind == TRIANGLE:
+                    given = clay()
                 try:
                     numbers = materials.add(
                         given, look.shading, slot >= first_twinned_slot, has_vertex_alpha(part)

@@ -84,7 +84,7 @@ def frame_inputs(
     behind: Color | str = scene.background
     if background is not None:
         behind = _parsed("background", parse_background, background)
-    posed = posed_scene(scene)
+    posed = posed_scene(scene, settings)
     lighting = lighting_of(scene)
     if behind == "environment" and not (lighting.environment or lighting.is_rig):
         raise SceneError('"background: environment" needs a light of "type: environment"')

@@ -38,6 +38,10 @@ class DrawKey(NamedTuple):
     maps: Maps
     texture_mode: TextureMode
     alpha_mode: AlphaMode
+    line_width: float | None = None
+    """In pixels, in place of the settings'."""
+    lies_on_surface: bool = False
+    """It is of an object's edges, which must win every tie with the faces beside them."""
 
     @property
     def hidden_side(self) -> Literal["front", "back"] | None:

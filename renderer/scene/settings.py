@@ -31,9 +31,10 @@ from renderer.scene.values import (
 Shading = Literal["flat", "gouraud", "phong", "blinn-phong", "unlit"]
 Method = Literal["raster", "raytrace", "pathtrace", "radiosity", "photon"]
 Tonemap = Literal["none", "neutral", "reinhard"]
+Style = Literal["none", "studio", "clay"]
 Term = Literal["emission", "ambient", "diffuse", "specular"]
 TERMS: tuple[Term, ...] = get_args(Term)
-Overlay = Literal["wireframe", "normals", "lights"]
+Overlay = Literal["wireframe", "normals", "lights", "colorbar", "outline", "axes"]
 OVERLAYS: tuple[Overlay, ...] = get_args(Overlay)
 
 
@@ -116,7 +117,7 @@ Overlays = Annotated[
 class Settings(Record):
     """How the picture is made: a scene's `render` block."""
 
-    _presence_matters = ("reflection", "tonemap")
+    _presence_matters = ("reflection", "tonemap", "shadows", "ambient_occlusion")
 
     size: Size = key((800, 600), "Width and height in pixels; one number for a square.")
     method: Annotated[Method, KEYWORD] = key("raster", "The rendering method.")
@@ -139,6 +140,12 @@ class Settings(Record):
     )
     antialias: Annotated[int, Field(ge=1, le=64), NUMERIC, BeforeValidator(_samples)] = key(
         4, "Samples per pixel for raster. 1 is off, in every method."
+    )
+    style: Annotated[Style, KEYWORD] = key(
+        "none", "Defaults for a figure. studio keeps the materials, and clay makes them one."
+    )
+    ambient_occlusion: bool = key(
+        False, "For raster and raytrace: objects shadow ambient and environment light."
     )
     shadows: bool = key(False, "For raster. The other methods always have them.")
     samples: Annotated[int, Field(ge=1, le=2**24), NUMERIC] | None = key(
@@ -164,11 +171,20 @@ class Settings(Record):
     point_size: Annotated[float, Field(gt=0, le=32), NUMERIC] = key(
         3.0, "The width of a point, in pixels."
     )
-
+    line_width: Annotated[float, Field(gt=0, le=32), NUMERIC] = key(
+        1.0, "The width of a line, in pixels."
+    )
     shader: ShaderKey = key(
         None, "A GLSL file whose reflection function replaces the built-in ones."
     )
-    overlay: Overlays = key((), "Lines drawn over the picture: any of wireframe, normals, lights.")
+    overlay: Overlays = key(
+        (), "Drawn over the picture: any of wireframe, normals, lights, colorbar, outline, axes."
+    )
+
+    @property
+    def _line_overlays(self) -> tuple[Overlay, ...]:
+        """Those that the rasteriser draws. The others go on the finished picture."""
+        return tuple(each for each in self.overlay if each in ("wireframe", "normals", "lights"))
 
     def _overridden(self, keys: Mapping[str, Any]) -> "Settings":
         """A copy with `keys` on top, in which `blinn-phong` is written out in full."""
@@ -197,6 +213,8 @@ class SettingKeywords(TypedDict, total=False):
     terms: Collection[str] | None
     color_space: str | None
     antialias: int | None
+    style: str | None
+    ambient_occlusion: bool | None
     shadows: bool | None
     samples: int | None
     bounces: int | None
@@ -206,5 +224,6 @@ class SettingKeywords(TypedDict, total=False):
     exposure: float | None
     tonemap: str | None
     point_size: float | None
+    line_width: float | None
     shader: str | PathLike[str] | None
     overlay: Collection[str] | None

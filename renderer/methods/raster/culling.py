@@ -37,7 +37,7 @@ def touched_part(
 
     With `among`, it is the part that those instances touch.
     """
-    fills = among is None and (inputs.settings.overlay or inputs.shows_environment)
+    fills = among is None and (inputs.settings._line_overlays or inputs.shows_environment)
     if tile[2] * tile[3] < _FEWEST_PIXELS or fills:
         return None
     if not len(inputs.posed.centers):

@@ -20,7 +20,7 @@ def supersampling_is_cheaper(device: Device, inputs: FrameInputs) -> bool:
     width, height = inputs.view.size
     return (
         primitives * _PIXELS_PER_PRIMITIVE >= width * height
-        and not (settings.shadows or settings.overlay or inputs.shows_environment)
+        and not (settings.shadows or settings._line_overlays or inputs.shows_environment)
         and len(lights.all) <= 4
         and not any(light.type in ("area", "environment") for light in lights.all)
     )

@@ -19,7 +19,7 @@ _MOST_NORMALS = 20_000
 
 
 def draw_overlays(device: Device, inputs: FrameInputs, canvas: Canvas) -> None:
-    gl, chosen = device.gl, inputs.settings.overlay
+    gl, chosen = device.gl, inputs.settings._line_overlays
     poses = gl.buffer(instance_poses(inputs.posed, inputs.view))
 
     def draw(ends: moderngl.Buffer, poses: moderngl.Buffer, rows: slice, *, on_top: bool) -> None:

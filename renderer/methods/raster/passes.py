@@ -78,7 +78,7 @@ def draw_scene(
 ) -> None:
     """Glass needs `draw_all_but_glass` first."""
     _draw_surfaces(device, inputs, target, tile, canvas.transform, canvas.nudges, hides_glass=False)
-    if inputs.settings.overlay and inputs.posed.batching.batches:
+    if inputs.settings._line_overlays and inputs.posed.batching.batches:
         draw_overlays(device, inputs, canvas)
 
 
@@ -144,7 +144,7 @@ def _draw_surfaces(
         draws.set(squares_per_pixel=[light_lists.SQUARES / side for side in target.kind.size])
 
     draws.place(posed, view, clip_from_view)
-    draws.run(steps_back=grid * ("wireframe" in settings.overlay), nudges=nudges)
+    draws.run(steps_back=grid * ("wireframe" in settings._line_overlays), nudges=nudges)
     if draws.has_translucent:
         peel = draw_list_for(
             device, posed, _options(inputs, "peel", grid)._replace(hides_glass=hides_glass)
