@@ -6,7 +6,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.scene.colorimetry import decode_srgb, encode_srgb
+from renderer.shading.compositing import from_bytes, over, to_bytes
 
 
 def over_backdrop(arrays: Mapping[str, Array], inputs: FrameInputs) -> Mapping[str, Array]:
@@ -14,21 +14,9 @@ def over_backdrop(arrays: Mapping[str, Array], inputs: FrameInputs) -> Mapping[s
         return arrays
     backdrop, blended = np.array(inputs.backdrop), dict(arrays)
     if "linear" in arrays:
-        blended["linear"] = _over(arrays["linear"], backdrop).astype(np.float32)
+        blended["linear"] = over(arrays["linear"], backdrop).astype(np.float32)
     if "color" in arrays:
-        is_srgb, pixels = inputs.settings.color_space == "srgb", arrays["color"] / 255
-        if is_srgb:
-            pixels[..., :3] = decode_srgb(pixels[..., :3])
-        pixels = _over(pixels, backdrop.clip(0, 1))
-        if is_srgb:
-            pixels[..., :3] = encode_srgb(pixels[..., :3])
-        blended["color"] = np.rint(255 * pixels).astype(np.uint8)
+        is_srgb = inputs.settings.color_space == "srgb"
+        pixels = over(from_bytes(arrays["color"], is_srgb=is_srgb), backdrop.clip(0, 1))
+        blended["color"] = to_bytes(pixels, is_srgb=is_srgb)
     return blended
-
-
-def _over(front: Array, back: Array) -> Array:
-    """All with straight alpha. Where neither covers anything, the colour is the back's."""
-    front_alpha = front[..., 3:]
-    alpha = front_alpha + (1 - front_alpha) * back[3]
-    share = front_alpha / np.where(alpha > 0, alpha, 1)
-    return np.concatenate([share * front[..., :3] + (1 - share) * back[:3], alpha], axis=-1)

@@ -21,6 +21,7 @@ from renderer.gpu.device import Device, abandoned
 from renderer.methods.progressive import ProgressiveRender, omissions, start_progressive
 from renderer.methods.raster import method as raster
 from renderer.methods.raster.stack import is_worth_stacking
+from renderer.methods.screen_shading import with_screen_shading
 from renderer.pitfalls import Pitfalls
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.camera import Camera
@@ -212,6 +213,8 @@ class Renderer:
 
     def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
         with self._device.current():
+            if "color" in outputs or "linear" in outputs:
+                inputs = with_screen_shading(self._device, inputs)
             if progressive := start_progressive(self._device, inputs):
                 arrays = self._finished(progressive, outputs)
             else:
@@ -226,7 +229,11 @@ class Renderer:
     ) -> Mapping[str, Array]:
         messages = list(omissions(views[0]))
         with self._device.current():
-            arrays = raster.render_stacked(self._device, views, outputs)
+            is_shaded = "color" in outputs or "linear" in outputs
+            shaded = (with_screen_shading(self._device, each) for each in views)
+            arrays = raster.render_stacked(
+                self._device, shaded if is_shaded else views, len(views), outputs
+            )
             for number, inputs in enumerate(views):
                 own = {name: array[number] for name, array in arrays.items()}
                 messages += self._warnings(scene, inputs, own, None)

@@ -135,8 +135,7 @@ def test_repeated_meshes_are_one_draw_and_a_move_makes_nothing_anew(gpu, monkeyp
     made = [count_calls(monkeypatch, moderngl.Context, kind) for kind in kinds]
     scene.objects[3].position = (0, 5, 0)
     gpu.render(scene, camera=Camera(azimuth=10))
-    # The quads are open, so their backs are a draw of their own.
-    assert (len(draws), sum(map(len, made))) == (3, 0)
+    assert (len(draws), sum(map(len, made))) == (2, 0)
 
 
 @pytest.mark.parametrize("shading", ["flat", "gouraud", "phong"])

@@ -69,6 +69,11 @@ TANGENTS = [{}, {"TANGENTS": 1}, {"WRITES_DATA": 1}, {}, EVERY_MAP | {"TANGENTS"
 SURFACE = [
     CONSTANTS
     | {"TANGENTS": 0, "WRITES_DATA": 0, "MOST_ROUNDS": 8}
+    | {
+        "OCCLUDED": lighting["ANY_FLAPS"] and pipeline["TWO_SIDED"],
+        "WIDE_LINES": lighting["LIT_THROUGH"],
+    }
+    | {"DRAWS_BALLS": pipeline["SHADING_PHONG"] and lighting["INFINITE_VIEWER"]}
     | {"MIRROR_OR_GLASS": pipeline["SHADING_PHONG"] and lighting["ANY_SPOT"]}
     | pipeline
     | lighting

@@ -70,10 +70,10 @@ def default_environment(width: int = 256) -> bytes:
     """A studio in which metal reads as metal by contrast: a horizon, dark walls, crisp lamps."""
     polar, azimuth = (np.mgrid[: 2 * width, : 4 * width] + 0.5) / (2 * width) * np.pi
     height = np.cos(polar)
-    floor = blend((0.05, 0.048, 0.045), (0.34, 0.325, 0.31), -1.1 * height)
+    floor = blend((0.1, 0.096, 0.09), (0.34, 0.325, 0.31), -1.1 * height)
     walls = 0.5 + 0.5 * np.cos(3 * azimuth + 0.9)
     room = blend(
-        (0.1, 0.105, 0.12), (0.62, 0.65, 0.7), 0.5 * height + 0.8 * walls**2 * (1 - height)
+        (0.125, 0.13, 0.145), (0.62, 0.65, 0.7), 0.5 * height + 0.8 * walls**2 * (1 - height)
     )
     room = blend(floor, room, 0.5 + 25 * height)
     direction = np.dstack(

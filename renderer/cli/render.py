@@ -8,7 +8,7 @@ from typing import Any
 from renderer.cli import options
 from renderer.cli.progress import Bar
 from renderer.engine import Interrupted, Renderer
-from renderer.errors import SceneError
+from renderer.errors import SceneError, warn
 from renderer.formats.animations import ANIMATION_SUFFIXES, write_animation
 from renderer.formats.colored_meshes import MESH_SUFFIXES, write_colored_mesh
 from renderer.formats.output import refuse_to_overwrite
@@ -94,8 +94,11 @@ def _export(
         )
     refuse_to_overwrite([output], file.stamps)
     with Renderer(arguments.backend, arguments.device) as renderer, renderer._device.current():
-        if not isinstance(progressive := start_progressive(renderer._device, inputs), Radiosity):
+        if not (whole := start_progressive(renderer._device, inputs)):
             raise SceneError("the scene has no surfaces")
+        if not isinstance(progressive := whole, Radiosity):
+            warn("an exported solution leaves out points and lines")
+            progressive = Radiosity(renderer._device, inputs)
         with Bar("Solving") as bar:
             for share in progressive.steps():
                 bar.within_item(share)

@@ -24,6 +24,7 @@ _OTHER_SAMPLERS = (
     "shadow_atlas",
     "layers_left",
     "behind_glass",
+    "screen_shading",
 )
 TEXTURE_UNITS = {name: unit for unit, name in enumerate([*MAP_SAMPLERS, *_OTHER_SAMPLERS])}
 """The texture unit of each of these samplers, in every program. Any other has unit 0 until set."""

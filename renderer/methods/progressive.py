@@ -9,6 +9,7 @@ from renderer.arrays import Array
 from renderer.errors import warn
 from renderer.geometry.mesh import TRIANGLE
 from renderer.gpu.device import Device
+from renderer.methods.points_and_lines import with_points_and_lines
 from renderer.prepared.draws import resolve_shading
 from renderer.prepared.flat_scene import Batch
 from renderer.prepared.frame_inputs import FrameInputs
@@ -43,13 +44,37 @@ def start_progressive(device: Device, inputs: FrameInputs) -> ProgressiveRender 
         warn(omission)
     if method == "raster" or not any(batch.part[1] == TRIANGLE for batch in batches):
         return None
+    surfaces: ProgressiveRender
     if method == "radiosity":
         from renderer.methods.radiosity.method import Radiosity
 
-        return Radiosity(device, inputs)
-    from renderer.methods.tracing.method import Tracing
+        surfaces = Radiosity(device, inputs)
+    else:
+        from renderer.methods.tracing.method import Tracing
 
-    return Tracing(device, inputs)
+        surfaces = Tracing(device, inputs)
+    has_only_surfaces = all(batch.part[1] == TRIANGLE for batch in batches)
+    return surfaces if has_only_surfaces else _WithPointsAndLines(device, surfaces)
+
+
+class _WithPointsAndLines:
+    """A render of surfaces, and the points and lines of its scene."""
+
+    def __init__(self, device: Device, surfaces: ProgressiveRender) -> None:
+        self._device, self.surfaces, self.inputs = device, surfaces, surfaces.inputs
+
+    @property
+    def samples_done(self) -> int:
+        return self.surfaces.samples_done
+
+    def steps(self) -> Iterator[float]:
+        return self.surfaces.steps()
+
+    def arrays(self, outputs: Collection[str]) -> dict[str, Array]:
+        wanted = {*outputs, "depth"} if set(outputs) - {"color", "linear"} else outputs
+        return with_points_and_lines(
+            self._device, self.inputs, self.surfaces.arrays(wanted), outputs
+        )
 
 
 def omissions(inputs: FrameInputs) -> Iterator[str]:
@@ -69,8 +94,6 @@ def omissions(inputs: FrameInputs) -> Iterator[str]:
     if not any(has_faces):
         yield f"{method} needs surfaces, so raster draws these points and lines"
         return
-    if not all(has_faces):
-        yield f"{method} leaves out points and lines"
     backs = (b for b in batches if b.key.sides == "back")
     materials = (flat.materials[n] for b in backs for n in set(flat.instance_materials[b.rows]))
     if method != "raytrace" and any(any(material.emission) for material in materials):

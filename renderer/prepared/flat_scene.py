@@ -10,7 +10,7 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array, Vec3
 from renderer.errors import SceneError
-from renderer.geometry.mesh import TRIANGLE
+from renderer.geometry.mesh import POINT, TRIANGLE
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation, upright_from_world
@@ -111,6 +111,27 @@ class FlatScene:
     @cached_property
     def has_ideal_surfaces(self) -> bool:
         return any(material.mirror or material.transmission for material in self.materials)
+
+    @cached_property
+    def has_bare_points(self) -> bool:
+        """Without normals, and not unlit by choice."""
+        return any(
+            batch.part[1] == POINT
+            and batch.surface.mesh.normals is None
+            and batch.key.shading != "unlit"
+            for batch in self.batches
+        )
+
+    @cached_property
+    def has_round_sprites(self) -> bool:
+        return any(batch.part[1] == POINT or batch.is_ball for batch in self.batches)
+
+    @cached_property
+    def widest_edge(self) -> float:
+        """In pixels; 0 without edges."""
+        return max(
+            (b.key.line_width or 1 for b in self.batches if b.key.lies_on_surface), default=0
+        )
 
     @cached_property
     def has_glass(self) -> bool:

@@ -4,16 +4,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from renderer.arrays import Array
 from renderer.errors import SceneError, warn
+from renderer.prepared import styles
 from renderer.prepared.cache import lighting_of, posed_scene, settings_of
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.draws import ShadingChoices
+from renderer.prepared.ground import GroundPlane, ground_plane
 from renderer.prepared.lights import Lighting
 from renderer.prepared.posed_scene import PosedScene
-from renderer.prepared.view import View, view_of
-from renderer.resources import DEFAULT_ENVIRONMENT
+from renderer.prepared.view import FILL, View, view_of
 from renderer.scene.camera import Camera, split_camera_file
-from renderer.scene.colors import Color, ColorLike
+from renderer.scene.colors import BLACK, Color, ColorLike
 from renderer.scene.mistakes import Mistakes, mistakes_in
 from renderer.scene.scene import Scene, parse_background
 from renderer.scene.settings import Settings
@@ -37,12 +39,23 @@ class FrameInputs:
     shows_environment: bool
     backdrop: tuple[float, ...] | None = None
     """RGBA of a background that is not opaque. It goes behind the finished, transparent picture."""
+    ground: GroundPlane | None = None
+    underlay: Array | None = None
+    """(H, W, 4) linear and premultiplied. It lies over the background, and behind the objects."""
+    screen_shading: Array | None = None
+    """(H, W, 4), as shaders/raster/screen_shading.glsl reads it."""
+    holds_out_surfaces: bool = False
+    """The rasteriser's surfaces then only hide points and lines."""
 
     @property
     def lights_pose(self) -> bytes | None:
         """For cache keys: the camera's pose, if any light is attached to it."""
         follows = any(light.frame == "camera" for light in self.lights.all)
         return self.view.view_from_world.tobytes() if follows else None
+
+    @property
+    def traces_area_shadows(self) -> bool:
+        return self.settings.ambient_occlusion and self.screen_shading is not None
 
     @property
     def has_infinite_viewer(self) -> bool:
@@ -85,7 +98,18 @@ def frame_inputs(
     if background is not None:
         behind = _parsed("background", parse_background, background)
     posed = posed_scene(scene, settings)
-    lighting = lighting_of(scene)
+    lighting, ambient = lighting_of(scene), scene.ambient
+    lens: dict[str, float] = {}
+    if has_style := settings.style != "none":
+        settings, lens = styles.styled_settings(settings), styles.styled_lens(chosen)
+        if background is None and "background" not in scene.model_fields_set:
+            behind = styles.BACKGROUNDS[settings.style]
+        if lighting.are_defaults:
+            has_ggx = any(
+                batch.key.suits_ggx or batch.key.is_mirror for batch in posed.flat.batches
+            )
+            lighting = styles.style_lighting(has_ggx=has_ggx)
+            ambient = ambient if "ambient" in scene.model_fields_set else BLACK
     if behind == "environment" and not (lighting.environment or lighting.is_rig):
         raise SceneError('"background: environment" needs a light of "type: environment"')
     if chosen.intrinsics and _frames_camera_coordinates(chosen, posed, settings.size):
@@ -105,20 +129,21 @@ def frame_inputs(
     return FrameInputs(
         posed,
         lighting,
-        view_of(chosen, posed, settings.size),
+        view_of(chosen, posed, settings.size, lens, styles.FILL if has_style else FILL),
         settings,
-        scene.ambient.working(space),
+        ambient.working(space),
         opaque,
         behind == "environment",
         backdrop,
+        ground_plane(scene.ground, posed, has_style=has_style),
     )
 
 
 def _suits_neutral_tone_map(settings: Settings, lighting: Lighting) -> bool:
     """Under the default environment, which nobody has exposed for, ggx's highlights would clip."""
-    sky, chosen = lighting.environment, settings.model_fields_set
+    chosen = settings.model_fields_set
     return (
-        bool(lighting.is_rig or (sky and sky.image and sky.image.path == DEFAULT_ENVIRONMENT))
+        lighting.are_defaults
         and "tonemap" not in chosen
         and ("reflection" not in chosen or settings.reflection == "ggx")
         and (settings.shading, settings.color_space, settings.shader) == ("phong", "srgb", None)

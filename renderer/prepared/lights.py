@@ -21,6 +21,12 @@ class Lighting:
     """The turn of an environment that was pinned where the camera had it."""
 
     @cached_property
+    def are_defaults(self) -> bool:
+        """They are the rig, or a model file's own, which come with the default environment."""
+        sky = self.environment
+        return self.is_rig or bool(sky and sky.image and sky.image.path == DEFAULT_ENVIRONMENT)
+
+    @cached_property
     def environment(self) -> Light | None:
         found = [light for light in self.all if light.type == "environment"]
         if len(found) > 1:

@@ -73,6 +73,15 @@ class PosedScene:
             "nij,nj->ni", np.abs(self.world_from_local[:, :3, :3]), self.half_sizes
         )
 
+    @cached_property
+    def has_coincident_instances(self) -> bool:
+        """Some have the same box, as the two sides of one surface would."""
+        if len(self.centers) < 2:
+            return False
+        boxes = np.hstack([self.centers - self.sphere[0], self.world_half_sizes]) / self.sphere[1]
+        marks = np.sort(np.rint(boxes * 2**20) @ np.sqrt([2, 3, 5, 7, 11, 13]))
+        return bool((marks[1:] == marks[:-1]).any())
+
     def is_posed_as(self, other: "PosedScene") -> bool:
         return self.batching is other.batching and np.array_equal(
             self.world_from_local, other.world_from_local

@@ -1,6 +1,7 @@
 """What a camera sees of a posed scene: its pose, its window and its clip planes, all filled in."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,7 +19,7 @@ Planes = tuple[float | None, float | None]
 """Near and far, where the user chose them."""
 _DEFAULT_ANGLES = (30.0, 28.0)
 _LENS_KEYS = ("up", "projection", "fov", "aspect", "intrinsics")
-_FILL = 0.86
+FILL = 0.86
 """How much of the picture's width or height a framed scene takes."""
 
 
@@ -38,6 +39,8 @@ class View:
     scale: float
     """A power of two near the scene's depth. Shaders divide lengths by it, so none overflows."""
     given_planes: Planes = (None, None)
+    default_lens: Mapping[str, float] | None = None
+    """The keys that a style gave its camera."""
 
     @property
     def eye(self) -> Array:
@@ -61,6 +64,7 @@ class View:
     def lens_keys(self, camera: Camera) -> dict[str, Any]:
         """What a camera keeps of this one, which it came from, when it moves. Clip planes go."""
         keys = {name: value for name, value in camera._given().items() if name in _LENS_KEYS}
+        keys |= self.default_lens or {}
         if self.orthographic and not camera.intrinsics:
             keys["height"] = self.window[3] - self.window[2]
             keys.pop("aspect", None)  # That height allows for it.
@@ -101,7 +105,14 @@ class View:
         )
 
 
-def view_of(camera: Camera, posed: PosedScene, size: tuple[int, int]) -> View:
+def view_of(
+    camera: Camera,
+    posed: PosedScene,
+    size: tuple[int, int],
+    default_lens: Mapping[str, float] | None = None,
+    fill: float = FILL,
+) -> View:
+    camera = camera._with(**default_lens) if default_lens else camera
     aspect = size[0] / size[1]
     orthographic = camera.projection == "orthographic"
     heightening = max((camera.aspect or 0) / aspect, 1)
@@ -110,10 +121,10 @@ def view_of(camera: Camera, posed: PosedScene, size: tuple[int, int]) -> View:
     if k := camera.intrinsics:
         left, top = -(k.cx + 0.5) / k.fx, (k.cy + 0.5) / k.fy
         window = (left, left + size[0] / k.fx, top - size[1] / k.fy, top)
-    view_from_world, focus = _pose(camera, posed, window)
+    view_from_world, focus = _pose(camera, posed, window, fill)
     if orthographic and not camera.intrinsics:
         height = camera.height and camera.height * heightening
-        top = (height or _fitted_height(view_from_world, posed, aspect)) / 2
+        top = (height or _fitted_height(view_from_world, posed, aspect, fill)) / 2
         window = (-top * aspect, top * aspect, -top, top)
 
     near, far = _fitted_depths(view_from_world, posed, None if orthographic else window)
@@ -123,7 +134,9 @@ def view_of(camera: Camera, posed: PosedScene, size: tuple[int, int]) -> View:
     if camera.far is not None:
         near, far = near if near < camera.far else camera.far / 2, camera.far
     focus, given = focus or far / 2, (camera.near, camera.far)
-    return View(size, view_from_world, window, orthographic, near, far, focus, scale, given)
+    return View(
+        size, view_from_world, window, orthographic, near, far, focus, scale, given, default_lens
+    )
 
 
 def widened(view: View, more: PosedScene) -> View:
@@ -134,7 +147,7 @@ def widened(view: View, more: PosedScene) -> View:
     return replace(view, near=near, far=given_far or max(far, view.far))
 
 
-def _pose(camera: Camera, posed: PosedScene, window: Window) -> tuple[Array, float]:
+def _pose(camera: Camera, posed: PosedScene, window: Window, fill: float) -> tuple[Array, float]:
     """view_from_world, and the depth of what is looked at; 0 if that is unknown."""
     if camera.extrinsics is not None:
         view_from_world = OPENCV_FROM_VIEW @ camera.extrinsics
@@ -145,7 +158,7 @@ def _pose(camera: Camera, posed: PosedScene, window: Window) -> tuple[Array, flo
             max(min(-left, right), (right - left) / 20),
             max(min(-bottom, top), (top - bottom) / 20),
         )
-        return _framed_pose(camera, posed, slopes)
+        return _framed_pose(camera, posed, (fill * slopes[0], fill * slopes[1]))
     eye, target = camera.position, camera.target or posed.bounds.mean(axis=0)
     forward = target[0] - eye[0], target[1] - eye[1], target[2] - eye[2]
     focus = math.hypot(*forward)
@@ -171,7 +184,7 @@ def _framed_pose(
     eye = np.array([middle[0], middle[1], posed.support(axes[2]) + 0.05 * radius])
     for axis, full_slope in enumerate(slopes):
         # Each side of the frustum, pushed in until it touches a vertex.
-        slope = 0 if camera.projection == "orthographic" else full_slope * _FILL
+        slope = 0 if camera.projection == "orthographic" else full_slope
         high, low = (posed.support(sign * axes[axis] + slope * axes[2]) for sign in (1, -1))
         if camera.target is None:
             eye[axis] = (high - low) / 2
@@ -194,12 +207,12 @@ def turned_to(angles: tuple[float, float], up: Vec3) -> Array:
     return np.asarray(view_from_upright @ transforms.upright_from_world(up))
 
 
-def _fitted_height(view_from_world: Array, posed: PosedScene, aspect: float) -> float:
+def _fitted_height(view_from_world: Array, posed: PosedScene, aspect: float, fill: float) -> float:
     half_width, half_height = (
         max(posed.support(sign * row[:3]) + sign * row[3] for sign in (1, -1))
         for row in view_from_world[:2]
     )
-    return float(2 * max(half_height, half_width / aspect) / _FILL) or posed.sphere[1]
+    return float(2 * max(half_height, half_width / aspect) / fill) or posed.sphere[1]
 
 
 def _fitted_depths(

@@ -14,6 +14,7 @@ from renderer.scene import loading
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.colors import COLOR, Color, ColorLike, Radiance, grey, parse_color
 from renderer.scene.edits import Topic, WatchedDict, WatchedList
+from renderer.scene.ground import Ground, GroundKey
 from renderer.scene.lights import Light
 from renderer.scene.materials import MATERIAL, Material, known_names
 from renderer.scene.mistakes import Mistakes, mistakes_in, shown
@@ -73,7 +74,8 @@ class Scene(Record):
 
     _topics_by_key = _TOPICS
     _keeps_derived = True
-    _nested: ClassVar = {"render": Settings, "camera": Camera}
+    _presence_matters = ("background", "ambient")
+    _nested: ClassVar = {"render": Settings, "camera": Camera, "ground": Ground}
 
     version: Version = key(FORMAT_VERSION, "The version of the scene format.")
     camera: CameraKey = key({}, "Left out, it frames the objects.")
@@ -84,6 +86,7 @@ class Scene(Record):
     lights: Lights = key(None, "Left out: a rig that follows the camera. []: no lights.")
     materials: Materials = key({}, "Materials by name.")
     objects: Objects = key([], "What is drawn.")
+    ground: GroundKey = key(None, "true, or the keys of a floor that shows only shadows.")
     render: SettingsKey = key({}, "How the picture is made.")
 
     @property

@@ -22,11 +22,15 @@ def developed(linear: Array, settings: Settings) -> Array:
 
 def linear_output(inputs: FrameInputs, radiance: Array, coverage: Array) -> Array:
     """`radiance` is the mean over the whole pixel, of which objects cover a share."""
+    alpha = coverage
+    if inputs.underlay is not None:
+        radiance = radiance + (1 - coverage) * inputs.underlay[..., :3]
+        alpha = coverage + (1 - coverage) * inputs.underlay[..., 3:]
     if inputs.background is None:
-        straight = radiance / np.where(coverage > 1e-6, coverage, 1)
-        return np.concatenate([straight, coverage], axis=-1, dtype=np.float32)
-    blended = radiance + (1 - coverage) * np.array(inputs.background, np.float32)
-    return np.concatenate([blended, np.ones_like(coverage)], axis=-1, dtype=np.float32)
+        straight = radiance / np.where(alpha > 1e-6, alpha, 1)
+        return np.concatenate([straight, alpha], axis=-1, dtype=np.float32)
+    blended = radiance + (1 - alpha) * np.array(inputs.background, np.float32)
+    return np.concatenate([blended, np.ones_like(alpha)], axis=-1, dtype=np.float32)
 
 
 def color_output(inputs: FrameInputs, radiance: Array, coverage: Array) -> Array:

@@ -97,6 +97,8 @@ def _notes(inputs: FrameInputs, layers: list[SurfacePoint]) -> Iterator[str]:
             yield "Shadows here are exact rays. The GPU's maps blur their edges."
         if any(light.type == "area" for light in inputs.lights.all):
             yield "An area light is summed here in full. The GPU estimates its highlight."
+    if inputs.settings.ambient_occlusion or inputs.ground:
+        yield "Ambient occlusion and the ground's shadows are left out here."
     if any(batch.part[1] != TRIANGLE for batch in inputs.posed.batching.batches):
         yield "Points and lines are not examined; one may cover this pixel."
 

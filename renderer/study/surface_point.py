@@ -54,7 +54,8 @@ class SurfacePoint:
         if self.colors:
             given = self.colors.at(corners, missing=1)
             tints[:, : given.shape[1]] = given
-        return tints
+        own = self.inputs.posed.flat.working_instance_colors(self.settings.color_space)
+        return tints if own is None else np.asarray(tints * own[self.instance])
 
     def weights_at(self, x: float, y: float) -> Array:
         """Of the three vertices, for any pixel, even beyond the triangle."""

@@ -10,6 +10,7 @@ from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.methods.progressive import ProgressiveRender, start_progressive
 from renderer.methods.raster import method as raster
+from renderer.methods.screen_shading import with_screen_shading
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.lights import Lighting
 from renderer.prepared.markers import pinned_lights
@@ -48,6 +49,7 @@ class Refiner:
                 self._pinned = inputs.lights, pinned_lights(inputs)
             inputs = replace(inputs, lights=self._pinned[1])
         with renderer._device.current():
+            inputs = with_screen_shading(renderer._device, inputs)
             if (progressive := start_progressive(renderer._device, inputs)) is None:
                 return False
             self.picture = (
@@ -87,7 +89,14 @@ def _preview(renderer: Renderer, inputs: FrameInputs) -> Array:
     size = max(int(width / shrink), 1), max(int(height / shrink), 1)
     settings = inputs.settings._with(samples=1, denoise=False)
     progressive = start_progressive(
-        renderer._device, replace(inputs, view=replace(inputs.view, size=size), settings=settings)
+        renderer._device,
+        replace(
+            inputs,
+            view=replace(inputs.view, size=size),
+            settings=settings,
+            underlay=None,
+            screen_shading=None,
+        ),
     )
     assert progressive
     for _ in progressive.steps():

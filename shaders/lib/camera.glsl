@@ -19,3 +19,7 @@ vec3 to_viewer(vec3 view_position) {
     return unit(-view_position);
 #endif
 }
+
+bool is_orthographic_view() {
+    return clip_from_view[2].w == 0.0;
+}

@@ -1,6 +1,9 @@
 // How much of a light a point can see, from depth maps that share one atlas.
 #include "lib/lights.glsl"
 
+// Where rays have found how much of the area lights arrives, those lights have no maps.
+float traced_area_share = 1.0;
+
 #if SHADOWS
 struct ShadowMap {
     mat4 map_from_view;  // to x and y from -w to w, and to depth from 0 to 1, which needs no w
@@ -60,7 +63,7 @@ float unshadowed(Light light, vec3 view_position, vec3 n) {
         sum += weight * lit;
         weights += weight;
     }
-    return points > 0 ? sum / weights : 1.0;
+    return points > 0 ? sum / weights : is_area(light) ? traced_area_share : 1.0;
 }
 #else
 // A uniform block counts as used once it is declared, and would then need a buffer.

@@ -8,7 +8,7 @@ layout(location = 0) out vec4 outputs[WRITES_DEPTH + WRITES_NORMAL + WRITES_ID];
 void main() {
     Mapped surface = surface_here();
 #if WRITES_DEPTH
-    outputs[0] = vec4(-view_position.z);
+    outputs[0] = vec4(-position_here().z);
 #endif
 #if WRITES_NORMAL
     outputs[WRITES_DEPTH] = vec4(world_from_view * surface.n, 0.0);

@@ -17,6 +17,39 @@ const vec3 view_normal = vec3(0.0);
 const int material_number = 0;
 #endif
 
+#if DRAWS_BALLS
+// A ball is drawn as a square, across which view_normal is the offset from its centre, in radii.
+vec3 ray_here() {
+    return is_orthographic_view() ? vec3(0.0, 0.0, -1.0) : unit(view_position.xyz);
+}
+
+// Below 0 where the ray misses it.
+float squared_half_chord() {
+    vec3 nearest = view_normal - dot(view_normal, ray_here()) * ray_here();
+    return 1.0 - dot(nearest, nearest);
+}
+
+vec3 normal_here() {
+    return view_normal - (dot(view_normal, ray_here()) + sqrt(max(squared_half_chord(), 0.0))) * ray_here();
+}
+
+vec3 position_here() {
+    return view_position.xyz + ball_radius * (normal_here() - view_normal);
+}
+#else
+vec3 normal_here() {
+    return unit(view_normal);
+}
+
+#if CARRIES_SURFACE
+// llvmpipe takes a centroid's perspective from the pixel's centre, which scales all four numbers
+// alike and would move the point off the surface.
+vec3 position_here() {
+    return MULTISAMPLED != 0 ? view_position.xyz / view_position.w : view_position.xyz;
+}
+#endif
+#endif
+
 bool is_front() {
     return TWO_SIDED == 0 || gl_FrontFacing;
 }
@@ -27,7 +60,7 @@ Mapped surface_here() {
     k = tinted(k, vertex_color.rgb);
     k.opacity *= vertex_color.a;
 #endif
-    Mapped surface = apply_maps(material_number, k, unit(view_normal), view_tangent, uv_sets);
+    Mapped surface = apply_maps(material_number, k, normal_here(), view_tangent, uv_sets);
     if (!is_front()) surface.n = -surface.n;
 #if REFLECTION_LAYERED
     if (!is_front()) surface.k.layers.clearcoat_normal *= -1.0;
@@ -37,15 +70,13 @@ Mapped surface_here() {
 
 // It discards what is cut out, so it comes after every use of a texture.
 float opacity_of(Mapped surface) {
+#if DRAWS_BALLS
+    if (squared_half_chord() < 0.0) discard;
+    vec4 clip_point = clip_from_view * vec4(position_here(), 1.0);
+    gl_FragDepth = 0.5 + 0.5 * clip_point.z / clip_point.w;
+#endif
+    if (ROUND_POINTS != 0 && length(gl_PointCoord - 0.5) > 0.5) discard;
     if (ALPHA_MASK != 0 && surface.alpha < material_record(material_number).alpha_cutoff) discard;
     if (ALPHA_BLEND != 0 && surface.alpha <= 0.0) discard;
     return ALPHA_BLEND != 0 ? surface.alpha : 1.0;
 }
-
-#if CARRIES_SURFACE
-// llvmpipe takes a centroid's perspective from the pixel's centre, which scales all four numbers
-// alike and would move the point off the surface.
-vec3 position_here() {
-    return MULTISAMPLED != 0 ? view_position.xyz / view_position.w : view_position.xyz;
-}
-#endif

@@ -6,6 +6,7 @@
 layout(location = 0) out vec4 out_left;
 
 void main() {
+    if (ROUND_POINTS != 0 && length(gl_PointCoord - 0.5) > 0.5) discard;
     vec2 peeled = peeled_depths();
     if (gl_FragCoord.z <= peeled.x || gl_FragCoord.z >= peeled.y) discard;
     float number = texelFetch(layers_left, ivec2(gl_FragCoord.xy), 0).z + 1.0;

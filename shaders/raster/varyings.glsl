@@ -1,7 +1,7 @@
 // What crosses a triangle. Each stage defines VARYING as out or in.
 
 #define LIT_PER_VERTEX (SHADING_FLAT || SHADING_GOURAUD)
-#define CARRIES_SURFACE (!LIT_PER_VERTEX || SHADOWS || ALPHA_MASK || ALPHA_BLEND)
+#define CARRIES_SURFACE (!LIT_PER_VERTEX || SHADOWS || OCCLUDED || ALPHA_MASK || ALPHA_BLEND)
 #define CARRIES_TWO_PARTS (TEXTURE_MAP >= 0 && !TEXTURE_MODULATES)
 
 #if SCREEN_INTERPOLATION
@@ -56,6 +56,10 @@ flat VARYING int material_number;
 
 #if MIRROR_OR_GLASS
 flat VARYING float view_from_local_scale;
+#endif
+
+#if DRAWS_BALLS
+flat VARYING float ball_radius;
 #endif
 
 #if WRITES_DATA

@@ -39,6 +39,11 @@ vec3 local_light(Path path, Surface s, int first_light) {
     vec3 v = path.bounces == 0 ? to_viewer(s.position) : -path.ray.direction;
     vec3 n = s.k.through > 0.0 && !s.is_front ? -s.n : s.n;
     vec3 ambient = first_light == 0 ? scene_ambient : vec3(0.0), color = vec3(0.0);
+    if (OCCLUDES != 0 && first_light == 0) {
+        vec3 l = frame_around(s.n) * on_cosine_lobe(1.0, fractions(random_for(path, -1 - path.bounces)));
+        Ray upward = Ray(offset_origin(s, false) + s.rounded - s.position, l, 0.0, FAR, SHADOW_RAY);
+        if (dot(l, s.plane_normal) > 0.0) s.k.occlusion *= largest(unshadowed(upward, true, 0));
+    }
     if (ENVIRONMENT != 0 && first_light == 0 && (USES_RIG == 0 || s.sees_rig_environment)) {
         color = s.k.occlusion * weighted(reflect_environment(s.k, n, v), environment_diffuse, environment_specular);
     }

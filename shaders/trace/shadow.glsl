@@ -1,16 +1,21 @@
 // What is left of light along a shadow ray.
 #include "trace/glass.glsl"
 
+float blocker_distance = FAR;  // of something that the last shadow ray met
+
 // Only Whitted's goes straight through all glass. `medium` is the one that it starts in.
 vec3 unshadowed(Ray ray, bool passes_glass, int medium) {
     if (ANY_ALPHA + SUBSURFACE + ANY_TRANSMISSION == 0 && (ANY_GLASS == 0 || !passes_glass)) {
-        return vec3(intersect(ray, true).instance == NOTHING);
+        Hit hit = intersect(ray, true);
+        blocker_distance = hit.t;
+        return vec3(hit.instance == NOTHING);
     }
     vec3 share = vec3(1.0);
     while (largest(share) > 1e-6) {
         Hit hit = intersect(ray, false);
         if (medium != 0) share *= transmittance(medium, hit.t - ray.start);
         if (hit.instance == NOTHING) return share;
+        blocker_distance = hit.t;
         Surface s = surface_at(ray, hit);
         vec3 clear = straight_through(s, -ray.direction);
         if (passes_glass) {

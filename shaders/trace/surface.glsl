@@ -74,6 +74,7 @@ Shape triangle_at(Instance instance, Hit hit, vec3 direction) {
 
 void apply_material(Shape shape, inout Surface s) {
     MaterialRecord record = material_record(s.instance.material);
+    shape.color *= s.instance.color;
     Material k = tinted(material_of(record), shape.color.rgb);
     k.opacity *= shape.color.a;
     k.through = float(LIT_THROUGH != 0 && has_flag(record, THROUGH));

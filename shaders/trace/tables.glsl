@@ -33,14 +33,16 @@ struct Instance {
     float id;
     float error;          // how far rounding can move a point of it
     float light_density;  // with which light sampling picks it: by area, or as a whole if a sphere
+    vec4 color;
 };
 
 Instance instance_at(int number) {
-    int address = first_instance + 8 * number;
+    int address = first_instance + 9 * number;
     ivec4 links = ivec4(bits_at(instances, address + 6));
     uvec4 last = bits_at(instances, address + 7);
     vec3 rest = uintBitsToFloat(last.yzw);
     return Instance(
         rows_at(instances, address), rows_at(instances, address + 3),
-        links.x, links.y, links.z, links.w, int(last.x), rest.x, rest.y, rest.z);
+        links.x, links.y, links.z, links.w, int(last.x), rest.x, rest.y, rest.z,
+        INSTANCE_COLORS != 0 ? floats_at(instances, address + 8) : vec4(1.0));
 }

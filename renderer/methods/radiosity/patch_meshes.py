@@ -122,6 +122,8 @@ def _world_corners(posed: PosedScene, batch: Batch, space: ColorSpace) -> Array:
     for columns, attribute in others:
         if attribute:
             values[..., columns] = attribute.at(triangles, missing=1)
+    if (colors := posed.flat.working_instance_colors(space)) is not None:
+        values[..., _TINT] *= colors[posed.batching.order[batch.rows], None]
     return values.reshape(-1, 3, 14)
 
 

@@ -60,7 +60,10 @@ def canvas_for(device: Device, inputs: FrameInputs, kind: PictureKind) -> Canvas
         inputs.background,
         kind == "color" and settings.color_space == "srgb",
         bool(inputs.posed.batching.see_through),
-        1 if supersampling_is_cheaper(device, inputs) else device.most_samples,
+        inputs.underlay is not None,
+        1
+        if inputs.posed.flat.has_round_sprites or supersampling_is_cheaper(device, inputs)
+        else device.most_samples,
         largest_tile(device),
     )
 
@@ -73,11 +76,13 @@ def _canvas(
     background: tuple[float, ...] | None,
     encodes: bool,
     blends: bool,
+    has_underlay: bool,
     most_samples: int,
     largest: int,
 ) -> Canvas:
     # Alpha decides for a whole pixel, and OpenGL 3.3 cannot shade each sample.
     samples, grid = _split_samples(antialias, 1 if blends else most_samples)
+    blends |= has_underlay
     is_color = kind == "color"
     holds_floats = blends or not is_color
     tiles = tiles_of(size, largest // (grid * (2 if holds_floats else 1)))

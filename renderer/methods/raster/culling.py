@@ -37,12 +37,15 @@ def touched_part(
 
     With `among`, it is the part that those instances touch.
     """
-    fills = among is None and (inputs.settings._line_overlays or inputs.shows_environment)
+    fills = among is None and (
+        inputs.settings._line_overlays or inputs.shows_environment or inputs.underlay is not None
+    )
     if tile[2] * tile[3] < _FEWEST_PIXELS or fills:
         return None
     if not len(inputs.posed.centers):
         return 0, 0, 0, 0
-    view, posed, margin = inputs.view, inputs.posed, inputs.settings.point_size / 2 + 1
+    view, posed, settings = inputs.view, inputs.posed, inputs.settings
+    margin = max(settings.point_size, settings.line_width, posed.flat.widest_edge) / 2 + 1
     left, right, bottom, top = view.window
     box = posed.box if among is None else posed.box_around(among)
     outlines = view.window, _sphere_outline(posed, view), _box_outline(box, view)

@@ -15,12 +15,14 @@ from renderer.methods.raster.canvas import IN_PLACE, Nudges
 from renderer.methods.raster.culling import Visibility
 from renderer.methods.raster.glass import glass_lengths
 from renderer.methods.raster.selection import Selection
+from renderer.methods.raster.sprites import ball_square, wide_lines
 from renderer.methods.raster.textures import Bindable, bind_maps
 from renderer.methods.raster.variants import (
     DrawOptions,
     defines_for,
+    is_drawn,
     maps_for,
-    shows_mirror_or_glass,
+    wide_line_width,
 )
 from renderer.prepared.drawn_materials import drawn_materials
 from renderer.prepared.draws import DrawShading
@@ -32,8 +34,8 @@ from renderer.shading.albedo_table import albedo_texture
 from renderer.shading.materials import as_texels, models_of, pack_materials
 
 POSE = np.dtype([("view_from_model", "f4", (4, 3)), ("normal_matrix", "f4", (3, 3))])
-_NUMBERS = np.dtype([("numbers", "i4", 2)])
-"""Of an instance's material in the table, and of its object."""
+_NUMBERS = np.dtype([("numbers", "i4", 4)])
+"""Of an instance's material in the table, and of its object; then its colour, as 4 x 16 bits."""
 _MODES = {POINT: moderngl.POINTS, LINE: moderngl.LINES, TRIANGLE: moderngl.TRIANGLES}
 
 
@@ -43,10 +45,12 @@ class _Facing(NamedTuple):
     culled: str | None
     front_face: str
     steps_back: float = 0
+    is_surface: bool = True
 
 
 _Facings = tuple[_Facing, ...]
 """A draw is made once for each."""
+_UNCULLED = ((_Facing(None, "cw", is_surface=False),),) * 2
 
 
 class _Draw(NamedTuple):
@@ -74,36 +78,35 @@ class DrawList:
 
     def __init__(self, device: Device, batching: Batching, options: DrawOptions) -> None:
         self._gl = gl = device.gl
-        self._options = options
         flat, order = batching.flat, batching.order
+        colors = flat.working_instance_colors(options.color_space)
+        self._options = options._replace(has_instance_colors=colors is not None)
         materials = drawn_materials(
             flat, batching.batches, flat.instance_materials[order], options.choices
         )
         records = pack_materials(materials.rows, options.color_space, options.terms)
         self._table = upload_table(gl, as_texels(records), "the materials")
         object_ids = 1 + flat.object_indices()[order]
-        self._numbers = np.column_stack([materials.of_instances, object_ids]).astype(np.int32)
+        self._numbers = np.zeros((len(order), 4), np.int32)
+        self._numbers[:, 0], self._numbers[:, 1] = materials.of_instances, object_ids
+        if colors is not None:
+            self._numbers[:, 2:] = (
+                np.rint(65535 * colors[order].clip(0, 1)).astype("<u2").view("<i4")
+            )
         self._number_buffer = gl.buffer(self._numbers)
-        self._numbers_vary = options.purpose == "data"
+        self._numbers_vary = options.purpose == "data" or colors is not None
         self._pose_buffer = gl.buffer(reserve=len(order) * POSE.itemsize, dynamic=True)
         self._visibility = Visibility(batching.batches)
         self._programs: set[Program] = set()
         self.glass_programs: set[Program] = set()
         self._meshes: list[object] = []
         self._visible: list[tuple[int, int, bool]] = []
-        self.needs_environment = self.has_glass = False
+        self.needs_environment = False
         # Translucent batches are drawn apart, layer by layer, by the passes that show them so.
         self._draws: dict[bool, dict[int, _Draw]] = {False: {}, True: {}}
         for number, batch in enumerate(batching.batches):
             blends = batch.key.alpha_mode == "blend" and options.purpose in ("surface", "peel")
-            casts = batch.part[1] == TRIANGLE and batch.key.sides != "back"
-            is_glass = batch.key.is_glass and shows_mirror_or_glass(
-                batch, materials.shading_of(number)
-            )
-            if is_glass and options.hides_glass:
-                continue
-            self.has_glass |= is_glass
-            if {"shadow": casts, "peel": blends}.get(options.purpose, True):
+            if is_drawn(batch, materials.shading_of(number), options):
                 own_records = records[materials.of_batches[number]]
                 is_opaque = batch.surface not in batching.see_through
                 self._draws[blends][number] = self._prepare(
@@ -135,19 +138,33 @@ class DrawList:
         flat_at = options.flat_at if shaded.shading == "flat" else None
         mesh = device.mesh(batch.surface, flat_at, options.color_space, shaded.tangent_set)
         self._meshes.append(mesh)
-        indices, selection = mesh.indices, None
-        is_one_mesh = batch.part[1] == TRIANGLE and batch.rows.stop - batch.rows.start == 1
-        if is_one_mesh and batch.part in mesh.clusters:
+        vertices, layout, indices = mesh.vertices, mesh.layout, mesh.indices
+        (first, length), mode = mesh.ranges[batch.part], _MODES[batch.part[1]]
+        size, selection = options.point_size, None
+        facings = self._facings(batch, is_opaque, batch.part in mesh.clusters)
+        if (width := wide_line_width(batch, options)) or defines["DRAWS_BALLS"]:
+            vertices, layout, indices = (
+                device.owned(mesh, batch.part, lambda: wide_lines(self._gl, mesh, batch.part))
+                if width
+                else device.shared("ball", lambda: ball_square(self._gl))
+            )
+            first, length, mode, facings = 0, indices.size // 4, moderngl.TRIANGLES, _UNCULLED
+            size = width or batch.surface.mesh.local_radius
+        elif (
+            mode == moderngl.TRIANGLES
+            and batch.part in mesh.clusters
+            and batch.rows.stop - batch.rows.start == 1
+        ):
             selection = Selection(self._gl, batch, *mesh.clusters[batch.part], is_opaque)
             indices = selection.buffer
         array = self._gl.vertex_array(program.gl, [], index_buffer=indices)
-        program.feed(array, mesh.vertices, mesh.layout)
+        program.feed(array, vertices, layout)
         program.feed(array, self._pose_buffer, POSE, first_instance=batch.rows.start)
         program.feed(array, self._number_buffer, _NUMBERS, first_instance=batch.rows.start)
 
         _warn_of_maps_without_uvs(batch)
         values, textures = bind_maps(device, maps_for(shaded, options.purpose), options.color_space)
-        values["point_size"] = np.float32(options.point_size).tobytes()
+        values["point_size"] = np.float32(size).tobytes()
         if defines["MIRROR_OR_GLASS"]:
             values["glass_lengths"] = glass_lengths(batch.surface.mesh)
             self.glass_programs.add(program)
@@ -160,23 +177,23 @@ class DrawList:
             values["draw_material"] = records.tobytes()
         if batch.key.measured and shaded.model.needs_table:
             textures.append((device.measured(batch.key.measured), TEXTURE_UNITS["measured_table"]))
-        first, length = mesh.ranges[batch.part]
-        mode, uniforms = _MODES[batch.part[1]], program.prepared_writes(values)
-        facings = self._facings(batch, is_opaque)
+        uniforms = program.prepared_writes(values)
         return _Draw(program, array, mode, first, length, facings, uniforms, textures, selection)
 
-    def _facings(self, batch: Batch, is_closed: bool) -> tuple[_Facings, _Facings]:
+    def _facings(
+        self, batch: Batch, is_closed: bool, is_clustered: bool
+    ) -> tuple[_Facings, _Facings]:
+        options = self._options
         # The picture is drawn upside down, which also turns the winding round.
         both = _Facing(None, "ccw" if batch.mirrored else "cw")
         is_opaque = batch.key.alpha_mode != "blend"
         fronts = both._replace(culled="back")
-        # Backs step away by a hair, so that they lose every tie: with a face on their other side,
-        # and with their own neighbours along a silhouette.
-        backs = both._replace(culled="front", steps_back=is_opaque / 16)
-        if self._options.purpose != "shadow" and (hidden := batch.key.hidden_side):
+        backs = both._replace(culled="front", steps_back=options.backs_lose_ties * is_opaque / 16)
+        if options.purpose != "shadow" and (hidden := batch.key.hidden_side):
             shown = (fronts,) if hidden == "back" else (backs,)
             return shown, shown
-        is_split = is_opaque and batch.part[1] == TRIANGLE and self._options.purpose != "shadow"
+        is_split = is_opaque and batch.part[1] == TRIANGLE and options.purpose != "shadow"
+        is_split &= options.backs_lose_ties or is_clustered
         shown_inside = (fronts, backs) if is_split else (both,)
         return shown_inside, (fronts,) if is_closed and batch.surface.is_solid else shown_inside
 
@@ -238,7 +255,7 @@ class DrawList:
         self._gl.clear_samplers(0, len(MAP_SAMPLERS))
 
     def _face(self, facing: _Facing, steps_back: float, blends: bool) -> None:
-        gl, steps = self._gl, steps_back + facing.steps_back
+        gl, steps = self._gl, steps_back * facing.is_surface + facing.steps_back
         defines = moderngl.CULL_FACE * bool(facing.culled) | moderngl.BLEND * blends
         gl.enable_only(moderngl.DEPTH_TEST | moderngl.PROGRAM_POINT_SIZE | defines)
         gl.front_face, gl.cull_face = facing.front_face, facing.culled or "back"

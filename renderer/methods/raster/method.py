@@ -1,7 +1,8 @@
 """One raster frame: for each pass and tile, clear, draw, resolve and read."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -46,19 +47,20 @@ def render(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> dic
 
 
 def render_stacked(
-    device: Device, views: Sequence[FrameInputs], outputs: Collection[str]
+    device: Device, views: Iterable[FrameInputs], count: int, outputs: Collection[str]
 ) -> dict[str, Array]:
     """Frames of one size, along a first axis. The driver is not waited for between them."""
-    if not is_worth_stacking(views[0].view.size):
-        frames = [render(device, inputs, outputs) for inputs in views]
+    first = next(views := iter(views))
+    if not is_worth_stacking(first.view.size):
+        frames = [render(device, inputs, outputs) for inputs in chain([first], views)]
         return {name: np.stack([frame[name] for frame in frames]) for name in frames[0]}
-    arrays = _empty_arrays(views[0], outputs, len(views))
+    arrays, scales = _empty_arrays(first, outputs, count), []
     stacks = {name: Stack(device, name, array) for name, array in arrays.items()}
-    for inputs in views:
+    for inputs in chain([first], views):
+        scales.append(inputs.view.scale)
         for drawn in _draw(device, inputs, arrays):
             stacks[drawn.output].add(drawn.target, drawn.attachment)
-    scales = np.array([inputs.view.scale for inputs in views], np.float32)
-    return _as_outputs(arrays, scales[:, None, None])
+    return _as_outputs(arrays, np.reshape(scales, (-1, 1, 1)))
 
 
 def _empty_arrays(inputs: FrameInputs, outputs: Collection[str], *leading: int) -> dict[str, Array]:
@@ -81,7 +83,7 @@ def _as_outputs(arrays: dict[str, Array], view_scale: Array | float) -> dict[str
 
 def _draw(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> Iterator[_Drawn]:
     kinds = [kind for kind in _PICTURES if kind in outputs]
-    if kinds and inputs.posed.flat.has_glass:
+    if kinds and inputs.posed.flat.has_glass and not inputs.holds_out_surfaces:
         draw_behind_glass(device, inputs, partial(draw_all_but_glass, device, inputs))
     for kind in kinds:
         yield from _picture(device, inputs, kind)

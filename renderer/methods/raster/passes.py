@@ -14,9 +14,10 @@ from renderer.gpu.targets import Target
 from renderer.methods.raster import light_lists
 from renderer.methods.raster.canvas import IN_PLACE, Canvas, Nudges, OutputTransform
 from renderer.methods.raster.culling import touched_part
-from renderer.methods.raster.draw_list import draw_list_for
+from renderer.methods.raster.draw_list import DrawList, draw_list_for
 from renderer.methods.raster.glass import aim_at_picture
 from renderer.methods.raster.overlays import draw_overlays
+from renderer.methods.raster.screen_images import bind_screen_image, draw_underlay
 from renderer.methods.raster.shadows import Shadows
 from renderer.methods.raster.translucency import draw_layers
 from renderer.methods.raster.variants import OFF, Defines, DrawOptions, Purpose
@@ -54,7 +55,20 @@ def _options(
         settings.terms if is_lit else TERMS,
         settings.point_size * grid,
         defines,
+        line_width=settings.line_width,
+        # At one sample, a point of 3 pixels has no corner to lose.
+        has_round_points=settings.antialias > 1 or settings.point_size > 3,
+        is_occluded=is_lit and inputs.traces_area_shadows,
+        shows_relief=is_lit and inputs.screen_shading is not None,
+        # At one sample, ties go as in fixed-function OpenGL, unless two objects coincide.
+        backs_lose_ties=settings.antialias > 1 or inputs.posed.has_coincident_instances,
+        holds_out_surfaces=inputs.holds_out_surfaces,
     )
+
+
+def _place(draws: DrawList, inputs: FrameInputs, tile: Rectangle, clip_from_view: Array) -> None:
+    draws.place(inputs.posed, inputs.view, clip_from_view)
+    draws.set(clip_per_pixel=(2 / tile[2], 2 / tile[3]))
 
 
 def _clip_from_view(inputs: FrameInputs, tile: Rectangle) -> Array:
@@ -69,7 +83,7 @@ def draw_data(
         device.write_block(BLOCK_BINDINGS["Frame"], frame_block(inputs, clip_from_view))
         defines = tuple((f"WRITES_{name.upper()}", name in wanted) for name in DATA_CHANNELS)
         draws = draw_list_for(device, inputs.posed, _options(inputs, "data", 1, defines))
-        draws.place(inputs.posed, inputs.view, clip_from_view)
+        _place(draws, inputs, tile, clip_from_view)
         draws.run()
 
 
@@ -101,6 +115,8 @@ def _draw_surfaces(
     clip_from_view, grid = _clip_from_view(inputs, tile), target.kind.size[0] / tile[2]
     if inputs.shows_environment:
         _draw_sky(device, inputs, target, clip_from_view, transform)
+    if inputs.underlay is not None:
+        draw_underlay(device, inputs.underlay, tile, target)
     if not posed.batching.batches:
         return
     lights, shadows = light_table(device, inputs), None
@@ -124,7 +140,7 @@ def _draw_surfaces(
     )
     options = _options(inputs, "surface", grid, defines)._replace(hides_glass=hides_glass)
     draws = draw_list_for(device, posed, options)
-    if draws.has_glass:
+    if draws.glass_programs:
         aim_at_picture(
             draws.glass_programs, _clip_from_view(inputs, (0, 0, *view.size)), view.scale
         )
@@ -143,13 +159,21 @@ def _draw_surfaces(
         device.write_table(TEXTURE_UNITS["light_lists"], lists)
         draws.set(squares_per_pixel=[light_lists.SQUARES / side for side in target.kind.size])
 
-    draws.place(posed, view, clip_from_view)
-    draws.run(steps_back=grid * ("wireframe" in settings._line_overlays), nudges=nudges)
+    if inputs.screen_shading is not None:
+        unit = TEXTURE_UNITS["screen_shading"]
+        draws.set(
+            pixels_per_fragment=bind_screen_image(device, inputs.screen_shading, tile, target, unit)
+        )
+
+    _place(draws, inputs, tile, clip_from_view)
+    # Surfaces step back by their slope over half the width of the lines that lie on them.
+    widest = max(posed.flat.widest_edge, "wireframe" in settings.overlay)
+    draws.run(steps_back=grid * (widest + 1) / 2 if widest else 0, nudges=nudges)
     if draws.has_translucent:
         peel = draw_list_for(
             device, posed, _options(inputs, "peel", grid)._replace(hides_glass=hides_glass)
         )
-        peel.place(posed, view, clip_from_view)
+        _place(peel, inputs, tile, clip_from_view)
         find, shade = (partial(each.run, translucent=True) for each in (peel, draws))
         part = touched_part(inputs, tile, posed.batching.translucent_rows) or (0, 0, *tile[2:])
         left, top, width, height = (math.ceil(grid * each) for each in part)

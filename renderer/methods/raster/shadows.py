@@ -49,6 +49,7 @@ class Shadows:
             weakref.ref(inputs.lights),
             [g.spheres for g in groups],
             inputs.lights_pose,
+            inputs.traces_area_shadows,
         )
         if wanted != self._made_for:
             self._made_for = ()
@@ -65,7 +66,12 @@ class Shadows:
     def _choose(self, inputs: FrameInputs, groups: list[CasterGroup]) -> list[ShadowView]:
         """Area lights get as many points as leave room for all."""
         for grid in (5, 4, 3, 2):
-            lights = [shadow_views(inputs, light, groups, grid) for light in inputs.lights.all]
+            lights = [
+                []
+                if light.type == "area" and inputs.traces_area_shadows
+                else shadow_views(inputs, light, groups, grid)
+                for light in inputs.lights.all
+            ]
             counts = [sum(map(len, points)) for points in lights]
             if sum(counts) <= (100 if grid > 3 else _MOST_MAPS):
                 runs = zip(np.cumsum(counts) - counts, counts, map(len, lights), strict=True)

@@ -35,8 +35,31 @@ class DrawOptions(NamedTuple):
     color_space: ColorSpace = "srgb"
     terms: tuple[Term, ...] = TERMS
     point_size: float = 1
+    """In pixels of the target."""
     defines: Defines = ()
     hides_glass: bool = False
+    line_width: float = 1
+    has_round_points: bool = False
+    is_occluded: bool = False
+    shows_relief: bool = False
+    holds_out_surfaces: bool = False
+    has_instance_colors: bool = False
+    backs_lose_ties: bool = False
+    """They step away by a hair: from a face on their other side, and from their own neighbours
+    along a silhouette, where they would show as specks."""
+
+
+def is_drawn(batch: Batch, shaded: DrawShading, options: DrawOptions) -> bool:
+    key, is_surface = batch.key, batch.part[1] == TRIANGLE
+    if key.is_glass and options.hides_glass and shows_mirror_or_glass(batch, shaded):
+        return False
+    if options.holds_out_surfaces and is_surface:
+        return options.purpose == "surface" and key.alpha_mode != "blend" and not key.is_glass
+    return {
+        "shadow": is_surface and key.sides != "back",
+        "peel": key.alpha_mode == "blend",
+        "data": not key.lies_on_surface,
+    }.get(options.purpose, True)
 
 
 def maps_for(shaded: DrawShading, purpose: Purpose) -> Maps:
@@ -51,6 +74,18 @@ def shows_mirror_or_glass(batch: Batch, shaded: DrawShading) -> bool:
     return shaded.shading == "phong" and (batch.key.is_glass or batch.key.is_mirror)
 
 
+def wide_line_width(batch: Batch, options: DrawOptions) -> float | None:
+    """None for all but lines that are drawn as triangles. OpenGL's own are one pixel wide."""
+    width = batch.key.line_width or options.line_width
+    return width if batch.part[1] == LINE and (width != 1 or batch.key.lies_on_surface) else None
+
+
+def draws_balls(batch: Batch, shaded: DrawShading) -> bool:
+    """As squares, in which each fragment finds its own point of the sphere."""
+    is_plain = batch.key.alpha_mode == "opaque" and not shaded.maps and shaded.tangent_set is None
+    return batch.is_ball and is_plain and shaded.shading in ("phong", "unlit")
+
+
 def defines_for(
     batch: Batch, shaded: DrawShading, options: DrawOptions, records: Array
 ) -> dict[str, int]:
@@ -58,6 +93,9 @@ def defines_for(
     key, kind, maps = batch.key, batch.part[1], dict(maps_for(shaded, options.purpose))
     shading = shaded.shading if options.purpose == "surface" else "phong"
     shared, own = OFF | dict(options.defines), material_defines(records)
+    is_ball, is_lit = draws_balls(batch, shaded), options.purpose == "surface" and shaded.is_lit
+    has_colors = batch.surface.mesh.colors is not None and not is_ball
+    is_bare_cloud = kind == POINT and batch.surface.mesh.normals is None and key.shading != "unlit"
     return {
         **shared,
         **own,
@@ -69,11 +107,25 @@ def defines_for(
         "OWN_SAMPLERS": textures.OWN_SAMPLERS,
         "ANY_HIGH_EXPONENT": shared["ANY_HIGH_EXPONENT"] or own["ANY_HIGH_EXPONENT"],
         "ENVIRONMENT": shared["ENVIRONMENT"] or shaded.sees_rig_environment,
-        "TWO_SIDED": key.sides != "through" and key.hidden_side != "back" and kind == TRIANGLE,
+        "TWO_SIDED": key.sides != "through"
+        and key.hidden_side != "back"
+        and kind == TRIANGLE
+        and not is_ball,
         "LIT_THROUGH": key.sides == "through",
         "UV_SETS": max((1 + sampling.uv_set for sampling in maps.values()), default=0),
         "TEXTURE_MODULATES": "texture" in maps and key.texture_mode == "modulate",
-        "VERTEX_COLORS": batch.surface.mesh.colors is not None,
+        "MESH_COLORS": has_colors,
+        "INSTANCE_COLORS": options.has_instance_colors,
+        "VERTEX_COLORS": has_colors or options.has_instance_colors,
+        "OCCLUDED": options.is_occluded
+        and is_lit
+        and kind == TRIANGLE
+        and key.alpha_mode != "blend",
+        "SHOWS_RELIEF": options.shows_relief and is_bare_cloud,
+        "HELD_OUT": options.holds_out_surfaces and kind == TRIANGLE,
+        "DRAWS_BALLS": is_ball,
+        "WIDE_LINES": wide_line_width(batch, options) is not None,
+        "ROUND_POINTS": kind == POINT and options.has_round_points,
         "TANGENTS": shaded.tangent_set is not None,
         "MIRROR_OR_GLASS": options.purpose == "surface" and shows_mirror_or_glass(batch, shaded),
         "MATERIAL_PER_INSTANCE": len(records) > 1,

@@ -86,6 +86,8 @@ class TraceGeometry:
         is_clear |= self.materials.records["transmission"] + self.materials.records["glass"] > 0
         self.local_from_shape[is_clear[self.instance_materials]] @= scaling(1 + 1e-4)
         self.hidden = hidden[self.rows]
+        colors = flat.working_instance_colors(space)
+        self.colors = np.ones(4) if colors is None else colors[self.rows]
         self.ids = 1 + flat.object_indices()[self.rows]
         ends = np.cumsum([len(rows) for rows, _ in runs]).tolist()
         self.groups = [
@@ -103,6 +105,8 @@ class TraceGeometry:
 
 def _is_sphere(flat: FlatScene, batch: Batch) -> bool:
     """A sphere whose normals or faces were changed stays the mesh that it was made."""
+    if batch.is_ball:
+        return True
     node = flat.nodes[flat.instance_nodes[batch.rows.start]]
     if node.shape != "sphere" or batch.surface.mode != "auto":
         return False

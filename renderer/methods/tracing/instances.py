@@ -74,13 +74,14 @@ class Instances:
         lengths = np.linalg.norm(view_from_shape[:, :3, 3], axis=1) + self._reaches / view.scale
         is_sphere = self._links[:, 0] == SPHERE
         densities = light_densities * np.where(is_sphere, 1, view.scale**2)
-        table = np.empty((len(lengths), 8, 4), np.int32)
+        table = np.empty((len(lengths), 9, 4), np.int32)
         table[:, :3], table[:, 3:6] = (
             as_bits(view_from_shape[:, :3]),
             as_bits(shape_from_view[:, :3]),
         )
         table[:, 6], table[:, 7, 0] = self._links, self._first_vertices
         table[:, 7, 1:] = as_bits([self._geometry.ids, _ROUNDING * lengths, densities]).T
+        table[:, 8] = as_bits(self._geometry.colors)
         return table, self._listed.block(view_from_shape, self._links[:, 2], _ROUNDING * lengths)
 
 

@@ -23,9 +23,12 @@ class Tracing:
     def __init__(self, device: Device, inputs: FrameInputs) -> None:
         self.inputs, self._traced = inputs, TraceScene(device, inputs)
         settings, (width, height) = inputs.settings, inputs.view.size
-        is_exact = settings.method == "raytrace" and not self._traced.defines["ANY_AREA"]
+        is_occluded = settings.method == "raytrace" and settings.ambient_occlusion
+        is_exact = settings.method == "raytrace" and not (
+            is_occluded or self._traced.defines["ANY_AREA"]
+        )
         default = 1 if is_exact and settings.antialias == 1 else _DEFAULT_SAMPLES[settings.method]
-        self.samples, self.samples_done = settings.samples or default, 0
+        self.samples, self.samples_done = settings.samples or default * (4 if is_occluded else 1), 0
         self._sums = np.zeros((height, width, 4))
         self._denoised = denoiser(self._traced) if settings.denoise else None
 
@@ -54,6 +57,10 @@ class Tracing:
             means = (self._sums / self.samples_done).astype(np.float32)
             radiance, coverage = means[..., :3], (1 - means[..., 3:]).clip(0, 1)
             radiance = self._denoised(radiance) if self._denoised else radiance
+            if self.inputs.shows_environment and self.inputs.underlay is not None:
+                # The sky counts as covering, so the ground's shadow goes on where nothing is met.
+                is_sky = first_hits(self._traced)[0, ..., :1] == 0
+                radiance = radiance * (1 - is_sky * self.inputs.underlay[..., 3:])
             for name, output in (("color", color_output), ("linear", linear_output)):
                 arrays |= {name: output(self.inputs, radiance, coverage)} if name in outputs else {}
         if {"depth", "normal", "id"} & set(outputs):

@@ -73,6 +73,8 @@ class TraceScene:
             "INFINITE_VIEWER": inputs.has_infinite_viewer,
             "ENVIRONMENT": environment is not None,
             "SHOWS_SKY": inputs.shows_environment,
+            "OCCLUDES": settings.ambient_occlusion and settings.method == "raytrace",
+            "INSTANCE_COLORS": posed.flat.instance_colors is not None,
             "PHOTONS": settings.method == "photon",
             "SOFTPIPE": device.name == "softpipe",
             "USES_RIG": inputs.lights.is_rig,

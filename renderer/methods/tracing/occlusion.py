@@ -1,0 +1,144 @@
+"""Ambient occlusion and the ground's shadows, from a few rays at each pixel.
+
+Neighbouring pixels take different parts of one even pattern of rays (Keller and Heidrich 2001), and
+a filter as wide as that pattern puts it together again. That leaves no noise.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from renderer.arrays import Array
+from renderer.gpu.device import Device
+from renderer.methods.tracing.sampling import tiles, trace_paths
+from renderer.methods.tracing.trace_scene import TraceScene
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.ground import GroundPlane
+
+_FEWEST_PIXELS_FOR_WIDE_PATTERN = 300**2
+_RAYS_IN_A_PATTERN = 128
+_FAINTEST = 0.004
+"""Any object hides a little of the sky from all of an endless floor. This much is not shown."""
+_FILTER_PER_DISTANCE = 0.4
+_FAINT = 0.12
+"""A style thins the shadows that are fainter than about this, which keeps the page white."""
+
+
+class Occlusion:
+    """The rays of one frame."""
+
+    def __init__(self, device: Device, inputs: FrameInputs) -> None:
+        self._view, settings = inputs.view, inputs.settings
+        width, height = self._view.size
+        self._period = 4 if width * height >= _FEWEST_PIXELS_FOR_WIDE_PATTERN else 2
+        chosen = settings.samples if settings.method == "raster" else None
+        self._rays = 2 * -(-(chosen or _RAYS_IN_A_PATTERN // self._period**2) // 2)
+        # Only a path tracer's tables have the sky's bright parts.
+        self._traced = TraceScene(
+            device, replace(inputs, settings=settings._with(method="pathtrace"))
+        )
+
+    def on_surfaces(self) -> Array:
+        """(H, W, 3): the shares of the sky and of the area lights that arrive, and the depth."""
+        sums, points = self._trace(self._rays, self._period, on_ground=False)
+        shares = np.ones((*sums.shape[:2], 3), np.float32)
+        shares[..., 2] = points[..., 3]
+        rows, columns = (np.flatnonzero(points[..., 3].any(axis=axis)) for axis in (1, 0))
+        if len(rows):
+            covered = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+            planes = np.moveaxis(sums[covered], 2, 0), np.moveaxis(points[covered], 2, 0)
+            filtered = self._filtered(*(np.ascontiguousarray(each) for each in planes))
+            shares[covered][..., :2] = np.moveaxis(_ratio(filtered[::2], filtered[1::2]), 0, 2)
+        return shares
+
+    def on_ground(self, ground: GroundPlane) -> Array:
+        """(H, W): the share of the ground's light that the objects take away."""
+        view, normal = self._view, ground.world_normal
+        plane = (
+            *view.view_from_world[:3, :3] @ normal,
+            (view.eye @ normal - ground.height) / view.scale,
+        )
+        rays = 2 * math.ceil(self._rays / 4)
+        traced = self._trace(rays, 4 * self._period, on_ground=True, ground=plane)
+        sums, nearness = traced.transpose(0, 3, 1, 2)
+        soft, whole = self._smoothed(np.stack([sums[0], sums[1], nearness[0]]))
+        shadow = 1 - _ratio(soft * whole + sums[2], whole + sums[3])
+        if ground.fades:
+            shadow *= (1 + _FAINT) * shadow / (shadow + _FAINT)
+        shadow = ground.opacity * ((shadow - _FAINTEST) / (1 - _FAINTEST)).clip(0, 1)
+        for axis, side in enumerate(shadow.shape if ground.fades else ()):
+            inset = (
+                np.minimum(np.arange(side), np.arange(side)[::-1]) / (0.15 * min(view.size))
+            ).clip(max=1)
+            shadow *= np.expand_dims(inset**2 * (3 - 2 * inset), 1 - axis)
+        return np.asarray(shadow)
+
+    def _smoothed(self, sums: Array) -> tuple[Array, Array]:
+        """The share that arrives, and the mean of the whole.
+
+        A floor shows every step, so the filter is wide. It narrows with the penumbra, towards
+        where the objects stand.
+        """
+        widest = 4 * self._period
+        arrived, whole, nearness = _box_sums(sums, widest)
+        share = _ratio(arrived, whole)
+        fitting = (
+            _FILTER_PER_DISTANCE * (whole - arrived + 0.05 * whole) / np.maximum(nearness, 1e-20)
+        )
+        for width in (widest // 2, widest // 4):
+            share += (_ratio(*_box_sums(sums[:2], width)) - share) * (2 - fitting / width).clip(
+                0, 1
+            )
+        return share, whole / widest**2
+
+    def _trace(self, rays: int, period: int, *, on_ground: bool, **uniforms: Any) -> Array:
+        width, height = self._view.size
+        results = np.empty((2, height, width, 4), np.float32)
+        self._traced.defines["ON_GROUND"] = on_ground
+        for tile in tiles(self._view.size):
+            left, top, across, down = tile
+            part = results[:, top : top + down, left : left + across]
+            more = {"rays": rays, "period": period, **uniforms}
+            for _ in trace_paths(self._traced, "occlusion", tile, range(1), part, **more):
+                pass
+        return results
+
+    def _filtered(self, sums: Array, points: Array) -> Array:
+        """(channels, H, W), summed over one period each way, but never across an edge."""
+        reach = self._period // 2
+        for axis in (1, 2):
+            total = sums.copy()
+            for step in range(1, min(reach + 1, sums.shape[axis])):
+                before = (slice(None),) * axis + (slice(None, -step),)
+                after = (slice(None),) * axis + (slice(step, None),)
+                # The two ends of the filter are one place in the pattern.
+                weights = self._are_one_surface(points[before], points[after], step)
+                weights *= 0.5 if step == reach else 1
+                total[before] += weights * sums[after]
+                total[after] += weights * sums[before]
+            sums = total
+        return sums
+
+    def _are_one_surface(self, a: Array, b: Array, step: int) -> Array:
+        view = self._view
+        pixel = (view.window[3] - view.window[2]) / view.size[1]
+        spacing = step * (pixel / view.scale if view.orthographic else pixel * a[3])
+        are_near = np.abs(a[3] - b[3]) * np.maximum(np.abs(a[2] + b[2]), 0.2) < 4 * spacing
+        return np.asarray(are_near & ((a[:3] * b[:3]).sum(axis=0) > 0.75), np.float32)
+
+
+def _box_sums(images: Array, width: int) -> Array:
+    """(channels, H, W), summed over a square of this side, a power of two, round each pixel."""
+    sums = np.pad(images, ((0, 0), *[(width // 2, width // 2)] * 2), "reflect")
+    for _ in range(2):
+        for step in 2 ** np.arange(int(math.log2(width))):
+            sums = sums[:, step:] + sums[:, :-step]
+        # An even side has no middle pixel, so two squares are averaged.
+        sums = (sums[:, 1:] + sums[:, :-1]).swapaxes(1, 2) / 2
+    return sums
+
+
+def _ratio(arrived: Array, whole: Array) -> Array:
+    return np.asarray(np.divide(arrived, whole, out=np.ones_like(arrived), where=whole > 0))

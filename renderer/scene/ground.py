@@ -1,0 +1,25 @@
+"""The ground as written."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from renderer.scene.record import Record, key
+from renderer.scene.values import Direction, Fraction, Key, Number, Parser, any_of, record_schema
+
+
+class Ground(Record):
+    """An endless floor that shows only the shadows that fall on it."""
+
+    height: Number | None = key(None, "Along `up`. Default: the objects' lowest point.")
+    opacity: Fraction = key(1.0, "Multiplies the shadows.")
+    up: Direction = key((0.0, 1.0, 0.0), "Its normal, for a world in which y is not up.")
+
+
+def _ground(value: Any) -> Ground | bool:
+    return value if isinstance(value, bool) else Ground._parse(value)
+
+
+GroundKey = Annotated[
+    Key[Ground | bool | None, Mapping[str, Any]],
+    Parser(_ground, any_of({"type": "boolean"}, record_schema("Ground"))),
+]
