@@ -205,8 +205,8 @@ def test_pyvistas_shapes_clouds_and_grids():
     assert halves(cloud) == [[200, 100, 50], BLUE]
     blocks = pyvista.MultiBlock([pyvista.ImageData(dimensions=(3, 4, 5)), ball])
     assert Scene(objects=[blocks]).bounds == pytest.approx(np.reshape(blocks.bounds, (3, 2)).T)
-    with pytest.warns(RendererWarning, match='scalars "Elevation" are not drawn'):
-        Object(mesh=ball.elevation())
+    high = ball.elevation()
+    assert np.array_equal(Object(mesh=high).mesh.scalars, high["Elevation"])
 
 
 def test_open3ds_colours_are_srgb():

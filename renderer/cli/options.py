@@ -100,6 +100,14 @@ def add_scene_options(parser: argparse.ArgumentParser) -> None:
             help=f"A {what} of a glTF file, by the name or number that `info` lists.",
         )
     parser.add_argument(
+        "--scalars",
+        action="append",
+        dest="set",
+        type=partial(_choice, "objects.0.scalars"),
+        metavar="NAME",
+        help="Colour a PLY file by one of the properties that `info` lists.",
+    )
+    parser.add_argument(
         "--root",
         metavar="DIR",
         help="Read no mesh, material, texture or buffer outside this folder.",

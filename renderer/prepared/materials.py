@@ -3,6 +3,8 @@
 from typing import Any, Literal, NamedTuple
 
 from renderer.arrays import Vec3
+from renderer.geometry.scalars import ScalarEncoding
+from renderer.prepared.color_scales import ColorScale, color_scale, with_color_map
 from renderer.prepared.layers import LAYER_KEYS, NO_LAYERS, Layers, resolve_layers
 from renderer.prepared.maps import MAPS, Maps, sampling_of
 from renderer.scene.colors import BLACK, WHITE, Color, grey
@@ -74,12 +76,18 @@ class ResolvedMaterial(NamedTuple):
     medium: tuple[Color, Vec3] | None
     """The subsurface colour and radii."""
     layers: Layers
+    color_scale: ColorScale | None = None
+    """For the colour bar, where it shows scalars."""
 
     def with_key(self, **changes: Any) -> "ResolvedMaterial":
         return self._replace(key=self.key._replace(**changes))
 
 
-def resolve_material(material: Material, *, has_vertex_alpha: bool = False) -> ResolvedMaterial:
+def resolve_material(
+    material: Material, *, has_vertex_alpha: bool = False, scalars: ScalarEncoding | None = None
+) -> ResolvedMaterial:
+    if scalars:
+        material = with_color_map(material, scalars)
     own = material._given()
     color = WHITE if material.texture else None
     if material.subsurface:
@@ -156,6 +164,7 @@ def resolve_material(material: Material, *, has_vertex_alpha: bool = False) -> R
         ior=keys.get("ior", 1.5),
         medium=(inside.color, inside.radius) if (inside := keys.get("subsurface")) else None,
         layers=layers or NO_LAYERS,
+        color_scale=color_scale(material, scalars) if scalars else None,
     )
 
 

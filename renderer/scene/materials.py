@@ -11,6 +11,7 @@ from pydantic import Field
 from renderer.arrays import Vec3
 from renderer.errors import SceneError, suggestion
 from renderer.scene import loading
+from renderer.scene.colormaps import ColormapKey, RangeKey
 from renderer.scene.colors import WHITE, OptionalRadiance, Radiance, Reflectance, grey
 from renderer.scene.mistakes import mistake, shown
 from renderer.scene.record import Record, key
@@ -210,6 +211,14 @@ class Material(Record):
     reflection: Annotated[Key[str | None, str], REFLECTION] = key(
         None, "Overrides render.reflection."
     )
+    colormap: ColormapKey = key(
+        None, "For scalars: a matplotlib name, or a list of colours. Default viridis."
+    )
+    range: RangeKey = key(
+        None, "The scalars at the colour map's two ends. Default: the least and most finite ones."
+    )
+    nan_color: Reflectance = key(None, "Where a scalar is NaN. Default grey.")
+    colorbar_title: str | None = key(None, "Plain text. Default: the name of the scalars, if any.")
     texture: TextureKey = key(None, "An image file, or the keys of a texture.")
     emission_texture: TextureKey = key(None, "Multiplies k_e, which then defaults to 1.")
     normal_texture: TextureKey = key(

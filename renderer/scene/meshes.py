@@ -14,13 +14,13 @@ from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.colors import COLOR, looks_like_bytes, parse_color
 from renderer.scene.edits import parse_each
 from renderer.scene.mistakes import Mistake, Mistakes, mistake, shown
-from renderer.scene.record import Record, key
-from renderer.scene.values import NUMBER, VECTOR, Key, Parser, Rows, any_of, list_of, table
+from renderer.scene.record import Record, exclusive, key
+from renderer.scene.values import NUMBER, VECTOR, Key, Numbers, Parser, Rows, any_of, list_of, table
 
 Faces = Array | tuple[tuple[int, ...], ...]
 
 
-_PER_VERTEX = ("vertices", "normals", "uvs", "colors")
+_PER_VERTEX = ("vertices", "normals", "uvs", "colors", "scalars")
 _LIBRARIES = ("trimesh", "pyvista", "open3d")
 
 
@@ -86,6 +86,28 @@ def _colors(value: Any) -> Array:
     return rows
 
 
+def _scalars(value: Any) -> Array:
+    """Flattened, since a grid of values goes with a grid of points."""
+    complaint = ValueError(f"must be a list of numbers, not {shown(value)}")
+    if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "biuf":
+        value = np.where(value.mask, np.nan, value.data)
+    elif isinstance(value, list | tuple):
+        value = [np.nan if each is None else each for each in value]  # JSON has no NaN.
+    try:
+        values = as_array(from_tensor(value))
+    except (TypeError, ValueError):
+        raise complaint from None
+    if not values.ndim or values.dtype.kind not in "biuf":
+        raise complaint
+    values = values.astype(np.float64).ravel()
+    if (is_huge := np.isfinite(values) & (np.abs(values) > limits.MAGNITUDE)).any():
+        raise ValueError(
+            f"must be within {limits.MAGNITUDE:g}, not {values[is_huge][0]:g}. "
+            "For a missing value, give NaN."
+        )
+    return frozen(values)
+
+
 def _rows(width: int, example: str) -> Parser:
     return Parser(
         lambda value: table(_as_rows(value), width, example=example, allow_gaps=True),
@@ -103,6 +125,9 @@ UvsKey = Annotated[Key[Array | None, Rows], _rows(2, "[u, v]")]
 ColorsKey = Annotated[
     Key[Array | None, Rows | Sequence[str]],
     Parser(_colors, list_of(any_of(list_of(NUMBER), COLOR))),
+]
+ScalarsKey = Annotated[
+    Key[Array | None, Numbers], Parser(_scalars, list_of(any_of(NUMBER, {"type": "null"})))
 ]
 
 
@@ -154,6 +179,9 @@ class Mesh(Record):
     colors: ColorsKey = key(
         None, "RGB or RGBA for each vertex, or each face: integers to 255 are sRGB, floats linear."
     )
+    scalars: ScalarsKey = key(
+        None, "A number for each vertex, or each face, which the material's colormap shows."
+    )
 
     def __init__(
         self,
@@ -163,10 +191,11 @@ class Mesh(Record):
         normals: Rows | None = None,
         uvs: Rows | None = None,
         colors: Rows | None = None,
+        scalars: Numbers | None = None,
         **misspelt: Never,
     ) -> None:
         keys = {"vertices": vertices, "faces": faces, "normals": normals, "uvs": uvs}
-        self._fill({**keys, "colors": colors, **misspelt})
+        self._fill({**keys, "colors": colors, "scalars": scalars, **misspelt})
 
     @classmethod
     def from_trimesh(cls, mesh: Any) -> "Mesh":
@@ -182,16 +211,21 @@ class Mesh(Record):
 
     @classmethod
     def _with_face_colors(cls, keys: Mapping[str, Any], colors: Array) -> "Mesh":
+        return cls._with_face_values(keys, "colors", colors)
+
+    @classmethod
+    def _with_face_values(cls, keys: Mapping[str, Any], kind: str, values: Array) -> "Mesh":
         """Where they would pass for the vertices' own, the mesh gets a vertex that no face uses."""
         padded = {
-            name: np.vstack([rows, rows[:1]])
+            name: np.concatenate([rows, rows[:1]])
             for name in _PER_VERTEX
-            if (rows := keys.get(name)) is not None and len(rows) == len(colors)
+            if (rows := keys.get(name)) is not None and len(rows) == len(values)
         }
-        return cls._parse({**keys, **padded, "colors": colors})
+        return cls._parse({**keys, **padded, kind: values})
 
     @classmethod
     def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+        yield from exclusive(keys, "colors", "scalars")
         shape = tuple(getattr(keys.get("vertices"), "shape", ()))
         if "faces" in keys and len(shape) == 3 and shape[0] > 1:
             yield Mistake(("vertices",), f"must be (V, 3) for one mesh, not of shape {shape}")
@@ -206,7 +240,12 @@ class Mesh(Record):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mesh):
             return NotImplemented
-        return Record.__eq__(self._without_gaps(), other._without_gaps())
+        ours, theirs = self._without_gaps(), other._without_gaps()
+        if ours.scalars is None or theirs.scalars is None:
+            return Record.__eq__(ours, theirs)
+        return np.array_equal(ours.scalars, theirs.scalars, equal_nan=True) and Record.__eq__(
+            ours._with(scalars=None), theirs._with(scalars=None)
+        )
 
     def _digest(self) -> bytes:
         digest = hashlib.sha256()
@@ -216,6 +255,7 @@ class Mesh(Record):
             self.normals,
             self.uvs,
             self.colors,
+            self.scalars,
         ):
             digest.update(repr(array if array is None else (array.shape, array.dtype.str)).encode())
             digest.update(b"" if array is None else np.ascontiguousarray(array).data)
@@ -244,6 +284,10 @@ class Mesh(Record):
                 len(sizes) if name == "colors" else count,
             ):
                 found.append(Mistake((name,), f"has {len(rows)} rows for {count} vertices"))
+        if self.scalars is not None and len(self.scalars) not in (count, len(sizes)):
+            faces = "" if self.faces is None else f" and {len(sizes)} faces"
+            complaint = f"has {len(self.scalars)} values for {count} vertices{faces}"
+            found.append(Mistake(("scalars",), complaint))
         if found:
             raise Mistakes(found)
         self._check_gaps()
@@ -266,14 +310,18 @@ class Mesh(Record):
             return finite._polygons()
         corners, sizes = self._corners_and_sizes()
         is_srgb = self.colors is not None and self.colors.dtype == np.uint8
+
+        def by_vertex_or_face(values: Array) -> Attribute:
+            per_vertex = len(values) == len(self.vertices)
+            return Attribute(values, corners if per_vertex else np.arange(len(sizes)).repeat(sizes))
+
         colors = None
         if self.colors is not None:
             rgba = np.ones((len(self.colors), 4))
             rgba[:, : self.colors.shape[1]] = self.colors / (255 if is_srgb else 1)
             # Scanners write an alpha of 0 throughout, and mean nothing by it.
             rgba[:, 3] = rgba[:, 3].clip(max=1) if rgba[:, 3].any() else 1
-            per_vertex = len(rgba) == len(self.vertices)
-            colors = Attribute(rgba, corners if per_vertex else np.arange(len(sizes)).repeat(sizes))
+            colors = by_vertex_or_face(rgba)
         return PolyMesh.build(
             self.vertices,
             corners,
@@ -282,4 +330,5 @@ class Mesh(Record):
             uvs=None if self.uvs is None else Attribute(self.uvs, corners),
             colors=colors,
             colors_are_srgb=is_srgb,
+            scalars=None if self.scalars is None else by_vertex_or_face(self.scalars),
         )

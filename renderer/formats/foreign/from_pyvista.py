@@ -9,6 +9,7 @@ from renderer.arrays import Array, ranges
 from renderer.errors import warn
 from renderer.formats.foreign.pieces import Piece, as_faces, display_colors, mesh_of, unknown_kind
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
+from renderer.scene.meshes import Mesh
 
 _COLOR_NAMES = ("rgb", "rgba", "color", "colors", "colour", "colours")
 
@@ -31,19 +32,24 @@ def pieces(data: Any) -> Iterator[Piece]:
         "colors": _colors(data.point_data),
     }
     cell_colors = None if keys["colors"] is not None else _colors(data.cell_data)
-    if keys["colors"] is None and cell_colors is None and data.active_scalars_name:
-        warn(
-            f'the scalars "{data.active_scalars_name}" are not drawn. '
-            'To show them, map them to colours in an array named "RGB".'
+    cell_scalars = None
+    if keys["colors"] is None and cell_colors is None:
+        is_by_cell = data.active_scalars_info.association.name == "CELL"
+        keys["scalars"], cell_scalars = (
+            (None, _scalars(data)) if is_by_cell else (_scalars(data), None)
         )
     tables = list(_face_tables(data)) if data.n_cells else []
-    is_cloud = all(faces.shape[1] == POINT for faces, _ in tables) and cell_colors is None
+    is_cloud = all(faces.shape[1] == POINT for faces, _ in tables)
+    is_cloud &= cell_colors is None and cell_scalars is None
     if is_cloud and sum(len(faces) for faces, _ in tables) in (0, data.n_points):
         yield Piece(mesh_of(keys))
         return
     keys["faces"] = as_faces([faces for faces, _ in tables])
     cells = np.concatenate([cells for _, cells in tables])
-    yield Piece(mesh_of(keys, None if cell_colors is None else cell_colors[cells]))
+    if cell_scalars is not None:
+        yield Piece(Mesh._with_face_values(keys, "scalars", cell_scalars[cells]))
+    else:
+        yield Piece(mesh_of(keys, None if cell_colors is None else cell_colors[cells]))
 
 
 def _surface(data: Any) -> Any:
@@ -62,6 +68,18 @@ def _colors(arrays: Any) -> Array | None:
         if rows.shape[1:] in ((3,), (4,)) and (name in named or rows.dtype == np.uint8):
             return display_colors(rows)
     return None
+
+
+def _scalars(data: Any) -> Array | None:
+    """The active ones. Vectors are shown by their length, as PyVista shows them."""
+    name = data.active_scalars_name
+    if not name or name in ("Normals", data.point_data.active_texture_coordinates_name):
+        return None
+    values = np.asarray(data.active_scalars)
+    if values.dtype.kind not in "biuf":
+        warn(f'the scalars "{name}" are not drawn, since they are not real numbers')
+        return None
+    return values if values.ndim == 1 else np.linalg.norm(values.reshape(len(values), -1), axis=1)
 
 
 def _face_tables(data: Any) -> Iterator[tuple[Array, Array]]:

@@ -31,6 +31,16 @@ _COLORS = ("red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b")
 _NORMALS = ("nx ny nz", "normal_x normal_y normal_z")
 _UVS = ("u v", "s t", "texture_u texture_v", "texture_s texture_t")
 _ALPHAS = ("alpha", "diffuse_alpha", "a")
+_NOT_MEASUREMENTS = (
+    "x y z",
+    "vertex1 vertex2",
+    "rgb",
+    "rgba",
+    "texnumber",
+    *_COLORS,
+    *_NORMALS,
+    *_UVS,
+)
 _FACE_ELEMENTS = ("face", "polygon", "tristrips", "edge")
 
 
@@ -86,6 +96,7 @@ def read(file: ModelFile) -> Model:
         colors=colors,
         colors_are_srgb=encoded,
         face_slots=_texture_slots(file, kinds[0], len(sizes), len(names)),
+        properties=_properties(vertex, kinds, corners),
     )
     check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path)
@@ -188,6 +199,28 @@ def _colors(
     if len(tables) == 1:
         return (Attribute(by_vertex[0], corners), by_vertex[1]) if by_vertex else (None, False)
     return joined_colors(tables, np.concatenate(indices))
+
+
+def _properties(vertex: Element, kinds: list[_Faces], corners: Array) -> dict[str, Attribute]:
+    """Those that can be named as scalars. A name that is taken gets its element's in front."""
+    found = {name: Attribute(vertex.values[name], corners) for name in _measurements(vertex)}
+    start = 0
+    for faces in kinds:
+        if names := _measurements(faces.element):
+            indices = np.full(len(corners), -1)
+            indices[start : start + len(faces.corners)] = faces.rows.repeat(faces.sizes)
+            for name in names:
+                unique = f"{faces.element.name}_{name}" if name in found else name
+                found[unique] = Attribute(faces.element.values[name], indices)
+        start += len(faces.corners)
+    return found
+
+
+def _measurements(element: Element) -> list[str]:
+    taken = {name for words in _NOT_MEASUREMENTS for name in _names(element, (words,)) or ()}
+    if _names(element, _COLORS):
+        taken.update(_ALPHAS)
+    return [name for name in element.values if name not in taken and name not in element.lengths]
 
 
 def _corner_uvs(file: ModelFile, faces: _Faces, corner_count: int) -> Attribute | None:
