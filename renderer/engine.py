@@ -22,6 +22,7 @@ from renderer.methods.progressive import ProgressiveRender, omissions, start_pro
 from renderer.methods.raster import method as raster
 from renderer.methods.raster.stack import is_worth_stacking
 from renderer.methods.screen_shading import with_screen_shading
+from renderer.overlays import with_overlays
 from renderer.pitfalls import Pitfalls
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.camera import Camera
@@ -222,7 +223,9 @@ class Renderer:
             messages = self._warnings(scene, inputs, arrays, progressive)
         for message in messages:
             warn(message)
-        return Frame(over_backdrop(arrays, inputs), inputs.view)
+        return Frame(
+            with_overlays(over_backdrop(arrays, inputs), [inputs], self._data), inputs.view
+        )
 
     def _stacked(
         self, scene: Scene, views: Sequence[FrameInputs], outputs: Sequence[str]
@@ -239,7 +242,11 @@ class Renderer:
                 messages += self._warnings(scene, inputs, own, None)
         for message in dict.fromkeys(messages):
             warn(message)
-        return over_backdrop(arrays, views[0])
+        return with_overlays(over_backdrop(arrays, views[0]), views, self._data)
+
+    def _data(self, inputs: FrameInputs, outputs: Sequence[str]) -> Mapping[str, Array]:
+        with self._device.current():
+            return raster.render(self._device, inputs, outputs)
 
     def _warnings(
         self,
@@ -259,6 +266,8 @@ class Renderer:
             complaint = traced_complaint(inputs, arrays, self._raster_color)
         else:
             complaint = self._diagnosis.complaint(scene, inputs, arrays, self._raster_color)
+        if complaint and "outline" in inputs.settings.overlay and draw(["id"])["id"].any():
+            return []  # White on white is a line drawing.
         return [complaint] if complaint else []
 
     def _raster_color(self, inputs: FrameInputs) -> Array:

@@ -1,6 +1,7 @@
 """A mesh as its author made it: polygons over shared positions, with values at the corners."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -49,6 +50,9 @@ class PolyMesh:
     """Which of its model's materials each face has; the first when None."""
     smoothing_groups: Array | None = None
     """For each face: its group, 0 for never smoothed, or -1 where the file does not say."""
+    scalars: Attribute | None = None
+    properties: Mapping[str, Attribute] = field(default_factory=dict)
+    """A file's measurements by name, any of which an object may take as its scalars."""
 
     @classmethod
     def build(cls, positions: Array, corners: Array, face_sizes: Array, **rest: Any) -> "PolyMesh":
@@ -61,7 +65,7 @@ class PolyMesh:
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what is cached."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def stretched(self, factors: Array) -> "PolyMesh":
         """The same faces scaled along the axes. Its normals would be wrong, so it has none."""

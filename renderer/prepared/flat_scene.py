@@ -12,11 +12,13 @@ from renderer.arrays import Array, Vec3
 from renderer.errors import SceneError
 from renderer.geometry.mesh import POINT, TRIANGLE
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode
+from renderer.geometry.scalars import ScalarEncoding
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation, upright_from_world
 from renderer.prepared.clay import clay, without_colors
 from renderer.prepared.materials import DrawKey, ResolvedMaterial, resolve_material
 from renderer.prepared.meshes import has_vertex_alpha, model_of, subdivided, surface_of
+from renderer.prepared.scalars import parts_with_scalars, scalar_material
 from renderer.prepared.twins import with_twins_apart
 from renderer.scene.colorimetry import decode_srgb
 from renderer.scene.colors import ColorSpace
@@ -61,6 +63,7 @@ class MaterialUse(NamedTuple):
     has_twin: bool
     """The faces are stored once for each side."""
     has_vertex_alpha: bool
+    scalars: ScalarEncoding | None
 
 
 class Lineage:
@@ -194,7 +197,7 @@ def flatten(
         up = node.up if "up" in node.__pydantic_fields_set__ else model.up
         parts = [
             subdivided(part, look.subdivide, look.normals, look.crease_angle)
-            for part in model.parts
+            for part in parts_with_scalars(model, node.scalars)
         ]
         if is_clay:
             parts = [without_colors(part) for part in parts]
@@ -202,11 +205,15 @@ def flatten(
             surface = surface_of(part, look.normals, look.crease_angle)
             for slot, kind in part.mesh.parts:
                 given = _material_of(node, look, model, part, slot)
-                if is_clay and kind == TRIANGLE:
+                if is_clay and kind == TRIANGLE and not part.scalar_encoding:
                     given = clay()
                 try:
                     numbers = materials.add(
-                        given, look.shading, slot >= first_twinned_slot, has_vertex_alpha(part)
+                        given,
+                        look.shading,
+                        slot >= first_twinned_slot,
+                        has_vertex_alpha(part),
+                        part.scalar_encoding,
                     )
                 except SceneError as error:
                     name = node.name or f"objects[{parents.count(-1) - 1}]"
@@ -313,6 +320,7 @@ def _material_of(
         (node.materials or {}).get(name)
         or look.material
         or model.materials.get(name)
+        or (part.scalar_encoding and scalar_material())
         or preset("plastic", white=part.mesh.colors is not None)
     )
 
@@ -330,22 +338,38 @@ class _Materials:
         watch.add(scene.materials)
 
     def add(
-        self, given: Material | str, shading: Shading | None, has_twin: bool, has_alpha: bool
+        self,
+        given: Material | str,
+        shading: Shading | None,
+        has_twin: bool,
+        has_alpha: bool,
+        scalars: ScalarEncoding | None,
     ) -> range:
         """The number of each draw's material: two where the back is a draw of its own."""
-        identity = given if isinstance(given, str) else id(given), shading, has_twin, has_alpha
+        identity = (
+            given if isinstance(given, str) else id(given),
+            shading,
+            has_twin,
+            has_alpha,
+            scalars,
+        )
         if identity not in self._numbers:
             first = len(self.resolved)
             front = look_up(given, self._defined)
             if front.back and not has_twin:
-                self._resolve(front, shading, "front", has_alpha, has_twin=True)
+                self._resolve(front, shading, "front", has_alpha, scalars, has_twin=True)
                 self._resolve(
-                    look_up(front.back, self._defined), shading, "back", has_alpha, has_twin=True
+                    look_up(front.back, self._defined),
+                    shading,
+                    "back",
+                    has_alpha,
+                    scalars,
+                    has_twin=True,
                 )
             else:
-                self._resolve(front, shading, front.sides, has_alpha, has_twin)
+                self._resolve(front, shading, front.sides, has_alpha, scalars, has_twin)
             self._numbers[identity] = range(first, len(self.resolved))
-            self.uses.append(MaterialUse(given, shading, has_twin, has_alpha))
+            self.uses.append(MaterialUse(given, shading, has_twin, has_alpha, scalars))
         return self._numbers[identity]
 
     def _resolve(
@@ -354,10 +378,11 @@ class _Materials:
         shading: Shading | None,
         sides: str,
         has_alpha: bool,
+        scalars: ScalarEncoding | None,
         has_twin: bool,
     ) -> None:
         material._watch_with(self._watch)
-        resolved = resolve_material(material, has_vertex_alpha=has_alpha)
+        resolved = resolve_material(material, has_vertex_alpha=has_alpha, scalars=scalars)
         self.resolved.append(
             resolved.with_key(shading=material.shading or shading, sides=sides, has_twin=has_twin)
         )

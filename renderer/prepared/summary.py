@@ -40,6 +40,7 @@ def summarize(scene: Scene) -> dict[str, Any]:
         "bounds": (posed.bounds + 0.0).tolist() if posed.batching.batches else None,
         "lights": len(lights_of(scene)),
         "materials": [name for name in dict.fromkeys([*scene.materials, *names]) if name],
+        "scalars": list(dict.fromkeys(name for model in files for name in model.property_names)),
         "scenes": _names(model.scenes for model in files),
         "cameras": _names(model.cameras for model in files),
         "variants": _names(model.variants for model in files),

@@ -10,6 +10,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.scalars import ScalarEncoding
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, Option
 from renderer.scene.edits import WatchedDict
@@ -28,6 +29,8 @@ class Part:
     """(N, 4, 4)."""
     source: Mesh | None = None
     """In a model that has no file, what the mesh was made from and is saved as."""
+    scalar_encoding: ScalarEncoding | None = None
+    """Once the mesh's scalars have been made its second set of texture coordinates."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,6 +64,11 @@ class Model:
             name: each for name, each in self.edited_materials().items() if name in chosen.materials
         }
         return replace(chosen, materials={**chosen.materials, **edits}).editable()
+
+    @property
+    def property_names(self) -> list[str]:
+        """What an object's `scalars` may name."""
+        return list(dict.fromkeys(name for part in self.parts for name in part.mesh.properties))
 
     def editable(self) -> "Model":
         """A copy with materials of its own."""

@@ -22,6 +22,7 @@ from renderer.scene.materials import (
 from renderer.scene.meshes import Foreign, Mesh, library_of
 from renderer.scene.mistakes import Mistake, Mistakes, mistake, mistakes_in, shown
 from renderer.scene.model import Model
+from renderer.scene.properties import PropertyName, check_property
 from renderer.scene.record import Record, exclusive, key
 from renderer.scene.settings import Shading
 from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, Shape, recipe_for
@@ -209,6 +210,7 @@ class Object(Record):
     )
     scene: NameOrNumber = key(None, "One of a glTF file's scenes, by name or number from 0.")
     variant: NameOrNumber = key(None, "One of a glTF file's sets of materials, likewise.")
+    scalars: PropertyName = key(None, "The property of a PLY file that the colormap shows.")
 
     if not TYPE_CHECKING:
 
@@ -248,6 +250,7 @@ class Object(Record):
         if self.shape:
             recipe_for(self.shape, self._given())
         self._follow_choice()
+        check_property(self.scalars, self.mesh)
         if self.materials:
             parts = self.mesh.parts if isinstance(self.mesh, Model) else ()
             names = sorted({name for part in parts for name in part.material_names if name})
@@ -276,4 +279,4 @@ class Object(Record):
         if name == "mesh" and self.shape:
             return {"shape", *_ANY_SHAPE_KEY}
         replaces_mesh = name == "shape" and self.mesh is not None
-        return ("mesh", "materials", "scene", "variant") if replaces_mesh else ()
+        return ("mesh", "materials", "scene", "variant", "scalars") if replaces_mesh else ()

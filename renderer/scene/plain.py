@@ -1,5 +1,6 @@
 """A scene as plain keys again, and what differs between two such."""
 
+import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from itertools import takewhile
@@ -49,6 +50,8 @@ def plain(value: Any, name_of: Callable[[Loaded], Any]) -> Any:
     if isinstance(value, np.ndarray) and value.dtype == np.uint8 and value.max(initial=0) == 1:
         # As whole numbers, these almost black vertex colours would be read back as full ones.
         return np.column_stack([decode_srgb(value[:, :3] / 255), value[:, 3:] / 255]).tolist()
+    if isinstance(value, np.ndarray) and value.ndim == 1:  # Scalars, where null is NaN.
+        return [None if math.isnan(each) else each for each in value.tolist()]
     if isinstance(value, np.ndarray):
         return value.tolist()
     if isinstance(value, list | tuple):
