@@ -91,6 +91,7 @@ def crowd(camera):
     ]
     return {
         "camera": camera,
+        "lights": [{"position": [3, 9, 5]}],
         "objects": [*objects, {"mesh": {"vertices": random.uniform(-5, 5, (99, 3))}}],
     }
 

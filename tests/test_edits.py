@@ -98,7 +98,7 @@ def test_a_record_in_two_scenes_is_seen_by_both(gpu):
         "thing.material.subsurface = {}; render(); thing.material.subsurface.color = 0.1",
         "scene.lights[0].flaps.x = (0, 9)",
         "thing.rotation = {'axis': (0, 1, 0), 'angle': 9}; render(); thing.rotation.angle = 180",
-        "thing.material.opacity = 0.5",
+        "thing.material.back.opacity = 0.5",
         "scene.materials['gold'] = {'color': 'blue'}",
     ],
 )

@@ -111,6 +111,7 @@ VARIANTS = {
     "raster/data.frag": [
         each | {"WRITES_DATA": 1} | wanted for each, wanted in zip(UNLIT_PASS, cycle(WANTED))
     ],
+    "radiosity/iterate.frag": [{"INSTANCE_COLORS": 0}],
     "raster/layer.frag": one_of("IS_PREMULTIPLIED", None),
     "raster/shadow.frag": UNLIT_PASS,
     "raster/peel.frag": [each for each in UNLIT_PASS if each["ALPHA_BLEND"]],

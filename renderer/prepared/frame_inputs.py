@@ -9,6 +9,7 @@ from renderer.errors import SceneError, warn
 from renderer.prepared import styles
 from renderer.prepared.cache import lighting_of, posed_scene, settings_of
 from renderer.prepared.calibration import Calibration
+from renderer.prepared.colorbars import colorbar_margin
 from renderer.prepared.draws import ShadingChoices
 from renderer.prepared.ground import GroundPlane, ground_plane
 from renderer.prepared.lights import Lighting
@@ -119,6 +120,10 @@ def frame_inputs(
         )
     if posed.flat.is_all_ggx and _suits_neutral_tone_map(settings, lighting):
         settings = settings._with(tonemap="neutral")
+    down = styles.FILL if has_style else FILL
+    across = min(
+        down, max(0.98 - 2 * colorbar_margin(posed.flat, settings) / settings.size[0], 0.3)
+    )
     space = settings.color_space
     fill = Color.linear((0, 0, 0)) if behind == "environment" else behind
     opaque = backdrop = None
@@ -129,7 +134,7 @@ def frame_inputs(
     return FrameInputs(
         posed,
         lighting,
-        view_of(chosen, posed, settings.size, lens, styles.FILL if has_style else FILL),
+        view_of(chosen, posed, settings.size, lens, (across, down)),
         settings,
         ambient.working(space),
         opaque,

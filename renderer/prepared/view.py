@@ -110,7 +110,7 @@ def view_of(
     posed: PosedScene,
     size: tuple[int, int],
     default_lens: Mapping[str, float] | None = None,
-    fill: float = FILL,
+    fill: tuple[float, float] = (FILL, FILL),
 ) -> View:
     camera = camera._with(**default_lens) if default_lens else camera
     aspect = size[0] / size[1]
@@ -147,7 +147,9 @@ def widened(view: View, more: PosedScene) -> View:
     return replace(view, near=near, far=given_far or max(far, view.far))
 
 
-def _pose(camera: Camera, posed: PosedScene, window: Window, fill: float) -> tuple[Array, float]:
+def _pose(
+    camera: Camera, posed: PosedScene, window: Window, fill: tuple[float, float]
+) -> tuple[Array, float]:
     """view_from_world, and the depth of what is looked at; 0 if that is unknown."""
     if camera.extrinsics is not None:
         view_from_world = OPENCV_FROM_VIEW @ camera.extrinsics
@@ -158,7 +160,7 @@ def _pose(camera: Camera, posed: PosedScene, window: Window, fill: float) -> tup
             max(min(-left, right), (right - left) / 20),
             max(min(-bottom, top), (top - bottom) / 20),
         )
-        return _framed_pose(camera, posed, (fill * slopes[0], fill * slopes[1]))
+        return _framed_pose(camera, posed, (fill[0] * slopes[0], fill[1] * slopes[1]))
     eye, target = camera.position, camera.target or posed.bounds.mean(axis=0)
     forward = target[0] - eye[0], target[1] - eye[1], target[2] - eye[2]
     focus = math.hypot(*forward)
@@ -207,12 +209,14 @@ def turned_to(angles: tuple[float, float], up: Vec3) -> Array:
     return np.asarray(view_from_upright @ transforms.upright_from_world(up))
 
 
-def _fitted_height(view_from_world: Array, posed: PosedScene, aspect: float, fill: float) -> float:
+def _fitted_height(
+    view_from_world: Array, posed: PosedScene, aspect: float, fill: tuple[float, float]
+) -> float:
     half_width, half_height = (
         max(posed.support(sign * row[:3]) + sign * row[3] for sign in (1, -1))
         for row in view_from_world[:2]
     )
-    return float(2 * max(half_height, half_width / aspect) / fill) or posed.sphere[1]
+    return float(2 * max(half_height / fill[1], half_width / aspect / fill[0])) or posed.sphere[1]
 
 
 def _fitted_depths(

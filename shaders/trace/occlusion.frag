@@ -4,13 +4,16 @@
 // For surfaces, Path.sum gets both for the sky and then for the area lights, and Path.own the normal
 // and the depth. For the ground, Path.sum gets both for all soft light and then for all hard light,
 // and Path.own the soft light that is blocked, over the blockers' distance in pixels.
+uniform int period;  // a square of so many pixels a side shares one even pattern of rays
+#define PATTERN_PERIOD period
+
 #include "trace/emitters.glsl"
 #include "trace/paths.glsl"
 #include "trace/shadow.glsl"
 
 uniform int rays;    // for each pixel
-uniform int period;  // a square of so many pixels a side shares one even pattern of rays
 uniform vec4 ground; // a plane in view space
+uniform sampler2D mask;  // above 0 at the pixels of the tile that are wanted
 
 const int HARD_RAYS = 4;  // they only smooth the edge
 
@@ -50,18 +53,17 @@ Incident incident_from_all_round(vec3 n, int number) {
 }
 
 // What arrives, and what would.
-vec2 arriving(Incident incident, vec3 origin, vec3 n, vec3 plane_normal) {
-    float light = dot(incident.l, plane_normal) > 0.0 ? brightness(incident.diffuse) * dot(n, incident.l) : 0.0;
+vec2 arriving(Incident incident, vec3 origin, vec3 n) {
+    float light = brightness(incident.diffuse) * dot(n, incident.l);
     if (light <= 0.0) return vec2(0.0);
     return light * vec2(brightness(unshadowed(shadow_ray(origin, origin, incident), true, 0)), 1.0);
 }
 
-// Leaves the point in the ray, with its normal for a direction, and the plane's normal in the weight.
+// Leaves the point in the ray, with its normal for a direction.
 bool finds_ground(inout Path path, int number) {
     Ray ray = camera_ray(jitters ? fractions(random_bits(number, seed)) : vec2(0.5));
     float descent = -dot(ray.direction, ground.xyz), t = dot(ground, vec4(ray.origin, 1.0)) / max(descent, 1e-9);
     path.ray = Ray(ray.origin + t * ray.direction - 2e-6 * ground.xyz, ground.xyz, 0.0, FAR, SHADOW_RAY);
-    path.weight = ground.xyz;
     return descent > 0.0 && (is_orthographic || t > 0.0) && abs(t) < 1e4;
 }
 
@@ -73,7 +75,6 @@ bool finds_surface(inout Path path) {
         Surface s = facing(surface_at(ray, hit), -ray.direction);
         if (ANY_ALPHA == 0 || s.k.opacity == 1.0) {
             path.ray = Ray(offset_origin(s, false) + s.rounded - s.position, s.n, 0.0, FAR, SHADOW_RAY);
-            path.weight = s.plane_normal;
             path.own = floatBitsToUint(vec4(s.n, -s.position.z));
             return true;
         }
@@ -84,6 +85,7 @@ bool finds_surface(inout Path path) {
 // Each step casts one ray at the sky, and one at each light that counts.
 bool advance(inout Path path) {
     int number = path.steps - 1;
+    if (texelFetch(mask, pixel() - tile_corner, 0).r == 0.0) return false;
     if (ON_GROUND != 0 ? !finds_ground(path, number) : number == 0 && !finds_surface(path)) return false;
     vec3 origin = path.ray.origin, n = path.ray.direction;
     for (int i = -1; i < (ON_GROUND + ANY_AREA != 0 ? LIGHT_COUNT : 0); ++i) {
@@ -98,7 +100,7 @@ bool advance(inout Path path) {
             is_first_pair = ON_GROUND != 0 && is_area(light);
         }
 #endif
-        vec2 pair = arriving(incident, origin, n, path.weight);
+        vec2 pair = arriving(incident, origin, n);
         path.sum += is_first_pair ? vec4(pair, 0.0, 0.0) : vec4(0.0, 0.0, pair);
         if (ON_GROUND != 0 && is_first_pair) {
             float pixel_size = window.z * (is_orthographic ? 1.0 : -origin.z);

@@ -8,7 +8,12 @@ uniform vec2 depth_range;
 uniform bool is_orthographic;
 
 ivec2 pixel() {
-    return tile_corner + ivec2(gl_FragCoord.xy);
+    ivec2 fragment = ivec2(gl_FragCoord.xy);
+#ifdef PATTERN_PERIOD
+    // Fragments that run together are at one place of the pattern, so their rays are parallel.
+    fragment = fragment % (256 / PATTERN_PERIOD) * PATTERN_PERIOD + fragment / (256 / PATTERN_PERIOD);
+#endif
+    return tile_corner + fragment;
 }
 
 Ray camera_ray(vec2 within_pixel) {

@@ -115,7 +115,9 @@ def solve(
     kind = TargetKind((_ROW, count // _ROW + 1), "f4", channels=(4, 4))
     last, target = (device.target(kind._replace(copy=each)) for each in (0, 1))
     last.clear((0, 0, 0, 0))
-    program = device.program("lib/fullscreen.vert", "radiosity/iterate.frag", {})
+    program = device.program(
+        "lib/fullscreen.vert", "radiosity/iterate.frag", {"INSTANCE_COLORS": 0}
+    )
     pixels = np.empty((kind.size[1], _ROW, 3), np.float32)
     arriving, change, residual = np.zeros((2, 3)), np.full((2, 3), np.inf), math.inf
     for _ in range(bounces or _MOST_STEPS):

@@ -6,17 +6,20 @@ a filter as wide as that pattern puts it together again. That leaves no noise.
 
 import math
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.gpu.device import Device
-from renderer.methods.tracing.sampling import tiles, trace_paths
+from renderer.methods.tracing.sampling import trace_paths
 from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.ground import GroundPlane
 
+_SIDE = 256
+"""Of a tile, as in shaders/trace/pixel.glsl."""
 _FEWEST_PIXELS_FOR_WIDE_PATTERN = 300**2
 _RAYS_IN_A_PATTERN = 128
 _FAINTEST = 0.004
@@ -35,6 +38,7 @@ class Occlusion:
         self._period = 4 if width * height >= _FEWEST_PIXELS_FOR_WIDE_PATTERN else 2
         chosen = settings.samples if settings.method == "raster" else None
         self._rays = 2 * -(-(chosen or _RAYS_IN_A_PATTERN // self._period**2) // 2)
+        self._is_covered = np.zeros((height, width), bool)
         # Only a path tracer's tables have the sky's bright parts.
         self._traced = TraceScene(
             device, replace(inputs, settings=settings._with(method="pathtrace"))
@@ -42,15 +46,15 @@ class Occlusion:
 
     def on_surfaces(self) -> Array:
         """(H, W, 3): the shares of the sky and of the area lights that arrive, and the depth."""
-        sums, points = self._trace(self._rays, self._period, on_ground=False)
-        shares = np.ones((*sums.shape[:2], 3), np.float32)
-        shares[..., 2] = points[..., 3]
-        rows, columns = (np.flatnonzero(points[..., 3].any(axis=axis)) for axis in (1, 0))
+        sums, points = self._trace(self._rays, self._period, ~self._is_covered)
+        self._is_covered = points[3] > 0
+        shares = np.ones((*self._is_covered.shape, 3), np.float32)
+        shares[..., 2] = points[3]
+        rows, columns = (np.flatnonzero(self._is_covered.any(axis=axis)) for axis in (1, 0))
         if len(rows):
-            covered = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-            planes = np.moveaxis(sums[covered], 2, 0), np.moveaxis(points[covered], 2, 0)
-            filtered = self._filtered(*(np.ascontiguousarray(each) for each in planes))
-            shares[covered][..., :2] = np.moveaxis(_ratio(filtered[::2], filtered[1::2]), 0, 2)
+            part = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+            filtered = self._filtered(sums[:, *part], points[:, *part])
+            shares[part][..., :2] = np.moveaxis(_ratio(filtered[::2], filtered[1::2]), 0, 2)
         return shares
 
     def on_ground(self, ground: GroundPlane) -> Array:
@@ -60,10 +64,20 @@ class Occlusion:
             *view.view_from_world[:3, :3] @ normal,
             (view.eye @ normal - ground.height) / view.scale,
         )
-        rays = 2 * math.ceil(self._rays / 4)
-        traced = self._trace(rays, 4 * self._period, on_ground=True, ground=plane)
-        sums, nearness = traced.transpose(0, 3, 1, 2)
-        soft, whole = self._smoothed(np.stack([sums[0], sums[1], nearness[0]]))
+        shows = ~self._is_covered | self._traced.inputs.posed.flat.has_glass
+        # A floor shows every step, so its pattern is wide.
+        period, rays = 4 * self._period, 2 * math.ceil(self._rays / 4)
+        sums, nearness = self._trace(rays, period, _near(shows, period), ground=plane)
+        arrived, whole, near = (
+            _box_sums(np.stack([sums[0], sums[1], nearness[0]]), period) / period**2
+        )
+        soft = _ratio(arrived, whole)
+        # Where the objects stand, penumbrae are narrower than that, and get more rays.
+        fitting = _FILTER_PER_DISTANCE * (1.05 * whole - arrived) / np.maximum(near, 1e-20)
+        if (sharpness := (1.5 - fitting / period).clip(0, 1)).any():
+            mask = _near((sharpness > 0) & _near(shows, 2), self._period)
+            close = self._trace(3 * self._rays, self._period, mask, ground=plane)[0, :2]
+            soft += (_ratio(*_box_sums(close, self._period)) - soft) * sharpness
         shadow = 1 - _ratio(soft * whole + sums[2], whole + sums[3])
         if ground.fades:
             shadow *= (1 + _FAINT) * shadow / (shadow + _FAINT)
@@ -75,35 +89,25 @@ class Occlusion:
             shadow *= np.expand_dims(inset**2 * (3 - 2 * inset), 1 - axis)
         return np.asarray(shadow)
 
-    def _smoothed(self, sums: Array) -> tuple[Array, Array]:
-        """The share that arrives, and the mean of the whole.
-
-        A floor shows every step, so the filter is wide. It narrows with the penumbra, towards
-        where the objects stand.
-        """
-        widest = 4 * self._period
-        arrived, whole, nearness = _box_sums(sums, widest)
-        share = _ratio(arrived, whole)
-        fitting = (
-            _FILTER_PER_DISTANCE * (whole - arrived + 0.05 * whole) / np.maximum(nearness, 1e-20)
-        )
-        for width in (widest // 2, widest // 4):
-            share += (_ratio(*_box_sums(sums[:2], width)) - share) * (2 - fitting / width).clip(
-                0, 1
-            )
-        return share, whole / widest**2
-
-    def _trace(self, rays: int, period: int, *, on_ground: bool, **uniforms: Any) -> Array:
-        width, height = self._view.size
-        results = np.empty((2, height, width, 4), np.float32)
-        self._traced.defines["ON_GROUND"] = on_ground
-        for tile in tiles(self._view.size):
-            left, top, across, down = tile
-            part = results[:, top : top + down, left : left + across]
+    def _trace(self, rays: int, period: int, mask: Array, **uniforms: Any) -> Array:
+        """(2, 4, H, W): Path.sum and Path.own, which are zero outside the mask."""
+        height, width = mask.shape
+        padded = np.pad(mask, ((0, -height % _SIDE), (0, -width % _SIDE)))
+        results = np.zeros((2, 4, *padded.shape), np.float32)
+        self._traced.defines["ON_GROUND"] = "ground" in uniforms
+        drawn, gl = np.empty((2, _SIDE, _SIDE, 4), np.float32), self._traced.device.gl
+        for top, left in product(range(0, height, _SIDE), range(0, width, _SIDE)):
+            part = np.s_[..., top : top + _SIDE, left : left + _SIDE]
+            if not padded[part].any():
+                continue
             more = {"rays": rays, "period": period, **uniforms}
-            for _ in trace_paths(self._traced, "occlusion", tile, range(1), part, **more):
+            more["mask"] = gl.texture((_SIDE, _SIDE), 1, padded[part].tobytes())
+            tile = left, top, _SIDE, _SIDE
+            for _ in trace_paths(self._traced, "occlusion", tile, range(1), drawn, **more):
                 pass
-        return results
+            by_place = drawn.reshape(2, period, _SIDE // period, period, _SIDE // period, 4)
+            results[part] = by_place.transpose(0, 5, 2, 1, 4, 3).reshape(2, 4, _SIDE, _SIDE)
+        return results[..., :height, :width]
 
     def _filtered(self, sums: Array, points: Array) -> Array:
         """(channels, H, W), summed over one period each way, but never across an edge."""
@@ -138,6 +142,11 @@ def _box_sums(images: Array, width: int) -> Array:
         # An even side has no middle pixel, so two squares are averaged.
         sums = (sums[:, 1:] + sums[:, :-1]).swapaxes(1, 2) / 2
     return sums
+
+
+def _near(mask: Array, width: int) -> Array:
+    """The pixels that a filter of this width reads for those of the mask."""
+    return np.asarray(_box_sums(mask[None].astype(np.float32), width)[0] > 0)
 
 
 def _ratio(arrived: Array, whole: Array) -> Array:
