@@ -53,6 +53,8 @@ class PolyMesh:
     scalars: Attribute | None = None
     properties: Mapping[str, Attribute] = field(default_factory=dict)
     """A file's measurements by name, any of which an object may take as its scalars."""
+    source_faces: Array | None = None
+    """For each face of a cut or thickened mesh, the original's that it comes from, or -1."""
 
     @classmethod
     def build(cls, positions: Array, corners: Array, face_sizes: Array, **rest: Any) -> "PolyMesh":

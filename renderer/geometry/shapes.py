@@ -35,6 +35,18 @@ def cone(around: int) -> PolyMesh:
     return _join([_revolve(np.array([[1.0, -1], [0, 1]]), around, slope), _cap(around, -1)])
 
 
+def arrow(around: int, radius: float) -> PolyMesh:
+    """From the origin to (0, 1, 0). `radius` is the shaft's."""
+    barb, neck = 2.75 * radius, 0.7
+    outline = np.array([[0, 0], [radius, 0], [radius, neck], [barb, neck], [0, 1]])
+    bands = []
+    for start in range(len(outline) - 1):
+        ends = outline[start : start + 2]
+        outward, upward = normalized(ends[1] - ends[0])
+        bands.append(_revolve(ends, around, np.array([[upward, -outward]] * 2)))
+    return _join(bands)
+
+
 def lathe(profile: Sequence[tuple[float, float]], around: int) -> PolyMesh:
     """The front faces outward, whichever way the profile runs."""
     points = np.array(profile, float)

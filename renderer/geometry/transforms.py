@@ -44,6 +44,28 @@ def euler_rotations(degrees: Array) -> Array:
     return np.array(rows).transpose(2, 0, 1)
 
 
+def turns_from_y(directions: Array) -> Array:
+    """(N, 3, 3): the shortest turns that take +y to each direction. A zero one gives no turn."""
+    x, y, z = normalized(directions).T
+    sine = np.hypot(x, z)
+    # The level direction that +y tips towards. Straight down, it tips towards +x.
+    u = np.divide(x, sine, out=np.ones_like(x), where=sine > 0)
+    w = np.divide(z, sine, out=np.zeros_like(z), where=sine > 0)
+    y = np.where((sine == 0) & (y == 0), 1, y)
+    rows = [
+        [1 + (y - 1) * u * u, x, (y - 1) * u * w],
+        [-x, y, -z],
+        [(y - 1) * u * w, z, 1 + (y - 1) * w * w],
+    ]
+    return np.array(rows).transpose(2, 0, 1)
+
+
+def upright_from_axis(name: str) -> Array:
+    """The turn that takes an axis, such as "z" or "-x", to +y."""
+    x, y, z = ((-1.0 if name[0] == "-" else 1.0) * (axis == name[-1]) for axis in "xyz")
+    return upright_from_world((x, y, z)).round()
+
+
 def compose(positions: Array, rotations: Array, scales: Array) -> Array:
     """(N, 4, 4) matrices that scale, then rotate, then move."""
     matrices = np.zeros((len(positions), 4, 4))

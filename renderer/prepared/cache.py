@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from types import NoneType
 from typing import Any
 
-from renderer.prepared.flat_scene import FlatScene, flatten, with_edited_materials
+from renderer.prepared.flat_scene import FlatScene
+from renderer.prepared.flatten import flatten
 from renderer.prepared.lights import Lighting, lights_of
+from renderer.prepared.material_table import with_edited_materials
 from renderer.prepared.posed_scene import PosedScene
 from renderer.scene.edits import Watch
 from renderer.scene.scene import Scene
@@ -46,7 +48,10 @@ class _SceneCache:
         return self._posed
 
     def _flat(self, scene: Scene, before: FlatScene | None) -> FlatScene:
-        if before and "objects" not in self._object_watch.edited:
+        edited = self._object_watch.edited
+        if before and "poses" in edited and before.has_stale_poses():
+            edited.add("objects")
+        if before and "objects" not in edited:
             if "materials" not in self._material_watch.edited:
                 return before
             material_watch = Watch()

@@ -33,11 +33,17 @@ def drawn_materials(
     of_batches = []
     for batch in batches:
         shaded = resolve_shading(batch, choices)
-        used = instance_materials[batch.rows].tolist()
+        used = instance_materials[batch.rows]
+        # Instances of one object lie side by side, so runs are few where instances are many.
+        starts = [0, *(np.flatnonzero(used[1:] != used[:-1]) + 1).tolist()]
+        numbers = used[starts].tolist()
         row_of = {
             number: rows.setdefault((flat.materials[number], shaded), len(rows))
-            for number in dict.fromkeys(used)
+            for number in dict.fromkeys(numbers)
         }
-        of_instances[batch.rows] = [row_of[number] for number in used]
+        of_runs = [row_of[number] for number in numbers]
+        of_instances[batch.rows] = (
+            np.repeat(of_runs, np.diff([*starts, len(used)])) if len(starts) > 1 else of_runs[0]
+        )
         of_batches.append(list(dict.fromkeys(row_of.values())))
     return DrawnMaterials(list(rows), of_instances, of_batches)

@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
-from renderer.arrays import Array, Vec3
+from renderer.arrays import Array
 from renderer.geometry import transforms
-from renderer.geometry.mesh import PolyMesh
 from renderer.prepared.flat_scene import Batch, FlatScene
+
+_PRODUCTS_AT_ONCE = 2**20
 
 
 @dataclass(eq=False)
@@ -52,7 +52,9 @@ class PosedScene:
     """
 
     def __init__(self, flat: FlatScene, previous: "PosedScene | None") -> None:
-        world_from_local = _world_from_nodes(flat)[flat.instance_nodes] @ flat.node_from_local
+        world_from_nodes = flat.world_from_nodes()
+        world_from_nodes[list(flat.baked_poses)] = np.eye(4)
+        world_from_local = world_from_nodes[flat.instance_nodes] @ flat.node_from_local
         normal_matrices, mirrored = transforms.normal_matrices(world_from_local)
         # GPU state hangs on the batching, so it outlives a move that leaves it valid.
         kept = previous.batching if previous and previous.flat is flat else None
@@ -92,7 +94,7 @@ class PosedScene:
         """The centre and radius of a sphere, not the smallest, around everything."""
         if not len(self.centers):
             return np.zeros(3), 1.0
-        return self._sphere_from(self.box, slice(None))
+        return self._sphere_from(self.box, self._framed)
 
     def sphere_in(self, view_from_world: Array) -> tuple[float, float, float, float]:
         """`sphere` as plain numbers, which cost less than arrays: x, y, z and the radius."""
@@ -106,7 +108,7 @@ class PosedScene:
     @cached_property
     def box(self) -> tuple[Array, Array]:
         """The lowest and highest corners of a box, not the smallest, around everything."""
-        return self.box_around(slice(None))
+        return self.box_around(self._framed)
 
     def box_around(self, members: Array | slice) -> tuple[Array, Array]:
         centers, half_sizes = self.centers[members], self.world_half_sizes[members]
@@ -145,38 +147,37 @@ class PosedScene:
         offsets = self.centers @ direction
         box_limits = offsets + (np.abs(along_local) * self.half_sizes).sum(axis=1)
         best = -math.inf
-        for row in np.argsort(-box_limits):
-            if box_limits[row] <= best:
-                break
-            best = max(
-                best, (self._meshes[row].local_positions @ along_local[row]).max() + offsets[row]
-            )
+        rows, count = np.arange(len(offsets)), 1
+        # The likeliest instances are measured first, and rule out most of the others.
+        while len(rows):
+            likeliest = np.argpartition(-box_limits[rows], min(count, len(rows)) - 1)
+            measured, rows = rows[likeliest[:count]], rows[likeliest[count:]]
+            numbers = np.searchsorted(self._batch_stops, measured, side="right")
+            for number in set(numbers.tolist()):
+                some = measured[numbers == number]
+                reaches = _reaches(self.batching.batches[number], along_local[some])
+                best = max(best, (reaches + offsets[some]).max())
+            rows, count = rows[box_limits[rows] > best], 4 * count
         return float(best) if len(offsets) else 0.0
 
     @cached_property
-    def _meshes(self) -> list[PolyMesh]:
-        batches = self.batching.batches
-        return [b.surface.mesh for b in batches for _ in range(b.rows.start, b.rows.stop)]
+    def _batch_stops(self) -> Array:
+        return np.array([batch.rows.stop for batch in self.batching.batches])
+
+    @cached_property
+    def _framed(self) -> Array | slice:
+        """The rows of all but edges, whose own boxes and spheres would only loosen the bounds."""
+        is_edges = [batch.key.lies_on_surface for batch in self.batching.batches]
+        if all(is_edges) or not any(is_edges):
+            return slice(None)
+        return np.flatnonzero(~np.repeat(is_edges, np.diff(self._batch_stops, prepend=0)))
 
 
-def _table(rows: list[Vec3]) -> Array:
-    return np.fromiter(chain.from_iterable(rows), float, 3 * len(rows)).reshape(-1, 3)
-
-
-def _world_from_nodes(flat: FlatScene) -> Array:
-    nodes = flat.nodes
-    rotations = [node.rotation for node in nodes]
-    angles = [turn if isinstance(turn, tuple) else (0.0, 0.0, 0.0) for turn in rotations]
-    turns = transforms.euler_rotations(_table(angles))
-    for index, turn in enumerate(rotations):
-        if not isinstance(turn, tuple):
-            turns[index] = transforms.axis_rotation(turn.axis, turn.angle)[:3, :3]
-    positions = _table([node.position for node in nodes])
-    matrices = transforms.compose(positions, turns, _table([node.scale for node in nodes]))
-    for index, node in enumerate(nodes):
-        if node.matrix is not None:
-            matrices[index] = node.matrix
-    for depth in range(1, flat.depths.max(initial=0) + 1):
-        level = flat.depths == depth
-        matrices[level] = matrices[flat.parents[level]] @ matrices[level]
-    return matrices
+def _reaches(batch: Batch, local_directions: Array) -> Array:
+    """For each direction, its greatest dot product with a point of the batch's mesh."""
+    if batch.is_ball:
+        return np.asarray(np.linalg.norm(local_directions, axis=1))
+    points = batch.surface.mesh.local_positions
+    step = max(_PRODUCTS_AT_ONCE // len(points), 1)
+    starts = range(0, len(local_directions), step)
+    return np.concatenate([(local_directions[i : i + step] @ points.T).max(axis=1) for i in starts])

@@ -15,8 +15,12 @@ from renderer.scene.scene import Scene
 
 
 def _batches_of(posed: PosedScene, kind: int) -> list[Batch]:
-    """Each face once, though one with a back material is drawn twice."""
-    return [b for b in posed.batching.batches if b.part[1] == kind and b.key.sides != "back"]
+    """Each face once, though one with a back material is drawn twice. Edges do not count."""
+    return [
+        batch
+        for batch in posed.batching.batches
+        if batch.part[1] == kind and batch.key.sides != "back" and not batch.key.lies_on_surface
+    ]
 
 
 def primitive_count(posed: PosedScene, kind: int) -> int:
@@ -53,6 +57,8 @@ def _names(lists: Iterable[Iterable[Option]]) -> list[str]:
 
 
 def _area(posed: PosedScene, batch: Batch) -> float:
+    if batch.is_ball:
+        return float(4 * np.pi * (posed.world_radii[batch.rows] ** 2).sum())
     mesh = batch.surface.mesh
     a, b, c = mesh.local_positions[mesh.corners[mesh.parts[batch.part].T]]
     doubled = np.cross(b - a, c - a)
@@ -61,5 +67,6 @@ def _area(posed: PosedScene, batch: Batch) -> float:
         posed.world_from_local[batch.rows, :3, :3], axis=0, return_counts=True
     )
     cofactors = np.cross(linear[:, [1, 2, 0]], linear[:, [2, 0, 1]])
-    areas = [np.linalg.norm(doubled @ matrix.T, axis=1).sum() / 2 for matrix in cofactors]
-    return float(copies @ areas)
+    chunks = np.array_split(cofactors, min(1 + len(cofactors) * len(doubled) // 2**18, len(linear)))
+    areas = [np.linalg.norm(chunk @ doubled.T, axis=1).sum(axis=1) / 2 for chunk in chunks]
+    return float(copies @ np.concatenate(areas))

@@ -12,7 +12,10 @@ from renderer.errors import suggestion
 from renderer.geometry.normals import NormalMode
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
+from renderer.scene.clip_planes import ClipKey
+from renderer.scene.edges import EdgesKey
 from renderer.scene.edits import Topic, WatchedDict, WatchedList, announce
+from renderer.scene.instances import InstancesKey
 from renderer.scene.materials import (
     MATERIAL,
     Material,
@@ -173,12 +176,15 @@ class Object(Record):
     children: Children = key(None, "The objects of a group.")
 
     radius: Positive | None = key(
-        None, "Of a sphere, icosphere, cylinder, cone or torus. Default 1."
+        None,
+        "Of a sphere, icosphere, cylinder, cone or torus: default 1. Of an arrow's shaft: 0.035.",
     )
     size: Size = key(None, "Of a box, [x, y, z], or a plane, [x, z]; or one number. Default 1.")
     height: Positive | None = key(None, "Of a cylinder or cone. Default 2.")
     tube: Positive | None = key(None, "The radius of a torus's tube. Default 0.25.")
-    segments: Segments = key(None, "Faces around and along. Default [64, 32]; a plane has [1, 1].")
+    segments: Segments = key(
+        None, "Faces around and along. Default [64, 32]; a plane has [1, 1], an arrow 12."
+    )
     subdivisions: Count | None = key(None, "Of an icosphere. Default 3.")
     points: Points = key(None, "A polygon's corners, counter-clockwise from the front.")
     profile: Profile = key(None, "The [radius, y] pairs that a lathe turns about the y axis.")
@@ -212,6 +218,12 @@ class Object(Record):
     variant: NameOrNumber = key(None, "One of a glTF file's sets of materials, likewise.")
     scalars: PropertyName = key(None, "The property of a PLY file that the colormap shows.")
 
+    instances: InstancesKey = key(None, "Draws the shape or mesh once for each row of some arrays.")
+    point_radius: Positive | None = key(None, "Draws points as spheres, in the world's units.")
+    line_radius: Positive | None = key(None, "Draws lines as tubes, in the world's units.")
+    edges: EdgesKey = key(None, "Draws the polygons' edges: true, or {color, width, angle}.")
+    clip: ClipKey = key(None, "Planes in world space that cut it, besides those of its groups.")
+
     if not TYPE_CHECKING:
 
         def __setattr__(self, name, value):
@@ -232,7 +244,7 @@ class Object(Record):
             return
         yield from exclusive(keys, "shape", "mesh", "children")
         yield from exclusive(keys, "mesh", "children")
-        yield from exclusive(keys, "children", "up")
+        yield from exclusive(keys, "children", "up", "instances")
         yield from exclusive(keys, "matrix", "position", "rotation", "scale")
         shape = str(keyword(keys.get("shape", "")))
         if shape and shape not in SHAPE_KEYS:

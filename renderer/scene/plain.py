@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from renderer.geometry.transforms import upright_from_world
+from renderer.geometry.transforms import upright_from_axis
 from renderer.reflection_models import UserShader
 from renderer.scene.colorimetry import decode_srgb
 from renderer.scene.colors import Color
+from renderer.scene.instances import Instances
 from renderer.scene.meshes import Mesh
 from renderer.scene.mistakes import KeyPath
 from renderer.scene.model import Model
@@ -40,7 +41,7 @@ def plain(value: Any, name_of: Callable[[Loaded], Any]) -> Any:
         return plain(value.spelling, name_of)
     if isinstance(value, Object):
         return _object_keys(value, name_of, has_group_material=False)
-    if isinstance(value, Mesh):
+    if isinstance(value, Mesh | Instances):
         value = value._without_gaps()  # JSON has no NaN.
     if isinstance(value, Record):
         keys = {name: plain(each, name_of) for name, each in value._given().items()}
@@ -73,7 +74,8 @@ def _object_keys(
     keys = thing._given()
     is_replaced = has_group_material or thing.material is not None
     if isinstance(thing.mesh, Model) and thing.mesh.path is None:
-        group = {name: keys[name] for name in keys if name not in ("mesh", "materials", "up")}
+        of_children = ("mesh", "materials", "up", "instances")
+        group = {name: keys[name] for name in keys if name not in of_children}
         children = list(_spelled_out(thing, thing.mesh, is_replaced=is_replaced))
         return dict(plain(group | {"children": children}, name_of))
     edited = thing.mesh.edited_materials() if isinstance(thing.mesh, Model) else {}
@@ -89,20 +91,23 @@ def _object_keys(
 
 def _spelled_out(thing: Object, model: Model, *, is_replaced: bool) -> Iterator[dict[str, Any]]:
     """A model that has no file, as the keys of an object for each place of each part."""
-    sign = -1.0 if thing.up.startswith("-") else 1.0
-    x, y, z = (sign * (axis == thing.up[-1]) for axis in "xyz")
-    object_from_model = upright_from_world((x, y, z)).round()
+    object_from_model = upright_from_axis(thing.up)
     for part in model.parts:
         name = part.material_names[0] or ""
         own = None if is_replaced else model.materials.get(name)
         is_flat = part.mesh.smoothing_groups is not None and thing.normals in (None, "auto")
         for matrix in object_from_model @ part.model_from_mesh:
-            keys = {
+            keys: dict[str, Any] = {
                 "mesh": part.source,
                 "matrix": None if np.array_equal(matrix, np.eye(4)) else matrix,
                 "material": (thing.materials or {}).get(name) or own,
                 "normals": "faceted" if is_flat else None,
             }
+            if thing.instances:
+                matrices, colors = thing.instances._drawn()
+                copies = {"matrices": matrices @ matrix, "colors": colors}
+                instances = Instances._parse(copies if len(matrices) else {"positions": []})
+                keys |= {"matrix": None, "instances": instances}
             yield {key: value for key, value in keys.items() if value is not None}
 
 

@@ -11,7 +11,17 @@ from renderer.geometry.mesh import PolyMesh
 from renderer.scene.mistakes import mistake
 
 Shape = Literal[
-    "sphere", "box", "cube", "plane", "icosphere", "cylinder", "cone", "torus", "polygon", "lathe"
+    "sphere",
+    "box",
+    "cube",
+    "plane",
+    "icosphere",
+    "cylinder",
+    "cone",
+    "torus",
+    "polygon",
+    "lathe",
+    "arrow",
 ]
 SHAPE_KEYS: dict[str, dict[str, Any]] = {
     "sphere": {"radius": 1.0, "segments": (64, 32)},
@@ -24,6 +34,7 @@ SHAPE_KEYS: dict[str, dict[str, Any]] = {
     "torus": {"radius": 1.0, "tube": 0.25, "segments": (64, 32)},
     "polygon": {"points": None},
     "lathe": {"profile": None, "segments": (64,)},
+    "arrow": {"radius": 0.035, "segments": (12,)},
 }
 """The keys of each shape, with their defaults; None where there is none."""
 
@@ -67,6 +78,10 @@ def recipe_for(shape: str, given: Mapping[str, Any]) -> ShapeRecipe:
             (around,) = _segments(shape, keys, 3)
             _limit("segments", 2 * around * len(keys["profile"]))
             return ShapeRecipe(shapes.lathe, (keys["profile"], around), UNSCALED)
+        case "arrow":
+            (around,) = _segments(shape, keys, 3)
+            _limit("segments", 6 * around)
+            return ShapeRecipe(shapes.arrow, (around, radius), UNSCALED)
         case _:
             x, y, z = _size(shape, keys, 3, "[x, y, z]")
             return ShapeRecipe(shapes.box, (), (x, y, z))

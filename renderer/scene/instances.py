@@ -1,0 +1,155 @@
+"""Many copies of one shape or mesh, placed by arrays."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
+
+import numpy as np
+
+from renderer import limits
+from renderer.arrays import Array, as_array, frozen
+from renderer.geometry import transforms
+from renderer.scene.meshes import ColorsKey
+from renderer.scene.mistakes import Mistake, Mistakes, mistake, shown
+from renderer.scene.record import Record, exclusive, key
+from renderer.scene.values import (
+    NUMBER,
+    VECTOR,
+    Key,
+    Parser,
+    Rows,
+    any_of,
+    list_of,
+    numbers,
+    record_schema,
+    table,
+)
+
+
+def _array(value: Any, example: str) -> Array:
+    try:
+        array = as_array(value)
+    except ValueError:
+        array = np.array(None)
+    if array.dtype.kind not in "iuf":
+        raise ValueError(f"must be {example}, not {shown(value)}")
+    return array
+
+
+def _vectors(value: Any) -> Array:
+    is_empty = isinstance(value, list | tuple) and not value
+    return table(np.empty((0, 3)) if is_empty else value, 3, example="[x, y, z]", allow_gaps=True)
+
+
+def _scales(value: Any) -> Array | float:
+    example = "a number, or for each instance a number or [x, y, z]"
+    if (given := _array(value, example)).ndim == 0:
+        return numbers(value, 1, example=example)[0]
+    if given.shape[1:] not in ((), (1,), (3,)):
+        raise ValueError(f"must be {example}, not of shape {given.shape}")
+    rows = table(given[:, None] if given.ndim == 1 else given, 1, 3, example="", allow_gaps=True)
+    return rows if rows.shape[1] == 3 else frozen(rows[:, 0].copy())
+
+
+def _matrices(value: Any) -> Array:
+    example = "a list of 4x4 matrices"
+    if (given := _array(value, example)).shape[1:] != (4, 4):
+        raise ValueError(f"must be {example}, not of shape {given.shape}")
+    matrices = table(given.reshape(-1, 16), 16, example=example, allow_gaps=True).reshape(-1, 4, 4)
+    if (projective := (np.abs(matrices[:, 3] - (0, 0, 0, 1)) > 1e-6).any(axis=1)).any():
+        raise ValueError(
+            f"the last row of matrix {projective.argmax()} must be [0, 0, 0, 1]. "
+            "Translation goes in the last column: transpose the matrices?"
+        )
+    return matrices
+
+
+_Vectors = Annotated[Key[Array | None, Rows], Parser(_vectors, list_of(VECTOR))]
+_Scales = Annotated[
+    Key[Array | float | None, Rows],
+    Parser(_scales, any_of(NUMBER, list_of(NUMBER), list_of(VECTOR))),
+]
+_Matrices = Annotated[
+    Key[Array | None, Rows], Parser(_matrices, list_of(list_of(list_of(NUMBER, 4), 4)))
+]
+
+
+class Instances(Record):
+    """Copies of an object's shape or mesh, one for each row. A row with NaN is not drawn.
+
+    The arrays are read-only copies: assign new ones to change them.
+    """
+
+    _topic = "objects"
+
+    positions: _Vectors = key(None, "Where each copy's origin goes, in the object's coordinates.")
+    directions: _Vectors = key(
+        None, "Where each copy's +y goes. Its length scales the copy evenly, and 0 hides it."
+    )
+    scales: _Scales = key(
+        None, "One number, or for each a number or [x, y, z] along the copy's own axes."
+    )
+    matrices: _Matrices = key(None, "A 4x4 matrix for each, row by row, in place of those three.")
+    colors: ColorsKey = key(
+        None, "RGB or RGBA for each: integers to 255 are sRGB, and floats linear."
+    )
+
+    @classmethod
+    def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+        if "positions" not in keys and "matrices" not in keys:
+            yield Mistake((), 'needs "positions" or "matrices"')
+        yield from exclusive(keys, "matrices", "positions", "directions", "scales")
+
+    def _arrays(self) -> dict[str, Array]:
+        return {name: rows for name, rows in self._given().items() if isinstance(rows, np.ndarray)}
+
+    def _check(self) -> None:
+        arrays = self._arrays()
+        leader = "positions" if "positions" in arrays else "matrices"
+        if (count := len(arrays[leader])) > limits.INSTANCES:
+            raise mistake(leader, f"has {count:,} rows, past the limit of {limits.INSTANCES:,}")
+        if found := [
+            Mistake((name,), f"has {len(rows)} rows for {count} {leader}")
+            for name, rows in arrays.items()
+            if len(rows) != count
+        ]:
+            raise Mistakes(found)
+
+    def _without_gaps(self) -> "Instances":
+        """The rows that are finite throughout."""
+        arrays = self._arrays()
+        if all(np.isfinite(rows).all() for rows in arrays.values()):
+            return self
+        finite = np.all(
+            [np.isfinite(rows).reshape(len(rows), -1).all(axis=1) for rows in arrays.values()], 0
+        )
+        if not finite.any():
+            return Instances(positions=[])
+        return self._with(**{name: frozen(rows[finite]) for name, rows in arrays.items()})
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instances):
+            return NotImplemented
+        return Record.__eq__(self._without_gaps(), other._without_gaps())
+
+    def _drawn(self) -> tuple[Array, Array | None]:
+        """The (N, 4, 4) matrices and the colours of the copies that have a place and a size."""
+        finite = self._without_gaps()
+        matrices = finite._composed() if finite.matrices is None else finite.matrices
+        if (has_size := matrices[:, :3, :3].any(axis=(1, 2))).all():
+            return matrices, finite.colors
+        return matrices[has_size], None if finite.colors is None else finite.colors[has_size]
+
+    def _composed(self) -> Array:
+        assert self.positions is not None
+        scales = np.asarray(1.0 if self.scales is None else self.scales)
+        scales = scales if scales.ndim == 2 else scales.reshape(-1, 1)
+        if self.directions is None:
+            return transforms.compose(self.positions, np.eye(3), scales)
+        lengths = np.linalg.norm(self.directions, axis=1, keepdims=True)
+        turns = transforms.turns_from_y(self.directions)
+        return transforms.compose(self.positions, turns, scales * lengths)
+
+
+InstancesKey = Annotated[
+    Key[Instances | None, Mapping[str, Any]], Parser(Instances._parse, record_schema("Instances"))
+]
