@@ -11,7 +11,7 @@ from renderer.geometry.mesh import LINE, PolyMesh
 def edge_lines(mesh: PolyMesh, angle: float | None) -> PolyMesh | None:
     """Each edge once. With an angle, only borders and where faces turn by more degrees than it."""
     following, vertices = mesh.neighbors(1), mesh.welded_corners
-    has_area = mesh.face_normals.any(axis=1)[mesh.corner_faces]
+    has_area = np.asarray(mesh.face_normals.any(axis=1))[mesh.corner_faces]
     starts = np.flatnonzero(has_area & (vertices != vertices[following]))
     if not len(starts):
         return None

@@ -27,8 +27,8 @@ def clipped(piece: Piece, clip: Sequence[ClipPlane]) -> tuple[list[Piece], list[
     offsets = -(normals * [plane.point for plane in clip]).sum(axis=1)
     planes = np.column_stack([normals, offsets])
     lowest, highest = _height_ranges(piece, planes)
-    is_whole = (highest <= 0).all(axis=1)
-    is_crossed = ~is_whole & (lowest <= 0).all(axis=1)
+    is_whole = highest.max(axis=1) <= 0
+    is_crossed = ~is_whole & (lowest.max(axis=1) <= 0)
     left = [piece.copies(is_whole)] if is_whole.any() else []
     fills = []
     for crossed, count in _as_single_copies(piece.copies(is_crossed)):
@@ -101,7 +101,7 @@ def _cut_surfaces(
                     source_faces=filling.source_faces,
                 )
             meshes.append(_cut_by_all(filling, np.delete(planes, number, axis=0)))
-        return [each and as_surface(each) for each in meshes]
+        return [as_surface(each) if each else None for each in meshes]
 
     return remembered(piece.surface, (planes.tobytes(), fills), make)
 

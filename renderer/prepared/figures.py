@@ -78,7 +78,7 @@ def _by_kind(surface: Surface) -> dict[int, Surface]:
 def _edges_of(piece: Piece, edges: Edges, angle: float | None) -> list[Piece]:
     def find() -> Surface | None:
         lines = edge_lines(piece.surface.mesh, angle)
-        return lines and as_surface(lines)
+        return as_surface(lines) if lines else None
 
     lines = remembered(piece.surface, ("edges", angle), find)
     return [Piece(lines, piece.matrices, material=edges._material(), edges=edges)] if lines else []

@@ -60,7 +60,10 @@ def flatten(
     object_watch.add(scene)
     object_watch.add(scene.objects)
     walked = list(walk(scene.objects))
-    nodes, parents, depths, looks = ([row[column] for row in walked] for column in range(4))
+    nodes = [node for node, _, _, _ in walked]
+    parents = [parent for _, parent, _, _ in walked]
+    depths = [depth for _, _, depth, _ in walked]
+    looks = [look for _, _, _, look in walked]
     tree = nodes, np.array(parents, int), np.array(depths, int)
     baked = [n for n, look in enumerate(looks) if look.needs_world_space]
     baked = [n for n in baked if nodes[n].children is None]
