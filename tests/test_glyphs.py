@@ -195,3 +195,14 @@ def test_edges_are_those_of_polygons_or_only_creases():
     scene.render.style = "clay"
     key = posed_scene(scene).flat.batches[-1].key
     assert (key.line_width, key.shading) == (3, "unlit")
+
+
+def test_balls_take_the_colours_of_their_scalars_and_follow_the_colour_map():
+    mesh = {"vertices": [[0, 0, 0], [1, 0, 0]], "faces": [[0, 1]], "scalars": [3, 7]}
+    material = {"colormap": ["red", "blue"]}
+    scene = Scene(objects=[{"mesh": mesh, "line_radius": 0.1, "material": material}])
+    flat = posed_scene(scene).flat
+    assert np.allclose(flat.instance_colors[1:, :3], [[1, 0, 0], [0, 0, 1]], atol=0.01)
+    assert [bool(batch.key.maps) for batch in flat.batches] == [True, False]
+    scene.objects[0].material.colormap = ["black", "white"]
+    assert np.allclose(posed_scene(scene).flat.instance_colors[1:, 0], [0, 1], atol=0.01)

@@ -30,7 +30,8 @@ class Crossings(NamedTuple):
         """A value for each crossing. Both faces at an edge get the very same numbers."""
         kept, lost = values[indices[self.kept_ends]], values[indices[self.lost_ends]]
         shares = self.shares.reshape(-1, *[1] * (values.ndim - 1))
-        return np.asarray(kept + shares * (lost - kept))
+        with np.errstate(invalid="ignore"):  # Scalars may be infinite.
+            return np.asarray(kept + shares * (lost - kept))
 
     def interpolated(self, attribute: Attribute) -> Attribute:
         """With an index for each crossing. It has no value where either end has none."""

@@ -80,5 +80,6 @@ def merged_copies(mesh: PolyMesh, matrices: Array) -> PolyMesh:
         positions=placed_points(matrices, mesh.positions),
         corners=repeated(mesh.corners, len(mesh.positions)),
         face_sizes=np.tile(mesh.face_sizes, count),
+        properties={},
         **values,
     )

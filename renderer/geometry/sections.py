@@ -62,7 +62,8 @@ def section(mesh: PolyMesh, plane: Array) -> Section:
     values = face_values(mesh, faces[anchors])
     for name, attribute in attributes_of(mesh):
         rows, indices = crossings.interpolated(attribute)
-        values[name] = Attribute(rows, indices[anchors.repeat(3) if "uvs" in name else corners])
+        is_texel = name == "uvs" or (name == "second_uvs" and not mesh.scalars)
+        values[name] = Attribute(rows, indices[anchors.repeat(3) if is_texel else corners])
     values["normals"] = Attribute(normal[None], np.zeros_like(corners))
     values["tangents"] = None
     values["source_faces"] = np.full(len(anchors), -1)

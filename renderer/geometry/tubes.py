@@ -32,7 +32,7 @@ def tubes(lines: PolyMesh, radius: float, *, closed: bool) -> PolyMesh:
     numbers = np.arange(count)[:, None]
     line_corners = (2 * numbers + pattern // SIDES).ravel()
     values = face_values(lines, np.arange(count).repeat(len(sizes)))
-    for name in ("colors", "uvs", "second_uvs"):
+    for name in ("colors", "uvs", "second_uvs", "scalars"):
         if attribute := getattr(lines, name):
             values[name] = Attribute(attribute.values, attribute.indices[line_corners])
     normal_indices: Array = (SIDES * numbers + pattern % SIDES).ravel()

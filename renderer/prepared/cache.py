@@ -51,7 +51,7 @@ class _SceneCache:
         edited = self._object_watch.edited
         if before and "poses" in edited and before.has_stale_poses():
             edited.add("objects")
-        if before and "objects" not in edited:
+        if before and edited <= {"poses", "lights"}:
             if "materials" not in self._material_watch.edited:
                 return before
             material_watch = Watch()

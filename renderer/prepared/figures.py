@@ -11,7 +11,7 @@ from renderer.geometry.editing import with_faces
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.geometry.surface import Surface
 from renderer.prepared.clipping import clipped
-from renderer.prepared.glyphs import balls_of, tubes_of
+from renderer.prepared.glyphs import MapScalars, balls_of, tubes_of
 from renderer.prepared.pieces import Piece, Tints, as_surface, remembered
 from renderer.prepared.tree import Inherited
 from renderer.scene.edges import Edges
@@ -34,17 +34,17 @@ def instanced(surface: Surface, node_from_mesh: Array, instances: Instances | No
     return Piece(surface, (matrices[:, None] @ node_from_mesh).reshape(-1, 4, 4), tints)
 
 
-def pieces_of(whole: Piece, look: Inherited) -> Iterator[Piece]:
+def pieces_of(whole: Piece, look: Inherited, map_scalars: MapScalars) -> Iterator[Piece]:
     """`whole` must be in world space if the look `needs_world_space`."""
     if not len(whole.matrices):
         return
     for kind, surface in _by_kind(whole.surface).items():
         piece = whole._replace(surface=surface)
         if kind == POINT and look.point_radius:
-            pieces = list(balls_of(piece, look.point_radius))
+            pieces = list(balls_of(piece, look.point_radius, map_scalars))
         elif kind == LINE and look.line_radius:
             is_filled = any(plane._is_filled() for plane in look.clip)
-            pieces = list(tubes_of(piece, look.line_radius, closed=is_filled))
+            pieces = list(tubes_of(piece, look.line_radius, map_scalars, closed=is_filled))
         else:
             pieces = [piece]
         edges = look.edges if kind == TRIANGLE else None

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.geometry.mesh import TRIANGLE
+from renderer.geometry.mesh import POINT, TRIANGLE
+from renderer.geometry.scalars import ScalarEncoding
 from renderer.geometry.surface import Surface
 from renderer.prepared.materials import DrawKey, ResolvedMaterial
 from renderer.prepared.tree import world_from_nodes
@@ -41,6 +42,7 @@ class MaterialUse(NamedTuple):
     has_twin: bool
     """The faces are stored once for each side."""
     has_vertex_alpha: bool
+    scalars: ScalarEncoding | None
     line_width: float | None = None
     lies_on_surface: bool = False
 
@@ -98,6 +100,27 @@ class FlatScene:
     @cached_property
     def has_ideal_surfaces(self) -> bool:
         return any(material.mirror or material.transmission for material in self.materials)
+
+    @cached_property
+    def has_bare_points(self) -> bool:
+        """Without normals, and not unlit by choice."""
+        return any(
+            batch.part[1] == POINT
+            and batch.surface.mesh.normals is None
+            and batch.key.shading != "unlit"
+            for batch in self.batches
+        )
+
+    @cached_property
+    def has_round_sprites(self) -> bool:
+        return any(batch.part[1] == POINT or batch.is_ball for batch in self.batches)
+
+    @cached_property
+    def widest_edge(self) -> float:
+        """In pixels; 0 without edges."""
+        return max(
+            (b.key.line_width or 1 for b in self.batches if b.key.lies_on_surface), default=0
+        )
 
     @cached_property
     def has_glass(self) -> bool:

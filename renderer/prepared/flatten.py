@@ -1,6 +1,8 @@
 """Walks a scene's tree, and sorts what its objects draw into the batches of a flat scene."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +21,11 @@ from renderer.prepared.material_table import MaterialTable
 from renderer.prepared.materials import DrawKey
 from renderer.prepared.meshes import has_vertex_alpha, model_of, subdivided, surface_of
 from renderer.prepared.pieces import Piece
+from renderer.prepared.scalars import parts_with_scalars, position_colors, scalar_material
 from renderer.prepared.tree import Inherited, walk, world_from_nodes
 from renderer.prepared.twins import with_twins_apart
 from renderer.scene.edits import Watch
-from renderer.scene.materials import Material, preset
+from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, Part
 from renderer.scene.objects import Object
 from renderer.scene.scene import Scene
@@ -69,7 +72,7 @@ def flatten(
     baked = [n for n in baked if nodes[n].children is None]
     poses = dict(zip(baked, world_from_nodes(*tree)[baked], strict=True)) if baked else {}
 
-    sorter = _Sorter(MaterialTable(scene, material_watch), is_clay)
+    sorter = _Sorter(scene, object_watch, material_watch, is_clay)
     for number, (node, _, _, look) in enumerate(walked):
         _watch_object(node, object_watch)
         if node.children is None:
@@ -111,13 +114,17 @@ class _Sorter:
     Plain objects come in thousands, so their matrices are left to be made all at once.
     """
 
-    def __init__(self, materials: MaterialTable, is_clay: bool) -> None:
-        self.materials = materials
+    def __init__(
+        self, scene: Scene, object_watch: Watch, material_watch: Watch, is_clay: bool
+    ) -> None:
+        self.materials = MaterialTable(scene, material_watch)
         self.models: list[Model] = []
         self.plain: dict[tuple[Part, _BatchKey], list[_Placement]] = {}
         self.pieces: dict[_BatchKey, list[_PlacedPiece]] = {}
         self.instance_count = 0
         self._is_clay = is_clay
+        self._defined = scene.materials
+        self._object_watch = object_watch
 
     def add(self, number: int, node: Object, look: Inherited, baked_pose: Array | None) -> None:
         model, scale = model_of(node, exact_normals=look.normals == "auto")
@@ -125,7 +132,7 @@ class _Sorter:
         up = node.up if "up" in node.__pydantic_fields_set__ else model.up
         parts = [
             subdivided(part, look.subdivide, look.normals, look.crease_angle)
-            for part in model.parts
+            for part in parts_with_scalars(model, node.scalars)
         ]
         if self._is_clay:
             parts = [without_colors(part) for part in parts]
@@ -137,7 +144,11 @@ class _Sorter:
                         node, look, model, part, slot, part.mesh.colors is not None
                     )
                     use = MaterialUse(
-                        given, look.shading, slot >= first_twinned_slot, has_vertex_alpha(part)
+                        given,
+                        look.shading,
+                        slot >= first_twinned_slot,
+                        has_vertex_alpha(part),
+                        part.scalar_encoding,
                     )
                     for material, key in self._draws(use, kind):
                         placed = self.plain.setdefault((part, (surface, (slot, kind), key)), [])
@@ -150,8 +161,21 @@ class _Sorter:
                 whole = whole._replace(tints=None)
             if baked_pose is not None:
                 whole = whole._replace(matrices=baked_pose @ whole.matrices)
-            for piece in pieces_of(whole, look):
+            map_scalars = partial(self._mapped_scalars, node, look, part)
+            for piece in pieces_of(whole, look, map_scalars):
                 self._add_piece(number, node, look, part, first_twinned_slot, piece)
+
+    def _mapped_scalars(
+        self, node: Object, look: Inherited, part: Part, mesh: PolyMesh, slot: int
+    ) -> Array | None:
+        if not part.scalar_encoding:
+            return None
+        given = _material_of(node, look, self.models[-1], part, slot, has_colors=False)
+        material = look_up(given, self._defined)
+        # The colours become part of the instances, so an edit to the colour map makes those anew.
+        self._object_watch.add(self._defined)
+        material._watch_with(self._object_watch)
+        return position_colors(replace(part, mesh=mesh), material)
 
     def _add_piece(
         self,
@@ -165,12 +189,15 @@ class _Sorter:
         mesh, edges = piece.surface.mesh, piece.edges
         colors = [each[0] for each in (mesh.colors, piece.tints) if each]
         has_alpha = any(rgba[:, 3].min() < 1 for rgba in colors)
+        scalars = None if piece.material else part.scalar_encoding
+        if scalars and piece.ball_slot is not None:
+            scalars = scalars._replace(is_baked=True)
         for slot, kind in mesh.parts:
             source_slot = slot if piece.ball_slot is None else piece.ball_slot
             given = piece.material or _material_of(
                 node, look, self.models[-1], part, source_slot, bool(colors)
             )
-            use = MaterialUse(given, look.shading, slot >= first_twinned_slot, has_alpha)
+            use = MaterialUse(given, look.shading, slot >= first_twinned_slot, has_alpha, scalars)
             if edges:
                 use = use._replace(line_width=edges.width, lies_on_surface=True)
             for material, key in self._draws(use, kind):
@@ -181,7 +208,7 @@ class _Sorter:
 
     def _draws(self, use: MaterialUse, kind: int) -> Iterator[tuple[int, DrawKey]]:
         """The number and the key of each material that draws these faces."""
-        if self._is_clay and kind == TRIANGLE:
+        if self._is_clay and kind == TRIANGLE and not use.scalars:
             use = use._replace(given=clay())
         for number in self.materials.add(use):
             key = self.materials.resolved[number].key
@@ -208,6 +235,7 @@ def _material_of(
         (node.materials or {}).get(name)
         or look.material
         or model.materials.get(name)
+        or (part.scalar_encoding and scalar_material())
         or preset("plastic", white=has_colors)
     )
 

@@ -1,6 +1,6 @@
 """Points as balls, and lines as tubes with a ball at each joint. All of it is in world space."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -17,6 +17,8 @@ from renderer.geometry.transforms import compose
 from renderer.geometry.tubes import SIDES, tubes
 from renderer.prepared.pieces import Piece, Tints, as_surface, merged
 
+MapScalars = Callable[[PolyMesh, int], Array | None]
+"""From a mesh and a material slot to an sRGB colour for each position, if it has scalars."""
 _balls: set[Surface] = set()
 
 
@@ -33,12 +35,14 @@ def is_unit_ball(surface: Surface) -> bool:
     return surface in _balls
 
 
-def balls_of(points: Piece, radius: float) -> Iterator[Piece]:
+def balls_of(points: Piece, radius: float, map_scalars: MapScalars) -> Iterator[Piece]:
     mesh = _colored_skeleton(points, "points with a point_radius")
-    return _balls_at(mesh, np.arange(len(mesh.corners)), radius)
+    return _balls_at(mesh, np.arange(len(mesh.corners)), radius, map_scalars)
 
 
-def tubes_of(lines: Piece, radius: float, *, closed: bool) -> Iterator[Piece]:
+def tubes_of(
+    lines: Piece, radius: float, map_scalars: MapScalars, *, closed: bool
+) -> Iterator[Piece]:
     """`closed` gives each tube ends inside its balls, which a filled cut needs."""
     count = 2 * SIDES * len(lines.matrices) * len(lines.surface.mesh.face_sizes)
     if excess := limits.triangle_excess(count):
@@ -46,11 +50,11 @@ def tubes_of(lines: Piece, radius: float, *, closed: bool) -> Iterator[Piece]:
     mesh = _colored_skeleton(lines, "lines with a line_radius")
     yield Piece(as_surface(tubes(mesh, radius, closed=closed)), np.eye(4)[None])
     _, joints = label_rows(mesh.welded_corners[:, None])
-    yield from _balls_at(mesh, joints, radius)
+    yield from _balls_at(mesh, joints, radius, map_scalars)
 
 
 def _colored_skeleton(piece: Piece, what: str) -> PolyMesh:
-    """Every copy's points or lines in the world. Balls and tubes take their colours from here."""
+    """Every copy's points or lines in the world. Their colours include the copies' tints."""
     mesh = piece.surface.mesh
     limits.require(len(piece.matrices) * len(mesh.face_sizes), limits.INSTANCES, what)
     if len(piece.matrices) == 1 and piece.tints is None:
@@ -58,13 +62,22 @@ def _colored_skeleton(piece: Piece, what: str) -> PolyMesh:
     return merged(mesh, piece.matrices, piece.tints)
 
 
-def _balls_at(mesh: PolyMesh, corners: Array, radius: float) -> Iterator[Piece]:
-    centers = mesh.positions[mesh.corners[corners]]
-    tints = mesh.colors and Tints(mesh.colors.at(corners, missing=1), mesh.colors_are_srgb)
-    balls = Piece(unit_ball(), compose(centers, np.eye(3), np.full((1, 3), radius)), tints, 0)
-    if mesh.face_slots is None:
-        yield balls
-        return
-    slots = mesh.face_slots[mesh.corner_faces[corners]]
+def _balls_at(
+    mesh: PolyMesh, corners: Array, radius: float, map_scalars: MapScalars
+) -> Iterator[Piece]:
+    slots = np.zeros_like(corners)
+    if mesh.face_slots is not None:
+        slots = mesh.face_slots[mesh.corner_faces[corners]]
     for slot in np.flatnonzero(np.bincount(slots)).tolist():
-        yield balls.copies(slots == slot)._replace(ball_slot=slot)
+        some = corners[slots == slot]
+        matrices = compose(mesh.positions[mesh.corners[some]], np.eye(3), np.full((1, 3), radius))
+        yield Piece(unit_ball(), matrices, _tints(mesh, some, map_scalars(mesh, slot)), slot)
+
+
+def _tints(mesh: PolyMesh, corners: Array, mapped_scalars: Array | None) -> Tints | None:
+    """The balls' colours. A tube needs none, since it has its line's colours and scalars."""
+    own = Tints(mesh.colors.at(corners, missing=1), mesh.colors_are_srgb) if mesh.colors else None
+    if mapped_scalars is None:
+        return own
+    mapped = Tints(mapped_scalars[mesh.corners[corners]], are_srgb=True)
+    return Tints(mapped.linear() * own.linear(), are_srgb=False) if own else mapped

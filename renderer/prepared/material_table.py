@@ -39,7 +39,9 @@ class MaterialTable:
 
     def _resolve(self, material: Material, use: MaterialUse, sides: str, has_twin: bool) -> None:
         material._watch_with(self._watch)
-        resolved = resolve_material(material, has_vertex_alpha=use.has_vertex_alpha)
+        resolved = resolve_material(
+            material, has_vertex_alpha=use.has_vertex_alpha, scalars=use.scalars
+        )
         self.resolved.append(
             resolved.with_key(
                 shading=material.shading or use.shading,
