@@ -78,7 +78,8 @@ def _framing_all(scene: Scene, angles: Sequence[tuple[float, float]], size: Size
 
     fitted = [framed(*each) for each in angles[:: math.ceil(len(angles) / _MOST_FITTED)]]
     widest = max(fitted, key=lambda view: view.window[3] if view.orthographic else view.focus)
-    lens = widest.lens_keys(scene.camera) | dict(inputs.view.default_lens or {})
+    lens = widest.lens_keys(scene.camera)
+    lens.update(inputs.view.default_lens or {})
     poses = (turned_to(each, lens.get("up", scene.camera.up))[:3, :3] for each in angles)
     return [_placed(lens, widest, widest.focus * backward, above) for _, above, backward in poses]
 

@@ -206,7 +206,7 @@ def test_a_shape_and_a_mesh_replace_each_other(gpu, red_file):
 def test_help_and_the_signature_list_the_keys(cls):
     cls.model_rebuild()
     text = pydoc.render_doc(cls, renderer=pydoc.plaintext)
-    words = " ".join(text.replace(" |", " ").split())
+    words = " ".join(re.sub(r"(?m)^ \|", "", text).split())
     assert list(inspect.signature(cls).parameters) == list(cls.model_fields)
     assert all(field.description in words for field in cls.model_fields.values())
     members = set(re.findall(r"(?m)^ \|  (\w+)", text.partition("Method resolution order")[2]))

@@ -116,11 +116,9 @@ class FlatScene:
         return any(batch.part[1] == POINT or batch.is_ball for batch in self.batches)
 
     @cached_property
-    def widest_edge(self) -> float:
-        """In pixels; 0 without edges."""
-        return max(
-            (b.key.line_width or 1 for b in self.batches if b.key.lies_on_surface), default=0
-        )
+    def edge_widths(self) -> set[float | None]:
+        """In pixels, or None for the settings' own."""
+        return {batch.key.line_width for batch in self.batches if batch.key.lies_on_surface}
 
     @cached_property
     def has_glass(self) -> bool:

@@ -55,6 +55,12 @@ class FrameInputs:
         return self.view.view_from_world.tobytes() if follows else None
 
     @property
+    def widest_edge(self) -> float:
+        """In pixels; 0 without edges."""
+        widths = self.posed.flat.edge_widths
+        return max((each or self.settings.line_width for each in widths), default=0)
+
+    @property
     def traces_area_shadows(self) -> bool:
         return self.settings.ambient_occlusion and self.screen_shading is not None
 

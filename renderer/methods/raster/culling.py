@@ -45,7 +45,7 @@ def touched_part(
     if not len(inputs.posed.centers):
         return 0, 0, 0, 0
     view, posed, settings = inputs.view, inputs.posed, inputs.settings
-    margin = max(settings.point_size, settings.line_width, posed.flat.widest_edge) / 2 + 1
+    margin = max(settings.point_size, settings.line_width, inputs.widest_edge) / 2 + 1
     left, right, bottom, top = view.window
     box = posed.box if among is None else posed.box_around(among)
     outlines = view.window, _sphere_outline(posed, view), _box_outline(box, view)

@@ -167,7 +167,7 @@ def _draw_surfaces(
 
     _place(draws, inputs, tile, clip_from_view)
     # Surfaces step back by their slope over half the width of the lines that lie on them.
-    widest = max(posed.flat.widest_edge, "wireframe" in settings.overlay)
+    widest = max(inputs.widest_edge, "wireframe" in settings.overlay)
     draws.run(steps_back=grid * (widest + 1) / 2 if widest else 0, nudges=nudges)
     if draws.has_translucent:
         peel = draw_list_for(
