@@ -5,7 +5,18 @@ from importlib import import_module
 from benchmarks.environments import ROOT
 from benchmarks.timing import machine
 
-SUITES = ("peers", "everyday", "start", "frames", "scaling", "tracing", "loading", "memory", "idle")
+SUITES = (
+    "peers",
+    "everyday",
+    "start",
+    "frames",
+    "scaling",
+    "tracing",
+    "figures",
+    "loading",
+    "memory",
+    "idle",
+)
 PAGE = ROOT / "docs/speed.md"
 
 parser = argparse.ArgumentParser(

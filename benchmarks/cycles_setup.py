@@ -57,6 +57,18 @@ def add_mesh(
     return _linked(mesh)
 
 
+def make_clay_figure(scene: Any, floor_height: float) -> None:
+    """A shadow catcher and a soft sun, with adaptive sampling, few bounces and the denoiser."""
+    corners = [(x, floor_height, z) for x, z in ((-99, 99), (99, 99), (99, -99), (-99, -99))]
+    add_mesh(corners, [(0, 1, 2, 3)], (0.8, 0.8, 0.8), (0, 0, 0), False).is_shadow_catcher = True
+    sun = bpy.data.lights.new("sun", "SUN")
+    sun.energy, sun.angle = 3, math.radians(48)
+    _linked(sun).rotation_euler = Vector((-0.22, 0.81, 0.55)).to_track_quat("Z", "Y").to_euler()
+    scene.render.film_transparent = True
+    scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = True
+    scene.cycles.max_bounces = scene.cycles.diffuse_bounces = 2
+
+
 def save_linear(path: Path) -> None:
     """The last render, as a (H, W, 3) .npy file. Blender gives its pixels only through a file."""
     scene, exr = bpy.context.scene, str(path.with_suffix(".exr"))

@@ -19,6 +19,8 @@ def serve() -> None:
     cycles_setup.add_camera(**description["camera"])
     for mesh in description["meshes"]:
         cycles_setup.add_mesh(**mesh)
+    if "floor" in description:
+        cycles_setup.make_clay_figure(scene, description["floor"])
     for order in map(json.loads, sys.stdin):
         if "seed" in order:
             scene.cycles.seed = order["seed"]

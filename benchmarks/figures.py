@@ -4,15 +4,20 @@ import pickle
 import statistics
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import renderer
+from benchmarks import with_cycles
 from benchmarks.environments import ROOT
-from benchmarks.timing import table
+from benchmarks.scan import scan
+from benchmarks.timing import interleaved, table
 from benchmarks.work import Array
 from renderer.arrays import normalized
 
@@ -73,5 +78,33 @@ def glyph_rows(
         yield [work, f"{1000 * ours:.0f}", f"{1000 * theirs:.0f}", best, f"{theirs / ours:.2f}"]
 
 
+def clay_rows(samples: int = 32) -> Iterator[list[object]]:
+    """The second picture of each, so neither pays for loading the mesh or building its BVH."""
+    import trimesh
+
+    vertices, _, faces, _ = scan(0)
+    with tempfile.TemporaryDirectory() as folder, renderer.Renderer() as gpu:
+        trimesh.Trimesh(vertices, faces).export(path := Path(folder) / "scan.ply")
+        shared: dict[str, Any] = {
+            "objects": [{"mesh": path, "material": {"color": 0.6}, "normals": "smooth"}],
+            "camera": {"position": [3.4, 3.6, 5.9], "target": [0, 0.1, 0], "fov": 20},
+            "ground": {"height": float(vertices[:, 1].min())},
+            "render": {"size": [800, 600]},
+        }
+        scene, sky = renderer.Scene(**shared), {"type": "environment", "color": 0.35}
+        with with_cycles.running(shared | {"lights": [sky]}, samples) as cycles:
+            runs = {"ours": lambda _: gpu.render(scene, style="clay"), "Cycles": cycles}
+            ours, theirs = interleaved(runs, 2, warm_ups=1).values()
+    yield [
+        f"clay, beside {samples} samples denoised",
+        f"{ours:.1f}",
+        f"{theirs:.1f}",
+        f"{ours / theirs:.2f}",
+    ]
+
+
 def report() -> str:
-    return table(GLYPH_HEADER, glyph_rows())
+    clay = table(
+        ["800x600, 70,000 triangles", "ours, s", "Cycles, s", "ours / Cycles"], clay_rows()
+    )
+    return f"{table(GLYPH_HEADER, glyph_rows())}\n{clay}"

@@ -10,10 +10,12 @@ from pathlib import Path
 import renderer
 
 
-def interleaved(runs: Mapping[str, Callable[[int], object]], rounds: int) -> dict[str, float]:
+def interleaved(
+    runs: Mapping[str, Callable[[int], object]], rounds: int, warm_ups: int = 2
+) -> dict[str, float]:
     """Median seconds of each. They take turns, so that a busy moment slows them alike."""
     seconds: dict[str, list[float]] = {name: [] for name in runs}
-    for step in range(-2, rounds):
+    for step in range(-warm_ups, rounds):
         for name, run in runs.items():
             start = time.perf_counter()
             run(step)

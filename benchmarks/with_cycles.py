@@ -52,7 +52,7 @@ def translated(keys: dict[str, Any], samples: int) -> dict[str, Any]:
         "scene": {"size": keys["render"]["size"], "samples": samples, "sky": sky},
         "camera": keys["camera"],
         "meshes": [_mesh(thing) for thing in keys["objects"]],
-    }
+    } | ({"floor": keys["ground"]["height"]} if "ground" in keys else {})
 
 
 def _rgb(color: Any) -> list[float]:

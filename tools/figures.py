@@ -1,5 +1,8 @@
 """The pictures in the docs that no single command makes."""
 
+import re
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -37,3 +40,10 @@ def photograph_window(path: Path) -> None:
         window.click(726, 293, button=3)
         time.sleep(3)
         Image.fromarray(window.on_screen()).save(path)
+
+
+def draw_gallery(page: Path, folder: Path) -> None:
+    """Runs the page's own Python, whose pictures land in the folder."""
+    code = "\n".join(re.findall(r"(?s)```python\n(.*?)```", page.read_text(encoding="utf-8")))
+    folder.mkdir(exist_ok=True)
+    subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)

@@ -62,5 +62,6 @@ if __name__ == "__main__":
         if main(words):
             sys.exit(f"failed: renderer {shlex.join(words)}")
     material_strips.draw_strips(Path("docs/images/materials"))
+    figures.draw_gallery(Path("docs/figures.md"), Path("docs/images/figures"))
     figures.plot_rows("mach-bands", Path("docs/images/mach-bands.png"))
     figures.photograph_window(Path("docs/images/window.png"))
