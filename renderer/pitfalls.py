@@ -43,13 +43,13 @@ def _clipped(inputs: FrameInputs, color: Array, linear: Callable[[], Array]) -> 
     glance = color[:: 1 + len(color) // 64, :: 1 + color.shape[1] // 64, :3]
     # The rasteriser would draw again to tell a full background from clipped light.
     is_dear = inputs.settings.method == "raster" and max(inputs.background or (0,)) > 0.95
-    if is_dear or (glance.max(axis=2) >= 250).mean() <= 0.5:
+    if is_dear or inputs.settings.tonemap != "none" or (glance.max(axis=2) >= 250).mean() <= 0.5:
         return
     # White paper is not clipped. Under a local method a plain white wall may well be meant too.
     least = 1.05 if inputs.settings.method in _GLOBAL_METHODS else 2
     brightest = linear()[..., :3].max(axis=2)
     if np.median(brightest) * 2**inputs.settings.exposure > least:
-        exposure = math.floor(-2 * math.log2(np.percentile(brightest, 90))) / 2
+        exposure = math.floor(-2 * math.log2(np.percentile(brightest, 95))) / 2
         yield (
             "most of the picture is clipped to white or a full colour. "
             f"`exposure: {exposure:g}` would show it, and so would dimmer lights."

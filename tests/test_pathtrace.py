@@ -40,7 +40,8 @@ def test_what_is_lossless_vanishes_under_an_even_sky(gpu, shape, material):
     assert np.abs(oracle.blocks(drawn) - 1).max() < 0.005
 
 
-METAL = {"color": 1, "metallic": 1, "roughness": 0.45}
+# Mitsuba's metal loses what bounces twice between its facets, which at this roughness is little.
+METAL = {"color": 1, "metallic": 1, "roughness": 0.25}
 BULB = {"type": "point", "position": [0.3, 0.5, 0.4], "color": 0.6, "attenuation": [0, 0, 1]}
 SCENES = {
     "diffuse": room(),

@@ -228,8 +228,8 @@ def test_sides_and_a_transparent_background(gpu):
 
 
 def test_each_method_says_what_it_leaves_out(gpu):
-    with pytest.warns(RendererWarning, match="raster leaves out mirror"):
-        gpu.render(wall("glass"))
+    with pytest.warns(RendererWarning, match="gouraud shading leaves out mirror"):
+        gpu.render(wall("glass"), shading="gouraud")
     with pytest.warns(RendererWarning, match="apply only to raster"):
         gpu.render(wall("chalk"), method="raytrace", shading="gouraud")
     with pytest.warns(RendererWarning, match="only a front emits"):

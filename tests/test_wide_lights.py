@@ -76,7 +76,10 @@ def test_an_even_environment_gives_the_lobes_albedo(gpu, roughness):
     l = brdfs.direction(np.arcsin(np.sqrt(squares)), 2 * np.pi * turns)
     for color, cosine in zip(drawn[::200], n[::200, 2], strict=True):
         brdf = brdfs.gltf(l, brdfs.direction(np.arccos(cosine), 0), keys["color"], 1, roughness)
-        assert color == pytest.approx(np.pi * brdf.mean(axis=(0, 1)), abs=0.01)
+        once = np.pi * brdf.mean(axis=(0, 1))
+        # What the white channel loses bounces again, each time with the mean Fresnel term.
+        again = (1 - once[0]) * (20 * np.array(keys["color"]) + 1) / 21
+        assert color == pytest.approx(once / (1 - again), abs=0.01)
 
 
 def test_the_environment_as_the_background(gpu):

@@ -68,4 +68,4 @@ def _relief(depth: Array, inputs: FrameInputs) -> Array:
         neighbors = padded[reach * row :][:height, reach * column :][:, :width]
         rise += weight * np.log1p((depth - neighbors).clip(0) / spacing)
     nearest, radius = depth[is_covered].min(), inputs.posed.sphere[1]
-    return np.asarray(np.exp(-0.8 * rise - 0.3 * ((depth - nearest) / radius).clip(0, 3)))
+    return np.asarray(np.exp(-1.2 * rise - 0.3 * ((depth - nearest) / radius).clip(0, 3)))

@@ -1,5 +1,6 @@
 """Points as balls, and lines as tubes with a ball at each joint. All of it is in world space."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
@@ -50,7 +51,8 @@ def tubes_of(
     mesh = _colored_skeleton(lines, "lines with a line_radius")
     yield Piece(as_surface(tubes(mesh, radius, closed=closed)), np.eye(4)[None])
     _, joints = label_rows(mesh.welded_corners[:, None])
-    yield from _balls_at(mesh, joints, radius, map_scalars)
+    # Within the tube's flat sides, or each would show as a ring.
+    yield from _balls_at(mesh, joints, radius * math.cos(math.pi / SIDES), map_scalars)
 
 
 def _colored_skeleton(piece: Piece, what: str) -> PolyMesh:

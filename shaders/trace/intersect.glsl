@@ -37,8 +37,8 @@ int hidden_from(Ray ray, int hidden) {
     return hidden >> (ray.kind & 6);
 }
 
-// A back counts as this share further off, so that it loses a tie with a face on its other side.
-const float TIE = 1.0 / 65536.0;
+// Where two objects may be each other's backs, a back counts as this share further off, and so loses.
+const float TIE = ANY_COINCIDENT != 0 ? 1.0 / 65536.0 : 0.0;
 
 // The vertices are in the ray's frame. Two triangles compare the same two products at their shared
 // edge, so no ray slips between them (Woop et al. 2013).

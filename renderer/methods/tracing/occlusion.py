@@ -71,7 +71,7 @@ class Occlusion:
         arrived, whole, near = (
             _box_sums(np.stack([sums[0], sums[1], nearness[0]]), period) / period**2
         )
-        soft = _ratio(arrived, whole)
+        soft = _box_sums(_ratio(arrived, whole)[None], period // 2)[0] / (period // 2) ** 2
         # Where the objects stand, penumbrae are narrower than that, and get more rays.
         fitting = _FILTER_PER_DISTANCE * (1.05 * whole - arrived) / np.maximum(near, 1e-20)
         if (sharpness := (1.5 - fitting / period).clip(0, 1)).any():

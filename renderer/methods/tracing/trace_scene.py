@@ -75,6 +75,7 @@ class TraceScene:
             "SHOWS_SKY": inputs.shows_environment,
             "OCCLUDES": settings.ambient_occlusion and settings.method == "raytrace",
             "INSTANCE_COLORS": posed.flat.instance_colors is not None,
+            "ANY_COINCIDENT": posed.has_coincident_instances,
             "PHOTONS": settings.method == "photon",
             "SOFTPIPE": device.name == "softpipe",
             "USES_RIG": inputs.lights.is_rig,
