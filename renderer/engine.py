@@ -25,8 +25,9 @@ from renderer.methods.screen_shading import with_screen_shading
 from renderer.overlays import with_overlays
 from renderer.pitfalls import Pitfalls
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
+from renderer.prepared.labels import PartNames
+from renderer.scene.background import BackgroundLike
 from renderer.scene.camera import Camera
-from renderer.scene.colors import ColorLike
 from renderer.scene.loading import reading_from
 from renderer.scene.meshes import Foreign, Mesh, library_of
 from renderer.scene.mistakes import shown
@@ -96,13 +97,17 @@ def _listed_object(entry: Any, up: Axis | None) -> Any:
 
 
 def _views(
-    scene: Scene, cameras: Iterable[CameraLike], settings: Any, background: ColorLike | None
+    scene: Scene, cameras: Iterable[CameraLike], settings: Any, background: BackgroundLike | None
 ) -> Iterator[FrameInputs]:
     """Each is of the scene as it is when that one is taken."""
     keys = Settings._parse(settings)._given()
     if isinstance(cameras, Camera | Mapping) or not isinstance(cameras, Iterable):
         raise SceneError(f"cameras must be a list of cameras, not {shown(cameras)}")
     return (frame_inputs(scene, camera, keys, background) for camera in cameras)
+
+
+def _parts(inputs: FrameInputs, outputs: Sequence[str]) -> Iterable[str]:
+    return PartNames(inputs.posed.flat) if "part" in outputs else ()
 
 
 class Interrupted(KeyboardInterrupt):
@@ -149,7 +154,7 @@ class Renderer:
         *,
         camera: CameraLike | None = None,
         outputs: Sequence[str] = ("color",),
-        background: ColorLike | None = None,
+        background: BackgroundLike | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> Frame:
         """Draw the scene as it is now. `camera`, `background` and `render` keys beat its own."""
@@ -163,7 +168,7 @@ class Renderer:
         cameras: Iterable[CameraLike],
         *,
         outputs: Sequence[str] = ("color",),
-        background: ColorLike | None = None,
+        background: BackgroundLike | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> Iterator[Frame]:
         """A frame for each camera, made as it is asked for, of the scene as it is then."""
@@ -177,7 +182,7 @@ class Renderer:
         cameras: Iterable[CameraLike],
         *,
         outputs: Sequence[str] = ("color",),
-        background: ColorLike | None = None,
+        background: BackgroundLike | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> FrameBatch:
         """One state of the scene from every camera, as arrays with a first axis for the views."""
@@ -194,7 +199,7 @@ class Renderer:
         else:
             frames = [self._frame(ready, inputs, names) for inputs in views]
             arrays = {name: np.stack([each._array(name) for each in frames]) for name in names}
-        return FrameBatch(arrays, [inputs.view for inputs in views])
+        return FrameBatch(arrays, [inputs.view for inputs in views], _parts(views[0], names))
 
     def _frames_ahead(
         self, scene: Scene, cameras: Sequence[CameraLike], outputs: Sequence[str]
@@ -223,9 +228,8 @@ class Renderer:
             messages = self._warnings(scene, inputs, arrays, progressive)
         for message in messages:
             warn(message)
-        return Frame(
-            with_overlays(over_backdrop(arrays, inputs), [inputs], self._data), inputs.view
-        )
+        finished = with_overlays(over_backdrop(arrays, inputs), [inputs], self._data)
+        return Frame(finished, inputs.view, _parts(inputs, outputs))
 
     def _stacked(
         self, scene: Scene, views: Sequence[FrameInputs], outputs: Sequence[str]
@@ -281,7 +285,8 @@ class Renderer:
             if not progressive.samples_done:
                 raise
             inputs = progressive.inputs
-            frame = Frame(over_backdrop(progressive.arrays(outputs), inputs), inputs.view)
+            arrays = over_backdrop(progressive.arrays(outputs), inputs)
+            frame = Frame(arrays, inputs.view, _parts(inputs, outputs))
             raise Interrupted(frame, progressive.samples_done) from None
         return progressive.arrays(outputs)
 
@@ -315,7 +320,7 @@ def render(
     *,
     camera: CameraLike | None = None,
     outputs: Sequence[str] = ("color",),
-    background: ColorLike | None = None,
+    background: BackgroundLike | None = None,
     backend: Backend = "auto",
     device: int | None = None,
     up: Axis | None = None,

@@ -2,9 +2,9 @@
 
 import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, get_args, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +13,12 @@ from renderer.arrays import Array
 from renderer.errors import RendererError
 from renderer.formats.data_files import write_output
 from renderer.formats.images import encode_picture
+from renderer.formats.previews import preview
+from renderer.outputs import OUTPUTS, Output
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.view import View
 from renderer.scene.mistakes import Mistakes, mistake, mistakes_in
 from renderer.scene.settings import chosen_words
-
-Output = Literal["color", "linear", "depth", "normal", "id"]
-OUTPUTS: tuple[Output, ...] = get_args(Output)
 
 
 class MissingOutput(RendererError, AttributeError):
@@ -30,7 +29,7 @@ def parse_outputs(value: Any) -> tuple[str, ...]:
     if type(value) is tuple and value == ("color",):
         return value
     try:
-        names = chosen_words(value, OUTPUTS)
+        names = chosen_words(value, tuple(OUTPUTS))
     except ValueError as error:
         raise Mistakes(mistakes_in(error, ("outputs",))) from None
     if not names:
@@ -42,6 +41,7 @@ class _Outputs:
     """The arrays that were asked for, by name."""
 
     _arrays: Mapping[str, Array]
+    _part_names: Iterable[str]
 
     def _array(self, name: str) -> Array:
         if name not in self._arrays:
@@ -74,6 +74,42 @@ class _Outputs:
         """(H, W) 1 + the index in `scene.objects`; 0 where nothing is."""
         return self._array("id")
 
+    @property
+    def albedo(self) -> NDArray[np.float32]:
+        """(H, W, 3) linear base colour, with textures and vertex colours but no light."""
+        return self._array("albedo")
+
+    @property
+    def face(self) -> NDArray[np.int32]:
+        """(H, W) the row of the mesh's faces, as the user or the file ordered them; else -1."""
+        return self._array("face")
+
+    @property
+    def barycentric(self) -> NDArray[np.float32]:
+        """(H, W, 3) the weights of a triangle's corners, in its own order."""
+        return self._array("barycentric")
+
+    @property
+    def uv(self) -> NDArray[np.float32]:
+        """(H, W, 2) texture coordinates."""
+        return self._array("uv")
+
+    @property
+    def part(self) -> NDArray[np.int32]:
+        """(H, W) 1 + the index in `parts`; 0 where nothing is."""
+        return self._array("part")
+
+    @property
+    def parts(self) -> list[str]:
+        """The names of every leaf object, instance and file node. It needs the output `part`."""
+        self._array("part")
+        return list(self._part_names)
+
+    @property
+    def label(self) -> NDArray[np.int32]:
+        """(H, W) the object's `label`; else 0."""
+        return self._array("label")
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         """The picture, or else the first output that there is."""
         picture = self._arrays["color" if "color" in self._arrays else next(iter(self._arrays))]
@@ -83,8 +119,11 @@ class _Outputs:
 class Frame(_Outputs):
     """The outputs that were asked for, top row first. No later render changes them."""
 
-    def __init__(self, arrays: Mapping[str, Array], view: View) -> None:
+    def __init__(
+        self, arrays: Mapping[str, Array], view: View, part_names: Iterable[str] = ()
+    ) -> None:
         self._arrays = arrays
+        self._part_names = part_names
         self._view = view
 
     @property
@@ -108,11 +147,16 @@ class Frame(_Outputs):
         name: str = output or first
         write_output(Path(path), name, self._array(name), depth_scale)
 
-    def _repr_png_(self) -> bytes | None:
-        """Lets a notebook show it."""
-        if "color" not in self._arrays:
-            return None
-        encode_picture(file := io.BytesIO(), self.color, ".png")
+    def _repr_png_(self) -> bytes:
+        """Lets a notebook show it: each of its outputs as a picture, side by side."""
+        shown = [name for name in self._arrays if name != "linear" or "color" not in self._arrays]
+        pictures = [preview(name, self._arrays[name]) for name in shown]
+        across = min(len(pictures), 3)
+        pictures += [np.zeros_like(pictures[0])] * (-len(pictures) % across)
+        rows = [
+            np.hstack(pictures[start : start + across]) for start in range(0, len(pictures), across)
+        ]
+        encode_picture(file := io.BytesIO(), np.vstack(rows), ".png")
         return file.getvalue()
 
     def __repr__(self) -> str:
@@ -122,8 +166,11 @@ class Frame(_Outputs):
 class FrameBatch(_Outputs, Sequence[Frame]):
     """Frames of one size. Each output has them along a first axis, and an index gives a `Frame`."""
 
-    def __init__(self, arrays: Mapping[str, Array], views: Sequence[View]) -> None:
+    def __init__(
+        self, arrays: Mapping[str, Array], views: Sequence[View], part_names: Iterable[str]
+    ) -> None:
         self._arrays = arrays
+        self._part_names = part_names
         self._views = views
 
     @property
@@ -143,8 +190,8 @@ class FrameBatch(_Outputs, Sequence[Frame]):
     def __getitem__(self, index: int | slice) -> "Frame | FrameBatch":
         arrays = {name: array[index] for name, array in self._arrays.items()}
         if isinstance(index, slice):
-            return FrameBatch(arrays, self._views[index])
-        return Frame(arrays, self._views[index])
+            return FrameBatch(arrays, self._views[index], self._part_names)
+        return Frame(arrays, self._views[index], self._part_names)
 
     def __repr__(self) -> str:
         return f"<FrameBatch of {len(self)}: {', '.join(self._arrays)}>"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from renderer.formats.data_files import check_output_path, write_output
 from renderer.formats.output import write_bytes
 from renderer.frame import Frame
+from renderer.outputs import OUTPUTS
 
 
 class OutputFiles(NamedTuple):
@@ -21,9 +22,8 @@ class OutputFiles(NamedTuple):
         """The picture, or a lone output, goes to `main`, and the rest beside it."""
         paths = {}
         for name in self.outputs:
-            suffix = "npy" if (name, self.data_format) == ("linear", "png") else self.data_format
             is_main = name == "color" or len(self.outputs) == 1
-            paths[name] = main if is_main else main.with_suffix(f".{name}.{suffix}")
+            paths[name] = main if is_main else main.with_suffix(f".{name}{self._data_suffix(name)}")
             check_output_path(paths[name], name)
         if with_camera or self.outputs != ("color",):
             paths["camera"] = main.with_suffix(".camera.json")
@@ -32,11 +32,12 @@ class OutputFiles(NamedTuple):
     def main_suffix(self, picture_suffix: str) -> str:
         if "color" in self.outputs or len(self.outputs) > 1:
             return picture_suffix
-        return (
-            ".npy"
-            if (self.outputs[0], self.data_format) == ("linear", "png")
-            else f".{self.data_format}"
-        )
+        return self._data_suffix(self.outputs[0])
+
+    def _data_suffix(self, output: str) -> str:
+        """`data_format`, if that can hold the output."""
+        suffix = f".{self.data_format}"
+        return suffix if suffix in OUTPUTS[output].suffixes else ".npy"
 
     def write(self, frame: Frame, paths: dict[str, Path]) -> None:
         # Depth goes first: it alone can be refused, and then no file has been replaced.
@@ -46,6 +47,8 @@ class OutputFiles(NamedTuple):
             facts = {"size": frame.camera.size, **frame.camera.to_dict()}
             if "depth" in paths and paths["depth"].suffix.lower() == ".png":
                 facts["depth_scale"] = self.depth_scale
+            if "part" in paths:
+                facts["parts"] = frame.parts
             write_bytes(paths["camera"], json.dumps(facts).encode())
 
     def write_all(self, frames: Iterable[Frame], files: Sequence[dict[str, Path]]) -> None:

@@ -14,6 +14,7 @@ from support.environment import tool
 
 from renderer import ContextError
 from renderer.gpu import glsl
+from renderer.outputs import CHANNELS
 from renderer.prepared.maps import MAPS
 from renderer.reflection_models import MODELS as TABLE
 from renderer.reflection_models import UserShader, user_model
@@ -103,7 +104,11 @@ TRACED = [
         for on in (0, 1)
     )
 ]
-WANTED = combinations(*switches("WRITES_DEPTH", "WRITES_NORMAL", "WRITES_ID"))[:-1]
+WRITES = [f"WRITES_{channel.upper()}" for channel in CHANNELS]
+WANTED = combinations(*switches(*WRITES))[:-1]
+SURFACE = [dict.fromkeys(WRITES, 0) | each for each in SURFACE]
+SURFACE += [SURFACE[0] | WANTED[0]]
+UNLIT_PASS = [dict.fromkeys(WRITES, 0) | each for each in UNLIT_PASS]
 VARIANTS = {
     **{f"trace/{path.name}": TRACED for path in SHADERS.glob("trace/*.frag")},
     "raster/surface.vert": SURFACE,

@@ -7,19 +7,15 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError, warn
-from renderer.formats.images import PICTURE_FORMATS, write_picture
+from renderer.formats.images import write_picture
 from renderer.formats.output import replacing, require_extra
-
-_SUFFIXES = {
-    "color": (*PICTURE_FORMATS, ".npy"),
-    "linear": (".npy", ".exr"),
-    **dict.fromkeys(("depth", "normal", "id"), (".npy", ".png", ".exr")),
-}
+from renderer.formats.previews import preview
+from renderer.outputs import OUTPUTS
 
 
 def check_output_path(path: Path, output: str) -> None:
-    if (suffix := path.suffix.lower()) not in _SUFFIXES[output]:
-        endings = ", ".join(_SUFFIXES[output])
+    if (suffix := path.suffix.lower()) not in OUTPUTS[output].suffixes:
+        endings = ", ".join(OUTPUTS[output].suffixes)
         hint = " EXR holds the output called linear." if suffix == ".exr" else ""
         raise SceneError(
             f'cannot write {output} to "{path}": the name must end in {endings}.{hint}'
@@ -36,17 +32,16 @@ def write_output(path: Path, output: str, array: Array, depth_scale: float) -> N
             np.save(file, array)
     elif suffix == ".exr":
         _write_exr(path, output, array)
-    elif output == "color":
-        write_picture(path, array)
-    elif output == "normal":
-        levels = np.rint(127.5 * (array + 1)).astype(np.uint8)
-        write_picture(path, np.dstack([levels, 255 * array.any(axis=2).astype(np.uint8)]))
     elif output == "depth":
         _write_16_bits(path, _depth_levels(array, depth_scale), {"depth_scale": f"{depth_scale:g}"})
-    elif array.max() > 65535:
-        raise SceneError(f"{path} cannot hold ids past 65,535. Write .npy instead.")
+    elif not OUTPUTS[output].is_number:
+        write_picture(path, preview(output, array))
+    elif (levels := array + (output == "face")).max() > 65535 or levels.min() < 0:
+        raise SceneError(
+            f"{path} cannot hold {output}s below 0 or past 65,535. Write .npy instead."
+        )
     else:
-        _write_16_bits(path, array, {})
+        _write_16_bits(path, levels, {})
 
 
 def _depth_levels(depth: Array, scale: float) -> Array:
@@ -78,8 +73,11 @@ def _write_exr(path: Path, output: str, array: Array) -> None:
 
     if output == "linear":  # EXR's alpha is premultiplied.
         array = np.dstack([array[..., :3] * array[..., 3:], array[..., 3]])
-    name = {"linear": "RGBA", "normal": "RGB", "depth": "Z", "id": "id"}[output]
-    channels = {name: np.ascontiguousarray(array, np.uint32 if output == "id" else np.float32)}
+    if output == "uv":
+        array = np.dstack([array, np.zeros(array.shape[:2])])
+    kind = OUTPUTS[output]
+    numbers = array + 1 if output == "face" else array  # EXR's whole numbers have no sign.
+    channels = {kind.exr_channels: np.ascontiguousarray(numbers, "u4" if kind.is_number else "f4")}
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     with replacing(path) as scratch:
         scratch.touch()  # A folder that cannot be written fails here, with a plain message.

@@ -23,6 +23,7 @@ def face_values(mesh: PolyMesh, faces: Array) -> dict[str, Any]:
         "colors_are_srgb": mesh.colors_are_srgb,
         "face_slots": None if mesh.face_slots is None else mesh.face_slots[faces],
         "smoothing_groups": None if mesh.smoothing_groups is None else mesh.smoothing_groups[faces],
+        "face_parts": None if mesh.face_parts is None else mesh.face_parts[faces],
         "source_faces": faces if mesh.source_faces is None else mesh.source_faces[faces],
     }
 

@@ -54,7 +54,11 @@ class PolyMesh:
     properties: Mapping[str, Attribute] = field(default_factory=dict)
     """A file's measurements by name, any of which an object may take as its scalars."""
     source_faces: Array | None = None
-    """For each face of a cut or thickened mesh, the original's that it comes from, or -1."""
+    """For each face, the one of the user's mesh that it comes from, or -1. None is itself."""
+    source_weights: Attribute | None = None
+    """For each corner, its barycentric coordinates in that face."""
+    face_parts: Array | None = None
+    """For each face, what to add to its instance's part: its OBJ group, or its merged copy."""
 
     @classmethod
     def build(cls, positions: Array, corners: Array, face_sizes: Array, **rest: Any) -> "PolyMesh":

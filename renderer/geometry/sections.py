@@ -66,6 +66,7 @@ def section(mesh: PolyMesh, plane: Array) -> Section:
         values[name] = Attribute(rows, indices[anchors.repeat(3) if is_texel else corners])
     values["normals"] = Attribute(normal[None], np.zeros_like(corners))
     values["tangents"] = None
+    values["source_weights"] = Attribute(np.zeros((1, 3)), np.zeros_like(corners))
     values["source_faces"] = np.full(len(anchors), -1)
     return Section(PolyMesh.build(points, corners, np.full(len(anchors), 3), **values), is_whole)
 

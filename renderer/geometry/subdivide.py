@@ -1,11 +1,14 @@
 """Loop subdivision (1987), with the crease rules of Hoppe et al. (1994)."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from renderer.arrays import Array, group_sums, label_rows, normalized
+from renderer.geometry.editing import face_values
 from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.provenance import with_provenance
 
 _CORNER_COSINE = math.cos(math.radians(75))
 """A crease that turns by more than this keeps its corner: a square's does, a hexagon's does not."""
@@ -20,9 +23,10 @@ def subdivide(mesh: PolyMesh, normals: Attribute, levels: int) -> PolyMesh:
     # Corners with one fan share a vertex and a normal.
     directions = np.rint(normals.at(corners) * 1e3).astype(np.int64)
     fans = label_rows(np.column_stack([faces.ravel(), directions]))[0].reshape(-1, 3)
+    mesh = with_provenance(mesh)
     carried = {
         name: Attribute(given.at(corners, missing), label_rows(given.indices[corners, None])[0])
-        for name, missing in (("uvs", 0), ("second_uvs", 0), ("colors", 1))
+        for name, missing in (("uvs", 0), ("second_uvs", 0), ("colors", 1), ("source_weights", 0))
         if (given := getattr(mesh, name)) is not None
     }
     carried = {name: _by_label(each) for name, each in carried.items()}
@@ -32,23 +36,12 @@ def subdivide(mesh: PolyMesh, normals: Attribute, levels: int) -> PolyMesh:
         fans = quartered(fans, int(fans.max()) + 1)[0]
         carried = {name: _interpolated(each) for name, each in carried.items()}
 
-    slots = mesh.face_slots
-    if slots is not None:
-        slots = slots[mesh.corner_faces[corners[::3]]].repeat(4**levels)
+    values = face_values(mesh, mesh.corner_faces[corners[::3]].repeat(4**levels))
+    values |= {"smoothing_groups": None, **carried}
     positions, sizes = points * mesh.reach + mesh.center, np.full(len(faces), 3)
     bare = PolyMesh.build(positions, faces.ravel(), sizes)
     shading = bare.mean_normals(bare.corner_faces, fans.ravel(), bare.corner_angles())
-    return PolyMesh(
-        bare.positions,
-        bare.corners,
-        sizes,
-        normals=Attribute(shading, fans.ravel()),
-        uvs=carried.get("uvs"),
-        second_uvs=carried.get("second_uvs"),
-        colors=carried.get("colors"),
-        colors_are_srgb=mesh.colors_are_srgb,
-        face_slots=slots,
-    )
+    return replace(bare, normals=Attribute(shading, fans.ravel()), **values)
 
 
 def _by_label(per_corner: Attribute) -> Attribute:

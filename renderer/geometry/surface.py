@@ -8,6 +8,7 @@ import numpy as np
 from renderer.arrays import Array, first_members
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
 from renderer.geometry.normals import NormalMode, corner_normals
+from renderer.geometry.provenance import corner_weights, face_channel
 from renderer.geometry.solidity import is_solid, openings
 from renderer.geometry.tangents import corner_tangents
 
@@ -27,6 +28,9 @@ class Vertices(NamedTuple):
     anchors: Array | None = None
     """For flat shading, the point of the polygon at which lighting is evaluated."""
     tangents: Array | None = None
+    weights: Array | None = None
+    face_numbers: Array | None = None
+    """These two are the channels `barycentric` and `face`."""
 
 
 class Surface:
@@ -83,6 +87,19 @@ class Surface:
             tangents=tangents.at(corners) if tangents else None,
         )
 
+    def corner_vertices(self, colors: Attribute | None, tangents: Attribute | None) -> Vertices:
+        """Each corner is a vertex that knows its face, and its place in it."""
+        mesh, every = self.mesh, slice(None)
+        return Vertices(
+            np.arange(len(mesh.corners)),
+            mesh.local_positions.astype(np.float32).take(mesh.corners, axis=0),
+            self.normals.at(every, dtype=np.float32),
+            self._uvs_at(every),
+            colors.at(every, missing=1) if colors else None,
+            tangents=tangents.at(every) if tangents else None,
+            **self._provenance(),
+        )
+
     def flat_vertices(self, colors: Attribute | None, flat_at: FlatAt) -> Vertices:
         """Each corner is a vertex that carries its polygon's anchor, normal and colour.
 
@@ -108,7 +125,14 @@ class Surface:
             self._uvs_at(every),
             None if tints is None else tints[mesh.corner_faces],
             anchors[mesh.corner_faces],
+            **self._provenance(),
         )
+
+    def _provenance(self) -> dict[str, Array]:
+        return {
+            "weights": corner_weights(self.mesh).at(slice(None), dtype=np.float32),
+            "face_numbers": face_channel(self.mesh, self.mesh.corner_faces),
+        }
 
 
 def _split(rows: Array, count: int, index: Array) -> tuple[Array, int]:

@@ -1,5 +1,7 @@
 """Meshes and images on the GPU."""
 
+from typing import Literal
+
 import moderngl
 import numpy as np
 
@@ -13,6 +15,8 @@ from renderer.scene.colors import ColorSpace
 from renderer.scene.textures import Image
 
 _SRGB8_ALPHA8 = 0x8C43
+VerticesAt = FlatAt | Literal["corners"] | None
+"""Where flat shading lights a face; or a vertex for each corner; or None to share them."""
 
 
 class MeshBuffers:
@@ -22,7 +26,7 @@ class MeshBuffers:
         self,
         gl: moderngl.Context,
         surface: Surface,
-        flat_at: FlatAt | None,
+        vertices_at: VerticesAt,
         space: ColorSpace,
         tangent_set: int | None,
         *,
@@ -30,11 +34,12 @@ class MeshBuffers:
     ) -> None:
         colors = working_colors(surface.mesh, space)
         tangents = None if tangent_set is None else surface.tangents(tangent_set)
-        rows = (
-            surface.flat_vertices(colors, flat_at)
-            if flat_at
-            else surface.shared_vertices(colors, tangents)
-        )
+        if vertices_at == "corners":
+            rows = surface.corner_vertices(colors, tangents)
+        elif vertices_at:
+            rows = surface.flat_vertices(colors, vertices_at)
+        else:
+            rows = surface.shared_vertices(colors, tangents)
         given = {
             "position": rows.positions,
             "normal": rows.normals,
@@ -42,6 +47,8 @@ class MeshBuffers:
             "tangent": rows.tangents,
             "uv": rows.uvs,
             "color": rows.colors,
+            "weights": rows.weights,
+            "face": rows.face_numbers,
         }
         columns = {name: values for name, values in given.items() if values is not None}
         self.layout = np.dtype([(name, "f4", values.shape[1:]) for name, values in columns.items()])

@@ -12,9 +12,9 @@ import moderngl
 
 from renderer.arrays import Array
 from renderer.errors import ContextError
-from renderer.geometry.surface import FlatAt, Surface
+from renderer.geometry.surface import Surface
 from renderer.gpu.backends import open_context
-from renderer.gpu.buffers import MeshBuffers, upload_image
+from renderer.gpu.buffers import MeshBuffers, VerticesAt, upload_image
 from renderer.gpu.contexts import Context, refuse_forked_child
 from renderer.gpu.programs import Program
 from renderer.gpu.targets import Target, TargetKind
@@ -170,10 +170,10 @@ class Device:
         return self._targets.fetch(kind, lambda: Target(self.gl, kind))
 
     def mesh(
-        self, surface: Surface, flat_at: FlatAt | None, space: ColorSpace, tangent_set: int | None
+        self, surface: Surface, vertices_at: VerticesAt, space: ColorSpace, tangent_set: int | None
     ) -> MeshBuffers:
-        key = flat_at, surface.mesh.colors_are_srgb and space, tangent_set
-        upload = partial(MeshBuffers, self.gl, surface, flat_at, space, tangent_set)
+        key = vertices_at, surface.mesh.colors_are_srgb and space, tangent_set
+        upload = partial(MeshBuffers, self.gl, surface, vertices_at, space, tangent_set)
         return self.owned(surface, key, lambda: upload(clusters=self.is_llvmpipe))
 
     def measured(self, table: MeasuredTable) -> moderngl.Texture3D:

@@ -10,6 +10,7 @@ from renderer.arrays import Array, normalized
 from renderer.errors import SceneError, warn
 from renderer.geometry.cutting import cut
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
+from renderer.geometry.provenance import with_provenance
 from renderer.geometry.sections import section
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling
@@ -69,8 +70,12 @@ def _as_single_copies(piece: Piece) -> Iterator[tuple[Piece, int]]:
     for rows, flip in ((~is_mirrored, np.eye(4)), (is_mirrored, scaling((-1, 1, 1)))):
         if rows.any():
             some = piece.copies(rows)
-            mesh = merged(_with_normals(piece.surface), flip @ some.matrices, some.tints)
-            single = piece._replace(surface=as_surface(mesh), matrices=flip[None], tints=None)
+            mesh = merged(
+                _with_normals(piece.surface), some._replace(matrices=flip @ some.matrices)
+            )
+            single = piece._replace(
+                surface=as_surface(mesh), matrices=flip[None], parts=np.zeros(1, int), tints=None
+            )
             yield single, len(some.matrices)
 
 
@@ -88,7 +93,7 @@ def _cut_surfaces(
     fills = tuple((has_polygons and p._is_filled(), p._fill_material() is None) for p in clip)
 
     def make() -> list[Surface | None]:
-        mesh = _with_normals(piece.surface)
+        mesh = with_provenance(_with_normals(piece.surface))
         meshes = [_cut_by_all(mesh, planes)]
         for number, (is_filled, is_own_material) in enumerate(fills):
             filling = _filling(mesh, planes[number], copies) if is_filled else None
@@ -99,6 +104,8 @@ def _cut_surfaces(
                     filling.face_sizes,
                     filling.normals,
                     source_faces=filling.source_faces,
+                    source_weights=filling.source_weights,
+                    face_parts=filling.face_parts,
                 )
             meshes.append(_cut_by_all(filling, np.delete(planes, number, axis=0)))
         return [as_surface(each) if each else None for each in meshes]

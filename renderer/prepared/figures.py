@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array
 from renderer.geometry.edges import edge_lines
 from renderer.geometry.editing import with_faces
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
@@ -18,11 +17,12 @@ from renderer.scene.edges import Edges
 from renderer.scene.instances import Instances
 
 
-def instanced(surface: Surface, node_from_mesh: Array, instances: Instances | None) -> Piece:
-    """`node_from_mesh` is (N, 4, 4): each place that the mesh has without instances."""
+def instanced(once: Piece, instances: Instances | None, parts_in_each: int) -> Piece:
+    """`once` has each place that the mesh has without instances."""
     if instances is None:
-        return Piece(surface, node_from_mesh)
-    matrices, colors = instances._cached(instances._drawn)
+        return once
+    node_from_mesh = once.matrices
+    matrices, colors, rows = instances._cached(instances._drawn_rows)
     limits.require(len(matrices) * len(node_from_mesh), limits.INSTANCES, "instances")
     tints = None
     if colors is not None:
@@ -31,7 +31,8 @@ def instanced(surface: Surface, node_from_mesh: Array, instances: Instances | No
         rgba[:, : colors.shape[1]] = colors / (255 if is_srgb else 1)
         rgba[:, 3] = rgba[:, 3].clip(max=1)
         tints = Tints(rgba.repeat(len(node_from_mesh), axis=0), is_srgb)
-    return Piece(surface, (matrices[:, None] @ node_from_mesh).reshape(-1, 4, 4), tints)
+    parts = (rows[:, None] * parts_in_each + once.parts).ravel()
+    return Piece(once.surface, (matrices[:, None] @ node_from_mesh).reshape(-1, 4, 4), parts, tints)
 
 
 def pieces_of(whole: Piece, look: Inherited, map_scalars: MapScalars) -> Iterator[Piece]:
@@ -81,4 +82,6 @@ def _edges_of(piece: Piece, edges: Edges, angle: float | None) -> list[Piece]:
         return as_surface(lines) if lines else None
 
     lines = remembered(piece.surface, ("edges", angle), find)
-    return [Piece(lines, piece.matrices, material=edges._material(), edges=edges)] if lines else []
+    if lines is None:
+        return []
+    return [Piece(lines, piece.matrices, piece.parts, material=edges._material(), edges=edges)]

@@ -65,12 +65,14 @@ class FlatScene:
     depths: Array
     casts_shadow: Array
     models: list[Model]
-    """Keeps the shared shapes alive."""
+    """Of the nodes that have no children. This keeps the shared shapes alive."""
     materials: list[ResolvedMaterial]
     batches: list[Batch]
     # One row for each instance:
     instance_nodes: Array
     instance_materials: Array
+    instance_parts: Array
+    """Which of its object's parts it is: the first copy's come first, in the file's order."""
     node_from_local: Array
     """Local coordinates are the mesh's own, centred and scaled to within -1 to 1."""
     half_sizes: Array
@@ -137,6 +139,10 @@ class FlatScene:
             and (batch.key.reflection or (batch.key.suits_ggx and "ggx")) == "ggx"
             for batch in self.batches
         )
+
+    @cached_property
+    def has_face_parts(self) -> bool:
+        return any(batch.surface.mesh.face_parts is not None for batch in self.batches)
 
     @cached_property
     def has_media(self) -> bool:

@@ -92,6 +92,7 @@ def flatten(
         batches=[],
         instance_nodes=np.empty(count, int),
         instance_materials=np.empty(count, int),
+        instance_parts=np.empty(count, int),
         node_from_local=np.empty((count, 4, 4)),
         half_sizes=np.empty((count, 3)),
         radii=np.empty(count),
@@ -156,7 +157,8 @@ class _Sorter:
                         self.instance_count += len(part.model_from_mesh)
                 continue
             node_from_mesh = upright_from_axis(up) @ scaling(scale) @ part.model_from_mesh
-            whole = instanced(surface, node_from_mesh, node.instances)
+            once = Piece(surface, node_from_mesh, part.file_nodes)
+            whole = instanced(once, node.instances, len(model.node_names) or 1)
             if self._is_clay and TRIANGLE in (kind for _, kind in part.mesh.parts):
                 whole = whole._replace(tints=None)
             if baked_pose is not None:
@@ -258,6 +260,7 @@ def _fill_rows(flat: FlatScene, rows: slice, part: Part, placed: list[_Placement
     nodes, materials, scales, ups = zip(*placed, strict=True)
     flat.instance_nodes[rows] = np.repeat(nodes, copies)
     flat.instance_materials[rows] = np.repeat(materials, copies)
+    flat.instance_parts[rows] = np.tile(part.file_nodes, len(placed))
     model_from_local = part.model_from_mesh @ _mesh_from_local(part.mesh)
     flat.node_from_local[rows] = np.tile(model_from_local, (len(placed), 1, 1))
     flat.node_from_local[rows, :3] *= np.repeat(scales, copies, axis=0)[:, :, None]
@@ -273,6 +276,7 @@ def _fill_piece_rows(flat: FlatScene, start: int, placed: list[_PlacedPiece]) ->
         start = rows.stop
         flat.instance_nodes[rows] = node
         flat.instance_materials[rows] = material
+        flat.instance_parts[rows] = piece.parts
         flat.node_from_local[rows] = (piece.matrices.reshape(-1, 4) @ mesh_from_local).reshape(
             -1, 4, 4
         )

@@ -15,11 +15,13 @@ from renderer.prepared.ground import GroundPlane, ground_plane
 from renderer.prepared.lights import Lighting
 from renderer.prepared.posed_scene import PosedScene
 from renderer.prepared.view import FILL, View, view_of
+from renderer.scene.background import BackgroundLike, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
-from renderer.scene.colors import BLACK, Color, ColorLike
+from renderer.scene.colors import BLACK, Color
 from renderer.scene.mistakes import Mistakes, mistakes_in
-from renderer.scene.scene import Scene, parse_background
+from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
+from renderer.scene.textures import Image
 
 CameraLike = Camera | Calibration | Mapping[str, Any]
 T = TypeVar("T")
@@ -38,8 +40,8 @@ class FrameInputs:
     background: tuple[float, ...] | None
     """None is transparent. Both colours are in the settings' colour space."""
     shows_environment: bool
-    backdrop: tuple[float, ...] | None = None
-    """RGBA of a background that is not opaque. It goes behind the finished, transparent picture."""
+    backdrop: tuple[float, ...] | Image | None = None
+    """A photograph, or RGBA that is not opaque. It goes behind the finished picture."""
     ground: GroundPlane | None = None
     underlay: Array | None = None
     """(H, W, 4) linear and premultiplied. It lies over the background, and behind the objects."""
@@ -88,7 +90,7 @@ def frame_inputs(
     scene: Scene,
     camera: CameraLike | None,
     keys: Mapping[str, Any],
-    background: ColorLike | None = None,
+    background: BackgroundLike | None = None,
 ) -> FrameInputs:
     """The inputs of one frame, in which `camera`, `keys` and `background` beat the scene's own.
 
@@ -101,9 +103,11 @@ def frame_inputs(
         keys = {**keys, "size": size}
     settings = settings_of(scene, keys)
     chosen = scene.camera if camera is None else _parsed("camera", Camera._parse, camera)
-    behind: Color | str = scene.background
+    behind: Color | Photograph | str = scene.background
     if background is not None:
         behind = _parsed("background", parse_background, background)
+    if isinstance(behind, Photograph) and "size" not in settings.model_fields_set:
+        settings = settings_of(scene, {**keys, "size": behind.image.pixels.shape[1::-1]})
     posed = posed_scene(scene, settings)
     lighting, ambient = lighting_of(scene), scene.ambient
     lens: dict[str, float] = {}
@@ -132,8 +136,11 @@ def frame_inputs(
     )
     space = settings.color_space
     fill = Color.linear((0, 0, 0)) if behind == "environment" else behind
-    opaque = backdrop = None
-    if isinstance(fill, Color) and fill.alpha < 1:
+    opaque = None
+    backdrop: tuple[float, ...] | Image | None = None
+    if isinstance(fill, Photograph):
+        backdrop = fill.image
+    elif isinstance(fill, Color) and fill.alpha < 1:
         backdrop = (*fill.working(space), fill.alpha)
     elif isinstance(fill, Color):
         opaque = fill.working(space)

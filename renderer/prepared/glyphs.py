@@ -16,7 +16,7 @@ from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import compose
 from renderer.geometry.tubes import SIDES, tubes
-from renderer.prepared.pieces import Piece, Tints, as_surface, merged
+from renderer.prepared.pieces import Piece, Tints, as_surface, merged, with_parts
 
 MapScalars = Callable[[PolyMesh, int], Array | None]
 """From a mesh and a material slot to an sRGB colour for each position, if it has scalars."""
@@ -49,7 +49,7 @@ def tubes_of(
     if excess := limits.triangle_excess(count):
         raise SceneError(f"line_radius gives {count:,} triangles, {excess}")
     mesh = _colored_skeleton(lines, "lines with a line_radius")
-    yield Piece(as_surface(tubes(mesh, radius, closed=closed)), np.eye(4)[None])
+    yield Piece(as_surface(tubes(mesh, radius, closed=closed)), np.eye(4)[None], np.zeros(1, int))
     _, joints = label_rows(mesh.welded_corners[:, None])
     # Within the tube's flat sides, or each would show as a ring.
     yield from _balls_at(mesh, joints, radius * math.cos(math.pi / SIDES), map_scalars)
@@ -60,8 +60,9 @@ def _colored_skeleton(piece: Piece, what: str) -> PolyMesh:
     mesh = piece.surface.mesh
     limits.require(len(piece.matrices) * len(mesh.face_sizes), limits.INSTANCES, what)
     if len(piece.matrices) == 1 and piece.tints is None:
-        return replace(mesh, positions=placed_points(piece.matrices, mesh.positions))
-    return merged(mesh, piece.matrices, piece.tints)
+        placed = replace(mesh, positions=placed_points(piece.matrices, mesh.positions))
+        return with_parts(placed, piece.parts.repeat(len(mesh.face_sizes)))
+    return merged(mesh, piece)
 
 
 def _balls_at(
@@ -73,7 +74,9 @@ def _balls_at(
     for slot in np.flatnonzero(np.bincount(slots)).tolist():
         some = corners[slots == slot]
         matrices = compose(mesh.positions[mesh.corners[some]], np.eye(3), np.full((1, 3), radius))
-        yield Piece(unit_ball(), matrices, _tints(mesh, some, map_scalars(mesh, slot)), slot)
+        assert mesh.face_parts is not None
+        parts = mesh.face_parts[mesh.corner_faces[some]]
+        yield Piece(unit_ball(), matrices, parts, _tints(mesh, some, map_scalars(mesh, slot)), slot)
 
 
 def _tints(mesh: PolyMesh, corners: Array, mapped_scalars: Array | None) -> Tints | None:

@@ -43,6 +43,8 @@ class Piece(NamedTuple):
     surface: Surface
     matrices: Array
     """(N, 4, 4), from the mesh's coordinates to the object's or, once it is baked, the world's."""
+    parts: Array
+    """For each copy, which of its object's parts it is."""
     tints: Tints | None = None
     """For each copy."""
     ball_slot: int | None = None
@@ -53,7 +55,8 @@ class Piece(NamedTuple):
     """For the lines along another piece's edges, how they are drawn."""
 
     def copies(self, rows: Array) -> "Piece":
-        return self._replace(matrices=self.matrices[rows], tints=self.tints and self.tints.at(rows))
+        tints = self.tints and self.tints.at(rows)
+        return self._replace(matrices=self.matrices[rows], parts=self.parts[rows], tints=tints)
 
 
 def as_surface(mesh: PolyMesh) -> Surface:
@@ -71,9 +74,10 @@ def remembered(surface: Surface, key: Hashable, make: Callable[[], T]) -> T:
     return result
 
 
-def merged(mesh: PolyMesh, matrices: Array, tints: Tints | None) -> PolyMesh:
-    """All the copies as one mesh, with their tints in its colours."""
-    whole = merged_copies(mesh, matrices)
+def merged(mesh: PolyMesh, piece: Piece) -> PolyMesh:
+    """One mesh for all the piece's copies, which keeps their tints and their parts."""
+    matrices, tints = piece.matrices, piece.tints
+    whole = with_parts(merged_copies(mesh, matrices), piece.parts.repeat(len(mesh.face_sizes)))
     if tints is None:
         return whole
     copies = np.arange(len(matrices)).repeat(len(mesh.corners))
@@ -82,3 +86,8 @@ def merged(mesh: PolyMesh, matrices: Array, tints: Tints | None) -> PolyMesh:
     own = Tints(whole.colors.at(slice(None), missing=1), whole.colors_are_srgb)
     colors = Attribute(own.linear() * tints.linear()[copies], np.arange(len(copies)))
     return replace(whole, colors=colors, colors_are_srgb=False)
+
+
+def with_parts(mesh: PolyMesh, added: Array) -> PolyMesh:
+    """`added` has a number for each face."""
+    return replace(mesh, face_parts=added if mesh.face_parts is None else mesh.face_parts + added)

@@ -11,6 +11,7 @@ from renderer.arrays import Array, Vec3
 from renderer.errors import SceneError
 from renderer.geometry import transforms
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode
+from renderer.prepared.fit import fitted_from_contents
 from renderer.scene.clip_planes import ClipPlane
 from renderer.scene.edges import Edges
 from renderer.scene.materials import Material
@@ -69,6 +70,19 @@ def _table(rows: list[Vec3]) -> Array:
 
 
 def world_from_nodes(nodes: Sequence[Object], parents: Array, depths: Array) -> Array:
+    matrices = _parent_from_nodes(nodes)
+    for depth in range(1, depths.max(initial=0) + 1):
+        level = depths == depth
+        matrices[level] = matrices[parents[level]] @ matrices[level]
+    return matrices
+
+
+def fit_of(node: Object) -> Array:
+    """The matrix that goes before the node's own pose."""
+    return fitted_from_contents(node, lambda child: _parent_from_nodes([child])[0])
+
+
+def _parent_from_nodes(nodes: Sequence[Object]) -> Array:
     rotations = [node.rotation for node in nodes]
     angles = [turn if isinstance(turn, tuple) else (0.0, 0.0, 0.0) for turn in rotations]
     turns = transforms.euler_rotations(_table(angles))
@@ -80,7 +94,6 @@ def world_from_nodes(nodes: Sequence[Object], parents: Array, depths: Array) -> 
     for index, node in enumerate(nodes):
         if node.matrix is not None:
             matrices[index] = node.matrix
-    for depth in range(1, depths.max(initial=0) + 1):
-        level = depths == depth
-        matrices[level] = matrices[parents[level]] @ matrices[level]
+        if node.fit:
+            matrices[index] = matrices[index] @ fit_of(node)
     return matrices

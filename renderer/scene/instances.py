@@ -114,17 +114,22 @@ class Instances(Record):
         ]:
             raise Mistakes(found)
 
+    def _finite_rows(self) -> Array:
+        arrays = list(self._arrays().values())
+        if all(np.isfinite(rows).all() for rows in arrays):
+            return np.arange(len(arrays[0]))
+        flags = [np.isfinite(rows).reshape(len(rows), -1).all(axis=1) for rows in arrays]
+        return np.flatnonzero(np.all(flags, axis=0))
+
+    def _count(self) -> int:
+        return len(next(iter(self._arrays().values())))
+
     def _without_gaps(self) -> "Instances":
-        """The rows that are finite throughout."""
-        arrays = self._arrays()
-        if all(np.isfinite(rows).all() for rows in arrays.values()):
+        if len(finite := self._finite_rows()) == self._count():
             return self
-        finite = np.all(
-            [np.isfinite(rows).reshape(len(rows), -1).all(axis=1) for rows in arrays.values()], 0
-        )
-        if not finite.any():
+        if not len(finite):
             return Instances(positions=[])
-        return self._with(**{name: frozen(rows[finite]) for name, rows in arrays.items()})
+        return self._with(**{name: frozen(rows[finite]) for name, rows in self._arrays().items()})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instances):
@@ -133,11 +138,16 @@ class Instances(Record):
 
     def _drawn(self) -> tuple[Array, Array | None]:
         """The (N, 4, 4) matrices and the colours of the copies that have a place and a size."""
-        finite = self._without_gaps()
+        return self._drawn_rows()[:2]
+
+    def _drawn_rows(self) -> tuple[Array, Array | None, Array]:
+        """`_drawn`, and which rows those are."""
+        finite, rows = self._without_gaps(), self._finite_rows()
         matrices = finite._composed() if finite.matrices is None else finite.matrices
         if (has_size := matrices[:, :3, :3].any(axis=(1, 2))).all():
-            return matrices, finite.colors
-        return matrices[has_size], None if finite.colors is None else finite.colors[has_size]
+            return matrices, finite.colors, rows
+        colors = None if finite.colors is None else finite.colors[has_size]
+        return matrices[has_size], colors, rows[has_size]
 
     def _composed(self) -> Array:
         assert self.positions is not None

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Annotated, Any, Never, Protocol
 
@@ -307,7 +308,8 @@ class Mesh(Record):
 
     def _polygons(self) -> PolyMesh:
         if (finite := self._without_gaps()) is not self:
-            return finite._polygons()
+            kept = np.flatnonzero(np.isfinite(self.vertices).all(axis=1))
+            return replace(finite._polygons(), source_faces=kept)
         corners, sizes = self._corners_and_sizes()
         is_srgb = self.colors is not None and self.colors.dtype == np.uint8
 

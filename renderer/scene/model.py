@@ -31,6 +31,13 @@ class Part:
     """In a model that has no file, what the mesh was made from and is saved as."""
     scalar_encoding: ScalarEncoding | None = None
     """Once the mesh's scalars have been made its second set of texture coordinates."""
+    node_numbers: Array | None = None
+    """For each place, an index into `Model.node_names`, to which `mesh.face_parts` is added."""
+
+    @property
+    def file_nodes(self) -> Array:
+        given = self.node_numbers
+        return np.zeros(len(self.model_from_mesh), int) if given is None else given
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +63,8 @@ class Model:
     choice: Choice = DEFAULTS
     root: Path | None = None
     """The folder that its reading was confined to."""
+    node_names: tuple[str, ...] = ()
+    """Of the file's nodes or groups that have something to draw, if it has such."""
 
     def with_choice(self, choice: Choice) -> "Model":
         """Its file in another scene or variant. Edits stay with the materials that both have."""

@@ -171,6 +171,9 @@ class Object(Record):
     _presence_matters = ("up",)
 
     name: str | None = key(None, "A name for messages and for --set.")
+    label: Annotated[int, Field(ge=-(2**31), lt=2**31), NUMERIC] | None = key(
+        None, "A whole number for the output label. Children inherit it. Default 0."
+    )
     shape: Annotated[Shape | None, KEYWORD] = key(None, "A built-in shape.")
     mesh: MeshKey = key(None, "A model file, or the keys of a mesh.")
     children: Children = key(None, "The objects of a group.")
@@ -192,7 +195,10 @@ class Object(Record):
     up: Annotated[Axis, KEYWORD] = key(
         "y", "The mesh's or shape's own axis that is turned to +y. Left out, a file's own applies."
     )
-    scale: Scale = key(UNSCALED, "Applied after up.")
+    fit: Positive | None = key(
+        None, "Centres its bounds on its origin, and scales their longest side to this length."
+    )
+    scale: Scale = key(UNSCALED, "Applied after up and fit.")
     rotation: Rotation = key(
         (0.0, 0.0, 0.0), "Degrees about the fixed x, then y, then z; or {axis, angle}."
     )

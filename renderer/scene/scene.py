@@ -4,15 +4,16 @@ import os
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from renderer.errors import SceneError
 from renderer.scene import loading
+from renderer.scene.background import BackgroundKey, parse_background
 from renderer.scene.camera import Camera, split_camera_file
-from renderer.scene.colors import COLOR, Color, ColorLike, Radiance, grey, parse_color
+from renderer.scene.colors import Radiance, grey
 from renderer.scene.edits import Topic, WatchedDict, WatchedList
 from renderer.scene.ground import Ground, GroundKey
 from renderer.scene.lights import Light
@@ -38,12 +39,6 @@ def _version(value: Any) -> int:
     return FORMAT_VERSION
 
 
-def parse_background(value: Any) -> Color | str:
-    if isinstance(value, str) and keyword(value) in ("transparent", "environment"):
-        return str(keyword(value))
-    return parse_color(value, reflectance=True)
-
-
 def _file_or_pixels(loaded: Loaded) -> Any:
     return loaded.pixels if isinstance(loaded, Image) and not loaded.path else str(loaded.path)
 
@@ -52,9 +47,6 @@ Keys = Mapping[str, Any]
 Version = Annotated[Key[int, int], Parser(_version, {"const": FORMAT_VERSION})]
 CameraKey = Annotated[Key[Camera, Keys], Parser(Camera._parse, record_schema("Camera"))]
 SettingsKey = Annotated[Key[Settings, Keys], Parser(Settings._parse, record_schema("Settings"))]
-Background = Annotated[
-    Key[Color | Literal["transparent", "environment"], ColorLike], Parser(parse_background, COLOR)
-]
 Objects = Annotated[Key[list[Object], ObjectsLike], OBJECTS]
 Lights = Annotated[
     Key[list[Light] | None, Sequence[Light | Keys]],
@@ -79,8 +71,8 @@ class Scene(Record):
 
     version: Version = key(FORMAT_VERSION, "The version of the scene format.")
     camera: CameraKey = key({}, "Left out, it frames the objects.")
-    background: Background = key(
-        parse_background("#20232a"), "A colour, transparent, or environment."
+    background: BackgroundKey = key(
+        parse_background("#20232a"), "A colour, transparent, environment, or {image: photo.jpg}."
     )
     ambient: Radiance = key(grey(0.2), "The scene's ambient light.")
     lights: Lights = key(None, "Left out: a rig that follows the camera. []: no lights.")

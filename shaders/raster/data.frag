@@ -1,9 +1,13 @@
-// Depth, normal and object number in place of a colour. Only those that are wanted are written.
+// The channels of renderer/outputs.py in place of a colour. Those that are wanted are written, in order.
 #define VARYING in
 #include "raster/varyings.glsl"
 #include "raster/fragment.glsl"
 
-layout(location = 0) out vec4 outputs[WRITES_DEPTH + WRITES_NORMAL + WRITES_ID];
+const int NORMAL = WRITES_DEPTH, ALBEDO = NORMAL + WRITES_NORMAL, UV = ALBEDO + WRITES_ALBEDO;
+const int BARYCENTRIC = UV + WRITES_UV, INSTANCE = BARYCENTRIC + WRITES_BARYCENTRIC;
+const int FACE = INSTANCE + WRITES_INSTANCE;
+
+layout(location = 0) out vec4 outputs[FACE + WRITES_FACE];
 
 void main() {
     Mapped surface = surface_here();
@@ -11,10 +15,22 @@ void main() {
     outputs[0] = vec4(-position_here().z);
 #endif
 #if WRITES_NORMAL
-    outputs[WRITES_DEPTH] = vec4(world_from_view * surface.n, 0.0);
+    outputs[NORMAL] = vec4(world_from_view * surface.n, 0.0);
 #endif
-#if WRITES_ID
-    outputs[WRITES_DEPTH + WRITES_NORMAL] = vec4(object_id);
+#if WRITES_ALBEDO
+    outputs[ALBEDO] = vec4(surface.k.diffuse * surface.texel, 0.0);
+#endif
+#if WRITES_UV
+    outputs[UV] = HAS_OWN_UVS != 0 ? uv_sets : vec4(0.0);
+#endif
+#if WRITES_BARYCENTRIC
+    outputs[BARYCENTRIC] = vec4(corner_weights, 0.0);
+#endif
+#if WRITES_INSTANCE
+    outputs[INSTANCE] = vec4(instance_number);
+#endif
+#if WRITES_FACE
+    outputs[FACE] = vec4(face_channel, 0.0);
 #endif
     opacity_of(surface);
 }

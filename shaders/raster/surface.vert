@@ -13,6 +13,8 @@ in vec3 in_anchor;  // the point at which the whole polygon is lit
 #else
 in vec4 in_tangent;
 #endif
+in vec3 in_weights;  // these two are for the data outputs alone
+in vec3 in_face;
 #if WIDE_LINES
 in vec3 in_other_end;
 #endif
@@ -104,7 +106,13 @@ void main() {
     material_number = in_numbers.x;
 #endif
 #if WRITES_DATA
-    object_id = in_numbers.y;
+    instance_number = in_numbers.y;
+#endif
+#if WRITES_FACE
+    face_channel = DRAWS_BALLS != 0 ? vec3(0.0) : in_face;
+#endif
+#if WRITES_BARYCENTRIC
+    corner_weights = DRAWS_BALLS != 0 ? vec3(0.0) : in_weights;
 #endif
 #if UV_SETS > 0
     uv_sets = in_uv;

@@ -63,7 +63,13 @@ flat VARYING float ball_radius;
 #endif
 
 #if WRITES_DATA
-flat VARYING int object_id;
+flat VARYING int instance_number;
+#endif
+#if WRITES_FACE
+flat VARYING vec3 face_channel;
+#endif
+#if WRITES_BARYCENTRIC
+smooth VARYING vec3 corner_weights;
 #endif
 
 #if UV_SETS > 0

@@ -8,6 +8,7 @@ struct Surface {
     vec3 rounded;  // where it would be if the triangle curved as its normals say (Hanika 2021)
     vec3 plane_normal;  // both normals are of the side that the ray met
     vec3 n;
+    vec2 uv;
     bool is_front;
     bool is_unlit;
     Material k;
@@ -113,6 +114,7 @@ Surface surface_at(Ray ray, Hit hit) {
     s.is_front = dot(shape.plane_normal, ray.direction) < 0.0;
     s.position = shape.position;
     s.rounded = shape.rounded;
+    s.uv = shape.uv_sets.xy;
     s.plane_normal = s.is_front ? shape.plane_normal : -shape.plane_normal;
     s.n = s.is_front ? s.n : -s.n;
 #if REFLECTION_LAYERED

@@ -30,7 +30,7 @@ struct Instance {
     int hidden;           // two bits for each kind of ray: its front, and its back
     int material;
     int first_vertex;
-    float id;
+    float id;             // 1 + its row in the flat scene
     float error;          // how far rounding can move a point of it
     float light_density;  // with which light sampling picks it: by area, or as a whole if a sphere
     vec4 color;

@@ -50,8 +50,8 @@ def pieces(geometry: Any) -> Iterator[Piece]:
         number: Material(texture={"image": shared_image(picture)})
         for number, picture in pictures.items()
     }
-    for number, mesh in split_by_material(keys, face_colors, numbers if materials else None):
-        yield Piece(mesh, materials.get(number), f"material {number}")
+    for number, piece in split_by_material(keys, face_colors, numbers if materials else None):
+        yield piece._replace(material=materials.get(number), material_name=f"material {number}")
 
 
 def _read(geometry: Any, key: str) -> Array | None:

@@ -20,15 +20,15 @@ def pieces(geometry: Any) -> Iterator[Piece]:
     if not hasattr(geometry, "graph"):
         yield from _leaf_pieces(geometry, materials, _is_from_gltf(geometry))
         return
-    placements: dict[Any, list[Array]] = {}
+    placements: dict[Any, dict[str, Array]] = {}
     for node in geometry.graph.nodes_geometry:
         matrix, name = geometry.graph[node]
         if name in geometry.geometry:  # A node may outlive its geometry.
-            placements.setdefault(name, []).append(affine_matrix(matrix))
-    for name, matrices in placements.items():
-        leaf = geometry.geometry[name]
+            placements.setdefault(name, {})[str(node)] = affine_matrix(matrix)
+    for name, nodes in placements.items():
+        leaf, matrices = geometry.geometry[name], np.array(list(nodes.values()))
         for piece in _leaf_pieces(leaf, materials, _is_from_gltf(leaf)):
-            yield piece._replace(model_from_mesh=np.array(matrices))
+            yield piece._replace(model_from_mesh=matrices, node_names=tuple(nodes))
 
 
 def studio(geometry: Any) -> dict[str, Any]:
@@ -72,12 +72,12 @@ def _leaf_pieces(leaf: Any, materials: MaterialConverter, is_from_gltf: bool) ->
     numbers = None if numbers is None else np.asarray(numbers)
     # glTF asks for flat normals where there are none.
     is_faceted = is_from_gltf and keys["normals"] is None and bool(len(faces))
-    for number, mesh in split_by_material(keys, face_colors, numbers):
+    for number, piece in split_by_material(keys, face_colors, numbers):
         source = sources[number] if 0 <= number < len(sources) else None
         converted, name = materials.converted(source), getattr(source, "name", None)
         if converted is None and is_from_gltf:
             converted, name = default_material(), DEFAULT_NAME
-        yield Piece(mesh, converted, name, is_faceted=is_faceted)
+        yield piece._replace(material=converted, material_name=name, is_faceted=is_faceted)
 
 
 def _per_vertex(leaf: Any, rows: Any, what: str) -> Array | None:

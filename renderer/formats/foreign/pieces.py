@@ -29,6 +29,10 @@ class Piece(NamedTuple):
     model_from_mesh: Array = _IN_PLACE
     """(N, 4, 4)."""
     is_faceted: bool = False
+    node_names: tuple[str, ...] = ()
+    """If it comes from a tree, one for each place."""
+    source_faces: Array | None = None
+    """If it has only some of its object's faces, which."""
 
 
 def assembled(found: Iterable[Piece], studio: Mapping[str, Any]) -> Mesh | Model:
@@ -40,13 +44,19 @@ def assembled(found: Iterable[Piece], studio: Mapping[str, Any]) -> Mesh | Model
         return first.mesh
     materials: dict[str, Material] = {}
     names = [_entered(piece, materials) for piece in pieces]
-    identity = tuple(
-        (piece.mesh._digest(), piece.model_from_mesh.tobytes(), piece.is_faceted, name)
-        for piece, name in zip(pieces, names, strict=True)
-    )
+    identity = tuple(map(_identity, pieces, names))
     if (shared := _geometry.get(identity)) is None:
-        shared = _geometry[identity] = Model(tuple(map(_part, pieces, names)))
+        nodes = dict.fromkeys(node for piece in pieces for node in piece.node_names)
+        numbers = {node: number for number, node in enumerate(nodes)}
+        parts = tuple(_part(*each, numbers) for each in zip(pieces, names, strict=True))
+        shared = _geometry[identity] = Model(parts, node_names=tuple(nodes))
     return replace(shared, materials=materials, studio=studio, original=shared).editable()
+
+
+def _identity(piece: Piece, material_name: str | None) -> tuple[Any, ...]:
+    faces = None if piece.source_faces is None else piece.source_faces.tobytes()
+    places = piece.model_from_mesh.tobytes(), piece.node_names
+    return piece.mesh._digest(), faces, places, piece.is_faceted, material_name
 
 
 def _entered(piece: Piece, materials: dict[str, Material]) -> str | None:
@@ -59,11 +69,14 @@ def _entered(piece: Piece, materials: dict[str, Material]) -> str | None:
     return name
 
 
-def _part(piece: Piece, material_name: str | None) -> Part:
+def _part(piece: Piece, material_name: str | None, node_numbers: Mapping[str, int]) -> Part:
     polygons = piece.mesh._polygons()
     if piece.is_faceted:
         polygons = replace(polygons, smoothing_groups=np.zeros(len(polygons.face_sizes), int))
-    return Part(polygons, (material_name,), piece.model_from_mesh, piece.mesh)
+    if piece.source_faces is not None:
+        polygons = replace(polygons, source_faces=piece.source_faces)
+    places = np.array([node_numbers[node] for node in piece.node_names]) if node_numbers else None
+    return Part(polygons, (material_name,), piece.model_from_mesh, piece.mesh, node_numbers=places)
 
 
 def mesh_of(keys: Mapping[str, Any], face_colors: Array | None = None) -> Mesh:
@@ -72,17 +85,18 @@ def mesh_of(keys: Mapping[str, Any], face_colors: Array | None = None) -> Mesh:
 
 def split_by_material(
     keys: Mapping[str, Any], face_colors: Array | None, numbers: Array | None
-) -> Iterator[tuple[int, Mesh]]:
-    """For each material number that the faces have, the mesh of those faces."""
+) -> Iterator[tuple[int, Piece]]:
+    """For each material number that the faces have, those faces."""
     if numbers is None:
-        yield 0, mesh_of(keys, face_colors)
+        yield 0, Piece(mesh_of(keys, face_colors))
         return
     if len(numbers) != len(keys["faces"]):
         raise ValueError(f"has {len(numbers)} material numbers for {len(keys['faces'])} faces")
     for number in np.unique(numbers).tolist():
         chosen = numbers == number
         colors = None if face_colors is None else face_colors[chosen]
-        yield number, mesh_of({**keys, "faces": keys["faces"][chosen]}, colors)
+        mesh = mesh_of({**keys, "faces": keys["faces"][chosen]}, colors)
+        yield number, Piece(mesh, source_faces=np.flatnonzero(chosen))
 
 
 def as_faces(tables: Sequence[Array]) -> Any:

@@ -1,7 +1,7 @@
 """Wavefront OBJ."""
 
 import re
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from renderer.formats.text import plain_bytes
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.model import Model, Part
 
+Name = TypeVar("Name")
 _READ = (b"v", b"vt", b"vn", b"f", b"l", b"p", b"s", b"g", b"o", b"usemtl", b"mtllib")
 _HARMLESS = {"vp", "mg", "lod", "bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj"}
 _NOT_READ = {"usemap", "maplib", "call", "csh"}
@@ -95,6 +96,7 @@ def read(file: ModelFile) -> Model:
     names = tuple(materials) if materials and names == (None,) else names
     uvs = attribute("texture coordinate", 1, b"vt")
     is_textured = uvs is not None and textures_replace_colors(names, materials)
+    group_names, groups = _groups(text, found, elements.lines)
     mesh = PolyMesh.build(
         positions,
         corners,
@@ -105,9 +107,11 @@ def read(file: ModelFile) -> Model:
         colors_are_srgb=True,
         face_slots=slots,
         smoothing_groups=_smoothing_groups(text, found[b"s"], elements.lines),
+        source_faces=_face_numbers(found[b"f"], elements),
+        face_parts=groups,
     )
     check_texture_coordinates(file, mesh, names, materials)
-    return Model((Part(mesh, names),), materials, file.path)
+    return Model((Part(mesh, names),), materials, file.path, node_names=group_names)
 
 
 def _join_continued(text: bytes) -> bytes:
@@ -256,10 +260,7 @@ def _material_slots(
     chosen = [slots.setdefault(statement(text.raw(s))[1] or None, len(slots)) for s in statements]
     if not chosen:
         return (None,), None
-    face_slots = _in_force(statements, [0, *chosen], element_lines)
-    used = np.bincount(face_slots, minlength=len(slots)) > 0
-    names = tuple(name for name, is_used in zip(slots, used, strict=True) if is_used)
-    return names, (np.cumsum(used) - 1)[face_slots] if len(names) > 1 else None
+    return _those_in_use(list(slots), _in_force(statements, [0, *chosen], element_lines))
 
 
 def _smoothing_groups(text: Lines, statements: Array, element_lines: Array) -> Array | None:
@@ -269,3 +270,35 @@ def _smoothing_groups(text: Lines, statements: Array, element_lines: Array) -> A
     words = (uncommented(statement(text.raw(line))[1]).lower() for line in statements)
     groups = [numbers.setdefault(word, len(numbers)) for word in words]
     return _in_force(statements, [-1, *groups], element_lines)
+
+
+def _groups(
+    text: Lines, found: dict[bytes, Array], element_lines: Array
+) -> tuple[tuple[str, ...], Array | None]:
+    """The names of the objects and groups, and for each element the number of its own."""
+    statements = np.sort(np.concatenate([found[b"o"], found[b"g"]]))
+    numbers, chosen, owner = {"default": 0}, [], ""
+    for line in statements:
+        word, name = statement(text.raw(line))
+        owner = name if word == "o" else owner
+        path = f"{owner}/{name}" if owner and name and name != owner else name or owner
+        chosen.append(numbers.setdefault(path or "default", len(numbers)))
+    if not chosen:
+        return (), None
+    return _those_in_use(list(numbers), _in_force(statements, [0, *chosen], element_lines))
+
+
+def _those_in_use(names: list[Name], numbers: Array) -> tuple[tuple[Name, ...], Array | None]:
+    """With the numbers made to match, or None if only one is left."""
+    used = np.bincount(numbers, minlength=len(names)) > 0
+    kept = tuple(name for name, is_used in zip(names, used, strict=True) if is_used)
+    return kept, (np.cumsum(used) - 1)[numbers] if len(kept) > 1 else None
+
+
+def _face_numbers(face_lines: Array, elements: _Elements) -> Array | None:
+    """Only if some faces were skipped. Lines and points count on from the last face."""
+    kept = elements.lines[elements.sizes >= 3]
+    if len(kept) == len(face_lines):
+        return None
+    others = len(face_lines) + np.arange(len(elements.lines) - len(kept))
+    return np.append(np.searchsorted(face_lines, kept), others)

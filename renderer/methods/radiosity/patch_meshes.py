@@ -170,6 +170,7 @@ def posed_scene_from(parts: Sequence[tuple[PatchMaterial, PolyMesh]]) -> PosedSc
         batches=batches,
         instance_nodes=numbers,
         instance_materials=numbers,
+        instance_parts=np.zeros_like(numbers),
         node_from_local=np.array([translation(m.center) @ scaling(m.reach) for m in meshes]),
         half_sizes=np.array([(m.bounds[1] - m.center) / m.reach for m in meshes]),
         radii=np.array([m.local_radius for m in meshes]),

@@ -8,6 +8,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.errors import warn
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
+from renderer.gpu.buffers import VerticesAt
 from renderer.gpu.device import Device
 from renderer.gpu.programs import MAP_SAMPLERS, TEXTURE_UNITS, Program, Write
 from renderer.gpu.tables import upload_table
@@ -35,7 +36,7 @@ from renderer.shading.materials import as_texels, models_of, pack_materials
 
 POSE = np.dtype([("view_from_model", "f4", (4, 3)), ("normal_matrix", "f4", (3, 3))])
 _NUMBERS = np.dtype([("numbers", "i4", 4)])
-"""Of an instance's material in the table, and of its object; then its colour, as 4 x 16 bits."""
+"""Of an instance's material in the table, and its own; then its colour, as 4 x 16 bits."""
 _MODES = {POINT: moderngl.POINTS, LINE: moderngl.LINES, TRIANGLE: moderngl.TRIANGLES}
 
 
@@ -86,9 +87,8 @@ class DrawList:
         )
         records = pack_materials(materials.rows, options.color_space, options.terms)
         self._table = upload_table(gl, as_texels(records), "the materials")
-        object_ids = 1 + flat.object_indices()[order]
         self._numbers = np.zeros((len(order), 4), np.int32)
-        self._numbers[:, 0], self._numbers[:, 1] = materials.of_instances, object_ids
+        self._numbers[:, 0], self._numbers[:, 1] = materials.of_instances, 1 + order
         if colors is not None:
             self._numbers[:, 2:] = (
                 np.rint(65535 * colors[order].clip(0, 1)).astype("<u2").view("<i4")
@@ -135,8 +135,10 @@ class DrawList:
         program = device.program("raster/surface.vert", fragment, defines, _models(shaded, records))
         self._programs.add(program)
 
-        flat_at = options.flat_at if shaded.shading == "flat" else None
-        mesh = device.mesh(batch.surface, flat_at, options.color_space, shaded.tangent_set)
+        vertices_at: VerticesAt = options.flat_at if shaded.shading == "flat" else None
+        if not vertices_at and (defines["WRITES_FACE"] or defines["WRITES_BARYCENTRIC"]):
+            vertices_at = "corners"
+        mesh = device.mesh(batch.surface, vertices_at, options.color_space, shaded.tangent_set)
         self._meshes.append(mesh)
         vertices, layout, indices = mesh.vertices, mesh.layout, mesh.indices
         (first, length), mode = mesh.ranges[batch.part], _MODES[batch.part[1]]
@@ -188,9 +190,9 @@ class DrawList:
         both = _Facing(None, "ccw" if batch.mirrored else "cw")
         is_opaque = batch.key.alpha_mode != "blend"
         fronts = both._replace(culled="back")
-        backs = both._replace(culled="front", steps_back=options.backs_lose_ties * is_opaque / 16)
+        backs = both._replace(culled="front", steps_back=options.backs_lose_ties * is_opaque / 64)
         if options.purpose != "shadow" and (hidden := batch.key.hidden_side):
-            shown = (fronts,) if hidden == "back" else (backs,)
+            shown = (fronts,) if hidden == "back" else (backs._replace(steps_back=0),)
             return shown, shown
         is_split = is_opaque and batch.part[1] == TRIANGLE and options.purpose != "shadow"
         is_split &= options.backs_lose_ties or is_clustered

@@ -10,12 +10,14 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.gpu.device import Device
 from renderer.gpu.targets import Target, TargetKind
+from renderer.methods.data_outputs import channels_for, data_outputs
 from renderer.methods.raster.canvas import PictureKind, Resolve, canvas_for, largest_tile
 from renderer.methods.raster.culling import touched_part
 from renderer.methods.raster.glass import draw_behind_glass
-from renderer.methods.raster.passes import DATA_CHANNELS, draw_all_but_glass, draw_data, draw_scene
+from renderer.methods.raster.passes import draw_all_but_glass, draw_data, draw_scene
 from renderer.methods.raster.stack import Stack, is_worth_stacking
 from renderer.methods.tiles import Rectangle, tiles_of
+from renderer.outputs import CHANNELS
 from renderer.prepared.frame_inputs import FrameInputs
 
 _PICTURES: tuple[PictureKind, ...] = ("color", "linear")
@@ -43,7 +45,7 @@ def render(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> dic
             drawn.target.read_into(part, drawn.attachment)
     for drawn, part in last_tiles:
         drawn.target.read_into(part, drawn.attachment)
-    return _as_outputs(arrays, inputs.view.scale)
+    return _as_outputs(arrays, inputs, outputs, inputs.view.scale)
 
 
 def render_stacked(
@@ -60,25 +62,29 @@ def render_stacked(
         scales.append(inputs.view.scale)
         for drawn in _draw(device, inputs, arrays):
             stacks[drawn.output].add(drawn.target, drawn.attachment)
-    return _as_outputs(arrays, np.reshape(scales, (-1, 1, 1)))
+    return _as_outputs(arrays, first, outputs, np.reshape(scales, (-1, 1, 1)))
 
 
 def _empty_arrays(inputs: FrameInputs, outputs: Collection[str], *leading: int) -> dict[str, Array]:
     width, height = inputs.view.size
-    channels = dict.fromkeys(_PICTURES, 4) | {name: min(n, 3) for name, n in DATA_CHANNELS.items()}
+    channels = {kind: 4 for kind in _PICTURES if kind in outputs}
+    channels |= {name: CHANNELS[name] for name in channels_for(inputs.posed.flat, outputs)}
     return {
         name: np.empty((*leading, height, width, count), np.uint8 if name == "color" else "f4")
         for name, count in channels.items()
-        if name in outputs
     }
 
 
-def _as_outputs(arrays: dict[str, Array], view_scale: Array | float) -> dict[str, Array]:
-    if "depth" in arrays:
-        arrays["depth"] = arrays["depth"][..., 0] * np.asarray(view_scale, np.float32)
-    if "id" in arrays:
-        arrays["id"] = arrays["id"][..., 0].astype(np.int32)
-    return arrays
+def _as_outputs(
+    arrays: dict[str, Array],
+    inputs: FrameInputs,
+    outputs: Collection[str],
+    view_scale: Array | float,
+) -> dict[str, Array]:
+    pictures: dict[str, Array] = {kind: arrays[kind] for kind in _PICTURES if kind in arrays}
+    if len(pictures) == len(arrays):
+        return arrays
+    return pictures | data_outputs(arrays, inputs.posed.flat, outputs, view_scale)
 
 
 def _draw(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> Iterator[_Drawn]:
@@ -87,7 +93,7 @@ def _draw(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> Iter
         draw_behind_glass(device, inputs, partial(draw_all_but_glass, device, inputs))
     for kind in kinds:
         yield from _picture(device, inputs, kind)
-    if wanted := [name for name in DATA_CHANNELS if name in outputs]:
+    if wanted := [name for name in CHANNELS if name in outputs]:
         yield from _data(device, inputs, wanted)
 
 
@@ -116,7 +122,8 @@ def _resolved(device: Device, drawn: Target, resolve: Resolve, touched: Rectangl
 
 def _data(device: Device, inputs: FrameInputs, wanted: list[str]) -> Iterator[_Drawn]:
     """One sample at each pixel's centre, so that nothing is blended at an edge."""
-    channels = tuple(DATA_CHANNELS[name] for name in wanted)
+    # OpenGL 3.3 need not draw into three channels.
+    channels = tuple(4 if CHANNELS[name] == 3 else CHANNELS[name] for name in wanted)
     for tile in tiles_of(inputs.view.size, largest_tile(device)):
         target = device.target(TargetKind(tile[2:], "f4", 1, True, channels, copy=1))
         target.clear((0, 0, 0, 0))

@@ -29,9 +29,6 @@ from renderer.scene.settings import TERMS, Settings
 from renderer.shading.environment import environment_textures, sharp_environment
 from renderer.shading.lights import frame_block, light_table
 
-DATA_CHANNELS = {"depth": 1, "normal": 4, "id": 1}
-"""In the order of the fragment shader's outputs."""
-
 
 def _transform_defines(transform: OutputTransform, settings: Settings) -> Defines:
     return (
@@ -81,7 +78,7 @@ def draw_data(
     if inputs.posed.batching.batches:
         clip_from_view = _clip_from_view(inputs, tile)
         device.write_block(BLOCK_BINDINGS["Frame"], frame_block(inputs, clip_from_view))
-        defines = tuple((f"WRITES_{name.upper()}", name in wanted) for name in DATA_CHANNELS)
+        defines = tuple((f"WRITES_{name.upper()}", 1) for name in wanted)
         draws = draw_list_for(device, inputs.posed, _options(inputs, "data", 1, defines))
         _place(draws, inputs, tile, clip_from_view)
         draws.run()

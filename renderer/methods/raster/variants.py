@@ -7,6 +7,7 @@ from renderer.arrays import Array
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.geometry.surface import FlatAt
 from renderer.methods.raster import textures, translucency
+from renderer.outputs import CHANNELS
 from renderer.prepared.draws import DrawShading, ShadingChoices
 from renderer.prepared.flat_scene import Batch
 from renderer.prepared.maps import MAPS, Maps
@@ -22,6 +23,7 @@ _COLORS = "LIGHT_AMBIENT SEPARATE_SPECULAR COLORED_LIGHT"
 _PASS = "LIGHT_COUNT LIGHT_LISTS SHADOWS ENVIRONMENT INFINITE_VIEWER SCREEN_INTERPOLATION"
 _OUTPUT = "MULTISAMPLED ENCODE_SRGB CLAMPS EXPOSES TONEMAP_NEUTRAL TONEMAP_REINHARD"
 OFF = {f"ANY_{name}": 0 for name in f"{_LIGHTS} {_COLORS}".split()}
+OFF |= {f"WRITES_{channel.upper()}": 0 for channel in CHANNELS}
 OFF |= dict.fromkeys(f"{_PASS} {_OUTPUT}".split(), 0)
 """The defines that all batches share, for a pass that lights nothing."""
 
@@ -94,6 +96,7 @@ def defines_for(
     shading = shaded.shading if options.purpose == "surface" else "phong"
     shared, own = OFF | dict(options.defines), material_defines(records)
     is_ball, is_lit = draws_balls(batch, shaded), options.purpose == "surface" and shaded.is_lit
+    writes_uvs = bool(shared["WRITES_UV"] and batch.surface.mesh.uvs and not is_ball)
     has_colors = batch.surface.mesh.colors is not None and not is_ball
     is_bare_cloud = kind == POINT and batch.surface.mesh.normals is None and key.shading != "unlit"
     return {
@@ -112,7 +115,8 @@ def defines_for(
         and kind == TRIANGLE
         and not is_ball,
         "LIT_THROUGH": key.sides == "through",
-        "UV_SETS": max((1 + sampling.uv_set for sampling in maps.values()), default=0),
+        "UV_SETS": max([writes_uvs, *(1 + sampling.uv_set for sampling in maps.values())]),
+        "HAS_OWN_UVS": writes_uvs,
         "TEXTURE_MODULATES": "texture" in maps and key.texture_mode == "modulate",
         "MESH_COLORS": has_colors,
         "INSTANCE_COLORS": options.has_instance_colors,

@@ -30,6 +30,7 @@ class TraceOptions(NamedTuple):
     color_space: ColorSpace
     terms: tuple[Term, ...]
     has_media: bool
+    needs_uvs: bool
 
 
 class InstanceRun(NamedTuple):
@@ -67,7 +68,7 @@ class TraceGeometry:
         if not options.has_media:
             materials = [(each._replace(medium=None), shaded) for each, shaded in materials]
         self.materials = TraceMaterials(device, flat.lineage, materials, space, options.terms)
-        has_uvs = any(shaded.maps for _, shaded in materials)
+        has_uvs = options.needs_uvs or any(shaded.maps for _, shaded in materials)
         has_tangents = any(shaded.tangent_set is not None for _, shaded in materials)
         # The meshes stay on the GPU through any edit that leaves them as they are.
         self.shapes = device.latest(
@@ -88,7 +89,7 @@ class TraceGeometry:
         self.hidden = hidden[self.rows]
         colors = flat.working_instance_colors(space)
         self.colors = np.ones(4) if colors is None else colors[self.rows]
-        self.ids = 1 + flat.object_indices()[self.rows]
+        self.ids = 1 + self.rows
         ends = np.cumsum([len(rows) for rows, _ in runs]).tolist()
         self.groups = [
             InstanceRun(

@@ -6,6 +6,8 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.gpu.device import Device
+from renderer.methods.data_outputs import channels_for, data_outputs
+from renderer.methods.tracing.channels import traced_channels
 from renderer.methods.tracing.denoise import denoiser
 from renderer.methods.tracing.photons import Photons
 from renderer.methods.tracing.sampling import first_hits, tiles, trace_paths
@@ -63,12 +65,8 @@ class Tracing:
                 radiance = radiance * (1 - is_sky * self.inputs.underlay[..., 3:])
             for name, output in (("color", color_output), ("linear", linear_output)):
                 arrays |= {name: output(self.inputs, radiance, coverage)} if name in outputs else {}
-        if {"depth", "normal", "id"} & set(outputs):
-            facts, normal, _ = first_hits(self._traced)
-            data = {
-                "depth": facts[..., 0] * np.float32(self.inputs.view.scale),
-                "normal": normal[..., :3].copy(),
-                "id": facts[..., 1].astype(np.int32),
-            }
-            arrays |= {name: array for name, array in data.items() if name in outputs}
+        flat = self.inputs.posed.flat
+        if wanted := channels_for(flat, outputs):
+            channels = traced_channels(self._traced, wanted)
+            arrays |= data_outputs(channels, flat, outputs, self.inputs.view.scale)
         return arrays

@@ -63,13 +63,16 @@ def trace_paths(
         saved, target, resumes = target, saved, True
 
 
-def first_hits(traced: TraceScene, within_pixel: tuple[float, float] = (0.5, 0.5)) -> Array:
-    """(3, H, W, 4): depth and id, the normal, and the albedo."""
+def first_hits(
+    traced: TraceScene, within_pixel: tuple[float, float] = (0.5, 0.5), count: int = 3
+) -> Array:
+    """(count, H, W, 4): the first outputs of shaders/trace/data.frag."""
     device, (width, height) = traced.device, traced.inputs.view.size
-    program, arrays = traced.program("trace/data.frag"), np.empty((3, height, width, 4), np.float32)
+    program = traced.program("trace/data.frag")
+    arrays = np.empty((count, height, width, 4), np.float32)
     for tile in tiles((width, height)):
         left, top, across, down = tile
-        target = device.target(TargetKind((across, down), "f4", channels=(4, 4, 4)))
+        target = device.target(TargetKind((across, down), "f4", channels=(4,) * count))
         traced.bind(program, tile)
         program.set(within_pixel=within_pixel)
         target.use()

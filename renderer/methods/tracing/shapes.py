@@ -82,6 +82,7 @@ class Shapes:
             "VERTEX_COLORS": any(piece.surface.mesh.colors for piece in pieces),
             "TANGENTS": tangents,
         }
+        self.pieces = pieces
         self.packed: list[PackedShape] = []
         shapes, vertices = [np.empty((0, 4), np.int32)], [np.empty((0, 4), np.float32)]
         stored: dict[tuple[Surface, int | None], tuple[int, Array]] = {}

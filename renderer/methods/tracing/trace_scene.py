@@ -26,7 +26,7 @@ Texture = moderngl.Texture | moderngl.Texture3D | moderngl.TextureArray
 class TraceScene:
     """The tables, uniforms and defines of one traced frame."""
 
-    def __init__(self, device: Device, inputs: FrameInputs) -> None:
+    def __init__(self, device: Device, inputs: FrameInputs, *, needs_uvs: bool = False) -> None:
         self.device, self.inputs = device, inputs
         gl, posed, view, settings = device.gl, inputs.posed, inputs.view, inputs.settings
         space = settings.color_space
@@ -35,6 +35,7 @@ class TraceScene:
             space,
             settings.terms,
             settings.method == "pathtrace",
+            needs_uvs,
         )
         geometry = device.owned(
             posed.flat, options, lambda: TraceGeometry(device, posed.flat, options)

@@ -42,6 +42,13 @@ class _Use(NamedTuple):
     bindings: tuple[_Binding, ...]
 
 
+class _Places(NamedTuple):
+    """Each place where one node stands."""
+
+    model_from_node: Array
+    numbers: Array
+
+
 def read(file: ModelFile) -> Model:
     document = Document(file)
     up = _up_axis(document)
@@ -49,10 +56,11 @@ def read(file: ModelFile) -> Model:
     shapes, materials = ShapeReader(document, model_from_node), MaterialReader(document)
     parts: list[Part] = []
     instance_count = triangle_count = 0
-    for use, placed in _uses(document, model_from_node).items():
+    uses, node_names = _uses(document, model_from_node)
+    for use, placed in uses.items():
         if (shape := shapes.shape(use.target, use.skeletons)) is None:
             continue
-        for part in _parts(document, materials, shape, use.bindings, np.concatenate(placed)):
+        for part in _parts(document, materials, shape, use.bindings, placed):
             instance_count += len(part.model_from_mesh)
             document.require_instances(instance_count, use.target)
             triangle_count += int(np.maximum(part.mesh.face_sizes - 2, 1).sum())
@@ -65,7 +73,7 @@ def read(file: ModelFile) -> Model:
         if (element := first(document.root, path)) is not None:
             document.warn(complaint, element)
     studio = studio_keys(document, model_from_node, up, parts)
-    return Model(tuple(parts), materials.materials, file.path, studio, up)
+    return Model(tuple(parts), materials.materials, file.path, studio, up, node_names=node_names)
 
 
 def _up_axis(document: Document) -> str:
@@ -103,10 +111,15 @@ def _visual_scene(document: Document) -> Element:
     return scene
 
 
-def _uses(document: Document, model_from_node: Mapping[Element, Array]) -> dict[_Use, list[Array]]:
-    uses: dict[_Use, list[Array]] = {}
+def _uses(
+    document: Document, model_from_node: Mapping[Element, Array]
+) -> tuple[dict[_Use, list[_Places]], tuple[str, ...]]:
+    """And a name for each place of each node that draws something."""
+    uses: dict[_Use, list[_Places]] = {}
+    names: list[str] = []
     count = 0
     for node, matrices in model_from_node.items():
+        places, count_before = _Places(matrices, len(names) + np.arange(len(matrices))), count
         for kind in ("geometry", "controller"):
             for link in node.children(f"instance_{kind}"):
                 if (target := document.follow(link, "url", kind)) is None:
@@ -116,8 +129,10 @@ def _uses(document: Document, model_from_node: Mapping[Element, Array]) -> dict[
                 roots = (document.find(text_at(each), "node") for each in link.children("skeleton"))
                 skeletons = tuple(root for root in roots if root is not None)
                 bindings = tuple(map(_binding, below(link, "bind_material//instance_material")))
-                uses.setdefault(_Use(target, skeletons, bindings), []).append(matrices)
-    return uses
+                uses.setdefault(_Use(target, skeletons, bindings), []).append(places)
+        if count > count_before:
+            names += [node.get("name") or node.get("id") or f"node {len(names)}"] * len(matrices)
+    return uses, tuple(names)
 
 
 def _binding(link: Element) -> _Binding:
@@ -131,14 +146,14 @@ def _parts(
     materials: MaterialReader,
     shape: Shape,
     bindings: tuple[_Binding, ...],
-    matrices: Array,
+    placed: list[_Places],
 ) -> Iterator[Part]:
+    matrices, node_numbers = map(np.concatenate, zip(*placed, strict=True))
     if shape.model_from_vertex is not None:
         # Joints alone place a skin. Further copies stand to it as their nodes do to the first.
         others = matrices[1:] @ np.linalg.pinv(matrices[0])
         matrices = np.concatenate([np.eye(4)[None], others])
-    shown_matrices = matrices[matrices[:, :3, :3].any(axis=(1, 2))]
-    if not len(shown_matrices):
+    if not (is_shown := matrices[:, :3, :3].any(axis=(1, 2))).any():
         document.warn(f"{described(shape.geometry)} is hidden by a scale of 0", shape.geometry)
         return
     document.warn_of_others(shape.mesh, ("source", "vertices", *PRIMITIVES))
@@ -155,7 +170,7 @@ def _parts(
         if uv_names and mesh.uvs is None:
             complaint = f"has no texture coordinates for the textures of {shown(name)}"
             document.warn(f"{described(shape.geometry)} {complaint}", primitive)
-        yield Part(mesh, (name,), shown_matrices)
+        yield Part(mesh, (name,), matrices[is_shown], node_numbers=node_numbers[is_shown])
 
 
 def _bound_material(

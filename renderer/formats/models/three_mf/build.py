@@ -31,11 +31,14 @@ def read(file: ModelFile) -> Model:
     package = Package(file)
     project, surfaces = Project(package), Surfaces(file)
     parts, triangles = [], 0
+    names: list[str] = []
     for use, model_from_mesh in _Tree(package, project).placements():
         if not (np.abs(model_from_mesh) <= limits.MAGNITUDE).all():
             raise use.part.error(use.element, f"its transforms pass {limits.MAGNITUDE:g} together")
         if found := read_mesh(use, project, surfaces):
-            parts.append(Part(*found, model_from_mesh))
+            places = len(names) + np.arange(len(model_from_mesh))
+            names += [use.element.get("name") or use.label] * len(places)
+            parts.append(Part(*found, model_from_mesh, node_numbers=places))
             triangles += len(found[0].face_sizes)
             require_triangles(file, triangles)
     if not parts:
@@ -43,7 +46,7 @@ def read(file: ModelFile) -> Model:
             raise file.error("it holds sliced G-code and no model. Save the project instead.")
         causes = [warning.removeprefix(f"{file.label}: ") for warning in file.warnings[:3]]
         raise file.error("; ".join(["it has nothing to draw", *causes]))
-    return Model(tuple(parts), surfaces.materials, file.path)
+    return Model(tuple(parts), surfaces.materials, file.path, node_names=tuple(names))
 
 
 class _Tree:

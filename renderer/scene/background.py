@@ -1,0 +1,45 @@
+"""The background as written: a colour, a word or a photograph."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import PurePath
+from typing import Annotated, Any, Literal
+
+from renderer.arrays import Array, as_array
+from renderer.scene.colors import COLOR, Color, ColorLike, parse_color
+from renderer.scene.record import Record, key
+from renderer.scene.textures import Image, ImageKey
+from renderer.scene.values import Key, Parser, any_of, keyword, record_schema
+
+_PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp")
+
+
+class Photograph(Record):
+    """A picture behind the objects. Its size is the default size."""
+
+    image: ImageKey = key(..., "An image file, or an array: whole numbers are sRGB, floats linear.")
+
+
+def parse_background(value: Any) -> Color | Photograph | str:
+    if isinstance(value, str) and keyword(value) in ("transparent", "environment"):
+        return str(keyword(value))
+    if isinstance(value, Photograph) or (isinstance(value, Mapping) and "image" in value):
+        return Photograph._parse(value)
+    if _is_picture(value):
+        return Photograph._parse({"image": value})
+    return parse_color(value, reflectance=True)
+
+
+def _is_picture(value: Any) -> bool:
+    if isinstance(value, str | PathLike):
+        return PurePath(value).suffix.lower() in _PICTURE_SUFFIXES
+    if isinstance(value, Image) or hasattr(value, "getbands"):
+        return True
+    return hasattr(value, "shape") and as_array(value).ndim >= 2
+
+
+BackgroundLike = ColorLike | Photograph | Mapping[str, Any] | PathLike[str] | Array
+BackgroundKey = Annotated[
+    Key[Color | Photograph | Literal["transparent", "environment"], BackgroundLike],
+    Parser(parse_background, any_of(COLOR, record_schema("Photograph"))),
+]
