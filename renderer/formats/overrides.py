@@ -46,6 +46,9 @@ def apply_override(document: Any, override: Override) -> tuple[Any, KeyPath]:
         if not remaining:
             return override.value
         step, parent = remaining[0], folded(path[-1]) if path else ""
+        if len(path) == 1 and parent == "animate":  # Its keys are paths themselves.
+            step, remaining = ".".join(remaining), remaining[:1]
+            node = node or {}
         if isinstance(node, list):
             index = _index(node, step, f"{override.label}: {spell_path(tuple(path))}")
             path.append(index)

@@ -51,5 +51,7 @@ class Clusters:
 
 def is_worth_clustering(mesh: PolyMesh, part: tuple[int, int]) -> bool:
     """In a flat mesh depths are equal, and then the order decides which primitive shows."""
+    if mesh.rest:
+        return False
     sizes = mesh.bounds[1] - mesh.bounds[0]
     return len(mesh.parts[part]) >= 16_000 and bool(sizes.min() > 1e-3 * sizes.max())

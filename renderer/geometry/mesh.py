@@ -11,6 +11,7 @@ from renderer.arrays import Array, label_rows, normalized, run_starts
 from renderer.geometry.triangulate import triangulate
 
 POINT, LINE, TRIANGLE = 1, 2, 3
+_OF_FACES_ALONE = ("only_triangles", "face_starts", "corner_faces", "triangles", "parts")
 
 
 class Attribute(NamedTuple):
@@ -59,6 +60,8 @@ class PolyMesh:
     """For each corner, its barycentric coordinates in that face."""
     face_parts: Array | None = None
     """For each face, what to add to its instance's part: its OBJ group, or its merged copy."""
+    rest: "PolyMesh | None" = field(default=None, init=False)
+    """For one moment of an animation, the mesh that has the same faces and outlasts it."""
 
     @classmethod
     def build(cls, positions: Array, corners: Array, face_sizes: Array, **rest: Any) -> "PolyMesh":
@@ -72,6 +75,19 @@ class PolyMesh:
     def __getstate__(self) -> dict[str, Any]:
         """Without what is cached."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def deformed(
+        self, positions: Array, normals: Attribute | None, tangents: Attribute | None
+    ) -> "PolyMesh":
+        """The same points, lines or triangles elsewhere, with all that the faces alone decide."""
+        mesh = replace(self, positions=positions, normals=normals, tangents=tangents)
+        vars(mesh).update({name: getattr(self, name) for name in _OF_FACES_ALONE})
+        return mesh
+
+    def passing(self, rest: "PolyMesh") -> "PolyMesh":
+        """Marks a new mesh as drawn only once, so that no analysis of it would pay."""
+        vars(self)["rest"] = rest
+        return self
 
     def stretched(self, factors: Array) -> "PolyMesh":
         """The same faces scaled along the axes. Its normals would be wrong, so it has none."""

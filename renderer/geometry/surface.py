@@ -53,7 +53,8 @@ class Surface:
 
     @cached_property
     def is_solid(self) -> bool:
-        return is_solid(self.mesh)
+        """Never said of one moment of an animation, whose limbs may pass through each other."""
+        return not self.mesh.rest and is_solid(self.mesh)
 
     @cached_property
     def openings(self) -> Array:

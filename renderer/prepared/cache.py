@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from types import NoneType
 from typing import Any
 
+from renderer.prepared.extent import outermost_points
 from renderer.prepared.flat_scene import FlatScene
 from renderer.prepared.flatten import flatten
 from renderer.prepared.lights import Lighting, lights_of
 from renderer.prepared.material_table import with_edited_materials
 from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.stage import Stage
 from renderer.scene.edits import Watch
+from renderer.scene.meshes import Mesh
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 
@@ -29,6 +32,8 @@ class _SceneCache:
         self._object_watch = Watch()
         self._material_watch = Watch()
         self._light_watch = Watch()
+        self.stage: Stage | None = None
+        self.is_staged = False
 
     def posed(self, scene: Scene, is_clay: bool) -> PosedScene:
         if is_clay != self._is_clay:
@@ -77,7 +82,39 @@ class _SceneCache:
 
 def posed_scene(scene: Scene, settings: Settings | None = None) -> PosedScene:
     """`settings` are the frame's, where they are not the scene's own."""
-    return scene._cached(_SceneCache).posed(scene, (settings or scene.render).style == "clay")
+    settings = settings or scene.render
+    if settings.time is not None:
+        scene = scene_at(scene, settings)
+    return scene._cached(_SceneCache).posed(scene, settings.style == "clay")
+
+
+def scene_at(scene: Scene, settings: Settings) -> Scene:
+    """The scene as it is at the settings' time. It holds until another time is asked for."""
+    stage = _stage_of(scene, settings)
+    return stage.at(scene, settings.time or 0, settings.color_space) if stage else scene
+
+
+def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
+    """What an automatic camera and ground fit: given a time, all that the animation sweeps over."""
+    stage = _stage_of(scene, settings)
+    if stage is None or not stage.moves_objects:
+        return posed_scene(scene, settings)
+    if stage.extent is None:
+        moments = (settings._with(time=time) for time in stage.sample_times())
+        points = outermost_points(posed_scene(scene, each) for each in moments)
+        stage.extent = posed_scene(Scene(objects=[Mesh(points)]))
+        scene_at(scene, settings)
+    return stage.extent
+
+
+def _stage_of(scene: Scene, settings: Settings) -> Stage | None:
+    cache = scene._cached(_SceneCache)
+    if settings.time is None or cache.is_staged:
+        return None
+    if cache.stage is None or not cache.stage.is_current(scene):
+        cache.stage = Stage(scene, cache.stage)
+        cache.stage.scene._cached(_SceneCache).is_staged = True
+    return None if cache.stage.is_still else cache.stage
 
 
 def lighting_of(scene: Scene) -> Lighting:

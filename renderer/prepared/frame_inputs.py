@@ -7,15 +7,15 @@ from typing import Any, TypeVar
 from renderer.arrays import Array
 from renderer.errors import SceneError, warn
 from renderer.prepared import styles
-from renderer.prepared.cache import lighting_of, posed_scene, settings_of
+from renderer.prepared.cache import framed_scene, lighting_of, posed_scene, scene_at, settings_of
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.colorbars import colorbar_margin
 from renderer.prepared.draws import ShadingChoices
 from renderer.prepared.ground import GroundPlane, ground_plane
 from renderer.prepared.lights import Lighting
 from renderer.prepared.posed_scene import PosedScene
-from renderer.prepared.view import FILL, View, view_of
 from renderer.scene.background import BackgroundLike, Photograph, parse_background
+from renderer.prepared.view import FILL, View, view_of, widened
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.colors import BLACK, Color
 from renderer.scene.mistakes import Mistakes, mistakes_in
@@ -102,6 +102,11 @@ def frame_inputs(
     if size is not None and keys.get("size") is None:
         keys = {**keys, "size": size}
     settings = settings_of(scene, keys)
+    written = scene
+    if settings.time is not None:
+        camera = None if camera is scene.camera else camera  # Its own may be animated.
+        scene = scene_at(written, settings)
+        settings = settings_of(scene, keys)
     chosen = scene.camera if camera is None else _parsed("camera", Camera._parse, camera)
     behind: Color | Photograph | str = scene.background
     if background is not None:
@@ -144,17 +149,30 @@ def frame_inputs(
         backdrop = (*fill.working(space), fill.alpha)
     elif isinstance(fill, Color):
         opaque = fill.working(space)
+    # The camera and the ground hold still through an animation.
+    framed = posed
+    if scene is not written and (_is_fitted(chosen) or has_style or scene.ground):
+        framed = framed_scene(written, settings)
+    seen = framed if framed is not posed and _is_fitted(chosen) else posed
+    view = view_of(chosen, seen, settings.size, lens, (across, down))
     return FrameInputs(
         posed,
         lighting,
-        view_of(chosen, posed, settings.size, lens, (across, down)),
+        view if seen is posed else widened(view, posed),
         settings,
         ambient.working(space),
         opaque,
         behind == "environment",
         backdrop,
-        ground_plane(scene.ground, posed, has_style=has_style),
+        ground_plane(scene.ground, framed, has_style=has_style),
     )
+
+
+def _is_fitted(camera: Camera) -> bool:
+    """Whether its pose or its window depends on the objects."""
+    is_placed = camera.extrinsics is not None or bool(camera.position and camera.target)
+    has_window = camera.projection == "perspective" or bool(camera.height or camera.intrinsics)
+    return not (is_placed and has_window)
 
 
 def _suits_neutral_tone_map(settings: Settings, lighting: Lighting) -> bool:

@@ -10,7 +10,9 @@ from renderer.prepared.cache import posed_scene
 from renderer.prepared.flat_scene import Batch
 from renderer.prepared.lights import lights_of
 from renderer.prepared.posed_scene import PosedScene
+from renderer.scene.animate import animated_objects
 from renderer.scene.choices import Option
+from renderer.scene.model import Model
 from renderer.scene.scene import Scene
 
 
@@ -48,7 +50,19 @@ def summarize(scene: Scene) -> dict[str, Any]:
         "scenes": _names(model.scenes for model in files),
         "cameras": _names(model.cameras for model in files),
         "variants": _names(model.variants for model in files),
+        "animations": _animations(scene),
     }
+
+
+def _animations(scene: Scene) -> list[dict[str, Any]]:
+    """A clip that cannot be played has no duration."""
+    models = (thing.mesh for _, thing in animated_objects(scene.objects))
+    files = {model.path: model for model in models if isinstance(model, Model)}
+    return [
+        {"name": clip.name or str(number), "duration": None if clip.fault else clip.duration}
+        for model in files.values()
+        for number, clip in enumerate(model.clips)
+    ]
 
 
 def _names(lists: Iterable[Iterable[Option]]) -> list[str]:

@@ -12,6 +12,7 @@ from renderer.geometry.twins import twinned_faces
 from renderer.scene.model import Part
 
 _known: WeakKeyDictionary[Part, dict[tuple[int, ...], list[Part | None]]] = WeakKeyDictionary()
+_at_rest: WeakKeyDictionary[PolyMesh, dict[tuple[int, ...], Array | None]] = WeakKeyDictionary()
 
 
 def with_twins_apart(parts: Sequence[Part]) -> list[tuple[Part, int]]:
@@ -33,12 +34,23 @@ def _split(parts: Sequence[Part]) -> list[Part | None]:
     split: list[Part | None] = [None] * len(parts)
     for numbers in groups.values():
         meshes = [parts[number].mesh for number in numbers]
-        if (twinned := twinned_faces(_joined(meshes))) is None:
+        if (twinned := _twinned(meshes)) is None:
             continue
         ends = np.cumsum([len(mesh.face_sizes) for mesh in meshes])
         for number, flags in zip(numbers, np.split(twinned, ends[:-1]), strict=True):
             split[number] = _with_more_slots(parts[number], flags) if flags.any() else None
     return split
+
+
+def _twinned(meshes: Sequence[PolyMesh]) -> Array | None:
+    """Twins move together, so an animation's are found once."""
+    rests = [mesh.rest for mesh in meshes if mesh.rest]
+    if len(rests) < len(meshes):
+        return twinned_faces(_joined(meshes))
+    known = _at_rest.setdefault(rests[0], {})
+    if (key := tuple(map(id, rests))) not in known:
+        known[key] = twinned_faces(_joined(rests))
+    return known[key]
 
 
 def _joined(meshes: Sequence[PolyMesh]) -> PolyMesh:

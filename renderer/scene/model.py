@@ -4,15 +4,17 @@ from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.geometry.deformation import Deformer
 from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.rig import Clip, Skin, Tree
 from renderer.geometry.scalars import ScalarEncoding
 from renderer.scene import loading
-from renderer.scene.choices import DEFAULTS, Choice, Option
+from renderer.scene.choices import DEFAULTS, Choice, Option, options_named, pick
 from renderer.scene.edits import WatchedDict
 from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
@@ -40,6 +42,37 @@ class Part:
         return np.zeros(len(self.model_from_mesh), int) if given is None else given
 
 
+class Actor(NamedTuple):
+    """What one node of an animated file draws."""
+
+    node: int
+    name: str | None
+    parts: tuple[Part, ...]
+    """In the node's coordinates."""
+    deformers: tuple[Deformer, ...] = ()
+    """If it bends, one for each part."""
+    skin: Skin | None = None
+
+
+class Mount(NamedTuple):
+    """A node that carries a camera or a light."""
+
+    node: int
+    model_from_node: Array
+    """Where `Model.studio` has it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """A file's clips, and what they move."""
+
+    tree: Tree
+    clips: tuple[Clip, ...]
+    actors: tuple[Actor, ...]
+    cameras: tuple[Mount, ...]
+    lights: tuple[Mount, ...]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """The contents of a model file, or of another library's object.
@@ -65,6 +98,16 @@ class Model:
     """The folder that its reading was confined to."""
     node_names: tuple[str, ...] = ()
     """Of the file's nodes or groups that have something to draw, if it has such."""
+    motion: Motion | None = None
+
+    @property
+    def clips(self) -> tuple[Clip, ...]:
+        return self.motion.clips if self.motion else ()
+
+    def clip(self, wanted: str | int | None) -> Clip:
+        """By name or number; by default the first."""
+        options = options_named(each.name for each in self.clips)
+        return self.clips[pick(options, 0 if wanted is None else wanted, "animation").number]
 
     def with_choice(self, choice: Choice) -> "Model":
         """Its file in another scene or variant. Edits stay with the materials that both have."""

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from renderer.arrays import Vec3
-from renderer.errors import suggestion
+from renderer.errors import SceneError, suggestion
 from renderer.geometry.normals import NormalMode
+from renderer.geometry.rig import Clip
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
 from renderer.scene.clip_planes import ClipKey
@@ -222,6 +223,7 @@ class Object(Record):
     )
     scene: NameOrNumber = key(None, "One of a glTF file's scenes, by name or number from 0.")
     variant: NameOrNumber = key(None, "One of a glTF file's sets of materials, likewise.")
+    animation: NameOrNumber = key(None, "The clip of a glTF file that plays. Default: the first.")
     scalars: PropertyName = key(None, "The property of a PLY file that the colormap shows.")
 
     instances: InstancesKey = key(None, "Draws the shape or mesh once for each row of some arrays.")
@@ -268,6 +270,7 @@ class Object(Record):
         if self.shape:
             recipe_for(self.shape, self._given())
         self._follow_choice()
+        self._check_animation()
         check_property(self.scalars, self.mesh)
         if self.materials:
             parts = self.mesh.parts if isinstance(self.mesh, Model) else ()
@@ -278,6 +281,25 @@ class Object(Record):
                 if n not in names
             ]:
                 raise Mistakes(found)
+
+    def _check_animation(self) -> None:
+        if self.animation is None:
+            return
+        if not isinstance(self.mesh, Model):
+            raise mistake("animation", 'needs a glTF file as this object\'s "mesh"')
+        try:
+            self.mesh.clip(self.animation)
+        except SceneError as error:
+            raise mistake("animation", str(error)) from None
+
+    def _playing(self) -> Clip | None:
+        """The clip that `render.time` is a time in."""
+        if not (isinstance(self.mesh, Model) and self.mesh.motion):
+            return None
+        clip = self.mesh.clip(self.animation)
+        if clip.fault:
+            raise SceneError(clip.fault)
+        return clip
 
     def _follow_choice(self) -> None:
         """Makes `mesh` the scene and the variant that are asked for."""
@@ -297,4 +319,5 @@ class Object(Record):
         if name == "mesh" and self.shape:
             return {"shape", *_ANY_SHAPE_KEY}
         replaces_mesh = name == "shape" and self.mesh is not None
-        return ("mesh", "materials", "scene", "variant", "scalars") if replaces_mesh else ()
+        of_mesh = ("mesh", "materials", "scene", "variant", "animation", "scalars")
+        return of_mesh if replaces_mesh else ()

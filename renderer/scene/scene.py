@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from renderer.errors import SceneError
 from renderer.scene import loading
 from renderer.scene.background import BackgroundKey, parse_background
+from renderer.scene.animate import AnimateKey, animated_objects, check_animate
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.colors import Radiance, grey
 from renderer.scene.edits import Topic, WatchedDict, WatchedList
@@ -79,12 +80,20 @@ class Scene(Record):
     materials: Materials = key({}, "Materials by name.")
     objects: Objects = key([], "What is drawn.")
     ground: GroundKey = key(None, "true, or the keys of a floor that shows only shadows.")
+    animate: AnimateKey = key(None, "For a key's path, as --set spells it, its values at times.")
     render: SettingsKey = key({}, "How the picture is made.")
 
     @property
     def bounds(self) -> NDArray[np.float64]:
         """(2, 3): the lowest and highest world coordinates; zeros if there are no objects."""
         return np.asarray(loading.Services.pose_scene(self).bounds + 0.0)
+
+    @property
+    def duration(self) -> float:
+        """The time in seconds at which the last thing stops moving; 0 if nothing moves."""
+        clips = (thing._playing() for _, thing in animated_objects(self.objects))
+        ends = [max(keys) for keys in (self.animate or {}).values()]
+        return float(max([0, *ends, *(clip.duration for clip in clips if clip)]))
 
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any]) -> "Scene":
@@ -119,3 +128,9 @@ class Scene(Record):
                 super()._fill(spelled)
         finally:
             known_names.reset(token)
+        check_animate(self, self.animate)
+
+    def _assign(self, name: str, value: Any) -> None:
+        if name == "animate":
+            check_animate(self, value)
+        super()._assign(name, value)

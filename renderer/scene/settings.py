@@ -120,6 +120,9 @@ class Settings(Record):
     _presence_matters = ("reflection", "tonemap", "shadows", "ambient_occlusion")
 
     size: Size = key((800, 600), "Width and height in pixels; one number for a square.")
+    time: Annotated[float, Field(ge=-1e30, le=1e30), NUMERIC] | None = key(
+        None, "The moment of the animation, in seconds. Left out, everything is at rest."
+    )
     method: Annotated[Method, KEYWORD] = key("raster", "The rendering method.")
     shading: Annotated[Shading, KEYWORD] = key(
         "phong", "Where lighting is evaluated. blinn-phong is short for phong with that reflection."
@@ -204,6 +207,7 @@ class SettingKeywords(TypedDict, total=False):
     """The keys of `Settings` as keywords, for type checkers. A test holds the two together."""
 
     size: Numbers | int | str | None
+    time: float | None
     method: str | None
     shading: str | None
     reflection: str | None

@@ -1,6 +1,7 @@
-"""One scene of a glTF file, in one pose, flattened into a model."""
+"""One scene of a glTF file, flattened into a model, with what its clips move."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,28 +11,26 @@ from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import require_triangles
 from renderer.formats.models.gltf import schema
+from renderer.formats.models.gltf.clips import read_clips
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.materials import MaterialReader
-from renderer.formats.models.gltf.primitives import PrimitiveReader
-from renderer.formats.models.gltf.studio import cameras_of, lights_of, world_corners
-from renderer.formats.models.gltf.tree import Pose, Tree, descendants, read_tree
+from renderer.formats.models.gltf.meshes import MeshReader, Use
+from renderer.formats.models.gltf.studio import cameras_of, lights_of, mounts_of, world_corners
+from renderer.formats.models.gltf.tree import descendants, read_tree
+from renderer.geometry.rig import Clip, Pose, Tree
 from renderer.geometry.transforms import compose, quaternion_rotations
 from renderer.scene.choices import Option, listed, options_named, pick
-from renderer.scene.model import Model, Part
+from renderer.scene.model import Actor, Model, Motion
 
-_Use = tuple[int, tuple[float, ...], int | None]
-"""A mesh, its morph weights and its skin: nodes that agree in them share their geometry."""
+_MOST_POSES_TRIED = 64
 
 
 def read(file: ModelFile) -> Model:
-    document = Document(file)
-    tree = read_tree(document)
-    return posed_model(document, tree, tree.rest, MaterialReader(document))
-
-
-def posed_model(document: Document, tree: Tree, pose: Pose, materials: MaterialReader) -> Model:
     """The scene and the variant that were asked of the file."""
-    root, file = document.root, document.file
+    document = Document(file)
+    tree, materials = read_tree(document), MaterialReader(document)
+    clips = read_clips(document, tree)
+    root = document.root
     scenes = options_named(each.name for each in root.scenes)
     variants = options_named(each.name for each in root.extensions.khr_materials_variants.variants)
     scene = _chosen(file, scenes, file.choice.scene, "scene")
@@ -40,18 +39,21 @@ def posed_model(document: Document, tree: Tree, pose: Pose, materials: MaterialR
     if scenes:
         roots = document.pick(root.scenes, root.scene if scene is None else scene, "scene").nodes
     nodes = descendants(document, roots)
-    world_from_node, is_visible = tree.world_from_node(pose), tree.visibility(pose)
+    is_visible = tree.visibility(tree.rest)
     shown = [index for index in nodes if is_visible[index]]
 
-    uses = _uses(document, shown, pose, world_from_node)
-    _check_claimed_size(document, [root.meshes[mesh] for mesh, _, _ in uses])
-    parts = tuple(
-        part
-        for use, matrices in uses.items()
-        for part in _parts(
-            document, materials, variant, use, np.concatenate(matrices), world_from_node
+    meshes = MeshReader(document, materials, variant, clips)
+    for pose in _still_poses(tree, clips):
+        world_from_node = tree.world_from_node(pose)
+        uses = _uses(document, shown, pose, world_from_node)
+        _check_claimed_size(document, [root.meshes[mesh] for mesh, _, _ in uses])
+        parts = tuple(
+            part
+            for use, matrices in uses.items()
+            for part in meshes.parts(use, np.concatenate(matrices), world_from_node)
         )
-    )
+        if parts:
+            break
     if not parts:
         others = f". Its scenes are: {listed(scenes)}." if len(scenes) > 1 else ""
         raise file.error(f"its scene has nothing to draw{others}")
@@ -61,6 +63,10 @@ def posed_model(document: Document, tree: Tree, pose: Pose, materials: MaterialR
         "camera": next(iter(cameras.values()), None),
         "lights": lights_of(document, shown, world_from_node, corners),
     }
+    motion = None
+    if clips:
+        actors = _actors(document, tree, clips, shown, meshes)
+        motion = Motion(tree, clips, actors, *mounts_of(document, nodes, shown, world_from_node))
     return Model(
         parts,
         materials.materials,
@@ -69,7 +75,34 @@ def posed_model(document: Document, tree: Tree, pose: Pose, materials: MaterialR
         scenes=scenes,
         cameras=cameras,
         variants=variants,
+        motion=motion,
     )
+
+
+def _still_poses(tree: Tree, clips: Sequence[Clip]) -> Iterator[Pose]:
+    """The rest pose; then, for a model that rests at a scale of 0, poses that may show it."""
+    yield tree.rest
+    for clip in clips:
+        step = 1 + len(clip.key_times) // _MOST_POSES_TRIED
+        yield from (clip.pose_at(tree.rest, time) for time in clip.key_times[::step])
+
+
+def _actors(
+    document: Document, tree: Tree, clips: Sequence[Clip], shown: list[int], meshes: MeshReader
+) -> tuple[Actor, ...]:
+    """One for each node with a mesh, but for those that no clip brings back from a scale of 0."""
+    scales = tree.rest.scales.copy()
+    scales[[each.node for clip in clips for each in clip.channels if each.path == "scale"]] = 1
+    world_from_node = tree.world_from_node(replace(tree.rest, scales=scales))
+    actors = []
+    for index in shown:
+        node = document.root.nodes[index]
+        if node.mesh is None or not (node.skin is not None or world_from_node[index, :3, :3].any()):
+            continue
+        use = node.mesh, tree.rest.morph_weights[index], node.skin
+        actor = meshes.actor(index, node.name, use, _instances(document, node))
+        actors += [actor] if actor.parts else []
+    return tuple(actors)
 
 
 def _chosen(
@@ -83,12 +116,12 @@ def _chosen(
 
 def _uses(
     document: Document, shown: list[int], pose: Pose, world_from_node: Array
-) -> dict[_Use, list[Array]]:
+) -> dict[Use, list[Array]]:
     """Each with its (N, 4, 4) world_from_mesh. A file without nodes shows all its meshes."""
     root = document.root
     if not root.nodes:
         return {(i, mesh.weights, None): [np.eye(4)[None]] for i, mesh in enumerate(root.meshes)}
-    uses: dict[_Use, list[Array]] = {}
+    uses: dict[Use, list[Array]] = {}
     instance_count = 0
     for index in shown:
         if (node := root.nodes[index]).mesh is None:
@@ -135,45 +168,3 @@ def _check_claimed_size(document: Document, meshes: list[schema.Mesh]) -> None:
         if index is not None
     )
     require_triangles(document.file, sum(counts) // 6)
-
-
-def _parts(
-    document: Document,
-    materials: MaterialReader,
-    variant: int | None,
-    use: _Use,
-    matrices: Array,
-    world_from_node: Array,
-) -> Iterator[Part]:
-    index, weights, skin = use
-    if not (np.abs(matrices) <= limits.MAGNITUDE).all():
-        raise document.file.error(f"mesh {index} has a transform that is not finite")
-    matrices = matrices[matrices[:, :3, :3].any(axis=(1, 2))]  # A scale of 0 hides a node.
-    joint_matrices = None if skin is None else _joint_matrices(document, skin, world_from_node)
-    if not (primitives := document.root.meshes[index].primitives):
-        document.file.warn(f"mesh {index} is left out: it has no primitives")
-    for primitive in primitives:
-        name, uv_sets = materials.use(_material_in(variant, primitive))
-        reader = PrimitiveReader(document, primitive, f"mesh {index}")
-        if len(matrices) and (mesh := reader.mesh(weights, joint_matrices, uv_sets)):
-            yield Part(mesh, (name,), matrices)
-
-
-def _material_in(variant: int | None, primitive: schema.Primitive) -> int | None:
-    varied = primitive.extensions and primitive.extensions.khr_materials_variants
-    mapped = (
-        each.material for each in (varied.mappings if varied else ()) if variant in each.variants
-    )
-    return next(mapped, primitive.material)
-
-
-def _joint_matrices(document: Document, index: int, world_from_node: Array) -> Array:
-    skin = document.pick(document.root.skins, index, "skin")
-    document.pick(document.root.nodes, max(skin.joints), "node")
-    world_from_joint = world_from_node[list(skin.joints)]
-    if skin.inverse_bind_matrices is None:
-        return world_from_joint
-    joint_from_mesh = document.floats(skin.inverse_bind_matrices, 16).reshape(-1, 4, 4)
-    if len(joint_from_mesh) < len(skin.joints):
-        raise document.file.error(f"skin {index} has fewer inverse bind matrices than joints")
-    return np.asarray(world_from_joint @ joint_from_mesh[: len(skin.joints)].transpose(0, 2, 1))

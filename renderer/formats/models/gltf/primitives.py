@@ -1,10 +1,10 @@
-"""One glTF primitive as a mesh, morphed and skinned."""
+"""One glTF primitive as a mesh, with its morph targets and its skin."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from renderer.arrays import Array, normalized
+from renderer.arrays import Array
 from renderer.formats.models.checks import (
     as_rgba,
     check_positions,
@@ -14,8 +14,8 @@ from renderer.formats.models.checks import (
 )
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document, as_floats
+from renderer.geometry.deformation import Deformer, Influences, Shifts
 from renderer.geometry.mesh import Attribute, PolyMesh
-from renderer.geometry.transforms import normal_matrices
 from renderer.geometry.triangulate import strip_triangles
 
 _POINTS, _LINES, _LINE_LOOP, _LINE_STRIP, _TRIANGLES, _STRIP, _FAN = range(7)
@@ -68,18 +68,15 @@ class PrimitiveReader:
             )
         return rows
 
-    def _morphed(self, name: str, weights: Sequence[float], width: int = 3) -> Array | None:
-        """A tangent's fourth number, its handedness, stays as it is."""
-        rows = self._attribute(name, width)
-        for target, weight in zip(self._primitive.targets, weights, strict=False):
-            if rows is not None and weight and name in target:
-                shifts = self._document.floats(target[name], 3)
-                rows[:, :3] += weight * self._as_long(shifts, rows, "morph targets")
-        return rows
+    def _shifts(self, name: str, rows: Array | None, targets: Collection[int]) -> Shifts:
+        return {
+            number: self._as_long(self._document.floats(target[name], 3), rows, "morph targets")
+            for number, target in enumerate(self._primitive.targets)
+            if rows is not None and number in targets and name in target
+        }
 
-    def _skin_matrices(self, joint_matrices: Array, positions: Array) -> Array:
-        """(V, 4, 4): each vertex's blend of its joints."""
-        blended, total = np.zeros((len(positions), 4, 4)), np.zeros(len(positions))
+    def _influences(self, joint_count: int, positions: Array) -> Influences:
+        all_joints, all_weights = [np.empty((0, len(positions)))], [np.empty((0, len(positions)))]
         for number in range(len(self._primitive.attributes)):
             joints = self._attribute(f"JOINTS_{number}", 4)
             weights = self._attribute(f"WEIGHTS_{number}", 4)
@@ -87,34 +84,59 @@ class PrimitiveReader:
                 break
             joints = self._as_long(joints, positions, "joints")
             joints = np.where(self._as_long(weights, positions, "weights") != 0, joints, 0)
-            if not ((joints >= 0) & (joints < len(joint_matrices))).all():
+            if not ((joints >= 0) & (joints < joint_count)).all():
                 raise self._file.error(f"{self._label} names a joint that its skin does not have")
-            for joint, weight in zip(joints.astype(int).T, weights.T, strict=True):
-                blended += weight[:, None, None] * joint_matrices[joint]
-            total += weights.sum(axis=1)
-        blended[total == 0], total[total == 0] = np.eye(4), 1
-        return np.asarray(blended / total[:, None, None])
+            all_joints.append(joints.T[weights.any(axis=0)])
+            all_weights.append(weights.T[weights.any(axis=0)])
+        shares = np.concatenate(all_weights)
+        totals = shares.sum(axis=0)
+        shares = np.divide(shares, totals, out=np.zeros(shares.shape), where=totals != 0)
+        return Influences(np.concatenate(all_joints).astype(np.intp, order="C"), shares)
 
-    def mesh(
-        self, weights: Sequence[float], joint_matrices: Array | None, uv_sets: Sequence[int]
-    ) -> PolyMesh | None:
-        """None if it draws nothing. `uv_sets` are the sets to keep, in their new order."""
-        file, label = self._file, self._label
-        positions, normals = self._morphed("POSITION", weights), self._morphed("NORMAL", weights)
-        if positions is None:
-            file.warn(f"a primitive of {label} is left out: it has no POSITION")
+    def read(
+        self, targets: Collection[int], joint_count: int, uv_sets: Sequence[int]
+    ) -> PolyMesh | Deformer | None:
+        """None if it draws nothing. `uv_sets` are the sets to keep, in their new order.
+
+        Only the morph targets whose numbers are in `targets` are read.
+        """
+        if (positions := self._attribute("POSITION", 3)) is None:
+            self._file.warn(f"a primitive of {self._label} is left out: it has no POSITION")
             return None
+        normals = self._attribute("NORMAL", 3)
         # The specification has tangents ignored where there are no normals.
-        tangents = None if normals is None else self._morphed("TANGENT", weights, 4)
-        if joint_matrices is not None:
-            skin = self._skin_matrices(joint_matrices, positions)
-            positions, normals, tangents = _skinned(skin, positions, normals, tangents)
-
-        indices = np.arange(len(positions)) if self._indices is None else self._indices
-        indices = checked_corners(
-            indices, len(positions), lambda _, why: file.error(f"{label}: {why}")
+        tangents = None if normals is None else self._attribute("TANGENT", 4)
+        mesh = self._mesh(positions, normals, tangents, uv_sets)
+        if mesh is None or not (targets or joint_count):
+            return mesh
+        used: Array | slice = slice(None)
+        if len(mesh.positions) < len(positions):
+            used = np.unique(self._faces(len(positions)))
+        return Deformer(
+            mesh,
+            positions,
+            used,
+            self._shifts("POSITION", positions, targets),
+            self._shifts("NORMAL", normals, targets),
+            self._shifts("TANGENT", tangents, targets),
+            self._influences(joint_count, positions) if joint_count else None,
         )
-        faces = _faces(indices, self._primitive.mode)
+
+    def _faces(self, vertex_count: int) -> Array:
+        indices = np.arange(vertex_count) if self._indices is None else self._indices
+        indices = checked_corners(
+            indices, vertex_count, lambda _, why: self._file.error(f"{self._label}: {why}")
+        )
+        return _faces(indices, self._primitive.mode)
+
+    def _mesh(
+        self,
+        positions: Array,
+        normals: Array | None,
+        tangents: Array | None,
+        uv_sets: Sequence[int],
+    ) -> PolyMesh | None:
+        file, label, faces = self._file, self._label, self._faces(len(positions))
         if not len(faces):
             return None
         require_triangles(file, len(faces))
@@ -148,19 +170,6 @@ class PrimitiveReader:
             # The specification asks for flat normals where there are none.
             smoothing_groups=np.zeros(len(faces), int) if normals is None else None,
         )
-
-
-def _skinned(
-    skin: Array, positions: Array, normals: Array | None, tangents: Array | None
-) -> tuple[Array, Array | None, Array | None]:
-    linear = skin[:, :3, :3]
-    if normals is not None and len(normals) == len(skin):
-        normals = np.einsum("vij,vj->vi", normal_matrices(skin)[0], normals)
-    if tangents is not None and len(tangents) == len(skin):
-        along = normalized(np.einsum("vij,vj->vi", linear, tangents[:, :3]))
-        handedness = np.where(np.linalg.det(linear) < 0, -1, 1) * tangents[:, 3]
-        tangents = np.column_stack([along, handedness])
-    return np.einsum("vij,vj->vi", linear, positions) + skin[:, :3, 3], normals, tangents
 
 
 def _faces(indices: Array, mode: int) -> Array:

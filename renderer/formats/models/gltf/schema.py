@@ -1,7 +1,7 @@
 """The parts of glTF's JSON that are read, with the specification's names and defaults."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -215,6 +215,48 @@ class Skin(Record):
     inverse_bind_matrices: Index | None = None
 
 
+class AnimationSampler(Record):
+    """Times, and the values at them."""
+
+    input: Index
+    output: Index
+    interpolation: Literal["STEP", "LINEAR", "CUBICSPLINE"] = "LINEAR"
+
+
+class Pointer(Record):
+    """KHR_animation_pointer."""
+
+    pointer: str
+
+
+class TargetExtensions(Record):
+    """A channel target's extensions."""
+
+    khr_animation_pointer: Pointer | None = None
+
+
+class ChannelTarget(Record):
+    """What a channel drives."""
+
+    node: Index | None = None
+    path: str
+    extensions: TargetExtensions | None = None
+
+
+class Channel(Record):
+    """A sampler's use."""
+
+    sampler: Index
+    target: ChannelTarget
+
+
+class Animation(Named):
+    """A clip."""
+
+    channels: tuple[Channel, ...] = ()
+    samplers: tuple[AnimationSampler, ...] = ()
+
+
 class Scene(Named):
     """A list of root nodes."""
 
@@ -244,6 +286,8 @@ class Root(Record):
     nodes: tuple[Node, ...] = ()
     meshes: tuple[Mesh, ...] = ()
     skins: tuple[Skin, ...] = ()
+    animations: Any = None
+    """Validated one by one, since a still picture needs none."""
     cameras: tuple[Camera, ...] = ()
     materials: tuple[Material, ...] = ()
     textures: tuple[Texture, ...] = ()

@@ -1,56 +1,12 @@
-"""A glTF file's tree of nodes, and where a pose puts them."""
+"""A glTF file's tree of nodes, and its rest pose."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array
 from renderer.formats.models.gltf.document import Document
-from renderer.geometry.transforms import compose, quaternion_rotations
-
-
-@dataclass(frozen=True)
-class Pose:
-    """What may differ from one moment to the next. Each has a row for each node."""
-
-    translations: Array
-    rotations: Array
-    """Quaternions, w last."""
-    scales: Array
-    morph_weights: Sequence[tuple[float, ...]]
-    is_visible: Array
-    """By the node's own word. A hidden ancestor hides it too."""
-
-
-@dataclass(frozen=True)
-class Tree:
-    """The nodes of a file, checked to be a tree. It needs nothing more of the file."""
-
-    parents: dict[int, int]
-    """Of each node that has one. A node comes after its ancestors."""
-    fixed_matrices: dict[int, Array]
-    """(3, 4) parent_from_node, where the file gives a matrix. No pose moves those."""
-    rest: Pose
-
-    def world_from_node(self, pose: Pose) -> Array:
-        matrices = compose(pose.translations, quaternion_rotations(pose.rotations), pose.scales)
-        for index, matrix in self.fixed_matrices.items():
-            matrices[index, :3] = matrix
-        for index, parent in self.parents.items():
-            matrices[index] = matrices[parent] @ matrices[index]
-        return matrices
-
-    def visibility(self, pose: Pose) -> Array:
-        is_visible = pose.is_visible.copy()
-        for index, parent in self.parents.items():
-            is_visible[index] &= is_visible[parent]
-        return is_visible
-
-    @property
-    def roots(self) -> list[int]:
-        return [index for index in range(len(self.rest.scales)) if index not in self.parents]
+from renderer.geometry.rig import Pose, Tree
 
 
 def read_tree(document: Document) -> Tree:
