@@ -2,6 +2,7 @@
 
 from renderer.engine import Renderer, load, render
 from renderer.errors import ContextError, RendererError, RendererWarning, SceneError
+from renderer.formats.video import save_video
 from renderer.frame import Frame, FrameBatch
 from renderer.prepared.calibration import Calibration
 from renderer.scene.camera import Camera
@@ -35,5 +36,6 @@ __all__ = [
     "load",
     "orbit_views",
     "render",
+    "save_video",
     "sphere_views",
 ]

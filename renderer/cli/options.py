@@ -101,6 +101,14 @@ def add_scene_options(parser: argparse.ArgumentParser) -> None:
             help=f"A {what} of a glTF file, by the name or number that `info` lists.",
         )
     parser.add_argument(
+        "--animation",
+        action="append",
+        dest="set",
+        type=partial(_choice, "objects.0.animation"),
+        metavar="NAME",
+        help="A clip of a glTF file, by the name or number that `info` lists.",
+    )
+    parser.add_argument(
         "--scalars",
         action="append",
         dest="set",

@@ -1,21 +1,27 @@
-"""`renderer render`: one picture, a turntable, or a radiosity solution."""
+"""`renderer render`: one picture, a turntable, an animation, or a radiosity solution."""
 
 import argparse
+import math
 import sys
+from collections.abc import Iterator
+from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
 
+from renderer import limits
 from renderer.cli import options
-from renderer.cli.progress import Bar
 from renderer.engine import Interrupted, Renderer
 from renderer.errors import SceneError, warn
 from renderer.formats.animations import ANIMATION_SUFFIXES, write_animation
 from renderer.formats.colored_meshes import MESH_SUFFIXES, write_colored_mesh
 from renderer.formats.output import refuse_to_overwrite
+from renderer.formats.progress import Bar
 from renderer.formats.scene_file import SceneFile
+from renderer.frame import Frame
 from renderer.methods.progressive import start_progressive
 from renderer.output_files import numbered
 from renderer.prepared.frame_inputs import frame_inputs
+from renderer.scene.scene import Scene
 from renderer.viewpoints import orbit_views
 
 
@@ -35,7 +41,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="N views round the scene: one .gif, .webp or .mp4, or else numbered files.",
     )
-    add("--fps", type=options.amount, default=25, help="Of a turntable. Default: 25.")
+    add(
+        "--animate",
+        action="store_true",
+        help="Every frame from time 0 to the scene's duration, in the formats of --turntable.",
+    )
+    add("--fps", type=options.amount, help="Default: 30 with --animate, else 25.")
     options.add_output_options(parser)
     options.add_render_options(parser)
 
@@ -44,31 +55,48 @@ def run(arguments: argparse.Namespace) -> None:
     settings, output_files = options.settings_from(arguments), options.output_files_from(arguments)
     file, count = options.scene_file_from(arguments, arguments.input), arguments.turntable
     only_color = output_files.outputs == ("color",)
-    suffix = output_files.main_suffix(".gif" if count and only_color else ".png")
+    is_sequence, fps = (
+        bool(count or arguments.animate),
+        arguments.fps or (30 if arguments.animate else 25),
+    )
+    suffix = output_files.main_suffix(".gif" if is_sequence and only_color else ".png")
     output = arguments.output or Path(file.path.stem + suffix)
     if output.suffix.lower() in MESH_SUFFIXES:
         return _export(arguments, file, settings, output)
     if output.suffix.lower() == ".exr" and only_color:
         output_files = output_files._replace(outputs=("linear",))
-    animated = bool(count) and output.suffix.lower() in ANIMATION_SUFFIXES
+    animated = is_sequence and output.suffix.lower() in ANIMATION_SUFFIXES
     if animated and not only_color:
         raise SceneError("an animation holds only colour. For more, write numbered .png files.")
-    mains = (
-        [numbered(output, n, count) for n in range(count)] if count and not animated else [output]
-    )
-    files = [{"color": output}] if animated else [output_files.paths(main) for main in mains]
+    if arguments.animate and "time" in settings:
+        raise SceneError("--animate writes every moment, and --time one. Remove one of them.")
 
     scene = file.read()
     scene.render = scene.render._overridden(settings)
+    times = _frame_times(scene, fps) if arguments.animate else []
+    if times:
+        scene.render.time = 0  # A turntable then frames the whole animation.
+    total = max(count or 1, len(times))
+    is_numbered = is_sequence and not animated
+    mains = [numbered(output, n, total) for n in range(total)] if is_numbered else [output]
+    files = [{"color": output}] if animated else [output_files.paths(main) for main in mains]
     written = [path for paths in files for path in paths.values()]
     refuse_to_overwrite(written, file.stamps)
     cameras = orbit_views(scene, count) if count else [scene.camera]
     with Renderer(arguments.backend, arguments.device) as renderer, Bar("Rendering") as bar:
-        frames = renderer._frames_ahead(scene, cameras, output_files.outputs)
-        frames = bar.over(frames, len(cameras), at_once=bool(count))
+        if times:
+            # The shorter of the turn and the animation repeats.
+            moments = islice(zip(cycle(times), cycle(cameras)), total)
+            frames: Iterator[Frame] = (
+                renderer.render(scene, camera=camera, outputs=output_files.outputs, time=time)
+                for time, camera in moments
+            )
+        else:
+            frames = renderer._frames_ahead(scene, cameras, output_files.outputs)
+        frames = bar.over(frames, total, at_once=is_sequence)
         renderer._on_progress = bar.within_item
         if animated:
-            write_animation(output, (frame.color for frame in frames), arguments.fps)
+            write_animation(output, (frame.color for frame in frames), fps)
         else:
             try:
                 output_files.write_all(frames, files)
@@ -82,12 +110,25 @@ def run(arguments: argparse.Namespace) -> None:
     return None
 
 
+def _frame_times(scene: Scene, fps: float) -> list[float]:
+    if not (duration := scene.duration):
+        raise SceneError(
+            '--animate needs something that moves: a glTF file with a clip, or "animate" keys'
+        )
+    # A file's times are float32, and may fall just short of a frame.
+    count = math.floor(duration * fps * (1 + 1e-7) + 1e-3) + 1
+    limits.require(count, limits.FRAMES, "frames")
+    return [number / fps for number in range(count)]
+
+
 def _export(
     arguments: argparse.Namespace, file: SceneFile, settings: dict[str, Any], output: Path
 ) -> None:
     from renderer.methods.radiosity.method import Radiosity
 
     inputs = frame_inputs(file.read(), None, settings)
+    if arguments.animate:
+        raise SceneError(f"a {output.suffix} file holds one moment. Use --time, not --animate.")
     if inputs.settings.method != "radiosity" or arguments.turntable or arguments.outputs != "color":
         raise SceneError(
             f"a {output.suffix} file needs --method radiosity, and no --turntable or --outputs"

@@ -13,7 +13,8 @@ class Bar:
     def __init__(self, title: str) -> None:
         self._title = title
         self._display: Any = None
-        self.done, self._total = 0, 1
+        self.done = 0
+        self._total: int | None = 1
 
     def __enter__(self) -> Self:
         return self
@@ -22,8 +23,8 @@ class Bar:
         if self._display:
             self._display.stop()
 
-    def begin(self, total: int) -> None:
-        if sys.stderr.isatty():
+    def begin(self, total: int | None) -> None:
+        if sys.stderr and sys.stderr.isatty():
             from rich import console, progress
 
             columns = *progress.Progress.get_default_columns(), progress.MofNCompleteColumn()
@@ -36,7 +37,7 @@ class Bar:
         self.done += 1
         self._show(self.done)
 
-    def over(self, items: Iterable[T], total: int, *, at_once: bool = True) -> Iterator[T]:
+    def over(self, items: Iterable[T], total: int | None, *, at_once: bool = True) -> Iterator[T]:
         """Without `at_once`, it shows only if an item reports its own progress."""
         self._total = total
         if at_once:
