@@ -42,6 +42,7 @@ BINDINGS = (
     Binding(("M",), "Next method", Session.next_method),
     Binding(("[",), "Coarser meshes", partial(Session.retessellate, steps=-1)),
     Binding(("]",), "Finer meshes", partial(Session.retessellate, steps=1)),
+    Binding(("Space",), "Play or pause", Session.toggle_playing),
     Binding(("Enter",), "Reset the camera", Session.reset_camera),
     Binding(("Tab",), "Panel", Session.toggle_panel),
     Binding(("H",), "Help", Session.toggle_help),

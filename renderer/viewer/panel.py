@@ -19,7 +19,7 @@ from renderer.scene.lights import UNUSED_KEYS, Light, LightType
 from renderer.scene.record import Record
 from renderer.scene.settings import OVERLAYS, Method, Tonemap
 from renderer.study.sheet import MODES
-from renderer.viewer import editing
+from renderer.viewer import editing, timeline
 from renderer.viewer.session import Session
 
 WIDTH = 280
@@ -44,6 +44,7 @@ class Panel:
         imgui.push_item_width(-76 * self._session.density)
         self._status()
         imgui.separator()
+        timeline.build(self._session)
         self._shading()
         imgui.spacing()
         if imgui.begin_tab_bar("edit"):

@@ -34,12 +34,14 @@ class Pointer:
 
     def release(self) -> None:
         self._button = None
+        self._session.hold(False, "pointer")
 
     def drag(self, x: int, y: int, *, shift: bool) -> None:
         """Follow the pointer to a pixel. pyglet's own deltas are in points on macOS."""
         dx, dy = x - self._position[0], y - self._position[1]
         self._position = x, y
         session, height = self._session, self._session.pane_size[1]
+        session.hold(True, "pointer")
         if self._light is not None:
             editing.move_light(session.scene, session.inputs(), self._light, dx, dy)
             session.changed()

@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.backdrop import over_backdrop
 from renderer.engine import Renderer
 from renderer.methods.progressive import ProgressiveRender, start_progressive
 from renderer.methods.raster import method as raster
 from renderer.methods.screen_shading import with_screen_shading
+from renderer.overlays import with_overlays
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.lights import Lighting
 from renderer.prepared.markers import pinned_lights
@@ -21,6 +23,8 @@ _SLICE_SECONDS = 0.15
 
 class Refiner:
     """The window's traced picture, and the work that is left on it."""
+
+    _inputs: FrameInputs
 
     def __init__(self) -> None:
         self.picture: Array | None = None
@@ -52,11 +56,13 @@ class Refiner:
             inputs = with_screen_shading(renderer._device, inputs)
             if (progressive := start_progressive(renderer._device, inputs)) is None:
                 return False
-            self.picture = (
+            color = (
                 progressive.arrays(["color"])["color"]
                 if progressive.samples_done
                 else _preview(renderer, inputs)
             )
+        self._inputs = inputs
+        self._show(renderer, color)
         self._progressive, self._steps, self._share = (
             progressive,
             None if progressive.samples_done else progressive.steps(),
@@ -77,8 +83,14 @@ class Refiner:
                 if time.monotonic() > deadline:
                     self._steps = steps
                     break
-            if progressive.samples_done > before or not self.is_busy:
-                self.picture = progressive.arrays(["color"])["color"]
+            if progressive.samples_done == before and self.is_busy:
+                return
+            color = progressive.arrays(["color"])["color"]
+        self._show(renderer, color)
+
+    def _show(self, renderer: Renderer, color: Array) -> None:
+        arrays = over_backdrop({"color": color}, self._inputs)
+        self.picture = with_overlays(arrays, [self._inputs], renderer._data)["color"]
 
 
 def _preview(renderer: Renderer, inputs: FrameInputs) -> Array:

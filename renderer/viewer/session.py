@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any, get_args
 
 from renderer.arrays import Array
@@ -20,6 +21,7 @@ from renderer.study.explain import Explanation, explain
 from renderer.study.sheet import GAP, MODES, label_height, sheet
 from renderer.viewer import editing
 from renderer.viewer.document import Document, unused_path
+from renderer.viewer.playback import Playback
 from renderer.viewer.refiner import Refiner
 
 _NAMES = {
@@ -53,6 +55,9 @@ class Session:
         self.picture: Array | None = None
         self.frame_seconds = 0.0
         self.refiner = Refiner()
+        self.playback = Playback()
+        self._held: set[str] = set()
+        self._is_draft = False
         self.explanation: Explanation | None = None
         self.explained_point = (0, 0)
         self.comparing = self.showing_help = self.finished = False
@@ -96,37 +101,81 @@ class Session:
         """The left, top and settings of each."""
         width, height = self.pane_size
         if not self.comparing:
-            return [(0, 0, {"size": self.size})]
+            return [(0, 0, {"size": self.size, "time": self.time})]
         band = label_height(width)
         return [
             (
                 i % 2 * (width + GAP),
                 band + i // 2 * (band + height),
-                keys | {"size": (width, height), "method": "raster"},
+                keys | {"size": (width, height), "method": "raster", "time": self.time},
             )
             for i, keys in enumerate(MODES.values())
         ]
 
     def inputs(self) -> FrameInputs:
-        return frame_inputs(self.scene, None, {"size": self.pane_size})
+        return frame_inputs(self.scene, None, {"size": self.pane_size, "time": self.time})
 
     def draw(self) -> None:
         self.stale, start = False, time.perf_counter()
+        self._is_draft = False
         with self.noting_warnings():
-            if not self.comparing and self.refiner.begin(self.renderer, self.inputs()):
+            if not self.comparing and self.refiner.begin(self.renderer, self._draft(self.inputs())):
                 self.picture = self.refiner.picture
             else:
                 self.refiner.stop()
-                panes = (keys for *_, keys in self.panes())
-                pictures = [self.renderer.render(self.scene, **keys).color for keys in panes]
+                panes = (frame_inputs(self.scene, None, keys) for *_, keys in self.panes())
+                pictures = [
+                    self.renderer._frame(self.scene, self._draft(each), ("color",)).color
+                    for each in panes
+                ]
                 labelled = list(zip(MODES, pictures, strict=False))
                 self.picture = sheet(labelled, 2) if self.comparing else pictures[0]
         self.frame_seconds = time.perf_counter() - start
+
+    def _draft(self, inputs: FrameInputs) -> FrameInputs:
+        """While the picture moves, it goes without ambient occlusion and the ground."""
+        is_moving = self.playback.is_playing or self._held
+        if not (is_moving and (inputs.ground or inputs.settings.ambient_occlusion)):
+            return inputs
+        self._is_draft = True
+        return replace(inputs, ground=None, settings=inputs.settings._with(ambient_occlusion=False))
+
+    def hold(self, is_held: bool, what: str) -> None:
+        """Notes that a drag goes on, or has ended."""
+        self._held = self._held | {what} if is_held else self._held - {what}
+        self.stale |= self._is_draft and not self._held
 
     def refine(self) -> None:
         """A moment's work on a traced picture."""
         self.refiner.advance(self.renderer)
         self.picture = self.refiner.picture
+
+    # Time
+
+    @property
+    def time(self) -> float | None:
+        return self.scene.render.time if self.playback.time is None else self.playback.time
+
+    @property
+    def duration(self) -> float:
+        """0 if the clip is damaged, which playing it reports."""
+        with suppress(SceneError):
+            return self.scene.duration
+        return 0.0
+
+    def toggle_playing(self) -> None:
+        if self.playback.is_playing:
+            self.playback.pause()
+        elif self.scene.duration:
+            self.playback.play(self.time or 0.0)
+        else:
+            self.notify("Nothing in this scene moves.")
+        self.changed()
+
+    def tick(self) -> None:
+        if self.playback.is_playing:
+            self.playback.advance(self.duration)
+            self.changed()
 
     # Messages
 
@@ -167,6 +216,8 @@ class Session:
             self._show(
                 Document(SceneFile(path, root=self.document.file.root), self._flags), edits=False
             )
+            self.playback = Playback()
+            self.changed()
 
     def _show(self, document: Document, *, edits: bool) -> None:
         """If it cannot be read or drawn, the last good scene stays."""

@@ -15,7 +15,7 @@ from moderngl_window.context.pyglet import window as backend  # noqa: E402
 from pyglet.window import key  # noqa: E402
 
 _SPELLINGS = {"RETURN": "Enter", "ENTER": "Enter", "ESCAPE": "Esc", "TAB": "Tab"}
-_SPELLINGS |= {"BRACKETLEFT": "[", "BRACKETRIGHT": "]"}
+_SPELLINGS |= {"BRACKETLEFT": "[", "BRACKETRIGHT": "]", "SPACE": "Space"}
 _MODIFIER_PREFIXES = {
     key.MOD_CTRL: "Ctrl+",
     key.MOD_COMMAND: "Cmd+",

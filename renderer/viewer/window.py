@@ -83,6 +83,7 @@ class Viewer:
             with session.surviving():
                 self._events.popleft()()
         self._look_around()
+        session.tick()
         if session.stale or self._frames_owed:
             self._show_frame()
         elif session.refiner.is_busy:
