@@ -10,6 +10,7 @@ from renderer.arrays import normalized
 from renderer.engine import SceneLike, as_scene
 from renderer.errors import SceneError
 from renderer.geometry.transforms import axis_rotation
+from renderer.prepared.cache import framed_scene
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.frame_inputs import CameraLike, frame_inputs
 from renderer.prepared.view import View, framing_angles, turned_to
@@ -70,7 +71,9 @@ def _framing_all(scene: Scene, angles: Sequence[tuple[float, float]], size: Size
     inputs = frame_inputs(scene, None, {"size": size})
     lens = inputs.view.lens_keys(scene.camera) | {"height": scene.camera.height}
     is_framed = scene.camera.position is None and scene.camera.target
-    target = scene.camera.target if is_framed else inputs.posed.bounds.mean(axis=0)
+    target = (
+        scene.camera.target if is_framed else framed_scene(scene, scene.render).bounds.mean(axis=0)
+    )
 
     def framed(azimuth: float, elevation: float) -> View:
         keys = lens | {"target": target, "azimuth": azimuth, "elevation": elevation}

@@ -10,7 +10,7 @@ from support.pictures import read_picture, wall
 from support.rooms import WHITE, ball, furnace, glowing_room, plane, room
 
 from renderer.cli.main import main
-from renderer.cli.progress import Bar
+from renderer.formats.progress import Bar
 from renderer.methods.tracing import sampling
 from renderer.resources import ASSETS
 

@@ -10,10 +10,10 @@ from renderer.batch.driver import RESULTS, run_batch
 from renderer.batch.job import Recipe, Result
 from renderer.batch.pools import run_locally, run_on_dask
 from renderer.cli import options
-from renderer.cli.progress import Bar
 from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.overrides import parse_override
+from renderer.formats.progress import Bar
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
