@@ -6,6 +6,7 @@ import numpy as np
 import PIL.Image
 import pytest
 import trimesh
+from support.environment import command
 
 import renderer
 from renderer import Mesh, SceneError
@@ -217,11 +218,12 @@ def test_a_batch_has_the_outputs_of_single_frames(gpu):
             assert np.array_equal(getattr(batched, name), getattr(alone, name)), name
 
 
-def test_each_output_is_written_and_shown(gpu, tmp_path, command):
+def test_each_output_is_written_and_shown(gpu, tmp_path):
     renderer.Scene.from_dict(grid_scene()).save(tmp_path / "s.yaml")
     frame = gpu.render(tmp_path / "s.yaml", size=(40, 30), outputs=DATA)
     flags = ["--size", "40x30", "--outputs", ",".join(["color", *DATA]), "--data-format", "png"]
-    command("render", tmp_path / "s.yaml", "-o", tmp_path / "p.png", *flags)
+    done = command("render", tmp_path / "s.yaml", "-o", tmp_path / "p.png", *flags)
+    assert done.returncode == 0, done.stderr
     for name, shift in (("part", 0), ("label", 0), ("face", 1)):
         levels = np.asarray(PIL.Image.open(tmp_path / f"p.{name}.png"), int)
         assert np.array_equal(levels - shift, getattr(frame, name))
@@ -290,3 +292,14 @@ def test_a_group_is_fitted_as_a_whole_and_follows_its_children():
         scene.objects[0].children[1].position = (x, 0, 0)
         sides = np.array([x + 0.5 + 0.5**0.5, 2**0.5, 1])
         np.testing.assert_allclose(scene.bounds, np.outer([-0.5, 0.5], sides / sides[0]), atol=1e-9)
+
+
+def test_an_animated_model_keeps_its_parts_and_its_fit(gpu, models):
+    path = next(models.parent.rglob("Fox.glb"))
+    scene = renderer.Scene(objects=[{"mesh": path, "fit": 1}])
+    sizes = []
+    for time in (None, 0.1, 1.0):
+        frame = gpu.render(scene, camera=FRONT, size=(200, 200), time=time, outputs=["part"])
+        assert frame.parts == ["objects.0/fox"]
+        sizes.append(np.count_nonzero(frame.part))
+    assert 0.7 * sizes[0] < min(sizes[1:]) < max(sizes[1:]) < 1.5 * sizes[0]

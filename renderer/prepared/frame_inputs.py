@@ -14,8 +14,8 @@ from renderer.prepared.draws import ShadingChoices
 from renderer.prepared.ground import GroundPlane, ground_plane
 from renderer.prepared.lights import Lighting
 from renderer.prepared.posed_scene import PosedScene
-from renderer.scene.background import BackgroundLike, Photograph, parse_background
 from renderer.prepared.view import FILL, View, view_of, widened
+from renderer.scene.background import BackgroundLike, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.colors import BLACK, Color
 from renderer.scene.mistakes import Mistakes, mistakes_in

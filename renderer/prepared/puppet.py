@@ -9,6 +9,7 @@ from renderer import limits
 from renderer.arrays import Array, frozen, normalized
 from renderer.errors import SceneError, warn
 from renderer.geometry.transforms import upright_from_axis
+from renderer.prepared.tree import fit_of
 from renderer.scene.camera import Camera
 from renderer.scene.edits import announce
 from renderer.scene.instances import Instances
@@ -16,7 +17,17 @@ from renderer.scene.lights import Light
 from renderer.scene.model import Actor, Model, Mount
 from renderer.scene.objects import Object, object_list
 
-_OF_THE_MESH = ("mesh", "up", "materials", "instances", "scene", "variant", "animation", "scalars")
+_OF_THE_MESH = (
+    "mesh",
+    "up",
+    "fit",
+    "materials",
+    "instances",
+    "scene",
+    "variant",
+    "animation",
+    "scalars",
+)
 
 
 class Puppet:
@@ -27,7 +38,9 @@ class Puppet:
         assert isinstance(model, Model) and model.motion and clip
         if clip.omission:
             warn(clip.omission)
-        self.clip, self.motion, self._model = clip, model.motion, model
+        self.clip, self.motion = clip, model.motion
+        self._model = replace(model, motion=None, node_names=())
+        self._fit = fit_of(thing)  # Of the rest pose, or it would undo the motion.
         self._object_from_model = upright_from_axis(thing.up)
         self._instances = thing.instances
         self._model_from_node: Array = np.empty(0)
@@ -36,8 +49,8 @@ class Puppet:
         self._placed = np.full((len(self._nodes), 4, 4), np.nan)
         self._bent: dict[int, object] = {}
         self._children = [
-            Object(mesh=replace(model, parts=actor.parts, motion=None))._with(
-                name=actor.name or thing.name, materials=thing.materials
+            Object(mesh=replace(self._model, parts=actor.parts))._with(
+                name=actor.name, materials=thing.materials
             )
             for actor in self.motion.actors
         ]
@@ -67,10 +80,10 @@ class Puppet:
     def _place(self, child: Object, object_from_node: Array) -> None:
         if self._instances:
             matrices, colors = self._instances._drawn()
-            copies = {"matrices": matrices @ object_from_node, "colors": colors}
+            copies = {"matrices": self._fit @ matrices @ object_from_node, "colors": colors}
             child.instances = Instances._parse(copies if len(matrices) else {"positions": []})
         else:
-            vars(child)["matrix"] = frozen(object_from_node)
+            vars(child)["matrix"] = frozen(self._fit @ object_from_node)
             announce(child._watches, "poses")
 
     def _bend(self, child: Object, actor: Actor, weights: tuple[float, ...]) -> None:
@@ -82,7 +95,7 @@ class Puppet:
             replace(part, mesh=deformer.posed(weights, joints).passing(part.mesh))
             for part, deformer in zip(actor.parts, actor.deformers, strict=True)
         )
-        vars(child)["mesh"] = replace(self._model, parts=parts, motion=None)
+        vars(child)["mesh"] = replace(self._model, parts=parts)
         announce(child._watches, "objects")
         self._bent[actor.node] = state
 

@@ -46,7 +46,7 @@ class Actor(NamedTuple):
     """What one node of an animated file draws."""
 
     node: int
-    name: str | None
+    name: str
     parts: tuple[Part, ...]
     """In the node's coordinates."""
     deformers: tuple[Deformer, ...] = ()

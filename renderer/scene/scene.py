@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from renderer.errors import SceneError
 from renderer.scene import loading
-from renderer.scene.background import BackgroundKey, parse_background
 from renderer.scene.animate import AnimateKey, animated_objects, check_animate
+from renderer.scene.background import BackgroundKey, parse_background
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.colors import Radiance, grey
 from renderer.scene.edits import Topic, WatchedDict, WatchedList

@@ -38,26 +38,30 @@ class MeshReader:
         self._primitives: dict[object, list[_Primitive]] = {}
         self._node_parts: dict[tuple[Use, bytes], tuple[Part, ...]] = {}
 
-    def parts(self, use: Use, matrices: Array, world_from_node: Array) -> Iterator[Part]:
+    def parts(
+        self, use: Use, matrices: Array, node_numbers: Array, world_from_node: Array
+    ) -> Iterator[Part]:
         """In one pose."""
         index, weights, skin = use
         if not (np.abs(matrices) <= limits.MAGNITUDE).all():
             raise self._document.file.error(f"mesh {index} has a transform that is not finite")
-        matrices = matrices[matrices[:, :3, :3].any(axis=(1, 2))]  # A scale of 0 hides a node.
+        is_shown = matrices[:, :3, :3].any(axis=(1, 2))  # A scale of 0 hides a node.
+        matrices, node_numbers = matrices[is_shown], node_numbers[is_shown]
         joints = None if skin is None else self._skin(skin).matrices(world_from_node)
         for name, shape in self._read(use) if len(matrices) else ():
             try:
                 mesh = shape.posed(weights, joints) if isinstance(shape, Deformer) else shape
             except SceneError as error:
                 raise self._document.file.error(f"mesh {index}: {error}") from None
-            yield Part(mesh, (name,), matrices)
+            yield Part(mesh, (name,), matrices, node_numbers=node_numbers)
 
-    def actor(self, node: int, name: str | None, use: Use, node_from_mesh: Array) -> Actor:
+    def actor(self, node: int, name: str, use: Use, node_from_mesh: Array) -> Actor:
         index, _, skin = use
         if skin is None and index not in self._morphing:
             # Nodes that share their parts share a draw.
             if (key := (use, node_from_mesh.tobytes())) not in self._node_parts:
-                self._node_parts[key] = tuple(self.parts(use, node_from_mesh, np.empty(0)))
+                numbers = np.zeros(len(node_from_mesh), int)
+                self._node_parts[key] = tuple(self.parts(use, node_from_mesh, numbers, np.empty(0)))
             return Actor(node, name, self._node_parts[key])
         bent = [(key, shape) for key, shape in self._read(use) if isinstance(shape, Deformer)]
         return Actor(

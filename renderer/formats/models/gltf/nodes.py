@@ -49,8 +49,8 @@ def read(file: ModelFile) -> Model:
         _check_claimed_size(document, [root.meshes[mesh] for mesh, _, _ in uses])
         parts = tuple(
             part
-            for use, matrices in uses.items()
-            for part in meshes.parts(use, np.concatenate(matrices), world_from_node)
+            for use, placed in uses.items()
+            for part in meshes.parts(use, *_joined(placed), world_from_node)
         )
         if parts:
             break
@@ -76,7 +76,25 @@ def read(file: ModelFile) -> Model:
         cameras=cameras,
         variants=variants,
         motion=motion,
+        node_names=_node_names(document, shown),
     )
+
+
+def _node_names(document: Document, shown: list[int]) -> tuple[str, ...]:
+    root = document.root
+    if not root.nodes:
+        return tuple(f"mesh {index}" for index in range(len(root.meshes)))
+    return tuple(_name(document, index) for index in shown if root.nodes[index].mesh is not None)
+
+
+def _name(document: Document, index: int) -> str:
+    return document.root.nodes[index].name or f"node {index}"
+
+
+def _joined(placed: dict[int, Array]) -> tuple[Array, Array]:
+    """All the matrices, and each one's node."""
+    counts = [len(matrices) for matrices in placed.values()]
+    return np.concatenate(list(placed.values())), np.repeat(list(placed), counts)
 
 
 def _still_poses(tree: Tree, clips: Sequence[Clip]) -> Iterator[Pose]:
@@ -100,7 +118,7 @@ def _actors(
         if node.mesh is None or not (node.skin is not None or world_from_node[index, :3, :3].any()):
             continue
         use = node.mesh, tree.rest.morph_weights[index], node.skin
-        actor = meshes.actor(index, node.name, use, _instances(document, node))
+        actor = meshes.actor(index, _name(document, index), use, _instances(document, node))
         actors += [actor] if actor.parts else []
     return tuple(actors)
 
@@ -116,16 +134,19 @@ def _chosen(
 
 def _uses(
     document: Document, shown: list[int], pose: Pose, world_from_node: Array
-) -> dict[Use, list[Array]]:
-    """Each with its (N, 4, 4) world_from_mesh. A file without nodes shows all its meshes."""
+) -> dict[Use, dict[int, Array]]:
+    """For each node that has it, by its place in `_node_names`, (N, 4, 4) world_from_mesh.
+
+    A file without nodes shows all its meshes.
+    """
     root = document.root
     if not root.nodes:
-        return {(i, mesh.weights, None): [np.eye(4)[None]] for i, mesh in enumerate(root.meshes)}
-    uses: dict[Use, list[Array]] = {}
+        return {(i, mesh.weights, None): {i: np.eye(4)[None]} for i, mesh in enumerate(root.meshes)}
+    uses: dict[Use, dict[int, Array]] = {}
     instance_count = 0
-    for index in shown:
-        if (node := root.nodes[index]).mesh is None:
-            continue
+    for number, index in enumerate(i for i in shown if root.nodes[i].mesh is not None):
+        node = root.nodes[index]
+        assert node.mesh is not None
         mesh, copies = document.pick(root.meshes, node.mesh, "mesh"), _instances(document, node)
         instance_count += len(copies) * len(mesh.primitives)
         if instance_count > limits.INSTANCES:
@@ -134,9 +155,8 @@ def _uses(
             )
         # Joints alone place a skinned mesh.
         placed = np.eye(4) if node.skin is not None else world_from_node[index]
-        uses.setdefault((node.mesh, pose.morph_weights[index], node.skin), []).append(
-            placed @ copies
-        )
+        use = node.mesh, pose.morph_weights[index], node.skin
+        uses.setdefault(use, {})[number] = placed @ copies
     return uses
 
 
