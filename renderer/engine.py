@@ -194,7 +194,7 @@ class Renderer:
             raise SceneError(
                 f"a batch needs cameras of one size, not of {len(sizes)}: {sorted(sizes)}"
             )
-        if views[0].settings.method == "raster":
+        if views[0].settings.method == "raster" and not any(each.view.distortion for each in views):
             arrays = self._stacked(ready, views, names)
         else:
             frames = [self._frame(ready, inputs, names) for inputs in views]

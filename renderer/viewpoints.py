@@ -16,6 +16,7 @@ from renderer.prepared.frame_inputs import CameraLike, frame_inputs
 from renderer.prepared.view import View, framing_angles, turned_to
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
+from renderer.scene.values import numbers
 
 Size = tuple[int, int] | None
 _MOST_VIEWS = 1_000_000
@@ -39,7 +40,7 @@ def orbit_views(
     """
     scene, turns = as_scene(scene), 360 * _fractions(count)
     camera = scene.camera
-    if elevation is not None or (camera.position is None and camera.extrinsics is None):
+    if elevation is not None or (camera.position is None and not camera._has_matrix):
         azimuth, own_elevation = framing_angles(camera)
         height = own_elevation if elevation is None else elevation
         return _framing_all(scene, [(azimuth + turn, height) for turn in turns], size)
@@ -52,13 +53,30 @@ def orbit_views(
     ]
 
 
-def sphere_views(scene: SceneLike, count: int, *, size: Size = None) -> list[Camera]:
-    """Evenly from all sides at one distance, on a Fibonacci spiral from top to bottom."""
-    elevations = np.degrees(np.arcsin(1 - 2 * _fractions(count) - 1 / count))
+def sphere_views(
+    scene: SceneLike, count: int, *, elevation: tuple[float, float] = (-90, 90), size: Size = None
+) -> list[Camera]:
+    """Evenly from all sides at one distance, on a Fibonacci spiral from top to bottom.
+
+    `elevation` is the lowest and the highest, in degrees: (0, 90) is the upper hemisphere.
+    """
+    low, high = np.sin(np.radians(_elevation_range(elevation)))
+    span = high - low
+    elevations = np.degrees(np.arcsin(high - span * _fractions(count) - span / 2 / count))
     golden_angle = 180 * (3 - math.sqrt(5))
     return _framing_all(
         as_scene(scene), [(i * golden_angle, e) for i, e in enumerate(elevations)], size
     )
+
+
+def _elevation_range(value: Any) -> tuple[float, float]:
+    try:
+        low, high = numbers(value, 2, example="(lowest, highest)")
+    except ValueError as error:
+        raise SceneError(f"elevation {error}") from None
+    if not -90 <= low <= high <= 90:
+        raise SceneError(f"elevation must rise within -90 to 90, not from {low:g} to {high:g}")
+    return low, high
 
 
 def _fractions(count: int) -> Any:
@@ -69,7 +87,10 @@ def _fractions(count: int) -> Any:
 
 def _framing_all(scene: Scene, angles: Sequence[tuple[float, float]], size: Size) -> list[Camera]:
     inputs = frame_inputs(scene, None, {"size": size})
-    lens = inputs.view.lens_keys(scene.camera) | {"height": scene.camera.height}
+    lens = inputs.view.lens_keys(scene.camera) | {
+        "height": scene.camera.height,
+        "distance": scene.camera.distance,
+    }
     is_framed = scene.camera.position is None and scene.camera.target
     target = (
         scene.camera.target if is_framed else framed_scene(scene, scene.render).bounds.mean(axis=0)

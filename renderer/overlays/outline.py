@@ -9,6 +9,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array
+from renderer.methods.lens_warp import through_pinhole
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.view import View
 
@@ -27,23 +28,32 @@ _BAND = 128
 def outline_coverage(inputs: FrameInputs, draw_data: DrawData) -> Array:
     """(H, W): how much of each pixel the lines cover."""
     settings, size = inputs.settings, inputs.view.size
-    finer = _samples_along_pixel(size)
-    fine_size = size[0] * finer, size[1] * finer
-    fine_settings = settings._with(
-        size=fine_size,
-        method="raster",
-        overlay=(),
-        point_size=settings.point_size * finer,
-        line_width=settings.line_width * finer,
-    )
-    fine = replace(inputs, view=replace(inputs.view, size=fine_size), settings=fine_settings)
+    fine = _finer(inputs, finer := _samples_along_pixel(size))
     data = draw_data(fine, ("depth", "id"))
     across = _breaks_along_rows(data["depth"], data["id"], inputs.view)
     down = _breaks_along_rows(data["depth"].T, data["id"].T, inputs.view)
     breaks = np.concatenate([across, down[:, [1, 0, 2]]])
+    points, strengths = breaks[:, :2] / finer, breaks[:, 2]
+    if inputs.view.distortion:
+        # The breaks go through the lens, and not the strokes, which so keep their width.
+        pixels = np.column_stack([breaks[:, :2] - 0.5, np.full(len(breaks), fine.view.focus)])
+        points = inputs.view.project(fine.view.unproject(pixels))[:, :2] + 0.5
+        is_inside = ((points >= 0) & (points < size)).all(axis=1)
+        points, strengths = points[is_inside], strengths[is_inside]
     is_chosen = "line_width" in settings.model_fields_set
     width = settings.line_width if is_chosen else max(1.5, min(size) / 400)
-    return _stroked(breaks[:, :2] / finer, width * breaks[:, 2], size)
+    return _stroked(points, width * strengths, size)
+
+
+def _finer(inputs: FrameInputs, finer: int) -> FrameInputs:
+    settings = inputs.settings._with(method="raster", overlay=())
+    if inputs.view.distortion:
+        return through_pinhole(replace(inputs, settings=settings), finer)
+    size = inputs.view.size[0] * finer, inputs.view.size[1] * finer
+    settings = settings._with(
+        size=size, point_size=settings.point_size * finer, line_width=settings.line_width * finer
+    )
+    return replace(inputs, view=replace(inputs.view, size=size), settings=settings)
 
 
 def _samples_along_pixel(size: tuple[int, int]) -> int:

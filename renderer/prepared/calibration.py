@@ -16,8 +16,9 @@ class Calibration:
     Axes are x right, y down and z forward. Pixel centres are at whole numbers.
     """
 
-    def __init__(self, view: View) -> None:
-        self._view = view
+    def __init__(self, view: View, *, has_planes: bool = True) -> None:
+        """One from a camera file has no clip planes, so they are fitted to each scene."""
+        self._view, self._has_planes = view, has_planes
 
     @property
     def size(self) -> tuple[int, int]:
@@ -40,6 +41,16 @@ class Calibration:
         """The 4x4 camera-from-world matrix."""
         return np.asarray(OPENCV_FROM_VIEW @ self._view.view_from_world + 0.0)
 
+    @property
+    def pose(self) -> NDArray[np.float64]:
+        """The 4x4 world-from-camera matrix in OpenGL's axes: x right, y up and z backward."""
+        return np.vstack([np.linalg.inv(self._view.view_from_world)[:3] + 0.0, (0, 0, 0, 1)])
+
+    @property
+    def distortion(self) -> NDArray[np.float64]:
+        """k1, k2, p1, p2 and k3. They are 0 for a pinhole."""
+        return np.array(self._view.distortion or (0.0,) * 5)
+
     def project(self, points: ArrayLike) -> NDArray[np.float64]:
         """(..., 3) world points to (..., 3): x and y in pixels, and depth along the view axis."""
         return self._view.project(_rows(points, "points"))
@@ -58,13 +69,16 @@ class Calibration:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of a `camera` that gives this view."""
-        return {
+        keys: dict[str, Any] = {
             "projection": self.projection,
             "intrinsics": self.intrinsics.tolist(),
             "extrinsics": self.extrinsics.tolist(),
-            "near": float(self._view.near),
-            "far": float(self._view.far),
         }
+        if self._view.distortion:
+            keys["distortion"] = list(self._view.distortion)
+        if self._has_planes:
+            keys |= {"near": float(self._view.near), "far": float(self._view.far)}
+        return keys
 
     def __repr__(self) -> str:
         return f"Calibration({self.to_dict()})"

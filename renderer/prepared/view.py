@@ -9,16 +9,18 @@ import numpy as np
 
 from renderer.arrays import Array, Vec3
 from renderer.geometry import transforms
+from renderer.geometry.lens import Distortion, distorted, fold_radius, undistorted
 from renderer.geometry.transforms import Window
+from renderer.prepared.lens_cover import lens_cover
 from renderer.prepared.posed_scene import PosedScene
-from renderer.scene.camera import Camera
+from renderer.scene.camera import Camera, Intrinsics
 
 OPENCV_FROM_VIEW = np.diag([1.0, -1, -1, 1])
 """And its own inverse."""
 Planes = tuple[float | None, float | None]
 """Near and far, where the user chose them."""
 _DEFAULT_ANGLES = (30.0, 28.0)
-_LENS_KEYS = ("up", "projection", "fov", "aspect", "intrinsics")
+_LENS_KEYS = ("up", "projection", "fov", "aspect", "intrinsics", "distortion")
 FILL = 0.86
 """How much of the picture's width or height a framed scene takes."""
 
@@ -41,6 +43,8 @@ class View:
     given_planes: Planes = (None, None)
     default_lens: Mapping[str, float] | None = None
     """The keys that a style gave its camera."""
+    distortion: Distortion | None = None
+    """With it, `window` bounds the picture after the lens has bent the rays."""
 
     @property
     def eye(self) -> Array:
@@ -68,7 +72,7 @@ class View:
         if self.orthographic and not camera.intrinsics:
             keys["height"] = self.window[3] - self.window[2]
             keys.pop("aspect", None)  # That height allows for it.
-        if camera.extrinsics is not None:
+        if camera._has_matrix:
             # The world's axis that is most nearly up in the picture.
             above = self.view_from_world[1, :3]
             keys["up"] = np.sign(above) * (np.arange(3) == np.abs(above).argmax())
@@ -82,6 +86,12 @@ class View:
         if not self.orthographic:
             with np.errstate(divide="ignore", invalid="ignore"):
                 x, y = x / -z, y / -z
+        if self.distortion:
+            with np.errstate(over="ignore", invalid="ignore"):
+                # From beyond its fold, the polynomial would bring a point back into the picture.
+                x = np.where(np.hypot(x, y) < fold_radius(self.distortion), x, np.nan)
+                x, down = distorted(x, -y, self.distortion)
+                y = -down
         (left, right, bottom, top), (width, height) = self.window, self.size
         columns, rows = (x - left) / (right - left) * width, (top - y) / (top - bottom) * height
         return np.stack([columns - 0.5, rows - 0.5, -z], axis=-1)
@@ -91,9 +101,12 @@ class View:
         columns, rows, depths = np.moveaxis(pixels, -1, 0)
         (left, right, bottom, top), (width, height) = self.window, self.size
         spread = 1 if self.orthographic else depths
-        x = (left + (columns + 0.5) / width * (right - left)) * spread
-        y = (top - (rows + 0.5) / height * (top - bottom)) * spread
-        return self._in_world(np.stack([x, y, -depths], axis=-1))
+        x = left + (columns + 0.5) / width * (right - left)
+        y = top - (rows + 0.5) / height * (top - bottom)
+        if self.distortion:
+            x, down = undistorted(x, -y, self.distortion)
+            y = -down
+        return self._in_world(np.stack([x * spread, y * spread, -depths], axis=-1))
 
     def clip_from_view(self, scale: float = 1.0) -> Array:
         """The projection P, for view coordinates divided by `scale`."""
@@ -118,16 +131,17 @@ def view_of(
     heightening = max((camera.aspect or 0) / aspect, 1)
     top = math.tan(math.radians(camera.fov) / 2) * heightening
     window = (-top * aspect, top * aspect, -top, top)
-    if k := camera.intrinsics:
-        left, top = -(k.cx + 0.5) / k.fx, (k.cy + 0.5) / k.fy
-        window = (left, left + size[0] / k.fx, top - size[1] / k.fy, top)
-    view_from_world, focus = _pose(camera, posed, window, fill)
+    if camera.intrinsics:
+        window = _window_of(camera.intrinsics, size)
+    distortion = _distortion_of(camera)
+    outer, inner = lens_cover(window, distortion)[:2] if distortion else (window, window)
+    view_from_world, focus = _pose(camera, posed, inner, fill)
     if orthographic and not camera.intrinsics:
         height = camera.height and camera.height * heightening
         top = (height or _fitted_height(view_from_world, posed, aspect, fill)) / 2
         window = (-top * aspect, top * aspect, -top, top)
 
-    near, far = _fitted_depths(view_from_world, posed, None if orthographic else window)
+    near, far = _fitted_depths(view_from_world, posed, None if orthographic else outer)
     scale = 2.0 ** round(math.log2(far))
     if camera.near is not None:
         near, far = camera.near, max(far, 2 * camera.near)
@@ -135,8 +149,42 @@ def view_of(
         near, far = near if near < camera.far else camera.far / 2, camera.far
     focus, given = focus or far / 2, (camera.near, camera.far)
     return View(
-        size, view_from_world, window, orthographic, near, far, focus, scale, given, default_lens
+        size,
+        view_from_world,
+        window,
+        orthographic,
+        near,
+        far,
+        focus,
+        scale,
+        given,
+        default_lens,
+        distortion,
     )
+
+
+def view_without_scene(camera: Camera, size: tuple[int, int]) -> View:
+    """Of a camera with intrinsics and a matrix. It projects, but its depths are placeholders."""
+    assert camera.intrinsics
+    window, distortion = _window_of(camera.intrinsics, size), _distortion_of(camera)
+    return View(size, _given_pose(camera), window, False, 1, 2, 1, 1, distortion=distortion)
+
+
+def _window_of(k: Intrinsics, size: tuple[int, int]) -> Window:
+    left, top = -(k.cx + 0.5) / k.fx, (k.cy + 0.5) / k.fy
+    return left, left + size[0] / k.fx, top - size[1] / k.fy, top
+
+
+def _distortion_of(camera: Camera) -> Distortion | None:
+    given = camera.distortion
+    return (*given, 0.0, 0.0, 0.0)[:5] if given and any(given) else None
+
+
+def _given_pose(camera: Camera) -> Array:
+    if camera.pose is not None:
+        return np.vstack([np.linalg.inv(camera.pose)[:3], (0, 0, 0, 1)])
+    assert camera.extrinsics is not None
+    return np.asarray(OPENCV_FROM_VIEW @ camera.extrinsics)
 
 
 def widened(view: View, more: PosedScene) -> View:
@@ -151,8 +199,8 @@ def _pose(
     camera: Camera, posed: PosedScene, window: Window, fill: tuple[float, float]
 ) -> tuple[Array, float]:
     """view_from_world, and the depth of what is looked at; 0 if that is unknown."""
-    if camera.extrinsics is not None:
-        view_from_world = OPENCV_FROM_VIEW @ camera.extrinsics
+    if camera._has_matrix:
+        view_from_world = _given_pose(camera)
         return view_from_world, max(-posed.sphere_in(view_from_world)[2], 0)
     if camera.position is None:
         left, right, bottom, top = window
@@ -180,6 +228,9 @@ def _framed_pose(
     view_from_world = turned_to(framing_angles(camera), camera.up)
     axes = view_from_world[:3, :3]
     middle = axes @ np.asarray(camera.target or posed.bounds.mean(axis=0))
+    if camera.distance:
+        view_from_world[:3, 3] = -middle - (0, 0, camera.distance)
+        return view_from_world, camera.distance
     radius = posed.sphere[1]
 
     # The eye in the camera's own axes. It stands clear of the nearest vertex.

@@ -17,6 +17,7 @@ from renderer.scene.values import (
     Direction,
     Key,
     Number,
+    Numbers,
     OptionalVector,
     Parser,
     Positive,
@@ -24,6 +25,7 @@ from renderer.scene.values import (
     affine_matrix,
     any_of,
     list_of,
+    numbers,
     record_schema,
     table,
 )
@@ -56,15 +58,31 @@ def _intrinsics(value: Any) -> Intrinsics:
     return Intrinsics(fx=k[0, 0], fy=k[1, 1], cx=k[0, 2], cy=k[1, 2])
 
 
-def _extrinsics(value: Any) -> Array:
+def _rigid(value: Any, axes: str) -> Array:
     matrix = affine_matrix(value)
     turn = matrix[:3, :3]
     # Published poses often have only three or four digits.
     if np.abs(turn @ turn.T - np.eye(3)).max() > 5e-3:
         raise ValueError("must be a rotation and a translation, without scale or shear")
     if np.linalg.det(turn) < 0:
-        raise ValueError("is a mirror image. Its axes must be x right, y down and z forward.")
+        raise ValueError(f"is a mirror image. Its axes must be {axes}.")
     return matrix
+
+
+def _extrinsics(value: Any) -> Array:
+    return _rigid(value, "x right, y down and z forward")
+
+
+def _pose(value: Any) -> Array:
+    return _rigid(value, "x right, y up and z backward")
+
+
+def _distortion(value: Any) -> tuple[float, ...]:
+    if isinstance(value, np.ndarray):
+        value = value.ravel()  # OpenCV gives a row or a column.
+    elif isinstance(value, list | tuple) and len(value) == 1:
+        value = value[0] if isinstance(value[0], list | tuple) else value
+    return numbers(value, 2, 4, 5, example="OpenCV's [k1, k2, p1, p2, k3], or its first 2 or 4")
 
 
 IntrinsicsKey = Annotated[
@@ -75,6 +93,10 @@ IntrinsicsKey = Annotated[
     ),
 ]
 Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, list_of(list_of(NUMBER, 4)))]
+Pose = Annotated[Key[Array | None, Rows], Parser(_pose, list_of(list_of(NUMBER, 4)))]
+DistortionKey = Annotated[
+    Key[tuple[float, ...] | None, Numbers], Parser(_distortion, list_of(NUMBER))
+]
 
 
 def split_camera_file(camera: Any) -> tuple[Any, Any]:
@@ -86,7 +108,7 @@ def split_camera_file(camera: Any) -> tuple[Any, Any]:
 
 
 class Camera(Record):
-    """A viewpoint and a lens. Without `position` or `extrinsics`, it frames the objects."""
+    """A viewpoint and a lens. Without `position`, `pose` or `extrinsics`, it frames the objects."""
 
     position: OptionalVector = key(None, "Where the camera is.")
     target: OptionalVector = key(None, "The point it looks at. Default: the middle of the objects.")
@@ -94,6 +116,9 @@ class Camera(Record):
     azimuth: Number | None = key(None, "For a framed view: 0 looks from +z, 90 from +x.")
     elevation: Annotated[float, Field(ge=-90, le=90), NUMERIC] | None = key(
         None, "For a framed view: 0 is level, 90 looks from above."
+    )
+    distance: Positive | None = key(
+        None, "For a framed view: how far it is from the target. Default: fitted."
     )
     projection: Annotated[Literal["perspective", "orthographic"], KEYWORD] = key(
         "perspective", "The kind of projection."
@@ -110,20 +135,30 @@ class Camera(Record):
         None, "{fx, fy, cx, cy} or K, 3x3 or padded to 4x4, in place of fov or height."
     )
     extrinsics: Extrinsics = key(None, "Camera-from-world in OpenCV's axes, in place of position.")
+    pose: Pose = key(None, "World-from-camera in OpenGL's axes, as in pyrender and NeRF.")
+    distortion: DistortionKey = key(None, "OpenCV's [k1, k2, p1, p2, k3], or its first 2 or 4.")
     near: Number | None = key(None, "The distance of the near clip plane. Default: fitted.")
     far: Positive | None = key(None, "The distance of the far clip plane. Default: fitted.")
 
     @classmethod
     def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
-        yield from exclusive(keys, "position", "azimuth", "elevation")
+        yield from exclusive(keys, "position", "azimuth", "elevation", "distance")
         yield from exclusive(keys, "intrinsics", "fov", "height", "aspect")
-        yield from exclusive(keys, "extrinsics", "position", "target", "up", "azimuth", "elevation")
+        placing = ("position", "target", "up", "azimuth", "elevation", "distance")
+        yield from exclusive(keys, "extrinsics", "pose", *placing)
+        yield from exclusive(keys, "pose", *placing)
+
+    @property
+    def _has_matrix(self) -> bool:
+        return self.extrinsics is not None or self.pose is not None
 
     def _check(self) -> None:
         if self.position is not None and self.position == self.target:
             raise mistake("target", f"must differ from the position, {list(self.position)}")
         if self.near is not None and self.far is not None and self.near >= self.far:
             raise mistake("far", f"must be beyond near ({self.near:g}), not {self.far:g}")
+        if self.projection == "orthographic" and any(self.distortion or ()):
+            raise mistake("distortion", "needs a perspective camera, not an orthographic one")
         if self.projection == "perspective":
             if self.height is not None:
                 raise mistake("height", 'needs "projection: orthographic". Otherwise set fov.')

@@ -44,6 +44,8 @@ def explain(
         raise SceneError("explain knows the built-in reflection models, not a user's shader")
     if inputs.settings.method != "raster":
         raise SceneError(f"explain follows the method raster, not {inputs.settings.method}")
+    if inputs.view.distortion:
+        raise SceneError("explain follows a pinhole camera, not one with distortion")
     layers = []
     for hit in pick(inputs, x, y):
         layers += [point] if (point := SurfacePoint(inputs, hit, (x, y))).opacity else []

@@ -1,6 +1,7 @@
 // The camera's rays.
 #include "lib/camera.glsl"
 #include "trace/intersect.glsl"
+#include "trace/lens.glsl"
 
 uniform ivec2 tile_corner;
 uniform vec4 window;  // the picture's top left in view space, and the step of one pixel
@@ -18,6 +19,9 @@ ivec2 pixel() {
 
 Ray camera_ray(vec2 within_pixel) {
     vec2 at = window.xy + window.zw * (vec2(pixel()) + within_pixel);
+#if DISTORTS
+    at = undistorted(at * vec2(1.0, -1.0)) * vec2(1.0, -1.0);
+#endif
     vec3 direction = is_orthographic ? vec3(0.0, 0.0, -1.0) : unit(vec3(at, -1.0));
     vec2 range = depth_range / -direction.z;
     return Ray(vec3(is_orthographic ? at : vec2(0.0), 0.0), direction, range.x, range.y, CAMERA_RAY);

@@ -13,6 +13,7 @@ from renderer.methods.tracing.emitters import choose_emitters
 from renderer.methods.tracing.geometry import TraceGeometry, TraceOptions
 from renderer.methods.tracing.instances import Instances
 from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.lens_cover import lens_cover
 from renderer.prepared.lights import rig_environment
 from renderer.prepared.view import View
 from renderer.shading.albedo_table import albedo_texture
@@ -79,6 +80,7 @@ class TraceScene:
             "ANY_COINCIDENT": posed.has_coincident_instances,
             "PHOTONS": settings.method == "photon",
             "SOFTPIPE": device.name == "softpipe",
+            "DISTORTS": view.distortion is not None,
             "USES_RIG": inputs.lights.is_rig,
         }
         left, right, bottom, top = np.divide(view.window, view.scale if view.orthographic else 1)
@@ -95,6 +97,7 @@ class TraceScene:
             "view_scale": view.scale,
             "most_extinction": 1e4 * view.scale / view.focus,
             "two": 2,
+            **_lens_uniforms(view),
         }
 
     def program(self, fragment: str) -> Program:
@@ -106,6 +109,14 @@ class TraceScene:
         for name, block in self._blocks.items():
             self.device.write_block(BLOCK_BINDINGS[name], block)
         program.offer(self._uniforms | self._textures | {"tile_corner": tile[:2]} | more)
+
+
+def _lens_uniforms(view: View) -> dict[str, Any]:
+    if not view.distortion:
+        return {}
+    k1, k2, p1, p2, k3 = view.distortion
+    reach = lens_cover(view.window, view.distortion).reach
+    return {"lens_radial": (k1, k2, k3), "lens_tangential": (p2, p1), "lens_reach": reach}
 
 
 def _depth_range(view: View) -> tuple[float, float]:
