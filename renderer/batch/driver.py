@@ -5,7 +5,6 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -45,15 +44,13 @@ def run_batch(
     folder, counts = folder.absolute(), Counter[str]()
     shader = recipe.settings.get("shader")
     identity = json.dumps(
-        [asdict(recipe), shader and (stamp_of(Path(shader)) or ())[:2]], sort_keys=True
+        [recipe.to_dict(), shader and (stamp_of(Path(shader)) or ())[:2]], sort_keys=True
     )
-    shared = worker_keys | {"recipe": asdict(recipe), "folder": str(folder)}
+    shared = worker_keys | {"recipe": recipe.to_dict(), "folder": str(folder)}
 
     def is_taken(name: str) -> bool:
         """By a file that no batch wrote."""
-        return any(
-            os.path.lexists(path) for paths in recipe.files(folder, name) for path in paths.values()
-        )
+        return any(map(os.path.lexists, recipe.written(folder, name)))
 
     def jobs() -> Iterator[Job]:
         for entry, earlier in ledger.entries():

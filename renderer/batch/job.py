@@ -2,16 +2,24 @@
 
 import time
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from renderer.batch.world_lights import world_lights
+from renderer.camera_files import save_cameras
 from renderer.engine import Renderer
-from renderer.errors import RendererError, RendererWarning
+from renderer.errors import RendererError, RendererWarning, SceneError, warn
+from renderer.formats.cameras.colmap import model_files
 from renderer.formats.output import refuse_to_overwrite
-from renderer.formats.overrides import parse_override
+from renderer.formats.overrides import Override, parse_override
 from renderer.formats.scene_file import SceneFile
+from renderer.frame import Frame
 from renderer.output_files import OutputFiles, numbered
+from renderer.prepared.calibration import Calibration
+from renderer.scene.camera import Camera
+from renderer.scene.scene import Scene
 from renderer.viewpoints import orbit_views, sphere_views
 
 Result = dict[str, Any]
@@ -31,6 +39,22 @@ class Recipe:
     depth_scale: float
     views: int | None
     views_from: str
+    fit: float | None = None
+    camera_format: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Unused options are left out, so that a folder from before them stays up to date."""
+        unused = [name for name in ("fit", "camera_format") if getattr(self, name) is None]
+        return {name: value for name, value in asdict(self).items() if name not in unused}
+
+    def camera_files(self, folder: Path, name: str) -> list[Path]:
+        if self.camera_format == "colmap":
+            return model_files(folder / f"{name}.colmap", binary=True)
+        return [folder / f"{name}.transforms.json"] if self.camera_format else []
+
+    def written(self, folder: Path, name: str) -> list[Path]:
+        of_views = [path for paths in self.files(folder, name) for path in paths.values()]
+        return of_views + self.camera_files(folder, name)
 
     def files(self, folder: Path, name: str) -> list[dict[str, Path]]:
         """For each view, the path of each output."""
@@ -65,18 +89,54 @@ def perform(renderer: Renderer, recipe: Recipe, source: str, folder: Path, name:
 def _render(renderer: Renderer, recipe: Recipe, source: str, folder: Path, name: str) -> Result:
     file = SceneFile(source, [parse_override(text) for text in recipe.overrides], recipe.root)
     file.up = recipe.up if file.is_model else None
-    scene, files = file.read(), recipe.files(folder, name)
-    scene.render = scene.render._overridden(recipe.settings)
-    written = [path for paths in files for path in paths.values()]
+    scene = _scene(file, recipe)
+    files, written = recipe.files(folder, name), recipe.written(folder, name)
     refuse_to_overwrite(written, file.stamps)
-    cameras = [scene.camera]
-    if recipe.views:
-        cameras = (sphere_views if recipe.views_from == "sphere" else orbit_views)(
-            scene, recipe.views
+    if recipe.camera_format and scene.camera.projection == "orthographic":
+        raise SceneError(
+            f"--camera-format {recipe.camera_format} cannot hold an orthographic camera"
         )
-    recipe.output_files.write_all(renderer._frames_ahead(scene, cameras, recipe.outputs), files)
+    calibrations: list[Calibration] = []
+
+    def noting_cameras(frames: Iterable[Frame]) -> Iterator[Frame]:
+        for frame in frames:
+            calibrations.append(frame.camera)
+            yield frame
+
+    frames = renderer._frames_ahead(scene, _cameras(scene, recipe), recipe.outputs)
+    recipe.output_files.write_all(noting_cameras(frames), files)
+    if recipe.camera_format:
+        pictures = (paths.get("color", paths[recipe.outputs[0]]).name for paths in files)
+        path, is_colmap = recipe.camera_files(folder, name)[0], recipe.camera_format == "colmap"
+        named = dict(zip(pictures, calibrations, strict=True))
+        save_cameras(named, path.parent if is_colmap else path, binary=is_colmap)
     return {
         "status": "ok",
         "outputs": [path.relative_to(folder).as_posix() for path in written],
         "read": {str(path): stamp and stamp[:2] for path, stamp in file.stamps.items()},
     }
+
+
+def _scene(file: SceneFile, recipe: Recipe) -> Scene:
+    if recipe.fit and file.is_model:
+        # The file's own camera and lights were placed for the model as it was.
+        keys = {"objects.0.fit": recipe.fit, "camera": None, "lights": None}
+        if any(each.key == "camera" and type(each.value) in (str, int) for each in file.overrides):
+            raise SceneError("a file's own camera does not go with --fit. Remove one.")
+        file.overrides = [*(Override(*each, "--fit") for each in keys.items()), *file.overrides]
+    elif recipe.fit:
+        warn("--fit scales model files. In a scene, give an object a fit of its own.")
+    scene = file.read()
+    scene.render = scene.render._overridden(recipe.settings)
+    if recipe.fit and scene.lights is None and scene.render.style == "none":
+        scene.lights = world_lights(scene)
+    return scene
+
+
+def _cameras(scene: Scene, recipe: Recipe) -> list[Camera]:
+    if not recipe.views:
+        return [scene.camera]
+    if recipe.views_from == "orbit":
+        return orbit_views(scene, recipe.views)
+    lowest = 0 if recipe.views_from == "hemisphere" else -90
+    return sphere_views(scene, recipe.views, elevation=(lowest, 90))

@@ -29,9 +29,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--views",
         type=options.count,
         metavar="N",
-        help="So many views of each, with their cameras.",
+        help="So many views of each, with their cameras. The default lights follow the camera, "
+        "which is wrong for multi-view data: --fit fixes them in the world.",
     )
-    add("--views-from", choices=("orbit", "sphere"), default="orbit", help="Default: orbit.")
+    add(
+        "--views-from",
+        choices=("orbit", "sphere", "hemisphere"),
+        default="orbit",
+        help="Default: orbit.",
+    )
+    add(
+        "--fit",
+        type=options.amount,
+        metavar="LENGTH",
+        help="Centre each model and scale its longest side to this. Unless lights or a style are "
+        "given, light it from all round, with lights that are fixed in the world.",
+    )
+    add(
+        "--camera-format",
+        choices=("nerf", "colmap"),
+        help="Also write each input's cameras as NAME.transforms.json, or into NAME.colmap.",
+    )
     add("--format", choices=("png", "jpg", "webp"), default="png", help="Of the pictures.")
     add(
         "--jobs",
@@ -104,6 +122,8 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         arguments.depth_scale,
         arguments.views,
         arguments.views_from,
+        arguments.fit,
+        arguments.camera_format,
     )
     recipe.files(arguments.output, "check")
     return recipe

@@ -1,0 +1,116 @@
+"""Calibrations from and to the camera files of NeRF and COLMAP."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from unicodedata import normalize
+
+from renderer.errors import SceneError
+from renderer.formats.cameras.colmap import read_colmap, write_colmap
+from renderer.formats.cameras.nerf import read_nerf, write_nerf
+from renderer.formats.cameras.shot import Lens, Placed, Shot, picture_size
+from renderer.formats.paths import shown_path
+from renderer.prepared.calibration import Calibration
+from renderer.prepared.view import view_without_scene
+from renderer.scene.camera import Camera
+from renderer.scene.mistakes import shown
+
+_PICTURE_ENDING = re.compile(r"(?i)\.(png|jpe?g|webp|exr|tiff?|bmp|ppm|pgm)$")
+_DEVICE_NAME = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
+
+
+def load_cameras(
+    path: str | os.PathLike[str], *, size: tuple[int, int] | None = None
+) -> dict[str, Calibration]:
+    """The camera of each picture, by name, from a transforms.json or a COLMAP model's folder.
+
+    `size` is for a transforms.json that has neither `w` and `h` nor its pictures beside it.
+    """
+    source, cameras = Path(path), dict[str, Calibration]()
+    if not source.exists():
+        raise SceneError(f'there is no file or folder "{path}"')
+    if (source / "transforms.json").is_file():
+        source /= "transforms.json"
+    try:
+        if source.is_dir():
+            shots = read_colmap(source)
+        elif source.suffix.lower() == ".json":
+            shots = read_nerf(source, None if size is None else picture_size(size))
+        else:
+            raise SceneError("cameras come from a .json file, or from a COLMAP model's folder")
+        for shot in shots:
+            if shot.name in cameras:
+                raise SceneError(f"two pictures have the name {shown(shot.name)}")
+            cameras[shot.name] = _calibration(shot)
+        if not cameras:
+            raise SceneError("it has no pictures")
+    except SceneError as error:
+        raise SceneError(f"{shown_path(source)}: {error}") from None
+    return cameras
+
+
+def _calibration(shot: Shot) -> Calibration:
+    lens = shot.lens
+    intrinsics = {"fx": lens.fx, "fy": lens.fy, "cx": lens.cx - 0.5, "cy": lens.cy - 0.5}
+    try:
+        camera = Camera._parse(
+            {"intrinsics": intrinsics, "distortion": lens.distortion, **shot.placement}
+        )
+    except (SceneError, ValueError) as error:
+        raise SceneError(f"{shown(shot.name)}: {error}") from None
+    if min(lens.fx, lens.fy) < 1e-6 or max(abs(lens.cx), abs(lens.cy)) > 1e9:
+        raise SceneError(f"{shown(shot.name)}: no camera has the intrinsics {intrinsics}")
+    return Calibration(view_without_scene(camera, lens[:2]), has_planes=False)
+
+
+def save_cameras(
+    cameras: Mapping[str, Calibration], path: str | os.PathLike[str], *, binary: bool = False
+) -> None:
+    """Write NeRF's format to a .json file, or else a text or binary COLMAP model to a folder."""
+    if not isinstance(cameras, Mapping) or not cameras:
+        raise SceneError(
+            f"cameras must be a dict from picture names to calibrations, not {shown(cameras)}"
+        )
+    shots = [_placed(name, camera) for name, camera in cameras.items()]
+    if Path(path).suffix.lower() != ".json":
+        write_colmap(Path(path), shots, binary=binary)
+    elif binary:
+        raise SceneError("binary is for a COLMAP model's folder, not a .json file")
+    else:
+        write_nerf(Path(path), shots)
+
+
+def _placed(name: object, camera: object) -> Placed:
+    name = Path(name).as_posix() if isinstance(name, os.PathLike) else name
+    if not isinstance(name, str) or not name or re.search("[\0\ud800-\udfff]", name):
+        raise SceneError(f"a picture's name must be text, not {shown(name)}")
+    if not isinstance(camera, Calibration):
+        raise SceneError(
+            f"{shown(name)} must be a Calibration, as frame.camera and calibrate() give, "
+            f"not {shown(camera)}"
+        )
+    if camera.projection != "perspective":
+        raise SceneError(f"{shown(name)} is orthographic, which neither NeRF nor COLMAP describes")
+    (fx, _, cx), (_, fy, cy), _ = camera.intrinsics.tolist()
+    lens = Lens(*camera.size, fx, fy, cx + 0.5, cy + 0.5, tuple(camera.distortion.tolist()))
+    return Placed(name, lens, camera.extrinsics, camera.pose)
+
+
+def output_stems(names: Iterable[str]) -> list[str]:
+    """For each picture's name, a path of its own below an output folder, without an ending.
+
+    Dots are kept for what the outputs add, so that one picture's name is never another's output.
+    """
+    stems: dict[str, str] = {}
+    for name in names:
+        parts = [
+            part for part in re.split(r"[/\\]", _PICTURE_ENDING.sub("", name)) if part.strip(".")
+        ]
+        parts = [re.sub(r'[.:*?"<>|\0-\x1f\ud800-\udfff]| $', "_", part) for part in parts]
+        wanted = "/".join(f"{p}_" if _DEVICE_NAME.fullmatch(p) else p for p in parts) or "_"
+        stem, copy = wanted, 1
+        while (key := normalize("NFC", stem).casefold()) in stems:
+            stem = f"{wanted}-{(copy := copy + 1)}"
+        stems[key] = stem
+    return list(stems.values())

@@ -1,0 +1,1 @@
+"""The camera files of other programs: NeRF's transforms.json and COLMAP's models."""

@@ -1,0 +1,195 @@
+"""A COLMAP model's folder, in text or binary.
+
+A model with rigs and frames also has each picture's whole pose among its images, so those two files
+need not be read.
+"""
+
+import re
+import struct
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from renderer.errors import SceneError
+from renderer.formats.cameras.colmap_models import (
+    MODEL_NAMES,
+    extrinsics_from,
+    lens_from,
+    model_of,
+    parameter_names,
+    pose_of,
+)
+from renderer.formats.cameras.shot import Lens, Placed, Shot
+from renderer.formats.output import write_bytes
+from renderer.formats.paths import read_bytes, shown_path
+from renderer.formats.text import read_text
+from renderer.scene.mistakes import shown
+
+_PARTS = ("cameras", "images", "points3D")
+_COUNT, _CAMERA, _IMAGE = "<Q", "<IiQQ", "<I7dI"
+_BYTES_PER_POINT = 24
+
+
+class _Image(NamedTuple):
+    """One entry of the images file."""
+
+    name: str
+    camera: int
+    pose: Sequence[float]
+
+
+def model_files(folder: Path, *, binary: bool) -> list[Path]:
+    return [folder / f"{part}.{'bin' if binary else 'txt'}" for part in _PARTS]
+
+
+def find_model(folder: Path) -> list[Path]:
+    """The files of cameras and images, here or where a COLMAP project keeps its first model."""
+    for place in (folder, folder / "0", folder / "sparse", folder / "sparse/0"):
+        for binary in (True, False):
+            if all(path.is_file() for path in model_files(place, binary=binary)[:2]):
+                return model_files(place, binary=binary)[:2]
+    raise SceneError("it has no transforms.json, nor COLMAP's cameras and images as .bin or .txt")
+
+
+def read_colmap(folder: Path) -> Iterator[Shot]:
+    path, images_path = find_model(folder)
+    is_binary = path.suffix == ".bin"
+    try:
+        listed = list((_binary_cameras if is_binary else _text_cameras)(read_bytes(path)))
+        if len(lenses := dict(listed)) < len(listed):
+            raise SceneError("two cameras have the same number")
+        path = images_path
+        for name, camera, pose in (_binary_images if is_binary else _text_images)(read_bytes(path)):
+            if camera not in lenses:
+                raise SceneError(f"{shown(name)} has the camera {camera}, and there is none such")
+            yield Shot(name, lenses[camera], {"extrinsics": extrinsics_from(pose)})
+    except (SceneError, ValueError) as error:
+        raise SceneError(f"{path.name}: {error}") from None
+
+
+class _Cursor:
+    """A place in a binary file."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self._at = data, 0
+
+    def skip(self, count: int) -> None:
+        self._at += count
+        if self._at > len(self._data):
+            raise SceneError("it is cut short")
+
+    def take(self, layout: str) -> tuple[Any, ...]:
+        start = self._at
+        self.skip(struct.calcsize(layout))
+        return struct.unpack_from(layout, self._data, start)
+
+    def name(self) -> str:
+        start, end = self._at, self._data.find(0, self._at)
+        self.skip((len(self._data) if end < 0 else end) + 1 - start)
+        return self._data[start:end].decode()
+
+    def entries(self) -> Iterator[int]:
+        """Counts off the file's entries, which must fill it."""
+        yield from range(self.take(_COUNT)[0])
+        if self._at < len(self._data):
+            raise SceneError("it goes on after its last entry")
+
+
+def _binary_cameras(data: bytes) -> Iterator[tuple[int, Lens]]:
+    cursor = _Cursor(data)
+    for _ in cursor.entries():
+        number, kind, *size = cursor.take(_CAMERA)
+        model = MODEL_NAMES[kind] if 0 <= kind < len(MODEL_NAMES) else f"number {kind}"
+        yield number, lens_from(model, size, cursor.take(f"<{len(parameter_names(model))}d"))
+
+
+def _binary_images(data: bytes) -> Iterator[_Image]:
+    cursor = _Cursor(data)
+    for _ in cursor.entries():
+        _, *pose, camera = cursor.take(_IMAGE)
+        yield _Image(cursor.name(), camera, pose)
+        cursor.skip(cursor.take(_COUNT)[0] * _BYTES_PER_POINT)
+
+
+def _text_entries(data: bytes, *, has_points: bool) -> list[str]:
+    """An image's line is followed by one of its points, which may be empty."""
+    text = read_text(data)
+    lines, entries = (line.strip() for line in text.split("\n")), []
+    for line in lines:
+        if line and not line.startswith("#"):
+            entries.append(line)
+            if has_points and len(next(lines, "").split()) % 3:
+                raise SceneError(f"the line after {shown(line)} is not a list of points")
+    if stated := re.search(r"(?m)^# Number of \w+: (\d{1,18})", text[:1000]):
+        if int(stated[1]) > len(entries):
+            raise SceneError(f"it is cut short: it has {len(entries)} of {stated[1]} entries")
+        if not text.endswith("\n"):
+            raise SceneError("it is cut short: its last line does not end")
+    return entries
+
+
+def _text_cameras(data: bytes) -> Iterator[tuple[int, Lens]]:
+    for line in _text_entries(data, has_points=False):
+        if len(words := line.split()) < 5:
+            raise SceneError(f"{shown(line)} is not a camera")
+        size, parameters = list(map(int, words[2:4])), list(map(float, words[4:]))
+        yield int(words[0]), lens_from(words[1], size, parameters)
+
+
+def _text_images(data: bytes) -> Iterator[_Image]:
+    for line in _text_entries(data, has_points=True):
+        if len(words := line.split(maxsplit=9)) < 10:
+            raise SceneError(f"{shown(line)} is not an image")
+        yield _Image(words[9], int(words[8]), list(map(float, words[1:8])))
+
+
+def write_colmap(folder: Path, shots: Sequence[Placed], *, binary: bool) -> None:
+    paths = model_files(folder, binary=binary)
+    _refuse_to_mix(folder, paths)
+    numbers = {lens: n for n, lens in enumerate(dict.fromkeys(shot.lens for shot in shots), 1)}
+    images = [_Image(shot.name, numbers[shot.lens], pose_of(shot.extrinsics)) for shot in shots]
+    contents = (_as_binary if binary else _as_text)(list(numbers), images)
+    for path, data in zip(paths, contents, strict=True):
+        write_bytes(path, data)
+
+
+def _refuse_to_mix(folder: Path, written: Sequence[Path]) -> None:
+    """COLMAP prefers binary to text, and takes poses from the frames where there are any."""
+    for part in (*_PARTS, "rigs", "frames"):
+        for path in (folder / f"{part}.bin", folder / f"{part}.txt"):
+            if path not in written and path.exists():
+                raise SceneError(
+                    f"{shown_path(path)} is of another model, and would be read with this one. "
+                    "Write to another folder."
+                )
+
+
+def _as_binary(lenses: Sequence[Lens], images: Sequence[_Image]) -> list[bytes]:
+    cameras, entries = [struct.pack(_COUNT, len(lenses))], [struct.pack(_COUNT, len(images))]
+    no_points = struct.pack(_COUNT, 0)
+    for number, lens in enumerate(lenses, 1):
+        model, parameters = model_of(lens)
+        cameras.append(struct.pack(_CAMERA, number, MODEL_NAMES.index(model), *lens[:2]))
+        cameras.append(struct.pack(f"<{len(parameters)}d", *parameters))
+    for number, (name, camera, pose) in enumerate(images, 1):
+        entries += [struct.pack(_IMAGE, number, *pose, camera), name.encode(), b"\0", no_points]
+    return [b"".join(cameras), b"".join(entries), no_points]
+
+
+def _as_text(lenses: Sequence[Lens], images: Sequence[_Image]) -> list[bytes]:
+    cameras, entries = (
+        [f"# Number of cameras: {len(lenses)}"],
+        [f"# Number of images: {len(images)}"],
+    )
+    for number, lens in enumerate(lenses, 1):
+        model, parameters = model_of(lens)
+        cameras.append(" ".join(map(str, (number, model, *lens[:2], *parameters))))
+    for number, (name, camera, pose) in enumerate(images, 1):
+        if name.split() != [name]:
+            raise SceneError(
+                f"COLMAP's text cannot hold the name {shown(name)}, which has a space. "
+                "Save with binary=True."
+            )
+        entries += [" ".join(map(str, (number, *pose, camera, name))), ""]
+    files = (cameras, entries, ["# Number of points: 0"])
+    return ["".join(f"{line}\n" for line in lines).encode() for lines in files]

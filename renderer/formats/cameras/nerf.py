@@ -1,0 +1,131 @@
+"""NeRF's transforms.json, in the forms of its Blender scenes, instant-ngp and nerfstudio."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from renderer.errors import SceneError
+from renderer.formats.cameras.shot import Lens, Placed, Shot, picture_size, unsupported
+from renderer.formats.output import write_bytes
+from renderer.formats.paths import read_bytes
+from renderer.formats.text import read_text
+from renderer.scene.mistakes import shown
+from renderer.scene.values import is_number
+
+_MODELS = ("OPENCV", "PINHOLE", "SIMPLE_PINHOLE", "SIMPLE_RADIAL", "RADIAL", "FULL_OPENCV")
+_LENS_FLAGS = ("is_fisheye", "latlong", "equirectangular", "orthographic", "ftheta_p0")
+"""instant-ngp's keys for other lenses."""
+_DISTORTION = ("k1", "k2", "p1", "p2", "k3")
+_PACKED_DISTORTION = ("k1", "k2", "k3", "k4", "p1", "p2")
+"""The order of nerfstudio's `distortion_params`."""
+_FOCAL_KEYS = {"fl_x", "fl_y", "camera_angle_x", "camera_angle_y"}
+_PICTURE_SUFFIXES = ("", ".png", ".jpg", ".jpeg")
+
+
+def read_nerf(path: Path, size: tuple[int, int] | None) -> Iterator[Shot]:
+    try:
+        document = json.loads(read_text(read_bytes(path)))
+    except (ValueError, RecursionError) as error:
+        raise SceneError(f"it is not valid JSON: {error}") from None
+    if not isinstance(document, dict) or not isinstance(document.get("frames"), list):
+        raise SceneError('it has no list of "frames", as a transforms.json does')
+    for number, frame in enumerate(document["frames"]):
+        try:
+            yield _shot(document, frame, path.parent, size)
+        except SceneError as error:
+            raise SceneError(f"frame {number}: {error}") from None
+
+
+def _shot(shared: dict[str, Any], frame: Any, folder: Path, size: tuple[int, int] | None) -> Shot:
+    if not isinstance(frame, dict) or not isinstance(frame.get("file_path"), str):
+        raise SceneError('it has no "file_path"')
+    if frame.get("transform_matrix") is None:
+        raise SceneError('it has no "transform_matrix"')
+    name = frame["file_path"].replace("\\", "/").removeprefix("./")
+    # A frame's own focal length beats the shared one, in whichever way each is given.
+    beaten = _FOCAL_KEYS if _FOCAL_KEYS & frame.keys() else set()
+    keys = {key: value for key, value in shared.items() if key not in beaten} | frame
+    if "w" in keys or "h" in keys:
+        size = picture_size((keys.get("w"), keys.get("h")))
+    elif (size := _size_of_picture(folder, name) or size) is None:
+        raise SceneError(
+            f'it has no "w" and "h", and there is no picture {shown(name)} to take them from. '
+            "Give the size."
+        )
+    width, height = size
+    fx, fy = _focal_length(keys, "x", width), _focal_length(keys, "y", height)
+    if not (either := fx or fy):
+        raise SceneError('it has neither "fl_x" nor "camera_angle_x"')
+    center = _number(keys, "cx", width / 2), _number(keys, "cy", height / 2)
+    lens = Lens(width, height, fx or either, fy or either, *center, _distortion(keys))
+    return Shot(name, lens, {"pose": frame["transform_matrix"]})
+
+
+def _number(keys: Mapping[str, Any], name: str, default: float = 0) -> float:
+    value = keys.get(name, default)
+    if not is_number(value) or not abs(value) < 1e30:
+        raise SceneError(f'"{name}" must be a finite number, not {shown(value)}')
+    return float(value)
+
+
+def _focal_length(keys: Mapping[str, Any], axis: str, side: int) -> float | None:
+    if (name := f"fl_{axis}") in keys:
+        if (length := _number(keys, name)) <= 0:
+            raise SceneError(f'"{name}" must be above 0, not {length:g}')
+        return length
+    if (name := f"camera_angle_{axis}") not in keys:
+        return None
+    if not 1e-9 < (angle := _number(keys, name)) < math.pi:
+        raise SceneError(f'"{name}" must be between 0 and pi radians, not {angle:g}')
+    return side / 2 / math.tan(angle / 2)
+
+
+def _distortion(keys: dict[str, Any]) -> tuple[float, ...]:
+    if (model := keys.get("camera_model", "OPENCV")) not in _MODELS:
+        raise unsupported(shown(model))
+    if flag := next((name for name in _LENS_FLAGS if name in keys and keys[name] is not False), ""):
+        raise unsupported(f'with "{flag}"')
+    if (packed := keys.get("distortion_params")) is not None:
+        if not isinstance(packed, list) or len(packed) != len(_PACKED_DISTORTION):
+            raise SceneError(f'"distortion_params" must be six numbers, not {shown(packed)}')
+        keys = keys | dict(zip(_PACKED_DISTORTION, packed, strict=True))
+    if higher := next((name for name in ("k4", "k5", "k6") if _number(keys, name)), ""):
+        raise unsupported(f"{model} with {higher}")
+    return tuple(_number(keys, name) for name in _DISTORTION)
+
+
+def _size_of_picture(folder: Path, name: str) -> tuple[int, int] | None:
+    """The Blender scenes name their pictures without an ending."""
+    from PIL import Image
+
+    for suffix in _PICTURE_SUFFIXES:
+        try:
+            if (path := folder / (name + suffix)).is_file():
+                with Image.open(path) as picture:
+                    return picture_size(picture.size)
+        except (OSError, ValueError, Image.DecompressionBombError) as error:
+            raise SceneError(f"cannot read the size of {shown(name + suffix)}: {error}") from None
+    return None
+
+
+def write_nerf(path: Path, shots: Sequence[Placed]) -> None:
+    """A lens that all share goes at the top, where every reader looks for it."""
+    is_shared = len({shot.lens for shot in shots}) == 1
+    frames = [
+        {"file_path": shot.name, "transform_matrix": shot.pose.tolist()}
+        | ({} if is_shared else _lens_keys(shot.lens))
+        for shot in shots
+    ]
+    shared = _lens_keys(shots[0].lens) if is_shared else {}
+    document = {"camera_model": "OPENCV", **shared, "frames": frames}
+    write_bytes(path, json.dumps(document, indent=1).encode())
+
+
+def _lens_keys(lens: Lens) -> dict[str, Any]:
+    return {
+        "camera_angle_x": 2 * math.atan(lens.width / 2 / lens.fx),
+        **dict(zip(("w", "h", "fl_x", "fl_y", "cx", "cy"), lens[:6], strict=True)),
+        **dict(zip(_DISTORTION, lens.distortion, strict=True)),
+    }

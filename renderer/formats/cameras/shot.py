@@ -1,0 +1,60 @@
+"""What every camera file says of one picture."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from renderer import limits
+from renderer.arrays import Array
+from renderer.errors import SceneError
+from renderer.scene.mistakes import shown
+from renderer.scene.values import is_number
+
+
+class Lens(NamedTuple):
+    """A picture's size and its lens. Pixel centres are at halves, as both formats have them."""
+
+    width: int
+    height: int
+    fx: float
+    fy: float
+    cx: float
+    cy: float
+    distortion: tuple[float, ...]
+    """k1, k2, p1, p2 and k3."""
+
+
+class Shot(NamedTuple):
+    """One picture's camera, as read and not yet checked."""
+
+    name: str
+    lens: Lens
+    placement: dict[str, Any]
+    """The camera key `pose` or `extrinsics`, whichever the format holds."""
+
+
+class Placed(NamedTuple):
+    """One picture's camera, to be written."""
+
+    name: str
+    lens: Lens
+    extrinsics: Array
+    pose: Array
+
+
+def picture_size(sides: Iterable[Any]) -> tuple[int, int]:
+    given = list(sides)
+    if len(given) != 2 or not all(
+        is_number(side) and 1 <= side <= limits.PICTURE_SIDE and side == int(side) for side in given
+    ):
+        raise SceneError(
+            f"a picture's size is two whole numbers from 1 to {limits.PICTURE_SIDE}, "
+            f"not {shown(given)}"
+        )
+    return int(given[0]), int(given[1])
+
+
+def unsupported(model: str) -> SceneError:
+    return SceneError(
+        f"the camera model {model} cannot be reproduced: only a pinhole with OpenCV's k1, k2, p1, "
+        "p2 and k3 can. Undistort the pictures first, as `colmap image_undistorter` does."
+    )
