@@ -6,10 +6,10 @@ from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
 
 _DIRECTIONS_AND_INTENSITIES = (
-    ((0.3, -0.8, -0.5), 0.62),
-    ((-0.9, -0.1, -0.3), 0.3),
-    ((0.1, -0.2, 1.0), 0.4),
-    ((0.5, 0.8, -0.2), 0.3),
+    ((0.3, -0.8, -0.5), 0.72),
+    ((-0.9, -0.1, -0.3), 0.2),
+    ((0.1, -0.2, 1.0), 0.32),
+    ((0.5, 0.8, -0.2), 0.22),
 )
 """A key light from above and three more, roughly on a tetrahedron, so every side gets some."""
 
