@@ -1,5 +1,6 @@
 """The public names. The package hands them out from here, on first use."""
 
+from renderer.camera_files import load_cameras, save_cameras
 from renderer.engine import Renderer, load, render
 from renderer.errors import ContextError, RendererError, RendererWarning, SceneError
 from renderer.formats.video import save_video
@@ -34,8 +35,10 @@ __all__ = [
     "calibrate",
     "explain",
     "load",
+    "load_cameras",
     "orbit_views",
     "render",
     "save_video",
+    "save_cameras",
     "sphere_views",
 ]

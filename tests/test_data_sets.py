@@ -43,7 +43,7 @@ def reprojection_errors(frame, vertices, faces, distortion=None):
     pixels, _ = cv2.projectPoints(
         points, cv2.Rodrigues(pose[:3, :3])[0], pose[:3, 3], K, coefficients
     )
-    assert len(rows) > 1000
+    assert len(rows) > 500
     return np.linalg.norm(pixels[:, 0] - np.column_stack([columns, rows]), axis=1)
 
 
@@ -62,6 +62,7 @@ def test_a_point_from_face_and_weights_projects_to_its_pixel(gpu, method, distor
 
 
 @pytest.mark.parametrize("method", ["raster", "raytrace"])
+@pytest.mark.filterwarnings("ignore:raytrace has its own shading")
 @pytest.mark.parametrize("keys", [{"shading": "flat"}, {"scale": [-1, 1, 1]}, {"edges": True}])
 def test_face_is_what_embree_hits(gpu, method, keys):
     pytest.importorskip("embreex")

@@ -5,11 +5,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from renderer.cli.progress import Bar
 from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.paths import shown_path
+from renderer.formats.progress import Bar
 from renderer.formats.scene_file import SceneFile
 from renderer.output_files import OutputFiles
 

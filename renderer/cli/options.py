@@ -53,7 +53,12 @@ def _framing_angle(key: str, text: str) -> list[str]:
         degrees = getattr(Camera._parse({key: text}), key)
     except Mistakes as error:
         raise argparse.ArgumentTypeError(error.found[0].message) from None
-    return ["camera.position=null", "camera.extrinsics=null", f"camera.{key}={degrees:f}"]
+    return [
+        "camera.position=null",
+        "camera.extrinsics=null",
+        "camera.pose=null",
+        f"camera.{key}={degrees:f}",
+    ]
 
 
 def _choice(key: str, text: str) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 from renderer import limits
 from renderer.cli import options
+from renderer.cli.many_cameras import render_cameras
 from renderer.engine import Interrupted, Renderer
 from renderer.errors import SceneError, warn
 from renderer.formats.animations import ANIMATION_SUFFIXES, write_animation
@@ -47,6 +48,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="Every frame from time 0 to the scene's duration, in the formats of --turntable.",
     )
     add("--fps", type=options.amount, help="Default: 30 with --animate, else 25.")
+    add(
+        "--cameras",
+        type=Path,
+        metavar="PATH",
+        help="A picture for each camera of a transforms.json or a COLMAP model. -o is a folder.",
+    )
     options.add_output_options(parser)
     options.add_render_options(parser)
 
@@ -54,11 +61,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     settings, output_files = options.settings_from(arguments), options.output_files_from(arguments)
     file, count = options.scene_file_from(arguments, arguments.input), arguments.turntable
+    if arguments.cameras:
+        return render_cameras(arguments, file, settings, output_files)
     only_color = output_files.outputs == ("color",)
-    is_sequence, fps = (
-        bool(count or arguments.animate),
-        arguments.fps or (30 if arguments.animate else 25),
-    )
+    is_sequence = bool(count or arguments.animate)
+    fps = arguments.fps or (30 if arguments.animate else 25)
     suffix = output_files.main_suffix(".gif" if is_sequence and only_color else ".png")
     output = arguments.output or Path(file.path.stem + suffix)
     if output.suffix.lower() in MESH_SUFFIXES:

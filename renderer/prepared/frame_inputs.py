@@ -25,7 +25,7 @@ from renderer.scene.textures import Image
 
 CameraLike = Camera | Calibration | Mapping[str, Any]
 T = TypeVar("T")
-_POSE_KEYS = {"position", "target", "azimuth", "elevation", "extrinsics"}
+_POSE_KEYS = {"position", "target", "azimuth", "elevation", "distance", "extrinsics", "pose"}
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,8 @@ class FrameInputs:
     """(H, W, 4), as shaders/raster/screen_shading.glsl reads it."""
     holds_out_surfaces: bool = False
     """The rasteriser's surfaces then only hide points and lines."""
+    pixel_scale: float = 1
+    """Pixels of this picture along one of the final picture's. `settings` allows for it already."""
 
     @property
     def lights_pose(self) -> bytes | None:
@@ -60,7 +62,10 @@ class FrameInputs:
     def widest_edge(self) -> float:
         """In pixels; 0 without edges."""
         widths = self.posed.flat.edge_widths
-        return max((each or self.settings.line_width for each in widths), default=0)
+        return max(
+            ((each or 0) * self.pixel_scale or self.settings.line_width for each in widths),
+            default=0,
+        )
 
     @property
     def traces_area_shadows(self) -> bool:

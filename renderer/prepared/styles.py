@@ -30,7 +30,14 @@ def styled_settings(settings: Settings) -> Settings:
 
 def styled_lens(camera: Camera) -> dict[str, float]:
     """A long lens, unless the camera was placed with the usual one in mind."""
-    is_chosen = camera.model_fields_set & {"fov", "position", "extrinsics", "intrinsics"}
+    is_chosen = camera.model_fields_set & {
+        "fov",
+        "position",
+        "extrinsics",
+        "pose",
+        "distance",
+        "intrinsics",
+    }
     return {} if is_chosen or camera.projection == "orthographic" else {"fov": _FOV}
 
 

@@ -12,7 +12,7 @@ _KEYS = (
     ("rotation", "rot rotate euler rotation_euler orientation", "It is in degrees."),
     ("rotation", "quaternion rotation_quaternion", "It takes degrees, or {axis, angle}."),
     ("matrix", "pose transform matrix_world matrix_local", ""),
-    ("extrinsics", "pose matrix matrix_world view_matrix", "It takes the world to the camera."),
+    ("extrinsics", "matrix matrix_world view_matrix", "It takes the world to the camera."),
     ("intrinsics", "k camera_matrix", ""),
     ("fov", "yfov fovy angle_y view_angle field_of_view", "It is vertical, in degrees."),
     ("fov", "lens focal_length xfov fovx angle", "It is the vertical angle, in degrees."),

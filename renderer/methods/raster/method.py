@@ -11,6 +11,7 @@ from renderer.arrays import Array
 from renderer.gpu.device import Device
 from renderer.gpu.targets import Target, TargetKind
 from renderer.methods.data_outputs import channels_for, data_outputs
+from renderer.methods.lens_warp import through_lens
 from renderer.methods.raster.canvas import PictureKind, Resolve, canvas_for, largest_tile
 from renderer.methods.raster.culling import touched_part
 from renderer.methods.raster.glass import draw_behind_glass
@@ -33,6 +34,8 @@ class _Drawn(NamedTuple):
 
 
 def render(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> dict[str, Array]:
+    if inputs.view.distortion:
+        return through_lens(partial(render, device), inputs, outputs)
     arrays = _empty_arrays(inputs, outputs)
     last_tiles = []
     for drawn in _draw(device, inputs, arrays):

@@ -53,6 +53,7 @@ def _options(
         settings.point_size * grid,
         defines,
         line_width=settings.line_width,
+        pixel_scale=inputs.pixel_scale,
         # At one sample, a point of 3 pixels has no corner to lose.
         has_round_points=settings.antialias > 1 or settings.point_size > 3,
         is_occluded=is_lit and inputs.traces_area_shadows,

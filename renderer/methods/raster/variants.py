@@ -41,6 +41,8 @@ class DrawOptions(NamedTuple):
     defines: Defines = ()
     hides_glass: bool = False
     line_width: float = 1
+    pixel_scale: float = 1
+    """Multiplies the widths that objects give their own edges."""
     has_round_points: bool = False
     is_occluded: bool = False
     shows_relief: bool = False
@@ -78,7 +80,7 @@ def shows_mirror_or_glass(batch: Batch, shaded: DrawShading) -> bool:
 
 def wide_line_width(batch: Batch, options: DrawOptions) -> float | None:
     """None for all but lines that are drawn as triangles. OpenGL's own are one pixel wide."""
-    width = batch.key.line_width or options.line_width
+    width = (batch.key.line_width or 0) * options.pixel_scale or options.line_width
     return width if batch.part[1] == LINE and (width != 1 or batch.key.lies_on_surface) else None
 
 
