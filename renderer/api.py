@@ -38,7 +38,7 @@ __all__ = [
     "load_cameras",
     "orbit_views",
     "render",
-    "save_video",
     "save_cameras",
+    "save_video",
     "sphere_views",
 ]

@@ -112,7 +112,7 @@ def test_polygons_keep_their_numbers(gpu, method, keys):
 def test_numbers_stay_exact_past_what_a_float_holds(gpu, method):
     numbers = np.array([2**24 + 1, 2**31 - 2])
     mesh = PolyMesh(SQUARE, np.array([0, 1, 2, 0, 2, 3]), np.array([3, 3]), source_faces=numbers)
-    scene = {"objects": [{"mesh": Model((Part(mesh),)), "label": 2**31 - 1}]}
+    scene = {"objects": [{"mesh": Model((Part(mesh),)).editable(), "label": 2**31 - 1}]}
     frame = gpu.render(scene, camera=FRONT, size=(16, 16), method=method, outputs=DATA)
     assert np.unique(frame.face).tolist() == [-1, *numbers]
     assert np.unique(frame.label).tolist() == [0, 2**31 - 1]
@@ -123,7 +123,7 @@ def test_albedo_and_uv_are_the_surfaces_own(gpu, method):
     texels = np.array([[[255, 128, 0], [0, 128, 255]]], np.uint8)
     mesh = Mesh(SQUARE, [[0, 1, 2, 3]], uvs=(SQUARE[:, :2] + 1) / 2, colors=[[1, 1, 0.5]] * 4)
     material = {
-        "color": {"linear": [0.5, 1, 1]},
+        "color": [0.5, 1, 1],
         "emission": 1,
         "texture": {"image": texels, "filter": "nearest"},
     }
@@ -210,7 +210,7 @@ def test_an_objs_groups_are_parts_and_skipped_faces_are_counted(gpu, tmp_path, m
 
 
 def test_a_batch_has_the_outputs_of_single_frames(gpu):
-    scene, cameras = grid_scene(), renderer.orbit_views(3)
+    cameras = renderer.orbit_views(scene := grid_scene(), 3)
     batch = gpu.render_batch(scene, cameras, size=(48, 32), outputs=DATA)
     for each, batched in zip(cameras, batch, strict=True):
         alone = gpu.render(scene, camera=each, size=(48, 32), outputs=DATA)
@@ -241,7 +241,7 @@ def photograph(width=64, height=48):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_photograph_is_untouched_where_nothing_covers_it(gpu, method):
     photo, scene = photograph(), {"objects": [{"shape": "icosphere", "subdivisions": 1}]}
-    keys = {"method": method, "samples": 2, "photons": 2000, "exposure": 1, "tonemap": "neutral"}
+    keys = {"method": method, "samples": 2, "exposure": 1, "tonemap": "neutral"}
     frame = gpu.render(scene, background=photo, **keys)
     alone = gpu.render(scene, background="transparent", size=(64, 48), **keys).color
     assert np.array_equal(frame.color[alone[..., 3] == 0, :3], photo[alone[..., 3] == 0])
