@@ -59,6 +59,23 @@ def light_list_row() -> list[object]:
     ]
 
 
+def layers_row() -> list[object]:
+    def stack(count: int) -> renderer.Scene:
+        colors = [{"color": f"hsv({47 * n}, 60%, 100%)", "opacity": 0.1} for n in range(count)]
+        sheets = [
+            {"shape": "plane", "position": (0, n / count, 0), "material": color}
+            for n, color in enumerate(colors)
+        ]
+        camera = {"position": (0, 4, 0.1), "target": (0, 0, 0)}
+        return renderer.Scene(camera=camera, objects=sheets, render={"size": (256, 256)})
+
+    with renderer.Renderer() as gpu:
+        few, many = stack(20), stack(200)
+        runs = {"few": lambda _: gpu.render(few), "many": lambda _: gpu.render(many)}
+        seconds = interleaved(runs, 5)
+    return ["10 times 20 translucent layers", f"{seconds['many'] / seconds['few']:.1f}", ""]
+
+
 def job(what: str, factor: int) -> None:
     """From arrays to the last frame. Prints its seconds and its peak MB."""
     load, views = workloads.boxes((10, 10, 5 * factor if what == "objects" else 1)), 10
@@ -85,7 +102,7 @@ def growth_rows() -> Iterator[list[object]]:
 
 
 def report() -> str:
-    return table(["ratio", "time", "memory"], [*growth_rows(), light_list_row()])
+    return table(["ratio", "time", "memory"], [*growth_rows(), layers_row(), light_list_row()])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The docs are true: their tables are current, and their examples run."""
 
 import ast
+import json
 import re
 import shlex
 
@@ -51,6 +52,8 @@ def test_links_lead_somewhere(page):
 
 @pages_with("python")
 def test_python_examples_run(page, write):
+    for text in blocks(page, "yaml")[-1:]:
+        write("ball.yaml", text)  # The tutorial's file.
     result = python("-W", "error::UserWarning", write("page.py", "\n".join(blocks(page, "python"))))
     assert result.returncode == 0, result.stderr
 
@@ -65,10 +68,12 @@ def test_scene_examples_draw(page, write):
 def test_commands_run(page, write):
     for text in blocks(page, "glsl"):
         write("mine.glsl", text)
+    for text in blocks(page, "yaml")[-1:]:
+        write("ball.yaml", text)
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
         words = shlex.split(line, comments=True)
         if words[:1] == ["renderer"] and not set(words) & set(NOT_RUN):
-            fewer = ["--samples", "4"] if page.name == "methods.md" else []
+            fewer = ["--samples", "4"] if page.name == "methods.md" or "--method" in words else []
             assert main(words[1:] + fewer) == 0, line
 
 
@@ -77,3 +82,11 @@ def test_every_module_and_class_says_what_it_is():
         parts = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         named = [each for each in parts if isinstance(each, ast.Module | ast.ClassDef)]
         assert [each for each in named if not ast.get_docstring(each)] == [], path
+
+
+def test_the_site_builds_with_every_page_and_link(tmp_path):
+    pytest.importorskip("mkdocs")
+    result = python("-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path / "site", cwd=ROOT)
+    assert result.returncode == 0, result.stderr
+    index = json.loads((tmp_path / "site/search/search_index.json").read_text("utf-8"))
+    assert any("barycentric" in entry["text"] for entry in index["docs"])

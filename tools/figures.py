@@ -7,9 +7,13 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+import yaml
 from PIL import Image, ImageDraw, ImageFont
 
 import renderer
+from renderer.formats.previews import preview
+from renderer.study.sheet import MODES, sheet
 from tests.support.desktop import Window, virtual_screen
 
 
@@ -47,3 +51,47 @@ def draw_gallery(page: Path, folder: Path) -> None:
     code = "\n".join(re.findall(r"(?s)```python\n(.*?)```", page.read_text(encoding="utf-8")))
     folder.mkdir(exist_ok=True)
     subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
+
+
+def draw_tutorial(page: Path, folder: Path) -> None:
+    """From the page's own scenes."""
+    scenes = re.findall(r"(?s)```yaml\n(.*?)```", page.read_text(encoding="utf-8"))
+    first, lit, full = (renderer.Scene.from_dict(yaml.safe_load(text)) for text in scenes)
+    folder.mkdir(exist_ok=True)
+    for number, scene in ((1, first), (2, lit), (4, full)):
+        renderer.render(scene, size=(400, 300)).save(folder / f"{number}.png")
+    lit.objects[0].segments = 14
+    modes = [
+        (name, renderer.render(lit, size=(240, 180), **keys).color) for name, keys in MODES.items()
+    ]
+    Image.fromarray(sheet(modes, 4)).save(folder / "3.png")
+    traced = [
+        ("raytrace", renderer.render(full, size=(400, 300), method="raytrace").color),
+        ("pathtrace", renderer.render(full, size=(400, 300), method="pathtrace", samples=256).color),
+    ]
+    Image.fromarray(sheet(traced, 2)).save(folder / "5.png")
+
+
+def draw_showcase(path: Path, size: tuple[int, int] = (400, 280)) -> None:
+    """A figure, glTF's materials and a data set, side by side."""
+    turn = np.linspace(0, 2 * np.pi, 400)
+    radius = 2 + np.cos(3 * turn)
+    points = np.column_stack([radius * np.cos(2 * turn), np.sin(3 * turn), radius * np.sin(2 * turn)])
+    segments = np.arange(len(turn) - 1)[:, None] + [0, 1]
+    knot = renderer.Object(
+        mesh=renderer.Mesh(points, segments, scalars=points[:, 1]),
+        line_radius=0.45,
+        material={"colorbar_title": "height"},
+    )
+    figure = renderer.render(
+        knot, camera={"elevation": 40}, size=size, style="clay", overlay=["colorbar"]
+    )
+    traced = renderer.render("still-life", size=size, method="pathtrace", samples=256, denoise=True)
+    outputs = ("albedo", "depth", "normal", "part")
+    half = size[0] // 2, size[1] // 2
+    data = renderer.render("still-life", size=half, outputs=outputs)
+    panes = [preview(name, getattr(data, name)) for name in outputs]
+    labels = np.vstack([np.hstack(panes[:2]), np.hstack(panes[2:])])
+    labels = np.where(labels[..., 3:] > 0, labels, np.array([0, 0, 0, 255], np.uint8))
+    named = {"Figures": figure.color, "glTF's materials": traced.color, "Data sets": labels}
+    Image.fromarray(sheet(list(named.items()), 3)).convert("RGB").save(path, quality=92, subsampling=0)
