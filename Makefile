@@ -16,6 +16,8 @@ endif
 TEST_PACKAGES := $(RUN_PACKAGES) libosmesa6 xvfb xdotool glslang-tools git libglu1-mesa libxrender1 assimp-utils
 # Debian's Chromium brings SwiftShader. Ubuntu has no such package, and skips the tests on Zink.
 ZINK_PACKAGES := libvulkan1 chromium-common
+# Ubuntu has Chromium only as a snap. Without one on the PATH, the browser's tests are skipped.
+BROWSER_PACKAGES := chromium
 
 # About a minute of tests that reach every required dependency and need no extra.
 FLOOR_TESTS := \
@@ -63,6 +65,7 @@ run-packages:
 test-packages:
 	@sh tools/install_packages.sh $(TEST_PACKAGES)
 	@sh tools/install_packages.sh $(ZINK_PACKAGES) || echo "Going on without Zink." >&2
+	@sh tools/install_packages.sh $(BROWSER_PACKAGES) || echo "Going on without a browser." >&2
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh tools/install_packages.sh python3-venv
