@@ -1,0 +1,1 @@
+"""The notebook widget. Only `widget.py` needs Jupyter."""

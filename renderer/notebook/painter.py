@@ -1,0 +1,109 @@
+"""The picture of one widget: what input does to it, and the drawing that keeps it up to date."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from renderer.arrays import Array
+from renderer.engine import Renderer
+from renderer.errors import SceneError
+from renderer.notebook import keys
+from renderer.notebook.mirror import Mirror
+from renderer.notebook.overrides import Overrides
+from renderer.prepared.cache import settings_of
+from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
+from renderer.scene.mistakes import shown
+from renderer.scene.scene import Scene
+from renderer.scene.settings import Settings
+from renderer.viewer import navigation
+from renderer.viewer.refiner import Refiner
+
+Event = Mapping[str, Any]
+"""From the browser. Its "type" is one of those in `Painter.handle`."""
+
+
+class Painter:
+    """A renderer and a mirror of the user's scene. It belongs to the thread that made it."""
+
+    def __init__(self, renderer: Renderer, scene: Scene, overrides: Overrides) -> None:
+        self._renderer = renderer
+        self._mirror = Mirror(scene)
+        self._overrides = overrides
+        self._keywords: dict[str, Any] = {}
+        self._is_stale = True
+        self._is_held = False
+        self._is_draft = False
+        self.refiner = Refiner()
+        self.picture: Array | None = None
+
+    @property
+    def settings(self) -> Settings:
+        return settings_of(self._mirror.scene, self._setting_keywords())
+
+    def needs_drawing(self) -> bool:
+        """Looks for edits. While there are none, its cost does not grow with the objects."""
+        self._is_stale |= self._mirror.update()
+        if (keywords := self._overrides.current()) != self._keywords:
+            if "camera" in keywords:  # The user may hold it, and edit it.
+                keywords["camera"] = keywords["camera"].model_copy(deep=True)
+            self._keywords, self._is_stale = keywords, True
+        return self._is_stale
+
+    def draw(self) -> None:
+        """Makes a whole picture, or the first of a traced one. After an error, the last stays."""
+        self._is_stale = False
+        self.refiner.stop()
+        inputs = self._inputs()
+        # During a drag it goes without ambient occlusion and the ground, as in the window.
+        self._is_draft = self._is_held and bool(inputs.ground or inputs.settings.ambient_occlusion)
+        if self._is_draft:
+            settings = inputs.settings._with(ambient_occlusion=False)
+            inputs = replace(inputs, ground=None, settings=settings)
+        if inputs.settings.method != "raster" and self.refiner.begin(self._renderer, inputs):
+            self.picture = self.refiner.picture
+        else:
+            self.picture = self._renderer._frame(self._mirror.scene, inputs, ("color",)).color
+
+    def refine(self) -> None:
+        self.refiner.advance(self._renderer)
+        self.picture = self.refiner.picture
+
+    def handle(self, event: Event) -> None:
+        self.needs_drawing()  # Each event sees the effect of those before it.
+        match event:
+            case {"type": "orbit", "dx": dx, "dy": dy}:
+                self._move_camera(navigation.orbited, dx, dy)
+            case {"type": "pan", "dx": dx, "dy": dy}:
+                self._move_camera(navigation.panned, dx, dy)
+            case {"type": "zoom", "notches": notches}:
+                self._move_camera(navigation.zoomed, notches)
+            case {"type": "hold", "held": bool(is_held)}:
+                self._is_held = is_held
+                self._is_stale |= self._is_draft and not is_held
+            case {"type": "key", "key": keys.RESET_KEY}:
+                self._overrides.reset_camera()
+            case {"type": "key", "key": str(key)} if key in keys.SHORTCUTS:
+                self._change(keys.SHORTCUTS[key].changes(self.settings))
+            case {"type": "method", "method": str(method)}:
+                self._change(keys.with_method(method, self.settings))
+            case _:
+                raise SceneError(f"the widget has no use for the event {shown(event)}")
+
+    def _move_camera(self, gesture: Any, *amounts: Any) -> None:
+        if not all(isinstance(each, int | float) and math.isfinite(each) for each in amounts):
+            raise SceneError(f"a gesture is measured in numbers, not {shown(amounts)}")
+        camera = self._keywords.get("camera", self._mirror.scene.camera)
+        self._overrides.update({"camera": gesture(camera, self._inputs().view, *amounts)})
+
+    def _change(self, settings: Mapping[str, Any]) -> None:
+        self._overrides.update(Settings._parse(settings)._spelled_out())
+
+    def _setting_keywords(self) -> dict[str, Any]:
+        return {
+            name: each for name, each in self._keywords.items() if name in Settings.model_fields
+        }
+
+    def _inputs(self) -> FrameInputs:
+        camera, background = self._keywords.get("camera"), self._keywords.get("background")
+        return frame_inputs(self._mirror.scene, camera, self._setting_keywords(), background)

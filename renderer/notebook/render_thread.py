@@ -1,0 +1,223 @@
+"""The thread that draws one widget.
+
+A Renderer belongs to one thread, and neither of the kernel's will do: the main one is busy while a
+cell runs, and the browser's messages may come on any subshell's. They only fill a queue.
+"""
+
+import atexit
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
+from typing import Any, Protocol
+
+from renderer.arrays import Array
+from renderer.engine import Renderer
+from renderer.errors import RendererError
+from renderer.notebook.keys import SHORTCUTS
+from renderer.notebook.overrides import Overrides
+from renderer.notebook.painter import Event, Painter
+from renderer.notebook.thread_warnings import collect_warnings
+from renderer.scene.scene import Scene
+
+_POLL_SECONDS = 0.04
+_SHORTEST_FRAME_SECONDS = 1 / 40
+_REST_SECONDS = 0.3
+"""A picture that has not changed for this long is at rest."""
+_PROBE_SECONDS = 0.004
+_USERS_SHARE = 3
+"""While the user's code computes, it gets this many times as long as the drawing took."""
+
+
+class Screen(Protocol):
+    """Where the thread's results go."""
+
+    def _show_picture(self, picture: Array, *, is_at_rest: bool) -> None: ...
+
+    def _show_status(self, status: dict[str, Any]) -> None: ...
+
+    def _acknowledge_events(self) -> None: ...
+
+
+class RenderThread:
+    """It draws when the scene or the view has changed, refines while it can, and else sleeps."""
+
+    def __init__(
+        self,
+        scene: Scene,
+        overrides: Overrides,
+        open_renderer: Callable[[], Renderer],
+        screen: Screen,
+    ) -> None:
+        self._scene = scene
+        self._overrides = overrides
+        self._open_renderer = open_renderer
+        self._screen = screen
+        self._inbox: SimpleQueue[Sequence[Event] | Future[None] | None] = SimpleQueue()
+        self._events: list[Event] = []
+        self._waiters: list[Future[None]] = []
+        self._first_picture: Future[None] = Future()
+        self._is_visible = True
+        self._is_closed = False
+        self._error: Exception | None = None
+        self._warnings: list[str] = []
+        self._sent: Array | None = None
+        self._rests_at: float | None = None
+        self._thread = threading.Thread(target=self._run, name="renderer widget", daemon=True)
+
+    # For any thread
+
+    def start(self) -> None:
+        """Returns once there is a picture. Raises what `render` would."""
+        atexit.register(self.close)  # A driver may crash if Python ends in the middle of a frame.
+        self._thread.start()
+        self._first_picture.result()
+
+    def post(self, events: Sequence[Event]) -> None:
+        self._inbox.put(events)
+
+    def set_visible(self, is_visible: bool) -> None:
+        """While nobody can see the widget, it holds no context and follows no edit."""
+        self._is_visible = is_visible
+        self._inbox.put(None)
+
+    def wait(self, timeout: float | None) -> None:
+        waiter: Future[None] = Future()
+        self._inbox.put(waiter)
+        if self._is_closed:
+            raise RendererError("this widget is closed")
+        try:
+            waiter.result(timeout)
+        except TimeoutError:
+            raise TimeoutError(f"the picture was not finished in {timeout} seconds") from None
+        finally:
+            waiter.cancel()
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._inbox.put(None)
+        atexit.unregister(self.close)
+        if self._thread.is_alive() and threading.current_thread() is not self._thread:
+            self._thread.join()
+
+    # For its own
+
+    def _run(self) -> None:
+        collect_warnings(self._warnings)
+        try:
+            while not self._is_closed:
+                if not self._is_wanted():
+                    self._receive(None)
+                    continue
+                with self._open_renderer() as renderer:
+                    painter = Painter(renderer, self._scene, self._overrides)
+                    while self._is_wanted():
+                        self._step(painter)
+                    self._come_to_rest()
+                    del painter
+        except Exception as error:  # Without a context, nothing more can be drawn.
+            self._error = error
+            self._screen._show_status({"error": _described(error)})
+        else:
+            self._error = RendererError("this widget is closed")
+        self._is_closed = True
+        self._receive(0)
+        self._answer([self._first_picture, *self._waiters])
+
+    def _is_wanted(self) -> bool:
+        self._waiters = [each for each in self._waiters if not each.done()]
+        return not self._is_closed and (self._is_visible or bool(self._waiters))
+
+    def _receive(self, timeout: float | None) -> None:
+        """Empties the inbox, after waiting at most that long for its first entry."""
+        with suppress(Empty):
+            while True:
+                entry = self._inbox.get(timeout=timeout)
+                timeout = 0
+                if isinstance(entry, Future):
+                    self._waiters.append(entry)
+                elif entry:
+                    self._events += entry
+
+    def _step(self, painter: Painter) -> None:
+        started = time.monotonic()
+        events, self._events = self._events, []
+        for event in events:
+            with self._surviving():
+                painter.handle(event)
+        has_work = True
+        with self._surviving():
+            if painter.needs_drawing():
+                self._error = None
+                self._warnings.clear()
+                painter.draw()
+            elif painter.refiner.is_busy:
+                painter.refine()
+            else:
+                has_work = False
+        if has_work or events:
+            self._report(painter)
+        if events:
+            self._screen._acknowledge_events()
+        if has_work:
+            self._answer([self._first_picture])
+            _give_way(time.monotonic() - started)
+        elif self._waiters or time.monotonic() > (self._rests_at or 0):
+            self._come_to_rest()
+            self._answer(self._waiters)
+        self._receive(0 if has_work else _POLL_SECONDS)
+
+    @contextmanager
+    def _surviving(self) -> Iterator[None]:
+        """An error is shown, and the next edit may well mend it."""
+        try:
+            yield
+        except Exception as error:
+            self._error = error
+
+    def _report(self, painter: Painter) -> None:
+        if painter.picture is not None and painter.picture is not self._sent:
+            self._sent, self._rests_at = painter.picture, time.monotonic() + _REST_SECONDS
+            self._screen._show_picture(painter.picture, is_at_rest=False)
+        status: dict[str, Any] = {}
+        with self._surviving():
+            settings = painter.settings
+            status["method"] = settings.method
+            status["on"] = [key for key, each in SHORTCUTS.items() if each.is_on(settings)]
+        status["progress"] = painter.refiner.status.removeprefix(", ")
+        status["error"] = self._error and _described(self._error)
+        status["warnings"] = list(self._warnings)
+        self._screen._show_status(status)
+
+    def _come_to_rest(self) -> None:
+        if self._rests_at is not None and self._sent is not None and not self._is_closed:
+            self._rests_at = None
+            self._screen._show_picture(self._sent, is_at_rest=True)
+
+    def _answer(self, waiters: Sequence[Future[None]]) -> None:
+        for waiter in waiters:
+            if not waiter.done() and waiter.set_running_or_notify_cancel():
+                if self._error:
+                    waiter.set_exception(self._error)
+                else:
+                    waiter.set_result(None)
+
+
+def _described(error: Exception) -> str:
+    return str(error) if isinstance(error, RendererError) else f"{type(error).__name__}: {error}"
+
+
+def _give_way(worked_seconds: float) -> None:
+    """Sleeps for as long as other threads use the pause, up to their share.
+
+    OpenGL calls hold the interpreter's lock, so drawing without pause would starve a running cell.
+    """
+    time.sleep(max(_SHORTEST_FRAME_SECONDS - worked_seconds - _PROBE_SECONDS, 0))
+    deadline = time.monotonic() + min(_USERS_SHARE * worked_seconds, 1)
+    while True:
+        before = time.process_time()
+        time.sleep(_PROBE_SECONDS)
+        if time.process_time() - before < _PROBE_SECONDS / 8 or time.monotonic() > deadline:
+            return

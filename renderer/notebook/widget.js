@@ -1,0 +1,198 @@
+// The browser's half of the widget: it shows the kernel's pictures, and tells it of gestures.
+
+const PIXELS_PER_NOTCH = 100;
+const PIXELS_PER_WHEEL_UNIT = [1, 33, 400]; // By WheelEvent.deltaMode: pixels, lines and pages.
+const ZOOM_PER_NOTCH = 0.88; // As in viewer/navigation.py, so that a pinch follows the fingers.
+const PATIENCE_MS = 2000;
+const GESTURES = "Drag: orbit\nShift+drag or middle drag: pan\nClick, then wheel: zoom";
+
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+// Motion waits until the kernel has drawn the last, so that a slow link or scene drops frames and
+// does not lag. Other events go at once, to arrive before any cell that is run next.
+class Outbox {
+  #model;
+  #events = [];
+  #timer = null;
+
+  constructor(model) {
+    this.#model = model;
+  }
+
+  add(event) {
+    const last = this.#events.at(-1);
+    if (last?.type === event.type && "dx" in event) {
+      last.dx += event.dx;
+      last.dy += event.dy;
+    } else if (last?.type === event.type && "notches" in event) {
+      last.notches += event.notches;
+    } else {
+      this.#events.push(event);
+    }
+    const isMotion = "dx" in event || "notches" in event;
+    if (this.#timer === null || !isMotion) this.flush();
+  }
+
+  flush() {
+    clearTimeout(this.#timer);
+    this.#timer = null;
+    if (this.#events.length === 0) return;
+    this.#model.send({ type: "events", events: this.#events.splice(0) });
+    this.#timer = setTimeout(() => this.flush(), PATIENCE_MS);
+  }
+}
+
+// Drags are measured in picture heights. Two fingers pan and pinch.
+function followPointers(canvas, outbox) {
+  const pointers = new Map();
+  canvas.addEventListener("pointerdown", (event) => {
+    if (event.button > 1) return;
+    canvas.focus({ preventScroll: true });
+    canvas.setPointerCapture(event.pointerId);
+    pointers.set(event.pointerId, { x: event.clientX, y: event.clientY });
+    if (pointers.size === 1) outbox.add({ type: "hold", held: true });
+  });
+  // The notebook would take the focus for its cell, and the middle button would scroll or paste.
+  canvas.addEventListener("mousedown", (event) => {
+    event.preventDefault();
+    event.stopPropagation();
+  });
+  canvas.addEventListener("pointermove", (event) => {
+    const before = pointers.get(event.pointerId);
+    const now = { x: event.clientX, y: event.clientY };
+    if (!before || (before.x === now.x && before.y === now.y)) return;
+    pointers.set(event.pointerId, now);
+    const other = [...pointers.values()].find((each) => each !== now);
+    const height = canvas.clientHeight * pointers.size;
+    const type = other || event.shiftKey || event.buttons & 4 ? "pan" : "orbit";
+    outbox.add({ type, dx: (now.x - before.x) / height, dy: (now.y - before.y) / height });
+    if (other) {
+      const gap = (point) => Math.max(Math.hypot(point.x - other.x, point.y - other.y), 1);
+      const notches = Math.log(gap(before) / gap(now)) / Math.log(ZOOM_PER_NOTCH);
+      outbox.add({ type: "zoom", notches });
+    }
+  });
+  for (const name of ["pointerup", "pointercancel", "lostpointercapture"]) {
+    canvas.addEventListener(name, (event) => {
+      const wasLast = pointers.delete(event.pointerId) && pointers.size === 0;
+      if (wasLast) outbox.add({ type: "hold", held: false });
+    });
+  }
+}
+
+function followWheel(canvas, outbox) {
+  const zoom = (event) => {
+    // Until the picture is clicked, the wheel scrolls the notebook past it.
+    if (!canvas.matches(":focus")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const pixels = event.deltaY * PIXELS_PER_WHEEL_UNIT[event.deltaMode];
+    outbox.add({ type: "zoom", notches: -pixels / PIXELS_PER_NOTCH });
+  };
+  canvas.addEventListener("wheel", zoom, { passive: false });
+}
+
+function followKeys(canvas, outbox, keys) {
+  // In JupyterLab these keys would otherwise add, convert and delete cells.
+  canvas.dataset.lmSuppressShortcuts = "true";
+  canvas.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") canvas.blur();
+    const pressed = /^Digit\d$/.test(event.code) ? event.code.at(-1) : event.key.toUpperCase();
+    const known = keys.find(({ key }) => key.toUpperCase() === pressed);
+    const isChord = event.ctrlKey || event.metaKey || event.altKey;
+    if (!known || isChord || (event.shiftKey && event.key === "Enter")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    outbox.add({ type: "key", key: known.key });
+  });
+}
+
+// Returns a function that shows the model's latest picture. Those that it overtakes are skipped.
+function pictureShower(model, canvas) {
+  let shown = null;
+  let isDecoding = false;
+  return async () => {
+    if (isDecoding) return;
+    isDecoding = true;
+    try {
+      while (shown !== model.get("_picture")) {
+        shown = model.get("_picture");
+        if (!shown.data) continue;
+        const bitmap = await createImageBitmap(new Blob([shown.data], { type: shown.type }));
+        Object.assign(canvas, { width: bitmap.width, height: bitmap.height });
+        canvas.getContext("2d").drawImage(bitmap, 0, 0);
+        bitmap.close();
+      }
+    } finally {
+      isDecoding = false;
+    }
+  };
+}
+
+function line(kind, text) {
+  return element("div", { className: `renderer-${kind}` }, `${kind}: ${text}`);
+}
+
+// Returns the buttons and messages, and a function that brings them up to date.
+function statusBar(model, outbox) {
+  const { keys, methods } = model.get("_controls");
+  const buttons = new Map();
+  for (const { key, label, meaning } of keys.filter((each) => each.label)) {
+    const onclick = () => outbox.add({ type: "key", key });
+    buttons.set(key, element("button", { title: `${meaning} (${key})`, onclick }, label));
+  }
+  const options = methods.map((method) => element("option", {}, method));
+  const method = element("select", { title: "Method (M)" }, ...options);
+  method.onchange = () => outbox.add({ type: "method", method: method.value });
+  const lines = keys.map(({ key, meaning }) => `${key}: ${meaning}`);
+  const help = element("span", { title: [GESTURES, ...lines].join("\n") }, "?");
+  const progress = element("span", { className: "renderer-progress" });
+  const messages = element("div", { className: "renderer-messages", role: "status" });
+  const controls = [...buttons.values(), method, help, progress];
+
+  const show = () => {
+    const { on = [], warnings = [], ...status } = model.get("_status");
+    buttons.forEach((button, key) => button.setAttribute("aria-pressed", on.includes(key)));
+    if (status.method && method.dataset.shown !== status.method) {
+      method.value = method.dataset.shown = status.method;
+    }
+    progress.textContent = status.progress ?? "";
+    const errors = status.error ? [line("error", status.error)] : [];
+    messages.replaceChildren(...errors, ...warnings.map((text) => line("warning", text)));
+  };
+  return [[element("div", { className: "renderer-bar" }, ...controls), messages], show];
+}
+
+function render({ model, el }) {
+  const outbox = new Outbox(model);
+  const canvas = element("canvas", { tabIndex: 0, ariaLabel: "A live view of the scene" });
+  followPointers(canvas, outbox);
+  followWheel(canvas, outbox);
+  followKeys(canvas, outbox, model.get("_controls").keys);
+  const showPicture = pictureShower(model, canvas);
+  const [bar, showStatus] = statusBar(model, outbox);
+  const hideStill = element("style", {}, `.${model.get("_still_id")} { display: none !important }`);
+  el.append(element("div", { className: "renderer-view" }, hideStill, canvas, ...bar));
+
+  const listeners = Object.entries({
+    "change:_picture": showPicture,
+    "change:_status": showStatus,
+    "msg:custom": ({ type }) => (type === "done" ? outbox.flush() : model.send({ type: "shown" })),
+  });
+  for (const [name, listener] of listeners) model.on(name, listener);
+  showPicture();
+  showStatus();
+  model.send({ type: "shown" });
+
+  return () => {
+    for (const [name, listener] of listeners) model.off(name, listener);
+    hideStill.remove();
+    model.send({ type: "removed" });
+  };
+}
+
+export default { render };

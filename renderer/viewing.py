@@ -1,0 +1,86 @@
+"""`renderer.view`: a live widget in a notebook, and the window anywhere else."""
+
+import os
+import sys
+from collections.abc import Mapping
+from functools import partial
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any, Unpack
+
+from renderer.engine import PathLike, Renderer, SceneLike, as_scene
+from renderer.errors import RendererError, warn
+from renderer.formats.overrides import Override
+from renderer.formats.scene_file import SceneFile
+from renderer.gpu.backends import Backend
+from renderer.notebook.overrides import Overrides, parsed_keywords
+from renderer.prepared.frame_inputs import CameraLike
+from renderer.scene.background import BackgroundLike
+from renderer.scene.objects import Axis
+from renderer.scene.scene import Scene
+from renderer.scene.settings import SettingKeywords
+
+if TYPE_CHECKING:
+    from renderer.notebook.widget import Widget
+
+
+def view(
+    scene: SceneLike,
+    *,
+    camera: CameraLike | None = None,
+    background: BackgroundLike | None = None,
+    backend: Backend = "auto",
+    device: int | None = None,
+    up: Axis | None = None,
+    root: PathLike | None = None,
+    **settings: Unpack[SettingKeywords],
+) -> "Widget | None":
+    """Look at a scene, with the arguments of `render`.
+
+    In a notebook this returns a live widget, which follows edits to the scene. Anywhere else it
+    opens the window, and returns None when that is closed.
+    """
+    keywords = parsed_keywords(camera, background, settings)
+    if _is_in_notebook():
+        return _widget(as_scene(scene, up, root), keywords, backend, device)
+    if backend != "auto" or device is not None:
+        warn("the window draws with the display's driver, so it leaves out backend and device")
+    if isinstance(scene, str | os.PathLike):
+        # The window watches a file, and saves to it.
+        overrides = [Override(name, value, name) for name, value in _scene_keys(keywords).items()]
+        _open_window(SceneFile(scene, overrides, root, up), keywords)
+    else:
+        shown, keys = as_scene(scene, up, root), _scene_keys(keywords)
+        _open_window(shown._with(**keys) if keys else shown, keywords)
+    return None
+
+
+def _is_in_notebook() -> bool:
+    """A terminal's IPython has no kernel. Spyder's has one, but shows no widgets."""
+    ipython = sys.modules.get("IPython")
+    shell = ipython and ipython.get_ipython()
+    return hasattr(shell, "kernel") and not type(shell).__module__.startswith("spyder")
+
+
+def _widget(
+    scene: Scene, keywords: Mapping[str, Any], backend: Backend, device: int | None
+) -> "Widget":
+    if find_spec("anywidget") is None:
+        raise RendererError(
+            "view needs an extra in a notebook: pip install 'glsl-renderer[notebook]', then reload "
+            "the page. Without it, render shows a still picture."
+        )
+    from renderer.notebook.widget import Widget
+
+    return Widget(scene, Overrides(scene, keywords), partial(Renderer, backend, device))
+
+
+def _scene_keys(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are not settings."""
+    return {name: keywords[name] for name in ("camera", "background") if name in keywords}
+
+
+def _open_window(scene: Scene | SceneFile, keywords: Mapping[str, Any]) -> None:
+    from renderer.viewer.window import show_scene
+
+    others = _scene_keys(keywords)
+    show_scene(scene, {name: value for name, value in keywords.items() if name not in others})
