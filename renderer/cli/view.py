@@ -14,8 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from renderer.viewer.session import Session
-    from renderer.viewer.window import show
+    from renderer.viewer.window import show_scene
 
     file = options.scene_file_from(arguments, arguments.input)
-    show(Session(file, options.settings_from(arguments)))
+    show_scene(file, options.settings_from(arguments))

@@ -23,15 +23,24 @@ def unused_path(stem: str, suffix: str, folder: Path = Path()) -> Path:
 
 
 class Document:
-    """The file that the window shows, as it was last read."""
+    """The file that the window shows, as it was last read; or a scene that has no file yet."""
 
-    def __init__(self, file: SceneFile, flags: Mapping[str, Any]) -> None:
-        self.file = file
+    def __init__(self, source: Scene | SceneFile, flags: Mapping[str, Any]) -> None:
+        self._source = source
         self._flags = dict(flags)
         self._shaders = sorted(SHADERS.rglob("*.*"))
         self._read_as: dict[Path, Stamp] = {}
         self._last_seen: dict[Path, Stamp] = {}
         self._keys: dict[str, Any] = {}
+
+    @property
+    def file(self) -> SceneFile | None:
+        return self._source if isinstance(self._source, SceneFile) else None
+
+    @property
+    def path(self) -> Path:
+        """For a scene that has no file, the name that it is shown and saved by."""
+        return self.file.path if self.file else Path("scene")
 
     def read(self, edited: Scene | None = None) -> Scene:
         """The file's scene, with those edits in `edited` that the file has not overtaken."""
@@ -40,17 +49,23 @@ class Document:
             flags["shader"] = shader.path
             watched.append(shader.path)
         self._read_as = {path: stamp_of(path) for path in watched}
+        if isinstance(self._source, Scene):
+            scene = edited or self._source.model_copy(deep=True)
+            scene.render = scene.render._overridden(
+                {"shader": flags.get("shader")} if edited else flags
+            )
+            return scene
         try:
-            scene = self.file.read()
+            scene = self._source.read()
             scene.render = scene.render._overridden(flags)
         except SceneError:
             # What is missing may turn up in the folder.
-            self._read_as[self.file.path.parent] = stamp_of(self.file.path.parent)
+            self._read_as[self.path.parent] = stamp_of(self.path.parent)
             raise
         else:
-            self._read_as.pop(self.file.path.parent, None)
+            self._read_as.pop(self.path.parent, None)
         finally:
-            self._read_as |= self.file.stamps
+            self._read_as |= self._source.stamps
         before, self._keys = self._keys, _keys_of(scene)
         if edited is None:
             return scene
@@ -68,6 +83,8 @@ class Document:
 
     def camera(self) -> Camera:
         """As the file has it."""
+        if isinstance(self._source, Scene):
+            return self._source.camera.model_copy(deep=True)
         return Camera._parse(self._keys["camera"])
 
     def has_changed(self) -> bool:
@@ -80,16 +97,18 @@ class Document:
 
     def save(self, scene: Scene) -> Path:
         """To the scene's own file if that can be done faithfully. Otherwise to a new one."""
-        file, path = self.file, self.file.path
-        is_own = not (file.is_model or file.is_bundled)
+        file, path = self.file, self.path
+        is_bundled = file is not None and file.is_bundled
+        is_own = file is not None and not (file.is_model or is_bundled)
         if not (is_own and update_scene(scene, path)):
             path = unused_path(path.stem, ".yaml", path.parent if is_own else Path())
-            if file.is_bundled:
-                write_bytes(path, file.path.read_bytes())
-            if not (file.is_bundled and update_scene(scene, path)):
+            if is_bundled:
+                write_bytes(path, self.path.read_bytes())
+            if not (is_bundled and update_scene(scene, path)):
                 write_scene(scene, path)
         # The file now holds what the command line gave.
-        self.file, self._flags, self._read_as = SceneFile(path, root=file.root), {}, {}
+        self._source = SceneFile(path, root=file.root if file else None)
+        self._flags, self._read_as = {}, {}
         self.read()
         return path
 

@@ -16,6 +16,7 @@ from renderer.formats.scene_file import SceneFile
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.view import View
 from renderer.scene.camera import Camera
+from renderer.scene.scene import Scene
 from renderer.scene.settings import Method
 from renderer.study.explain import Explanation, explain
 from renderer.study.sheet import GAP, MODES, label_height, sheet
@@ -41,12 +42,12 @@ class Session:
     renderer: Renderer
     """Set once the window's context exists."""
 
-    def __init__(self, file: SceneFile, flags: Mapping[str, Any]) -> None:
+    def __init__(self, source: Scene | SceneFile, flags: Mapping[str, Any]) -> None:
         self.error: str | None = None
         self.notices: dict[str, float] = {}
         """Passing messages, and when each ends."""
         self._flags = flags
-        self.document = Document(file, flags)
+        self.document = Document(source, flags)
         with self.noting_warnings():
             self.scene = self.document.read()
         self.size = self.scene.render.size
@@ -86,7 +87,7 @@ class Session:
         elif shading != "unlit":
             names = (_NAMES.get(each, each) for each in (shading, reflection))
             mode = "{} shading, {} reflection".format(*names)
-        return f"{self.document.file.path.name} - {mode}" + (" (error)" if self.error else "")
+        return f"{self.document.path.name} - {mode}" + (" (error)" if self.error else "")
 
     # Drawing
 
@@ -213,9 +214,8 @@ class Session:
 
     def open(self, path: str) -> None:
         with self.surviving():
-            self._show(
-                Document(SceneFile(path, root=self.document.file.root), self._flags), edits=False
-            )
+            root = self.document.file.root if self.document.file else None
+            self._show(Document(SceneFile(path, root=root), self._flags), edits=False)
             self.playback = Playback()
             self.changed()
 
@@ -248,9 +248,7 @@ class Session:
         if self.stale:
             self.draw()
         assert self.picture is not None
-        write_picture(
-            path := unused_path(f"{self.document.file.path.stem}-view", ".png"), self.picture
-        )
+        write_picture(path := unused_path(f"{self.document.path.stem}-view", ".png"), self.picture)
         self.notify(f"Saved {path}")
 
     # Edits

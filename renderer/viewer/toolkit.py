@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import moderngl
 import pyglet
 
 # pyglet would open a hidden window on import, and fail there on a machine with no display.
@@ -109,6 +110,15 @@ class Window(backend.Window):
 
     def on_close(self) -> None:
         self.is_closing = True
+
+    def init_mgl_context(self) -> None:
+        # moderngl.get_context() gives the last context that was made, which must stay the caller's.
+        store = moderngl._store  # type: ignore[attr-defined]
+        callers, store.default_context = store.default_context, None
+        try:
+            super().init_mgl_context()
+        finally:
+            store.default_context = callers
 
     def poll(self) -> None:
         """Handle events without drawing, which `swap_buffers` cannot."""

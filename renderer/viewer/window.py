@@ -2,16 +2,21 @@
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.errors import ContextError
+from renderer.formats.scene_file import SceneFile
 from renderer.gpu.contexts import WindowContext
+from renderer.gpu.current import set_aside
 from renderer.gpu.device import Device
 from renderer.gpu.targets import Target, TargetKind
+from renderer.scene.scene import Scene
+from renderer.scene.settings import Settings
 from renderer.viewer import captions, panel
 from renderer.viewer.gui import Gui
 from renderer.viewer.keys import ACTIONS
@@ -27,20 +32,29 @@ _SETTLING_FRAMES = 3
 """ImGui takes a few frames to react to an event and to size its windows."""
 
 
-def show(session: Session) -> None:
+def show_scene(scene: Scene | SceneFile, settings: Mapping[str, Any]) -> None:
+    """Opens the window, and returns when it is closed. `settings` beat the scene's `render` keys.
+
+    The window works on a copy of a `Scene`, which Ctrl+S writes to a new file.
+    """
+    session = Session(scene, Settings._parse(settings)._given())
+    # The caller's own context, if there is one, is current again afterwards.
+    with set_aside(), _opened_window(session) as window:
+        device = Device(WindowContext(window.ctx))
+        with Renderer._using(device) as session.renderer:
+            Viewer(session, window, device).run()
+
+
+def _opened_window(session: Session) -> "closing[Window]":
     try:
         from renderer.viewer.toolkit import Window
 
-        window = Window(session.title, (session.size[0] + panel.WIDTH, session.size[1]))
+        return closing(Window(session.title, (session.size[0] + panel.WIDTH, session.size[1])))
     except Exception as error:  # pyglet has an exception for each platform and cause.
         raise ContextError(
             f"cannot open a window with OpenGL 3.3: {error}. "
             "Without a display, `renderer render` makes the same picture."
         ) from error
-    device = Device(WindowContext(window.ctx))
-    with Renderer._using(device) as session.renderer:
-        Viewer(session, window, device).run()
-    window.close()
 
 
 class Viewer:
@@ -69,10 +83,13 @@ class Viewer:
 
     def run(self) -> None:
         session, window = self._session, self._window
-        self._fit()
-        session.draw()
-        while not (session.finished or window.is_closing):
-            self.step()
+        try:
+            self._fit()
+            session.draw()
+            while not (session.finished or window.is_closing):
+                self.step()
+        finally:
+            self._gui.close()
 
     def step(self) -> None:
         """One turn of the loop: handle the events that wait, then draw, refine or idle."""

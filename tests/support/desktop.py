@@ -51,10 +51,13 @@ def set_density(display, dpi):
 
 
 class Window:
-    def __init__(self, display, folder, *arguments):
+    def __init__(self, display, folder, *arguments, script=None):
+        """It runs `renderer view` with the arguments, or else a script that opens the window."""
         self.display, self.folder = display, folder
         self._variables = os.environ | {"DISPLAY": display}
         command = [sys.executable, "-m", "renderer", "view", "--debug", *map(str, arguments)]
+        if script:
+            command = [sys.executable, "-u", "-c", script]
         self.printed = folder / "printed.txt"
         with self.printed.open("w") as output:
             self.process = subprocess.Popen(command, cwd=folder, env=self._variables, stdout=output)
