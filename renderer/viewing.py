@@ -7,11 +7,12 @@ from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Unpack
 
-from renderer.engine import PathLike, Renderer, SceneLike, as_scene
+from renderer.engine import PathLike, SceneLike, as_scene
 from renderer.errors import RendererError, warn
 from renderer.formats.overrides import Override
 from renderer.formats.scene_file import SceneFile
 from renderer.gpu.backends import Backend
+from renderer.notebook.background_device import background_renderer
 from renderer.notebook.overrides import Overrides, parsed_keywords
 from renderer.prepared.frame_inputs import CameraLike
 from renderer.scene.background import BackgroundLike
@@ -71,7 +72,7 @@ def _widget(
         )
     from renderer.notebook.widget import Widget
 
-    return Widget(scene, Overrides(scene, keywords), partial(Renderer, backend, device))
+    return Widget(scene, Overrides(scene, keywords), partial(background_renderer, backend, device))
 
 
 def _scene_keys(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 import gc
 import io
+import linecache
+import sys
 import threading
 import time
 import warnings
@@ -10,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from conftest import BACKENDS, opened
 from PIL import Image
 from support.desktop import wait_for
 from support.environment import python
@@ -43,11 +46,11 @@ def view(monkeypatch):
     monkeypatch.setattr(viewing, "_is_in_notebook", lambda: True)
     widgets = []
 
-    def opened(scene, **keywords):
+    def open_widget(scene, **keywords):
         widgets.append(renderer.view(scene, **{"size": SIZE} | keywords))
         return widgets[-1]
 
-    yield opened
+    yield open_widget
     for widget in widgets:
         widget.close()
 
@@ -69,9 +72,9 @@ def scene():
 
 @pytest.fixture
 def draws(monkeypatch):
-    """A list that grows with each picture that any widget begins."""
+    """The renderer of each picture that any widget begins."""
     begun, draw = [], Painter.draw
-    monkeypatch.setattr(Painter, "draw", lambda self: (begun.append(1), draw(self)))
+    monkeypatch.setattr(Painter, "draw", lambda self: (begun.append(self._renderer), draw(self)))
     return begun
 
 
@@ -197,9 +200,9 @@ def test_an_idle_widget_draws_nothing(view, scene, draws):
 def test_a_widget_that_left_the_page_draws_nothing_until_it_is_back(view, scene, draws):
     widget = view(scene)
     tell(widget, {"type": "removed"})
-    widget._thread._thread.join(0.3)
+    wait_for(lambda: draws[0]._device.closed, "the context's release")
     scene.objects[0].radius = 0.4
-    widget._thread._thread.join(0.3)
+    time.sleep(0.2)
     assert len(draws) == 1
     tell(widget, {"type": "shown"})
     wait_for(lambda: len(draws) == 2, "a new picture")
@@ -295,6 +298,21 @@ def test_a_long_trace_refines_in_the_background_and_gives_way_to_an_edit(view, s
         widget.wait(0.05)
     scene.render.samples = 2
     assert_shows(widget, scene, method="pathtrace")
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_python_runs_while_the_driver_traces(view, backend):
+    opened(backend).close()
+    widget = view("cornell", size=128, samples=2**24, backend=backend)
+
+    def is_waiting_for_the_driver():
+        """No other thread could see this of one that held the interpreter's lock."""
+        frame = sys._current_frames()[widget._thread._thread.ident]
+        return (
+            linecache.getline(frame.f_code.co_filename, frame.f_lineno).strip() == "self._finish()"
+        )
+
+    wait_for(is_waiting_for_the_driver, "a turn during a draw", PATIENCE)
 
 
 def test_an_error_shows_until_it_is_mended(view, scene):

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import os
+import re
 import secrets
 import subprocess
 import sys
@@ -16,10 +17,11 @@ from PIL import Image
 from support.browser import launched_browser
 from support.desktop import wait_for
 from support.environment import ROOT, unavailable
+from support.pictures import read_picture
 
 import renderer
 
-PATIENCE = 40
+PATIENCE = 120
 """In seconds. Every wait is for a condition, so only a failure takes this long."""
 SIZE = (320, 200)
 KEYS = {
@@ -32,6 +34,7 @@ KEYS = {
 CELLS = {
     "open": f"import renderer\nscene = renderer.Scene.from_dict({KEYS})\n"
     f"widget = renderer.view(scene, size={SIZE})\nwidget",
+    "again": "widget",
     "edit": "scene.objects[0].material.color = 'gold'",
     "camera": "print('found', list(widget.camera.position), list(scene.camera.position))",
     "loop": "import os, time\nfor height in (1, -1):\n"
@@ -64,9 +67,15 @@ def write_json(path, contents):
     path.write_text(json.dumps(contents))
 
 
+def private_environment(home):
+    """Variables with which Jupyter reads and writes none of the user's files."""
+    places = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    return dict.fromkeys(places, str(home)) | {"PYTHONPATH": str(ROOT)}
+
+
 @contextmanager
 def jupyter_lab(folder):
-    """Yields the address of a notebook of CELLS. The server reads no settings of the user's."""
+    """Yields the address of a notebook of CELLS."""
     home, token = folder / "home", secrets.token_hex()
     options = SERVER_OPTIONS | {"IdentityProvider": {"token": token}}
     write_json(home / "options.json", options)
@@ -77,8 +86,7 @@ def jupyter_lab(folder):
     metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
     write_json(folder / "test.ipynb", notebook)
-    places = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
-    variables = os.environ | dict.fromkeys(places, str(home)) | {"PYTHONPATH": str(ROOT)}
+    variables = os.environ | private_environment(home)
     command = [sys.executable, "-m", "jupyterlab", f"--config={home / 'options.json'}"]
     log = folder / "server.log"
     with (
@@ -178,6 +186,11 @@ def test_a_session_in_jupyterlab(notebook, tmp_path):
     side = notebook.wait_to_show(scene, "the turned model")
     assert np.abs(side - front).mean() > 1
 
+    # The widget goes on when one of its two views is removed.
+    notebook.run("again")
+    notebook.canvas.nth(1).wait_for()
+    page.evaluate("jupyterapp.commands.execute('notebook:clear-cell-output')")
+    notebook.canvas.nth(1).wait_for(state="detached")
     notebook.run("edit")
     scene.objects[0].material.color = "gold"
     notebook.wait_to_show(scene, "the edit")
@@ -199,7 +212,16 @@ def test_a_session_in_jupyterlab(notebook, tmp_path):
     for label in ("Ambient", "Phong", "Reset"):
         page.locator(".renderer-bar").get_by_role("button", name=label, exact=True).click()
     scene.camera.position = (0, 0, 5)
-    notebook.wait_to_show(scene, "the buttons")
+    page.keyboard.type("2")
+    notebook.wait_to_show(scene, "the buttons, and a key after them", shading="gouraud")
+
+    page.keyboard.type("3")
+    page.keyboard.down("Shift")
+    notebook.drag(50)
+    page.keyboard.up("Shift")
+    left = 50 / SIZE[1] * 2 * 5 * np.tan(np.radians(45 / 2))
+    scene.camera = {"position": (-left, 0, 5), "target": (-left, 0, 0)}
+    notebook.wait_to_show(scene, "the panned model")
 
     # The cell goes on only once each of its edits has been seen.
     notebook.run("loop")
@@ -226,4 +248,17 @@ def test_a_session_in_jupyterlab(notebook, tmp_path):
     wait_for(saves_the_last_picture, "the still", PATIENCE)
     notebook.run("close")
     notebook.still.wait_for(state="visible")
-    assert notebook.canvas.count() == 0
+    notebook.canvas.wait_for(state="detached")
+
+
+def test_the_docs_run_in_a_kernel_that_nobody_watches(tmp_path, monkeypatch):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    for name, value in private_environment(tmp_path).items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.chdir(tmp_path)
+    sources = re.findall(r"(?s)```py\n(.*?)```", (ROOT / "docs/notebooks.md").read_text("utf-8"))
+    cells = [nbformat.v4.new_code_cell(source) for source in (*sources, "widget.wait()")]
+    executed = nbclient.execute(nbformat.v4.new_notebook(cells=cells), timeout=PATIENCE)
+    still = decoded(executed.cells[0].outputs[-1].data["image/png"])
+    assert np.array_equal(still, read_picture(tmp_path / "found.png"))
+    assert (still[0, 0] == 255).all()

@@ -7,6 +7,7 @@ reach the twins as ordinary edits, so each costs what it would cost a script.
 
 import copy
 from dataclasses import replace
+from functools import cache
 from operator import is_
 from typing import Any
 
@@ -15,7 +16,6 @@ from renderer.scene.model import Model
 from renderer.scene.record import Record
 from renderer.scene.scene import Scene
 
-_EDITABLE = (Record, list, dict, Model)
 _Contents = tuple[tuple[Any, ...], tuple[Any, ...], frozenset[str]]
 """The keys, the values, and of a record the keys that were given."""
 
@@ -75,7 +75,7 @@ class Mirror:
 
     def _copy_contents(self, pair: "_Pair") -> None:
         pair.copied = keys, values, given = _contents(pair.original)
-        pairs = {id(each): self._pair_of(each) for each in values if _is_editable(each)}
+        pairs = {id(each): self._pair_of(each) for each in values if _is_editable(each.__class__)}
         pair.children = list(pairs.values())
         twins = [pairs[id(each)].twin if id(each) in pairs else each for each in values]
         if isinstance(pair.twin, Record):
@@ -112,9 +112,9 @@ class _Pair:
         return (keys, given) != (old_keys, old_given) or not all(map(is_, values, old_values))
 
 
-def _is_editable(value: Any) -> bool:
-    # isinstance is slow for pydantic's classes.
-    return value is not None and not set(_EDITABLE).isdisjoint(type(value).__mro__)
+@cache  # isinstance is slow for pydantic's classes.
+def _is_editable(kind: type) -> bool:
+    return issubclass(kind, Record | list | dict | Model)
 
 
 def _contents(holder: Any) -> _Contents:

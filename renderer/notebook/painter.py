@@ -32,7 +32,7 @@ class Painter:
         self._overrides = overrides
         self._keywords: dict[str, Any] = {}
         self._is_stale = True
-        self._is_held = False
+        self.is_held = False
         self._is_draft = False
         self.refiner = Refiner()
         self.picture: Array | None = None
@@ -56,7 +56,7 @@ class Painter:
         self.refiner.stop()
         inputs = self._inputs()
         # During a drag it goes without ambient occlusion and the ground, as in the window.
-        self._is_draft = self._is_held and bool(inputs.ground or inputs.settings.ambient_occlusion)
+        self._is_draft = self.is_held and bool(inputs.ground or inputs.settings.ambient_occlusion)
         if self._is_draft:
             settings = inputs.settings._with(ambient_occlusion=False)
             inputs = replace(inputs, ground=None, settings=settings)
@@ -79,7 +79,7 @@ class Painter:
             case {"type": "zoom", "notches": notches}:
                 self._move_camera(navigation.zoomed, notches)
             case {"type": "hold", "held": bool(is_held)}:
-                self._is_held = is_held
+                self.is_held = is_held
                 self._is_stale |= self._is_draft and not is_held
             case {"type": "key", "key": keys.RESET_KEY}:
                 self._overrides.reset_camera()

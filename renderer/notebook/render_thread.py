@@ -25,8 +25,12 @@ from renderer.scene.scene import Scene
 _POLL_SECONDS = 0.04
 _SHORTEST_FRAME_SECONDS = 1 / 40
 _REST_SECONDS = 0.3
-"""A picture that has not changed for this long is at rest."""
-_PROBE_SECONDS = 0.004
+"""A picture that has not changed for this long is sent again, exactly."""
+_STILL_SECONDS = 5
+"""One that goes on changing is sent so this often, for the notebook to keep."""
+_LONGEST_PAUSE_SECONDS = 2
+_BUSY_SHARE = 0.1
+"""Of a pause. Threads that use the processor for longer than that are computing."""
 _USERS_SHARE = 3
 """While the user's code computes, it gets this many times as long as the drawing took."""
 
@@ -34,7 +38,7 @@ _USERS_SHARE = 3
 class Screen(Protocol):
     """Where the thread's results go."""
 
-    def _show_picture(self, picture: Array, *, is_at_rest: bool) -> None: ...
+    def _show_picture(self, picture: Array, *, is_exact: bool) -> None: ...
 
     def _show_status(self, status: dict[str, Any]) -> None: ...
 
@@ -64,7 +68,8 @@ class RenderThread:
         self._error: Exception | None = None
         self._warnings: list[str] = []
         self._sent: Array | None = None
-        self._rests_at: float | None = None
+        self._is_sent_exactly = True
+        self._sent_at = self._sent_exactly_at = time.monotonic()
         self._thread = threading.Thread(target=self._run, name="renderer widget", daemon=True)
 
     # For any thread
@@ -115,7 +120,7 @@ class RenderThread:
                     painter = Painter(renderer, self._scene, self._overrides)
                     while self._is_wanted():
                         self._step(painter)
-                    self._come_to_rest()
+                    self._send_exact()
                     del painter
         except Exception as error:  # Without a context, nothing more can be drawn.
             self._error = error
@@ -163,11 +168,29 @@ class RenderThread:
             self._screen._acknowledge_events()
         if has_work:
             self._answer([self._first_picture])
-            _give_way(time.monotonic() - started)
-        elif self._waiters or time.monotonic() > (self._rests_at or 0):
-            self._come_to_rest()
+            self._give_way(time.monotonic() - started)
+            return
+        if self._waiters or time.monotonic() > self._sent_at + _REST_SECONDS:
+            self._send_exact()
             self._answer(self._waiters)
-        self._receive(0 if has_work else _POLL_SECONDS)
+        self._receive(_POLL_SECONDS)
+
+    def _give_way(self, worked_seconds: float) -> None:
+        """Pauses, and goes on pausing while other threads compute, up to their share.
+
+        Drawing takes the interpreter's lock and, without a GPU, every core. A cell comes first.
+        """
+        deadline = time.monotonic() + min(_USERS_SHARE * worked_seconds, _LONGEST_PAUSE_SECONDS)
+        pause = max(
+            _SHORTEST_FRAME_SECONDS - worked_seconds, min(worked_seconds / 10, _POLL_SECONDS)
+        )
+        while True:
+            before = time.process_time()
+            self._receive(pause)
+            is_quiet = time.process_time() - before < _BUSY_SHARE * pause
+            if is_quiet or self._events or self._is_closed or time.monotonic() > deadline:
+                return
+            pause = _POLL_SECONDS
 
     @contextmanager
     def _surviving(self) -> Iterator[None]:
@@ -179,8 +202,12 @@ class RenderThread:
 
     def _report(self, painter: Painter) -> None:
         if painter.picture is not None and painter.picture is not self._sent:
-            self._sent, self._rests_at = painter.picture, time.monotonic() + _REST_SECONDS
-            self._screen._show_picture(painter.picture, is_at_rest=False)
+            self._sent, self._is_sent_exactly = painter.picture, False
+            since, self._sent_at = self._sent_exactly_at, time.monotonic()
+            if self._sent_at > since + _STILL_SECONDS and not painter.is_held:
+                self._send_exact()
+            else:
+                self._screen._show_picture(painter.picture, is_exact=False)
         status: dict[str, Any] = {}
         with self._surviving():
             settings = painter.settings
@@ -191,10 +218,10 @@ class RenderThread:
         status["warnings"] = list(self._warnings)
         self._screen._show_status(status)
 
-    def _come_to_rest(self) -> None:
-        if self._rests_at is not None and self._sent is not None and not self._is_closed:
-            self._rests_at = None
-            self._screen._show_picture(self._sent, is_at_rest=True)
+    def _send_exact(self) -> None:
+        if self._sent is not None and not self._is_sent_exactly:
+            self._is_sent_exactly, self._sent_exactly_at = True, time.monotonic()
+            self._screen._show_picture(self._sent, is_exact=True)
 
     def _answer(self, waiters: Sequence[Future[None]]) -> None:
         for waiter in waiters:
@@ -207,17 +234,3 @@ class RenderThread:
 
 def _described(error: Exception) -> str:
     return str(error) if isinstance(error, RendererError) else f"{type(error).__name__}: {error}"
-
-
-def _give_way(worked_seconds: float) -> None:
-    """Sleeps for as long as other threads use the pause, up to their share.
-
-    OpenGL calls hold the interpreter's lock, so drawing without pause would starve a running cell.
-    """
-    time.sleep(max(_SHORTEST_FRAME_SECONDS - worked_seconds - _PROBE_SECONDS, 0))
-    deadline = time.monotonic() + min(_USERS_SHARE * worked_seconds, 1)
-    while True:
-        before = time.process_time()
-        time.sleep(_PROBE_SECONDS)
-        if time.process_time() - before < _PROBE_SECONDS / 8 or time.monotonic() > deadline:
-            return

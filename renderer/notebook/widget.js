@@ -100,7 +100,10 @@ function followKeys(canvas, outbox, keys) {
   // In JupyterLab these keys would otherwise add, convert and delete cells.
   canvas.dataset.lmSuppressShortcuts = "true";
   canvas.addEventListener("keydown", (event) => {
-    if (event.key === "Escape") canvas.blur();
+    if (event.key === "Escape") {
+      canvas.blur();
+      canvas.parentElement.closest("[tabindex]")?.focus({ preventScroll: true });
+    }
     const pressed = /^Digit\d$/.test(event.code) ? event.code.at(-1) : event.key.toUpperCase();
     const known = keys.find(({ key }) => key.toUpperCase() === pressed);
     const isChord = event.ctrlKey || event.metaKey || event.altKey;
@@ -138,16 +141,24 @@ function line(kind, text) {
 }
 
 // Returns the buttons and messages, and a function that brings them up to date.
-function statusBar(model, outbox) {
+function statusBar(model, outbox, canvas) {
+  // After a click on a control, keys are meant for the picture.
+  const focusPicture = () => canvas.focus({ preventScroll: true });
   const { keys, methods } = model.get("_controls");
   const buttons = new Map();
   for (const { key, label, meaning } of keys.filter((each) => each.label)) {
-    const onclick = () => outbox.add({ type: "key", key });
+    const onclick = (event) => {
+      outbox.add({ type: "key", key });
+      if (event.detail) focusPicture();
+    };
     buttons.set(key, element("button", { title: `${meaning} (${key})`, onclick }, label));
   }
   const options = methods.map((method) => element("option", {}, method));
   const method = element("select", { title: "Method (M)" }, ...options);
-  method.onchange = () => outbox.add({ type: "method", method: method.value });
+  method.onchange = () => {
+    outbox.add({ type: "method", method: method.value });
+    focusPicture();
+  };
   const lines = keys.map(({ key, meaning }) => `${key}: ${meaning}`);
   const help = element("span", { title: [GESTURES, ...lines].join("\n") }, "?");
   const progress = element("span", { className: "renderer-progress" });
@@ -174,7 +185,7 @@ function render({ model, el }) {
   followWheel(canvas, outbox);
   followKeys(canvas, outbox, model.get("_controls").keys);
   const showPicture = pictureShower(model, canvas);
-  const [bar, showStatus] = statusBar(model, outbox);
+  const [bar, showStatus] = statusBar(model, outbox, canvas);
   const hideStill = element("style", {}, `.${model.get("_still_id")} { display: none !important }`);
   el.append(element("div", { className: "renderer-view" }, hideStill, canvas, ...bar));
 

@@ -143,12 +143,12 @@ class Widget(anywidget.AnyWidget):
 
     # For the render thread
 
-    def _show_picture(self, picture: Array, *, is_at_rest: bool) -> None:
-        encoded = _encoded(picture, is_exact=is_at_rest)
+    def _show_picture(self, picture: Array, *, is_exact: bool) -> None:
+        encoded = _encoded(picture, is_exact=is_exact)
         self._picture = encoded
         with self._still_lock:
             self._latest = picture
-            if is_at_rest and self._publisher is not None:
+            if is_exact and self._publisher is not None:
                 self._publish_still(encoded, is_update=True)
 
     def _show_status(self, status: dict[str, Any]) -> None:
