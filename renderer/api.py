@@ -14,6 +14,7 @@ from renderer.scene.objects import Object
 from renderer.scene.scene import Scene
 from renderer.scene.textures import Texture
 from renderer.study.explain import explain
+from renderer.viewing import view
 from renderer.viewpoints import calibrate, orbit_views, sphere_views
 
 __all__ = [
@@ -41,4 +42,5 @@ __all__ = [
     "save_cameras",
     "save_video",
     "sphere_views",
+    "view",
 ]
