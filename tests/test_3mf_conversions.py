@@ -44,6 +44,13 @@ def test_a_batch_says_how(write, tmp_path, capfd, word):
     assert "assimp export" in "".join(capfd.readouterr())
 
 
+def test_a_batch_names_what_it_passes_over_in_a_mixed_folder(write, tmp_path, capfd):
+    write("in/a.fbx", "anything")
+    write("in/b.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    assert main(["batch", str(tmp_path / "in"), "-o", str(tmp_path / "out"), "--size", "16"]) == 0
+    assert "a.fbx" in capfd.readouterr().err
+
+
 def test_no_format_that_is_read_has_a_hint():
     assert not any(conversion_hint(f"a{suffix}") for suffix in model_suffixes())
 

@@ -56,6 +56,7 @@ GLASS_AND_MIRROR = [
     ball([-0.45, -0.6, 0.3], 0.39, "glass"),
     ball([0.5, -0.6, -0.3], 0.39, {"mirror": 1}),
 ]
+LAYERS = textured("globe.png") | {"roughness": 0.5, "clearcoat": 1, "sheen": 0.3, "iridescence": 1}
 SCENES = {
     **{mode: still_life(shading=mode) for mode in ("flat", "gouraud", "phong", "blinn-phong")},
     "one-sample": still_life(antialias=1),
@@ -65,6 +66,12 @@ SCENES = {
     "textures": still_life(textured("globe.png"), floor=textured("wood.png")),
     "ggx": still_life({"color": [0.9, 0.6, 0.2], "metallic": 0.5, "roughness": 0.35}),
     "environment": still_life({"metallic": 1, "roughness": 0.2}, light=STUDIO),
+    "layers": still_life(LAYERS, light=STUDIO),
+    "glass": still_life(
+        {"transmission": 1, "roughness": 0.2, "thickness": 1}, floor=textured("wood.png")
+    ),
+    "clay": still_life(style="clay", size=[80, 60]),
+    "traced-layers": still_life(LAYERS, light=STUDIO, method="pathtrace", samples=8, size=[80, 60]),
     "raytrace": lit_room("raytrace", GLASS_AND_MIRROR, [{"position": [0, 0.7, 0.5]}], samples=8),
     "pathtrace": lit_room("pathtrace", samples=16),
     "radiosity": lit_room("radiosity", patches=1000, samples=32),

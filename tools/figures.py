@@ -67,7 +67,10 @@ def draw_tutorial(page: Path, folder: Path) -> None:
     Image.fromarray(sheet(modes, 4)).save(folder / "3.png")
     traced = [
         ("raytrace", renderer.render(full, size=(400, 300), method="raytrace").color),
-        ("pathtrace", renderer.render(full, size=(400, 300), method="pathtrace", samples=256).color),
+        (
+            "pathtrace",
+            renderer.render(full, size=(400, 300), method="pathtrace", samples=256).color,
+        ),
     ]
     Image.fromarray(sheet(traced, 2)).save(folder / "5.png")
 
@@ -76,7 +79,9 @@ def draw_showcase(path: Path, size: tuple[int, int] = (400, 280)) -> None:
     """A figure, glTF's materials and a data set, side by side."""
     turn = np.linspace(0, 2 * np.pi, 400)
     radius = 2 + np.cos(3 * turn)
-    points = np.column_stack([radius * np.cos(2 * turn), np.sin(3 * turn), radius * np.sin(2 * turn)])
+    points = np.column_stack(
+        [radius * np.cos(2 * turn), np.sin(3 * turn), radius * np.sin(2 * turn)]
+    )
     segments = np.arange(len(turn) - 1)[:, None] + [0, 1]
     knot = renderer.Object(
         mesh=renderer.Mesh(points, segments, scalars=points[:, 1]),
@@ -94,4 +99,6 @@ def draw_showcase(path: Path, size: tuple[int, int] = (400, 280)) -> None:
     labels = np.vstack([np.hstack(panes[:2]), np.hstack(panes[2:])])
     labels = np.where(labels[..., 3:] > 0, labels, np.array([0, 0, 0, 255], np.uint8))
     named = {"Figures": figure.color, "glTF's materials": traced.color, "Data sets": labels}
-    Image.fromarray(sheet(list(named.items()), 3)).convert("RGB").save(path, quality=92, subsampling=0)
+    Image.fromarray(sheet(list(named.items()), 3)).convert("RGB").save(
+        path, quality=92, subsampling=0
+    )

@@ -13,7 +13,7 @@ from renderer.batch.job import Recipe, Result
 from renderer.batch.ledger import Ledger
 from renderer.batch.pools import Finished
 from renderer.batch.worker import Job
-from renderer.errors import SceneError
+from renderer.errors import SceneError, warn
 from renderer.formats.model_file import stamp_of
 from renderer.formats.output import SCRATCH_NAME, replacing
 
@@ -37,10 +37,12 @@ def run_batch(
     watcher: Watcher,
 ) -> Counter[str]:
     """How many inputs were `ok`, `failed` and `skipped`."""
+    advice = conversion_advice(words)
     if next(find_inputs(words), None) is None:
         complaint = f"there is no scene or model file in {', '.join(words)}"
-        advice = conversion_advice(words)
         raise SceneError(f"{complaint}. {advice}" if advice else complaint)
+    if advice:
+        warn(f"the batch passes over some models. {advice}")
     folder, counts = folder.absolute(), Counter[str]()
     shader = recipe.settings.get("shader")
     identity = json.dumps(

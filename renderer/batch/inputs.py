@@ -39,9 +39,13 @@ def find_inputs(words: Iterable[str]) -> Iterator[Input]:
 
 
 def conversion_advice(folders: Iterable[str]) -> str | None:
-    """How to convert the first model in these folders whose format is not read."""
+    """How many models in these folders are of formats that are not read, and how to convert one."""
     paths = (path for folder in folders for path in Path(folder).rglob("*"))
-    return next(filter(None, (conversion_hint(str(path)) for path in paths)), None)
+    hints = filter(None, (conversion_hint(str(path)) for path in paths if path.is_file()))
+    if (first := next(hints, None)) is None:
+        return None
+    others = sum(1 for _ in hints)
+    return f"{first}\n{others} more files are of formats that are not read." if others else first
 
 
 def _is_input(name: str) -> bool:
