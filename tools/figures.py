@@ -8,10 +8,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-import yaml
 from PIL import Image, ImageDraw, ImageFont
 
 import renderer
+from renderer.formats.overrides import parse_value
 from renderer.formats.previews import preview
 from renderer.study.sheet import MODES, sheet
 from tests.support.desktop import Window, virtual_screen
@@ -56,7 +56,7 @@ def draw_gallery(page: Path, folder: Path) -> None:
 def draw_tutorial(page: Path, folder: Path) -> None:
     """From the page's own scenes."""
     scenes = re.findall(r"(?s)```yaml\n(.*?)```", page.read_text(encoding="utf-8"))
-    first, lit, full = (renderer.Scene.from_dict(yaml.safe_load(text)) for text in scenes)
+    first, lit, full = (renderer.Scene.from_dict(parse_value(text, page.name)) for text in scenes)
     folder.mkdir(exist_ok=True)
     for number, scene in ((1, first), (2, lit), (4, full)):
         renderer.render(scene, size=(400, 300)).save(folder / f"{number}.png")
