@@ -36,11 +36,24 @@ def evaluate(
 ) -> dict[str, Any]:
     """Every quantity of the equation at one point."""
     v = to_viewer(inputs, position)
-    extra = [rig_environment()] if k.sees_rig_environment else []
     lights = [
-        _one_light(inputs, light, k, position, n, v, unshadowed)
-        for light in (*inputs.lights.all, *extra)
+        one_light(inputs, light, k, position, n, v, unshadowed) for light in lights_on(inputs, k)
     ]
+    return summed(inputs, k, position, n, v, lights)
+
+
+def lights_on(inputs: FrameInputs, k: Coefficients) -> tuple[Light, ...]:
+    return (*inputs.lights.all, rig_environment()) if k.sees_rig_environment else inputs.lights.all
+
+
+def summed(
+    inputs: FrameInputs,
+    k: Coefficients,
+    position: Array,
+    n: Array,
+    v: Array,
+    lights: list[dict[str, Any]],
+) -> dict[str, Any]:
     scene_ambient = k.occlusion * k.ambient * inputs.ambient
     terms = {
         "emission": k.emission,
@@ -48,7 +61,7 @@ def evaluate(
         "diffuse": sum((light["diffuse"] for light in lights), np.zeros(3)),
         "specular": sum((light["specular"] for light in lights), np.zeros(3)),
     }
-    own = ("metallic", "roughness") if k.reflection == "ggx" else ("specular", "shininess")
+    own = ("metallic", "roughness") if k.has_microfacets else ("specular", "shininess")
     return {
         "position": position,
         "n": n,
@@ -61,20 +74,22 @@ def evaluate(
     }
 
 
-def _one_light(
+def one_light(
     inputs: FrameInputs,
     light: Light,
     k: Coefficients,
     position: Array,
     n: Array,
     v: Array,
-    unshadowed: Unshadowed | None,
+    unshadowed: Unshadowed | None = None,
 ) -> dict[str, Any]:
-    found, seen = _arrival(inputs, light, position), 1.0
+    found, seen = arrival(inputs, light, position), 1.0
     if light.type == "environment":
         found |= _environment(inputs, light, k, n, v)
     elif light.type == "area":
-        found |= _area(inputs, light, k, position, n, v)
+        # The true sum over the rectangle, whose highlight the rasteriser only estimates.
+        parts = area_samples(inputs, light, k, _points_of(inputs, light, 128) - position, n, v)
+        found |= {term: each.mean(axis=0) for term, each in parts.items()}
     else:
         l = found["l"]
         r, h = 2 * (n @ l) * n - l, normalized(l + v)
@@ -85,7 +100,13 @@ def _one_light(
         seen = fmean([unshadowed(position, normalized(d), math.hypot(*d)) for d in offsets])
     elif unshadowed and light.type != "environment":
         seen = unshadowed(position, found["l"], found["distance"] or math.inf)
+    return in_light_colors(inputs, light, k, found, seen)
 
+
+def in_light_colors(
+    inputs: FrameInputs, light: Light, k: Coefficients, found: dict[str, Any], seen: float = 1.0
+) -> dict[str, Any]:
+    """The three terms, from what is reflected of a light of 1."""
     scale = found["attenuation"] * found["spot"] * found["flaps"] * light.intensity
     ambient, diffuse, specular = (
         scale * np.array(color.working(inputs.settings.color_space))
@@ -99,7 +120,7 @@ def _one_light(
     }
 
 
-def _arrival(inputs: FrameInputs, light: Light, position: Array) -> dict[str, Any]:
+def arrival(inputs: FrameInputs, light: Light, position: Array) -> dict[str, Any]:
     source, axis = world_pose(light, inputs)
     l, distance, attenuation, spot = -axis, None, 1.0, 1.0
     if light.type not in ("directional", "environment"):
@@ -136,16 +157,15 @@ def _points_of(inputs: FrameInputs, light: Light, side: int) -> Array:
     return np.asarray(world_pose(light, inputs)[0] + grid @ area_axes(light, inputs))
 
 
-def _area(
-    inputs: FrameInputs, light: Light, k: Coefficients, position: Array, n: Array, v: Array
+def area_samples(
+    inputs: FrameInputs, light: Light, k: Coefficients, offsets: Array, n: Array, v: Array
 ) -> dict[str, Array]:
-    """The true sum over the rectangle, whose highlight the shader only estimates."""
-    offsets = _points_of(inputs, light, 128) - position
+    """For (N, 3) offsets to points on the rectangle, each one's estimate of the whole light."""
     l, squares = normalized(offsets), (offsets**2).sum(axis=1)
     facing = np.maximum(-l @ world_pose(light, inputs)[1], 0)
-    solid_angles = math.prod(light.size) / len(l) * facing / np.maximum(squares, 1e-300)
+    solid_angles = math.prod(light.size) * facing / np.maximum(squares, 1e-300)
     parts = reflected(k, n, l, v)
-    return {term: solid_angles @ parts[term] / np.pi for term in ("diffuse", "specular")}
+    return {term: solid_angles[:, None] * parts[term] / np.pi for term in ("diffuse", "specular")}
 
 
 def _environment(
@@ -160,12 +180,17 @@ def _environment(
     around = blurred(n, 1) + k.through * blurred(-n, 1)
     body, sheen = k.diffuse, k.specular * (k.reflection in ("phong", "blinn-phong"))
     roughness = ((2 if k.reflection == "phong" else 0.5) * k.shininess + 1) ** -0.25
-    if k.reflection == "ggx":
+    if k.has_microfacets:
         roughness, table = float(k.alpha.prod() ** 0.25), ggx_albedo()
         scale, bias = interpolated(table, np.array([[roughness, abs(n @ v)]]) * (len(table) - 1))[0]
         body, sheen = (1 - k.metallic) * (1 - DIELECTRIC_F0) * k.diffuse, k.f0 * scale + bias
         mean_fresnel = np.minimum(k.diffuse + (1 - k.diffuse) / 21, 1)
-        sheen *= 1 + k.metallic * (1 / (1 - mean_fresnel * (1 - scale - bias)) - 1)
+        gain = 1 / (1 - mean_fresnel * (1 - scale - bias))
+        sheen *= 1 + k.metallic * (gain - 1)
+        if k.dielectric:
+            dielectric = k.dielectric[0] * scale + k.dielectric[1] * bias
+            body = (1 - k.metallic) * (1 - dielectric.max()) * k.diffuse
+            sheen = dielectric + k.metallic * (gain * (k.diffuse * scale + bias) - dielectric)
     mirrored = blurred(2 * (n @ v) * n - v, roughness)
     return {
         "around": around,

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from renderer.arrays import Array, normalized
+from renderer.backdrop import over_backdrop
 from renderer.engine import Renderer, SceneLike, as_scene, kept_renderer
 from renderer.errors import SceneError
 from renderer.geometry.mesh import TRIANGLE
@@ -14,6 +15,7 @@ from renderer.scene.colorimetry import encode_srgb
 from renderer.scene.mistakes import shown
 from renderer.scene.settings import SettingKeywords
 from renderer.scene.values import is_number
+from renderer.shading.compositing import over
 from renderer.shading.tone_map import developed
 from renderer.study import equation
 from renderer.study.picking import pick
@@ -36,16 +38,32 @@ def explain(
     renderer: Renderer | None = None,
     **settings: Unpack[SettingKeywords],
 ) -> Explanation:
-    """Work out pixel (x, y) on the host in float64, and set the GPU's result beside it."""
+    """Work out pixel (x, y) on the host in float64, and set the GPU's result beside it.
+
+    Under the method raytrace, `rays` is the pixel's tree of rays, depth first.
+    """
     scene = as_scene(scene)
     inputs = frame_inputs(scene, camera, settings)
     x, y = _checked(pixel, inputs.view.size)
     if inputs.settings.shader:
         raise SceneError("explain knows the built-in reflection models, not a user's shader")
-    if inputs.settings.method != "raster":
-        raise SceneError(f"explain follows the method raster, not {inputs.settings.method}")
-    if inputs.view.distortion:
-        raise SceneError("explain follows a pinhole camera, not one with distortion")
+    if (method := inputs.settings.method) not in ("raster", "raytrace"):
+        raise SceneError(f"explain follows the methods raster and raytrace, not {method}")
+    gpu = renderer or kept_renderer("auto", None)
+    found: dict[str, Any] = {"pixel": [x, y], "color_space": inputs.settings.color_space}
+    # With no surface to trace, the rasteriser draws.
+    if method == "raytrace" and any(b.part[1] == TRIANGLE for b in inputs.posed.flat.batches):
+        from renderer.study.traced_pixel import explain_traced
+
+        return _finished(inputs, found | explain_traced(gpu, scene, inputs, (x, y)))
+    found |= _rasterised(inputs, x, y)
+    for name, samples in (("gpu", 1), ("gpu_antialiased", inputs.settings.antialias)):
+        keys: dict[str, Any] = {**settings, "antialias": samples, "overlay": ()}
+        found[name] = gpu.render(scene, camera=camera, **keys).color[y, x]
+    return _finished(inputs, found)
+
+
+def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
     layers = []
     for hit in pick(inputs, x, y):
         layers += [point] if (point := SurfacePoint(inputs, hit, (x, y))).opacity else []
@@ -58,16 +76,30 @@ def explain(
     if inputs.settings.exposure or inputs.settings.tonemap != "none":
         for each in shaded if inputs.shows_environment else shaded[: len(layers)]:
             each["developed"] = developed(each["linear"], inputs.settings)
-    found = {"pixel": [x, y], "color_space": inputs.settings.color_space, **shaded[0]}
-    found |= {"behind": shaded[1:], "notes": list(_notes(inputs, layers))}
-    found["clamped"] = _blended(shaded)
+    found = {**shaded[0], "behind": shaded[1:], "notes": list(_notes(inputs, layers))}
+    found["clamped"], found["alpha"] = _blended(shaded)
+    return found
+
+
+def _finished(inputs: FrameInputs, found: dict[str, Any]) -> Explanation:
+    """What both methods do with the clamped colour, and what they leave out."""
+    (x, y), view = found["pixel"], inputs.view
+    origin, ahead = view.unproject(np.array([[x, y, 0], [x, y, view.scale]]))
+    found["camera_ray"] = {"origin": origin, "direction": normalized(ahead - origin)}
+    if any(batch.part[1] != TRIANGLE for batch in inputs.posed.batching.batches):
+        found["notes"].append("Points and lines are not examined; one may cover this pixel.")
+    if found["clamped"] is None:
+        return Explanation(_plain(found | {"alpha": None, "encoded": None, "total": None}))
+    if inputs.backdrop is not None and found["alpha"] < 1:
+        nothing = np.zeros((*view.size[::-1], 4), np.float32)
+        found["backdrop"] = over_backdrop({"linear": nothing}, inputs)["linear"][y, x].clip(0, 1)
+        # It goes behind the finished picture, whose alpha is a byte.
+        front = np.append(found["clamped"], round(255 * found["alpha"]) / 255)
+        blended = over(front, found["backdrop"])
+        found["clamped"], found["alpha"] = blended[:3], blended[3]
     is_srgb = inputs.settings.color_space == "srgb"
     found["encoded"] = encode_srgb(found["clamped"]) if is_srgb else found["clamped"]
     found["total"] = np.rint(255 * found["encoded"]).astype(int)
-    gpu = renderer or kept_renderer("auto", None)
-    for name, samples in (("gpu", 1), ("gpu_antialiased", inputs.settings.antialias)):
-        keys: dict[str, Any] = {**settings, "antialias": samples, "overlay": ()}
-        found[name] = gpu.render(scene, camera=camera, **keys).color[y, x]
     return Explanation(_plain(found))
 
 
@@ -80,13 +112,13 @@ def _background(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
     return {"object": None, "linear": linear, "opacity": opacity}
 
 
-def _blended(layers: list[dict[str, Any]]) -> Array:
-    """Front to back, each layer clamped first. The result is not premultiplied."""
+def _blended(layers: list[dict[str, Any]]) -> tuple[Array, float]:
+    """Front to back, each layer clamped first: a colour that is not premultiplied, and alpha."""
     color, showing = np.zeros(3), 1.0
     for layer in layers:
         color += showing * layer["opacity"] * layer.get("developed", layer["linear"]).clip(0, 1)
         showing *= 1 - layer["opacity"]
-    return color / ((1 - showing) or 1)
+    return color / ((1 - showing) or 1), 1 - showing
 
 
 def _notes(inputs: FrameInputs, layers: list[SurfacePoint]) -> Iterator[str]:
@@ -101,8 +133,8 @@ def _notes(inputs: FrameInputs, layers: list[SurfacePoint]) -> Iterator[str]:
             yield "An area light is summed here in full. The GPU estimates its highlight."
     if inputs.settings.ambient_occlusion or inputs.ground:
         yield "Ambient occlusion and the ground's shadows are left out here."
-    if any(batch.part[1] != TRIANGLE for batch in inputs.posed.batching.batches):
-        yield "Points and lines are not examined; one may cover this pixel."
+    if inputs.view.distortion:
+        yield "The GPU resamples a pinhole picture, up to 0.4 pixels from this ray."
 
 
 def _checked(pixel: Any, size: tuple[int, int]) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """The reflection models in float64, written apart from the shaders."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,8 @@ class Coefficients(NamedTuple):
     reflection: str
     sees_rig_environment: bool
     through: bool
+    dielectric: tuple[Array, float] | None = None
+    """Under `layered`, the non-metal's reflectance head-on and at grazing angles."""
 
     @property
     def alpha(self) -> Array:
@@ -36,12 +39,30 @@ class Coefficients(NamedTuple):
     def f0(self) -> Array:
         return np.asarray(DIELECTRIC_F0 + self.metallic * (self.diffuse - DIELECTRIC_F0))
 
+    @property
+    def has_microfacets(self) -> bool:
+        return self.reflection in ("ggx", "layered")
+
+
+def refracted_cosine(cos_in: float, eta: float) -> float:
+    """By Snell's law, or 0 past the critical angle. eta is the index left over the one entered."""
+    return math.sqrt(max(1 - eta**2 * (1 - cos_in**2), 0))
+
+
+def fresnel_reflectance(cos_in: float, eta: float) -> float:
+    """The share of unpolarised light that a smooth interface reflects."""
+    if not (cos_out := refracted_cosine(cos_in, eta)):
+        return 1.0
+    across = (eta * cos_in - cos_out) / (eta * cos_in + cos_out)
+    along = (cos_in - eta * cos_out) / (cos_in + eta * cos_out)
+    return (across**2 + along**2) / 2
+
 
 def reflected(k: Coefficients, n: Array, l: Array, v: Array) -> dict[str, Array]:
     """For (N, 3) directions l: "diffuse" and "specular" under a light of 1, and their factors."""
     n_dot_l, h = (l @ n)[:, None], normalized(l + v)
     lit = np.maximum(n_dot_l, 0)
-    if k.reflection == "ggx":
+    if k.has_microfacets:
         parts = _ggx(k, n, l, v)
     elif k.reflection == "measured" and k.measured:
         brdf = _measured(k.measured, n, l, v)
@@ -66,12 +87,15 @@ def _ggx(k: Coefficients, n: Array, l: Array, v: Array) -> dict[str, Array]:
     masking = abs(l[:, 2:]) * np.linalg.norm(alpha * v)
     masking += abs(v[2]) * np.linalg.norm(alpha * l, axis=1, keepdims=True)
     visibility, grazing = 0.5 / np.maximum(masking, 1e-12), (1 - abs(h @ v)[:, None]) ** 5
-    fresnel, lit = k.f0 + (1 - k.f0) * grazing, np.maximum(l[:, 2:], 0)
+    f0, f90 = k.dielectric or (np.full(3, DIELECTRIC_F0), 1.0)
+    dielectric, metal = f0 + (f90 - f0) * grazing, k.diffuse + (1 - k.diffuse) * grazing
+    fresnel, lit = dielectric + k.metallic * (metal - dielectric), np.maximum(l[:, 2:], 0)
+    entering = 1 - dielectric.max(axis=1, keepdims=True)
     return {
         "D": density,
         "V": visibility,
         "F": fresnel,
-        "diffuse": (1 - k.metallic) * (1 - DIELECTRIC_F0) * (1 - grazing) * k.diffuse * lit,
+        "diffuse": (1 - k.metallic) * entering * k.diffuse * lit,
         "specular": np.pi * density * visibility * fresnel * lit,
     }
 

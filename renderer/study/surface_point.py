@@ -8,7 +8,7 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.errors import SceneError
 from renderer.geometry.transforms import transform_points
-from renderer.prepared.draws import resolve_shading
+from renderer.prepared.draws import ShadingChoices, resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.maps import MAPS, Sampling
 from renderer.prepared.meshes import working_colors
@@ -22,11 +22,17 @@ from renderer.study.texels import sample_texture, texel_coordinates
 class SurfacePoint:
     """Where a ray met a triangle, with all that the host works out there."""
 
-    def __init__(self, inputs: FrameInputs, hit: Hit, pixel: tuple[int, int] | None = None) -> None:
+    def __init__(
+        self,
+        inputs: FrameInputs,
+        hit: Hit,
+        pixel: tuple[int, int] | None = None,
+        choices: ShadingChoices | None = None,
+    ) -> None:
         self.inputs, self.hit, self.pixel = inputs, hit, pixel
         self.mesh, self.settings = hit.batch.surface.mesh, inputs.settings
         self.face = int(self.mesh.corner_faces[hit.corners[0]])
-        self.shaded = resolve_shading(hit.batch, inputs.choices)
+        self.shaded = resolve_shading(hit.batch, choices or inputs.choices)
         self.shading = self.shaded.shading
         self.reflection = self.shaded.model.name
         self.maps = dict(self.shaded.maps)
@@ -118,9 +124,12 @@ class SurfacePoint:
         sign = np.sign(self.weights @ given[:, 3]) * (-1 if self.hit.batch.mirrored else 1)
         return np.append(self.weights @ normalized(given[:, :3] @ linear.T), sign)
 
-    def normal(self) -> Array:
+    def smooth_normal(self) -> Array:
         normals = self.turned(self.hit.batch.surface.normals.at(self.hit.corners))
-        n = normalized(self.weights @ normals)
+        return normalized(self.weights @ normals)
+
+    def normal(self) -> Array:
+        n = self.smooth_normal()
         if self.tangent is None or "normal_texture" not in self.texels:
             return n
         t = normalized(self.tangent[:3] - (self.tangent[:3] @ n) * n) * self.side
@@ -128,7 +137,18 @@ class SurfacePoint:
         tilt = x * t + y * self.tangent[3] * self.side * np.cross(n, t)
         return normalized(self.material.normal_strength * tilt + z * n)
 
-    def coefficients(self, tint: Array, glow: Array | float) -> Coefficients:
+    def identity(self) -> dict[str, Any]:
+        flat = self.inputs.posed.flat
+        return {
+            "object": {
+                "index": flat.object_indices()[self.instance],
+                "name": flat.nodes[flat.instance_nodes[self.instance]].name,
+            },
+            "face": self.face,
+            "side": "front" if self.hit.is_front else "back",
+        }
+
+    def require_formulas(self) -> None:
         if self.shaded.has_layers:
             raise SceneError(
                 "explain has no formulas for glTF's layers, such as glass, clearcoat and sheen. "
@@ -136,6 +156,8 @@ class SurfacePoint:
             )
         if self.shaded.is_lit and self.reflection not in KNOWN_MODELS:
             raise SceneError(f"explain has no formula for the reflection model {self.reflection}")
+
+    def coefficients(self, tint: Array, glow: Array | float) -> Coefficients:
         material = self.material
         is_ggx = self.shaded.has_base_color
         terms = self.settings.terms if self.shaded.is_lit else TERMS
@@ -188,6 +210,7 @@ class SurfacePoint:
         return list(zip(labels, weights, points, normals, tints, strict=True))
 
     def explained(self) -> dict[str, Any]:
+        self.require_formulas()
         texel, glow = self.texel("texture"), self.texel("emission_texture")
         modulates = "texture" in self.texels and self.material.key.texture_mode == "modulate"
         position, n = self.weights @ self.points, self.normal()
@@ -212,14 +235,8 @@ class SurfacePoint:
         else:
             lit = equation.evaluate(self.inputs, k, position, n, unshadowed)
             samples, linear = [{"at": "the pixel", "weight": 1} | lit], lit["sum"] * after
-        flat = self.inputs.posed.flat
         return {
-            "object": {
-                "index": flat.object_indices()[self.instance],
-                "name": flat.nodes[flat.instance_nodes[self.instance]].name,
-            },
-            "face": self.face,
-            "side": "front" if self.hit.is_front else "back",
+            **self.identity(),
             "shading": self.shading,
             "reflection": self.reflection,
             "position": self.hit.weights @ self.points,

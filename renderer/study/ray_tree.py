@@ -1,0 +1,210 @@
+"""Whitted's tree of rays for one pixel, in float64 and written apart from the shaders."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from renderer.arrays import Array, normalized
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.markers import area_axes, world_pose
+from renderer.study import equation
+from renderer.study.ray_casting import Purpose, RayCaster
+from renderer.study.traced_light import SHORT_OF_LIGHT, TracedLighting
+from renderer.study.traced_point import TracedPoint
+
+MOST_RAYS = 5000
+_DEFAULT_BOUNCES = 12
+_LEAST_WEIGHT = 1 / 4096
+_MOST_FORKS = 16
+"""Past so many on the way from the camera, the tracer takes only the first branch of a fork."""
+
+
+class _Ray(NamedTuple):
+    """A ray that is yet to be followed."""
+
+    kind: str
+    origin: Array
+    direction: Array
+    weight: Array
+    start: float = 0
+    end: float = math.inf
+    parent: int | None = None
+    bounces: int = 0
+    forks: int = 0
+
+
+class RayTree:
+    """The rays through a pixel's centre, depth first. Their contributions add up to its colour."""
+
+    def __init__(self, inputs: FrameInputs, pixel: tuple[int, int], samples: int) -> None:
+        self._inputs, self._caster = inputs, RayCaster(inputs)
+        self._lighting = TracedLighting(self._caster, pixel, samples)
+        self.rays: list[dict[str, Any]] = []
+        self.first_surface: dict[str, Any] = {"object": None}
+        """The local model where the camera's ray first meets something."""
+        self.radiance = np.zeros(3)
+        self.uncovered = 0.0
+        """The share of the pixel that shows the background, which `radiance` leaves out."""
+        self.sees_past_objects = False
+        self.missing_formulas: dict[str, None] = {}
+
+        waiting = [_camera_ray(inputs, pixel)]
+        while waiting and len(self.rays) < MOST_RAYS:
+            waiting += reversed(self._follow(waiting.pop()))
+        self.is_complete = not waiting
+
+    def _add(self, kind: str, parent: int | None, weight: Array, **more: Any) -> dict[str, Any]:
+        level = 0 if parent is None else self.rays[parent]["level"] + 1
+        self.rays.append({"kind": kind, "parent": parent, "level": level, "weight": weight, **more})
+        return self.rays[-1]
+
+    def _follow(self, ray: _Ray) -> list[_Ray]:
+        """Adds the ray and its shadow rays, and returns its branches."""
+        purpose: Purpose = "bounce" if ray.bounces else "camera"
+        (crossings,) = self._caster.crossings(ray.origin, ray.direction[None], purpose, ray.start)
+        crossing = crossings[0] if crossings and crossings[0].distance < ray.end else None
+        number, distance = len(self.rays), crossing.distance if crossing else math.inf
+        origin = ray.origin if ray.parent is None else self.rays[ray.parent]["end"]
+        entry = self._add(ray.kind, ray.parent, ray.weight, origin=origin, direction=ray.direction)
+
+        lamps = dict(self._lamps_met(ray, distance)) if ray.bounces else {}
+        seen = ray.weight * sum(lamps.values())
+        entry |= {"lamps": list(lamps)} if lamps else {}
+        self.radiance += seen
+        if crossing is None:
+            entry |= {"end": None, "object": None, "contribution": seen}
+            self._escape(ray, entry)
+            return []
+
+        point = self._caster.point_at(crossing)
+        entry |= {"end": point.position, **point.identity(), "n": point.n, "contribution": seen}
+        if (unabsorbed := point.unabsorbed(distance - ray.start)).min() < 1:
+            entry["unabsorbed"] = unabsorbed
+        ray = ray._replace(weight=ray.weight * unabsorbed)
+        self._shade(ray, number, point)
+        return self._branches(ray, number, point)
+
+    def _lamps_met(self, ray: _Ray, distance: float) -> Iterator[tuple[int, Array]]:
+        """The area lights whose fronts the ray crosses. They hide nothing behind them."""
+        inputs = self._inputs
+        for number, light in enumerate(inputs.lights.all):
+            center, axis = world_pose(light, inputs)
+            if light.type != "area" or (facing := -ray.direction @ axis) <= 0:
+                continue
+            reach, sides = (ray.origin - center) @ axis / facing, area_axes(light, inputs)
+            along_sides = sides @ (ray.origin + reach * ray.direction - center)
+            is_inside = (abs(along_sides) < (sides**2).sum(axis=1)).all()
+            if is_inside and reach > ray.start and SHORT_OF_LIGHT * reach < distance:
+                color = (light.specular or light.color).working(inputs.settings.color_space)
+                yield number, light.intensity * np.array(color)
+
+    def _escape(self, ray: _Ray, entry: dict[str, Any]) -> None:
+        inputs = self._inputs
+        own_sky = inputs.lights.environment and not inputs.lights.is_rig
+        sees_sky = inputs.shows_environment or (own_sky and ray.bounces)
+        color = equation.sky(inputs, ray.direction) if sees_sky else inputs.background
+        light = ray.weight * (0 if color is None else color)
+        entry["sees"] = "environment" if sees_sky else "background"
+        entry["contribution"] = entry["contribution"] + light
+        self.sees_past_objects |= not ray.bounces
+        if sees_sky or ray.bounces:
+            self.radiance += light
+        else:
+            self.uncovered += ray.weight[0]
+
+    def _shade(self, ray: _Ray, number: int, point: TracedPoint) -> None:
+        """The ray keeps the surface's emission, ambient and environment light for itself."""
+        inputs, entry, weight = self._inputs, self.rays[number], ray.weight * point.own_share
+        v = -ray.direction if ray.bounces else equation.to_viewer(inputs, point.position)
+        entry["shares"] = {
+            "local": point.own_share,
+            "mirror": point.opacity * point.material.mirror,
+            "glass": point.opacity * point.transmission,
+            "straight": 1 - point.opacity,
+        }
+        own, samples = ray.weight * point.opacity * point.k.emission, []
+        if missing := point.missing_formulas():
+            self.missing_formulas |= dict.fromkeys(missing)
+        elif not point.shaded.is_lit:
+            own += weight * point.k.diffuse
+        elif point.own_share:
+            lit, shadow_rays = self._lighting.at(point, v, ray.bounces)
+            samples.append({"at": "the pixel", "weight": point.own_share} | lit)
+            own += weight * lit["ambient"]
+            for light in lit["lights"]:
+                if light["type"] == "environment":
+                    own += weight * (light["diffuse"] + light["specular"])
+            for shadow_ray in shadow_rays:
+                contribution = weight * shadow_ray.pop("brought")
+                self._add("shadow", number, weight, **shadow_ray, contribution=contribution)
+                self.radiance += contribution
+        entry["contribution"] = None if missing else entry["contribution"] + own
+        self.radiance += own
+        if self.first_surface["object"] is None and point.opacity:
+            self.first_surface = {
+                **point.identity(),
+                "shading": point.shading,
+                "reflection": point.reflection,
+                "position": point.position,
+                "depth": inputs.view.project(point.position)[2],
+                "n": point.normal(),
+                "v": v,
+                "texels": {name: point.texel(name) for name in point.texels},
+                "samples": samples,
+                "opacity": point.opacity,
+            }
+
+    def _branches(self, ray: _Ray, number: int, point: TracedPoint) -> list[_Ray]:
+        entry, interface = self.rays[number], point.interface(ray.direction)
+        if point.transmission:
+            entry["fresnel"] = interface.fresnel
+        glass = point.opacity * point.transmission
+        shares = {
+            "straight": 1 - point.opacity,
+            "refracted": glass * (1 - interface.fresnel),
+            "reflected": point.opacity * point.material.mirror + glass * interface.fresnel,
+        }
+        may_bounce = ray.bounces + 1 < (self._inputs.settings.bounces or _DEFAULT_BOUNCES)
+        taken, dropped = list[str](), {}
+        for kind in filter(shares.get, shares):
+            if kind != "straight" and not may_bounce:
+                dropped[kind] = "bounces"
+            elif ray.weight.max() * shares[kind] <= _LEAST_WEIGHT:
+                dropped[kind] = "weight"
+            elif taken and ray.forks >= _MOST_FORKS:
+                dropped[kind] = "forks"
+            else:
+                taken.append(kind)
+        entry["dropped"] = dropped
+
+        def branch(kind: str) -> _Ray:
+            weight, forks = ray.weight * shares[kind], ray.forks + (len(taken) > 1)
+            if kind == "straight":
+                start = point.hit.depth * (1 + 2e-6)
+                return ray._replace(
+                    kind=kind, weight=weight, start=start, parent=number, forks=forks
+                )
+            enters = kind == "refracted"
+            return _Ray(
+                kind,
+                point.ray_origin(far_side=enters),
+                interface.refracted if enters else interface.reflected,
+                weight * point.glass_tint if enters else weight,
+                parent=number,
+                bounces=ray.bounces + 1,
+                forks=forks,
+            )
+
+        return [branch(kind) for kind in taken]
+
+
+def _camera_ray(inputs: FrameInputs, pixel: tuple[int, int]) -> _Ray:
+    """Clip planes that were not given are widened, since they fit a sphere's mesh."""
+    view, (near, far) = inputs.view, inputs.view.given_planes
+    origin, ahead = view.unproject(np.array([[*pixel, 0], [*pixel, view.scale]]))
+    slant = math.dist(origin, ahead) / view.scale
+    near = min(view.near, 2e-4 * view.far) if near is None else near
+    far = far or 2 * view.far
+    return _Ray("camera", origin, normalized(ahead - origin), np.ones(3), slant * near, slant * far)

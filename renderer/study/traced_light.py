@@ -1,0 +1,139 @@
+"""The local model at a traced point, with a shadow ray for each light."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from renderer.arrays import Array, normalized
+from renderer.prepared.markers import area_axes, world_pose
+from renderer.scene.lights import Light
+from renderer.study import equation
+from renderer.study.models import Coefficients
+from renderer.study.ray_casting import RayCaster
+from renderer.study.sample_points import sample_points
+from renderer.study.traced_point import TracedPoint
+
+SHORT_OF_LIGHT = 0.9995
+"""A shadow ray stops there, so that a light may lie on a ceiling."""
+
+
+class _Passage(NamedTuple):
+    """What became of one shadow ray."""
+
+    share: Array
+    crossed: list[TracedPoint]
+
+
+class TracedLighting:
+    """The lights of a scene, as the rays of one pixel sample them."""
+
+    def __init__(self, caster: RayCaster, pixel: tuple[int, int], samples: int) -> None:
+        self._caster, self._inputs = caster, caster.inputs
+        self._pixel, self._samples = pixel, samples
+
+    def at(
+        self, point: TracedPoint, v: Array, bounces: int
+    ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+        """Every quantity of the equation, and the shadow rays, each with the light it brings."""
+        inputs, k, n = self._inputs, point.k, point.normal()
+        if inputs.settings.ambient_occlusion:
+            k = k._replace(occlusion=k.occlusion * self._openness(point, bounces))
+        lights, shadow_rays = [], []
+        for number, light in enumerate(equation.lights_on(inputs, k)):
+            if light.type == "area":
+                use = 1 + number + len(inputs.lights.all) * bounces
+                found, offsets = self._from_area(light, k, point, n, v, use)
+            else:
+                found = equation.one_light(inputs, light, k, point.position, n, v)
+                offsets = found["l"][None] * (found["distance"] or 1)
+            if light.type != "environment":
+                found, ray = self._shadowed(found, point, offsets)
+                shadow_rays += [{"light": number, **ray}] if ray else []
+            lights.append(found)
+        return equation.summed(inputs, k, point.position, n, v, lights), shadow_rays
+
+    def _random(self, use: int) -> Array:
+        return sample_points(self._pixel, self._inputs.settings.seed, use, self._samples)
+
+    def _from_area(
+        self, light: Light, k: Coefficients, point: TracedPoint, n: Array, v: Array, use: int
+    ) -> tuple[dict[str, Any], Array]:
+        """Its diffuse and specular terms have a row for each sample, as have the offsets."""
+        inputs = self._inputs
+        across_and_up = (2 * self._random(use) - 1) * (1, -1)
+        points = world_pose(light, inputs)[0] + across_and_up @ area_axes(light, inputs)
+        offsets = points - point.position
+        found = equation.arrival(inputs, light, point.position)
+        found |= equation.area_samples(inputs, light, k, offsets, n, v)
+        return equation.in_light_colors(inputs, light, k, found), offsets
+
+    def _shadowed(
+        self, found: dict[str, Any], point: TracedPoint, offsets: Array
+    ) -> tuple[dict[str, Any], dict[str, Any] | None]:
+        """No ray is cast where no light would come of it."""
+        terms = {term: np.atleast_2d(found[term]) for term in ("diffuse", "specular")}
+        offered = terms["diffuse"] + terms["specular"]
+        is_cast, is_distant = offered.max(axis=1) > 0, found["distance"] is None
+        is_behind = point.k.through & (offsets @ point.plane_normal < 0)
+        shares, passages = np.ones_like(offered), []
+        for far_side in (False, True):
+            if len(rays := np.flatnonzero(is_cast & (is_behind == far_side))):
+                origin = point.shadow_origin(far_side=far_side)
+                aims = offsets[rays] + (0 if is_distant else point.position - origin)
+                cast = self._passages(origin, aims, is_distant=is_distant)
+                shares[rays] = [each.share for each in cast]
+                passages += cast
+        found = found | {term: (each * shares).mean(axis=0) for term, each in terms.items()}
+        if not passages:
+            return found, None
+        brought, whole = found["diffuse"] + found["specular"], offered.mean(axis=0)
+        passes = np.divide(brought, whole, out=shares[is_cast].mean(axis=0), where=whole > 0)
+        darkest = min(passages, key=lambda each: each.share.max())
+        end = None if is_distant else point.position + found["distance"] * found["l"]
+        return found | {"unshadowed": passes.mean(), "passes": passes}, {
+            "origin": point.position,
+            "direction": found["l"],
+            "end": end if passes.any() else darkest.crossed[-1].position,
+            "count": len(passages),
+            "crossed": [each.identity()["object"] for each in darkest.crossed],
+            "passes": passes,
+            "brought": brought,
+        }
+
+    def _passages(self, origin: Array, aims: Array, *, is_distant: bool) -> list[_Passage]:
+        directions, passages = normalized(aims), []
+        bundle = self._caster.crossings(origin, directions, "shadow")
+        for aim, direction, crossings in zip(aims, directions, bundle, strict=True):
+            end = math.inf if is_distant else SHORT_OF_LIGHT * math.hypot(*aim)
+            share, crossed, start = np.ones(3), [], 0.0
+            for crossing in crossings:
+                if crossing.distance >= end or not share.any():
+                    break
+                crossed.append(point := self._caster.point_at(crossing))
+                share = share * point.passed_by_shadow_ray(direction, crossing.distance - start)
+                start = crossing.distance
+            passages.append(_Passage(share, crossed))
+        return passages
+
+    def _openness(self, point: TracedPoint, bounces: int) -> float:
+        """For ambient occlusion: the share of rays, spread by the cosine, that meet nothing."""
+        squared_cosines, turns = self._random(-1 - bounces).T
+        sines, angles = np.sqrt(1 - squared_cosines), math.tau * turns
+        about_z = [sines * np.cos(angles), sines * np.sin(angles), np.sqrt(squared_cosines)]
+        turn = self._inputs.view.view_from_world[:3, :3]
+        directions = np.transpose(about_z) @ _frame_around(turn @ point.n) @ turn
+        if not len(above := directions[directions @ point.plane_normal > 0]):
+            return 1.0
+        passages = self._passages(point.shadow_origin(far_side=False), above, is_distant=True)
+        return float(1 - sum(1 - each.share.max() for each in passages) / len(directions))
+
+
+def _frame_around(axis: Array) -> Array:
+    """Rows: two unit vectors at right angles to the axis, and the axis (Duff et al. 2017)."""
+    x, y, z = axis
+    side = -1 if z < 0 else 1
+    a = -1 / (side + z)
+    return np.array(
+        [[1 + side * x * x * a, side * x * y * a, -side * x], [x * y * a, side + y * y * a, -y], axis]
+    )
