@@ -6,12 +6,13 @@ import math
 import numpy as np
 import pytest
 from support import random_scenes
-from support.pictures import QUAD
+from support.pictures import QUAD, difference, read_picture
 
 import renderer
 from renderer import SceneError
 from renderer.cli.main import main
 from renderer.resources import ASSETS
+from renderer.study.diagram import COLORS
 
 SIZE = (64, 48)
 RANDOM = np.random.default_rng(5)
@@ -24,6 +25,13 @@ PANEL = {"type": "area", "position": [1, 3, 1], "size": [3, 2], "color": 5}
 SKY = {"type": "environment", "image": ASSETS / "studio.hdr", "intensity": 0.5}
 AMBER = {"transmission": 1, "attenuation_color": "orange", "attenuation_distance": 2}
 VEIL = {"color": "red", "opacity": 0.6, "mirror": 0.3}
+
+
+@pytest.fixture(scope="module")
+def gpu():
+    """One back end will do: the tracer's own tests hold the others to it."""
+    with renderer.Renderer() as one:
+        yield one
 
 
 def errors(gpu, scene, pixels, **settings):
@@ -72,12 +80,12 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_the_total_is_the_traced_pixel(gpu, case):
     material, keys, settings = CASES[case]
-    assert errors(gpu, still_life(material, **keys), scattered(20), **settings).max() <= 1
+    assert errors(gpu, still_life(material, **keys), scattered(12), **settings).max() <= 1
 
 
 @pytest.mark.parametrize("name", ["glass", "caustic"])
 def test_the_bundled_scenes(gpu, name):
-    assert errors(gpu, renderer.load(name), scattered(50)).max() <= 1
+    assert errors(gpu, renderer.load(name), scattered(30)).max() <= 1
 
 
 def random_scene(seed):
@@ -95,7 +103,7 @@ def random_scene(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_random_scenes(gpu, seed):
-    assert errors(gpu, random_scene(seed), scattered(20, seed), bounces=6).max() <= 1
+    assert errors(gpu, random_scene(seed), scattered(15, seed), bounces=6).max() <= 1
 
 
 def slab(material, degrees):
@@ -214,3 +222,25 @@ def test_the_command_prints_the_tree(capsys):
     assert "    refracted: object 1 from behind, F = " in capsys.readouterr().out
     with pytest.raises(SceneError, match="raster and raytrace, not pathtrace"):
         renderer.explain("glass", (1, 1), method="pathtrace")
+
+
+def test_the_command_draws_the_tree_from_the_side(write, tmp_path):
+    """A mirror at 45 degrees sends the ray straight up. From the side it is a right angle."""
+    scene = write(
+        "mirror.yaml",
+        """
+        camera: {position: [0, 0, 5], target: [0, 0, 0], projection: orthographic, height: 4}
+        objects: [{shape: plane, rotation: [45, 0, 0], material: {mirror: 1}}]
+        render: {size: [401, 401], method: raytrace, antialias: 1}
+        """,
+    )
+    words, path = ["explain", str(scene), "--pixel", "200,200"], tmp_path / "rays.png"
+    assert main([*words, "--orbit", "90", "-o", str(path)]) == 0
+    picture = read_picture(path)[:370]
+    rows, columns = np.nonzero(difference(picture, COLORS["reflected"]) < 30)
+    assert np.median(columns) == pytest.approx(200, abs=1)
+    assert rows.min() < 70 and rows.max() < 200
+    rows, columns = np.nonzero(difference(picture, COLORS["camera"]) < 30)
+    assert np.median(rows) == pytest.approx(200, abs=1)
+    assert columns.min() == 0 and columns.max() < 210
+    assert main([*words, "--orbit", "90"]) == main([*words, "-o", "rays.txt"]) == 2

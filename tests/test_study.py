@@ -140,6 +140,26 @@ def test_compare_varies_two_keys():
         assert main(["compare", "vase", "--vary", mistake]) == 2
 
 
+def test_compare_plots_the_levels_along_a_row(write):
+    steps = np.zeros((60, 80, 3), np.uint8)
+    steps[30, 40:], steps[5, :, 0] = 255, 128
+    Image.fromarray(steps).save("steps.png")
+    scene = write("steps.yaml", "background: {image: steps.png}\nobjects: []")
+    words = ["compare", str(scene), "--vary", "exposure=0", "--size", "80x60", "-o", "a.png"]
+
+    def level(column, color):
+        """The plot runs from 255, which is 16 pixels below the picture, to 0 at 144."""
+        plot = read_picture("a.png")[26 + 60 :, column]
+        return (144 - difference(plot, color).argmin()) * 255 / 128
+
+    assert main([*words, "--profile"]) == 0
+    assert np.array_equal(pane(read_picture("a.png"), 0, 0)[..., :3], steps)
+    assert [level(x, (255, 209, 102)) for x in (30, 50)] == pytest.approx([0, 255], abs=3)
+    assert main([*words, "--profile", "5"]) == 0
+    assert level(50, (255, 107, 107)) == pytest.approx(128, abs=3)
+    assert main([*words, "--profile", "60"]) == 2
+
+
 def test_diff(capsys):
     a = np.full((10, 20, 3), 100, np.uint8)
     b = a.copy()

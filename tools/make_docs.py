@@ -63,7 +63,6 @@ if __name__ == "__main__":
             sys.exit(f"failed: renderer {shlex.join(words)}")
     material_strips.draw_strips(Path("docs/images/materials"))
     figures.draw_gallery(Path("docs/figures.md"), Path("docs/images/figures"))
-    figures.plot_rows("mach-bands", Path("docs/images/mach-bands.png"))
     figures.draw_tutorial(Path("docs/tutorial.md"), Path("docs/images/tutorial"))
     figures.draw_showcase(Path("docs/images/showcase.jpg"))
     figures.photograph_window(Path("docs/images/window.png"))

@@ -18,6 +18,7 @@ from renderer.formats.overrides import Override, parse_value
 from renderer.scene.mistakes import Mistakes
 from renderer.scene.record import folded
 from renderer.scene.settings import Settings
+from renderer.study.profile import with_profile
 from renderer.study.sheet import MODES, sheet
 
 
@@ -43,6 +44,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--columns", type=int, metavar="N", help="Wrap a single axis after N panes."
+    )
+    parser.add_argument(
+        "--profile",
+        nargs="?",
+        type=int,
+        default=False,
+        metavar="ROW",
+        help="Plot the levels along a row under each pane. Default: the middle row.",
     )
     options.add_render_options(parser)
     parser.epilog = "--size is that of each pane; by default, half the scene's."
@@ -73,6 +82,8 @@ def run(arguments: argparse.Namespace) -> None:
     limits.require(pixels, limits.PICTURE_PIXELS, "pixels")
     with Renderer(arguments.backend, arguments.device) as renderer:
         panes = [(label, renderer.render(scene).color) for label, scene in cells]
+    if arguments.profile is not False:
+        panes = [(label, with_profile(picture, arguments.profile)) for label, picture in panes]
     write_picture(output, sheet(panes, min(arguments.columns or len(axes[0]), len(panes))))
     print(f"wrote {output}", file=sys.stderr)
 

@@ -3,10 +3,15 @@
 import argparse
 import json
 import re
+import sys
+from pathlib import Path
 
 from renderer.cli import options
 from renderer.engine import Renderer
 from renderer.errors import SceneError
+from renderer.formats.images import check_picture_path, write_picture
+from renderer.formats.output import refuse_to_overwrite
+from renderer.study.annotated import annotated
 from renderer.study.explain import explain
 
 
@@ -14,14 +19,43 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help=options.INPUT_HELP)
     parser.add_argument("--pixel", required=True, metavar="X,Y", help="0,0 is the top left.")
     parser.add_argument("--json", action="store_true", help="Print JSON.")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="Draw the vectors and rays on the picture.",
+    )
+    parser.add_argument(
+        "--orbit",
+        type=_angles,
+        metavar="RIGHT[,UP]",
+        help="Draw that picture from so many degrees further round, to see the rays from the side.",
+    )
     options.add_render_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     if not (pixel := re.fullmatch(r"\s*(-?\d{1,9})\s*[, x]\s*(-?\d{1,9})\s*", arguments.pixel)):
         raise SceneError(f'--pixel takes X,Y, such as 400,300, not "{arguments.pixel}"')
+    if arguments.orbit and not arguments.output:
+        raise SceneError("--orbit turns the picture that -o writes, so it needs -o FILE")
     settings = options.settings_from(arguments)
-    scene = options.scene_file_from(arguments, arguments.input).read()
+    file = options.scene_file_from(arguments, arguments.input)
+    scene = file.read()
+    if output := arguments.output:
+        check_picture_path(output)
+        refuse_to_overwrite([output], file.stamps)
     with Renderer(arguments.backend, arguments.device) as renderer:
         found = explain(scene, (int(pixel[1]), int(pixel[2])), renderer=renderer, **settings)
-    print(json.dumps(found) if arguments.json else found)
+        print(json.dumps(found) if arguments.json else found)
+        if output:
+            write_picture(output, annotated(renderer, scene, found, settings, arguments.orbit))
+            print(f"wrote {output}", file=sys.stderr)
+
+
+def _angles(text: str) -> tuple[float, float]:
+    degrees = r"\s*([-+]?\d{1,3}(?:\.\d*)?)\s*"
+    if not (match := re.fullmatch(f"{degrees}(?:,{degrees})?", text)):
+        raise argparse.ArgumentTypeError(f'takes degrees, such as 60 or 60,15, not "{text}"')
+    return float(match[1]), float(match[2] or 0)

@@ -66,7 +66,8 @@ def _lines(found: Mapping[str, Any]) -> Iterator[str]:
         part = "an exact sphere" if found["face"] is None else f"face {found['face']}"
         yield f"{where}: {object_name(thing)}, {found['side']} of {part}"
         lit = f"{found['shading']} shading, {found['reflection']} reflection"
-        yield f"{'unlit: k_d + k_e' if found['shading'] == 'unlit' else lit}; vectors in world space"
+        lit = "unlit: k_d + k_e" if found["shading"] == "unlit" else lit
+        yield f"{lit}; vectors in world space"
         yield from (_row(key, found[key]) for key in ("position", "n", "v"))
         yield from (_row(key, texel) for key, texel in found["texels"].items())
         for sample in found["samples"]:

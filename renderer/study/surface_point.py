@@ -11,6 +11,7 @@ from renderer.geometry.transforms import transform_points
 from renderer.prepared.draws import ShadingChoices, resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.maps import MAPS, Sampling
+from renderer.prepared.materials import ResolvedMaterial
 from renderer.prepared.meshes import working_colors
 from renderer.scene.settings import TERMS
 from renderer.study import equation
@@ -37,7 +38,7 @@ class SurfacePoint:
         self.reflection = self.shaded.model.name
         self.maps = dict(self.shaded.maps)
         flat, self.instance = inputs.posed.flat, inputs.posed.batching.order[hit.row]
-        self.material = flat.materials[flat.instance_materials[self.instance]]
+        self.material: ResolvedMaterial = flat.materials[flat.instance_materials[self.instance]]
         self.colors = working_colors(self.mesh, self.settings.color_space)
         self.points = self.positions_at(hit.corners)
         self.weights = self.weights_at(*pixel) if pixel else hit.weights

@@ -135,5 +135,9 @@ def _frame_around(axis: Array) -> Array:
     side = -1 if z < 0 else 1
     a = -1 / (side + z)
     return np.array(
-        [[1 + side * x * x * a, side * x * y * a, -side * x], [x * y * a, side + y * y * a, -y], axis]
+        [
+            [1 + side * x * x * a, side * x * y * a, -side * x],
+            [x * y * a, side + y * y * a, -y],
+            axis,
+        ]
     )

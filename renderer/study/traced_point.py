@@ -170,7 +170,7 @@ class TracedPoint(SurfacePoint):
         """A shadow ray is not bent, and loses Fresnel's share as if it entered at each surface."""
         clear = np.zeros(3)
         if share := self.gltf_glass if self.shaded.has_layers else self.transmission:
-            reflected = fresnel_reflectance(abs(self.n @ direction), 1 / self.material.ior)
+            reflected = fresnel_reflectance(abs(float(self.n @ direction)), 1 / self.material.ior)
             clear = share * (1 - reflected) * self.glass_tint * self.unabsorbed(length)
         return 1 - self.opacity * (1 - clear)
 

@@ -1,0 +1,152 @@
+"""Lines, arrows and labels over a picture, laid out in pixels for any painter."""
+
+import math
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from renderer.arrays import Array, normalized
+from renderer.geometry.transforms import transform_points
+from renderer.prepared.lens_cover import lens_cover
+from renderer.prepared.view import View
+
+Rgba = tuple[int, int, int, int]
+Point = tuple[float, float]
+"""From the picture's top left corner, so that a pixel's centre is at a half."""
+DARK: Rgba = (13, 14, 18, 215)
+SUBSCRIPT_SIZE, SUBSCRIPT_DROP = 0.7, 0.2
+"""As shares of the text's size."""
+
+
+class Stroke(NamedTuple):
+    """A line through points."""
+
+    points: list[Point]
+    color: Rgba
+    width: float
+
+
+class Patch(NamedTuple):
+    """A filled, convex polygon."""
+
+    points: list[Point]
+    color: Rgba
+
+
+class Label(NamedTuple):
+    """Text in the middle of a dark box."""
+
+    box: tuple[float, float, float, float]
+    """Left, top, right and bottom."""
+    text: str
+    color: Rgba
+    size: float
+    subscript: str = ""
+
+
+Mark = Stroke | Patch | Label
+
+
+class Marks:
+    """A drawing in the making. Sizes are given in points, of which `density` makes pixels."""
+
+    def __init__(self, view: View, density: float) -> None:
+        self.view, self.density = view, density
+        self._rims: list[Mark] = []
+        self._figures: list[Mark] = []
+        self._labels: list[Label] = []
+        self._taken: list[tuple[float, ...]] = []
+
+    def in_order(self) -> list[Mark]:
+        """What was added first is on top. Dark rims set everything off from any picture."""
+        return [*self._rims, *reversed(self._figures), *self._labels]
+
+    def seen(self, start: Array, end: Array) -> Array:
+        """(N, 2) pixels along the part of a segment in the world that is in view; perhaps none."""
+        view, ends = self.view, np.array([start, end])
+        x, y, z = transform_points(view.view_from_world, ends).T
+        window = lens_cover(view.window, view.distortion).outer if view.distortion else view.window
+        left, right, bottom, top = np.outer(window, (1, 1) if view.orthographic else -z)
+        low, high = 0.0, 1.0
+        for first, last in (x - left, right - x, y - bottom, top - y, -z - 1e-3 * view.focus):
+            if first < 0 and last < 0:
+                return np.empty((0, 2))
+            if first < 0:
+                low = max(low, first / (first - last))
+            elif last < 0:
+                high = min(high, first / (first - last))
+        # A lens bends straight lines.
+        steps = np.linspace(low, high, (24 if view.distortion else 2) * (low <= high))[:, None]
+        pixels = view.project(ends[0] + steps * (ends[1] - ends[0]))[:, :2] + 0.5
+        return np.asarray(pixels[np.isfinite(pixels).all(axis=1)])
+
+    def length(self, path: Array) -> float:
+        """In points, from end to end."""
+        return math.dist(path[0], path[-1]) / self.density if len(path) else 0
+
+    def line(self, path: Array, color: Rgba, width: float, *, dashed: bool = False) -> None:
+        pieces = [path] if len(path) > 1 else []
+        if dashed and (count := round(self.length(path) / 11)):
+            pieces = [along(path, (dash + np.array([0, 0.6])) / count) for dash in range(count)]
+        for piece in pieces:
+            self._rims.append(Stroke(_points(piece), _rim(color), (width + 2) * self.density))
+            self._figures.append(Stroke(_points(piece), color, width * self.density))
+
+    def arrowhead(self, tip: Array, heading: Array, color: Rgba, size: float) -> None:
+        forward = normalized(heading) * size * self.density
+        side = 0.42 * np.array([-forward[1], forward[0]])
+        corners = np.array([tip, tip - forward + side, tip - forward - side])
+        self._rims.append(Stroke(_points(corners[[0, 1, 2, 0]]), _rim(color), 2 * self.density))
+        self._figures.append(Patch(_points(corners), color))
+
+    def circle(self, center: Array, radius: float) -> Array:
+        angles = np.linspace(0, math.tau, 25)
+        rim = np.column_stack([np.cos(angles), np.sin(angles)])
+        return np.asarray(center + radius * self.density * rim)
+
+    def dot(self, center: Array, color: Rgba, radius: float) -> None:
+        self._rims.append(Patch(_points(self.circle(center, radius + 1)[:-1]), _rim(color)))
+        self._figures.append(Patch(_points(self.circle(center, radius)[:-1]), color))
+
+    def keep_clear(self, path: Array) -> None:
+        """Labels that come later stay off this path where they can."""
+        for x, y in along(path, np.linspace(0, 1, 16)).tolist():
+            self._taken.append(
+                (x - self.density, y - self.density, x + self.density, y + self.density)
+            )
+
+    def label(
+        self, places: Array, text: str, color: Rgba, size: float, subscript: str = ""
+    ) -> None:
+        """At the first of the places where it hides the least."""
+        size *= self.density
+        half = np.array([0.26 * len(text) + 0.2 * len(subscript) + 0.26, 0.6]) * size
+        centers = np.minimum(np.maximum(places, half), self.view.size - half)
+        boxes, taken = np.hstack([centers - half, centers + half]), np.reshape(self._taken, (-1, 4))
+        lows = np.maximum(boxes[:, None, :2], taken[:, :2])
+        highs = np.minimum(boxes[:, None, 2:], taken[:, 2:])
+        hidden = (highs - lows).clip(0).prod(axis=2).sum(axis=1)
+        self._taken.append(box := tuple(boxes[hidden.argmin()].tolist()))
+        self._labels.append(Label(box, text, color, size, subscript))
+
+    def around(self, tip: Array, heading: Array) -> Array:
+        """Places for a label: straight past a tip, or else to its sides and further out."""
+        ahead = math.atan2(heading[1], heading[0])
+        turns = product((15, 26, 40), ahead + np.radians([0, 40, -40, 80, -80, 120, -120]))
+        offsets = [(gap * math.cos(angle), gap * math.sin(angle)) for gap, angle in turns]
+        return np.asarray(tip + self.density * np.array(offsets))
+
+
+def along(path: Array, shares: Array) -> Array:
+    """The points at these shares of a path's length."""
+    lengths = np.cumsum([0, *(math.dist(a, b) for a, b in pairwise(path))])
+    return np.column_stack([np.interp(shares * lengths[-1], lengths, axis) for axis in path.T])
+
+
+def _points(array: Array) -> list[Point]:
+    return [(x, y) for x, y in array.tolist()]
+
+
+def _rim(color: Rgba) -> Rgba:
+    return *DARK[:3], round(0.6 * color[3])
