@@ -183,6 +183,13 @@ def test_no_total_is_better_than_a_wrong_one(gpu, material, keys, pixel, reason)
     assert reason in str(found) and "\ntotal" not in str(found)
 
 
+def test_a_normal_at_the_environments_pole_is_noted(gpu):
+    scene, keys = still_life("glass", lights=[SUN, SKY]), {"method": "raytrace", "size": SIZE}
+    assert "pole" in str(renderer.explain(scene, (32, 45), renderer=gpu, **keys))
+    scene.objects[2].rotation = [1, 0, 0]
+    assert "pole" not in str(renderer.explain(scene, (32, 45), renderer=gpu, **keys))
+
+
 def test_an_endless_tree_is_cut_short(gpu, monkeypatch):
     monkeypatch.setattr("renderer.study.ray_tree.MOST_RAYS", 50)
     scene = slab({"mirror": 1}, 0) | {"camera": {"position": [0, 0, 0], "target": [0, 0, 1]}}

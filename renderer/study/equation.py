@@ -1,7 +1,7 @@
 """The local lighting model in float64 and in world space, written apart from the shaders."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from statistics import fmean
 from typing import Any
 
@@ -170,7 +170,7 @@ def area_samples(
 
 def _environment(
     inputs: FrameInputs, light: Light, k: Coefficients, n: Array, v: Array
-) -> dict[str, Array]:
+) -> dict[str, Any]:
     layers = blurred_layers(light, inputs.settings.color_space)
 
     def blurred(direction: Array, roughness: float) -> Array:
@@ -192,12 +192,24 @@ def _environment(
             body = (1 - k.metallic) * (1 - dielectric.max()) * k.diffuse
             sheen = dielectric + k.metallic * (gain * (k.diffuse * scale + bias) - dielectric)
     mirrored = blurred(2 * (n @ v) * n - v, roughness)
+    # At a pole, rounding decides which texel of the picture's outermost row the GPU reads.
+    row = _texel_of(inputs, light, n, layers[0])[0]
+    ring = layers[-1, 0 if row < 0 else -1]
+    spread = float((np.ptp(ring, axis=0) / np.maximum(ring.mean(axis=0), 1e-9)).max())
+    is_at_pole = min(row, layers.shape[1] - 1 - row) < -0.499 and spread > 0.002
     return {
+        **({"spread_at_pole": spread} if is_at_pole else {}),
         "around": around,
         "mirrored": mirrored,
         "diffuse": k.occlusion * body * around,
         "specular": k.occlusion * sheen * mirrored,
     }
+
+
+def pole_notes(samples: Iterable[dict[str, Any]]) -> Iterator[str]:
+    spreads = (light.get("spread_at_pole", 0) for each in samples for light in each["lights"])
+    if spread := max(spreads, default=0):
+        yield f"A normal is at the environment's pole, where the GPU may differ by {spread:.1%}."
 
 
 def sky(inputs: FrameInputs, direction: Array) -> Array:

@@ -16,6 +16,7 @@ from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.scene.scene import Scene
 from renderer.shading.tone_map import color_output, developed
+from renderer.study.equation import pole_notes
 from renderer.study.ray_tree import MOST_RAYS, RayTree
 
 _MOST_SAMPLES = 256
@@ -24,7 +25,7 @@ _MOST_SAMPLES = 256
 def explain_traced(
     gpu: Renderer, scene: Scene, inputs: FrameInputs, pixel: tuple[int, int]
 ) -> dict[str, Any]:
-    """`clamped` is None where the host cannot work it out, and `alpha` says how much it covers."""
+    """The explanation as far as `clamped`, which is None where the host cannot work it out."""
     settings = inputs.settings._with(overlay=(), denoise=False)
     with gpu._device.current():
         samples = Tracing(gpu._device, replace(inputs, settings=settings)).samples
@@ -35,6 +36,7 @@ def explain_traced(
     found = {**tree.first_surface, "rays": tree.rays, "behind": []}
     found |= {"linear": None, "clamped": None} if unknowns else _colors(inputs, tree)
     found["notes"] = [*unknowns, *_notes(inputs, samples, followed, is_noisy=is_noisy)]
+    found["notes"] += pole_notes(tree.lit_points)
     for name, chosen in (
         ("gpu", settings._with(antialias=1, samples=followed)),
         ("gpu_antialiased", settings._with(denoise=inputs.settings.denoise, samples=samples)),
@@ -69,7 +71,7 @@ def _unknowns(inputs: FrameInputs, tree: RayTree) -> Iterator[str]:
 
 def _notes(inputs: FrameInputs, samples: int, followed: int, *, is_noisy: bool) -> Iterator[str]:
     if inputs.settings.antialias > 1:
-        yield f"This tree is of the pixel's centre. Anti-aliasing spreads {samples} over the pixel."
+        yield f"This tree is of the pixel's centre. Anti-aliasing averages {samples} such trees."
     if is_noisy:
         first = f"first {followed} of the tracer's" if followed < samples else "tracer's own"
         yield f"Area lights and occlusion are sampled, with the {first} {samples} random rays."
