@@ -7,12 +7,12 @@ import numpy as np
 from slimgui import imgui
 
 from renderer.prepared.markers import world_pose
+from renderer.viewer.explanation import show_explanation
 from renderer.viewer.keys import CONTROLS
 from renderer.viewer.session import Session
 
 HANDLE_RADIUS = 10
 """In points."""
-_TABLE_WIDTH = 520
 _RED, _AMBER, _WHITE = (1.0, 0.5, 0.45, 1), (1.0, 0.82, 0.4, 1), (0.92, 0.93, 0.95, 1)
 _FLOATING = imgui.WindowFlags.ALWAYS_AUTO_RESIZE | imgui.WindowFlags.NO_COLLAPSE
 _PASSIVE = imgui.WindowFlags.NO_TITLE_BAR | imgui.WindowFlags.NO_INPUTS
@@ -38,17 +38,11 @@ def build(session: Session, monospace: imgui.Font) -> None:
     _marks(session)
     _messages(session)
     if session.explanation:
-        # It goes where it leaves the pixel in sight: to the far side, or else to the far half.
-        (x, y), (width, height) = session.explained_point, session.size
-        has_room = max(x, width - x) > _TABLE_WIDTH * session.density
-        anchor = (int(x < width / 2), 0.5) if has_room else (0.5, int(y < height / 2))
-        tallest = height if has_room else max(y, height - y) - 2 * HANDLE_RADIUS * session.density
-        title = "Why this pixel is {}, {}, {}###explanation".format(*session.explanation["total"])
-        with _window(session, title, anchor, closable=True, tallest=tallest) as stays:
-            imgui.push_font(monospace, 13)
-            imgui.text(str(session.explanation))
-            imgui.pop_font()
-        session.explanation = session.explanation if stays else None
+        view, corner = session.inputs().view, session.explained_pane
+        if not show_explanation(
+            session.explanation, view, corner, session.size, session.density, monospace
+        ):
+            session.explanation = None
     if session.showing_help:
         with _window(session, "Help", (0.5, 0.5), closable=True) as session.showing_help:
             if imgui.begin_table("controls", 2, imgui.TableFlags.SIZING_FIXED_FIT):
@@ -67,7 +61,6 @@ def _window(
     anchor: tuple[float, float],
     *,
     closable: bool = False,
-    tallest: float = 1e9,
 ) -> Iterator[bool]:
     """`anchor` runs from 0 to 1 across and down the picture."""
     margin = 8 * session.density
@@ -75,7 +68,7 @@ def _window(
     imgui.set_next_window_pos(
         (margin + anchor[0] * width, margin + anchor[1] * height), pivot=anchor
     )
-    imgui.set_next_window_size_constraints((0, 0), (width, min(height, tallest)))
+    imgui.set_next_window_size_constraints((0, 0), (width, height))
     flags = imgui.WindowFlags.HORIZONTAL_SCROLLBAR if closable else _PASSIVE
     yield imgui.begin(title, closable, _FLOATING | imgui.WindowFlags.NO_MOVE | flags)[1]
     imgui.end()
@@ -100,7 +93,3 @@ def _marks(session: Session) -> None:
         canvas.add_circle_filled((x, y), radius, amber)
         width, height = imgui.calc_text_size(str(number))
         canvas.add_text((x - width / 2, y - height / 2), black, str(number))
-    if session.explanation:
-        column, row = session.explained_point
-        for color, thickness in ((black, 4), (amber, 2)):
-            canvas.add_circle((column + 0.5, row + 0.5), 0.7 * radius, color, 0, thickness)

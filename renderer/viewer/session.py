@@ -60,7 +60,8 @@ class Session:
         self._held: set[str] = set()
         self._is_draft = False
         self.explanation: Explanation | None = None
-        self.explained_point = (0, 0)
+        self.explained_pane = (0, 0)
+        """The left and top of the pane that it is in."""
         self.comparing = self.showing_help = self.finished = False
         self.showing_panel = self.stale = True
 
@@ -305,11 +306,11 @@ class Session:
 
     def move_camera(self, gesture: Callable[[Camera, View], Camera]) -> None:
         self.scene.camera = gesture(self.scene.camera, self.inputs().view)
-        self.changed()
+        self.stale = True  # An explanation stays, to be seen from the side.
 
     def reset_camera(self) -> None:
         self.scene.camera = self.document.camera()
-        self.changed()
+        self.stale = True
 
     def explain_at(self, x: int, y: int) -> None:
         width, height = self.pane_size
@@ -318,7 +319,7 @@ class Session:
                 with self.noting_warnings():
                     pixel = x - left, y - top
                     self.explanation = explain(self.scene, pixel, renderer=self.renderer, **keys)
-                self.explained_point = x, y
+                self.explained_pane = left, top
                 print(self.explanation, flush=True)
 
     def quit(self) -> None:

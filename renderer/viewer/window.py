@@ -214,7 +214,14 @@ class Viewer:
         is_typing = self._gui.io.want_text_input
         self._tell_gui(partial(self._gui.key, window.symbol_name(symbol), down, typing=is_typing))
         act = ACTIONS.get(held.removesuffix("Shift+") + window.key_name(symbol))
-        if down and act and not is_typing:
+        if (
+            down
+            and not is_typing
+            and window.key_name(symbol) == "Esc"
+            and self._session.explanation
+        ):
+            self._session.explanation = None
+        elif down and act and not is_typing:
             act(self._session)
             self._fit()
 
