@@ -183,11 +183,12 @@ def test_no_total_is_better_than_a_wrong_one(gpu, material, keys, pixel, reason)
     assert reason in str(found) and "\ntotal" not in str(found)
 
 
-def test_a_normal_at_the_environments_pole_is_noted(gpu):
-    scene, keys = still_life("glass", lights=[SUN, SKY]), {"method": "raytrace", "size": SIZE}
-    assert "pole" in str(renderer.explain(scene, (32, 45), renderer=gpu, **keys))
-    scene.objects[2].rotation = [1, 0, 0]
-    assert "pole" not in str(renderer.explain(scene, (32, 45), renderer=gpu, **keys))
+def test_a_level_floor_is_lit_evenly_by_an_environment(gpu):
+    scene = {"objects": [{"shape": "plane", "size": 50, "material": {"color": 0.5}}], "lights": [SKY]}
+    for position in ([1, 3, 2], [-2, 3, 0.7]):
+        camera = {"position": position, "target": [0, 0, 0]}
+        linear = gpu.render(scene, camera=camera, size=SIZE, outputs=["linear"]).linear[..., 0]
+        assert np.ptp(linear) < 1e-3 * linear.mean()
 
 
 def test_an_endless_tree_is_cut_short(gpu, monkeypatch):

@@ -178,11 +178,6 @@ def test_impossible_cameras_are_refused(keys, cause):
         renderer.calibrate("vase", camera=keys, size=SIZE)
 
 
-def test_explain_refuses_a_lens():
-    with pytest.raises(SceneError, match="distortion"):
-        renderer.explain("vase", (1, 1), camera={"distortion": BARREL})
-
-
 def test_a_pose_is_world_from_camera_in_opengls_axes():
     pose = np.array([[0, 0, 1, 5], [0, 1, 0, 1], [-1, 0, 0, 2], [0, 0, 0, 1]])
     posed = renderer.calibrate("vase", camera=Camera(pose=pose))

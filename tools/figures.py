@@ -8,30 +8,13 @@ import time
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
 import renderer
 from renderer.formats.overrides import parse_value
 from renderer.formats.previews import preview
 from renderer.study.sheet import MODES, sheet
 from tests.support.desktop import Window, virtual_screen
-
-
-def plot_rows(scene: str, path: Path, height: int = 160) -> None:
-    """The picture, and below it the green level along its middle row."""
-    color = renderer.render(scene).color
-    rows, columns = color.shape[:2]
-    page = Image.new("RGB", (columns, rows + height), (13, 14, 18))
-    page.paste(Image.fromarray(color))
-    pen = ImageDraw.Draw(page)
-    for level in (0, 128, 255):
-        y = rows + height - 12 - level / 255 * (height - 24)
-        pen.line([(28, y), (columns, y)], (52, 55, 64))
-        pen.text((24, y), str(level), (160, 164, 174), ImageFont.load_default(11), anchor="rm")
-    levels = enumerate(color[rows // 2, :, 1].tolist())
-    curve = [(x, rows + height - 12 - level / 255 * (height - 24)) for x, level in levels]
-    pen.line(curve[28:], (255, 205, 100), 2)
-    page.save(path)
 
 
 def photograph_window(path: Path) -> None:

@@ -13,7 +13,7 @@ from renderer.scene.lights import Light
 from renderer.scene.settings import Settings
 
 BACKGROUNDS = {
-    "clay": parse_color("white", reflectance=True),
+    "clay": parse_color("#ffffff", reflectance=True),
     "studio": parse_color("#e4e6ea", reflectance=True),
 }
 FILL = 0.76

@@ -1,7 +1,7 @@
 """The local lighting model in float64 and in world space, written apart from the shaders."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from statistics import fmean
 from typing import Any
 
@@ -192,24 +192,12 @@ def _environment(
             body = (1 - k.metallic) * (1 - dielectric.max()) * k.diffuse
             sheen = dielectric + k.metallic * (gain * (k.diffuse * scale + bias) - dielectric)
     mirrored = blurred(2 * (n @ v) * n - v, roughness)
-    # At a pole, rounding decides which texel of the picture's outermost row the GPU reads.
-    row = _texel_of(inputs, light, n, layers[0])[0]
-    ring = layers[-1, 0 if row < 0 else -1]
-    spread = float((np.ptp(ring, axis=0) / np.maximum(ring.mean(axis=0), 1e-9)).max())
-    is_at_pole = min(row, layers.shape[1] - 1 - row) < -0.499 and spread > 0.002
     return {
-        **({"spread_at_pole": spread} if is_at_pole else {}),
         "around": around,
         "mirrored": mirrored,
         "diffuse": k.occlusion * body * around,
         "specular": k.occlusion * sheen * mirrored,
     }
-
-
-def pole_notes(samples: Iterable[dict[str, Any]]) -> Iterator[str]:
-    spreads = (light.get("spread_at_pole", 0) for each in samples for light in each["lights"])
-    if spread := max(spreads, default=0):
-        yield f"A normal is at the environment's pole, where the GPU may differ by {spread:.1%}."
 
 
 def sky(inputs: FrameInputs, direction: Array) -> Array:
@@ -223,5 +211,5 @@ def _texel_of(inputs: FrameInputs, light: Light, direction: Array, picture: Arra
     """Row and column in an equirectangular picture."""
     turn = inputs.view.view_from_world[:3, :3] if light.frame == "camera" else np.eye(3)
     x, y, z = turn @ direction @ axis_rotation((0, 1, 0), light.rotation)[:3, :3]
-    place = math.atan2(math.hypot(x, z), y) / np.pi, 0.5 + math.atan2(x, -z) / math.tau
+    place = math.atan2(math.hypot(x, z), y) / np.pi, 0.5 + math.atan2(x, 1e-5 - z) / math.tau
     return np.asarray(np.multiply(place, picture.shape[:2]) - 0.5)

@@ -77,9 +77,6 @@ def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
         for each in shaded if inputs.shows_environment else shaded[: len(layers)]:
             each["developed"] = developed(each["linear"], inputs.settings)
     found = {**shaded[0], "behind": shaded[1:], "notes": list(_notes(inputs, layers))}
-    found["notes"] += equation.pole_notes(
-        each for layer in shaded for each in layer.get("samples", ())
-    )
     found["clamped"], found["alpha"] = _blended(shaded)
     return found
 

@@ -9,7 +9,7 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.geometry.mesh import TRIANGLE
 from renderer.geometry.transforms import scaling, transform_points, translation
-from renderer.methods.tracing.geometry import _is_sphere
+from renderer.methods.tracing.geometry import is_sphere
 from renderer.prepared.flat_scene import Batch
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.study.picking import Hit
@@ -93,7 +93,7 @@ class RayCaster:
             material = flat.materials[flat.instance_materials[posed.batching.order[row]]]
             is_clear = material.transmission or material.key.alpha_mode == "blend"
             swelling = scaling(_SWELLING if is_clear else 1)
-            if _is_sphere(flat, batch):
+            if is_sphere(flat, batch):
                 local_from_shape = scaling(1 / mesh.reach) @ translation(-mesh.center)
                 world_from_shape = _thickened(world_from_shape @ local_from_shape @ swelling)
                 shape = _Shape(batch, row, world_from_shape, None, np.empty((0, 3)), np.empty(0))

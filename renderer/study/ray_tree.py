@@ -44,7 +44,6 @@ class RayTree:
         self.rays: list[dict[str, Any]] = []
         self.first_surface: dict[str, Any] = {"object": None}
         """The local model where the camera's ray first meets something."""
-        self.lit_points: list[dict[str, Any]] = []
         self.radiance = np.zeros(3)
         self.uncovered = 0.0
         """The share of the pixel that shows the background, which `radiance` leaves out."""
@@ -132,7 +131,6 @@ class RayTree:
             own += weight * point.k.diffuse
         elif point.own_share:
             lit, shadow_rays = self._lighting.at(point, v, ray.bounces)
-            self.lit_points.append(lit)
             samples.append({"at": "the pixel", "weight": point.own_share} | lit)
             own += weight * lit["ambient"]
             for light in lit["lights"]:

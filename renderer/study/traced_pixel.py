@@ -16,7 +16,6 @@ from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.scene.scene import Scene
 from renderer.shading.tone_map import color_output, developed
-from renderer.study.equation import pole_notes
 from renderer.study.ray_tree import MOST_RAYS, RayTree
 
 _MOST_SAMPLES = 256
@@ -36,7 +35,6 @@ def explain_traced(
     found = {**tree.first_surface, "rays": tree.rays, "behind": []}
     found |= {"linear": None, "clamped": None} if unknowns else _colors(inputs, tree)
     found["notes"] = [*unknowns, *_notes(inputs, samples, followed, is_noisy=is_noisy)]
-    found["notes"] += pole_notes(tree.lit_points)
     for name, chosen in (
         ("gpu", settings._with(antialias=1, samples=followed)),
         ("gpu_antialiased", settings._with(denoise=inputs.settings.denoise, samples=samples)),

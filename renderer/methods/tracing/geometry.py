@@ -57,7 +57,7 @@ class TraceGeometry:
         for number, batch in enumerate(batches):
             rows, mesh = np.arange(batch.rows.start, batch.rows.stop), batch.surface.mesh
             hidden[rows] = _hidden_sides(flat, batch)
-            if _is_sphere(flat, batch):
+            if is_sphere(flat, batch):
                 local_from_shape[rows] = scaling(1 / mesh.reach) @ translation(-mesh.center)
                 runs.append((rows, None))
             else:
@@ -104,7 +104,7 @@ class TraceGeometry:
         }
 
 
-def _is_sphere(flat: FlatScene, batch: Batch) -> bool:
+def is_sphere(flat: FlatScene, batch: Batch) -> bool:
     """A sphere whose normals or faces were changed stays the mesh that it was made."""
     if batch.is_ball:
         return True
