@@ -18,7 +18,7 @@ FLAGS |= {"Command": 1 << 20, "Function": 1 << 23}
 LEFT_COMMAND_FLAG = 1 << 3
 KEY_CODES = {"a": 0x00, "s": 0x01, "d": 0x02, "q": 0x0C, "w": 0x0D, "\r": 0x24, "§": 0x0A}
 COMMAND_KEY_CODE = 0x37
-INTENSITY_FIELD = (320 + 100, 378)
+INTENSITY_FIELD = (320 + 100, 400)
 
 
 def ns_event(flags=0, **properties):
@@ -162,7 +162,7 @@ def test_scrolling_up_moves_closer_as_on_other_systems(mac):
 
 def test_a_dropped_file_opens(mac, write):
     mac.drop(write("pièce.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"))
-    assert mac.session.title.startswith("pièce.obj")
+    assert mac.session.document.path.name == "pièce.obj"
 
 
 def test_cmd_a_selects_a_fields_text_each_time(mac):

@@ -116,10 +116,25 @@ def test_a_dense_screen_gets_more_pixels(write, tmp_path):
             assert np.array_equal(window.screenshot(), headless(window, size=(640, 480)))
 
 
-@pytest.mark.parametrize("key", ["Escape", "q"])
-def test_quit(window, key):
-    window.press(key)
+@pytest.mark.parametrize("way", ["Escape", "q", "the close button"])
+def test_quit_does_not_ask_after_looking_around(window, way):
+    window.drag((100, 100), (140, 130))
+    window.press("2", "w", "l", "c")
+    window.close_button() if " " in way else window.press(way)
     assert window.process.wait(60) == 0
+
+
+@pytest.mark.parametrize(("answer", "segments"), [("Return", (24, 12)), ("d", (12, 6))])
+def test_quit_asks_about_unsaved_edits(window, answer, segments):
+    window.press("bracketright")
+    for leave in (lambda: window.press("Escape"), window.close_button):
+        leave()
+        assert "Discard (D)" in window.settle()
+        window.press("1", "Escape")
+        assert "Discard (D)" not in window.settle() and window.title == "ball.yaml* - Phong"
+    window.press("q", answer)
+    assert window.process.wait(60) == 0
+    assert renderer.load(window.folder / "ball.yaml").objects[0].segments == segments
 
 
 def test_each_toggle_key_matches_its_setting_and_toggles_back(window):
@@ -173,18 +188,19 @@ def test_the_panel_stands_beside_the_picture_and_help_over_it(window):
 
 
 def test_typing_in_the_panel_edits_and_triggers_no_shortcut(window):
-    window.resize(320 + PANEL, 500)
-    wait_until_shown(window, headless(window, size=(320, 500)))
-    window.click(320 + 100, 378)  # The light's intensity.
-    window.xdotool("type", "--delay", 50, "0.41")
+    window.resize(320 + PANEL, 600)
+    wait_until_shown(window, headless(window, size=(320, 600)))
+    window.use("intensity")
+    window.type("0.41")
     window.press("q", "BackSpace", "Return")
     picture = window.screenshot()
     assert window.title.endswith(" - Phong")
     assert saved(window).lights[0].intensity == 0.41
-    assert np.array_equal(picture, headless(window))
+    assert np.array_equal(picture, headless(window, size=(320, 600)))
+    assert saved(window).render.size == (320, 240)
 
-    window.click(320 + 80, 263)  # The tab of materials.
-    window.click(320 + 180, 395)  # Far along the slider of shininess.
+    window.use("Materials")
+    window.use("shininess", across=0.9)
     assert difference(window.screenshot(), picture).max() > 20
     assert saved(window).objects[0].material.shininess > 1000
 
@@ -247,8 +263,8 @@ def test_a_model_and_a_shader_reload(display, write, tmp_path):
 def test_save_keeps_comments_and_reopens_as_the_same_picture(window, display):
     window.drag((100, 100), (140, 130))
     window.press("2", "b", "w")
-    picture = window.screenshot()
     saved(window)
+    picture = window.screenshot()
     text = (window.folder / "ball.yaml").read_text()
     assert text.startswith("# One ball\n") and "# near by" in text
     window.press("q")

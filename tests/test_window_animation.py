@@ -18,7 +18,6 @@ objects: [{shape: box, position: [-2, 0, 0]}]
 animate: {objects.0.position.0: {0: -2, 4: 2}}
 render: {size: [320, 240]}
 """
-SLIDER_ROW = 88
 
 
 def cpu_seconds(process):
@@ -40,7 +39,8 @@ def test_space_plays_and_pauses_and_the_slider_seeks(write, tmp_path):
         assert cpu_seconds(window.process) - before < 0.15
         assert np.array_equal(window.screenshot(), paused)
 
-        window.drag((480, SLIDER_ROW), (599, SLIDER_ROW))
+        _, top, _, _ = window.settle()["time"]
+        window.drag((480, top + 5), (599, top + 5))
         assert np.array_equal(window.screenshot(), renderer.render(path, time=4).color)
 
 

@@ -31,7 +31,9 @@ def test_a_script_opens_two_windows_and_renders_around_them(tmp_path):
         window.drag((50, 50), (70, 60))
         window.press("ctrl+s")
         picture = window.screenshot()
-        assert np.array_equal(picture, renderer.render(tmp_path / "scene.yaml").color)
+        assert np.array_equal(
+            picture, renderer.render(tmp_path / "scene.yaml", size=(200, 150)).color
+        )
         window.press("q")
         wait_for(lambda: "closed" in window.printed.read_text(), "the call to return")
         assert not window.xdotool("search", "--onlyvisible", "--name", " - ", check=False)

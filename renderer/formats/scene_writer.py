@@ -6,6 +6,7 @@ import io
 import json
 import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -20,6 +21,7 @@ from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes
 from renderer.formats.scene_file import SCENE_SUFFIXES
 from renderer.formats.text import read_text
+from renderer.formats.yaml_layout import with_line_breaks_of
 from renderer.formats.yaml_reader import parse_yaml
 from renderer.resources import ASSETS
 from renderer.scene.loading import reading_from
@@ -151,7 +153,8 @@ def _patched(text: str, needed: Iterable[Change]) -> str:
             del parent[step]
         else:
             parent[step] = _styled(value, 1)
-    return _dumped(tree, 4096, indented_dashes=not re.search("(?m)^- ", text))
+    unbroken = _dumped(tree, sys.maxsize, indented_dashes=not re.search("(?m)^- ", text))
+    return with_line_breaks_of(quoted, unbroken)
 
 
 def _as_written(parent: Any, step: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 from slimgui import imgui
@@ -25,9 +26,10 @@ def light_handles(session: Session) -> Iterator[tuple[int, float, float]]:
     inputs, margin = session.inputs(), 1.5 * HANDLE_RADIUS * session.density
     size = np.array(session.pane_size)
     for number, light in enumerate(inputs.lights.all):
-        *place, depth = np.nan_to_num(
-            inputs.view.project(world_pose(light, inputs)[0]), nan=0
-        ).clip(-1e9, 1e9)
+        position = world_pose(light, inputs)[0]
+        if np.isnan(projected := inputs.view.project(position)).any():  # It is beyond the lens.
+            projected = replace(inputs.view, distortion=None).project(position)
+        *place, depth = np.nan_to_num(projected, nan=0).clip(-1e9, 1e9)
         offset = (place - size / 2) * (1 if depth > 0 or inputs.view.orthographic else -1)
         x, y = size / 2 + offset / max((np.abs(offset) / np.maximum(size / 2 - margin, 1)).max(), 1)
         for left, top, _ in session.panes() if light.type != "environment" else ():

@@ -15,6 +15,7 @@ from renderer.resources import SHADERS
 from renderer.scene.camera import Camera
 from renderer.scene.plain import Change, Spliced, changes, plain
 from renderer.scene.scene import Scene
+from renderer.scene.settings import Settings
 
 
 def unused_path(stem: str, suffix: str, folder: Path = Path()) -> Path:
@@ -28,6 +29,9 @@ class Document:
     def __init__(self, source: Scene | SceneFile, flags: Mapping[str, Any]) -> None:
         self._source = source
         self._flags = dict(flags)
+        self._first_flags = flags
+        self._own_settings = Settings()
+        """As the file has them, without the flags."""
         self._shaders = sorted(SHADERS.rglob("*.*"))
         self._read_as: dict[Path, Stamp] = {}
         self._last_seen: dict[Path, Stamp] = {}
@@ -42,6 +46,16 @@ class Document:
         """For a scene that has no file, the name that it is shown and saved by."""
         return self.file.path if self.file else Path("scene")
 
+    @property
+    def folder(self) -> Path:
+        """Where the user's other files are likely to be."""
+        return self.path.parent if self.file and not self.file.is_bundled else Path()
+
+    def another(self, path: str | Path) -> "Document":
+        """With the same flags, and confined to the same root."""
+        root = self.file.root if self.file else None
+        return Document(SceneFile(path, root=root), self._first_flags)
+
     def read(self, edited: Scene | None = None) -> Scene:
         """The file's scene, with those edits in `edited` that the file has not overtaken."""
         flags, watched = self._flags.copy(), [*self._read_as, *self._shaders]
@@ -50,13 +64,15 @@ class Document:
             watched.append(shader.path)
         self._read_as = {path: stamp_of(path) for path in watched}
         if isinstance(self._source, Scene):
+            self._own_settings = self._source.render
             scene = edited or self._source.model_copy(deep=True)
-            scene.render = scene.render._overridden(
-                {"shader": flags.get("shader")} if edited else flags
-            )
+            if edited:  # Only a shader can have changed.
+                flags = {"shader": flags.get("shader")}
+            scene.render = scene.render._overridden(flags)
             return scene
         try:
             scene = self._source.read()
+            self._own_settings = scene.render
             scene.render = scene.render._overridden(flags)
         except SceneError:
             # What is missing may turn up in the folder.
@@ -98,6 +114,7 @@ class Document:
     def save(self, scene: Scene) -> Path:
         """To the scene's own file if that can be done faithfully. Otherwise to a new one."""
         file, path = self.file, self.path
+        scene = scene._with(render=self._saved_settings(scene.render))
         is_bundled = file is not None and file.is_bundled
         is_own = file is not None and not (file.is_model or is_bundled)
         if not (is_own and update_scene(scene, path)):
@@ -106,11 +123,22 @@ class Document:
                 write_bytes(path, self.path.read_bytes())
             if not (is_bundled and update_scene(scene, path)):
                 write_scene(scene, path)
-        # The file now holds what the command line gave.
+        # The file now holds what the command line gave, but for the size.
         self._source = SceneFile(path, root=file.root if file else None)
         self._flags, self._read_as = {}, {}
         self.read()
         return path
+
+    def _saved_settings(self, shown: Settings) -> Settings:
+        """The size and the light markers belong to the window, so the file keeps its own."""
+        own = self._own_settings
+        overlay = set(shown.overlay) - {"lights"} | set(own.overlay) & {"lights"}
+        keys: dict[str, Any] = shown._given()
+        keys |= {"size": own._given().get("size"), "overlay": overlay}
+        for name in ("overlay", "terms"):  # A key that was pressed twice leaves no trace.
+            if name in keys and set(keys[name]) == set(getattr(own, name)):
+                keys[name] = own._given().get(name)
+        return Settings._parse(keys)
 
 
 def _keys_of(scene: Scene) -> dict[str, Any]:

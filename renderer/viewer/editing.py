@@ -1,52 +1,53 @@
 """Edits that the window makes to a scene."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
+from renderer.arrays import Array, normalized
 from renderer.geometry.mesh import TRIANGLE
 from renderer.prepared.cache import posed_scene
 from renderer.prepared.draws import ShadingChoices, resolve_shading
-from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.lights import default_rig, rig_environment
-from renderer.prepared.markers import world_pose
+from renderer.prepared.markers import marker_distance, world_pose
+from renderer.prepared.meshes import model_of
+from renderer.prepared.scalars import parts_with_scalars, scalar_material
 from renderer.prepared.summary import primitive_count
 from renderer.scene.lights import Light
-from renderer.scene.materials import Material, look_up
+from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.scene import Scene
 from renderer.scene.shape_keys import SHAPE_KEYS
+from renderer.viewer.selection import Branch, places
+from renderer.viewer.session import Session
 
 _MOST_TRIANGLES = 4_000_000
 """A held key must not fill the memory."""
-Branch = tuple[Object, ...]
-"""An object, after the groups that it is in."""
+UP_AXES = ("y", "z", "x", "-y", "-z", "-x")
 
 
-def leaves(objects: Sequence[Object], above: Branch = ()) -> Iterator[Branch]:
-    for each in objects:
-        if each.children is None:
-            yield (*above, each)
-        else:
-            yield from leaves(each.children, (*above, each))
-
-
-def retessellate(scene: Scene, steps: int) -> None:
+def retessellate(session: Session, steps: int) -> None:
     """Each step doubles or halves a shape's segments, or subdivides a mesh once more or less."""
+    scene = session.scene
     if steps > 0 and 4 * primitive_count(posed_scene(scene), TRIANGLE) > _MOST_TRIANGLES:
         return
-    for thing in {id(branch[-1]): branch[-1] for branch in leaves(scene.objects)}.values():
+    leaves = {id(each): each for _, each in places(scene.objects) if each.children is None}
+    for thing in leaves.values():
         keys = SHAPE_KEYS.get(thing.shape or "", {})
         if "segments" in keys:
             least = 1 if thing.shape == "plane" else 3
             counts = thing.segments or keys["segments"]
-            thing.segments = [max(round(count * 2.0**steps), least) for count in counts]
+            session.assign(
+                thing, "segments", [max(round(count * 2.0**steps), least) for count in counts]
+            )
         elif "subdivisions" in keys:
             level = keys["subdivisions"] if thing.subdivisions is None else thing.subdivisions
-            thing.subdivisions = max(level + steps, 0)
+            session.assign(thing, "subdivisions", max(level + steps, 0))
         else:
-            thing.subdivide = max((thing.subdivide or 0) + steps, 0) or None
+            session.assign(thing, "subdivide", max((thing.subdivide or 0) + steps, 0) or None)
 
 
 def suits_ggx(scene: Scene) -> bool:
@@ -56,52 +57,113 @@ def suits_ggx(scene: Scene) -> bool:
     )
 
 
-def own_lights(scene: Scene) -> list[Light]:
+def own_lights(session: Session) -> list[Light]:
     """The scene's lights. The default rig is copied into it, to be edited."""
+    scene = session.scene
     if scene.lights is None:
         is_ggx = suits_ggx(scene) or scene.render.reflection == "ggx"
         extra = [rig_environment()] if is_ggx or scene.background == "environment" else []
-        scene.lights = [light.model_copy() for light in (*default_rig(), *extra)]
+        session.assign(scene, "lights", [light.model_copy() for light in (*default_rig(), *extra)])
     return scene.lights or []
 
 
-def move_light(scene: Scene, inputs: FrameInputs, number: int, dx: float, dy: float) -> None:
-    """By pixels, across the picture. A directional light turns about the objects instead."""
-    light, view = own_lights(scene)[number], inputs.view
+def move_light(session: Session, number: int, pixel: Array) -> None:
+    """To where it shows at a pixel. A directional light turns about the objects instead."""
+    inputs, lights = session.inputs(), own_lights(session)
+    if number >= len(lights):  # A style's lights are not the rig's.
+        return
+    light, view = lights[number], inputs.view
     start = world_pose(light, inputs)[0]
-    column, row, depth = view.project(start)
-    if depth < 0.05 * view.focus:
-        column, row, depth = 0, 0, view.focus
-    before, after = view.unproject(np.array([[column, row, depth], [column + dx, row + dy, depth]]))
-    moved = after - before + (start - inputs.posed.sphere[0] if light.type == "directional" else 0)
+    depth = view.project(start)[2]
+    if depth < 0.05 * view.focus:  # It is beside or behind the camera.
+        depth = view.focus
+    point, beyond = view.unproject(np.array([[*pixel, depth], [*pixel, 2 * depth]]))
+    if not np.isfinite(point).all():
+        return
+    if light.type == "directional":
+        center, sight = inputs.posed.sphere[0], normalized(beyond - point)
+        # Where the pixel's ray meets the marker's sphere, on the side that the marker is on.
+        aside = point - center - (point - center) @ sight * sight
+        along = math.sqrt(max(marker_distance(inputs) ** 2 - aside @ aside, 0))
+        moved = aside + (along if (start - center) @ sight > 0.02 * along else -along) * sight
+    else:
+        moved = point - start
     if light.frame == "camera":
         moved = view.view_from_world[:3, :3] @ moved
     if light.type == "directional":
-        light.target = None
-        light.direction = (-moved / np.linalg.norm(moved)).round(4)
+        session.assign(light, "target", None)
+        session.assign(light, "direction", -normalized(moved).round(4) + 0.0)
     else:
-        light.position = (light.position + moved).round(4 - int(np.log10(view.scale)))
+        digits = 4 - int(np.log10(view.scale))
+        session.assign(light, "position", (light.position + moved).round(digits))
 
 
-def material_names(thing: Object) -> list[str]:
-    return list(thing.mesh.materials) if isinstance(thing.mesh, Model) else []
+def set_pose(session: Session, thing: Object, keys: Mapping[str, Any]) -> None:
+    """Those of `position`, `rotation`, `scale` and `matrix` that differ."""
+    session.steady_camera()
+    for key, value in keys.items():
+        if not np.array_equal(value, getattr(thing, key)):
+            session.assign(thing, key, value)
+    placement = session.placement() if session.scene.animate else None
+    for key in keys:
+        if placement and not np.array_equal(getattr(placement.posed, key), getattr(thing, key)):
+            session.notify(f"warning: this object's {key} is animated, which hides the edit")
 
 
-def material_of(scene: Scene, branch: Branch, name: str | None, *, own: bool) -> Material:
-    """The material that shows. With `own`, a preset or a file's is first copied into the scene."""
+def up_axis(thing: Object) -> str:
+    if isinstance(thing.mesh, Model) and "up" not in thing.model_fields_set:
+        return thing.mesh.up
+    return thing.up
+
+
+def thing_to_stand_up(session: Session) -> Object | None:
+    """The selected object, or else the only one. A group has no `up`."""
+    candidates = session.selected[-1:] or session.scene.objects
+    return candidates[0] if len(candidates) == 1 and candidates[0].children is None else None
+
+
+def next_up_axis(session: Session) -> None:
+    if (thing := thing_to_stand_up(session)) is None:
+        session.notify("Click the object that is to stand up.")
+        return
+    axis = UP_AXES[(UP_AXES.index(up_axis(thing)) + 1) % len(UP_AXES)]
+    session.assign(thing, "up", axis)
+
+
+def material_of(scene: Scene, branch: Branch, name: str | None) -> Material:
+    """The one that shows. `name` is of one of the file's materials."""
     thing = branch[-1]
-    holder = next((each for each in reversed(branch) if each.material), None)
-    replaced = (thing.materials or {}).get(name or "")
-    given = replaced or (holder and holder.material)
-    if isinstance(given, Material) or (isinstance(given, str) and given in scene.materials):
+    if given := _given_material(branch, name):
         return look_up(given, scene.materials)
-    from_file = thing.mesh.materials.get(name or "") if isinstance(thing.mesh, Model) else None
-    shown = look_up(given, {}) if isinstance(given, str) else from_file or look_up("plastic", {})
-    if not own:
+    model = model_of(thing, exact_normals=True)[0]
+    if from_file := model.materials.get(name or ""):
+        return from_file
+    if any(part.scalar_encoding for part in parts_with_scalars(model, thing.scalars)):
+        return scalar_material()
+    has_colors = any(part.mesh.colors is not None for part in model.parts)
+    has_tints = thing.instances is not None and thing.instances.colors is not None
+    return preset("plastic", white=has_colors or has_tints)
+
+
+def own_material(session: Session, branch: Branch, name: str | None) -> Material:
+    """The same, to be edited: a preset or a file's is first copied into the scene."""
+    scene, thing, given = session.scene, branch[-1], _given_material(branch, name)
+    shown = material_of(scene, branch, name)
+    if isinstance(given, Material) or given in scene.materials:
         return shown
-    copy = shown.model_copy(deep=True)
-    if name and (replaced or not holder):
-        thing.materials = (thing.materials or {}) | {name: copy}
+    copy, holder = shown.model_copy(deep=True), material_holder(branch)
+    if name and (name in (thing.materials or {}) or not holder):
+        session.assign(thing, "materials", (thing.materials or {}) | {name: copy})
     else:
-        (holder or thing).material = copy
+        session.assign(holder or thing, "material", copy)
     return copy
+
+
+def material_holder(branch: Branch) -> Object | None:
+    """The object, or its nearest group, that has a `material`."""
+    return next((each for each in reversed(branch) if each.material), None)
+
+
+def _given_material(branch: Branch, name: str | None) -> Material | str | None:
+    holder = material_holder(branch)
+    return (branch[-1].materials or {}).get(name or "") or (holder.material if holder else None)

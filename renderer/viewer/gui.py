@@ -50,11 +50,18 @@ class Gui:
         # Pillow carries a proportional font; ImGui's own lines up the columns of a table.
         self.io.fonts.add_font_from_memory_ttf(vars(ImageFont.load_default(1))["font_bytes"], 14)
         self.monospace = self.io.fonts.add_font_default()
+        self.has_popup = False
+        """Whether a list or a colour picker is open."""
         style = imgui.get_style()
         style.frame_rounding, style.window_rounding, style.window_border_size = 3, 4, 0
         style.item_spacing, style.frame_padding = (6, 4), (4, 2)
         style.scale_all_sizes(density)
         style.font_scale_main = density
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a control is being dragged or typed in."""
+        return imgui.is_any_item_active()
 
     def close(self) -> None:
         imgui.destroy_context(self._context)
@@ -69,6 +76,7 @@ class Gui:
         self.io.display_size, self.io.delta_time = size, max(seconds, 1e-4)
         imgui.new_frame()  # type: ignore[no-untyped-call]
         yield
+        self.has_popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.render()
 
     def paint(self) -> None:

@@ -5,6 +5,8 @@ from functools import partial
 from typing import NamedTuple
 
 from renderer.study.sheet import MODES
+from renderer.viewer import editing, files, modes
+from renderer.viewer.gizmo import Tool
 from renderer.viewer.session import Session
 
 
@@ -17,11 +19,34 @@ class Binding(NamedTuple):
 
 
 def _mode(**settings: str) -> Callable[[Session], None]:
-    return lambda session: session.choose_mode(**settings)
+    return lambda session: modes.choose(session, **settings)
 
 
 def _toggle(setting: str, word: str) -> Callable[[Session], None]:
-    return partial(Session.toggle, setting=setting, word=word)
+    return partial(modes.toggle, setting=setting, word=word)
+
+
+def _tool(tool: Tool) -> Callable[[Session], None]:
+    return lambda session: setattr(session, "tool", tool)
+
+
+def toggle_panel(session: Session) -> None:
+    session.showing_panel = not session.showing_panel
+
+
+def toggle_help(session: Session) -> None:
+    session.showing_help = not session.showing_help
+
+
+def _back_out(session: Session) -> None:
+    if session.showing_help:
+        session.showing_help = False
+    elif session.explanation:
+        session.explanation = None
+    elif session.selected:
+        session.selection = None
+    else:
+        files.close(session)
 
 
 BINDINGS = (
@@ -30,30 +55,39 @@ BINDINGS = (
     Binding(("3",), "Phong", _mode(**MODES["Phong"])),
     Binding(("4",), "Blinn-Phong", _mode(**MODES["Blinn-Phong"])),
     Binding(("0",), "Unlit", _mode(shading="unlit")),
-    Binding(("B",), "Swap Phong and Blinn-Phong reflection", Session.swap_reflection),
-    Binding(("C",), "Compare the four modes", Session.toggle_compare),
+    Binding(("B",), "Swap Phong and Blinn-Phong reflection", modes.swap_reflection),
+    Binding(("C",), "Compare the four modes", modes.toggle_compare),
     Binding(("A",), "Ambient term", _toggle("terms", "ambient")),
     Binding(("D",), "Diffuse term", _toggle("terms", "diffuse")),
     Binding(("S",), "Specular term", _toggle("terms", "specular")),
     Binding(("W",), "Wireframe", _toggle("overlay", "wireframe")),
     Binding(("N",), "Normals", _toggle("overlay", "normals")),
     Binding(("L",), "Light markers", _toggle("overlay", "lights")),
-    Binding(("O",), "Shadows", Session.toggle_shadows),
-    Binding(("M",), "Next method", Session.next_method),
-    Binding(("[",), "Coarser meshes", partial(Session.retessellate, steps=-1)),
-    Binding(("]",), "Finer meshes", partial(Session.retessellate, steps=1)),
+    Binding(("O",), "Shadows", modes.toggle_shadows),
+    Binding(("M",), "Next method", modes.next_method),
+    Binding(("[",), "Coarser meshes", partial(editing.retessellate, steps=-1)),
+    Binding(("]",), "Finer meshes", partial(editing.retessellate, steps=1)),
+    Binding(("G",), "Handles that move", _tool("move")),
+    Binding(("R",), "Handles that turn", _tool("turn")),
+    Binding(("E",), "Handles that scale", _tool("scale")),
+    Binding(("U",), "Next up axis", editing.next_up_axis),
+    Binding(("Ctrl+Z", "Cmd+Z"), "Undo", Session.undo),
+    Binding(("Ctrl+Y", "Ctrl+Shift+Z", "Cmd+Shift+Z"), "Redo", Session.redo),
     Binding(("Space",), "Play or pause", Session.toggle_playing),
     Binding(("Enter",), "Reset the camera", Session.reset_camera),
-    Binding(("Tab",), "Panel", Session.toggle_panel),
-    Binding(("H",), "Help", Session.toggle_help),
-    Binding(("F12",), "Screenshot", Session.save_screenshot),
-    Binding(("Ctrl+S", "Cmd+S"), "Save the scene", Session.save),
-    Binding(("Esc", "Q", "Cmd+Q"), "Quit", Session.quit),
+    Binding(("Tab",), "Panel", toggle_panel),
+    Binding(("H",), "Help", toggle_help),
+    Binding(("F12",), "Screenshot", files.save_screenshot),
+    Binding(("Ctrl+O", "Cmd+O"), "Open a file", files.browse),
+    Binding(("Ctrl+S", "Cmd+S"), "Save the scene", files.save),
+    Binding(("Esc",), "Close the help or explanation, deselect, or quit", _back_out),
+    Binding(("Q", "Cmd+Q"), "Quit", files.close),
 )
 ACTIONS = {key: binding.action for binding in BINDINGS for key in binding.keys}
 
 GESTURES = (
-    ("Left drag", "Orbit; on a light's handle, move it"),
+    ("Left click", "Select an object"),
+    ("Left drag", "Orbit; on a handle, move the light or object"),
     ("Middle or Shift+left drag", "Pan"),
     ("Wheel", "Zoom"),
     ("Right click", "Explain the pixel"),

@@ -1,39 +1,40 @@
-"""What the window shows, and what the user can do to it. No OpenGL, and no window toolkit."""
+"""The state of one window, and its picture. It knows no window toolkit."""
 
-import sys
 import time
-import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any, get_args
+from functools import partial
+from typing import Any, NamedTuple
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
-from renderer.errors import RendererError, SceneError
-from renderer.formats.images import write_picture
+from renderer.errors import SceneError
 from renderer.formats.scene_file import SceneFile
+from renderer.prepared.cache import scene_at, settings_of
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.view import View
 from renderer.scene.camera import Camera
+from renderer.scene.record import Record
 from renderer.scene.scene import Scene
-from renderer.scene.settings import Method
 from renderer.study.explain import Explanation, explain
 from renderer.study.sheet import GAP, MODES, label_height, sheet
-from renderer.viewer import editing
-from renderer.viewer.document import Document, unused_path
+from renderer.viewer import navigation, viewpoint
+from renderer.viewer.browser import Browser
+from renderer.viewer.document import Document
+from renderer.viewer.gizmo import Tool
+from renderer.viewer.history import History
+from renderer.viewer.notices import Notices
 from renderer.viewer.playback import Playback
 from renderer.viewer.refiner import Refiner
+from renderer.viewer.selection import Branch, Placement, Selection, branch_at, placement_of
 
-_NAMES = {
-    "phong": "Phong",
-    "blinn-phong": "Blinn-Phong",
-    "gouraud": "Gouraud",
-    "lambert": "Lambert",
-    "ggx": "GGX",
-}
-_PER_VERTEX = ("flat", "gouraud")
-_NOTICE_SECONDS = 6
+
+class Question(NamedTuple):
+    """Whether to save before an action that would lose the edits."""
+
+    text: str
+    action: Callable[[], None]
 
 
 class Session:
@@ -44,13 +45,19 @@ class Session:
 
     def __init__(self, source: Scene | SceneFile, flags: Mapping[str, Any]) -> None:
         self.error: str | None = None
-        self.notices: dict[str, float] = {}
-        """Passing messages, and when each ends."""
-        self._flags = flags
+        self.notices = Notices()
+        self.notify = self.notices.add
+        self.noting_warnings = self.notices.noting_warnings
+        self.surviving = self.notices.surviving
         self.document = Document(source, flags)
         with self.noting_warnings():
             self.scene = self.document.read()
-        self.size = self.scene.render.size
+        self.history = History()
+        self.selection: Selection | None = None
+        self.tool: Tool = "move"
+        self.dialog: Question | Browser | None = None
+        self.camera_animation: viewpoint.CameraAnimation | None = None
+        self.size = viewpoint.natural_size(self.scene)
         """Of the area beside the panel, in pixels."""
         self.density = 1.0
         self.picture: Array | None = None
@@ -64,31 +71,6 @@ class Session:
         """The left and top of the pane that it is in."""
         self.comparing = self.showing_help = self.finished = False
         self.showing_panel = self.stale = True
-
-    @property
-    def reflection(self) -> str:
-        """Unless the user has chosen one, materials that are made for ggx use it."""
-        settings = self.scene.render
-        if "reflection" in settings.model_fields_set:
-            return settings.reflection
-        with suppress(SceneError):
-            return "ggx" if editing.suits_ggx(self.scene) else settings.reflection
-        return settings.reflection
-
-    @property
-    def title(self) -> str:
-        shading, reflection = self.scene.render.shading, self.reflection
-        mode = "unlit"
-        if self.comparing:
-            mode = "the four modes"
-        elif self.scene.render.method != "raster":
-            mode = self.scene.render.method + self.refiner.status
-        elif shading == "phong" and reflection in ("phong", "blinn-phong"):
-            mode = _NAMES[reflection]
-        elif shading != "unlit":
-            names = (_NAMES.get(each, each) for each in (shading, reflection))
-            mode = "{} shading, {} reflection".format(*names)
-        return f"{self.document.path.name} - {mode}" + (" (error)" if self.error else "")
 
     # Drawing
 
@@ -115,7 +97,15 @@ class Session:
         ]
 
     def inputs(self) -> FrameInputs:
-        return frame_inputs(self.scene, None, {"size": self.pane_size, "time": self.time})
+        keys = {"size": self.pane_size, "time": self.time}
+        return frame_inputs(self.scene, self.pane_camera(), keys)
+
+    def pane_camera(self) -> Camera | None:
+        """None where the scene's own suits a pane of any size."""
+        if not self.scene.camera.intrinsics:
+            return None
+        made_for = viewpoint.natural_size(self.scene)
+        return viewpoint.resized(self._camera_now(), made_for, self.pane_size)
 
     def draw(self) -> None:
         self.stale, start = False, time.perf_counter()
@@ -125,7 +115,8 @@ class Session:
                 self.picture = self.refiner.picture
             else:
                 self.refiner.stop()
-                panes = (frame_inputs(self.scene, None, keys) for *_, keys in self.panes())
+                camera = self.pane_camera()
+                panes = (frame_inputs(self.scene, camera, keys) for *_, keys in self.panes())
                 pictures = [
                     self.renderer._frame(self.scene, self._draft(each), ("color",)).color
                     for each in panes
@@ -162,13 +153,14 @@ class Session:
     def duration(self) -> float:
         """0 if the clip is damaged, which playing it reports."""
         with suppress(SceneError):
-            return self.scene.duration
+            put_aside = self.camera_animation.duration if self.camera_animation else 0
+            return max(self.scene.duration, put_aside)
         return 0.0
 
     def toggle_playing(self) -> None:
         if self.playback.is_playing:
             self.playback.pause()
-        elif self.scene.duration:
+        elif self.scene.duration or self.camera_animation:
             self.playback.play(self.time or 0.0)
         else:
             self.notify("Nothing in this scene moves.")
@@ -179,79 +171,6 @@ class Session:
             self.playback.advance(self.duration)
             self.changed()
 
-    # Messages
-
-    def notify(self, message: str) -> None:
-        if message not in self.notices:
-            print(message, file=sys.stderr)
-        self.notices[message] = time.monotonic() + _NOTICE_SECONDS
-
-    def expire_notices(self) -> bool:
-        current = {text: end for text, end in self.notices.items() if end > time.monotonic()}
-        expired, self.notices = len(current) < len(self.notices), current
-        return expired
-
-    @contextmanager
-    def noting_warnings(self) -> Iterator[None]:
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            yield
-        for warning in caught or ():
-            self.notify(f"warning: {warning.message}")
-
-    @contextmanager
-    def surviving(self) -> Iterator[None]:
-        """No slip of the user's closes the window."""
-        try:
-            yield
-        except (RendererError, OSError) as error:
-            self.notify(f"error: {error}")
-
-    # Files
-
-    def reload(self) -> None:
-        if self.document.shaders_changed():
-            self.renderer._device.forget()
-        self._show(self.document, edits=True)
-
-    def open(self, path: str) -> None:
-        with self.surviving():
-            root = self.document.file.root if self.document.file else None
-            self._show(Document(SceneFile(path, root=root), self._flags), edits=False)
-            self.playback = Playback()
-            self.changed()
-
-    def _show(self, document: Document, *, edits: bool) -> None:
-        """If it cannot be read or drawn, the last good scene stays."""
-        good = self.scene
-        try:
-            with self.noting_warnings():
-                self.scene = document.read(good if edits else None)
-            self.draw()
-        except RendererError as error:
-            self.scene = good
-            if document is not self.document:
-                raise
-            self.error = str(error)
-            print(error, file=sys.stderr)
-        else:
-            self.document, self.error, self.explanation = document, None, None
-
-    def save(self) -> None:
-        size = tuple(round(side / self.density) for side in self.size)
-        if size != self.scene.render.size:
-            self.set(size=size)
-        with self.noting_warnings():
-            path = self.document.save(self.scene)
-        self.error = None
-        self.notify(f"Saved {path.name}")
-
-    def save_screenshot(self) -> None:
-        if self.stale:
-            self.draw()
-        assert self.picture is not None
-        write_picture(path := unused_path(f"{self.document.path.stem}-view", ".png"), self.picture)
-        self.notify(f"Saved {path}")
-
     # Edits
 
     def changed(self) -> None:
@@ -261,56 +180,67 @@ class Session:
         self.scene.render = self.scene.render._overridden(settings)
         self.changed()
 
-    def choose_mode(self, **settings: Any) -> None:
-        """Flat and Gouraud shading exist only in raster."""
-        self.comparing = False
-        if settings.get("shading") in _PER_VERTEX:
-            settings["method"] = "raster"
-        elif (
-            settings.get("method", "raster") != "raster"
-            and self.scene.render.shading in _PER_VERTEX
-        ):
-            settings["shading"] = "phong"
-        self.set(**settings)
-
-    def swap_reflection(self) -> None:
-        is_blinn = self.scene.render.reflection == "blinn-phong"
-        self.set(reflection="phong" if is_blinn else "blinn-phong")
-
-    def toggle(self, setting: str, word: str) -> None:
-        """Add or remove one of the `terms` or of the `overlay`."""
-        self.set(**{setting: set(getattr(self.scene.render, setting)) ^ {word}})
-
-    def next_method(self) -> None:
-        methods = get_args(Method)
-        self.choose_mode(
-            method=methods[(methods.index(self.scene.render.method) + 1) % len(methods)]
-        )
-
-    def toggle_shadows(self) -> None:
-        self.set(shadows=not self.scene.render.shadows)
-
-    def toggle_compare(self) -> None:
-        self.comparing = not self.comparing
+    def assign(self, record: Record, key: str, value: Any) -> None:
+        """An edit, which can be undone and wants saving. Looking around and `set` are not."""
+        self.history.assign(record, key, value)
         self.changed()
 
-    def toggle_panel(self) -> None:
-        self.showing_panel = not self.showing_panel
-
-    def toggle_help(self) -> None:
-        self.showing_help = not self.showing_help
-
-    def retessellate(self, steps: int) -> None:
-        editing.retessellate(self.scene, steps)
+    def undo(self) -> None:
+        if not self.history.undo():
+            self.notify("There is nothing to undo.")
         self.changed()
+
+    def redo(self) -> None:
+        if not self.history.redo():
+            self.notify("There is nothing to redo.")
+        self.changed()
+
+    # The camera
+
+    def _camera_now(self) -> Camera:
+        return scene_at(self.scene, settings_of(self.scene, {"time": self.time})).camera
 
     def move_camera(self, gesture: Callable[[Camera, View], Camera]) -> None:
-        self.scene.camera = gesture(self.scene.camera, self.inputs().view)
+        """From here on the camera's own animation waits, until it is reset."""
+        moved = gesture(self._camera_now(), self.inputs().view)
+        if not self.camera_animation:
+            self.camera_animation = viewpoint.CameraAnimation.taken_from(self.scene)
+        self.scene.camera = moved
         self.stale = True  # An explanation stays, to be seen from the side.
 
+    def steady_camera(self) -> None:
+        """One that frames the objects would go along with an object that is moved."""
+        if viewpoint.follows_objects(self.scene.camera):
+            self.move_camera(partial(navigation.panned, dx=0, dy=0))
+
     def reset_camera(self) -> None:
+        if self.camera_animation:
+            self.camera_animation.give_back(self.scene)
+        self.camera_animation = None
         self.scene.camera = self.document.camera()
         self.stale = True
+
+    def written_scene(self) -> Scene:
+        """The scene with its camera's animation, whether or not that is put aside."""
+        if not self.camera_animation:
+            return self.scene
+        self.camera_animation.give_back(whole := self.scene.model_copy())
+        return whole
+
+    # What is pointed at
+
+    @property
+    def selected(self) -> Branch:
+        """Empty if nothing is, or a reload has taken it away."""
+        place = self.selection.place if self.selection else ()
+        branch = branch_at(self.scene, place)
+        return branch if len(branch) == len(place) else ()
+
+    def placement(self) -> Placement | None:
+        """Of the selected object."""
+        if not (self.selection and self.selected):
+            return None
+        return placement_of(self.inputs().posed, self.selection.place)
 
     def explain_at(self, x: int, y: int) -> None:
         width, height = self.pane_size
@@ -318,9 +248,8 @@ class Session:
             if 0 <= x - left < width and 0 <= y - top < height:
                 with self.noting_warnings():
                     pixel = x - left, y - top
-                    self.explanation = explain(self.scene, pixel, renderer=self.renderer, **keys)
+                    self.explanation = explain(
+                        self.scene, pixel, renderer=self.renderer, camera=self.pane_camera(), **keys
+                    )
                 self.explained_pane = left, top
                 print(self.explanation, flush=True)
-
-    def quit(self) -> None:
-        self.finished = True

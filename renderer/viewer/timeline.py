@@ -10,7 +10,7 @@ from renderer.viewer.session import Session
 def build(session: Session) -> None:
     """Nothing, for a scene that does not move."""
     animated = [thing for _, thing in animated_objects(session.scene.objects)]
-    if not (animated or session.scene.animate):
+    if not (animated or session.scene.animate or session.camera_animation):
         return
     label = "Pause" if session.playback.is_playing else "Play"
     if imgui.button(f"{label}###play", (52 * session.density, 0)):

@@ -1,6 +1,6 @@
 """moderngl-window's pyglet window, made to idle and to give the same events on every system."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -42,12 +42,18 @@ def _accepting_file_drops() -> Iterator[None]:
         backend.PygletWrapper = original  # type: ignore[misc]
 
 
+def screen_size() -> tuple[int, int]:
+    screen = pyglet.display.get_display().get_default_screen()
+    return screen.width, screen.height
+
+
 class Window(backend.Window):
     """The viewer's window. Positions are in pixels, from 0 at the top left."""
 
     def __init__(self, title: str, size: tuple[int, int]) -> None:
         self.held = ""
         """The modifier keys that are down, as the table of keys spells them: `Ctrl+Shift+`."""
+        self.close_event_func: Callable[[], None] = lambda: None
         with _accepting_file_drops():
             super().__init__(title=title, size=size, gl_version=(3, 3), vsync=True)
         self.exit_key = None
@@ -108,8 +114,10 @@ class Window(backend.Window):
     def on_file_drop(self, x: int, y: int, paths: list[Any]) -> None:
         self.dropped += map(str, paths)
 
-    def on_close(self) -> None:
-        self.is_closing = True
+    def on_close(self) -> bool:  # type: ignore[override]
+        """It is for the viewer to decide, so pyglet's own handler does not hear of it."""
+        self.close_event_func()
+        return True
 
     def init_mgl_context(self) -> None:
         # moderngl.get_context() gives the last context that was made, which must stay the caller's.

@@ -17,7 +17,7 @@ from renderer.gpu.device import Device
 from renderer.gpu.targets import Target, TargetKind
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
-from renderer.viewer import captions, panel
+from renderer.viewer import captions, dialogs, files, modes, panel, selection_marks
 from renderer.viewer.gui import Gui
 from renderer.viewer.keys import ACTIONS
 from renderer.viewer.pointer import Pointer
@@ -46,10 +46,15 @@ def show_scene(scene: Scene | SceneFile, settings: Mapping[str, Any]) -> None:
 
 
 def _opened_window(session: Session) -> "closing[Window]":
+    title = modes.title(session)
     try:
-        from renderer.viewer.toolkit import Window
+        from renderer.viewer.toolkit import Window, screen_size
 
-        return closing(Window(session.title, (session.size[0] + panel.WIDTH, session.size[1])))
+        # A photograph's size may be several screens.
+        (width, height), room = session.size, screen_size()
+        zoom = min(max(room[0] - panel.WIDTH, 64) / width, 0.9 * room[1] / height, 1)
+        size = round(zoom * width) + panel.WIDTH, max(round(zoom * height), 1)
+        return closing(Window(title, size))
     except Exception as error:  # pyglet has an exception for each platform and cause.
         raise ContextError(
             f"cannot open a window with OpenGL 3.3: {error}. "
@@ -80,13 +85,14 @@ class Viewer:
         window.mouse_press_event_func = self._queued(partial(self._on_button, True))
         window.mouse_release_event_func = self._queued(partial(self._on_button, False))
         window.mouse_scroll_event_func = self._queued(self._on_scroll)
+        window.close_event_func = self._queued(self._on_close)
 
     def run(self) -> None:
-        session, window = self._session, self._window
+        session = self._session
         try:
             self._fit()
             session.draw()
-            while not (session.finished or window.is_closing):
+            while not session.finished:
                 self.step()
         finally:
             self._gui.close()
@@ -133,15 +139,16 @@ class Viewer:
     def _look_around(self) -> None:
         session, window = self._session, self._window
         if window.dropped:
-            session.open(window.dropped[0])
+            with session.surviving():
+                files.open_file(session, window.dropped[0])
             window.dropped.clear()
             self._wake()
         if time.monotonic() - self._last_look > _WATCH_SECONDS:
             self._last_look = time.monotonic()
             if session.document.has_changed():
-                session.reload()
+                files.reload(session)
                 self._wake()
-        if session.expire_notices() or window.exposed:
+        if session.notices.expire() or window.exposed:
             window.exposed = False
             self._wake()
 
@@ -152,7 +159,16 @@ class Viewer:
         with self._gui.frame((width, height), seconds):
             if session.showing_panel:
                 self._panel.build(session.size[0], (width - session.size[0], height))
+            with session.surviving():
+                selection_marks.build(session, self._pointer)
             captions.build(session, self._gui.monospace)
+            dialogs.build(session)
+        self._end_step()
+
+    def _end_step(self) -> None:
+        """All that one drag does, or the typing in one field, is undone together."""
+        if not (self._pointer.is_held or self._gui.is_busy):
+            self._session.history.end_step()
 
     def _show_frame(self) -> None:
         session, window, device = self._session, self._window, self._device
@@ -165,8 +181,8 @@ class Viewer:
         with device.current():
             self._present_picture()
             self._gui.paint()
-        if window.title != session.title:
-            window.title = session.title
+        if window.title != (title := modes.title(session)):
+            window.title = title
         window.swap_buffers()
 
     def _present_picture(self) -> None:
@@ -213,17 +229,27 @@ class Viewer:
         self._catch_gui_up()
         is_typing = self._gui.io.want_text_input
         self._tell_gui(partial(self._gui.key, window.symbol_name(symbol), down, typing=is_typing))
-        act = ACTIONS.get(held.removesuffix("Shift+") + window.key_name(symbol))
-        if (
-            down
-            and not is_typing
-            and window.key_name(symbol) == "Esc"
-            and self._session.explanation
-        ):
-            self._session.explanation = None
-        elif down and act and not is_typing:
-            act(self._session)
+        if down:
+            self._press(held, window.key_name(symbol), is_typing)
+            self._end_step()
             self._fit()
+
+    def _press(self, held: str, name: str, is_typing: bool) -> None:
+        # Some keyboards need Shift for a digit.
+        key = held + name if held + name in ACTIONS else held.removesuffix("Shift+") + name
+        if self._session.dialog:
+            dialogs.press(self._session, key, typing=is_typing)
+        elif is_typing:
+            return
+        elif key == "Esc" and self._gui.has_popup:
+            self._panel.close_popups()
+        elif key in ACTIONS:
+            ACTIONS[key](self._session)
+
+    def _on_close(self, _: str) -> None:
+        self._catch_gui_up()
+        files.close(self._session)
+        self._wake()
 
     def _on_text(self, _: str, text: str) -> None:
         if self._gui.io.want_text_input:
@@ -233,20 +259,23 @@ class Viewer:
         if self._pointer.is_held:
             self._pointer.drag(x, y, shift="Shift" in held)
             return
+        self._pointer.hover(x, y)
         self._gui.io.add_mouse_pos_event(x, y)
         self._gui_lag, session = _SETTLING_FRAMES, self._session
         on_gui = x >= session.size[0] or session.explanation or session.showing_help
-        if on_gui or self._gui.io.want_capture_mouse:
+        if on_gui or session.selection or self._gui.io.want_capture_mouse:
             self._wake()
 
     def _on_button(self, down: bool, held: str, x: int, y: int, button: int) -> None:
         self._tell_gui(partial(self._gui.io.add_mouse_pos_event, x, y))
         self._catch_gui_up()
+        is_on_picture = not self._gui.io.want_capture_mouse
+        self._tell_gui(partial(self._gui.io.add_mouse_button_event, button - 1, down))
         if not down:
             self._pointer.release()
-        elif not self._gui.io.want_capture_mouse:
+            self._end_step()
+        elif is_on_picture:
             self._pointer.press(x, y, button)
-        self._tell_gui(partial(self._gui.io.add_mouse_button_event, button - 1, down))
 
     def _on_scroll(self, _: str, across: float, notches: float) -> None:
         self._catch_gui_up()

@@ -1,11 +1,13 @@
 """The real window on a virtual screen, driven as a user would drive it."""
 
 import ctypes
+import json
 import os
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 from PIL import ImageGrab
@@ -13,12 +15,14 @@ from PIL import ImageGrab
 from .environment import tool
 from .pictures import read_picture
 
+_WATCHED_VIEWER = Path(__file__).with_name("watched_viewer.py")
+
 
 def wait_for(condition, what, seconds=60):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(0.02)
     return result
 
 
@@ -39,15 +43,22 @@ def virtual_screen():
             server.terminate()
 
 
-def set_density(display, dpi):
-    """As a desktop does for a HiDPI screen: Xft.dpi among the root window's resources."""
-    x11, text = ctypes.CDLL("libX11.so.6"), f"Xft.dpi:\t{dpi}\n".encode()
+@contextmanager
+def _x_server(display):
+    x11 = ctypes.CDLL("libX11.so.6")
     x11.XOpenDisplay.restype = ctypes.c_void_p
     server = ctypes.c_void_p(x11.XOpenDisplay(display.encode()))
-    resource_manager, string = 23, 31  # Predefined atoms.
-    root = x11.XDefaultRootWindow(server)
-    x11.XChangeProperty(server, root, resource_manager, string, 8, 0, text, len(text))
+    yield x11, server
     x11.XCloseDisplay(server)
+
+
+def set_density(display, dpi):
+    """As a desktop does for a HiDPI screen: Xft.dpi among the root window's resources."""
+    text = f"Xft.dpi:\t{dpi}\n".encode()
+    resource_manager, string = 23, 31  # Predefined atoms.
+    with _x_server(display) as (x11, server):
+        root = x11.XDefaultRootWindow(server)
+        x11.XChangeProperty(server, root, resource_manager, string, 8, 0, text, len(text))
 
 
 class Window:
@@ -55,9 +66,10 @@ class Window:
         """It runs `renderer view` with the arguments, or else a script that opens the window."""
         self.display, self.folder = display, folder
         self._variables = os.environ | {"DISPLAY": display}
-        command = [sys.executable, "-m", "renderer", "view", "--debug", *map(str, arguments)]
+        command = [sys.executable, _WATCHED_VIEWER, "view", "--debug", *map(str, arguments)]
         if script:
             command = [sys.executable, "-u", "-c", script]
+        self._marks_sent = 0
         self.printed = folder / "printed.txt"
         with self.printed.open("w") as output:
             self.process = subprocess.Popen(command, cwd=folder, env=self._variables, stdout=output)
@@ -104,10 +116,54 @@ class Window:
         self.drag((x, y), (x, y), button)
 
     def drag(self, start, end, button=1):
-        self.point(*start)
-        self.xdotool("sleep", 0.1, "mousedown", button, "sleep", 0.1)
-        self.point(*end)
-        self.xdotool("sleep", 0.1, "mouseup", button)
+        """By way of the middle, as a drag is many events."""
+        stops = np.rint(np.linspace(start, end, 3)).astype(int)
+        first, middle, last = (["mousemove", "--window", self.id, *stop] for stop in stops)
+        self.xdotool(*first, "mousedown", button, *middle, *last, "mouseup", button)
+
+    def settle(self):
+        """Waits until all input so far has had its effect. Gives the box of each control."""
+        self._marks_sent += 1
+        self.press("Pause")
+
+        def report():
+            assert self.process.poll() is None, "the viewer has exited"
+            path = self.folder / ".controls.json"
+            found = json.loads(path.read_text()) if path.exists() else {}
+            is_ours = found.get("process") == self.process.pid
+            return is_ours and found["marks"] == self._marks_sent and found
+
+        return wait_for(report, "the window to rest")["controls"]
+
+    def use(self, *labels, across=0.5):
+        """Clicks each control in turn, at a share of its width."""
+        for label in labels:
+            left, top, right, bottom = self.settle()[label]
+            self.click(left + across * (right - left), (top + bottom) / 2)
+
+    def type(self, text):
+        self.settle()
+        self.xdotool("type", "--delay", 1, "--", text)
+
+    def enter(self, label, text, across=0.3):
+        """Types in a control. Ctrl and a click is what makes a slider take a number."""
+        self.settle()
+        self.xdotool("keydown", "ctrl")
+        self.use(label, across=across)
+        self.xdotool("keyup", "ctrl")
+        self.type(text)
+        self.press("Return")
+
+    def close_button(self):
+        """Sends what a window manager does: a ClientMessage with WM_DELETE_WINDOW."""
+        with _x_server(self.display) as (x11, server):
+            event = (ctypes.c_long * 24)()  # An XEvent, on a 64-bit system.
+            atoms = (
+                x11.XInternAtom(server, name, 0) for name in (b"WM_PROTOCOLS", b"WM_DELETE_WINDOW")
+            )
+            event[0], event[4], event[6] = 33, int(self.id), 32
+            event[5], event[7] = atoms
+            x11.XSendEvent(server, ctypes.c_ulong(int(self.id)), 0, ctypes.c_long(0), event)
 
     def resize(self, width, height):
         self.xdotool("windowsize", "--sync", self.id, width, height)

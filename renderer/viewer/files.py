@@ -1,0 +1,111 @@
+"""Opening, reloading, saving and quitting, none of which loses an edit without asking."""
+
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from renderer.errors import RendererError
+from renderer.formats.images import write_picture
+from renderer.formats.models import model_suffixes
+from renderer.formats.scene_file import SCENE_SUFFIXES
+from renderer.viewer import viewpoint
+from renderer.viewer.browser import Browser
+from renderer.viewer.document import Document, unused_path
+from renderer.viewer.history import History
+from renderer.viewer.playback import Playback
+from renderer.viewer.session import Question, Session
+
+
+def browse(session: Session) -> None:
+    suffixes = (*SCENE_SUFFIXES, *model_suffixes())
+    on_choice = partial(open_file, session)
+    session.dialog = Browser(
+        "Open a scene or a model", session.document.folder, suffixes, on_choice
+    )
+
+
+def open_file(session: Session, path: str | Path) -> None:
+    document = session.document.another(path)  # A wrong name is refused before anything is asked.
+    _once_edits_are_safe(session, "opening another file", partial(_open, session, document))
+
+
+def _open(session: Session, document: Document) -> None:
+    _show(session, document)
+    session.history, session.playback, session.selection = History(), Playback(), None
+    session.changed()
+
+
+def reload(session: Session) -> None:
+    if session.document.shaders_changed():
+        session.renderer._device.forget()
+    before, dragged = session.scene, session.camera_animation and session.scene.camera
+    try:
+        _show(session, session.document)
+    except RendererError as error:
+        session.error = str(error)
+        print(error, file=sys.stderr)
+        return
+    if session.scene is not before:
+        # The steps were edits to records that are gone.
+        session.history = History(is_saved=session.history.is_saved)
+    if dragged:
+        session.move_camera(lambda *_: dragged)
+
+
+def _show(session: Session, document: Document) -> None:
+    """If it cannot be read or drawn, the last good scene stays."""
+    good = session.scene
+    edited = session.written_scene() if document is session.document else None
+    try:
+        with session.noting_warnings():
+            session.scene = document.read(edited)
+        session.draw()
+    except RendererError:
+        session.scene = good
+        raise
+    session.document = document
+    session.error = session.explanation = session.camera_animation = None
+
+
+def save(session: Session) -> None:
+    if session.camera_animation:
+        session.notify("The camera is animated, so the file keeps its own.")
+    elif session.scene.camera != session.document.camera():
+        session.scene.camera = viewpoint.rounded(session.scene.camera)
+        session.changed()
+    with session.noting_warnings():
+        path = session.document.save(session.written_scene())
+    session.history.mark_saved()
+    session.error = None
+    session.notify(f"Saved {path.name}")
+
+
+def save_screenshot(session: Session) -> None:
+    if session.stale:
+        session.draw()
+    assert session.picture is not None
+    path = unused_path(f"{session.document.path.stem}-view", ".png")
+    write_picture(path, session.picture)
+    session.notify(f"Saved {path}")
+
+
+def close(session: Session) -> None:
+    _once_edits_are_safe(session, "quitting", partial(setattr, session, "finished", True))
+
+
+def _once_edits_are_safe(session: Session, doing: str, action: Callable[[], None]) -> None:
+    session.history.end_step()
+    if session.history.is_saved:
+        action()
+    else:
+        text = f"Save the edits to {session.document.path.name} before {doing}?"
+        session.dialog = Question(text, action)
+
+
+def answer(session: Session, question: Question, *, saving: bool) -> None:
+    """If the save fails, nothing follows it."""
+    session.dialog = None
+    if saving:
+        save(session)
+    question.action()

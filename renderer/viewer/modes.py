@@ -1,0 +1,80 @@
+"""The ways of drawing that the window switches between, and their names."""
+
+from contextlib import suppress
+from typing import Any, get_args
+
+from renderer.errors import SceneError
+from renderer.scene.settings import Method
+from renderer.viewer import editing
+from renderer.viewer.session import Session
+
+_NAMES = {
+    "phong": "Phong",
+    "blinn-phong": "Blinn-Phong",
+    "gouraud": "Gouraud",
+    "lambert": "Lambert",
+    "ggx": "GGX",
+}
+_PER_VERTEX = ("flat", "gouraud")
+
+
+def reflection_in_use(session: Session) -> str:
+    """Unless the user has chosen one, materials that are made for ggx use it."""
+    settings = session.scene.render
+    if "reflection" in settings.model_fields_set:
+        return settings.reflection
+    with suppress(SceneError):
+        return "ggx" if editing.suits_ggx(session.scene) else settings.reflection
+    return settings.reflection
+
+
+def title(session: Session) -> str:
+    settings, reflection = session.scene.render, reflection_in_use(session)
+    mode = "unlit"
+    if session.comparing:
+        mode = "the four modes"
+    elif settings.method != "raster":
+        mode = settings.method + session.refiner.status
+    elif settings.shading == "phong" and reflection in ("phong", "blinn-phong"):
+        mode = _NAMES[reflection]
+    elif settings.shading != "unlit":
+        names = (_NAMES.get(each, each) for each in (settings.shading, reflection))
+        mode = "{} shading, {} reflection".format(*names)
+    name = session.document.path.name + ("" if session.history.is_saved else "*")
+    return f"{name} - {mode}" + (" (error)" if session.error else "")
+
+
+def choose(session: Session, **settings: Any) -> None:
+    """Flat and Gouraud shading exist only in raster."""
+    session.comparing = False
+    is_traced = settings.get("method", "raster") != "raster"
+    if settings.get("shading") in _PER_VERTEX:
+        settings["method"] = "raster"
+    elif is_traced and session.scene.render.shading in _PER_VERTEX:
+        settings["shading"] = "phong"
+    session.set(**settings)
+
+
+def swap_reflection(session: Session) -> None:
+    is_blinn = session.scene.render.reflection == "blinn-phong"
+    session.set(reflection="phong" if is_blinn else "blinn-phong")
+
+
+def toggle(session: Session, setting: str, word: str) -> None:
+    """Add or remove one of the `terms` or of the `overlay`."""
+    session.set(**{setting: set(getattr(session.scene.render, setting)) ^ {word}})
+
+
+def next_method(session: Session) -> None:
+    methods = get_args(Method)
+    following = (methods.index(session.scene.render.method) + 1) % len(methods)
+    choose(session, method=methods[following])
+
+
+def toggle_shadows(session: Session) -> None:
+    session.set(shadows=not session.scene.render.shadows)
+
+
+def toggle_compare(session: Session) -> None:
+    session.comparing = not session.comparing
+    session.changed()
