@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from PIL import Image
 from support.desktop import Window, set_density, virtual_screen, wait_for
 from support.environment import ROOT
 from support.pictures import assert_alike, covered_box, difference
@@ -287,3 +288,41 @@ def test_m_changes_the_method_and_the_picture_refines(window):
     assert np.array_equal(window.screenshot(), headless(window, method="raytrace"))
     window.press("1", "o")
     assert np.array_equal(window.screenshot(), headless(window, shading="flat", shadows=True))
+
+
+PHOTO = """\
+background: {image: photo.png}
+camera:
+  intrinsics: {fx: 200, fy: 200, cx: 140, cy: 110}
+  extrinsics: [[1, 0, 0, 0], [0, 1, 0, 0],
+               [0, 0, 1, 4], [0, 0, 0, 1]]
+  distortion: [-0.1, 0.01]
+objects:
+  - {shape: box, size: 30, fit: 1, position: [1.5, 0, 0], material: {emission: 1}}
+"""
+
+
+def test_a_photograph_and_its_camera_fit_the_window(display, write, tmp_path):
+    Image.new("RGB", (300, 200), "navy").save(tmp_path / "photo.png")
+    path = write("ball.yaml", PHOTO)
+
+    def middle(picture):
+        return np.argwhere(picture[..., 0] > 200).mean(axis=0)[::-1] + 0.5
+
+    with Window(display, tmp_path, path) as window:
+        assert np.array_equal(window.screenshot(), home := headless(window))
+        window.resize(500 + PANEL, 400)  # Twice the size, less 50 pixels at each side.
+        window.settle()
+        assert middle(window.screenshot()) == pytest.approx(2 * middle(home) - (50, 0), abs=0.5)
+
+        handle = 2 * (140.5 + 200 * 0.375 * (1 - 0.1 * 0.375**2)) - 50, 221
+        window.click(*handle)
+        window.drag(handle, (231, 221))
+        scene = saved(window)
+        assert scene.objects[0].position == pytest.approx((0, 0, 0), abs=0.02)
+        assert path.read_text().startswith(PHOTO[: PHOTO.index(", position")])
+        assert "render" not in path.read_text()
+
+        window.drag((50, 50), (80, 60))
+        assert saved(window).camera.distortion == (-0.1, 0.01)
+        assert middle(window.screenshot()) == pytest.approx(2 * middle(headless(window)) - (50, 0), abs=0.5)

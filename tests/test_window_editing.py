@@ -40,10 +40,10 @@ def shared(tmp_path_factory):
 
 def opened(window, text, suffix=".yaml"):
     """Opens a new file as a user would, whatever the last test left."""
-    window.path = window.folder / f"scene{next(_numbers)}{suffix}"
+    window.path = window.folder / f"s{next(_numbers)}{suffix}"
     window.path.write_text(text)
     window.press("g", "ctrl+o")
-    window.type(str(window.path))
+    window.type(window.path.name)
     window.press("Return")
     if "Discard (D)" in window.settle():
         window.use("Discard (D)")
@@ -75,7 +75,8 @@ def is_unsaved(window):
 def boxed(window):
     """The left, top, right and bottom of the selection's orange box, if there is one."""
     window.settle()
-    is_orange = (np.abs(window.on_screen()[:950, :WIDTH] - np.array([255, 153, 38])) < 25).all(-1)
+    red, green, blue = np.moveaxis(window.on_screen()[:950, :WIDTH].astype(int), -1, 0)
+    is_orange = (red > 100) & (red > 1.4 * green) & (green > 2 * blue)
     places = np.argwhere(is_orange)[:, ::-1]
     return [*places.min(axis=0), *places.max(axis=0)] if len(places) else None
 
@@ -229,6 +230,9 @@ def test_the_open_button_browses_and_asks_about_edits(window):
         window.use(answer)
     assert np.array_equal(window.screenshot(), drawn(window.folder / "more/cone.yaml"))
     assert renderer.load(window.path).objects[0].segments == (24, 12)
+    window.use("Open", "../", "Choose", "first.yaml", "Choose")
+    window.settle()
+    assert window.title.startswith("first.yaml")
 
 
 @pytest.mark.parametrize(
@@ -258,21 +262,23 @@ def test_the_handle_of_a_light_that_is_out_of_sight_follows_the_pointer(shared, 
 
 
 def test_esc_closes_one_thing_at_a_time(window):
-    window.click(*CENTER)
     window.settle()
     plain = window.on_screen()[:900, :WIDTH]
+
+    def covered():
+        window.settle()
+        return (difference(window.on_screen()[:900, :WIDTH], plain) > 20).sum()
+
+    window.click(*CENTER)
+    selected = covered()
     window.click(*CENTER + np.array([-80, 20]), button=3)
-    window.settle()
-    explained = window.on_screen()[:900, :WIDTH]
+    explained = covered()
     window.press("h")
     window.use("tonemap")
     assert "neutral" in window.settle()
     window.press("Escape")
     assert "neutral" not in window.settle()
-    for expected in (explained, plain):
-        window.point(*CENTER)
-        window.settle()
-        assert difference(window.on_screen()[:900, :WIDTH], expected).mean() > 0.3
+    assert covered() > 1.1 * explained > 1.2 * selected > 0
+    for expected in (explained, selected, 0):
         window.press("Escape")
-        window.settle()
-        assert difference(window.on_screen()[:900, :WIDTH], expected).mean() < 0.1
+        assert covered() == pytest.approx(expected, rel=0.05)

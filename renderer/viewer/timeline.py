@@ -4,6 +4,7 @@ from slimgui import imgui
 
 from renderer.scene.animate import animated_objects
 from renderer.scene.model import Model
+from renderer.viewer import widgets
 from renderer.viewer.session import Session
 
 
@@ -26,11 +27,10 @@ def build(session: Session) -> None:
     session.hold(imgui.is_item_active(), "slider")
     for number, thing in enumerate(animated):
         if isinstance(model := thing.mesh, Model) and len(model.clips) > 1:
-            names = [clip.name or str(index) for index, clip in enumerate(model.clips)]
-            chosen = model.clips.index(model.clip(thing.animation))
-            edited, chosen = imgui.combo(f"{thing.name or 'clip'}##clip{number}", chosen, names)
-            if edited:
-                thing.animation = chosen
+            names = [f"{index}: {clip.name or 'clip'}" for index, clip in enumerate(model.clips)]
+            playing = names[model.clips.index(model.clip(thing.animation))]
+            if chosen := widgets.word(f"{thing.name or 'clip'}##clip{number}", playing, names):
+                thing.animation = names.index(chosen)
                 session.playback.time = session.time or 0.0
                 session.changed()
     imgui.separator()

@@ -14,10 +14,12 @@ _HUGE = 1e30
 
 
 def word(label: str, current: str, choices: Sequence[str]) -> str | None:
-    edited, index = imgui.combo(
-        label, choices.index(current) if current in choices else -1, choices
-    )
-    return choices[index] if edited else None
+    """The list is tall enough to show all the presets at once."""
+    if not imgui.begin_combo(label, current, imgui.ComboFlags.HEIGHT_LARGE):
+        return None
+    chosen = [each for each in choices if imgui.selectable(each, each == current)[0]]
+    imgui.end_combo()
+    return chosen[0] if chosen else None
 
 
 def number(

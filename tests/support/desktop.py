@@ -18,7 +18,7 @@ from .pictures import read_picture
 _WATCHED_VIEWER = Path(__file__).with_name("watched_viewer.py")
 
 
-def wait_for(condition, what, seconds=60):
+def wait_for(condition, what, seconds=20):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -66,7 +66,7 @@ class Window:
         """It runs `renderer view` with the arguments, or else a script that opens the window."""
         self.display, self.folder = display, folder
         self._variables = os.environ | {"DISPLAY": display}
-        command = [sys.executable, _WATCHED_VIEWER, "view", "--debug", *map(str, arguments)]
+        command = [sys.executable, "-P", _WATCHED_VIEWER, "view", "--debug", *map(str, arguments)]
         if script:
             command = [sys.executable, "-u", "-c", script]
         self._marks_sent = 0
@@ -124,7 +124,7 @@ class Window:
     def settle(self):
         """Waits until all input so far has had its effect. Gives the box of each control."""
         self._marks_sent += 1
-        self.press("Pause")
+        self.press("F9")
 
         def report():
             assert self.process.poll() is None, "the viewer has exited"
@@ -147,7 +147,6 @@ class Window:
 
     def enter(self, label, text, across=0.3):
         """Types in a control. Ctrl and a click is what makes a slider take a number."""
-        self.settle()
         self.xdotool("keydown", "ctrl")
         self.use(label, across=across)
         self.xdotool("keyup", "ctrl")

@@ -1,6 +1,6 @@
 """The command line, with a report of where the window's controls are, so that tests can click them.
 
-It changes nothing that the window does. The report is written when the window idles after the Pause
+It changes nothing that the window does. The report is written when the window idles after the F9
 key, which has no action.
 """
 
@@ -8,8 +8,6 @@ import json
 import os
 import sys
 from pathlib import Path
-
-sys.path[0] = str(Path(__file__).parents[2])
 
 from slimgui import imgui
 
@@ -46,7 +44,7 @@ def preceded(function, by):
 
 
 def count_mark(window, symbol, modifiers):
-    report["marks"] += symbol == toolkit.key.PAUSE
+    report["marks"] += symbol == toolkit.key.F9
 
 
 def write_report(window):
