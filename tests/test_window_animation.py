@@ -57,8 +57,8 @@ def test_space_plays_and_pauses_and_the_slider_seeks(display, write, tmp_path):
         assert np.array_equal(window.screenshot(), renderer.render(path, time=4).color)
 
 
-def test_the_list_of_clips_chooses_the_one_that_plays(display, """The, tmp_path):
-    fox = """The / "gltf/Fox/glTF-Binary/Fox.glb"
+def test_the_list_of_clips_chooses_the_one_that_plays(display, models, tmp_path):
+    fox = models / "gltf/Fox/glTF-Binary/Fox.glb"
     with Window(display, tmp_path, fox, "--size", "240x400", "--time", "0.3") as window:
         first = window.screenshot()
         window.use("clip##clip0", "2: Run")

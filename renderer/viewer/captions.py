@@ -37,7 +37,8 @@ def light_handles(session: Session) -> Iterator[tuple[int, float, float]]:
 
 
 def build(session: Session, monospace: imgui.Font) -> None:
-    _marks(session)
+    with session.surviving():
+        _marks(session)
     _messages(session)
     if session.explanation:
         view, corner = session.inputs().view, session.explained_pane
@@ -47,6 +48,7 @@ def build(session: Session, monospace: imgui.Font) -> None:
             session.explanation = None
     if session.showing_help:
         with _window(session, "Help", (0.5, 0.5), closable=True) as session.showing_help:
+            imgui.push_style_var(imgui.StyleVar.CELL_PADDING, (4 * session.density, 0))
             if imgui.begin_table("controls", 2, imgui.TableFlags.SIZING_FIXED_FIT):
                 for control, meaning in CONTROLS:
                     imgui.table_next_column()
@@ -54,6 +56,7 @@ def build(session: Session, monospace: imgui.Font) -> None:
                     imgui.table_next_column()
                     imgui.text(meaning)
                 imgui.end_table()
+            imgui.pop_style_var()
 
 
 @contextmanager

@@ -16,7 +16,7 @@ _MOST_ENTRIES = 1000
 
 def build(session: Session) -> None:
     if isinstance(session.dialog, Question):
-        with _modal(session, (380, 104)), session.surviving():
+        with _modal(session, (340, 84)), session.surviving():
             _question(session, session.dialog)
     elif session.dialog:
         with _modal(session, (520, 440)), session.surviving():

@@ -99,7 +99,7 @@ def _once_edits_are_safe(session: Session, doing: str, action: Callable[[], None
     if session.history.is_saved:
         action()
     else:
-        text = f"Save the edits to {session.document.path.name} before {doing}?"
+        text = f"There are unsaved edits. Save the scene before {doing}?"
         session.dialog = Question(text, action)
 
 

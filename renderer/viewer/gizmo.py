@@ -15,7 +15,6 @@ from renderer.scene.objects import Object
 from renderer.viewer.selection import Placement
 
 Tool = Literal["move", "turn", "scale"]
-POSE_KEYS = ("position", "rotation", "scale", "matrix")
 LENGTH = 64
 """Of an arm, and the radius of a ring, in points."""
 _REACH = 8

@@ -106,9 +106,9 @@ class Panel:
                 session.assign(thing, "up", axis)
         else:
             imgui.new_line()
-        triangles = primitive_count(posed_scene(session.scene), TRIANGLE)
-        imgui.text(f"{triangles:,} triangles")
-        imgui.same_line()
+        with session.surviving():  # After an edit that cannot be drawn, Undo must stay in reach.
+            imgui.text(f"{primitive_count(posed_scene(session.scene), TRIANGLE):,} triangles")
+            imgui.same_line()
         for label, steps in (("coarser", -1), ("finer", 1)):
             if imgui.small_button(label):
                 with session.surviving():
