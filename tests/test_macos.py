@@ -16,7 +16,16 @@ import renderer
 FLAGS = {"AlphaShift": 1 << 16, "Shift": 1 << 17, "Control": 1 << 18, "Alternate": 1 << 19}
 FLAGS |= {"Command": 1 << 20, "Function": 1 << 23}
 LEFT_COMMAND_FLAG = 1 << 3
-KEY_CODES = {"a": 0x00, "s": 0x01, "d": 0x02, "q": 0x0C, "w": 0x0D, "\r": 0x24, "§": 0x0A}
+KEY_CODES = {
+    "a": 0x00,
+    "s": 0x01,
+    "d": 0x02,
+    "z": 0x06,
+    "q": 0x0C,
+    "w": 0x0D,
+    "\r": 0x24,
+    "§": 0x0A,
+}
 COMMAND_KEY_CODE = 0x37
 INTENSITY_FIELD = (320 + 100, 400)
 
@@ -172,6 +181,16 @@ def test_cmd_a_selects_a_fields_text_each_time(mac):
         mac.command("a")
         mac.type(text)
     mac.press("\r")
+    assert mac.session.scene.lights[0].intensity == 0.25
+
+
+def test_cmd_z_undoes_and_cmd_shift_z_redoes(mac):
+    mac.click(INTENSITY_FIELD)
+    mac.type("0.25")
+    mac.press("\r")
+    mac.command("z")
+    assert mac.session.scene.lights[0].intensity == 1
+    mac.press("z", FLAGS["Command"] | FLAGS["Shift"])
     assert mac.session.scene.lights[0].intensity == 0.25
 
 

@@ -325,4 +325,6 @@ def test_a_photograph_and_its_camera_fit_the_window(display, write, tmp_path):
 
         window.drag((50, 50), (80, 60))
         assert saved(window).camera.distortion == (-0.1, 0.01)
-        assert middle(window.screenshot()) == pytest.approx(2 * middle(headless(window)) - (50, 0), abs=0.5)
+        assert middle(window.screenshot()) == pytest.approx(
+            2 * middle(headless(window)) - (50, 0), abs=0.5
+        )

@@ -107,7 +107,7 @@ def test_the_ground_and_occlusion_wait_until_the_picture_rests(session):
     session.set(ambient_occlusion=True)
     session.scene.ground, pointer = True, Pointer(session)
     pointer.press(5, 5, LEFT)
-    pointer.drag(6, 6, shift=False)
+    pointer.drag(12, 12, shift=False)
     session.draw()
     plain = session.scene.model_copy(update={"ground": False})
     assert np.array_equal(session.picture, renderer.render(plain, ambient_occlusion=False).color)

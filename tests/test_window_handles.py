@@ -21,7 +21,11 @@ POSES = [
 
 
 def session_of(pose, tool):
-    group = {"rotation": [10, 20, 30], "scale": 1e3, "children": [{"mesh": FAR_FROM_ITS_ORIGIN, **pose}]}
+    group = {
+        "rotation": [10, 20, 30],
+        "scale": 1e3,
+        "children": [{"mesh": FAR_FROM_ITS_ORIGIN, **pose}],
+    }
     session = Session(renderer.Scene(objects=[group]), {"size": (400, 300)})
     session.selection, session.tool = Selection((0, 0)), tool
     return session
@@ -71,7 +75,9 @@ def test_a_ring_turns_the_object_about_its_middle_and_undo_puts_it_back(pose, ax
     into_group = np.linalg.inv(placement.world_from_parent)
     before, after = (into_group @ each.world_from_box for each in (placement, session.placement()))
     expected = np.eye(3)
-    expected[np.ix_([axis - 2, axis - 1], [axis - 2, axis - 1])] = np.array([[1, -1], [1, 1]]) / 2**0.5
+    expected[np.ix_([axis - 2, axis - 1], [axis - 2, axis - 1])] = (
+        np.array([[1, -1], [1, 1]]) / 2**0.5
+    )
     assert after[:3, :3] == pytest.approx(expected @ before[:3, :3], abs=1e-3)
     assert after[:3, 3] == pytest.approx(before[:3, 3], abs=1e-3)
     session.undo()

@@ -55,7 +55,7 @@ def with_line_breaks_of(old: str, new: str) -> str:
                 write(" ")
         if entry.is_flow and wrapped and (same := wrapped.get(_words(new, entry))):
             write(new[done : entry.start])
-            write(_shifted(old[same.start : same.end], _margin(new, entry) - _margin(old, same)))
+            write(_shifted(old[same.start : same.end], _margin(old, same), _margin(new, entry)))
             done = entry.end
     return "".join(pieces) + new[done:]
 
@@ -109,5 +109,8 @@ def _margin(text: str, entry: _Entry) -> int:
     return len(_line_before(text, (entry.outermost or entry).lead))
 
 
-def _shifted(text: str, columns: int) -> str:
-    return re.sub(r"\n( *)(?=\S)", lambda match: "\n" + " " * (len(match[1]) + columns), text)
+def _shifted(text: str, old_margin: int, new_margin: int) -> str:
+    def indented(match: re.Match[str]) -> str:
+        return "\n" + " " * (new_margin + max(len(match[1]) - old_margin, 0))
+
+    return re.sub(r"\n( *)(?=\S)", indented, text)

@@ -121,8 +121,10 @@ class Gizmo:
                 self._along(handle, end) / self._along(handle, start), 0.01
             )
         own_pivot = np.linalg.pinv(self._pose[:3, :3]) @ (self._pivot - self._pose[:3, 3])
-        scale = [float(f"{each:.4g}") for each in factors * self._thing.scale]
-        scale = np.where(factors == 1, self._thing.scale, scale).tolist()
+        before = np.array(self._thing.scale)
+        scale = np.where(factors == 1, before, [float(f"{each:.4g}") for each in factors * before])
+        if self._thing.matrix is None:  # The position must allow for that rounding.
+            factors = np.where(before == 0, 1, scale / before)
         return self._keys(self._pose @ _about(own_pivot, transforms.scaling(factors)), scale=scale)
 
     def _keys(self, pose: Array, **others: Any) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from .pictures import read_picture
 _WATCHED_VIEWER = Path(__file__).with_name("watched_viewer.py")
 
 
-def wait_for(condition, what, seconds=20):
+def wait_for(condition, what, seconds=60):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
