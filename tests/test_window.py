@@ -31,9 +31,28 @@ def display():
 
 
 @pytest.fixture
-def window(display, write, tmp_path):
+def fresh(display, write, tmp_path):
+    """A window of the test's own."""
     with Window(display, tmp_path, write("ball.yaml", BALL)) as opened:
         yield opened
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    (folder := tmp_path_factory.mktemp("window")).joinpath("ball.yaml").write_text(BALL)
+    with virtual_screen() as own, Window(own, folder, "ball.yaml") as opened:
+        yield opened
+
+
+@pytest.fixture
+def window(shared):
+    """As if it had just opened, which would take far longer."""
+    if shared.size != (320 + PANEL, 240):
+        shared.resize(320 + PANEL, 240)
+    shared.press("3")
+    (shared.folder / "ball.yaml").write_text(BALL)
+    shared.open("ball.yaml")
+    return shared
 
 
 def headless(window, **keys):
@@ -118,24 +137,24 @@ def test_a_dense_screen_gets_more_pixels(write, tmp_path):
 
 
 @pytest.mark.parametrize("way", ["Escape", "q", "the close button"])
-def test_quit_does_not_ask_after_looking_around(window, way):
-    window.drag((100, 100), (140, 130))
-    window.press("2", "w", "l", "c")
-    window.close_button() if " " in way else window.press(way)
-    assert window.process.wait(60) == 0
+def test_quit_does_not_ask_after_looking_around(fresh, way):
+    fresh.drag((100, 100), (140, 130))
+    fresh.press("2", "w", "l", "c")
+    fresh.close_button() if " " in way else fresh.press(way)
+    assert fresh.process.wait(60) == 0
 
 
 @pytest.mark.parametrize(("answer", "segments"), [("Return", (24, 12)), ("d", (12, 6))])
-def test_quit_asks_about_unsaved_edits(window, answer, segments):
-    window.press("bracketright")
-    for leave in (lambda: window.press("Escape"), window.close_button):
+def test_quit_asks_about_unsaved_edits(fresh, answer, segments):
+    fresh.press("bracketright")
+    for leave in (lambda: fresh.press("Escape"), fresh.close_button):
         leave()
-        assert "Discard (D)" in window.settle()
-        window.press("1", "Escape")
-        assert "Discard (D)" not in window.settle() and window.title == "ball.yaml* - Phong"
-    window.press("q", answer)
-    assert window.process.wait(60) == 0
-    assert renderer.load(window.folder / "ball.yaml").objects[0].segments == segments
+        assert "Discard (D)" in fresh.settle()
+        fresh.press("1", "Escape")
+        assert "Discard (D)" not in fresh.settle() and fresh.title == "ball.yaml* - Phong"
+    fresh.press("q", answer)
+    assert fresh.process.wait(60) == 0
+    assert renderer.load(fresh.folder / "ball.yaml").objects[0].segments == segments
 
 
 def test_each_toggle_key_matches_its_setting_and_toggles_back(window):
@@ -186,6 +205,7 @@ def test_the_panel_stands_beside_the_picture_and_help_over_it(window):
     wait_for(lambda: difference(window.on_screen(), before)[:, :320].mean() > 20, "the help")
     window.press("h", "Tab")
     wait_until_shown(window, headless(window, size=window.size))
+    window.press("Tab")
 
 
 def test_typing_in_the_panel_edits_and_triggers_no_shortcut(window):
@@ -217,27 +237,28 @@ def test_a_light_follows_the_pointer(window):
     assert scene.camera.position == (0, 0, 5)
 
 
-def test_a_right_click_explains_the_pixel(window):
-    before = window.on_screen()
-    window.click(170, 100, button=3)
-    expected = str(renderer.explain(window.folder / "ball.yaml", (170, 100)))
-    wait_for(lambda: expected in window.printed.read_text(), "the table")
-    wait_for(lambda: difference(window.on_screen(), before)[130:, :320].mean() > 20, "its window")
+def test_a_right_click_explains_the_pixel(fresh):
+    before = fresh.on_screen()
+    fresh.click(170, 100, button=3)
+    expected = str(renderer.explain(fresh.folder / "ball.yaml", (170, 100)))
+    wait_for(lambda: expected in fresh.printed.read_text(), "the table")
+    wait_for(lambda: difference(fresh.on_screen(), before)[130:, :320].mean() > 20, "its window")
 
 
-def test_reload_with_a_good_and_a_broken_file(window, write):
+def test_reload_with_a_good_and_a_broken_file(window):
+    write = (window.folder / "ball.yaml").write_text
     window.press("1")
     window.screenshot()
-    write("ball.yaml", BALL.replace("#c04030", "#3040c0"))
+    write(BALL.replace("#c04030", "#3040c0"))
     blue = headless(window, shading="flat")
     wait_until_shown(window, blue)
 
-    write("ball.yaml", BALL.replace("sphere", "spere"))
+    write(BALL.replace("sphere", "spere"))
     wait_for(lambda: "error" in window.title, "the error")
     wait_for(lambda: (difference(window.on_screen(), [255, 128, 115]) < 30).sum() > 20, "its text")
     assert np.array_equal(window.screenshot(), blue)
 
-    write("ball.yaml", BALL)
+    write(BALL)
     wait_for(lambda: "error" not in window.title, "the recovery")
     assert np.array_equal(window.screenshot(), headless(window, shading="flat"))
 
@@ -261,16 +282,16 @@ def test_a_model_and_a_shader_reload(display, write, tmp_path):
         assert np.array_equal(window.screenshot(), good)
 
 
-def test_save_keeps_comments_and_reopens_as_the_same_picture(window, display):
-    window.drag((100, 100), (140, 130))
-    window.press("2", "b", "w")
-    saved(window)
-    picture = window.screenshot()
-    text = (window.folder / "ball.yaml").read_text()
+def test_save_keeps_comments_and_reopens_as_the_same_picture(fresh, display):
+    fresh.drag((100, 100), (140, 130))
+    fresh.press("2", "b", "w")
+    saved(fresh)
+    picture = fresh.screenshot()
+    text = (fresh.folder / "ball.yaml").read_text()
     assert text.startswith("# One ball\n") and "# near by" in text
-    window.press("q")
-    window.process.wait(60)
-    with Window(display, window.folder, "ball.yaml") as again:
+    fresh.press("q")
+    fresh.process.wait(60)
+    with Window(display, fresh.folder, "ball.yaml") as again:
         assert np.array_equal(again.screenshot(), picture)
 
 

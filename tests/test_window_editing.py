@@ -42,13 +42,8 @@ def opened(window, text, suffix=".yaml"):
     """Opens a new file as a user would, whatever the last test left."""
     window.path = window.folder / f"s{next(_numbers)}{suffix}"
     window.path.write_text(text)
-    window.press("g", "ctrl+o")
-    window.type(window.path.name)
-    window.press("Return")
-    if "Discard (D)" in window.settle():
-        window.use("Discard (D)")
-    window.settle()
-    assert window.title.startswith(f"{window.path.name} - ")
+    window.press("g")
+    window.open(window.path.name)
     return window
 
 

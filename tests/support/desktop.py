@@ -153,6 +153,16 @@ class Window:
         self.type(text)
         self.press("Return")
 
+    def open(self, name):
+        """By Ctrl+O, discarding any edits."""
+        self.press("ctrl+o")
+        self.type(name)
+        self.press("Return")
+        if "Discard (D)" in self.settle():
+            self.use("Discard (D)")
+            self.settle()
+        assert self.title.startswith(f"{name} - ")
+
     def close_button(self):
         """Sends what a window manager does: a ClientMessage with WM_DELETE_WINDOW."""
         with _x_server(self.display) as (x11, server):
