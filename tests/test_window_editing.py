@@ -106,7 +106,11 @@ def test_the_handles_move_turn_and_scale(window):
     window.drag((x, y), (x + ARM, y))
     assert saved(window).objects[1].children[0].scale == pytest.approx((1, 2, 2), abs=0.02)
 
-    window.use("turn##tool")
+    window.use("move##tool")
+    window.drag((x + 50, y), (x + 30, y))
+    assert saved(window).objects[1].children[0].position[0] == pytest.approx(-0.1, abs=1e-3)
+    x -= 20
+    window.press("r")
     window.xdotool("keydown", "shift")
     window.drag((x + 45, y - 45), (x - 45, y - 50))
     window.xdotool("keyup", "shift")
@@ -128,6 +132,39 @@ def test_numbers_move_turn_and_scale(window):
     box = crate.children[0]
     assert (box.position, box.rotation, box.scale) == ((0, 0.25, 0), (0, 0, 30), (1, 2, 2))
     assert crate.position == (-1, 0, 0)
+
+
+def test_a_matrix_and_a_turn_about_an_axis_keep_their_form(shared):
+    turned = "{shape: cone, rotation: {axis: [1, 1, 0], angle: 20}}"
+    window = opened(shared, f"objects: [{turned}, {{shape: box, matrix: {np.eye(4).tolist()}}}]")
+    window.use("Object")
+    window.enter("angle", "45")
+    window.use("object", "1: box")
+    window.enter("matrix 1", "3", across=0.9)
+    cone, box = saved(window).objects
+    assert cone.rotation.angle == 45 and box.matrix[:, 3].tolist() == [0, 3, 0, 1]
+
+
+def test_a_colour_map_is_typed_and_the_back_has_keys_of_its_own(shared):
+    mesh = "{vertices: [[0, 0, 0], [1, 0, 0], [0, 1, 0]], faces: [[0, 1, 2]], scalars: [0, 1, 2]}"
+    window = opened(shared, f"objects: [{{mesh: {mesh}}}]")
+    window.use("Materials", "Scalars")
+    for key, text in (("colormap", "no such"), ("colormap", "magma"), ("range", "[0, 4]")):
+        window.enter(key, text)
+    window.use("Scalars", "Other", "back", "Other", "The back's keys")
+    window.enter("shininess", "5")  # Of two with one name, the lower.
+    window.use("The back's keys")
+    material = saved(window).to_dict()["objects"][0]["material"]
+    assert (material["colormap"], material["range"]) == ("magma", [0, 4])
+    assert material["back"] == {"shininess": 5}
+
+
+def test_edits_to_the_default_lights_are_undone(shared):
+    window = opened(shared, "objects: [{shape: box}]")
+    window.use("Lights", "type", "spot", "add a light", "remove this one")
+    assert saved(window).lights[0].type == "spot"
+    window.press("ctrl+z", "ctrl+z", "ctrl+z")
+    assert is_unsaved(window) and saved(window).lights is None
 
 
 def test_a_drag_is_one_step_to_undo_and_redo(window):
@@ -199,9 +236,11 @@ def test_a_click_finds_the_files_material_and_up_stands_the_model_up(shared):
     window.click(*blue.mean(axis=0)[::-1])
     window.use("Materials")
     window.enter("mirror", "1")
+    window.use("material", "left")
+    window.enter("ior", "2")
     (thing,) = saved(window).objects
-    assert thing.up == "z" and list(thing.materials) == ["right"]
-    assert thing.materials["right"].mirror == 1
+    assert thing.up == "z" and list(thing.materials) == ["right", "left"]
+    assert [(each.mirror, each.ior) for each in thing.materials.values()] == [(1, None), (None, 2)]
 
 
 def test_the_open_button_browses_and_asks_about_edits(window):
