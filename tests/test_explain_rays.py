@@ -184,7 +184,10 @@ def test_no_total_is_better_than_a_wrong_one(gpu, material, keys, pixel, reason)
 
 
 def test_a_level_floor_is_lit_evenly_by_an_environment(gpu):
-    scene = {"objects": [{"shape": "plane", "size": 50, "material": {"color": 0.5}}], "lights": [SKY]}
+    scene = {
+        "objects": [{"shape": "plane", "size": 50, "material": {"color": 0.5}}],
+        "lights": [SKY],
+    }
     for position in ([1, 3, 2], [-2, 3, 0.7]):
         camera = {"position": position, "target": [0, 0, 0]}
         linear = gpu.render(scene, camera=camera, size=SIZE, outputs=["linear"]).linear[..., 0]

@@ -103,7 +103,7 @@ def test_the_axes_follow_the_camera(gpu):
 @pytest.mark.parametrize("method", ["raster", "raytrace"])
 def test_a_batch_has_them_and_only_in_colour(gpu, method):
     keys = {"size": 128, "method": method, "samples": 1, "outputs": ("color", "linear", "depth")}
-    cameras, overlay = [FRONT, {"azimuth": 20}], ["colorbar", "outline", "axes"]
+    cameras, overlay = [FRONT, {"position": [1, 0, 4]}], ["colorbar", "outline", "axes"]
     batch = gpu.render_batch(measured(), cameras, overlay=overlay, **keys)
     one = gpu.render(measured(), camera=cameras[1], overlay=overlay, **keys)
     bare = gpu.render(measured(), camera=cameras[1], **keys)

@@ -115,23 +115,15 @@ def test_ambient_occlusion_at_any_scale_and_with_no_halo(gpu, size, settings):
 
 
 def test_with_occlusion_a_penumbra_has_no_steps(gpu):
-    keys = {"size": (120, 90), "shadows": True, "outputs": ["linear"]}
-    truth = gpu.render(
-        "penumbra",
-        method="raytrace",
-        samples=256,
-        size=keys["size"],
-        outputs=["linear"],
-        terms="diffuse",
+    """Looking down at the floating ball's shadow, whose penumbra is then many pixels wide."""
+    camera = {"position": [-0.15, 0.9, 0.2], "target": [-0.15, 0, 0.1], "fov": 100}
+    keys = {"camera": camera, "size": 96, "outputs": ["linear"], "terms": "diffuse"}
+    truth = gpu.render("penumbra", method="raytrace", samples=1024, antialias=1, **keys).linear
+    mapped, traced = (
+        gpu.render("penumbra", shadows=True, ambient_occlusion=is_on, **keys).linear
+        for is_on in (False, True)
     )
-    errors = [
-        np.abs(
-            gpu.render("penumbra", ambient_occlusion=on, terms="diffuse", **keys).linear
-            - truth.linear
-        ).mean()
-        for on in (False, True)
-    ]
-    assert errors[1] < errors[0]
+    assert np.abs(traced - truth).mean() < np.abs(mapped - truth).mean() / 2
 
 
 def test_a_style_only_supplies_defaults(gpu):

@@ -52,7 +52,7 @@ SCENES = {
         ],
         panel_size=1.5,
     ),
-    "rough metal": room([ball([0, -0.4, 0], 0.6, METAL)]),
+    "rough metal": room([ball([0, -0.4, 0], 0.6, METAL)], panel_size=1.5),
     "several sources": room(
         [ball([-0.4, -0.6, 0], 0.3, WHITE | {"emission": [1, 3, 5]})],
         lights=[BULB, {"type": "environment", "color": [0.5, 0.4, 0.2]}],

@@ -14,6 +14,7 @@ from renderer.gpu.programs import MAP_SAMPLERS, TEXTURE_UNITS, Program, Write
 from renderer.gpu.tables import upload_table
 from renderer.methods.raster.canvas import IN_PLACE, Nudges
 from renderer.methods.raster.culling import Visibility
+from renderer.methods.raster.facing import UNCULLED, Facings, facings_of
 from renderer.methods.raster.glass import glass_lengths
 from renderer.methods.raster.selection import Selection
 from renderer.methods.raster.sprites import ball_square, wide_lines
@@ -40,20 +41,6 @@ _NUMBERS = np.dtype([("numbers", "i4", 4)])
 _MODES = {POINT: moderngl.POINTS, LINE: moderngl.LINES, TRIANGLE: moderngl.TRIANGLES}
 
 
-class _Facing(NamedTuple):
-    """Which side of a triangle is its front, which is culled, and how far it is pushed back."""
-
-    culled: str | None
-    front_face: str
-    steps_back: float = 0
-    is_surface: bool = True
-
-
-_Facings = tuple[_Facing, ...]
-"""A draw is made once for each."""
-_UNCULLED = ((_Facing(None, "cw", is_surface=False),),) * 2
-
-
 class _Draw(NamedTuple):
     """One instanced draw call, with all that it sets first."""
 
@@ -62,7 +49,7 @@ class _Draw(NamedTuple):
     mode: int
     first: int
     length: int
-    facings: tuple[_Facings, _Facings]
+    facings: tuple[Facings, Facings]
     """For a camera that may be inside the mesh, and for one that is not."""
     uniforms: tuple[Write, ...]
     textures: list[tuple[Bindable, int]]
@@ -143,14 +130,14 @@ class DrawList:
         vertices, layout, indices = mesh.vertices, mesh.layout, mesh.indices
         (first, length), mode = mesh.ranges[batch.part], _MODES[batch.part[1]]
         size, selection = options.point_size, None
-        facings = self._facings(batch, is_opaque, batch.part in mesh.clusters)
+        facings = facings_of(batch, options, is_opaque, batch.part in mesh.clusters)
         if (width := wide_line_width(batch, options)) or defines["DRAWS_BALLS"]:
             vertices, layout, indices = (
                 device.owned(mesh, batch.part, lambda: wide_lines(self._gl, mesh, batch.part))
                 if width
                 else device.shared("ball", lambda: ball_square(self._gl))
             )
-            first, length, mode, facings = 0, indices.size // 4, moderngl.TRIANGLES, _UNCULLED
+            first, length, mode, facings = 0, indices.size // 4, moderngl.TRIANGLES, UNCULLED
             size = width or batch.surface.mesh.local_radius
         elif (
             mode == moderngl.TRIANGLES
@@ -181,23 +168,6 @@ class DrawList:
             textures.append((device.measured(batch.key.measured), TEXTURE_UNITS["measured_table"]))
         uniforms = program.prepared_writes(values)
         return _Draw(program, array, mode, first, length, facings, uniforms, textures, selection)
-
-    def _facings(
-        self, batch: Batch, is_closed: bool, is_clustered: bool
-    ) -> tuple[_Facings, _Facings]:
-        options = self._options
-        # The picture is drawn upside down, which also turns the winding round.
-        both = _Facing(None, "ccw" if batch.mirrored else "cw")
-        is_opaque = batch.key.alpha_mode != "blend"
-        fronts = both._replace(culled="back")
-        backs = both._replace(culled="front", steps_back=options.backs_lose_ties * is_opaque / 64)
-        if options.purpose != "shadow" and (hidden := batch.key.hidden_side):
-            shown = (fronts,) if hidden == "back" else (backs._replace(steps_back=0),)
-            return shown, shown
-        is_split = is_opaque and batch.part[1] == TRIANGLE and options.purpose != "shadow"
-        is_split &= options.backs_lose_ties or is_clustered
-        shown_inside = (fronts, backs) if is_split else (both,)
-        return shown_inside, (fronts,) if is_closed and batch.surface.is_solid else shown_inside
 
     def set(self, **uniforms: object) -> None:
         """In all its programs."""
@@ -237,7 +207,8 @@ class DrawList:
         calls += [(draw, facings[1], count, True) for draw, facings, count in shown if facings[1:]]
         for draw, facing, instances, are_fronts_drawn in calls:
             if facing != last_facing:
-                self._face(last_facing := facing, steps_back, translucent)
+                last_facing = facing
+                facing.apply(self._gl, steps_back, blends=translucent)
             if draw.uniforms != uniforms:
                 for write, data in (uniforms := draw.uniforms):
                     write(data)
@@ -255,14 +226,6 @@ class DrawList:
             else:
                 draw.array.render(draw.mode, draw.length, draw.first, instances)
         self._gl.clear_samplers(0, len(MAP_SAMPLERS))
-
-    def _face(self, facing: _Facing, steps_back: float, blends: bool) -> None:
-        gl, steps = self._gl, steps_back * facing.is_surface + facing.steps_back
-        defines = moderngl.CULL_FACE * bool(facing.culled) | moderngl.BLEND * blends
-        gl.enable_only(moderngl.DEPTH_TEST | moderngl.PROGRAM_POINT_SIZE | defines)
-        gl.front_face, gl.cull_face = facing.front_face, facing.culled or "back"
-        # A translucent face steps forward, so that it never ties with the floor that it lies on.
-        gl.polygon_offset = steps - blends / 16, 4 * bool(steps) - 8 * blends
 
 
 def _models(shaded: DrawShading, records: Array) -> tuple[ReflectionModel, ...]:
