@@ -17,5 +17,6 @@ vec3 developed(vec3 color, float exposure) {
     if (EXPOSES != 0) color *= exposure;
     if (TONEMAP_NEUTRAL != 0) color = neutral(color);
     if (TONEMAP_REINHARD != 0) color /= 1.0 + color;
-    return ENCODE_SRGB != 0 ? encode_srgb(min(color, 1.0)) : color;
+    if (CLAMPS != 0) color = clamp(color, 0.0, 1.0);  // a target of floats would not
+    return ENCODE_SRGB != 0 ? encode_srgb(color) : color;
 }

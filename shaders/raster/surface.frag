@@ -67,7 +67,7 @@ void main() {
     float opacity = opacity_of(surface);
 #if ALPHA_BLEND
     // Optical thicknesses add up, in any order, where surfaces share a layer.
-    vec4 layer = -log(max(1.0 - opacity, 1e-7)) * vec4(CLAMPS != 0 ? min(color, 1.0) : color, 1.0);
+    vec4 layer = -log(max(1.0 - opacity, 1e-7)) * vec4(color, 1.0);
     out_color = is_in_near_layer() ? layer : vec4(0.0);
     out_far_color = is_in_far_layer() ? layer : vec4(0.0);
 #else
