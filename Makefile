@@ -51,6 +51,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/biome ci --error-on-warnings renderer/web/player
 
 bench: $(VENV)/.dev
 	@sh tools/install_packages.sh libvulkan1 mesa-vulkan-drivers libglu1-mesa libxrender1 libllvm19

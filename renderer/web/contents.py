@@ -1,0 +1,164 @@
+"""All that the player is told about a scene."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from renderer.gpu.device import Device
+from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
+from renderer.methods.raster.canvas import Canvas, canvas_for
+from renderer.methods.raster.passes import environment_of
+from renderer.methods.raster.shadow_views import caster_groups
+from renderer.methods.raster.translucency import MOST_ROUNDS
+from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
+from renderer.prepared.markers import area_axes
+from renderer.scene.scene import Scene
+from renderer.scene.settings import TERMS
+from renderer.scene.textures import Image
+from renderer.shading.compositing import to_bytes
+from renderer.shading.lights import frame_block, light_table
+from renderer.web.framing import camera_entry
+from renderer.web.looks import Looks, glass_grid
+from renderer.web.overlays import colorbars, line_overlays
+from renderer.web.pack import Json, Pack
+from renderer.web.recording import RecordingDevice
+from renderer.web.resources import Resources
+
+_SHADINGS = ("phong", "gouraud", "flat", "unlit")
+"""The first has shared vertices, whose values the others refer to."""
+_REFLECTIONS = ("own", "phong", "blinn-phong")
+_HUGE = 1e30
+
+
+def page_inputs(scene: Scene, keys: Mapping[str, Any]) -> FrameInputs:
+    return frame_inputs(scene, None, {**keys, "method": "raster"})
+
+
+def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Json:
+    device, inputs, pack = RecordingDevice(), page_inputs(scene, keys), resources.pack
+    settings, canvas = inputs.settings, canvas_for(device, inputs, "color")
+    looks = Looks(device, resources, canvas)
+    return {
+        "start": {
+            "shading": settings.shading,
+            "reflection": _own_reflection(inputs),
+            "terms": settings.terms,
+            "overlays": settings._line_overlays,
+            "shadows": settings.shadows,
+        },
+        "looks": _every_look(scene, keys, inputs, looks),
+        "overlays": line_overlays(device, resources, inputs, canvas),
+        "colorbars": colorbars(inputs),
+        "canvas": {
+            "grid": looks.grid,
+            "glassGrid": glass_grid(inputs),
+            "samples": canvas.target.samples,
+            "clear": canvas.background,
+            "background": inputs.background,
+            "backdrop": _backdrop(inputs, pack),
+            "widestEdge": inputs.widest_edge,
+            "isScreenInterpolated": settings.interpolation == "screen",
+            "mostRounds": MOST_ROUNDS,
+            **_canvas_programs(device, resources, canvas),
+        },
+        "camera": camera_entry(scene, inputs),
+        "instances": _instances(inputs, pack),
+        "lights": _lights(device, inputs),
+        "shadows": {"casters": looks.casters(inputs), "groups": _caster_groups(inputs, pack)},
+        "scale": inputs.view.scale,
+        "units": TEXTURE_UNITS,
+        "blocks": BLOCK_BINDINGS,
+    }
+
+
+def _every_look(scene: Scene, keys: Mapping[str, Any], inputs: FrameInputs, looks: Looks) -> Json:
+    """By shading, reflection and ambient term. The other terms and shadows are only defines."""
+    entries = {}
+    for shading, reflection, has_ambient in product(_SHADINGS, _REFLECTIONS, (True, False)):
+        wanted = {"ambient": has_ambient, "emission": "emission" in inputs.settings.terms}
+        mode = {"shading": shading, "terms": [each for each in TERMS if wanted.get(each, True)]}
+        if reflection != "own":
+            mode["reflection"] = reflection
+        in_mode = replace(inputs, settings=page_inputs(scene, {**keys, **mode}).settings)
+        entries[f"{shading} {reflection}" + " ambient" * has_ambient] = looks.look(in_mode)
+    return entries
+
+
+def _own_reflection(inputs: FrameInputs) -> str:
+    suits_ggx = any(batch.key.suits_ggx for batch in inputs.posed.batching.batches)
+    return inputs.choices.reflection or ("ggx" if suits_ggx else "phong")
+
+
+def _canvas_programs(device: Device, resources: Resources, canvas: Canvas) -> Json:
+    def covering(name: str, defines: Mapping[str, int]) -> int:
+        return resources.program(device.program("lib/fullscreen.vert", name, defines))
+
+    copy = {"SUPERSAMPLING": 1, "TRANSPARENT_BACKGROUND": 0, "ENCODE_SRGB": 0}
+    # WebGL cannot read samples, so a blit has averaged those of each pixel already.
+    resolve = (canvas.resolve.defines if canvas.resolve else copy) | {"SAMPLES": 1}
+    return {
+        "resolve": covering("raster/resolve.frag", resolve),
+        "layer": covering("raster/layer.frag", {"IS_PREMULTIPLIED": 0}),
+        "premultipliedLayer": covering("raster/layer.frag", {"IS_PREMULTIPLIED": 1}),
+    }
+
+
+def _backdrop(inputs: FrameInputs, pack: Pack) -> int | None:
+    """An image that covers the window, behind the picture."""
+    if (backdrop := inputs.backdrop) is None:
+        return None
+    pixels = backdrop.pixels if isinstance(backdrop, Image) else np.array([[backdrop]])
+    if pixels.dtype != np.uint8:
+        pixels = to_bytes(pixels.clip(0, 1), is_srgb=inputs.settings.color_space == "srgb")
+    return pack.image(pixels)
+
+
+def _instances(inputs: FrameInputs, pack: Pack) -> Json:
+    """Lengths are from the scene's centre and in the view's scale, which float32 holds well."""
+    posed, scale = inputs.posed, inputs.view.scale
+    center, radius = posed.sphere
+    columns = posed.world_columns.reshape(-1, 7, 4)[..., :3].copy()
+    columns[:, 3] -= center
+    columns[:, :4] /= scale
+    sizes = np.column_stack([posed.world_half_sizes, posed.world_radii]) / scale
+    return {
+        "center": center,
+        "radius": radius,
+        "columns": pack.array(columns.reshape(-1, 21).astype(np.float32)),
+        "sizes": pack.array(sizes.astype(np.float32)),
+        "batches": [(batch.rows.start, batch.rows.stop) for batch in posed.batching.batches],
+    }
+
+
+def _lights(device: Device, inputs: FrameInputs) -> Json:
+    """The uniform blocks, less the camera's pose; and where each light's shadows start."""
+    unturned = replace(inputs, view=replace(inputs.view, view_from_world=np.eye(4)))
+    table, sky = light_table(device, inputs), environment_of(inputs)
+    rows = table.scaled_to(inputs.view.scale)
+    return {
+        "frame": frame_block(unturned, np.eye(4), sky),
+        "environmentFollowsCamera": sky.frame == "camera",
+        "fixed": rows.fixed.clip(-_HUGE, _HUGE),
+        "inWorld": rows.in_world,
+        "sources": [
+            {
+                "type": light.type,
+                "followsCamera": light.frame == "camera",
+                "position": light.position,
+                "axis": light._axis(),
+                "cutoff": light.cutoff,
+                "halfSides": area_axes(light, unturned) if light.type == "area" else None,
+            }
+            for light in inputs.lights.all
+        ],
+    }
+
+
+def _caster_groups(inputs: FrameInputs, pack: Pack) -> list[Json]:
+    return [
+        {"members": pack.array(members.astype(np.uint8)), "sphere": spheres[-1]._asdict()}
+        for members, spheres in caster_groups(inputs)
+    ]

@@ -1,0 +1,62 @@
+"""What a scene asks for and its page cannot show."""
+
+from collections.abc import Iterator, Sequence
+
+import moderngl
+
+from renderer.engine import kept_renderer
+from renderer.errors import ContextError, SceneError, warn
+from renderer.gpu.glsl import ShaderText
+from renderer.methods.progressive import omissions as raster_omissions
+from renderer.methods.screen_shading import shades_clouds
+from renderer.prepared.colorbars import color_scales
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.web.essl import with_origins
+
+_MOST_PORTABLE_LIGHTS = 128
+_LEAST_ES_SHADER = "#version 300 es\nvoid main() { gl_Position = vec4(0.0); }"
+
+
+def omissions(inputs: FrameInputs, method: str, duration: float) -> Iterator[str]:
+    """`inputs` are the rasteriser's, and `method` is the one that was asked for."""
+    settings = inputs.settings
+    if method != "raster":
+        yield f"the page leaves out the method {method}, and draws the scene as raster does"
+    left_out = {
+        "ambient_occlusion": settings.ambient_occlusion,
+        "the ground": inputs.ground,
+        "the camera's distortion": inputs.view.distortion,
+        "the outline overlay": "outline" in settings.overlay,
+        "the axes overlay": "axes" in settings.overlay,
+        "the relief shading of a point cloud without normals": shades_clouds(inputs),
+    }
+    yield from (f"the page leaves out {name}" for name, is_used in left_out.items() if is_used)
+    if duration and settings.time is None:
+        yield "the page leaves out the animation, and shows the rest pose. time picks a moment."
+    if "colorbar" in settings.overlay and not color_scales(inputs.posed.flat):
+        yield "there is no colour bar, since no object has scalars"
+    if len(inputs.lights.all) > _MOST_PORTABLE_LIGHTS:
+        yield f"some browsers cannot show a page with more than {_MOST_PORTABLE_LIGHTS} lights"
+    yield from raster_omissions(inputs)
+
+
+def check_user_shader(name: str, programs: Sequence[tuple[ShaderText, ShaderText]]) -> None:
+    """GLSL ES is stricter than what a user's shader was written for. Most drivers compile both."""
+    vertex, fragment = map(with_origins, programs[0])
+    try:
+        device = kept_renderer("auto", None)._device
+        with device.current():
+            device.gl.program(_LEAST_ES_SHADER, "#version 300 es\nvoid main() {}")
+    except ContextError:
+        warn(f"no driver here compiles GLSL ES, so open the page to see whether {name} is valid")
+        return
+    with device.current():
+        try:
+            device.gl.program(vertex.code, fragment.code)
+        except moderngl.Error as error:
+            text = vertex if "vertex_shader" in str(error) else fragment
+            log = text.translated(str(error).rpartition("===\n")[2].strip())
+            raise SceneError(
+                f"{name} does not compile as GLSL ES 3.00, which a page needs. "
+                f"There, a whole number is not a float: write 2.0 for 2.\n{log}"
+            ) from None

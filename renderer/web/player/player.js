@@ -1,0 +1,97 @@
+// The canvas and what is on it: one pane, or four to compare the modes.
+
+import { Camera } from "./camera.js";
+import { colorbarMargin, showColorbars } from "./colorbars.js";
+import { Gpu } from "./gpu.js";
+import { Instances } from "./instances.js";
+import { FOUR_MODES } from "./modes.js";
+import { Picture } from "./picture.js";
+
+/** A denser screen shows no more, and its samples would fill a phone's memory. */
+const GREATEST_DENSITY = 2;
+const MOST_SUPERSAMPLED_PIXELS = 4096 ** 2;
+
+export class Player {
+  /** `guarded(work)` does the work, and shows any error. */
+  constructor(canvas, gl, pack, guarded) {
+    Object.assign(this, { canvas, gl, pack, guarded, scene: pack.scene });
+    this.instances = new Instances(pack);
+    this.camera = new Camera(this.scene.camera, this.instances, this.scene.scale);
+    this.mode = null;
+    this.isBare = false;
+    this.picture = null;
+  }
+
+  /** At the start, and whenever the browser has taken the context away and given it back. */
+  async upload() {
+    this.gpu = await Gpu.open(this.gl, this.pack);
+    this.picture = new Picture(this.gpu, this.instances, () => this.redraw());
+  }
+
+  /** In CSS pixels. */
+  get paneSize() {
+    const { clientWidth, clientHeight } = this.canvas;
+    return [clientWidth, clientHeight].map((side) => Math.max(side / this.panesAcross, 1));
+  }
+
+  get panesAcross() {
+    return this.mode.comparing ? 2 : 1;
+  }
+
+  get colorbars() {
+    return this.mode.comparing ? [] : this.scene.colorbars;
+  }
+
+  get density() {
+    const { gl, paneSize } = this;
+    const { grid } = this.scene.canvas;
+    const bySide = gl.getParameter(gl.MAX_RENDERBUFFER_SIZE) / (grid * Math.max(...paneSize));
+    const byArea = Math.sqrt(MOST_SUPERSAMPLED_PIXELS / (paneSize[0] * paneSize[1])) / grid;
+    return Math.min(devicePixelRatio, GREATEST_DENSITY, bySide, byArea);
+  }
+
+  get view() {
+    const size = this.paneSize;
+    return this.camera.view(size, {
+      margin: colorbarMargin(this.colorbars, size),
+      fits: !this.isBare,
+    });
+  }
+
+  move(gesture, ...amounts) {
+    this.camera[gesture](this.view, ...amounts);
+    this.redraw();
+  }
+
+  /** Before the browser next paints. `aria-busy` says that the picture is out of date. */
+  redraw() {
+    if (this.canvas.getAttribute("aria-busy") === "true") return;
+    this.canvas.setAttribute("aria-busy", "true");
+    requestAnimationFrame(() => this.guarded(() => this.draw()));
+  }
+
+  draw() {
+    const { canvas, gl, mode, view, density, panesAcross } = this;
+    canvas.setAttribute("aria-busy", "false");
+    if (!this.picture || gl.isContextLost()) return;
+    const [width, height] = this.paneSize.map((side) => Math.max(Math.floor(side * density), 1));
+    if (canvas.width !== width * panesAcross || canvas.height !== height * panesAcross) {
+      [canvas.width, canvas.height] = [width * panesAcross, height * panesAcross];
+    }
+    for (const [i, settings] of (mode.comparing ? Object.values(FOUR_MODES) : [{}]).entries()) {
+      const finished = this.picture.draw(view, { ...mode, ...settings }, [width, height], density);
+      const [left, top] = [(i % 2) * width, canvas.height - Math.floor(i / 2) * height];
+      finished.blit(null, [left, top, left + width, top - height]);
+    }
+    this.showCaptions();
+  }
+
+  showCaptions() {
+    document.getElementById("panes").hidden = !this.mode.comparing;
+    const captionsFor = `${this.paneSize} ${this.colorbars.length}`;
+    if (captionsFor !== this.captionsFor) {
+      showColorbars(document.getElementById("colorbars"), this.colorbars, this.paneSize);
+      this.captionsFor = captionsFor;
+    }
+  }
+}
