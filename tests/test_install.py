@@ -49,4 +49,7 @@ def test_installed_from(origin, tmp_path):
         run(tmp_path / "env/bin/renderer", "render", scene, cwd=tmp_path)
         picture = read_picture(tmp_path / f"{scene}.png")
         assert picture.shape == (600, 800, 4) and picture[..., :3].std() > 20
+    run(tmp_path / "env/bin/renderer", "export", "vase", cwd=tmp_path)
+    page = (tmp_path / "vase.html").read_text(encoding="utf-8")
+    assert "<title>vase</title>" in page and "webgl2" in page and "touch-action" in page
     assert list(tmp_path.glob("env/lib/*/site-packages/renderer/py.typed"))

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from renderer.geometry.transforms import box_corners
 from renderer.gpu.device import Device
 from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
 from renderer.methods.raster.canvas import Canvas, canvas_for
+from renderer.methods.raster.density import most_supersampled_pixels
 from renderer.methods.raster.passes import environment_of
 from renderer.methods.raster.shadow_views import caster_groups
 from renderer.methods.raster.translucency import MOST_ROUNDS
@@ -56,6 +58,7 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
             "grid": looks.grid,
             "glassGrid": glass_grid(inputs),
             "samples": canvas.target.samples,
+            "mostSupersampledPixels": most_supersampled_pixels(device, inputs),
             "clear": canvas.background,
             "background": inputs.background,
             "backdrop": _backdrop(inputs, pack),
@@ -101,6 +104,8 @@ def _canvas_programs(device: Device, resources: Resources, canvas: Canvas) -> Js
     resolve = (canvas.resolve.defines if canvas.resolve else copy) | {"SAMPLES": 1}
     return {
         "resolve": covering("raster/resolve.frag", resolve),
+        "supersampledResolve": covering("raster/resolve.frag", resolve | {"SUPERSAMPLING": 2}),
+        "mostLayers": covering("raster/most_layers.frag", {}),
         "layer": covering("raster/layer.frag", {"IS_PREMULTIPLIED": 0}),
         "premultipliedLayer": covering("raster/layer.frag", {"IS_PREMULTIPLIED": 1}),
     }
@@ -124,7 +129,10 @@ def _instances(inputs: FrameInputs, pack: Pack) -> Json:
     columns[:, 3] -= center
     columns[:, :4] /= scale
     sizes = np.column_stack([posed.world_half_sizes, posed.world_radii]) / scale
+    blends = any(batch.key.alpha_mode == "blend" for batch in posed.batching.batches)
+    box = box_corners(*posed.box_around(posed.batching.translucent_rows)) if blends else None
     return {
+        "translucentBox": box,
         "center": center,
         "radius": radius,
         "columns": pack.array(columns.reshape(-1, 21).astype(np.float32)),

@@ -16,8 +16,8 @@ from renderer.arrays import Array
 
 Json = Any
 _FEWEST_JPEG_TEXELS = 512**2
-_JPEG_MEAN_ERROR, _JPEG_WORST_ERROR = 0.8, 12
-"""In levels of 255. A photograph stays within them, and lettering or noise does not."""
+_JPEG_MEAN_ERROR, _JPEG_RARE_ERROR, _RARE = 0.8, 8, 0.002
+"""In levels of 255. A photograph stays within them, and noise does not."""
 
 
 class Pack:
@@ -82,7 +82,7 @@ def _encoded(pixels: Array) -> tuple[str, bytes]:
     if is_opaque and _FEWEST_JPEG_TEXELS <= image.width * image.height <= 8192**2:
         image.save(jpeg := io.BytesIO(), "JPEG", quality=96, subsampling=0)
         errors = np.abs(np.asarray(Image.open(jpeg), np.int16) - pixels[..., :3])
-        if errors.mean() <= _JPEG_MEAN_ERROR and errors.max() <= _JPEG_WORST_ERROR:
+        if errors.mean() <= _JPEG_MEAN_ERROR and (errors > _JPEG_RARE_ERROR).mean() <= _RARE:
             return "jpeg", jpeg.getvalue()
     image.save(png := io.BytesIO(), "PNG", compress_level=4)
     return "png", png.getvalue()

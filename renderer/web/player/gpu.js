@@ -14,6 +14,8 @@ class Program {
     this.gl = gl;
     this.handle = linked(gl, sources);
     this.uniforms = new Map();
+    /** The vertex arrays that feed it. */
+    this.arrays = new Map();
     gl.useProgram(this.handle);
     for (let i = 0; i < gl.getProgramParameter(this.handle, gl.ACTIVE_UNIFORMS); i++) {
       const { name, type } = gl.getActiveUniform(this.handle, i);
@@ -35,6 +37,7 @@ class Program {
       if (type === gl.FLOAT) gl.uniform1fv(location, value);
       else if (type === gl.FLOAT_VEC2) gl.uniform2fv(location, value);
       else if (type === gl.FLOAT_VEC4) gl.uniform4fv(location, value);
+      else if (type === gl.INT_VEC4) gl.uniform4iv(location, value);
       else if (type === gl.FLOAT_MAT3) gl.uniformMatrix3fv(location, false, value);
       else if (type === gl.FLOAT_MAT4) gl.uniformMatrix4fv(location, false, value);
       else if (type === gl.UNSIGNED_INT_VEC4)
@@ -115,7 +118,6 @@ export class Gpu {
       return new Program(this.gl, sources, this.pack.scene);
     });
     this.gl.useProgram(program.handle);
-    program.key = `${number} ${Object.values(changed)}`;
     return program;
   }
 
@@ -129,17 +131,16 @@ export class Gpu {
 
   bindVertices(number, program) {
     const { gl } = this;
-    const array = this.once(`vertices ${number} ${program.key}`, () => {
+    if (!program.arrays.has(number)) {
       const { attributes, indices } = this.tables.vertices[number];
-      const made = gl.createVertexArray();
-      gl.bindVertexArray(made);
+      program.arrays.set(number, gl.createVertexArray());
+      gl.bindVertexArray(program.arrays.get(number));
       for (const attribute of attributes) this.feed(attribute, program);
       if (indices !== undefined) {
         this.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, indices, () => this.pack.array(indices));
       }
-      return made;
-    });
-    gl.bindVertexArray(array);
+    }
+    gl.bindVertexArray(program.arrays.get(number));
   }
 
   /** An attribute with no column is a part of the poses. */

@@ -1,23 +1,29 @@
 // Translucent surfaces in their true order, by the dual depth peeling of
 // renderer/methods/raster/translucency.py. shaders/raster/layers.glsl says what each round takes.
 
+import { clipFromView } from "./camera.js";
+import { apply, clamp, scaled, subtract } from "./vectors.js";
+
 const NOTHING_PEELED = [1, 2, -1, 0];
 const NOTHING_LEFT = [-2, -1, 0, 0];
 const CLEAR = [0, 0, 0, 0];
+/** Cells along each side of the picture, in which layers are counted. */
+const CELLS = 32;
 
 /**
- * A browser says only later how many rounds had anything to draw. So a picture gets one round more
- * than the last one needed, and `redraw` is called if that was too few.
+ * A browser says only later how many layers a picture had. So each gets the rounds that the last
+ * one needed, and must be drawn again if those prove too few.
  */
 export class Layers {
-  constructor(gpu, targets, name, redraw) {
-    Object.assign(this, { gpu, targets, name, redraw, canvas: gpu.pack.scene.canvas });
-    this.rounds = this.canvas.mostRounds;
-    this.queries = [];
+  constructor(gpu, targets, name) {
+    Object.assign(this, { gpu, targets, name, canvas: gpu.pack.scene.canvas });
+    this.rounds = 1;
+    /** Whether the latest picture had enough rounds, or a promise of that. */
+    this.wereEnough = true;
   }
 
-  /** `find` and `shade` draw the translucent surfaces, each with its own programs. */
-  draw(target, find, shade) {
+  /** `find` and `shade` draw the translucent surfaces, all of which lie within `part`. */
+  draw(target, part, find, shade) {
     const { gl, blendsFloats } = this.gpu;
     const buffer = (name, ...formats) =>
       this.targets.get(`${this.name} ${name}`, target.size, formats, { depth: target });
@@ -25,43 +31,38 @@ export class Layers {
     const both = buffer("near and far", gl.RGBA16F, gl.RGBA16F);
     const depths = blendsFloats ? gl.RGBA32F : gl.RGBA16F;
     let [left, before] = [buffer("left", depths), buffer("left before", depths)];
-    const take = () => {
+    gl.depthMask(false);
+    gl.enable(gl.SCISSOR_TEST);
+    gl.scissor(part[0], part[1], part[2] - part[0], part[3] - part[1]);
+    front.clear(CLEAR);
+    before.clear(NOTHING_PEELED);
+    for (let round = 0; round < this.rounds; round++) {
+      // Where depths cannot be compared, all is left for a last round, which merges it.
+      if (blendsFloats) this.findLeft(before, left, find);
+      else left.clear([1, 2, this.canvas.mostRounds - 1, 1000]);
       this.readLeft(left);
+      if (blendsFloats && round === 0) this.wereEnough = this.countLayers(target.size, part);
       both.clear(CLEAR);
       gl.blendFunc(gl.ONE, gl.ONE);
       shade();
       this.blend(both.textures[0], front, gl.ONE_MINUS_DST_ALPHA, gl.ONE);
       this.blend(both.textures[1], target, gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
-    };
-    gl.depthMask(false);
-    front.clear(CLEAR);
-    if (blendsFloats) {
-      before.clear(NOTHING_PEELED);
-      for (const query of this.newQueries()) {
-        this.findLeft(before, left, find, query);
-        take();
-        [left, before] = [before, left];
-      }
-    } else {
-      // Depths cannot be compared. All is left for the last round, which merges it into one layer.
-      left.clear([1, 2, this.canvas.mostRounds - 1, 1000]);
-      take();
+      [left, before] = [before, left];
     }
     const program = this.canvas.premultipliedLayer;
     this.blend(front.textures[0], target, gl.ONE, gl.ONE_MINUS_SRC_ALPHA, program);
     this.readLeft(null);
+    gl.disable(gl.SCISSOR_TEST);
     gl.depthMask(true);
   }
 
-  findLeft(before, left, find, query) {
+  findLeft(before, left, find) {
     const { gl } = this.gpu;
     this.readLeft(before);
     left.clear(NOTHING_LEFT);
     gl.blendFunc(gl.ONE, gl.ONE);
     gl.blendEquationSeparate(gl.MAX, gl.FUNC_ADD);
-    gl.beginQuery(gl.ANY_SAMPLES_PASSED, query);
     find();
-    gl.endQuery(gl.ANY_SAMPLES_PASSED);
     gl.blendEquation(gl.FUNC_ADD);
   }
 
@@ -75,28 +76,30 @@ export class Layers {
     this.gpu.coverFrom(texture, program, { blends: true });
   }
 
-  /** One for each round. Only the latest picture's are looked at. */
-  newQueries() {
-    const { gl } = this.gpu;
-    for (const query of this.queries) gl.deleteQuery(query);
-    const queries = Array.from({ length: this.rounds }, () => gl.createQuery());
-    const look = () => {
-      if (this.queries !== queries || gl.isContextLost()) return;
-      if (queries.every((it) => gl.getQueryParameter(it, gl.QUERY_RESULT_AVAILABLE))) {
-        this.adjust(queries.filter((it) => gl.getQueryParameter(it, gl.QUERY_RESULT)).length);
-      } else {
-        setTimeout(look, 4);
-      }
-    };
-    this.queries = queries;
-    setTimeout(look, 4);
-    return queries;
+  async countLayers(size, part) {
+    const { gpu, rounds, canvas } = this;
+    const cells = this.targets.get("cells", [CELLS, CELLS], [gpu.gl.R32F]);
+    cells.use();
+    gpu.gl.disable(gpu.gl.SCISSOR_TEST);
+    gpu.use(canvas.mostLayers).set({ cell_size: scaled(size, 1 / CELLS), part });
+    gpu.cover();
+    gpu.gl.enable(gpu.gl.SCISSOR_TEST);
+    const counts = (await cells.readLater()).filter((_, i) => i % 4 === 0);
+    this.rounds = clamp(Math.ceil(Math.max(...counts) / 2), 1, canvas.mostRounds);
+    return rounds >= this.rounds;
   }
+}
 
-  adjust(busyRounds) {
-    const { mostRounds } = this.canvas;
-    const wereTooFew = busyRounds === this.queries.length && busyRounds < mostRounds;
-    this.rounds = wereTooFew ? mostRounds : Math.min(busyRounds + 1, mostRounds);
-    if (wereTooFew) this.redraw();
-  }
+/** Two corners of the part of a target that holds these points of the world, and a margin. */
+export function touchedPart(points, view, size, margin) {
+  const projection = clipFromView(view);
+  const inClip = points.map((point) => {
+    const inView = scaled(apply(view.axes, subtract(point, view.eye)), 1 / view.scale);
+    return apply(projection, [...inView, 1]);
+  });
+  if (inClip.some(([, , , w]) => w <= 0)) return [0, 0, ...size];
+  const pixels = size.map((side, i) => inClip.map((each) => ((each[i] / each[3] + 1) * side) / 2));
+  const first = pixels.map((each) => Math.floor(Math.min(...each) - margin));
+  const last = pixels.map((each) => Math.ceil(Math.max(...each) + margin));
+  return [...first, ...last].map((each, i) => clamp(each, 0, size[i % 2]));
 }

@@ -39,7 +39,7 @@ async function start() {
   const player = new Player(canvas, gl, pack, guarded);
   await Promise.all([player.upload(), showBackground(pack)]);
   listen(player)();
-  player.draw();
+  await player.drawIfStale();
 }
 
 /** Returns the function that takes the mode from the address. */
@@ -62,7 +62,7 @@ function listen(player) {
   player.mode = startingMode(scene.start, null);
   listenForGestures(canvas, () => player.paneSize[1], player.move.bind(player));
   addEventListener("hashchange", () => guarded(followAddress));
-  new ResizeObserver(() => player.redraw()).observe(canvas);
+  new ResizeObserver(() => player.resized()).observe(canvas);
   // Without this, the browser would never give the context back.
   canvas.addEventListener("webglcontextlost", (event) => event.preventDefault());
   canvas.addEventListener("webglcontextrestored", async () => {

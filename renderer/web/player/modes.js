@@ -61,7 +61,7 @@ export function controlsFor({ start, overlays }, resetCamera) {
     ...Object.entries(FOUR_MODES).map(([label, each], i) => choice(`${i + 1}`, label, each)),
     ownModel && choice("5", ownModel, { shading: "phong", reflection: "own" }),
     choice("0", "Unlit", { shading: "unlit" }),
-    flag("C", "Compare", "modes", "comparing"),
+    flag("C", "Compare", "overlays", "comparing"),
     { key: "B", act: swapReflection },
     member("A", "Ambient", "terms"),
     member("D", "Diffuse", "terms"),

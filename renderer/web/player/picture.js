@@ -3,12 +3,13 @@
 import { lightsBlock } from "./blocks.js";
 import { clipFromView, heightAtFocus } from "./camera.js";
 import { Draws } from "./draws.js";
-import { Layers } from "./layers.js";
+import { Layers, touchedPart } from "./layers.js";
 import { Shadows } from "./shadows.js";
 import { Targets } from "./targets.js";
 import { apply, product, scaled, subtract, transposed } from "./vectors.js";
 
 const LARGEST_BEHIND_GLASS = 2048;
+const HALF_OF_WIDEST_POINT = 17;
 const UV_FROM_CLIP = [
   [0.5, 0, 0, 0.5],
   [0, 0.5, 0, 0.5],
@@ -17,14 +18,14 @@ const UV_FROM_CLIP = [
 ];
 
 export class Picture {
-  constructor(gpu, instances, redraw) {
+  constructor(gpu, instances) {
     const { gl } = gpu;
     Object.assign(this, { gpu, gl, instances, scene: gpu.pack.scene });
     this.targets = new Targets(gl);
     this.draws = new Draws(gpu, instances);
     this.shadows = new Shadows(gpu, this.targets, this.draws);
-    this.layers = new Layers(gpu, this.targets, "picture", redraw);
-    this.layersBehindGlass = new Layers(gpu, this.targets, "behind glass", redraw);
+    this.layers = new Layers(gpu, this.targets, "picture");
+    this.layersBehindGlass = new Layers(gpu, this.targets, "behind glass");
     const offered = gl.getInternalformatParameter(gl.RENDERBUFFER, gl.RGBA16F, gl.SAMPLES);
     this.samples = Math.min(this.scene.canvas.samples, Math.max(1, ...(offered ?? [])));
   }
@@ -37,16 +38,17 @@ export class Picture {
     const pass = this.begin(view, mode, size, density);
     if (look.behindGlass) this.drawBehindGlass(look.behindGlass, pass, size);
 
-    const { grid, clear, resolve } = scene.canvas;
+    const { grid, samples, resolve } = this.sampling(mode, size, density);
     const fine = scaled(size, grid);
-    let drawn = this.targets.get("drawn", fine, [gl.RGBA16F], {
-      samples: this.samples,
+    let drawn = this.targets.get(`${samples} samples`, fine, [gl.RGBA16F], {
+      samples,
       depth: true,
     });
-    drawn.clear(clear);
+    pass.defines = { ...pass.defines, MULTISAMPLED: samples > 1 };
+    drawn.clear(scene.canvas.clear);
     this.drawSurfaces(look.picture, pass, drawn, grid, this.layers);
     this.drawOverlays(mode.overlays, pass);
-    if (this.samples > 1) {
+    if (samples > 1) {
       const averaged = this.targets.get("averaged", fine, [gl.RGBA16F]);
       drawn.blit(averaged.framebuffer, [0, 0, ...fine]);
       drawn = averaged;
@@ -55,6 +57,21 @@ export class Picture {
     finished.use();
     gpu.coverFrom(drawn.textures[0], resolve);
     return finished;
+  }
+
+  /** Whether the latest picture had all its translucent layers. If not, the next one will. */
+  async isWhole() {
+    const answers = [this.layers.wereEnough, this.layersBehindGlass.wereEnough];
+    return (await Promise.all(answers)).every(Boolean);
+  }
+
+  /** Triangles as small as a pixel are supersampled, as in methods/raster/density.py. */
+  sampling({ shadows, overlays }, [width, height], density) {
+    const { grid, resolve, supersampledResolve, mostSupersampledPixels } = this.scene.canvas;
+    const isPlain = grid === 1 && density <= 1 && !shadows && !overlays.size;
+    return isPlain && width * height <= mostSupersampledPixels
+      ? { grid: 2, samples: 1, resolve: supersampledResolve }
+      : { grid, samples: this.samples, resolve };
   }
 
   /** Uploads the lights and the poses, and returns what all the draws of a picture share. */
@@ -113,7 +130,9 @@ export class Picture {
     draws.run(surfaces, { ...pass, stepsBack });
     if (peel !== undefined) {
       const run = (list) => () => draws.run(list, { ...pass, nudges: null }, { translucent: true });
-      layers.draw(target, run(peel), run(surfaces));
+      const margin = grid * pass.density * HALF_OF_WIDEST_POINT;
+      const part = touchedPart(this.scene.instances.translucentBox, pass.view, target.size, margin);
+      layers.draw(target, part, run(peel), run(surfaces));
     }
   }
 

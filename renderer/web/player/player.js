@@ -20,12 +20,16 @@ export class Player {
     this.mode = null;
     this.isBare = false;
     this.picture = null;
+    this.isStale = false;
+    this.picturesDrawn = 0;
+    this.drawnAt = null;
+    this.captionsFor = null;
   }
 
   /** At the start, and whenever the browser has taken the context away and given it back. */
   async upload() {
     this.gpu = await Gpu.open(this.gl, this.pack);
-    this.picture = new Picture(this.gpu, this.instances, () => this.redraw());
+    this.picture = new Picture(this.gpu, this.instances);
   }
 
   /** In CSS pixels. */
@@ -65,25 +69,47 @@ export class Player {
 
   /** Before the browser next paints. `aria-busy` says that the picture is out of date. */
   redraw() {
-    if (this.canvas.getAttribute("aria-busy") === "true") return;
+    if (this.isStale) return;
+    this.isStale = true;
     this.canvas.setAttribute("aria-busy", "true");
-    requestAnimationFrame(() => this.guarded(() => this.draw()));
+    requestAnimationFrame(() => this.guarded(() => this.drawIfStale()));
   }
 
+  /** It draws at once, or the old picture would be seen stretched. */
+  resized() {
+    if (`${this.paneSize} ${this.density}` === this.drawnAt) return;
+    this.redraw();
+    this.guarded(() => this.drawIfStale());
+  }
+
+  async drawIfStale() {
+    if (!this.isStale) return;
+    this.isStale = false;
+    let isWhole = false;
+    while (!isWhole) {
+      if (!this.picture || this.gl.isContextLost()) return;
+      const number = ++this.picturesDrawn;
+      isWhole = (await Promise.all(this.draw())).every(Boolean);
+      if (this.isStale || number !== this.picturesDrawn) return;
+    }
+    this.canvas.setAttribute("aria-busy", "false");
+  }
+
+  /** Returns, for each pane, a promise of whether it is whole. */
   draw() {
-    const { canvas, gl, mode, view, density, panesAcross } = this;
-    canvas.setAttribute("aria-busy", "false");
-    if (!this.picture || gl.isContextLost()) return;
+    const { canvas, mode, view, density, panesAcross } = this;
+    this.drawnAt = `${this.paneSize} ${density}`;
+    this.showCaptions();
     const [width, height] = this.paneSize.map((side) => Math.max(Math.floor(side * density), 1));
     if (canvas.width !== width * panesAcross || canvas.height !== height * panesAcross) {
       [canvas.width, canvas.height] = [width * panesAcross, height * panesAcross];
     }
-    for (const [i, settings] of (mode.comparing ? Object.values(FOUR_MODES) : [{}]).entries()) {
+    return (mode.comparing ? Object.values(FOUR_MODES) : [{}]).map((settings, i) => {
       const finished = this.picture.draw(view, { ...mode, ...settings }, [width, height], density);
       const [left, top] = [(i % 2) * width, canvas.height - Math.floor(i / 2) * height];
       finished.blit(null, [left, top, left + width, top - height]);
-    }
-    this.showCaptions();
+      return this.picture.isWhole();
+    });
   }
 
   showCaptions() {

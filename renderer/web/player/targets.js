@@ -88,6 +88,27 @@ export class Target {
     gl.blitFramebuffer(0, 0, ...this.size, ...corners, gl.COLOR_BUFFER_BIT, gl.NEAREST);
   }
 
+  /** Its pixels as RGBA floats, without making the page wait for the GPU. */
+  async readLater() {
+    const { gl, size } = this;
+    const pixels = new Float32Array(4 * size[0] * size[1]);
+    const buffer = gl.createBuffer();
+    gl.bindFramebuffer(gl.READ_FRAMEBUFFER, this.framebuffer);
+    gl.bindBuffer(gl.PIXEL_PACK_BUFFER, buffer);
+    gl.bufferData(gl.PIXEL_PACK_BUFFER, pixels.byteLength, gl.STREAM_READ);
+    gl.readPixels(0, 0, ...size, gl.RGBA, gl.FLOAT, 0);
+    const fence = gl.fenceSync(gl.SYNC_GPU_COMMANDS_COMPLETE, 0);
+    gl.flush();
+    while (gl.clientWaitSync(fence, 0, 0) === gl.TIMEOUT_EXPIRED) {
+      await new Promise((resolve) => setTimeout(resolve, 4));
+    }
+    gl.bindBuffer(gl.PIXEL_PACK_BUFFER, buffer);
+    gl.getBufferSubData(gl.PIXEL_PACK_BUFFER, 0, pixels);
+    gl.deleteBuffer(buffer);
+    gl.deleteSync(fence);
+    return pixels;
+  }
+
   release() {
     this.gl.deleteFramebuffer(this.framebuffer);
     for (const texture of this.textures) this.gl.deleteTexture(texture);

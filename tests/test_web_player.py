@@ -1,0 +1,311 @@
+"""Exported pages, opened from disk in real Chromium, against `render` and the window's gestures."""
+
+import io
+from functools import partial
+
+import numpy as np
+import pytest
+from conftest import BACKENDS, opened
+from support.browser import launched_browser
+from support.pictures import read_picture
+from support.web_scenes import BALL, MORE_SCENES, RING, SCENES, wave
+
+import renderer
+from renderer.prepared.frame_inputs import frame_inputs
+from renderer.viewer.navigation import orbited, panned, zoomed
+
+SIZE = (160, 120)
+SHADINGS = ("flat", "gouraud", "phong", "blinn-phong", "unlit")
+SAME_CAMERA = 0.4
+"""Out of 255: above what two rasterisers differ by, and below what a pixel more of a drag does."""
+SHINY = {"objects": [{**RING, "material": {"color": "teal", "specular": 0.8, "shininess": 6}}]}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with launched_browser() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def gpu():
+    with opened(BACKENDS[0]) as first:
+        yield first
+
+
+class Visit:
+    """A scene's page in a tab, and the camera that the window would have after the same gestures."""
+
+    def __init__(self, tab, gpu, path):
+        self.tab, self.gpu, self.path = tab, gpu, path
+        self.complaints, self.requests = [], []
+        tab.on("console", lambda message: self.complaints.append(message.text))
+        tab.on("pageerror", lambda error: self.complaints.append(str(error)))
+        tab.on("request", lambda request: self.requests.append(request.url))
+
+    def open(self, keys, address="#bare", **options):
+        self.scene = renderer.Scene.from_dict(keys)
+        self.camera = self.scene.camera
+        renderer.export(self.scene, self.path, **options)
+        self.tab.goto(self.path.as_uri() + address)
+
+    def go_to(self, address):
+        self.tab.evaluate(
+            "hash => new Promise(done => { onhashchange = () => done(); location.hash = hash; })",
+            address,
+        )
+
+    @property
+    def size(self):
+        box = self.tab.locator("canvas").bounding_box()
+        return round(box["width"]), round(box["height"])
+
+    def expect(self, gesture, *amounts):
+        view = frame_inputs(self.scene, self.camera, {"size": self.size}).view
+        self.camera = gesture(self.camera, view, *amounts)
+
+    def drag(self, dx, dy, gesture=orbited, button="left"):
+        self.tab.mouse.move(70, 70)
+        self.tab.mouse.down(button=button)
+        self.tab.mouse.move(70 + dx, 70 + dy)
+        self.tab.mouse.up(button=button)
+        self.expect(gesture, dx / self.size[1], dy / self.size[1])
+
+    def picture(self):
+        self.tab.wait_for_function("() => document.querySelector('[aria-busy=false]')")
+        box = self.tab.locator("canvas").bounding_box()
+        return read_picture(io.BytesIO(self.tab.screenshot(clip=box, omit_background=True)))
+
+    def error(self, **settings):
+        """The mean difference from `render`, out of 255."""
+        expected = self.gpu.render(self.scene, camera=self.camera, size=self.size, **settings)
+        return mean_difference(self.picture(), expected.color)
+
+
+def mean_difference(a, b):
+    shown = [each[..., :3] * (each[..., 3:] / 255) for each in (a, b)]
+    return max(np.abs(shown[0] - shown[1]).mean(), np.abs(a[..., 3] - b[..., 3].astype(int)).mean())
+
+
+@pytest.fixture
+def visit(browser, gpu, tmp_path):
+    viewport = dict(zip(("width", "height"), SIZE, strict=True))
+    with browser.new_context(viewport=viewport, offline=True, has_touch=True) as context:
+        yield (each := Visit(context.new_page(), gpu, tmp_path / "page.html"))
+    assert each.complaints == []
+    assert {url.partition(":")[0] for url in each.requests} <= {"file", "blob"}
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_every_mode_is_that_of_render_before_and_after_a_drag(visit, name, record_property):
+    visit.open(SCENES[name], "#bare&shading=unlit")
+    errors = {}
+    for moment, shadings in (("before", SHADINGS), ("after", SHADINGS[::-1])):
+        for shading in shadings:
+            visit.go_to(f"#bare&shading={shading}&{moment}")
+            errors[moment, shading] = visit.error(shading=shading)
+        if moment == "before":
+            visit.drag(-23, 9)
+    record_property("worst", max(errors.values()))
+    assert max(errors.values()) < 1, errors
+
+
+@pytest.mark.parametrize("name", MORE_SCENES)
+def test_more_scenes_are_those_of_render(visit, name, record_property):
+    visit.open(MORE_SCENES[name])
+    before = visit.error()
+    visit.drag(31, -12)
+    record_property("worst", worst := max(before, visit.error()))
+    assert worst < 1
+
+
+def test_the_picture_is_there_when_the_page_has_loaded(visit):
+    visit.tab.add_init_script(
+        "addEventListener('load', () => { busy = document.querySelector('canvas')?.ariaBusy; })"
+    )
+    visit.open(SCENES["translucency"])
+    assert visit.tab.evaluate("busy") == "false"
+
+
+@pytest.mark.parametrize(
+    "camera",
+    [{}, {"target": [1, 0, 0], "fov": 70}, {"projection": "orthographic"}, {"aspect": 1.5}],
+    ids=str,
+)
+def test_the_framing_follows_the_window(visit, camera):
+    objects = [RING, {"shape": "box", "position": [2, 1, -1]}]
+    visit.open({"objects": objects, "camera": camera, "background": "white"})
+    for width, height in ((90, 230), (333, 81)):
+        visit.tab.set_viewport_size({"width": width, "height": height})
+        visit.tab.wait_for_function(f"() => document.querySelector('canvas').width === {width}")
+        assert visit.error() < SAME_CAMERA
+
+
+def test_the_mouse_pans_and_zooms_and_enter_resets(visit):
+    visit.open(SHINY)
+    visit.drag(20, -9, panned, "middle")
+    visit.tab.keyboard.down("Shift")
+    visit.drag(-7, 15, panned)
+    visit.tab.keyboard.up("Shift")
+    visit.drag(10, 45)  # Past the pole, where it stops.
+    assert visit.error() < SAME_CAMERA
+    before = visit.picture()
+    visit.tab.evaluate("() => { turned = new Promise(done => addEventListener('wheel', done)); }")
+    visit.tab.mouse.wheel(0, -200)
+    visit.tab.evaluate("turned.then(() => true)")
+    visit.expect(zoomed, 2)
+    assert visit.error() < SAME_CAMERA and mean_difference(before, visit.picture()) > 3
+    visit.tab.keyboard.press("Enter")
+    visit.camera = visit.scene.camera
+    assert visit.error() < SAME_CAMERA
+    visit.expect(orbited, 0, 1 / SIZE[1])
+    assert visit.error() > SAME_CAMERA
+
+
+def test_one_finger_orbits_and_two_pinch_and_pan(visit):
+    visit.open(SHINY)
+    session = visit.tab.context.new_cdp_session(visit.tab)
+
+    def touch(start, end):
+        for kind, points in (("touchStart", start), ("touchMove", end), ("touchEnd", [])):
+            fingers = [{"x": x, "y": y, "id": number} for number, (x, y) in enumerate(points)]
+            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+        visit.tab.evaluate("new Promise(requestAnimationFrame)")
+
+    touch([(50, 50)], [(80, 62)])
+    visit.expect(orbited, 30 / SIZE[1], 12 / SIZE[1])
+    assert visit.error() < SAME_CAMERA
+    touch([(40, 60), (90, 60)], [(40, 60), (120, 60)])
+    visit.expect(panned, 15 / SIZE[1], 0)
+    visit.expect(zoomed, np.log(50 / 80) / np.log(0.88))
+    assert visit.error() < SAME_CAMERA
+
+
+def test_keys_and_buttons_do_what_the_window_does(visit):
+    visit.tab.set_viewport_size({"width": 420, "height": 330})
+    lamp = {"type": "directional", "direction": [1, -0.4, -0.5]}
+    visit.open(SHINY | {"lights": [lamp]}, "")
+    press = visit.tab.keyboard.press
+
+    def click(name):
+        visit.tab.get_by_role("button", name=name, exact=True).click()
+
+    settings, last = {}, visit.picture()
+    for act, changes in (
+        (partial(press, "1"), {"shading": "flat"}),
+        (partial(press, "b"), {"reflection": "blinn-phong"}),
+        (partial(click, "Gouraud"), {"shading": "gouraud"}),
+        (partial(press, "3"), {"shading": "phong", "reflection": "phong"}),
+        (partial(click, "Blinn-Phong"), {"reflection": "blinn-phong"}),
+        (partial(press, "o"), {"shadows": True}),
+        (partial(click, "Shadows"), {"shadows": False}),
+        (partial(press, "a"), {"terms": ["diffuse", "specular"]}),
+        (partial(click, "Diffuse"), {"terms": ["specular"]}),
+        (partial(press, "d"), {"terms": ["diffuse", "specular"]}),
+        (partial(press, "s"), {"terms": ["diffuse"]}),
+        (partial(press, "0"), {"shading": "unlit"}),
+        (partial(press, "w"), {"overlay": ["wireframe"]}),
+        (partial(click, "Normals"), {"overlay": ["wireframe", "normals"]}),
+    ):
+        act()
+        settings |= changes
+        picture = visit.picture()
+        expected = visit.gpu.render(visit.scene, size=visit.size, **settings).color
+        # It is right, and much nearer to that than the picture before it was.
+        assert mean_difference(picture, expected) < min(mean_difference(last, expected) / 2, 1), act
+        last = picture
+    pressed = visit.tab.get_by_role("button", pressed=True).all_text_contents()
+    assert pressed == ["Unlit", "Diffuse", "Wireframe", "Normals"]
+
+
+def test_c_compares_the_four_modes(visit):
+    visit.tab.set_viewport_size({"width": 320, "height": 240})
+    visit.open(SHINY)
+    visit.tab.keyboard.press("c")
+    panes = [pane for row in np.vsplit(visit.picture(), 2) for pane in np.hsplit(row, 2)]
+    for pane, shading in zip(panes, SHADINGS, strict=False):
+        expected = visit.gpu.render(visit.scene, size=SIZE, shading=shading).color
+        below_the_label = np.s_[30:-2, 2:-2]
+        assert mean_difference(pane[below_the_label], expected[below_the_label]) < SAME_CAMERA, shading
+
+
+def test_names_stay_text(visit):
+    name = """</script><script>hacked = 1</script><img src=x onerror="hacked = 1">'$script &amp;<!--"""
+    scalars = {"mesh": wave(), "name": name, "material": name}
+    keys = {"objects": [scalars], "materials": {name: {"colorbar_title": name}}}
+    visit.tab.set_viewport_size({"width": 400, "height": 400})
+    visit.open(keys, "", title=name, overlay=["colorbar"])
+    shown = [visit.tab.locator(each).text_content() for each in ("title", "h1", ".title")]
+    assert shown == [name] * 3
+    assert visit.tab.evaluate("[typeof hacked, document.scripts.length]") == ["undefined", 2]
+    assert visit.picture()[..., :3].std() > 20
+
+
+def test_a_colour_bar_is_where_render_puts_it(visit):
+    visit.tab.set_viewport_size({"width": 480, "height": 400})
+    scalars = {"mesh": wave(), "material": {"colorbar_title": "height"}}
+    visit.open({"objects": [scalars], "render": {"overlay": ["colorbar"]}})
+    assert visit.error() < 1
+    assert "0.4" in visit.tab.locator(".tick").all_text_contents()
+
+
+def test_the_policy_allows_no_other_script(visit):
+    visit.open({"objects": [BALL]})
+    visit.tab.evaluate(
+        "document.body.append(Object.assign(document.createElement('script'), {text: 'ran = 1'}))"
+    )
+    assert visit.tab.evaluate("typeof ran") == "undefined"
+    assert "Content Security Policy" in visit.complaints.pop()
+
+
+def test_a_browser_without_webgl_2_gets_a_plain_message(visit):
+    visit.tab.add_init_script("HTMLCanvasElement.prototype.getContext = () => null")
+    visit.open({"objects": [BALL]})
+    assert "needs a recent browser with WebGL 2" in visit.tab.get_by_role("status").inner_text()
+
+
+def test_a_wrong_shading_in_the_address_is_named(visit):
+    visit.open({"objects": [BALL]}, "#bare&shading=guro")
+    assert 'no shading "guro". Choose from: flat' in visit.tab.get_by_role("status").inner_text()
+    assert "guro" in visit.complaints.pop()
+
+
+def test_without_float_blending_translucent_layers_are_merged(visit):
+    visit.tab.add_init_script(
+        """const { prototype } = WebGL2RenderingContext, real = prototype.getExtension;
+        prototype.getExtension = function (name) {
+            return name === "EXT_float_blend" ? null : real.call(this, name);
+        };"""
+    )
+    # Their order does not matter where they all have one colour.
+    veil = {"color": [1, 0.5, 0, 0.3], "shading": "unlit"}
+    visit.open({"objects": [{**RING, "material": veil}, {**BALL, "material": veil}]})
+    assert visit.error() < 0.5
+
+
+def test_a_drag_that_shows_more_layers_ends_with_them_all(visit):
+    sheets = [
+        {"shape": "plane", "position": [0, y, 0], "material": {"color": [y / 12, 0.5, 0, 0.15]}}
+        for y in range(12)
+    ]
+    camera = {"projection": "orthographic", "elevation": 2, "height": 3, "target": [0, 6, 0]}
+    visit.open({"objects": sheets, "camera": camera, "background": "white"})
+    assert visit.error() < 0.3
+    visit.drag(0, 49)
+    visit.drag(0, 20)
+    assert visit.error() < 0.3
+
+
+def test_the_picture_returns_with_a_lost_context(visit):
+    visit.open(SCENES["textures"])
+    visit.tab.evaluate(
+        """async () => {
+        const canvas = document.querySelector("canvas");
+        const loser = canvas.getContext("webgl2").getExtension("WEBGL_lose_context");
+        canvas.addEventListener("webglcontextlost", () => setTimeout(() => loser.restoreContext()));
+        loser.loseContext();
+        await new Promise(done => new MutationObserver(done).observe(canvas, { attributes: true }));
+        }"""
+    )
+    assert visit.error() < 1
+    visit.complaints[:] = [each for each in visit.complaints if "CONTEXT_LOST" not in each]
