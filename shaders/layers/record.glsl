@@ -20,8 +20,9 @@ struct LayersRecord {
 };
 
 LayersRecord layers_record(int material) {
-    vec4 floats[5];
-    for (int i = 0; i < 5; ++i) floats[i] = uintBitsToFloat(material_texel(material, 8 + i));
+    vec4 floats[5] = vec4[](
+        material_floats(material, 8), material_floats(material, 9), material_floats(material, 10),
+        material_floats(material, 11), material_floats(material, 12));
     return LayersRecord(
         floats[0].xyz, floats[0].w,
         floats[1].xyz, floats[1].w,

@@ -35,20 +35,23 @@ bool has_flag(MaterialRecord record, int flag) {
 // Each method supplies this. A texel whose fields go unused is never fetched.
 uvec4 material_texel(int material, int texel);
 
+vec4 material_floats(int material, int texel) {
+    return uintBitsToFloat(material_texel(material, texel));
+}
+
+// Written out, since a browser's software driver would run a loop for each fragment.
 MaterialRecord material_record(int material) {
-    uvec4 bits[8];
-    vec4 floats[8];
-    for (int i = 0; i < 8; ++i) {
-        bits[i] = material_texel(material, i);
-        floats[i] = uintBitsToFloat(bits[i]);
-    }
+    vec4 floats[8] = vec4[](
+        material_floats(material, 0), material_floats(material, 1), material_floats(material, 2),
+        material_floats(material, 3), material_floats(material, 4), material_floats(material, 5),
+        material_floats(material, 6), material_floats(material, 7));
     return MaterialRecord(
         floats[0].xyz, floats[0].w,
         floats[1].xyz, floats[1].w,
-        floats[2].xyz, int(bits[2].w),
-        floats[3].xyz, int(bits[3].w),
+        floats[2].xyz, int(material_texel(material, 2).w),
+        floats[3].xyz, int(material_texel(material, 3).w),
         floats[4].xy, floats[4].z, floats[4].w,
-        floats[5].x, floats[5].y, floats[5].z, int(bits[5].w),
+        floats[5].x, floats[5].y, floats[5].z, int(material_texel(material, 5).w),
         floats[6].xyz, floats[6].w,
         floats[7].xyz, floats[7].w);
 }

@@ -25,10 +25,6 @@ uvec4 material_texel(int material, int texel) {
     return bits_at(materials, material_address(material) + texel);
 }
 
-vec4 material_floats(int material, int texel) {
-    return uintBitsToFloat(material_texel(material, texel));
-}
-
 // Its address in the pool, its width, its height and its flags.
 ivec4 map_image(int material, int map) {
     return ivec4(material_texel(material, MATERIAL_TEXELS + 3 * map + 2));
