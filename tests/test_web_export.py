@@ -59,7 +59,8 @@ def test_every_exported_shader_is_valid_glsl_es(write, tmp_path):
             code_paths = tuple(each for each in defines.items() if each[0] in tested)
             stages[stage, body, code_paths] = source_of(defines, body)
     paths = [
-        write(f"{number}.{key[0][:4]}", source) for number, (key, source) in enumerate(stages.items())
+        write(f"{number}.{key[0][:4]}", source)
+        for number, (key, source) in enumerate(stages.items())
     ]
     assert len(paths) > 100
     result = subprocess.run([tool("glslangValidator"), *paths], capture_output=True, text=True)

@@ -34,7 +34,7 @@ def gpu():
 
 
 class Visit:
-    """A scene's page in a tab, and the camera that the window would have after the same gestures."""
+    """A scene's page in a tab, and the window's camera after the same gestures."""
 
     def __init__(self, tab, gpu, path):
         self.tab, self.gpu, self.path = tab, gpu, path
@@ -226,11 +226,15 @@ def test_c_compares_the_four_modes(visit):
     for pane, shading in zip(panes, SHADINGS, strict=False):
         expected = visit.gpu.render(visit.scene, size=SIZE, shading=shading).color
         below_the_label = np.s_[30:-2, 2:-2]
-        assert mean_difference(pane[below_the_label], expected[below_the_label]) < SAME_CAMERA, shading
+        assert mean_difference(pane[below_the_label], expected[below_the_label]) < SAME_CAMERA, (
+            shading
+        )
 
 
 def test_names_stay_text(visit):
-    name = """</script><script>hacked = 1</script><img src=x onerror="hacked = 1">'$script &amp;<!--"""
+    name = (
+        """</script><script>hacked = 1</script><img src=x onerror="hacked = 1">'$script &amp;<!--"""
+    )
     scalars = {"mesh": wave(), "name": name, "material": name}
     keys = {"objects": [scalars], "materials": {name: {"colorbar_title": name}}}
     visit.tab.set_viewport_size({"width": 400, "height": 400})

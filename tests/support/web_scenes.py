@@ -54,7 +54,10 @@ SCENES = {
     "textures": {
         "camera": {"projection": "orthographic", "azimuth": 20, "elevation": 15},
         "objects": [
-            {"mesh": QUAD, "material": {"texture": ASSETS / "tiles.png", "normal_texture": noise(0)}}
+            {
+                "mesh": QUAD,
+                "material": {"texture": ASSETS / "tiles.png", "normal_texture": noise(0)},
+            }
         ],
     },
     "scalars and edges": {
