@@ -51,7 +51,11 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+ifeq ($(shell uname -m),aarch64)
+	@echo "Biome has no wheel for Linux on ARM, so the web player is not linted." >&2
+else
 	$(BIN)/biome ci --error-on-warnings renderer/web/player
+endif
 
 bench: $(VENV)/.dev
 	@sh tools/install_packages.sh libvulkan1 mesa-vulkan-drivers libglu1-mesa libxrender1 libllvm19

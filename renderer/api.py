@@ -16,6 +16,7 @@ from renderer.scene.textures import Texture
 from renderer.study.explain import explain
 from renderer.viewing import view
 from renderer.viewpoints import calibrate, orbit_views, sphere_views
+from renderer.web.page import export
 
 __all__ = [
     "Calibration",
@@ -35,6 +36,7 @@ __all__ = [
     "Texture",
     "calibrate",
     "explain",
+    "export",
     "load",
     "load_cameras",
     "orbit_views",

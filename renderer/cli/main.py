@@ -16,6 +16,7 @@ from renderer.errors import RendererError, RendererWarning, SceneError, suggesti
 COMMANDS = {
     "render": "Make a picture of a scene or a model.",
     "view": "Open a scene or a model in a window.",
+    "export": "Write one web page that shows a scene, with our own shaders.",
     "compare": "Make a labelled sheet: the four shading modes, or any keys that you vary.",
     "explain": "Say why a pixel has its colour.",
     "brdf": "Plot a material's reflection lobes, sampled from the shader.",

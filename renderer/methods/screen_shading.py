@@ -14,8 +14,8 @@ from renderer.prepared.frame_inputs import FrameInputs
 def with_screen_shading(device: Device, inputs: FrameInputs) -> FrameInputs:
     settings, flat = inputs.settings, inputs.posed.flat
     is_occluded = settings.ambient_occlusion and settings.method == "raster"
-    shades_clouds = flat.has_bare_points and _has_our_lights(inputs) and settings.shading != "unlit"
-    if not (is_occluded or shades_clouds or inputs.ground):
+    has_relief = shades_clouds(inputs)
+    if not (is_occluded or has_relief or inputs.ground):
         return inputs
     has_surfaces = any(batch.part[1] == TRIANGLE for batch in flat.batches)
     shading = np.ones((*inputs.view.size[::-1], 4), np.float32)
@@ -29,10 +29,15 @@ def with_screen_shading(device: Device, inputs: FrameInputs) -> FrameInputs:
             inputs = replace(
                 inputs, underlay=_darkened(inputs.underlay, occlusion.on_ground(inputs.ground))
             )
-    if shades_clouds:
+    if has_relief:
         shading[..., 3] = _relief(raster.render(device, inputs, ["depth"])["depth"], inputs)
-    is_shaded = shades_clouds or (is_occluded and has_surfaces)
+    is_shaded = has_relief or (is_occluded and has_surfaces)
     return replace(inputs, screen_shading=shading) if is_shaded else inputs
+
+
+def shades_clouds(inputs: FrameInputs) -> bool:
+    is_lit = inputs.settings.shading != "unlit"
+    return inputs.posed.flat.has_bare_points and _has_our_lights(inputs) and is_lit
 
 
 def _has_our_lights(inputs: FrameInputs) -> bool:

@@ -84,7 +84,7 @@ class LightTable:
     def block(self, view: View, shadow_runs: Array | None = None) -> Array:
         """`shadow_runs` has each light's first map, maps for each point, and points."""
         if self._scaled is None or self._scaled.scale != view.scale:
-            self._scaled = self._scaled_to(view.scale)
+            self._scaled = self.scaled_to(view.scale)
         _, fixed, in_world = self._scaled
         rows = (fixed + in_world @ view.view_from_world.T * _XYZ).reshape(-1, 8, 4)
         if self.defines["ANY_FLAPS"]:
@@ -95,7 +95,7 @@ class LightTable:
             rows[:, _SPECULAR, 3] = shadow_runs @ (1, 1 << 8, 1 << 16)
         return np.asarray(np.minimum(np.maximum(rows, -_HUGE), _HUGE), np.float32)
 
-    def _scaled_to(self, scale: float) -> _ScaledRows:
+    def scaled_to(self, scale: float) -> _ScaledRows:
         rows, vectors = self.rows.copy(), np.zeros_like(self.rows)
         if self.defines["ANY_ATTENUATION"]:
             terms = rows[:, _ATTENUATION, :3]

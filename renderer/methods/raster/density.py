@@ -13,17 +13,21 @@ def supersampling_is_cheaper(device: Device, inputs: FrameInputs) -> bool:
 
     Supersampling shades all else four times as often, so the shading must be cheap.
     """
-    settings, lights, flat = inputs.settings, inputs.lights, inputs.posed.flat
-    if not device.is_llvmpipe or settings.antialias != 4:
+    settings, (width, height) = inputs.settings, inputs.view.size
+    if not device.is_llvmpipe or settings.shadows or settings._line_overlays:
         return False
+    return width * height <= most_supersampled_pixels(device, inputs)
+
+
+def most_supersampled_pixels(device: Device, inputs: FrameInputs) -> int:
+    """Of a picture that has no shadows and no lines over it."""
+    lights, flat = inputs.lights.all, inputs.posed.flat
+    if inputs.settings.antialias != 4 or inputs.shows_environment or len(lights) > 4:
+        return 0
+    if any(light.type in ("area", "environment") for light in lights):
+        return 0
     primitives = device.owned(flat, "plain primitives", lambda: _plain_primitives(flat))
-    width, height = inputs.view.size
-    return (
-        primitives * _PIXELS_PER_PRIMITIVE >= width * height
-        and not (settings.shadows or settings._line_overlays or inputs.shows_environment)
-        and len(lights.all) <= 4
-        and not any(light.type in ("area", "environment") for light in lights.all)
-    )
+    return primitives * _PIXELS_PER_PRIMITIVE
 
 
 def _plain_primitives(flat: FlatScene) -> int:

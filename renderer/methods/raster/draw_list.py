@@ -41,7 +41,7 @@ _NUMBERS = np.dtype([("numbers", "i4", 4)])
 _MODES = {POINT: moderngl.POINTS, LINE: moderngl.LINES, TRIANGLE: moderngl.TRIANGLES}
 
 
-class _Draw(NamedTuple):
+class Draw(NamedTuple):
     """One instanced draw call, with all that it sets first."""
 
     program: Program
@@ -90,21 +90,21 @@ class DrawList:
         self._visible: list[tuple[int, int, bool]] = []
         self.needs_environment = False
         # Translucent batches are drawn apart, layer by layer, by the passes that show them so.
-        self._draws: dict[bool, dict[int, _Draw]] = {False: {}, True: {}}
+        self.draws: dict[bool, dict[int, Draw]] = {False: {}, True: {}}
         for number, batch in enumerate(batching.batches):
             blends = batch.key.alpha_mode == "blend" and options.purpose in ("surface", "peel")
             if is_drawn(batch, materials.shading_of(number), options):
                 own_records = records[materials.of_batches[number]]
                 is_opaque = batch.surface not in batching.see_through
-                self._draws[blends][number] = self._prepare(
+                self.draws[blends][number] = self._prepare(
                     device, batch, materials.shading_of(number), own_records, is_opaque
                 )
-        every_draw = (draw for draws in self._draws.values() for draw in draws.values())
+        every_draw = (draw for draws in self.draws.values() for draw in draws.values())
         self._selections = [draw.selection for draw in every_draw if draw.selection]
 
     @property
     def has_translucent(self) -> bool:
-        return bool(self._draws[True])
+        return bool(self.draws[True])
 
     def _prepare(
         self,
@@ -113,7 +113,7 @@ class DrawList:
         shaded: DrawShading,
         records: Array,
         is_opaque: bool,
-    ) -> _Draw:
+    ) -> Draw:
         """`is_opaque` is of the whole surface, whose other parts are in other batches."""
         options = self._options
         defines = defines_for(batch, shaded, options, records)
@@ -167,7 +167,7 @@ class DrawList:
         if batch.key.measured and shaded.model.needs_table:
             textures.append((device.measured(batch.key.measured), TEXTURE_UNITS["measured_table"]))
         uniforms = program.prepared_writes(values)
-        return _Draw(program, array, mode, first, length, facings, uniforms, textures, selection)
+        return Draw(program, array, mode, first, length, facings, uniforms, textures, selection)
 
     def set(self, **uniforms: object) -> None:
         """In all its programs."""
@@ -196,7 +196,7 @@ class DrawList:
     ) -> None:
         """`steps_back` moves surfaces away by a hair, so that lines on them show. What lies outside
         `region` may be left out."""
-        draws, last_facing, uniforms = self._draws[translucent], None, None
+        draws, last_facing, uniforms = self.draws[translucent], None, None
         shown = [
             (draw, draw.facings[is_clear], instances)
             for number, instances, is_clear in self._visible

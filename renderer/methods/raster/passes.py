@@ -27,10 +27,10 @@ from renderer.prepared.lights import rig_environment
 from renderer.scene.lights import Light
 from renderer.scene.settings import TERMS, Settings
 from renderer.shading.environment import environment_textures, sharp_environment
-from renderer.shading.lights import frame_block, light_table
+from renderer.shading.lights import LightTable, frame_block, light_table
 
 
-def _transform_defines(transform: OutputTransform, settings: Settings) -> Defines:
+def transform_defines(transform: OutputTransform, settings: Settings) -> Defines:
     return (
         ("ENCODE_SRGB", transform.encodes),
         ("CLAMPS", transform.develops),
@@ -40,7 +40,20 @@ def _transform_defines(transform: OutputTransform, settings: Settings) -> Define
     )
 
 
-def _options(
+def surface_defines(
+    inputs: FrameInputs, lights: LightTable, transform: OutputTransform, samples: int
+) -> Defines:
+    return (
+        *lights.defines.items(),
+        *transform_defines(transform, inputs.settings),
+        ("INFINITE_VIEWER", inputs.has_infinite_viewer),
+        ("SCREEN_INTERPOLATION", inputs.settings.interpolation == "screen"),
+        ("MULTISAMPLED", samples > 1),
+        ("ENVIRONMENT", inputs.lights.environment is not None),
+    )
+
+
+def draw_options(
     inputs: FrameInputs, purpose: Purpose, grid: float = 1, defines: Defines = ()
 ) -> DrawOptions:
     settings, choices, is_lit = inputs.settings, inputs.choices, purpose == "surface"
@@ -80,7 +93,7 @@ def draw_data(
         clip_from_view = _clip_from_view(inputs, tile)
         device.write_block(BLOCK_BINDINGS["Frame"], frame_block(inputs, clip_from_view))
         defines = tuple((f"WRITES_{name.upper()}", 1) for name in wanted)
-        draws = draw_list_for(device, inputs.posed, _options(inputs, "data", 1, defines))
+        draws = draw_list_for(device, inputs.posed, draw_options(inputs, "data", 1, defines))
         _place(draws, inputs, tile, clip_from_view)
         draws.run()
 
@@ -127,23 +140,18 @@ def _draw_surfaces(
     is_selective = is_selective and settings.interpolation != "screen"
     has_lists = is_selective and len(lights.rows) >= light_lists.FEWEST_LIGHTS
     defines = (
-        *lights.defines.items(),
-        *_transform_defines(transform, settings),
+        *surface_defines(inputs, lights, transform, target.kind.samples),
         ("LIGHT_LISTS", has_lists * light_lists.SQUARES),
-        ("INFINITE_VIEWER", inputs.has_infinite_viewer),
-        ("SCREEN_INTERPOLATION", settings.interpolation == "screen"),
-        ("MULTISAMPLED", target.kind.samples > 1),
         ("SHADOWS", shadows is not None),
-        ("ENVIRONMENT", inputs.lights.environment is not None),
     )
-    options = _options(inputs, "surface", grid, defines)._replace(hides_glass=hides_glass)
+    options = draw_options(inputs, "surface", grid, defines)._replace(hides_glass=hides_glass)
     draws = draw_list_for(device, posed, options)
     if draws.glass_programs:
         aim_at_picture(
             draws.glass_programs, _clip_from_view(inputs, (0, 0, *view.size)), view.scale
         )
 
-    environment = _environment(inputs) if draws.needs_environment else None
+    environment = environment_of(inputs) if draws.needs_environment else None
     if environment:
         for name, each in environment_textures(device, environment, settings.color_space).items():
             each.use(TEXTURE_UNITS[name])
@@ -169,7 +177,7 @@ def _draw_surfaces(
     draws.run(steps_back=grid * (widest + 1) / 2 if widest else 0, nudges=nudges)
     if draws.has_translucent:
         peel = draw_list_for(
-            device, posed, _options(inputs, "peel", grid)._replace(hides_glass=hides_glass)
+            device, posed, draw_options(inputs, "peel", grid)._replace(hides_glass=hides_glass)
         )
         _place(peel, inputs, tile, clip_from_view)
         find, shade = (partial(each.run, translucent=True) for each in (peel, draws))
@@ -178,7 +186,7 @@ def _draw_surfaces(
         draw_layers(device, target, (left, top, width, height), find, shade)
 
 
-def _environment(inputs: FrameInputs) -> Light:
+def environment_of(inputs: FrameInputs) -> Light:
     return inputs.lights.environment or rig_environment()
 
 
@@ -189,7 +197,7 @@ def _draw_sky(
     clip_from_view: Array,
     transform: OutputTransform,
 ) -> None:
-    light, (width, height) = _environment(inputs), target.kind.size
+    light, (width, height) = environment_of(inputs), target.kind.size
     device.write_block(BLOCK_BINDINGS["Frame"], frame_block(inputs, clip_from_view, light))
     sharp_environment(device, light, inputs.settings.color_space).use(0)
     # An orthographic camera sees one direction everywhere.
@@ -200,7 +208,7 @@ def _draw_sky(
     program = device.program(
         "lib/fullscreen.vert",
         "raster/sky.frag",
-        OFF | dict(_transform_defines(transform, inputs.settings)),
+        OFF | dict(transform_defines(transform, inputs.settings)),
     )
     program.set(ray_from_pixel=ray_from_pixel.T.ravel().tolist())
     device.cover(program)

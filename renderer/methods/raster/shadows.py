@@ -53,7 +53,7 @@ class Shadows:
         )
         if wanted != self._made_for:
             self._made_for = ()
-            self._draw(device, inputs, self._choose(inputs, groups))
+            self._draw(device, inputs, self.choose_views(inputs, groups))
             self._made_for = wanted
         block = np.zeros((_MOST_MAPS, 5, 4), np.float32)
         world_from_view = np.linalg.inv(view.view_from_world) @ scaling(view.scale)
@@ -63,7 +63,7 @@ class Shadows:
         assert self._atlas and isinstance(self._atlas.depth_attachment, moderngl.Texture)
         self._atlas.depth_attachment.use(TEXTURE_UNITS["shadow_atlas"])
 
-    def _choose(self, inputs: FrameInputs, groups: list[CasterGroup]) -> list[ShadowView]:
+    def choose_views(self, inputs: FrameInputs, groups: list[CasterGroup]) -> list[ShadowView]:
         """Area lights get as many points as leave room for all."""
         for grid in (5, 4, 3, 2):
             lights = [
