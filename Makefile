@@ -33,7 +33,7 @@ FLOOR_TESTS := \
 	tests/test_window.py::test_the_keys_switch_modes \
 	tests/test_window.py::test_typing_in_the_panel_edits_and_triggers_no_shortcut
 
-.PHONY: demo test test-latest test-floors lint bench docs run-packages test-packages
+.PHONY: demo quick test test-latest test-floors lint bench docs site run-packages test-packages
 
 demo: $(VENV)/.run
 	$(BIN)/renderer render vase -o vase.png
@@ -54,7 +54,7 @@ lint: $(VENV)/.dev
 ifeq ($(shell uname -m),aarch64)
 	@echo "Biome has no wheel for Linux on ARM, so the web player is not linted." >&2
 else
-	$(BIN)/biome ci --error-on-warnings renderer/web/player
+	$(BIN)/biome ci --error-on-warnings renderer/web/player renderer/notebook
 endif
 
 bench: $(VENV)/.dev
@@ -63,6 +63,9 @@ bench: $(VENV)/.dev
 
 docs: $(VENV)/.dev
 	$(BIN)/python -m tools.make_docs
+
+site: $(VENV)/.dev
+	$(BIN)/mkdocs build --strict
 
 run-packages:
 	@sh tools/install_packages.sh $(RUN_PACKAGES)

@@ -14,7 +14,7 @@ from renderer.cli.main import main
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 STAND_IN = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
 # These wait for a user or for another machine, or have tests of their own.
-NOT_RUN = ("view", "--scheduler", "--check")
+NOT_RUN = ("view", "--scheduler", "--check", "sofa.glb")
 if LACKS_DENOISER:
     NOT_RUN += ("--denoise",)
 

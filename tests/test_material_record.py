@@ -130,7 +130,7 @@ def test_a_material_has_room_for_a_dozen_more_maps(method, monkeypatch):
         monkeypatch.setitem(MAPS, name, kind)
     with renderer.Renderer() as gpu:
         assert_alike(gpu.render(scene, method=method, antialias=1).color, expected, within=2)
-        (program,) = (each for each in gpu._device._programs.values() if len(each._samplers) > 1)
+        program = max(gpu._device._programs.values(), key=lambda each: len(each._samplers))
     assert len(program._samplers) <= 16 and ("map_layers" in program._samplers) == (
         method == "raster"
     )

@@ -93,6 +93,7 @@ GEOMETRY = [
         "MESH_DEPTH": mesh,
         "INSTANCE_DEPTH": top,
         "SOFTPIPE": top > 0,
+        "DISTORTS": mesh > 0,
     }
     for listed, mesh, top in ((36, 0, 0), (0, 32, 0), (2, 16, 16))
 ]

@@ -23,8 +23,7 @@ def photograph_window(path: Path) -> None:
         virtual_screen() as display,
         Window(display, Path(folder), "vase", "--size", "1000x680") as window,
     ):
-        window.drag((500, 400), (760, 400), button=2)
-        window.click(726, 293, button=3)
+        window.click(466, 293, button=3)
         time.sleep(3)
         Image.fromarray(window.on_screen()).save(path)
 
@@ -74,7 +73,7 @@ def draw_showcase(path: Path, size: tuple[int, int] = (400, 280)) -> None:
     figure = renderer.render(
         knot, camera={"elevation": 40}, size=size, style="clay", overlay=["colorbar"]
     )
-    traced = renderer.render("still-life", size=size, method="pathtrace", samples=256, denoise=True)
+    traced = renderer.render("still-life", size=size, method="pathtrace", samples=96, denoise=True)
     outputs = ("albedo", "depth", "normal", "part")
     half = size[0] // 2, size[1] // 2
     data = renderer.render("still-life", size=half, outputs=outputs)

@@ -16,6 +16,8 @@ def supersampling_is_cheaper(device: Device, inputs: FrameInputs) -> bool:
     settings, (width, height) = inputs.settings, inputs.view.size
     if not device.is_llvmpipe or settings.shadows or settings._line_overlays:
         return False
+    if settings.method != "raster":  # Radiosity's pictures keep the finer coverage.
+        return False
     return width * height <= most_supersampled_pixels(device, inputs)
 
 
