@@ -33,15 +33,32 @@ FLOOR_TESTS := \
 	tests/test_window.py::test_the_keys_switch_modes \
 	tests/test_window.py::test_typing_in_the_panel_edits_and_triggers_no_shortcut
 
+# The classic pipeline against its oracles, and scenes from file to frame.
+QUICK_TESTS := \
+	tests/test_artefacts.py \
+	tests/test_camera.py \
+	tests/test_color.py \
+	tests/test_fixed_function.py::test_flat_shading_at_the_first_vertex \
+	tests/test_geometry.py \
+	tests/test_gltf.py \
+	tests/test_lighting.py::test_per_fragment \
+	tests/test_obj.py \
+	tests/test_outputs.py \
+	tests/test_scene_files.py \
+	tests/test_shadows.py
+
 .PHONY: demo quick test test-latest test-floors lint bench docs site run-packages test-packages
 
 demo: $(VENV)/.run
 	$(BIN)/renderer render vase -o vase.png
 
+quick: $(VENV)/.dev
+	$(BIN)/pytest -n 2 $(QUICK_TESTS)
+
 test: test-floors test-latest
 
 test-latest: $(VENV)/.dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 test-floors: $(FLOORS)/.installed
 	RENDERER_TEST_BACKENDS=egl $(FLOORS)/bin/pytest -n 2 $(FLOOR_TESTS)

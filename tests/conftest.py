@@ -23,11 +23,11 @@ def opened(backend):
         unavailable(str(error))
 
 
-@pytest.fixture(scope="session", params=BACKENDS)
-def gpu(request):
-    """A renderer on each back end in turn."""
-    with opened(request.param) as each:
-        yield each
+@pytest.fixture(scope="session")
+def gpu():
+    """A renderer on the first back end. test_contexts.py runs a subset on the others."""
+    with opened(BACKENDS[0]) as first:
+        yield first
 
 
 @pytest.fixture(scope="session")

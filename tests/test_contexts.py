@@ -63,13 +63,23 @@ def test_renderers_take_turns_and_close_twice():
         closed.render("vase")
 
 
+def assert_pass(*tests, **variables):
+    result = python("-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, cwd=ROOT, **variables)
+    assert result.returncode == 0, result.stdout[-3000:]
+
+
 @pytest.mark.parametrize("driver", OTHER_DRIVERS)
 def test_a_subset_passes_on(driver):
     variables = OTHER_DRIVERS[driver] | {"RENDERER_TEST_BACKENDS": "egl"}
     assert driver in command("doctor", **variables).stdout.splitlines()[1]
-    files = ("tests/test_lighting.py", "tests/test_color.py")
-    result = python("-m", "pytest", "-q", "-p", "no:cacheprovider", *files, cwd=ROOT, **variables)
-    assert result.returncode == 0, result.stdout[-3000:]
+    assert_pass("tests/test_lighting.py", "tests/test_color.py", **variables)
+
+
+@pytest.mark.parametrize("backend", BACKENDS[1:])
+def test_a_subset_passes_with(backend):
+    opened(backend).close()
+    names = ("color", "outputs", "shadows", "transparency", "real_cameras")
+    assert_pass(*(f"tests/test_{name}.py" for name in names), RENDERER_TEST_BACKENDS=backend)
 
 
 def test_every_method_and_shadows_on_plain_opengl_3_3():

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import PIL.Image
+import PIL.ImageOps
 import pytest
 import trimesh
 from support.environment import command
@@ -304,3 +305,49 @@ def test_an_animated_model_keeps_its_parts_and_its_fit(gpu, models):
         assert frame.parts == ["objects.0/fox"]
         sizes.append(np.count_nonzero(frame.part))
     assert 0.7 * sizes[0] < min(sizes[1:]) < max(sizes[1:]) < 1.5 * sizes[0]
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_photograph_stands_as_its_exif_says(gpu, tmp_path, orientation):
+    exif = PIL.Image.Exif()
+    exif[0x0112] = orientation
+    PIL.Image.fromarray(photograph(24, 16)).save(tmp_path / "p.jpg", exif=exif)
+    expected = np.asarray(PIL.ImageOps.exif_transpose(PIL.Image.open(tmp_path / "p.jpg")))
+    scene = {"objects": [{"shape": "sphere", "radius": 0.3}], "background": tmp_path / "p.jpg"}
+    assert np.array_equal(gpu.render(scene, camera=FRONT).color[:4, :, :3], expected[:4])
+
+
+def test_intrinsics_are_resized_with_their_photograph(gpu):
+    scene = {"objects": [{"shape": "sphere"}], "background": photograph(*SIZE)}
+    whole = gpu.render(scene, camera=camera()).camera
+    half = gpu.render(scene, camera=camera(), size=(64, 48)).camera
+    point = [0.3, 0.2, 0.1]
+    np.testing.assert_allclose(half.project(point)[:2] + 0.5, (whole.project(point)[:2] + 0.5) / 2)
+    np.testing.assert_allclose(gpu.render(scene, camera=half).camera.intrinsics, half.intrinsics)
+
+
+@pytest.mark.parametrize("method", ["raster", "raytrace"])
+def test_glass_shows_a_photographs_colour(gpu, method):
+    photo = np.full((32, 32, 3), (40, 200, 90), np.uint8)
+    scene = {"objects": [{"shape": "sphere", "material": "glass"}], "lights": []}
+    middle = gpu.render(scene, background=photo, method=method).color[16, 16, :3]
+    np.testing.assert_allclose(middle, photo[0, 0], atol=25)
+
+
+def test_the_background_flag_finds_a_photograph_in_the_working_folder(write, tmp_path):
+    write("models/a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    PIL.Image.fromarray(photograph()).save(tmp_path / "p: 1.png")
+    done = command("render", "models/a.obj", "--background", "p: 1.png", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert np.array_equal(np.asarray(PIL.Image.open(tmp_path / "a.png"))[0, :, :3], photograph()[0])
+
+
+def test_faces_count_on_through_a_gltf_meshs_primitives(gpu, tmp_path):
+    def merged(tree):
+        tree["meshes"][0]["primitives"] += tree["meshes"].pop()["primitives"]
+        tree["nodes"], tree["scenes"] = [{"mesh": 0}], [{"nodes": [0]}]
+
+    halves = [trimesh.Trimesh(SQUARE, [face]) for face in ([0, 1, 2], [0, 2, 3])]
+    trimesh.Scene(halves).export(tmp_path / "two.glb", tree_postprocessor=merged)
+    frame = gpu.render(tmp_path / "two.glb", camera=FRONT, size=40, outputs=["face"])
+    assert frame.face[[25, 15], [25, 15]].tolist() == [0, 1]

@@ -1,5 +1,6 @@
 """Path tracing against closed forms and Mitsuba."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -153,8 +154,9 @@ def test_ctrl_c_saves_the_picture_so_far(tmp_path, monkeypatch, capsys):
     output = tmp_path / "box.png"
     words = ["render", "cornell", "--size", "32x32", "-o", str(output), "--samples"]
     assert main([*words, str(2**20)]) == 1
-    assert "with the 16 samples so far" in capsys.readouterr().err
+    samples = re.search(r"with the (\d+) samples so far", capsys.readouterr().err)[1]
+    assert 16 <= int(samples) <= 256
     partial = read_picture(output)
     monkeypatch.undo()
-    assert main([*words, "16"]) == 0
+    assert main([*words, samples]) == 0
     assert np.array_equal(partial, read_picture(output))

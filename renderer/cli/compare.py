@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> None:
         file.overrides = given + tuple(each for choice in choices for each in choice.overrides)
         scene = file.read()
         refuse_to_overwrite([output], file.stamps)
-        half = {"size": [math.ceil(side / 2) for side in scene.render.size]}
+        half = {"size": [math.ceil(side / 2) for side in scene._size]}
         varied = {key: value for choice in choices for key, value in choice.settings.items()}
         scene.render = scene.render._overridden(half | flags)._overridden(varied)
         cells.append((", ".join(choice.label for choice in choices), scene))

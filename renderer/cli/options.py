@@ -3,6 +3,7 @@
 import argparse
 import json
 from functools import partial
+from pathlib import Path
 from typing import Any, get_args
 
 from renderer.errors import SceneError
@@ -12,7 +13,7 @@ from renderer.frame import parse_outputs
 from renderer.gpu.backends import BACKENDS
 from renderer.output_files import OutputFiles
 from renderer.outputs import OUTPUTS
-from renderer.scene.background import parse_background
+from renderer.scene.background import is_picture, parse_background
 from renderer.scene.camera import Camera
 from renderer.scene.key_help import choices_of
 from renderer.scene.mistakes import Mistakes
@@ -41,6 +42,8 @@ def amount(text: str) -> float:
 
 
 def _background(text: str) -> list[str]:
+    if is_picture(text):  # A key's path would start from the scene's folder.
+        text = json.dumps(str(Path(text).absolute()), ensure_ascii=False)
     try:
         parse_background(parse_value(text, "--background"))
     except (ValueError, SceneError) as error:

@@ -77,6 +77,8 @@ def _write_exr(path: Path, output: str, array: Array) -> None:
         array = np.dstack([array, np.zeros(array.shape[:2])])
     kind = OUTPUTS[output]
     numbers = array + 1 if output == "face" else array  # EXR's whole numbers have no sign.
+    if kind.is_number and numbers.min() < 0:
+        raise SceneError(f"{path} cannot hold {output}s below 0. Write .npy instead.")
     channels = {kind.exr_channels: np.ascontiguousarray(numbers, "u4" if kind.is_number else "f4")}
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     with replacing(path) as scratch:

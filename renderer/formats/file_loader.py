@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from renderer.errors import warn
-from renderer.formats.images import decode_image
+from renderer.formats.images import decode_image, orientation_of
 from renderer.formats.model_file import ModelFile, Stamp, stamp_of
 from renderer.formats.models import read_model
 from renderer.formats.paths import find_file, read_bytes, shown_path
@@ -81,7 +81,8 @@ class DiskLoader:
         path = self._find(name)
         image = _images.get((path, self.stamps[path]))
         if image is None:
-            image = Image(decode_image(read_bytes(path), shown_path(path)), path)
+            data = read_bytes(path)
+            image = Image(decode_image(data, shown_path(path)), path, orientation_of(data))
             _images[path, self.stamps[path]] = image
         return image
 

@@ -46,6 +46,14 @@ def decode_image(data: bytes, label: str) -> Array:
         raise SceneError(f"cannot read the image {label}: {error}") from None
 
 
+def orientation_of(data: bytes) -> int:
+    """A JPEG's EXIF orientation, which cameras set in place of turning the pixels."""
+    if not data.startswith(b"\xff\xd8"):
+        return 1
+    found = _opened(data).getexif().get(0x0112)
+    return found if isinstance(found, int) else 1
+
+
 def _opened(data: bytes) -> Any:
     """Our own limit stands in for Pillow's, which refuses a 16K texture."""
     from PIL import Image

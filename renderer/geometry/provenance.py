@@ -13,6 +13,11 @@ def face_numbers(mesh: PolyMesh) -> Array:
     return np.arange(len(mesh.face_sizes)) if mesh.source_faces is None else mesh.source_faces
 
 
+def numbered_from(first: int, mesh: PolyMesh) -> PolyMesh:
+    """For one of several meshes that a file counts as one."""
+    return replace(mesh, source_faces=first + face_numbers(mesh)) if first else mesh
+
+
 def face_channel(mesh: PolyMesh, faces: Array) -> Array:
     """(N, 3), as renderer/outputs.py lays it out."""
     parts = np.zeros(len(faces)) if mesh.face_parts is None else mesh.face_parts[faces]

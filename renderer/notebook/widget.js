@@ -167,7 +167,7 @@ function statusBar(model, outbox, canvas) {
 
   const show = () => {
     const { on = [], warnings = [], ...status } = model.get("_status");
-    buttons.forEach((button, key) => button.setAttribute("aria-pressed", on.includes(key)));
+    for (const [key, button] of buttons) button.setAttribute("aria-pressed", on.includes(key));
     if (status.method && method.dataset.shown !== status.method) {
       method.value = method.dataset.shown = status.method;
     }

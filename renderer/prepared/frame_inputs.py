@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
 from renderer.arrays import Array
 from renderer.errors import SceneError, warn
 from renderer.prepared import styles
@@ -17,6 +19,7 @@ from renderer.prepared.posed_scene import PosedScene
 from renderer.prepared.view import FILL, View, view_of, widened
 from renderer.scene.background import BackgroundLike, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
+from renderer.scene.colorimetry import decode_srgb
 from renderer.scene.colors import BLACK, Color
 from renderer.scene.mistakes import Mistakes, mistakes_in
 from renderer.scene.scene import Scene
@@ -57,6 +60,15 @@ class FrameInputs:
         """For cache keys: the camera's pose, if any light is attached to it."""
         follows = any(light.frame == "camera" for light in self.lights.all)
         return self.view.view_from_world.tobytes() if follows else None
+
+    @property
+    def seen_background(self) -> tuple[float, ...]:
+        """What a mirror or glass shows where nothing is. Of a photograph, that is its mean."""
+        if not isinstance(self.backdrop, Image):
+            return self.background or (0, 0, 0)
+        is_encoded = self.backdrop.pixels.dtype == np.uint8 and self.settings.color_space == "srgb"
+        mean = self.backdrop.mean[:3]
+        return tuple((decode_srgb(mean) if is_encoded else mean).tolist())
 
     @property
     def widest_edge(self) -> float:
@@ -116,8 +128,10 @@ def frame_inputs(
     behind: Color | Photograph | str = scene.background
     if background is not None:
         behind = _parsed("background", parse_background, background)
-    if isinstance(behind, Photograph) and "size" not in settings.model_fields_set:
-        settings = settings_of(scene, {**keys, "size": behind.image.pixels.shape[1::-1]})
+    if isinstance(behind, Photograph):
+        if "size" not in settings.model_fields_set:
+            settings = settings_of(scene, {**keys, "size": behind._size})
+        chosen = aligned_with(behind, chosen, settings.size)
     posed = posed_scene(scene, settings)
     lighting, ambient = lighting_of(scene), scene.ambient
     lens: dict[str, float] = {}
@@ -149,7 +163,7 @@ def frame_inputs(
     opaque = None
     backdrop: tuple[float, ...] | Image | None = None
     if isinstance(fill, Photograph):
-        backdrop = fill.image
+        backdrop = fill.image.upright
     elif isinstance(fill, Color) and fill.alpha < 1:
         backdrop = (*fill.working(space), fill.alpha)
     elif isinstance(fill, Color):
@@ -171,6 +185,17 @@ def frame_inputs(
         backdrop,
         ground_plane(scene.ground, framed, has_style=has_style),
     )
+
+
+def aligned_with(photograph: Photograph, camera: Camera, size: tuple[int, int]) -> Camera:
+    """Intrinsics that were made for the photograph are resized with it.
+
+    They are taken to be so if their principal point is nearer its centre than the picture's.
+    """
+    k = camera.intrinsics
+    if k is None or k._off_center(size) <= k._off_center(photograph._size):
+        return camera
+    return camera._with(intrinsics=k._resized(photograph._size, size))
 
 
 def _is_fitted(camera: Camera) -> bool:

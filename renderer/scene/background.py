@@ -19,18 +19,25 @@ class Photograph(Record):
 
     image: ImageKey = key(..., "An image file, or an array: whole numbers are sRGB, floats linear.")
 
+    @property
+    def _size(self) -> tuple[int, int]:
+        height, width, _ = self.image.upright.pixels.shape
+        return width, height
+
 
 def parse_background(value: Any) -> Color | Photograph | str:
     if isinstance(value, str) and keyword(value) in ("transparent", "environment"):
         return str(keyword(value))
-    if isinstance(value, Photograph) or (isinstance(value, Mapping) and "image" in value):
+    if isinstance(value, Photograph) or (
+        isinstance(value, Mapping) and not {"xyz", "spectrum"} & set(map(keyword, value))
+    ):
         return Photograph._parse(value)
-    if _is_picture(value):
+    if is_picture(value):
         return Photograph._parse({"image": value})
     return parse_color(value, reflectance=True)
 
 
-def _is_picture(value: Any) -> bool:
+def is_picture(value: Any) -> bool:
     if isinstance(value, str | PathLike):
         return PurePath(value).suffix.lower() in _PICTURE_SUFFIXES
     if isinstance(value, Image) or hasattr(value, "getbands"):

@@ -1,5 +1,6 @@
 """The camera as written. `prepared/view.py` works out what it sees."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
@@ -40,6 +41,18 @@ class Intrinsics(Record):
     fy: Positive = key(..., "The focal length down.")
     cx: Number = key(..., "The principal point's column.")
     cy: Number = key(..., "The principal point's row.")
+
+    def _resized(self, made_for: tuple[int, int], size: tuple[int, int]) -> "Intrinsics":
+        """For a picture that is scaled to cover another size, and cut about its centre."""
+        zoom = max(size[0] / made_for[0], size[1] / made_for[1])
+        cx, cy = (
+            (center - (before - 1) / 2) * zoom + (after - 1) / 2
+            for center, before, after in zip((self.cx, self.cy), made_for, size, strict=True)
+        )
+        return Intrinsics(fx=self.fx * zoom, fy=self.fy * zoom, cx=cx, cy=cy)
+
+    def _off_center(self, size: tuple[int, int]) -> float:
+        return math.dist((self.cx, self.cy), ((size[0] - 1) / 2, (size[1] - 1) / 2))
 
 
 def _intrinsics(value: Any) -> Intrinsics:

@@ -197,7 +197,7 @@ class Object(Record):
         "y", "The mesh's or shape's own axis that is turned to +y. Left out, a file's own applies."
     )
     fit: Positive | None = key(
-        None, "Centres its bounds on its origin, and scales their longest side to this length."
+        None, "Centres its bounds at rest on its origin, and scales their longest side to this."
     )
     scale: Scale = key(UNSCALED, "Applied after up and fit.")
     rotation: Rotation = key(

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from renderer.errors import SceneError
 from renderer.scene import loading
 from renderer.scene.animate import AnimateKey, animated_objects, check_animate
-from renderer.scene.background import BackgroundKey, parse_background
+from renderer.scene.background import BackgroundKey, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.colors import Radiance, grey
 from renderer.scene.edits import Topic, WatchedDict, WatchedList
@@ -87,6 +87,13 @@ class Scene(Record):
     def bounds(self) -> NDArray[np.float64]:
         """(2, 3): the lowest and highest world coordinates; zeros if there are no objects."""
         return np.asarray(loading.Services.pose_scene(self).bounds + 0.0)
+
+    @property
+    def _size(self) -> tuple[int, int]:
+        """Of its picture, if nothing else sets that."""
+        if isinstance(self.background, Photograph) and "size" not in self.render.model_fields_set:
+            return self.background._size
+        return self.render.size
 
     @property
     def duration(self) -> float:

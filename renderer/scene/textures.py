@@ -42,15 +42,29 @@ class Image:
     pixels: Array = field(repr=False)
     """(H, W, 4), top row first: uint8 is sRGB, float32 is linear."""
     path: Path | None = None
+    orientation: int = 1
+    """EXIF's. Texture coordinates ignore it, as they do in every model format."""
 
     def __post_init__(self) -> None:
         frozen(self.pixels)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Image, (self.pixels, self.path)
+        return Image, (self.pixels, self.path, self.orientation)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
+
+    @property
+    def upright(self) -> "Image":
+        """As a viewer shows it."""
+        return self._turned if 2 <= self.orientation <= 8 else self
+
+    @cached_property
+    def _turned(self) -> "Image":
+        pixels = self.pixels.swapaxes(0, 1) if self.orientation > 4 else self.pixels
+        down = -1 if self.orientation in (3, 4, 7, 8) else 1
+        across = -1 if self.orientation in (2, 3, 6, 7) else 1
+        return Image(np.ascontiguousarray(pixels[::down, ::across]))
 
     @cached_property
     def mean(self) -> Array:

@@ -57,7 +57,7 @@ class Session:
         self.tool: Tool = "move"
         self.dialog: Question | Browser | None = None
         self.camera_animation: viewpoint.CameraAnimation | None = None
-        self.size = viewpoint.natural_size(self.scene)
+        self.size = self.scene._size
         """Of the area beside the panel, in pixels."""
         self.density = 1.0
         self.picture: Array | None = None
@@ -104,7 +104,7 @@ class Session:
         """None where the scene's own suits a pane of any size."""
         if not self.scene.camera.intrinsics:
             return None
-        made_for = viewpoint.natural_size(self.scene)
+        made_for = self.scene._size
         return viewpoint.resized(self._camera_now(), made_for, self.pane_size)
 
     def draw(self) -> None:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.scene.animate import Keyframes
-from renderer.scene.background import Photograph
-from renderer.scene.camera import Camera, Intrinsics
+from renderer.scene.camera import Camera
 from renderer.scene.key_paths import steps_of
 from renderer.scene.record import folded
 from renderer.scene.scene import Scene
@@ -40,24 +39,10 @@ class CameraAnimation(NamedTuple):
         scene.animate = self.animate
 
 
-def natural_size(scene: Scene) -> tuple[int, int]:
-    """Of the picture that `render` would make."""
-    if isinstance(scene.background, Photograph) and "size" not in scene.render.model_fields_set:
-        height, width, _ = scene.background.image.pixels.shape
-        return width, height
-    return scene.render.size
-
-
 def resized(camera: Camera, made_for: tuple[int, int], size: tuple[int, int]) -> Camera:
     """Intrinsics are in pixels. They are scaled and cut as a photograph behind them is."""
-    k = camera.intrinsics
-    assert k
-    zoom = max(size[0] / made_for[0], size[1] / made_for[1])
-    cx, cy = (
-        (center - (before - 1) / 2) * zoom + (after - 1) / 2
-        for center, before, after in zip((k.cx, k.cy), made_for, size, strict=True)
-    )
-    return camera._with(intrinsics=Intrinsics(fx=k.fx * zoom, fy=k.fy * zoom, cx=cx, cy=cy))
+    assert camera.intrinsics
+    return camera._with(intrinsics=camera.intrinsics._resized(made_for, size))
 
 
 def follows_objects(camera: Camera) -> bool:

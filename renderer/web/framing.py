@@ -9,11 +9,13 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.prepared import styles
 from renderer.prepared.cache import framed_scene, scene_at
-from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.frame_inputs import FrameInputs, aligned_with
 from renderer.prepared.posed_scene import PosedScene
 from renderer.prepared.view import FILL, View
+from renderer.scene.background import Photograph
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
+from renderer.scene.textures import Image
 from renderer.web.pack import Json
 
 _STEEPEST_SLOPE = 1e3
@@ -26,6 +28,8 @@ def camera_entry(scene: Scene, inputs: FrameInputs) -> Json:
     moment = scene if settings.time is None else scene_at(scene, settings)
     framed = inputs.posed if moment is scene else framed_scene(scene, settings)
     camera = moment.camera._with(**view.default_lens or {})
+    if isinstance(scene.background, Photograph):
+        camera = aligned_with(scene.background, camera, view.size)
     k = camera.intrinsics
     is_framed = not (camera._has_matrix or camera.position or camera.distance or view.orthographic)
     return {
@@ -38,6 +42,7 @@ def camera_entry(scene: Scene, inputs: FrameInputs) -> Json:
         "aspect": camera.aspect or 0,
         "height": camera.height,
         "intrinsics": k and {"fx": k.fx, "fy": k.fy, "cx": k.cx, "cy": k.cy, "size": view.size},
+        "followsPhotograph": isinstance(inputs.backdrop, Image),
         "planes": view.given_planes,
         "fill": FILL if settings.style == "none" else styles.FILL,
         "halfSizes": _half_sizes(view, framed),

@@ -27,7 +27,7 @@ def draw_behind_glass(device: Device, inputs: FrameInputs, draw: Callable[[Targe
     scale = min(2 if inputs.settings.antialias > 1 else 1, _LARGEST_SIDE / max(inputs.view.size))
     width, height = (max(round(scale * side), 1) for side in inputs.view.size)
     target = device.target(TargetKind((width, height), "f4", depth=True, copy=2))
-    red, green, blue = inputs.background or (0, 0, 0)
+    red, green, blue = inputs.seen_background
     target.clear((red, green, blue, 1))
     draw(target)
     texture = target.texture

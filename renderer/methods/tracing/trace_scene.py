@@ -93,7 +93,7 @@ class TraceScene:
             "root_link": instances.root,
             "emitter_count": len(emitters.table),
             "sky_cells": emitters.sky_cells,
-            "background": inputs.background or (0, 0, 0),
+            "background": inputs.seen_background,
             "view_scale": view.scale,
             "most_extinction": 1e4 * view.scale / view.focus,
             "two": 2,

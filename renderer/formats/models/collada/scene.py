@@ -15,6 +15,7 @@ from renderer.formats.models.collada.nodes import place_nodes
 from renderer.formats.models.collada.primitives import PRIMITIVES, PrimitiveReader
 from renderer.formats.models.collada.studio import studio_keys
 from renderer.formats.models.xml_text import Element, numbers
+from renderer.geometry.provenance import numbered_from
 from renderer.scene.mistakes import shown
 from renderer.scene.model import Model, Part
 
@@ -161,6 +162,7 @@ def _parts(
     if not primitives and len(shape.positions):
         document.warn(f"{described(shape.geometry)} has vertices but no faces", shape.geometry)
     double_sided = double_sided_flags(shape.geometry)
+    face_count = 0
     for primitive in primitives:
         source, bound_sets = _bound_material(document, primitive, bindings)
         name, uv_names = (None, []) if source is None else materials.use(source, double_sided)
@@ -170,6 +172,8 @@ def _parts(
         if uv_names and mesh.uvs is None:
             complaint = f"has no texture coordinates for the textures of {shown(name)}"
             document.warn(f"{described(shape.geometry)} {complaint}", primitive)
+        mesh = numbered_from(face_count, mesh)
+        face_count += len(mesh.face_sizes)
         yield Part(mesh, (name,), matrices[is_shown], node_numbers=node_numbers[is_shown])
 
 

@@ -1,6 +1,7 @@
 """A glTF file's meshes as parts. Each is read once, however many poses it takes."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from renderer.formats.models.gltf.materials import MaterialReader
 from renderer.formats.models.gltf.primitives import PrimitiveReader
 from renderer.geometry.deformation import Deformer
 from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.provenance import numbered_from
 from renderer.geometry.rig import Clip, Skin
 from renderer.scene.model import Actor, Part
 
@@ -83,10 +85,15 @@ class MeshReader:
             if not primitives:
                 document.file.warn(f"mesh {index} is left out: it has no primitives")
             self._primitives[key] = found = []
+            face_count = 0
             for primitive in primitives:
                 name, uv_sets = self._materials.use(_material_in(self._variant, primitive))
                 reader = PrimitiveReader(document, primitive, f"mesh {index}")
                 if shape := reader.read(targets, joint_count, uv_sets):
+                    bound = shape.bound if isinstance(shape, Deformer) else shape
+                    bound = numbered_from(face_count, bound)
+                    face_count += len(bound.face_sizes)
+                    shape = replace(shape, bound=bound) if isinstance(shape, Deformer) else bound
                     found.append((name, shape))
         return self._primitives[key]
 
