@@ -76,7 +76,7 @@ def _add_shorthands(parser: argparse.ArgumentParser) -> None:
         "--background",
         type=_background,
         metavar="COLOR",
-        help="A colour, transparent, or environment.",
+        help="A colour, transparent, environment, or a photograph's file.",
     )
     for key in ("azimuth", "elevation"):
         meaning = Camera.model_fields[key].description
