@@ -34,6 +34,6 @@ def test_we_are_as_near_as_three_js(record_property):
         name: error_of(folder, name, renderer.render(folder / f"{name}.yaml").color)
         for name in theirs
     }
-    record_property("errors", ours)
+    record_property("errors", str(ours))
     assert len([name for name in theirs if ours[name] > theirs[name] + 1.5]) <= 1, ours
     assert np.mean(list(ours.values())) <= np.mean(list(theirs.values())) + 0.5

@@ -106,7 +106,7 @@ def test_every_mode_is_that_of_render_before_and_after_a_drag(visit, name, recor
             errors[moment, shading] = visit.error(shading=shading)
         if moment == "before":
             visit.drag(-23, 9)
-    record_property("worst", max(errors.values()))
+    record_property("worst", float(max(errors.values())))
     assert max(errors.values()) < 1, errors
 
 
@@ -115,7 +115,7 @@ def test_more_scenes_are_those_of_render(visit, name, record_property):
     visit.open(MORE_SCENES[name])
     before = visit.error()
     visit.drag(31, -12)
-    record_property("worst", worst := max(before, visit.error()))
+    record_property("worst", worst := float(max(before, visit.error())))
     assert worst < 1
 
 
