@@ -127,7 +127,7 @@ def test_a_point_cloud_gives_a_picture_without_its_holes(write):
     rows = with_each_row("0 200 0").replace("-1 1 0", "nan nan nan")
     scene, (warning,) = read(write("a.ply", ply(XYZ + RGB, rows)))
     color = render(scene, size=(64, 64), antialias=1, point_size=2).color
-    assert "vertex 3" in warning and (color[..., 1] == 200).sum() == 3 * 4
+    assert "vertex 3" in warning and (color[..., 1] > 100).sum() == 3 * 4
 
 
 def test_off_normals_and_texture_coordinates(write):

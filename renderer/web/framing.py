@@ -42,7 +42,7 @@ def camera_entry(scene: Scene, inputs: FrameInputs) -> Json:
         "aspect": camera.aspect or 0,
         "height": camera.height,
         "intrinsics": k and {"fx": k.fx, "fy": k.fy, "cx": k.cx, "cy": k.cy, "size": view.size},
-        "followsPhotograph": isinstance(inputs.backdrop, Image),
+        "hasPhotograph": isinstance(inputs.backdrop, Image),
         "planes": view.given_planes,
         "fill": FILL if settings.style == "none" else styles.FILL,
         "halfSizes": _half_sizes(view, framed),

@@ -121,6 +121,11 @@ MORE_SCENES = {
         "objects": [RING],
         "background": {"image": np.linspace(0, 255, 90 * 90 * 3).astype("u1").reshape(90, 90, 3)},
     },
+    "a photograph's own intrinsics": {
+        "camera": {"intrinsics": [[90, 0, 43], [0, 90, 46], [0, 0, 1]], "position": [2, 3, 4]},
+        "objects": [RING],
+        "background": {"image": np.linspace(0, 255, 90 * 90 * 3).astype("u1").reshape(90, 90, 3)},
+    },
     "screen interpolation": {
         "objects": [{**FLOOR, "material": {"texture": noise(2)}}],
         "render": {"interpolation": "screen", "antialias": 1},

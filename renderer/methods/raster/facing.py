@@ -40,11 +40,13 @@ def facings_of(
     both = Facing(None, "ccw" if batch.mirrored else "cw")
     fronts, backs = both._replace(culled="back"), both._replace(culled="front")
     is_opaque = batch.key.alpha_mode != "blend"
+    losing_backs = backs._replace(steps_back=1 / 64)
     if options.purpose != "shadow" and (hidden := batch.key.hidden_side):
+        # Stepping back opens a gap where a wall meets a floor, so it needs a reason here.
+        backs = losing_backs if options.has_coincident_objects and is_opaque else backs
         shown = (fronts,) if hidden == "back" else (backs,)
         return shown, shown
-    if options.backs_lose_ties:
-        backs = backs._replace(steps_back=1 / 64)
+    backs = losing_backs if options.backs_lose_ties else backs
     is_split = is_opaque and batch.part[1] == TRIANGLE and options.purpose != "shadow"
     is_split &= options.backs_lose_ties or is_clustered
     shown_inside = (fronts, backs) if is_split else (both,)

@@ -71,6 +71,7 @@ def draw_options(
         has_round_points=settings.antialias > 1 or settings.point_size > 3,
         is_occluded=is_lit and inputs.traces_area_shadows,
         shows_relief=is_lit and inputs.screen_shading is not None,
+        has_coincident_objects=inputs.posed.has_coincident_instances,
         # At one sample, ties go as in fixed-function OpenGL, unless two objects coincide.
         backs_lose_ties=settings.antialias > 1 or inputs.posed.has_coincident_instances,
         holds_out_surfaces=inputs.holds_out_surfaces,

@@ -48,6 +48,7 @@ class DrawOptions(NamedTuple):
     shows_relief: bool = False
     holds_out_surfaces: bool = False
     has_instance_colors: bool = False
+    has_coincident_objects: bool = False
     backs_lose_ties: bool = False
     """They step away by a hair: from a face on their other side, and from their own neighbours
     along a silhouette, where they would show as specks."""

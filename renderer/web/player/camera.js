@@ -66,7 +66,7 @@ export class Camera {
     const { given, placed, scale } = this;
     const fill = [Math.min(given.fill, Math.max(0.98 - 2 * margin, 0.3)), given.fill];
     const window = given.intrinsics
-      ? intrinsicWindow(given.intrinsics, size, fits)
+      ? intrinsicWindow(given, size, fits)
       : this.centeredWindow(size[0] / size[1], fill);
     const { axes, eye, focus } = placed ?? (given.framing ? framed(given, window, fill) : given);
     const view = { axes, eye, focus, window, orthographic: given.orthographic, scale };
@@ -75,6 +75,14 @@ export class Camera {
     if (givenNear !== null) [near, far] = [givenNear, Math.max(far, 2 * givenNear)];
     if (givenFar !== null) [near, far] = [near < givenFar ? near : givenFar / 2, givenFar];
     return { ...view, near, far };
+  }
+
+  /** Whether its intrinsics were made for the photograph behind it, and not for this size. */
+  followsPhotographTo(size) {
+    const { intrinsics: k, hasPhotograph } = this.given;
+    const offCenter = ([width, height]) =>
+      Math.hypot(k.cx - (width - 1) / 2, k.cy - (height - 1) / 2);
+    return hasPhotograph && Boolean(k) && offCenter(size) > offCenter(k.size);
   }
 
   centeredWindow(aspect, fill) {
@@ -122,8 +130,11 @@ export class Camera {
   }
 }
 
-function intrinsicWindow({ fx, fy, cx, cy, size: own }, size, fits) {
-  const zoom = fits ? Math.max(own[0] / size[0], own[1] / size[1]) : 1;
+function intrinsicWindow({ intrinsics, hasPhotograph }, size, fits) {
+  const { fx, fy, cx, cy, size: own } = intrinsics;
+  // A photograph covers the picture. Without one, all that the camera sees stays in it.
+  const choose = hasPhotograph ? Math.min : Math.max;
+  const zoom = fits ? choose(own[0] / size[0], own[1] / size[1]) : 1;
   const [width, height] = scaled(size, zoom);
   const left = -(cx + 0.5 + (fits ? (width - own[0]) / 2 : 0)) / fx;
   const top = (cy + 0.5 + (fits ? (height - own[1]) / 2 : 0)) / fy;

@@ -58,7 +58,7 @@ export class Player {
     const size = this.paneSize;
     return this.camera.view(size, {
       margin: colorbarMargin(this.colorbars, size),
-      fits: !this.isBare || this.scene.camera.followsPhotograph,
+      fits: !this.isBare || this.camera.followsPhotographTo(size),
     });
   }
 
