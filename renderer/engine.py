@@ -61,6 +61,8 @@ def load(
 
 
 def as_scene(scene: SceneLike, up: Axis | None = None, root: PathLike | None = None) -> Scene:
+    if isinstance(scene, Scene) and not (up or root):
+        return scene
     if isinstance(scene, str | os.PathLike):
         return load(scene, up=up, root=root)
     if isinstance(scene, list | tuple):
@@ -75,8 +77,6 @@ def as_scene(scene: SceneLike, up: Axis | None = None, root: PathLike | None = N
         return Scene.from_dict({**studio, "objects": [thing]})
     if up or root:
         raise SceneError("up and root apply when a file is read: give them with its name")
-    if isinstance(scene, Scene):
-        return scene
     if isinstance(scene, Object):
         return Scene(objects=[scene])
     if isinstance(scene, Mapping):

@@ -203,8 +203,23 @@ def _loaded_apis() -> Iterator[Api]:
         wanted = [(Egl, already_loaded(libraries.EGL)), (Glx, glx)]
     # OSMesa comes last. It shares its state with Mesa's other interfaces, and would take one of
     # their contexts for its own.
-    wanted.append((OSMesa, already_loaded(libraries.OSMESA)))
-    return (_api(kind, library) for kind, library in wanted if library)
+    yield from (_api(kind, library) for kind, library in wanted if library)
+    if _mesa_may_have_a_context() and (library := already_loaded(libraries.OSMESA)):
+        yield _api(OSMesa, library)
+
+
+def _mesa_may_have_a_context() -> bool:
+    """Asking for a library that is not loaded searches the disk: a tenth of a small frame."""
+    return _mesa_context_getter()() is not None
+
+
+@cache
+def _mesa_context_getter() -> Callable[[], object]:
+    """Mesa's interfaces share one current context in libglapi, if that is loaded by now."""
+    library = already_loaded(libraries.GLAPI) if sys.platform == "linux" else None
+    if library is None or not hasattr(library, "_glapi_get_context"):
+        return lambda: True
+    return function(library, "_glapi_get_context", c_void_p)
 
 
 @cache

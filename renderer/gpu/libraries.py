@@ -10,6 +10,7 @@ from typing import Any
 EGL = "libEGL.so.1"
 GL = "libGL.so.1"
 GLX = "libGLX.so.0"
+GLAPI = "libglapi.so.0"
 WGL = "opengl32.dll"
 CGL = "/System/Library/Frameworks/OpenGL.framework/OpenGL"
 OSMESA = {"win32": "osmesa.dll", "darwin": "libOSMesa.dylib"}.get(sys.platform, "libOSMesa.so.8")
