@@ -104,7 +104,8 @@ class RayTree:
         inputs = self._inputs
         own_sky = inputs.lights.environment and not inputs.lights.is_rig
         sees_sky = inputs.shows_environment or (own_sky and ray.bounces)
-        color = equation.sky(inputs, ray.direction) if sees_sky else inputs.background
+        background = inputs.seen_background if ray.bounces else inputs.background
+        color = equation.sky(inputs, ray.direction) if sees_sky else background
         light = ray.weight * (0 if color is None else color)
         entry["sees"] = "environment" if sees_sky else "background"
         entry["contribution"] = entry["contribution"] + light
