@@ -139,10 +139,11 @@ def test_the_export_looks_like_the_solution(gpu, write, suffix):
         ["render", str(path), "--method", "radiosity", "--patches", "3000", "-o", str(output)]
     )
     assert trimesh.load(output, force="mesh").area == pytest.approx(20 + 3.6 + 2.16 + 0.36)
-    exported = gpu.render(
-        scene | {"objects": [{"mesh": output, "material": {"color": 1}}]}, shading="unlit"
-    )
-    assert_alike(exported.color, gpu.render(scene, method="radiosity", patches=3000).color)
+    # One sample each: on llvmpipe, so dense a mesh would have its four on another grid.
+    painted = scene | {"objects": [{"mesh": output, "material": {"color": 1}}]}
+    exported = gpu.render(painted, shading="unlit", antialias=1)
+    solved = gpu.render(scene, method="radiosity", patches=3000, antialias=1)
+    assert_alike(exported.color, solved.color)
 
 
 def test_an_area_light_beyond_the_objects_is_seen(gpu):
