@@ -39,14 +39,7 @@ class Diagnosis:
             is_empty = data is not None and not data[::8, ::8].any() and not data.any()
             return f"the picture is empty: {_why_empty(inputs, render)}" if is_empty else None
         step = max(min(color.shape[:2]) // 24, 1)
-        words = color.view(np.uint32)
-        height, width, _ = color.shape
-        if (
-            words[height // 2, width // 2, 0] == words[0, 0, 0]
-            and (words[::step, ::step] == words[0, 0]).all()
-            and (words == words[0, 0]).all()
-            and np.abs(color[0, 0] - _background_bytes(inputs)).max() <= 1
-        ):
+        if _is_one_color(color, step) and abs(color[0, 0] - _background_bytes(inputs)).max() <= 1:
             return f"the picture is empty: {_why_empty(inputs, render)}"
         if (
             scene.lights is None
@@ -84,6 +77,15 @@ def traced_complaint(
     if (drawn <= background[:3]).all() and not np.median(drawn.max(axis=1)):
         return f"the picture is unlit: {_why_unlit(inputs)}" if _takes_light(inputs) else None
     return None
+
+
+def _is_one_color(color: Array, step: int) -> bool:
+    """Mostly the middle pixel settles it, and else one in every `step`."""
+    height, width, _ = color.shape
+    if color[height // 2, width // 2].tobytes() != color[0, 0].tobytes():
+        return False
+    words = color.view(np.uint32)
+    return bool((words[::step, ::step] == words[0, 0]).all() and (words == words[0, 0]).all())
 
 
 def _as_bytes(linear: Array, inputs: FrameInputs) -> Array:

@@ -126,6 +126,7 @@ def system(request, monkeypatch):
     mock = System(platform)
     monkeypatch.setattr(current, "sys", SimpleNamespace(platform=platform))
     monkeypatch.setattr(current, "already_loaded", {library: mock}.get)
+    monkeypatch.setattr(current, "_window_system_apis", [])
     monkeypatch.setattr(moderngl, "create_context", mock.create_context)
     monkeypatch.setattr(moderngl._store, "default_context", "theirs")
     monkeypatch.setattr(contexts, "_lost", [])

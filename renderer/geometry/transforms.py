@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyrr import matrix44
 
-from renderer.arrays import Array, Vec3, normalized
+from renderer.arrays import Array, Vec3, frozen, normalized
 
 Window = tuple[float, float, float, float]
 """Left, right, bottom and top of what a camera sees."""
@@ -156,20 +156,20 @@ def upright_from_world(up: Vec3) -> Array:
 
 
 @lru_cache(64)
+@lru_cache(16)
 def crop(size: tuple[int, int], tile: tuple[int, int, int, int]) -> Array:
     """From the whole picture's clip space to that of a tile: left, top, width and height.
 
     It also turns the picture upside down, so that OpenGL reads it back top row first.
     """
     (width, height), (left, top, across, down) = size, tile
-    return np.array(
-        [
-            [width / across, 0, 0, (width - 2 * left) / across - 1],
-            [0, -height / down, 0, (height - 2 * top) / down - 1],
-            [0, 0, 1, 0],
-            [0, 0, 0, 1],
-        ]
-    )
+    rows = [
+        [width / across, 0, 0, (width - 2 * left) / across - 1],
+        [0, -height / down, 0, (height - 2 * top) / down - 1],
+        [0, 0, 1, 0],
+        [0, 0, 0, 1],
+    ]
+    return frozen(np.array(rows))
 
 
 def quaternion_rotations(xyzw: Array) -> Array:

@@ -11,7 +11,7 @@ import moderngl
 
 from renderer.errors import ContextError
 from renderer.gpu import egl, libraries
-from renderer.gpu.current import current_binding, set_aside
+from renderer.gpu.current import bind_again, current_binding, set_aside, unbind_current
 from renderer.gpu.osmesa import OSMesaLoader
 
 _opening = threading.Lock()
@@ -97,13 +97,16 @@ class HeadlessContext:
 
     @contextmanager
     def bound(self) -> Iterator[None]:
-        with set_aside():
+        callers = unbind_current()
+        try:
             if not self._bind():
                 self._reopen()
             try:
                 yield
             finally:
                 self._binding.unbind()
+        finally:
+            bind_again(callers)
 
     def _reopen(self) -> None:
         """A library that calls eglTerminate, as pyrender does, destroys every context there."""

@@ -176,23 +176,45 @@ def current_binding() -> Binding | None:
     return None
 
 
-@contextmanager
-def set_aside() -> Iterator[None]:
-    """Unbinds the current context, and binds it again afterwards. The caller unbinds its own."""
+def unbind_current() -> list[Binding]:
+    """Gives what was current, for `bind_again`."""
     found = []
     for api in _loaded_apis():
         if handles := api.current():
             api.unbind(handles)
             found.append(Binding(api, handles))
+    return found
+
+
+def bind_again(bindings: list[Binding]) -> None:
+    for binding in reversed(bindings):
+        binding.bind()
+
+
+@contextmanager
+def set_aside() -> Iterator[None]:
+    """Unbinds the current context, and binds it again afterwards. The caller unbinds its own."""
+    found = unbind_current()
     try:
         yield
     finally:
-        for binding in reversed(found):
-            binding.bind()
+        bind_again(found)
 
 
 def _loaded_apis() -> Iterator[Api]:
     """A library that is not loaded has no context, and loading it would take time."""
+    yield from _window_system_apis or _find_window_system_apis()
+    # OSMesa comes last. It shares its state with Mesa's other interfaces, and would take one of
+    # their contexts for its own.
+    if _mesa_may_have_a_context() and (library := already_loaded(libraries.OSMESA)):
+        yield _api(OSMesa, library)
+
+
+_window_system_apis: list[Api] = []
+"""Filled once all of this platform's are loaded."""
+
+
+def _find_window_system_apis() -> list[Api]:
     wanted: list[tuple[Callable[[Any], Api], Any]]
     if sys.platform == "win32":
         wanted = [(Wgl, already_loaded(libraries.WGL))]
@@ -201,11 +223,10 @@ def _loaded_apis() -> Iterator[Api]:
     else:
         glx = already_loaded(libraries.GLX) or already_loaded(libraries.GL)
         wanted = [(Egl, already_loaded(libraries.EGL)), (Glx, glx)]
-    # OSMesa comes last. It shares its state with Mesa's other interfaces, and would take one of
-    # their contexts for its own.
-    yield from (_api(kind, library) for kind, library in wanted if library)
-    if _mesa_may_have_a_context() and (library := already_loaded(libraries.OSMESA)):
-        yield _api(OSMesa, library)
+    found = [_api(kind, library) for kind, library in wanted if library]
+    if len(found) == len(wanted):
+        _window_system_apis[:] = found
+    return found
 
 
 def _mesa_may_have_a_context() -> bool:

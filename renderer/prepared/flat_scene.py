@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.geometry.mesh import POINT, TRIANGLE
+from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.geometry.scalars import ScalarEncoding
 from renderer.geometry.surface import Surface
 from renderer.prepared.materials import DrawKey, ResolvedMaterial
@@ -110,6 +110,17 @@ class FlatScene:
             batch.part[1] == POINT
             and batch.surface.mesh.normals is None
             and batch.key.shading != "unlit"
+            for batch in self.batches
+        )
+
+    @cached_property
+    def has_lines_or_maps(self) -> bool:
+        return any(batch.key.maps or batch.part[1] == LINE for batch in self.batches)
+
+    @cached_property
+    def primitive_count(self) -> int:
+        return sum(
+            len(batch.surface.mesh.parts[batch.part]) * (batch.rows.stop - batch.rows.start)
             for batch in self.batches
         )
 

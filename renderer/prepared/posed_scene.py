@@ -103,12 +103,13 @@ class PosedScene:
 
     def sphere_in(self, view_from_world: Array) -> tuple[float, float, float, float]:
         """`sphere` as plain numbers, which cost less than arrays: x, y, z and the radius."""
-        x, y, z, _ = (view_from_world @ self._homogeneous_center).tolist()
+        a, b, c = self._plain_center
+        x, y, z, _ = [i * a + j * b + k * c + shift for i, j, k, shift in view_from_world.tolist()]
         return x, y, z, self.sphere[1]
 
     @cached_property
-    def _homogeneous_center(self) -> Array:
-        return np.array([*self.sphere[0], 1])
+    def _plain_center(self) -> list[float]:
+        return list(self.sphere[0].tolist())
 
     @cached_property
     def box(self) -> tuple[Array, Array]:

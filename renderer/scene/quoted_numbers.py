@@ -43,7 +43,7 @@ def unquoted(value: Any, depth: int = 0) -> Any:
         # A mesh's table is too long to search, so its first row speaks for it.
         if len(value) > _LONG_LIST and not _holds_text(value[0]):
             return value
-        if any(map(_holds_text, value)):
+        if not set(map(type, value)) <= {int, float} and any(map(_holds_text, value)):
             return kind(unquoted(item, depth + 1) for item in value)
     return value
 

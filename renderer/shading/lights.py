@@ -86,14 +86,17 @@ class LightTable:
         if self._scaled is None or self._scaled.scale != view.scale:
             self._scaled = self.scaled_to(view.scale)
         _, fixed, in_world = self._scaled
-        rows = (fixed + in_world @ view.view_from_world.T * _XYZ).reshape(-1, 8, 4)
+        turned = in_world.dot(view.view_from_world.T)
+        turned[:, 3] = 0
+        rows = (fixed + turned).reshape(-1, 8, 4)
         if self.defines["ANY_FLAPS"]:
             # The margin lights a surface that lies exactly on a flap, instead of speckling it.
             flaps = self.rows[:, _FLAPS_LOW:, :3] - view.eye
-            rows[:, _FLAPS_LOW:, :3] = flaps / view.scale + ((-2e-6,), (2e-6,))
+            margins = (-2e-6,), (2e-6,)
+            rows[:, _FLAPS_LOW:, :3] = (flaps / view.scale + margins).clip(-_HUGE, _HUGE)
         if shadow_runs is not None:
             rows[:, _SPECULAR, 3] = shadow_runs @ (1, 1 << 8, 1 << 16)
-        return np.asarray(np.minimum(np.maximum(rows, -_HUGE), _HUGE), np.float32)
+        return np.asarray(rows, np.float32)
 
     def scaled_to(self, scale: float) -> _ScaledRows:
         rows, vectors = self.rows.copy(), np.zeros_like(self.rows)
@@ -108,7 +111,9 @@ class LightTable:
         vectors[self._areas, _ATTENUATION, :3] = self.rows[self._areas, _ATTENUATION, :3] / scale
         rows[:, : _AXIS + 1, :3] = rows[self._areas, _ATTENUATION, :3] = 0
         fixed, in_world = rows + vectors * _XYZ * ~self._in_world, vectors * self._in_world
-        return _ScaledRows(scale, fixed.reshape(-1, 4), in_world.reshape(-1, 4))
+        # Within float32's range, with room for the turn into view space.
+        fixed, in_world = (each.reshape(-1, 4).clip(-_HUGE, _HUGE) for each in (fixed, in_world))
+        return _ScaledRows(scale, fixed, in_world)
 
 
 def light_table(device: Device, inputs: FrameInputs) -> LightTable:

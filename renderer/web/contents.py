@@ -32,7 +32,6 @@ from renderer.web.resources import Resources
 _SHADINGS = ("phong", "gouraud", "flat", "unlit")
 """The first has shared vertices, whose values the others refer to."""
 _REFLECTIONS = ("own", "phong", "blinn-phong")
-_HUGE = 1e30
 
 
 def page_inputs(scene: Scene, keys: Mapping[str, Any]) -> FrameInputs:
@@ -58,7 +57,7 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
             "grid": looks.grid,
             "glassGrid": glass_grid(inputs),
             "samples": canvas.target.samples,
-            "mostSupersampledPixels": most_supersampled_pixels(device, inputs),
+            "mostSupersampledPixels": most_supersampled_pixels(inputs),
             "clear": canvas.background,
             "background": inputs.background,
             "backdrop": _backdrop(inputs, pack),
@@ -149,7 +148,7 @@ def _lights(device: Device, inputs: FrameInputs) -> Json:
     return {
         "frame": frame_block(unturned, np.eye(4), sky),
         "environmentFollowsCamera": sky.frame == "camera",
-        "fixed": rows.fixed.clip(-_HUGE, _HUGE),
+        "fixed": rows.fixed,
         "inWorld": rows.in_world,
         "sources": [
             {

@@ -58,11 +58,11 @@ class Looks:
         if not inputs.posed.batching.batches:
             return entry
         defines = surface_defines(inputs, light_table(self._device, inputs), transform, samples)
-        options = draw_options(inputs, "surface", grid, defines)._replace(hides_glass=hides_glass)
+        options = draw_options(inputs, "surface", grid, defines, hides_glass=hides_glass)
         entry["surfaces"], has_translucent, needs_environment = self._record(inputs, options)
         entry["textures"] = self._environment(inputs) if needs_environment else []
         if has_translucent:
-            peel = draw_options(inputs, "peel", grid)._replace(hides_glass=hides_glass)
+            peel = draw_options(inputs, "peel", grid, hides_glass=hides_glass)
             entry["peel"] = self._record(inputs, peel)[0]
         return entry
 

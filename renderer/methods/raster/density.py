@@ -1,6 +1,5 @@
 """Whether a picture's four samples are taken by supersampling, where that is the cheaper way."""
 
-from renderer.geometry.mesh import LINE
 from renderer.gpu.device import Device
 from renderer.prepared.flat_scene import FlatScene
 from renderer.prepared.frame_inputs import FrameInputs
@@ -14,29 +13,24 @@ def supersampling_is_cheaper(device: Device, inputs: FrameInputs) -> bool:
     Supersampling shades all else four times as often, so the shading must be cheap.
     """
     settings, (width, height) = inputs.settings, inputs.view.size
-    if not device.is_llvmpipe or settings.shadows or settings._line_overlays:
+    if not device.is_llvmpipe or width * height > _most_pixels(inputs.posed.flat):
         return False
-    if settings.method != "raster":  # Radiosity's pictures keep the finer coverage.
+    # Radiosity's pictures keep the finer coverage.
+    if settings.shadows or settings._line_overlays or settings.method != "raster":
         return False
-    return width * height <= most_supersampled_pixels(device, inputs)
+    return most_supersampled_pixels(inputs) > 0
 
 
-def most_supersampled_pixels(device: Device, inputs: FrameInputs) -> int:
+def most_supersampled_pixels(inputs: FrameInputs) -> int:
     """Of a picture that has no shadows and no lines over it."""
-    lights, flat = inputs.lights.all, inputs.posed.flat
+    lights = inputs.lights.all
     if inputs.settings.antialias != 4 or inputs.shows_environment or len(lights) > 4:
         return 0
     if any(light.type in ("area", "environment") for light in lights):
         return 0
-    primitives = device.owned(flat, "plain primitives", lambda: _plain_primitives(flat))
-    return primitives * _PIXELS_PER_PRIMITIVE
+    return _most_pixels(inputs.posed.flat)
 
 
-def _plain_primitives(flat: FlatScene) -> int:
-    """0 if any are lines, which would be drawn four times, or have maps, which would be sharper."""
-    if any(batch.key.maps or batch.part[1] == LINE for batch in flat.batches):
-        return 0
-    return sum(
-        len(batch.surface.mesh.parts[batch.part]) * (batch.rows.stop - batch.rows.start)
-        for batch in flat.batches
-    )
+def _most_pixels(flat: FlatScene) -> int:
+    """0 with lines, which would be drawn four times, and with maps, which would be sharper."""
+    return 0 if flat.has_lines_or_maps else flat.primitive_count * _PIXELS_PER_PRIMITIVE

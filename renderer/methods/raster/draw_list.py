@@ -89,6 +89,7 @@ class DrawList:
         self._meshes: list[object] = []
         self._visible: list[tuple[int, int, bool]] = []
         self.needs_environment = False
+        self.has_sprites = False
         # Translucent batches are drawn apart, layer by layer, by the passes that show them so.
         self.draws: dict[bool, dict[int, Draw]] = {False: {}, True: {}}
         for number, batch in enumerate(batching.batches):
@@ -99,7 +100,8 @@ class DrawList:
                 self.draws[blends][number] = self._prepare(
                     device, batch, materials.shading_of(number), own_records, is_opaque
                 )
-        every_draw = (draw for draws in self.draws.values() for draw in draws.values())
+        every_draw = [draw for draws in self.draws.values() for draw in draws.values()]
+        self._has_textures = any(draw.textures for draw in every_draw)
         self._selections = [draw.selection for draw in every_draw if draw.selection]
 
     @property
@@ -138,6 +140,7 @@ class DrawList:
                 else device.shared("ball", lambda: ball_square(self._gl))
             )
             first, length, mode, facings = 0, indices.size // 4, moderngl.TRIANGLES, UNCULLED
+            self.has_sprites = True
             size = width or batch.surface.mesh.local_radius
         elif (
             mode == moderngl.TRIANGLES
@@ -225,7 +228,8 @@ class DrawList:
                 draw.array.render(draw.mode, count)
             else:
                 draw.array.render(draw.mode, draw.length, draw.first, instances)
-        self._gl.clear_samplers(0, len(MAP_SAMPLERS))
+        if self._has_textures:
+            self._gl.clear_samplers(0, len(MAP_SAMPLERS))
 
 
 def _models(shaded: DrawShading, records: Array) -> tuple[ReflectionModel, ...]:
@@ -248,6 +252,6 @@ def instance_poses(posed: PosedScene, view: View) -> Array:
 
     MV is formed in float64, so a scene far from the origin loses nothing.
     """
-    poses = (posed.world_columns @ view.view_from_world[:3].T).reshape(-1, 7, 3)
+    poses = posed.world_columns.dot(view.view_from_world[:3].T).reshape(-1, 7, 3)
     poses[:, :4] /= view.scale
-    return poses.astype(np.float32)
+    return np.asarray(poses, np.float32)

@@ -71,7 +71,8 @@ def render_stacked(
 def _empty_arrays(inputs: FrameInputs, outputs: Collection[str], *leading: int) -> dict[str, Array]:
     width, height = inputs.view.size
     channels: dict[str, int] = {kind: 4 for kind in _PICTURES if kind in outputs}
-    channels |= {name: CHANNELS[name] for name in channels_for(inputs.posed.flat, outputs)}
+    if len(channels) < len(outputs):
+        channels |= {name: CHANNELS[name] for name in channels_for(inputs.posed.flat, outputs)}
     return {
         name: np.empty((*leading, height, width, count), np.uint8 if name == "color" else "f4")
         for name, count in channels.items()

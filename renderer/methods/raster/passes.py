@@ -54,7 +54,12 @@ def surface_defines(
 
 
 def draw_options(
-    inputs: FrameInputs, purpose: Purpose, grid: float = 1, defines: Defines = ()
+    inputs: FrameInputs,
+    purpose: Purpose,
+    grid: float = 1,
+    defines: Defines = (),
+    *,
+    hides_glass: bool = False,
 ) -> DrawOptions:
     settings, choices, is_lit = inputs.settings, inputs.choices, purpose == "surface"
     return DrawOptions(
@@ -65,6 +70,7 @@ def draw_options(
         settings.terms if is_lit else TERMS,
         settings.point_size * grid,
         defines,
+        hides_glass=hides_glass,
         line_width=settings.line_width,
         pixel_scale=inputs.pixel_scale,
         # At one sample, a point of 3 pixels has no corner to lose.
@@ -80,11 +86,14 @@ def draw_options(
 
 def _place(draws: DrawList, inputs: FrameInputs, tile: Rectangle, clip_from_view: Array) -> None:
     draws.place(inputs.posed, inputs.view, clip_from_view)
-    draws.set(clip_per_pixel=(2 / tile[2], 2 / tile[3]))
+    if draws.has_sprites:
+        draws.set(clip_per_pixel=(2 / tile[2], 2 / tile[3]))
 
 
 def _clip_from_view(inputs: FrameInputs, tile: Rectangle) -> Array:
-    return np.asarray(crop(inputs.view.size, tile) @ inputs.view.clip_from_view(inputs.view.scale))
+    view = inputs.view
+    # Here and in what else runs for every frame, `dot` costs a fraction of `@`.
+    return np.asarray(crop(view.size, tile).dot(view.clip_from_view(view.scale)))
 
 
 def draw_data(
@@ -145,7 +154,7 @@ def _draw_surfaces(
         ("LIGHT_LISTS", has_lists * light_lists.SQUARES),
         ("SHADOWS", shadows is not None),
     )
-    options = draw_options(inputs, "surface", grid, defines)._replace(hides_glass=hides_glass)
+    options = draw_options(inputs, "surface", grid, defines, hides_glass=hides_glass)
     draws = draw_list_for(device, posed, options)
     if draws.glass_programs:
         aim_at_picture(
@@ -178,7 +187,7 @@ def _draw_surfaces(
     draws.run(steps_back=grid * (widest + 1) / 2 if widest else 0, nudges=nudges)
     if draws.has_translucent:
         peel = draw_list_for(
-            device, posed, draw_options(inputs, "peel", grid)._replace(hides_glass=hides_glass)
+            device, posed, draw_options(inputs, "peel", grid, hides_glass=hides_glass)
         )
         _place(peel, inputs, tile, clip_from_view)
         find, shade = (partial(each.run, translucent=True) for each in (peel, draws))
