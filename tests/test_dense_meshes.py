@@ -9,7 +9,7 @@ from benchmarks.scan import scan
 from renderer import Camera, Mesh, Scene
 from renderer.geometry import solidity
 from renderer.gpu import buffers
-from renderer.methods.raster import canvas
+from renderer.methods.raster import canvas, passes
 
 SCAN = scan(0, side=40)
 VERTICES, FACES = SCAN.vertices, SCAN.faces
@@ -99,3 +99,41 @@ def test_a_flat_cloud_keeps_the_order_of_its_points(gpu):
         Mesh(places, colors=colors), camera=camera, size=(64, 64), point_size=4
     ).color
     assert_alike(color[16:48, 16:48], [255, 0, 0])
+
+
+BALL_CAMERAS = {
+    "whole": Camera(azimuth=30, elevation=20),
+    "cut by the picture's sides": Camera(position=(0.5, 0.2, 3), target=(0.3, 0, 0), fov=25),
+    "wide": Camera(position=(0, 0, 2.6), target=(2, 1, 0), fov=110),
+    "orthographic": Camera(azimuth=10, projection="orthographic", height=1.5),
+}
+
+
+@pytest.mark.parametrize("has_floor", [False, True])
+@pytest.mark.parametrize("camera", BALL_CAMERAS)
+def test_balls_as_points_look_as_they_do_as_squares(gpu, monkeypatch, camera, has_floor):
+    random = np.random.default_rng(0)
+    cloud = Mesh(random.uniform(-0.8, 0.8, (1200, 3)), colors=random.uniform(size=(1200, 3)))
+    floor = [{"shape": "plane", "size": 1.6}] * has_floor
+    scene = Scene(objects=[{"mesh": cloud, "point_radius": 0.05}, *floor])
+    choices, choose = [], passes.balls_suit_points
+
+    def recorded(*arguments):
+        choices.append(choose(*arguments))
+        return choices[-1]
+
+    pictures = []
+    for replacement in (recorded, lambda *_: False):
+        monkeypatch.setattr(passes, "balls_suit_points", replacement)
+        frame = gpu.render(scene, camera=BALL_CAMERAS[camera], size=(160, 120), shadows=has_floor)
+        pictures.append(frame.color)
+    assert choices == [gpu._device.is_llvmpipe]
+    # A sample on a ball's very outline may round either way.
+    assert_alike(*pictures, share=0.995)
+
+
+def test_balls_beside_the_camera_stay_squares(gpu):
+    vertices = np.vstack([np.random.default_rng(0).uniform(-9, -5, (1200, 3)), [[0, 0, 0]]])
+    scene = Scene(objects=[{"mesh": Mesh(vertices), "point_radius": 1}], background="transparent")
+    camera = Camera(position=(0, 0, 1.5), target=(0, 0, 0), fov=60)
+    assert gpu.render(scene, camera=camera, size=(200, 200)).color[100, :, 3].min() == 255

@@ -75,6 +75,12 @@ SURFACE = [
         "WIDE_LINES": lighting["LIT_THROUGH"],
     }
     | {"DRAWS_BALLS": pipeline["SHADING_PHONG"] and lighting["INFINITE_VIEWER"]}
+    | {
+        "BALLS_AS_POINTS": pipeline["SHADING_PHONG"]
+        and lighting["INFINITE_VIEWER"]
+        and not pipeline["DRAWS_POINTS"]
+        and pipeline["VERTEX_COLORS"]
+    }
     | {"MIRROR_OR_GLASS": pipeline["SHADING_PHONG"] and lighting["ANY_SPOT"]}
     | pipeline
     | lighting

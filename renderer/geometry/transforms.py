@@ -80,8 +80,7 @@ def normal_matrices(matrices: Array) -> tuple[Array, Array]:
 
     They come from cofactors, which exist even where a scale of 0 leaves no inverse.
     """
-    linear = linear_entries(matrices)
-    linear = linear / np.maximum(np.abs(linear).max(axis=(0, 1)), 1e-300)
+    linear = _scaled_to_1(linear_entries(matrices))
     down, twice_down = linear[[1, 2, 0]], linear[[2, 0, 1]]
     cofactors = (
         down[:, [1, 2, 0]] * twice_down[:, [2, 0, 1]]
@@ -90,6 +89,16 @@ def normal_matrices(matrices: Array) -> tuple[Array, Array]:
     mirrored = (linear[0] * cofactors[0]).sum(axis=0) < 0
     largest = np.maximum(np.abs(cofactors).max(axis=(0, 1)), 1e-300)
     return (cofactors / np.where(mirrored, -largest, largest)).transpose(2, 0, 1), mirrored
+
+
+def are_mirroring(matrices: Array) -> Array:
+    (a, b, c), (d, e, f), (g, h, i) = _scaled_to_1(linear_entries(matrices))
+    return np.asarray(a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g) < 0)
+
+
+def _scaled_to_1(linear: Array) -> Array:
+    """So that products of three entries stay in range."""
+    return np.asarray(linear / np.maximum(np.abs(linear).max(axis=(0, 1)), 1e-300))
 
 
 def linear_entries(matrices: Array) -> Array:

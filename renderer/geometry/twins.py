@@ -17,6 +17,8 @@ _MOST_AT_AN_EDGE = 6
 
 def twinned_faces(mesh: PolyMesh) -> Array | None:
     """For each face, whether others show its back. None if no face has a twin."""
+    if mesh.face_sizes.max() < TRIANGLE:
+        return None
     has_area = mesh.face_normals.any(axis=1) & (mesh.face_sizes >= TRIANGLE)
     is_usable = has_area.repeat(mesh.face_sizes)
     # No normal at a fold's vertex can be near those of both its faces.

@@ -125,6 +125,10 @@ class FlatScene:
         )
 
     @cached_property
+    def ball_count(self) -> int:
+        return sum(batch.rows.stop - batch.rows.start for batch in self.batches if batch.is_ball)
+
+    @cached_property
     def has_round_sprites(self) -> bool:
         return any(batch.part[1] == POINT or batch.is_ball for batch in self.batches)
 

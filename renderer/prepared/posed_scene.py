@@ -55,30 +55,42 @@ class PosedScene:
         world_from_nodes = flat.world_from_nodes()
         world_from_nodes[list(flat.baked_poses)] = np.eye(4)
         world_from_local = world_from_nodes[flat.instance_nodes] @ flat.node_from_local
-        normal_matrices, mirrored = transforms.normal_matrices(world_from_local)
+        mirrored = transforms.are_mirroring(world_from_local)
         # GPU state hangs on the batching, so it outlives a move that leaves it valid.
         kept = previous.batching if previous and previous.flat is flat else None
         if kept is None or not np.array_equal(kept.mirrored, mirrored):
             kept = Batching(flat, mirrored)
         self.flat: FlatScene = flat
         self.batching: Batching = kept
-        self.world_from_local = world_from_local[kept.order]
-        self.normal_matrices = normal_matrices[kept.order]
-        # Both matrices' columns as the rows of one table, which one product takes to view space.
-        columns = np.zeros((len(mirrored), 7, 4))
-        columns[:, :4] = self.world_from_local.transpose(0, 2, 1)
-        columns[:, 4:, :3] = self.normal_matrices.transpose(0, 2, 1)
-        self.world_columns = columns.reshape(-1, 4)
-        self.centers = self.world_from_local[:, :3, 3]
-        self.half_sizes = flat.half_sizes[kept.order]
+        order = kept.order if mirrored.any() else slice(None)
+        self.world_from_local: Array = world_from_local[order]
+        self.centers = np.ascontiguousarray(self.world_from_local[:, :3, 3])
+        self.half_sizes = flat.half_sizes[order]
         self.world_half_sizes = np.einsum(
             "nij,nj->ni", np.abs(self.world_from_local[:, :3, :3]), self.half_sizes
         )
 
     @cached_property
+    def normal_matrices(self) -> Array:
+        return transforms.normal_matrices(self.world_from_local)[0]
+
+    @cached_property
+    def world_columns(self) -> Array:
+        """Both matrices' columns as one table's rows, which one product takes to view space."""
+        columns = np.zeros((len(self.centers), 7, 4))
+        columns[:, :4] = self.world_from_local.transpose(0, 2, 1)
+        columns[:, 4:, :3] = self.normal_matrices.transpose(0, 2, 1)
+        return columns.reshape(-1, 4)
+
+    @cached_property
+    def largest_ball_radius(self) -> float:
+        balls = (batch.rows for batch in self.batching.batches if batch.is_ball)
+        return max(float(self.world_radii[rows].max()) for rows in balls)
+
+    @cached_property
     def has_coincident_instances(self) -> bool:
         """Some have the same box, as the two sides of one surface would."""
-        if len(self.centers) < 2:
+        if len(self.centers) - self.flat.ball_count < 2:
             return False
         boxes = np.hstack([self.centers - self.sphere[0], self.world_half_sizes]) / self.sphere[1]
         # An object's edges, and the material of its backs, are instances too.

@@ -18,23 +18,35 @@ const int material_number = 0;
 #endif
 
 #if DRAWS_BALLS
-// A ball is drawn as a square, across which view_normal is the offset from its centre, in radii.
+// A ball is drawn as a square through its centre. This is the offset from there, in radii.
+vec3 ball_offset() {
+#if BALLS_AS_POINTS
+    return vec3((gl_FragCoord.xy - ball_on_target.xy) * ball_on_target.zw, 0.0);
+#else
+    return view_normal;
+#endif
+}
+
+vec3 point_on_square() {
+    return BALLS_AS_POINTS != 0 ? view_position.xyz + ball_radius * ball_offset() : view_position.xyz;
+}
+
 vec3 ray_here() {
-    return is_orthographic_view() ? vec3(0.0, 0.0, -1.0) : unit(view_position.xyz);
+    return is_orthographic_view() ? vec3(0.0, 0.0, -1.0) : unit(point_on_square());
 }
 
 // Below 0 where the ray misses it.
 float squared_half_chord() {
-    vec3 nearest = view_normal - dot(view_normal, ray_here()) * ray_here();
+    vec3 nearest = ball_offset() - dot(ball_offset(), ray_here()) * ray_here();
     return 1.0 - dot(nearest, nearest);
 }
 
 vec3 normal_here() {
-    return view_normal - (dot(view_normal, ray_here()) + sqrt(max(squared_half_chord(), 0.0))) * ray_here();
+    return ball_offset() - (dot(ball_offset(), ray_here()) + sqrt(max(squared_half_chord(), 0.0))) * ray_here();
 }
 
 vec3 position_here() {
-    return view_position.xyz + ball_radius * (normal_here() - view_normal);
+    return point_on_square() + ball_radius * (normal_here() - ball_offset());
 }
 #else
 vec3 normal_here() {

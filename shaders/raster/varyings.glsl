@@ -61,6 +61,9 @@ flat VARYING float view_from_local_scale;
 #if DRAWS_BALLS
 flat VARYING float ball_radius;
 #endif
+#if BALLS_AS_POINTS
+flat VARYING vec4 ball_on_target;  // its centre in pixels, and the radii in one pixel
+#endif
 
 #if WRITES_DATA
 flat VARYING int instance_number;

@@ -12,6 +12,7 @@ from renderer.gpu.buffers import VerticesAt
 from renderer.gpu.device import Device
 from renderer.gpu.programs import MAP_SAMPLERS, TEXTURE_UNITS, Program, Write
 from renderer.gpu.tables import upload_table
+from renderer.methods.raster.ball_points import BALL, BallPoints
 from renderer.methods.raster.canvas import IN_PLACE, Nudges
 from renderer.methods.raster.culling import Visibility
 from renderer.methods.raster.facing import UNCULLED, Facings, facings_of
@@ -53,7 +54,8 @@ class Draw(NamedTuple):
     """For a camera that may be inside the mesh, and for one that is not."""
     uniforms: tuple[Write, ...]
     textures: list[tuple[Bindable, int]]
-    selection: Selection | None
+    selection: Selection | None = None
+    ball_points: BallPoints | None = None
 
 
 def draw_list_for(device: Device, posed: PosedScene, options: DrawOptions) -> "DrawList":
@@ -103,6 +105,8 @@ class DrawList:
         every_draw = [draw for draws in self.draws.values() for draw in draws.values()]
         self._has_textures = any(draw.textures for draw in every_draw)
         self._selections = [draw.selection for draw in every_draw if draw.selection]
+        self._ball_points = [draw.ball_points for draw in every_draw if draw.ball_points]
+        self._is_instanced = len(self._ball_points) < len(every_draw)
 
     @property
     def has_translucent(self) -> bool:
@@ -124,39 +128,9 @@ class DrawList:
         program = device.program("raster/surface.vert", fragment, defines, _models(shaded, records))
         self._programs.add(program)
 
-        vertices_at: VerticesAt = options.flat_at if shaded.shading == "flat" else None
-        if not vertices_at and (defines["WRITES_FACE"] or defines["WRITES_BARYCENTRIC"]):
-            vertices_at = "corners"
-        mesh = device.mesh(batch.surface, vertices_at, options.color_space, shaded.tangent_set)
-        self._meshes.append(mesh)
-        vertices, layout, indices = mesh.vertices, mesh.layout, mesh.indices
-        (first, length), mode = mesh.ranges[batch.part], _MODES[batch.part[1]]
-        size, selection = options.point_size, None
-        facings = facings_of(batch, options, is_opaque, batch.part in mesh.clusters)
-        if (width := wide_line_width(batch, options)) or defines["DRAWS_BALLS"]:
-            vertices, layout, indices = (
-                device.owned(mesh, batch.part, lambda: wide_lines(self._gl, mesh, batch.part))
-                if width
-                else device.shared("ball", lambda: ball_square(self._gl))
-            )
-            first, length, mode, facings = 0, indices.size // 4, moderngl.TRIANGLES, UNCULLED
-            self.has_sprites = True
-            size = width or batch.surface.mesh.local_radius
-        elif (
-            mode == moderngl.TRIANGLES
-            and batch.part in mesh.clusters
-            and batch.rows.stop - batch.rows.start == 1
-        ):
-            selection = Selection(self._gl, batch, *mesh.clusters[batch.part], is_opaque)
-            indices = selection.buffer
-        array = self._gl.vertex_array(program.gl, [], index_buffer=indices)
-        program.feed(array, vertices, layout)
-        program.feed(array, self._pose_buffer, POSE, first_instance=batch.rows.start)
-        program.feed(array, self._number_buffer, _NUMBERS, first_instance=batch.rows.start)
-
         _warn_of_maps_without_uvs(batch)
         values, textures = bind_maps(device, maps_for(shaded, options.purpose), options.color_space)
-        values["point_size"] = np.float32(size).tobytes()
+        values["point_size"] = np.float32(_point_size(batch, options, defines)).tobytes()
         if defines["MIRROR_OR_GLASS"]:
             values["glass_lengths"] = glass_lengths(batch.surface.mesh)
             self.glass_programs.add(program)
@@ -170,6 +144,43 @@ class DrawList:
         if batch.key.measured and shaded.model.needs_table:
             textures.append((device.measured(batch.key.measured), TEXTURE_UNITS["measured_table"]))
         uniforms = program.prepared_writes(values)
+
+        self.has_sprites |= bool(defines["WIDE_LINES"] or defines["DRAWS_BALLS"])
+        if defines["BALLS_AS_POINTS"]:
+            points = BallPoints(self._gl, batch.rows, self._numbers)
+            array = self._gl.vertex_array(program.gl, [])
+            program.feed(array, points.balls, BALL)
+            program.feed(array, points.numbers, _NUMBERS)
+            shape = moderngl.POINTS, 0, points.count, UNCULLED
+            return Draw(program, array, *shape, uniforms, textures, ball_points=points)
+
+        vertices_at: VerticesAt = options.flat_at if shaded.shading == "flat" else None
+        if not vertices_at and (defines["WRITES_FACE"] or defines["WRITES_BARYCENTRIC"]):
+            vertices_at = "corners"
+        mesh = device.mesh(batch.surface, vertices_at, options.color_space, shaded.tangent_set)
+        self._meshes.append(mesh)
+        vertices, layout, indices = mesh.vertices, mesh.layout, mesh.indices
+        (first, length), mode = mesh.ranges[batch.part], _MODES[batch.part[1]]
+        selection = None
+        facings = facings_of(batch, options, is_opaque, batch.part in mesh.clusters)
+        if defines["WIDE_LINES"] or defines["DRAWS_BALLS"]:
+            vertices, layout, indices = (
+                device.owned(mesh, batch.part, lambda: wide_lines(self._gl, mesh, batch.part))
+                if defines["WIDE_LINES"]
+                else device.shared("ball", lambda: ball_square(self._gl))
+            )
+            first, length, mode, facings = 0, indices.size // 4, moderngl.TRIANGLES, UNCULLED
+        elif (
+            mode == moderngl.TRIANGLES
+            and batch.part in mesh.clusters
+            and batch.rows.stop - batch.rows.start == 1
+        ):
+            selection = Selection(self._gl, batch, *mesh.clusters[batch.part], is_opaque)
+            indices = selection.buffer
+        array = self._gl.vertex_array(program.gl, [], index_buffer=indices)
+        program.feed(array, vertices, layout)
+        program.feed(array, self._pose_buffer, POSE, first_instance=batch.rows.start)
+        program.feed(array, self._number_buffer, _NUMBERS, first_instance=batch.rows.start)
         return Draw(program, array, mode, first, length, facings, uniforms, textures, selection)
 
     def set(self, **uniforms: object) -> None:
@@ -181,6 +192,11 @@ class DrawList:
         self, posed: PosedScene, view: View, clip_from_view: Array, among: Array | None = None
     ) -> None:
         """Upload the instances that this view can see, of those that `among` marks."""
+        for points in self._ball_points:
+            points.place(posed, view)
+        if not self._is_instanced:
+            self._visible = [(number, 1, True) for number in self.draws[False]]
+            return
         order, self._visible = self._visibility.survey(posed, view, among)
         poses = instance_poses(posed, view)
         self._pose_buffer.write(poses if order is None else poses.take(order, axis=0))
@@ -226,6 +242,8 @@ class DrawList:
                     facing.culled, region, are_fronts_drawn=are_fronts_drawn
                 )
                 draw.array.render(draw.mode, count)
+            elif draw.ball_points:
+                draw.array.render(draw.mode, draw.length)
             else:
                 draw.array.render(draw.mode, draw.length, draw.first, instances)
         if self._has_textures:
@@ -237,6 +255,13 @@ def _models(shaded: DrawShading, records: Array) -> tuple[ReflectionModel, ...]:
     models = models_of(records, None)
     model = shaded.model if len(models) > 1 else models[0]
     return (shaded.replacement, model) if shaded.replacement else (model,)
+
+
+def _point_size(batch: Batch, options: DrawOptions, defines: dict[str, int]) -> float:
+    """As shaders/raster/surface.vert takes it."""
+    if defines["DRAWS_BALLS"]:
+        return batch.surface.mesh.local_radius
+    return wide_line_width(batch, options) or options.point_size
 
 
 def _warn_of_maps_without_uvs(batch: Batch) -> None:

@@ -12,6 +12,7 @@ from renderer.gpu.device import Device
 from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
 from renderer.gpu.targets import Target
 from renderer.methods.raster import light_lists
+from renderer.methods.raster.ball_points import balls_suit_points
 from renderer.methods.raster.canvas import IN_PLACE, Canvas, Nudges, OutputTransform
 from renderer.methods.raster.culling import touched_part
 from renderer.methods.raster.draw_list import DrawList, draw_list_for
@@ -155,7 +156,11 @@ def _draw_surfaces(
         ("SHADOWS", shadows is not None),
     )
     options = draw_options(inputs, "surface", grid, defines, hides_glass=hides_glass)
+    if balls_suit_points(device, inputs, grid):
+        options = options._replace(has_small_balls=True)
     draws = draw_list_for(device, posed, options)
+    if options.has_small_balls:
+        draws.set(target_size=target.kind.size)
     if draws.glass_programs:
         aim_at_picture(
             draws.glass_programs, _clip_from_view(inputs, (0, 0, *view.size)), view.scale

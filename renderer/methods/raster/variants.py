@@ -44,6 +44,7 @@ class DrawOptions(NamedTuple):
     pixel_scale: float = 1
     """Multiplies the widths that objects give their own edges."""
     has_round_points: bool = False
+    has_small_balls: bool = False
     is_occluded: bool = False
     shows_relief: bool = False
     holds_out_surfaces: bool = False
@@ -102,6 +103,7 @@ def defines_for(
     writes_uvs = bool(shared["WRITES_UV"] and batch.surface.mesh.uvs and not is_ball)
     has_colors = batch.surface.mesh.colors is not None and not is_ball
     is_bare_cloud = kind == POINT and batch.surface.mesh.normals is None and key.shading != "unlit"
+    is_mirror_or_glass = options.purpose == "surface" and shows_mirror_or_glass(batch, shaded)
     return {
         **shared,
         **own,
@@ -131,10 +133,11 @@ def defines_for(
         "SHOWS_RELIEF": options.shows_relief and is_bare_cloud,
         "HELD_OUT": options.holds_out_surfaces and kind == TRIANGLE,
         "DRAWS_BALLS": is_ball,
+        "BALLS_AS_POINTS": is_ball and options.has_small_balls and not is_mirror_or_glass,
         "WIDE_LINES": wide_line_width(batch, options) is not None,
         "ROUND_POINTS": kind == POINT and options.has_round_points,
         "TANGENTS": shaded.tangent_set is not None,
-        "MIRROR_OR_GLASS": options.purpose == "surface" and shows_mirror_or_glass(batch, shaded),
+        "MIRROR_OR_GLASS": is_mirror_or_glass,
         "MATERIAL_PER_INSTANCE": len(records) > 1,
         "WRITES_DATA": options.purpose == "data",
         "DRAWS_POINTS": kind == POINT,
