@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from types import NoneType
 from typing import Any
 
+from renderer.prepared.animated_scene import AnimatedScene
 from renderer.prepared.extent import outermost_points
 from renderer.prepared.flat_scene import FlatScene
 from renderer.prepared.flatten import flatten
 from renderer.prepared.lights import Lighting, lights_of
 from renderer.prepared.material_table import with_edited_materials
 from renderer.prepared.posed_scene import PosedScene
-from renderer.prepared.stage import Stage
 from renderer.scene.edits import Watch
 from renderer.scene.meshes import Mesh
 from renderer.scene.scene import Scene
@@ -32,8 +32,8 @@ class _SceneCache:
         self._object_watch = Watch()
         self._material_watch = Watch()
         self._light_watch = Watch()
-        self.stage: Stage | None = None
-        self.is_staged = False
+        self.animated: AnimatedScene | None = None
+        self.is_stand_in = False
 
     def posed(self, scene: Scene, is_clay: bool) -> PosedScene:
         if is_clay != self._is_clay:
@@ -90,31 +90,31 @@ def posed_scene(scene: Scene, settings: Settings | None = None) -> PosedScene:
 
 def scene_at(scene: Scene, settings: Settings) -> Scene:
     """The scene as it is at the settings' time. It holds until another time is asked for."""
-    stage = _stage_of(scene, settings)
-    return stage.at(scene, settings.time or 0, settings.color_space) if stage else scene
+    animated = _animated(scene, settings)
+    return animated.at(scene, settings.time or 0, settings.color_space) if animated else scene
 
 
 def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
     """What an automatic camera and ground fit: given a time, all that the animation sweeps over."""
-    stage = _stage_of(scene, settings)
-    if stage is None or not stage.moves_objects:
+    animated = _animated(scene, settings)
+    if animated is None or not animated.moves_objects:
         return posed_scene(scene, settings)
-    if stage.extent is None:
-        moments = (settings._with(time=time) for time in stage.sample_times())
+    if animated.extent is None:
+        moments = (settings._with(time=time) for time in animated.sample_times())
         points = outermost_points(posed_scene(scene, each) for each in moments)
-        stage.extent = posed_scene(Scene(objects=[Mesh(points)]))
+        animated.extent = posed_scene(Scene(objects=[Mesh(points)]))
         scene_at(scene, settings)
-    return stage.extent
+    return animated.extent
 
 
-def _stage_of(scene: Scene, settings: Settings) -> Stage | None:
+def _animated(scene: Scene, settings: Settings) -> AnimatedScene | None:
     cache = scene._cached(_SceneCache)
-    if settings.time is None or cache.is_staged:
+    if settings.time is None or cache.is_stand_in:
         return None
-    if cache.stage is None or not cache.stage.is_current(scene):
-        cache.stage = Stage(scene, cache.stage)
-        cache.stage.scene._cached(_SceneCache).is_staged = True
-    return None if cache.stage.is_still else cache.stage
+    if cache.animated is None or not cache.animated.is_current(scene):
+        cache.animated = AnimatedScene(scene, cache.animated)
+        cache.animated.scene._cached(_SceneCache).is_stand_in = True
+    return None if cache.animated.is_still else cache.animated
 
 
 def lighting_of(scene: Scene) -> Lighting:

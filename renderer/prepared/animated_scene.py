@@ -27,10 +27,10 @@ _EVEN_SAMPLES = 49
 _MOST_KEY_SAMPLES = 128
 
 
-class Stage:
+class AnimatedScene:
     """The stand-in for one scene, until that is edited."""
 
-    def __init__(self, scene: Scene, before: "Stage | None") -> None:
+    def __init__(self, scene: Scene, before: "AnimatedScene | None") -> None:
         understudy = Understudy(scene)
         self.scene: Scene = understudy.scene
         self._animate = copy.deepcopy(scene.animate)
