@@ -6,6 +6,11 @@ BIN := $(VENV)/bin
 # A second environment, with the lowest declared version of each required dependency.
 FLOORS := $(VENV)/floors
 
+# The tests start Python hundreds of times, and each would compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
+# The test workers fill the cores already, so the threads of BLAS would only spin.
+quick test-latest test-floors: export OPENBLAS_NUM_THREADS := 1
+
 RUN_PACKAGES := libegl1 libegl-mesa0 libgl1 libglx-mesa0 libgl1-mesa-dri
 # On Linux, moderngl has wheels only for x86. Elsewhere pip compiles it, and perhaps glcontext.
 ifeq ($(shell uname -s),Linux)

@@ -74,7 +74,9 @@ def test_commands_run(page, write):
         words = shlex.split(line, comments=True)
         if words[:1] == ["renderer"] and not set(words) & set(NOT_RUN):
             fewer = ["--samples", "4"] if page.name == "methods.md" or "--method" in words else []
-            assert main(words[1:] + fewer) == 0, line
+            is_unsized = words[1] in ("render", "compare") and "--size" not in words
+            smaller = ["--size", "200x150"] if is_unsized else []
+            assert main(words[1:] + fewer + smaller) == 0, line
 
 
 def test_every_module_and_class_says_what_it_is():

@@ -7,6 +7,7 @@ other.
 
 import re
 import subprocess
+from functools import cache
 from itertools import cycle, islice, product
 
 import pytest
@@ -144,9 +145,16 @@ STAGES = sorted(
 )
 
 
+@cache
+def assembled(name, models):
+    """The version line, and the rest. Thousands of variants differ only in defines between them."""
+    return glsl.assemble(name, {}, models).code.split("\n", 1)
+
+
 def code_of(name, variant):
-    defines = {key: value for key, value in variant.items() if key != "models"}
-    return glsl.assemble(name, defines, variant.get("models", ())).code
+    version, rest = assembled(name, variant.get("models", ()))
+    defines = [f"#define {key} {int(value)}" for key, value in variant.items() if key != "models"]
+    return "\n".join([version, *defines, rest])
 
 
 @pytest.mark.parametrize("name", STAGES)
