@@ -64,8 +64,6 @@ def test_renderers_take_turns_and_close_twice():
 
 
 def assert_pass(*tests, **variables):
-    # These try a context and its GLSL, not LLVM's optimiser, which takes a quarter of the time.
-    variables["GALLIVM_PERF"] = "nopt"
     result = python("-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, cwd=ROOT, **variables)
     assert result.returncode == 0, result.stdout[-3000:]
 

@@ -22,8 +22,9 @@ def assert_passes(backend, device_name, **variables):
 
 @pytest.mark.parametrize("backend", ["egl", "native", "osmesa"])
 def test_it_passes_on(backend):
+    """With LLVM's optimiser, as users have it, although the Makefile turns it off."""
     with virtual_screen() as display:
-        assert_passes(backend, f"Checking {backend}", DISPLAY=display)
+        assert_passes(backend, f"Checking {backend}", DISPLAY=display, GALLIVM_PERF=None)
 
 
 @pytest.mark.parametrize("driver", OTHER_DRIVERS)
