@@ -11,10 +11,10 @@ from renderer.methods.progressive import omissions as raster_omissions
 from renderer.methods.screen_shading import shades_clouds
 from renderer.prepared.colorbars import color_scales
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.web.essl import with_origins
+from renderer.resources import SHADERS
+from renderer.web.essl import source_of, with_origins
 
 _MOST_PORTABLE_LIGHTS = 128
-_LEAST_ES_SHADER = "#version 300 es\nvoid main() { gl_Position = vec4(0.0); }"
 
 
 def omissions(inputs: FrameInputs, method: str, duration: float) -> Iterator[str]:
@@ -46,7 +46,7 @@ def check_user_shader(name: str, programs: Sequence[tuple[ShaderText, ShaderText
     try:
         device = kept_renderer("auto", None)._device
         with device.current():
-            device.gl.program(_LEAST_ES_SHADER, "#version 300 es\nvoid main() {}")
+            device.gl.program(_probe("vert"), _probe("frag"))
     except ContextError:
         warn(f"no driver here compiles GLSL ES, so open the page to see whether {name} is valid")
         return
@@ -60,3 +60,7 @@ def check_user_shader(name: str, programs: Sequence[tuple[ShaderText, ShaderText
                 f"{name} does not compile as GLSL ES 3.00, which a page needs. "
                 f"There, a whole number is not a float: write 2.0 for 2.\n{log}"
             ) from None
+
+
+def _probe(stage: str) -> str:
+    return source_of({}, (SHADERS / f"web/probe.{stage}").read_text(encoding="utf-8"))

@@ -1,0 +1,2 @@
+// The fragment stage of probe.vert.
+void main() {}
