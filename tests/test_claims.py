@@ -30,9 +30,9 @@ def measured_rows(suite):
     return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
-def frame_ratios(peer, samples="4"):
-    """The peer's time over ours, for each work that it was given."""
-    rows = [row for row in measured_rows("peers") if row["samples"] == samples and row[peer]]
+def frame_ratios(peer):
+    """The peer's time over ours, for each anti-aliased work that it was given."""
+    rows = [row for row in measured_rows("peers") if row["samples"] == "4" and row[peer]]
     return {row["work"]: float(row[peer]) for row in rows}
 
 

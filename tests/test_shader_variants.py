@@ -153,8 +153,8 @@ def assembled(name, models):
 
 def code_of(name, variant):
     version, rest = assembled(name, variant.get("models", ()))
-    defines = [f"#define {key} {int(value)}" for key, value in variant.items() if key != "models"]
-    return "\n".join([version, *defines, rest])
+    defines = {key: value for key, value in variant.items() if key != "models"}
+    return "\n".join([version, *glsl.define_lines(defines), rest])
 
 
 @pytest.mark.parametrize("name", STAGES)

@@ -40,6 +40,11 @@ class ShaderText(NamedTuple):
         return _LOG_PLACE.sub(place, log)
 
 
+def define_lines(defines: Mapping[str, int]) -> list[str]:
+    """A `#define` for each, with a bool as 0 or 1."""
+    return [f"#define {name} {int(value)}" for name, value in defines.items()]
+
+
 def assemble(
     name: str, defines: Mapping[str, int], models: Sequence[ReflectionModel] = ()
 ) -> ShaderText:
@@ -49,7 +54,7 @@ def assemble(
     """
     assembler = _Assembler(models)
     defines = {**defines, **assembler.model_defines(), "FRAGMENT_STAGE": name.endswith(".frag")}
-    header = ["#version 330 core", *(f"#define {key} {int(n)}" for key, n in defines.items())]
+    header = ["#version 330 core", *define_lines(defines)]
     ours = [_Line(text, SHADERS / name, 0) for text in header]
     ours += assembler.expanded(SHADERS / name)
     lines = []

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from renderer.gpu.glsl import ShaderText
+from renderer.gpu.glsl import ShaderText, define_lines
 
 _SAMPLERS = ("sampler2D", "sampler3D", "sampler2DArray", "sampler2DShadow", "usampler2D")
 _NOPERSPECTIVE = "GL_NV_shader_noperspective_interpolation"
@@ -36,8 +36,7 @@ def as_essl(text: ShaderText) -> EsShader:
 
 def source_of(defines: Mapping[str, int], body: str) -> str:
     """The whole text, as the player puts it together."""
-    header = "".join(f"#define {name} {value}\n" for name, value in defines.items())
-    return f"#version 300 es\n{header}{body}"
+    return "\n".join(["#version 300 es", *define_lines(defines), body])
 
 
 def with_origins(text: ShaderText) -> ShaderText:
