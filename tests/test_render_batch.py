@@ -41,6 +41,16 @@ def test_the_pictures_are_those_of_render(gpu, settings, monkeypatch):
     assert np.array_equal(batch[1:][-1].depth, list(batch)[2].depth)
 
 
+def test_views_that_are_drawn_ahead_keep_their_own_pixels(gpu):
+    scene = renderer.Scene(objects=OBJECTS)
+    many = [Camera(azimuth=17 * i, elevation=20) for i in range(2 * stack._MOST_IN_FLIGHT + 3)]
+    keys = {"size": (37, 21), "outputs": OUTPUTS}
+    for frame, camera in zip(gpu.render_batch(scene, many, **keys), many, strict=True):
+        alone = gpu.render(scene, camera=camera, **keys)
+        for name in OUTPUTS:
+            assert np.array_equal(getattr(frame, name), getattr(alone, name)), name
+
+
 def test_it_is_read_back_once_for_each_output(gpu, monkeypatch):
     reads, read_into = [], stack.Target.read_into
     monkeypatch.setattr(stack.Target, "read_into", lambda *a: reads.append(read_into(*a)))

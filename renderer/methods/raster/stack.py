@@ -1,16 +1,39 @@
 """Many small pictures gathered in one tall target, so that they are read back at once."""
 
+from collections.abc import Callable
+from functools import partial
+
 from renderer.arrays import Array
-from renderer.gpu.device import Device
-from renderer.gpu.targets import Target
+from renderer.gpu.device import Device, Recent
+from renderer.gpu.targets import Target, TargetKind
+from renderer.prepared.frame_inputs import FrameInputs
 
 _MOST_PIXELS = 2**21
 _LARGEST_SIDE = 512
 """Such a picture is one tile at any number of samples."""
+_MOST_IN_FLIGHT, _MOST_PIXELS_IN_FLIGHT = 8, 2**19
 
 
 def is_worth_stacking(size: tuple[int, int]) -> bool:
     return max(size) <= _LARGEST_SIDE
+
+
+def targets_in_flight(device: Device, first: FrameInputs) -> list[Callable[[TargetKind], Target]]:
+    """Where each of several views gets its targets.
+
+    The next view can then be set up while the driver fills the last, which one target would forbid.
+    """
+    width, height = first.view.size
+    count = min(_MOST_PIXELS_IN_FLIGHT // (width * height), _MOST_IN_FLIGHT)
+    if first.posed.batching.see_through:  # Peeling waits for the driver anyway.
+        count = 1
+
+    def target_in(slot: int, kind: TargetKind) -> Target:
+        return kept.fetch((slot, kind), lambda: Target(device.gl, kind))
+
+    # Each view may need a target for colour, one for linear and one for data.
+    kept = device.latest(device, "targets in flight", count, lambda: Recent(3 * count))
+    return [device.target, *(partial(target_in, slot) for slot in range(1, count))]
 
 
 class Stack:
