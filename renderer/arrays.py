@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Vec3 = tuple[float, float, float]
+_MOST_UNTHREADED_PRODUCTS = 2**17
 
 
 def from_tensor(value: Any) -> Any:
@@ -36,6 +37,20 @@ def normalized(vectors: Array, axis: int = -1) -> Array:
     lengths = np.sqrt((vectors * vectors).sum(axis=axis, keepdims=True))
     unit: Array = vectors / np.where(lengths > 0, lengths, 1)
     return unit
+
+
+def thin_product(rows: Array, matrix: Array) -> Array:
+    """`rows @ matrix` for a small matrix, in pieces that BLAS does not share among its threads.
+
+    They would spin for a tenth of a second afterwards, on the cores that a software driver needs.
+    """
+    step = _MOST_UNTHREADED_PRODUCTS // matrix.size
+    if len(rows) <= step:
+        return np.asarray(rows.dot(matrix))
+    product = np.empty((len(rows), matrix.shape[1]), np.result_type(rows, matrix))
+    for start in range(0, len(rows), step):
+        np.matmul(rows[start : start + step], matrix, out=product[start : start + step])
+    return product
 
 
 def run_starts(lengths: Array) -> Array:

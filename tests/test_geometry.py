@@ -7,7 +7,7 @@ import pytest
 from support import reference
 
 from renderer import Scene
-from renderer.arrays import connected_components, label_rows
+from renderer.arrays import connected_components, label_rows, thin_product
 from renderer.geometry import shapes, transforms
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.normals import corner_normals
@@ -173,3 +173,12 @@ def test_subdivision_carries_texture_coordinates_and_keeps_a_squares_corners():
     x, _, z = mesh.positions[mesh.corners].T
     assert np.allclose(mesh.uvs.at(slice(None)), np.stack([x + 0.5, 0.5 - z], axis=1), atol=0.05)
     assert len(mesh.triangles) == 32 and np.allclose(mesh.bounds, [[-0.5, 0, -0.5], [0.5, 0, 0.5]])
+
+
+@pytest.mark.parametrize("count", [0, 5, 50_001])
+def test_a_thin_product_is_the_whole_product(count):
+    random = np.random.default_rng(0)
+    rows, matrix = random.integers(-9, 9, (count, 4)).astype("f4"), random.integers(-9, 9, (4, 3))
+    product = thin_product(rows, matrix.astype("f8"))
+    assert product.dtype == np.float64
+    assert np.array_equal(product, np.einsum("ni,ij->nj", rows, matrix))

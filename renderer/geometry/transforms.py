@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyrr import matrix44
 
-from renderer.arrays import Array, Vec3, frozen, normalized
+from renderer.arrays import Array, Vec3, frozen, normalized, thin_product
 
 Window = tuple[float, float, float, float]
 """Left, right, bottom and top of what a camera sees."""
@@ -107,8 +107,8 @@ def linear_entries(matrices: Array) -> Array:
 
 
 def transform_points(matrix: Array, points: Array) -> Array:
-    moved: Array = points @ matrix[:3, :3].T + matrix[:3, 3]
-    return moved
+    moved = thin_product(points.reshape(-1, 3), matrix[:3, :3].T) + matrix[:3, 3]
+    return np.asarray(moved.reshape(points.shape))
 
 
 def box_corners(low: Array, high: Array) -> Array:
@@ -165,7 +165,6 @@ def upright_from_world(up: Vec3) -> Array:
 
 
 @lru_cache(64)
-@lru_cache(16)
 def crop(size: tuple[int, int], tile: tuple[int, int, int, int]) -> Array:
     """From the whole picture's clip space to that of a tile: left, top, width and height.
 

@@ -11,10 +11,9 @@ from renderer import limits
 from renderer.arrays import Array, label_rows
 from renderer.errors import SceneError
 from renderer.geometry import shapes
-from renderer.geometry.editing import placed_points
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.surface import Surface
-from renderer.geometry.transforms import compose
+from renderer.geometry.transforms import compose, transform_points
 from renderer.geometry.tubes import SIDES, tubes
 from renderer.prepared.pieces import Piece, Tints, as_surface, merged, with_parts
 
@@ -60,7 +59,7 @@ def _colored_skeleton(piece: Piece, what: str) -> PolyMesh:
     mesh = piece.surface.mesh
     limits.require(len(piece.matrices) * len(mesh.face_sizes), limits.INSTANCES, what)
     if len(piece.matrices) == 1 and piece.tints is None:
-        placed = replace(mesh, positions=placed_points(piece.matrices, mesh.positions))
+        placed = replace(mesh, positions=transform_points(piece.matrices[0], mesh.positions))
         return with_parts(placed, piece.parts.repeat(len(mesh.face_sizes)))
     return merged(mesh, piece)
 

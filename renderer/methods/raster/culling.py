@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from renderer.arrays import Array, normalized
+from renderer.arrays import Array, normalized, thin_product
 from renderer.geometry.transforms import Window, box_corners, transform_points
 from renderer.methods.tiles import Rectangle
 from renderer.prepared.flat_scene import Batch
@@ -98,7 +98,9 @@ class Visibility:
             return Survey(None, [(0, 1, -z - radius > view.near)])
         centers, radii = transform_points(view.view_from_world, posed.centers), posed.world_radii
         depths, planes = -centers[:, 2], _side_planes(view)
-        outside = (centers @ planes[:, :3].T + planes[:, 3] > radii[:, None]).any(axis=1)
+        outside = (thin_product(centers, planes[:, :3].T) + planes[:, 3] > radii[:, None]).any(
+            axis=1
+        )
         hidden = outside | (depths + radii < view.near) | (depths - radii > view.far)
         hidden |= False if among is None else ~among
         # Within each batch, near ones first, so that the depth test spares the shading of far ones.

@@ -65,7 +65,8 @@ def render_stacked(
     if not is_worth_stacking(first.view.size):
         frames = [render(device, inputs, outputs) for inputs in chain([first], views)]
         return {name: np.stack([frame[name] for frame in frames]) for name in frames[0]}
-    arrays, scales = _empty_arrays(first, outputs, count), []
+    arrays = _empty_arrays(first, outputs, count)
+    scales: list[float] = []
     stacks = {name: Stack(device, name, array) for name, array in arrays.items()}
     views, slots = chain([first], views), targets_in_flight(device, first)
     while len(scales) < count:

@@ -53,7 +53,8 @@ class Selection:
         """Leaves out the culled side and what is outside the region. Counts the indices left."""
         chosen = np.ones(len(self._indices), bool)
         if culled:
-            facing = self._local_eye @ self._clusters.planes
+            # Not through BLAS, for the reason that `thin_product` gives.
+            facing = np.einsum("i,it->t", self._local_eye, self._clusters.planes)
             chosen = facing > -_EDGE_ON if culled == "back" else facing < _EDGE_ON
         if are_fronts_drawn and self._opaque_surface and self._is_outside:
             region = region_under(self._opaque_surface.openings, self._clip_from_local)
