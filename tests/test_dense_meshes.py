@@ -132,6 +132,27 @@ def test_balls_as_points_look_as_they_do_as_squares(gpu, monkeypatch, camera, ha
     assert_alike(*pictures, share=0.995)
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [{}, {"antialias": 1}, {"shading": "unlit"}, {"shadows": True}, {"background": "transparent"}],
+)
+def test_clouds_of_balls_hide_each_other_and_other_things_as_squares_do(gpu, monkeypatch, keys):
+    clouds = np.random.default_rng(1).uniform(-0.8, 0.8, (3, 600, 3))
+    paints = [{"color": "red"}, {"color": "green"}, {"color": "blue", "reflection": "ggx"}]
+    objects = [
+        *(
+            {"mesh": Mesh(points), "point_radius": 0.06, "material": paint}
+            for points, paint in zip(clouds, paints, strict=True)
+        ),
+        {"shape": "torus"},
+        {"shape": "plane", "size": 2, "position": [0, 0.4, 0], "material": {"opacity": 0.5}},
+    ]
+    scene = Scene(objects=objects, render={"size": (160, 120)})
+    as_points = gpu.render(scene, **keys).color
+    monkeypatch.setattr(passes, "balls_suit_points", lambda *_: False)
+    assert_alike(as_points, gpu.render(scene, **keys).color, share=0.995)
+
+
 def test_balls_beside_the_camera_stay_squares(gpu):
     vertices = np.vstack([np.random.default_rng(0).uniform(-9, -5, (1200, 3)), [[0, 0, 0]]])
     scene = Scene(objects=[{"mesh": Mesh(vertices), "point_radius": 1}], background="transparent")

@@ -70,18 +70,12 @@ EVERY_MAP = map_defines(MAPS) | {"UV_SETS": 2, "OWN_SAMPLERS": 3}
 TANGENTS = [{}, {"TANGENTS": 1}, {"WRITES_DATA": 1}, {}, EVERY_MAP | {"TANGENTS": 1}]
 SURFACE = [
     CONSTANTS
-    | {"TANGENTS": 0, "WRITES_DATA": 0, "MOST_ROUNDS": 8}
+    | {"TANGENTS": 0, "WRITES_DATA": 0, "MOST_ROUNDS": 8, "BALLS_AS_POINTS": 0}
     | {
         "OCCLUDED": lighting["ANY_FLAPS"] and pipeline["TWO_SIDED"],
         "WIDE_LINES": lighting["LIT_THROUGH"],
     }
     | {"DRAWS_BALLS": pipeline["SHADING_PHONG"] and lighting["INFINITE_VIEWER"]}
-    | {
-        "BALLS_AS_POINTS": pipeline["SHADING_PHONG"]
-        and lighting["INFINITE_VIEWER"]
-        and not pipeline["DRAWS_POINTS"]
-        and pipeline["VERTEX_COLORS"]
-    }
     | {"MIRROR_OR_GLASS": pipeline["SHADING_PHONG"] and lighting["ANY_SPOT"]}
     | pipeline
     | lighting
@@ -117,10 +111,19 @@ WANTED = combinations(*switches(*WRITES))[:-1]
 SURFACE = [dict.fromkeys(WRITES, 0) | each for each in SURFACE]
 SURFACE += [SURFACE[0] | WANTED[0]]
 UNLIT_PASS = [dict.fromkeys(WRITES, 0) | each for each in UNLIT_PASS]
+FOUND_BALLS = [
+    each | {"BALLS_AS_POINTS": 1}
+    for each in SURFACE
+    if each["DRAWS_BALLS"]
+    and not any(each[name] for name in ("UV_SETS", "TANGENTS", "OCCLUDED", "MIRROR_OR_GLASS"))
+]
+assert FOUND_BALLS
 VARIANTS = {
+    "raster/nearest_ball.vert": [SURFACE[0] | each for each in one_of("ORTHOGRAPHIC", None)],
+    "raster/nearest_ball.frag": one_of("ORTHOGRAPHIC", None),
     **{f"trace/{path.name}": TRACED for path in SHADERS.glob("trace/*.frag")},
     "raster/surface.vert": SURFACE,
-    "raster/surface.frag": SURFACE,
+    "raster/surface.frag": SURFACE + FOUND_BALLS,
     "raster/data.frag": [
         each | {"WRITES_DATA": 1} | wanted for each, wanted in zip(UNLIT_PASS, cycle(WANTED))
     ],

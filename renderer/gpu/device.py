@@ -217,6 +217,9 @@ class Device:
 
     def cover(self, program: Program, *, blend: bool = False) -> None:
         """Run a fragment shader over the viewport. Its vertex shader is lib/fullscreen.vert."""
-        array = self.shared(program, lambda: self.gl.vertex_array(program.gl, []))
         self.gl.enable_only(moderngl.BLEND if blend else moderngl.NOTHING)
-        array.render(moderngl.TRIANGLES, vertices=3)
+        self.without_attributes(program).render(moderngl.TRIANGLES, vertices=3)
+
+    def without_attributes(self, program: Program) -> moderngl.VertexArray:
+        """The vertex array for a vertex shader that needs only gl_VertexID."""
+        return self.shared(program, lambda: self.gl.vertex_array(program.gl, []))

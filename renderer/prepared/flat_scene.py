@@ -30,7 +30,7 @@ class Batch(NamedTuple):
     rows: slice
     mirrored: bool = False
     is_ball: bool = False
-    """Each instance is the unit sphere, scaled evenly. Every method draws it as an exact one."""
+    """Each is the unit sphere, scaled evenly but not turned. Every method draws it exact."""
 
 
 class MaterialUse(NamedTuple):
@@ -127,6 +127,14 @@ class FlatScene:
     @cached_property
     def ball_count(self) -> int:
         return sum(batch.rows.stop - batch.rows.start for batch in self.batches if batch.is_ball)
+
+    @cached_property
+    def rows_of_meshes(self) -> Array | slice:
+        """The instances that are not balls."""
+        if not self.ball_count:
+            return slice(None)
+        rows = [np.r_[batch.rows] for batch in self.batches if not batch.is_ball]
+        return np.concatenate(rows) if rows else slice(0)
 
     @cached_property
     def has_round_sprites(self) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, Vec3
+from renderer.arrays import Array, Vec3, thin_product
 from renderer.errors import SceneError
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.surface import Surface
@@ -277,9 +277,10 @@ def _fill_piece_rows(flat: FlatScene, start: int, placed: list[_PlacedPiece]) ->
         flat.instance_nodes[rows] = node
         flat.instance_materials[rows] = material
         flat.instance_parts[rows] = piece.parts
-        flat.node_from_local[rows] = (piece.matrices.reshape(-1, 4) @ mesh_from_local).reshape(
-            -1, 4, 4
-        )
+        matrix_rows = piece.matrices.reshape(-1, 4)
+        if not is_unit_ball(piece.surface):
+            matrix_rows = thin_product(matrix_rows, mesh_from_local)
+        flat.node_from_local[rows] = matrix_rows.reshape(-1, 4, 4)
         if piece.tints:
             if flat.instance_colors is None or flat.instance_colors_are_srgb is None:
                 flat.instance_colors = np.ones((len(flat.radii), 4))

@@ -54,8 +54,13 @@ class PosedScene:
     def __init__(self, flat: FlatScene, previous: "PosedScene | None") -> None:
         world_from_nodes = flat.world_from_nodes()
         world_from_nodes[list(flat.baked_poses)] = np.eye(4)
-        world_from_local = world_from_nodes[flat.instance_nodes] @ flat.node_from_local
-        mirrored = transforms.are_mirroring(world_from_local)
+        world_from_local = flat.node_from_local
+        if (world_from_nodes != np.eye(4)).any():  # A large cloud mostly lies where it was given.
+            world_from_local = world_from_nodes[flat.instance_nodes] @ world_from_local
+        # Balls come in hundreds of thousands, and one entry of a ball's matrix tells all.
+        meshes = flat.rows_of_meshes
+        mirrored = np.zeros(len(world_from_local), bool)
+        mirrored[meshes] = transforms.are_mirroring(world_from_local[meshes])
         # GPU state hangs on the batching, so it outlives a move that leaves it valid.
         kept = previous.batching if previous and previous.flat is flat else None
         if kept is None or not np.array_equal(kept.mirrored, mirrored):
@@ -66,8 +71,9 @@ class PosedScene:
         self.world_from_local: Array = world_from_local[order]
         self.centers = np.ascontiguousarray(self.world_from_local[:, :3, 3])
         self.half_sizes = flat.half_sizes[order]
-        self.world_half_sizes = np.einsum(
-            "nij,nj->ni", np.abs(self.world_from_local[:, :3, :3]), self.half_sizes
+        self.world_half_sizes = self.world_from_local[:, 0, :1].repeat(3, axis=1)
+        self.world_half_sizes[meshes] = np.einsum(
+            "nij,nj->ni", np.abs(self.world_from_local[meshes, :3, :3]), self.half_sizes[meshes]
         )
 
     @cached_property
@@ -147,10 +153,11 @@ class PosedScene:
 
     @cached_property
     def world_radii(self) -> Array:
-        linear = transforms.linear_entries(self.world_from_local)
+        meshes, stretch = self.flat.rows_of_meshes, self.world_half_sizes[:, 0].copy()
+        linear = transforms.linear_entries(self.world_from_local[meshes])
         # Gershgorin's bound on the largest stretch, which is exact unless there is shear.
         products = np.einsum("kin,kjn->ijn", linear, linear)
-        stretch = np.sqrt(np.abs(products).sum(axis=1).max(axis=0))
+        stretch[meshes] = np.sqrt(np.abs(products).sum(axis=1).max(axis=0))
         return np.asarray(stretch * self.flat.radii[self.batching.order])
 
     @cached_property

@@ -20,19 +20,11 @@ const int material_number = 0;
 #if DRAWS_BALLS
 // A ball is drawn as a square through its centre. This is the offset from there, in radii.
 vec3 ball_offset() {
-#if BALLS_AS_POINTS
-    return vec3((gl_FragCoord.xy - ball_on_target.xy) * ball_on_target.zw, 0.0);
-#else
     return view_normal;
-#endif
-}
-
-vec3 point_on_square() {
-    return BALLS_AS_POINTS != 0 ? view_position.xyz + ball_radius * ball_offset() : view_position.xyz;
 }
 
 vec3 ray_here() {
-    return is_orthographic_view() ? vec3(0.0, 0.0, -1.0) : unit(point_on_square());
+    return is_orthographic_view() ? vec3(0.0, 0.0, -1.0) : unit(view_position.xyz);
 }
 
 // Below 0 where the ray misses it.
@@ -46,7 +38,7 @@ vec3 normal_here() {
 }
 
 vec3 position_here() {
-    return point_on_square() + ball_radius * (normal_here() - ball_offset());
+    return view_position.xyz + ball_radius * (normal_here() - ball_offset());
 }
 #else
 vec3 normal_here() {
@@ -67,6 +59,9 @@ bool is_front() {
 }
 
 Mapped surface_here() {
+#if BALLS_AS_POINTS
+    look_up_ball();
+#endif
     Material k = material_of(material_record(material_number));
 #if VERTEX_COLORS && CARRIES_SURFACE
     k = tinted(k, vertex_color.rgb);
@@ -82,7 +77,7 @@ Mapped surface_here() {
 
 // It discards what is cut out, so it comes after every use of a texture.
 float opacity_of(Mapped surface) {
-#if DRAWS_BALLS
+#if DRAWS_BALLS && !BALLS_AS_POINTS
     if (squared_half_chord() < 0.0) discard;
     vec4 clip_point = clip_from_view * vec4(position_here(), 1.0);
     gl_FragDepth = 0.5 + 0.5 * clip_point.z / clip_point.w;

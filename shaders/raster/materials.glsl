@@ -5,7 +5,7 @@
 uniform usampler2D materials;
 
 uvec4 material_texel(int material, int texel) {
-#if FRAGMENT_STAGE
+#if FRAGMENT_STAGE && !BALLS_AS_POINTS
     if (texel < CARRIED_TEXELS) return carried_material[min(texel, CARRIED_TEXELS - 1)];
 #endif
     int address = MATERIAL_TEXELS * material + texel;

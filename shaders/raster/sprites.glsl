@@ -20,26 +20,3 @@ vec3 around_ball(vec3 view_center, float radius, vec2 corner) {
     float squared_sine = radius * radius / dot(view_center, view_center);
     return frame_around(unit(-view_center)) * vec3(corner, 0.0) * inversesqrt(max(1.0 - squared_sine, 1e-4));
 }
-
-#if BALLS_AS_POINTS
-in vec4 in_ball;  // its centre in view space, and its radius
-uniform vec2 target_size;
-
-// One point that covers a ball, or what of it is in view: a point whose middle is outside is dropped.
-vec4 point_over_ball(out float size) {
-    vec4 clip_center = clip_from_view * vec4(in_ball.xyz, 1.0);
-    vec2 center = clip_center.xy / clip_center.w;
-    vec2 per_radius = vec2(clip_from_view[0].x, clip_from_view[1].y) * in_ball.w / clip_center.w;
-    ball_on_target = vec4(0.5 * (center + 1.0) * target_size, 2.0 / (per_radius * target_size));
-
-    // In perspective its outline is an ellipse, which reaches further on the outer side.
-    vec3 in_depths = is_orthographic_view() ? vec3(0.0) : in_ball.xyw / -in_ball.z;
-    float squared_cosine = 1.0 - in_depths.z * in_depths.z;
-    vec2 middle = center + per_radius * in_depths.xy * in_depths.z / squared_cosine;
-    vec2 reach = abs(per_radius) * sqrt(in_depths.xy * in_depths.xy + squared_cosine) / squared_cosine;
-    vec2 low = max(middle - reach, -1.0), high = min(middle + reach, 1.0);
-    vec2 sides = 0.5 * (high - low) * target_size;
-    size = max(sides.x, sides.y) + 0.02;
-    return vec4(0.5 * (low + high), clip_center.z / clip_center.w, 1.0);
-}
-#endif

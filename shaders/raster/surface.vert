@@ -86,10 +86,7 @@ void carry_surface(vec3 view_point, vec3 n) {
 void main() {
     vec3 view_point = in_view_from_model * in_position;
     vec3 n = unit(in_normal_matrix * in_normal);
-#if BALLS_AS_POINTS
-    ball_radius = in_ball.w;
-    view_point = in_ball.xyz;
-#elif DRAWS_BALLS
+#if DRAWS_BALLS
     ball_radius = length(in_view_from_model[0]) * point_size;
     n = around_ball(in_view_from_model[3], ball_radius, in_position.xy);
     view_point = in_view_from_model[3] + ball_radius * n;
@@ -128,7 +125,5 @@ void main() {
 #endif
 #if DRAWS_POINTS
     gl_PointSize = point_size;
-#elif BALLS_AS_POINTS
-    gl_Position = point_over_ball(gl_PointSize);
 #endif
 }

@@ -1,4 +1,5 @@
 // What crosses a triangle. Each stage defines VARYING as out or in.
+#include "lib/camera.glsl"
 
 #define LIT_PER_VERTEX (SHADING_FLAT || SHADING_GOURAUD)
 #define CARRIES_SURFACE (!LIT_PER_VERTEX || SHADOWS || OCCLUDED || ALPHA_MASK || ALPHA_BLEND)
@@ -23,6 +24,10 @@
 #else
 #define CARRIED INSIDE
 #endif
+
+#if BALLS_AS_POINTS
+#include "raster/found_ball.glsl"
+#else
 
 // Flat and Gouraud shading carry a lit colour for each side.
 #if LIT_PER_VERTEX
@@ -61,9 +66,6 @@ flat VARYING float view_from_local_scale;
 #if DRAWS_BALLS
 flat VARYING float ball_radius;
 #endif
-#if BALLS_AS_POINTS
-flat VARYING vec4 ball_on_target;  // its centre in pixels, and the radii in one pixel
-#endif
 
 #if WRITES_DATA
 flat VARYING int instance_number;
@@ -77,4 +79,5 @@ smooth VARYING vec3 corner_weights;
 
 #if UV_SETS > 0
 ACROSS VARYING vec4 uv_sets;  // not centroid, which would upset the choice of mipmap
+#endif
 #endif

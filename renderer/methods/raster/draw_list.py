@@ -5,14 +5,14 @@ from typing import NamedTuple
 import moderngl
 import numpy as np
 
-from renderer.arrays import Array
+from renderer.arrays import Array, thin_product
 from renderer.errors import warn
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.gpu.buffers import VerticesAt
 from renderer.gpu.device import Device
 from renderer.gpu.programs import MAP_SAMPLERS, TEXTURE_UNITS, Program, Write
 from renderer.gpu.tables import upload_table
-from renderer.methods.raster.ball_points import BALL, BallPoints
+from renderer.methods.raster.ball_points import BallPoints
 from renderer.methods.raster.canvas import IN_PLACE, Nudges
 from renderer.methods.raster.culling import Visibility
 from renderer.methods.raster.facing import UNCULLED, Facings, facings_of
@@ -55,7 +55,6 @@ class Draw(NamedTuple):
     uniforms: tuple[Write, ...]
     textures: list[tuple[Bindable, int]]
     selection: Selection | None = None
-    ball_points: BallPoints | None = None
 
 
 def draw_list_for(device: Device, posed: PosedScene, options: DrawOptions) -> "DrawList":
@@ -91,7 +90,9 @@ class DrawList:
         self._meshes: list[object] = []
         self._visible: list[tuple[int, int, bool]] = []
         self.needs_environment = False
-        self.has_sprites = False
+        self.sprite_programs: set[Program] = set()
+        self.ball_points: list[BallPoints] = []
+        """The batches that are drawn apart from `run`."""
         # Translucent batches are drawn apart, layer by layer, by the passes that show them so.
         self.draws: dict[bool, dict[int, Draw]] = {False: {}, True: {}}
         for number, batch in enumerate(batching.batches):
@@ -99,14 +100,17 @@ class DrawList:
             if is_drawn(batch, materials.shading_of(number), options):
                 own_records = records[materials.of_batches[number]]
                 is_opaque = batch.surface not in batching.see_through
-                self.draws[blends][number] = self._prepare(
+                draw = self._prepare(
                     device, batch, materials.shading_of(number), own_records, is_opaque
                 )
+                if isinstance(draw, BallPoints):
+                    self.ball_points.append(draw)
+                else:
+                    self.draws[blends][number] = draw
         every_draw = [draw for draws in self.draws.values() for draw in draws.values()]
         self._has_textures = any(draw.textures for draw in every_draw)
         self._selections = [draw.selection for draw in every_draw if draw.selection]
-        self._ball_points = [draw.ball_points for draw in every_draw if draw.ball_points]
-        self._is_instanced = len(self._ball_points) < len(every_draw)
+        self._has_draws = bool(every_draw)
 
     @property
     def has_translucent(self) -> bool:
@@ -119,18 +123,18 @@ class DrawList:
         shaded: DrawShading,
         records: Array,
         is_opaque: bool,
-    ) -> Draw:
+    ) -> Draw | BallPoints:
         """`is_opaque` is of the whole surface, whose other parts are in other batches."""
         options = self._options
         defines = defines_for(batch, shaded, options, records)
         self.needs_environment |= bool(defines["ENVIRONMENT"] or defines["MIRROR_OR_GLASS"])
+        vertex = "lib/fullscreen.vert" if defines["BALLS_AS_POINTS"] else "raster/surface.vert"
         fragment = f"raster/{options.purpose}.frag"
-        program = device.program("raster/surface.vert", fragment, defines, _models(shaded, records))
+        program = device.program(vertex, fragment, defines, _models(shaded, records))
         self._programs.add(program)
 
         _warn_of_maps_without_uvs(batch)
         values, textures = bind_maps(device, maps_for(shaded, options.purpose), options.color_space)
-        values["point_size"] = np.float32(_point_size(batch, options, defines)).tobytes()
         if defines["MIRROR_OR_GLASS"]:
             values["glass_lengths"] = glass_lengths(batch.surface.mesh)
             self.glass_programs.add(program)
@@ -143,16 +147,13 @@ class DrawList:
             values["draw_material"] = records.tobytes()
         if batch.key.measured and shaded.model.needs_table:
             textures.append((device.measured(batch.key.measured), TEXTURE_UNITS["measured_table"]))
-        uniforms = program.prepared_writes(values)
-
-        self.has_sprites |= bool(defines["WIDE_LINES"] or defines["DRAWS_BALLS"])
         if defines["BALLS_AS_POINTS"]:
-            points = BallPoints(self._gl, batch.rows, self._numbers)
-            array = self._gl.vertex_array(program.gl, [])
-            program.feed(array, points.balls, BALL)
-            program.feed(array, points.numbers, _NUMBERS)
-            shape = moderngl.POINTS, 0, points.count, UNCULLED
-            return Draw(program, array, *shape, uniforms, textures, ball_points=points)
+            uniforms = program.prepared_writes(values)
+            return BallPoints(self._gl, batch.rows, self._numbers, program, uniforms, textures)
+        values["point_size"] = np.float32(_point_size(batch, options, defines)).tobytes()
+        uniforms = program.prepared_writes(values)
+        if defines["WIDE_LINES"] or defines["DRAWS_BALLS"]:
+            self.sprite_programs.add(program)
 
         vertices_at: VerticesAt = options.flat_at if shaded.shading == "flat" else None
         if not vertices_at and (defines["WRITES_FACE"] or defines["WRITES_BARYCENTRIC"]):
@@ -192,10 +193,7 @@ class DrawList:
         self, posed: PosedScene, view: View, clip_from_view: Array, among: Array | None = None
     ) -> None:
         """Upload the instances that this view can see, of those that `among` marks."""
-        for points in self._ball_points:
-            points.place(posed, view)
-        if not self._is_instanced:
-            self._visible = [(number, 1, True) for number in self.draws[False]]
+        if not self._has_draws:
             return
         order, self._visible = self._visibility.survey(posed, view, among)
         poses = instance_poses(posed, view)
@@ -242,8 +240,6 @@ class DrawList:
                     facing.culled, region, are_fronts_drawn=are_fronts_drawn
                 )
                 draw.array.render(draw.mode, count)
-            elif draw.ball_points:
-                draw.array.render(draw.mode, draw.length)
             else:
                 draw.array.render(draw.mode, draw.length, draw.first, instances)
         if self._has_textures:
@@ -277,6 +273,6 @@ def instance_poses(posed: PosedScene, view: View) -> Array:
 
     MV is formed in float64, so a scene far from the origin loses nothing.
     """
-    poses = posed.world_columns.dot(view.view_from_world[:3].T).reshape(-1, 7, 3)
+    poses = thin_product(posed.world_columns, view.view_from_world[:3].T).reshape(-1, 7, 3)
     poses[:, :4] /= view.scale
     return np.asarray(poses, np.float32)

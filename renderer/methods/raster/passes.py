@@ -87,8 +87,8 @@ def draw_options(
 
 def _place(draws: DrawList, inputs: FrameInputs, tile: Rectangle, clip_from_view: Array) -> None:
     draws.place(inputs.posed, inputs.view, clip_from_view)
-    if draws.has_sprites:
-        draws.set(clip_per_pixel=(2 / tile[2], 2 / tile[3]))
+    for program in draws.sprite_programs:
+        program.set(clip_per_pixel=(2 / tile[2], 2 / tile[3]))
 
 
 def _clip_from_view(inputs: FrameInputs, tile: Rectangle) -> Array:
@@ -159,8 +159,6 @@ def _draw_surfaces(
     if balls_suit_points(device, inputs, grid):
         options = options._replace(has_small_balls=True)
     draws = draw_list_for(device, posed, options)
-    if options.has_small_balls:
-        draws.set(target_size=target.kind.size)
     if draws.glass_programs:
         aim_at_picture(
             draws.glass_programs, _clip_from_view(inputs, (0, 0, *view.size)), view.scale
@@ -186,6 +184,8 @@ def _draw_surfaces(
             pixels_per_fragment=bind_screen_image(device, inputs.screen_shading, tile, target, unit)
         )
 
+    for balls in draws.ball_points:
+        balls.draw(device, target, posed, view)
     _place(draws, inputs, tile, clip_from_view)
     # Surfaces step back by their slope over half the width of the lines that lie on them.
     widest = max(inputs.widest_edge, "wireframe" in settings.overlay)

@@ -104,6 +104,9 @@ def defines_for(
     has_colors = batch.surface.mesh.colors is not None and not is_ball
     is_bare_cloud = kind == POINT and batch.surface.mesh.normals is None and key.shading != "unlit"
     is_mirror_or_glass = options.purpose == "surface" and shows_mirror_or_glass(batch, shaded)
+    is_occluded = options.is_occluded and is_lit and kind == TRIANGLE and key.alpha_mode != "blend"
+    # Glass needs the ball's scale, and occlusion the slope of its depth.
+    needs_varyings = is_mirror_or_glass or is_occluded
     return {
         **shared,
         **own,
@@ -126,14 +129,11 @@ def defines_for(
         "MESH_COLORS": has_colors,
         "INSTANCE_COLORS": options.has_instance_colors,
         "VERTEX_COLORS": has_colors or options.has_instance_colors,
-        "OCCLUDED": options.is_occluded
-        and is_lit
-        and kind == TRIANGLE
-        and key.alpha_mode != "blend",
+        "OCCLUDED": is_occluded,
         "SHOWS_RELIEF": options.shows_relief and is_bare_cloud,
         "HELD_OUT": options.holds_out_surfaces and kind == TRIANGLE,
         "DRAWS_BALLS": is_ball,
-        "BALLS_AS_POINTS": is_ball and options.has_small_balls and not is_mirror_or_glass,
+        "BALLS_AS_POINTS": is_ball and options.has_small_balls and not needs_varyings,
         "WIDE_LINES": wide_line_width(batch, options) is not None,
         "ROUND_POINTS": kind == POINT and options.has_round_points,
         "TANGENTS": shaded.tangent_set is not None,
