@@ -94,6 +94,7 @@ GEOMETRY = [
         "MESH_DEPTH": mesh,
         "INSTANCE_DEPTH": top,
         "SOFTPIPE": top > 0,
+        "HOLDS_LIST": listed > 0,
         "DISTORTS": mesh > 0,
     }
     for listed, mesh, top in ((36, 0, 0), (0, 32, 0), (2, 16, 16))

@@ -72,17 +72,18 @@ bool meets_sphere(vec3 origin, vec3 direction, int hidden, float start, inout Hi
 struct GridRay {
     vec3 origin;
     vec3 slowness;
+    uvec3 near_shifts;  // to the 16 bits of the side that it comes to first
 };
 
 GridRay on_grid(vec3 origin, vec3 direction) {
     direction = mix(direction, vec3(1e-20), lessThan(abs(direction), vec3(1e-20)));
-    return GridRay(32760.0 * origin + 32768.0, 1.0 / (32760.0 * direction));
+    return GridRay(32760.0 * origin + 32768.0, 1.0 / (32760.0 * direction), 16u * uvec3(lessThan(direction, vec3(0.0))));
 }
 
 float entry(GridRay ray, uvec4 child, float start, float end) {
-    vec3 low = (vec3(ivec3(child.xyz & 0xffffu)) - ray.origin) * ray.slowness;
-    vec3 high = (vec3(ivec3(child.xyz >> 16)) - ray.origin) * ray.slowness;
-    float enters = max(largest(min(low, high)), start), leaves = min(-largest(-max(low, high)), end);
+    vec3 near = (vec3(ivec3(child.xyz >> ray.near_shifts & 0xffffu)) - ray.origin) * ray.slowness;
+    vec3 far = (vec3(ivec3(child.xyz >> 16u - ray.near_shifts & 0xffffu)) - ray.origin) * ray.slowness;
+    float enters = max(largest(near), start), leaves = min(-largest(-far), end);
     return enters <= leaves ? enters : FAR;
 }
 
@@ -103,13 +104,13 @@ float approach(vec3 origin, vec3 direction) {
 // softpipe writes four pixels' array elements at the first one's index. These loops unroll, which
 // leaves every index a constant.
 #define EACH_PLACE(stack) for (int run = 0; run < stack.length(); run += 16) for (int i = 0; i < 16; ++i)
-#define PUSH(stack, top, link) { EACH_PLACE(stack) stack[run + i] = run + i == top ? link : stack[run + i]; ++top; }
+#define STORE(stack, place, link) { EACH_PLACE(stack) stack[run + i] = run + i == place ? link : stack[run + i]; }
 #else
-#define PUSH(stack, top, link) stack[top++] = link
+#define STORE(stack, place, link) stack[place] = link
 #endif
 
 #if MESH_DEPTH > 0
-int mesh_stack[MESH_DEPTH];
+int mesh_stack[MESH_DEPTH];  // NOTHING, and then the links that wait
 
 void meet_mesh(Instance instance, int number, Ray ray, bool any_will_do, inout Hit hit) {
     vec3 origin = vec4(ray.origin, 1.0) * instance.local_from_view;
@@ -125,23 +126,27 @@ void meet_mesh(Instance instance, int number, Ray ray, bool any_will_do, inout H
     GridRay grid_ray = on_grid(origin, direction);
     mat3 frame = ray_frame(direction);
     Hit found = Hit(hit.t - skipped, number, NOTHING, vec2(0.0));
+    vec2 texel = texel_size(shapes);
+    mesh_stack[0] = NOTHING;
     // Nodes and triangles take turns in one loop, so that neighbouring rays never wait for each other.
     for (; link != NOTHING; ++work) {
-        int address = instance.shape + (link < 0 ? ~link : link);
-        uvec4 first = bits_at(shapes, address), second = bits_at(shapes, address + 1);
+        int address = instance.shape + (link < 0 ? ~link : link), waiting = mesh_stack[top];
+        uvec4 first = bits_at(shapes, address, texel), second = bits_at(shapes, address + 1, texel);
         ivec2 next = ivec2(NOTHING);
         if (link >= 0) {
             next = children_met(grid_ray, first, second, start, found.t);
         } else {
             vec3 a = uintBitsToFloat(first.xyz), b = uintBitsToFloat(second.xyz);
-            vec3 c = floats_at(shapes, address + 2).xyz;
+            vec3 c = uintBitsToFloat(bits_at(shapes, address + 2, texel).xyz);
             if (meets_triangle((a - origin) * frame, (b - origin) * frame, (c - origin) * frame, hidden, start, travelled, found)) {
                 found.triangle = address;
-                if (any_will_do) top = 0;
+                if (any_will_do) waiting = NOTHING;
             }
         }
-        if (next.y != NOTHING) PUSH(mesh_stack, top, next.y);
-        link = next.x != NOTHING || top == 0 ? next.x : mesh_stack[--top];
+        // Storing always is quicker than branching on it, but for softpipe's way of storing.
+        if (SOFTPIPE == 0 || next.y != NOTHING) STORE(mesh_stack, top + 1, next.y);
+        top += int(next.y != NOTHING) - int(next.x == NOTHING);
+        link = next.x != NOTHING ? next.x : waiting;
     }
     if (found.triangle != NOTHING) hit = Hit(found.t + skipped, number, found.triangle, found.weights);
 }
@@ -162,7 +167,10 @@ void meet_instances(Ray ray, bool any_will_do, inout Hit hit) {
         for (; link >= 0 && link != NOTHING; ++work) {
             uvec4 left = bits_at(instances, link), right = bits_at(instances, link + 1);
             ivec2 next = children_met(grid_ray, left, right, ray.start - skipped, hit.t - skipped);
-            if (next.y != NOTHING) PUSH(stack, top, next.y);
+            if (next.y != NOTHING) {
+                STORE(stack, top, next.y);
+                ++top;
+            }
             link = next.x != NOTHING || top == 0 ? next.x : stack[--top];
         }
         if (link == NOTHING) break;

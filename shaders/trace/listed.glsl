@@ -14,6 +14,17 @@ const int FIRST_PARALLELOGRAM = LISTED_TRIANGLES + LISTED_SPHERES;
 const int FIRST_BOX = FIRST_PARALLELOGRAM + LISTED_PARALLELOGRAMS;
 const int FIRST_BOX_FACE = FIRST_BOX + LISTED_BOXES;
 
+#if HOLDS_LIST
+// llvmpipe reads a uniform lane by lane, each time. A shader that casts many rays reads them once.
+Listed held[FIRST_BOX_FACE + 1];
+
+void hold_list() {
+    for (int i = 0; i < FIRST_BOX_FACE; ++i) held[i] = listed[i];
+}
+#else
+#define held listed
+#endif
+
 // Whether a side that is this far along the ray is the nearest so far. If so it lowers `nearest`.
 bool is_nearer(Ray ray, float t, bool front, int hidden, inout float nearest) {
     float counted = front ? t : t + TIE * (length(ray.origin) + t);
@@ -36,20 +47,20 @@ void meet_faces(Ray ray, inout Hit hit) {
     int face = NOTHING;
     float to_face = 0.0;
     for (int i = FIRST_PARALLELOGRAM; i < FIRST_BOX; ++i) {
-        vec3 origin = vec4(ray.origin, 1.0) * listed[i].rows, direction = ray.direction * mat3(listed[i].rows);
+        vec3 origin = vec4(ray.origin, 1.0) * held[i].rows, direction = ray.direction * mat3(held[i].rows);
         float t = -origin.z / (direction.z == 0.0 ? 1e-30 : direction.z);
         bool inside = all(lessThanEqual(abs(origin.xy + t * direction.xy), vec2(1.0)));
-        if (is_nearer(ray, inside ? t : FAR, direction.z < 0.0, hidden_from(ray, listed[i].links.z), hit.t)) {
+        if (is_nearer(ray, inside ? t : FAR, direction.z < 0.0, hidden_from(ray, held[i].links.z), hit.t)) {
             face = i;
             to_face = t;
         }
     }
     for (int i = FIRST_BOX; i < FIRST_BOX_FACE; ++i) {
-        vec3 origin = vec4(ray.origin, 1.0) * listed[i].rows, direction = ray.direction * mat3(listed[i].rows);
+        vec3 origin = vec4(ray.origin, 1.0) * held[i].rows, direction = ray.direction * mat3(held[i].rows);
         vec3 slowness = 1.0 / mix(direction, vec3(1e-20), lessThan(abs(direction), vec3(1e-20)));
         vec3 ins = (-sign(slowness) - origin) * slowness, outs = (sign(slowness) - origin) * slowness;
         float enters = largest(ins), leaves = -largest(-outs);
-        int hidden = hidden_from(ray, listed[i].links.z);
+        int hidden = hidden_from(ray, held[i].links.z);
         bool front = enters > ray.start && (hidden & 1) == 0;
         float t = front ? enters : leaves;
         if (is_nearer(ray, enters <= leaves ? t : FAR, front, hidden, hit.t)) {
@@ -67,8 +78,8 @@ void meet_list(Ray ray, inout Hit hit) {
     mat3 frame = ray_frame(ray.direction);
     float travelled = length(ray.origin);
     for (int i = 0; i < LISTED_TRIANGLES; ++i) {
-        mat3x4 corners = listed[i].rows;
-        ivec4 links = listed[i].links;
+        mat3x4 corners = held[i].rows;
+        ivec4 links = held[i].links;
         vec3 a = (corners[0].xyz - ray.origin) * frame, b = (corners[1].xyz - ray.origin) * frame;
         vec3 c = (corners[2].xyz - ray.origin) * frame;
         if (meets_triangle(a, b, c, hidden_from(ray, links.z), ray.start, travelled, hit)) {
@@ -76,9 +87,9 @@ void meet_list(Ray ray, inout Hit hit) {
         }
     }
     for (int i = LISTED_TRIANGLES; i < FIRST_PARALLELOGRAM; ++i) {
-        vec3 origin = vec4(ray.origin, 1.0) * listed[i].rows;
-        vec3 direction = vec4(ray.direction, 0.0) * listed[i].rows;
-        ivec4 links = listed[i].links;
+        vec3 origin = vec4(ray.origin, 1.0) * held[i].rows;
+        vec3 direction = vec4(ray.direction, 0.0) * held[i].rows;
+        ivec4 links = held[i].links;
         if (meets_sphere(origin, direction, hidden_from(ray, links.z), ray.start, hit)) hit.instance = links.x;
     }
     if (LISTED_PARALLELOGRAMS + LISTED_BOXES > 0) meet_faces(ray, hit);

@@ -54,6 +54,9 @@ Path resumed() {
 }
 
 void main() {
+#if HOLDS_LIST
+    hold_list();
+#endif
     Path path = resumed();
     for (; path.number < sample_range.y && work < most_work; work += 8) {
         if (path.steps == 0) path = Path(first_ray(path), vec3(1.0), path.sum, path.number, 0, 0, 0, uvec4(0u));

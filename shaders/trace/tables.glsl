@@ -7,8 +7,17 @@ uniform int first_instance;
 uniform usampler2D materials;
 uniform usampler2D emitters;
 
+vec2 texel_size(usampler2D table) {
+    return 1.0 / vec2(textureSize(table, 0));
+}
+
+// Not texelFetch, for which llvmpipe works out a mipmap level's layout in every lane.
+uvec4 bits_at(usampler2D table, int address, vec2 texel_size) {
+    return textureLod(table, (vec2(address & 8191, address >> 13) + 0.5) * texel_size, 0.0);
+}
+
 uvec4 bits_at(usampler2D table, int address) {
-    return texelFetch(table, ivec2(address & 8191, address >> 13), 0);
+    return bits_at(table, address, texel_size(table));
 }
 
 vec4 floats_at(usampler2D table, int address) {

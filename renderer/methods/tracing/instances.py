@@ -49,6 +49,7 @@ class Instances:
                 for number in members.start + np.flatnonzero(is_listed[members])
             ]
         )
+        self.listed_count = sum(self._listed.defines.values())
         self.defines = {**self._listed.defines, "MESH_DEPTH": 0, "INSTANCE_DEPTH": 0}
         nodes, self.root, self._bvh_from_world = np.zeros((1, 4), np.int32), 0, np.eye(4)
         if len(rest := np.flatnonzero(~is_listed)):
@@ -60,7 +61,7 @@ class Instances:
             nodes, self.root = pack_nodes(bvh, rest[bvh.order])
             self._bvh_from_world = scaling(1 / reach) @ translation(-middle)
             # Rounded up, so that similar scenes share a program.
-            self.defines["MESH_DEPTH"] = int(depths[rest].max()) // 16 * 16 + 16
+            self.defines["MESH_DEPTH"] = (int(depths[rest].max()) + 1) // 16 * 16 + 16
             self.defines["INSTANCE_DEPTH"] = -(-bvh.depth // 16) * 16
         self.bvh_nodes = nodes
 

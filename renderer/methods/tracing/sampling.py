@@ -31,7 +31,7 @@ def trace_paths(
     """
     device, settings, (width, height) = traced.device, traced.inputs.settings, tile[2:]
     kind = TargetKind((width, height), "u4", channels=(4,) * 6)
-    program = traced.program(f"trace/{shader}.frag")
+    program = traced.program(f"trace/{shader}.frag", follows_paths=True)
     saved, target = (device.target(kind._replace(copy=each)) for each in (0, 1))
     counts, most_work, resumes = np.empty((height, width, 4), np.uint32), _MOST_WORK, False
     while True:

@@ -22,6 +22,8 @@ from renderer.shading.lights import frame_block, light_table
 from renderer.shading.materials import MaterialFlag
 
 Texture = moderngl.Texture | moderngl.Texture3D | moderngl.TextureArray
+_MOST_HELD = 16
+"""Of listed shapes. Loops over many more are not unrolled, and then holding them gains nothing."""
 
 
 class TraceScene:
@@ -65,6 +67,7 @@ class TraceScene:
             self._textures["environment"] = sharp_environment(device, environment, space)
             if settings.method == "raytrace":
                 self._textures |= environment_textures(device, environment, space)
+        self._suits_holding = device.is_llvmpipe and instances.listed_count <= _MOST_HELD
         self.defines = {
             **lights.defines,
             **geometry.defines,
@@ -100,9 +103,11 @@ class TraceScene:
             **_lens_uniforms(view),
         }
 
-    def program(self, fragment: str) -> Program:
+    def program(self, fragment: str, *, follows_paths: bool = False) -> Program:
+        """`follows_paths` is for a shader whose `main` is that of trace/paths.glsl."""
         models = self.geometry.materials.models
-        return self.device.program("lib/fullscreen.vert", fragment, self.defines, models)
+        defines = self.defines | {"HOLDS_LIST": follows_paths and self._suits_holding}
+        return self.device.program("lib/fullscreen.vert", fragment, defines, models)
 
     def bind(self, program: Program, tile: Rectangle, **more: Any) -> None:
         """Before each draw, since other frames may be drawn between two of a tracer's."""
