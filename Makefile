@@ -5,6 +5,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # A second environment, with the lowest declared version of each required dependency.
 FLOORS := $(VENV)/floors
+# apt and pip each keep to one core.
+SIDE_BY_SIDE := --no-print-directory --jobs 3
+# Most of what the tests install is never imported.
+PIP_INSTALL := install --quiet --no-compile
 
 # The tests start Python hundreds of times, and each would compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -54,23 +58,25 @@ QUICK_TESTS := \
 	tests/test_scene_files.py \
 	tests/test_shadows.py
 
-.PHONY: demo quick test test-latest test-floors lint bench docs site run-packages test-packages
+.PHONY: demo quick test test-latest test-floors lint bench docs site dev run-packages test-packages
 
 demo: $(VENV)/.run
 	$(BIN)/renderer render vase -o vase.png
 
-quick: $(VENV)/.dev
+quick: dev
 	$(BIN)/pytest -n 2 $(QUICK_TESTS)
 
-test: test-floors test-latest
+test:
+	@$(MAKE) $(SIDE_BY_SIDE) test-packages $(VENV)/.dev $(FLOORS)/.installed
+	@$(MAKE) --no-print-directory test-floors test-latest
 
-test-latest: $(VENV)/.dev
+test-latest: dev
 	$(BIN)/pytest -n 2 --dist worksteal
 
-test-floors: $(FLOORS)/.installed
+test-floors: $(FLOORS)/.installed test-packages
 	RENDERER_TEST_BACKENDS=egl $(FLOORS)/bin/pytest -n 2 $(FLOOR_TESTS)
 
-lint: $(VENV)/.dev
+lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -81,40 +87,45 @@ else
 	$(BIN)/biome ci --error-on-warnings renderer/web/player renderer/notebook
 endif
 
-bench: $(VENV)/.dev
+bench: dev
 	@sh tools/install_packages.sh libvulkan1 mesa-vulkan-drivers libglu1-mesa libxrender1 libllvm19
 	$(BIN)/python -m benchmarks
 
-docs: $(VENV)/.dev
+docs: dev
 	$(BIN)/python -m tools.make_docs
 
-site: $(VENV)/.dev
+site: dev
 	$(BIN)/mkdocs build --strict
+
+dev:
+	@$(MAKE) $(SIDE_BY_SIDE) test-packages $(VENV)/.dev
 
 run-packages:
 	@sh tools/install_packages.sh $(RUN_PACKAGES)
 
-test-packages:
+# Only one apt can run at a time, so those that call it form a chain.
+test-packages: | $(BIN)/pip
 	@sh tools/install_packages.sh $(TEST_PACKAGES)
 	@sh tools/install_packages.sh $(ZINK_PACKAGES) || echo "Going on without Zink." >&2
 	@sh tools/install_packages.sh $(BROWSER_PACKAGES) || echo "Going on without a browser." >&2
 
-$(BIN)/pip:
+$(BIN)/pip: | run-packages
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh tools/install_packages.sh python3-venv
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.run: pyproject.toml | $(BIN)/pip run-packages
+$(VENV)/.run: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/pip test-packages
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	$(BIN)/pip install --quiet --no-deps pyrender==0.1.45
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip $(PIP_INSTALL) --editable '.[dev]'
+	$(BIN)/pip $(PIP_INSTALL) --no-deps pyrender==0.1.45
 	touch $@
 
-$(FLOORS)/.installed: pyproject.toml tools/floors.py | $(VENV)/.dev
+$(FLOORS)/.installed: pyproject.toml tools/floors.py | $(BIN)/pip
 	$(PYTHON) -m venv --clear $(FLOORS)
-	$(BIN)/python -m tools.floors > $(FLOORS)/constraints.txt
-	$(FLOORS)/bin/pip install --quiet --constraint $(FLOORS)/constraints.txt \
+	$(FLOORS)/bin/pip $(PIP_INSTALL) packaging
+	$(FLOORS)/bin/python -m tools.floors > $(FLOORS)/constraints.txt
+	$(FLOORS)/bin/pip $(PIP_INSTALL) --constraint $(FLOORS)/constraints.txt \
 		--editable . jsonschema pytest pytest-xdist
 	touch $@
