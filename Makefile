@@ -67,8 +67,8 @@ quick: dev
 	$(BIN)/pytest -n 2 $(QUICK_TESTS)
 
 test:
-	@$(MAKE) $(SIDE_BY_SIDE) test-packages $(VENV)/.dev $(FLOORS)/.installed
-	@$(MAKE) --no-print-directory test-floors test-latest
+	@$(MAKE) $(SIDE_BY_SIDE) $(VENV)/.dev test-floors
+	@$(MAKE) --no-print-directory test-latest
 
 test-latest: dev
 	$(BIN)/pytest -n 2 --dist worksteal

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -8,6 +9,11 @@ from support.environment import unavailable
 import renderer
 
 BACKENDS = os.environ.get("RENDERER_TEST_BACKENDS", "egl,osmesa").split(",")
+
+
+def pytest_collection_finish():
+    """The tests' imports leave many objects, which every garbage collection would search."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -105,9 +105,16 @@ def shade_triangle(scene, material, corners, normals, tints, weights, is_front):
     return weights @ np.atleast_2d(lit).clip(0, 1)
 
 
-def trace(scene, shift=(0, 0)):
-    """(H, W, 4) from 0 to 255, not rounded."""
-    origins, directions = rays(scene, shift)
+def rays_near(points, origins, directions):
+    """The numbers of the rays that pass through a sphere round these points."""
+    center = points.mean(axis=0)
+    misses = np.linalg.norm(np.cross(center - origins, unit(directions)), axis=1)
+    return np.flatnonzero(misses <= 1.001 * np.linalg.norm(points - center, axis=1).max())
+
+
+def trace(scene, shifts):
+    """(shifts, H, W, 4) from 0 to 255, not rounded."""
+    origins, directions = np.concatenate([rays(scene, shift) for shift in shifts], axis=1)
     nearest, color = np.full(len(origins), np.inf), np.zeros((len(origins), 3))
     view = look_at(scene["camera"])
     for shape in scene["objects"]:
@@ -115,25 +122,28 @@ def trace(scene, shift=(0, 0)):
         points = mesh["vertices"] @ linear.T + shape.get("position", 0)
         normals = unit(mesh["normals"] @ np.linalg.inv(linear))
         tints = mesh.get("colors", np.ones_like(points))
+        near = rays_near(points, origins, directions)
+        starts, steps = origins[near].T.copy(), directions[near].T.copy()
         for face in mesh["faces"][:, :: 1 if np.linalg.det(linear) > 0 else -1]:
             a, b, c = corners = points[face]
             plane = np.cross(b - a, c - a)
-            t = (a - origins) @ plane / (directions @ plane)
-            u, v = np.linalg.pinv([b - a, c - a]).T @ (origins + t[:, None] * directions - a).T
-            hit = (u >= 0) & (v >= 0) & (u + v <= 1) & (t > 0) & (t < nearest)
-            is_front = hit.any() and directions[hit][0] @ plane < 0
-            if not hit.any() or not (is_front or shape["material"].get("sides") != "front"):
+            t = (a @ plane - plane @ starts) / (plane @ steps)
+            u, v = np.linalg.pinv([b - a, c - a]).T @ (starts + t * steps - a[:, None])
+            is_hit = (u >= 0) & (v >= 0) & (u + v <= 1) & (t > 0) & (t < nearest[near])
+            hit, t, u, v = (each[is_hit] for each in (near, t, u, v))
+            is_front = len(hit) and directions[hit[0]] @ plane < 0
+            if not len(hit) or not (is_front or shape["material"].get("sides") != "front"):
                 continue
-            weights = np.stack([1 - u - v, u, v], axis=1)[hit]
+            weights = np.stack([1 - u - v, u, v], axis=1)
             if scene["render"].get("interpolation") == "screen" and "fov" in scene["camera"]:
-                weights *= -(corners @ view[2, :3] + view[2, 3]) / t[hit, None]
-            nearest[hit] = t[hit]
+                weights *= -(corners @ view[2, :3] + view[2, 3]) / t[:, None]
+            nearest[hit] = t
             color[hit] = shade_triangle(
                 scene, shape["material"], corners, normals[face], tints[face], weights, is_front
             )
     shown = color.clip(0, 1) if scene["render"].get("color_space") == "raw" else encode(color)
     width, height = scene["render"]["size"]
-    return 255 * np.column_stack([shown, np.isfinite(nearest)]).reshape(height, width, 4)
+    return 255 * np.column_stack([shown, np.isfinite(nearest)]).reshape(-1, height, width, 4)
 
 
 def render(scene):
@@ -142,6 +152,6 @@ def render(scene):
     A rasteriser moves vertices to a grid of 1/256 pixel, so a pixel that a shift of that size
     would change, because an edge or a spot's rim runs through its centre, has no one answer.
     """
-    picture, step = trace(scene), 1 / 256
-    shifted = [trace(scene, (x, y)) for x in (-step, step) for y in (-step, step)]
+    steps = -1 / 256, 1 / 256
+    picture, *shifted = trace(scene, [(0, 0), *((x, y) for x in steps for y in steps)])
     return picture, np.abs(np.array(shifted) - picture).max(axis=(0, 3)) < 0.5
