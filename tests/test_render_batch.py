@@ -41,13 +41,22 @@ def test_the_pictures_are_those_of_render(gpu, settings, monkeypatch):
     assert np.array_equal(batch[1:][-1].depth, list(batch)[2].depth)
 
 
-def test_views_that_are_drawn_ahead_keep_their_own_pixels(gpu):
-    scene = renderer.Scene(objects=OBJECTS)
+@pytest.mark.parametrize(
+    ("objects", "outputs"),
+    [
+        (OBJECTS, OUTPUTS),
+        # Shading a bare cloud draws the next view's depth while the last one's waits.
+        ([renderer.Mesh(np.random.default_rng(0).normal(size=(300, 3)))], ("color", "depth")),
+    ],
+    ids=["meshes", "cloud"],
+)
+def test_views_that_are_drawn_ahead_keep_their_own_pixels(gpu, objects, outputs):
+    scene = renderer.Scene(objects=objects)
     many = [Camera(azimuth=17 * i, elevation=20) for i in range(2 * stack._MOST_IN_FLIGHT + 3)]
-    keys = {"size": (37, 21), "outputs": OUTPUTS}
+    keys = {"size": (37, 21), "outputs": outputs}
     for frame, camera in zip(gpu.render_batch(scene, many, **keys), many, strict=True):
         alone = gpu.render(scene, camera=camera, **keys)
-        for name in OUTPUTS:
+        for name in outputs:
             assert np.array_equal(getattr(frame, name), getattr(alone, name)), name
 
 

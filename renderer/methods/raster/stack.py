@@ -22,18 +22,19 @@ def targets_in_flight(device: Device, first: FrameInputs) -> list[Callable[[Targ
     """Where each of several views gets its targets.
 
     The next view can then be set up while the driver fills the last, which one target would forbid.
+    They are not the device's own, which preparing the next view may draw into.
     """
+    if first.posed.batching.see_through:  # Peeling waits for the driver anyway.
+        return [device.target]
     width, height = first.view.size
     count = min(_MOST_PIXELS_IN_FLIGHT // (width * height), _MOST_IN_FLIGHT)
-    if first.posed.batching.see_through:  # Peeling waits for the driver anyway.
-        count = 1
 
     def target_in(slot: int, kind: TargetKind) -> Target:
         return kept.fetch((slot, kind), lambda: Target(device.gl, kind))
 
     # Each view may need a target for colour, one for linear and one for data.
     kept = device.latest(device, "targets in flight", count, lambda: Recent(3 * count))
-    return [device.target, *(partial(target_in, slot) for slot in range(1, count))]
+    return [partial(target_in, slot) for slot in range(count)]
 
 
 class Stack:
