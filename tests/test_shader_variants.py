@@ -75,6 +75,7 @@ SURFACE = [
         "OCCLUDED": lighting["ANY_FLAPS"] and pipeline["TWO_SIDED"],
         "WIDE_LINES": lighting["LIT_THROUGH"],
     }
+    | {"CARRIES_UNIFORMS": pipeline["SHADING_PHONG"] and lighting["LIGHT_COUNT"] == 3}
     | {"DRAWS_BALLS": pipeline["SHADING_PHONG"] and lighting["INFINITE_VIEWER"]}
     | {"MIRROR_OR_GLASS": pipeline["SHADING_PHONG"] and lighting["ANY_SPOT"]}
     | pipeline
@@ -113,7 +114,7 @@ SURFACE = [dict.fromkeys(WRITES, 0) | each for each in SURFACE]
 SURFACE += [SURFACE[0] | WANTED[0]]
 UNLIT_PASS = [dict.fromkeys(WRITES, 0) | each for each in UNLIT_PASS]
 FOUND_BALLS = [
-    each | {"BALLS_AS_POINTS": 1}
+    each | {"BALLS_AS_POINTS": 1, "CARRIES_UNIFORMS": 0}
     for each in SURFACE
     if each["DRAWS_BALLS"]
     and not any(each[name] for name in ("UV_SETS", "TANGENTS", "OCCLUDED", "MIRROR_OR_GLASS"))

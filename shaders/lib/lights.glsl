@@ -36,13 +36,16 @@ layout(std140) uniform Lights {
 
 // The ANY_ defines change no picture. They turn what is the same for every light of the scene
 // into constants, which the compiler folds away.
-Light light_at(int i) {
-    Light light = lights[i];
+Light folded(Light light) {
     if (ANY_DIRECTIONAL == 0) light.view_position.w = 1.0;
     if (ANY_LIGHT_AMBIENT == 0) light.ambient = vec3(0.0);
     if (ANY_COLORED_LIGHT == 0) light.diffuse = light.diffuse.rrr;
     if (ANY_SEPARATE_SPECULAR == 0) light.specular = light.diffuse;
     return light;
+}
+
+Light light_at(int i) {
+    return folded(lights[i]);
 }
 #endif
 

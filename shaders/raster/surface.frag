@@ -1,5 +1,6 @@
 #define VARYING in
 #include "raster/varyings.glsl"
+#include "raster/carried_uniforms.glsl"
 #include "raster/fragment.glsl"
 #include "raster/screen_shading.glsl"
 #include "lib/lighting.glsl"

@@ -1,5 +1,6 @@
 #define VARYING out
 #include "raster/varyings.glsl"
+#include "raster/carried_uniforms.glsl"
 #include "raster/materials.glsl"
 #include "raster/sprites.glsl"
 #include "lib/lighting.glsl"
@@ -104,6 +105,9 @@ void main() {
 #if MATERIAL_PER_INSTANCE
     for (int i = 0; i < CARRIED_TEXELS; ++i) carried_material[i] = material_texel(in_numbers.x, i);
     material_number = in_numbers.x;
+#endif
+#if CARRIES_UNIFORMS
+    carry_uniforms(in_position.w);
 #endif
 #if WRITES_DATA
     instance_number = in_numbers.y;

@@ -1,10 +1,13 @@
-"""Whether a picture's four samples are taken by supersampling, where that is the cheaper way."""
+"""The choices for llvmpipe that follow from how many pixels a picture has for each primitive."""
+
+import math
 
 from renderer.gpu.device import Device
 from renderer.prepared.flat_scene import FlatScene
 from renderer.prepared.frame_inputs import FrameInputs
 
 _PIXELS_PER_PRIMITIVE = 6
+_MOST_LIGHTS = 4
 
 
 def supersampling_is_cheaper(device: Device, inputs: FrameInputs) -> bool:
@@ -21,10 +24,16 @@ def supersampling_is_cheaper(device: Device, inputs: FrameInputs) -> bool:
     return most_supersampled_pixels(inputs) > 0
 
 
+def carrying_uniforms_is_cheaper(device: Device, inputs: FrameInputs) -> bool:
+    """Each vertex then costs llvmpipe more, and each fragment less."""
+    has_few_primitives = inputs.posed.flat.primitive_count <= math.prod(inputs.view.size)
+    return device.is_llvmpipe and has_few_primitives and 0 < len(inputs.lights.all) <= _MOST_LIGHTS
+
+
 def most_supersampled_pixels(inputs: FrameInputs) -> int:
     """Of a picture that has no shadows and no lines over it."""
     lights = inputs.lights.all
-    if inputs.settings.antialias != 4 or inputs.shows_environment or len(lights) > 4:
+    if inputs.settings.antialias != 4 or inputs.shows_environment or len(lights) > _MOST_LIGHTS:
         return 0
     if any(light.type in ("area", "environment") for light in lights):
         return 0

@@ -45,6 +45,8 @@ class DrawOptions(NamedTuple):
     """Multiplies the widths that objects give their own edges."""
     has_round_points: bool = False
     has_small_balls: bool = False
+    carries_uniforms: bool = False
+    """See shaders/raster/carried_uniforms.glsl."""
     is_occluded: bool = False
     shows_relief: bool = False
     holds_out_surfaces: bool = False
@@ -107,6 +109,7 @@ def defines_for(
     is_occluded = options.is_occluded and is_lit and kind == TRIANGLE and key.alpha_mode != "blend"
     # Glass needs the ball's scale, and occlusion the slope of its depth.
     needs_varyings = is_mirror_or_glass or is_occluded
+    lights_triangles = is_lit and shading == "phong" and kind == TRIANGLE and not is_ball
     return {
         **shared,
         **own,
@@ -134,6 +137,7 @@ def defines_for(
         "HELD_OUT": options.holds_out_surfaces and kind == TRIANGLE,
         "DRAWS_BALLS": is_ball,
         "BALLS_AS_POINTS": is_ball and options.has_small_balls and not needs_varyings,
+        "CARRIES_UNIFORMS": options.carries_uniforms and lights_triangles,
         "WIDE_LINES": wide_line_width(batch, options) is not None,
         "ROUND_POINTS": kind == POINT and options.has_round_points,
         "TANGENTS": shaded.tangent_set is not None,
