@@ -1,4 +1,4 @@
-"""What is done for large meshes on llvmpipe changes nothing that can be seen."""
+"""What is done for llvmpipe alone changes nothing that can be seen."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from benchmarks.scan import scan
 from renderer import Camera, Mesh, Scene
 from renderer.geometry import solidity
 from renderer.gpu import buffers
-from renderer.methods.raster import canvas, passes
+from renderer.methods.raster import canvas, passes, pieces
 
 SCAN = scan(0, side=40)
 VERTICES, FACES = SCAN.vertices, SCAN.faces
@@ -158,3 +158,38 @@ def test_balls_beside_the_camera_stay_squares(gpu):
     scene = Scene(objects=[{"mesh": Mesh(vertices), "point_radius": 1}], background="transparent")
     camera = Camera(position=(0, 0, 1.5), target=(0, 0, 0), fov=60)
     assert gpu.render(scene, camera=camera, size=(200, 200)).color[100, :, 3].min() == 255
+
+
+@pytest.mark.parametrize("material", [{}, {"opacity": 0.4}])
+def test_a_draw_in_pieces_gives_the_very_same_pixels(gpu, monkeypatch, material):
+    mesh = Mesh(VERTICES, FACES)
+    in_pieces = frames(gpu, mesh, material=material)
+    monkeypatch.setattr(pieces, "_MOST_PIECES", 1)
+    whole = frames(gpu, mesh, material=material)
+    assert np.array_equal(in_pieces.color, whole.color)
+    assert np.array_equal(in_pieces.depth, whole.depth)
+
+
+@pytest.mark.parametrize("keys", [{}, {"shadows": True}, {"reflection": "ggx"}])
+@pytest.mark.parametrize("paints", [1, 3])
+def test_carried_uniforms_give_the_same_light(gpu, monkeypatch, paints, keys):
+    lights = [
+        {"type": "point", "position": [2, 3, 4], "color": "orange", "attenuation": [1, 0.1, 0]},
+        {"type": "directional", "position": [-1, 1, 1], "color": "teal", "specular": "white"},
+        {"type": "spot", "position": [0, 4, 1], "target": [0, 0, 0], "ambient": 0.1},
+    ]
+    materials = [
+        {"color": "gold", "ambient": "red", "specular": "pink", "shininess": 10 + 30 * number}
+        for number in range(paints)
+    ]
+    rings = [
+        {"shape": "torus", "position": [x - 1, 0, -x], "material": materials[x % paints]}
+        for x in range(3)
+    ]
+    scene = Scene(objects=rings, lights=lights, ambient=[0.1, 0.2, 0.3])
+    pictures = []
+    for carries in (True, False):
+        monkeypatch.setattr(passes, "carrying_uniforms_is_cheaper", lambda *_, it=carries: it)
+        pictures.append(gpu.render(scene, size=(96, 64), outputs=["linear"], **keys).linear)
+    assert np.ptp(pictures[0][..., :3]) > 0.3
+    assert np.allclose(*pictures, atol=1e-5)

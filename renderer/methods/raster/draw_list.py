@@ -17,6 +17,7 @@ from renderer.methods.raster.canvas import IN_PLACE, Nudges
 from renderer.methods.raster.culling import Visibility
 from renderer.methods.raster.facing import UNCULLED, Facings, facings_of
 from renderer.methods.raster.glass import glass_lengths
+from renderer.methods.raster.pieces import render_in_pieces
 from renderer.methods.raster.selection import Selection
 from renderer.methods.raster.sprites import ball_square, wide_lines
 from renderer.methods.raster.textures import Bindable, bind_maps
@@ -239,7 +240,7 @@ class DrawList:
                 count = draw.selection.select(
                     facing.culled, region, are_fronts_drawn=are_fronts_drawn
                 )
-                draw.array.render(draw.mode, count)
+                render_in_pieces(draw.array, count // 3)
             else:
                 draw.array.render(draw.mode, draw.length, draw.first, instances)
         if self._has_textures:
