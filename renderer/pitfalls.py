@@ -43,7 +43,10 @@ def _clipped(inputs: FrameInputs, color: Array, linear: Callable[[], Array]) -> 
     glance = color[:: 1 + len(color) // 64, :: 1 + color.shape[1] // 64, :3]
     # The rasteriser would draw again to tell a full background from clipped light.
     is_dear = inputs.settings.method == "raster" and max(inputs.background or (0,)) > 0.95
-    if is_dear or inputs.settings.tonemap != "none" or (glance.max(axis=2) >= 250).mean() <= 0.5:
+    if is_dear or inputs.settings.tonemap != "none":
+        return
+    red, green, blue = np.moveaxis(glance >= 250, 2, 0)
+    if (red | green | blue).mean() <= 0.5:
         return
     # White paper is not clipped. Under a local method a plain white wall may well be meant too.
     least = 1.05 if inputs.settings.method in _GLOBAL_METHODS else 2

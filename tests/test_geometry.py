@@ -182,3 +182,12 @@ def test_a_thin_product_is_the_whole_product(count):
     product = thin_product(rows, matrix.astype("f8"))
     assert product.dtype == np.float64
     assert np.array_equal(product, np.einsum("ni,ij->nj", rows, matrix))
+
+
+def test_a_triangles_angles_keep_their_precision_from_needles_to_caps():
+    wanted = np.array([1e-9, 1e-4, 0.3, np.pi / 2, 2, np.pi - 1e-4])
+    points = np.zeros((len(wanted), 3, 3))
+    points[:, 1, 0], points[:, 2, 0], points[:, 2, 1] = 1, np.cos(wanted), np.sin(wanted)
+    mesh = PolyMesh(points.reshape(-1, 3), np.arange(3 * len(wanted)), np.full(len(wanted), 3))
+    at_base = (np.pi - wanted) / 2
+    assert np.allclose(mesh.corner_angles(), np.c_[wanted, at_base, at_base].ravel(), 1e-6, 0)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, label_rows, normalized, run_starts
+from renderer.geometry.triangle_frames import TriangleFrames
 from renderer.geometry.triangulate import triangulate
 
 POINT, LINE, TRIANGLE = 1, 2, 3
@@ -164,7 +165,7 @@ class PolyMesh:
     def face_normals(self) -> Array:
         """(F, 3) by Newell's method, right for concave faces too; zero where there is no area."""
         if self.only_triangles:
-            return self._triangle_frames[0]
+            return self._triangle_frames.normals.T
         offsets = self.corner_offsets()
         fan = np.cross(offsets, offsets.take(self.neighbors(1), axis=0))
         return normalized(np.add.reduceat(fan, self.face_starts))
@@ -175,6 +176,8 @@ class PolyMesh:
 
         This is the weighting of Thürmer and Wüthrich (1998).
         """
+        if self.only_triangles:
+            return self._triangle_frames.smooth_normals(self.welded_corners)
         return self.mean_normals(self.corner_faces, self.welded_corners, self.corner_angles())
 
     def mean_normals(self, faces: Array, groups: Array, weights: Array | float) -> Array:
@@ -185,6 +188,8 @@ class PolyMesh:
     @cached_property
     def normal_agreement(self) -> Array:
         """For each corner, the cosine between its face's normal and its vertex's smooth one."""
+        if self.only_triangles:
+            return self._triangle_frames.agreement(self.welded_corners, self.smooth_normals)
         cosines, vertices = np.zeros(len(self.corners), np.float32), self.welded_corners
         for own, mean in zip(self.face_normals.T, self.smooth_normals.T, strict=True):
             cosines += own.astype("f4").repeat(self.face_sizes) * mean.astype("f4").take(vertices)
@@ -194,14 +199,14 @@ class PolyMesh:
     def cone_volumes(self) -> Array:
         """For each triangle, six times the signed volume that it spans with the centre."""
         if self.only_triangles:
-            return self._triangle_frames[2]
+            return self._triangle_frames.volumes
         a, b, c = self.local_positions[self.corners[self.triangles.T]]
         return np.asarray(np.einsum("ti,ti->t", a, np.cross(b, c)))
 
     def corner_angles(self) -> Array:
         """(C,) interior angles in radians."""
         if self.only_triangles:
-            return self._triangle_frames[1].ravel()
+            return self._triangle_frames.angles.T.ravel()
         offsets = self.corner_offsets()
         after, before = (offsets.take(self.neighbors(step), axis=0) - offsets for step in (1, -1))
         sines = np.einsum("ci,ci->c", np.cross(after, before), self.face_normals[self.corner_faces])
@@ -210,25 +215,8 @@ class PolyMesh:
         return np.asarray(np.where(angles < -1e-9, angles + 2 * np.pi, np.abs(angles)))
 
     @cached_property
-    def _triangle_frames(self) -> tuple[Array, Array, Array]:
-        """Normals, angles and volumes. A few faces at a time stay in the cache."""
-        faces, columns = self.corners.reshape(-1, 3), np.ascontiguousarray(self.local_positions.T)
-        normals, angles = np.empty((3, len(faces))), np.empty((len(faces), 3), np.float32)
-        volumes = np.empty(len(faces))
-        for start in range(0, len(faces), 8192):
-            some = slice(start, start + 8192)
-            a, b, c = columns.take(faces[some].T, axis=1).swapaxes(0, 1)
-            edges = b - a, c - b, a - c
-            (x, y, z), (u, v, w) = edges[:2]
-            cross = np.array([y * w - z * v, z * u - x * w, x * v - y * u])
-            volumes[some] = np.einsum("if,if->f", a, cross)
-            doubled_area = np.sqrt(np.einsum("if,if->f", cross, cross))
-            normals[:, some] = cross / np.maximum(doubled_area, 1e-300)
-            for i in range(3):
-                angles[some, i] = np.arctan2(
-                    doubled_area, -np.einsum("if,if->f", edges[i], edges[i - 1])
-                )
-        return normals.T, angles, volumes
+    def _triangle_frames(self) -> TriangleFrames:
+        return TriangleFrames(self.local_positions, self.corners)
 
     @cached_property
     def face_centroids(self) -> Array:
