@@ -28,8 +28,8 @@ def data_outputs(
     if "depth" in found:
         found["depth"] = found["depth"][..., 0] * np.asarray(view_scale, np.float32)
     if "face" in found:
-        halves = found["face"][..., :2].astype(np.int32)
-        found["face"] = (halves[..., 0] << 16) + halves[..., 1] - 1
+        high, low = (found["face"][..., half].astype(np.int32) for half in (0, 1))
+        found["face"] = (high << 16) + low - 1
     if "instance" in found:
         rows = found["instance"][..., 0].astype(np.intp)
         if "id" in outputs:
