@@ -6,6 +6,7 @@ from PIL import Image
 from support.pictures import HEADLIGHT, QUAD, assert_alike, decode, encode, wall
 
 from renderer import Material, RendererWarning, Scene, SceneError, load
+from renderer.methods.raster import canvas
 
 BYTES = np.arange(256, dtype=np.uint8).reshape(16, 16)
 EVERY_LEVEL = np.dstack([BYTES, BYTES.T, 255 - BYTES])
@@ -113,6 +114,21 @@ def test_edges_are_blended_in_linear_light(gpu, antialias):
     scene["objects"][0]["position"] = [1 + 1 / 16, 0, 0]
     row = gpu.render(scene, shading="unlit", antialias=antialias).color[5, 7:10, 0]
     assert row.tolist() == [0, round(255 * float(encode(0.5))), 255]
+
+
+@pytest.mark.parametrize(
+    ("wanted", "most", "split"),
+    [
+        (1, 8, (1, 1)),
+        (2, 8, (4, 1)),
+        (8, 8, (8, 1)),
+        (16, 8, (4, 2)),
+        (32, 8, (8, 2)),
+        (4, 0, (1, 2)),
+    ],
+)
+def test_a_driver_with_eight_samples_takes_them_only_where_that_spares_pixels(wanted, most, split):
+    assert canvas._split_samples(wanted, most) == split
 
 
 def test_more_samples_give_more_levels(gpu):

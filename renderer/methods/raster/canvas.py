@@ -113,8 +113,10 @@ def _split_samples(wanted: int, most: int) -> tuple[int, int]:
     What the driver cannot multisample is supersampled.
     """
     # A driver may round other counts up in silence, and the resolve would then miss samples.
-    samples = 1 if wanted == 1 or most < 4 else 8 if wanted > 4 and most >= 8 else 4
-    return samples, math.ceil(math.sqrt(wanted / samples))
+    grids = {n: math.ceil(math.sqrt(wanted / n)) for n in (1, 4, 8) if n <= max(most, 1)}
+    # The smallest grid shades least. Of the counts that have it, this is the lowest.
+    samples = min(grids, key=grids.__getitem__)
+    return samples, grids[samples]
 
 
 def largest_tile(device: Device) -> int:
