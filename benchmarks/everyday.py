@@ -6,13 +6,17 @@ from benchmarks import workloads
 from benchmarks.peers import fastest, race
 from benchmarks.timing import table
 
+RACES = 3
+"""One process can be slow or fast for its whole life, which taking turns does not cancel."""
+
 
 def report() -> str:
     rows, ratios = [], []
     for work, load in workloads.everyday().items():
-        seconds = fastest(race(load, 4, ["VTK"]))
-        ratios.append(seconds["VTK"] / seconds["ours"])
-        rows.append([work, f"{1000 * seconds['ours']:.1f}", f"{ratios[-1]:.2f}", ""])
+        races = [fastest(race(load, 4, ["VTK"])) for _ in range(RACES)]
+        ours = statistics.median(each["ours"] for each in races)
+        ratios.append(statistics.median(each["VTK"] / each["ours"] for each in races))
+        rows.append([work, f"{1000 * ours:.1f}", f"{ratios[-1]:.2f}", ""])
     rows.append(["geometric mean of the six", "", f"{statistics.geometric_mean(ratios):.2f}", ""])
 
     seconds = fastest(race(workloads.many_views(), 4, ["VTK", "pyrender"], turns=5))
