@@ -9,7 +9,7 @@ from benchmarks.scan import scan
 from renderer import Camera, Mesh, Scene
 from renderer.geometry import solidity
 from renderer.gpu import buffers
-from renderer.methods.raster import canvas, passes, pieces
+from renderer.methods.raster import canvas, draw_list, passes, pieces
 
 SCAN = scan(0, side=40)
 VERTICES, FACES = SCAN.vertices, SCAN.faces
@@ -151,6 +151,28 @@ def test_clouds_of_balls_hide_each_other_and_other_things_as_squares_do(gpu, mon
     as_points = gpu.render(scene, **keys).color
     monkeypatch.setattr(passes, "balls_suit_points", lambda *_: False)
     assert_alike(as_points, gpu.render(scene, **keys).color, share=0.995)
+
+
+def test_a_pass_places_only_the_instances_that_it_draws(gpu, monkeypatch):
+    random = np.random.default_rng(2)
+
+    def copies(shape):
+        places = {"positions": random.uniform(-1, 1, (5, 3)), "colors": random.random((5, 3))}
+        return {"shape": shape, "instances": places | {"scales": np.full(5, 0.3)}}
+
+    cloud = {"mesh": Mesh(random.uniform(-1, 1, (1200, 3))), "point_radius": 0.02}
+    scene = Scene(objects=[copies("box"), cloud, copies("cone")], render={"size": (160, 120)})
+    placed, instance_poses = [], draw_list.instance_poses
+
+    def counted(*arguments):
+        placed.append(len(poses := instance_poses(*arguments)))
+        return poses
+
+    monkeypatch.setattr(draw_list, "instance_poses", counted)
+    beside_points = gpu.render(scene).color
+    monkeypatch.setattr(passes, "balls_suit_points", lambda *_: False)
+    assert_alike(beside_points, gpu.render(scene).color, share=0.995)
+    assert placed == [10 if gpu._device.is_llvmpipe else 1210, 1210]
 
 
 def test_balls_beside_the_camera_stay_squares(gpu):

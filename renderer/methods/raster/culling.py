@@ -1,12 +1,12 @@
 """Work that can be skipped without changing the picture."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from renderer.arrays import Array, normalized, thin_product
+from renderer.arrays import Array, normalized, ranges, run_starts, thin_product
 from renderer.geometry.transforms import Window, box_corners, transform_points
 from renderer.methods.tiles import Rectangle
 from renderer.prepared.flat_scene import Batch
@@ -24,7 +24,7 @@ class Survey(NamedTuple):
     """The instances that one view can see, in the order to draw them."""
 
     order: Array | None
-    """For each row to upload, the posed scene's row; None where they are the same."""
+    """For each of `Visibility.rows`, the posed scene's row to put there; None for itself."""
     draws: list[tuple[int, int, bool]]
     """Near first: a batch, how many of its rows are in view, and whether they lie wholly beyond
     the near plane, where the camera cannot be inside one."""
@@ -87,34 +87,35 @@ def _box_outline(box: tuple[Array, Array], view: View) -> Window:
 class Visibility:
     """Which of a posed scene's instances are in view, and in what order to draw them."""
 
-    def __init__(self, batches: Sequence[Batch]) -> None:
-        counts = [batch.rows.stop - batch.rows.start for batch in batches]
-        self._starts = np.array([batch.rows.start for batch in batches])
+    def __init__(self, batches: Mapping[int, Batch]) -> None:
+        """`batches` are those that are drawn, by their numbers in rising order."""
+        counts = np.array([batch.rows.stop - batch.rows.start for batch in batches.values()], int)
+        self.rows = ranges(np.array([batch.rows.start for batch in batches.values()], int), counts)
+        """Of their instances, in the posed scene."""
+        self._batch_numbers = np.array(list(batches))
+        self._starts = run_starts(counts)
         self._batch_of_row = np.arange(len(batches)).repeat(counts)
 
     def survey(self, posed: PosedScene, view: View, among: Array | None) -> Survey:
         if len(posed.centers) == 1:
             _, _, z, radius = posed.sphere_in(view.view_from_world)
             return Survey(None, [(0, 1, -z - radius > view.near)])
-        centers, radii = transform_points(view.view_from_world, posed.centers), posed.world_radii
+        centers = transform_points(view.view_from_world, posed.centers.take(self.rows, axis=0))
+        radii = posed.world_radii.take(self.rows)
         depths, planes = -centers[:, 2], _side_planes(view)
         outside = (thin_product(centers, planes[:, :3].T) + planes[:, 3] > radii[:, None]).any(
             axis=1
         )
         hidden = outside | (depths + radii < view.near) | (depths - radii > view.far)
-        hidden |= False if among is None else ~among
+        hidden |= False if among is None else ~among.take(self.rows)
         # Within each batch, near ones first, so that the depth test spares the shading of far ones.
         order = np.lexsort((depths, hidden, self._batch_of_row))
         counts = np.add.reduceat(~hidden, self._starts, dtype=np.int64)
         clear = np.logical_and.reduceat(hidden | (depths - radii > view.near), self._starts)
         batches = np.argsort(depths[order[self._starts]], kind="stable")
         batches = batches[counts[batches] > 0]
-        return Survey(
-            order,
-            list(
-                zip(*(a.tolist() for a in (batches, counts[batches], clear[batches])), strict=True)
-            ),
-        )
+        columns = (each[batches].tolist() for each in (self._batch_numbers, counts, clear))
+        return Survey(self.rows.take(order), list(zip(*columns, strict=True)))
 
 
 def _side_planes(view: View) -> Array:

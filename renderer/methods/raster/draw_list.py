@@ -85,7 +85,6 @@ class DrawList:
         self._number_buffer = gl.buffer(self._numbers)
         self._numbers_vary = options.purpose == "data" or colors is not None
         self._pose_buffer = gl.buffer(reserve=len(order) * POSE.itemsize, dynamic=True)
-        self._visibility = Visibility(batching.batches)
         self._programs: set[Program] = set()
         self.glass_programs: set[Program] = set()
         self._meshes: list[object] = []
@@ -112,6 +111,8 @@ class DrawList:
         self._has_textures = any(draw.textures for draw in every_draw)
         self._selections = [draw.selection for draw in every_draw if draw.selection]
         self._has_draws = bool(every_draw)
+        drawn = sorted(number for draws in self.draws.values() for number in draws)
+        self._visibility = Visibility({number: batching.batches[number] for number in drawn})
 
     @property
     def has_translucent(self) -> bool:
@@ -197,12 +198,20 @@ class DrawList:
         if not self._has_draws:
             return
         order, self._visible = self._visibility.survey(posed, view, among)
-        poses = instance_poses(posed, view)
-        self._pose_buffer.write(poses if order is None else poses.take(order, axis=0))
+        self._upload(self._pose_buffer, instance_poses(posed, view, order))
         if order is not None and self._numbers_vary:
-            self._number_buffer.write(self._numbers.take(order, axis=0))
+            self._upload(self._number_buffer, self._numbers.take(order, axis=0))
         for selection in self._selections:
             selection.place(posed, view, clip_from_view)
+
+    def _upload(self, buffer: moderngl.Buffer, values: Array) -> None:
+        """One value for each row that is drawn. Nothing reads the rows between them."""
+        if len(values) < len(self._numbers):
+            rows = self._visibility.rows
+            spread = np.zeros((rows[-1] + 1, *values.shape[1:]), values.dtype)
+            spread[rows] = values
+            values = spread
+        buffer.write(values)
 
     def run(
         self,
@@ -269,11 +278,14 @@ def _warn_of_maps_without_uvs(batch: Batch) -> None:
             warn(f"{path.name if path else 'a texture'} is not shown: its mesh has no uvs")
 
 
-def instance_poses(posed: PosedScene, view: View) -> Array:
-    """MV and the normal matrix of each instance, column by column, as in POSE.
+def instance_poses(posed: PosedScene, view: View, rows: Array | None = None) -> Array:
+    """MV and the normal matrix of each instance, or of these, column by column, as in POSE.
 
     MV is formed in float64, so a scene far from the origin loses nothing.
     """
-    poses = thin_product(posed.world_columns, view.view_from_world[:3].T).reshape(-1, 7, 3)
+    columns = posed.world_columns
+    if rows is not None:
+        columns = columns.reshape(-1, 7, 4).take(rows, axis=0).reshape(-1, 4)
+    poses = thin_product(columns, view.view_from_world[:3].T).reshape(-1, 7, 3)
     poses[:, :4] /= view.scale
     return np.asarray(poses, np.float32)
