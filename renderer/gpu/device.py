@@ -223,3 +223,8 @@ class Device:
     def without_attributes(self, program: Program) -> moderngl.VertexArray:
         """The vertex array for a vertex shader that needs only gl_VertexID."""
         return self.shared(program, lambda: self.gl.vertex_array(program.gl, []))
+
+
+def function_address(gl: moderngl.Context, name: str) -> int:
+    """The address of an OpenGL function, for a call through ctypes that moderngl does not offer."""
+    return int(gl.mglo._context.load_opengl_function(name))

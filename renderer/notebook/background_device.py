@@ -6,7 +6,7 @@ import moderngl
 
 from renderer.engine import Renderer
 from renderer.gpu.backends import Backend
-from renderer.gpu.device import Device
+from renderer.gpu.device import Device, function_address
 from renderer.gpu.programs import Program
 
 
@@ -19,7 +19,7 @@ class _BackgroundDevice(Device):
 
     def _adopt(self, gl: moderngl.Context) -> None:
         super()._adopt(gl)
-        self._finish = CFUNCTYPE(None)(gl.mglo._context.load_opengl_function("glFinish"))
+        self._finish = CFUNCTYPE(None)(function_address(gl, "glFinish"))
 
     def cover(self, program: Program, *, blend: bool = False) -> None:
         super().cover(program, blend=blend)

@@ -9,13 +9,15 @@ from itertools import pairwise
 
 import moderngl
 
+from renderer.gpu.device import function_address
+
 _FEWEST_TRIANGLES, _MOST_PIECES = 1500, 4
 """Each flush costs a meeting of the driver's threads."""
 
 
 def render_in_pieces(array: moderngl.VertexArray, triangles: int) -> None:
     """The first so many triangles of one instance, in the same order as in one call."""
-    flush = PYFUNCTYPE(None)(array.ctx.mglo._context.load_opengl_function("glFlush"))
+    flush = PYFUNCTYPE(None)(function_address(array.ctx, "glFlush"))
     pieces = min(max(triangles // _FEWEST_TRIANGLES, 1), _MOST_PIECES)
     for start, end in pairwise(triangles * each // pieces for each in range(pieces + 1)):
         if start:
