@@ -95,6 +95,7 @@ class DrawList:
         """The batches that are drawn apart from `run`."""
         # Translucent batches are drawn apart, layer by layer, by the passes that show them so.
         self.draws: dict[bool, dict[int, Draw]] = {False: {}, True: {}}
+        drawn: dict[int, Batch] = {}
         for number, batch in enumerate(batching.batches):
             blends = batch.key.alpha_mode == "blend" and options.purpose in ("surface", "peel")
             if is_drawn(batch, materials.shading_of(number), options):
@@ -107,12 +108,11 @@ class DrawList:
                     self.ball_points.append(draw)
                 else:
                     self.draws[blends][number] = draw
+                    drawn[number] = batch
         every_draw = [draw for draws in self.draws.values() for draw in draws.values()]
         self._has_textures = any(draw.textures for draw in every_draw)
         self._selections = [draw.selection for draw in every_draw if draw.selection]
-        self._has_draws = bool(every_draw)
-        drawn = sorted(number for draws in self.draws.values() for number in draws)
-        self._visibility = Visibility({number: batching.batches[number] for number in drawn})
+        self._visibility = Visibility(drawn)
 
     @property
     def has_translucent(self) -> bool:
@@ -195,7 +195,7 @@ class DrawList:
         self, posed: PosedScene, view: View, clip_from_view: Array, among: Array | None = None
     ) -> None:
         """Upload the instances that this view can see, of those that `among` marks."""
-        if not self._has_draws:
+        if not len(self._visibility.rows):
             return
         order, self._visible = self._visibility.survey(posed, view, among)
         self._upload(self._pose_buffer, instance_poses(posed, view, order))
