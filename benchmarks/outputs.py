@@ -22,7 +22,7 @@ DATA = [name for name, kind in OUTPUTS.items() if kind.channels]
 
 
 class StoringDevice(Device):
-    """A device whose data pass stores 13 floats a pixel, the fewest that hold all the outputs."""
+    """A device whose data pass stores 13 floats a pixel, as all the outputs need unpacked."""
 
     def program(self, vertex: str, fragment: str, *arguments: Any) -> Program:
         return super().program(
