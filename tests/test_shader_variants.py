@@ -74,6 +74,7 @@ SURFACE = [
     | {
         "OCCLUDED": lighting["ANY_FLAPS"] and pipeline["TWO_SIDED"],
         "WIDE_LINES": lighting["LIT_THROUGH"],
+        "PACKED_SAMPLES": pipeline["MULTISAMPLED"] and not pipeline["ALPHA_BLEND"],
     }
     | {"CARRIES_UNIFORMS": pipeline["SHADING_PHONG"] and lighting["LIGHT_COUNT"] == 3}
     | {"DRAWS_BALLS": pipeline["SHADING_PHONG"] and lighting["INFINITE_VIEWER"]}
@@ -133,13 +134,13 @@ VARIANTS = {
     "raster/layer.frag": one_of("IS_PREMULTIPLIED", None),
     "raster/shadow.frag": UNLIT_PASS,
     "raster/peel.frag": [each for each in UNLIT_PASS if each["ALPHA_BLEND"]],
-    "raster/sky.frag": SURFACE[:1],
+    "raster/sky.frag": SURFACE[:2],
     "raster/overlay.vert": [SURFACE[0] | each for each in one_of("ON_TOP", None)],
-    "raster/overlay.frag": one_of("ENCODE_SRGB", None),
+    "raster/overlay.frag": one_of("ENCODE_SRGB", "PACKED_SAMPLES", None),
     "raster/resolve.frag": combinations(
         [{"SAMPLES": count} for count in (1, 4, 8)],
         [{"SUPERSAMPLING": count} for count in (1, 2)],
-        *switches("TRANSPARENT_BACKGROUND", "ENCODE_SRGB"),
+        *switches("TRANSPARENT_BACKGROUND", "ENCODE_SRGB", "PACKED_SAMPLES"),
     ),
     "study/reflection.frag": [SURFACE[0] | {"MATERIAL_PER_INSTANCE": 0} | each for each in MODELS],
 }

@@ -98,7 +98,7 @@ def _canvas_programs(device: Device, resources: Resources, canvas: Canvas) -> Js
     def covering(name: str, defines: Mapping[str, int]) -> int:
         return resources.program(device.program("lib/fullscreen.vert", name, defines))
 
-    copy = {"SUPERSAMPLING": 1, "TRANSPARENT_BACKGROUND": 0, "ENCODE_SRGB": 0}
+    copy = {"SUPERSAMPLING": 1, "TRANSPARENT_BACKGROUND": 0, "ENCODE_SRGB": 0, "PACKED_SAMPLES": 0}
     # WebGL cannot read samples, so a blit has averaged those of each pixel already.
     resolve = (canvas.resolve.defines if canvas.resolve else copy) | {"SAMPLES": 1}
     return {

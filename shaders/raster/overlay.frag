@@ -1,4 +1,5 @@
 #include "lib/color.glsl"
+#include "raster/samples.glsl"
 
 flat in vec3 line_color;
 
@@ -8,6 +9,6 @@ void main() {
 #if ENCODE_SRGB
     out_color = vec4(encode_srgb(line_color), 1.0);
 #else
-    out_color = vec4(line_color, 1.0);
+    out_color = to_sample(vec4(line_color, 1.0));
 #endif
 }

@@ -1,5 +1,6 @@
 // Averages a pixel's samples while they are linear, and only then encodes.
 #include "lib/color.glsl"
+#include "raster/samples.glsl"
 
 #if SAMPLES > 1
 uniform sampler2DMS drawn;
@@ -15,7 +16,7 @@ void main() {
     for (int y = 0; y < SUPERSAMPLING; ++y) {
         for (int x = 0; x < SUPERSAMPLING; ++x) {
             for (int i = 0; i < SAMPLES; ++i) {
-                sum += texelFetch(drawn, first + ivec2(x, y), i);
+                sum += from_sample(texelFetch(drawn, first + ivec2(x, y), i));
             }
         }
     }

@@ -2,6 +2,7 @@
 #include "raster/varyings.glsl"
 #include "raster/carried_uniforms.glsl"
 #include "raster/fragment.glsl"
+#include "raster/samples.glsl"
 #include "raster/screen_shading.glsl"
 #include "lib/lighting.glsl"
 #include "lib/tonemap.glsl"
@@ -72,6 +73,6 @@ void main() {
     out_color = is_in_near_layer() ? layer : vec4(0.0);
     out_far_color = is_in_far_layer() ? layer : vec4(0.0);
 #else
-    out_color = HELD_OUT != 0 ? vec4(0.0) : vec4(color, 1.0);
+    out_color = to_sample(HELD_OUT != 0 ? vec4(0.0) : vec4(color, 1.0));
 #endif
 }

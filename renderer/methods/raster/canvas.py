@@ -29,6 +29,8 @@ class OutputTransform(NamedTuple):
     develops: bool
     """Exposure, the tone map and the clamp apply."""
     encodes: bool
+    packs: bool = False
+    """See packed_samples.py."""
 
 
 class Resolve(NamedTuple):
@@ -49,6 +51,7 @@ class Canvas(NamedTuple):
     nudges: Nudges
     resolve: Resolve | None
     """None where what is drawn is already the picture."""
+    blends: bool
 
 
 def canvas_for(device: Device, inputs: FrameInputs, kind: PictureKind) -> Canvas:
@@ -94,17 +97,18 @@ def _canvas(
     transform = OutputTransform(is_color, encodes and not resolves)
     shown, blended = _clear_colors(background, kind, encodes)
     if not resolves:
-        return Canvas(tiles, target, shown, transform, IN_PLACE, None)
+        return Canvas(tiles, target, shown, transform, IN_PLACE, None, blends)
     defines = {
         "SAMPLES": samples,
         "SUPERSAMPLING": grid,
         "TRANSPARENT_BACKGROUND": background is None,
         "ENCODE_SRGB": encodes,
+        "PACKED_SAMPLES": 0,
     }
     resolve = Resolve(TargetKind((width, height), final), shown, defines)
     steps = [(2 * step + 1) / grid - 1 for step in range(grid)]
     nudges = tuple((x / width, y / height) for x in steps for y in steps)
-    return Canvas(tiles, target, blended, transform, nudges, resolve)
+    return Canvas(tiles, target, blended, transform, nudges, resolve, blends)
 
 
 def _split_samples(wanted: int, most: int) -> tuple[int, int]:

@@ -15,6 +15,7 @@ from renderer.methods.lens_warp import through_lens
 from renderer.methods.raster.canvas import PictureKind, Resolve, canvas_for, largest_tile
 from renderer.methods.raster.culling import touched_part
 from renderer.methods.raster.glass import draw_behind_glass
+from renderer.methods.raster.packed_samples import with_packed_samples
 from renderer.methods.raster.passes import draw_all_but_glass, draw_data, draw_scene
 from renderer.methods.raster.stack import Stack, is_worth_stacking, targets_in_flight
 from renderer.methods.tiles import Rectangle, tiles_of
@@ -118,6 +119,8 @@ def _picture(
     device: Device, inputs: FrameInputs, kind: PictureKind, targets: _Targets
 ) -> Iterator[_Drawn]:
     canvas = canvas_for(device, inputs, kind)
+    if device.is_llvmpipe:
+        canvas = with_packed_samples(canvas)
     for tile in canvas.tiles:
         target = targets(canvas.target)
         target.clear(canvas.background)

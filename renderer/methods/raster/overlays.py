@@ -23,6 +23,7 @@ def overlay_program(device: Device, canvas: Canvas, *, on_top: bool) -> Program:
     defines = {
         "ON_TOP": on_top,
         "ENCODE_SRGB": canvas.transform.encodes,
+        "PACKED_SAMPLES": canvas.transform.packs,
         "INFINITE_VIEWER": 0,
         "ANY_HIGH_EXPONENT": 0,
     }

@@ -35,6 +35,7 @@ from renderer.shading.lights import LightTable, frame_block, light_table
 def transform_defines(transform: OutputTransform, settings: Settings) -> Defines:
     return (
         ("ENCODE_SRGB", transform.encodes),
+        ("PACKED_SAMPLES", transform.packs),
         ("CLAMPS", transform.develops),
         ("EXPOSES", transform.develops and settings.exposure != 0),
         ("TONEMAP_NEUTRAL", transform.develops and settings.tonemap == "neutral"),
