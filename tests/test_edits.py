@@ -228,3 +228,21 @@ def test_a_type_checker_knows_the_settings_and_takes_the_docs_examples(write):
         "wrong.py:2",
         "wrong.py:3",
     ], result.stdout
+
+
+def test_new_vertices_give_the_picture_of_a_new_mesh(gpu):
+    ball = renderer.geometry.shapes.icosphere(5)
+    faces = ball.corners.reshape(-1, 3)
+    mesh = renderer.Mesh(ball.positions, faces)
+    scene = renderer.Scene(objects=[mesh], render={"size": (200, 200)})
+    # Smooth, with creases, inside out, and with vertices that meet.
+    shapes = [ball.positions * [1, 2, 1], ball.positions.clip(-0.6, 0.6), -ball.positions]
+    pictures = []
+    for vertices in (ball.positions, *shapes, ball.positions.round(1)):
+        mesh.vertices = vertices
+        pictures.append((vertices, gpu.render(scene).color))
+    for vertices, picture in pictures:
+        # Other numbers for the vertices, so that nothing is shared.
+        anew = renderer.Mesh(vertices[::-1], len(vertices) - 1 - faces)
+        expected = gpu.render(renderer.Scene(objects=[anew]), size=(200, 200)).color
+        assert np.abs(picture.astype(int) - expected).max() <= 1

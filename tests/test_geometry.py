@@ -191,3 +191,24 @@ def test_a_triangles_angles_keep_their_precision_from_needles_to_caps():
     mesh = PolyMesh(points.reshape(-1, 3), np.arange(3 * len(wanted)), np.full(len(wanted), 3))
     at_base = (np.pi - wanted) / 2
     assert np.allclose(mesh.corner_angles(), np.c_[wanted, at_base, at_base].ravel(), 1e-6, 0)
+
+
+def test_corner_angles_are_exact_from_needles_to_caps():
+    at_first = np.concatenate([10.0 ** -np.arange(1, 9), np.linspace(0.01, np.pi - 1e-6, 500)])
+    far = 0.6 * np.column_stack([np.cos(at_first), np.sin(at_first), 0 * at_first])
+    positions = np.vstack([[0, 0, 0], [1, 0, 0], far])
+    corners = np.array([[0, 1, 2 + each] for each in range(len(far))])
+    mesh = PolyMesh.build(positions, corners.ravel(), np.full(len(far), 3))
+    angles = mesh.corner_angles().reshape(-1, 3)
+    assert np.allclose(angles[:, 0], at_first, rtol=5e-7, atol=0)
+    assert np.allclose(angles.sum(axis=1), np.pi, rtol=0, atol=1e-6)
+
+
+def test_meshes_share_a_topology_only_if_all_their_triangles_are_equal():
+    ball = shapes.icosphere(3)
+    moved = PolyMesh(ball.positions * 2, ball.corners.copy(), ball.face_sizes)
+    flipped_corners = ball.corners.copy()
+    flipped_corners[3:6] = flipped_corners[5:2:-1]
+    flipped = PolyMesh(ball.positions, flipped_corners, ball.face_sizes)
+    assert moved.topology is ball.topology
+    assert (ball.topology.is_on_rim.sum(), flipped.topology is ball.topology) == (0, False)

@@ -6,6 +6,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.triangle_frames import TriangleFrames
 
 CLUSTER_SIZE = 64
 _CELLS = 32
@@ -17,8 +18,9 @@ class Clusters:
     """Neighbours in space, made neighbours in the order of drawing."""
 
     def __init__(self, mesh: PolyMesh, part: tuple[int, int]) -> None:
-        self._columns = np.ascontiguousarray(mesh.local_positions.T, np.float32)
-        self._vertices = mesh.corners.take(mesh.parts[part])
+        self._mesh, self._primitives = mesh, mesh.parts[part]
+        self._columns = mesh.local_columns.astype(np.float32)
+        self._vertices = mesh.of_primitives(mesh.corners, self._primitives)
         reach = np.abs(self._columns).max()
         x, y, z = np.take(_SPREAD, ((self._columns / reach + 1) * (0.4999 * _CELLS)).astype("u1"))
         self.order = np.argsort((x | y << 1 | z << 2).take(self._vertices[:, 0]), kind="stable")
@@ -42,11 +44,12 @@ class Clusters:
     @cached_property
     def planes(self) -> Array:
         """(4, triangles), with unit normals. One without area is all zeros."""
-        a, b, c = self._corners[..., : len(self.order)].swapaxes(0, 1)
-        (x, y, z), (u, v, w) = b - a, c - a
-        normals = np.array([y * w - z * v, z * u - x * w, x * v - y * u])
-        normals /= np.maximum(np.sqrt(np.einsum("it,it->t", normals, normals)), 1e-18)
-        return np.vstack([normals, -np.einsum("it,it->t", normals, a)])
+        mesh = self._mesh
+        if self._primitives is mesh.triangles:
+            frames = mesh.triangle_frames
+        else:
+            frames = TriangleFrames(mesh.local_columns, self._vertices.T)
+        return frames.planes.take(self.order, axis=1, mode="wrap")
 
 
 def is_worth_clustering(mesh: PolyMesh, part: tuple[int, int]) -> bool:

@@ -8,11 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, label_rows, normalized, run_starts
+from renderer.geometry.topology import Topology, topology_of
 from renderer.geometry.triangle_frames import TriangleFrames
 from renderer.geometry.triangulate import triangulate
 
 POINT, LINE, TRIANGLE = 1, 2, 3
-_OF_FACES_ALONE = ("only_triangles", "face_starts", "corner_faces", "triangles", "parts")
+_OF_FACES_ALONE = [
+    "only_triangles",
+    "face_starts",
+    "corner_faces",
+    "triangles",
+    "parts",
+    "topology",
+]
 
 
 class Attribute(NamedTuple):
@@ -115,24 +123,46 @@ class PolyMesh:
         return np.asarray((self.positions - self.center) / self.reach)
 
     @cached_property
+    def local_columns(self) -> Array:
+        """The same as (3, V), which NumPy works through several times faster."""
+        columns = np.array(self.positions.T, np.float64, order="C")
+        columns -= self.center[:, None]
+        columns /= self.reach
+        return columns
+
+    @cached_property
     def local_radius(self) -> float:
-        return float(
-            np.sqrt(np.einsum("vi,vi->v", self.local_positions, self.local_positions).max())
-        )
+        return float(np.sqrt(np.einsum("iv,iv->v", self.local_columns, self.local_columns).max()))
 
     @cached_property
     def welded(self) -> Array:
         """For each position, a number that it shares with those at the same place."""
         # The grid is far finer than float32 and far coarser than rounding, such as in sin(pi).
-        cells = np.rint(self.local_positions * 2**30).astype(np.int64)
+        x, y, z = cells = np.rint(self.local_columns * 2**30).astype(np.int64)
         # Mostly all differ, which sorting a hash shows sooner than labelling does.
-        hashes = np.sort(cells @ np.array([1, 0x9E3779B97F4A7C15 >> 1, 0xC2B2AE3D27D4EB4F >> 1]))
-        return label_rows(cells)[0] if (hashes[1:] == hashes[:-1]).any() else np.arange(len(cells))
+        hashes = np.sort(x + y * (0x9E3779B97F4A7C15 >> 1) + z * (0xC2B2AE3D27D4EB4F >> 1))
+        return label_rows(cells.T)[0] if (hashes[1:] == hashes[:-1]).any() else np.arange(len(x))
 
     @property
     def welded_corners(self) -> Array:
         nothing_to_weld = self.welded[-1] == len(self.positions) - 1
         return self.corners if nothing_to_weld else self.welded.take(self.corners)
+
+    @cached_property
+    def topology(self) -> Topology:
+        return topology_of(self.of_primitives(self.corners, self.triangles), len(self.positions))
+
+    @cached_property
+    def welded_topology(self) -> Topology:
+        if (corners := self.welded_corners) is self.corners:
+            return self.topology
+        return topology_of(self.of_primitives(corners, self.triangles), int(self.welded.max()) + 1)
+
+    def of_primitives(self, of_corners: Array, primitives: Array) -> Array:
+        """A value for each corner of the mesh, as a row for each of these primitives."""
+        if self.only_triangles and primitives is self.triangles:
+            return of_corners.reshape(-1, 3)
+        return of_corners.take(primitives)
 
     @cached_property
     def only_triangles(self) -> bool:
@@ -165,7 +195,7 @@ class PolyMesh:
     def face_normals(self) -> Array:
         """(F, 3) by Newell's method, right for concave faces too; zero where there is no area."""
         if self.only_triangles:
-            return self._triangle_frames.normals.T
+            return self.triangle_frames.normals.T
         offsets = self.corner_offsets()
         fan = np.cross(offsets, offsets.take(self.neighbors(1), axis=0))
         return normalized(np.add.reduceat(fan, self.face_starts))
@@ -177,7 +207,7 @@ class PolyMesh:
         This is the weighting of Thürmer and Wüthrich (1998).
         """
         if self.only_triangles:
-            return self._triangle_frames.smooth_normals(self.welded_corners)
+            return self.triangle_frames.smooth_normals(self.welded_topology.by_corner)
         return self.mean_normals(self.corner_faces, self.welded_corners, self.corner_angles())
 
     def mean_normals(self, faces: Array, groups: Array, weights: Array | float) -> Array:
@@ -189,24 +219,31 @@ class PolyMesh:
     def normal_agreement(self) -> Array:
         """For each corner, the cosine between its face's normal and its vertex's smooth one."""
         if self.only_triangles:
-            return self._triangle_frames.agreement(self.welded_corners, self.smooth_normals)
+            return self._agreement_by_corner.T.ravel()
         cosines, vertices = np.zeros(len(self.corners), np.float32), self.welded_corners
         for own, mean in zip(self.face_normals.T, self.smooth_normals.T, strict=True):
             cosines += own.astype("f4").repeat(self.face_sizes) * mean.astype("f4").take(vertices)
         return cosines
 
+    @cached_property
+    def least_agreement(self) -> float:
+        """The lowest of them, which shows at once that a smooth mesh has no crease or fold."""
+        cosines = self._agreement_by_corner if self.only_triangles else self.normal_agreement
+        return float(cosines.min())
+
+    @cached_property
+    def _agreement_by_corner(self) -> Array:
+        return self.triangle_frames.agreement(self.welded_topology.by_corner, self.smooth_normals)
+
     @property
     def cone_volumes(self) -> Array:
         """For each triangle, six times the signed volume that it spans with the centre."""
-        if self.only_triangles:
-            return self._triangle_frames.volumes
-        a, b, c = self.local_positions[self.corners[self.triangles.T]]
-        return np.asarray(np.einsum("ti,ti->t", a, np.cross(b, c)))
+        return self.triangle_frames.volumes
 
     def corner_angles(self) -> Array:
         """(C,) interior angles in radians."""
         if self.only_triangles:
-            return self._triangle_frames.angles.T.ravel()
+            return self.triangle_frames.angles.T.ravel()
         offsets = self.corner_offsets()
         after, before = (offsets.take(self.neighbors(step), axis=0) - offsets for step in (1, -1))
         sines = np.einsum("ci,ci->c", np.cross(after, before), self.face_normals[self.corner_faces])
@@ -215,8 +252,8 @@ class PolyMesh:
         return np.asarray(np.where(angles < -1e-9, angles + 2 * np.pi, np.abs(angles)))
 
     @cached_property
-    def _triangle_frames(self) -> TriangleFrames:
-        return TriangleFrames(self.local_positions, self.corners)
+    def triangle_frames(self) -> TriangleFrames:
+        return TriangleFrames(self.local_columns, self.topology.by_corner)
 
     @cached_property
     def face_centroids(self) -> Array:

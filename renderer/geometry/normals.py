@@ -44,7 +44,10 @@ def _split_at_creases(mesh: PolyMesh, crease_angle: float) -> Attribute:
 
     # Faces all within half the angle of their mean have no crease between them. That settles
     # most vertices of most meshes without matching any edges.
-    strays = mesh.normal_agreement < math.cos(math.radians(crease_angle / 2))
+    least_cosine = math.cos(math.radians(crease_angle / 2))
+    if mesh.smoothing_groups is None and mesh.least_agreement >= least_cosine:
+        return Attribute(smooth, vertices)
+    strays = mesh.normal_agreement < least_cosine
     if mesh.smoothing_groups is not None:
         groups = mesh.smoothing_groups[mesh.corner_faces]
         some_group = np.zeros(count, groups.dtype)

@@ -75,13 +75,17 @@ class Surface:
         """
         mesh = self.mesh
         rows, count = mesh.corners, len(mesh.positions)
-        for attribute in (self.normals, mesh.uvs, mesh.second_uvs, colors, tangents):
-            if attribute is not None and attribute.indices is not rows:
+        others = [each for each in (mesh.uvs, mesh.second_uvs, colors, tangents) if each]
+        positions = mesh.local_columns.astype(np.float32)
+        if not others and self.normals.indices is rows:
+            return Vertices(rows, positions.T, self.normals.values[:count], None, None)
+        for attribute in (self.normals, *others):
+            if attribute.indices is not rows:
                 rows, count = _split(rows, count, attribute.indices)
         corners = first_members(rows, count)
         return Vertices(
             rows,
-            mesh.local_positions.astype(np.float32).take(mesh.corners[corners], axis=0),
+            positions.take(mesh.corners[corners], axis=1).T,
             self.normals.at(corners, dtype=np.float32),
             self._uvs_at(corners),
             colors.at(corners, missing=1) if colors else None,

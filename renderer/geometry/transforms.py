@@ -19,7 +19,10 @@ _CORNERS = np.array(list(product((False, True), repeat=3)))
 
 
 def translation(offset: ArrayLike) -> Array:
-    return np.asarray(matrix44.create_from_translation(np.asarray(offset, float))).T
+    """pyrr's inspects its own signature at every call, and each mesh needs one."""
+    matrix = np.eye(4)
+    matrix[:3, 3] = offset
+    return matrix
 
 
 def scaling(factors: ArrayLike) -> Array:

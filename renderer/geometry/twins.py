@@ -19,7 +19,7 @@ _MOST_AT_AN_EDGE = 6
 
 def twinned_faces(mesh: PolyMesh) -> Array | None:
     """For each face, whether others show its back. None if no face has a twin."""
-    if mesh.face_sizes.max() < TRIANGLE or mesh.normal_agreement.min() >= _SHARP:
+    if mesh.face_sizes.max() < TRIANGLE or mesh.least_agreement >= _SHARP:
         return None
     has_area = mesh.face_normals.any(axis=1) & (mesh.face_sizes >= TRIANGLE)
     is_usable = has_area.repeat(mesh.face_sizes)

@@ -52,7 +52,11 @@ class MeshBuffers:
         }
         columns = {name: values for name, values in given.items() if values is not None}
         self.layout = np.dtype([(name, "f4", values.shape[1:]) for name, values in columns.items()])
-        self.vertices = gl.buffer(np.concatenate(list(columns.values()), axis=1, dtype=np.float32))
+        interleaved = np.empty((len(rows.positions), self.layout.itemsize // 4), np.float32)
+        # NumPy copies a whole column much faster than a few numbers from each row.
+        for number, column in enumerate(each for values in columns.values() for each in values.T):
+            interleaved[:, number] = column
+        self.vertices = gl.buffer(interleaved)
 
         self.ranges: dict[tuple[int, int], tuple[int, int]] = {}
         """The first index and the number of indices of each of the mesh's parts."""
@@ -63,7 +67,7 @@ class MeshBuffers:
         for part, primitives in surface.mesh.parts.items():
             self.ranges[part] = first, primitives.size
             first += primitives.size
-            indices.append(of_corner.take(primitives))
+            indices.append(surface.mesh.of_primitives(of_corner, primitives))
             if clusters and is_worth_clustering(surface.mesh, part):
                 ordered = Clusters(surface.mesh, part)
                 indices[-1] = indices[-1].take(ordered.order, axis=0)

@@ -250,14 +250,10 @@ class Mesh(Record):
 
     def _digest(self) -> bytes:
         digest = hashlib.sha256()
-        for array in (
-            self.vertices,
-            *self._corners_and_sizes(),
-            self.normals,
-            self.uvs,
-            self.colors,
-            self.scalars,
-        ):
+        # Hashing costs by the byte, and a mesh that is deformed is hashed for every frame.
+        corners, sizes = self._corners_and_sizes()
+        faces = [each.astype(np.min_scalar_type(each.max())) for each in (corners, sizes)]
+        for array in (self.vertices, *faces, self.normals, self.uvs, self.colors, self.scalars):
             digest.update(repr(array if array is None else (array.shape, array.dtype.str)).encode())
             digest.update(b"" if array is None else np.ascontiguousarray(array).data)
         return digest.digest()
@@ -273,8 +269,8 @@ class Mesh(Record):
         corners, sizes = self._corners_and_sizes()
         if len(sizes) > limits.TRIANGLES:
             found.append(Mistake(("faces",), f"is past the limit of {limits.TRIANGLES:,}"))
-        if (outside := (corners < 0) | (corners >= count)).any():
-            corner = int(outside.argmax())
+        if corners.min() < 0 or corners.max() >= count:
+            corner = int(((corners < 0) | (corners >= count)).argmax())
             face = int(np.searchsorted(sizes.cumsum(), corner, side="right"))
             complaint = f"there is no vertex {corners[corner]}: they run from 0 to {count - 1}"
             found.append(Mistake(("faces", face), complaint))
