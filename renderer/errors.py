@@ -1,7 +1,6 @@
 """What the renderer raises and warns."""
 
 import copyreg
-import difflib
 import os
 import unicodedata
 import warnings
@@ -57,6 +56,8 @@ def warn(message: str) -> None:
 
 def suggestion(word: object, choices: Iterable[str], most_listed: int = 24) -> str:
     """A sentence that names the nearest choice, or else all of them."""
+    import difflib
+
     names = list(choices)
     composed = unicodedata.normalize("NFC", str(word))
     for name in names:

@@ -1,7 +1,6 @@
 """Savings for a process that makes its pictures and ends. None is for a library's host."""
 
 import atexit
-import ctypes
 import os
 import sys
 from collections.abc import Sequence
@@ -10,11 +9,10 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+from renderer.cli.warm_heap import warm_heap
 from renderer.gpu import preload
 
 _PLUGIN_LOADER = "pydantic.plugin._loader"
-# From glibc's malloc.h.
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 class ShortProcess:
@@ -25,12 +23,12 @@ class ShortProcess:
         """Until this is set, the process ends in the usual way."""
         if not (sys.flags.dev_mode or sys.gettrace()):
             atexit.register(self._leave)  # The first to be registered is the last to run.
-        _keep_freed_memory()
+        warm_heap()
         if os.environ.get("PYDANTIC_DISABLE_PLUGINS") == "1":
             sys.modules.setdefault(_PLUGIN_LOADER, _NoPlugins(_PLUGIN_LOADER))
         if not any(word.startswith(("--backend", "--help", "-h")) for word in words):
             # Libraries load one at a time, so every compiled module would wait for the driver.
-            import_module("renderer.cli.render")
+            import_module("renderer.cli.options")
             preload.start()
 
     def _leave(self) -> None:
@@ -56,10 +54,3 @@ class _NoPlugins(ModuleType):
         if sys.modules.get(_PLUGIN_LOADER) is self:
             del sys.modules[_PLUGIN_LOADER]
         return getattr(import_module(_PLUGIN_LOADER), name)
-
-
-def _keep_freed_memory() -> None:
-    """glibc would hand each freed array back to the system, and the next would fault it in."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_MMAP_THRESHOLD, 32 << 20)
-        mallopt(_TRIM_THRESHOLD, 128 << 20)

@@ -12,7 +12,6 @@ from renderer.formats.images import decode_image, orientation_of
 from renderer.formats.model_file import ModelFile, Stamp, stamp_of
 from renderer.formats.models import read_model
 from renderer.formats.paths import find_file, read_bytes, shown_path
-from renderer.formats.spectra import read_spectrum
 from renderer.formats.text import read_text
 from renderer.reflection_models import UserShader
 from renderer.resources import DEFAULT_ENVIRONMENT
@@ -100,6 +99,8 @@ class DiskLoader:
         return UserShader(path, read_text(read_bytes(path)))
 
     def _spectrum(self, name: str, column: str | None) -> Spectrum:
+        from renderer.formats.spectra import read_spectrum
+
         path = self._find(name)
         return Spectrum(read_spectrum(read_bytes(path), shown_path(path), column))
 

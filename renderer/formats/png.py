@@ -14,8 +14,8 @@ from renderer.arrays import Array
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _RGBA, _FILTER_UP = 6, 2
-_LEVEL = 3
-"""Twice as fast as zlib's default, for files about a tenth larger."""
+_LEVEL = 2
+"""Four times as fast as zlib's default, for files about a third larger."""
 _ZLIB_HEADER = b"\x78\x5e"
 _CHUNK_BYTES = 1 << 20
 
