@@ -1,5 +1,6 @@
 """From process start to an 800x600 PNG, beside F3D. Each uses its default camera and lights."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import model_writers
-from benchmarks.environments import ROOT, python_with
+from benchmarks.environments import python_with
 from benchmarks.loading import LARGE, ring
 from benchmarks.model_writers import Faces, Points
 from benchmarks.scan import scan
@@ -42,7 +43,9 @@ image.save(sys.argv[2])
 
 
 def process(*command: str | Path) -> Callable[[int], object]:
-    return lambda _: subprocess.run(command, check=True, capture_output=True)
+    # pip has compiled F3D's Python. Ours is compiled by the rounds that warm up, if they may.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    return lambda _: subprocess.run(command, check=True, capture_output=True, env=environment)
 
 
 def row(folder: Path, points: Points, faces: Faces, rounds: int) -> list[object]:
@@ -63,8 +66,6 @@ def row(folder: Path, points: Points, faces: Faces, rounds: int) -> list[object]
 
 
 def rows() -> Iterator[list[object]]:
-    # pip compiles what it installs, but not a checkout.
-    subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "renderer"], check=True)
     with tempfile.TemporaryDirectory() as folder:
         mesh = scan(0)
         yield row(Path(folder), mesh.vertices.astype("f4"), np.asarray(mesh.faces).tolist(), 15)

@@ -1,6 +1,7 @@
 """The short cuts between a process's start and its picture change no result."""
 
 import io
+import os
 import subprocess
 import sys
 from collections import Counter
@@ -10,6 +11,7 @@ import pytest
 from PIL import Image
 
 from renderer import Camera, Light, Material, Object, Scene, SceneError, render
+from renderer.formats import read_ahead
 from renderer.formats.models.decimals import parse_decimals
 from renderer.formats.models.lines import parse_words
 from renderer.formats.png import png_pieces
@@ -96,3 +98,47 @@ def test_one_picture_imports_only_what_it_needs(tmp_path):
 def test_a_quick_exit_keeps_the_status_and_the_message(tmp_path):
     result = run(tmp_path)
     assert result.returncode == 2 and "a.obj" in result.stderr and "renderer" in result.stdout
+
+
+def test_a_file_that_was_read_ahead_is_parsed_once(tmp_path):
+    seen = []
+
+    def parse(data):
+        seen.append(data)
+        return data.upper()
+
+    (tmp_path / "a").write_bytes(b"first")
+    read_ahead.start(parse, tmp_path / "a")
+    assert read_ahead.parsed(parse, b"first") == b"FIRST" and seen == [b"first"]
+
+
+def test_a_file_that_changed_after_it_was_read_ahead_is_parsed_again(tmp_path):
+    (tmp_path / "a").write_bytes(b"first")
+    read_ahead.start(bytes.upper, tmp_path / "a")
+    assert read_ahead.parsed(bytes.upper, b"other") == b"OTHER"
+
+
+def test_a_parser_that_fails_ahead_fails_again_for_its_caller(tmp_path):
+    (tmp_path / "a").write_bytes(b"five")
+    read_ahead.start(int, tmp_path / "a")
+    with pytest.raises(ValueError, match="five"):
+        read_ahead.parsed(int, b"five")
+
+
+def test_the_parser_of_obj_text_does_not_wait_for_pydantic():
+    code = "import sys, renderer.formats.models.obj_text; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "numpy" in modules and "pydantic" not in modules
+
+
+def test_reading_ahead_keeps_a_mistakes_line(tmp_path):
+    (tmp_path / "a.obj").write_text(OPEN_TETRAHEDRON + "f 1 2 9\n")
+    result = run(tmp_path)
+    assert result.returncode == 2 and 'a.obj:8: "f 1 2 9" names a vertex' in result.stderr
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_reading_ahead_does_not_wait_for_a_pipe(tmp_path):
+    os.mkfifo(tmp_path / "a.obj")
+    result = run(tmp_path)
+    assert result.returncode == 2 and "not a regular file" in result.stderr

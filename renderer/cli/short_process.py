@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -27,7 +28,8 @@ class ShortProcess:
         if os.environ.get("PYDANTIC_DISABLE_PLUGINS") == "1":
             sys.modules.setdefault(_PLUGIN_LOADER, _NoPlugins(_PLUGIN_LOADER))
         if not any(word.startswith(("--backend", "--help", "-h")) for word in words):
-            # Libraries load one at a time, so every compiled module would wait for the driver.
+            _parse_obj_ahead(words)
+            # Libraries load one at a time, so the compiled ones that this brings go first.
             import_module("renderer.cli.options")
             preload.start()
 
@@ -38,6 +40,15 @@ class ShortProcess:
                 for stream in filter(None, (sys.stdout, sys.stderr)):
                     stream.flush()
                 os._exit(self.status)
+
+
+def _parse_obj_ahead(words: Sequence[str]) -> None:
+    """Of the text formats, OBJ is the one that large models often come in."""
+    if words and words[0].lower().endswith(".obj"):
+        from renderer.formats import read_ahead
+        from renderer.formats.models.obj_text import ObjText
+
+        read_ahead.start(ObjText, Path(words[0]))
 
 
 class _NoPlugins(ModuleType):

@@ -1,7 +1,7 @@
 """Wavefront OBJ."""
 
 import re
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,14 +18,14 @@ from renderer.formats.models.checks import (
     require_faces,
     textures_replace_colors,
 )
-from renderer.formats.models.lines import BAD_INTEGER, Lines, Rows, find_words, parse_words
+from renderer.formats.models.lines import BAD_INTEGER, Lines, Rows
 from renderer.formats.models.mtl import read_materials, statement, uncommented
-from renderer.formats.text import plain_bytes
+from renderer.formats.models.obj_text import Elements, ObjText
+from renderer.formats.read_ahead import parsed
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.model import Model, Part
 
 Name = TypeVar("Name")
-_READ = (b"v", b"vt", b"vn", b"f", b"l", b"p", b"s", b"g", b"o", b"usemtl", b"mtllib")
 _HARMLESS = {"vp", "mg", "lod", "bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj"}
 _NOT_READ = {"usemap", "maplib", "call", "csh"}
 _FREE_FORM = {
@@ -43,33 +43,21 @@ _FREE_FORM = {
 }
 
 
-class _Elements(NamedTuple):
-    """Faces, line segments and points."""
-
-    references: Array
-    """(3, C): each corner's position, uv and normal, as the file numbers them; 0 for none."""
-    sizes: Array
-    lines: Array
-
-    def line_of(self, corner: int) -> int:
-        return int(self.lines[face_of(corner, self.sizes)])
-
-
 def read(file: ModelFile) -> Model:
-    text = Lines(_join_continued(plain_bytes(file.read())))
-    found = {word: text.starting_with(word) for word in _READ}
+    source = parsed(ObjText, file.read())
+    text, found = source.lines, source.found
     if not len(found[b"v"]):
         raise file.error("there are no vertices. Is it an OBJ model?")
-    vertices = text.numbers(found[b"v"], skip=1)
+    vertices = source.rows[b"v"]
     positions = vertices.columns(0, 3)
     _check_ending(file, text, found)
     _warn_of_other_lines(file, text, found)
-    elements = _elements(file, text, found, positions)
+    elements = _elements(file, source, positions)
     require_faces(file, elements.sizes)
 
     corners = _resolved(elements, 0, found[b"v"])
     if corners.min() < 0 or corners.max() >= len(positions):
-        line = elements.line_of(int(((corners < 0) | (corners >= len(positions))).argmax()))
+        line = _line_of(elements, int(((corners < 0) | (corners >= len(positions))).argmax()))
         complaint = f"{text.quoted(line)} names a vertex that does not exist"
         raise file.error(f"{complaint}: they run from 1 to {len(positions)}", line + 1)
     check_positions(
@@ -85,10 +73,10 @@ def read(file: ModelFile) -> Model:
     def attribute(what: str, field: int, word: bytes) -> Attribute | None:
         if not elements.references[field].any():
             return None
-        rows = text.numbers(found[word], skip=2)
+        rows = source.rows[word]
         values = rows.columns(0, 3) if word == b"vn" else rows.columns(0, 2, missing=0)
         index = _resolved(elements, field, found[word])
-        return checked_attribute(file, what, values, index, lambda c: elements.line_of(c) + 1)
+        return checked_attribute(file, what, values, index, lambda c: _line_of(elements, c) + 1)
 
     names, slots = _material_slots(text, found[b"usemtl"], elements.lines)
     libraries = [statement(text.raw(line))[1] for line in found[b"mtllib"]]
@@ -112,18 +100,6 @@ def read(file: ModelFile) -> Model:
     )
     check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path, node_names=group_names)
-
-
-def _join_continued(text: bytes) -> bytes:
-    """Join lines that end in a backslash. Empty ones follow, to keep the line numbers."""
-    if b"\\" not in text or not re.search(rb"\\[ \t]*\n", text):
-        return text
-
-    def joined(match: re.Match[bytes]) -> bytes:
-        line, breaks = re.subn(rb"\\[ \t]*\n", b" ", match[0])
-        return line + b"\n" * breaks
-
-    return re.sub(rb"(?im)^(?![ \t]*(?:[go]|usemtl)\s)(?:[^#\n]*\\[ \t]*\n)+[^\n]*", joined, text)
 
 
 def _check_ending(file: ModelFile, text: Lines, found: dict[bytes, Array]) -> None:
@@ -156,15 +132,13 @@ def _warn_of_other_lines(file: ModelFile, text: Lines, found: dict[bytes, Array]
             return
 
 
-def _elements(
-    file: ModelFile, text: Lines, found: dict[bytes, Array], positions: Array
-) -> _Elements:
-    faces, paths, points = (_references(text, found[word]) for word in (b"f", b"l", b"p"))
+def _elements(file: ModelFile, source: ObjText, positions: Array) -> Elements:
+    text, found, (faces, paths, points) = source.lines, source.found, source.elements
     if (short := faces.sizes < 3).any():
         line = faces.lines[short.argmax()]
         file.warn(f"{text.quoted(line)} has under 3 corners; such faces were skipped", line + 1)
         kept = ~short
-        faces = _Elements(
+        faces = Elements(
             faces.references[:, kept.repeat(faces.sizes)], faces.sizes[kept], faces.lines[kept]
         )
     if (short := paths.sizes < 2).any():
@@ -172,56 +146,31 @@ def _elements(
         file.warn(f"{text.quoted(line)} has under 2 points; such lines were skipped", line + 1)
     segments = np.maximum(paths.sizes - 1, 0)
     ends = ranges(run_starts(paths.sizes), segments)[:, None] + np.arange(2)
-    paths = _Elements(
+    paths = Elements(
         paths.references[:, ends.ravel()], np.full(len(ends), 2), paths.lines.repeat(segments)
     )
-    points = _Elements(
+    points = Elements(
         points.references, np.ones(points.sizes.sum(), int), points.lines.repeat(points.sizes)
     )
     if kinds := [each for each in (faces, paths, points) if len(each.sizes)]:
         columns = zip(*kinds, strict=True)
-        return kinds[0] if len(kinds) == 1 else _Elements(*map(np.hstack, columns))
+        return kinds[0] if len(kinds) == 1 else Elements(*map(np.hstack, columns))
 
     # Vertices alone are a point cloud, whose normals, if there are as many, go with them.
     if len(found[b"vt"]) or len(found[b"usemtl"]):
         file.warn("there are no faces, so the vertices are drawn as points. Is the file cut short?")
     numbers = 1 + cloud_corners(positions)
     normals = numbers * (len(found[b"vn"]) == len(positions))
-    return _Elements(
+    return Elements(
         np.stack([numbers, 0 * numbers, normals]), np.ones_like(numbers), found[b"v"][numbers - 1]
     )
 
 
-def _references(text: Lines, lines: Array) -> _Elements:
-    """Read v, v/t, v//n and v/t/n, in any mixture."""
-    references, sizes = [np.empty((3, 0), np.int64)], [np.empty(0, np.int64)]
-    for block in text.blocks(lines, skip=1):
-        corner_starts, corners_per_line = find_words(block)
-        fields = np.zeros((3, len(corner_starts)), np.int64)
-        if b"/" not in block:
-            fields[0] = parse_words(block, len(corner_starts), int)
-        else:
-            _split_fields(block, corner_starts, fields)
-        references.append(fields)
-        sizes.append(corners_per_line)
-    return _Elements(np.hstack(references), np.concatenate(sizes), lines)
+def _line_of(elements: Elements, corner: int) -> int:
+    return int(elements.lines[face_of(corner, elements.sizes)])
 
 
-def _split_fields(block: bytes, corner_starts: Array, fields: Array) -> None:
-    spaced = block.replace(b"/", b" ")
-    starts = find_words(spaced)[0]
-    values = parse_words(spaced, len(starts), int)
-    text = np.frombuffer(block, np.uint8)
-    # A number's field is the count of slashes before it in its corner.
-    slashes = np.cumsum(text == ord("/"), dtype=np.int32)
-    is_corner_start = np.zeros(len(text), np.int32)
-    is_corner_start[corner_starts] = 1
-    corner = np.cumsum(is_corner_start, dtype=np.int32)[starts] - 1
-    field = slashes[starts] - slashes[corner_starts - 1][corner]
-    fields[field.clip(max=2), corner] = np.where(field > 2, BAD_INTEGER, values)
-
-
-def _resolved(elements: _Elements, field: int, definitions: Array) -> Array:
+def _resolved(elements: Elements, field: int, definitions: Array) -> Array:
     """From 0, with -1 for none. A negative number counts back from its own line."""
     numbers = elements.references[field]
     if numbers.min() >= 0:
@@ -295,7 +244,7 @@ def _those_in_use(names: list[Name], numbers: Array) -> tuple[tuple[Name, ...], 
     return kept, (np.cumsum(used) - 1)[numbers] if len(kept) > 1 else None
 
 
-def _face_numbers(face_lines: Array, elements: _Elements) -> Array | None:
+def _face_numbers(face_lines: Array, elements: Elements) -> Array | None:
     """Only if some faces were skipped. Lines and points count on from the last face."""
     kept = elements.lines[elements.sizes >= 3]
     if len(kept) == len(face_lines):
