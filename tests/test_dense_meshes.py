@@ -185,6 +185,7 @@ def test_balls_beside_the_camera_stay_squares(gpu):
 @pytest.mark.parametrize("material", [{}, {"opacity": 0.4}])
 def test_a_draw_in_pieces_gives_the_very_same_pixels(gpu, monkeypatch, material):
     mesh = Mesh(VERTICES, FACES)
+    monkeypatch.setattr(pieces, "_FEWEST_TRIANGLES", 1000)
     in_pieces = frames(gpu, mesh, material=material)
     monkeypatch.setattr(pieces, "_MOST_PIECES", 1)
     whole = frames(gpu, mesh, material=material)

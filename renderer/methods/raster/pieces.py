@@ -11,13 +11,14 @@ import moderngl
 
 from renderer.gpu.device import function_address
 
-_FEWEST_TRIANGLES, _MOST_PIECES = 1500, 4
-"""Each flush costs a meeting of the driver's threads."""
+_FEWEST_TRIANGLES, _MOST_PIECES = 8000, 4
+"""Each flush costs a meeting of the driver's threads, and a second visit to the target's tiles."""
+_Procedure = PYFUNCTYPE(None)
 
 
 def render_in_pieces(array: moderngl.VertexArray, triangles: int) -> None:
     """The first so many triangles of one instance, in the same order as in one call."""
-    flush = PYFUNCTYPE(None)(function_address(array.ctx, "glFlush"))
+    flush = _Procedure(function_address(array.ctx, "glFlush"))
     pieces = min(max(triangles // _FEWEST_TRIANGLES, 1), _MOST_PIECES)
     for start, end in pairwise(triangles * each // pieces for each in range(pieces + 1)):
         if start:
