@@ -100,7 +100,7 @@ def _canvas_programs(device: Device, resources: Resources, canvas: Canvas) -> Js
 
     copy = {"SUPERSAMPLING": 1, "TRANSPARENT_BACKGROUND": 0, "ENCODE_SRGB": 0, "PACKED_SAMPLES": 0}
     # WebGL cannot read samples, so a blit has averaged those of each pixel already.
-    resolve = (canvas.resolve.defines if canvas.resolve else copy) | {"SAMPLES": 1}
+    resolve = dict(canvas.resolve.defines if canvas.resolve else copy) | {"SAMPLES": 1}
     return {
         "resolve": covering("raster/resolve.frag", resolve),
         "supersampledResolve": covering("raster/resolve.frag", resolve | {"SUPERSAMPLING": 2}),

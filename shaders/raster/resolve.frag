@@ -1,5 +1,4 @@
 // Averages a pixel's samples while they are linear, and only then encodes.
-#include "lib/color.glsl"
 #include "raster/samples.glsl"
 
 #if SAMPLES > 1
@@ -26,7 +25,7 @@ void main() {
     mean.rgb /= max(mean.a, 1e-6);
 #endif
 #if ENCODE_SRGB
-    mean.rgb = encode_srgb(mean.rgb);
+    mean.rgb = encode_mean(mean.rgb);
 #endif
     out_color = mean;
 }

@@ -1,5 +1,7 @@
 // What a sample of the target holds: its colour, unless renderer/methods/raster/packed_samples.py
 // asks for half the bytes.
+#include "lib/color.glsl"
+
 #if PACKED_SAMPLES
 // The bits of one float: ten for the square root of each channel, which keeps the darks fine, and
 // one for coverage. With more steps, the brightest blues would be NaN.
@@ -15,6 +17,13 @@ vec4 from_sample(vec4 texel) {
     vec3 roots = vec3(fields.rgb) * (1.0 / PACKED_STEPS);
     return vec4(roots * roots, fields.a);
 }
+
+// The sRGB curve to 1/80 of a level, as a Chebyshev series in the fourth root. pow() is dearer.
+vec3 encode_mean(vec3 linear) {
+    vec3 q = sqrt(sqrt(linear));
+    vec3 curve = -0.065081 + q * (0.199954 + q * (1.11209 + q * (-0.323432 + q * 0.076492)));
+    return mix(12.92 * linear, curve, greaterThan(linear, vec3(0.0031308)));
+}
 #else
 vec4 to_sample(vec4 color) {
     return color;
@@ -22,5 +31,9 @@ vec4 to_sample(vec4 color) {
 
 vec4 from_sample(vec4 texel) {
     return texel;
+}
+
+vec3 encode_mean(vec3 linear) {
+    return encode_srgb(linear);
 }
 #endif

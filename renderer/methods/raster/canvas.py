@@ -38,7 +38,7 @@ class Resolve(NamedTuple):
 
     target: TargetKind
     background: Rgba
-    defines: dict[str, int]
+    defines: tuple[tuple[str, int], ...]
 
 
 class Canvas(NamedTuple):
@@ -105,7 +105,7 @@ def _canvas(
         "ENCODE_SRGB": encodes,
         "PACKED_SAMPLES": 0,
     }
-    resolve = Resolve(TargetKind((width, height), final), shown, defines)
+    resolve = Resolve(TargetKind((width, height), final), shown, tuple(defines.items()))
     steps = [(2 * step + 1) / grid - 1 for step in range(grid)]
     nudges = tuple((x / width, y / height) for x in steps for y in steps)
     return Canvas(tiles, target, blended, transform, nudges, resolve, blends)

@@ -139,7 +139,8 @@ def _resolved(device: Device, drawn: _Drawn) -> Target:
     else:
         target.use()
     drawn.target.texture.use(0)
-    device.cover(device.program("lib/fullscreen.vert", "raster/resolve.frag", resolve.defines))
+    defines = dict(resolve.defines)
+    device.cover(device.program("lib/fullscreen.vert", "raster/resolve.frag", defines))
     return target
 
 

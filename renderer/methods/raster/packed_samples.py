@@ -6,21 +6,24 @@ memory. shaders/raster/samples.glsl packs a colour once, to within a fifth of an
 
 import math
 import struct
+from functools import lru_cache
 
 from renderer.methods.raster.canvas import Canvas, Rgba
 
 _STEPS = 1015
 
 
+@lru_cache(32)
 def with_packed_samples(canvas: Canvas) -> Canvas:
     """The same canvas, if its samples are not plain 16-bit colours: blending needs those."""
     if canvas.target.dtype != "nu2" or canvas.blends or not canvas.resolve:
         return canvas
+    defines = dict(canvas.resolve.defines) | {"PACKED_SAMPLES": 1}
     return canvas._replace(
         target=canvas.target._replace(dtype="f4", channels=(1,)),
         background=(_packed(canvas.background), 0, 0, 0),
         transform=canvas.transform._replace(packs=True),
-        resolve=canvas.resolve._replace(defines=canvas.resolve.defines | {"PACKED_SAMPLES": 1}),
+        resolve=canvas.resolve._replace(defines=tuple(defines.items())),
     )
 
 
