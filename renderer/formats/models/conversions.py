@@ -1,6 +1,8 @@
 """How to turn a model of a format that is not read into one that is."""
 
 import os
+import shlex
+import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,9 +84,6 @@ _BY_SUFFIX = {suffix: row for suffixes, row in _FORMATS.items() for suffix in su
 
 def conversion_hint(name: str) -> str | None:
     """Sentences that name the file's format and say how to convert it, if it is a known one."""
-    import shlex
-    import subprocess
-
     if (row := _BY_SUFFIX.get(Path(name).suffix.lower())) is None:
         return None
     kind, way = row
