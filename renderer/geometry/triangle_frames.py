@@ -9,11 +9,6 @@ import numpy as np
 from renderer.arrays import Array, normalized
 
 _FACES_IN_CACHE = 8192
-_ARCTAN_SERIES = (
-    *(0.0028662257, -0.0161657367, 0.0429096138, -0.07528964),
-    *(0.1065626393, -0.1420889944, 0.1999355085, -0.3333314528, 1),
-)
-"""Of arctan(t) / t in t^2, to 2e-8 up to t = 1 (Abramowitz and Stegun, 4.4.49)."""
 
 
 class TriangleFrames:
@@ -34,15 +29,15 @@ class TriangleFrames:
         for start in range(0, count, _FACES_IN_CACHE):
             some = slice(start, start + _FACES_IN_CACHE)
             a, b, c = _gathered(columns, by_corner[:, some]).swapaxes(0, 1)
-            edges = b - a, c - b, a - c
-            (x, y, z), (u, v, w) = edges[:2]
+            (x, y, z), (u, v, w) = ab, bc = b - a, c - b
             cross = np.array([y * w - z * v, z * u - x * w, x * v - y * u])
             doubled_area = np.maximum(np.sqrt(_dots(cross, cross)), 1e-300)
             self.volumes[some] = _dots(a, cross)
             np.multiply(cross, 1 / doubled_area, out=self.normals[:, some])
             self.planes[3, some] = self.volumes[some] / -doubled_area
-            cosines = np.array([_dots(edges[i], edges[i - 1]) for i in range(3)], np.float32)
-            self.angles[:, some] = _angles(doubled_area.astype(np.float32), -cosines)
+            ahead = _dots(ab, bc)
+            cosines = np.array([_dots(ab, ab) + ahead, -ahead, _dots(bc, bc) + ahead], np.float32)
+            self.angles[:, some] = _angles(doubled_area.astype(np.float32), cosines)
         self.planes[:3] = self.normals
 
     def smooth_normals(self, by_corner: Array) -> Array:
@@ -67,15 +62,8 @@ def _dots(a: Array, b: Array) -> Array:
 
 
 def _angles(sines: Array, cosines: Array) -> Array:
-    """`arctan2` for sines from 0 up. NumPy's is several times slower without AVX-512."""
-    lengths = np.abs(cosines)
-    tangents = np.minimum(sines, lengths) / np.maximum(np.maximum(sines, lengths), 1e-37)
-    squares = tangents * tangents
-    angles = np.full_like(squares, _ARCTAN_SERIES[0])
-    for coefficient in _ARCTAN_SERIES[1:]:
-        angles *= squares
-        angles += coefficient
-    angles *= tangents
-    # Each step mirrors those that lie past an eighth, and then past a quarter, of a turn.
-    angles = np.abs(angles - np.float32(np.pi / 2) * (sines > lengths))
-    return np.asarray(np.abs(angles - np.float32(np.pi) * (cosines < 0)))
+    """`arctan2` for sines from 0 up. Without AVX-512, NumPy's takes twice as long."""
+    with np.errstate(divide="ignore", over="ignore"):
+        angles = np.arctan(np.maximum(sines, 1e-37) / cosines)
+    angles += np.float32(np.pi) * np.signbit(angles)
+    return np.asarray(angles)
