@@ -9,7 +9,7 @@ from benchmarks.scan import scan
 from renderer import Camera, Mesh, Scene
 from renderer.geometry import solidity
 from renderer.gpu import buffers
-from renderer.methods.raster import canvas, draw_list, passes, pieces
+from renderer.methods.raster import canvas, draw_list, passes, pieces, variants
 
 SCAN = scan(0, side=40)
 VERTICES, FACES = SCAN.vertices, SCAN.faces
@@ -216,3 +216,43 @@ def test_carried_uniforms_give_the_same_light(gpu, monkeypatch, paints, keys):
         pictures.append(gpu.render(scene, size=(96, 64), outputs=["linear"], **keys).linear)
     assert np.ptp(pictures[0][..., :3]) > 0.3
     assert np.allclose(*pictures, atol=1e-5)
+
+
+@pytest.mark.parametrize("reflection", ["phong", "blinn-phong"])
+@pytest.mark.parametrize("exponents", [(0, 1, 7), (40, 170, 255), (3, 256, 5), (3, 12.5, 5)])
+def test_whole_exponents_give_the_same_highlights(gpu, monkeypatch, exponents, reflection):
+    spot = {"type": "spot", "position": [1, 2, 6], "target": [0, 0, 0], "exponent": 2.5}
+    balls = [
+        {"shape": "sphere", "position": [2 * x - 2, 0, 0], "material": {"specular": 1} | keys}
+        for x, keys in enumerate({"shininess": each} for each in exponents)
+    ]
+    scene = Scene(objects=balls, lights=[spot])
+    keys = {"size": (192, 64), "outputs": ["linear"], "reflection": reflection}
+    squared = gpu.render(scene, terms=["specular"], **keys).linear
+    monkeypatch.setattr(variants, "_has_whole_exponents", lambda _: False)
+    gpu._device.forget()
+    general = gpu.render(scene, terms=["specular"], **keys).linear
+    assert np.ptp(general[..., 0]) > 0.5
+    assert np.allclose(squared, general, rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize("keys", [{}, {"shading": "gouraud"}, {"overlay": "wireframe"}])
+def test_a_late_depth_test_still_decides_each_sample(gpu, monkeypatch, keys):
+    checks = np.full((8, 8, 4), 255, np.uint8)
+    checks[::2, ::2, 3] = 0
+    cut_out = {"texture": checks, "alpha_mode": "mask"}
+    boxes = [
+        {"shape": "box", "rotation": [20 * turn, 35 * turn, 0], "material": material}
+        for turn, material in enumerate([{"color": "red"}, {"color": "lime"}, cut_out])
+    ]
+    late = gpu.render(Scene(objects=boxes), size=96, **keys).color
+    monkeypatch.setattr(passes, "late_depth_test_suits", lambda *_: False)
+    early = gpu.render(Scene(objects=boxes), size=96, **keys).color
+    assert np.abs(late.astype(int) - early).max() <= 1
+
+
+def test_shadows_where_things_touch_do_not_depend_on_the_depth_test(gpu, monkeypatch):
+    scene = renderer.load("still-life")
+    chosen = gpu.render(scene, size=(320, 240)).color
+    monkeypatch.setattr(passes, "late_depth_test_suits", lambda *_: False)
+    assert np.array_equal(chosen, gpu.render(scene, size=(320, 240)).color)

@@ -75,6 +75,8 @@ SURFACE = [
         "OCCLUDED": lighting["ANY_FLAPS"] and pipeline["TWO_SIDED"],
         "WIDE_LINES": lighting["LIT_THROUGH"],
         "PACKED_SAMPLES": pipeline["MULTISAMPLED"] and not pipeline["ALPHA_BLEND"],
+        "LATE_DEPTH_TEST": pipeline["MULTISAMPLED"] and lighting["ANY_ATTENUATION"],
+        "WHOLE_EXPONENTS": not lighting["ANY_HIGH_EXPONENT"],
     }
     | {"CARRIES_UNIFORMS": pipeline["SHADING_PHONG"] and lighting["LIGHT_COUNT"] == 3}
     | {"DRAWS_BALLS": pipeline["SHADING_PHONG"] and lighting["INFINITE_VIEWER"]}

@@ -1,6 +1,8 @@
 #define VARYING in
+#include "raster/late_depth_test.glsl"
 #include "raster/varyings.glsl"
 #include "raster/carried_uniforms.glsl"
+#include "raster/whole_exponents.glsl"
 #include "raster/fragment.glsl"
 #include "raster/samples.glsl"
 #include "raster/screen_shading.glsl"
@@ -60,6 +62,7 @@ vec3 color_here(Material k, vec3 n, vec3 texel) {
 #endif
 
 void main() {
+    choose_depth_test();
     Mapped surface = surface_here();
     vec3 color = TEXTURE_MODULATES != 0
         ? surface.texel * color_here(surface.k, surface.n, vec3(1.0))

@@ -1,4 +1,4 @@
-"""The choices for llvmpipe that follow from how many pixels a picture has for each primitive."""
+"""The choices for llvmpipe that follow from how many pixels and samples a primitive covers."""
 
 import math
 
@@ -28,6 +28,18 @@ def carrying_uniforms_is_cheaper(device: Device, inputs: FrameInputs) -> bool:
     """Each vertex then costs llvmpipe more, and each fragment less."""
     has_few_primitives = inputs.posed.flat.primitive_count <= math.prod(inputs.view.size)
     return device.is_llvmpipe and has_few_primitives and 0 < len(inputs.lights.all) <= _MOST_LIGHTS
+
+
+def late_depth_test_suits(device: Device, inputs: FrameInputs, samples: int) -> bool:
+    """With one sample, llvmpipe's early test does spare the shading of what is hidden.
+
+    After a late one, hidden samples count towards the centroid. Where two surfaces touch, it may
+    then lie inside the other, and so in its shadow.
+    """
+    if inputs.settings.shadows or inputs.screen_shading is not None:
+        return False
+    can_ask = device.is_llvmpipe and "GL_ARB_shader_stencil_export" in device.gl.extensions
+    return can_ask and samples > 1
 
 
 def most_supersampled_pixels(inputs: FrameInputs) -> int:

@@ -15,7 +15,7 @@ from renderer.methods.raster import light_lists
 from renderer.methods.raster.ball_points import balls_suit_points
 from renderer.methods.raster.canvas import IN_PLACE, Canvas, Nudges, OutputTransform
 from renderer.methods.raster.culling import touched_part
-from renderer.methods.raster.density import carrying_uniforms_is_cheaper
+from renderer.methods.raster.density import carrying_uniforms_is_cheaper, late_depth_test_suits
 from renderer.methods.raster.draw_list import DrawList, draw_list_for
 from renderer.methods.raster.glass import aim_at_picture
 from renderer.methods.raster.overlays import draw_overlays
@@ -158,10 +158,12 @@ def _draw_surfaces(
         ("SHADOWS", shadows is not None),
     )
     options = draw_options(inputs, "surface", grid, defines, hides_glass=hides_glass)
-    if balls_suit_points(device, inputs, grid):
-        options = options._replace(has_small_balls=True)
-    if carrying_uniforms_is_cheaper(device, inputs):
-        options = options._replace(carries_uniforms=True)
+    options = options._replace(
+        has_small_balls=balls_suit_points(device, inputs, grid),
+        carries_uniforms=carrying_uniforms_is_cheaper(device, inputs),
+        tests_depth_late=late_depth_test_suits(device, inputs, target.kind.samples),
+        has_slow_powers=device.is_llvmpipe,
+    )
     draws = draw_list_for(device, posed, options)
     if draws.glass_programs:
         aim_at_picture(

@@ -47,6 +47,10 @@ class DrawOptions(NamedTuple):
     has_small_balls: bool = False
     carries_uniforms: bool = False
     """See shaders/raster/carried_uniforms.glsl."""
+    tests_depth_late: bool = False
+    """See shaders/raster/late_depth_test.glsl."""
+    has_slow_powers: bool = False
+    """See shaders/raster/whole_exponents.glsl."""
     is_occluded: bool = False
     shows_relief: bool = False
     holds_out_surfaces: bool = False
@@ -138,6 +142,8 @@ def defines_for(
         "DRAWS_BALLS": is_ball,
         "BALLS_AS_POINTS": is_ball and options.has_small_balls and not needs_varyings,
         "CARRIES_UNIFORMS": options.carries_uniforms and lights_triangles,
+        "LATE_DEPTH_TEST": options.tests_depth_late,
+        "WHOLE_EXPONENTS": options.has_slow_powers and _has_whole_exponents(records),
         "WIDE_LINES": wide_line_width(batch, options) is not None,
         "ROUND_POINTS": kind == POINT and options.has_round_points,
         "TANGENTS": shaded.tangent_set is not None,
@@ -147,6 +153,10 @@ def defines_for(
         "DRAWS_POINTS": kind == POINT,
         "DRAWS_LINES": kind == LINE,
     }
+
+
+def _has_whole_exponents(records: Array) -> bool:
+    return all(each.is_integer() and each < 256 for each in records["shininess"].tolist())
 
 
 def _one_of(prefix: str, choices: Sequence[str], chosen: str) -> dict[str, int]:
