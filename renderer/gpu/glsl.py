@@ -12,17 +12,10 @@ from renderer.resources import SHADERS
 
 _INCLUDE = re.compile(r'\s*#include\s+"([\w/]+\.glsl)"\s*')
 _DISPATCH = re.compile(r"\s*#dispatch ([\w|]+)(\(.*\))\s*")
+_USER_SHADER = "#include USER_SHADER"
 _SAMPLING = ("lobe_chance", "sample", "pdf")
 # Mesa writes 0:12(5), NVIDIA 0(12), and the others ERROR: 0:12.
 _LOG_PLACE = re.compile(r"\b0[:(](\d+)\)?(\(\d+\))?")
-
-
-class _Line(NamedTuple):
-    """A line of GLSL, and where it came from."""
-
-    text: str
-    path: Path
-    number: int
 
 
 class ShaderText(NamedTuple):
@@ -52,19 +45,17 @@ def assemble(
 
     Each file is included once.
     """
-    assembler = _Assembler(models)
+    assembler, path = _Assembler(models), SHADERS / name
     defines = {**defines, **assembler.model_defines(), "FRAGMENT_STAGE": name.endswith(".frag")}
-    header = ["#version 330 core", *define_lines(defines)]
-    ours = [_Line(text, SHADERS / name, 0) for text in header]
-    ours += assembler.expanded(SHADERS / name)
-    lines = []
-    for line in ours:
-        if line.text == "#include USER_SHADER" and (user := models[0].user_shader):
-            theirs = user_lines(user, "\n".join(each.text for each in ours))
-            lines += [_Line(text, user.path, number) for number, text in enumerate(theirs, 1)]
-        else:
-            lines.append(line)
-    return ShaderText("".join(f"{line.text}\n" for line in lines), [line[1:] for line in lines])
+    for text in ("#version 330 core", *define_lines(defines)):
+        assembler.add(text, path, 0)
+    assembler.include(path)
+    lines, origins = assembler.lines, assembler.origins
+    if _USER_SHADER in lines and (user := models[0].user_shader):
+        place, theirs = lines.index(_USER_SHADER), user_lines(user, "\n".join(lines))
+        lines[place : place + 1] = theirs
+        origins[place : place + 1] = [(user.path, 1 + number) for number in range(len(theirs))]
+    return ShaderText("\n".join([*lines, ""]), origins)
 
 
 class _Assembler:
@@ -73,6 +64,8 @@ class _Assembler:
     def __init__(self, models: Sequence[ReflectionModel]) -> None:
         self._functions = {model: _functions_of(model) for model in models}
         self._included: set[Path] = set()
+        self.lines: list[str] = []
+        self.origins: list[tuple[Path, int]] = []
 
     def model_defines(self) -> dict[str, int]:
         own = [model for model in self._functions if not model.user_shader]
@@ -84,23 +77,27 @@ class _Assembler:
             "INTEGRATES_ALBEDO": any("albedo" not in each for each in self._functions.values()),
         }
 
-    def expanded(self, path: Path) -> Iterator[_Line]:
+    def add(self, text: str, path: Path, number: int) -> None:
+        self.lines.append(text)
+        self.origins.append((path, number))
+
+    def include(self, path: Path) -> None:
         if path in self._included:
             return
         self._included.add(path)
         for number, text in enumerate(path.read_text(encoding="utf-8").split("\n"), 1):
             if "#" not in text:
-                yield _Line(text, path, number)
+                self.add(text, path, number)
             elif text == "#include MODEL_FILES":
                 for model in self._functions:
-                    yield from self.expanded(SHADERS / model.file)
+                    self.include(SHADERS / model.file)
             elif include := _INCLUDE.fullmatch(text):
-                yield from self.expanded(SHADERS / include[1])
+                self.include(SHADERS / include[1])
             elif dispatch := _DISPATCH.fullmatch(text):
-                calls = self._calls(dispatch[1].split("|"), dispatch[2])
-                yield from (_Line(call, path, number) for call in calls)
+                for call in self._calls(dispatch[1].split("|"), dispatch[2]):
+                    self.add(call, path, number)
             else:
-                yield _Line(text, path, number)
+                self.add(text, path, number)
 
     def _calls(self, names: list[str], arguments: str) -> Iterator[str]:
         for model, defined in self._functions.items():
