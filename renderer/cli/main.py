@@ -36,7 +36,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"error: {message}\nSee `{self.prog} --help`.\n")
 
 
-def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+def build_parser(chosen: str | None, *, lists_others: bool = True) -> argparse.ArgumentParser:
     """Only the chosen command's module is imported."""
     parser = _Parser(
         prog="renderer",
@@ -48,6 +48,8 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     parsers = [parser]
     for name, job in COMMANDS.items():
+        if name != chosen and not lists_others:
+            continue
         parsers.append(commands.add_parser(name, help=job, description=job, allow_abbrev=False))
         if name == chosen:
             module = import_module(f"renderer.cli.{name}")
@@ -62,7 +64,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
     chosen = next((word for word in words if not word.startswith("-")), None)
-    parser = build_parser(chosen)
+    parser = build_parser(chosen, lists_others=not words or words[0] not in COMMANDS)
     if chosen is not None and chosen not in COMMANDS:
         hint = f"Did you mean `renderer render {chosen}`?" if "." in chosen else ""
         parser.error(f'unknown command "{chosen}". {hint or suggestion(chosen, COMMANDS)}')

@@ -1,7 +1,6 @@
 """Arguments that several commands share."""
 
 import argparse
-import json
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
@@ -41,9 +40,15 @@ def amount(text: str) -> float:
     return float(text)
 
 
+def _quoted(text: str) -> str:
+    import json
+
+    return json.dumps(text, ensure_ascii=False)
+
+
 def _background(text: str) -> list[str]:
     if is_picture(text):  # A key's path would start from the scene's folder.
-        text = json.dumps(str(Path(text).absolute()), ensure_ascii=False)
+        text = _quoted(str(Path(text).absolute()))
     try:
         parse_background(parse_value(text, "--background"))
     except (ValueError, SceneError) as error:
@@ -66,7 +71,7 @@ def _framing_angle(key: str, text: str) -> list[str]:
 
 def _choice(key: str, text: str) -> str:
     """As a `--set`, quoted so that any name stays text and none is taken for a colour."""
-    return f"{key}=" + json.dumps(text, ensure_ascii=False).replace("#", r"\x23")
+    return f"{key}=" + _quoted(text).replace("#", r"\x23")
 
 
 def _add_shorthands(parser: argparse.ArgumentParser) -> None:

@@ -90,7 +90,8 @@ def run(arguments: argparse.Namespace) -> None:
     written = [path for paths in files for path in paths.values()]
     refuse_to_overwrite(written, file.stamps)
     cameras = orbit_views(scene, count) if count else [scene.camera]
-    with Renderer(arguments.backend, arguments.device) as renderer, Bar("Rendering") as bar:
+    renderer = Renderer(arguments.backend, arguments.device)  # The process's end closes it sooner.
+    with Bar("Rendering") as bar:
         if times:
             # The shorter of the turn and the animation repeats.
             moments = islice(zip(cycle(times), cycle(cameras)), total)

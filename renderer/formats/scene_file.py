@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from renderer.errors import SceneError, suggestion
 from renderer.formats.file_loader import DiskLoader
@@ -13,13 +13,15 @@ from renderer.formats.models.conversions import conversion_hint
 from renderer.formats.overrides import Override, apply_override
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text
-from renderer.formats.yaml_reader import Places, parse_yaml
 from renderer.resources import bundled_scenes
 from renderer.scene.choices import Choice, name_or_number, pick
 from renderer.scene.loading import reading_from
 from renderer.scene.mistakes import KeyPath, Mistake, Mistakes
 from renderer.scene.record import folded
 from renderer.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from renderer.formats.yaml_reader import Places
 
 SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 CHOICE_KEYS = {"scene": "objects.0.scene", "variant": "objects.0.variant", "camera": "camera"}
@@ -80,6 +82,8 @@ class SceneFile:
         if self.is_model:
             document, overrides = self._opened_alone(source)
         else:
+            from renderer.formats.yaml_reader import parse_yaml
+
             document, places, complaints = parse_yaml(read_text(read_bytes(self.path)), label)
             if document is None:
                 raise SceneError(f'{label} is empty. A scene starts with, say, "objects:".')
@@ -120,7 +124,7 @@ class SceneFile:
 
 
 def _report(
-    mistakes: Mistakes, label: str, places: Places | None, overridden: list[tuple[KeyPath, str]]
+    mistakes: Mistakes, label: str, places: "Places | None", overridden: list[tuple[KeyPath, str]]
 ) -> str:
     """The mistakes in the order of the file, each after its place."""
 

@@ -2,10 +2,8 @@
 
 from collections.abc import Mapping
 from types import NoneType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from renderer.prepared.animated_scene import AnimatedScene
-from renderer.prepared.extent import outermost_points
 from renderer.prepared.flat_scene import FlatScene
 from renderer.prepared.flatten import flatten
 from renderer.prepared.lights import Lighting, lights_of
@@ -15,6 +13,9 @@ from renderer.scene.edits import Watch
 from renderer.scene.meshes import Mesh
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
+
+if TYPE_CHECKING:
+    from renderer.prepared.animated_scene import AnimatedScene
 
 _REMEMBERED_CALLS = 16
 
@@ -100,6 +101,8 @@ def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
     if animated is None or not animated.moves_objects:
         return posed_scene(scene, settings)
     if animated.extent is None:
+        from renderer.prepared.extent import outermost_points
+
         moments = (settings._with(time=time) for time in animated.sample_times())
         points = outermost_points(posed_scene(scene, each) for each in moments)
         animated.extent = posed_scene(Scene(objects=[Mesh(points)]))
@@ -107,11 +110,13 @@ def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
     return animated.extent
 
 
-def _animated(scene: Scene, settings: Settings) -> AnimatedScene | None:
+def _animated(scene: Scene, settings: Settings) -> "AnimatedScene | None":
     cache = scene._cached(_SceneCache)
     if settings.time is None or cache.is_stand_in:
         return None
     if cache.animated is None or not cache.animated.is_current(scene):
+        from renderer.prepared.animated_scene import AnimatedScene
+
         cache.animated = AnimatedScene(scene, cache.animated)
         cache.animated.scene._cached(_SceneCache).is_stand_in = True
     return None if cache.animated.is_still else cache.animated

@@ -1,6 +1,6 @@
 """The pieces that an object draws if it has instances, radii, edges or clip planes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,10 +9,10 @@ from renderer.geometry.edges import edge_lines
 from renderer.geometry.editing import with_faces
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.geometry.surface import Surface
-from renderer.prepared.clipping import clipped
 from renderer.prepared.glyphs import MapScalars, balls_of, tubes_of
 from renderer.prepared.pieces import Piece, Tints, as_surface, remembered
 from renderer.prepared.tree import Inherited
+from renderer.scene.clip_planes import ClipPlane
 from renderer.scene.edges import Edges
 from renderer.scene.instances import Instances
 
@@ -48,15 +48,22 @@ def pieces_of(whole: Piece, look: Inherited, map_scalars: MapScalars) -> Iterato
             pieces = list(tubes_of(piece, look.line_radius, map_scalars, closed=is_filled))
         else:
             pieces = [piece]
-        edges = look.edges if kind == TRIANGLE else None
+        edges = look.edges if look.edges and kind == TRIANGLE else None
         if edges:
             pieces += _edges_of(piece, edges, edges.angle)
         for each in pieces:
-            left, fills = clipped(each, look.clip) if look.clip else ([each], [])
-            yield from left + fills
-            for fill in fills if edges else ():
-                assert edges
-                yield from _edges_of(fill, edges, angle=180)
+            yield from _clipped(each, look.clip, edges) if look.clip else [each]
+
+
+def _clipped(piece: Piece, planes: Sequence[ClipPlane], edges: Edges | None) -> Iterator[Piece]:
+    """What is left of it, the fills of its cuts, and their edges."""
+    from renderer.prepared.clipping import clipped
+
+    left, fills = clipped(piece, planes)
+    yield from left + fills
+    if edges:
+        for fill in fills:
+            yield from _edges_of(fill, edges, angle=180)
 
 
 def _by_kind(surface: Surface) -> dict[int, Surface]:

@@ -4,20 +4,22 @@ from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.geometry.deformation import Deformer
 from renderer.geometry.mesh import PolyMesh
-from renderer.geometry.rig import Clip, Skin, Tree
 from renderer.geometry.scalars import ScalarEncoding
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, Option, options_named, pick
 from renderer.scene.edits import WatchedDict
 from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
+
+if TYPE_CHECKING:  # Only a file that moves imports these.
+    from renderer.geometry.deformation import Deformer
+    from renderer.geometry.rig import Clip, Skin, Tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +51,9 @@ class Actor(NamedTuple):
     name: str
     parts: tuple[Part, ...]
     """In the node's coordinates."""
-    deformers: tuple[Deformer, ...] = ()
+    deformers: "tuple[Deformer, ...]" = ()
     """If it bends, one for each part."""
-    skin: Skin | None = None
+    skin: "Skin | None" = None
 
 
 class Mount(NamedTuple):
@@ -66,8 +68,8 @@ class Mount(NamedTuple):
 class Motion:
     """A file's clips, and what they move."""
 
-    tree: Tree
-    clips: tuple[Clip, ...]
+    tree: "Tree"
+    clips: "tuple[Clip, ...]"
     actors: tuple[Actor, ...]
     cameras: tuple[Mount, ...]
     lights: tuple[Mount, ...]
@@ -101,10 +103,10 @@ class Model:
     motion: Motion | None = None
 
     @property
-    def clips(self) -> tuple[Clip, ...]:
+    def clips(self) -> "tuple[Clip, ...]":
         return self.motion.clips if self.motion else ()
 
-    def clip(self, wanted: str | int | None) -> Clip:
+    def clip(self, wanted: str | int | None) -> "Clip":
         """By name or number; by default the first."""
         options = options_named(each.name for each in self.clips)
         return self.clips[pick(options, 0 if wanted is None else wanted, "animation").number]

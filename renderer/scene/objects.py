@@ -10,7 +10,6 @@ from pydantic import Field
 from renderer.arrays import Vec3
 from renderer.errors import SceneError, suggestion
 from renderer.geometry.normals import NormalMode
-from renderer.geometry.rig import Clip
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
 from renderer.scene.clip_planes import ClipKey
@@ -57,6 +56,9 @@ from renderer.scene.values import (
     vector,
     whole_numbers,
 )
+
+if TYPE_CHECKING:
+    from renderer.geometry.rig import Clip
 
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 _ANY_SHAPE_KEY = frozenset().union(*SHAPE_KEYS.values())
@@ -292,7 +294,7 @@ class Object(Record):
         except SceneError as error:
             raise mistake("animation", str(error)) from None
 
-    def _playing(self) -> Clip | None:
+    def _playing(self) -> "Clip | None":
         """The clip that `render.time` is a time in."""
         if not (isinstance(self.mesh, Model) and self.mesh.motion):
             return None
