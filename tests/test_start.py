@@ -14,6 +14,7 @@ from renderer import Camera, Light, Material, Object, Scene, SceneError, render
 from renderer.formats import read_ahead
 from renderer.formats.models.decimals import parse_decimals
 from renderer.formats.models.lines import parse_words
+from renderer.formats.models.obj_text import ObjText
 from renderer.formats.png import png_pieces
 from renderer.scene import record
 from renderer.scene.settings import Settings
@@ -142,3 +143,41 @@ def test_reading_ahead_does_not_wait_for_a_pipe(tmp_path):
     os.mkfifo(tmp_path / "a.obj")
     result = run(tmp_path)
     assert result.returncode == 2 and "not a regular file" in result.stderr
+
+
+def with_stand_ins(code):
+    prelude = "import sys; from renderer.cli import stand_ins; stand_ins.install()\n"
+    return subprocess.check_output([sys.executable, "-c", prelude + code], text=True).split()
+
+
+def test_a_picture_needs_none_of_the_modules_that_have_stand_ins(tmp_path):
+    (tmp_path / "a.obj").write_text(OPEN_TETRAHEDRON)
+    modules = set(run(tmp_path, "--size", "40x30").stdout.split())
+    assert "pyrr.matrix44" in modules
+    assert not modules & {"_pickle", "_hashlib", "_bz2", "_lzma", "selectors", "pyrr.objects"}
+
+
+def test_a_stand_in_gives_way_to_its_module():
+    code = """
+import base64, hashlib, inspect, lzma, pickle
+from subprocess import Popen
+inspect.getmodule(inspect.currentframe())
+print("_pickle" in sys.modules, pickle.loads(pickle.dumps(5)), "_pickle" in sys.modules)
+print(Popen is sys.modules["subprocess"].Popen, lzma.decompress(lzma.compress(b"7")).decode())
+print(base64.b64encode(b"a").decode(), hashlib.sha1(b"abc").hexdigest()[:8])
+"""
+    assert with_stand_ins(code) == ["False", "5", "True", "True", "7", "YQ==", "a9993e36"]
+
+
+def test_a_python_without_lzma_is_seen_to_lack_it():
+    code = "import sys; sys.modules['_lzma'] = None; from renderer.cli import stand_ins\n"
+    code += "stand_ins.install(); import zipfile; print(zipfile.lzma)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["None"]
+
+
+@pytest.mark.parametrize("block_bytes", [7, 1 << 22])
+def test_the_size_of_a_block_changes_no_number(block_bytes):
+    data = (OPEN_TETRAHEDRON + "v 1.5 -2e3 x\nf 1/1 2//3 -1\n").encode() * 400
+    usual, other = ObjText(data, 1 << 12), ObjText(data, block_bytes)
+    assert np.array_equal(usual.rows[b"v"].values, other.rows[b"v"].values, equal_nan=True)
+    assert np.array_equal(usual.elements[0].references, other.elements[0].references)

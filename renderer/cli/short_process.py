@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
-from typing import Any
 
+from renderer.cli import stand_ins
 from renderer.cli.warm_heap import warm_heap
 from renderer.gpu import preload
 
-_PLUGIN_LOADER = "pydantic.plugin._loader"
+_BLOCK_BYTES = 4 << 20
+"""Large, since each of NumPy's calls in the reading thread takes the GIL from the imports."""
 
 
 class ShortProcess:
@@ -25,8 +25,7 @@ class ShortProcess:
         if not (sys.flags.dev_mode or sys.gettrace()):
             atexit.register(self._leave)  # The first to be registered is the last to run.
         warm_heap()
-        if os.environ.get("PYDANTIC_DISABLE_PLUGINS") == "1":
-            sys.modules.setdefault(_PLUGIN_LOADER, _NoPlugins(_PLUGIN_LOADER))
+        stand_ins.install()
         if not any(word.startswith(("--backend", "--help", "-h")) for word in words):
             _parse_obj_ahead(words)
             # Libraries load one at a time, so the compiled ones that this brings go first.
@@ -48,20 +47,4 @@ def _parse_obj_ahead(words: Sequence[str]) -> None:
         from renderer.formats import read_ahead
         from renderer.formats.models.obj_text import ObjText
 
-        read_ahead.start(ObjText, Path(words[0]))
-
-
-class _NoPlugins(ModuleType):
-    """A stand-in for pydantic's plugin loader, which imports 40 modules even when turned off."""
-
-    @staticmethod
-    def get_plugins() -> tuple[()]:
-        return ()
-
-    def __getattr__(self, name: str) -> Any:
-        """A pydantic that wants more of its loader gets the real one."""
-        if name.startswith("__"):
-            raise AttributeError(name)
-        if sys.modules.get(_PLUGIN_LOADER) is self:
-            del sys.modules[_PLUGIN_LOADER]
-        return getattr(import_module(_PLUGIN_LOADER), name)
+        read_ahead.start(ObjText, Path(words[0]), block_bytes=_BLOCK_BYTES)

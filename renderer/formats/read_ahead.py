@@ -17,14 +17,14 @@ _results: dict[Callable[[bytes], Any], tuple[bytes, Any]] = {}
 """For a parser: the bytes that it was given, and what it made of them."""
 
 
-def start(parse: Callable[[bytes], object], path: Path) -> None:
-    """`parse` must depend on the bytes alone, and neither warn nor read another file."""
+def start(parse: Callable[..., object], path: Path, **tuning: object) -> None:
+    """What `parse` returns must depend on the bytes alone. It may not warn or read another file."""
 
     def work() -> None:
         with suppress(Exception), np.errstate(all="ignore"):
             if path.is_file():  # A pipe or a device might never end.
                 data = path.read_bytes()
-                _results[parse] = data, parse(data)
+                _results[parse] = data, parse(data, **tuning)
 
     _working.append(threading.Thread(target=work, name="reader", daemon=True))
     _working[-1].start()

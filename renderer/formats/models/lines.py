@@ -13,7 +13,7 @@ from renderer.formats.text import decoded
 
 _SPACE, _NEWLINE = ord(" "), ord("\n")
 _BLANKS = bytes.maketrans(b"\t\v\f\0", b"    ")
-_CHUNK_BYTES = 1 << 18
+BLOCK_BYTES = 1 << 18
 """Small enough to stay in the cache, and to keep the slow search for a bad number short."""
 BAD_INTEGER = -(2**62)
 _FROMSTRING_RAISES = np.lib.NumpyVersion(np.__version__) >= "2.3.0"
@@ -40,7 +40,8 @@ class Rows(NamedTuple):
 class Lines:
     """A text with its lines numbered from 0, none of them indented."""
 
-    def __init__(self, text: bytes) -> None:
+    def __init__(self, text: bytes, block_bytes: int = BLOCK_BYTES) -> None:
+        self._block_bytes = block_bytes
         self.ends_mid_line = bool(text[text.rfind(b"\n") + 1 :].strip(b" \t\0"))
         if any(blank in text for blank in b"\t\v\f\0"):
             text = text.translate(_BLANKS)
@@ -86,7 +87,7 @@ class Lines:
         if not len(lines):
             return
         starts, stops = self.starts[lines] + skip, self.ends[lines] + 1
-        cuts = np.flatnonzero(np.diff(starts // _CHUNK_BYTES)) + 1
+        cuts = np.flatnonzero(np.diff(starts // self._block_bytes)) + 1
         for begin, end in zip(np.split(starts, cuts), np.split(stops, cuts), strict=True):
             lengths = np.diff(np.stack([begin, end], axis=1).ravel())
             wanted = np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
@@ -137,7 +138,7 @@ def parse_words(block: bytes, count: int, kind: type[float] | type[int]) -> Arra
 
 def _parse_strictly(block: bytes, dtype: type[np.float64] | type[np.int64]) -> Array:
     """The numbers in a text, at full speed. Raises if a word is not a number."""
-    is_long = len(block) > _CHUNK_BYTES // 16
+    is_long = len(block) > BLOCK_BYTES // 16
     if dtype is np.float64 and is_long and (values := parse_decimals(block)) is not None:
         return values
     if _FROMSTRING_RAISES or not block.translate(None, b"0123456789 \n"):
