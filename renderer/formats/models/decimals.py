@@ -10,8 +10,6 @@ from renderer.arrays import Array, ranges
 
 _MOST_DIGITS = 15
 _POWERS_OF_TEN = np.array([10**n for n in range(_MOST_DIGITS + 1)], np.float64)
-_PLAIN = b"0123456789.- \n"
-_IS_OTHER = bytes(byte not in _PLAIN for byte in range(256))
 
 
 def parse_decimals(block: bytes) -> Array | None:
@@ -26,7 +24,9 @@ def parse_decimals(block: bytes) -> Array | None:
         return np.asarray(np.searchsorted(starts, places, "right") - 1)
 
     points, signs = np.flatnonzero(text == ord(".")), np.flatnonzero(text == ord("-"))
-    others = np.flatnonzero(np.frombuffer(block.translate(_IS_OTHER), bool))
+    # "-./0123456789" are neighbours in ASCII, and smaller bytes wrap round to large ones.
+    is_other = (text - np.uint8(ord("-")) > 12) | (text == ord("/"))
+    others = np.flatnonzero(is_other & (text != ord(" ")) & (text != ord("\n")))
     if len(others) > len(starts) // 8 or (text[others] < ord(" ")).any() or b"_" in block:
         return None
     pointed = words_at(points)

@@ -71,13 +71,19 @@ class Lines:
         return np.asarray(self.bytes[self.starts])
 
     @cached_property
+    def _lower_initials(self) -> bytes:
+        return (self._initials | 0x20).tobytes()
+
+    @cached_property
     def filled(self) -> Array:
         """The lines that are neither empty nor comments."""
         return np.flatnonzero((self._initials != _NEWLINE) & (self._initials != ord("#")))
 
     def starting_with(self, word: bytes) -> Array:
         """The lines whose first word is this one, in any letter case."""
-        lines = np.flatnonzero(self._initials | 0x20 == word[0])
+        if word[:1] not in self._lower_initials:
+            return np.empty(0, np.intp)
+        lines = np.flatnonzero(np.frombuffer(self._lower_initials, np.uint8) == word[0])
         for offset, letter in enumerate(word[1:], 1):
             lines = lines[self.bytes[self.starts[lines] + offset] | 0x20 == letter | 0x20]
         return np.asarray(lines[self.bytes[self.starts[lines] + len(word)] <= _SPACE])
@@ -86,13 +92,21 @@ class Lines:
         """The text of these lines in pieces, without comments or each line's first `skip` bytes."""
         if not len(lines):
             return
-        starts, stops = self.starts[lines] + skip, self.ends[lines] + 1
-        cuts = np.flatnonzero(np.diff(starts // self._block_bytes)) + 1
-        for begin, end in zip(np.split(starts, cuts), np.split(stops, cuts), strict=True):
-            lengths = np.diff(np.stack([begin, end], axis=1).ravel())
-            wanted = np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
-            block = self.bytes[begin[0] : end[-1]][wanted].tobytes()
+        cuts = np.flatnonzero(np.diff(self.starts[lines] // self._block_bytes)) + 1
+        for some in np.split(lines, cuts):
+            block = self._joined(some, skip).tobytes()
             yield re.sub(rb"#[^\n]*", b"", block) if b"#" in block else block
+
+    def _joined(self, lines: Array, skip: int) -> Array:
+        starts = self.starts[lines]
+        span: Array = self.bytes[starts[0] : self.ends[lines[-1]] + 1]
+        if lines[-1] - lines[0] == len(lines) - 1:  # Blanking is quicker than cutting out.
+            span = span.copy()
+            for offset in range(skip):
+                span[starts + (offset - starts[0])] = _SPACE
+            return span
+        lengths = np.diff(np.stack([starts + skip, self.ends[lines] + 1], axis=1).ravel())
+        return np.asarray(span[skip:][np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)])
 
     def numbers(self, lines: Array, skip: int = 0) -> Rows:
         values, counts = [np.empty(0)], [np.empty(0, np.int64)]
