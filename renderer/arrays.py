@@ -111,10 +111,11 @@ def connected_components(count: int, a: Array, b: Array) -> Array:
     roots = np.arange(count)
     while len(a):
         roots[np.maximum(a, b)] = np.minimum(a, b)
-        while not np.array_equal(jumped := roots[roots], roots):
+        while not np.array_equal(jumped := roots.take(roots), roots):
             roots = jumped
-        apart = roots[a] != roots[b]
-        a, b = roots[a[apart]], roots[b[apart]]
+        a, b = roots.take(a), roots.take(b)
+        apart = np.flatnonzero(a != b)
+        a, b = a.take(apart), b.take(apart)
     return roots
 
 

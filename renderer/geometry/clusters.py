@@ -27,19 +27,13 @@ class Clusters:
         """Rows of `mesh.parts[part]`."""
 
     @cached_property
-    def _corners(self) -> Array:
-        """(3 axes, corners, primitives), padded with the last primitive to whole clusters."""
-        padded = np.pad(self.order, (0, -len(self.order) % CLUSTER_SIZE), "edge")
-        return self._columns.take(self._vertices.take(padded, axis=0).T, axis=1)
-
-    @cached_property
     def boxes(self) -> Array:
         """(clusters, 2, 3): the lowest and highest local coordinates of each."""
-        ends = (
-            extreme(extreme(self._corners, axis=1).reshape(3, -1, CLUSTER_SIZE), axis=2).T
-            for extreme in (np.min, np.max)
-        )
-        return np.stack(list(ends), axis=1)
+        vertices = self._vertices.take(self.order, axis=0)
+        corners = self._columns.take(vertices.ravel(), axis=1, mode="wrap")
+        starts = np.arange(0, len(vertices), CLUSTER_SIZE) * vertices.shape[1]
+        ends = [each.reduceat(corners, starts, axis=1).T for each in (np.minimum, np.maximum)]
+        return np.stack(ends, axis=1)
 
     @cached_property
     def planes(self) -> Array:

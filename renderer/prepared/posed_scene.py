@@ -202,7 +202,7 @@ def _reaches(batch: Batch, local_directions: Array) -> Array:
     """For each direction, its greatest dot product with a point of the batch's mesh."""
     if batch.is_ball:
         return np.asarray(np.linalg.norm(local_directions, axis=1))
-    points = batch.surface.mesh.local_positions
-    step = max(_PRODUCTS_AT_ONCE // len(points), 1)
+    columns = batch.surface.mesh.local_columns
+    step = max(_PRODUCTS_AT_ONCE // columns.shape[1], 1)
     starts = range(0, len(local_directions), step)
-    return np.concatenate([(local_directions[i : i + step] @ points.T).max(axis=1) for i in starts])
+    return np.concatenate([(local_directions[i : i + step] @ columns).max(axis=1) for i in starts])
