@@ -8,6 +8,7 @@ import renderer
 from benchmarks.scan import scan
 from renderer import Camera, Mesh, Scene
 from renderer.geometry import solidity
+from renderer.geometry.clusters import Clusters
 from renderer.gpu import buffers
 from renderer.methods.raster import canvas, draw_list, passes, pieces, variants
 
@@ -65,6 +66,19 @@ def test_later_layers_are_drawn_only_where_they_are(gpu, monkeypatch):
 
 def test_a_scan_that_we_did_not_make(gpu, monkeypatch, models):
     assert_same_unclustered(gpu, monkeypatch, str(models / "classic/horse.ply"), scale=5)
+
+
+@pytest.mark.parametrize("is_shuffled", [False, True])
+def test_only_a_mesh_in_a_poor_order_is_sorted(gpu, monkeypatch, is_shuffled):
+    ball = renderer.geometry.shapes.icosphere(5)
+    faces = ball.corners.reshape(-1, 3)[300:]
+    mesh = Mesh(
+        ball.positions, np.random.default_rng(0).permutation(faces) if is_shuffled else faces
+    )
+    clusters, rows = Clusters(mesh._polygons(), (0, 3)), np.arange(len(faces))
+    assert (clusters.in_order(rows) != rows).any() == is_shuffled
+    assert np.median(np.ptp(clusters.boxes, axis=1).max(axis=1)) < 0.4
+    assert_same_unclustered(gpu, monkeypatch, mesh)
 
 
 def test_a_scan_has_only_its_holes_for_openings():

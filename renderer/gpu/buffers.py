@@ -70,7 +70,7 @@ class MeshBuffers:
             indices.append(surface.mesh.of_primitives(of_corner, primitives))
             if clusters and is_worth_clustering(surface.mesh, part):
                 ordered = Clusters(surface.mesh, part)
-                indices[-1] = indices[-1].take(ordered.order, axis=0)
+                indices[-1] = ordered.in_order(indices[-1])
                 self.clusters[part] = ordered, indices[-1]
         self.indices = gl.buffer(np.concatenate(indices, axis=None))
 
