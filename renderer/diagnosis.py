@@ -152,8 +152,10 @@ def _is_unlit(
         return False
     # Mostly the picture is plainly brighter than it could be without lights.
     brightest_unlit = _as_bytes((ambient * inputs.ambient + emission).max(axis=0), inputs)
-    covered = glance[np.abs(glance - _background_bytes(inputs)).max(axis=2) > 1, :3]
-    if (covered > brightest_unlit + 1).any(axis=1).sum() > 0.3 * len(covered):
+    channels = np.ascontiguousarray(glance.reshape(-1, 4).T)  # NumPy is slow along short rows.
+    is_covered = (np.abs(channels - _background_bytes(inputs)[:, None]) > 1).any(axis=0)
+    is_lit = (channels[:3] > brightest_unlit[:, None] + 1).any(axis=0)
+    if (is_covered & is_lit).sum() > 0.3 * is_covered.sum():
         return False
     without_lights = render(replace(inputs, lights=_NO_LIGHTS))
     return bool(np.abs(color.astype(np.int16) - without_lights).max() <= 1)

@@ -9,7 +9,6 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.clusters import CLUSTER_SIZE, Clusters
-from renderer.geometry.transforms import scaling
 from renderer.methods.raster.regions import region_under, touch_region
 from renderer.prepared.flat_scene import Batch
 from renderer.prepared.posed_scene import PosedScene
@@ -40,8 +39,9 @@ class Selection:
         self._is_outside = False
 
     def place(self, posed: PosedScene, view: View, clip_from_view: Array) -> None:
-        view_from_local = view.view_from_world @ posed.world_from_local[self._row]
-        self._clip_from_local = clip_from_view @ scaling(1 / view.scale) @ view_from_local
+        view_from_local = view.view_from_world.dot(posed.world_from_local[self._row])
+        scales = (1 / view.scale,) * 3 + (1,)
+        self._clip_from_local = (clip_from_view * scales).dot(view_from_local)
         self._is_outside = -view_from_local[2, 3] - posed.world_radii[self._row] > view.near
         try:
             eye = np.linalg.inv(view_from_local)[:, 2 if view.orthographic else 3]
