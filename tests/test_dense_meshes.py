@@ -71,7 +71,7 @@ def test_a_scan_that_we_did_not_make(gpu, monkeypatch, models):
 @pytest.mark.parametrize("is_shuffled", [False, True])
 def test_only_a_mesh_in_a_poor_order_is_sorted(gpu, monkeypatch, is_shuffled):
     ball = renderer.geometry.shapes.icosphere(5)
-    faces = ball.corners.reshape(-1, 3)[300:]
+    faces = ball.corners.reshape(-1, 3)[320:]  # Five whole patches make a hole.
     mesh = Mesh(
         ball.positions, np.random.default_rng(0).permutation(faces) if is_shuffled else faces
     )

@@ -58,7 +58,7 @@ class Clusters:
 def _are_patches(vertices: Array) -> bool:
     """Whether a sample of the clusters is compact already, as after subdivision.
 
-    A strip, however long, has a vertex for each triangle. A square patch has two thirds of one.
+    A strip has a vertex for each triangle, and a square patch 0.65. Sorting gives 0.8 at best.
     """
     clusters = vertices[: len(vertices) // CLUSTER_SIZE * CLUSTER_SIZE]
     clusters = clusters.reshape(-1, CLUSTER_SIZE * vertices.shape[1])
