@@ -1,8 +1,8 @@
 """Shader text: `#include`, `#dispatch`, and compile errors that name the real file and line."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from renderer.errors import RendererError
@@ -22,7 +22,7 @@ class ShaderText(NamedTuple):
     """One stage's whole code."""
 
     code: str
-    origins: list[tuple[Path, int]]
+    origins: list[tuple[str, int]]
     """The file and line of each line of `code`. Drivers disagree about `#line`."""
 
     def translated(self, log: str) -> str:
@@ -45,16 +45,16 @@ def assemble(
 
     Each file is included once.
     """
-    assembler, path = _Assembler(models), SHADERS / name
+    assembler = _Assembler(models)
     defines = {**defines, **assembler.model_defines(), "FRAGMENT_STAGE": name.endswith(".frag")}
     for text in ("#version 330 core", *define_lines(defines)):
-        assembler.add(text, path, 0)
-    assembler.include(path)
+        assembler.add(text, _path_of(name), 0)
+    assembler.include(name)
     lines, origins = assembler.lines, assembler.origins
     if _USER_SHADER in lines and (user := models[0].user_shader):
         place, theirs = lines.index(_USER_SHADER), user_lines(user, "\n".join(lines))
         lines[place : place + 1] = theirs
-        origins[place : place + 1] = [(user.path, 1 + number) for number in range(len(theirs))]
+        origins[place : place + 1] = [(str(user.path), 1 + each) for each in range(len(theirs))]
     return ShaderText("\n".join([*lines, ""]), origins)
 
 
@@ -63,9 +63,9 @@ class _Assembler:
 
     def __init__(self, models: Sequence[ReflectionModel]) -> None:
         self._functions = {model: _functions_of(model) for model in models}
-        self._included: set[Path] = set()
+        self._included: set[str] = set()
         self.lines: list[str] = []
-        self.origins: list[tuple[Path, int]] = []
+        self.origins: list[tuple[str, int]] = []
 
     def model_defines(self) -> dict[str, int]:
         own = [model for model in self._functions if not model.user_shader]
@@ -77,22 +77,23 @@ class _Assembler:
             "INTEGRATES_ALBEDO": any("albedo" not in each for each in self._functions.values()),
         }
 
-    def add(self, text: str, path: Path, number: int) -> None:
+    def add(self, text: str, path: str, number: int) -> None:
         self.lines.append(text)
         self.origins.append((path, number))
 
-    def include(self, path: Path) -> None:
-        if path in self._included:
+    def include(self, name: str) -> None:
+        if name in self._included:
             return
-        self._included.add(path)
-        for number, text in enumerate(path.read_text(encoding="utf-8").split("\n"), 1):
+        self._included.add(name)
+        path = _path_of(name)
+        for number, text in enumerate(_text_of(name).split("\n"), 1):
             if "#" not in text:
                 self.add(text, path, number)
             elif text == "#include MODEL_FILES":
                 for model in self._functions:
-                    self.include(SHADERS / model.file)
+                    self.include(model.file)
             elif include := _INCLUDE.fullmatch(text):
-                self.include(SHADERS / include[1])
+                self.include(include[1])
             elif dispatch := _DISPATCH.fullmatch(text):
                 for call in self._calls(dispatch[1].split("|"), dispatch[2]):
                     self.add(call, path, number)
@@ -109,9 +110,19 @@ class _Assembler:
                 yield f"if (uses(k, {model.prefix.upper()})) {call}"
 
 
+def _path_of(name: str) -> str:
+    """A program has sixty files, and pathlib would take longer over each than reading it does."""
+    return f"{SHADERS}{os.sep}{name.replace('/', os.sep)}"
+
+
+def _text_of(name: str) -> str:
+    with open(_path_of(name), encoding="utf-8") as file:  # noqa: PTH123
+        return file.read()
+
+
 def _functions_of(model: ReflectionModel) -> set[str]:
     """What a model's file defines, without its prefix."""
-    text = (SHADERS / model.file).read_text(encoding="utf-8")
+    text = _text_of(model.file)
     defined = set(re.findall(rf"(?m)^\w+ {model.prefix}_(\w+)\(", text))
     if model.user_shader:
         defined.add("reflection")

@@ -7,7 +7,6 @@ import numpy as np
 
 from renderer import limits
 from renderer.errors import SceneError
-from renderer.geometry.keyframes import locate
 from renderer.scene.colors import Color, ColorSpace
 from renderer.scene.edits import parse_each
 from renderer.scene.key_paths import Handle, Understudy, steps_of
@@ -77,6 +76,8 @@ class Curve:
 
     def at(self, time: float, space: ColorSpace) -> Any:
         """As a user would spell it. Whole numbers stay whole."""
+        from renderer.geometry.keyframes import locate
+
         key, share = locate(self.times, time)
         if not share or self._spelled[key] == self._spelled[key + 1]:
             return self._spelled[key]

@@ -17,6 +17,7 @@ from renderer.scene.foreign_words import our_word, translation
 from renderer.scene.key_help import ShowsKeys
 from renderer.scene.mistakes import Mistake, Mistakes, mistakes_in, shown
 from renderer.scene.quoted_numbers import takes_numbers, unquoted
+from renderer.scene.values import Parser
 
 T = TypeVar("T")
 _MOST_KEYS_FILLED = 32
@@ -275,9 +276,13 @@ def _numeric_keys(cls: type[Record]) -> frozenset[str]:
 @cache
 def _validator(cls: type[Record], name: str, *, as_made: bool = False) -> Callable[[Any], Any]:
     field = cls.model_fields[name]
-    annotation: Any = Annotated[field.annotation, None, *field.metadata]
-    config = ConfigDict(coerce_numbers_to_str=True) if as_made else None
-    validate = TypeAdapter(annotation, config=config).validator.validate_python
+    validate: Callable[[Any], Any]
+    if len(field.metadata) == 1 and isinstance(field.metadata[0], Parser):
+        validate = field.metadata[0].parse  # Building a validator would only wrap it.
+    else:
+        annotation: Any = Annotated[field.annotation, None, *field.metadata]
+        config = ConfigDict(coerce_numbers_to_str=True) if as_made else None
+        validate = TypeAdapter(annotation, config=config).validator.validate_python
 
     def validate_or_reset(value: Any) -> Any:
         if value is not None:
