@@ -1,7 +1,9 @@
 """The short cuts between a process's start and its picture change no result."""
 
 import io
+import mmap
 import os
+import platform
 import subprocess
 import sys
 from collections import Counter
@@ -181,3 +183,40 @@ def test_the_size_of_a_block_changes_no_number(block_bytes):
     usual, other = ObjText(data, 1 << 12), ObjText(data, block_bytes)
     assert np.array_equal(usual.rows[b"v"].values, other.rows[b"v"].values, equal_nan=True)
     assert np.array_equal(usual.elements[0].references, other.elements[0].references)
+
+
+ARENAS = """
+import gc
+from renderer.cli.warm_arenas import warm_arenas
+from renderer.cli.warm_heap import warm_heap
+
+def is_in_heap(thing):
+    spans = (line.split()[0].split("-") for line in open("/proc/self/maps") if "[heap]" in line)
+    return any(int(low, 16) <= id(thing) < int(high, 16) for low, high in spans)
+
+def many():
+    return [(number, str(number)) for number in range(100_000)]
+
+def deep(levels):
+    return deep(levels - 1) + 1 if levels else 0
+
+warm_heap()
+older = many()
+with warm_arenas():
+    kept, dropped, depth = many(), many(), deep(900)
+    del older
+del dropped
+gc.collect()
+newer = many(), many()
+blocks = [bytes([number]) * 100_000 for number in range(256)]
+print(is_in_heap(kept[-1]), is_in_heap(newer[1][-1]), kept == many(), depth)
+print(all(set(block) == {number} for number, block in enumerate(blocks)))
+"""
+
+
+@pytest.mark.skipif(
+    platform.libc_ver()[0] != "glibc" or mmap.PAGESIZE != 4096, reason="needs glibc and small pages"
+)
+def test_arenas_in_the_heap_can_be_freed_beside_the_usual_ones():
+    answers = subprocess.check_output([sys.executable, "-c", ARENAS], text=True).split()
+    assert answers == ["True", "False", "True", "900", "True"]

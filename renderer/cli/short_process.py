@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from renderer.cli import stand_ins
+from renderer.cli.warm_arenas import warm_arenas
 from renderer.cli.warm_heap import warm_heap
 from renderer.gpu import preload
 
@@ -27,10 +28,12 @@ class ShortProcess:
         warm_heap()
         stand_ins.install()
         if not any(word.startswith(("--backend", "--help", "-h")) for word in words):
-            _parse_obj_ahead(words)
-            # Libraries load one at a time, so the compiled ones that this brings go first.
-            import_module("renderer.cli.options")
-            preload.start()
+            with warm_arenas():
+                _parse_obj_ahead(words)
+                # Libraries load one at a time, so the compiled ones that this brings go first.
+                import_module("renderer.cli.options")
+                preload.start()
+                import_module("renderer.cli.render")
 
     def _leave(self) -> None:
         """Threads have ended and files are closed. What is left is only to free memory."""

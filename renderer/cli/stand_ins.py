@@ -1,6 +1,6 @@
 """Stand-ins for modules that our libraries import, and that one picture does not use.
 
-They would take a twelfth of a short process's time. Each is imported if anything asks for it.
+Each is still imported if anything asks for it.
 """
 
 import os

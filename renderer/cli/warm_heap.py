@@ -12,8 +12,8 @@ from renderer.gpu.libraries import function
 _TRIM_THRESHOLD, _TOP_PAD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -2, -3, -8
 _HUGEPAGE, _POPULATE_WRITE = 14, 23
 _USUAL_PAD_BYTES, _HUGE_PAGE_BYTES = 128 << 10, 2 << 20
-_WARM_BYTES = 72 << 20
-"""About what a picture of the default size takes."""
+_WARM_BYTES = 96 << 20
+"""About what the imports and a picture of the default size take."""
 
 
 def warm_heap() -> None:
