@@ -68,7 +68,7 @@ def row(folder: Path, points: Points, faces: Faces, rounds: int) -> list[object]
 def rows() -> Iterator[list[object]]:
     with tempfile.TemporaryDirectory() as folder:
         mesh = scan(0)
-        yield row(Path(folder), mesh.vertices.astype("f4"), np.asarray(mesh.faces).tolist(), 15)
+        yield row(Path(folder), mesh.vertices.astype("f4"), np.asarray(mesh.faces).tolist(), 45)
         yield row(Path(folder), *ring(LARGE), 5)
 
 
