@@ -112,7 +112,7 @@ class _Assembler:
 
 def _path_of(name: str) -> str:
     """A program has sixty files, and pathlib would take longer over each than reading it does."""
-    return f"{SHADERS}{os.sep}{name.replace('/', os.sep)}"
+    return os.path.join(SHADERS, name)  # noqa: PTH118
 
 
 def _text_of(name: str) -> str:
