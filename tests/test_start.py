@@ -34,6 +34,10 @@ main.run_process()
 """
 
 
+def words_printed_by(code):
+    return subprocess.check_output([sys.executable, "-c", code], text=True).split()
+
+
 def run(folder, *words):
     command = [sys.executable, "-c", COMMAND, "render", folder / "a.obj", "-o", folder / "a.png"]
     return subprocess.run([*command, *words], capture_output=True, text=True, timeout=60)
@@ -130,7 +134,7 @@ def test_a_parser_that_fails_ahead_fails_again_for_its_caller(tmp_path):
 
 def test_the_parser_of_obj_text_does_not_wait_for_pydantic():
     code = "import sys, renderer.formats.models.obj_text; print(*sys.modules)"
-    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    modules = words_printed_by(code)
     assert "numpy" in modules and "pydantic" not in modules
 
 
@@ -147,11 +151,6 @@ def test_reading_ahead_does_not_wait_for_a_pipe(tmp_path):
     assert result.returncode == 2 and "not a regular file" in result.stderr
 
 
-def with_stand_ins(code):
-    prelude = "import sys; from renderer.cli import stand_ins; stand_ins.install()\n"
-    return subprocess.check_output([sys.executable, "-c", prelude + code], text=True).split()
-
-
 def test_a_picture_needs_none_of_the_modules_that_have_stand_ins(tmp_path):
     (tmp_path / "a.obj").write_text(OPEN_TETRAHEDRON)
     modules = set(run(tmp_path, "--size", "40x30").stdout.split())
@@ -161,6 +160,7 @@ def test_a_picture_needs_none_of_the_modules_that_have_stand_ins(tmp_path):
 
 def test_a_stand_in_gives_way_to_its_module():
     code = """
+import sys; from renderer.cli import stand_ins; stand_ins.install()
 import base64, hashlib, inspect, lzma, pickle
 from subprocess import Popen
 inspect.getmodule(inspect.currentframe())
@@ -168,13 +168,13 @@ print("_pickle" in sys.modules, pickle.loads(pickle.dumps(5)), "_pickle" in sys.
 print(Popen is sys.modules["subprocess"].Popen, lzma.decompress(lzma.compress(b"7")).decode())
 print(base64.b64encode(b"a").decode(), hashlib.sha1(b"abc").hexdigest()[:8])
 """
-    assert with_stand_ins(code) == ["False", "5", "True", "True", "7", "YQ==", "a9993e36"]
+    assert words_printed_by(code) == ["False", "5", "True", "True", "7", "YQ==", "a9993e36"]
 
 
 def test_a_python_without_lzma_is_seen_to_lack_it():
     code = "import sys; sys.modules['_lzma'] = None; from renderer.cli import stand_ins\n"
     code += "stand_ins.install(); import zipfile; print(zipfile.lzma)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["None"]
+    assert words_printed_by(code) == ["None"]
 
 
 @pytest.mark.parametrize("block_bytes", [7, 1 << 22])
@@ -218,5 +218,4 @@ print(all(set(block) == {number} for number, block in enumerate(blocks)))
     platform.libc_ver()[0] != "glibc" or mmap.PAGESIZE != 4096, reason="needs glibc and small pages"
 )
 def test_arenas_in_the_heap_can_be_freed_beside_the_usual_ones():
-    answers = subprocess.check_output([sys.executable, "-c", ARENAS], text=True).split()
-    assert answers == ["True", "False", "True", "900", "True"]
+    assert words_printed_by(ARENAS) == ["True", "False", "True", "900", "True"]

@@ -33,6 +33,7 @@ def warm_arenas() -> Iterator[None]:
     usual = _ArenaAllocator()
     ctypes.pythonapi.PyObject_GetArenaAllocator(ctypes.byref(usual))
     aligned_alloc = ctypes.cast(ctypes.CDLL(None).aligned_alloc, c_void_p)
+    # The context arrives as the first argument, which aligned_alloc takes for the alignment.
     warm = _ArenaAllocator(_PAGE_BYTES, aligned_alloc, usual.free)
     ctypes.pythonapi.PyObject_SetArenaAllocator(ctypes.byref(warm))
     try:
