@@ -77,6 +77,26 @@ def mapped_scene():
     }
 
 
+def figure_scene():
+    """Points, lines, spheres, edges, a cut, scalars and a motion, on one floor."""
+    random = np.random.default_rng(11)
+    cloud = {"vertices": random.uniform(-0.4, 0.4, (40, 3)).round(2)}
+    zigzag = {"vertices": [[n / 4 - 1, 0.8 + n % 2 / 3, 0] for n in range(9)]}
+    ramp = {"vertices": [[0, 0, 0], [1, 0, 0], [0, 1, 0]], "faces": [[0, 1, 2]]}
+    return {
+        "objects": [
+            {"shape": "plane", "size": 4, "position": [0, -0.6, 0]},
+            {"name": "ring", "shape": "torus", "scale": 0.5, "material": {"color": "tomato"}},
+            {"shape": "box", "size": 0.6, "position": [1.2, 0, 0], "edges": True},
+            {"mesh": cloud, "position": [-1.2, 0, 0], "point_radius": 0.08},
+            {"mesh": cloud, "position": [0, 0, 1.2], "material": {"color": "gold"}},
+            {"mesh": zigzag | {"faces": [[n, n + 1] for n in range(8)]}},
+            {"mesh": ramp | {"scalars": [0, 0.5, 1]}, "position": [-1, 0, -1.2]},
+        ],
+        "animate": {"objects.ring.rotation.0": {0: 0, 2: 180}},
+    }
+
+
 def scenes():
     """Each scene with the settings that it is drawn under."""
     for name, settings in BUNDLED.items():
@@ -85,6 +105,12 @@ def scenes():
     yield "every-key", renderer.load(HERE.parent / "data/version-1.yaml"), [{}, *lit]
     others = [{"shadows": True}, {"terms": ["ambient", "specular"]}, {"tonemap": "reinhard"}, RAYS]
     yield "maps", renderer.Scene.from_dict(mapped_scene()), [*MODES, *others]
+    yield "glass", renderer.load("glass"), [{"method": "raster"}]
+    smooth = [{}, {"line_width": 3, "point_size": 5}, {"time": 0.7}, {"style": "studio"}, RAYS]
+    smooth += [{"overlay": ["wireframe", "normals"]}, {"overlay": ["outline", "axes"]}]
+    yield "figure", renderer.Scene(**figure_scene()), [{"antialias": 4} | each for each in smooth]
+    photo = {"camera": {"distortion": [-0.2, 0.05]}, "background": noise(12, 0, 255)}
+    yield "lens", renderer.Scene(**figure_scene(), **photo), [{}, {"antialias": 4}, RAYS]
 
 
 def pin_pictures(folder):
