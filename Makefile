@@ -32,31 +32,31 @@ BROWSER_PACKAGES := chromium
 
 # About a minute of tests that reach every required dependency and need no extra.
 FLOOR_TESTS := \
-	tests/test_floors.py \
-	tests/test_color.py \
-	tests/test_commands.py \
-	tests/test_geometry.py \
-	tests/test_gltf.py \
-	tests/test_obj.py \
-	tests/test_processes.py::test_threads_may_be_the_first_to_use_the_package \
-	tests/test_saving.py \
-	tests/test_scene_files.py \
-	tests/test_window.py::test_the_keys_switch_modes \
-	tests/test_window.py::test_typing_in_the_panel_edits_and_triggers_no_shortcut
+	tests/project/test_floors.py \
+	tests/scene/test_color.py \
+	tests/cli/test_commands.py \
+	tests/geometry/test_geometry.py \
+	tests/formats/test_gltf.py \
+	tests/formats/test_obj.py \
+	tests/gpu/test_processes.py::test_threads_may_be_the_first_to_use_the_package \
+	tests/formats/test_saving.py \
+	tests/formats/test_scene_files.py \
+	tests/viewer/test_window.py::test_the_keys_switch_modes \
+	tests/viewer/test_window.py::test_typing_in_the_panel_edits_and_triggers_no_shortcut
 
 # The classic pipeline against its oracles, and scenes from file to frame.
 QUICK_TESTS := \
-	tests/test_artefacts.py \
-	tests/test_camera.py \
-	tests/test_color.py \
-	tests/test_fixed_function.py::test_flat_shading_at_the_first_vertex \
-	tests/test_geometry.py \
-	tests/test_gltf.py \
-	tests/test_lighting.py::test_per_fragment \
-	tests/test_obj.py \
-	tests/test_outputs.py \
-	tests/test_scene_files.py \
-	tests/test_shadows.py
+	tests/methods/raster/test_artefacts.py \
+	tests/prepared/test_camera.py \
+	tests/scene/test_color.py \
+	tests/methods/raster/test_fixed_function.py::test_flat_shading_at_the_first_vertex \
+	tests/geometry/test_geometry.py \
+	tests/formats/test_gltf.py \
+	tests/methods/raster/test_lighting.py::test_per_fragment \
+	tests/formats/test_obj.py \
+	tests/api/test_outputs.py \
+	tests/formats/test_scene_files.py \
+	tests/methods/raster/test_shadows.py
 
 .PHONY: demo quick test test-latest test-floors lint bench docs site dev run-packages test-packages
 

@@ -34,6 +34,6 @@ def _on_first_use(module: str, name: str) -> Any:
 
 
 _Services.make_loader = _on_first_use("formats.file_loader", "DiskLoader")
-_Services.save_scene = _on_first_use("formats.scene_writer", "write_scene")
+_Services.save_scene = _on_first_use("formats.scenes.scene_writer", "write_scene")
 _Services.convert_geometry = _on_first_use("formats.foreign", "convert")
 _Services.pose_scene = _on_first_use("prepared.cache", "posed_scene")

@@ -14,7 +14,7 @@ from renderer.formats.paths import shown_path
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.view import view_without_scene
 from renderer.scene.camera import Camera
-from renderer.scene.mistakes import shown
+from renderer.scene.records.mistakes import shown
 
 _PICTURE_ENDING = re.compile(r"(?i)\.(png|jpe?g|webp|exr|tiff?|bmp|ppm|pgm)$")
 _DEVICE_NAME = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")

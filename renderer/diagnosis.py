@@ -9,12 +9,12 @@ import numpy as np
 
 from renderer.arrays import Array, normalized
 from renderer.geometry.transforms import transform_points
-from renderer.prepared.draws import resolve_shading
-from renderer.prepared.flat_scene import FlatScene
+from renderer.prepared.draw_shading import resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.lights import Lighting
-from renderer.scene.colorimetry import encode_srgb
-from renderer.scene.colors import BLACK
+from renderer.prepared.objects.flat_scene import FlatScene
+from renderer.scene.color.colorimetry import encode_srgb
+from renderer.scene.color.colors import BLACK
 from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
 

@@ -14,7 +14,7 @@ from renderer.backdrop import over_backdrop
 from renderer.diagnosis import Diagnosis, traced_complaint
 from renderer.errors import SceneError, warn
 from renderer.formats.file_loader import DiskLoader
-from renderer.formats.scene_file import SceneFile, choice_overrides
+from renderer.formats.scenes.scene_file import SceneFile, choice_overrides
 from renderer.frame import Frame, FrameBatch, parse_outputs
 from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
@@ -25,14 +25,14 @@ from renderer.methods.screen_shading import with_screen_shading
 from renderer.overlays import with_overlays
 from renderer.pitfalls import Pitfalls
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
-from renderer.prepared.labels import PartNames
+from renderer.prepared.objects.labels import PartNames
 from renderer.scene.background import BackgroundLike
 from renderer.scene.camera import Camera
 from renderer.scene.loading import reading_from
 from renderer.scene.meshes import Foreign, Mesh, library_of
-from renderer.scene.mistakes import shown
 from renderer.scene.model import Model
 from renderer.scene.objects import Axis, Object
+from renderer.scene.records.mistakes import shown
 from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords, Settings
 
@@ -73,8 +73,10 @@ def as_scene(scene: SceneLike, up: Axis | None = None, root: PathLike | None = N
     if not root and (isinstance(scene, Mesh) or library_of(scene)):
         thing = Object._parse({"mesh": scene, "up": up})
         # Its own camera would not turn with it.
-        studio = thing.mesh.studio if isinstance(thing.mesh, Model) and not up else {}
-        return Scene.from_dict({**studio, "objects": [thing]})
+        camera_and_lights = (
+            thing.mesh.camera_and_lights if isinstance(thing.mesh, Model) and not up else {}
+        )
+        return Scene.from_dict({**camera_and_lights, "objects": [thing]})
     if up or root:
         raise SceneError("up and root apply when a file is read: give them with its name")
     if isinstance(scene, Object):

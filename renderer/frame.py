@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from renderer.arrays import Array
 from renderer.errors import RendererError
-from renderer.formats.data_files import write_output
-from renderer.formats.images import encode_picture
-from renderer.formats.previews import preview
+from renderer.formats.pictures.data_files import write_output
+from renderer.formats.pictures.images import encode_picture
+from renderer.formats.pictures.previews import preview
 from renderer.outputs import OUTPUTS, Output
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.view import View
-from renderer.scene.mistakes import Mistakes, mistake, mistakes_in
+from renderer.scene.records.mistakes import Mistakes, mistake, mistakes_in
 from renderer.scene.settings import chosen_words
 
 

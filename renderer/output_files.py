@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from renderer.formats.data_files import check_output_path, write_output
 from renderer.formats.output import write_bytes
+from renderer.formats.pictures.data_files import check_output_path, write_output
 from renderer.frame import Frame
 from renderer.outputs import OUTPUTS
 

@@ -9,9 +9,9 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.transforms import transform_points
-from renderer.prepared.flat_scene import Batch, FlatScene
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.markers import world_pose
+from renderer.prepared.objects.flat_scene import Batch, FlatScene
 
 _FLOAT32_RANGE = 1e5
 """How many times the size of what is looked at a scene may be, for shadows and rays."""

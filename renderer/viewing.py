@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from renderer.engine import PathLike, SceneLike, as_scene
 from renderer.errors import RendererError, warn
-from renderer.formats.overrides import Override
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scenes.overrides import Override
+from renderer.formats.scenes.scene_file import SceneFile
 from renderer.gpu.backends import Backend
 from renderer.notebook.background_device import background_renderer
 from renderer.notebook.overrides import Overrides, parsed_keywords

@@ -15,8 +15,8 @@ from renderer.prepared.calibration import Calibration
 from renderer.prepared.frame_inputs import CameraLike, frame_inputs
 from renderer.prepared.view import View, framing_angles, turned_to
 from renderer.scene.camera import Camera
+from renderer.scene.records.values import numbers
 from renderer.scene.scene import Scene
-from renderer.scene.values import numbers
 
 Size = tuple[int, int] | None
 _MOST_VIEWS = 1_000_000

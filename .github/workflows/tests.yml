@@ -61,18 +61,18 @@ jobs:
       - name: Run the tests that need neither X11, EGL nor OSMesa
         run: >-
           python -m pytest -k 'not dask'
-          tests/test_batch.py
-          tests/test_camera.py
-          tests/test_color.py
-          tests/test_geometry.py
-          tests/test_gltf.py
-          tests/test_lighting.py
-          tests/test_macos.py
-          tests/test_materials.py
-          tests/test_obj.py
-          tests/test_raytrace.py
-          tests/test_scene_files.py
-          tests/test_shadows.py
-          tests/test_stl_ply_off.py
-          tests/test_transparency.py
-          tests/test_windows.py
+          tests/batch/test_batch.py
+          tests/prepared/test_camera.py
+          tests/scene/test_color.py
+          tests/geometry/test_geometry.py
+          tests/formats/test_gltf.py
+          tests/methods/raster/test_lighting.py
+          tests/viewer/test_macos.py
+          tests/shading/test_materials.py
+          tests/formats/test_obj.py
+          tests/methods/tracing/test_raytrace.py
+          tests/formats/test_scene_files.py
+          tests/methods/raster/test_shadows.py
+          tests/formats/test_stl_ply_off.py
+          tests/methods/raster/test_transparency.py
+          tests/viewer/test_windows.py

@@ -13,8 +13,8 @@ from renderer.engine import Renderer
 from renderer.errors import RendererError, RendererWarning, SceneError, warn
 from renderer.formats.cameras.colmap import model_files
 from renderer.formats.output import refuse_to_overwrite
-from renderer.formats.overrides import Override, parse_override
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scenes.overrides import Override, parse_override
+from renderer.formats.scenes.scene_file import SceneFile
 from renderer.frame import Frame
 from renderer.output_files import OutputFiles, numbered
 from renderer.prepared.calibration import Calibration

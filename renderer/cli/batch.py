@@ -12,8 +12,8 @@ from renderer.batch.pools import run_locally, run_on_dask
 from renderer.cli import options
 from renderer.engine import Renderer
 from renderer.errors import SceneError
-from renderer.formats.overrides import parse_override
 from renderer.formats.progress import Bar
+from renderer.formats.scenes.overrides import parse_override
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -12,11 +12,11 @@ from renderer import limits
 from renderer.cli import options
 from renderer.engine import Renderer
 from renderer.errors import SceneError
-from renderer.formats.images import check_picture_path, write_picture
 from renderer.formats.output import refuse_to_overwrite
-from renderer.formats.overrides import Override, parse_value
-from renderer.scene.mistakes import Mistakes
-from renderer.scene.record import folded
+from renderer.formats.pictures.images import check_picture_path, write_picture
+from renderer.formats.scenes.overrides import Override, parse_value
+from renderer.scene.records.mistakes import Mistakes
+from renderer.scene.records.record import folded
 from renderer.scene.settings import Settings
 from renderer.study.profile import with_profile
 from renderer.study.sheet import MODES, sheet

@@ -10,9 +10,9 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
-from renderer.formats.images import decode_image, write_picture
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.paths import read_bytes
+from renderer.formats.pictures.images import decode_image, write_picture
 from renderer.study.difference import compare
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from renderer.cli import options
 from renderer.engine import Renderer
 from renderer.errors import SceneError
-from renderer.formats.images import check_picture_path, write_picture
 from renderer.formats.output import refuse_to_overwrite
+from renderer.formats.pictures.images import check_picture_path, write_picture
 from renderer.study.annotated import annotated
 from renderer.study.explain import explain
 

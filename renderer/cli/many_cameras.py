@@ -10,7 +10,7 @@ from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.paths import shown_path
 from renderer.formats.progress import Bar
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scenes.scene_file import SceneFile
 from renderer.output_files import OutputFiles
 
 _FILE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".gif", ".mp4", ".exr", ".npy")

@@ -6,17 +6,17 @@ from pathlib import Path
 from typing import Any, get_args
 
 from renderer.errors import SceneError
-from renderer.formats.overrides import parse_override, parse_value
-from renderer.formats.scene_file import CHOICE_KEYS, SceneFile
+from renderer.formats.scenes.overrides import parse_override, parse_value
+from renderer.formats.scenes.scene_file import CHOICE_KEYS, SceneFile
 from renderer.frame import parse_outputs
 from renderer.gpu.backends import BACKENDS
 from renderer.output_files import OutputFiles
 from renderer.outputs import OUTPUTS
 from renderer.scene.background import is_picture, parse_background
 from renderer.scene.camera import Camera
-from renderer.scene.key_help import choices_of
-from renderer.scene.mistakes import Mistakes
 from renderer.scene.objects import Axis
+from renderer.scene.records.key_help import choices_of
+from renderer.scene.records.mistakes import Mistakes
 from renderer.scene.settings import Settings
 
 INPUT_HELP = "A scene file, a model file, or the name of a bundled scene."

@@ -13,11 +13,11 @@ from renderer.cli import options
 from renderer.cli.many_cameras import render_cameras
 from renderer.engine import Interrupted, Renderer
 from renderer.errors import SceneError, warn
-from renderer.formats.animations import ANIMATION_SUFFIXES, write_animation
 from renderer.formats.colored_meshes import MESH_SUFFIXES, write_colored_mesh
 from renderer.formats.output import refuse_to_overwrite
+from renderer.formats.pictures.animations import ANIMATION_SUFFIXES, write_animation
 from renderer.formats.progress import Bar
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scenes.scene_file import SceneFile
 from renderer.frame import Frame
 from renderer.methods.progressive import start_progressive
 from renderer.output_files import numbered

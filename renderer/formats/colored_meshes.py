@@ -7,7 +7,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.formats.output import write_bytes
-from renderer.scene.colorimetry import decode_srgb, encode_srgb
+from renderer.scene.color.colorimetry import decode_srgb, encode_srgb
 
 MESH_SUFFIXES = (".ply", ".glb")
 

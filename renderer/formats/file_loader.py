@@ -8,15 +8,15 @@ from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from renderer.errors import warn
-from renderer.formats.images import decode_image, orientation_of
 from renderer.formats.model_file import ModelFile, Stamp, stamp_of
 from renderer.formats.models import read_model
 from renderer.formats.paths import find_file, read_bytes, shown_path
+from renderer.formats.pictures.images import decode_image, orientation_of
 from renderer.formats.text import read_text
 from renderer.reflection_models import UserShader
 from renderer.resources import DEFAULT_ENVIRONMENT
 from renderer.scene.choices import DEFAULTS, Choice, pick
-from renderer.scene.colors import Spectrum
+from renderer.scene.color.colors import Spectrum
 from renderer.scene.model import Model
 from renderer.scene.textures import Image, MeasuredTable
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from renderer.errors import SceneError
-from renderer.formats.images import decode_image
 from renderer.formats.paths import MissingFile, find_file, read_bytes, shown_path
+from renderer.formats.pictures.images import decode_image
 from renderer.scene.choices import DEFAULTS, Choice
 from renderer.scene.textures import Image
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from renderer.errors import SceneError, suggestion
-from renderer.scene.mistakes import shown
+from renderer.scene.records.mistakes import shown
 
 _CODE_PAGES = ("cp1250", "cp1251", "cp932", "gbk")
 _MOST_FOLDERS = 32

@@ -9,7 +9,7 @@ import numpy as np
 
 from renderer.arrays import Array, Vec3, normalized
 from renderer.geometry.mesh import Attribute, PolyMesh
-from renderer.geometry.subdivide import quartered
+from renderer.geometry.modeling.subdivide import quartered
 
 
 def sphere(around: int, rings: int) -> PolyMesh:

@@ -9,9 +9,9 @@ from renderer.arrays import Array
 from renderer.errors import warn
 from renderer.geometry.clusters import Clusters, is_worth_clustering
 from renderer.geometry.surface import FlatAt, Surface
-from renderer.prepared.meshes import working_colors
-from renderer.scene.colorimetry import decode_srgb
-from renderer.scene.colors import ColorSpace
+from renderer.prepared.objects.meshes import working_colors
+from renderer.scene.color.colorimetry import decode_srgb
+from renderer.scene.color.colors import ColorSpace
 from renderer.scene.textures import Image
 
 _SRGB8_ALPHA8 = 0x8C43

@@ -18,9 +18,9 @@ from renderer.gpu.buffers import MeshBuffers, VerticesAt, upload_image
 from renderer.gpu.contexts import Context, refuse_forked_child
 from renderer.gpu.programs import Program
 from renderer.gpu.targets import Target, TargetKind
-from renderer.prepared.maps import Sampling
+from renderer.prepared.materials.maps import Sampling
 from renderer.reflection_models import ReflectionModel
-from renderer.scene.colors import ColorSpace
+from renderer.scene.color.colors import ColorSpace
 from renderer.scene.textures import MeasuredTable
 
 T = TypeVar("T")

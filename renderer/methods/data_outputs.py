@@ -6,8 +6,8 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.outputs import CHANNELS, OUTPUTS
-from renderer.prepared.flat_scene import FlatScene
-from renderer.prepared.labels import labels_of
+from renderer.prepared.objects.flat_scene import FlatScene
+from renderer.prepared.objects.labels import labels_of
 
 
 def channels_for(flat: FlatScene, outputs: Collection[str]) -> list[str]:

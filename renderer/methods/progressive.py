@@ -10,10 +10,10 @@ from renderer.errors import warn
 from renderer.geometry.mesh import TRIANGLE
 from renderer.gpu.device import Device
 from renderer.methods.points_and_lines import with_points_and_lines
-from renderer.prepared.draws import resolve_shading
-from renderer.prepared.flat_scene import Batch
+from renderer.prepared.draw_shading import resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.materials import ResolvedMaterial
+from renderer.prepared.materials.resolved import ResolvedMaterial
+from renderer.prepared.objects.flat_scene import Batch
 
 _NAMED_LAYERS = ("clearcoat", "sheen", "iridescence", "anisotropy")
 

@@ -11,9 +11,9 @@ from functools import cache
 from operator import is_
 from typing import Any
 
-from renderer.scene.edits import Watch, WatchedDict, WatchedList, announce
 from renderer.scene.model import Model
-from renderer.scene.record import Record
+from renderer.scene.records.edits import Watch, WatchedDict, WatchedList, announce
+from renderer.scene.records.record import Record
 from renderer.scene.scene import Scene
 
 _Contents = tuple[tuple[Any, ...], tuple[Any, ...], frozenset[str]]

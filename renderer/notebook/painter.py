@@ -13,7 +13,7 @@ from renderer.notebook.mirror import Mirror
 from renderer.notebook.overrides import Overrides
 from renderer.prepared.cache import settings_of
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
-from renderer.scene.mistakes import shown
+from renderer.scene.records.mistakes import shown
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 from renderer.viewer import navigation

@@ -16,7 +16,7 @@ from PIL import Image
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
-from renderer.formats.images import encode_picture
+from renderer.formats.pictures.images import encode_picture
 from renderer.notebook.keys import METHODS, RESET_KEY, SHORTCUTS
 from renderer.notebook.overrides import Overrides, parsed_keywords
 from renderer.notebook.render_thread import RenderThread

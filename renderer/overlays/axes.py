@@ -5,7 +5,7 @@ from PIL import Image, ImageDraw
 
 from renderer.arrays import Array
 from renderer.overlays.page import Ink, Page, font
-from renderer.prepared.colorbars import text_size
+from renderer.prepared.figures.colorbars import text_size
 from renderer.prepared.view import View
 
 _COLORS: tuple[Ink, ...] = ((214, 58, 58), (62, 160, 72), (56, 112, 224))

@@ -5,7 +5,7 @@ from PIL import Image, ImageDraw
 
 from renderer.errors import warn
 from renderer.overlays.page import Page, fitted_line, font, inked
-from renderer.prepared.colorbars import (
+from renderer.prepared.figures.colorbars import (
     BAR_WIDTH,
     LABEL_INDENT,
     TITLE_WIDTH,
@@ -14,8 +14,8 @@ from renderer.prepared.colorbars import (
     lay_out_colorbars,
     text_size,
 )
-from renderer.prepared.flat_scene import FlatScene
-from renderer.scene.colormaps import color_table
+from renderer.prepared.objects.flat_scene import FlatScene
+from renderer.scene.color.colormaps import color_table
 
 
 def draw_colorbars(page: Page, flat: FlatScene) -> None:

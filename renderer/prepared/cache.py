@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from types import NoneType
 from typing import TYPE_CHECKING, Any
 
-from renderer.prepared.flat_scene import FlatScene
 from renderer.prepared.flatten import flatten
 from renderer.prepared.lights import Lighting, lights_of
 from renderer.prepared.material_table import with_edited_materials
-from renderer.prepared.posed_scene import PosedScene
-from renderer.scene.edits import Watch
+from renderer.prepared.objects.flat_scene import FlatScene
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.meshes import Mesh
+from renderer.scene.records.edits import Watch
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 
 if TYPE_CHECKING:
-    from renderer.prepared.animated_scene import AnimatedScene
+    from renderer.prepared.animation.animated_scene import AnimatedScene
 
 _REMEMBERED_CALLS = 16
 
@@ -101,7 +101,7 @@ def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
     if animated is None or not animated.moves_objects:
         return posed_scene(scene, settings)
     if animated.extent is None:
-        from renderer.prepared.extent import outermost_points
+        from renderer.prepared.animation.extent import outermost_points
 
         moments = (settings._with(time=time) for time in animated.sample_times())
         points = outermost_points(posed_scene(scene, each) for each in moments)
@@ -115,7 +115,7 @@ def _animated(scene: Scene, settings: Settings) -> "AnimatedScene | None":
     if settings.time is None or cache.is_stand_in:
         return None
     if cache.animated is None or not cache.animated.is_current(scene):
-        from renderer.prepared.animated_scene import AnimatedScene
+        from renderer.prepared.animation.animated_scene import AnimatedScene
 
         cache.animated = AnimatedScene(scene, cache.animated)
         cache.animated.scene._cached(_SceneCache).is_stand_in = True

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.prepared.draws import DrawShading, ShadingChoices, resolve_shading
-from renderer.prepared.flat_scene import Batch, FlatScene
-from renderer.prepared.materials import ResolvedMaterial
+from renderer.prepared.draw_shading import DrawShading, ShadingChoices, resolve_shading
+from renderer.prepared.materials.resolved import ResolvedMaterial
+from renderer.prepared.objects.flat_scene import Batch, FlatScene
 
 
 class DrawnMaterials(NamedTuple):

@@ -13,21 +13,21 @@ from renderer.errors import SceneError
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation, upright_from_axis
-from renderer.prepared.clay import clay, without_colors
-from renderer.prepared.figures import instanced, pieces_of
-from renderer.prepared.flat_scene import Batch, FlatScene, Lineage, MaterialUse
-from renderer.prepared.glyphs import is_unit_ball
+from renderer.prepared.figures.features import instanced, pieces_of
+from renderer.prepared.figures.glyphs import is_unit_sphere
+from renderer.prepared.figures.scalars import parts_with_scalars, position_colors, scalar_material
+from renderer.prepared.figures.submeshes import Piece
 from renderer.prepared.material_table import MaterialTable
-from renderer.prepared.materials import DrawKey
-from renderer.prepared.meshes import has_vertex_alpha, model_of, subdivided, surface_of
-from renderer.prepared.pieces import Piece
-from renderer.prepared.scalars import parts_with_scalars, position_colors, scalar_material
-from renderer.prepared.tree import Inherited, walk, world_from_nodes
-from renderer.prepared.twins import with_twins_apart
-from renderer.scene.edits import Watch
+from renderer.prepared.materials.clay import clay, without_colors
+from renderer.prepared.materials.resolved import DrawKey
+from renderer.prepared.objects.flat_scene import Batch, FlatScene, Lineage, MaterialUse
+from renderer.prepared.objects.meshes import has_vertex_alpha, model_of, subdivided, surface_of
+from renderer.prepared.objects.tree import Inherited, walk, world_from_nodes
+from renderer.prepared.objects.twins import with_twins_apart
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, Part
 from renderer.scene.objects import Object
+from renderer.scene.records.edits import Watch
 from renderer.scene.scene import Scene
 
 
@@ -192,10 +192,10 @@ class _Sorter:
         colors = [each[0] for each in (mesh.colors, piece.tints) if each]
         has_alpha = any(rgba[:, 3].min() < 1 for rgba in colors)
         scalars = None if piece.material else part.scalar_encoding
-        if scalars and piece.ball_slot is not None:
+        if scalars and piece.sphere_slot is not None:
             scalars = scalars._replace(is_baked=True)
         for slot, kind in mesh.parts:
-            source_slot = slot if piece.ball_slot is None else piece.ball_slot
+            source_slot = slot if piece.sphere_slot is None else piece.sphere_slot
             given = piece.material or _material_of(
                 node, look, self.models[-1], part, source_slot, bool(colors)
             )
@@ -245,7 +245,7 @@ def _material_of(
 def _add_batch(flat: FlatScene, batch_key: _BatchKey, count: int) -> slice:
     surface, start = batch_key[0], flat.batches[-1].rows.stop if flat.batches else 0
     mesh, rows = surface.mesh, slice(start, start + count)
-    flat.batches.append(Batch(*batch_key, rows, is_ball=is_unit_ball(surface)))
+    flat.batches.append(Batch(*batch_key, rows, is_sphere=is_unit_sphere(surface)))
     flat.half_sizes[rows] = (mesh.bounds[1] - mesh.center) / mesh.reach
     flat.radii[rows] = mesh.local_radius
     return rows
@@ -278,7 +278,7 @@ def _fill_piece_rows(flat: FlatScene, start: int, placed: list[_PlacedPiece]) ->
         flat.instance_materials[rows] = material
         flat.instance_parts[rows] = piece.parts
         matrix_rows = piece.matrices.reshape(-1, 4)
-        if not is_unit_ball(piece.surface):
+        if not is_unit_sphere(piece.surface):
             matrix_rows = thin_product(matrix_rows, mesh_from_local)
         flat.node_from_local[rows] = matrix_rows.reshape(-1, 4, 4)
         if piece.tints:

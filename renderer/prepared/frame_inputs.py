@@ -11,17 +11,17 @@ from renderer.errors import SceneError, warn
 from renderer.prepared import styles
 from renderer.prepared.cache import framed_scene, lighting_of, posed_scene, scene_at, settings_of
 from renderer.prepared.calibration import Calibration
-from renderer.prepared.colorbars import colorbar_margin
-from renderer.prepared.draws import ShadingChoices
+from renderer.prepared.draw_shading import ShadingChoices
+from renderer.prepared.figures.colorbars import colorbar_margin
 from renderer.prepared.ground import GroundPlane, ground_plane
 from renderer.prepared.lights import Lighting
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import FILL, View, view_of, widened
 from renderer.scene.background import BackgroundLike, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
-from renderer.scene.colorimetry import decode_srgb
-from renderer.scene.colors import BLACK, Color
-from renderer.scene.mistakes import Mistakes, mistakes_in
+from renderer.scene.color.colorimetry import decode_srgb
+from renderer.scene.color.colors import BLACK, Color
+from renderer.scene.records.mistakes import Mistakes, mistakes_in
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 from renderer.scene.textures import Image

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.ground import Ground
 
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from renderer.errors import SceneError
-from renderer.prepared.flat_scene import FlatScene, MaterialUse
-from renderer.prepared.materials import ResolvedMaterial, resolve_material
-from renderer.scene.edits import Watch
+from renderer.prepared.materials.resolved import ResolvedMaterial, resolve_material
+from renderer.prepared.objects.flat_scene import FlatScene, MaterialUse
 from renderer.scene.materials import Material, look_up
+from renderer.scene.records.edits import Watch
 from renderer.scene.scene import Scene
 
 

@@ -8,7 +8,7 @@ from renderer.arrays import Array
 from renderer.geometry.transforms import direction_from_angles
 from renderer.prepared.lights import Lighting
 from renderer.scene.camera import Camera
-from renderer.scene.colors import parse_color
+from renderer.scene.color.colors import parse_color
 from renderer.scene.lights import Light
 from renderer.scene.settings import Settings
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.prepared.cache import posed_scene
-from renderer.prepared.flat_scene import Batch
 from renderer.prepared.lights import lights_of
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.flat_scene import Batch
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.animate import animated_objects
 from renderer.scene.choices import Option
 from renderer.scene.model import Model
@@ -71,7 +71,7 @@ def _names(lists: Iterable[Iterable[Option]]) -> list[str]:
 
 
 def _area(posed: PosedScene, batch: Batch) -> float:
-    if batch.is_ball:
+    if batch.is_sphere:
         return float(4 * np.pi * (posed.world_radii[batch.rows] ** 2).sum())
     mesh = batch.surface.mesh
     a, b, c = mesh.local_positions[mesh.corners[mesh.parts[batch.part].T]]

@@ -12,7 +12,7 @@ from renderer.geometry import transforms
 from renderer.geometry.lens import Distortion, distorted, fold_radius, undistorted
 from renderer.geometry.transforms import Window
 from renderer.prepared.lens_cover import lens_cover
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.camera import Camera, Intrinsics
 
 OPENCV_FROM_VIEW = np.diag([1.0, -1, -1, 1])

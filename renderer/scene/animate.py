@@ -7,15 +7,15 @@ import numpy as np
 
 from renderer import limits
 from renderer.errors import SceneError
-from renderer.scene.colors import Color, ColorSpace
-from renderer.scene.edits import parse_each
-from renderer.scene.key_paths import Handle, Understudy, steps_of
-from renderer.scene.mistakes import Mistakes, mistakes_in, shown
+from renderer.scene.color.colors import Color, ColorSpace
+from renderer.scene.key_paths import Handle, Override, steps_of
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.plain import plain
-from renderer.scene.record import folded
-from renderer.scene.values import Key, Parser
+from renderer.scene.records.edits import parse_each
+from renderer.scene.records.mistakes import Mistakes, mistakes_in, shown
+from renderer.scene.records.record import folded
+from renderer.scene.records.values import Key, Parser
 
 Keyframes = dict[float, Any]
 _FIXED_KEYS = ("time", "size", "version", "animation", "scene", "variant")
@@ -51,11 +51,11 @@ AnimateKey = Annotated[
 
 
 class Curve:
-    """One animated key. Making it tries each of its values on the understudy."""
+    """One animated key. Making it tries each of its values on the override."""
 
-    def __init__(self, understudy: Understudy, path: str, keyframes: Keyframes) -> None:
+    def __init__(self, override: Override, path: str, keyframes: Keyframes) -> None:
         self.path, self.steps = path, steps_of(path)
-        self.handle = handle = understudy.handle(self.steps)
+        self.handle = handle = override.handle(self.steps)
         is_objects_size = handle.name == "size" and folded(self.steps[0]) != "render"
         if handle.name in _FIXED_KEYS and not is_objects_size:
             raise ValueError("cannot be animated")
@@ -76,7 +76,7 @@ class Curve:
 
     def at(self, time: float, space: ColorSpace) -> Any:
         """As a user would spell it. Whole numbers stay whole."""
-        from renderer.geometry.keyframes import locate
+        from renderer.geometry.motion.keyframes import locate
 
         key, share = locate(self.times, time)
         if not share or self._spelled[key] == self._spelled[key + 1]:
@@ -101,24 +101,24 @@ def _by_time(keyframes: Keyframes) -> Iterator[tuple[str, Any]]:
     return ((str(time).removesuffix(".0"), value) for time, value in keyframes.items())
 
 
-def _curves(understudy: Understudy, keys: Mapping[str, Keyframes]) -> list[Curve]:
+def _curves(override: Override, keys: Mapping[str, Keyframes]) -> list[Curve]:
     paths = zip(keys, keys, strict=True)
-    return list(parse_each(lambda path: Curve(understudy, path, keys[path]), paths).values())
+    return list(parse_each(lambda path: Curve(override, path, keys[path]), paths).values())
 
 
-def curves_of(understudy: Understudy, animate: Any) -> list[Curve]:
+def curves_of(override: Override, animate: Any) -> list[Curve]:
     try:
         keys = {} if animate is None else _animate(animate)
-        curves = _curves(understudy, keys)
+        curves = _curves(override, keys)
         # An object's own copy of a named material still follows that material.
         inherited = {
             ".".join([*way, *curve.steps[2:]]): keys[curve.path]
-            for way, name in understudy.forks
+            for way, name in override.forks
             for curve in curves
             if (folded(curve.steps[0]), *curve.steps[1:2]) == ("materials", name)
         }
         taken = {(id(curve.handle.record), curve.handle.name) for curve in curves}
-        more = _curves(understudy, inherited)
+        more = _curves(override, inherited)
         return curves + [c for c in more if (id(c.handle.record), c.handle.name) not in taken]
     except ValueError as error:
         raise Mistakes(mistakes_in(error, ("animate",))) from None
@@ -126,7 +126,7 @@ def curves_of(understudy: Understudy, animate: Any) -> list[Curve]:
 
 def check_animate(scene: Any, animate: Any) -> None:
     if animate is not None:
-        curves_of(Understudy(scene), animate)
+        curves_of(Override(scene), animate)
 
 
 def animated_objects(

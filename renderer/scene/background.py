@@ -6,10 +6,10 @@ from pathlib import PurePath
 from typing import Annotated, Any, Literal
 
 from renderer.arrays import Array, as_array
-from renderer.scene.colors import COLOR, Color, ColorLike, parse_color
-from renderer.scene.record import Record, key
+from renderer.scene.color.colors import COLOR, Color, ColorLike, parse_color
+from renderer.scene.records.record import Record, key
+from renderer.scene.records.values import Key, Parser, any_of, keyword, record_schema
 from renderer.scene.textures import Image, ImageKey
-from renderer.scene.values import Key, Parser, any_of, keyword, record_schema
 
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp")
 

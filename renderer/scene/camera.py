@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from renderer.arrays import Array
-from renderer.scene.mistakes import Mistake, mistake
-from renderer.scene.record import Record, exclusive, key
-from renderer.scene.values import (
+from renderer.scene.records.mistakes import Mistake, mistake
+from renderer.scene.records.record import Record, exclusive, key
+from renderer.scene.records.values import (
     KEYWORD,
     NUMBER,
     NUMERIC,

@@ -3,12 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
-from renderer.scene.colors import COLOR, Color, ColorLike, parse_color
-from renderer.scene.edits import WatchedList
+from renderer.scene.color.colors import COLOR, Color, ColorLike, parse_color
 from renderer.scene.materials import Material, MaterialKey
-from renderer.scene.mistakes import Mistake
-from renderer.scene.record import Record, exclusive, key
-from renderer.scene.values import Direction, Key, Parser, Vector, any_of, list_of, record_schema
+from renderer.scene.records.edits import WatchedList
+from renderer.scene.records.mistakes import Mistake
+from renderer.scene.records.record import Record, exclusive, key
+from renderer.scene.records.values import (
+    Direction,
+    Key,
+    Parser,
+    Vector,
+    any_of,
+    list_of,
+    record_schema,
+)
 
 
 def _fill(value: Any) -> bool | Color:

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from renderer.scene.colors import BLACK, Radiance
+from renderer.scene.color.colors import BLACK, Radiance
 from renderer.scene.materials import Material
-from renderer.scene.mistakes import shown
-from renderer.scene.record import Record, key
-from renderer.scene.values import Angle, Key, Parser, Positive, any_of, record_schema
+from renderer.scene.records.mistakes import shown
+from renderer.scene.records.record import Record, key
+from renderer.scene.records.values import Angle, Key, Parser, Positive, any_of, record_schema
 
 
 class Edges(Record):

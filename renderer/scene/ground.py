@@ -3,8 +3,16 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from renderer.scene.record import Record, key
-from renderer.scene.values import Direction, Fraction, Key, Number, Parser, any_of, record_schema
+from renderer.scene.records.record import Record, key
+from renderer.scene.records.values import (
+    Direction,
+    Fraction,
+    Key,
+    Number,
+    Parser,
+    any_of,
+    record_schema,
+)
 
 
 class Ground(Record):

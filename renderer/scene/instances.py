@@ -9,9 +9,9 @@ from renderer import limits
 from renderer.arrays import Array, as_array, frozen
 from renderer.geometry import transforms
 from renderer.scene.meshes import ColorsKey
-from renderer.scene.mistakes import Mistake, Mistakes, mistake, shown
-from renderer.scene.record import Record, exclusive, key
-from renderer.scene.values import (
+from renderer.scene.records.mistakes import Mistake, Mistakes, mistake, shown
+from renderer.scene.records.record import Record, exclusive, key
+from renderer.scene.records.values import (
     NUMBER,
     VECTOR,
     Key,

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from renderer.errors import SceneError, suggestion
 from renderer.scene.ground import Ground
 from renderer.scene.materials import look_up
-from renderer.scene.mistakes import Mistakes, shown
-from renderer.scene.record import Record, folded
+from renderer.scene.records.mistakes import Mistakes, shown
+from renderer.scene.records.record import Record, folded
 
 
 def steps_of(path: str) -> list[str]:
@@ -37,7 +37,7 @@ class Handle(NamedTuple):
             raise ValueError(mistakes.found[0].message) from None
 
 
-class Understudy:
+class Override:
     """A scene's stand-in. It shares every record but those on the way to a key that it edits."""
 
     def __init__(self, scene: Any) -> None:

@@ -8,11 +8,10 @@ from pydantic import Field
 
 from renderer.arrays import Vec3
 from renderer.errors import warn
-from renderer.scene.colors import BLACK, WHITE, OptionalRadiance, Radiance
-from renderer.scene.mistakes import Mistake, mistake, shown
-from renderer.scene.record import Record, exclusive, key
-from renderer.scene.textures import Image, ImageLike, parse_image
-from renderer.scene.values import (
+from renderer.scene.color.colors import BLACK, WHITE, OptionalRadiance, Radiance
+from renderer.scene.records.mistakes import Mistake, mistake, shown
+from renderer.scene.records.record import Record, exclusive, key
+from renderer.scene.records.values import (
     KEYWORD,
     NUMBER,
     NUMERIC,
@@ -33,6 +32,7 @@ from renderer.scene.values import (
     numbers,
     record_schema,
 )
+from renderer.scene.textures import Image, ImageLike, parse_image
 
 LightType = Literal["point", "directional", "spot", "area", "environment"]
 _FADING, _CONE, _AIM = (

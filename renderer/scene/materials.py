@@ -11,13 +11,11 @@ from pydantic import Field
 from renderer.arrays import Vec3
 from renderer.errors import SceneError, suggestion
 from renderer.scene import loading
-from renderer.scene.colormaps import ColormapKey, RangeKey
-from renderer.scene.colors import WHITE, OptionalRadiance, Radiance, Reflectance, grey
-from renderer.scene.mistakes import mistake, shown
-from renderer.scene.record import Record, key
-from renderer.scene.settings import REFLECTION, Shading
-from renderer.scene.textures import ImageLike, MeasuredTable, Texture
-from renderer.scene.values import (
+from renderer.scene.color.colormaps import ColormapKey, RangeKey
+from renderer.scene.color.colors import WHITE, OptionalRadiance, Radiance, Reflectance, grey
+from renderer.scene.records.mistakes import mistake, shown
+from renderer.scene.records.record import Record, key
+from renderer.scene.records.values import (
     KEYWORD,
     NUMBER,
     NUMERIC,
@@ -34,6 +32,8 @@ from renderer.scene.values import (
     numbers,
     record_schema,
 )
+from renderer.scene.settings import REFLECTION, Shading
+from renderer.scene.textures import ImageLike, MeasuredTable, Texture
 
 Sides = Literal["both", "front", "through"]
 AlphaMode = Literal["opaque", "mask", "blend"]

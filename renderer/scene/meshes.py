@@ -12,11 +12,21 @@ from renderer import limits
 from renderer.arrays import Array, as_array, from_tensor, frozen
 from renderer.errors import SceneError
 from renderer.geometry.mesh import Attribute, PolyMesh
-from renderer.scene.colors import COLOR, looks_like_bytes, parse_color
-from renderer.scene.edits import parse_each
-from renderer.scene.mistakes import Mistake, Mistakes, mistake, shown
-from renderer.scene.record import Record, exclusive, key
-from renderer.scene.values import NUMBER, VECTOR, Key, Numbers, Parser, Rows, any_of, list_of, table
+from renderer.scene.color.colors import COLOR, looks_like_bytes, parse_color
+from renderer.scene.records.edits import parse_each
+from renderer.scene.records.mistakes import Mistake, Mistakes, mistake, shown
+from renderer.scene.records.record import Record, exclusive, key
+from renderer.scene.records.values import (
+    NUMBER,
+    VECTOR,
+    Key,
+    Numbers,
+    Parser,
+    Rows,
+    any_of,
+    list_of,
+    table,
+)
 
 Faces = Array | tuple[tuple[int, ...], ...]
 

@@ -13,13 +13,13 @@ from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.scalars import ScalarEncoding
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, Option, options_named, pick
-from renderer.scene.edits import WatchedDict
 from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
+from renderer.scene.records.edits import WatchedDict
 
 if TYPE_CHECKING:  # Only a file that moves imports these.
-    from renderer.geometry.deformation import Deformer
-    from renderer.geometry.rig import Clip, Skin, Tree
+    from renderer.geometry.motion.deformation import Deformer
+    from renderer.geometry.motion.rig import Clip, Skin, Tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class Mount(NamedTuple):
 
     node: int
     model_from_node: Array
-    """Where `Model.studio` has it."""
+    """Where `Model.camera_and_lights` has it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ class Model:
     parts: tuple[Part, ...]
     materials: Mapping[str, Material] = field(default_factory=dict)
     path: Path | None = None
-    studio: Mapping[str, Any] = field(default_factory=dict)
+    camera_and_lights: Mapping[str, Any] = field(default_factory=dict)
     """The file's own `camera` and `lights`, as scene keys. They apply when it is opened alone."""
     up: str = "y"
     """The axis that the file says is up. An object's own `up` beats it."""

@@ -14,7 +14,6 @@ from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
 from renderer.scene.clip_planes import ClipKey
 from renderer.scene.edges import EdgesKey
-from renderer.scene.edits import Topic, WatchedDict, WatchedList, announce
 from renderer.scene.instances import InstancesKey
 from renderer.scene.materials import (
     MATERIAL,
@@ -23,13 +22,12 @@ from renderer.scene.materials import (
     material_or_name,
 )
 from renderer.scene.meshes import Foreign, Mesh, library_of
-from renderer.scene.mistakes import Mistake, Mistakes, mistake, mistakes_in, shown
 from renderer.scene.model import Model
 from renderer.scene.properties import PropertyName, check_property
-from renderer.scene.record import Record, exclusive, key
-from renderer.scene.settings import Shading
-from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, Shape, recipe_for
-from renderer.scene.values import (
+from renderer.scene.records.edits import Topic, WatchedDict, WatchedList, announce
+from renderer.scene.records.mistakes import Mistake, Mistakes, mistake, mistakes_in, shown
+from renderer.scene.records.record import Record, exclusive, key
+from renderer.scene.records.values import (
     KEYWORD,
     NUMBER,
     NUMERIC,
@@ -56,9 +54,11 @@ from renderer.scene.values import (
     vector,
     whole_numbers,
 )
+from renderer.scene.settings import Shading
+from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, Shape, recipe_for
 
 if TYPE_CHECKING:
-    from renderer.geometry.rig import Clip
+    from renderer.geometry.motion.rig import Clip
 
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 _ANY_SHAPE_KEY = frozenset().union(*SHAPE_KEYS.values())

@@ -10,14 +10,14 @@ import numpy as np
 
 from renderer.geometry.transforms import upright_from_axis
 from renderer.reflection_models import UserShader
-from renderer.scene.colorimetry import decode_srgb
-from renderer.scene.colors import Color
+from renderer.scene.color.colorimetry import decode_srgb
+from renderer.scene.color.colors import Color
 from renderer.scene.instances import Instances
 from renderer.scene.meshes import Mesh
-from renderer.scene.mistakes import KeyPath
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
-from renderer.scene.record import Record
+from renderer.scene.records.mistakes import KeyPath
+from renderer.scene.records.record import Record
 from renderer.scene.textures import Image, MeasuredTable, Texture
 
 Loaded = Model | Image | MeasuredTable | UserShader

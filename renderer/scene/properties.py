@@ -3,9 +3,9 @@
 from typing import Annotated, Any
 
 from renderer.scene.meshes import Mesh
-from renderer.scene.mistakes import mistake, shown
 from renderer.scene.model import Model
-from renderer.scene.values import TEXT, Key, Parser
+from renderer.scene.records.mistakes import mistake, shown
+from renderer.scene.records.values import TEXT, Key, Parser
 
 
 def _name(value: Any) -> str:

@@ -14,18 +14,18 @@ from renderer.scene import loading
 from renderer.scene.animate import AnimateKey, animated_objects, check_animate
 from renderer.scene.background import BackgroundKey, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
-from renderer.scene.colors import Radiance, grey
-from renderer.scene.edits import Topic, WatchedDict, WatchedList
+from renderer.scene.color.colors import Radiance, grey
 from renderer.scene.ground import Ground, GroundKey
 from renderer.scene.lights import Light
 from renderer.scene.materials import MATERIAL, Material, known_names
-from renderer.scene.mistakes import Mistakes, mistakes_in, shown
 from renderer.scene.objects import OBJECTS, Object, ObjectsLike
 from renderer.scene.plain import Loaded, plain
-from renderer.scene.record import Record, key
+from renderer.scene.records.edits import Topic, WatchedDict, WatchedList
+from renderer.scene.records.mistakes import Mistakes, mistakes_in, shown
+from renderer.scene.records.record import Record, key
+from renderer.scene.records.values import Key, Parser, keyword, list_of, record_schema
 from renderer.scene.settings import Settings
 from renderer.scene.textures import Image
-from renderer.scene.values import Key, Parser, keyword, list_of, record_schema
 
 FORMAT_VERSION = 1
 _TOPICS: dict[str, Topic] = {"objects": "objects", "materials": "materials", "lights": "lights"}

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from renderer.scene.colors import Color
-from renderer.scene.record import Record
+from renderer.scene.color.colors import Color
+from renderer.scene.records.record import Record
 from renderer.scene.scene import Scene
 
 

@@ -12,10 +12,10 @@ from renderer.errors import suggestion
 from renderer.geometry.surface import FlatAt
 from renderer.reflection_models import UserShader, selectable_models
 from renderer.scene import loading
-from renderer.scene.colors import ColorSpace
-from renderer.scene.mistakes import shown
-from renderer.scene.record import Record, key
-from renderer.scene.values import (
+from renderer.scene.color.colors import ColorSpace
+from renderer.scene.records.mistakes import shown
+from renderer.scene.records.record import Record, key
+from renderer.scene.records.values import (
     KEYWORD,
     NUMERIC,
     TEXT,

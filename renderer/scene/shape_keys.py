@@ -8,7 +8,7 @@ from renderer import limits
 from renderer.arrays import Vec3
 from renderer.geometry import shapes
 from renderer.geometry.mesh import PolyMesh
-from renderer.scene.mistakes import mistake
+from renderer.scene.records.mistakes import mistake
 
 Shape = Literal[
     "sphere",

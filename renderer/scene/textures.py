@@ -12,11 +12,10 @@ import numpy as np
 from renderer.arrays import Array, as_array, frozen
 from renderer.errors import SceneError
 from renderer.scene import loading
-from renderer.scene.mistakes import shown
-from renderer.scene.pixels import pixels_of_array, pixels_of_pillow
-from renderer.scene.record import Record, key
-from renderer.scene.settings import chosen_words
-from renderer.scene.values import (
+from renderer.scene.color.pixels import pixels_of_array, pixels_of_pillow
+from renderer.scene.records.mistakes import shown
+from renderer.scene.records.record import Record, key
+from renderer.scene.records.values import (
     KEYWORD,
     NUMBER,
     TEXT,
@@ -28,6 +27,7 @@ from renderer.scene.values import (
     list_of,
     numbers,
 )
+from renderer.scene.settings import chosen_words
 
 Wrap = Literal["repeat", "clamp", "mirror"]
 Filter = Literal["linear", "nearest"]

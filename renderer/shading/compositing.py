@@ -3,7 +3,7 @@
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.scene.colorimetry import decode_srgb, encode_srgb
+from renderer.scene.color.colorimetry import decode_srgb, encode_srgb
 
 
 def over(front: Array, back: Array) -> Array:

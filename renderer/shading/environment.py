@@ -7,8 +7,8 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.gpu.device import Device
-from renderer.scene.colorimetry import decode_srgb
-from renderer.scene.colors import ColorSpace
+from renderer.scene.color.colorimetry import decode_srgb
+from renderer.scene.color.colors import ColorSpace
 from renderer.scene.lights import Light
 from renderer.scene.textures import Image
 from renderer.shading.albedo_table import albedo_texture

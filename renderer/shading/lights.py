@@ -12,7 +12,7 @@ from renderer.geometry.transforms import axis_rotation, look_along
 from renderer.gpu.device import Device
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.view import View
-from renderer.scene.colors import BLACK, Color, ColorSpace
+from renderer.scene.color.colors import BLACK, Color, ColorSpace
 from renderer.scene.lights import Light
 from renderer.shading.materials import HIGH_EXPONENT
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.prepared.draws import DrawShading
-from renderer.prepared.layers import NO_LAYERS, Layers
-from renderer.prepared.maps import MAPS
-from renderer.prepared.materials import ResolvedMaterial
+from renderer.prepared.draw_shading import DrawShading
+from renderer.prepared.materials.layers import NO_LAYERS, Layers
+from renderer.prepared.materials.maps import MAPS
+from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.reflection_models import MODELS, ReflectionModel, model_number
-from renderer.scene.colors import BLACK, ColorSpace
+from renderer.scene.color.colors import BLACK, ColorSpace
 
 MATERIAL = np.dtype(
     [

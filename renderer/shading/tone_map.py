@@ -4,11 +4,11 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.scene.colorimetry import encode_srgb
+from renderer.scene.color.colorimetry import encode_srgb
 from renderer.scene.settings import Settings
 
 
-def developed(linear: Array, settings: Settings) -> Array:
+def tone_mapped(linear: Array, settings: Settings) -> Array:
     """(..., 3) after exposure and the tone map."""
     color = linear * 2.0**settings.exposure
     if settings.tonemap == "neutral":
@@ -36,7 +36,7 @@ def linear_output(inputs: FrameInputs, radiance: Array, coverage: Array) -> Arra
 def color_output(inputs: FrameInputs, radiance: Array, coverage: Array) -> Array:
     # Light that covers nothing, as an area light's before the background, still has to show.
     coverage = np.maximum(coverage, radiance.max(axis=-1, keepdims=True).clip(0, 1))
-    straight = developed(radiance / np.maximum(coverage, 1e-6), inputs.settings).clip(0, 1)
+    straight = tone_mapped(radiance / np.maximum(coverage, 1e-6), inputs.settings).clip(0, 1)
     pixels = linear_output(inputs, straight * coverage, coverage).clip(0, 1)
     if inputs.settings.color_space == "srgb":
         pixels[..., :3] = encode_srgb(pixels[..., :3])

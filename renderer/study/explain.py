@@ -11,12 +11,12 @@ from renderer.engine import Renderer, SceneLike, as_scene, kept_renderer
 from renderer.errors import SceneError
 from renderer.geometry.mesh import TRIANGLE
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
-from renderer.scene.colorimetry import encode_srgb
-from renderer.scene.mistakes import shown
+from renderer.scene.color.colorimetry import encode_srgb
+from renderer.scene.records.mistakes import shown
+from renderer.scene.records.values import is_number
 from renderer.scene.settings import SettingKeywords
-from renderer.scene.values import is_number
 from renderer.shading.compositing import over
-from renderer.shading.tone_map import developed
+from renderer.shading.tone_map import tone_mapped
 from renderer.study import equation
 from renderer.study.picking import pick
 from renderer.study.report import as_table
@@ -75,7 +75,7 @@ def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
         shaded.append(_background(inputs, x, y))
     if inputs.settings.exposure or inputs.settings.tonemap != "none":
         for each in shaded if inputs.shows_environment else shaded[: len(layers)]:
-            each["developed"] = developed(each["linear"], inputs.settings)
+            each["developed"] = tone_mapped(each["linear"], inputs.settings)
     found = {**shaded[0], "behind": shaded[1:], "notes": list(_notes(inputs, layers))}
     found["clamped"], found["alpha"] = _blended(shaded)
     return found

@@ -8,9 +8,9 @@ from renderer.arrays import Array
 from renderer.gpu.device import Device
 from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
 from renderer.gpu.targets import TargetKind
-from renderer.prepared.draws import DrawShading, resolve_key
+from renderer.prepared.draw_shading import DrawShading, resolve_key
 from renderer.prepared.frame_inputs import shading_choices
-from renderer.prepared.materials import ResolvedMaterial
+from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.scene.settings import Settings
 from renderer.shading.albedo_table import albedo_texture
 from renderer.shading.materials import map_defines, material_defines, models_of, pack_materials

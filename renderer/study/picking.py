@@ -9,8 +9,8 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.mesh import TRIANGLE
 from renderer.geometry.transforms import transform_points
-from renderer.prepared.flat_scene import Batch
 from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.objects.flat_scene import Batch
 
 
 class Hit(NamedTuple):

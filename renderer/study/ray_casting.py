@@ -10,8 +10,8 @@ from renderer.arrays import Array, normalized
 from renderer.geometry.mesh import TRIANGLE
 from renderer.geometry.transforms import scaling, transform_points, translation
 from renderer.methods.tracing.geometry import is_sphere
-from renderer.prepared.flat_scene import Batch
 from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.objects.flat_scene import Batch
 from renderer.study.picking import Hit
 from renderer.study.traced_point import SpherePoint, TracedPoint
 

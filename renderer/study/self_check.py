@@ -9,7 +9,7 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.engine import Renderer
 from renderer.errors import RendererError
-from renderer.scene.colorimetry import decode_srgb, encode_srgb
+from renderer.scene.color.colorimetry import decode_srgb, encode_srgb
 
 Keys = dict[str, Any]
 _SIDE = 32

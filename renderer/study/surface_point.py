@@ -8,11 +8,11 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.errors import SceneError
 from renderer.geometry.transforms import transform_points
-from renderer.prepared.draws import ShadingChoices, resolve_shading
+from renderer.prepared.draw_shading import ShadingChoices, resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.maps import MAPS, Sampling
-from renderer.prepared.materials import ResolvedMaterial
-from renderer.prepared.meshes import working_colors
+from renderer.prepared.materials.maps import MAPS, Sampling
+from renderer.prepared.materials.resolved import ResolvedMaterial
+from renderer.prepared.objects.meshes import working_colors
 from renderer.scene.settings import TERMS
 from renderer.study import equation
 from renderer.study.models import KNOWN_MODELS, Coefficients

@@ -3,8 +3,8 @@
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.prepared.maps import Sampling
-from renderer.scene.colorimetry import decode_srgb
+from renderer.prepared.materials.maps import Sampling
+from renderer.scene.color.colorimetry import decode_srgb
 
 
 def texel_coordinates(sampling: Sampling, uv: Array) -> Array:

@@ -15,7 +15,7 @@ from renderer.methods.tracing.sampling import trace_paths
 from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.scene.scene import Scene
-from renderer.shading.tone_map import color_output, developed
+from renderer.shading.tone_map import color_output, tone_mapped
 from renderer.study.ray_tree import MOST_RAYS, RayTree
 
 _MOST_SAMPLES = 256
@@ -46,7 +46,7 @@ def explain_traced(
 def _colors(inputs: FrameInputs, tree: RayTree) -> dict[str, Any]:
     """The objects' light is developed and clamped by itself, and then goes over the background."""
     alpha = float(np.clip(max(1 - tree.uncovered, tree.radiance.max()), 0, 1))
-    own = developed(tree.radiance / max(alpha, 1e-6), inputs.settings)
+    own = tone_mapped(tree.radiance / max(alpha, 1e-6), inputs.settings)
     found = {"linear": sum(ray["contribution"] for ray in tree.rays)}
     if alpha and (inputs.settings.exposure or inputs.settings.tonemap != "none"):
         found["developed"] = own

@@ -9,7 +9,7 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.geometry.transforms import transform_points
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.maps import Sampling
+from renderer.prepared.materials.maps import Sampling
 from renderer.study.models import KNOWN_MODELS, Coefficients, fresnel_reflectance, refracted_cosine
 from renderer.study.picking import Hit
 from renderer.study.surface_point import SurfacePoint

@@ -9,8 +9,8 @@ from typing import Any
 from renderer.errors import SceneError
 from renderer.formats.model_file import Stamp, stamp_of
 from renderer.formats.output import write_bytes
-from renderer.formats.scene_file import SceneFile
-from renderer.formats.scene_writer import update_scene, write_scene
+from renderer.formats.scenes.scene_file import SceneFile
+from renderer.formats.scenes.scene_writer import update_scene, write_scene
 from renderer.resources import SHADERS
 from renderer.scene.camera import Camera
 from renderer.scene.plain import Change, Spliced, changes, plain

@@ -9,11 +9,11 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.geometry.mesh import TRIANGLE
 from renderer.prepared.cache import posed_scene
-from renderer.prepared.draws import ShadingChoices, resolve_shading
+from renderer.prepared.draw_shading import ShadingChoices, resolve_shading
+from renderer.prepared.figures.scalars import parts_with_scalars, scalar_material
 from renderer.prepared.lights import default_rig, rig_environment
 from renderer.prepared.markers import marker_distance, world_pose
-from renderer.prepared.meshes import model_of
-from renderer.prepared.scalars import parts_with_scalars, scalar_material
+from renderer.prepared.objects.meshes import model_of
 from renderer.prepared.summary import primitive_count
 from renderer.scene.lights import Light
 from renderer.scene.materials import Material, look_up, preset

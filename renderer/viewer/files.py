@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from renderer.errors import RendererError
-from renderer.formats.images import write_picture
 from renderer.formats.models import model_suffixes
-from renderer.formats.scene_file import SCENE_SUFFIXES
+from renderer.formats.pictures.images import write_picture
+from renderer.formats.scenes.scene_file import SCENE_SUFFIXES
 from renderer.viewer import viewpoint
 from renderer.viewer.browser import Browser
 from renderer.viewer.document import Document, unused_path

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from renderer.scene.record import Record
+from renderer.scene.records.record import Record
 
 
 class Assignment(NamedTuple):

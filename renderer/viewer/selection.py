@@ -7,10 +7,10 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
-from renderer.prepared.flat_scene import FlatScene
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.labels import labels_of
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.flat_scene import FlatScene
+from renderer.prepared.objects.labels import labels_of
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.scene import Scene

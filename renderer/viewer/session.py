@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.errors import SceneError
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scenes.scene_file import SceneFile
 from renderer.prepared.cache import scene_at, settings_of
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.view import View
 from renderer.scene.camera import Camera
-from renderer.scene.record import Record
+from renderer.scene.records.record import Record
 from renderer.scene.scene import Scene
 from renderer.study.explain import Explanation, explain
 from renderer.study.sheet import GAP, MODES, label_height, sheet

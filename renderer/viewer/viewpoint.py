@@ -8,7 +8,7 @@ import numpy as np
 from renderer.scene.animate import Keyframes
 from renderer.scene.camera import Camera
 from renderer.scene.key_paths import steps_of
-from renderer.scene.record import folded
+from renderer.scene.records.record import folded
 from renderer.scene.scene import Scene
 
 

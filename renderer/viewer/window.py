@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Any
 from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.errors import ContextError
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scenes.scene_file import SceneFile
 from renderer.gpu.contexts import WindowContext
 from renderer.gpu.current import set_aside
 from renderer.gpu.device import Device
 from renderer.gpu.targets import Target, TargetKind
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
-from renderer.viewer import captions, dialogs, files, modes, panel, selection_marks
+from renderer.viewer import captions, files, modes, selection_marks
 from renderer.viewer.gui import Gui
 from renderer.viewer.keys import ACTIONS
+from renderer.viewer.panels import dialogs, panel
 from renderer.viewer.pointer import Pointer
 from renderer.viewer.session import Session
 

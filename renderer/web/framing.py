@@ -10,7 +10,7 @@ from renderer.arrays import Array, normalized
 from renderer.prepared import styles
 from renderer.prepared.cache import framed_scene, scene_at
 from renderer.prepared.frame_inputs import FrameInputs, aligned_with
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import FILL, View
 from renderer.scene.background import Photograph
 from renderer.scene.camera import Camera

@@ -9,7 +9,7 @@ from renderer.errors import ContextError, SceneError, warn
 from renderer.gpu.glsl import ShaderText
 from renderer.methods.progressive import omissions as raster_omissions
 from renderer.methods.screen_shading import shades_clouds
-from renderer.prepared.colorbars import color_scales
+from renderer.prepared.figures.colorbars import color_scales
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.resources import SHADERS
 from renderer.web.essl import source_of, with_origins

@@ -9,10 +9,10 @@ from renderer.gpu.device import Device
 from renderer.methods.raster.canvas import Canvas
 from renderer.methods.raster.draw_list import POSE
 from renderer.methods.raster.overlays import LINE_END, light_markers, overlay_program, upload_lines
-from renderer.prepared.colorbars import color_scales, lay_out_colorbars, text_size
+from renderer.prepared.figures.colorbars import color_scales, lay_out_colorbars, text_size
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.lights import Lighting
-from renderer.scene.colormaps import color_table
+from renderer.scene.color.colormaps import color_table
 from renderer.web.pack import Json
 from renderer.web.recording import Feed, RecordedBuffer
 from renderer.web.resources import Resources

@@ -13,7 +13,7 @@ from typing import Any, Unpack
 from renderer.engine import PathLike, SceneLike, as_scene
 from renderer.errors import SceneError, warn
 from renderer.formats.output import refuse_to_overwrite, write_bytes
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scenes.scene_file import SceneFile
 from renderer.prepared.cache import settings_of
 from renderer.scene.objects import Axis
 from renderer.scene.scene import Scene

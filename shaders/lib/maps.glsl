@@ -1,4 +1,4 @@
-// What a material's maps do, in every method. For each kind in renderer/prepared/maps.py the host
+// What a material's maps do, in every method. For each kind in renderer/prepared/materials/maps.py the host
 // defines KIND_MAP as its number in this program, or as -1 if no material here has one.
 #include "lib/material_record.glsl"
 

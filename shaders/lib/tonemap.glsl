@@ -13,7 +13,7 @@ vec3 neutral(vec3 color) {
 }
 
 // From radiance to what a sample of the target holds.
-vec3 developed(vec3 color, float exposure) {
+vec3 tone_mapped(vec3 color, float exposure) {
     if (EXPOSES != 0) color *= exposure;
     if (TONEMAP_NEUTRAL != 0) color = neutral(color);
     if (TONEMAP_REINHARD != 0) color /= 1.0 + color;

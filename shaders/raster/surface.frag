@@ -68,7 +68,7 @@ void main() {
         ? surface.texel * color_here(surface.k, surface.n, vec3(1.0))
         : color_here(surface.k, surface.n, surface.texel);
     if (SHOWS_RELIEF != 0) color *= shading_at(ivec2(0)).w;
-    color = developed(color, exposure);
+    color = tone_mapped(color, exposure);
     float opacity = opacity_of(surface);
 #if ALPHA_BLEND
     // Optical thicknesses add up, in any order, where surfaces share a layer.

@@ -18,7 +18,7 @@ from unittest.mock import MagicMock
 import pyglet
 import pytest
 
-from renderer.formats.scene_file import SceneFile
+from renderer.formats.scenes.scene_file import SceneFile
 from renderer.viewer import gui, toolkit
 from renderer.viewer.session import Session
 from renderer.viewer.window import Viewer

@@ -23,7 +23,7 @@ from renderer.formats.cameras.shot import Lens, Placed, Shot
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text
-from renderer.scene.mistakes import shown
+from renderer.scene.records.mistakes import shown
 
 _PARTS = ("cameras", "images", "points3D")
 _COUNT, _CAMERA, _IMAGE = "<Q", "<IiQQ", "<I7dI"

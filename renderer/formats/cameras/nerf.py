@@ -11,8 +11,8 @@ from renderer.formats.cameras.shot import Lens, Placed, Shot, picture_size, unsu
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes
 from renderer.formats.text import read_text
-from renderer.scene.mistakes import shown
-from renderer.scene.values import is_number
+from renderer.scene.records.mistakes import shown
+from renderer.scene.records.values import is_number
 
 _MODELS = ("OPENCV", "PINHOLE", "SIMPLE_PINHOLE", "SIMPLE_RADIAL", "RADIAL", "FULL_OPENCV")
 _LENS_FLAGS = ("is_fisheye", "latlong", "equirectangular", "orthographic", "ftheta_p0")

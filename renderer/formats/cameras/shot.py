@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
-from renderer.scene.mistakes import shown
-from renderer.scene.values import is_number
+from renderer.scene.records.mistakes import shown
+from renderer.scene.records.values import is_number
 
 
 class Lens(NamedTuple):

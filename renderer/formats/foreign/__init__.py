@@ -12,6 +12,6 @@ def convert(geometry: Any) -> Mesh | Model:
     """A copy of it as it is now: a plain mesh if that says it all. Raises ValueError."""
     library = library_of(geometry)
     if library == "trimesh":
-        return assembled(from_trimesh.pieces(geometry), from_trimesh.studio(geometry))
+        return assembled(from_trimesh.pieces(geometry), from_trimesh.camera_and_lights(geometry))
     reader = from_pyvista if library == "pyvista" else from_open3d
     return assembled(reader.pieces(geometry), {})

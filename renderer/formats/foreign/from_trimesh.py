@@ -12,7 +12,7 @@ from renderer.formats.foreign.trimesh_materials import MaterialConverter
 from renderer.formats.models.checks import usable_rows
 from renderer.formats.models.gltf.materials import DEFAULT_NAME, default_material
 from renderer.scene.meshes import is_trimesh
-from renderer.scene.values import affine_matrix
+from renderer.scene.records.values import affine_matrix
 
 
 def pieces(geometry: Any) -> Iterator[Piece]:
@@ -31,7 +31,7 @@ def pieces(geometry: Any) -> Iterator[Piece]:
             yield piece._replace(model_from_mesh=matrices, node_names=tuple(nodes))
 
 
-def studio(geometry: Any) -> dict[str, Any]:
+def camera_and_lights(geometry: Any) -> dict[str, Any]:
     """A scene's camera, if it was given one. Merely asking for `camera` would make one up."""
     if not getattr(geometry, "has_camera", False):
         return {}

@@ -35,11 +35,11 @@ class Piece(NamedTuple):
     """If it has only some of its object's faces, which."""
 
 
-def assembled(found: Iterable[Piece], studio: Mapping[str, Any]) -> Mesh | Model:
+def assembled(found: Iterable[Piece], camera_and_lights: Mapping[str, Any]) -> Mesh | Model:
     if not (pieces := list(found)):
         raise ValueError("is empty: it has no faces, lines or points")
     first = pieces[0]
-    is_plain = not (first.material or first.is_faceted or studio)
+    is_plain = not (first.material or first.is_faceted or camera_and_lights)
     if len(pieces) == 1 and is_plain and np.array_equal(first.model_from_mesh, _IN_PLACE):
         return first.mesh
     materials: dict[str, Material] = {}
@@ -50,7 +50,9 @@ def assembled(found: Iterable[Piece], studio: Mapping[str, Any]) -> Mesh | Model
         numbers = {node: number for number, node in enumerate(nodes)}
         parts = tuple(_part(*each, numbers) for each in zip(pieces, names, strict=True))
         shared = _geometry[identity] = Model(parts, node_names=tuple(nodes))
-    return replace(shared, materials=materials, studio=studio, original=shared).editable()
+    return replace(
+        shared, materials=materials, camera_and_lights=camera_and_lights, original=shared
+    ).editable()
 
 
 def _identity(piece: Piece, material_name: str | None) -> tuple[Any, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 from renderer.errors import warn
 from renderer.formats.foreign.pieces import shared_image
 from renderer.formats.models.gltf.materials import classic_highlight
-from renderer.scene.colors import Color
+from renderer.scene.color.colors import Color
 from renderer.scene.materials import Material
 from renderer.scene.textures import Image, Texture
 

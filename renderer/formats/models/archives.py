@@ -7,8 +7,8 @@ from urllib.parse import unquote
 
 from renderer import limits
 from renderer.errors import SceneError
-from renderer.formats.images import decode_image
 from renderer.formats.model_file import ModelFile
+from renderer.formats.pictures.images import decode_image
 from renderer.scene.textures import Image
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800

@@ -21,14 +21,14 @@ from renderer.methods.radiosity.solver import measure, solve
 from renderer.methods.raster import method as raster
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.markers import area_axes, pinned_lights
-from renderer.prepared.materials import resolve_material
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.materials.resolved import resolve_material
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import widened
-from renderer.scene.colors import BLACK, Color
+from renderer.scene.color.colors import BLACK, Color
 from renderer.scene.lights import Light
 from renderer.scene.materials import Material
 from renderer.shading.lights import strength
-from renderer.shading.tone_map import developed
+from renderer.shading.tone_map import tone_mapped
 
 T = TypeVar("T")
 _SMOOTHING_ROUNDS = 4
@@ -149,7 +149,7 @@ class Radiosity:
             positions.append(patch_mesh.mesh.positions)
             faces.append(count + patch_mesh.mesh.corners.reshape(-1, 3)[:, :: -1 if is_back else 1])
             count += len(patch_mesh.mesh.positions)
-        shown = developed(np.concatenate(colors), self.inputs.settings).clip(0, 1)
+        shown = tone_mapped(np.concatenate(colors), self.inputs.settings).clip(0, 1)
         return np.concatenate(positions), np.concatenate(faces), shown
 
 

@@ -13,14 +13,14 @@ from renderer.geometry.normals import CREASE_ANGLE
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation
 from renderer.methods.radiosity.patches import areas_of, divide, welded
-from renderer.prepared.draws import resolve_shading
-from renderer.prepared.flat_scene import Batch, FlatScene
+from renderer.prepared.draw_shading import resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.maps import MAPS
-from renderer.prepared.materials import ResolvedMaterial
-from renderer.prepared.meshes import working_colors
-from renderer.prepared.posed_scene import PosedScene
-from renderer.scene.colors import ColorSpace
+from renderer.prepared.materials.maps import MAPS
+from renderer.prepared.materials.resolved import ResolvedMaterial
+from renderer.prepared.objects.flat_scene import Batch, FlatScene
+from renderer.prepared.objects.meshes import working_colors
+from renderer.prepared.objects.posed_scene import PosedScene
+from renderer.scene.color.colors import ColorSpace
 from renderer.scene.objects import Object
 
 _MOST_TRIANGLES = 2_000_000

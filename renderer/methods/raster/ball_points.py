@@ -17,7 +17,7 @@ from renderer.gpu.targets import Target
 from renderer.methods.raster.textures import Bindable
 from renderer.methods.raster.variants import OFF
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import View
 
 _UNITS = {"balls": 0, "nearest_balls": 1, "ball_numbers": 2}
@@ -30,11 +30,11 @@ _WIDEST = 200
 def balls_suit_points(device: Device, inputs: FrameInputs, grid: float) -> bool:
     """Whether they are many, and none can be too wide. The target is `grid` times the view."""
     posed, view = inputs.posed, inputs.view
-    if posed.flat.ball_count < _FEWEST_BALLS or not device.is_llvmpipe:
+    if posed.flat.sphere_count < _FEWEST_BALLS or not device.is_llvmpipe:
         return False
     left, right, bottom, top = view.window
     pixels_per_unit = grid * max(view.size[0] / (right - left), view.size[1] / (top - bottom))
-    width = 2 * posed.largest_ball_radius * pixels_per_unit
+    width = 2 * posed.largest_sphere_radius * pixels_per_unit
     if view.orthographic:
         return width < _WIDEST
     _, _, z, radius = posed.sphere_in(view.view_from_world)

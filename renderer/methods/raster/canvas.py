@@ -11,7 +11,7 @@ from renderer.gpu.targets import TargetKind
 from renderer.methods.raster.density import supersampling_is_cheaper
 from renderer.methods.tiles import Rectangle, tiles_of
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.scene.colorimetry import decode_srgb, encode_srgb
+from renderer.scene.color.colorimetry import decode_srgb, encode_srgb
 
 Rgba = tuple[float, float, float, float]
 PictureKind = Literal["color", "linear"]

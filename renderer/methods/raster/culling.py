@@ -9,9 +9,9 @@ import numpy as np
 from renderer.arrays import Array, normalized, ranges, run_starts, thin_product
 from renderer.geometry.transforms import Window, box_corners, transform_points
 from renderer.methods.tiles import Rectangle
-from renderer.prepared.flat_scene import Batch
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.flat_scene import Batch
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import View
 
 _MARGIN = 17

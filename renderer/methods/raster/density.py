@@ -3,8 +3,8 @@
 import math
 
 from renderer.gpu.device import Device
-from renderer.prepared.flat_scene import FlatScene
 from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.objects.flat_scene import FlatScene
 
 _PIXELS_PER_PRIMITIVE = 6
 _MOST_LIGHTS = 4

@@ -28,10 +28,10 @@ from renderer.methods.raster.variants import (
     maps_for,
     wide_line_width,
 )
+from renderer.prepared.draw_shading import DrawShading
 from renderer.prepared.drawn_materials import drawn_materials
-from renderer.prepared.draws import DrawShading
-from renderer.prepared.flat_scene import Batch
-from renderer.prepared.posed_scene import Batching, PosedScene
+from renderer.prepared.objects.flat_scene import Batch
+from renderer.prepared.objects.posed_scene import Batching, PosedScene
 from renderer.prepared.view import View
 from renderer.reflection_models import ReflectionModel
 from renderer.shading.albedo_table import albedo_texture

@@ -6,7 +6,7 @@ import moderngl
 
 from renderer.geometry.mesh import TRIANGLE
 from renderer.methods.raster.variants import DrawOptions
-from renderer.prepared.flat_scene import Batch
+from renderer.prepared.objects.flat_scene import Batch
 
 
 class Facing(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.clusters import CLUSTER_SIZE, Clusters
 from renderer.methods.raster.regions import region_under, touch_region
-from renderer.prepared.flat_scene import Batch
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.flat_scene import Batch
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import View
 
 _EDGE_ON = 0.02

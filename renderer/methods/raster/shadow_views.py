@@ -14,7 +14,7 @@ from renderer.arrays import Array, normalized
 from renderer.geometry.transforms import look_along
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.markers import area_axes, world_pose
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import View
 from renderer.scene.lights import Light
 

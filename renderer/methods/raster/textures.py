@@ -9,8 +9,8 @@ from renderer.arrays import Array
 from renderer.gpu.buffers import linear_texels
 from renderer.gpu.device import Device
 from renderer.gpu.programs import MAP_SAMPLERS, TEXTURE_UNITS
-from renderer.prepared.maps import MAPS, Maps, Sampling
-from renderer.scene.colors import ColorSpace
+from renderer.prepared.materials.maps import MAPS, Maps, Sampling
+from renderer.scene.color.colors import ColorSpace
 from renderer.scene.textures import Image
 
 OWN_SAMPLERS = len(MAP_SAMPLERS)

@@ -8,10 +8,10 @@ from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.geometry.surface import FlatAt
 from renderer.methods.raster import textures, translucency
 from renderer.outputs import CHANNELS
-from renderer.prepared.draws import DrawShading, ShadingChoices
-from renderer.prepared.flat_scene import Batch
-from renderer.prepared.maps import MAPS, Maps
-from renderer.scene.colors import ColorSpace
+from renderer.prepared.draw_shading import DrawShading, ShadingChoices
+from renderer.prepared.materials.maps import MAPS, Maps
+from renderer.prepared.objects.flat_scene import Batch
+from renderer.scene.color.colors import ColorSpace
 from renderer.scene.settings import TERMS, Term
 from renderer.shading.materials import map_defines, material_defines
 
@@ -95,7 +95,7 @@ def wide_line_width(batch: Batch, options: DrawOptions) -> float | None:
 def draws_balls(batch: Batch, shaded: DrawShading) -> bool:
     """As squares, in which each fragment finds its own point of the sphere."""
     is_plain = batch.key.alpha_mode == "opaque" and not shaded.maps and shaded.tangent_set is None
-    return batch.is_ball and is_plain and shaded.shading in ("phong", "unlit")
+    return batch.is_sphere and is_plain and shaded.shading in ("phong", "unlit")
 
 
 def defines_for(
@@ -105,15 +105,15 @@ def defines_for(
     key, kind, maps = batch.key, batch.part[1], dict(maps_for(shaded, options.purpose))
     shading = shaded.shading if options.purpose == "surface" else "phong"
     shared, own = OFF | dict(options.defines), material_defines(records)
-    is_ball, is_lit = draws_balls(batch, shaded), options.purpose == "surface" and shaded.is_lit
-    writes_uvs = bool(shared["WRITES_UV"] and batch.surface.mesh.uvs and not is_ball)
-    has_colors = batch.surface.mesh.colors is not None and not is_ball
+    is_sphere, is_lit = draws_balls(batch, shaded), options.purpose == "surface" and shaded.is_lit
+    writes_uvs = bool(shared["WRITES_UV"] and batch.surface.mesh.uvs and not is_sphere)
+    has_colors = batch.surface.mesh.colors is not None and not is_sphere
     is_bare_cloud = kind == POINT and batch.surface.mesh.normals is None and key.shading != "unlit"
     is_mirror_or_glass = options.purpose == "surface" and shows_mirror_or_glass(batch, shaded)
     is_occluded = options.is_occluded and is_lit and kind == TRIANGLE and key.alpha_mode != "blend"
     # Glass needs the ball's scale, and occlusion the slope of its depth.
     needs_varyings = is_mirror_or_glass or is_occluded
-    lights_triangles = is_lit and shading == "phong" and kind == TRIANGLE and not is_ball
+    lights_triangles = is_lit and shading == "phong" and kind == TRIANGLE and not is_sphere
     return {
         **shared,
         **own,
@@ -128,7 +128,7 @@ def defines_for(
         "TWO_SIDED": key.sides != "through"
         and key.hidden_side != "back"
         and kind == TRIANGLE
-        and not is_ball,
+        and not is_sphere,
         "LIT_THROUGH": key.sides == "through",
         "UV_SETS": max([writes_uvs, *(1 + sampling.uv_set for sampling in maps.values())]),
         "HAS_OWN_UVS": writes_uvs,
@@ -139,8 +139,8 @@ def defines_for(
         "OCCLUDED": is_occluded,
         "SHOWS_RELIEF": options.shows_relief and is_bare_cloud,
         "HELD_OUT": options.holds_out_surfaces and kind == TRIANGLE,
-        "DRAWS_BALLS": is_ball,
-        "BALLS_AS_POINTS": is_ball and options.has_small_balls and not needs_varyings,
+        "DRAWS_BALLS": is_sphere,
+        "BALLS_AS_POINTS": is_sphere and options.has_small_balls and not needs_varyings,
         "CARRIES_UNIFORMS": options.carries_uniforms and lights_triangles,
         "LATE_DEPTH_TEST": options.tests_depth_late,
         "WHOLE_EXPONENTS": options.has_slow_powers and _has_whole_exponents(records),

@@ -24,7 +24,7 @@ def traced_channels(traced: TraceScene, wanted: Collection[str]) -> dict[str, Ar
         flat = traced.inputs.posed.flat
         has_uvs = np.zeros(1 + len(flat.radii), bool)
         for batch in flat.batches:
-            has_uvs[1:][batch.rows] = batch.surface.mesh.uvs is not None and not batch.is_ball
+            has_uvs[1:][batch.rows] = batch.surface.mesh.uvs is not None and not batch.is_sphere
         channels["uv"] = uv[..., :2] * has_uvs[facts[..., 1:2].astype(np.intp)]
     if "face" in wanted or "barycentric" in wanted:
         channels["face"], channels["barycentric"] = _places(traced, triangles)

@@ -10,11 +10,11 @@ from renderer.geometry.transforms import scaling, translation
 from renderer.gpu.device import Device
 from renderer.methods.tracing.materials import TraceMaterials
 from renderer.methods.tracing.shapes import PackedShape, Piece, Shapes
+from renderer.prepared.draw_shading import ShadingChoices
 from renderer.prepared.drawn_materials import drawn_materials
-from renderer.prepared.draws import ShadingChoices
-from renderer.prepared.flat_scene import Batch, FlatScene
-from renderer.prepared.meshes import model_of
-from renderer.scene.colors import ColorSpace
+from renderer.prepared.objects.flat_scene import Batch, FlatScene
+from renderer.prepared.objects.meshes import model_of
+from renderer.scene.color.colors import ColorSpace
 from renderer.scene.settings import Term
 from renderer.shading.materials import MaterialFlag
 
@@ -106,7 +106,7 @@ class TraceGeometry:
 
 def is_sphere(flat: FlatScene, batch: Batch) -> bool:
     """A sphere whose normals or faces were changed stays the mesh that it was made."""
-    if batch.is_ball:
+    if batch.is_sphere:
         return True
     node = flat.nodes[flat.instance_nodes[batch.rows.start]]
     if node.shape != "sphere" or batch.surface.mode != "auto":

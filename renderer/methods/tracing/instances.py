@@ -9,7 +9,7 @@ from renderer.gpu.tables import as_bits
 from renderer.methods.tracing.geometry import SPHERE, TraceGeometry
 from renderer.methods.tracing.listed import MOST_LISTED, ShapeList
 from renderer.methods.tracing.nodes import pack_nodes
-from renderer.prepared.posed_scene import PosedScene
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import View
 
 _MOST_LISTED_OF_ONE = 40

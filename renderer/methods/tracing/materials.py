@@ -11,11 +11,11 @@ from renderer.errors import SceneError
 from renderer.gpu.buffers import linear_texels
 from renderer.gpu.device import Device
 from renderer.gpu.tables import as_bits, upload_table
-from renderer.prepared.draws import DrawShading
-from renderer.prepared.flat_scene import Lineage
-from renderer.prepared.maps import MAPS, Sampling
-from renderer.prepared.materials import ResolvedMaterial
-from renderer.scene.colors import ColorSpace
+from renderer.prepared.draw_shading import DrawShading
+from renderer.prepared.materials.maps import MAPS, Sampling
+from renderer.prepared.materials.resolved import ResolvedMaterial
+from renderer.prepared.objects.flat_scene import Lineage
+from renderer.scene.color.colors import ColorSpace
 from renderer.scene.textures import Image, MeasuredTable, Wrap
 from renderer.shading.materials import (
     MaterialFlag,

@@ -13,8 +13,8 @@ from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.surface import Surface
 from renderer.gpu.tables import as_bits, upload_table
 from renderer.methods.tracing.nodes import pack_nodes
-from renderer.prepared.meshes import working_colors
-from renderer.scene.colors import ColorSpace
+from renderer.prepared.objects.meshes import working_colors
+from renderer.scene.color.colors import ColorSpace
 
 
 class Piece(NamedTuple):

@@ -1,4 +1,4 @@
-// Colour bars, laid out as in renderer/prepared/colorbars.py. Their words are text in the page.
+// Colour bars, laid out as in renderer/prepared/figures/colorbars.py. Their words are text in the page.
 
 const PADDING = 0.7;
 const LONGEST_BAR = 22;

@@ -12,7 +12,7 @@ from renderer.formats.models.collada.document import Document, below, described,
 from renderer.formats.models.xml_text import Element
 from renderer.geometry.mesh import Attribute
 from renderer.geometry.transforms import normal_matrices
-from renderer.scene.mistakes import shown
+from renderer.scene.records.mistakes import shown
 
 _JOINT_KEYS = ("sid", "id", "name")
 

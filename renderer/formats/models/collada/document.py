@@ -13,7 +13,7 @@ from renderer.formats.models.archives import Archive
 from renderer.formats.models.checks import usable_rows
 from renderer.formats.models.lines import BAD_INTEGER
 from renderer.formats.models.xml_text import Element, numbers, parse_xml
-from renderer.scene.mistakes import shown
+from renderer.scene.records.mistakes import shown
 from renderer.scene.textures import Image
 
 

@@ -16,9 +16,9 @@ from renderer.formats.models.collada.textures import (
     with_levels,
 )
 from renderer.formats.models.xml_text import Element, numbers
-from renderer.scene.colors import Color, parse_color
+from renderer.scene.color.colors import Color, parse_color
 from renderer.scene.materials import Material
-from renderer.scene.mistakes import shown
+from renderer.scene.records.mistakes import shown
 from renderer.scene.textures import Image, Texture
 
 _SHADERS = ("constant", "lambert", "phong", "blinn")

@@ -8,16 +8,16 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import require_triangles
+from renderer.formats.models.collada.cameras_and_lights import camera_and_light_keys
 from renderer.formats.models.collada.controllers import Shape, ShapeReader
 from renderer.formats.models.collada.document import Document, below, described, first, text_at
 from renderer.formats.models.collada.materials import MaterialReader, double_sided_flags
 from renderer.formats.models.collada.nodes import place_nodes
 from renderer.formats.models.collada.primitives import PRIMITIVES, PrimitiveReader
-from renderer.formats.models.collada.studio import studio_keys
 from renderer.formats.models.xml_text import Element, numbers
 from renderer.geometry.provenance import numbered_from
-from renderer.scene.mistakes import shown
 from renderer.scene.model import Model, Part
+from renderer.scene.records.mistakes import shown
 
 _UP_AXES = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
 _LEFT_OUT = {
@@ -73,8 +73,10 @@ def read(file: ModelFile) -> Model:
     for path, complaint in _LEFT_OUT.items():
         if (element := first(document.root, path)) is not None:
             document.warn(complaint, element)
-    studio = studio_keys(document, model_from_node, up, parts)
-    return Model(tuple(parts), materials.materials, file.path, studio, up, node_names=node_names)
+    camera_and_lights = camera_and_light_keys(document, model_from_node, up, parts)
+    return Model(
+        tuple(parts), materials.materials, file.path, camera_and_lights, up, node_names=node_names
+    )
 
 
 def _up_axis(document: Document) -> str:

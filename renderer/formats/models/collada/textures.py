@@ -6,10 +6,10 @@ import numpy as np
 
 from renderer.arrays import Array, normalized
 from renderer.errors import SceneError
-from renderer.formats.images import decode_image
 from renderer.formats.models.collada.document import Document, below, described, first, text_at
 from renderer.formats.models.xml_text import Element
-from renderer.scene.mistakes import shown
+from renderer.formats.pictures.images import decode_image
+from renderer.scene.records.mistakes import shown
 from renderer.scene.textures import Image, Texture, parse_image
 
 _WRAPS = {"": "repeat", "WRAP": "repeat", "MIRROR": "mirror", "CLAMP": "clamp", "NONE": "clamp"}

@@ -10,9 +10,9 @@ from renderer.errors import SceneError
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.record import Named
-from renderer.geometry.keyframes import Track
-from renderer.geometry.rig import Channel, Clip, Tree
-from renderer.scene.mistakes import mistakes_in, shown
+from renderer.geometry.motion.keyframes import Track
+from renderer.geometry.motion.rig import Channel, Clip, Tree
+from renderer.scene.records.mistakes import mistakes_in, shown
 
 _WIDTHS = {"translation": 3, "rotation": 4, "scale": 3, "weights": 1}
 _NODE_POINTER = re.compile(r"/nodes/([0-9]{1,9})/(\w+)")

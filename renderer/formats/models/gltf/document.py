@@ -17,7 +17,7 @@ from renderer.formats.model_file import ModelFile
 from renderer.formats.models.gltf import compression, schema, support
 from renderer.formats.paths import MissingFile
 from renderer.formats.text import read_text
-from renderer.scene.mistakes import mistakes_in
+from renderer.scene.records.mistakes import mistakes_in
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.formats.models.gltf import material_schema as schema
-from renderer.scene.colors import Color
+from renderer.scene.color.colors import Color
 from renderer.scene.textures import Texture
 
 HEAD_ON = 0.04

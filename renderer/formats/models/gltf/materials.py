@@ -8,11 +8,11 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
-from renderer.formats.images import decode_image
 from renderer.formats.models.gltf import material_schema as schema
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.layers import HEAD_ON, layer_keys
-from renderer.scene.colors import Color
+from renderer.formats.pictures.images import decode_image
+from renderer.scene.color.colors import Color
 from renderer.scene.materials import Material
 from renderer.scene.textures import Image, MinFilter, Texture
 

@@ -12,10 +12,10 @@ from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.materials import MaterialReader
 from renderer.formats.models.gltf.primitives import PrimitiveReader
-from renderer.geometry.deformation import Deformer
 from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.motion.deformation import Deformer
+from renderer.geometry.motion.rig import Clip, Skin
 from renderer.geometry.provenance import numbered_from
-from renderer.geometry.rig import Clip, Skin
 from renderer.scene.model import Actor, Part
 
 Use = tuple[int, tuple[float, ...], int | None]

@@ -11,13 +11,18 @@ from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import require_triangles
 from renderer.formats.models.gltf import schema
+from renderer.formats.models.gltf.cameras_and_lights import (
+    cameras_of,
+    lights_of,
+    mounts_of,
+    world_corners,
+)
 from renderer.formats.models.gltf.clips import read_clips
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.materials import MaterialReader
 from renderer.formats.models.gltf.meshes import MeshReader, Use
-from renderer.formats.models.gltf.studio import cameras_of, lights_of, mounts_of, world_corners
 from renderer.formats.models.gltf.tree import descendants, read_tree
-from renderer.geometry.rig import Clip, Pose, Tree
+from renderer.geometry.motion.rig import Clip, Pose, Tree
 from renderer.geometry.transforms import compose, quaternion_rotations
 from renderer.scene.choices import Option, listed, options_named, pick
 from renderer.scene.model import Actor, Model, Motion
@@ -59,7 +64,7 @@ def read(file: ModelFile) -> Model:
         raise file.error(f"its scene has nothing to draw{others}")
     corners = world_corners(parts)
     cameras = cameras_of(document, nodes, world_from_node, corners)  # Hidden ones still see.
-    studio = {
+    camera_and_lights = {
         "camera": next(iter(cameras.values()), None),
         "lights": lights_of(document, shown, world_from_node, corners),
     }
@@ -71,7 +76,7 @@ def read(file: ModelFile) -> Model:
         parts,
         materials.materials,
         file.path,
-        studio,
+        camera_and_lights,
         scenes=scenes,
         cameras=cameras,
         variants=variants,

@@ -14,8 +14,8 @@ from renderer.formats.models.checks import (
 )
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document, as_floats
-from renderer.geometry.deformation import Deformer, Influences, Shifts
 from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.motion.deformation import Deformer, Influences, Shifts
 from renderer.geometry.triangulate import strip_triangles
 
 _POINTS, _LINES, _LINE_LOOP, _LINE_STRIP, _TRIANGLES, _STRIP, _FAN = range(7)

@@ -6,7 +6,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.formats.models.gltf.document import Document
-from renderer.geometry.rig import Pose, Tree
+from renderer.geometry.motion.rig import Pose, Tree
 
 
 def read_tree(document: Document) -> Tree:

@@ -13,7 +13,7 @@ from renderer.formats.models.three_mf.layers import Layer, Stack
 from renderer.formats.models.three_mf.package import ModelPart, label_of
 from renderer.formats.models.three_mf.tables import are_indices, number
 from renderer.formats.models.xml_text import Element, numbers
-from renderer.scene.colors import Color
+from renderer.scene.color.colors import Color
 from renderer.scene.textures import Image, Texture
 
 _COLOR = re.compile(r"\s*#?([0-9a-fA-F]{6})([0-9a-fA-F]{2})?\s*")

@@ -16,7 +16,7 @@ from renderer.formats.models.three_mf.properties import Groups, parse_colors, pi
 from renderer.formats.models.three_mf.tables import are_indices, filled
 from renderer.formats.models.xml_text import Element
 from renderer.geometry.mesh import Attribute
-from renderer.scene.colors import WHITE
+from renderer.scene.color.colors import WHITE
 from renderer.scene.materials import Material
 from renderer.scene.textures import Image, Texture
 

@@ -1,0 +1,144 @@
+"""A COLLADA scene's camera and lights, as the keys of ours."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from renderer.arrays import Array, normalized
+from renderer.formats.models.collada.document import Document, described, first
+from renderer.formats.models.xml_text import Element, numbers
+from renderer.geometry.transforms import box_corners, upright_from_world
+from renderer.scene.camera import Camera
+from renderer.scene.lights import Light
+from renderer.scene.model import Part
+
+_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
+_LEAST_SHARE = 0.1
+"""Of the picture's height. Blender exports its start-up camera, in which most parts are specks."""
+
+
+def camera_and_light_keys(
+    document: Document, model_from_node: Mapping[Element, Array], up: str, parts: Sequence[Part]
+) -> dict[str, Any]:
+    """The scene keys for the first camera and for the lights, where there are any."""
+    world_from_model = upright_from_world(_AXES[up])
+
+    def placed(kind: str) -> Iterator[tuple[Element, Array]]:
+        for node, matrices in model_from_node.items():
+            for link in node.children(f"instance_{kind}"):
+                if (found := document.follow(link, "url", kind)) is not None:
+                    if len(matrices) > 1:
+                        document.warn(f"only one copy of {described(found)} is used", link)
+                    yield found, world_from_model @ matrices[0]
+
+    cameras, lights = list(placed("camera")), list(placed("light"))
+    if not cameras and not lights:
+        return {}
+    low, high = _bounds(parts)
+    middle = world_from_model[:3, :3] @ (low + high) / 2
+    radius = float(np.linalg.norm(high - low)) / 2
+    keys: dict[str, Any] = {}
+    for camera, matrix in cameras[:1]:
+        try:
+            Camera._parse(own := _camera_keys(camera, matrix, middle, radius))
+            keys["camera"] = own
+        except ValueError as error:
+            document.warn(f"{described(camera)} is left out: {error}", camera)
+    return keys | {"lights": _lights(document, lights, middle) or None}
+
+
+def _bounds(parts: Sequence[Part]) -> tuple[Array, Array]:
+    lows, highs = [], []
+    for part in parts:
+        for corner in box_corners(*part.mesh.bounds):
+            points = (part.model_from_mesh @ (*corner, 1))[:, :3]
+            lows.append(points.min(axis=0))
+            highs.append(points.max(axis=0))
+    return np.min(lows, axis=0), np.max(highs, axis=0)
+
+
+def _number(parent: Element, tag: str, default: float = 0) -> float:
+    values = numbers(parent.findtext(tag, str(default)))
+    if len(values) != 1 or not math.isfinite(values[0]):
+        raise ValueError(f"its <{tag}> is not a number")
+    return float(values[0])
+
+
+def _camera_keys(
+    camera: Element, world_from_camera: Array, middle: Array, radius: float
+) -> dict[str, Any]:
+    """The clip planes are left to be fitted, and the picture's size sets the aspect."""
+    if (lens := first(camera, "optics/technique_common/*")) is None:
+        raise ValueError("it has no <optics>")
+    right, up, backward = normalized(world_from_camera[:3, :3].T)
+    position = world_from_camera[:3, 3]
+    distance = float((position - middle) @ backward)
+    keys: dict[str, Any] = {"position": position}
+    keys["target"] = position - max(distance, radius) * backward
+    if abs(right[1]) > 1e-6 or up[1] < 1e-3:
+        keys["up"] = up
+    aspect = _number(lens, "aspect_ratio") or 1
+    if lens.tag == "orthographic":
+        half_height = _number(lens, "ymag") or _number(lens, "xmag") / aspect
+        half_height *= float(np.linalg.norm(world_from_camera[:3, 1]))
+        keys |= {"projection": "orthographic", "height": 2 * half_height}
+    else:
+        across, upward = (math.tan(math.radians(_number(lens, f"{a}fov")) / 2) for a in "xy")
+        slope = upward or across / aspect
+        keys["fov"], half_height = 2 * math.degrees(math.atan(slope)), slope * max(distance, 0)
+    aside = np.linalg.norm(np.cross(position - middle, backward))
+    is_out_of_view = distance < -radius or aside > radius + 2 * half_height
+    if is_out_of_view or radius < _LEAST_SHARE * half_height:
+        raise ValueError("it would hardly show the model")
+    return keys
+
+
+def _lights(
+    document: Document, placed: list[tuple[Element, Array]], middle: Array
+) -> list[dict[str, Any]]:
+    """A file has no exposure, so lights that would overexpose the model are scaled down."""
+    lights, brightest = [], 0.0
+    for light, world_from_light in placed:
+        try:
+            Light._parse(keys := _light_keys(light, world_from_light))
+        except ValueError as error:
+            document.warn(f"{described(light)} is left out: {error}", light)
+            continue
+        distance = float(np.linalg.norm(world_from_light[:3, 3] - middle))
+        fading = np.dot(keys.get("attenuation", (1, 0, 0)), (1, distance, distance * distance))
+        brightest = max(brightest, keys["intensity"] * max(keys["color"]) / (fading or 1))
+        lights.append(keys)
+    if lights and not brightest:
+        complaint = (
+            "its lights are left out: they are all ambient or black, and would show no shape"
+        )
+        document.warn(complaint, placed[0][0])
+        return []
+    for keys in lights:
+        keys["intensity"] /= brightest if brightest > 2 and "ambient" not in keys else 1
+    return lights
+
+
+def _light_keys(light: Element, world_from_light: Array) -> dict[str, Any]:
+    kind = first(light, "technique_common/*")
+    if kind is None or len(rgb := numbers(kind.findtext("color"))[:3]) < 3:
+        raise ValueError("it has no <color>")
+    if kind.tag == "ambient":
+        return {"type": "directional", "color": [0, 0, 0], "ambient": rgb.tolist(), "intensity": 1}
+    intensity = max(float(rgb.max()), 1)
+    keys = {"type": kind.tag, "color": (rgb / intensity).tolist(), "intensity": intensity}
+    if kind.tag != "point":
+        keys["direction"] = -world_from_light[:3, 2]
+    if kind.tag != "directional":
+        keys["position"] = world_from_light[:3, 3]
+        keys["attenuation"] = (
+            _number(kind, "constant_attenuation", 1),
+            _number(kind, "linear_attenuation"),
+            _number(kind, "quadratic_attenuation"),
+        )
+    if kind.tag == "spot":
+        keys["cutoff"] = _number(kind, "falloff_angle", 180) / 2
+        keys["exponent"] = _number(kind, "falloff_exponent")
+    return keys

@@ -1,0 +1,145 @@
+"""A run of pictures as one looping file."""
+
+import io
+import struct
+import tempfile
+import zlib
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from renderer import limits
+from renderer.arrays import Array
+from renderer.errors import SceneError
+from renderer.formats.output import replacing, require_extra
+from renderer.formats.pictures.images import opaque
+
+ANIMATION_SUFFIXES = (".gif", ".webp", ".mp4")
+_BT709_TAGS = {
+    "colorspace": "bt709",
+    "color_primaries": "bt709",
+    "color_trc": "bt709",
+    "color_range": "tv",
+}
+_LONGEST_SIDES = {".gif": 65_535, ".webp": 16_383, ".mp4": 16_384}
+_RATES = 0.01, 1000
+_HOLE = 255
+"""The transparent entry of a GIF's palette."""
+
+
+def write_animation(path: Path, pictures: Iterable[Array], fps: float) -> None:
+    """The pictures are RGBA of one size. No format holds more than a few of them in memory."""
+    if not _RATES[0] <= fps <= _RATES[1]:
+        raise SceneError(f"fps must be from {_RATES[0]} to {_RATES[1]}, not {fps:g}")
+    suffix = path.suffix.lower()
+    write = {".gif": _gif, ".webp": _webp, ".mp4": _mp4}[suffix]
+    with replacing(path) as scratch:
+        write(scratch, _within(pictures, suffix), fps)
+
+
+def _within(pictures: Iterable[Array], suffix: str) -> Iterator[Array]:
+    for number, rgba in enumerate(pictures, 1):
+        limits.require(number, limits.FRAMES, "frames")
+        limits.require(max(rgba.shape), _LONGEST_SIDES[suffix], f"pixels a side in a {suffix} file")
+        yield rgba
+
+
+def _ticks(number: int, per_frame: float) -> int:
+    """How long a frame shows. The roundings do not add up, so the whole keeps its length."""
+    return round((number + 1) * per_frame) - round(number * per_frame)
+
+
+def _gif(path: Path, pictures: Iterable[Array], fps: float) -> None:
+    """One palette serves all frames, since a palette for each makes smooth shading flicker.
+
+    So the frames wait in a temporary file until all have been seen.
+    """
+    from PIL import GifImagePlugin, Image
+
+    with tempfile.TemporaryFile(dir=path.parent) as spool, path.open("wb") as file:
+        ends, has_holes = [0], False
+        for rgba in pictures:
+            ends.append(ends[-1] + spool.write(zlib.compress(rgba.tobytes(), 1)))
+            shape, has_holes = rgba.shape, has_holes or rgba[..., 3].min() < 128
+
+        def spooled(number: int) -> Array:
+            spool.seek(ends[number])
+            data = zlib.decompress(spool.read(ends[number + 1] - ends[number]))
+            return np.frombuffer(data, np.uint8).reshape(shape)
+
+        numbers = range(len(ends) - 1)
+        sample = np.concatenate(
+            [spooled(n)[::2, ::2, :3] for n in numbers[:: 1 + len(numbers) // 8]]
+        )
+        palette = Image.fromarray(sample).quantize(_HOLE, kmeans=2)
+        colors = bytes(palette.getpalette() or ()).ljust(768, b"\0")
+        file.write(b"GIF89a" + struct.pack("<HHBBB", shape[1], shape[0], 0xF7, _HOLE, 0) + colors)
+        file.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # Loop for ever.
+        before = None
+        for number in numbers:
+            rgba = spooled(number)
+            image = Image.fromarray(rgba[..., :3]).quantize(
+                palette=palette, dither=Image.Dither.NONE
+            )
+            indices, box = np.asarray(image), (0, 0, *image.size)
+            if has_holes:
+                image.paste(_HOLE, Image.fromarray(rgba[..., 3] < 128))
+            elif before is not None:  # Only the part that changed is stored.
+                box = Image.fromarray(indices != before).getbbox() or (0, 0, 1, 1)
+            keys = {"transparency": _HOLE, "disposal": 2} if has_holes else {"disposal": 1}
+            # GIF counts hundredths, and viewers ignore under 2.
+            keys["duration"], before = 10 * _ticks(number, max(100 / fps, 2)), indices
+            file.writelines(pieces := GifImagePlugin.getdata(image.crop(box), box[:2], **keys))
+            pieces.clear()  # Pillow's list is freed only by the garbage collector.
+        file.write(b";")
+
+
+def _webp(path: Path, pictures: Iterable[Array], fps: float) -> None:
+    """Each frame is a still WebP in a chunk of its own: Pillow's animations are made in memory."""
+    from PIL import Image
+
+    def chunk(kind: bytes, *numbers: int, data: bytes) -> bytes:
+        data = b"".join(each.to_bytes(3, "little") for each in numbers) + data
+        return kind + struct.pack("<I", len(data)) + data
+
+    with path.open("wb") as file:
+        for number, rgba in enumerate(pictures):
+            right, bottom = rgba.shape[1] - 1, rgba.shape[0] - 1
+            if not number:
+                sides = right.to_bytes(3, "little") + bottom.to_bytes(3, "little")
+                file.write(b"RIFF\0\0\0\0WEBP")
+                file.write(chunk(b"VP8X", data=b"\x12\0\0\0" + sides))  # Animated, with alpha.
+                file.write(chunk(b"ANIM", data=bytes(6)))  # Over nothing, for ever.
+            Image.fromarray(rgba).save(still := io.BytesIO(), "WEBP", quality=92)
+            body = still.getvalue()[12:]
+            body = body[18:] if body.startswith(b"VP8X") else body
+            shown_for, unblended = _ticks(number, 1000 / fps), b"\x02"
+            file.write(chunk(b"ANMF", 0, 0, right, bottom, shown_for, data=unblended + body))
+            limits.require(size := file.tell() - 8, 2**32 - 10, "bytes in a .webp file")
+        file.seek(4)
+        file.write(struct.pack("<I", size))
+
+
+def _mp4(path: Path, pictures: Iterable[Array], fps: float) -> None:
+    """H.264 in BT.709, and tagged so, since players guess the colours of an untagged file."""
+    require_extra("av", "video")
+    import av
+
+    with path.open("wb") as file, av.open(file, "w", format="mp4") as container:
+        rate = Fraction(fps).limit_denominator(1001)
+        stream = container.add_stream("h264", rate, {"crf": "18", **_BT709_TAGS})
+        for number, rgba in enumerate(pictures):
+            # Players want 4:2:0 colour, which needs even sides.
+            rgb = np.pad(
+                opaque(rgba, "MP4"), [(0, side % 2) for side in rgba.shape[:2]] + [(0, 0)], "edge"
+            )
+            if not number:
+                stream.height, stream.width, stream.pix_fmt = *rgb.shape[:2], "yuv420p"
+            # Left to the encoder, the conversion would use BT.601 whatever the tags say.
+            frame = av.VideoFrame.from_ndarray(rgb, "rgb24").reformat(
+                format="yuv420p", dst_colorspace="ITU709", dst_color_range="MPEG"
+            )
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode())

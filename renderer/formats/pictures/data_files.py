@@ -1,0 +1,86 @@
+"""Any output of a frame, in any format that can hold it."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from renderer.arrays import Array
+from renderer.errors import SceneError, warn
+from renderer.formats.output import replacing, require_extra
+from renderer.formats.pictures.images import write_picture
+from renderer.formats.pictures.previews import preview
+from renderer.outputs import OUTPUTS
+
+
+def check_output_path(path: Path, output: str) -> None:
+    if (suffix := path.suffix.lower()) not in OUTPUTS[output].suffixes:
+        endings = ", ".join(OUTPUTS[output].suffixes)
+        hint = " EXR holds the output called linear." if suffix == ".exr" else ""
+        raise SceneError(
+            f'cannot write {output} to "{path}": the name must end in {endings}.{hint}'
+        )
+    if suffix == ".exr":
+        require_extra("OpenEXR", "exr")
+
+
+def write_output(path: Path, output: str, array: Array, depth_scale: float) -> None:
+    check_output_path(path, output)
+    suffix = path.suffix.lower()
+    if suffix == ".npy":
+        with replacing(path) as scratch, scratch.open("wb") as file:
+            np.save(file, array)
+    elif suffix == ".exr":
+        _write_exr(path, output, array)
+    elif output == "depth":
+        _write_16_bits(path, _depth_levels(array, depth_scale), {"depth_scale": f"{depth_scale:g}"})
+    elif not OUTPUTS[output].is_number:
+        write_picture(path, preview(output, array))
+    elif (levels := array + (output == "face")).max() > 65535 or levels.min() < 0:
+        raise SceneError(
+            f"{path} cannot hold {output}s below 0 or past 65,535. Write .npy instead."
+        )
+    else:
+        _write_16_bits(path, levels, {})
+
+
+def _depth_levels(depth: Array, scale: float) -> Array:
+    if not 0 < scale < math.inf:
+        raise SceneError(f"the depth scale must be above 0, not {scale}")
+    levels = np.rint(depth.astype(np.float64) * scale)
+    if depth.max() > 0 and not 256 <= levels.max() <= 65535:
+        fitting = 10.0 ** math.floor(math.log10(65535 / float(depth.max())))
+        facts = f"depth reaches {depth.max():.4g}, which at a scale of {scale:g}"
+        if levels.max() > 65535:
+            raise SceneError(f"{facts} is past 16 bits. Use a depth scale of {fitting:g}, or .npy.")
+        warn(f"{facts} leaves few levels. A depth scale of {fitting:g} would fit.")
+    # 0 means nothing, so the nearest things stay at 1.
+    return np.asarray(np.maximum(levels, depth > 0))
+
+
+def _write_16_bits(path: Path, levels: Array, notes: dict[str, str]) -> None:
+    from PIL import Image, PngImagePlugin
+
+    info = PngImagePlugin.PngInfo()
+    for name, text in notes.items():
+        info.add_text(name, text)
+    with replacing(path) as scratch:
+        Image.fromarray(levels.astype(np.uint16)).save(scratch, "PNG", pnginfo=info)
+
+
+def _write_exr(path: Path, output: str, array: Array) -> None:
+    import OpenEXR
+
+    if output == "linear":  # EXR's alpha is premultiplied.
+        array = np.dstack([array[..., :3] * array[..., 3:], array[..., 3]])
+    if output == "uv":
+        array = np.dstack([array, np.zeros(array.shape[:2])])
+    kind = OUTPUTS[output]
+    numbers = array + 1 if output == "face" else array  # EXR's whole numbers have no sign.
+    if kind.is_number and numbers.min() < 0:
+        raise SceneError(f"{path} cannot hold {output}s below 0. Write .npy instead.")
+    channels = {kind.exr_channels: np.ascontiguousarray(numbers, "u4" if kind.is_number else "f4")}
+    header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
+    with replacing(path) as scratch:
+        scratch.touch()  # A folder that cannot be written fails here, with a plain message.
+        OpenEXR.File(header, channels).write(str(scratch))

@@ -1,0 +1,99 @@
+"""Textures in, pictures out."""
+
+import io
+import threading
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from renderer.arrays import Array, frozen
+from renderer.errors import SceneError, warn
+from renderer.formats.output import replacing
+from renderer.formats.pictures.png import png_pieces
+from renderer.scene.color.pixels import pixels_of_pillow
+
+# Pillow hands some other formats, such as EPS, to outside programs.
+_READABLE = ("PNG", "JPEG", "WEBP", "BMP", "GIF", "TIFF", "PPM", "DDS", "AVIF", "PSD", "TGA")
+_opening = threading.Lock()
+PICTURE_FORMATS: dict[str, tuple[str, int, dict[str, Any]]] = {
+    ".png": ("PNG", 2**31, {}),
+    **dict.fromkeys((".jpg", ".jpeg"), ("JPEG", 65_500, {"quality": 95, "subsampling": 0})),
+    ".webp": ("WEBP", 16_383, {"lossless": True, "exact": True, "quality": 30}),
+}
+"""Pillow's name, the longest side, and the options."""
+
+
+def decode_image(data: bytes, label: str) -> Array:
+    """(H, W, 4), top row first: uint8, or float32 for a file that holds floats."""
+    if data.startswith((b"#?", b"v/1\x01")):
+        from renderer.formats.pictures.hdr import decode_hdr
+
+        return decode_hdr(data, label)
+    if data.startswith(b"\xabKTX 20"):
+        from renderer.formats.pictures.ktx2 import decode_ktx2
+
+        return decode_ktx2(data, label)
+    from PIL import Image, UnidentifiedImageError
+
+    # Each format's plugin is imported only when the ones before it have declined.
+    Image.preinit()
+    try:
+        return frozen(pixels_of_pillow(_opened(data)))
+    except UnidentifiedImageError:
+        raise SceneError(f"{label} is not an image in a known format") from None
+    except Exception as error:  # Pillow's decoders raise many kinds on damaged files.
+        raise SceneError(f"cannot read the image {label}: {error}") from None
+
+
+def orientation_of(data: bytes) -> int:
+    """A JPEG's EXIF orientation, which cameras set in place of turning the pixels."""
+    if not data.startswith(b"\xff\xd8"):
+        return 1
+    found = _opened(data).getexif().get(0x0112)
+    return found if isinstance(found, int) else 1
+
+
+def _opened(data: bytes) -> Any:
+    """Our own limit stands in for Pillow's, which refuses a 16K texture."""
+    from PIL import Image
+
+    with _opening:
+        usual_limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
+        try:
+            return Image.open(io.BytesIO(data), formats=_READABLE)
+        finally:
+            Image.MAX_IMAGE_PIXELS = usual_limit
+
+
+def check_picture_path(path: Path) -> None:
+    if path.suffix.lower() not in PICTURE_FORMATS:
+        raise SceneError(
+            f'cannot write "{path}": the name must end in {", ".join(PICTURE_FORMATS)}'
+        )
+
+
+def opaque(rgba: Array, format_name: str) -> Array:
+    """RGB, over white."""
+    if rgba[..., 3].min() == 255:
+        return rgba[..., :3]
+    warn(f"{format_name} has no transparency, so the background is white")
+    return np.asarray(np.rint(255 - (255 - rgba[..., :3]) * (rgba[..., 3:] / 255)), np.uint8)
+
+
+def encode_picture(file: IO[bytes], rgba: Array, suffix: str) -> None:
+    name, longest, keys = PICTURE_FORMATS[suffix]
+    if max(rgba.shape) > longest:
+        raise SceneError(f"{name} holds at most {longest:,} pixels a side. Write a PNG instead.")
+    if name == "PNG" and rgba.dtype == np.uint8 and rgba.shape[2:] == (4,):
+        file.writelines(png_pieces(rgba))
+        return
+    from PIL import Image
+
+    Image.fromarray(opaque(rgba, name) if name == "JPEG" else rgba).save(file, name, **keys)
+
+
+def write_picture(path: Path, rgba: Array) -> None:
+    check_picture_path(path)
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        encode_picture(file, rgba, path.suffix.lower())

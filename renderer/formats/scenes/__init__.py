@@ -1,0 +1,1 @@
+"""Scene files: reading, overriding and writing their YAML."""

@@ -1,0 +1,171 @@
+"""From what a user names (a scene file, a model file or a bundled scene) to a Scene."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from renderer.errors import SceneError, suggestion
+from renderer.formats.file_loader import DiskLoader
+from renderer.formats.model_file import Stamp, stamp_of
+from renderer.formats.models import model_suffixes
+from renderer.formats.models.conversions import conversion_hint
+from renderer.formats.paths import read_bytes, shown_path
+from renderer.formats.scenes.overrides import Override, apply_override
+from renderer.formats.text import read_text
+from renderer.resources import bundled_scenes
+from renderer.scene.choices import Choice, name_or_number, pick
+from renderer.scene.loading import reading_from
+from renderer.scene.records.mistakes import KeyPath, Mistake, Mistakes
+from renderer.scene.records.record import folded
+from renderer.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from renderer.formats.scenes.yaml_reader import Places
+
+SCENE_SUFFIXES = (".yaml", ".yml", ".json")
+CHOICE_KEYS = {"scene": "objects.0.scene", "variant": "objects.0.variant", "camera": "camera"}
+"""The overrides by which a name or a number picks among a model file's own."""
+_CHOOSING = {key: what for what, key in CHOICE_KEYS.items()}
+
+
+def choice_overrides(**wanted: Any) -> list[Override]:
+    try:
+        return [
+            Override(CHOICE_KEYS[what], name_or_number(value), what)
+            for what, value in wanted.items()
+            if value is not None
+        ]
+    except ValueError as error:
+        raise SceneError(f"a file's scene, camera or variant {error}") from None
+
+
+class SceneFile:
+    """A scene file, a model file or a bundled scene, which can be read again."""
+
+    def __init__(
+        self,
+        name: str | os.PathLike[str],
+        overrides: Sequence[Override] = (),
+        root: str | os.PathLike[str] | None = None,
+        up: str | None = None,
+    ) -> None:
+        if not isinstance(name, str | os.PathLike):
+            raise SceneError(f"a file name is text or a path, not {name!r:.60}")
+        self.path = _locate(os.fspath(name))
+        self.overrides = overrides
+        self.root = None if root is None or self.is_bundled else Path(root).absolute()
+        if self.root is not None and not self.root.is_dir():
+            raise SceneError(f"the root {root} is not a folder")
+        self.up = up
+        if up and not self.is_model:
+            raise SceneError('up is for model files. In a scene, give an object "up: z".')
+        self.stamps: dict[Path, Stamp] = {}
+        """The files that the last `read` used, whether or not it succeeded."""
+
+    @property
+    def is_bundled(self) -> bool:
+        return self.path in bundled_scenes().values()
+
+    @property
+    def is_model(self) -> bool:
+        return self.path.suffix.lower() not in SCENE_SUFFIXES
+
+    def read(self) -> Scene:
+        label = shown_path(self.path)
+        self.stamps = {self.path: stamp_of(self.path)}
+        source = DiskLoader(self.path.parent, self.root, self.stamps)
+        document: Any
+        places: Places | None = None
+        complaints: list[str] = []
+        overrides = self.overrides
+        if self.is_model:
+            document, overrides = self._opened_alone(source)
+        else:
+            from renderer.formats.scenes.yaml_reader import parse_yaml
+
+            document, places, complaints = parse_yaml(read_text(read_bytes(self.path)), label)
+            if document is None:
+                raise SceneError(f'{label} is empty. A scene starts with, say, "objects:".')
+        overridden = []
+        for override in overrides:
+            document, path = apply_override(document, override)
+            overridden.append((path, override.label))
+        try:
+            with reading_from(source):
+                scene = Scene.from_dict(document)
+        except Mistakes as mistakes:
+            complaints.append(_report(mistakes, label, places, overridden))
+        if complaints:
+            raise SceneError("\n".join(complaints))
+        return scene
+
+    def _opened_alone(self, source: DiskLoader) -> tuple[dict[str, Any], list[Override]]:
+        """A model's scene, and the overrides that remain once the file's own options are chosen."""
+        chosen: dict[str, str | int] = {}
+        overrides = []
+        for each in self.overrides:
+            if each.key in _CHOOSING and type(each.value) in (str, int):
+                chosen[_CHOOSING[each.key]] = each.value
+            else:
+                overrides.append(each)
+        camera = chosen.pop("camera", None)
+        model = source.model_at(self.path, Choice(**chosen))
+        # The file's own camera and lights would not turn with it.
+        camera_and_lights = {} if self.up else dict(model.camera_and_lights)
+        if camera is not None:
+            if self.up:
+                raise SceneError("a file's own camera does not go with up. Remove one.")
+            camera_and_lights["camera"] = model.cameras[pick(list(model.cameras), camera, "camera")]
+        if camera_and_lights.get("camera") and any(
+            each.key == "camera.position" for each in overrides
+        ):
+            # Its clip planes were meant for where it stood.
+            camera_and_lights["camera"] = {**camera_and_lights["camera"], "near": None, "far": None}
+        return {
+            **camera_and_lights,
+            "objects": [{"mesh": model, "up": self.up, **chosen}],
+        }, overrides
+
+
+def _report(
+    mistakes: Mistakes, label: str, places: "Places | None", overridden: list[tuple[KeyPath, str]]
+) -> str:
+    """The mistakes in the order of the file, each after its place."""
+
+    def position(mistake: Mistake) -> tuple[int, ...]:
+        return (place.line, place.column) if (place := places and places.of(mistake)) else ()
+
+    def prefix(mistake: Mistake) -> str:
+        steps = [folded(step) for step in (*mistake.path, mistake.key) if step is not None]
+        for path, flag in reversed(overridden):
+            if all(folded(a) == b for a, b in zip(path, steps, strict=False)) and (
+                len(steps) >= len(path) or mistake.key is not None or places is None
+            ):
+                return f"{flag}: "
+        return ":".join(map(str, (label, *position(mistake)))) + ": "
+
+    return Mistakes(sorted(mistakes.found, key=position)).report(prefix)
+
+
+def _locate(name: str) -> Path:
+    """A file of that name beats a bundled scene."""
+    path, bundled = Path(name), bundled_scenes()
+    if "://" in name:
+        raise SceneError(f'"{name}" is a URL, and those are never opened. Download it first.')
+    if name.lower() in bundled and not path.is_file():
+        return bundled[name.lower()]
+    if stamp_of(path) is None:
+        beside = [each.name for each in path.parent.glob("*.*")] if path.suffix else list(bundled)
+        hint = suggestion(path.name, beside)
+        if not hint.startswith("Did"):
+            hint = "" if path.suffix else f"The bundled scenes are: {', '.join(bundled)}."
+        raise SceneError(f'there is no file "{name}". {hint}'.strip())
+    if path.is_dir():
+        raise SceneError(f'"{name}" is a folder, not a scene or a model')
+    known = (*SCENE_SUFFIXES, *model_suffixes())
+    if path.suffix.lower() not in known:
+        if conversion := conversion_hint(name):
+            raise SceneError(f"{name}: {conversion}")
+        raise SceneError(f'cannot tell what "{name}" is. Known endings: {", ".join(known)}.')
+    return path.absolute()

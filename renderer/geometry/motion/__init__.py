@@ -1,0 +1,1 @@
+"""Key frames, trees of nodes, morph targets and skins."""

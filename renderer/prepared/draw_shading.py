@@ -1,0 +1,107 @@
+"""The one decision on how a batch is shaded. Every method, and `explain`, reads its result."""
+
+from typing import NamedTuple
+
+from renderer.geometry.mesh import TRIANGLE
+from renderer.prepared.materials.maps import MAPS, MapKind, Maps
+from renderer.prepared.materials.resolved import DrawKey
+from renderer.prepared.objects.flat_scene import Batch
+from renderer.reflection_models import MODELS, ReflectionModel, UserShader, user_model
+from renderer.scene.settings import Shading
+
+
+class ShadingChoices(NamedTuple):
+    """The settings that bear on the decision. What an object or a material says beats them."""
+
+    shading: Shading = "phong"
+    reflection: str | None = None
+    """The user's choice, if any."""
+    shader: UserShader | None = None
+    has_rig: bool = False
+    can_light_vertices: bool = True
+    """Only the rasteriser has flat and Gouraud shading."""
+
+
+class DrawShading(NamedTuple):
+    """How one batch is shaded."""
+
+    shading: Shading
+    """Never blinn-phong, which is phong with that model."""
+    model: ReflectionModel
+    """The material's own."""
+    replacement: ReflectionModel | None
+    """A user's shader, which is evaluated in the model's place."""
+    maps: Maps
+    """Those that this shading and model use, and for which the mesh has coordinates."""
+    tangent_set: int | None
+    """The uv set that tangents follow, if any are needed."""
+    sees_rig_environment: bool
+
+    @property
+    def is_lit(self) -> bool:
+        return self.shading != "unlit"
+
+    @property
+    def has_layers(self) -> bool:
+        return self.model.name == "layered"
+
+    @property
+    def has_base_color(self) -> bool:
+        """Whether the material's base colour takes the place of k_d."""
+        return self.is_lit and self.model.is_metallic_roughness
+
+
+def resolve_shading(batch: Batch, choices: ShadingChoices) -> DrawShading:
+    mesh = batch.surface.mesh
+    return resolve_key(
+        batch.key,
+        choices,
+        has_normals=batch.part[1] == TRIANGLE or mesh.normals is not None,
+        has_uv_sets=(mesh.uvs is not None, mesh.second_uvs is not None),
+    )
+
+
+def resolve_key(
+    key: DrawKey,
+    choices: ShadingChoices,
+    *,
+    has_normals: bool = True,
+    has_uv_sets: tuple[bool, bool] = (False, False),
+) -> DrawShading:
+    """The same for a material that is on no mesh."""
+    shading, chosen = key.shading or choices.shading, choices.reflection
+    if shading == "blinn-phong":
+        shading, chosen = "phong", "blinn-phong"
+    if not has_normals:
+        shading = "unlit"
+    if shading != "unlit" and not choices.can_light_vertices:
+        shading = "phong"
+    model = MODELS[key.reflection or chosen or ("ggx" if key.suits_ggx else "phong")]
+    replacement = user_model(choices.shader) if choices.shader else None
+    if model.name == "ggx" and key.has_layers and shading == "phong" and not replacement:
+        model = MODELS["layered"]
+    families = {
+        None,
+        model.name,
+        "metallic-roughness" if model.is_metallic_roughness else "classic",
+    }
+    if replacement:
+        families |= {"classic", "metallic-roughness"}
+
+    def is_used(kind: MapKind) -> bool:
+        is_read = kind.only_for in families
+        return is_read and (shading == "phong" or kind.suits_vertex_lighting)
+
+    maps = tuple(
+        (name, sampling)
+        for name, sampling in key.maps
+        if has_uv_sets[sampling.uv_set] and is_used(MAPS[name])
+    )
+    tangent_set = None
+    if normal_map := dict(maps).get("normal_texture") or dict(maps).get("clearcoat_normal_texture"):
+        tangent_set = normal_map.uv_set
+    elif shading == "phong" and model.is_metallic_roughness and key.is_anisotropic:
+        directions = dict(maps).get("anisotropy_texture")
+        tangent_set = directions.uv_set if directions else 0
+    sees_rig_environment = choices.has_rig and model.is_metallic_roughness and not replacement
+    return DrawShading(shading, model, replacement, maps, tangent_set, sees_rig_environment)

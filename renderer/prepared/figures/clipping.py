@@ -1,0 +1,127 @@
+"""Pieces cut by clip planes. Only the copies that a plane passes through become new meshes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from renderer import limits
+from renderer.arrays import Array, normalized
+from renderer.errors import SceneError, warn
+from renderer.geometry.mesh import TRIANGLE, PolyMesh
+from renderer.geometry.modeling.cutting import cut
+from renderer.geometry.modeling.sections import section
+from renderer.geometry.provenance import with_provenance
+from renderer.geometry.surface import Surface
+from renderer.geometry.transforms import scaling
+from renderer.prepared.figures.glyphs import unit_ball
+from renderer.prepared.figures.submeshes import Piece, as_surface, merged, remembered
+from renderer.scene.clip_planes import ClipPlane
+
+_MOST_FINE_BALLS = 200
+"""More cut balls than this are small in the picture, and keep the coarser mesh."""
+
+
+def clipped(piece: Piece, clip: Sequence[ClipPlane]) -> tuple[list[Piece], list[Piece]]:
+    """What is left of a piece in world space, and the faces that fill its cuts."""
+    normals = normalized(np.array([plane.normal for plane in clip]))
+    offsets = -(normals * [plane.point for plane in clip]).sum(axis=1)
+    planes = np.column_stack([normals, offsets])
+    lowest, highest = _height_ranges(piece, planes)
+    is_whole = highest.max(axis=1) <= 0
+    is_crossed = ~is_whole & (lowest.max(axis=1) <= 0)
+    left = [piece.copies(is_whole)] if is_whole.any() else []
+    fills = []
+    for crossed, count in _as_single_copies(piece.copies(is_crossed)):
+        rest, *sections = _cut_surfaces(crossed, planes @ crossed.matrices[0], clip, count)
+        if rest:
+            left.append(crossed._replace(surface=rest))
+        for plane, surface in zip(clip, sections, strict=True):
+            if surface:
+                material = plane._fill_material()
+                tints = None if material else crossed.tints
+                fills.append(crossed._replace(surface=surface, material=material, tints=tints))
+    return left, fills
+
+
+def _height_ranges(piece: Piece, planes: Array) -> tuple[Array, Array]:
+    """(copies, planes) bounds on how far each copy reaches to the side that is cut away."""
+    mesh, in_mesh = piece.surface.mesh, planes @ piece.matrices
+    middles = in_mesh @ np.append(mesh.center, 1)
+    by_box = np.abs(in_mesh[..., :3]) @ (mesh.bounds[1] - mesh.center)
+    by_sphere = np.linalg.norm(in_mesh[..., :3], axis=2) * mesh.local_radius * mesh.reach
+    reaches = np.minimum(by_box, by_sphere)
+    return middles - reaches, middles + reaches
+
+
+def _as_single_copies(piece: Piece) -> Iterator[tuple[Piece, int]]:
+    """Pieces that are drawn once, each with the number of copies that were merged into it."""
+    count = len(piece.matrices)
+    if piece.sphere_slot is not None and count <= _MOST_FINE_BALLS:
+        piece = piece._replace(surface=unit_ball(4 if count <= 20 else 3))
+    if count == 1:
+        yield piece, 1
+        return
+    triangles = count * len(piece.surface.mesh.triangles) if count else 0
+    if excess := limits.triangle_excess(triangles):
+        raise SceneError(f"clip cuts instances with {triangles:,} triangles in all, {excess}")
+    # Mirrored copies are merged as their mirror images, so that their faces keep their winding.
+    is_mirrored = np.linalg.det(piece.matrices[:, :3, :3]) < 0
+    for rows, flip in ((~is_mirrored, np.eye(4)), (is_mirrored, scaling((-1, 1, 1)))):
+        if rows.any():
+            some = piece.copies(rows)
+            mesh = merged(
+                _with_normals(piece.surface), some._replace(matrices=flip @ some.matrices)
+            )
+            single = piece._replace(
+                surface=as_surface(mesh), matrices=flip[None], parts=np.zeros(1, int), tints=None
+            )
+            yield single, len(some.matrices)
+
+
+def _with_normals(surface: Surface) -> PolyMesh:
+    """Normals that were worked out after the cut would bend along it."""
+    mesh = surface.mesh
+    return mesh if mesh.face_sizes[0] < TRIANGLE else replace(mesh, normals=surface.normals)
+
+
+def _cut_surfaces(
+    piece: Piece, planes: Array, clip: Sequence[ClipPlane], copies: int
+) -> list[Surface | None]:
+    """What is left, and then each plane's filling. The planes are in the mesh's coordinates."""
+    has_polygons = piece.surface.mesh.face_sizes[0] >= TRIANGLE
+    fills = tuple((has_polygons and p._is_filled(), p._fill_material() is None) for p in clip)
+
+    def make() -> list[Surface | None]:
+        mesh = with_provenance(_with_normals(piece.surface))
+        meshes = [_cut_by_all(mesh, planes)]
+        for number, (is_filled, is_own_material) in enumerate(fills):
+            filling = _filling(mesh, planes[number], copies) if is_filled else None
+            if filling and not is_own_material:
+                filling = PolyMesh(
+                    filling.positions,
+                    filling.corners,
+                    filling.face_sizes,
+                    filling.normals,
+                    source_faces=filling.source_faces,
+                    source_weights=filling.source_weights,
+                    face_parts=filling.face_parts,
+                )
+            meshes.append(_cut_by_all(filling, np.delete(planes, number, axis=0)))
+        return [as_surface(each) if each else None for each in meshes]
+
+    return remembered(piece.surface, (planes.tobytes(), fills), make)
+
+
+def _filling(mesh: PolyMesh, plane: Array, copies: int) -> PolyMesh | None:
+    solids = np.arange(copies).repeat(len(mesh.face_sizes) // copies)
+    filling, is_whole = section(replace(mesh, source_faces=solids), plane)
+    if not is_whole:
+        warn("clip leaves a cut unfilled where the mesh is open, or its faces wind both ways")
+    return filling
+
+
+def _cut_by_all(mesh: PolyMesh | None, planes: Array) -> PolyMesh | None:
+    for plane in planes:
+        mesh = mesh and cut(mesh, plane)
+    return mesh

@@ -1,0 +1,1 @@
+"""Materials with every default filled in."""

@@ -1,0 +1,79 @@
+"""A material's colour map over a range of scalars, and the small texture that draws it."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from renderer import limits
+from renderer.errors import warn
+from renderer.geometry.scalars import HIGHEST_ROW, LOWEST_ROW, NAN_ROW, ROWS, ScalarEncoding
+from renderer.scene.color.colormaps import Colormap, color_table, srgb_bytes
+from renderer.scene.color.colors import Color, grey
+from renderer.scene.materials import Material
+from renderer.scene.textures import Image, Texture
+
+_NAN_COLOR = grey(0.35)
+_MOST_WIDTHS_AWAY = 2**16
+"""Of a range from the origin. There float32 has only 256 steps left for it."""
+
+
+class ColorScale(NamedTuple):
+    """Which colour each scalar has. Equal ones share a colour bar."""
+
+    colormap: Colormap
+    low: float
+    high: float
+    title: str
+
+
+def color_scale(material: Material, encoding: ScalarEncoding) -> ColorScale:
+    low, high = material.range or encoding.finite_range
+    if low == high:  # Constant data take the middle colour.
+        room = abs(low) / 10 or 1.0
+        low, high = low - room, high + room
+    title = encoding.name if material.colorbar_title is None else material.colorbar_title
+    return ColorScale(material.colormap or "viridis", low, high, title or "")
+
+
+def color_map_texture(material: Material, encoding: ScalarEncoding) -> Texture:
+    """The range is in its placement, so neither that nor the map touches the geometry."""
+    colormap, low, high, _ = color_scale(material, encoding)
+    width, (least, most) = high - low, encoding.finite_range
+    if low < most and high > least and abs(encoding.origin - low) > _MOST_WIDTHS_AWAY * width:
+        warn(
+            f"the range [{low:.12g}, {high:.12g}] is so narrow, and so far from most of the "
+            "scalars, that its colours come in steps. Clip the scalars to it."
+        )
+    stretch, offset = encoding.unit / width, (encoding.origin - low) / width
+    excess = max(1, stretch / limits.MAGNITUDE, abs(offset) / limits.MAGNITUDE)
+    return _unplaced(colormap, material.nan_color or _NAN_COLOR)._with(
+        scale=(stretch / excess, 1.0), offset=(offset / excess, 0.0)
+    )
+
+
+@lru_cache(64)
+def _unplaced(colormap: Colormap, nan_color: Color) -> Texture:
+    table = color_table(colormap)
+    pixels = np.tile(table, (len(ROWS), 1, 1))
+    pixels[NAN_ROW] = srgb_bytes(nan_color)
+    pixels[LOWEST_ROW], pixels[HIGHEST_ROW] = table[0], table[-1]
+    # The first set of coordinates stays the mesh's own, for its other maps.
+    return Texture._parse(
+        {
+            "image": Image(pixels),
+            "wrap": "clamp",
+            "filter": "nearest",
+            "min_filter": "nearest",
+            "uv_set": 1,
+        }
+    )
+
+
+def with_color_map(material: Material, encoding: ScalarEncoding) -> Material:
+    """The material with the map in place of its colour and its texture."""
+    tint = material.color
+    white = grey(1).with_alpha(tint.alpha if tint else 1, 1)
+    if encoding.is_baked:
+        return material._with(color=white, texture=None)
+    return material._with(color=white, texture=color_map_texture(material, encoding))

@@ -1,0 +1,178 @@
+"""A material with every default filled in."""
+
+from typing import Any, Literal, NamedTuple
+
+from renderer.arrays import Vec3
+from renderer.geometry.scalars import ScalarEncoding
+from renderer.prepared.materials.color_scales import ColorScale, color_scale, with_color_map
+from renderer.prepared.materials.layers import LAYER_KEYS, NO_LAYERS, Layers, resolve_layers
+from renderer.prepared.materials.maps import MAPS, Maps, sampling_of
+from renderer.scene.color.colors import BLACK, WHITE, Color, grey
+from renderer.scene.materials import AlphaMode, Material, Sides, TextureMode, preset_keys
+from renderer.scene.settings import Shading
+from renderer.scene.textures import MeasuredTable
+
+_OPENGL = {"ambient": grey(0.2), "diffuse": grey(0.8), "specular": BLACK, "shininess": 32.0}
+_GGX_KEYS = LAYER_KEYS | {"metallic", "roughness", "metallic_roughness_texture"}
+
+
+class DrawKey(NamedTuple):
+    """The part of a material that decides its program and its textures.
+
+    Instances of one mesh share a draw if their keys are equal.
+    """
+
+    shading: Shading | None
+    sides: Sides | Literal["back"]
+    """A material with a `back` takes two draws: as `front`, and as `back`."""
+    has_twin: bool
+    """Another draw or face shows its other side, so no ray at all sees that side of it."""
+    reflection: str | None
+    suits_ggx: bool
+    """It uses ggx unless the user chooses a model."""
+    is_anisotropic: bool
+    has_layers: bool
+    """Under ggx, it is drawn by the model `layered`."""
+    is_glass: bool
+    """The rasteriser draws it over a picture of all that is not."""
+    is_mirror: bool
+    measured: MeasuredTable | None
+    maps: Maps
+    texture_mode: TextureMode
+    alpha_mode: AlphaMode
+    line_width: float | None = None
+    """In pixels, in place of the settings'."""
+    lies_on_surface: bool = False
+    """It is of an object's edges, which must win every tie with the faces beside them."""
+
+    @property
+    def hidden_side(self) -> Literal["front", "back"] | None:
+        """The side that the camera does not see."""
+        if self.sides == "back":
+            return "front"
+        return "back" if self.sides == "front" or self.has_twin else None
+
+
+class ResolvedMaterial(NamedTuple):
+    """A material's values, after its preset and its defaults. shading/materials.py packs them."""
+
+    key: DrawKey
+    ambient: Color
+    diffuse: Color
+    specular: Color
+    emission: Color
+    shininess: float
+    base_color: Color
+    """What ggx takes for the diffuse colour."""
+    metallic: float
+    roughness: tuple[float, float]
+    opacity: float
+    alpha_cutoff: float
+    normal_strength: float
+    occlusion_strength: float
+    mirror: float
+    transmission: float
+    ior: float
+    medium: tuple[Color, Vec3] | None
+    """The subsurface colour and radii."""
+    layers: Layers
+    color_scale: ColorScale | None = None
+    """For the colour bar, where it shows scalars."""
+
+    def with_key(self, **changes: Any) -> "ResolvedMaterial":
+        return self._replace(key=self.key._replace(**changes))
+
+
+def resolve_material(
+    material: Material, *, has_vertex_alpha: bool = False, scalars: ScalarEncoding | None = None
+) -> ResolvedMaterial:
+    if scalars:
+        material = with_color_map(material, scalars)
+    own = material._given()
+    color = WHITE if material.texture else None
+    if material.subsurface:
+        color = material.subsurface.color
+    if material.measured:
+        color = Color.linear(material.measured.albedo)
+    implied: dict[str, Any] = {"color": color, "specular": material.specular_texture and WHITE}
+    if material.metallic_roughness_texture:
+        implied |= {"metallic": 1, "roughness": (1,)}
+    if material.transmission_texture:
+        implied["transmission"] = 1
+    if material.thickness is not None and not (color or material.preset):
+        implied["color"] = WHITE
+    keys: dict[str, Any] = _OPENGL.copy()
+    for layer in (preset_keys(material.preset) if material.preset else {}, implied, own):
+        keys |= dict.fromkeys(("ambient", "diffuse"), layer["color"]) if layer.get("color") else {}
+        keys |= {name: value for name, value in layer.items() if value is not None}
+
+    # A preset metal's diffuse colour is dark, to suit Phong's model. Its true colour is k_s.
+    is_preset_metal = keys.get("metallic") and not (
+        color or own.keys() & {"metallic", "color", "diffuse"}
+    )
+    roughness = keys.get("roughness", ((2 * keys["shininess"] + 1) ** -0.25,))
+    if (
+        keys.get("transmission")
+        and not own.keys() & {"roughness", "shininess"}
+        and LAYER_KEYS & own.keys()
+    ):
+        roughness = (0,)  # Glass is smooth unless it says otherwise.
+    opacity = keys.get("opacity", 1.0) * (material.diffuse or material.color or WHITE).alpha
+    mirror, transmission = (
+        0.0 if "subsurface" in keys else keys.get(name, 0.0) for name in ("mirror", "transmission")
+    )
+    textures = ((name, own.get(name)) for name in MAPS)
+    layers = resolve_layers(keys, own)
+    if (
+        layers
+        and layers.is_tinted
+        and material.preset == "glass"
+        and not own.keys() & {"color", "diffuse"}
+    ):
+        keys["diffuse"] = WHITE
+    key = DrawKey(
+        shading=material.shading,
+        sides=material.sides,
+        has_twin=False,
+        reflection=material.reflection or ("measured" if material.measured else None),
+        suits_ggx=not _GGX_KEYS.isdisjoint(own),
+        is_anisotropic=roughness[0] != roughness[-1] or bool(layers and layers.anisotropy),
+        has_layers=layers is not None,
+        is_glass=transmission > 0,
+        is_mirror=mirror > 0,
+        measured=material.measured,
+        maps=tuple((name, sampling_of(texture)) for name, texture in textures if texture),
+        texture_mode=material.texture_mode,
+        alpha_mode=material.alpha_mode or _alpha_mode(material, opacity < 1 or has_vertex_alpha),
+    )
+    return ResolvedMaterial(
+        key=key,
+        ambient=keys["ambient"],
+        diffuse=keys["diffuse"],
+        specular=keys["specular"],
+        emission=material.emission or (WHITE if material.emission_texture else BLACK),
+        shininess=keys["shininess"],
+        base_color=keys["specular" if is_preset_metal else "diffuse"],
+        metallic=keys.get("metallic", 0.0),
+        roughness=(roughness[0], roughness[-1]),
+        opacity=opacity,
+        alpha_cutoff=material.alpha_cutoff,
+        normal_strength=material.normal_strength,
+        occlusion_strength=material.occlusion_strength,
+        mirror=mirror / max(mirror + transmission, 1),
+        transmission=transmission / max(mirror + transmission, 1),
+        ior=keys.get("ior", 1.5),
+        medium=(inside.color, inside.radius) if (inside := keys.get("subsurface")) else None,
+        layers=layers or NO_LAYERS,
+        color_scale=color_scale(material, scalars) if scalars else None,
+    )
+
+
+def _alpha_mode(material: Material, is_translucent: bool) -> AlphaMode:
+    if "alpha_cutoff" in material.model_fields_set:
+        return "mask"
+    if is_translucent:
+        return "blend"
+    if material.opacity_texture:
+        return material.opacity_texture.image.coverage(0)
+    return material.texture.image.coverage(3) if material.texture else "opaque"

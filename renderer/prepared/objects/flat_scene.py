@@ -1,0 +1,183 @@
+"""A scene's tree of objects flattened into instances, sorted so that alike ones share a draw."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from renderer.arrays import Array
+from renderer.geometry.mesh import LINE, POINT, TRIANGLE
+from renderer.geometry.scalars import ScalarEncoding
+from renderer.geometry.surface import Surface
+from renderer.prepared.materials.resolved import DrawKey, ResolvedMaterial
+from renderer.prepared.objects.tree import world_from_nodes
+from renderer.scene.color.colorimetry import decode_srgb
+from renderer.scene.color.colors import ColorSpace
+from renderer.scene.materials import Material
+from renderer.scene.model import Model
+from renderer.scene.objects import Object
+from renderer.scene.settings import Shading
+
+
+class Batch(NamedTuple):
+    """One instanced draw: the faces of one material slot of a surface."""
+
+    surface: Surface
+    part: tuple[int, int]
+    """A key of `surface.mesh.parts`."""
+    key: DrawKey
+    rows: slice
+    mirrored: bool = False
+    is_sphere: bool = False
+    """Each is the unit sphere, scaled evenly but not turned. Every method draws it exact."""
+
+
+class MaterialUse(NamedTuple):
+    """A material as some objects use it."""
+
+    given: Material | str
+    shading: Shading | None
+    """The objects' own."""
+    has_twin: bool
+    """The faces are stored once for each side."""
+    has_vertex_alpha: bool
+    scalars: ScalarEncoding | None
+    line_width: float | None = None
+    lies_on_surface: bool = False
+
+
+class Lineage:
+    """The owner of the caches that outlive an edit. All flat scenes of one scene share it."""
+
+
+@dataclass(eq=False)
+class FlatScene:
+    """The scene's tree as a flat list of instances, sorted into batches.
+
+    It holds until objects or materials are edited. Poses are not part of it, but for `baked_poses`.
+    """
+
+    nodes: list[Object]
+    """Every object, parents first."""
+    parents: Array
+    """For each node, its parent's index, or -1."""
+    depths: Array
+    casts_shadow: Array
+    models: list[Model]
+    """Of the nodes that have no children. This keeps the shared shapes alive."""
+    materials: list[ResolvedMaterial]
+    batches: list[Batch]
+    # One row for each instance:
+    instance_nodes: Array
+    instance_materials: Array
+    instance_parts: Array
+    """Which of its object's parts it is: the first copy's come first, in the file's order."""
+    node_from_local: Array
+    """Local coordinates are the mesh's own, centred and scaled to within -1 to 1."""
+    half_sizes: Array
+    radii: Array
+    """These two are of the mesh's box and sphere, in local coordinates."""
+    instance_colors: Array | None = None
+    """(N, 4) RGBA from 0 to 1, which multiply the material as vertex colours do."""
+    instance_colors_are_srgb: Array | None = None
+    material_uses: list[MaterialUse] = field(default_factory=list)
+    """What `materials` was resolved from, in its order."""
+    lineage: Lineage = field(default_factory=Lineage)
+    baked_poses: dict[int, Array] = field(default_factory=dict)
+    """The world matrices of the nodes whose geometry depends on them, as a cut does.
+
+    For their instances, `node_from_local` leads straight to the world.
+    """
+
+    def world_from_nodes(self) -> Array:
+        return world_from_nodes(self.nodes, self.parents, self.depths)
+
+    def has_stale_poses(self) -> bool:
+        """Whether a node has left the pose that is baked in."""
+        return bool(self.baked_poses) and not np.array_equal(
+            self.world_from_nodes()[list(self.baked_poses)], list(self.baked_poses.values())
+        )
+
+    @cached_property
+    def has_ideal_surfaces(self) -> bool:
+        return any(material.mirror or material.transmission for material in self.materials)
+
+    @cached_property
+    def has_bare_points(self) -> bool:
+        """Without normals, and not unlit by choice."""
+        return any(
+            batch.part[1] == POINT
+            and batch.surface.mesh.normals is None
+            and batch.key.shading != "unlit"
+            for batch in self.batches
+        )
+
+    @cached_property
+    def has_lines_or_maps(self) -> bool:
+        return any(batch.key.maps or batch.part[1] == LINE for batch in self.batches)
+
+    @cached_property
+    def primitive_count(self) -> int:
+        return sum(
+            len(batch.surface.mesh.parts[batch.part]) * (batch.rows.stop - batch.rows.start)
+            for batch in self.batches
+        )
+
+    @cached_property
+    def sphere_count(self) -> int:
+        return sum(batch.rows.stop - batch.rows.start for batch in self.batches if batch.is_sphere)
+
+    @cached_property
+    def rows_of_meshes(self) -> Array | slice:
+        """The instances that are not balls."""
+        if not self.sphere_count:
+            return slice(None)
+        rows = [np.r_[batch.rows] for batch in self.batches if not batch.is_sphere]
+        return np.concatenate(rows) if rows else slice(0)
+
+    @cached_property
+    def has_round_sprites(self) -> bool:
+        return any(batch.part[1] == POINT or batch.is_sphere for batch in self.batches)
+
+    @cached_property
+    def edge_widths(self) -> set[float | None]:
+        """In pixels, or None for the settings' own."""
+        return {batch.key.line_width for batch in self.batches if batch.key.lies_on_surface}
+
+    @cached_property
+    def has_glass(self) -> bool:
+        return any(batch.key.is_glass for batch in self.batches)
+
+    @cached_property
+    def has_layers(self) -> bool:
+        return any(batch.key.has_layers for batch in self.batches)
+
+    @cached_property
+    def is_all_ggx(self) -> bool:
+        """Unless the settings choose another shading or model."""
+        return bool(self.batches) and all(
+            batch.part[1] == TRIANGLE
+            and batch.key.shading in (None, "phong")
+            and (batch.key.reflection or (batch.key.suits_ggx and "ggx")) == "ggx"
+            for batch in self.batches
+        )
+
+    @cached_property
+    def has_face_parts(self) -> bool:
+        return any(batch.surface.mesh.face_parts is not None for batch in self.batches)
+
+    @cached_property
+    def has_media(self) -> bool:
+        return any(material.medium for material in self.materials)
+
+    def working_instance_colors(self, space: ColorSpace) -> Array | None:
+        if self.instance_colors is None or self.instance_colors_are_srgb is None or space == "raw":
+            return self.instance_colors
+        colors, is_srgb = self.instance_colors.copy(), self.instance_colors_are_srgb
+        colors[is_srgb, :3] = decode_srgb(colors[is_srgb, :3])
+        return colors
+
+    def object_indices(self) -> Array:
+        """For each instance, the index of its outermost object in `scene.objects`."""
+        return np.asarray((np.cumsum(self.parents < 0) - 1)[self.instance_nodes])

@@ -1,0 +1,99 @@
+"""A scene's tree of objects: the keys that groups hand down, and each object's place."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from renderer import limits
+from renderer.arrays import Array, Vec3
+from renderer.errors import SceneError
+from renderer.geometry import transforms
+from renderer.geometry.normals import CREASE_ANGLE, NormalMode
+from renderer.prepared.objects.fit import fitted_from_contents
+from renderer.scene.clip_planes import ClipPlane
+from renderer.scene.edges import Edges
+from renderer.scene.materials import Material
+from renderer.scene.objects import Object
+from renderer.scene.settings import Shading
+
+
+class Inherited(NamedTuple):
+    """The keys that a group hands down."""
+
+    material: Material | str | None = None
+    shading: Shading | None = None
+    normals: NormalMode = "auto"
+    crease_angle: float = CREASE_ANGLE
+    subdivide: int = 0
+    cast_shadow: bool = True
+    point_radius: float | None = None
+    line_radius: float | None = None
+    edges: Edges | Literal[False] = False
+    clip: tuple[ClipPlane, ...] = ()
+
+    @property
+    def needs_world_space(self) -> bool:
+        """Whether the geometry depends on where the object is."""
+        return bool(self.point_radius or self.line_radius or self.clip)
+
+
+def walk(objects: Sequence[Object]) -> Iterator[tuple[Object, int, int, Inherited]]:
+    """Each object with its parent's place in this order, its depth and its look."""
+    stack = [(node, -1, 0, Inherited()) for node in reversed(objects)]
+    index = 0
+    while stack:
+        node, parent, depth, inherited = stack.pop()
+        if depth > limits.NESTING:
+            raise SceneError(f"groups nest more than {limits.NESTING} deep, or one contains itself")
+        limits.require(index, limits.INSTANCES, "objects")
+        look = Inherited(
+            node.material or inherited.material,
+            node.shading or inherited.shading,
+            node.normals or inherited.normals,
+            inherited.crease_angle if node.crease_angle is None else node.crease_angle,
+            inherited.subdivide if node.subdivide is None else node.subdivide,
+            inherited.cast_shadow if node.cast_shadow is None else node.cast_shadow,
+            node.point_radius or inherited.point_radius,
+            node.line_radius or inherited.line_radius,
+            inherited.edges if node.edges is None else node.edges,
+            (*inherited.clip, *node.clip) if node.clip else inherited.clip,
+        )
+        yield node, parent, depth, look
+        stack += [(child, index, depth + 1, look) for child in reversed(node.children or ())]
+        index += 1
+
+
+def _table(rows: list[Vec3]) -> Array:
+    return np.fromiter(chain.from_iterable(rows), float, 3 * len(rows)).reshape(-1, 3)
+
+
+def world_from_nodes(nodes: Sequence[Object], parents: Array, depths: Array) -> Array:
+    matrices = _parent_from_nodes(nodes)
+    for depth in range(1, depths.max(initial=0) + 1):
+        level = depths == depth
+        matrices[level] = matrices[parents[level]] @ matrices[level]
+    return matrices
+
+
+def fit_of(node: Object) -> Array:
+    """The matrix that goes before the node's own pose."""
+    return fitted_from_contents(node, lambda child: _parent_from_nodes([child])[0])
+
+
+def _parent_from_nodes(nodes: Sequence[Object]) -> Array:
+    rotations = [node.rotation for node in nodes]
+    angles = [turn if isinstance(turn, tuple) else (0.0, 0.0, 0.0) for turn in rotations]
+    turns = transforms.euler_rotations(_table(angles))
+    for index, turn in enumerate(rotations):
+        if not isinstance(turn, tuple):
+            turns[index] = transforms.axis_rotation(turn.axis, turn.angle)[:3, :3]
+    positions = _table([node.position for node in nodes])
+    matrices = transforms.compose(positions, turns, _table([node.scale for node in nodes]))
+    for index, node in enumerate(nodes):
+        if node.matrix is not None:
+            matrices[index] = node.matrix
+        if node.fit:
+            matrices[index] = matrices[index] @ fit_of(node)
+    return matrices

@@ -1,0 +1,1 @@
+"""Colours, colour maps and the pixels of images."""

@@ -1,0 +1,100 @@
+"""Colour maps: how they are spelled, and their tables, which come from matplotlib."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any, Protocol
+
+import numpy as np
+
+from renderer.arrays import Array, from_tensor
+from renderer.errors import suggestion
+from renderer.scene.color.colorimetry import encode_srgb
+from renderer.scene.color.colors import COLOR, Color, parse_color
+from renderer.scene.records.edits import parse_each
+from renderer.scene.records.mistakes import shown
+from renderer.scene.records.values import (
+    NUMBER,
+    TEXT,
+    Key,
+    Numbers,
+    Parser,
+    any_of,
+    list_of,
+    numbers,
+)
+
+Colormap = str | tuple[Color, ...]
+_LEVELS = 256
+_MOST_LEVELS = 1024
+"""The widest texture that OpenGL 3.3 promises."""
+
+
+class _MatplotlibColormap(Protocol):
+    """For type checkers."""
+
+    N: int
+
+
+def _colormap(value: Any) -> Colormap:
+    if isinstance(value, str):
+        return _known_name(value)
+    if callable(value) and hasattr(value, "N"):
+        # Each of a few steps is repeated, so that they stay steps.
+        count = min(value.N * math.ceil(_LEVELS / value.N), _MOST_LEVELS)
+        value = _as_bytes(value((np.arange(count) + 0.5) / count))
+    if isinstance(value := from_tensor(value), np.ndarray):
+        is_bytes = value.dtype == np.uint8 and value.ndim == 2
+        value = [f"#{row.tobytes().hex()}" for row in value] if is_bytes else value.tolist()
+    if not isinstance(value, list | tuple) or not 2 <= len(value) <= _MOST_LEVELS:
+        raise ValueError(
+            f"must be a name such as viridis, or 2 to {_MOST_LEVELS:,} colours, not {shown(value)}"
+        )
+    colors = parse_each(lambda each: parse_color(each, reflectance=True), enumerate(value))
+    return tuple(colors.values())
+
+
+def _known_name(name: str) -> str:
+    from matplotlib import colormaps
+
+    if name in colormaps:
+        return name
+    if known := next((each for each in colormaps if each.lower() == name.lower()), None):
+        return known
+    raise ValueError(f"unknown colour map {shown(name)}. {suggestion(name, list(colormaps))}")
+
+
+def _range(value: Any) -> tuple[float, float]:
+    low, high = numbers(value, 2, example="[low, high]")
+    if not low < high:
+        hint = ' To reverse a colour map, end its name in "_r".' if high < low else ""
+        raise ValueError(f"must go from a lower value to a higher, not {shown(value)}.{hint}")
+    return low, high
+
+
+def _as_bytes(fractions: Array) -> Array:
+    return np.asarray(np.rint(255 * np.clip(fractions, 0, 1)), np.uint8)
+
+
+def srgb_bytes(color: Color) -> Array:
+    """With alpha."""
+    return _as_bytes(np.append(encode_srgb(np.array(color)), color.alpha))
+
+
+def color_table(colormap: Colormap) -> Array:
+    """(N, 4) sRGB bytes, each for an equal share of the range."""
+    if isinstance(colormap, str):
+        from matplotlib import colormaps
+
+        named = colormaps[colormap]
+        return _as_bytes(named(np.arange(named.N)))
+    stops = np.array([srgb_bytes(color) for color in colormap]) / 255
+    places = np.linspace(0, len(stops) - 1, max(_LEVELS, len(stops)))
+    channels = [np.interp(places, np.arange(len(stops)), channel) for channel in stops.T]
+    return _as_bytes(np.column_stack(channels))
+
+
+ColormapKey = Annotated[
+    Key[Colormap | None, Sequence[Any] | Array | _MatplotlibColormap],
+    Parser(_colormap, any_of(TEXT, list_of(COLOR))),
+]
+RangeKey = Annotated[Key[tuple[float, float] | None, Numbers], Parser(_range, list_of(NUMBER, 2))]

@@ -1,0 +1,241 @@
+"""Every way to spell a colour."""
+
+import colorsys
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache, partial
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+
+from renderer.arrays import Array, from_tensor
+from renderer.errors import suggestion
+from renderer.scene import loading
+from renderer.scene.color.colorimetry import decode_srgb, rgb_from_spectrum, rgb_from_xyz
+from renderer.scene.records.mistakes import shown
+from renderer.scene.records.values import (
+    NUMBER,
+    TEXT,
+    VECTOR,
+    Key,
+    Numbers,
+    Parser,
+    any_of,
+    list_of,
+    numbers,
+    table,
+    vector,
+)
+
+ColorSpace = Literal["srgb", "raw"]
+_PERCENT_LIKE = 8
+_SPELLINGS = 'a number, [r, g, b], "#rrggbb", a CSS name, rgb(), hsv(), cmyk(), xyz or spectrum'
+
+
+class Color(tuple[float, float, float]):
+    """Linear (r, g, b) that remembers how it was written."""
+
+    raw: tuple[float, ...]
+    """The numbers that `color_space: raw` uses: a picker's are not decoded."""
+    spelling: Any
+    alpha: float = 1.0
+    """A material's opacity, or a background's alpha. Nothing else reads it."""
+
+    @classmethod
+    def linear(cls, rgb: Iterable[float], spelling: Any = None) -> Self:
+        color = cls(map(float, rgb))
+        color.raw = tuple(color)
+        color.spelling = list(color) if spelling is None else spelling
+        return color
+
+    @classmethod
+    def picked(cls, srgb: Iterable[float], spelling: str) -> Self:
+        encoded = tuple(srgb)
+        color = cls.linear(decode_srgb(encoded), spelling)
+        color.raw = encoded
+        return color
+
+    def with_alpha(self, alpha: float, spelling: Any) -> Self:
+        color = self.linear(self, spelling)
+        color.raw, color.alpha = self.raw, alpha
+        return color
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Color) and (self.raw, self.alpha) != (other.raw, other.alpha):
+            return False
+        return super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def working(self, space: ColorSpace) -> tuple[float, ...]:
+        """The numbers that lighting is computed with."""
+        return self.raw if space == "raw" else self
+
+
+class Spectrum(NamedTuple):
+    """A spectrum from a file."""
+
+    samples: Array
+    """(N, 2): wavelengths in nm, and their values."""
+
+
+def grey(level: float) -> Color:
+    return Color.linear([level] * 3, level)
+
+
+BLACK, WHITE = grey(0), grey(1)
+
+
+def parse_color(value: Any, *, reflectance: bool) -> Color:
+    if isinstance(value, Color):
+        return value
+    if isinstance(value, str):
+        return _from_text(value)
+    if isinstance(value, Mapping):
+        return _from_measurement({str(k).lower(): v for k, v in value.items()}, reflectance)
+    given = numbers(value, 1, 3, 4, example=f"a colour: {_SPELLINGS}")
+    rgb, alpha = given[:3], given[3:]
+    if min(given) < 0:
+        raise ValueError(f"must not be negative, not {shown(value)}")
+    if reflectance and looks_like_bytes(np.array(rgb)):
+        spelled = ", ".join(f"{channel:g}" for channel in rgb * (3 // len(rgb)))
+        if alpha:
+            spelled += f", {alpha[0] / 255 if alpha[0] > 1 else alpha[0]:.3g}"
+        function = "rgba" if alpha else "rgb"
+        raise ValueError(
+            f"{shown(value)} is linear, where 1 is full. "
+            f'For 0 to 255, write "{function}({spelled})".'
+        )
+    if not alpha:
+        return grey(rgb[0]) if len(rgb) == 1 else Color.linear(rgb)
+    if alpha[0] > 1:
+        raise ValueError(f"the fourth number is alpha, from 0 to 1, not {alpha[0]:g}")
+    return Color.linear(rgb).with_alpha(alpha[0], list(given))
+
+
+def looks_like_bytes(values: Array) -> bool:
+    """Whether these numbers run from 0 to 255. A small multiple of 1 may be meant."""
+    return bool(
+        values.size and _PERCENT_LIKE <= values.max() <= 255 and (values == np.rint(values)).all()
+    )
+
+
+@lru_cache(256)
+def _from_text(spelling: str) -> Color:
+    text = spelling.strip().lower()
+    if function := re.fullmatch(r"(rgb|hs[vl])a\s*\((.*)[,/]\s*(\d*\.?\d+)\s*(%?)\s*\)", text):
+        if (alpha := float(function[3]) / (100 if function[4] else 1)) > 1:
+            raise ValueError(f"alpha runs from 0 to 1, not to {alpha:g} as in {shown(spelling)}")
+        opaque = Color.picked(_from_function(function[1], function[2], spelling), spelling)
+        return opaque.with_alpha(alpha, spelling)
+    if function := re.fullmatch(r"(rgb|hsv|hsl|cmyk)\s*\((.*)\)", text):
+        return Color.picked(_from_function(function[1], function[2], spelling), spelling)
+    if not text.startswith("#"):
+        from PIL.ImageColor import colormap, getrgb
+
+        if text in colormap:
+            return Color.picked((byte / 255 for byte in getrgb(text)), spelling)
+        hint = suggestion(text, colormap)
+        if re.fullmatch("[0-9a-f]{6}", text):
+            hint = f'Did you mean "#{text}"?'
+        elif not hint.startswith("Did"):
+            hint = f"Write {_SPELLINGS}."
+        raise ValueError(f"unknown colour {shown(spelling)}. {hint}")
+    if not re.fullmatch("#[0-9a-f]+", text) or len(text[1:]) not in (3, 4, 6, 8):
+        raise ValueError(
+            f'must be "#rrggbb" or "#rgb" in hexadecimal, or "#rrggbbaa", not {shown(spelling)}'
+        )
+    digits = text[1:] if len(text) >= 7 else "".join(digit * 2 for digit in text[1:])
+    *srgb, alpha = (byte / 255 for byte in bytes.fromhex(digits.ljust(8, "f")))
+    return Color.picked(srgb, spelling).with_alpha(alpha, spelling)
+
+
+# For each function, an example and what a bare number must reach to mean 100%.
+_FUNCTIONS = {
+    "rgb": ("rgb(200, 30, 30)", (255, 255, 255)),
+    "hsv": ("hsv(210, 80%, 90%)", (360, 1, 1)),
+    "hsl": ("hsl(210, 80%, 50%)", (360, 1, 1)),
+    "cmyk": ("cmyk(0%, 60%, 90%, 0%)", (1, 1, 1, 1)),
+}
+
+
+def _from_function(name: str, arguments: str, spelling: str) -> Iterable[float]:
+    example, scales = _FUNCTIONS[name]
+    complaint = ValueError(
+        f"must be like {example}, with each part in range, not {shown(spelling)}"
+    )
+    words = re.sub(r"\s*(deg|°)|\s+(?=%)", "", arguments).replace(",", " ").split()
+    try:
+        parts = [
+            float(word[:-1]) / 100 if word.endswith("%") else float(word) / scale
+            for word, scale in zip(words, scales, strict=True)
+        ]
+    except ValueError:
+        raise complaint from None
+    if name == "rgb" and max(parts) <= 1 / 255 and any(part * 255 % 1 for part in parts):
+        raise ValueError(f"{shown(spelling)} runs from 0 to 255. For 0 to 1, write [r, g, b].")
+    if scales[0] == 360:
+        parts[0] %= 1
+    if not all(0 <= part <= 1 for part in parts):
+        raise complaint
+    if name == "hsv":
+        return colorsys.hsv_to_rgb(*parts)
+    if name == "hsl":
+        return colorsys.hls_to_rgb(parts[0], parts[2], parts[1])
+    return [(1 - ink) * (1 - parts[3]) for ink in parts[:3]] if name == "cmyk" else parts
+
+
+def _from_measurement(keys: dict[str, Any], reflectance: bool) -> Color:
+    """What lies outside the sRGB gamut has its negative channels set to 0."""
+    if keys.keys() == {"xyz"}:
+        xyz = vector(keys["xyz"])
+        if reflectance and max(xyz) >= _PERCENT_LIKE:
+            raise ValueError(f"white has Y = 1 here, not 100: divide {list(xyz)} by 100")
+        return Color.linear(rgb_from_xyz(xyz).clip(0), {"xyz": list(xyz)})
+    if keys.keys() - {"column"} != {"spectrum"}:
+        raise ValueError(f"must be {{xyz: [X, Y, Z]}} or {{spectrum: ...}}, not {shown(keys)}")
+    samples = _spectrum_samples(from_tensor(keys["spectrum"]), keys.get("column"))
+    if reflectance and samples[:, 1].max() >= _PERCENT_LIKE:
+        raise ValueError(f"a reflectance runs to 1, not {samples[:, 1].max():g}. Is it in percent?")
+    rgb = rgb_from_spectrum(samples, reflectance=reflectance)
+    return Color.linear(rgb.clip(0), {"spectrum": dict(samples.tolist())})
+
+
+def _spectrum_samples(spectrum: Any, column: Any) -> Array:
+    if isinstance(spectrum, Mapping):
+        # JSON has only text keys.
+        spectrum = [
+            (float(nm) if isinstance(nm, str) and re.fullmatch(r"\d+\.?\d*", nm) else nm, value)
+            for nm, value in spectrum.items()
+        ]
+    elif not isinstance(spectrum, list | tuple | np.ndarray):
+        name = None if column is None else str(column)
+        spectrum = loading.load(Spectrum, spectrum, column=name).samples
+    samples = table(spectrum, 2, example="wavelengths in nm, each with its value")
+    samples = samples[np.argsort(samples[:, 0], kind="stable")]
+    if not len(samples) or samples[-1, 0] < 380 or samples[0, 0] > 780:
+        raise ValueError("the spectrum has nothing from 380 to 780. Give wavelengths in nm.")
+    return samples
+
+
+COLOR = any_of(
+    NUMBER,
+    VECTOR,
+    list_of(NUMBER, 4),
+    TEXT,
+    {"type": "object", "properties": {"xyz": VECTOR}, "required": ["xyz"]},
+    {"type": "object", "properties": {"spectrum": {}, "column": TEXT}, "required": ["spectrum"]},
+)
+ColorLike = float | str | Numbers | Mapping[str, Any]
+_EMITTED = Parser(partial(parse_color, reflectance=False), COLOR)
+Radiance = Annotated[Key[Color, ColorLike], _EMITTED]
+OptionalRadiance = Annotated[Key[Color | None, ColorLike], _EMITTED]
+Reflectance = Annotated[
+    Key[Color | None, ColorLike], Parser(partial(parse_color, reflectance=True), COLOR)
+]

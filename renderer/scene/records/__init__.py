@@ -1,0 +1,1 @@
+"""What all records share: how their keys are declared, validated, edited and explained."""

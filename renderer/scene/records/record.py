@@ -1,0 +1,303 @@
+"""The base of everything that a scene file spells as a mapping of keys."""
+
+import copy
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+
+from renderer.arrays import frozen
+from renderer.errors import suggestion
+from renderer.scene.records.deferred_model import DeferredModel
+from renderer.scene.records.edits import Topic, Watch, Watches, announce
+from renderer.scene.records.foreign_words import our_word, translation
+from renderer.scene.records.key_help import ShowsKeys
+from renderer.scene.records.mistakes import Mistake, Mistakes, mistakes_in, shown
+from renderer.scene.records.quoted_numbers import takes_numbers, unquoted
+from renderer.scene.records.values import Parser
+
+T = TypeVar("T")
+_MOST_KEYS_FILLED = 32
+_NO_OTHER_STATE = {"__pydantic_extra__": None, "__pydantic_private__": None}
+_keys_filled: Counter[type] = Counter()
+
+
+def key(default: Any, meaning: str) -> Any:
+    """A key's default, or `...` for none, and the words for the schema, flags and docs."""
+    if default in ([], {}):
+        return Field(default_factory=type(default), description=meaning, validate_default=True)
+    return Field(default, description=meaning)
+
+
+def folded(key: object) -> str:
+    return str(key).lower().replace("-", "_")
+
+
+class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys})):
+    """A set of keys, validated when it is made and on every assignment.
+
+    None stands for a key that is left out.
+    """
+
+    __slots__ = ("_derived", "_watches")
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+    _topic: ClassVar[Topic | None] = None
+    _topics_by_key: ClassVar[Mapping[str, Topic]] = {}
+    _keeps_derived: ClassVar[bool] = False
+    """Whether what is derived from it watches for edits itself."""
+    _nested: ClassVar[Mapping[str, type["Record"]]] = {}
+    """Keys whose own keys are often put one level too high."""
+    _presence_matters: ClassVar[Collection[str]] = ()
+    """Keys that change the picture by being given, even with their default value."""
+
+    if TYPE_CHECKING:  # Type checkers derive each constructor from its class's keys.
+
+        @property
+        def _watches(self) -> Watches: ...
+
+    else:
+
+        def __new__(cls, /, *_, **__):
+            record = super().__new__(cls)
+            object.__setattr__(record, "_derived", None)
+            object.__setattr__(record, "_watches", set())
+            return record
+
+        def __init__(self, /, **keys):
+            self._fill(keys)
+
+        def __setattr__(self, name, value):
+            self._assign(name, value)
+
+        def __delattr__(self, name):
+            self._assign(name, None)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy, with the keys of `update` checked and put on top."""
+        duplicate = copy.deepcopy(self) if deep else copy.copy(self)
+        if not update:
+            return duplicate
+        keys = duplicate._given()
+        for name in (folded(name) for name, value in update.items() if value is not None):
+            keys |= dict.fromkeys(self._displaced_by(name))
+        return self._parse(keys | {folded(name): value for name, value in update.items()})
+
+    def _with(self, **values: Any) -> Self:
+        """A copy with these values, which must be parsed and valid already."""
+        return BaseModel.model_copy(self, update=values)
+
+    @classmethod
+    def _parse(cls, value: Any) -> Self:
+        if isinstance(value, cls):
+            return value
+        if not isinstance(value, Mapping):
+            example = ", ".join(list(cls.model_fields)[:4])
+            raise ValueError(f"must be a mapping of keys ({example}, ...), not {shown(value)}")
+        record = cls.__new__(cls)
+        record._fill(value)
+        return record
+
+    def _fill(self, spelled: Mapping[Any, Any]) -> None:
+        cls, fields = type(self), type(self).__pydantic_fields__
+        keys: dict[str, Any] = {}
+        found, numeric = [], _numeric_keys(cls)
+        for spelling, value in spelled.items():
+            name = spelling if spelling in fields else folded(spelling)
+            if name not in fields:
+                found.append(Mistake((), cls._unknown(spelling), spelling))
+            elif name in keys:
+                found.append(Mistake((), f'"{name}" is given twice', spelling))
+            elif value is not None:
+                keys[name] = unquoted(value) if name in numeric else value
+        # A misspelt key would also be reported as a missing one.
+        found += [] if found else cls._clashes(keys)
+        try:
+            if _is_little_used(cls, keys):
+                self._fill_key_by_key(keys)
+            else:
+                BaseModel.__init__(self, **keys)
+            if not found:
+                self._check()
+        except ValueError as error:
+            found += mistakes_in(error, ())
+        if found:
+            raise Mistakes(found)
+
+    def _fill_key_by_key(self, keys: Mapping[str, Any]) -> None:
+        """What pydantic's constructor does, without a validator for the keys that are left out."""
+        cls, values = type(self), {}
+        found: list[Mistake] = []
+        for name, field in cls.__pydantic_fields__.items():
+            try:
+                if name in keys:
+                    values[name] = _validator(cls, name, as_made=True)(keys[name])
+                elif field.validate_default:
+                    values[name] = _validator(cls, name, as_made=True)(None)
+                else:
+                    values[name] = field.get_default(call_default_factory=True)
+            except ValueError as error:
+                found += mistakes_in(error, (name,))
+        if found:
+            raise Mistakes(found)
+        state = {"__dict__": values, "__pydantic_fields_set__": set(keys)}
+        BaseModel.__setstate__(self, state | _NO_OTHER_STATE)
+
+    def _assign(self, name: str, value: Any) -> None:
+        cls, values, given = type(self), self.__dict__, self.__pydantic_fields_set__
+        if name not in cls.__pydantic_fields__:
+            raise Mistakes([Mistake((), cls._unknown(name))])
+        if name in _numeric_keys(cls):
+            value = unquoted(value)
+        try:
+            changes = {name: _validator(cls, name)(value)}
+        except ValueError as error:
+            raise Mistakes(mistakes_in(error, (name,))) from None
+        values_before, given_before = values.copy(), given.copy()
+        if value is None:
+            given.discard(name)
+        else:
+            displaced = self._displaced_by(name)
+            changes |= {each: _validator(cls, each)(None) for each in displaced}
+            given.difference_update(displaced)
+            given.add(name)
+        values.update(changes)
+        try:
+            if found := list(cls._clashes({each: values[each] for each in given})):
+                raise Mistakes(found)
+            self._check()
+        except Mistakes:
+            values.update(values_before)
+            given.clear()
+            given.update(given_before)
+            raise
+        if topic := self._topics_by_key.get(name, self._topic):
+            announce(self._watches, topic)
+        if not self._keeps_derived:
+            object.__setattr__(self, "_derived", None)
+
+    def _displaced_by(self, name: str) -> Collection[str]:
+        """The keys that are left out once this one is assigned."""
+        return ()
+
+    def _watch_with(self, watch: Watch) -> None:
+        """Adds this record, and the records right below it, to a watch."""
+        watch.add(self)
+        for name in self.__pydantic_fields_set__:
+            # isinstance is slow for pydantic's classes.
+            if type(type(value := self.__dict__[name])) is ShowsKeys:
+                watch.add(value)
+
+    @classmethod
+    def _unknown(cls, name: object) -> str:
+        for home, nested in cls._nested.items():
+            if name in nested.model_fields:
+                return f'unknown key {shown(name)}. It goes under "{home}".'
+        hint = translation(name, cls.model_fields)
+        for home, nested in cls._nested.items():
+            if not hint and (ours := our_word(name, nested.model_fields)):
+                hint = f'Did you mean "{ours[0]}", under "{home}"? {ours[1]}'.strip()
+        return f"unknown key {shown(name)}. {hint or suggestion(name, cls.model_fields)}"
+
+    @classmethod
+    def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+        """Keys that do not go together. Their values may not be valid yet."""
+        return iter(())
+
+    def _check(self) -> None:
+        """Raise Mistakes where valid values do not go together."""
+
+    def _cached(self, make: Callable[[], T]) -> T:
+        """The one thing derived from this record, kept until an edit and left out of copies."""
+        derived: T | None = getattr(self, "_derived", None)
+        if derived is None:
+            derived = make()
+            object.__setattr__(self, "_derived", derived)
+        return derived
+
+    def _given(self) -> dict[str, Any]:
+        """The keys that were given, or filled since, in the order of their definition."""
+        return {
+            name: value
+            for name, value in self.__dict__.items()
+            if name in self.__pydantic_fields_set__
+            or (isinstance(value, list | dict) and value)
+            or (isinstance(value, Record) and value._given())
+        }
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        given_by_one = self.model_fields_set ^ other.model_fields_set
+        return given_by_one.isdisjoint(self._presence_matters) and all(
+            _are_equal(value, other.__dict__[name]) for name, value in self.__dict__.items()
+        )
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return iter(self._given().items())
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        return super().__deepcopy__(memo)._refrozen()
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        super().__setstate__(state)
+        self._refrozen()
+
+    def _refrozen(self) -> Self:
+        for value in self.__dict__.values():
+            if isinstance(value, np.ndarray):
+                frozen(value)
+        return self
+
+
+def _are_equal(a: Any, b: Any) -> bool:
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        return a.dtype == b.dtype and np.array_equal(a, b)  # Colours of 1 differ as bytes.
+    return np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else bool(a == b)
+
+
+def _is_little_used(cls: type[Record], keys: Mapping[str, Any]) -> bool:
+    """Whether a validator for all the class's keys would still cost more than it saves."""
+    if _keys_filled[cls] >= _MOST_KEYS_FILLED:
+        return False
+    _keys_filled[cls] += 1 + len(keys)
+    fields = cls.__pydantic_fields__
+    return all(name in keys for name, field in fields.items() if field.is_required())
+
+
+@cache
+def _numeric_keys(cls: type[Record]) -> frozenset[str]:
+    return frozenset(name for name, field in cls.model_fields.items() if takes_numbers(field))
+
+
+@cache
+def _validator(cls: type[Record], name: str, *, as_made: bool = False) -> Callable[[Any], Any]:
+    field = cls.model_fields[name]
+    validate: Callable[[Any], Any]
+    if len(field.metadata) == 1 and isinstance(field.metadata[0], Parser):
+        validate = field.metadata[0].parse  # Building a validator would only wrap it.
+    else:
+        annotation: Any = Annotated[field.annotation, None, *field.metadata]
+        config = ConfigDict(coerce_numbers_to_str=True) if as_made else None
+        validate = TypeAdapter(annotation, config=config).validator.validate_python
+
+    def validate_or_reset(value: Any) -> Any:
+        if value is not None:
+            return validate(value)
+        if field.is_required():
+            raise ValueError("cannot be left out")
+        default = field.get_default(call_default_factory=True)
+        return validate(default) if field.validate_default else default
+
+    return validate_or_reset
+
+
+def exclusive(keys: Mapping[str, Any], name: str, *others: str) -> Iterator[Mistake]:
+    """A mistake for each of `others` that is given beside `name`."""
+    if name in keys:
+        for other in others:
+            if other in keys:
+                yield Mistake((), f'"{other}" does not go with "{name}". Remove one.', other)

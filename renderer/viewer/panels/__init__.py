@@ -1,0 +1,1 @@
+"""The panel beside the picture, with its tabs, controls and dialogs."""

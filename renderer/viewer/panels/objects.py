@@ -1,0 +1,87 @@
+"""The panel's tab for the selected object: its handles, and its pose in numbers."""
+
+from itertools import islice
+from typing import Any, get_args
+
+import numpy as np
+from slimgui import imgui
+
+from renderer.geometry.normals import NormalMode
+from renderer.prepared.cache import posed_scene
+from renderer.scene.model import Model
+from renderer.scene.objects import Object
+from renderer.viewer import editing
+from renderer.viewer.gizmo import Tool
+from renderer.viewer.panels import widgets
+from renderer.viewer.selection import Branch, Place, Selection, branch_at, places
+from renderer.viewer.session import Session
+
+_MOST_LISTED = 2000
+
+
+def build(session: Session) -> None:
+    if not (branch := chooser(session)[1]):
+        return
+    for tool in get_args(Tool):
+        if imgui.radio_button(f"{tool}##tool", tool == session.tool):
+            session.tool = tool
+            session.selection = Selection(_shown_place(session))
+        imgui.same_line()
+    imgui.new_line()
+    thing = branch[-1]
+    if keys := {key: value for key, value in _pose(session, thing).items() if value is not None}:
+        editing.set_pose(session, thing, keys)
+    if normals := widgets.word("normals", thing.normals or "auto", get_args(NormalMode)):
+        session.assign(thing, "normals", normals)
+    if len(branch) > 1 and imgui.small_button("select its group"):
+        session.selection = Selection(_shown_place(session)[:-1])
+
+
+def chooser(session: Session) -> tuple[Place, Branch]:
+    """The list of objects. With nothing selected, the panel shows the first that is drawn."""
+    place = _shown_place(session)
+    branch = branch_at(session.scene, place)
+    if branch and imgui.begin_combo("object", _label(place, branch[-1])):
+        for other, thing in islice(places(session.scene.objects), _MOST_LISTED):
+            indent = "    " * (len(other) - 1)
+            if imgui.selectable(indent + _label(other, thing), other == place)[0]:
+                session.selection = Selection(other)
+        imgui.end_combo()
+    return place, branch
+
+
+def _shown_place(session: Session) -> Place:
+    if session.selection and session.selected:
+        return session.selection.place
+    return next((at for at, thing in places(session.scene.objects) if thing.children is None), ())
+
+
+def _label(place: Place, thing: Object) -> str:
+    kind: str = "group" if thing.children is not None else thing.shape or "mesh"
+    if isinstance(thing.mesh, Model) and thing.mesh.path:
+        kind = thing.mesh.path.name
+    return f"{'.'.join(map(str, place))}: {thing.name or kind}"
+
+
+def _pose(session: Session, thing: Object) -> dict[str, Any]:
+    step = posed_scene(session.scene, session.inputs().settings).sphere[1] / 200
+    if thing.matrix is not None:
+        rows = thing.matrix.tolist()
+        edits = [widgets.vector(f"matrix {k}", rows[k], 0.01) for k in range(3)]
+        edited = [new or old for new, old in zip([*edits, None], rows, strict=True)]
+        return {"matrix": edited if any(edits) else None}
+    keys: dict[str, Any] = {"position": widgets.vector("position", thing.position, step)}
+    if isinstance(turn := thing.rotation, tuple):
+        keys["rotation"] = widgets.vector("rotation", turn, 0.5)
+    else:
+        axis, angle = (
+            widgets.vector("axis", turn.axis, 0.01),
+            widgets.number("angle", turn.angle, 0.5),
+        )
+        if axis or angle is not None:
+            keys["rotation"] = {"axis": axis or turn.axis, "angle": turn.angle if axis else angle}
+    largest = float(np.abs(thing.scale).max()) or 1
+    keys["scale"] = widgets.vector("scale", thing.scale, largest / 200)
+    if evenly := widgets.number("all three", largest, largest / 200, 1e-12):
+        keys["scale"] = [float(f"{each * evenly / largest:.6g}") for each in thing.scale]
+    return keys

@@ -1,0 +1,175 @@
+"""A control for any key of a record, chosen by the key's definition and by what it holds."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
+from typing import Any, get_args
+
+from pydantic.fields import FieldInfo
+from slimgui import imgui
+
+from renderer.formats.scenes.yaml_reader import parse_yaml
+from renderer.scene.color.colors import Color
+from renderer.scene.materials import Material, Subsurface
+from renderer.scene.plain import plain
+from renderer.scene.records.key_help import choices_of
+from renderer.scene.records.record import Record
+from renderer.scene.textures import Texture
+from renderer.viewer.browser import Browser
+from renderer.viewer.panels import widgets
+from renderer.viewer.session import Session
+
+_LEFT_OUT = "(default)"
+_IMAGE_SUFFIXES = (
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".webp",
+    ".tif",
+    ".tiff",
+    ".bmp",
+    ".tga",
+    ".hdr",
+    ".exr",
+)
+_LIMITS = {"roughness": (0, 1), "iridescence_thickness": (0, 1e6), "radius": (1e-12, 1e30)}
+"""Of the keys whose own parser holds them."""
+_SWITCHES: dict[str, Callable[[], Record]] = {"subsurface": Subsurface, "back": Material}
+"""The records that a checkbox adds."""
+_LABEL_WIDTH = 92
+
+
+class RecordEditor:
+    """The rows for one record's keys.
+
+    `owner` gives what an edit goes to. It may first copy `record` into the scene.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        record: Record,
+        owner: Callable[[], Record],
+        defaults: Mapping[str, Any],
+    ) -> None:
+        self._session = session
+        self._record = record
+        self._owner = owner
+        self._defaults = defaults
+        self.edited: str | None = None
+        """The last key whose row was given a value."""
+
+    def assign(self, key: str, value: Any) -> None:
+        with self._session.surviving(), self._session.noting_warnings():
+            self._session.assign(self._owner(), key, value)
+
+    def row(self, key: str, label: str | None = None) -> bool:
+        """Whether it was given a value. The name of a key that is left out is dim."""
+        field = type(self._record).model_fields[key]
+        is_given = key in self._record.model_fields_set
+        imgui.begin_group()
+        imgui.set_next_item_width(-_LABEL_WIDTH * self._session.density)
+        value = None
+        with self._session.surviving():
+            value = self._control(key, field)
+        imgui.same_line()
+        imgui.push_text_wrap_pos(0)
+        (imgui.text if is_given else imgui.text_disabled)((label or key).replace("_", " "))
+        imgui.pop_text_wrap_pos()
+        if imgui.is_item_hovered():
+            self._tooltip(f"{key}: {field.description}" + "\nA right click resets it." * is_given)
+        imgui.end_group()
+        if value is _LEFT_OUT or (is_given and imgui.is_item_clicked(imgui.MouseButton.RIGHT)):
+            self.assign(key, None)
+        elif value is not None:
+            self.assign(key, value)
+            self.edited = key
+        self._inner_rows(key)
+        return self.edited == key
+
+    def _tooltip(self, text: str) -> None:
+        if imgui.begin_tooltip():
+            imgui.push_text_wrap_pos(260 * self._session.density)
+            imgui.text(text)
+            imgui.pop_text_wrap_pos()
+            imgui.end_tooltip()
+
+    def _control(self, key: str, field: FieldInfo) -> Any:
+        label, held = f"##{key}", getattr(self._record, key)
+        shown = self._defaults.get(key) if held is None else held
+        if choices := choices_of(field):
+            words = {_LEFT_OUT: _LEFT_OUT} | {str(each): each for each in choices}
+            word = widgets.word(label, _LEFT_OUT if held is None else str(held), list(words))
+            return words.get(word or "")
+        if key in _SWITCHES:
+            edited, is_on = imgui.checkbox(label, held is not None)
+            return (_SWITCHES[key]() if is_on else _LEFT_OUT) if edited else None
+        if key.endswith("texture") or key == "measured":
+            self._file_button(key, held)
+            return None
+        if isinstance(shown, Color):
+            return widgets.color(label, shown, self._session.scene.render.color_space)
+        numbers = shown if isinstance(shown, tuple) else (shown,)
+        if key != "colormap" and all(isinstance(each, int | float) for each in numbers):
+            return _numbers(key, numbers, _LIMITS.get(key) or _limits(field))
+        return _typed(key, held)
+
+    def _file_button(self, key: str, held: Any) -> None:
+        loaded = held.image if isinstance(held, Texture) else held
+        name = "choose..." if held is None else loaded.path.name if loaded.path else "embedded"
+        if imgui.button(f"{name}###{key}", (imgui.calc_item_width(), 0)):
+            suffixes = (".binary",) if key == "measured" else _IMAGE_SUFFIXES
+            folder, on_choice = self._session.document.folder, partial(self._assign_file, key)
+            self._session.dialog = Browser(f"Choose the {key}", folder, suffixes, on_choice)
+
+    def _assign_file(self, key: str, path: object) -> None:
+        """A texture keeps its placement."""
+        held = getattr(self._record, key)
+        self.assign(key, held._given() | {"image": path} if isinstance(held, Texture) else path)
+
+    def _inner_rows(self, key: str) -> None:
+        inner = getattr(self._record, key)
+        if isinstance(inner, Texture | Subsurface) and imgui.tree_node(f"its keys##{key}"):
+            editor = RecordEditor(self._session, inner, lambda: getattr(self._owner(), key), {})
+            for name in type(inner).model_fields:
+                if name != "image":
+                    editor.row(name)
+            imgui.tree_pop()
+
+
+def _numbers(key: str, values: tuple[float, ...], limits: tuple[float, float]) -> Any:
+    label, (least, most) = f"##{key}", limits
+    speed = 0.5 if key.endswith("rotation") else 0.005 * (max(map(abs, values)) or 1)
+    if len(values) > 1:
+        return widgets.vector(label, values, speed, least, most)
+    if key == "shininess":
+        return widgets.slider(label, values[0], 1, 10_000, logarithmic=True)
+    if limits == (0, 1):
+        return widgets.slider(label, values[0], 0, 1)
+    return widgets.number(label, values[0], speed, least, most)
+
+
+def _typed(key: str, held: Any) -> Any:
+    """As it would be written in a scene file."""
+    spelled = "" if held is None else plain(held, str)
+    text = widgets.text(f"##{key}", spelled if isinstance(spelled, str) else json.dumps(spelled))
+    if text and text.startswith("["):
+        return parse_yaml(text, key)[0]
+    return _LEFT_OUT if text == "" else text
+
+
+@cache
+def _limits(field: FieldInfo) -> tuple[float, float]:
+    found = list(_constraints(field))
+    lows = [each.ge for each in found if hasattr(each, "ge")]
+    lows += [each.gt + 1e-6 for each in found if hasattr(each, "gt")]
+    return max([-1e30, *lows]), min([1e30, *(each.le for each in found if hasattr(each, "le"))])
+
+
+def _constraints(annotation: Any) -> Iterator[Any]:
+    """All that an annotation is made of. In `Fraction | None`, the limits lie two levels down."""
+    yield annotation
+    is_field = isinstance(annotation, FieldInfo)
+    inner = (annotation.annotation, *annotation.metadata) if is_field else get_args(annotation)
+    for each in inner:
+        yield from _constraints(each)

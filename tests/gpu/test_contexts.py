@@ -1,0 +1,98 @@
+"""Finding a context, and the oldest and plainest drivers."""
+
+import numpy as np
+import pytest
+from conftest import BACKENDS, opened
+from support.environment import ROOT, command, python
+
+from renderer import ContextError, Renderer
+from renderer.gpu import libraries, osmesa
+
+NO_EGL = {"__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent"}
+OTHER_DRIVERS = {
+    "OpenGL 3.3 (Core": {
+        "MESA_GL_VERSION_OVERRIDE": "3.3",
+        "MESA_GLSL_VERSION_OVERRIDE": "330",
+        "MESA_EXTENSION_OVERRIDE": "-GL_ARB_ES2_compatibility",
+    },
+    "softpipe": {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"},
+}
+WHICH_BACKEND = "import renderer; print(renderer.Renderer().backend)"
+
+
+def test_auto_prefers_egl_and_falls_back_to_osmesa():
+    opened("osmesa").close()
+    assert python("-c", WHICH_BACKEND, DISPLAY=None).stdout == "egl\n"
+    assert python("-c", WHICH_BACKEND, DISPLAY=None, **NO_EGL).stdout == "osmesa\n"
+
+
+def test_with_no_context_the_message_says_what_was_tried_and_what_to_install(monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.setattr(libraries, "EGL", "libNotThere.so")
+    monkeypatch.setattr(libraries, "GL", "libNotThere.so")
+    monkeypatch.setenv("GLCONTEXT_LINUX_LIBX11", "libNotThere.so")
+    monkeypatch.setattr(libraries, "OSMESA", "libNotThere.so")
+    monkeypatch.setattr(osmesa, "_library", osmesa._library.__wrapped__)
+    with pytest.raises(ContextError, match=r"(?s)egl: .*libegl1.*native: .*osmesa: .*libosmesa6"):
+        Renderer()
+
+
+def test_a_missing_context_is_exit_status_1(tmp_path):
+    result = command("render", "vase", "--backend", "egl", cwd=tmp_path, **NO_EGL)
+    assert (result.returncode, list(tmp_path.iterdir())) == (1, [])
+    assert "apt install" in result.stderr and "Traceback" not in result.stderr
+
+
+def test_a_headless_render_imports_no_window_toolkit():
+    script = "import renderer, sys; renderer.render('vase', size=(8, 8)); print(*sys.modules)"
+    modules = set(python("-c", script).stdout.split())
+    assert "moderngl" in modules
+    assert not modules & {"pyglet", "moderngl_window", "glfw", "slimgui", "trimesh", "OpenGL"}
+
+
+def test_renderers_take_turns_and_close_twice():
+    renderers = [opened(backend) for backend in BACKENDS * 2]
+    first = renderers[0].render("vase", size=(32, 24)).color
+    while renderers:
+        for each in renderers:
+            assert np.array_equal(each.render("vase", size=(32, 24)).color, first)
+        closed = renderers.pop(0)
+        closed.close()
+        closed.close()
+    with pytest.raises(ContextError, match="closed"):
+        closed.render("vase")
+
+
+def assert_pass(*tests, **variables):
+    result = python("-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, cwd=ROOT, **variables)
+    assert result.returncode == 0, result.stdout[-3000:]
+
+
+@pytest.mark.parametrize("driver", OTHER_DRIVERS)
+def test_a_subset_passes_on(driver):
+    variables = OTHER_DRIVERS[driver] | {"RENDERER_TEST_BACKENDS": "egl"}
+    assert driver in command("doctor", **variables).stdout.splitlines()[1]
+    assert_pass("tests/methods/raster/test_lighting.py", "tests/scene/test_color.py", **variables)
+
+
+@pytest.mark.parametrize("backend", BACKENDS[1:])
+def test_a_subset_passes_with(backend):
+    opened(backend).close()
+    names = ("color", "outputs", "shadows", "transparency", "real_cameras")
+    assert_pass(
+        *(str(next(ROOT.glob(f"tests/**/test_{name}.py"))) for name in names),
+        RENDERER_TEST_BACKENDS=backend,
+    )
+
+
+def test_every_method_and_shadows_on_plain_opengl_3_3():
+    script = """
+import renderer
+gpu, small = renderer.Renderer("egl"), {"size": (32, 32), "samples": 1, "patches": 200}
+for method in ("raster", "raytrace", "pathtrace", "radiosity", "photon"):
+    print(gpu.render("cornell", method=method, shadows=True, **small).color.mean())
+"""
+    plain, usual = python("-c", script, **OTHER_DRIVERS["OpenGL 3.3 (Core"]), python("-c", script)
+    assert plain.returncode == 0, plain.stderr
+    means = np.array([plain.stdout.split(), usual.stdout.split()], float)
+    assert means.shape == (2, 5) and np.allclose(*means, rtol=0.01)
