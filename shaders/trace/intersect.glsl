@@ -171,11 +171,13 @@ void meet_instances(Ray ray, bool any_will_do, inout Hit hit) {
                 STORE(stack, top, next.y);
                 ++top;
             }
-            link = next.x != NOTHING || top == 0 ? next.x : stack[--top];
+            link = next.x;
+            if (link == NOTHING && top > 0) link = stack[--top];
         }
         if (link == NOTHING) break;
         meet_mesh(instance_at(~link), ~link, ray, any_will_do, hit);
-        link = top == 0 || (any_will_do && hit.instance != NOTHING) ? NOTHING : stack[--top];
+        if (top == 0 || (any_will_do && hit.instance != NOTHING)) break;
+        link = stack[--top];
     }
 #endif
 }

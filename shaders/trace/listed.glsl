@@ -2,7 +2,7 @@
 // This is a part of intersect.glsl. renderer/methods/tracing/listed.py fills the block.
 
 struct Listed {
-    mat3x4 rows;  // a triangle's vertices in view space, or to the unit ball, square or cube
+    mat3x4 rows;  // a triangle's vertices in view space, or to the unit sphere, square or cube
     ivec4 links;  // its instance, its triangle, its hidden sides and apexes, and its second triangle
 };
 

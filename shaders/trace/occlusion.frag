@@ -86,7 +86,11 @@ bool finds_surface(inout Path path) {
 bool advance(inout Path path) {
     int number = path.steps - 1;
     if (texelFetch(mask, pixel() - tile_corner, 0).r == 0.0) return false;
-    if (ON_GROUND != 0 ? !finds_ground(path, number) : number == 0 && !finds_surface(path)) return false;
+    if (ON_GROUND != 0) {
+        if (!finds_ground(path, number)) return false;
+    } else if (number == 0) {
+        if (!finds_surface(path)) return false;
+    }
     vec3 origin = path.ray.origin, n = path.ray.direction;
     for (int i = -1; i < (ON_GROUND + ANY_AREA != 0 ? LIGHT_COUNT : 0); ++i) {
         Incident incident = incident_from_all_round(n, number);

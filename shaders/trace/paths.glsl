@@ -37,7 +37,8 @@ Ray first_ray(Path path) {
     return camera_ray(jitters ? fractions(random_for(path, 0)) : vec2(0.5));
 }
 
-// Takes one step. False when the path has ended.
+// Takes one step. False when the path has ended. Some compilers evaluate both sides of && and ||,
+// so a call that changes the path stands in an `if` of its own.
 bool advance(inout Path path);
 
 Path resumed() {

@@ -23,9 +23,11 @@ vec4 background_share(vec3 weight) {
 bool advance(inout Path path) {
     Hit hit = intersect(path.ray, false);
     vec2 u = fractions(random_for(path, 3 * path.steps + 2));
-    if (scatters(path.medium) && collides(path, hit)) {
-        scatter_within(path, hit.t);
-        return survives(path, u.y);
+    if (scatters(path.medium)) {
+        if (collides(path, hit)) {
+            scatter_within(path, hit.t);
+            return survives(path, u.y);
+        }
     }
     // A mesh that is not closed lets the path out.
     bool is_absorbed = ANY_TRANSMISSION != 0 && path.medium != 0 && !scatters(path.medium) && hit.instance != NOTHING;
@@ -44,10 +46,15 @@ bool advance(inout Path path) {
     u.x /= s.k.opacity;
     path.sum.rgb += path.weight * emitted(path, hit, s);
     if (s.is_unlit) return false;
-    if (SUBSURFACE != 0 && s.medium != 0 && crosses(path, s, hit, u.x)) return true;
-    if (ANY_TRANSMISSION != 0 && goes_straight(path, s, hit, u.x)) return survives(path, u.y);
+    if (SUBSURFACE != 0 && s.medium != 0) {
+        if (crosses(path, s, hit, u.x)) return true;
+    }
+    if (ANY_TRANSMISSION != 0) {
+        if (goes_straight(path, s, hit, u.x)) return survives(path, u.y);
+    }
     if (PHOTONS != 0) path.weight *= 1.0 - uintBitsToFloat(path.own.rgb);
-    if (path.bounces++ == most_bounces || largest(path.weight) <= 0.0) return false;
+    if (path.bounces == most_bounces || largest(path.weight) <= 0.0) return false;
+    ++path.bounces;
 
     if (ANY_MIRROR + ANY_GLASS != 0 && u.x < s.mirror + s.transmission) {
         specular_bounce(path, s, u.x, true);

@@ -112,12 +112,15 @@ bool advance(inout Path path) {
         return true;
     }
     u.x /= s.k.opacity;
-    if (ANY_TRANSMISSION != 0 && goes_straight(path, s, hit, u.x)) return true;
+    if (ANY_TRANSMISSION != 0) {
+        if (goes_straight(path, s, hit, u.x)) return true;
+    }
     path.weight *= on_landing(path, s) * unabsorbed(s, path.ray, hit);
     path.medium = 0;
+    ++path.bounces;
     float ideal = s.mirror + s.transmission;
     // Direct light is sampled from the eye's side. Any other photon is either kept or goes on.
-    bool is_last = ++path.bounces >= most_bounces || s.is_unlit;
+    bool is_last = path.bounces >= most_bounces || s.is_unlit;
     float onward = mix(clamp(largest(s.k.diffuse) + lobe_chance(s.k), 0.2, 0.9), 1.0, min(ideal + glass_share(s), 1.0) * float(path.bounces < 256));
     onward = is_last ? 0.0 : path.bounces == 1 ? 1.0 : onward;
     if (u.y >= onward) {

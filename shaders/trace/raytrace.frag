@@ -91,7 +91,8 @@ int chosen_branch(bvec3 open, inout Route route) {
         }
     }
     for (int branch = 0; branch < 3; ++branch) {
-        if (open[branch] && skipped-- == 0) return branch;
+        if (open[branch] && skipped == 0) return branch;
+        skipped -= int(open[branch]);
     }
     return -1;
 }
