@@ -1,6 +1,6 @@
 """Small scenes in every method, held to answers that the host works out from their formulas."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -48,12 +48,14 @@ def _checks() -> Iterator[tuple[str, Callable[[Renderer], Array], float]]:
         yield f"raster: {shading} shading", partial(_lit_wall, shading=shading), level
     yield "raster: ggx", _metal, level
     yield "raster: textures and sRGB bytes", _texture, 1.5 * level
+    yield "raster: a minified sRGB texture", _fine_checker, 2 * level
+    yield "raster: glass with many maps", _mapped_glass, 2 * level
     yield "raster: anti-aliasing", _edge, level
-    yield (
-        "raytrace: phong reflection",
-        partial(_lit_wall, shading="phong", method="raytrace"),
-        level,
-    )
+    yield "raster: a wide point", partial(_wide_point, x=0), 0.02
+    yield "raster: ambient occlusion", _occlusion, 0.02
+    yield "raster: the ground's shadow", _ground_shadow, 0.02
+    traced_wall = partial(_lit_wall, shading="phong", method="raytrace")
+    yield "raytrace: phong reflection", traced_wall, level
     yield "raytrace: a mirror", _mirror, level
     for method in ("raster", "raytrace"):
         yield f"{method}: depth, normals and ids", partial(_data, method=method), level
@@ -63,6 +65,8 @@ def _checks() -> Iterator[tuple[str, Callable[[Renderer], Array], float]]:
         yield f"{method}: a shadow", partial(_shadow, method=method), level
     for method in ("pathtrace", "radiosity", "photon"):
         yield f"{method}: a glowing room", partial(_glowing_room, method=method), 0.02
+    yield "pathtrace: thin glass and a medium", partial(_furnace, method="pathtrace"), 0.02
+    yield "photon: thin glass", partial(_furnace, method="photon"), 0.02
 
 
 def _wall(material: Keys, **keys: Any) -> Keys:
@@ -132,6 +136,85 @@ def _texture(renderer: Renderer) -> Array:
     return np.asarray(color / 255 - expected)
 
 
+def _fine_checker(renderer: Renderer) -> Array:
+    """Black and white average to half the light, 188 in sRGB, only if mipmaps decode them first."""
+    checker = 255 * (np.indices((8 * _SIDE, 8 * _SIDE)).sum(axis=0) % 2)
+    texture = {"image": np.dstack([checker] * 3).astype(np.uint8)}
+    return _linear(renderer, _wall({"color": 1, "texture": texture}), shading="unlit") - 0.5
+
+
+def _mapped_glass(renderer: Renderer) -> Array:
+    """A pane before a glowing wall. Its maps, the shadows and the sky each take texture units."""
+    tint, glow, openness, clearness = np.array([0.9, 0.6, 0.3]), 0.1, 0.5, 0.6
+    maps = {
+        "texture": tint,
+        "emission_texture": glow,
+        "opacity_texture": 1,
+        "normal_texture": (0.5, 0.5, 1),
+        "metallic_roughness_texture": 0,
+        "occlusion_texture": openness,
+        "transmission_texture": clearness,
+        "thickness_texture": 0,
+        "specular_color_texture": 0,
+        "clearcoat_texture": 0,
+        "sheen_texture": 0,
+    }
+    pane = {name: {"image": np.full((2, 2, 3), texel, np.float32)} for name, texel in maps.items()}
+    # With no reflection at its surface, the pane is only matte and clear, in shares.
+    pane |= {"color": 1, "alpha_mode": "opaque", "specular_strength": 0}
+    sun, sky = 0.5, 0.4
+    lights = [
+        {"type": "directional", "direction": -_NORMAL, "color": sun},
+        {"type": "environment", "color": sky},
+    ]
+    scene = _wall(pane, lights=lights)
+    glowing = {"color": 0, "emission": _DIFFUSE}
+    scene["objects"].append(
+        scene["objects"][0] | {"position": [0, 0, -0.5], "scale": 4, "material": glowing}
+    )
+    expected = glow + tint * (clearness * _DIFFUSE + (1 - clearness) * (sun + openness * sky))
+    return np.asarray(_linear(renderer, scene, shadows=True) - expected)
+
+
+def _wide_point(renderer: Renderer, x: float) -> Array:
+    """The share of the picture that a disc covers. Its centre is x pixels right of the middle.
+
+    Supersampling makes it 128 pixels of the target wide, and some drivers' points stop at 64.
+    """
+    radius = _SIDE / 2
+    point = {"mesh": {"vertices": [[x / radius, 0, 0]]}, "material": {"color": 1}}
+    scene = _wall({}, objects=[point], background=0)
+    picture = _linear(renderer, scene, shading="unlit", point_size=2 * radius, antialias=16)
+    # The picture's right edge cuts off a segment of the disc.
+    angle = 2 * np.arccos(1 - x / radius)
+    area = radius**2 * (np.pi - (angle - np.sin(angle)) / 2)
+    return np.asarray(picture.mean(axis=(0, 1)) - area / _SIDE**2)
+
+
+def _hidden_by_sphere(center: Array, radius: float) -> Array:
+    """The share of an even sky that a sphere hides from each pixel of the wall."""
+    offsets = center - _wall_points()
+    return np.asarray(radius**2 * offsets[..., 2:] / _dot(offsets, offsets) ** 1.5)
+
+
+def _occlusion(renderer: Renderer) -> Array:
+    """A sphere behind the camera keeps some ambient light off the wall."""
+    center, radius = np.array([0, 0, 3.0]), 1.8
+    scene = _wall({"color": 1}, lights=[], ambient=1)
+    scene["objects"].append({"shape": "sphere", "position": center, "radius": radius})
+    picture = _linear(renderer, scene, ambient_occlusion=True, samples=64)
+    return np.asarray((picture - (1 - _hidden_by_sphere(center, radius))).mean(axis=(0, 1)))
+
+
+def _ground_shadow(renderer: Renderer) -> Array:
+    """The same, with the ground in place of the wall, and the background for its colour."""
+    center, radius = np.array([0, 0, 3.0]), 1.8
+    sphere = {"shape": "sphere", "position": center, "radius": radius}
+    scene = _wall({}, lights=[], ambient=1, objects=[sphere], background=1)
+    picture = _linear(renderer, scene | {"ground": {"height": 0, "up": _NORMAL}}, samples=64)
+    return np.asarray((picture - (1 - _hidden_by_sphere(center, radius))).mean(axis=(0, 1)))
+
+
 def _edge(renderer: Renderer) -> Array:
     """An edge through the middle of a column of pixels covers half of each."""
     scene = _wall({"color": 1}, background=0)
@@ -176,7 +259,17 @@ def _shadow(renderer: Renderer, method: str) -> Array:
     return np.asarray((errors - _DIFFUSE * (from_edge > 0)) * (np.abs(from_edge) > 0.06))
 
 
-def _glowing_room(renderer: Renderer, method: str) -> Array:
+def _furnace(renderer: Renderer, method: str) -> Array:
+    """What absorbs no light cannot be seen in the glowing room, and leaves it as bright."""
+    clear = {"color": 1, "transmission": 1, "thickness": 0, "roughness": 0, "specular_strength": 0}
+    contents = [_wall(clear)["objects"][0] | {"scale": 2}]
+    if method == "pathtrace":
+        wax = {"subsurface": {"color": 1, "radius": 0.5}}
+        contents.append({"shape": "sphere", "position": [0, 0, -1], "radius": 0.8, "material": wax})
+    return _glowing_room(renderer, method, contents)
+
+
+def _glowing_room(renderer: Renderer, method: str, contents: Sequence[Keys] = ()) -> Array:
     """Walls that emit E and reflect a share rho have the radiance E / (1 - rho)."""
     emission, reflectance = np.array([0.4, 0.3, 0.2]), np.array([0.5, 0.3, 0.6])
     corners = [[x, y, z] for x in (-2, 2) for y in (-2, 2) for z in (-2, 2)]
@@ -185,7 +278,7 @@ def _glowing_room(renderer: Renderer, method: str) -> Array:
         "mesh": {"vertices": corners, "faces": inward},
         "material": {"color": reflectance, "emission": emission},
     }
-    scene = _wall({}, lights=[], objects=[room])
+    scene = _wall({}, lights=[], objects=[room, *contents])
     samples = 1 if method == "photon" else 8  # Each of its samples sends 65,536 photons.
     picture = _linear(renderer, scene, method=method, samples=samples, patches=200)
     return np.asarray(picture.mean(axis=(0, 1)) - emission / (1 - reflectance))
