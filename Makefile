@@ -7,15 +7,19 @@ BIN := $(VENV)/bin
 FLOORS := $(VENV)/floors
 # apt and pip each keep to one core.
 SIDE_BY_SIDE := --no-print-directory --jobs 3
+# Keeps apart the reports of targets that run side by side. The make of macOS is too old for it.
+WHOLE_OUTPUTS := $(if $(filter output-sync,$(.FEATURES)),--output-sync=target)
 # Most of what the tests install is never imported.
 PIP_INSTALL := install --quiet --no-compile
 
 # The tests start Python hundreds of times, and each would compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
+# Each runs some of the tests again, in one process, on another driver or profile.
+DRIVER_TARGETS := test-softpipe test-generic test-osmesa test-gl33
 # The test workers fill the cores already, so the threads of BLAS would only spin.
-quick test-latest test-floors: export OPENBLAS_NUM_THREADS := 1
+quick test-latest test-floors $(DRIVER_TARGETS): export OPENBLAS_NUM_THREADS := 1
 # Most shaders here draw one small picture, which is over sooner than LLVM can optimise them.
-test-latest: export GALLIVM_PERF ?= nopt
+test-latest $(DRIVER_TARGETS): export GALLIVM_PERF ?= nopt
 
 RUN_PACKAGES := libegl1 libegl-mesa0 libgl1 libglx-mesa0 libgl1-mesa-dri
 # On Linux, moderngl has wheels only for x86. Elsewhere pip compiles it, and perhaps glcontext.
@@ -58,7 +62,28 @@ QUICK_TESTS := \
 	tests/formats/test_scene_files.py \
 	tests/methods/raster/test_shadows.py
 
-.PHONY: demo quick test test-latest test-floors lint bench docs site dev run-packages test-packages
+PLAIN_DRIVER_TESTS := \
+	tests/methods/raster/test_lighting.py \
+	tests/scene/test_color.py
+
+OSMESA_TESTS := \
+	tests/api/test_outputs.py \
+	tests/finish/test_real_cameras.py \
+	tests/methods/raster/test_shadows.py \
+	tests/methods/raster/test_transparency.py \
+	tests/scene/test_color.py
+
+# The classic pipeline against its oracles, and one picture of each method.
+GENERIC_TESTS := \
+	tests/gpu/test_profiles.py \
+	tests/methods/raster/test_fixed_function.py \
+	tests/methods/raster/test_lighting.py \
+	tests/methods/raster/test_shadows.py \
+	tests/methods/raster/test_transparency.py \
+	tests/scene/test_color.py
+
+.PHONY: demo quick test test-latest test-floors test-drivers $(DRIVER_TARGETS)
+.PHONY: lint bench docs site dev run-packages test-packages
 
 demo: $(VENV)/.run
 	$(BIN)/renderer render vase -o vase.png
@@ -69,12 +94,41 @@ quick: dev
 test:
 	@$(MAKE) $(SIDE_BY_SIDE) $(VENV)/.dev test-floors
 	@$(MAKE) --no-print-directory test-latest
+	@$(MAKE) --no-print-directory test-drivers
 
 test-latest: dev
 	$(BIN)/pytest -n 2 --dist worksteal
 
 test-floors: $(FLOORS)/.installed test-packages
 	RENDERER_TEST_BACKENDS=egl $(FLOORS)/bin/pytest -n 2 $(FLOOR_TESTS)
+
+test-drivers: dev
+	@$(MAKE) --no-print-directory --assume-old=dev --jobs 2 $(WHOLE_OUTPUTS) $(DRIVER_TARGETS)
+
+# The path that a GPU would take, with the 16 texture units of macOS.
+test-generic: export RENDERER_PROFILE := generic
+test-generic: dev
+	$(BIN)/pytest $(GENERIC_TESTS)
+
+test-osmesa: export RENDERER_TEST_BACKENDS := osmesa
+test-osmesa: dev
+	$(BIN)/pytest $(OSMESA_TESTS)
+
+# Mesa ignores a variable that it does not know, so these two first ask which driver they have.
+test-softpipe test-gl33: export RENDERER_TEST_BACKENDS := egl
+
+test-softpipe: export GALLIUM_DRIVER := softpipe
+test-softpipe: export LIBGL_ALWAYS_SOFTWARE := 1
+test-softpipe: dev
+	$(BIN)/renderer doctor --backend egl | grep -F softpipe
+	$(BIN)/pytest $(PLAIN_DRIVER_TESTS)
+
+test-gl33: export MESA_GL_VERSION_OVERRIDE := 3.3
+test-gl33: export MESA_GLSL_VERSION_OVERRIDE := 330
+test-gl33: export MESA_EXTENSION_OVERRIDE := -GL_ARB_ES2_compatibility
+test-gl33: dev
+	$(BIN)/renderer doctor --backend egl | grep -F 'OpenGL 3.3 (Core'
+	$(BIN)/pytest $(PLAIN_DRIVER_TESTS)
 
 lint: dev
 	$(BIN)/ruff check .

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from conftest import BACKENDS, opened
-from support.environment import ROOT, command, python
+from support.environment import command, python
 
 from renderer import ContextError, Renderer
 from renderer.gpu import libraries, osmesa
@@ -61,28 +61,6 @@ def test_renderers_take_turns_and_close_twice():
         closed.close()
     with pytest.raises(ContextError, match="closed"):
         closed.render("vase")
-
-
-def assert_pass(*tests, **variables):
-    result = python("-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, cwd=ROOT, **variables)
-    assert result.returncode == 0, result.stdout[-3000:]
-
-
-@pytest.mark.parametrize("driver", OTHER_DRIVERS)
-def test_a_subset_passes_on(driver):
-    variables = OTHER_DRIVERS[driver] | {"RENDERER_TEST_BACKENDS": "egl"}
-    assert driver in command("doctor", **variables).stdout.splitlines()[1]
-    assert_pass("tests/methods/raster/test_lighting.py", "tests/scene/test_color.py", **variables)
-
-
-@pytest.mark.parametrize("backend", BACKENDS[1:])
-def test_a_subset_passes_with(backend):
-    opened(backend).close()
-    names = ("color", "outputs", "shadows", "transparency", "real_cameras")
-    assert_pass(
-        *(str(next(ROOT.glob(f"tests/**/test_{name}.py"))) for name in names),
-        RENDERER_TEST_BACKENDS=backend,
-    )
 
 
 def test_every_method_and_shadows_on_plain_opengl_3_3():
