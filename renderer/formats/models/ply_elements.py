@@ -12,7 +12,7 @@ from renderer.arrays import Array, ranges, run_starts
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.lines import Lines
-from renderer.formats.text import decoded, plain_bytes
+from renderer.formats.text import plain_bytes, read_text
 
 _TYPES = {
     **dict(zip(("char", "uchar", "short", "ushort", "int", "uint"), "bBhHiI", strict=True)),
@@ -57,7 +57,7 @@ def read_elements(file: ModelFile) -> tuple[dict[str, Element], list[str]]:
     if start is None or end is None:
         cause = 'it does not start with "ply"' if start is None else "its header is cut short"
         raise file.error(f"not a PLY model: {cause}", 1)
-    order, elements, comments = _header(file, decoded(plain_bytes(data[: end.start()])))
+    order, elements, comments = _header(file, read_text(data[: end.start()]))
     rows = [element for element in elements if element.count and element.properties]
     if order:
         body: _Body = _Bytes(file, data, end.end(), order)

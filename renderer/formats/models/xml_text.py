@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from xml.etree import ElementTree
 from xml.parsers import expat
 
@@ -11,17 +12,10 @@ from renderer import limits
 from renderer.arrays import Array
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.lines import find_words, parse_words
+from renderer.formats.text import read_text
 
 Collector = Callable[[dict[str, str]], object]
-_DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)[\"']")
-_WIDE_STARTS = {
-    b"\xff\xfe\0\0": "utf-32",
-    b"\0\0\xfe\xff": "utf-32",
-    b"\xff\xfe": "utf-16",
-    b"\xfe\xff": "utf-16",
-    b"<\0": "utf-16-le",
-    b"\0<": "utf-16-be",
-}
+_DECLARED_CODE_PAGE = re.compile(rb"(?i)<\?xml[^>]*?encoding\s*=\s*[\"'](?!utf|ucs)([\w.:-]+)")
 _DEEPEST = 2 * limits.NODE_DEPTH
 
 
@@ -118,21 +112,11 @@ def parse_xml(
 
 
 def _as_utf8(data: bytes) -> bytes:
-    """Expat knows few encodings, and files often declare one that they are not in."""
-    for start, encoding in _WIDE_STARTS.items():
-        if data.startswith(start):
-            return data.decode(encoding, "replace").encode()
-    data = data.removeprefix(b"\xef\xbb\xbf")
-    if data.isascii():
-        return data
-    declared = _DECLARED_ENCODING.search(data[:256])
-    named = declared[1].decode().lower() if declared else "utf-8"
-    for encoding in ("utf-8" if named.startswith(("utf", "ucs")) else named, "utf-8"):
-        try:
-            return data.decode(encoding).encode()
-        except (LookupError, ValueError):
-            continue
-    return data.decode("cp1252", "replace").encode()
+    """Expat itself reads no multi-byte code page, such as Shift JIS."""
+    if declared := _DECLARED_CODE_PAGE.search(data[:256]):
+        with suppress(LookupError, ValueError):
+            return data.decode(declared[1].decode()).encode()
+    return read_text(data).encode()
 
 
 def numbers(text: str | None, kind: type[float] | type[int] = float) -> Array:
