@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
@@ -12,6 +13,7 @@ from typing import Any, NoReturn
 
 from renderer import __version__
 from renderer.errors import RendererError, RendererWarning, SceneError, suggestion
+from renderer.gpu import preload
 
 COMMANDS = {
     "render": "Make a picture of a scene or a model.",
@@ -36,7 +38,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"error: {message}\nSee `{self.prog} --help`.\n")
 
 
-def build_parser(chosen: str | None, *, lists_others: bool = True) -> argparse.ArgumentParser:
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     """Only the chosen command's module is imported."""
     parser = _Parser(
         prog="renderer",
@@ -48,8 +50,6 @@ def build_parser(chosen: str | None, *, lists_others: bool = True) -> argparse.A
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     parsers = [parser]
     for name, job in COMMANDS.items():
-        if name != chosen and not lists_others:
-            continue
         parsers.append(commands.add_parser(name, help=job, description=job, allow_abbrev=False))
         if name == chosen:
             module = import_module(f"renderer.cli.{name}")
@@ -64,7 +64,7 @@ def build_parser(chosen: str | None, *, lists_others: bool = True) -> argparse.A
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
     chosen = next((word for word in words if not word.startswith("-")), None)
-    parser = build_parser(chosen, lists_others=not words or words[0] not in COMMANDS)
+    parser = build_parser(chosen)
     if chosen is not None and chosen not in COMMANDS:
         hint = f"Did you mean `renderer render {chosen}`?" if "." in chosen else ""
         parser.error(f'unknown command "{chosen}". {hint or suggestion(chosen, COMMANDS)}')
@@ -107,8 +107,6 @@ def main(words: Sequence[str] | None = None) -> int:
         return 1
     except (Exception, KeyboardInterrupt) as error:
         if "debug" in arguments:
-            import traceback
-
             traceback.print_exc()
         elif isinstance(error, SceneError):
             print(error, file=sys.stderr)
@@ -126,14 +124,9 @@ def run_process() -> NoReturn:
     # BLAS's threads would only compete with the rasteriser's, and nothing here has plugins.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
-    gc.set_threshold(200_000)
-    process = None
-    if sys.argv[1:2] == ["render"]:
-        from renderer.cli.short_process import ShortProcess
-
-        process = ShortProcess(sys.argv[2:])
+    gc.set_threshold(200_000)  # Imports make many objects, and no garbage.
+    if sys.argv[1:2] == ["render"] and not any(word.startswith("--backend") for word in sys.argv):
+        preload.start()
     status = main()
-    if process:
-        process.status = status
     gc.freeze()  # Python would search every object for cycles, several times, on its way out.
     raise SystemExit(status)

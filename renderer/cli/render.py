@@ -90,7 +90,7 @@ def run(arguments: argparse.Namespace) -> None:
     written = [path for paths in files for path in paths.values()]
     refuse_to_overwrite(written, file.stamps)
     cameras = orbit_views(scene, count) if count else [scene.camera]
-    renderer = Renderer(arguments.backend, arguments.device)  # The process's end closes it sooner.
+    renderer = Renderer(arguments.backend, arguments.device)
     with Bar("Rendering") as bar:
         if times:
             # The shorter of the turn and the animation repeats.

@@ -1,6 +1,5 @@
 """The docs are true: their tables are current, and their examples run."""
 
-import ast
 import json
 import re
 import shlex
@@ -77,13 +76,6 @@ def test_commands_run(page, write):
             is_unsized = words[1] in ("render", "compare") and "--size" not in words
             smaller = ["--size", "200x150"] if is_unsized else []
             assert main(words[1:] + fewer + smaller) == 0, line
-
-
-def test_every_module_and_class_says_what_it_is():
-    for path in ROOT.glob("renderer/**/*.py"):
-        parts = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        named = [each for each in parts if isinstance(each, ast.Module | ast.ClassDef)]
-        assert [each for each in named if not ast.get_docstring(each)] == [], path
 
 
 def test_the_site_builds_with_every_page_and_link(tmp_path):

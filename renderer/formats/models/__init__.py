@@ -1,15 +1,12 @@
 """One module for each model format. Each has `read(file: ModelFile) -> Model`."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from renderer.formats.model_file import ModelFile
 from renderer.formats.models.conversions import conversion_hint
-
-if TYPE_CHECKING:  # They bring pydantic, which a parser that reads ahead must not wait for.
-    from renderer.formats.model_file import ModelFile
-    from renderer.scene.model import Model
+from renderer.scene.model import Model
 
 _MODULES = {
     ".obj": "obj",
@@ -28,7 +25,7 @@ def model_suffixes() -> tuple[str, ...]:
     return tuple(_MODULES)
 
 
-def read_model(file: "ModelFile") -> "Model":
+def read_model(file: ModelFile) -> Model:
     module = _MODULES.get(file.path.suffix.lower())
     if module is None:
         unknown = f"not a known model format. Known endings: {', '.join(_MODULES)}."

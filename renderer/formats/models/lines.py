@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, run_starts
-from renderer.formats.models.decimals import parse_decimals
 from renderer.formats.text import decoded
 
 _SPACE, _NEWLINE = ord(" "), ord("\n")
@@ -40,8 +39,7 @@ class Rows(NamedTuple):
 class Lines:
     """A text with its lines numbered from 0, none of them indented."""
 
-    def __init__(self, text: bytes, block_bytes: int = BLOCK_BYTES) -> None:
-        self._block_bytes = block_bytes
+    def __init__(self, text: bytes) -> None:
         self.ends_mid_line = bool(text[text.rfind(b"\n") + 1 :].strip(b" \t\0"))
         if any(blank in text for blank in b"\t\v\f\0"):
             text = text.translate(_BLANKS)
@@ -89,10 +87,10 @@ class Lines:
         return np.asarray(lines[self.bytes[self.starts[lines] + len(word)] <= _SPACE])
 
     def blocks(self, lines: Array, skip: int = 0) -> Iterator[bytes]:
-        """The text of these lines in pieces, without comments or each line's first `skip` bytes."""
+        """The text of these lines in blocks, without comments or each line's first `skip` bytes."""
         if not len(lines):
             return
-        cuts = np.flatnonzero(np.diff(self.starts[lines] // self._block_bytes)) + 1
+        cuts = np.flatnonzero(np.diff(self.starts[lines] // BLOCK_BYTES)) + 1
         for some in np.split(lines, cuts):
             block = self._joined(some, skip).tobytes()
             yield re.sub(rb"#[^\n]*", b"", block) if b"#" in block else block
@@ -152,9 +150,6 @@ def parse_words(block: bytes, count: int, kind: type[float] | type[int]) -> Arra
 
 def _parse_strictly(block: bytes, dtype: type[np.float64] | type[np.int64]) -> Array:
     """The numbers in a text, at full speed. Raises if a word is not a number."""
-    is_long = len(block) > BLOCK_BYTES // 16
-    if dtype is np.float64 and is_long and (values := parse_decimals(block)) is not None:
-        return values
     if _FROMSTRING_RAISES or not block.translate(None, b"0123456789 \n"):
         return np.fromstring(block, dtype, sep=" ")
     if b"_" in block:

@@ -21,7 +21,6 @@ from renderer.formats.models.checks import (
 from renderer.formats.models.lines import BAD_INTEGER, Lines, Rows
 from renderer.formats.models.mtl import read_materials, statement, uncommented
 from renderer.formats.models.obj_text import Elements, ObjText
-from renderer.formats.read_ahead import parsed
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.model import Model, Part
 
@@ -44,7 +43,7 @@ _FREE_FORM = {
 
 
 def read(file: ModelFile) -> Model:
-    source = parsed(ObjText, file.read())
+    source = ObjText(file.read())
     text, found = source.lines, source.found
     if not len(found[b"v"]):
         raise file.error("there are no vertices. Is it an OBJ model?")

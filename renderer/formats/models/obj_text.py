@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.formats.models.lines import BAD_INTEGER, BLOCK_BYTES, Lines, find_words, parse_words
+from renderer.formats.models.lines import BAD_INTEGER, Lines, find_words, parse_words
 from renderer.formats.text import plain_bytes
 
 _READ = (b"v", b"vt", b"vn", b"f", b"l", b"p", b"s", b"g", b"o", b"usemtl", b"mtllib")
@@ -24,8 +24,8 @@ class Elements(NamedTuple):
 class ObjText:
     """Any bytes, taken as OBJ. A word that should be a number is NaN or BAD_INTEGER."""
 
-    def __init__(self, data: bytes, block_bytes: int = BLOCK_BYTES) -> None:
-        self.lines = text = Lines(_join_continued(plain_bytes(data)), block_bytes)
+    def __init__(self, data: bytes) -> None:
+        self.lines = text = Lines(_join_continued(plain_bytes(data)))
         self.found = found = {word: text.starting_with(word) for word in _READ}
         """The lines that start with each word."""
         self.rows = {word: text.numbers(found[word], len(word)) for word in (b"v", b"vt", b"vn")}

@@ -2,6 +2,7 @@
 
 import io
 import threading
+import zlib
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,14 +11,15 @@ import numpy as np
 from renderer.arrays import Array, frozen
 from renderer.errors import SceneError, warn
 from renderer.formats.output import replacing
-from renderer.formats.pictures.png import png_pieces
 from renderer.scene.color.pixels import pixels_of_pillow
 
 # Pillow hands some other formats, such as EPS, to outside programs.
 _READABLE = ("PNG", "JPEG", "WEBP", "BMP", "GIF", "TIFF", "PPM", "DDS", "AVIF", "PSD", "TGA")
 _opening = threading.Lock()
+_FAST_PNG = {"compress_level": 1, "compress_type": zlib.Z_RLE}
+"""A third of the default's time, for a rendered picture that is a little larger."""
 PICTURE_FORMATS: dict[str, tuple[str, int, dict[str, Any]]] = {
-    ".png": ("PNG", 2**31, {}),
+    ".png": ("PNG", 2**31, _FAST_PNG),
     **dict.fromkeys((".jpg", ".jpeg"), ("JPEG", 65_500, {"quality": 95, "subsampling": 0})),
     ".webp": ("WEBP", 16_383, {"lossless": True, "exact": True, "quality": 30}),
 }
@@ -85,9 +87,6 @@ def encode_picture(file: IO[bytes], rgba: Array, suffix: str) -> None:
     name, longest, keys = PICTURE_FORMATS[suffix]
     if max(rgba.shape) > longest:
         raise SceneError(f"{name} holds at most {longest:,} pixels a side. Write a PNG instead.")
-    if name == "PNG" and rgba.dtype == np.uint8 and rgba.shape[2:] == (4,):
-        file.writelines(png_pieces(rgba))
-        return
     from PIL import Image
 
     Image.fromarray(opaque(rgba, name) if name == "JPEG" else rgba).save(file, name, **keys)

@@ -1,7 +1,6 @@
 """The base of everything that a scene file spells as a mapping of keys."""
 
 import copy
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
@@ -20,9 +19,6 @@ from renderer.scene.records.quoted_numbers import takes_numbers, unquoted
 from renderer.scene.records.values import Parser
 
 T = TypeVar("T")
-_MOST_KEYS_FILLED = 32
-_NO_OTHER_STATE = {"__pydantic_extra__": None, "__pydantic_private__": None}
-_keys_filled: Counter[type] = Counter()
 
 
 def key(default: Any, meaning: str) -> Any:
@@ -116,35 +112,13 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
         # A misspelt key would also be reported as a missing one.
         found += [] if found else cls._clashes(keys)
         try:
-            if _is_little_used(cls, keys):
-                self._fill_key_by_key(keys)
-            else:
-                BaseModel.__init__(self, **keys)
+            BaseModel.__init__(self, **keys)
             if not found:
                 self._check()
         except ValueError as error:
             found += mistakes_in(error, ())
         if found:
             raise Mistakes(found)
-
-    def _fill_key_by_key(self, keys: Mapping[str, Any]) -> None:
-        """What pydantic's constructor does, without a validator for the keys that are left out."""
-        cls, values = type(self), {}
-        found: list[Mistake] = []
-        for name, field in cls.__pydantic_fields__.items():
-            try:
-                if name in keys:
-                    values[name] = _validator(cls, name, as_made=True)(keys[name])
-                elif field.validate_default:
-                    values[name] = _validator(cls, name, as_made=True)(None)
-                else:
-                    values[name] = field.get_default(call_default_factory=True)
-            except ValueError as error:
-                found += mistakes_in(error, (name,))
-        if found:
-            raise Mistakes(found)
-        state = {"__dict__": values, "__pydantic_fields_set__": set(keys)}
-        BaseModel.__setstate__(self, state | _NO_OTHER_STATE)
 
     def _assign(self, name: str, value: Any) -> None:
         cls, values, given = type(self), self.__dict__, self.__pydantic_fields_set__
@@ -259,30 +233,20 @@ def _are_equal(a: Any, b: Any) -> bool:
     return np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else bool(a == b)
 
 
-def _is_little_used(cls: type[Record], keys: Mapping[str, Any]) -> bool:
-    """Whether a validator for all the class's keys would still cost more than it saves."""
-    if _keys_filled[cls] >= _MOST_KEYS_FILLED:
-        return False
-    _keys_filled[cls] += 1 + len(keys)
-    fields = cls.__pydantic_fields__
-    return all(name in keys for name, field in fields.items() if field.is_required())
-
-
 @cache
 def _numeric_keys(cls: type[Record]) -> frozenset[str]:
     return frozenset(name for name, field in cls.model_fields.items() if takes_numbers(field))
 
 
 @cache
-def _validator(cls: type[Record], name: str, *, as_made: bool = False) -> Callable[[Any], Any]:
+def _validator(cls: type[Record], name: str) -> Callable[[Any], Any]:
     field = cls.model_fields[name]
     validate: Callable[[Any], Any]
     if len(field.metadata) == 1 and isinstance(field.metadata[0], Parser):
         validate = field.metadata[0].parse  # Building a validator would only wrap it.
     else:
         annotation: Any = Annotated[field.annotation, None, *field.metadata]
-        config = ConfigDict(coerce_numbers_to_str=True) if as_made else None
-        validate = TypeAdapter(annotation, config=config).validator.validate_python
+        validate = TypeAdapter(annotation).validator.validate_python
 
     def validate_or_reset(value: Any) -> Any:
         if value is not None:
