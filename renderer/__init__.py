@@ -8,8 +8,6 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from renderer.scene.loading import Services as _Services
-
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
@@ -27,13 +25,3 @@ else:
 
     def __dir__() -> list[str]:
         return __getattr__("__all__")
-
-
-def _on_first_use(module: str, name: str) -> Any:
-    return lambda *arguments: getattr(import_module(f"renderer.{module}"), name)(*arguments)
-
-
-_Services.make_loader = _on_first_use("formats.file_loader", "DiskLoader")
-_Services.save_scene = _on_first_use("formats.scenes.scene_writer", "write_scene")
-_Services.convert_geometry = _on_first_use("formats.foreign", "convert")
-_Services.pose_scene = _on_first_use("prepared.cache", "posed_scene")

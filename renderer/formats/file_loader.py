@@ -30,7 +30,7 @@ _tables: WeakValueDictionary[tuple[Path, Stamp], MeasuredTable] = WeakValueDicti
 
 @dataclass
 class DiskLoader:
-    """A `FileLoader` for paths relative to a folder, and if there is a root, within it."""
+    """A reader of files by their names from a folder, and if there is a root, within it."""
 
     folder: Path = field(default_factory=Path.cwd)
     root: Path | None = None
@@ -39,6 +39,7 @@ class DiskLoader:
     _loaded: dict[str, Model] = field(default_factory=dict)
 
     def load(self, kind: type[T], name: str, **options: Any) -> T:
+        """The file's contents as a model, an image, a table and so on. Raises SceneError."""
         readers: dict[type, Callable[..., Any]] = {
             Model: self._model,
             Image: self._image,

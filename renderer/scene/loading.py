@@ -1,39 +1,22 @@
-"""How a scene gets at the files that it names, without knowing any file format."""
+"""How a key that names a file gets its contents, without knowing any file format."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from renderer.errors import SceneError
 
+if TYPE_CHECKING:
+    from renderer.formats.file_loader import DiskLoader
+
 T = TypeVar("T")
-
-
-class FileLoader(Protocol):
-    """The reader of files by the names that a scene gives them."""
-
-    def load(self, kind: type[T], name: str, **options: Any) -> T:
-        """The file's contents as a model, an image, a table and so on. Raises SceneError."""
-
-
-class Services:
-    """What a scene needs from the layers above it. The package fills these in on import."""
-
-    make_loader: Callable[[], FileLoader]
-    """For the working directory."""
-    save_scene: Callable[..., None]
-    convert_geometry: Callable[[Any], Any]
-    """From another library's object to a mesh or a model."""
-    pose_scene: Callable[[Any], Any]
-
-
-_current: ContextVar[FileLoader] = ContextVar("file loader")
+_current: ContextVar["DiskLoader"] = ContextVar("file loader")
 
 
 @contextmanager
-def reading_from(loader: FileLoader) -> Iterator[None]:
+def reading_from(loader: "DiskLoader") -> Iterator[None]:
     token = _current.set(loader)
     try:
         yield
@@ -41,8 +24,11 @@ def reading_from(loader: FileLoader) -> Iterator[None]:
         _current.reset(token)
 
 
-def current() -> FileLoader:
-    return _current.get(None) or Services.make_loader()
+def current() -> "DiskLoader":
+    """The loader of the scene file that is being read, or else one for the working folder."""
+    from renderer.formats.file_loader import DiskLoader
+
+    return _current.get(None) or DiskLoader()
 
 
 def load(kind: type[T], name: Any, **options: Any) -> T:

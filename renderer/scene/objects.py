@@ -107,8 +107,9 @@ def _mesh(value: Any) -> Mesh | Model:
     if isinstance(value, Model):
         return value
     if library_of(value):
-        converted: Mesh | Model = loading.Services.convert_geometry(value)
-        return converted
+        from renderer.formats.foreign import convert
+
+        return convert(value)
     if isinstance(value, Mesh | Mapping):
         return Mesh._parse(value)
     return loading.load(Model, value)

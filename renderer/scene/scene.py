@@ -86,7 +86,9 @@ class Scene(Record):
     @property
     def bounds(self) -> NDArray[np.float64]:
         """(2, 3): the lowest and highest world coordinates; zeros if there are no objects."""
-        return np.asarray(loading.Services.pose_scene(self).bounds + 0.0)
+        from renderer.prepared.cache import posed_scene
+
+        return np.asarray(posed_scene(self).bounds + 0.0)
 
     @property
     def _size(self) -> tuple[int, int]:
@@ -119,7 +121,9 @@ class Scene(Record):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a scene file. Textures that have no file are written beside it."""
-        loading.Services.save_scene(self, Path(path))
+        from renderer.formats.scenes.scene_writer import write_scene
+
+        write_scene(self, Path(path))
 
     def _fill(self, spelled: Mapping[Any, Any]) -> None:
         camera, size = split_camera_file(spelled.get("camera"))
