@@ -78,6 +78,23 @@ def compose(positions: Array, rotations: Array, scales: Array) -> Array:
     return matrices
 
 
+def levels_below_roots(parents: Array) -> list[Array]:
+    """The children of a tree's roots, then their children, and so on. A root's parent is -1."""
+    levels, has_parent = [], parents >= 0
+    is_in_level = ~has_parent
+    while (is_in_level := is_in_level[parents] & has_parent).any():
+        levels.append(np.flatnonzero(is_in_level))
+    return levels
+
+
+def root_from_nodes(parent_from_nodes: Array, parents: Array, levels: list[Array]) -> Array:
+    """Each node's matrix times those of its ancestors. The given array is overwritten."""
+    matrices = parent_from_nodes
+    for level in levels:
+        matrices[level] = matrices.take(parents[level], axis=0) @ matrices.take(level, axis=0)
+    return matrices
+
+
 def normal_matrices(matrices: Array) -> tuple[Array, Array]:
     """The inverse transposes of the upper 3x3s, up to a positive factor, and which ones mirror.
 

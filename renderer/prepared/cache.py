@@ -1,15 +1,18 @@
 """What has been worked out from a scene, kept until one of its own records is edited."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from types import NoneType
 from typing import TYPE_CHECKING, Any
 
+from renderer.errors import SceneError
 from renderer.prepared.flatten import flatten
 from renderer.prepared.lights import Lighting, lights_of
-from renderer.prepared.material_table import with_edited_materials
+from renderer.prepared.materials.resolved import MaterialTable
 from renderer.prepared.objects.flat_scene import FlatScene
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.meshes import Mesh
+from renderer.scene.model import Poses
 from renderer.scene.records.edits import Watch
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
@@ -28,13 +31,20 @@ class _SceneCache:
 
     def __init__(self) -> None:
         self._posed: PosedScene | None = None
+        self._poses: Poses = {}
         self._is_clay = False
         self._lighting: Lighting | None = None
         self._object_watch = Watch()
         self._material_watch = Watch()
         self._light_watch = Watch()
         self.animated: AnimatedScene | None = None
-        self.is_stand_in = False
+        self.is_override = False
+        """Whether it is the copy that shows another scene at a time."""
+
+    def set_poses(self, poses: Poses) -> None:
+        if any(pose is not self._poses.get(key) for key, pose in poses.items()):
+            self._poses = poses
+            self._object_watch.edited.add("poses")
 
     def posed(self, scene: Scene, is_clay: bool) -> PosedScene:
         if is_clay != self._is_clay:
@@ -48,14 +58,14 @@ class _SceneCache:
         for node in flat.nodes:
             if not isinstance(node.rotation, tuple):
                 self._object_watch.add(node.rotation)
-        posed = PosedScene(flat, before)
-        # An object may have been given the place that it had, and a radiosity solution is dear.
+        posed = PosedScene(flat, before, self._poses)
+        # An object may have been given the place that it had, and a radiosity solution is costly.
         self._posed = before if before and posed.is_posed_as(before) else posed
         return self._posed
 
     def _flat(self, scene: Scene, before: FlatScene | None) -> FlatScene:
         edited = self._object_watch.edited
-        if before and "poses" in edited and before.has_stale_poses():
+        if before and "poses" in edited and not before.can_take(self._poses):
             edited.add("objects")
         if before and edited <= {"poses", "lights"}:
             if "materials" not in self._material_watch.edited:
@@ -65,7 +75,9 @@ class _SceneCache:
                 self._material_watch = material_watch
                 return recolored
         object_watch, material_watch = Watch(), Watch()
-        flat = flatten(scene, before, object_watch, material_watch, is_clay=self._is_clay)
+        flat = flatten(
+            scene, before, self._poses, object_watch, material_watch, is_clay=self._is_clay
+        )
         self._object_watch, self._material_watch = object_watch, material_watch
         return flat
 
@@ -81,6 +93,19 @@ class _SceneCache:
         return self._lighting
 
 
+def with_edited_materials(flat: FlatScene, scene: Scene, watch: Watch) -> FlatScene | None:
+    """The same instances with their materials resolved anew, unless that changes the batches."""
+    materials = MaterialTable(scene, watch)
+    try:
+        for use in flat.material_uses:
+            materials.add(use)
+    except SceneError:  # Flattening will name the object.
+        return None
+    if [each.key for each in materials.resolved] != [each.key for each in flat.materials]:
+        return None
+    return replace(flat, materials=materials.resolved)
+
+
 def posed_scene(scene: Scene, settings: Settings | None = None) -> PosedScene:
     """`settings` are the frame's, where they are not the scene's own."""
     settings = settings or scene.render
@@ -91,8 +116,11 @@ def posed_scene(scene: Scene, settings: Settings | None = None) -> PosedScene:
 
 def scene_at(scene: Scene, settings: Settings) -> Scene:
     """The scene as it is at the settings' time. It holds until another time is asked for."""
-    animated = _animated(scene, settings)
-    return animated.at(scene, settings.time or 0, settings.color_space) if animated else scene
+    if (animated := _animated(scene, settings)) is None:
+        return scene
+    poses = animated.move_to(scene, settings.time or 0, settings.color_space)
+    animated.scene._cached(_SceneCache).set_poses(poses)
+    return animated.scene
 
 
 def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
@@ -112,13 +140,13 @@ def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
 
 def _animated(scene: Scene, settings: Settings) -> "AnimatedScene | None":
     cache = scene._cached(_SceneCache)
-    if settings.time is None or cache.is_stand_in:
+    if settings.time is None or cache.is_override:
         return None
     if cache.animated is None or not cache.animated.is_current(scene):
         from renderer.prepared.animation.animated_scene import AnimatedScene
 
         cache.animated = AnimatedScene(scene, cache.animated)
-        cache.animated.scene._cached(_SceneCache).is_stand_in = True
+        cache.animated.scene._cached(_SceneCache).is_override = True
     return None if cache.animated.is_still else cache.animated
 
 

@@ -1,7 +1,8 @@
-"""The way from a scene to one of its keys, as `--set` spells it, through copies of its records."""
+"""Paths to a scene's keys, as `--set` spells them, and the override that edits them in a copy."""
 
 import copy
 import re
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from renderer.errors import SceneError, suggestion
@@ -38,7 +39,7 @@ class Handle(NamedTuple):
 
 
 class Override:
-    """A scene's stand-in. It shares every record but those on the way to a key that it edits."""
+    """A copy of a scene to edit. It shares every record but those on the way to an edited key."""
 
     def __init__(self, scene: Any) -> None:
         self.scene = copy.copy(scene)
@@ -64,8 +65,16 @@ class Override:
             holder = self.own(holder, place)
         raise ValueError("must lead to a key that holds numbers")
 
+    def take_keys(self, other: Record, but: Collection[str]) -> None:
+        """Takes another scene's top-level keys as they are, with no check and no announcement."""
+        vars(self.scene).update(
+            {name: each for name, each in vars(other).items() if name not in but}
+        )
+        self.scene.model_fields_set.clear()
+        self.scene.model_fields_set.update(other.model_fields_set)
+
     def own(self, holder: Any, place: Any) -> Any:
-        """What a holder of ours has at a place, made ours too."""
+        """The override's own copy of `holder[place]`. The holder must be such a copy too."""
         entries = vars(holder) if isinstance(holder, Record) else holder
         if id(held := entries[place]) in self._own:
             return held

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from renderer.arrays import Array
 from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.nodes import AT_ORIGIN, NO_NODES, NodeTree, Places
 from renderer.geometry.scalars import ScalarEncoding
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, Option, options_named, pick
@@ -19,7 +18,7 @@ from renderer.scene.records.edits import WatchedDict
 
 if TYPE_CHECKING:  # Only a file that moves imports these.
     from renderer.geometry.motion.deformation import Deformer
-    from renderer.geometry.motion.rig import Clip, Skin, Tree
+    from renderer.geometry.motion.rig import Clip, Pose, Skin
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,50 +28,53 @@ class Part:
     mesh: PolyMesh
     material_names: tuple[str | None, ...] = (None,)
     """For each of the mesh's slots, its name in `Model.materials`."""
-    model_from_mesh: Array = field(default_factory=lambda: np.eye(4)[None])
-    """(N, 4, 4)."""
+    places: Places = AT_ORIGIN
     source: Mesh | None = None
     """In a model that has no file, what the mesh was made from and is saved as."""
     scalar_encoding: ScalarEncoding | None = None
     """Once the mesh's scalars have been made its second set of texture coordinates."""
-    node_numbers: Array | None = None
-    """For each place, an index into `Model.node_names`, to which `mesh.face_parts` is added."""
 
     @property
-    def file_nodes(self) -> Array:
-        given = self.node_numbers
-        return np.zeros(len(self.model_from_mesh), int) if given is None else given
+    def model_from_mesh(self) -> Array:
+        """(N, 4, 4), at rest."""
+        return self.places.model_from_mesh
 
 
-class Actor(NamedTuple):
-    """What one node of an animated file draws."""
+class AnimatedMesh(NamedTuple):
+    """One of a file's meshes as clips move it. All its parts have the same places."""
 
-    node: int
-    name: str
     parts: tuple[Part, ...]
-    """In the node's coordinates."""
-    deformers: "tuple[Deformer, ...]" = ()
-    """If it bends, one for each part."""
-    skin: "Skin | None" = None
-
-
-class Mount(NamedTuple):
-    """A node that carries a camera or a light."""
-
     node: int
-    model_from_node: Array
-    """Where `Model.camera_and_lights` has it."""
+    """The node whose morph weights it takes."""
+    deformers: "tuple[Deformer, ...]" = ()
+    """If it has a skin or morphs, one for each part."""
+    skin: "Skin | None" = None
 
 
 @dataclass(frozen=True, eq=False)
 class Motion:
     """A file's clips, and what they move."""
 
-    tree: "Tree"
+    rest: "Pose"
     clips: "tuple[Clip, ...]"
-    actors: tuple[Actor, ...]
-    cameras: tuple[Mount, ...]
-    lights: tuple[Mount, ...]
+    meshes: tuple[AnimatedMesh, ...]
+    """Unlike `Model.parts`, these include what a scale of 0 hides until a clip shows it."""
+    camera_nodes: tuple[int, ...]
+    light_nodes: tuple[int, ...]
+    """In the order of the file's lights."""
+
+
+class ModelPose(NamedTuple):
+    """A model away from its rest pose."""
+
+    model_from_nodes: Array
+    """In place of `NodeTree.model_from_nodes`."""
+    meshes: tuple[tuple[Part, ...], ...]
+    """In place of `Model.parts`, by mesh. It stays the same tuple while no vertex moves."""
+
+
+Poses = Mapping[int, ModelPose]
+"""The poses of a scene's models, each by the `id` of its object. The others are at rest."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +101,8 @@ class Model:
     root: Path | None = None
     """The folder that its reading was confined to."""
     node_names: tuple[str, ...] = ()
-    """Of the file's nodes or groups that have something to draw, if it has such."""
+    """The names in `frame.parts`: of the file's nodes or groups that have something to draw."""
+    nodes: NodeTree = NO_NODES
     motion: Motion | None = None
 
     @property

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array, as_array
-from renderer.formats.foreign.pieces import (
-    Piece,
+from renderer.formats.foreign.parts import (
+    ForeignPart,
     display_colors,
     shared_image,
     split_by_material,
@@ -29,7 +29,7 @@ _NAMES = {
 }
 
 
-def pieces(geometry: Any) -> Iterator[Piece]:
+def parts(geometry: Any) -> Iterator[ForeignPart]:
     if not any(hasattr(geometry, name.partition(".")[0]) for name in _NAMES["vertices"]):
         raise unknown_kind(geometry, "Open3D's TriangleMesh, PointCloud and LineSet")
     keys = {key: rows for key in _NAMES if (rows := _read(geometry, key)) is not None}
@@ -50,8 +50,8 @@ def pieces(geometry: Any) -> Iterator[Piece]:
         number: Material(texture={"image": shared_image(picture)})
         for number, picture in pictures.items()
     }
-    for number, piece in split_by_material(keys, face_colors, numbers if materials else None):
-        yield piece._replace(material=materials.get(number), material_name=f"material {number}")
+    for number, part in split_by_material(keys, face_colors, numbers if materials else None):
+        yield part._replace(material=materials.get(number), material_name=f"material {number}")
 
 
 def _read(geometry: Any, key: str) -> Array | None:

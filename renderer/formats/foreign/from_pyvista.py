@@ -7,17 +7,23 @@ import numpy as np
 
 from renderer.arrays import Array, ranges
 from renderer.errors import warn
-from renderer.formats.foreign.pieces import Piece, as_faces, display_colors, mesh_of, unknown_kind
+from renderer.formats.foreign.parts import (
+    ForeignPart,
+    as_faces,
+    display_colors,
+    mesh_of,
+    unknown_kind,
+)
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.scene.meshes import Mesh
 
 _COLOR_NAMES = ("rgb", "rgba", "color", "colors", "colour", "colours")
 
 
-def pieces(data: Any) -> Iterator[Piece]:
+def parts(data: Any) -> Iterator[ForeignPart]:
     if hasattr(data, "n_blocks"):
         for block in data:
-            yield from () if block is None else pieces(block)
+            yield from () if block is None else parts(block)
         return
     if not hasattr(data, "point_data"):
         raise unknown_kind(data, "PyVista's data sets")
@@ -42,14 +48,14 @@ def pieces(data: Any) -> Iterator[Piece]:
     is_cloud = all(faces.shape[1] == POINT for faces, _ in tables)
     is_cloud &= cell_colors is None and cell_scalars is None
     if is_cloud and sum(len(faces) for faces, _ in tables) in (0, data.n_points):
-        yield Piece(mesh_of(keys))
+        yield ForeignPart(mesh_of(keys))
         return
     keys["faces"] = as_faces([faces for faces, _ in tables])
     cells = np.concatenate([cells for _, cells in tables])
     if cell_scalars is not None:
-        yield Piece(Mesh._with_face_values(keys, "scalars", cell_scalars[cells]))
+        yield ForeignPart(Mesh._with_face_values(keys, "scalars", cell_scalars[cells]))
     else:
-        yield Piece(mesh_of(keys, None if cell_colors is None else cell_colors[cells]))
+        yield ForeignPart(mesh_of(keys, None if cell_colors is None else cell_colors[cells]))
 
 
 def _surface(data: Any) -> Any:

@@ -7,31 +7,55 @@ import numpy as np
 
 from renderer.arrays import Array, group_sums, normalized
 from renderer.errors import warn
-from renderer.formats.foreign.pieces import Piece, mesh_of, split_by_material, unknown_kind
+from renderer.formats.foreign.parts import (
+    ForeignPart,
+    assembled,
+    mesh_of,
+    split_by_material,
+    unknown_kind,
+)
 from renderer.formats.foreign.trimesh_materials import MaterialConverter
 from renderer.formats.models.checks import usable_rows
 from renderer.formats.models.gltf.materials import DEFAULT_NAME, default_material
-from renderer.scene.meshes import is_trimesh
+from renderer.geometry.nodes import ORIGIN, NodeTree
+from renderer.scene.meshes import Mesh, is_trimesh
+from renderer.scene.model import Model
 from renderer.scene.records.values import affine_matrix
 
 
-def pieces(geometry: Any) -> Iterator[Piece]:
+def convert(geometry: Any) -> Mesh | Model:
     materials = MaterialConverter()
     if not hasattr(geometry, "graph"):
-        yield from _leaf_pieces(geometry, materials, _is_from_gltf(geometry))
-        return
-    placements: dict[Any, dict[str, Array]] = {}
-    for node in geometry.graph.nodes_geometry:
-        matrix, name = geometry.graph[node]
-        if name in geometry.geometry:  # A node may outlive its geometry.
-            placements.setdefault(name, {})[str(node)] = affine_matrix(matrix)
-    for name, nodes in placements.items():
-        leaf, matrices = geometry.geometry[name], np.array(list(nodes.values()))
-        for piece in _leaf_pieces(leaf, materials, _is_from_gltf(leaf)):
-            yield piece._replace(model_from_mesh=matrices, node_names=tuple(nodes))
+        return assembled(_leaf_parts(geometry, materials), {})
+    tree, nodes_of = _nodes(geometry)
+    parts = [
+        part._replace(places=tree.places(nodes, nodes))
+        for name, nodes in nodes_of.items()
+        for part in _leaf_parts(geometry.geometry[name], materials)
+    ]
+    return assembled(parts, _camera_and_lights(geometry), tree)
 
 
-def camera_and_lights(geometry: Any) -> dict[str, Any]:
+def _nodes(scene: Any) -> tuple[NodeTree, dict[Any, list[int]]]:
+    """The scene graph's tree, and the nodes that each of its geometries is on."""
+    graph, parent_of = scene.graph, scene.graph.transforms.parents
+    indices: dict[Any, int] = {}
+    nodes_of: dict[Any, list[int]] = {}
+    for node in graph.nodes_geometry:
+        matrix, name = graph[node]
+        if name not in scene.geometry:  # A node may outlive its geometry.
+            continue
+        affine_matrix(matrix)  # For its complaint about one that is not finite.
+        nodes_of.setdefault(name, []).append(indices.setdefault(node, len(indices)))
+        while node != graph.base_frame and node in parent_of:
+            indices.setdefault(node := parent_of[node], len(indices))
+    above = [None if node == graph.base_frame else parent_of.get(node) for node in indices]
+    matrices = [affine_matrix(graph.get(*pair)[0]) for pair in zip(indices, above, strict=True)]
+    parents = [indices.get(parent, ORIGIN) for parent in above]
+    return NodeTree(list(map(str, indices)), parents, matrices), nodes_of
+
+
+def _camera_and_lights(geometry: Any) -> dict[str, Any]:
     """A scene's camera, if it was given one. Merely asking for `camera` would make one up."""
     if not getattr(geometry, "has_camera", False):
         return {}
@@ -49,15 +73,15 @@ def _is_from_gltf(geometry: Any) -> bool:
     )
 
 
-def _leaf_pieces(leaf: Any, materials: MaterialConverter, is_from_gltf: bool) -> Iterator[Piece]:
+def _leaf_parts(leaf: Any, materials: MaterialConverter) -> Iterator[ForeignPart]:
     if hasattr(leaf, "entities"):
-        yield from _path_pieces(leaf)
+        yield from _path_parts(leaf)
         return
     if not is_trimesh(leaf):
         raise unknown_kind(leaf, "trimesh's Trimesh, PointCloud, Path and Scene")
     if not len(leaf.vertices):
         return
-    visual, faces = leaf.visual, getattr(leaf, "faces", ())
+    visual, faces, is_from_gltf = leaf.visual, getattr(leaf, "faces", ()), _is_from_gltf(leaf)
     keys = {
         "vertices": leaf.vertices,
         "faces": np.asarray(faces) if len(faces) else None,
@@ -72,12 +96,12 @@ def _leaf_pieces(leaf: Any, materials: MaterialConverter, is_from_gltf: bool) ->
     numbers = None if numbers is None else np.asarray(numbers)
     # glTF asks for flat normals where there are none.
     is_faceted = is_from_gltf and keys["normals"] is None and bool(len(faces))
-    for number, piece in split_by_material(keys, face_colors, numbers):
+    for number, part in split_by_material(keys, face_colors, numbers):
         source = sources[number] if 0 <= number < len(sources) else None
         converted, name = materials.converted(source), getattr(source, "name", None)
         if converted is None and is_from_gltf:
             converted, name = default_material(), DEFAULT_NAME
-        yield piece._replace(material=converted, material_name=name, is_faceted=is_faceted)
+        yield part._replace(material=converted, material_name=name, is_faceted=is_faceted)
 
 
 def _per_vertex(leaf: Any, rows: Any, what: str) -> Array | None:
@@ -120,7 +144,7 @@ def _given_normals(leaf: Any) -> Array | None:
     return normals
 
 
-def _path_pieces(path: Any) -> Iterator[Piece]:
+def _path_parts(path: Any) -> Iterator[ForeignPart]:
     """Arcs and splines are cut into lines as trimesh would draw them."""
     drawn = [n for n, each in enumerate(path.entities) if not hasattr(each, "text")]
     if len(drawn) < len(path.entities):
@@ -136,4 +160,4 @@ def _path_pieces(path: Any) -> Iterator[Piece]:
         "faces": np.column_stack([starts, starts + 1]),
         "colors": None if colors is None else np.asarray(colors)[drawn].repeat(lengths, axis=0),
     }
-    yield Piece(mesh_of(keys))
+    yield ForeignPart(mesh_of(keys))

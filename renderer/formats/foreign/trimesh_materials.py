@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from renderer.errors import warn
-from renderer.formats.foreign.pieces import shared_image
+from renderer.formats.foreign.parts import shared_image
 from renderer.formats.models.gltf.materials import classic_highlight
 from renderer.scene.color.colors import Color
 from renderer.scene.materials import Material

@@ -1,1 +1,1 @@
-"""Key frames, trees of nodes, morph targets and skins."""
+"""Key frames, clips, morph targets and skins."""

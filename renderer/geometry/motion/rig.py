@@ -1,4 +1,4 @@
-"""A model's tree of nodes, its poses, and the clips that lead from pose to pose."""
+"""The poses of a model's nodes, its skins, and the clips that lead from pose to pose."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,44 +14,21 @@ from renderer.geometry.transforms import compose, quaternion_rotations
 
 @dataclass(frozen=True)
 class Pose:
-    """What may differ from one moment to the next. Each has a row for each node."""
+    """Each node's place in its parent, and its morph weights."""
 
     translations: Array
     rotations: Array
     """Quaternions, w last."""
     scales: Array
     morph_weights: Sequence[tuple[float, ...]]
-    is_visible: Array
-    """By the node's own word. A hidden ancestor hides it too."""
-
-
-@dataclass(frozen=True)
-class Tree:
-    """The nodes of a file, checked to be a tree. It needs nothing more of the file."""
-
-    parents: dict[int, int]
-    """Of each node that has one. A node comes after its ancestors."""
     fixed_matrices: dict[int, Array]
-    """(3, 4) parent_from_node, where the file gives a matrix. No pose moves those."""
-    rest: Pose
+    """(3, 4) parent_from_node, where the file gives a matrix. No clip moves those nodes."""
 
-    def world_from_node(self, pose: Pose) -> Array:
-        matrices = compose(pose.translations, quaternion_rotations(pose.rotations), pose.scales)
+    def parent_from_nodes(self) -> Array:
+        matrices = compose(self.translations, quaternion_rotations(self.rotations), self.scales)
         for index, matrix in self.fixed_matrices.items():
             matrices[index, :3] = matrix
-        for index, parent in self.parents.items():
-            matrices[index] = matrices[parent] @ matrices[index]
         return matrices
-
-    def visibility(self, pose: Pose) -> Array:
-        is_visible = pose.is_visible.copy()
-        for index, parent in self.parents.items():
-            is_visible[index] &= is_visible[parent]
-        return is_visible
-
-    @property
-    def roots(self) -> list[int]:
-        return [index for index in range(len(self.rest.scales)) if index not in self.parents]
 
 
 class Skin(NamedTuple):
@@ -60,8 +37,8 @@ class Skin(NamedTuple):
     joints: Array
     joint_from_mesh: Array
 
-    def matrices(self, world_from_node: Array) -> Array:
-        return np.asarray(world_from_node[self.joints] @ self.joint_from_mesh)
+    def matrices(self, model_from_nodes: Array) -> Array:
+        return np.asarray(model_from_nodes[self.joints] @ self.joint_from_mesh)
 
 
 class Channel(NamedTuple):
@@ -101,4 +78,4 @@ class Clip:
                 weights[node] = tuple(track.at(time).tolist())
             else:
                 tables[path][node] = track.at(time)
-        return Pose(moves, turns, scales, weights, rest.is_visible)
+        return Pose(moves, turns, scales, weights, rest.fixed_matrices)

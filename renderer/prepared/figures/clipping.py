@@ -1,4 +1,4 @@
-"""Pieces cut by clip planes. Only the copies that a plane passes through become new meshes."""
+"""Submeshes cut by clip planes. Only the copies that a plane passes through become new meshes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,25 +14,25 @@ from renderer.geometry.modeling.sections import section
 from renderer.geometry.provenance import with_provenance
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling
-from renderer.prepared.figures.glyphs import unit_ball
-from renderer.prepared.figures.submeshes import Piece, as_surface, merged, remembered
+from renderer.prepared.figures.glyphs import unit_sphere
+from renderer.prepared.figures.submeshes import Submesh, as_surface, merged, remembered
 from renderer.scene.clip_planes import ClipPlane
 
-_MOST_FINE_BALLS = 200
-"""More cut balls than this are small in the picture, and keep the coarser mesh."""
+_MOST_FINE_SPHERES = 200
+"""More cut spheres than this are small in the picture, and keep the coarser mesh."""
 
 
-def clipped(piece: Piece, clip: Sequence[ClipPlane]) -> tuple[list[Piece], list[Piece]]:
-    """What is left of a piece in world space, and the faces that fill its cuts."""
+def clipped(submesh: Submesh, clip: Sequence[ClipPlane]) -> tuple[list[Submesh], list[Submesh]]:
+    """What is left of a submesh in world space, and the faces that fill its cuts."""
     normals = normalized(np.array([plane.normal for plane in clip]))
     offsets = -(normals * [plane.point for plane in clip]).sum(axis=1)
     planes = np.column_stack([normals, offsets])
-    lowest, highest = _height_ranges(piece, planes)
+    lowest, highest = _height_ranges(submesh, planes)
     is_whole = highest.max(axis=1) <= 0
     is_crossed = ~is_whole & (lowest.max(axis=1) <= 0)
-    left = [piece.copies(is_whole)] if is_whole.any() else []
+    left = [submesh.copies(is_whole)] if is_whole.any() else []
     fills = []
-    for crossed, count in _as_single_copies(piece.copies(is_crossed)):
+    for crossed, count in _as_single_copies(submesh.copies(is_crossed)):
         rest, *sections = _cut_surfaces(crossed, planes @ crossed.matrices[0], clip, count)
         if rest:
             left.append(crossed._replace(surface=rest))
@@ -44,9 +44,9 @@ def clipped(piece: Piece, clip: Sequence[ClipPlane]) -> tuple[list[Piece], list[
     return left, fills
 
 
-def _height_ranges(piece: Piece, planes: Array) -> tuple[Array, Array]:
+def _height_ranges(submesh: Submesh, planes: Array) -> tuple[Array, Array]:
     """(copies, planes) bounds on how far each copy reaches to the side that is cut away."""
-    mesh, in_mesh = piece.surface.mesh, planes @ piece.matrices
+    mesh, in_mesh = submesh.surface.mesh, planes @ submesh.matrices
     middles = in_mesh @ np.append(mesh.center, 1)
     by_box = np.abs(in_mesh[..., :3]) @ (mesh.bounds[1] - mesh.center)
     by_sphere = np.linalg.norm(in_mesh[..., :3], axis=2) * mesh.local_radius * mesh.reach
@@ -54,26 +54,26 @@ def _height_ranges(piece: Piece, planes: Array) -> tuple[Array, Array]:
     return middles - reaches, middles + reaches
 
 
-def _as_single_copies(piece: Piece) -> Iterator[tuple[Piece, int]]:
-    """Pieces that are drawn once, each with the number of copies that were merged into it."""
-    count = len(piece.matrices)
-    if piece.sphere_slot is not None and count <= _MOST_FINE_BALLS:
-        piece = piece._replace(surface=unit_ball(4 if count <= 20 else 3))
+def _as_single_copies(submesh: Submesh) -> Iterator[tuple[Submesh, int]]:
+    """Submeshes that are drawn once, each with the number of copies that were merged into it."""
+    count = len(submesh.matrices)
+    if submesh.sphere_slot is not None and count <= _MOST_FINE_SPHERES:
+        submesh = submesh._replace(surface=unit_sphere(4 if count <= 20 else 3))
     if count == 1:
-        yield piece, 1
+        yield submesh, 1
         return
-    triangles = count * len(piece.surface.mesh.triangles) if count else 0
+    triangles = count * len(submesh.surface.mesh.triangles) if count else 0
     if excess := limits.triangle_excess(triangles):
         raise SceneError(f"clip cuts instances with {triangles:,} triangles in all, {excess}")
     # Mirrored copies are merged as their mirror images, so that their faces keep their winding.
-    is_mirrored = np.linalg.det(piece.matrices[:, :3, :3]) < 0
+    is_mirrored = np.linalg.det(submesh.matrices[:, :3, :3]) < 0
     for rows, flip in ((~is_mirrored, np.eye(4)), (is_mirrored, scaling((-1, 1, 1)))):
         if rows.any():
-            some = piece.copies(rows)
+            some = submesh.copies(rows)
             mesh = merged(
-                _with_normals(piece.surface), some._replace(matrices=flip @ some.matrices)
+                _with_normals(submesh.surface), some._replace(matrices=flip @ some.matrices)
             )
-            single = piece._replace(
+            single = submesh._replace(
                 surface=as_surface(mesh), matrices=flip[None], parts=np.zeros(1, int), tints=None
             )
             yield single, len(some.matrices)
@@ -86,14 +86,14 @@ def _with_normals(surface: Surface) -> PolyMesh:
 
 
 def _cut_surfaces(
-    piece: Piece, planes: Array, clip: Sequence[ClipPlane], copies: int
+    submesh: Submesh, planes: Array, clip: Sequence[ClipPlane], copies: int
 ) -> list[Surface | None]:
     """What is left, and then each plane's filling. The planes are in the mesh's coordinates."""
-    has_polygons = piece.surface.mesh.face_sizes[0] >= TRIANGLE
+    has_polygons = submesh.surface.mesh.face_sizes[0] >= TRIANGLE
     fills = tuple((has_polygons and p._is_filled(), p._fill_material() is None) for p in clip)
 
     def make() -> list[Surface | None]:
-        mesh = with_provenance(_with_normals(piece.surface))
+        mesh = with_provenance(_with_normals(submesh.surface))
         meshes = [_cut_by_all(mesh, planes)]
         for number, (is_filled, is_own_material) in enumerate(fills):
             filling = _filling(mesh, planes[number], copies) if is_filled else None
@@ -110,7 +110,7 @@ def _cut_surfaces(
             meshes.append(_cut_by_all(filling, np.delete(planes, number, axis=0)))
         return [as_surface(each) if each else None for each in meshes]
 
-    return remembered(piece.surface, (planes.tobytes(), fills), make)
+    return remembered(submesh.surface, (planes.tobytes(), fills), make)
 
 
 def _filling(mesh: PolyMesh, plane: Array, copies: int) -> PolyMesh | None:

@@ -1,4 +1,4 @@
-"""The pieces that an object draws if it has instances, radii, edges or clip planes."""
+"""The submeshes that an object draws if it has instances, radii, edges or clip planes."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,15 +9,15 @@ from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.geometry.modeling.edges import edge_lines
 from renderer.geometry.modeling.editing import with_faces
 from renderer.geometry.surface import Surface
-from renderer.prepared.figures.glyphs import MapScalars, balls_of, tubes_of
-from renderer.prepared.figures.submeshes import Piece, Tints, as_surface, remembered
+from renderer.prepared.figures.glyphs import MapScalars, spheres_of, tubes_of
+from renderer.prepared.figures.submeshes import Submesh, Tints, as_surface, remembered
 from renderer.prepared.objects.tree import Inherited
 from renderer.scene.clip_planes import ClipPlane
 from renderer.scene.edges import Edges
 from renderer.scene.instances import Instances
 
 
-def instanced(once: Piece, instances: Instances | None, parts_in_each: int) -> Piece:
+def instanced(once: Submesh, instances: Instances | None, parts_in_each: int) -> Submesh:
     """`once` has each place that the mesh has without instances."""
     if instances is None:
         return once
@@ -32,34 +32,38 @@ def instanced(once: Piece, instances: Instances | None, parts_in_each: int) -> P
         rgba[:, 3] = rgba[:, 3].clip(max=1)
         tints = Tints(rgba.repeat(len(node_from_mesh), axis=0), is_srgb)
     parts = (rows[:, None] * parts_in_each + once.parts).ravel()
-    return Piece(once.surface, (matrices[:, None] @ node_from_mesh).reshape(-1, 4, 4), parts, tints)
+    return Submesh(
+        once.surface, (matrices[:, None] @ node_from_mesh).reshape(-1, 4, 4), parts, tints
+    )
 
 
-def pieces_of(whole: Piece, look: Inherited, map_scalars: MapScalars) -> Iterator[Piece]:
+def submeshes_of(whole: Submesh, look: Inherited, map_scalars: MapScalars) -> Iterator[Submesh]:
     """`whole` must be in world space if the look `needs_world_space`."""
     if not len(whole.matrices):
         return
     for kind, surface in _by_kind(whole.surface).items():
-        piece = whole._replace(surface=surface)
+        submesh = whole._replace(surface=surface)
         if kind == POINT and look.point_radius:
-            pieces = list(balls_of(piece, look.point_radius, map_scalars))
+            submeshes = list(spheres_of(submesh, look.point_radius, map_scalars))
         elif kind == LINE and look.line_radius:
             is_filled = any(plane._is_filled() for plane in look.clip)
-            pieces = list(tubes_of(piece, look.line_radius, map_scalars, closed=is_filled))
+            submeshes = list(tubes_of(submesh, look.line_radius, map_scalars, closed=is_filled))
         else:
-            pieces = [piece]
+            submeshes = [submesh]
         edges = look.edges if look.edges and kind == TRIANGLE else None
         if edges:
-            pieces += _edges_of(piece, edges, edges.angle)
-        for each in pieces:
+            submeshes += _edges_of(submesh, edges, edges.angle)
+        for each in submeshes:
             yield from _clipped(each, look.clip, edges) if look.clip else [each]
 
 
-def _clipped(piece: Piece, planes: Sequence[ClipPlane], edges: Edges | None) -> Iterator[Piece]:
+def _clipped(
+    submesh: Submesh, planes: Sequence[ClipPlane], edges: Edges | None
+) -> Iterator[Submesh]:
     """What is left of it, the fills of its cuts, and their edges."""
     from renderer.prepared.figures.clipping import clipped
 
-    left, fills = clipped(piece, planes)
+    left, fills = clipped(submesh, planes)
     yield from left + fills
     if edges:
         for fill in fills:
@@ -83,12 +87,14 @@ def _by_kind(surface: Surface) -> dict[int, Surface]:
     return remembered(surface, "kinds", split)
 
 
-def _edges_of(piece: Piece, edges: Edges, angle: float | None) -> list[Piece]:
+def _edges_of(submesh: Submesh, edges: Edges, angle: float | None) -> list[Submesh]:
     def find() -> Surface | None:
-        lines = edge_lines(piece.surface.mesh, angle)
+        lines = edge_lines(submesh.surface.mesh, angle)
         return as_surface(lines) if lines else None
 
-    lines = remembered(piece.surface, ("edges", angle), find)
+    lines = remembered(submesh.surface, ("edges", angle), find)
     if lines is None:
         return []
-    return [Piece(lines, piece.matrices, piece.parts, material=edges._material(), edges=edges)]
+    return [
+        Submesh(lines, submesh.matrices, submesh.parts, material=edges._material(), edges=edges)
+    ]

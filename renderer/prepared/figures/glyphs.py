@@ -1,4 +1,4 @@
-"""Points as balls, and lines as tubes with a ball at each joint. All of it is in world space."""
+"""Points as spheres, and lines as tubes with a sphere at each joint, all in world space."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -15,58 +15,58 @@ from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.modeling.tubes import SIDES, tubes
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import compose, transform_points
-from renderer.prepared.figures.submeshes import Piece, Tints, as_surface, merged, with_parts
+from renderer.prepared.figures.submeshes import Submesh, Tints, as_surface, merged, with_parts
 
 MapScalars = Callable[[PolyMesh, int], Array | None]
 """From a mesh and a material slot to an sRGB colour for each position, if it has scalars."""
-_balls: set[Surface] = set()
+_spheres: set[Surface] = set()
 
 
 @cache
-def unit_ball(subdivisions: int = 2) -> Surface:
+def unit_sphere(subdivisions: int = 2) -> Surface:
     """Its local coordinates are its own: the centre is 0, and the radius 1."""
     mesh = shapes.icosphere(subdivisions)
-    ball = as_surface(replace(mesh, positions=mesh.positions.clip(-1, 1), uvs=None))
-    _balls.add(ball)
-    return ball
+    sphere = as_surface(replace(mesh, positions=mesh.positions.clip(-1, 1), uvs=None))
+    _spheres.add(sphere)
+    return sphere
 
 
 def is_unit_sphere(surface: Surface) -> bool:
-    return surface in _balls
+    return surface in _spheres
 
 
-def balls_of(points: Piece, radius: float, map_scalars: MapScalars) -> Iterator[Piece]:
+def spheres_of(points: Submesh, radius: float, map_scalars: MapScalars) -> Iterator[Submesh]:
     mesh = _colored_skeleton(points, "points with a point_radius")
-    return _balls_at(mesh, np.arange(len(mesh.corners)), radius, map_scalars)
+    return _spheres_at(mesh, np.arange(len(mesh.corners)), radius, map_scalars)
 
 
 def tubes_of(
-    lines: Piece, radius: float, map_scalars: MapScalars, *, closed: bool
-) -> Iterator[Piece]:
-    """`closed` gives each tube ends inside its balls, which a filled cut needs."""
+    lines: Submesh, radius: float, map_scalars: MapScalars, *, closed: bool
+) -> Iterator[Submesh]:
+    """`closed` gives each tube ends inside its spheres, which a filled cut needs."""
     count = 2 * SIDES * len(lines.matrices) * len(lines.surface.mesh.face_sizes)
     if excess := limits.triangle_excess(count):
         raise SceneError(f"line_radius gives {count:,} triangles, {excess}")
     mesh = _colored_skeleton(lines, "lines with a line_radius")
-    yield Piece(as_surface(tubes(mesh, radius, closed=closed)), np.eye(4)[None], np.zeros(1, int))
+    yield Submesh(as_surface(tubes(mesh, radius, closed=closed)), np.eye(4)[None], np.zeros(1, int))
     _, joints = label_rows(mesh.welded_corners[:, None])
     # Within the tube's flat sides, or each would show as a ring.
-    yield from _balls_at(mesh, joints, radius * math.cos(math.pi / SIDES), map_scalars)
+    yield from _spheres_at(mesh, joints, radius * math.cos(math.pi / SIDES), map_scalars)
 
 
-def _colored_skeleton(piece: Piece, what: str) -> PolyMesh:
+def _colored_skeleton(submesh: Submesh, what: str) -> PolyMesh:
     """Every copy's points or lines in the world. Their colours include the copies' tints."""
-    mesh = piece.surface.mesh
-    limits.require(len(piece.matrices) * len(mesh.face_sizes), limits.INSTANCES, what)
-    if len(piece.matrices) == 1 and piece.tints is None:
-        placed = replace(mesh, positions=transform_points(piece.matrices[0], mesh.positions))
-        return with_parts(placed, piece.parts.repeat(len(mesh.face_sizes)))
-    return merged(mesh, piece)
+    mesh = submesh.surface.mesh
+    limits.require(len(submesh.matrices) * len(mesh.face_sizes), limits.INSTANCES, what)
+    if len(submesh.matrices) == 1 and submesh.tints is None:
+        placed = replace(mesh, positions=transform_points(submesh.matrices[0], mesh.positions))
+        return with_parts(placed, submesh.parts.repeat(len(mesh.face_sizes)))
+    return merged(mesh, submesh)
 
 
-def _balls_at(
+def _spheres_at(
     mesh: PolyMesh, corners: Array, radius: float, map_scalars: MapScalars
-) -> Iterator[Piece]:
+) -> Iterator[Submesh]:
     slots = np.zeros_like(corners)
     if mesh.face_slots is not None:
         slots = mesh.face_slots[mesh.corner_faces[corners]]
@@ -75,11 +75,13 @@ def _balls_at(
         matrices = compose(mesh.positions[mesh.corners[some]], np.eye(3), np.full((1, 3), radius))
         assert mesh.face_parts is not None
         parts = mesh.face_parts[mesh.corner_faces[some]]
-        yield Piece(unit_ball(), matrices, parts, _tints(mesh, some, map_scalars(mesh, slot)), slot)
+        yield Submesh(
+            unit_sphere(), matrices, parts, _tints(mesh, some, map_scalars(mesh, slot)), slot
+        )
 
 
 def _tints(mesh: PolyMesh, corners: Array, mapped_scalars: Array | None) -> Tints | None:
-    """The balls' colours. A tube needs none, since it has its line's colours and scalars."""
+    """The spheres' colours. A tube needs none, since it has its line's colours and scalars."""
     own = Tints(mesh.colors.at(corners, missing=1), mesh.colors_are_srgb) if mesh.colors else None
     if mapped_scalars is None:
         return own

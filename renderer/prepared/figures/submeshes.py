@@ -1,4 +1,4 @@
-"""Copies of one surface: what instances, balls, tubes, edges and cuts are all made of."""
+"""Copies of one surface: what instances, spheres, tubes, edges and cuts are all made of."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -37,7 +37,7 @@ class Tints(NamedTuple):
         return np.column_stack([decode_srgb(self.rgba[:, :3]), self.rgba[:, 3]])
 
 
-class Piece(NamedTuple):
+class Submesh(NamedTuple):
     """A surface, and each place where one object draws it."""
 
     surface: Surface
@@ -48,13 +48,13 @@ class Piece(NamedTuple):
     tints: Tints | None = None
     """For each copy."""
     sphere_slot: int | None = None
-    """For copies of the unit ball, the material slot of the points that they stand for."""
+    """For copies of the unit sphere, the material slot of the points that they stand for."""
     material: Material | str | None = None
     """In place of the object's."""
     edges: Edges | None = None
-    """For the lines along another piece's edges, how they are drawn."""
+    """For the lines along another submesh's edges, how they are drawn."""
 
-    def copies(self, rows: Array) -> "Piece":
+    def copies(self, rows: Array) -> "Submesh":
         tints = self.tints and self.tints.at(rows)
         return self._replace(matrices=self.matrices[rows], parts=self.parts[rows], tints=tints)
 
@@ -74,10 +74,10 @@ def remembered(surface: Surface, key: Hashable, make: Callable[[], T]) -> T:
     return result
 
 
-def merged(mesh: PolyMesh, piece: Piece) -> PolyMesh:
-    """One mesh for all the piece's copies, which keeps their tints and their parts."""
-    matrices, tints = piece.matrices, piece.tints
-    whole = with_parts(merged_copies(mesh, matrices), piece.parts.repeat(len(mesh.face_sizes)))
+def merged(mesh: PolyMesh, submesh: Submesh) -> PolyMesh:
+    """One mesh for all the submesh's copies, which keeps their tints and their parts."""
+    matrices, tints = submesh.matrices, submesh.tints
+    whole = with_parts(merged_copies(mesh, matrices), submesh.parts.repeat(len(mesh.face_sizes)))
     if tints is None:
         return whole
     copies = np.arange(len(matrices)).repeat(len(mesh.corners))

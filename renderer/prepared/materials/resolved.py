@@ -1,4 +1,4 @@
-"""A material with every default filled in."""
+"""Materials with every default filled in, and the table that numbers those of a scene."""
 
 from typing import Any, Literal, NamedTuple
 
@@ -8,7 +8,9 @@ from renderer.prepared.materials.color_scales import ColorScale, color_scale, wi
 from renderer.prepared.materials.layers import LAYER_KEYS, NO_LAYERS, Layers, resolve_layers
 from renderer.prepared.materials.maps import MAPS, Maps, sampling_of
 from renderer.scene.color.colors import BLACK, WHITE, Color, grey
-from renderer.scene.materials import AlphaMode, Material, Sides, TextureMode, preset_keys
+from renderer.scene.materials import AlphaMode, Material, Sides, TextureMode, look_up, preset_keys
+from renderer.scene.records.edits import Watch
+from renderer.scene.scene import Scene
 from renderer.scene.settings import Shading
 from renderer.scene.textures import MeasuredTable
 
@@ -81,6 +83,63 @@ class ResolvedMaterial(NamedTuple):
 
     def with_key(self, **changes: Any) -> "ResolvedMaterial":
         return self._replace(key=self.key._replace(**changes))
+
+
+class MaterialUse(NamedTuple):
+    """A material as some objects use it."""
+
+    given: Material | str
+    shading: Shading | None
+    """The objects' own."""
+    has_twin: bool
+    """The faces are stored once for each side."""
+    has_vertex_alpha: bool
+    scalars: ScalarEncoding | None
+    line_width: float | None = None
+    lies_on_surface: bool = False
+
+
+class MaterialTable:
+    """The materials of a flat scene, each resolved once and numbered."""
+
+    def __init__(self, scene: Scene, watch: Watch) -> None:
+        self.resolved: list[ResolvedMaterial] = []
+        self.uses: list[MaterialUse] = []
+        self._defined = scene.materials
+        self._watch = watch
+        self._numbers: dict[tuple[object, ...], range] = {}
+        watch.add(scene)
+        watch.add(scene.materials)
+
+    def add(self, use: MaterialUse) -> range:
+        """The number of each draw's material: two where the back is a draw of its own."""
+        identity = use.given if isinstance(use.given, str) else id(use.given), *use[1:]
+        if identity not in self._numbers:
+            first = len(self.resolved)
+            front = look_up(use.given, self._defined)
+            if front.back and not use.has_twin:
+                self._resolve(front, use, "front", has_twin=True)
+                self._resolve(look_up(front.back, self._defined), use, "back", has_twin=True)
+            else:
+                self._resolve(front, use, front.sides, use.has_twin)
+            self._numbers[identity] = range(first, len(self.resolved))
+            self.uses.append(use)
+        return self._numbers[identity]
+
+    def _resolve(self, material: Material, use: MaterialUse, sides: str, has_twin: bool) -> None:
+        material._watch_with(self._watch)
+        resolved = resolve_material(
+            material, has_vertex_alpha=use.has_vertex_alpha, scalars=use.scalars
+        )
+        self.resolved.append(
+            resolved.with_key(
+                shading=material.shading or use.shading,
+                sides=sides,
+                has_twin=has_twin,
+                line_width=use.line_width,
+                lies_on_surface=use.lies_on_surface,
+            )
+        )
 
 
 def resolve_material(

@@ -1,5 +1,6 @@
 """A scene's tree of objects flattened into instances, sorted so that alike ones share a draw."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -8,16 +9,13 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
-from renderer.geometry.scalars import ScalarEncoding
 from renderer.geometry.surface import Surface
-from renderer.prepared.materials.resolved import DrawKey, ResolvedMaterial
-from renderer.prepared.objects.tree import world_from_nodes
+from renderer.prepared.materials.resolved import DrawKey, MaterialUse, ResolvedMaterial
+from renderer.prepared.objects.tree import ModelNodes, world_from_objects
 from renderer.scene.color.colorimetry import decode_srgb
 from renderer.scene.color.colors import ColorSpace
-from renderer.scene.materials import Material
-from renderer.scene.model import Model
+from renderer.scene.model import Model, Poses
 from renderer.scene.objects import Object
-from renderer.scene.settings import Shading
 
 
 class Batch(NamedTuple):
@@ -33,29 +31,17 @@ class Batch(NamedTuple):
     """Each is the unit sphere, scaled evenly but not turned. Every method draws it exact."""
 
 
-class MaterialUse(NamedTuple):
-    """A material as some objects use it."""
-
-    given: Material | str
-    shading: Shading | None
-    """The objects' own."""
-    has_twin: bool
-    """The faces are stored once for each side."""
-    has_vertex_alpha: bool
-    scalars: ScalarEncoding | None
-    line_width: float | None = None
-    lies_on_surface: bool = False
-
-
 class Lineage:
     """The owner of the caches that outlive an edit. All flat scenes of one scene share it."""
 
 
 @dataclass(eq=False)
 class FlatScene:
-    """The scene's tree as a flat list of instances, sorted into batches.
+    """The scene's table of nodes, and a flat list of instances on them, sorted into batches.
 
-    It holds until objects or materials are edited. Poses are not part of it, but for `baked_poses`.
+    The table holds the objects (`nodes`) and the nodes of their models (`model_nodes`). An instance
+    names one of each, so its matrix is world_from_object @ object_from_node @ node_from_local.
+    Posing supplies the first two, so a flat scene holds until objects or materials are edited.
     """
 
     nodes: list[Object]
@@ -78,25 +64,53 @@ class FlatScene:
     half_sizes: Array
     radii: Array
     """These two are of the mesh's box and sphere, in local coordinates."""
+    instance_model_nodes: Array = field(default_factory=lambda: np.empty(0, int))
+    """A row of `model_nodes`. Left empty, every instance is in its object's own frame."""
     instance_colors: Array | None = None
     """(N, 4) RGBA from 0 to 1, which multiply the material as vertex colours do."""
     instance_colors_are_srgb: Array | None = None
+    model_nodes: ModelNodes = field(default_factory=ModelNodes)
     material_uses: list[MaterialUse] = field(default_factory=list)
     """What `materials` was resolved from, in its order."""
     lineage: Lineage = field(default_factory=Lineage)
+    poses: Poses = field(default_factory=dict)
+    """The models' poses when it was made. Its batches have their vertices."""
     baked_poses: dict[int, Array] = field(default_factory=dict)
     """The world matrices of the nodes whose geometry depends on them, as a cut does.
 
     For their instances, `node_from_local` leads straight to the world.
     """
+    baked_models: Collection[int] = ()
+    """The keys of `poses` whose node matrices have gone into `node_from_local`."""
 
-    def world_from_nodes(self) -> Array:
-        return world_from_nodes(self.nodes, self.parents, self.depths)
+    def world_from_nodes(self, poses: Poses | None = None) -> Array:
+        """The world matrix of each object, by its keys as they are now."""
+        return world_from_objects(self.nodes, self.parents, poses or self.poses)
 
-    def has_stale_poses(self) -> bool:
-        """Whether a node has left the pose that is baked in."""
-        return bool(self.baked_poses) and not np.array_equal(
-            self.world_from_nodes()[list(self.baked_poses)], list(self.baked_poses.values())
+    def object_from_local(self, poses: Poses) -> Array:
+        """For each instance, the matrix that leads through its model's nodes to its object."""
+        return self._through_model_nodes(poses) if poses else self._object_from_local_at_rest
+
+    @cached_property
+    def _object_from_local_at_rest(self) -> Array:
+        return self._through_model_nodes({})
+
+    def _through_model_nodes(self, poses: Poses) -> Array:
+        if not len(rows := np.flatnonzero(self.instance_model_nodes)):
+            return self.node_from_local
+        object_from_nodes = self.model_nodes.object_from_nodes(poses)
+        matrices = self.node_from_local.copy()
+        matrices[rows] = object_from_nodes[self.instance_model_nodes[rows]] @ matrices[rows]
+        return matrices
+
+    def can_take(self, poses: Poses) -> bool:
+        """Whether posing is enough: no vertex has moved, and nor has anything that is baked in."""
+        if any(poses[key].meshes is not pose.meshes for key, pose in self.poses.items()):
+            return False
+        if any(poses[key] is not self.poses[key] for key in self.baked_models):
+            return False
+        return not self.baked_poses or np.array_equal(
+            self.world_from_nodes(poses)[list(self.baked_poses)], list(self.baked_poses.values())
         )
 
     @cached_property
@@ -130,7 +144,7 @@ class FlatScene:
 
     @cached_property
     def rows_of_meshes(self) -> Array | slice:
-        """The instances that are not balls."""
+        """The instances that are not spheres."""
         if not self.sphere_count:
             return slice(None)
         rows = [np.r_[batch.rows] for batch in self.batches if not batch.is_sphere]

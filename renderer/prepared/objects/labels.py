@@ -40,7 +40,7 @@ class PartNames:
     """The names of a flat scene's parts as it is now, spelled out only if they are asked for."""
 
     def __init__(self, flat: FlatScene) -> None:
-        self._leaves: list[tuple[str, int | None, tuple[str, ...]]] = []
+        self._leaves: list[tuple[str, int | None, tuple[str, ...], bool]] = []
         paths: list[str] = []
         seen: dict[int, int] = {}
         models = iter(flat.models)
@@ -50,9 +50,14 @@ class PartNames:
             paths.append(name if parent < 0 else f"{paths[parent]}/{name}")
             if node.children is None:
                 count = node.instances._count() if node.instances else None
-                self._leaves.append((paths[-1], count, next(models).node_names))
+                is_playing = id(node) in flat.poses
+                self._leaves.append((paths[-1], count, next(models).node_names, is_playing))
 
     def __iter__(self) -> Iterator[str]:
-        for path, count, file_nodes in self._leaves:
-            for copy in [path] if count is None else (f"{path}[{row}]" for row in range(count)):
-                yield from [f"{copy}/{name}" for name in file_nodes] or [copy]
+        for path, count, file_nodes, is_playing in self._leaves:
+            rows = [""] if count is None else [f"[{row}]" for row in range(count)]
+            nodes = [f"/{name}" for name in file_nodes] or [""]
+            if is_playing:  # The copies of an animated model are listed node by node.
+                yield from (path + node + row for node in nodes for row in rows)
+            else:
+                yield from (path + row + node for row in rows for node in nodes)

@@ -82,7 +82,7 @@ def surface_of(part: Part, mode: NormalMode, crease_angle: float) -> Surface:
 def subdivided(part: Part, levels: int, mode: NormalMode, crease_angle: float) -> Part:
     """The part after Loop subdivision, with creases where its shading normals break."""
     mode = "auto" if mode == "faceted" else mode
-    if not levels or not len(part.mesh.triangles):
+    if not len(part.mesh.triangles):
         return part
     known = _derived.setdefault(part, {})
     if (levels, mode, crease_angle) not in known:
@@ -95,6 +95,17 @@ def subdivided(part: Part, levels: int, mode: NormalMode, crease_angle: float) -
         known[levels, mode, crease_angle] = replace(part, mesh=mesh)
     finer: Part = known[levels, mode, crease_angle]
     return finer
+
+
+def without_colors(part: Part) -> Part:
+    """The part as `style: clay` draws it. Points and lines keep their colours."""
+    if part.mesh.colors is None or part.mesh.face_sizes.max() < TRIANGLE:
+        return part
+    known = _derived.setdefault(part, {})
+    if ("colorless",) not in known:
+        known["colorless",] = replace(part, mesh=replace(part.mesh, colors=None))
+    colorless: Part = known["colorless",]
+    return colorless
 
 
 def working_colors(mesh: PolyMesh, space: ColorSpace) -> Attribute | None:

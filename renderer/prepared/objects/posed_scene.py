@@ -9,6 +9,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry import transforms
 from renderer.prepared.objects.flat_scene import Batch, FlatScene
+from renderer.scene.model import Poses
 
 _PRODUCTS_AT_ONCE = 2**20
 
@@ -51,13 +52,16 @@ class PosedScene:
     Its arrays have one row for each instance, in the order of `batching.batches`.
     """
 
-    def __init__(self, flat: FlatScene, previous: "PosedScene | None") -> None:
-        world_from_nodes = flat.world_from_nodes()
+    def __init__(
+        self, flat: FlatScene, previous: "PosedScene | None", poses: Poses | None = None
+    ) -> None:
+        poses = poses or flat.poses
+        world_from_nodes = flat.world_from_nodes(poses)
         world_from_nodes[list(flat.baked_poses)] = np.eye(4)
-        world_from_local = flat.node_from_local
+        world_from_local = flat.object_from_local(poses)
         if (world_from_nodes != np.eye(4)).any():  # A large cloud mostly lies where it was given.
             world_from_local = world_from_nodes[flat.instance_nodes] @ world_from_local
-        # Balls come in hundreds of thousands, and one entry of a ball's matrix tells all.
+        # Spheres come in hundreds of thousands, and one entry of a sphere's matrix tells all.
         meshes = flat.rows_of_meshes
         mirrored = np.zeros(len(world_from_local), bool)
         mirrored[meshes] = transforms.are_mirroring(world_from_local[meshes])
@@ -90,8 +94,8 @@ class PosedScene:
 
     @cached_property
     def largest_sphere_radius(self) -> float:
-        balls = (batch.rows for batch in self.batching.batches if batch.is_sphere)
-        return max(float(self.world_radii[rows].max()) for rows in balls)
+        spheres = (batch.rows for batch in self.batching.batches if batch.is_sphere)
+        return max(float(self.world_radii[rows].max()) for rows in spheres)
 
     @cached_property
     def has_coincident_instances(self) -> bool:

@@ -1,4 +1,4 @@
-"""A scene's tree of objects: the keys that groups hand down, and each object's place."""
+"""A scene's nodes: its objects, with the keys that groups hand down, and their models' nodes."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -10,11 +10,13 @@ from renderer import limits
 from renderer.arrays import Array, Vec3
 from renderer.errors import SceneError
 from renderer.geometry import transforms
+from renderer.geometry.nodes import NO_NODES, NodeTree
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode
 from renderer.prepared.objects.fit import fitted_from_contents
 from renderer.scene.clip_planes import ClipPlane
 from renderer.scene.edges import Edges
 from renderer.scene.materials import Material
+from renderer.scene.model import Poses
 from renderer.scene.objects import Object
 from renderer.scene.settings import Shading
 
@@ -65,24 +67,42 @@ def walk(objects: Sequence[Object]) -> Iterator[tuple[Object, int, int, Inherite
         index += 1
 
 
+class ModelNodes:
+    """The rows of a scene's node table that hold its models' nodes, relative to their objects.
+
+    Objects that have one model at rest share its rows. Row 0 is the object's own frame.
+    """
+
+    def __init__(self) -> None:
+        self._first_rows: dict[tuple[NodeTree, str, int | None], int] = {(NO_NODES, "y", None): 0}
+        self._count = 1
+
+    def add(self, tree: NodeTree, up: str, pose_key: int | None) -> int:
+        """The row of the tree's first node. `pose_key` finds its pose, unless it is at rest."""
+        if (key := (tree, up, pose_key)) not in self._first_rows:
+            self._first_rows[key] = self._count
+            self._count += len(tree.model_from_nodes)
+        return self._first_rows[key]
+
+    def object_from_nodes(self, poses: Poses) -> Array:
+        blocks = []
+        for tree, up, pose_key in self._first_rows:
+            matrices = (tree if pose_key is None else poses[pose_key]).model_from_nodes
+            blocks.append(matrices if up == "y" else transforms.upright_from_axis(up) @ matrices)
+        return np.concatenate(blocks)
+
+
 def _table(rows: list[Vec3]) -> Array:
     return np.fromiter(chain.from_iterable(rows), float, 3 * len(rows)).reshape(-1, 3)
 
 
-def world_from_nodes(nodes: Sequence[Object], parents: Array, depths: Array) -> Array:
-    matrices = _parent_from_nodes(nodes)
-    for depth in range(1, depths.max(initial=0) + 1):
-        level = depths == depth
-        matrices[level] = matrices[parents[level]] @ matrices[level]
-    return matrices
+def world_from_objects(things: Sequence[Object], parents: Array, poses: Poses) -> Array:
+    """`poses` matter only to a group that is fitted to its contents."""
+    levels = transforms.levels_below_roots(parents)
+    return transforms.root_from_nodes(_parent_from_objects(things, poses), parents, levels)
 
 
-def fit_of(node: Object) -> Array:
-    """The matrix that goes before the node's own pose."""
-    return fitted_from_contents(node, lambda child: _parent_from_nodes([child])[0])
-
-
-def _parent_from_nodes(nodes: Sequence[Object]) -> Array:
+def _parent_from_objects(nodes: Sequence[Object], poses: Poses) -> Array:
     rotations = [node.rotation for node in nodes]
     angles = [turn if isinstance(turn, tuple) else (0.0, 0.0, 0.0) for turn in rotations]
     turns = transforms.euler_rotations(_table(angles))
@@ -95,5 +115,6 @@ def _parent_from_nodes(nodes: Sequence[Object]) -> Array:
         if node.matrix is not None:
             matrices[index] = node.matrix
         if node.fit:
-            matrices[index] = matrices[index] @ fit_of(node)
+            fit = fitted_from_contents(node, poses, lambda c: _parent_from_objects([c], poses)[0])
+            matrices[index] = matrices[index] @ fit
     return matrices

@@ -30,7 +30,7 @@ def _split(parts: Sequence[Part]) -> list[Part | None]:
     """The two sides may be in different meshes, as they are in glTF, if those are placed alike."""
     groups: dict[bytes, list[int]] = {}
     for number, part in enumerate(parts):
-        groups.setdefault(part.model_from_mesh.tobytes(), []).append(number)
+        groups.setdefault(part.places.model_from_mesh.tobytes(), []).append(number)
     split: list[Part | None] = [None] * len(parts)
     for numbers in groups.values():
         meshes = [parts[number].mesh for number in numbers]

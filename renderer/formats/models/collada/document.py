@@ -30,8 +30,12 @@ def text_at(element: Element, path: str = ".") -> str:
     return (element.findtext(path) or "").strip()
 
 
+def name_of(element: Element) -> str:
+    return element.get("name") or element.get("id") or ""
+
+
 def described(element: Element) -> str:
-    name = element.get("name") or element.get("id")
+    name = name_of(element)
     return f"<{element.tag}> {shown(name)}" if name else f"<{element.tag}>"
 
 

@@ -7,7 +7,14 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.formats.models.checks import usable_rows
-from renderer.formats.models.collada.document import Document, below, described, first, text_at
+from renderer.formats.models.collada.document import (
+    Document,
+    below,
+    described,
+    first,
+    name_of,
+    text_at,
+)
 from renderer.formats.models.collada.textures import (
     TextureReader,
     as_normal_map,
@@ -62,7 +69,7 @@ class MaterialReader:
         flags = read.double_sided + double_sided
         sides = "front" if flags and not any(flags) else "both"
         if (source, sides) not in self._names:
-            name = source.get("name") or source.get("id") or "material"
+            name = name_of(source) or "material"
             while name in self.materials:
                 name = f"{name} {len(self.materials)}"
             self.materials[name] = Material._parse(read.keys | {"sides": sides})

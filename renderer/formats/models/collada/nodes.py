@@ -7,16 +7,17 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array, normalized
-from renderer.formats.models.collada.document import Document, described
+from renderer.formats.models.collada.document import Document, described, name_of
 from renderer.formats.models.xml_text import Element
+from renderer.geometry.nodes import ORIGIN, NodeTree, TreeBuilder
 from renderer.geometry.transforms import axis_rotation, look_along, scaling, translation
 
 _TRANSFORM_LENGTHS = {"matrix": 16, "translate": 3, "rotate": 4, "scale": 3, "lookat": 9, "skew": 7}
 _INSTANCES = ("instance_geometry", "instance_controller", "instance_camera", "instance_light")
 
 
-def place_nodes(document: Document, scene: Element) -> dict[Element, Array]:
-    """Each node's (N, 4, 4) model_from_node: <instance_node> can put one in many places."""
+def read_nodes(document: Document, scene: Element) -> tuple[NodeTree, dict[Element, Array]]:
+    """The tree, and each element's indices in it: <instance_node> can put one in many places."""
     parents = _parents(document, scene)
     try:
         order = list(TopologicalSorter(parents).static_order())[1:]
@@ -34,13 +35,16 @@ def place_nodes(document: Document, scene: Element) -> dict[Element, Array]:
             complaint = f"its nodes nest past the limit of {limits.NODE_DEPTH:,} levels"
             raise document.error(complaint, node)
 
-    placed = {scene: np.eye(4)[None]}
+    builder, indices = TreeBuilder(), {scene: np.array([ORIGIN])}
     for node in order:
-        model_from_parent = np.concatenate([placed[parent] for parent in parents[node]])
-        placed[node] = model_from_parent @ _parent_from_node(document, node)
-        if not (np.abs(placed[node]) <= limits.MAGNITUDE).all():
-            raise document.error(f"{described(node)} has a transform that is not finite", node)
-    return {node: placed[node] for node in parents}
+        above = np.concatenate([indices[parent] for parent in parents[node]])
+        indices[node] = builder.add(name_of(node), above, _parent_from_node(document, node))
+    tree = builder.tree()
+    is_finite = np.abs(tree.model_from_nodes) <= limits.MAGNITUDE
+    if not is_finite.all():
+        node = next(each for each in order if not is_finite[indices[each]].all())
+        raise document.error(f"{described(node)} has a transform that is not finite", node)
+    return tree, {node: indices[node] for node in parents}
 
 
 def _parents(document: Document, scene: Element) -> dict[Element, list[Element]]:

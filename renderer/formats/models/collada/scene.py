@@ -1,4 +1,4 @@
-"""The visual scene of a COLLADA document, flattened into a model."""
+"""The visual scene of a COLLADA document, as a model."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -10,11 +10,19 @@ from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import require_triangles
 from renderer.formats.models.collada.cameras_and_lights import camera_and_light_keys
 from renderer.formats.models.collada.controllers import Shape, ShapeReader
-from renderer.formats.models.collada.document import Document, below, described, first, text_at
+from renderer.formats.models.collada.document import (
+    Document,
+    below,
+    described,
+    first,
+    name_of,
+    text_at,
+)
 from renderer.formats.models.collada.materials import MaterialReader, double_sided_flags
-from renderer.formats.models.collada.nodes import place_nodes
+from renderer.formats.models.collada.nodes import read_nodes
 from renderer.formats.models.collada.primitives import PRIMITIVES, PrimitiveReader
 from renderer.formats.models.xml_text import Element, numbers
+from renderer.geometry.nodes import ORIGIN, NodeTree, Places
 from renderer.geometry.provenance import numbered_from
 from renderer.scene.model import Model, Part
 from renderer.scene.records.mistakes import shown
@@ -43,25 +51,19 @@ class _Use(NamedTuple):
     bindings: tuple[_Binding, ...]
 
 
-class _Places(NamedTuple):
-    """Each place where one node stands."""
-
-    model_from_node: Array
-    numbers: Array
-
-
 def read(file: ModelFile) -> Model:
     document = Document(file)
     up = _up_axis(document)
-    model_from_node = place_nodes(document, _visual_scene(document))
+    tree, indices = read_nodes(document, _visual_scene(document))
+    model_from_node = {node: tree.model_from_nodes[rows] for node, rows in indices.items()}
     shapes, materials = ShapeReader(document, model_from_node), MaterialReader(document)
     parts: list[Part] = []
     instance_count = triangle_count = 0
-    uses, node_names = _uses(document, model_from_node)
+    uses, node_names = _uses(document, indices)
     for use, placed in uses.items():
         if (shape := shapes.shape(use.target, use.skeletons)) is None:
             continue
-        for part in _parts(document, materials, shape, use.bindings, placed):
+        for part in _parts(document, materials, shape, use.bindings, _places(tree, shape, placed)):
             instance_count += len(part.model_from_mesh)
             document.require_instances(instance_count, use.target)
             triangle_count += int(np.maximum(part.mesh.face_sizes - 2, 1).sum())
@@ -75,7 +77,13 @@ def read(file: ModelFile) -> Model:
             document.warn(complaint, element)
     camera_and_lights = camera_and_light_keys(document, model_from_node, up, parts)
     return Model(
-        tuple(parts), materials.materials, file.path, camera_and_lights, up, node_names=node_names
+        tuple(parts),
+        materials.materials,
+        file.path,
+        camera_and_lights,
+        up,
+        node_names=node_names,
+        nodes=tree,
     )
 
 
@@ -115,26 +123,26 @@ def _visual_scene(document: Document) -> Element:
 
 
 def _uses(
-    document: Document, model_from_node: Mapping[Element, Array]
-) -> tuple[dict[_Use, list[_Places]], tuple[str, ...]]:
-    """And a name for each place of each node that draws something."""
-    uses: dict[_Use, list[_Places]] = {}
+    document: Document, indices: Mapping[Element, Array]
+) -> tuple[dict[_Use, list[tuple[Array, Array]]], tuple[str, ...]]:
+    """For each use, its nodes in the tree and their numbers among the names; and those names."""
+    uses: dict[_Use, list[tuple[Array, Array]]] = {}
     names: list[str] = []
     count = 0
-    for node, matrices in model_from_node.items():
-        places, count_before = _Places(matrices, len(names) + np.arange(len(matrices))), count
+    for node, rows in indices.items():
+        places, count_before = (rows, len(names) + np.arange(len(rows))), count
         for kind in ("geometry", "controller"):
             for link in node.children(f"instance_{kind}"):
                 if (target := document.follow(link, "url", kind)) is None:
                     continue
-                document.require_instances(count := count + len(matrices), link)
+                document.require_instances(count := count + len(rows), link)
                 document.warn_of_others(link, ("skeleton", "bind_material"))
                 roots = (document.find(text_at(each), "node") for each in link.children("skeleton"))
                 skeletons = tuple(root for root in roots if root is not None)
                 bindings = tuple(map(_binding, below(link, "bind_material//instance_material")))
                 uses.setdefault(_Use(target, skeletons, bindings), []).append(places)
         if count > count_before:
-            names += [node.get("name") or node.get("id") or f"node {len(names)}"] * len(matrices)
+            names += [name_of(node) or f"node {len(names)}"] * len(rows)
     return uses, tuple(names)
 
 
@@ -144,19 +152,24 @@ def _binding(link: Element) -> _Binding:
     return _Binding(link.get("symbol", ""), link.get("target", ""), uv_sets)
 
 
+def _places(tree: NodeTree, shape: Shape, placed: list[tuple[Array, Array]]) -> Places:
+    places = tree.places(*map(np.concatenate, zip(*placed, strict=True)))
+    if shape.model_from_vertex is not None:
+        # Joints alone place a skin. Further copies stand to it as their nodes do to the first.
+        matrices = places.model_from_mesh @ np.linalg.pinv(places.model_from_mesh[0])
+        matrices[0] = np.eye(4)
+        places = tree.places([ORIGIN] * len(matrices), places.numbers, matrices)
+    return places.with_size()
+
+
 def _parts(
     document: Document,
     materials: MaterialReader,
     shape: Shape,
     bindings: tuple[_Binding, ...],
-    placed: list[_Places],
+    places: Places,
 ) -> Iterator[Part]:
-    matrices, node_numbers = map(np.concatenate, zip(*placed, strict=True))
-    if shape.model_from_vertex is not None:
-        # Joints alone place a skin. Further copies stand to it as their nodes do to the first.
-        others = matrices[1:] @ np.linalg.pinv(matrices[0])
-        matrices = np.concatenate([np.eye(4)[None], others])
-    if not (is_shown := matrices[:, :3, :3].any(axis=(1, 2))).any():
+    if not len(places.nodes):
         document.warn(f"{described(shape.geometry)} is hidden by a scale of 0", shape.geometry)
         return
     document.warn_of_others(shape.mesh, ("source", "vertices", *PRIMITIVES))
@@ -176,7 +189,7 @@ def _parts(
             document.warn(f"{described(shape.geometry)} {complaint}", primitive)
         mesh = numbered_from(face_count, mesh)
         face_count += len(mesh.face_sizes)
-        yield Part(mesh, (name,), matrices[is_shown], node_numbers=node_numbers[is_shown])
+        yield Part(mesh, (name,), places)
 
 
 def _bound_material(

@@ -1,5 +1,5 @@
 """glTF 2.0, as JSON or as GLB."""
 
-from renderer.formats.models.gltf.nodes import read
+from renderer.formats.models.gltf.scene import read
 
 __all__ = ["read"]

@@ -14,7 +14,7 @@ from renderer.resources import DEFAULT_ENVIRONMENT
 from renderer.scene.camera import Camera
 from renderer.scene.choices import Option
 from renderer.scene.lights import Light
-from renderer.scene.model import Mount, Part
+from renderer.scene.model import Part
 
 _DEPTH_RANGE = 5000
 """Of far to near: what the depth buffer resolves well."""
@@ -48,19 +48,6 @@ def cameras_of(
         except ValueError as error:
             document.file.warn(f"the file's own camera cannot be used: {error}")
     return found
-
-
-def mounts_of(
-    document: Document, nodes: Sequence[int], shown: Sequence[int], world_from_node: Array
-) -> tuple[tuple[Mount, ...], tuple[Mount, ...]]:
-    """The nodes that carry the cameras, and those that carry the lights, in the lights' order."""
-    defined = document.root.nodes
-    cameras = [i for i in sorted(nodes) if defined[i].camera is not None]
-    lights = [i for i in sorted(shown) if defined[i].extensions.khr_lights_punctual]
-    return (
-        tuple(Mount(index, world_from_node[index]) for index in cameras),
-        tuple(Mount(index, world_from_node[index]) for index in lights),
-    )
 
 
 def _camera_keys(camera: schema.Camera, world_from_camera: Array, corners: Array) -> dict[str, Any]:

@@ -11,16 +11,16 @@ from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.record import Named
 from renderer.geometry.motion.keyframes import Track
-from renderer.geometry.motion.rig import Channel, Clip, Tree
+from renderer.geometry.motion.rig import Channel, Clip
 from renderer.scene.records.mistakes import mistakes_in, shown
 
 _WIDTHS = {"translation": 3, "rotation": 4, "scale": 3, "weights": 1}
 _NODE_POINTER = re.compile(r"/nodes/([0-9]{1,9})/(\w+)")
 
 
-def read_clips(document: Document, tree: Tree) -> tuple[Clip, ...]:
+def read_clips(document: Document) -> tuple[Clip, ...]:
     """A damaged clip is a warning here, and an error for whoever plays it."""
-    listed, reader = document.root.animations or [], _ClipReader(document, tree)
+    listed, reader = document.root.animations or [], _ClipReader(document)
     if not isinstance(listed, list):
         document.file.warn('its "animations" are left out: they are not a list')
         return ()
@@ -30,8 +30,8 @@ def read_clips(document: Document, tree: Tree) -> tuple[Clip, ...]:
 class _ClipReader:
     """The reader of a file's animations."""
 
-    def __init__(self, document: Document, tree: Tree) -> None:
-        self._document, self._tree = document, tree
+    def __init__(self, document: Document) -> None:
+        self._document = document
         self._value_count = 0
 
     def clip(self, number: int, keys: Any) -> Clip:
@@ -79,7 +79,7 @@ class _ClipReader:
         document = self._document
         node = document.pick(document.root.nodes, index, "node")
         if path != "weights":
-            if index in self._tree.fixed_matrices:
+            if node.matrix:
                 raise SceneError(f"node {index} has a matrix, so its {path} cannot be animated")
             return _WIDTHS[path]
         mesh = None if node.mesh is None else document.pick(document.root.meshes, node.mesh, "mesh")

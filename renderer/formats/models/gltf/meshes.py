@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.models.gltf import schema
@@ -15,8 +14,9 @@ from renderer.formats.models.gltf.primitives import PrimitiveReader
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.motion.deformation import Deformer
 from renderer.geometry.motion.rig import Clip, Skin
+from renderer.geometry.nodes import Places
 from renderer.geometry.provenance import numbered_from
-from renderer.scene.model import Actor, Part
+from renderer.scene.model import AnimatedMesh, Part
 
 Use = tuple[int, tuple[float, ...], int | None]
 """A mesh, its morph weights and its skin: nodes that agree in them share their geometry."""
@@ -38,41 +38,30 @@ class MeshReader:
         channels = (each for clip in clips for each in clip.channels if each.path == "weights")
         self._morphing = {document.root.nodes[each.node].mesh for each in channels}
         self._primitives: dict[object, list[_Primitive]] = {}
-        self._node_parts: dict[tuple[Use, bytes], tuple[Part, ...]] = {}
 
-    def parts(
-        self, use: Use, matrices: Array, node_numbers: Array, world_from_node: Array
-    ) -> Iterator[Part]:
+    def parts(self, use: Use, places: Places, model_from_nodes: Array) -> Iterator[Part]:
         """In one pose."""
         index, weights, skin = use
-        if not (np.abs(matrices) <= limits.MAGNITUDE).all():
-            raise self._document.file.error(f"mesh {index} has a transform that is not finite")
-        is_shown = matrices[:, :3, :3].any(axis=(1, 2))  # A scale of 0 hides a node.
-        matrices, node_numbers = matrices[is_shown], node_numbers[is_shown]
-        joints = None if skin is None else self._skin(skin).matrices(world_from_node)
-        for name, shape in self._read(use) if len(matrices) else ():
+        joints = None if skin is None else self._skin(skin).matrices(model_from_nodes)
+        for name, shape in self._read(use) if len(places.nodes) else ():
             try:
                 mesh = shape.posed(weights, joints) if isinstance(shape, Deformer) else shape
             except SceneError as error:
                 raise self._document.file.error(f"mesh {index}: {error}") from None
-            yield Part(mesh, (name,), matrices, node_numbers=node_numbers)
+            yield Part(mesh, (name,), places)
 
-    def actor(self, node: int, name: str, use: Use, node_from_mesh: Array) -> Actor:
+    def deforms(self, use: Use) -> bool:
+        """Whether a clip may move its vertices."""
         index, _, skin = use
-        if skin is None and index not in self._morphing:
-            # Nodes that share their parts share a draw.
-            if (key := (use, node_from_mesh.tobytes())) not in self._node_parts:
-                numbers = np.zeros(len(node_from_mesh), int)
-                self._node_parts[key] = tuple(self.parts(use, node_from_mesh, numbers, np.empty(0)))
-            return Actor(node, name, self._node_parts[key])
-        bent = [(key, shape) for key, shape in self._read(use) if isinstance(shape, Deformer)]
-        return Actor(
-            node,
-            name,
-            tuple(Part(shape.bound, (material,), node_from_mesh) for material, shape in bent),
-            tuple(shape for _, shape in bent),
-            None if skin is None else self._skin(skin),
-        )
+        return skin is not None or index in self._morphing
+
+    def animated(self, use: Use, places: Places, node: int) -> AnimatedMesh:
+        if not self.deforms(use):
+            return AnimatedMesh(tuple(self.parts(use, places, np.empty(0))), node)
+        found = [(name, shape) for name, shape in self._read(use) if isinstance(shape, Deformer)]
+        parts = tuple(Part(shape.bound, (name,), places) for name, shape in found)
+        skin = None if use[2] is None else self._skin(use[2])
+        return AnimatedMesh(parts, node, tuple(shape for _, shape in found), skin)
 
     def _read(self, use: Use) -> list[_Primitive]:
         (index, weights, skin), document = use, self._document

@@ -17,7 +17,11 @@ from renderer.formats.models.three_mf.slicers import Project, warn_of_role
 from renderer.formats.models.three_mf.surfaces import Surfaces
 from renderer.formats.models.three_mf.tables import number
 from renderer.formats.models.xml_text import Element, numbers
+from renderer.geometry.nodes import ORIGIN, NodeTree, TreeBuilder
 from renderer.scene.model import Model, Part
+
+_NODES_FOR_AN_INSTANCE = 4
+"""The tree has a node for each copy of each group too, and those must fit in memory."""
 
 
 class _Link(NamedTuple):
@@ -32,13 +36,14 @@ def read(file: ModelFile) -> Model:
     project, surfaces = Project(package), Surfaces(file)
     parts, triangles = [], 0
     names: list[str] = []
-    for use, model_from_mesh in _Tree(package, project).placements():
-        if not (np.abs(model_from_mesh) <= limits.MAGNITUDE).all():
+    tree, meshes = _Build(package, project).nodes()
+    for use, nodes in meshes.items():
+        places = tree.places(nodes, len(names) + np.arange(len(nodes)))
+        if not (np.abs(places.model_from_mesh) <= limits.MAGNITUDE).all():
             raise use.part.error(use.element, f"its transforms pass {limits.MAGNITUDE:g} together")
         if found := read_mesh(use, project, surfaces):
-            places = len(names) + np.arange(len(model_from_mesh))
-            names += [use.element.get("name") or use.label] * len(places)
-            parts.append(Part(*found, model_from_mesh, node_numbers=places))
+            names += [tree.names[nodes[0]]] * len(nodes)
+            parts.append(Part(*found, places))
             triangles += len(found[0].face_sizes)
             require_triangles(file, triangles)
     if not parts:
@@ -46,10 +51,10 @@ def read(file: ModelFile) -> Model:
             raise file.error("it holds sliced G-code and no model. Save the project instead.")
         causes = [warning.removeprefix(f"{file.label}: ") for warning in file.warnings[:3]]
         raise file.error("; ".join(["it has nothing to draw", *causes]))
-    return Model(tuple(parts), surfaces.materials, file.path, node_names=tuple(names))
+    return Model(tuple(parts), surfaces.materials, file.path, node_names=tuple(names), nodes=tree)
 
 
-class _Tree:
+class _Build:
     """The objects that the build reaches, with the links between them."""
 
     def __init__(self, package: Package, project: Project) -> None:
@@ -62,17 +67,20 @@ class _Tree:
                 self._links[use] = list(self._components(use))
                 waiting += [link.child for link in self._links[use]]
 
-    def placements(self) -> Iterator[tuple[Use, Array]]:
-        """Each object with a mesh, and (N, 4, 4) for the places where it is."""
+    def nodes(self) -> tuple[NodeTree, dict[Use, Array]]:
+        """The tree, and the nodes of each object that has a mesh."""
         order = self._parents_first()
         self._require_instances(order)
-        placed = defaultdict[Use, list[Array]](list, {self._build: [np.eye(4)[None]]})
+        builder, meshes = TreeBuilder(), {}
+        placed = defaultdict[Use, list[Array]](list, {self._build: [np.array([ORIGIN])]})
         for use in order:
-            model_from_object = np.concatenate(placed.pop(use))
-            for link in self._links[use]:
-                placed[link.child].append(model_from_object @ link.parent_from_child)
+            nodes = np.concatenate(placed.pop(use))
+            for child, parent_from_child in self._links[use]:
+                name = child.element.get("name") or child.label
+                placed[child].append(builder.add(name, nodes, parent_from_child))
             if _has_mesh(use.element):
-                yield use, model_from_object
+                meshes[use] = nodes
+        return builder.tree(), meshes
 
     def _parents_first(self) -> list[Use]:
         sorter = TopologicalSorter[Use]({self._build: ()})
@@ -88,10 +96,11 @@ class _Tree:
     def _require_instances(self, order: list[Use]) -> None:
         """Counted before any matrix is made: a few nested pairs make billions."""
         copies, depths = Counter({self._build: 1}), Counter[Use]()
-        meshes = 0
+        meshes = nodes = 0
         for use in order:
             meshes += copies[use] * (_has_mesh(use.element) or not self._links[use])
-            if max(meshes, copies[use]) > limits.INSTANCES:
+            nodes += copies[use]
+            if max(meshes, copies[use], nodes // _NODES_FOR_AN_INSTANCE) > limits.INSTANCES:
                 complaint = f"it has more instances than the limit of {limits.INSTANCES:,}"
                 raise self._package.file.error(complaint)
             if depths[use] > limits.NODE_DEPTH:

@@ -1,4 +1,4 @@
-"""What each converter gives, and how those pieces become a model."""
+"""What each converter gives, and how those parts become a model."""
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,7 +8,8 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from renderer.arrays import Array, frozen
+from renderer.arrays import Array
+from renderer.geometry.nodes import AT_ORIGIN, NO_NODES, NodeTree, Places
 from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Model, Part
@@ -17,68 +18,70 @@ from renderer.scene.textures import Image, parse_image
 # An object that is converted again and again shares its copy on the GPU.
 _geometry: WeakValueDictionary[tuple[Any, ...], Model] = WeakValueDictionary()
 _images: WeakValueDictionary[tuple[Any, ...], Image] = WeakValueDictionary()
-_IN_PLACE = frozen(np.eye(4)[None])
 
 
-class Piece(NamedTuple):
+class ForeignPart(NamedTuple):
     """A mesh with one material, and each place where its model has it."""
 
     mesh: Mesh
     material: Material | None = None
     material_name: str | None = None
-    model_from_mesh: Array = _IN_PLACE
-    """(N, 4, 4)."""
+    places: Places = AT_ORIGIN
     is_faceted: bool = False
-    node_names: tuple[str, ...] = ()
-    """If it comes from a tree, one for each place."""
     source_faces: Array | None = None
     """If it has only some of its object's faces, which."""
 
 
-def assembled(found: Iterable[Piece], camera_and_lights: Mapping[str, Any]) -> Mesh | Model:
-    if not (pieces := list(found)):
+def assembled(
+    found: Iterable[ForeignPart], camera_and_lights: Mapping[str, Any], tree: NodeTree = NO_NODES
+) -> Mesh | Model:
+    if not (parts := list(found)):
         raise ValueError("is empty: it has no faces, lines or points")
-    first = pieces[0]
+    first = parts[0]
     is_plain = not (first.material or first.is_faceted or camera_and_lights)
-    if len(pieces) == 1 and is_plain and np.array_equal(first.model_from_mesh, _IN_PLACE):
+    is_unmoved = np.array_equal(first.places.model_from_mesh, AT_ORIGIN.model_from_mesh)
+    if len(parts) == 1 and is_plain and is_unmoved:
         return first.mesh
     materials: dict[str, Material] = {}
-    names = [_entered(piece, materials) for piece in pieces]
-    identity = tuple(map(_identity, pieces, names))
+    names = [_entered(part, materials) for part in parts]
+    nodes = tree.names, tree.parents.tobytes(), tree.parent_from_nodes.tobytes()
+    identity = (*nodes, *map(_identity, parts, names))
     if (shared := _geometry.get(identity)) is None:
-        nodes = dict.fromkeys(node for piece in pieces for node in piece.node_names)
-        numbers = {node: number for number, node in enumerate(nodes)}
-        parts = tuple(_part(*each, numbers) for each in zip(pieces, names, strict=True))
-        shared = _geometry[identity] = Model(parts, node_names=tuple(nodes))
+        drawn = dict.fromkeys(node for part in parts for node in part.places.nodes.tolist())
+        numbers = {node: number for number, node in enumerate(drawn)}
+        shared = _geometry[identity] = Model(
+            tuple(_part(*each, numbers) for each in zip(parts, names, strict=True)),
+            node_names=tuple(tree.names[node] for node in drawn if tree.names),
+            nodes=tree,
+        )
     return replace(
         shared, materials=materials, camera_and_lights=camera_and_lights, original=shared
     ).editable()
 
 
-def _identity(piece: Piece, material_name: str | None) -> tuple[Any, ...]:
-    faces = None if piece.source_faces is None else piece.source_faces.tobytes()
-    places = piece.model_from_mesh.tobytes(), piece.node_names
-    return piece.mesh._digest(), faces, places, piece.is_faceted, material_name
+def _identity(part: ForeignPart, material_name: str | None) -> tuple[Any, ...]:
+    faces = None if part.source_faces is None else part.source_faces.tobytes()
+    return part.mesh._digest(), faces, part.places.nodes.tobytes(), part.is_faceted, material_name
 
 
-def _entered(piece: Piece, materials: dict[str, Material]) -> str | None:
-    """The name of the piece's material, which is numbered if a different one has its own."""
-    if piece.material is None:
+def _entered(part: ForeignPart, materials: dict[str, Material]) -> str | None:
+    """The name of the part's material, which is numbered if a different one has its own."""
+    if part.material is None:
         return None
-    name = piece.material_name or "material"
-    while materials.setdefault(name, piece.material) != piece.material:
+    name = part.material_name or "material"
+    while materials.setdefault(name, part.material) != part.material:
         name = f"{name} {len(materials)}"
     return name
 
 
-def _part(piece: Piece, material_name: str | None, node_numbers: Mapping[str, int]) -> Part:
-    polygons = piece.mesh._polygons()
-    if piece.is_faceted:
+def _part(part: ForeignPart, material_name: str | None, node_numbers: Mapping[int, int]) -> Part:
+    polygons = part.mesh._polygons()
+    if part.is_faceted:
         polygons = replace(polygons, smoothing_groups=np.zeros(len(polygons.face_sizes), int))
-    if piece.source_faces is not None:
-        polygons = replace(polygons, source_faces=piece.source_faces)
-    places = np.array([node_numbers[node] for node in piece.node_names]) if node_numbers else None
-    return Part(polygons, (material_name,), piece.model_from_mesh, piece.mesh, node_numbers=places)
+    if part.source_faces is not None:
+        polygons = replace(polygons, source_faces=part.source_faces)
+    numbers = np.array([node_numbers[node] for node in part.places.nodes.tolist()])
+    return Part(polygons, (material_name,), part.places._replace(numbers=numbers), part.mesh)
 
 
 def mesh_of(keys: Mapping[str, Any], face_colors: Array | None = None) -> Mesh:
@@ -87,10 +90,10 @@ def mesh_of(keys: Mapping[str, Any], face_colors: Array | None = None) -> Mesh:
 
 def split_by_material(
     keys: Mapping[str, Any], face_colors: Array | None, numbers: Array | None
-) -> Iterator[tuple[int, Piece]]:
+) -> Iterator[tuple[int, ForeignPart]]:
     """For each material number that the faces have, those faces."""
     if numbers is None:
-        yield 0, Piece(mesh_of(keys, face_colors))
+        yield 0, ForeignPart(mesh_of(keys, face_colors))
         return
     if len(numbers) != len(keys["faces"]):
         raise ValueError(f"has {len(numbers)} material numbers for {len(keys['faces'])} faces")
@@ -98,7 +101,7 @@ def split_by_material(
         chosen = numbers == number
         colors = None if face_colors is None else face_colors[chosen]
         mesh = mesh_of({**keys, "faces": keys["faces"][chosen]}, colors)
-        yield number, Piece(mesh, source_faces=np.flatnonzero(chosen))
+        yield number, ForeignPart(mesh, source_faces=np.flatnonzero(chosen))
 
 
 def as_faces(tables: Sequence[Array]) -> Any:
