@@ -3,7 +3,7 @@
 from renderer.camera_files import load_cameras, save_cameras
 from renderer.engine import Renderer, load, render
 from renderer.errors import ContextError, RendererError, RendererWarning, SceneError
-from renderer.formats.pictures.video import save_video
+from renderer.formats.pictures.animations import save_video
 from renderer.frame import Frame, FrameBatch
 from renderer.prepared.calibration import Calibration
 from renderer.scene.camera import Camera

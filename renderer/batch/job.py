@@ -7,7 +7,6 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from renderer.batch.world_lights import world_lights
 from renderer.camera_files import save_cameras
 from renderer.engine import Renderer
 from renderer.errors import RendererError, RendererWarning, SceneError, warn
@@ -17,12 +16,22 @@ from renderer.formats.scenes.overrides import Override, parse_override
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.frame import Frame
 from renderer.output_files import OutputFiles, numbered
+from renderer.prepared.cache import posed_scene
 from renderer.prepared.calibration import Calibration
+from renderer.prepared.lights import rig_environment
 from renderer.scene.camera import Camera
+from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
 from renderer.viewpoints import orbit_views, sphere_views
 
 Result = dict[str, Any]
+_WORLD_LIGHTS = (
+    ((0.3, -0.8, -0.5), 0.72),
+    ((-0.9, -0.1, -0.3), 0.2),
+    ((0.1, -0.2, 1.0), 0.32),
+    ((0.5, 0.8, -0.2), 0.22),
+)
+"""Directions and intensities: a key light from above and three more, roughly on a tetrahedron."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +138,7 @@ def _scene(file: SceneFile, recipe: Recipe) -> Scene:
     scene = file.read()
     scene.render = scene.render._overridden(recipe.settings)
     if recipe.fit and scene.lights is None and scene.render.style == "none":
-        scene.lights = world_lights(scene)
+        scene.lights = _world_lights(scene)
     return scene
 
 
@@ -140,3 +149,16 @@ def _cameras(scene: Scene, recipe: Recipe) -> list[Camera]:
         return orbit_views(scene, recipe.views)
     lowest = 0 if recipe.views_from == "hemisphere" else -90
     return sphere_views(scene, recipe.views, elevation=(lowest, 90))
+
+
+def _world_lights(scene: Scene) -> list[Light]:
+    """Lights that look the same from every view, where the default ones follow the camera."""
+    lights = [
+        Light(type="directional", direction=direction, intensity=intensity)
+        for direction, intensity in _WORLD_LIGHTS
+    ]
+    batches = posed_scene(scene, scene.render).flat.batches
+    if any(batch.key.suits_ggx or batch.key.is_mirror for batch in batches):
+        # A metal is black without something to mirror.
+        lights.append(rig_environment().model_copy())
+    return lights

@@ -1,4 +1,4 @@
-"""`renderer render`: one picture, a turntable, an animation, or a radiosity solution."""
+"""`renderer render`: one picture, many views, an animation, or a radiosity solution."""
 
 import argparse
 import math
@@ -10,20 +10,22 @@ from typing import Any
 
 from renderer import limits
 from renderer.cli import options
-from renderer.cli.many_cameras import render_cameras
 from renderer.engine import Interrupted, Renderer
 from renderer.errors import SceneError, warn
 from renderer.formats.colored_meshes import MESH_SUFFIXES, write_colored_mesh
 from renderer.formats.output import refuse_to_overwrite
+from renderer.formats.paths import shown_path
 from renderer.formats.pictures.animations import ANIMATION_SUFFIXES, write_animation
 from renderer.formats.progress import Bar
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.frame import Frame
 from renderer.methods.progressive import start_progressive
-from renderer.output_files import numbered
+from renderer.output_files import OutputFiles, numbered
 from renderer.prepared.frame_inputs import frame_inputs
 from renderer.scene.scene import Scene
 from renderer.viewpoints import orbit_views
+
+_FILE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".gif", ".mp4", ".exr", ".npy")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -62,7 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
     settings, output_files = options.settings_from(arguments), options.output_files_from(arguments)
     file, count = options.scene_file_from(arguments, arguments.input), arguments.turntable
     if arguments.cameras:
-        return render_cameras(arguments, file, settings, output_files)
+        return _render_cameras(arguments, file, settings, output_files)
     only_color = output_files.outputs == ("color",)
     is_sequence = bool(count or arguments.animate)
     fps = arguments.fps or (30 if arguments.animate else 25)
@@ -116,6 +118,54 @@ def run(arguments: argparse.Namespace) -> None:
     listed = ", ".join(map(str, written)) if len(written) < 7 else f"{written[0]} to {written[-1]}"
     print(f"wrote {listed}", file=sys.stderr)
     return None
+
+
+def _render_cameras(
+    arguments: argparse.Namespace,
+    file: SceneFile,
+    settings: dict[str, Any],
+    output_files: OutputFiles,
+) -> None:
+    """A picture for each camera of a camera file."""
+    from renderer.camera_files import load_cameras, output_stems
+
+    folder: Path = arguments.output or Path(file.path.stem)
+    if arguments.turntable or any(each.key.startswith("camera") for each in file.overrides):
+        raise SceneError("--cameras does not go with --turntable, or with a camera's own options")
+    if folder.suffix.lower() in _FILE_SUFFIXES or folder.is_file():
+        raise SceneError(f"with --cameras, -o names a folder, not a file such as {folder}")
+    size = settings.get("size")
+    cameras = load_cameras(arguments.cameras, size=size)
+    if size and (other := next((c.size for c in cameras.values() if c.size != tuple(size)), None)):
+        raise SceneError(
+            "these cameras are for pictures of {}x{}. Leave out --size.".format(*other)
+        )
+    suffix = output_files.main_suffix(".png")
+    files = [output_files.paths(folder / (stem + suffix)) for stem in output_stems(cameras)]
+    scene = file.read()
+    scene.render = scene.render._overridden(settings)
+    written = [path for paths in files for path in paths.values()]
+    refuse_to_overwrite(written, file.stamps)
+    for path in written:
+        if not path.resolve().is_relative_to(folder.resolve()):
+            raise SceneError(f"{shown_path(path)} leads out of {folder}, through a link")
+    if (
+        arguments.cameras.suffix.lower() == ".json"
+        or (arguments.cameras / "transforms.json").exists()
+    ):
+        _spare_photographs(arguments.cameras, folder, written)
+    with Renderer(arguments.backend, arguments.device) as renderer, Bar("Rendering") as bar:
+        frames = renderer.render_views(scene, cameras.values(), outputs=output_files.outputs)
+        renderer._on_progress = bar.within_item
+        output_files.write_all(bar.over(frames, len(cameras), at_once=True), files)
+    print(f"wrote {len(cameras)} views into {folder}", file=sys.stderr)
+
+
+def _spare_photographs(source: Path, folder: Path, written: list[Path]) -> None:
+    """A transforms.json names its pictures from its own folder, and so would we."""
+    home = source if source.is_dir() else source.parent
+    if home.resolve() == folder.resolve() and (taken := next(filter(Path.exists, written), None)):
+        raise SceneError(f"{shown_path(taken)} is the data set's own. Name another folder with -o.")
 
 
 def _frame_times(scene: Scene, fps: float) -> list[float]:

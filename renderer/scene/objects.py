@@ -15,15 +15,9 @@ from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
 from renderer.scene.clip_planes import ClipKey
 from renderer.scene.edges import EdgesKey
 from renderer.scene.instances import InstancesKey
-from renderer.scene.materials import (
-    MATERIAL,
-    Material,
-    MaterialKey,
-    material_or_name,
-)
+from renderer.scene.materials import MATERIAL, Material, MaterialKey, material_or_name
 from renderer.scene.meshes import Foreign, Mesh, library_of
 from renderer.scene.model import Model
-from renderer.scene.properties import PropertyName, check_property
 from renderer.scene.records.edits import Topic, WatchedDict, WatchedList, announce
 from renderer.scene.records.mistakes import Mistake, Mistakes, mistake, mistakes_in, shown
 from renderer.scene.records.record import Record, exclusive, key
@@ -115,6 +109,15 @@ def _mesh(value: Any) -> Mesh | Model:
     return loading.load(Model, value)
 
 
+def _property_name(value: Any) -> str:
+    if not isinstance(value, str):
+        raise ValueError(
+            f"must be the name of a PLY file's property, not {shown(value)}. "
+            'Numbers go under "mesh", as in Mesh(V, F, scalars=s).'
+        )
+    return value
+
+
 _POSE_PARSERS = {
     "position": vector,
     "rotation": _rotation,
@@ -152,6 +155,7 @@ Segments = Annotated[
     Key[tuple[int, ...] | None, int | Numbers],
     Parser(lambda value: whole_numbers(value, 1, 2, example="one number or two"), _NUMBERS),
 ]
+PropertyName = Annotated[Key[str | None, str], Parser(_property_name, TEXT)]
 Points = Annotated[_Table, Parser(_points, list_of(list_of(NUMBER)))]
 Profile = Annotated[_Table, Parser(_profile, list_of(list_of(NUMBER, 2)))]
 Replacements = Annotated[
@@ -274,7 +278,7 @@ class Object(Record):
             recipe_for(self.shape, self._given())
         self._follow_choice()
         self._check_animation()
-        check_property(self.scalars, self.mesh)
+        self._check_scalars()
         if self.materials:
             parts = self.mesh.parts if isinstance(self.mesh, Model) else ()
             names = sorted({name for part in parts for name in part.material_names if name})
@@ -284,6 +288,16 @@ class Object(Record):
                 if n not in names
             ]:
                 raise Mistakes(found)
+
+    def _check_scalars(self) -> None:
+        if self.scalars is None:
+            return
+        if not isinstance(self.mesh, Model) or not (names := self.mesh.property_names):
+            needed = "a PLY file with extra properties"
+            raise mistake("scalars", f'needs {needed} as this object\'s "mesh"')
+        if self.scalars not in names:
+            hint = f"Choose from: {', '.join(names)}."
+            raise mistake("scalars", f"the model has no {shown(self.scalars)}. {hint}")
 
     def _check_animation(self) -> None:
         if self.animation is None:

@@ -11,7 +11,7 @@ from PIL import Image
 from renderer import render
 from renderer.formats.models import lines
 from renderer.formats.models.lines import parse_words
-from renderer.formats.models.obj_text import ObjText
+from renderer.formats.models.obj import ObjText
 
 OPEN_TETRAHEDRON = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\n"
 COMMAND = """

@@ -13,7 +13,7 @@ from PIL import Image
 import renderer
 from renderer import SceneError, load_cameras, save_cameras
 from renderer.cli.main import main
-from renderer.formats.cameras.colmap_models import MODEL_NAMES
+from renderer.formats.cameras.colmap import MODEL_NAMES
 
 POINTS = np.random.default_rng(0).uniform(-0.5, 0.5, (30, 3))
 FROM_PLUS_Z = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 4], [0, 0, 0, 1]]

@@ -1,6 +1,7 @@
 """Textures in, pictures out."""
 
 import io
+import struct
 import threading
 import zlib
 from pathlib import Path
@@ -8,13 +9,17 @@ from typing import IO, Any
 
 import numpy as np
 
+from renderer import limits
 from renderer.arrays import Array, frozen
 from renderer.errors import SceneError, warn
-from renderer.formats.output import replacing
-from renderer.scene.color.pixels import pixels_of_pillow
+from renderer.formats.output import replacing, require_extra
+from renderer.formats.pictures.hdr import decode_hdr
+from renderer.scene.textures import pixels_of_pillow
 
 # Pillow hands some other formats, such as EPS, to outside programs.
 _READABLE = ("PNG", "JPEG", "WEBP", "BMP", "GIF", "TIFF", "PPM", "DDS", "AVIF", "PSD", "TGA")
+_KTX2_HEADER = struct.Struct("<20x2I68xQ")
+"""The width, the height, and the unpacked size of the largest level."""
 _opening = threading.Lock()
 _FAST_PNG = {"compress_level": 1, "compress_type": zlib.Z_RLE}
 """A third of the default's time, for a rendered picture that is a little larger."""
@@ -29,13 +34,9 @@ PICTURE_FORMATS: dict[str, tuple[str, int, dict[str, Any]]] = {
 def decode_image(data: bytes, label: str) -> Array:
     """(H, W, 4), top row first: uint8, or float32 for a file that holds floats."""
     if data.startswith((b"#?", b"v/1\x01")):
-        from renderer.formats.pictures.hdr import decode_hdr
-
         return decode_hdr(data, label)
     if data.startswith(b"\xabKTX 20"):
-        from renderer.formats.pictures.ktx2 import decode_ktx2
-
-        return decode_ktx2(data, label)
+        return _decode_ktx2(data, label)
     from PIL import Image, UnidentifiedImageError
 
     # Each format's plugin is imported only when the ones before it have declined.
@@ -45,6 +46,24 @@ def decode_image(data: bytes, label: str) -> Array:
     except UnidentifiedImageError:
         raise SceneError(f"{label} is not an image in a known format") from None
     except Exception as error:  # Pillow's decoders raise many kinds on damaged files.
+        raise SceneError(f"cannot read the image {label}: {error}") from None
+
+
+def _decode_ktx2(data: bytes, label: str) -> Array:
+    """The largest level of a texture that Basis Universal has compressed, as ETC1S or UASTC."""
+    if len(data) < _KTX2_HEADER.size:
+        raise SceneError(f"{label} is cut short")
+    width, height, unpacked_bytes = _KTX2_HEADER.unpack_from(data)
+    limits.require(width * height, limits.TEXTURE_PIXELS, f"pixels in {label}")
+    # No codec takes more than 16 bytes for a block of 4x4 pixels.
+    if unpacked_bytes > (width + 3) * (height + 3):
+        raise SceneError(f"{label} claims {unpacked_bytes:,} bytes for {width}x{height} pixels")
+    require_extra("opengl_basisu", "ktx2")
+    import opengl_basisu
+
+    try:
+        return frozen(np.asarray(opengl_basisu.open(data).transcode("rgba8").data))
+    except (opengl_basisu.BasisuError, ValueError) as error:
         raise SceneError(f"cannot read the image {label}: {error}") from None
 
 

@@ -1,1 +1,1 @@
-"""Colours, colour maps and the pixels of images."""
+"""Colours and colour maps."""

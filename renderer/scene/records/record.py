@@ -15,8 +15,7 @@ from renderer.scene.records.edits import Topic, Watch, Watches, announce
 from renderer.scene.records.foreign_words import our_word, translation
 from renderer.scene.records.key_help import ShowsKeys
 from renderer.scene.records.mistakes import Mistake, Mistakes, mistakes_in, shown
-from renderer.scene.records.quoted_numbers import takes_numbers, unquoted
-from renderer.scene.records.values import Parser
+from renderer.scene.records.values import Parser, takes_numbers, unquoted
 
 T = TypeVar("T")
 
