@@ -18,8 +18,7 @@ from renderer.formats.scenes.overrides import Override, parse_value
 from renderer.scene.records.mistakes import Mistakes
 from renderer.scene.records.record import folded
 from renderer.scene.settings import Settings
-from renderer.study.profile import with_profile
-from renderer.study.sheet import MODES, sheet
+from renderer.study.plots import MODES, sheet, with_profile
 
 
 class _Choice(NamedTuple):

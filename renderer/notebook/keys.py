@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple, get_args
 
 from renderer.scene.settings import Method, Settings
-from renderer.study.sheet import MODES
+from renderer.study.plots import MODES
 
 _PER_VERTEX = ("flat", "gouraud")
 _Changes = dict[str, Any]

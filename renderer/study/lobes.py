@@ -14,11 +14,7 @@ from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.scene.settings import Settings
 from renderer.shading.albedo_table import albedo_texture
 from renderer.shading.materials import map_defines, material_defines, models_of, pack_materials
-from renderer.study.sheet import sheet
-
-_SIZE, _FINER = (480, 290), 3
-_PAPER, _GRID, _INK, _RAY = "#14161c", "#343945", "#aab0bd", "#ffd166"
-_CHANNELS = ("#ff6b6b", "#5fd38d", "#5aa9ff")
+from renderer.study.plots import polar_plot, sheet
 
 
 def evaluate_brdf(
@@ -75,38 +71,8 @@ def plot_lobes(
     diffuse, specular = evaluate_brdf(device, material, settings, l, v)
     model = _shading(material, settings).model.name
     lobes = diffuse * ("diffuse" in settings.terms) + specular * ("specular" in settings.terms)
-    panes = [
-        (f"{model}, lit from {angle:g}°: peak {lobe.max():.3g} / sr", _pane(angle, outgoing, lobe))
-        for angle, lobe in zip(incidences, lobes, strict=True)
-    ]
+    panes = []
+    for angle, lobe in zip(incidences, lobes, strict=True):
+        label = f"{model}, lit from {angle:g}°: peak {lobe.max():.3g} / sr"
+        panes.append((label, polar_plot(angle, outgoing, lobe)))
     return sheet(panes, min(len(panes), 3 if len(panes) != 4 else 2))
-
-
-def _pane(incidence: float, outgoing: Array, lobe: Array) -> Array:
-    """The radius is the square root of the BRDF, so that a tall lobe leaves the rest in sight."""
-    from PIL import Image, ImageDraw, ImageFont
-
-    width, height = (side * _FINER for side in _SIZE)
-    page = Image.new("RGBA", (width, height), _PAPER)
-    pen, font = ImageDraw.Draw(page), ImageFont.load_default(12 * _FINER)
-    peak = lobe.max() or 1
-
-    def points(degrees: Array | float, radii: Array | float) -> list[float]:
-        angles, lengths = np.radians(degrees), np.multiply(radii, 0.44 * width)
-        x, y = width / 2 + lengths * np.sin(angles), 0.88 * height - lengths * np.cos(angles)
-        return list(np.stack([x, y], -1).ravel().tolist())
-
-    for radius in (0.25, 0.5, 0.75, 1):
-        pen.line(points(outgoing, radius), _GRID, _FINER)
-        x, y = points(90, radius)
-        pen.text((x, y + 5 * _FINER), f"{peak * radius**2:.3g}", _INK, font, anchor="mt")
-    for degrees in range(-60, 61, 30):
-        pen.line(points(degrees, np.arange(2)), _GRID, _FINER)
-        x, y = points(degrees, 1.07)
-        pen.text((x, y), f"{abs(degrees)}°", _INK, font, anchor="mm")
-    pen.line(points(90, np.array([-1, 1])), _GRID, _FINER)
-    pen.line(points(-incidence, np.arange(2)), _RAY, 2 * _FINER)
-    is_grey = np.allclose(lobe, lobe[:, :1], rtol=1e-3)
-    for values, color in zip(lobe.T, ("white",) if is_grey else _CHANNELS, strict=False):
-        pen.line(points(outgoing, np.sqrt(values.clip(0) / peak)), color, 2 * _FINER, "curve")
-    return np.asarray(page.reduce(_FINER))

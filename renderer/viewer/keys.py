@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from renderer.study.sheet import MODES
+from renderer.study.plots import MODES
 from renderer.viewer import editing, files, modes
 from renderer.viewer.gizmo import Tool
 from renderer.viewer.session import Session

@@ -12,6 +12,7 @@ from support.pictures import HEADLIGHT, assert_alike, difference, read_picture, 
 import renderer
 from renderer import SceneError
 from renderer.cli.main import main
+from renderer.study import plots
 
 MODES = ["flat", "gouraud", "phong", "blinn-phong"]
 
@@ -138,6 +139,14 @@ def test_compare_varies_two_keys():
             assert np.array_equal(pane(sheet, row, column), expected)
     for mistake in ("camera.fow=1,2", "shading=flat,fong", "shading"):
         assert main(["compare", "vase", "--vary", mistake]) == 2
+
+
+def test_a_sheet_keeps_translucent_pixels_and_fits_a_long_label():
+    picture = np.random.default_rng(0).integers(0, 256, (60, 80, 4), np.uint8)
+    page = plots.sheet([("texture: a $long$ name_^ 木.png", picture)] * 2, 2)
+    assert np.array_equal(pane(page, 0, 1), picture)
+    inked = (page[:26, :80] != page[0, 80]).any(axis=2)
+    assert inked.any() and not inked[[0, -1]].any() and not inked[:, [0, -1]].any()
 
 
 def test_compare_plots_the_levels_along_a_row(write):

@@ -11,7 +11,7 @@ from renderer.prepared.cache import posed_scene
 from renderer.prepared.summary import primitive_count
 from renderer.reflection_models import selectable_models
 from renderer.scene.settings import OVERLAYS, Method, Tonemap
-from renderer.study.sheet import MODES
+from renderer.study.plots import MODES
 from renderer.viewer import editing, files, keys, modes
 from renderer.viewer.panels import materials as material_panel
 from renderer.viewer.panels import objects as object_panel

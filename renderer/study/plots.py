@@ -1,0 +1,117 @@
+"""Labelled sheets of pictures, a plot of one row's levels, and a polar plot of a lobe."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from renderer.arrays import Array
+from renderer.errors import SceneError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MODES: dict[str, dict[str, Any]] = {
+    "Flat": {"shading": "flat"},
+    "Gouraud": {"shading": "gouraud"},
+    "Phong": {"shading": "phong", "reflection": "phong"},
+    "Blinn-Phong": {"shading": "blinn-phong"},
+}
+"""The labels and settings of the default sheet. The window and the widget offer the same four."""
+GAP = 2
+"""In pixels, between the columns of a sheet."""
+_PAPER, _INK, _AMBER = (13, 14, 18, 255), "#e8eaee", "#ffd166"
+_CHANNELS = ("#ff6b6b", "#5fd38d", "#5aa9ff")
+_STYLE = {
+    "figure.facecolor": np.divide(_PAPER, 255),
+    "axes.facecolor": "none",
+    "axes.grid": True,
+    "font.size": 12,
+    "text.parse_math": False,
+    **dict.fromkeys(("axes.edgecolor", "grid.color"), "#343945"),
+    **dict.fromkeys(("text.color", "xtick.color", "ytick.color"), "#aab0bd"),
+}
+_DPI = 64
+"""A power of two, so that a size in inches gives back the exact pixels."""
+_NEARLY_GREY = 10
+"""Where the channels are never more levels apart, green stands for all three."""
+
+
+@contextmanager
+def _figure_on(pixels: Array) -> Iterator["Figure"]:
+    """A figure that is drawn into these (H, W, 4) pixels, whatever the user's matplotlibrc says."""
+    from matplotlib import style
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure((pixels.shape[1] / _DPI, pixels.shape[0] / _DPI), _DPI)
+        canvas = FigureCanvasAgg(figure)
+        yield figure
+        canvas.draw()
+        pixels[:] = canvas.buffer_rgba()
+
+
+def label_height(pane_width: int) -> int:
+    return max(26, pane_width // 14)
+
+
+def sheet(panes: Sequence[tuple[str, Array]], columns: int) -> Array:
+    """The pictures in a grid, each under its label. They are copied, not resampled or blended."""
+    height, width = np.max([picture.shape[:2] for _, picture in panes], axis=0).tolist()
+    band, rows = label_height(width), -(-len(panes) // columns)
+    page = np.full((rows * (band + height), columns * (width + GAP) - GAP, 4), _PAPER, np.uint8)
+    for number, (label, picture) in enumerate(panes):
+        cell = page[number // columns * (band + height) :, number % columns * (width + GAP) :]
+        cell[band : band + len(picture), : picture.shape[1]] = picture
+        with _figure_on(cell[:band, :width]) as figure:
+            size = 0.6 * band
+            text = figure.text(0.5, 0.5, label, size=size, color=_INK, ha="center", va="center")
+            while text.get_window_extent().width > 0.95 * width and (size := 0.95 * size) > 1:
+                text.set_fontsize(size)
+    return page
+
+
+def with_profile(picture: Array, row: int | None = None) -> Array:
+    """The picture, and under each column its levels in that row: by default, the middle one."""
+    height, width, _ = picture.shape
+    row = height // 2 if row is None else row
+    if row not in range(height):
+        raise SceneError(f"the profile's row must be from 0 to {height - 1}, not {row}")
+    levels = picture[row, :, :3]
+    is_grey = np.ptp(levels, axis=1).max() <= _NEARLY_GREY
+    curves = {_AMBER: levels[:, 1]} if is_grey else dict(zip(_CHANNELS, levels.T, strict=True))
+    with _figure_on(plot := np.empty((160, width, 4), np.uint8)) as figure:
+        # The axes are as wide as the picture, so their labels go inside.
+        axes = figure.add_axes((0, 0.1, 1, 0.8), xlim=(-0.5, width - 0.5), ylim=(0, 255), xticks=[])
+        axes.set_yticks([0, 128, 255], ["0", "128", "255"], ha="left", va="bottom")
+        axes.tick_params(length=0, pad=-3)
+        axes.spines[["left", "right"]].set_visible(False)
+        figure.text(0.99, 0.01, f"row {row}", ha="right", va="bottom")
+        for color, values in curves.items():
+            axes.plot(values, color=color, linewidth=2, clip_on=False, zorder=3)
+    return np.vstack([picture, plot])
+
+
+def polar_plot(incidence: float, outgoing: Array, lobe: Array) -> Array:
+    """A lobe's RGB values at the outgoing angles, in degrees from the normal.
+
+    The radius is the square root of the BRDF, so that a tall lobe leaves the rest in sight.
+    """
+    peak, radii, degrees = lobe.max() or 1, np.linspace(0.25, 1, 4), np.arange(-60, 61, 30)
+    is_grey = np.allclose(lobe, lobe[:, :1], rtol=1e-3)
+    with _figure_on(plot := np.empty((290, 480, 4), np.uint8)) as figure:
+        # matplotlib centres the half disc in a square, whose empty parts lie off the figure.
+        axes = figure.add_axes((0.06, -0.25, 0.88, 1.46), polar=True)
+        axes.set(theta_zero_location="N", theta_direction=-1, thetamin=-90, thetamax=90)
+        axes.set_ylim(0, 1)
+        axes.set_xticks(np.radians(degrees), [f"{abs(each)}°" for each in degrees])
+        axes.set_yticks(radii, [f"{peak * each**2:.3g}" for each in radii])
+        axes.plot(np.radians([-incidence] * 2), [0, 1], color=_AMBER, linewidth=2)
+        for values, color in zip(lobe.T, ("white",) if is_grey else _CHANNELS, strict=False):
+            radius = np.sqrt(values.clip(0) / peak)
+            axes.plot(np.radians(outgoing), radius, color=color, linewidth=2, clip_on=False)
+    return plot
