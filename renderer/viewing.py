@@ -35,10 +35,29 @@ def view(
     root: PathLike | None = None,
     **settings: Unpack[SettingKeywords],
 ) -> "Widget | None":
-    """Look at a scene, with the arguments of `render`.
+    """Show a scene that you can orbit, pan and zoom: in a notebook's output, or in a window.
 
-    In a notebook this returns a live widget, which follows edits to the scene. Anywhere else it
-    opens the window, and returns None when that is closed.
+    In a notebook, the view follows your later edits to the scene. Anywhere else, the window
+    opens on a copy of the scene, and the call returns when the window is closed.
+
+    Args:
+        scene: Anything that `render` takes: a `Scene`, a mapping of its keys, a mesh, a file's
+            path or the name of a bundled scene.
+        camera: A camera to start from, in place of the scene's.
+        background: A background to use in place of the scene's.
+        backend: How a notebook's view gets OpenGL: "auto", "egl", "native" or "osmesa". The
+            window always uses the display's driver.
+        device: The EGL device of a notebook's view, as `renderer doctor` numbers them.
+        up: The axis that points up in a model, such as "z".
+        root: A folder outside which no file is read.
+        **settings: Any of the scene's `render` keys, such as `size`, `shading` or `method`.
+
+    Returns:
+        In a notebook, the widget. Its `camera` and `settings` give the same picture in `render`.
+        Anywhere else, None.
+
+    Example:
+        >>> renderer.view("vase", size=(640, 480), shading="gouraud")  # doctest: +SKIP
     """
     keywords = parsed_keywords(camera, background, settings)
     if _is_in_notebook():

@@ -18,7 +18,7 @@ from renderer.scene.settings import SettingKeywords
 from renderer.shading.compositing import over
 from renderer.shading.tone_map import tone_mapped
 from renderer.study import equation
-from renderer.study.picking import pick
+from renderer.study.picking import pick, pixel_ray
 from renderer.study.report import as_table
 from renderer.study.surface_point import SurfacePoint
 
@@ -38,9 +38,29 @@ def explain(
     renderer: Renderer | None = None,
     **settings: Unpack[SettingKeywords],
 ) -> Explanation:
-    """Work out pixel (x, y) on the host in float64, and set the GPU's result beside it.
+    """Show why one pixel has its colour, term by term.
 
-    Under the method raytrace, `rays` is the pixel's tree of rays, depth first.
+    The pixel is worked out on the host in float64, with no code of the shaders, and the GPU's
+    result is given beside it. It works for the methods raster and raytrace.
+
+    Args:
+        scene: Anything that `render` takes: a `Scene`, a mapping of its keys, a mesh, a file's
+            path or the name of a bundled scene.
+        pixel: Its column and row, from (0, 0) at the top left.
+        camera: A camera to use in place of the scene's.
+        renderer: The `Renderer` that draws the pixel. By default, the one that `render` uses.
+        **settings: Any of the scene's `render` keys, such as `size`, `shading` or `method`.
+
+    Returns:
+        A dict of plain data, which prints as a table. `object` is what the pixel shows, and
+        `samples` has the vectors and each light's terms. `total` is the host's RGB, from 0 to
+        255, and `gpu` is the GPU's RGBA. Under raytrace, `rays` is the tree of rays, depth first.
+
+    Example:
+        >>> found = renderer.explain("vase", (370, 260), shading="gouraud")
+        >>> len(found["samples"])  # Gouraud shading lights the triangle's corners.
+        3
+        >>> table = str(found)
     """
     scene = as_scene(scene)
     inputs = frame_inputs(scene, camera, settings)
@@ -84,8 +104,8 @@ def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
 def _finished(inputs: FrameInputs, found: dict[str, Any]) -> Explanation:
     """What both methods do with the clamped colour, and what they leave out."""
     (x, y), view = found["pixel"], inputs.view
-    origin, ahead = view.unproject(np.array([[x, y, 0], [x, y, view.scale]]))
-    found["camera_ray"] = {"origin": origin, "direction": normalized(ahead - origin)}
+    origin, direction = pixel_ray(view, x, y)
+    found["camera_ray"] = {"origin": origin, "direction": normalized(direction)}
     if any(batch.part[1] != TRIANGLE for batch in inputs.posed.batching.batches):
         found["notes"].append("Points and lines are not examined; one may cover this pixel.")
     if found["clamped"] is None:
@@ -106,8 +126,7 @@ def _finished(inputs: FrameInputs, found: dict[str, Any]) -> Explanation:
 def _background(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
     linear = np.array(inputs.background or (0.0, 0, 0))
     if inputs.shows_environment:
-        start, ahead = inputs.view.unproject(np.array([[x, y, 0], [x, y, inputs.view.scale]]))
-        linear = equation.sky(inputs, normalized(ahead - start))
+        linear = equation.sky(inputs, normalized(pixel_ray(inputs.view, x, y)[1]))
     opacity = float(inputs.background is not None)
     return {"object": None, "linear": linear, "opacity": opacity}
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from renderer.arrays import Array, normalized
+from renderer.arrays import Array
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.markers import area_axes, world_pose
 from renderer.study import equation
-from renderer.study.ray_casting import Purpose, RayCaster
+from renderer.study.picking import SAME_PLACE, Purpose, RayCaster, pixel_ray
 from renderer.study.traced_light import SHORT_OF_LIGHT, TracedLighting
-from renderer.study.traced_point import TracedPoint
+from renderer.study.traced_point import TracedPoint, traced_point
 
 MOST_RAYS = 5000
 _DEFAULT_BOUNCES = 12
@@ -39,7 +39,7 @@ class RayTree:
     """The rays through a pixel's centre, depth first. Their contributions add up to its colour."""
 
     def __init__(self, inputs: FrameInputs, pixel: tuple[int, int], samples: int) -> None:
-        self._inputs, self._caster = inputs, RayCaster(inputs)
+        self._inputs, self._caster = inputs, RayCaster(inputs, is_traced=True)
         self._lighting = TracedLighting(self._caster, pixel, samples)
         self.rays: list[dict[str, Any]] = []
         self.first_surface: dict[str, Any] = {"object": None}
@@ -63,9 +63,9 @@ class RayTree:
     def _follow(self, ray: _Ray) -> list[_Ray]:
         """Adds the ray and its shadow rays, and returns its branches."""
         purpose: Purpose = "bounce" if ray.bounces else "camera"
-        (crossings,) = self._caster.crossings(ray.origin, ray.direction[None], purpose, ray.start)
-        crossing = crossings[0] if crossings and crossings[0].distance < ray.end else None
-        number, distance = len(self.rays), crossing.distance if crossing else math.inf
+        (hits,) = self._caster.hits(ray.origin, ray.direction[None], purpose)
+        hit = next((each for each in hits if ray.start < each.depth < ray.end), None)
+        number, distance = len(self.rays), hit.depth if hit else math.inf
         origin = ray.origin if ray.parent is None else self.rays[ray.parent]["end"]
         entry = self._add(ray.kind, ray.parent, ray.weight, origin=origin, direction=ray.direction)
 
@@ -73,12 +73,12 @@ class RayTree:
         seen = ray.weight * sum(lamps.values())
         entry |= {"lamps": list(lamps)} if lamps else {}
         self.radiance += seen
-        if crossing is None:
+        if hit is None:
             entry |= {"end": None, "object": None, "contribution": seen}
             self._escape(ray, entry)
             return []
 
-        point = self._caster.point_at(crossing)
+        point = traced_point(self._inputs, hit)
         entry |= {"end": point.position, **point.identity(), "n": point.n, "contribution": seen}
         if (unabsorbed := point.unabsorbed(distance - ray.start)).min() < 1:
             entry["unabsorbed"] = unabsorbed
@@ -183,7 +183,7 @@ class RayTree:
         def branch(kind: str) -> _Ray:
             weight, forks = ray.weight * shares[kind], ray.forks + (len(taken) > 1)
             if kind == "straight":
-                start = point.hit.depth * (1 + 2e-6)
+                start = point.hit.depth * (1 + SAME_PLACE)
                 return ray._replace(
                     kind=kind, weight=weight, start=start, parent=number, forks=forks
                 )
@@ -204,8 +204,8 @@ class RayTree:
 def _camera_ray(inputs: FrameInputs, pixel: tuple[int, int]) -> _Ray:
     """Clip planes that were not given are widened, since they fit a sphere's mesh."""
     view, (near, far) = inputs.view, inputs.view.given_planes
-    origin, ahead = view.unproject(np.array([[*pixel, 0], [*pixel, view.scale]]))
-    slant = math.dist(origin, ahead) / view.scale
+    origin, direction = pixel_ray(view, *pixel)
+    slant = math.hypot(*direction)
     near = min(view.near, 2e-4 * view.far) if near is None else near
     far = far or 2 * view.far
-    return _Ray("camera", origin, normalized(ahead - origin), np.ones(3), slant * near, slant * far)
+    return _Ray("camera", origin, direction / slant, np.ones(3), slant * near, slant * far)

@@ -90,7 +90,7 @@ def _total_lines(found: Mapping[str, Any]) -> Iterator[str]:
     weighted = "the weighted sum" if len(found.get("samples", ())) > 1 else ""
     yield _row("linear", found["linear"], "the sum of the rays" if "rays" in found else weighted)
     if "developed" in found:
-        yield _row("developed", found["developed"], "exposure and the tone map")
+        yield _row("tone mapped", found["developed"], "exposure and the tone map")
     if found["behind"]:
         yield _row("opacity", found["opacity"])
     for layer in found["behind"]:
@@ -160,7 +160,7 @@ def _sample_lines(sample: Mapping[str, Any], reflection: str) -> Iterator[str]:
         yield f"  and {more} weaker lights, which the JSON lists"
     yield _row("sum", sample["sum"], indent=2)
     if per_vertex:
-        yield _row("carried", sample["carried"], "clamped, times a texel", 2)
+        yield _row("interpolated", sample["carried"], "clamped, times a texel", 2)
 
 
 def _light_lines(number: int, light: Mapping[str, Any], reflection: str) -> Iterator[str]:

@@ -13,11 +13,11 @@ from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.materials.maps import MAPS, Sampling
 from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.prepared.objects.meshes import working_colors
+from renderer.scene.color.colorimetry import decode_srgb
 from renderer.scene.settings import TERMS
 from renderer.study import equation
 from renderer.study.models import KNOWN_MODELS, Coefficients
-from renderer.study.picking import Hit, casters_along
-from renderer.study.texels import sample_texture, texel_coordinates
+from renderer.study.picking import Hit, RayCaster, pixel_ray
 
 
 class SurfacePoint:
@@ -49,7 +49,7 @@ class SurfacePoint:
         return self.in_world(self.mesh.local_positions[self.mesh.corners[corners]])
 
     def in_world(self, local_points: Array) -> Array:
-        return transform_points(self.inputs.posed.world_from_local[self.hit.row], local_points)
+        return transform_points(self.hit.world_from_shape, local_points)
 
     def turned(self, normals: Array) -> Array:
         """Into the world, and towards the side that is seen."""
@@ -67,9 +67,9 @@ class SurfacePoint:
     def weights_at(self, x: float, y: float) -> Array:
         """Of the three vertices, for any pixel, even beyond the triangle."""
         view = self.inputs.view
-        origin, ahead = view.unproject(np.array([[x, y, 0], [x, y, view.scale]]))
+        origin, direction = pixel_ray(view, x, y)
         a, b, c = self.points - origin
-        volumes = np.cross([b, c, a], [c, a, b]) @ (ahead - origin)
+        volumes = np.cross([b, c, a], [c, a, b]) @ direction
         if self.settings.interpolation == "screen" and not view.orthographic:
             volumes *= view.project(self.points)[:, 2]
         return np.asarray(volumes / (volumes.sum() or 1))
@@ -83,7 +83,7 @@ class SurfacePoint:
     def texels(self) -> dict[str, Array]:
         is_srgb = self.settings.color_space == "srgb"
         return {
-            name: sample_texture(each, self.uv(each, self.weights), decode=is_srgb and is_color)
+            name: _sample_texture(each, self.uv(each, self.weights), decode=is_srgb and is_color)
             for name, each in self.maps.items()
             for is_color in [MAPS[name].is_color]
         }
@@ -98,7 +98,7 @@ class SurfacePoint:
         weights = [self.weights_at(*at) for at in ((x, y), (x + 1, y), (x, y + 1))]
         strides = {}
         for name, sampling in self.maps.items():
-            here, *beside = (texel_coordinates(sampling, self.uv(sampling, w)) for w in weights)
+            here, *beside = (_texel_coordinates(sampling, self.uv(sampling, w)) for w in weights)
             strides[name] = float(np.linalg.norm(beside - here, axis=1).max())
         return {name: stride for name, stride in strides.items() if stride > 1.001}
 
@@ -112,8 +112,9 @@ class SurfacePoint:
         return float(alpha >= self.material.alpha_cutoff if is_cut else alpha)
 
     def unshadowed(self, position: Array, l: Array, distance: float) -> float:
-        hits = casters_along(self.inputs, position, l, distance)
-        return 1 - max((SurfacePoint(self.inputs, hit).opacity for hit in hits), default=0)
+        (hits,) = RayCaster(self.inputs).hits(position, l[None], "shadow")
+        between = (hit for hit in hits if 1e-7 * self.inputs.view.scale < hit.depth < distance)
+        return 1 - max((SurfacePoint(self.inputs, hit).opacity for hit in between), default=0)
 
     @cached_property
     def tangent(self) -> Array | None:
@@ -221,7 +222,7 @@ class SurfacePoint:
         shadow: dict[str, Array] = {}
 
         if self.shading in ("flat", "gouraud"):
-            samples, linear = self.carried(modulates)
+            samples, linear = self.interpolated(modulates)
             glows = "emission_texture" in self.texels
             if unshadowed:
                 bare = k._replace(emission=k.emission * (not glows))
@@ -251,7 +252,7 @@ class SurfacePoint:
             "linear": linear,
         }
 
-    def carried(self, modulates: bool) -> tuple[list[dict[str, Any]], Array]:
+    def interpolated(self, modulates: bool) -> tuple[list[dict[str, Any]], Array]:
         """Each point's colour is clamped; with a texture, its two parts are clamped apart."""
         samples, linear, texel = [], np.zeros(3), self.texel("texture")
         for label, weight, position, n, tint in self.lit_points():
@@ -265,3 +266,30 @@ class SurfacePoint:
             samples.append(lit)
             linear += weight * lit["carried"]
         return samples, linear
+
+
+def _texel_coordinates(sampling: Sampling, uv: Array) -> Array:
+    """Row and column, with texel centres at whole numbers."""
+    u, v = np.reshape(sampling.image_from_uv, (2, 3)) @ (*uv, 1)
+    return np.asarray(np.array([1 - v, u]) * sampling.image.pixels.shape[:2] - 0.5)
+
+
+def _sample_texture(sampling: Sampling, uv: Array, *, decode: bool) -> Array:
+    """RGBA from the full-size image, without mipmaps."""
+    at, pixels = _texel_coordinates(sampling, uv), sampling.image.pixels
+    if sampling.filter == "nearest":
+        at = np.floor(at + 0.5)
+    low, fraction = np.divmod(at, 1)
+    taps = []
+    for first, size, wrap in zip(low, pixels.shape, sampling.wrap[::-1], strict=False):
+        pair = np.array([first, first + 1])
+        mirrored = np.minimum(pair % (2 * size), 2 * size - 1 - pair % (2 * size))
+        wrapped = {"repeat": pair % size, "clamp": pair.clip(0, size - 1), "mirror": mirrored}
+        taps.append(wrapped[wrap].astype(int))
+    texels = pixels[np.ix_(*taps)].astype(float)
+    if pixels.dtype == np.uint8:
+        texels /= 255
+        if decode:
+            texels[..., :3] = decode_srgb(texels[..., :3])
+    down, across = ((1 - part, part) for part in fraction)
+    return np.asarray(np.einsum("i,j,ijc->c", down, across, texels))

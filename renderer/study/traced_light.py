@@ -10,9 +10,9 @@ from renderer.prepared.markers import area_axes, world_pose
 from renderer.scene.lights import Light
 from renderer.study import equation
 from renderer.study.models import Coefficients
-from renderer.study.ray_casting import RayCaster
+from renderer.study.picking import RayCaster, traced_hits
 from renderer.study.sample_points import sample_points
-from renderer.study.traced_point import TracedPoint
+from renderer.study.traced_point import TracedPoint, traced_point
 
 SHORT_OF_LIGHT = 0.9995
 """A shadow ray stops there, so that a light may lie on a ceiling."""
@@ -103,16 +103,16 @@ class TracedLighting:
 
     def _passages(self, origin: Array, aims: Array, *, is_distant: bool) -> list[_Passage]:
         directions, passages = normalized(aims), []
-        bundle = self._caster.crossings(origin, directions, "shadow")
-        for aim, direction, crossings in zip(aims, directions, bundle, strict=True):
+        bundle = self._caster.hits(origin, directions, "shadow")
+        for aim, direction, hits in zip(aims, directions, bundle, strict=True):
             end = math.inf if is_distant else SHORT_OF_LIGHT * math.hypot(*aim)
             share, crossed, start = np.ones(3), [], 0.0
-            for crossing in crossings:
-                if crossing.distance >= end or not share.any():
+            for hit in traced_hits(hits):
+                if hit.depth >= end or not share.any():
                     break
-                crossed.append(point := self._caster.point_at(crossing))
-                share = share * point.passed_by_shadow_ray(direction, crossing.distance - start)
-                start = crossing.distance
+                crossed.append(point := traced_point(self._inputs, hit))
+                share = share * point.passed_by_shadow_ray(direction, hit.depth - start)
+                start = hit.depth
             passages.append(_Passage(share, crossed))
         return passages
 

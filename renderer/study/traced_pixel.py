@@ -44,7 +44,7 @@ def explain_traced(
 
 
 def _colors(inputs: FrameInputs, tree: RayTree) -> dict[str, Any]:
-    """The objects' light is developed and clamped by itself, and then goes over the background."""
+    """The objects' light is tone mapped and clamped by itself, then goes over the background."""
     alpha = float(np.clip(max(1 - tree.uncovered, tree.radiance.max()), 0, 1))
     own = tone_mapped(tree.radiance / max(alpha, 1e-6), inputs.settings)
     found = {"linear": sum(ray["contribution"] for ray in tree.rays)}

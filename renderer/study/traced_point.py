@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.geometry.transforms import transform_points
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.materials.maps import Sampling
 from renderer.study.models import KNOWN_MODELS, Coefficients, fresnel_reflectance, refracted_cosine
@@ -31,15 +30,11 @@ class Interface(NamedTuple):
 class TracedPoint(SurfacePoint):
     """A point of a triangle, as the method raytrace shades it."""
 
-    def __init__(self, inputs: FrameInputs, hit: Hit, world_from_shape: Array) -> None:
-        self.world_from_shape = world_from_shape
+    def __init__(self, inputs: FrameInputs, hit: Hit) -> None:
         super().__init__(inputs, hit, choices=inputs.traced_choices)
         self.facing = 1 if hit.is_front else -1
 
     # Geometry. These normals are of the side that the ray met.
-
-    def in_world(self, local_points: Array) -> Array:
-        return transform_points(self.world_from_shape, local_points)
 
     @cached_property
     def position(self) -> Array:
@@ -175,16 +170,14 @@ class TracedPoint(SurfacePoint):
         return 1 - self.opacity * (1 - clear)
 
 
-class SpherePoint(TracedPoint):
+class _SpherePoint(TracedPoint):
     """A point of an exact sphere. Its hit's triangle means nothing."""
 
-    def __init__(
-        self, inputs: FrameInputs, hit: Hit, world_from_shape: Array, on_unit_sphere: Array
-    ) -> None:
-        super().__init__(inputs, hit, world_from_shape)
+    def __init__(self, inputs: FrameInputs, hit: Hit, on_unit_sphere: Array) -> None:
+        super().__init__(inputs, hit)
         self.on_unit_sphere, self.colors = on_unit_sphere, None
         self.position = self.in_world(on_unit_sphere)
-        outward = normalized(on_unit_sphere @ np.linalg.inv(world_from_shape[:3, :3]))
+        outward = normalized(on_unit_sphere @ np.linalg.inv(hit.world_from_shape[:3, :3]))
         self.plane_normal = self.facing * outward
 
     def identity(self) -> dict[str, Any]:
@@ -206,5 +199,11 @@ class SpherePoint(TracedPoint):
     def tangent(self) -> Array | None:
         if self.shaded.tangent_set is None:
             return None
-        (x, _, z), linear = self.on_unit_sphere, self.world_from_shape[:3, :3]
+        (x, _, z), linear = self.on_unit_sphere, self.hit.world_from_shape[:3, :3]
         return np.append(normalized(linear @ (z, 0, -x)), np.sign(np.linalg.det(linear)))
+
+
+def traced_point(inputs: FrameInputs, hit: Hit) -> TracedPoint:
+    if hit.on_unit_sphere is None:
+        return TracedPoint(inputs, hit)
+    return _SpherePoint(inputs, hit, hit.on_unit_sphere)
