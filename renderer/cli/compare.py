@@ -109,10 +109,10 @@ def _axis(text: str) -> list[_Choice]:
 def _split(listed: str) -> list[str]:
     """At the commas that are not within brackets."""
     words, depth = [""], 0
-    for piece in re.split(r"([][(){},])", listed):
-        depth += (piece in ("[", "(", "{")) - (piece in ("]", ")", "}"))
-        if piece == "," and not depth:
+    for token in re.split(r"([][(){},])", listed):
+        depth += (token in ("[", "(", "{")) - (token in ("]", ")", "}"))
+        if token == "," and not depth:
             words.append("")
         else:
-            words[-1] += piece
+            words[-1] += token
     return [word.strip() for word in words]

@@ -86,19 +86,23 @@ class Marks:
         return math.dist(path[0], path[-1]) / self.density if len(path) else 0
 
     def line(self, path: Array, color: Rgba, width: float, *, dashed: bool = False) -> None:
-        pieces = [path] if len(path) > 1 else []
+        parts = [path] if len(path) > 1 else []
         if dashed and (count := round(self.length(path) / 11)):
-            pieces = [along(path, (dash + np.array([0, 0.6])) / count) for dash in range(count)]
-        for piece in pieces:
-            self._rims.append(Stroke(_points(piece), _rim(color), (width + 2) * self.density))
-            self._figures.append(Stroke(_points(piece), color, width * self.density))
+            parts = [along(path, (dash + np.array([0, 0.6])) / count) for dash in range(count)]
+        for part in parts:
+            self._rims.append(Stroke(_points(part), _rim(color), (width + 2) * self.density))
+            self._figures.append(Stroke(_points(part), color, width * self.density))
 
     def arrowhead(self, tip: Array, heading: Array, color: Rgba, size: float) -> None:
         forward = normalized(heading) * size * self.density
         side = 0.42 * np.array([-forward[1], forward[0]])
         corners = np.array([tip, tip - forward + side, tip - forward - side])
-        self._rims.append(Stroke(_points(corners[[0, 1, 2, 0]]), _rim(color), 2 * self.density))
-        self._figures.append(Patch(_points(corners), color))
+        self.polygon(corners, color)
+
+    def polygon(self, corners: Array, color: Rgba) -> None:
+        outline = _points(np.vstack([corners, corners[:1]]))
+        self._rims.append(Stroke(outline, _rim(color), 2 * self.density))
+        self._figures.append(Patch(outline[:-1], color))
 
     def circle(self, center: Array, radius: float) -> Array:
         angles = np.linspace(0, math.tau, 25)

@@ -13,17 +13,9 @@ from renderer.prepared.view import View
 from renderer.scene.color.colorimetry import encode_srgb
 from renderer.study.diagram import COLORS, aimed_lights, diagram, main_sample, role_of
 from renderer.study.explain import Explanation
-from renderer.study.marks import (
-    DARK,
-    SUBSCRIPT_DROP,
-    SUBSCRIPT_SIZE,
-    Label,
-    Mark,
-    Patch,
-    Rgba,
-    Stroke,
-)
+from renderer.study.marks import Rgba
 from renderer.study.report import object_name
+from renderer.viewer.painting import packed, paint
 
 _MARGIN, _BOX_WIDTH = 8, 260
 """In points. With less room than that beside the point, the box goes above or below it."""
@@ -61,7 +53,7 @@ def show_explanation(
         imgui.pop_font()
         imgui.tree_pop()
     imgui.end()
-    _paint(diagram(found, view, density, light), pane_corner, view.size)
+    paint(diagram(found, view, density, light), pane_corner, view.size)
     return stays
 
 
@@ -154,41 +146,7 @@ def _text(color: Rgba, text: str) -> None:
 def _swatch(encoded: Sequence[float]) -> None:
     (left, top), side = imgui.get_cursor_screen_pos(), imgui.get_font_size()
     canvas, (red, green, blue) = imgui.get_window_draw_list(), (round(255 * c) for c in encoded)
-    canvas.add_rect_filled((left, top), (left + side, top + side), _packed((red, green, blue, 255)))
-    canvas.add_rect((left, top), (left + side, top + side), _packed((*_DIM[:3], 120)))
+    canvas.add_rect_filled((left, top), (left + side, top + side), packed((red, green, blue, 255)))
+    canvas.add_rect((left, top), (left + side, top + side), packed((*_DIM[:3], 120)))
     imgui.dummy((side, side))
     imgui.same_line()
-
-
-def _packed(color: Rgba) -> int:
-    return int.from_bytes(color, "little")
-
-
-def _paint(marks: list[Mark], corner: tuple[int, int], size: tuple[int, int]) -> None:
-    canvas, (left, top) = imgui.get_background_draw_list(), corner
-    canvas.push_clip_rect(corner, (left + size[0], top + size[1]))
-    for mark in marks:
-        points = [(left + x, top + y) for x, y in np.reshape(mark[0], (-1, 2)).tolist()]
-        if isinstance(mark, Stroke):
-            canvas.add_polyline(points, _packed(mark.color), imgui.DrawFlags.NONE, mark.width)
-        elif isinstance(mark, Patch):
-            canvas.add_convex_poly_filled(points, _packed(mark.color))
-        else:
-            canvas.add_rect_filled(points[0], points[1], _packed(DARK), mark.size / 4)
-            _write(canvas, mark, np.mean(points, axis=0).tolist())
-    canvas.pop_clip_rect()
-
-
-def _write(canvas: imgui.DrawList, label: Label, center: Sequence[float]) -> None:
-    # ImGui measures a font by its lines, and a label by its em.
-    size, font = 1.15 * label.size, imgui.get_font()
-    width, subscript_width = (
-        imgui.calc_text_size(text)[0] * size / imgui.get_font_size()
-        for text in (label.text, label.subscript)
-    )
-    left = center[0] - (width + SUBSCRIPT_SIZE * subscript_width) / 2
-    for text, x, y, height in (
-        (label.text, left, center[1], size),
-        (label.subscript, left + width, center[1] + SUBSCRIPT_DROP * size, SUBSCRIPT_SIZE * size),
-    ):
-        canvas.add_text(font, height, (round(x), round(y - height / 2)), _packed(label.color), text)

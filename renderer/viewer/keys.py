@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from renderer.study.plots import MODES
 from renderer.viewer import editing, files, modes
 from renderer.viewer.gizmo import Tool
 from renderer.viewer.session import Session
+from renderer.viewer.shortcuts import SETTING_KEYS, Shortcut
 
 
 class Binding(NamedTuple):
@@ -18,12 +18,11 @@ class Binding(NamedTuple):
     action: Callable[[Session], None]
 
 
-def _mode(**settings: str) -> Callable[[Session], None]:
-    return lambda session: modes.choose(session, **settings)
+def _binding(shortcut: Shortcut) -> Binding:
+    def action(session: Session) -> None:
+        modes.choose(session, **shortcut.changes(session.scene.render))
 
-
-def _toggle(setting: str, word: str) -> Callable[[Session], None]:
-    return partial(modes.toggle, setting=setting, word=word)
+    return Binding((shortcut.key,), shortcut.meaning, action)
 
 
 def _tool(tool: Tool) -> Callable[[Session], None]:
@@ -50,21 +49,8 @@ def _back_out(session: Session) -> None:
 
 
 BINDINGS = (
-    Binding(("1",), "Flat shading", _mode(**MODES["Flat"])),
-    Binding(("2",), "Gouraud shading", _mode(**MODES["Gouraud"])),
-    Binding(("3",), "Phong", _mode(**MODES["Phong"])),
-    Binding(("4",), "Blinn-Phong", _mode(**MODES["Blinn-Phong"])),
-    Binding(("0",), "Unlit", _mode(shading="unlit")),
-    Binding(("B",), "Swap Phong and Blinn-Phong reflection", modes.swap_reflection),
+    *map(_binding, SETTING_KEYS),
     Binding(("C",), "Compare the four modes", modes.toggle_compare),
-    Binding(("A",), "Ambient term", _toggle("terms", "ambient")),
-    Binding(("D",), "Diffuse term", _toggle("terms", "diffuse")),
-    Binding(("S",), "Specular term", _toggle("terms", "specular")),
-    Binding(("W",), "Wireframe", _toggle("overlay", "wireframe")),
-    Binding(("N",), "Normals", _toggle("overlay", "normals")),
-    Binding(("L",), "Light markers", _toggle("overlay", "lights")),
-    Binding(("O",), "Shadows", modes.toggle_shadows),
-    Binding(("M",), "Next method", modes.next_method),
     Binding(("[",), "Coarser meshes", partial(editing.retessellate, steps=-1)),
     Binding(("]",), "Finer meshes", partial(editing.retessellate, steps=1)),
     Binding(("G",), "Handles that move", _tool("move")),

@@ -1,12 +1,12 @@
 """The ways of drawing that the window switches between, and their names."""
 
 from contextlib import suppress
-from typing import Any, get_args
+from typing import Any
 
 from renderer.errors import SceneError
-from renderer.scene.settings import Method
 from renderer.viewer import editing
 from renderer.viewer.session import Session
+from renderer.viewer.shortcuts import drawable
 
 _NAMES = {
     "phong": "Phong",
@@ -15,7 +15,6 @@ _NAMES = {
     "lambert": "Lambert",
     "ggx": "GGX",
 }
-_PER_VERTEX = ("flat", "gouraud")
 
 
 def reflection_in_use(session: Session) -> str:
@@ -44,35 +43,15 @@ def title(session: Session) -> str:
     return f"{name} - {mode}" + (" (error)" if session.error else "")
 
 
-def choose(session: Session, **settings: Any) -> None:
-    """Flat and Gouraud shading exist only in raster."""
-    session.comparing = False
-    is_traced = settings.get("method", "raster") != "raster"
-    if settings.get("shading") in _PER_VERTEX:
-        settings["method"] = "raster"
-    elif is_traced and session.scene.render.shading in _PER_VERTEX:
-        settings["shading"] = "phong"
-    session.set(**settings)
-
-
-def swap_reflection(session: Session) -> None:
-    is_blinn = session.scene.render.reflection == "blinn-phong"
-    session.set(reflection="phong" if is_blinn else "blinn-phong")
+def choose(session: Session, **changes: Any) -> None:
+    """Changes settings. Choosing a shading or a method ends the comparison of the four modes."""
+    session.comparing &= changes.keys().isdisjoint({"shading", "method"})
+    session.set(**drawable(changes, session.scene.render))
 
 
 def toggle(session: Session, setting: str, word: str) -> None:
     """Add or remove one of the `terms` or of the `overlay`."""
     session.set(**{setting: set(getattr(session.scene.render, setting)) ^ {word}})
-
-
-def next_method(session: Session) -> None:
-    methods = get_args(Method)
-    following = (methods.index(session.scene.render.method) + 1) % len(methods)
-    choose(session, method=methods[following])
-
-
-def toggle_shadows(session: Session) -> None:
-    session.set(shadows=not session.scene.render.shadows)
 
 
 def toggle_compare(session: Session) -> None:

@@ -10,12 +10,14 @@ from renderer.geometry.mesh import TRIANGLE
 from renderer.prepared.cache import posed_scene
 from renderer.prepared.summary import primitive_count
 from renderer.reflection_models import selectable_models
+from renderer.scene.animate import animated_objects
+from renderer.scene.model import Model
 from renderer.scene.settings import OVERLAYS, Method, Tonemap
 from renderer.study.plots import MODES
 from renderer.viewer import editing, files, keys, modes
 from renderer.viewer.panels import materials as material_panel
 from renderer.viewer.panels import objects as object_panel
-from renderer.viewer.panels import timeline, widgets
+from renderer.viewer.panels import widgets
 from renderer.viewer.panels.lights import LightPanel
 from renderer.viewer.selection import Selection
 from renderer.viewer.session import Session
@@ -48,7 +50,7 @@ class Panel:
         imgui.push_item_width(-76 * self._session.density)
         self._status()
         imgui.separator()
-        timeline.build(self._session)
+        _timeline(self._session)
         self._shading()
         imgui.spacing()
         self._tabs()
@@ -141,7 +143,7 @@ class Panel:
                 if imgui.checkbox(word, word in getattr(settings, setting))[0]:
                     modes.toggle(session, setting, word)
         if imgui.checkbox("shadows", settings.shadows)[0]:
-            modes.toggle_shadows(session)
+            session.set(shadows=not settings.shadows)
         imgui.same_line(92 * session.density + 8)
         imgui.set_next_item_width(96 * session.density)
         if method := widgets.word("method", settings.method, get_args(Method)):
@@ -151,3 +153,31 @@ class Panel:
                 session.set(exposure=exposure)
         if tonemap := widgets.word("tonemap", settings.tonemap, get_args(Tonemap)):
             session.set(tonemap=tonemap)
+
+
+def _timeline(session: Session) -> None:
+    """Play and pause, the slider, and each file's clip. A still scene has none of them."""
+    animated = [thing for _, thing in animated_objects(session.scene.objects)]
+    if not (animated or session.scene.animate or session.camera_animation):
+        return
+    label = "Pause" if session.playback.is_playing else "Play"
+    if imgui.button(f"{label}###play", (52 * session.density, 0)):
+        with session.surviving():
+            session.toggle_playing()
+    imgui.same_line()
+    imgui.set_next_item_width(-1)
+    text = "at rest" if session.time is None else "%.2f s"
+    moved, time = imgui.slider_float("##time", session.time or 0, 0, session.duration, text)
+    if moved:
+        session.playback.seek(time)
+        session.changed()
+    session.hold(imgui.is_item_active(), "slider")
+    for number, thing in enumerate(animated):
+        if isinstance(model := thing.mesh, Model) and len(model.clips) > 1:
+            names = [f"{index}: {clip.name or 'clip'}" for index, clip in enumerate(model.clips)]
+            playing = names[model.clips.index(model.clip(thing.animation))]
+            if chosen := widgets.word(f"{thing.name or 'clip'}##clip{number}", playing, names):
+                thing.animation = names.index(chosen)
+                session.playback.time = session.time or 0.0
+                session.changed()
+    imgui.separator()
