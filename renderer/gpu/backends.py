@@ -58,7 +58,8 @@ class Candidate(NamedTuple):
 def candidates(backend: str = "auto", device: int | None = None) -> Iterator[Candidate]:
     """Each EGL device that may be used, then the window system's context, then OSMesa."""
     refuse_forked_child()
-    preload.wait()
+    if preload.thread.is_alive():
+        preload.thread.join()
     if backend not in BACKENDS:
         raise SceneError(f'unknown back end "{backend}". {suggestion(backend, BACKENDS)}')
     if device is None and backend in ("auto", "egl"):
@@ -93,7 +94,8 @@ def _egl_candidates(chosen: int | None) -> list[Candidate]:
             raise NoSuchDevice(f"there is no EGL device {chosen!r}, only {numbers}")
         return [Candidate("egl", chosen)]
     software = [device for device in devices if device.is_software]
-    usable = [*nvidia.granted(devices), *_other_gpus(devices), *software]
+    granted = nvidia.granted(devices) if any(device.is_nvidia for device in devices) else []
+    usable = [*granted, *_other_gpus(devices), *software]
     if not usable:
         return [Candidate("egl", None, f"{nvidia.VISIBLE_DEVICES} hides every device")]
     return [Candidate("egl", device.number) for device in usable]
@@ -126,13 +128,18 @@ def open_context(backend: str, device: int | None) -> HeadlessContext:
             _has_warned = True
             warn(advice)
         return context
-    advice = "\n".join(nvidia.remedies(egl_devices())) if nvidia.shows_a_gpu() else ""
+    advice = "\n".join(nvidia.remedies(egl_devices())) if _has_nvidia_gpu() else ""
     raise ContextError("\n".join(["no usable OpenGL 3.3 context. Tried:", *report, advice]).strip())
+
+
+def _has_nvidia_gpu() -> bool:
+    """By its device file, which a container has only for the GPUs that it was given."""
+    return any(nvidia.ROOT.glob("dev/nvidia[0-9]*"))
 
 
 def unused_gpu(device_name: str) -> str | None:
     """What to tell a user whose device is software although the machine has an NVIDIA GPU."""
-    if not (_SOFTWARE.search(device_name) and nvidia.shows_a_gpu()):
+    if not (_SOFTWARE.search(device_name) and _has_nvidia_gpu()):
         return None
     return "\n  ".join(
         [

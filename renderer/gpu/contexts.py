@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import moderngl
 
 from renderer.errors import ContextError
-from renderer.gpu import egl, libraries
+from renderer.gpu import current, egl
 from renderer.gpu.current import bind_again, current_binding, set_aside, unbind_current
 from renderer.gpu.osmesa import OSMesaLoader
 
@@ -136,14 +136,20 @@ def _create(backend: str, device: int | None) -> moderngl.Context:
         settings: dict[str, Any] = {}
         if backend == "egl":
             # Naming the libraries saves a search that starts a subprocess.
-            settings = {"libegl": libraries.EGL, "libgl": libraries.GL}
+            settings = {"libegl": current.EGL, "libgl": current.GL}
             settings |= {"backend": "egl", "device_index": device}
         elif backend == "osmesa":
             settings = {"context": OSMesaLoader()}
-        # moderngl.get_context() gives the last context that was made, which must stay the caller's.
-        store = moderngl._store  # type: ignore[attr-defined]
-        callers = store.default_context
-        try:
+        with default_context_kept():
             return moderngl.create_context(require=330, standalone=True, **settings)
-        finally:
-            store.default_context = callers
+
+
+@contextmanager
+def default_context_kept() -> Iterator[None]:
+    """moderngl.get_context() gives the last context that was made, which must stay the caller's."""
+    store = moderngl._store  # type: ignore[attr-defined]
+    callers, store.default_context = store.default_context, None
+    try:
+        yield
+    finally:
+        store.default_context = callers

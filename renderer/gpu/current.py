@@ -1,10 +1,11 @@
-"""The thread's current OpenGL context, whoever made it: EGL's, GLX's, WGL's, CGL's or OSMesa's.
+"""The system's OpenGL libraries, and the thread's current context in them, whoever made it.
 
 Other libraries in the process assume that theirs stays current, and libglvnd refuses to bind a
 context of one kind over one of another. So theirs is unbound while we draw, and then bound again.
 """
 
 import ctypes
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,11 +13,41 @@ from ctypes import byref, c_int, c_uint, c_ulong, c_void_p
 from functools import cache
 from typing import Any, NamedTuple, Protocol
 
-from renderer.gpu import libraries
-from renderer.gpu.libraries import already_loaded, function
+EGL = "libEGL.so.1"
+GL = "libGL.so.1"
+GLX = "libGLX.so.0"
+GLAPI = "libglapi.so.0"
+WGL = "opengl32.dll"
+CGL = "/System/Library/Frameworks/OpenGL.framework/OpenGL"
+OSMESA = {"win32": "osmesa.dll", "darwin": "libOSMesa.dylib"}.get(sys.platform, "libOSMesa.so.8")
 
 Handles = tuple[Any, ...]
 """A context, and then all that it is bound with."""
+_loaded: dict[str, ctypes.CDLL] = {}
+
+
+def function(library: Any, name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
+    """A C function with its types, without which ctypes would cut a pointer to 32 bits."""
+    found = library[name]
+    found.restype = result
+    found.argtypes = arguments
+    return found  # type: ignore[no-any-return]
+
+
+def already_loaded(name: str) -> ctypes.CDLL | None:
+    """The library, if something in the process has loaded it."""
+    if name not in _loaded and _finder()(name):
+        _loaded[name] = ctypes.CDLL(name)
+    return _loaded.get(name)
+
+
+@cache
+def _finder() -> Callable[[str], object]:
+    if sys.platform == "win32":
+        kernel = ctypes.WinDLL("kernel32")
+        return function(kernel, "GetModuleHandleW", ctypes.c_void_p, ctypes.c_wchar_p)
+    dlopen = function(ctypes.CDLL(None), "dlopen", ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int)
+    return lambda name: dlopen(name.encode(), os.RTLD_LAZY | os.RTLD_NOLOAD)
 
 
 class Api(Protocol):
@@ -206,7 +237,7 @@ def _loaded_apis() -> Iterator[Api]:
     yield from _window_system_apis or _find_window_system_apis()
     # OSMesa comes last. It shares its state with Mesa's other interfaces, and would take one of
     # their contexts for its own.
-    if _mesa_may_have_a_context() and (library := already_loaded(libraries.OSMESA)):
+    if _mesa_may_have_a_context() and (library := already_loaded(OSMESA)):
         yield _api(OSMesa, library)
 
 
@@ -217,12 +248,12 @@ _window_system_apis: list[Api] = []
 def _find_window_system_apis() -> list[Api]:
     wanted: list[tuple[Callable[[Any], Api], Any]]
     if sys.platform == "win32":
-        wanted = [(Wgl, already_loaded(libraries.WGL))]
+        wanted = [(Wgl, already_loaded(WGL))]
     elif sys.platform == "darwin":
-        wanted = [(Cgl, already_loaded(libraries.CGL))]
+        wanted = [(Cgl, already_loaded(CGL))]
     else:
-        glx = already_loaded(libraries.GLX) or already_loaded(libraries.GL)
-        wanted = [(Egl, already_loaded(libraries.EGL)), (Glx, glx)]
+        glx = already_loaded(GLX) or already_loaded(GL)
+        wanted = [(Egl, already_loaded(EGL)), (Glx, glx)]
     found = [_api(kind, library) for kind, library in wanted if library]
     if len(found) == len(wanted):
         _window_system_apis[:] = found
@@ -237,7 +268,7 @@ def _mesa_may_have_a_context() -> bool:
 @cache
 def _mesa_context_getter() -> Callable[[], object]:
     """Mesa's interfaces share one current context in libglapi, if that is loaded by now."""
-    library = already_loaded(libraries.GLAPI) if sys.platform == "linux" else None
+    library = already_loaded(GLAPI) if sys.platform == "linux" else None
     if library is None or not hasattr(library, "_glapi_get_context"):
         return lambda: True
     return function(library, "_glapi_get_context", c_void_p)

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_int, c_ssize_t, c_uint, c_void_p
 from typing import Any, NamedTuple
 
-from renderer.gpu import libraries
-from renderer.gpu.libraries import function
+from renderer.gpu import current
+from renderer.gpu.current import function
 
 # From EGL/egl.h and EGL/eglext.h.
 _VENDOR, _EXTENSIONS, _CUDA_DEVICE = 0x3053, 0x3055, 0x323A
@@ -27,7 +27,7 @@ class EglDevice(NamedTuple):
 
 def _library() -> ctypes.CDLL:
     try:
-        return ctypes.CDLL(libraries.EGL)
+        return ctypes.CDLL(current.EGL)
     except OSError:
         raise OSError("libEGL is not installed") from None
 

@@ -34,11 +34,6 @@ def _listed() -> list[str] | None:
     return list(takewhile(lambda e: e.isdecimal() or e.startswith(("GPU-", "MIG-")), entries))
 
 
-def shows_a_gpu() -> bool:
-    """By its device file, which a container has only for the GPUs that it was given."""
-    return any(ROOT.glob("dev/nvidia[0-9]*"))
-
-
 def remedies(devices: Sequence[EglDevice]) -> list[str]:
     """What would let OpenGL use the GPU, given the devices that EGL lists."""
     if any(device.is_nvidia for device in devices):

@@ -10,20 +10,6 @@ from contextlib import suppress
 
 from renderer.gpu import egl
 
-_loading: list[threading.Thread] = []
-
-
-def start() -> None:
-    """Only for a process that will neither fork nor change its environment before `wait`."""
-    if sys.platform == "linux":
-        _loading.append(threading.Thread(target=_load, name="driver"))
-        _loading[-1].start()
-
-
-def wait() -> None:
-    while _loading:
-        _loading.pop().join()
-
 
 def _load() -> None:
     with suppress(OSError):
@@ -31,3 +17,12 @@ def _load() -> None:
         # A GPU may not be ours to use, and one that does not open would complain twice.
         if all(device.is_software for device in devices):
             egl.initialize(devices[0].number)
+
+
+thread = threading.Thread(target=_load, name="driver")
+
+
+def start() -> None:
+    """Only for a process that neither forks nor changes its environment until it has a context."""
+    if sys.platform == "linux" and thread.ident is None:
+        thread.start()

@@ -51,8 +51,8 @@ def _figure_on(pixels: Array) -> Iterator["Figure"]:
         figure = Figure((pixels.shape[1] / _DPI, pixels.shape[0] / _DPI), _DPI)
         canvas = FigureCanvasAgg(figure)
         yield figure
-        canvas.draw()
-        pixels[:] = canvas.buffer_rgba()
+        canvas.draw()  # type: ignore[no-untyped-call]
+        pixels[:] = canvas.buffer_rgba()  # type: ignore[no-untyped-call]
 
 
 def label_height(pane_width: int) -> int:

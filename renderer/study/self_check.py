@@ -159,9 +159,9 @@ def _mapped_glass(renderer: Renderer) -> Array:
         "clearcoat_texture": 0,
         "sheen_texture": 0,
     }
-    pane = {name: {"image": np.full((2, 2, 3), texel, np.float32)} for name, texel in maps.items()}
     # With no reflection at its surface, the pane is only matte and clear, in shares.
-    pane |= {"color": 1, "alpha_mode": "opaque", "specular_strength": 0}
+    pane: Keys = {"color": 1, "alpha_mode": "opaque", "specular_strength": 0}
+    pane |= {name: {"image": np.full((2, 2, 3), texel, np.float32)} for name, texel in maps.items()}
     sun, sky = 0.5, 0.4
     lights = [
         {"type": "directional", "direction": -_NORMAL, "color": sun},

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import moderngl
 import pyglet
+
+from renderer.gpu.contexts import default_context_kept
 
 # pyglet would open a hidden window on import, and fail there on a machine with no display.
 pyglet.options["shadow_window"] = False
@@ -120,13 +121,8 @@ class Window(backend.Window):
         return True
 
     def init_mgl_context(self) -> None:
-        # moderngl.get_context() gives the last context that was made, which must stay the caller's.
-        store = moderngl._store  # type: ignore[attr-defined]
-        callers, store.default_context = store.default_context, None
-        try:
+        with default_context_kept():
             super().init_mgl_context()
-        finally:
-            store.default_context = callers
 
     def poll(self) -> None:
         """Handle events without drawing, which `swap_buffers` cannot."""

@@ -6,7 +6,7 @@ from conftest import BACKENDS, opened
 from support.environment import command, python
 
 from renderer import ContextError, Renderer
-from renderer.gpu import libraries, osmesa
+from renderer.gpu import current
 
 NO_EGL = {"__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent"}
 OTHER_DRIVERS = {
@@ -28,11 +28,10 @@ def test_auto_prefers_egl_and_falls_back_to_osmesa():
 
 def test_with_no_context_the_message_says_what_was_tried_and_what_to_install(monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
-    monkeypatch.setattr(libraries, "EGL", "libNotThere.so")
-    monkeypatch.setattr(libraries, "GL", "libNotThere.so")
+    monkeypatch.setattr(current, "EGL", "libNotThere.so")
+    monkeypatch.setattr(current, "GL", "libNotThere.so")
     monkeypatch.setenv("GLCONTEXT_LINUX_LIBX11", "libNotThere.so")
-    monkeypatch.setattr(libraries, "OSMESA", "libNotThere.so")
-    monkeypatch.setattr(osmesa, "_library", osmesa._library.__wrapped__)
+    monkeypatch.setattr(current, "OSMESA", "libNotThere.so")
     with pytest.raises(ContextError, match=r"(?s)egl: .*libegl1.*native: .*osmesa: .*libosmesa6"):
         Renderer()
 

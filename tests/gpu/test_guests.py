@@ -12,7 +12,7 @@ from support.environment import ROOT, python
 from support.guests import GUESTS
 
 from renderer import ContextError
-from renderer.gpu import contexts, current, libraries
+from renderer.gpu import contexts, current
 from renderer.gpu.contexts import HeadlessContext
 
 
@@ -63,7 +63,7 @@ print(renderer.render("vase", size=(8, 8)), renderer.render("vase", size=(8, 8))
 
 
 def test_the_callers_egl_api_stays_bound():
-    egl, opengl_es = ctypes.CDLL(libraries.EGL), 0x30A0
+    egl, opengl_es = ctypes.CDLL(current.EGL), 0x30A0
     egl.eglBindAPI(opengl_es)
     with opened("egl") as gpu:
         assert gpu.render("vase", size=(8, 8)).color.any()
@@ -120,7 +120,7 @@ class System:
         return gl
 
 
-@pytest.fixture(params=[("win32", libraries.WGL), ("darwin", libraries.CGL)], ids=["wgl", "cgl"])
+@pytest.fixture(params=[("win32", current.WGL), ("darwin", current.CGL)], ids=["wgl", "cgl"])
 def system(request, monkeypatch):
     platform, library = request.param
     mock = System(platform)
