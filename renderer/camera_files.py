@@ -9,7 +9,7 @@ from unicodedata import normalize
 from renderer.errors import SceneError
 from renderer.formats.cameras.colmap import read_colmap, write_colmap
 from renderer.formats.cameras.nerf import read_nerf, write_nerf
-from renderer.formats.cameras.shot import Lens, Placed, Shot, picture_size
+from renderer.formats.cameras.shot import Lens, Shot, picture_size
 from renderer.formats.paths import shown_path
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.view import view_without_scene
@@ -72,7 +72,7 @@ def save_cameras(
         raise SceneError(
             f"cameras must be a dict from picture names to calibrations, not {shown(cameras)}"
         )
-    shots = [_placed(name, camera) for name, camera in cameras.items()]
+    shots = [_shot(name, camera) for name, camera in cameras.items()]
     if Path(path).suffix.lower() != ".json":
         write_colmap(Path(path), shots, binary=binary)
     elif binary:
@@ -81,7 +81,7 @@ def save_cameras(
         write_nerf(Path(path), shots)
 
 
-def _placed(name: object, camera: object) -> Placed:
+def _shot(name: object, camera: object) -> Shot:
     name = Path(name).as_posix() if isinstance(name, os.PathLike) else name
     if not isinstance(name, str) or not name or re.search("[\0\ud800-\udfff]", name):
         raise SceneError(f"a picture's name must be text, not {shown(name)}")
@@ -94,7 +94,7 @@ def _placed(name: object, camera: object) -> Placed:
         raise SceneError(f"{shown(name)} is orthographic, which neither NeRF nor COLMAP describes")
     (fx, _, cx), (_, fy, cy), _ = camera.intrinsics.tolist()
     lens = Lens(*camera.size, fx, fy, cx + 0.5, cy + 0.5, tuple(camera.distortion.tolist()))
-    return Placed(name, lens, camera.extrinsics, camera.pose)
+    return Shot(name, lens, {"extrinsics": camera.extrinsics, "pose": camera.pose})
 
 
 def output_stems(names: Iterable[str]) -> list[str]:

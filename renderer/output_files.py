@@ -1,5 +1,6 @@
 """Which files a frame becomes, for `render` and `batch`."""
 
+import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -43,8 +44,6 @@ class OutputFiles(NamedTuple):
         for name in sorted(self.outputs, key=lambda name: name != "depth"):
             write_output(paths[name], name, frame._array(name), self.depth_scale)
         if "camera" in paths:
-            import json
-
             facts = {"size": frame.camera.size, **frame.camera.to_dict()}
             if "depth" in paths and paths["depth"].suffix.lower() == ".png":
                 facts["depth_scale"] = self.depth_scale

@@ -2,11 +2,12 @@
 
 import json
 import os
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from renderer.batch.inputs import conversion_advice, find_inputs
 from renderer.batch.job import Recipe, Result
@@ -16,16 +17,9 @@ from renderer.batch.worker import Job
 from renderer.errors import SceneError, warn
 from renderer.formats.model_file import stamp_of
 from renderer.formats.output import SCRATCH_NAME, replacing
+from renderer.formats.progress import Bar
 
 RESULTS = "results.jsonl"
-
-
-class Watcher(Protocol):
-    """Whoever is told of a batch's progress."""
-
-    def begin(self, total: int) -> None: ...
-    def finished(self, shown: str, result: Result | None) -> None:
-        """None for an input that was already done."""
 
 
 def run_batch(
@@ -34,7 +28,6 @@ def run_batch(
     recipe: Recipe,
     worker_keys: dict[str, Any],
     pool: Callable[[Iterator[Job]], Finished],
-    watcher: Watcher,
 ) -> Counter[str]:
     """How many inputs were `ok`, `failed` and `skipped`."""
     advice = conversion_advice(words)
@@ -60,21 +53,30 @@ def run_batch(
                 yield shared | entry._asdict()
             else:
                 counts["skipped"] += 1
-                watcher.finished(entry.shown, None)
+                bar.advance()
 
-    with closing(Ledger(folder, identity)) as ledger:
-        watcher.begin(ledger.enlist(find_inputs(words), is_taken))
+    with closing(Ledger(folder, identity)) as ledger, Bar("Rendering") as bar:
+        bar.begin(ledger.enlist(find_inputs(words), is_taken))
         try:
             with closing(pool(jobs())) as finished:
                 for job, result in finished:
                     ledger.record(job["source"], result)
                     counts[result["status"]] += 1
-                    watcher.finished(job["shown"], result)
+                    bar.advance()
+                    _report(job["shown"], result)
         finally:
             _sweep(folder)
             with replacing(folder / RESULTS) as scratch, scratch.open("w", newline="\n") as file:
                 file.writelines(json.dumps(result) + "\n" for result in ledger.results())
     return counts
+
+
+def _report(shown: str, result: Result) -> None:
+    if result["status"] == "failed":
+        print(f"failed: {shown}: {result['error']}", file=sys.stderr)
+    for message in result.get("warnings", ()):
+        named = message if Path(shown).name in message else f"{shown}: {message}"
+        print(f"warning: {named}", file=sys.stderr)
 
 
 def _sweep(folder: Path) -> None:

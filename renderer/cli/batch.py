@@ -7,12 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from renderer.batch.driver import RESULTS, run_batch
-from renderer.batch.job import Recipe, Result
+from renderer.batch.job import Recipe
 from renderer.batch.pools import run_locally, run_on_dask
 from renderer.cli import options
 from renderer.engine import Renderer
 from renderer.errors import SceneError
-from renderer.formats.progress import Bar
 from renderer.formats.scenes.overrides import parse_override
 
 
@@ -69,18 +68,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_render_options(parser)
 
 
-class _Reporter(Bar):
-    """A progress bar that also prints failures and warnings."""
-
-    def finished(self, shown: str, result: Result | None) -> None:
-        self.advance()
-        if result and result["status"] == "failed":
-            print(f"failed: {shown}: {result['error']}", file=sys.stderr)
-        for message in (result or {}).get("warnings", ()):
-            named = message if Path(shown).name in message else f"{shown}: {message}"
-            print(f"warning: {named}", file=sys.stderr)
-
-
 def run(arguments: argparse.Namespace) -> int:
     recipe = _recipe(arguments)
     if arguments.scheduler:
@@ -91,8 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
         cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
         pool = partial(run_locally, count=arguments.jobs or min(cores or 1, 8))
     keys = {name: getattr(arguments, name) for name in ("backend", "device", "timeout")}
-    with _Reporter("Rendering") as reporter:
-        counts = run_batch(arguments.inputs, arguments.output, recipe, keys, pool, reporter)
+    counts = run_batch(arguments.inputs, arguments.output, recipe, keys, pool)
     print(
         f"{counts['ok']} rendered, {counts['skipped']} up to date, {counts['failed']} failed: "
         f"see {arguments.output / RESULTS}",

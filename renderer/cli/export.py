@@ -11,13 +11,7 @@ from renderer.web.page import export_file
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("input", metavar="INPUT", help=options.INPUT_HELP)
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        metavar="FILE",
-        help="Default: the input's name, as .html here.",
-    )
+    options.add_output_file(parser, "Default: the input's name, as .html here.")
     add("--title", metavar="TEXT", help="The page's title. Default: the input's name.")
     options.add_scene_options(parser)
     options.add_setting_flags(parser)

@@ -1,6 +1,7 @@
 """Arguments that several commands share."""
 
 import argparse
+import json
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
@@ -20,6 +21,16 @@ from renderer.scene.records.mistakes import Mistakes
 from renderer.scene.settings import Settings
 
 INPUT_HELP = "A scene file, a model file, or the name of a bundled scene."
+_LISTED = "by the name or number that `info` lists."
+_NAME_FLAGS = {
+    **{what: (key, f"A {what} of a glTF file, {_LISTED}") for what, key in CHOICE_KEYS.items()},
+    "animation": ("objects.0.animation", f"A clip of a glTF file, {_LISTED}"),
+    "scalars": (
+        "objects.0.scalars",
+        "Colour a PLY file by one of the properties that `info` lists.",
+    ),
+}
+"""The flags that name something in a model file: the key that each sets, and its help."""
 
 
 def flag_of(key: object) -> str:
@@ -40,15 +51,9 @@ def amount(text: str) -> float:
     return float(text)
 
 
-def _quoted(text: str) -> str:
-    import json
-
-    return json.dumps(text, ensure_ascii=False)
-
-
 def _background(text: str) -> list[str]:
     if is_picture(text):  # A key's path would start from the scene's folder.
-        text = _quoted(str(Path(text).absolute()))
+        text = json.dumps(str(Path(text).absolute()), ensure_ascii=False)
     try:
         parse_background(parse_value(text, "--background"))
     except (ValueError, SceneError) as error:
@@ -71,7 +76,7 @@ def _framing_angle(key: str, text: str) -> list[str]:
 
 def _choice(key: str, text: str) -> str:
     """As a `--set`, quoted so that any name stays text and none is taken for a colour."""
-    return f"{key}=" + _quoted(text).replace("#", r"\x23")
+    return f"{key}=" + json.dumps(text, ensure_ascii=False).replace("#", r"\x23")
 
 
 def _add_shorthands(parser: argparse.ArgumentParser) -> None:
@@ -93,43 +98,24 @@ def _add_shorthands(parser: argparse.ArgumentParser) -> None:
         )
 
 
+def add_output_file(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=meaning)
+
+
 def add_scene_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    add = parser.add_argument
+    add(
         "--set",
         action="append",
         default=[],
         metavar="KEY=VALUE",
         help="Override any scene key, as in camera.fov=30 or objects.0.material.color=red.",
     )
-    parser.add_argument(
-        "--up", choices=get_args(Axis), type=str.lower, help="The axis that is up in a model file."
-    )
-    for what, key in CHOICE_KEYS.items():
-        parser.add_argument(
-            flag_of(what),
-            action="append",
-            dest="set",
-            type=partial(_choice, key),
-            metavar="NAME",
-            help=f"A {what} of a glTF file, by the name or number that `info` lists.",
-        )
-    parser.add_argument(
-        "--animation",
-        action="append",
-        dest="set",
-        type=partial(_choice, "objects.0.animation"),
-        metavar="NAME",
-        help="A clip of a glTF file, by the name or number that `info` lists.",
-    )
-    parser.add_argument(
-        "--scalars",
-        action="append",
-        dest="set",
-        type=partial(_choice, "objects.0.scalars"),
-        metavar="NAME",
-        help="Colour a PLY file by one of the properties that `info` lists.",
-    )
-    parser.add_argument(
+    add("--up", choices=get_args(Axis), type=str.lower, help="The axis that is up in a model file.")
+    for name, (key, meaning) in _NAME_FLAGS.items():
+        as_set = partial(_choice, key)
+        add(flag_of(name), action="append", dest="set", type=as_set, metavar="NAME", help=meaning)
+    add(
         "--root",
         metavar="DIR",
         help="Read no mesh, material, texture or buffer outside this folder.",
@@ -160,12 +146,9 @@ def add_setting_flags(parser: argparse.ArgumentParser, only: tuple[str, ...] = (
 
 
 def add_context_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--backend", choices=BACKENDS, default="auto", type=str.lower, help="The kind of context."
-    )
-    parser.add_argument(
-        "--device", type=int, metavar="N", help="An EGL device that `doctor` lists."
-    )
+    add = parser.add_argument
+    add("--backend", choices=BACKENDS, default="auto", type=str.lower, help="The kind of context.")
+    add("--device", type=int, metavar="N", help="An EGL device that `doctor` lists.")
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:

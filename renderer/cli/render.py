@@ -31,12 +31,9 @@ _FILE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".gif", ".mp4", ".exr", ".np
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("input", metavar="INPUT", help=options.INPUT_HELP)
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        metavar="FILE",
-        help="Default: the input's name, as a PNG here. .ply or .glb exports a radiosity solution.",
+    options.add_output_file(
+        parser,
+        "Default: the input's name, as a PNG here. .ply or .glb exports a radiosity solution.",
     )
     add(
         "--turntable",
@@ -149,11 +146,7 @@ def _render_cameras(
     for path in written:
         if not path.resolve().is_relative_to(folder.resolve()):
             raise SceneError(f"{shown_path(path)} leads out of {folder}, through a link")
-    if (
-        arguments.cameras.suffix.lower() == ".json"
-        or (arguments.cameras / "transforms.json").exists()
-    ):
-        _spare_photographs(arguments.cameras, folder, written)
+    _spare_photographs(arguments.cameras, folder, written)
     with Renderer(arguments.backend, arguments.device) as renderer, Bar("Rendering") as bar:
         frames = renderer.render_views(scene, cameras.values(), outputs=output_files.outputs)
         renderer._on_progress = bar.within_item
@@ -163,6 +156,8 @@ def _render_cameras(
 
 def _spare_photographs(source: Path, folder: Path, written: list[Path]) -> None:
     """A transforms.json names its pictures from its own folder, and so would we."""
+    if source.suffix.lower() != ".json" and not (source / "transforms.json").exists():
+        return
     home = source if source.is_dir() else source.parent
     if home.resolve() == folder.resolve() and (taken := next(filter(Path.exists, written), None)):
         raise SceneError(f"{shown_path(taken)} is the data set's own. Name another folder with -o.")

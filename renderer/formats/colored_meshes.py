@@ -1,5 +1,6 @@
 """Triangles with a colour at each vertex, written as PLY or as unlit GLB."""
 
+import json
 import struct
 from pathlib import Path
 
@@ -41,8 +42,6 @@ def _ply(positions: Array, faces: Array, shown: Array) -> bytes:
 
 
 def _glb(positions: Array, faces: Array, linear: Array) -> bytes:
-    import json
-
     middle = positions.mean(axis=0)  # It goes in the node, where it keeps all its digits.
     arrays = (positions - middle).astype("<f4"), linear.astype("<f4"), faces.astype("<u4").ravel()
     starts = np.cumsum([0, *(each.nbytes for each in arrays)]).tolist()

@@ -3,15 +3,18 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from renderer.errors import warn
+from renderer.formats.merl import read_merl
 from renderer.formats.model_file import ModelFile, Stamp, stamp_of
 from renderer.formats.models import read_model
 from renderer.formats.paths import find_file, read_bytes, shown_path
 from renderer.formats.pictures.images import decode_image, orientation_of
+from renderer.formats.spectra import read_spectrum
 from renderer.formats.text import read_text
 from renderer.reflection_models import UserShader
 from renderer.resources import DEFAULT_ENVIRONMENT
@@ -24,8 +27,7 @@ T = TypeVar("T")
 # Whatever is still in use and unchanged on disk is shared, and so is its copy on the GPU.
 _models: WeakValueDictionary[tuple[Path, Path | None, Choice], Model] = WeakValueDictionary()
 _origins: WeakKeyDictionary[Model, tuple[dict[Path, Stamp], list[str]]] = WeakKeyDictionary()
-_images: WeakValueDictionary[tuple[Path, Stamp], Image] = WeakValueDictionary()
-_tables: WeakValueDictionary[tuple[Path, Stamp], MeasuredTable] = WeakValueDictionary()
+_contents: WeakValueDictionary[tuple[type, Path, Stamp], Any] = WeakValueDictionary()
 
 
 @dataclass
@@ -42,8 +44,8 @@ class DiskLoader:
         """The file's contents as a model, an image, a table and so on. Raises SceneError."""
         readers: dict[type, Callable[..., Any]] = {
             Model: self._model,
-            Image: self._image,
-            MeasuredTable: self._measured,
+            Image: partial(self._shared, Image, _read_image),
+            MeasuredTable: partial(self._shared, MeasuredTable, read_merl),
             UserShader: self._shader,
             Spectrum: self._spectrum,
         }
@@ -77,31 +79,16 @@ class DiskLoader:
             warn(message)
         return model.editable()
 
-    def _image(self, name: str) -> Image:
+    def _shared(self, kind: type, read: Callable[[bytes, Path], Any], name: str) -> Any:
         path = self._find(name)
-        image = _images.get((path, self.stamps[path]))
-        if image is None:
-            data = read_bytes(path)
-            image = Image(decode_image(data, shown_path(path)), path, orientation_of(data))
-            _images[path, self.stamps[path]] = image
-        return image
-
-    def _measured(self, name: str) -> MeasuredTable:
-        from renderer.formats.merl import read_merl
-
-        path = self._find(name)
-        table = _tables.get((path, self.stamps[path]))
-        if table is None:
-            table = _tables[path, self.stamps[path]] = read_merl(read_bytes(path), path)
-        return table
+        key = kind, path, self.stamps[path]
+        return _contents.get(key) or _contents.setdefault(key, read(read_bytes(path), path))
 
     def _shader(self, name: str) -> UserShader:
         path = self._find(name)
         return UserShader(path, read_text(read_bytes(path)))
 
     def _spectrum(self, name: str, column: str | None) -> Spectrum:
-        from renderer.formats.spectra import read_spectrum
-
         path = self._find(name)
         return Spectrum(read_spectrum(read_bytes(path), shown_path(path), column))
 
@@ -113,3 +100,7 @@ class DiskLoader:
             path = find_file(name, self.folder, self.root, search=False)
         self.stamps[path] = stamp_of(path)
         return path
+
+
+def _read_image(data: bytes, path: Path) -> Image:
+    return Image(decode_image(data, shown_path(path)), path, orientation_of(data))

@@ -61,6 +61,7 @@ def find_file(name: str, folder: Path, root: Path | None, *, search: bool) -> Pa
 
 def _candidates(name: str, folder: Path, search: bool) -> Iterator[Path]:
     spellings = [name, unquote(name), name.strip("\"' "), name.replace("\\ ", " ")]
+    # A name is too short to tell its code page from, so the files that exist decide.
     for page in () if name.isascii() else _CODE_PAGES:
         with suppress(UnicodeError):
             spellings.append(name.encode("cp1252").decode(page))
@@ -107,6 +108,5 @@ def _similar(name: str, folder: Path, root: Path | None) -> str:
             alike = (each.name for each in folder.iterdir() if each.suffix.lower() == suffix)
             hint = suggestion(Path(name).name, alike)
     where = shown_path(folder)
-    return ("" if where == "." else f" in {where}") + (
-        f". {hint}" if hint.startswith("Did") else ""
-    )
+    place = "" if where == "." else f" in {where}"
+    return f"{place}. {hint}" if hint.startswith("Did") else place

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from renderer.arrays import Array, as_array
 from renderer.scene.color.colors import COLOR, Color, ColorLike, parse_color
 from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Key, Parser, any_of, keyword, record_schema
+from renderer.scene.records.values import Key, Parser, keyword, record_schema
 from renderer.scene.textures import Image, ImageKey
 
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp")
@@ -48,5 +48,5 @@ def is_picture(value: Any) -> bool:
 BackgroundLike = ColorLike | Photograph | Mapping[str, Any] | PathLike[str] | Array
 BackgroundKey = Annotated[
     Key[Color | Photograph | Literal["transparent", "environment"], BackgroundLike],
-    Parser(parse_background, any_of(COLOR, record_schema("Photograph"))),
+    Parser(parse_background, COLOR, record_schema("Photograph")),
 ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -24,7 +25,6 @@ from renderer.scene.records.values import (
     Positive,
     Rows,
     affine_matrix,
-    any_of,
     list_of,
     numbers,
     record_schema,
@@ -32,6 +32,7 @@ from renderer.scene.records.values import (
 )
 
 _NEGLIGIBLE_SKEW = 0.01
+_ROWS = list_of(list_of(NUMBER, 4))
 
 
 class Intrinsics(Record):
@@ -82,14 +83,6 @@ def _rigid(value: Any, axes: str) -> Array:
     return matrix
 
 
-def _extrinsics(value: Any) -> Array:
-    return _rigid(value, "x right, y down and z forward")
-
-
-def _pose(value: Any) -> Array:
-    return _rigid(value, "x right, y up and z backward")
-
-
 def _distortion(value: Any) -> tuple[float, ...]:
     if isinstance(value, np.ndarray):
         value = value.ravel()  # OpenCV gives a row or a column.
@@ -100,13 +93,12 @@ def _distortion(value: Any) -> tuple[float, ...]:
 
 IntrinsicsKey = Annotated[
     Key[Intrinsics | None, Rows | Mapping[str, float]],
-    Parser(
-        _intrinsics,
-        any_of(record_schema("Intrinsics"), list_of(VECTOR, 3), list_of(list_of(NUMBER, 4))),
-    ),
+    Parser(_intrinsics, record_schema("Intrinsics"), list_of(VECTOR, 3), _ROWS),
 ]
-Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, list_of(list_of(NUMBER, 4)))]
-Pose = Annotated[Key[Array | None, Rows], Parser(_pose, list_of(list_of(NUMBER, 4)))]
+_extrinsics = partial(_rigid, axes="x right, y down and z forward")
+_pose = partial(_rigid, axes="x right, y up and z backward")
+Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, _ROWS)]
+Pose = Annotated[Key[Array | None, Rows], Parser(_pose, _ROWS)]
 DistortionKey = Annotated[
     Key[tuple[float, ...] | None, Numbers], Parser(_distortion, list_of(NUMBER))
 ]

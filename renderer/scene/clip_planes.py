@@ -8,22 +8,14 @@ from renderer.scene.materials import Material, MaterialKey
 from renderer.scene.records.edits import WatchedList
 from renderer.scene.records.mistakes import Mistake
 from renderer.scene.records.record import Record, exclusive, key
-from renderer.scene.records.values import (
-    Direction,
-    Key,
-    Parser,
-    Vector,
-    any_of,
-    list_of,
-    record_schema,
-)
+from renderer.scene.records.values import Direction, Key, Parser, Vector, list_of, record_schema
 
 
 def _fill(value: Any) -> bool | Color:
     return value if isinstance(value, bool) else parse_color(value, reflectance=True)
 
 
-_Fill = Annotated[Key[bool | Color, ColorLike], Parser(_fill, any_of({"type": "boolean"}, COLOR))]
+_Fill = Annotated[Key[bool | Color, ColorLike], Parser(_fill, {"type": "boolean"}, COLOR)]
 
 
 class ClipPlane(Record):
@@ -51,16 +43,12 @@ class ClipPlane(Record):
         return self.material
 
 
-def _plane(value: Any) -> ClipPlane:
-    return ClipPlane._parse(value)
-
-
 def _planes(value: Any) -> WatchedList[ClipPlane]:
     is_single = isinstance(value, ClipPlane | Mapping)
-    return WatchedList(_plane, "objects", [value] if is_single else value)
+    return WatchedList(ClipPlane._parse, "objects", [value] if is_single else value)
 
 
 ClipKey = Annotated[
     Key[list[ClipPlane] | None, Sequence[ClipPlane | Mapping[str, Any]] | Mapping[str, Any]],
-    Parser(_planes, any_of(list_of(record_schema("ClipPlane")), record_schema("ClipPlane"))),
+    Parser(_planes, list_of(record_schema("ClipPlane")), record_schema("ClipPlane")),
 ]

@@ -7,7 +7,7 @@ from renderer.scene.color.colors import BLACK, Radiance
 from renderer.scene.materials import Material
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Angle, Key, Parser, Positive, any_of, record_schema
+from renderer.scene.records.values import Angle, Key, Parser, Positive, record_schema
 
 
 class Edges(Record):
@@ -35,5 +35,5 @@ def _edges(value: Any) -> Edges | Literal[False]:
 
 EdgesKey = Annotated[
     Key[Edges | Literal[False] | None, bool | Mapping[str, Any]],
-    Parser(_edges, any_of({"type": "boolean"}, record_schema("Edges"))),
+    Parser(_edges, {"type": "boolean"}, record_schema("Edges")),
 ]

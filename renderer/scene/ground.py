@@ -4,15 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import (
-    Direction,
-    Fraction,
-    Key,
-    Number,
-    Parser,
-    any_of,
-    record_schema,
-)
+from renderer.scene.records.values import Direction, Fraction, Key, Number, Parser, record_schema
 
 
 class Ground(Record):
@@ -29,5 +21,5 @@ def _ground(value: Any) -> Ground | bool:
 
 GroundKey = Annotated[
     Key[Ground | bool | None, Mapping[str, Any]],
-    Parser(_ground, any_of({"type": "boolean"}, record_schema("Ground"))),
+    Parser(_ground, {"type": "boolean"}, record_schema("Ground")),
 ]

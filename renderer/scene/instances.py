@@ -17,7 +17,6 @@ from renderer.scene.records.values import (
     Key,
     Parser,
     Rows,
-    any_of,
     list_of,
     numbers,
     record_schema,
@@ -65,8 +64,7 @@ def _matrices(value: Any) -> Array:
 
 _Vectors = Annotated[Key[Array | None, Rows], Parser(_vectors, list_of(VECTOR))]
 _Scales = Annotated[
-    Key[Array | float | None, Rows],
-    Parser(_scales, any_of(NUMBER, list_of(NUMBER), list_of(VECTOR))),
+    Key[Array | float | None, Rows], Parser(_scales, NUMBER, list_of(NUMBER), list_of(VECTOR))
 ]
 _Matrices = Annotated[
     Key[Array | None, Rows], Parser(_matrices, list_of(list_of(list_of(NUMBER, 4), 4)))

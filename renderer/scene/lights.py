@@ -27,7 +27,6 @@ from renderer.scene.records.values import (
     Parser,
     Positive,
     Vector,
-    any_of,
     list_of,
     numbers,
     record_schema,
@@ -73,7 +72,7 @@ def _range(value: Any) -> tuple[float, float]:
 
 Range = Annotated[Key[tuple[float, float] | None, Numbers], Parser(_range, list_of(NUMBER, 2))]
 Size = Annotated[
-    Key[tuple[float, float], float | Numbers], Parser(_size, any_of(NUMBER, list_of(NUMBER, 2)))
+    Key[tuple[float, float], float | Numbers], Parser(_size, NUMBER, list_of(NUMBER, 2))
 ]
 OptionalImage = Annotated[Key[Image | None, ImageLike], Parser(parse_image, TEXT)]
 Attenuation = Annotated[Key[Vec3, Numbers], Parser(_attenuation, VECTOR)]

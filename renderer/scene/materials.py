@@ -125,7 +125,7 @@ MaterialKey = Annotated[
 ]
 TextureKey = Annotated[
     Key[Texture | None, ImageLike | Mapping[str, Any]],
-    Parser(Texture._parse, any_of(TEXT, record_schema("Texture"))),
+    Parser(Texture._parse, TEXT, record_schema("Texture")),
 ]
 
 
@@ -144,18 +144,15 @@ def _film_thickness(value: Any) -> tuple[float, float]:
 
 
 def _measured(value: Any) -> MeasuredTable:
-    if isinstance(value, MeasuredTable):
-        return value
-    return loading.load(MeasuredTable, value)
+    return value if isinstance(value, MeasuredTable) else loading.load(MeasuredTable, value)
 
 
 Roughness = Annotated[
-    Key[tuple[float, ...] | None, float | Numbers],
-    Parser(_roughness, any_of(NUMBER, list_of(NUMBER, 2))),
+    Key[tuple[float, ...] | None, float | Numbers], Parser(_roughness, NUMBER, list_of(NUMBER, 2))
 ]
 FilmThickness = Annotated[
     Key[tuple[float, float] | None, float | Numbers],
-    Parser(_film_thickness, any_of(NUMBER, list_of(NUMBER, 2))),
+    Parser(_film_thickness, NUMBER, list_of(NUMBER, 2)),
 ]
 MeasuredKey = Annotated[Key[MeasuredTable | None, str | PathLike[str]], Parser(_measured, TEXT)]
 
@@ -172,10 +169,8 @@ class Subsurface(Record):
 
     _topic = "materials"
 
-    color: Radiance = key(grey(0.8), "The colour of a thick piece.")
-    radius: Annotated[
-        Key[Vec3, float | Numbers], Parser(_radii, any_of(NUMBER, list_of(NUMBER, 3)))
-    ] = key(
+    color: Radiance = key(grey(0.8), "The colour of a thick block.")
+    radius: Annotated[Key[Vec3, float | Numbers], Parser(_radii, NUMBER, list_of(NUMBER, 3))] = key(
         (0.1, 0.1, 0.1),
         "The mean way between two scatterings in the world, or one for each channel.",
     )

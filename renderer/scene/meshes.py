@@ -66,10 +66,8 @@ def _faces(value: Any) -> Faces:
         raise ValueError("must have at least one face, and no empty ones")
     if indices.ndim != (1 if ragged else 2) or indices.dtype.kind not in "iuf":
         raise complaint()
-    if (
-        indices.dtype.kind == "f"
-        and not ((abs(indices) < 2**53) & (indices.round() == indices)).all()
-    ):
+    is_float = indices.dtype.kind == "f"
+    if is_float and not ((abs(indices) < 2**53) & (indices.round() == indices)).all():
         raise complaint()
     if ragged:
         return tuple(tuple(map(int, face)) for face in value)
@@ -286,10 +284,8 @@ class Mesh(Record):
             found.append(Mistake(("faces", face), complaint))
         for name in ("normals", "uvs", "colors"):
             rows = getattr(self, name)
-            if rows is not None and len(rows) not in (
-                count,
-                len(sizes) if name == "colors" else count,
-            ):
+            allowed = (count, len(sizes)) if name == "colors" else (count,)
+            if rows is not None and len(rows) not in allowed:
                 found.append(Mistake((name,), f"has {len(rows)} rows for {count} vertices"))
         if self.scalars is not None and len(self.scalars) not in (count, len(sizes)):
             faces = "" if self.faces is None else f" and {len(sizes)} faces"

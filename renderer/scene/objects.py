@@ -143,13 +143,12 @@ ObjectsLike = Sequence["Object | Mesh | Foreign | Mapping[str, Any]"]
 Children = Annotated[Key["list[Object] | None", ObjectsLike], OBJECTS]
 MeshKey = Annotated[
     Key[Mesh | Model | None, str | PathLike[str] | Foreign | Mapping[str, Any]],
-    Parser(_mesh, any_of(TEXT, record_schema("Mesh"))),
+    Parser(_mesh, TEXT, record_schema("Mesh")),
 ]
 Rotation = Annotated[
-    Key[Vec3 | Turn, Numbers | Mapping[str, Any]],
-    Parser(_rotation, any_of(VECTOR, record_schema("Turn"))),
+    Key[Vec3 | Turn, Numbers | Mapping[str, Any]], Parser(_rotation, VECTOR, record_schema("Turn"))
 ]
-Scale = Annotated[Key[Vec3, float | Numbers], Parser(_scale, any_of(NUMBER, VECTOR))]
+Scale = Annotated[Key[Vec3, float | Numbers], Parser(_scale, NUMBER, VECTOR)]
 Size = Annotated[Key[tuple[float, ...] | None, float | Numbers], Parser(_size, _NUMBERS)]
 Segments = Annotated[
     Key[tuple[int, ...] | None, int | Numbers],

@@ -22,7 +22,6 @@ from renderer.scene.records.values import (
     Key,
     Numbers,
     Parser,
-    any_of,
     keyword,
     list_of,
     whole_numbers,
@@ -80,11 +79,10 @@ def _samples(value: Any) -> Any:
 
 Size = Annotated[
     Key[tuple[int, int], Numbers | int | str],
-    Parser(_size, any_of(list_of({"type": "integer"}, 2), {"type": "integer"}, TEXT)),
+    Parser(_size, list_of({"type": "integer"}, 2), {"type": "integer"}, TEXT),
 ]
 Terms = Annotated[
-    Key[tuple[Term, ...], Sequence[str]],
-    Parser(_terms, any_of(list_of({"enum": list(TERMS)}), TEXT)),
+    Key[tuple[Term, ...], Sequence[str]], Parser(_terms, list_of({"enum": list(TERMS)}), TEXT)
 ]
 
 
@@ -108,9 +106,7 @@ def _shader(value: Any) -> UserShader:
 ShaderKey = Annotated[Key[UserShader | None, str | PathLike[str]], Parser(_shader, TEXT)]
 Overlays = Annotated[
     Key[tuple[Overlay, ...], Sequence[str]],
-    Parser(
-        lambda value: chosen_words(value, OVERLAYS), any_of(list_of({"enum": list(OVERLAYS)}), TEXT)
-    ),
+    Parser(lambda value: chosen_words(value, OVERLAYS), list_of({"enum": list(OVERLAYS)}), TEXT),
 ]
 
 
@@ -135,7 +131,7 @@ class Settings(Record):
         "local", "Whether v points at the camera or along the view axis."
     )
     interpolation: Annotated[Literal["perspective", "screen"], KEYWORD] = key(
-        "perspective", "How values are carried across a triangle."
+        "perspective", "How values are interpolated across a triangle."
     )
     terms: Terms = key(TERMS, "Which terms of the lighting equation are summed.")
     color_space: Annotated[ColorSpace, KEYWORD] = key(

@@ -24,7 +24,6 @@ from renderer.scene.records.values import (
     Number,
     Numbers,
     Parser,
-    any_of,
     list_of,
     numbers,
 )
@@ -181,12 +180,10 @@ def _wrap(value: Any) -> tuple[str, ...]:
 
 _WRAP = {"enum": list(get_args(Wrap))}
 Pair = Annotated[
-    Key[tuple[float, float], float | Numbers], Parser(_pair, any_of(NUMBER, list_of(NUMBER, 2)))
+    Key[tuple[float, float], float | Numbers], Parser(_pair, NUMBER, list_of(NUMBER, 2))
 ]
-Wraps = Annotated[
-    Key[tuple[Wrap, Wrap], Sequence[str]], Parser(_wrap, any_of(_WRAP, list_of(_WRAP, 2)))
-]
-ImageKey = Annotated[Key[Image, ImageLike], Parser(parse_image, any_of(TEXT, {"type": "array"}))]
+Wraps = Annotated[Key[tuple[Wrap, Wrap], Sequence[str]], Parser(_wrap, _WRAP, list_of(_WRAP, 2))]
+ImageKey = Annotated[Key[Image, ImageLike], Parser(parse_image, TEXT, {"type": "array"})]
 
 
 class Texture(Record):

@@ -14,7 +14,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
-from renderer.formats.cameras.shot import Lens, Placed, Shot, picture_size, unsupported
+from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text
@@ -215,11 +215,13 @@ def _text_images(data: bytes) -> Iterator[_Image]:
         yield _Image(words[9], int(words[8]), list(map(float, words[1:8])))
 
 
-def write_colmap(folder: Path, shots: Sequence[Placed], *, binary: bool) -> None:
+def write_colmap(folder: Path, shots: Sequence[Shot], *, binary: bool) -> None:
     paths = model_files(folder, binary=binary)
     _refuse_to_mix(folder, paths)
     numbers = {lens: n for n, lens in enumerate(dict.fromkeys(shot.lens for shot in shots), 1)}
-    images = [_Image(shot.name, numbers[shot.lens], pose_of(shot.extrinsics)) for shot in shots]
+    images = [
+        _Image(name, numbers[lens], pose_of(keys["extrinsics"])) for name, lens, keys in shots
+    ]
     contents = (_as_binary if binary else _as_text)(list(numbers), images)
     for path, data in zip(paths, contents, strict=True):
         write_bytes(path, data)
@@ -249,10 +251,8 @@ def _as_binary(lenses: Sequence[Lens], images: Sequence[_Image]) -> list[bytes]:
 
 
 def _as_text(lenses: Sequence[Lens], images: Sequence[_Image]) -> list[bytes]:
-    cameras, entries = (
-        [f"# Number of cameras: {len(lenses)}"],
-        [f"# Number of images: {len(images)}"],
-    )
+    cameras = [f"# Number of cameras: {len(lenses)}"]
+    entries = [f"# Number of images: {len(images)}"]
     for number, lens in enumerate(lenses, 1):
         model, parameters = model_of(lens)
         cameras.append(" ".join(map(str, (number, model, *lens[:2], *parameters))))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from renderer.errors import SceneError
-from renderer.formats.cameras.shot import Lens, Placed, Shot, picture_size, unsupported
+from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes
 from renderer.formats.text import read_text
@@ -110,11 +110,11 @@ def _size_of_picture(folder: Path, name: str) -> tuple[int, int] | None:
     return None
 
 
-def write_nerf(path: Path, shots: Sequence[Placed]) -> None:
+def write_nerf(path: Path, shots: Sequence[Shot]) -> None:
     """A lens that all share goes at the top, where every reader looks for it."""
     is_shared = len({shot.lens for shot in shots}) == 1
     frames = [
-        {"file_path": shot.name, "transform_matrix": shot.pose.tolist()}
+        {"file_path": shot.name, "transform_matrix": shot.placement["pose"].tolist()}
         | ({} if is_shared else _lens_keys(shot.lens))
         for shot in shots
     ]

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from renderer import limits
-from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.values import is_number
@@ -24,21 +23,12 @@ class Lens(NamedTuple):
 
 
 class Shot(NamedTuple):
-    """One picture's camera, as read and not yet checked."""
+    """One picture's camera."""
 
     name: str
     lens: Lens
     placement: dict[str, Any]
-    """The camera key `pose` or `extrinsics`, whichever the format holds."""
-
-
-class Placed(NamedTuple):
-    """One picture's camera, to be written."""
-
-    name: str
-    lens: Lens
-    extrinsics: Array
-    pose: Array
+    """The camera keys `pose` and `extrinsics`. As read, only the format's own, not yet checked."""
 
 
 def picture_size(sides: Iterable[Any]) -> tuple[int, int]:

@@ -69,19 +69,13 @@ class Lines:
         return np.asarray(self.bytes[self.starts])
 
     @cached_property
-    def _lower_initials(self) -> bytes:
-        return (self._initials | 0x20).tobytes()
-
-    @cached_property
     def filled(self) -> Array:
         """The lines that are neither empty nor comments."""
         return np.flatnonzero((self._initials != _NEWLINE) & (self._initials != ord("#")))
 
     def starting_with(self, word: bytes) -> Array:
         """The lines whose first word is this one, in any letter case."""
-        if word[:1] not in self._lower_initials:
-            return np.empty(0, np.intp)
-        lines = np.flatnonzero(np.frombuffer(self._lower_initials, np.uint8) == word[0])
+        lines = np.flatnonzero(self._initials | 0x20 == word[0])
         for offset, letter in enumerate(word[1:], 1):
             lines = lines[self.bytes[self.starts[lines] + offset] | 0x20 == letter | 0x20]
         return np.asarray(lines[self.bytes[self.starts[lines] + len(word)] <= _SPACE])

@@ -101,20 +101,17 @@ def _find_libraries(file: ModelFile, lines: list[str]) -> tuple[list[Path], list
         try:
             paths.append(_find(file, line, file.path.parent))
         except MissingFile:
-            for name in re.split(r"""(?i)(?:(?<=\.mtl)|(?<=\.mtl["']))\s+""", uncommented(line))[
-                :100
-            ]:
+            names = re.split(r"""(?i)(?:(?<=\.mtl)|(?<=\.mtl["']))\s+""", uncommented(line))
+            for name in names[:100]:
                 try:
                     paths.append(file.find(name))
                 except MissingFile as error:
                     complaints.append(str(error))
     if complaints and not paths:
         # A renamed pair of files still names the library as it was exported.
-        try:
+        with suppress(MissingFile):
             paths.append(file.find(file.path.stem + ".mtl"))
             complaints.append(f"{paths[0].name} is used instead")
-        except MissingFile:
-            pass
     return list(dict.fromkeys(paths)), complaints
 
 
@@ -204,9 +201,8 @@ class _Definition:
     def _values(self, word: str, counts: tuple[int, ...], skip: int = 0) -> list[float]:
         if word not in self._statements:
             return []
-        values = leading_numbers(self._statements[word].partition("#")[0].split()[skip:])[
-            : max(counts)
-        ]
+        words = self._statements[word].partition("#")[0].split()
+        values = leading_numbers(words[skip:])[: max(counts)]
         if len(values) not in counts:
             self._warn(f"has a malformed {word}: {shown(self._statements[word])}")
             return []

@@ -7,17 +7,7 @@ import numpy as np
 
 from renderer.arrays import Array, ranges, run_starts
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.checks import (
-    check_positions,
-    check_texture_coordinates,
-    checked_attribute,
-    checked_colors,
-    cloud_corners,
-    face_of,
-    guessed_colors,
-    require_faces,
-    textures_replace_colors,
-)
+from renderer.formats.models import checks
 from renderer.formats.models.lines import BAD_INTEGER, Lines, Rows, find_words, parse_words
 from renderer.formats.models.mtl import read_materials, statement, uncommented
 from renderer.formats.text import plain_bytes
@@ -116,14 +106,14 @@ def read(file: ModelFile) -> Model:
     _check_ending(file, text, found)
     _warn_of_other_lines(file, text, found)
     elements = _elements(file, source, positions)
-    require_faces(file, elements.sizes)
+    checks.require_faces(file, elements.sizes)
 
     corners = _resolved(elements, 0, found[b"v"])
     if corners.min() < 0 or corners.max() >= len(positions):
         line = _line_of(elements, int(((corners < 0) | (corners >= len(positions))).argmax()))
         complaint = f"{text.quoted(line)} names a vertex that does not exist"
         raise file.error(f"{complaint}: they run from 1 to {len(positions)}", line + 1)
-    check_positions(
+    checks.check_positions(
         file,
         positions,
         corners,
@@ -139,14 +129,16 @@ def read(file: ModelFile) -> Model:
         rows = source.rows[word]
         values = rows.columns(0, 3) if word == b"vn" else rows.columns(0, 2, missing=0)
         index = _resolved(elements, field, found[word])
-        return checked_attribute(file, what, values, index, lambda c: _line_of(elements, c) + 1)
+        return checks.checked_attribute(
+            file, what, values, index, lambda c: _line_of(elements, c) + 1
+        )
 
     names, slots = _material_slots(text, found[b"usemtl"], elements.lines)
     libraries = [statement(text.raw(line))[1] for line in found[b"mtllib"]]
     materials = read_materials(file, libraries, [name for name in names if name])
     names = tuple(materials) if materials and names == (None,) else names
     uvs = attribute("texture coordinate", 1, b"vt")
-    is_textured = uvs is not None and textures_replace_colors(names, materials)
+    is_textured = uvs is not None and checks.textures_replace_colors(names, materials)
     group_names, groups = _groups(text, found, elements.lines)
     mesh = PolyMesh.build(
         positions,
@@ -161,7 +153,7 @@ def read(file: ModelFile) -> Model:
         source_faces=_face_numbers(found[b"f"], elements),
         face_parts=groups,
     )
-    check_texture_coordinates(file, mesh, names, materials)
+    checks.check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path, node_names=group_names)
 
 
@@ -222,7 +214,7 @@ def _elements(file: ModelFile, source: ObjText, positions: Array) -> Elements:
     # Vertices alone are a point cloud, whose normals, if there are as many, go with them.
     if len(found[b"vt"]) or len(found[b"usemtl"]):
         file.warn("there are no faces, so the vertices are drawn as points. Is the file cut short?")
-    numbers = 1 + cloud_corners(positions)
+    numbers = 1 + checks.cloud_corners(positions)
     normals = numbers * (len(found[b"vn"]) == len(positions))
     return Elements(
         np.stack([numbers, 0 * numbers, normals]), np.ones_like(numbers), found[b"v"][numbers - 1]
@@ -230,7 +222,7 @@ def _elements(file: ModelFile, source: ObjText, positions: Array) -> Elements:
 
 
 def _line_of(elements: Elements, corner: int) -> int:
-    return int(elements.lines[face_of(corner, elements.sizes)])
+    return int(elements.lines[checks.face_of(corner, elements.sizes)])
 
 
 def _resolved(elements: Elements, field: int, definitions: Array) -> Array:
@@ -249,14 +241,14 @@ def _colors(file: ModelFile, text: Lines, vertices: Rows, corners: Array) -> Att
     digits = b"".join(line[5:].strip() for line in comments)
     if len(digits) == 8 * len(vertices.counts) and not digits.strip(b"0123456789abcdefABCDEF"):
         painted = np.frombuffer(bytes.fromhex(digits.decode()), np.uint8).reshape(-1, 4)[:, 1:]
-        return Attribute(guessed_colors(painted, painted.dtype)[0], corners)
+        return Attribute(checks.guessed_colors(painted, painted.dtype)[0], corners)
     if digits:
         file.warn("ZBrush's paint is left out: #MRGB does not give one colour for each vertex")
     # A fourth number alone is a weight, for curves.
     if not (colored := vertices.counts > 4).any():
         return None
     rgba = np.ones((len(colored), 4))
-    rgba[colored] = checked_colors(file, vertices.columns(3, 7)[colored])[0]
+    rgba[colored] = checks.checked_colors(file, vertices.columns(3, 7)[colored])[0]
     return Attribute(rgba, corners)
 
 

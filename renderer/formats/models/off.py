@@ -6,16 +6,7 @@ import numpy as np
 
 from renderer.arrays import Array, ranges, run_starts
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.checks import (
-    check_positions,
-    checked_attribute,
-    checked_colors,
-    checked_corners,
-    cloud_corners,
-    face_of,
-    joined_colors,
-    require_faces,
-)
+from renderer.formats.models import checks
 from renderer.formats.models.lines import Lines, Rows
 from renderer.formats.text import plain_bytes
 from renderer.geometry.mesh import Attribute, PolyMesh
@@ -34,9 +25,9 @@ def read(file: ModelFile) -> Model:
     if len(face_lines):
         corners, sizes, face_colors = _faces(file, text, face_lines, len(positions))
     else:
-        corners = cloud_corners(positions)
+        corners = checks.cloud_corners(positions)
         sizes = np.ones_like(corners)
-    check_positions(
+    checks.check_positions(
         file,
         positions,
         corners,
@@ -48,11 +39,15 @@ def read(file: ModelFile) -> Model:
     normals = uvs = None
     end = int(vertices.counts.max())
     if b"N" in variant:
-        normals = checked_attribute(file, "normal", vertices.columns(column, column + 3), corners)
+        normals = checks.checked_attribute(
+            file, "normal", vertices.columns(column, column + 3), corners
+        )
         column += 3
     if b"ST" in variant and end >= column + 2:
         end -= 2
-        uvs = checked_attribute(file, "texture coordinate", vertices.columns(end, end + 2), corners)
+        uvs = checks.checked_attribute(
+            file, "texture coordinate", vertices.columns(end, end + 2), corners
+        )
     vertex_colors = None
     if b"C" in variant:
         vertex_colors = vertices.columns(column, column + (4 if end >= column + 4 else 3))
@@ -69,15 +64,15 @@ def _colors(
     file: ModelFile, by_vertex: Array | None, by_face: Rows | None, corners: Array, sizes: Array
 ) -> tuple[Attribute | None, bool]:
     """A face's own colour beats its vertices'."""
-    tables = [] if by_vertex is None else [checked_colors(file, by_vertex)]
+    tables = [] if by_vertex is None else [checks.checked_colors(file, by_vertex)]
     index = corners if tables else np.zeros_like(corners)
     if by_face is not None:
         painted = by_face.counts >= 3
         tables = tables or [(np.ones((1, 4)), True)]
         rows = len(tables[0][0]) + np.cumsum(painted) - 1
         index = np.where(painted.repeat(sizes), rows.repeat(sizes), index)
-        tables.append(checked_colors(file, by_face.columns(0, 4)[painted]))
-    return joined_colors(tables, index) if tables else (None, False)
+        tables.append(checks.checked_colors(file, by_face.columns(0, 4)[painted]))
+    return checks.joined_colors(tables, index) if tables else (None, False)
 
 
 def _sections(file: ModelFile, text: Lines) -> tuple[bytes, Array, Array]:
@@ -113,11 +108,11 @@ def _faces(
         line = lines[valid.argmin()]
         raise file.error(f"{text.quoted(line)} is not a count and as many vertices", line + 1)
     sizes, starts = claimed.astype(np.int64), run_starts(rows.counts) + 1
-    require_faces(file, sizes)
-    corners = checked_corners(
+    checks.require_faces(file, sizes)
+    corners = checks.checked_corners(
         rows.values[ranges(starts, sizes)],
         vertex_count,
-        lambda corner, message: file.error(message, lines[face_of(corner, sizes)] + 1),
+        lambda corner, message: file.error(message, lines[checks.face_of(corner, sizes)] + 1),
     )
     # One number after the corners is an index into a colour map that the file does not hold.
     extra = rows.counts - 1 - sizes

@@ -8,19 +8,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.checks import (
-    check_positions,
-    check_texture_coordinates,
-    checked_attribute,
-    checked_colors,
-    checked_corners,
-    cloud_corners,
-    face_of,
-    guessed_colors,
-    joined_colors,
-    require_faces,
-    textures_replace_colors,
-)
+from renderer.formats.models import checks
 from renderer.formats.models.ply_elements import Element, read_elements
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.triangulate import strip_triangles
@@ -31,16 +19,8 @@ _COLORS = ("red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b")
 _NORMALS = ("nx ny nz", "normal_x normal_y normal_z")
 _UVS = ("u v", "s t", "texture_u texture_v", "texture_s texture_t")
 _ALPHAS = ("alpha", "diffuse_alpha", "a")
-_NOT_MEASUREMENTS = (
-    "x y z",
-    "vertex1 vertex2",
-    "rgb",
-    "rgba",
-    "texnumber",
-    *_COLORS,
-    *_NORMALS,
-    *_UVS,
-)
+_OTHER_KNOWN = ("x y z", "vertex1 vertex2", "rgb", "rgba", "texnumber")
+_NOT_MEASUREMENTS = (*_OTHER_KNOWN, *_COLORS, *_NORMALS, *_UVS)
 _FACE_ELEMENTS = ("face", "polygon", "tristrips", "edge")
 
 
@@ -66,18 +46,18 @@ def read(file: ModelFile) -> Model:
         if name in elements and len((faces := _faces(file, elements[name], len(positions))).sizes)
     ]
     if not kinds:
-        points = cloud_corners(positions)
+        points = checks.cloud_corners(positions)
         kinds = [_Faces(Element("point", 0), points, np.ones_like(points), points)]
     corners = np.concatenate([each.corners for each in kinds])
     sizes = np.concatenate([each.sizes for each in kinds])
-    require_faces(file, sizes)
-    check_positions(
+    checks.require_faces(file, sizes)
+    checks.check_positions(
         file, positions, corners, lambda row: vertex.row_error(row, f"vertex {row} is not finite")
     )
 
     def per_vertex(what: str, spellings: tuple[str, ...]) -> Attribute | None:
         values = _columns(vertex, *spellings)
-        return None if values is None else checked_attribute(file, what, values, corners)
+        return None if values is None else checks.checked_attribute(file, what, values, corners)
 
     colors, encoded = _colors(file, vertex, kinds, corners)
     uvs = _corner_uvs(file, kinds[0], len(corners)) or per_vertex("texture coordinate", _UVS)
@@ -85,7 +65,7 @@ def read(file: ModelFile) -> Model:
     if materials and uvs is None:
         file.warn("its texture is left out: its coordinates are missing or in an unknown form")
         names, materials = (None,), {}
-    if textures_replace_colors(names, materials):
+    if checks.textures_replace_colors(names, materials):
         colors = None
     mesh = PolyMesh.build(
         positions,
@@ -98,7 +78,7 @@ def read(file: ModelFile) -> Model:
         face_slots=_texture_slots(file, kinds[0], len(sizes), len(names)),
         properties=_properties(vertex, kinds, corners),
     )
-    check_texture_coordinates(file, mesh, names, materials)
+    checks.check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path)
 
 
@@ -142,44 +122,42 @@ def _stacked(element: Element, names: list[str]) -> Array:
 
 def _faces(file: ModelFile, element: Element, vertex_count: int) -> _Faces:
     def checked(indices: Array, row_of: Callable[[int], int]) -> Array:
-        return checked_corners(
+        return checks.checked_corners(
             indices, vertex_count, lambda c, why: element.row_error(row_of(c), why)
         )
 
     rows = np.arange(element.count)
     if (ends := _columns(element, "vertex1 vertex2")) is not None:
         return _Faces(element, checked(ends.ravel(), lambda c: c // 2), np.full(len(rows), 2), rows)
-    lists = [name for name in element.lengths if name.startswith("vertex_ind")] or [
-        *element.lengths
-    ]
-    if not lists:
+    named = [name for name in element.lengths if name.startswith("vertex_ind")]
+    if not (lists := named or list(element.lengths)):
         file.warn(f"the element {element.name} is skipped: it has no list of vertices")
         return _Faces(element, rows[:0], rows[:0], rows[:0])
     indices, sizes = element.values[lists[0]], element.lengths[lists[0]]
     if element.name == "tristrips":
         restarts = indices == -1
-        indices = checked(np.where(restarts, 0, indices), lambda c: face_of(c, sizes))
+        indices = checked(np.where(restarts, 0, indices), lambda c: checks.face_of(c, sizes))
         # Each row's vertices are numbered apart, so that a triangle tells its row.
         apart = np.where(restarts, -1, indices + vertex_count * rows.repeat(sizes))
         triangles = strip_triangles(np.insert(apart, sizes.cumsum(), -1))
         owners, triangles = np.divmod(triangles, vertex_count)
         return _Faces(element, triangles.ravel(), np.full(len(triangles), 3), owners[:, 0])
-    corners = checked(indices, lambda corner: face_of(corner, sizes))
+    corners = checked(indices, lambda corner: checks.face_of(corner, sizes))
     return _Faces(element, corners, sizes[sizes > 0], rows[sizes > 0])
 
 
 def _element_colors(file: ModelFile, element: Element) -> tuple[Array, bool] | None:
     if (splat := _columns(element, "f_dc_0 f_dc_1 f_dc_2")) is not None:
         # The constant spherical harmonic of a Gaussian splat.
-        return guessed_colors((0.5 + 0.28209479 * splat).clip(0, 1))[0], True
+        return checks.guessed_colors((0.5 + 0.28209479 * splat).clip(0, 1))[0], True
     if (packed := _names(element, ("rgb", "rgba"))) and element.dtype_of(packed[0]).itemsize == 4:
         # PCL packs a colour into the bits of one number, which it may call a float.
         bits = element.values[packed[0]].astype(element.dtype_of(packed[0])).view(np.uint32)
-        return guessed_colors(bits[:, None] >> np.array([16, 8, 0]) & 255, bits.dtype)
+        return checks.guessed_colors(bits[:, None] >> np.array([16, 8, 0]) & 255, bits.dtype)
     if (names := _names(element, _COLORS)) is None:
         return None
     names += _names(element, _ALPHAS) or []
-    return checked_colors(file, _stacked(element, names), element.dtype_of(names[0]))
+    return checks.checked_colors(file, _stacked(element, names), element.dtype_of(names[0]))
 
 
 def _colors(
@@ -198,7 +176,7 @@ def _colors(
             indices.append(faces.corners)
     if len(tables) == 1:
         return (Attribute(by_vertex[0], corners), by_vertex[1]) if by_vertex else (None, False)
-    return joined_colors(tables, np.concatenate(indices))
+    return checks.joined_colors(tables, np.concatenate(indices))
 
 
 def _properties(vertex: Element, kinds: list[_Faces], corners: Array) -> dict[str, Attribute]:
@@ -233,7 +211,7 @@ def _corner_uvs(file: ModelFile, faces: _Faces, corner_count: int) -> Attribute 
     values = faces.element.values["texcoord"][kept.repeat(lengths)].astype(float).reshape(-1, 2)
     index = np.full(corner_count, -1)
     index[np.flatnonzero(complete.repeat(faces.sizes))] = np.arange(len(values))
-    return checked_attribute(file, "texture coordinate", values, index)
+    return checks.checked_attribute(file, "texture coordinate", values, index)
 
 
 def _textures(

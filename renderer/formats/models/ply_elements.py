@@ -149,9 +149,8 @@ class _Body:
         if offsets.max() + self.width(code) > self.size:
             raise self.cut_short(element)
         lengths = self.cells(code)[offsets]
-        if not (
-            valid := (lengths >= 0) & (lengths <= self.size) & (lengths == lengths.round())
-        ).all():
+        valid = (lengths >= 0) & (lengths <= self.size) & (lengths == lengths.round())
+        if not valid.all():
             row = int(valid.argmin())
             raise element.row_error(row, f"a list cannot have {lengths[row]} entries")
         return np.asarray(lengths, np.int64)

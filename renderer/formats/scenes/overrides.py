@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from renderer.errors import SceneError, suggestion, warn
+from renderer.formats.scenes.yaml_reader import parse_yaml
 from renderer.scene.materials import PRESETS
 from renderer.scene.records.mistakes import KeyPath, shown, spell_path
 from renderer.scene.records.record import folded
@@ -27,8 +28,6 @@ def parse_override(text: str) -> Override:
 
 def parse_value(text: str, label: str) -> Any:
     """YAML, except that # starts a colour here, and that 1,2,3 needs no brackets."""
-    from renderer.formats.scenes.yaml_reader import parse_yaml
-
     text = re.sub(r"""(?<![^\s\[{,])(#[0-9a-fA-F]{3,8})\b""", r'"\1"', text.strip())
     if re.fullmatch(r"[-+.\deE\s]+(,[-+.\deE\s]+)+", text):
         text = f"[{text}]"

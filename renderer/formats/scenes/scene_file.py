@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from renderer.errors import SceneError, suggestion
 from renderer.formats.file_loader import DiskLoader
@@ -12,6 +12,7 @@ from renderer.formats.models import model_suffixes
 from renderer.formats.models.conversions import conversion_hint
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.scenes.overrides import Override, apply_override
+from renderer.formats.scenes.yaml_reader import Places, parse_yaml
 from renderer.formats.text import read_text
 from renderer.resources import bundled_scenes
 from renderer.scene.choices import Choice, name_or_number, pick
@@ -19,9 +20,6 @@ from renderer.scene.loading import reading_from
 from renderer.scene.records.mistakes import KeyPath, Mistake, Mistakes
 from renderer.scene.records.record import folded
 from renderer.scene.scene import Scene
-
-if TYPE_CHECKING:
-    from renderer.formats.scenes.yaml_reader import Places
 
 SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 CHOICE_KEYS = {"scene": "objects.0.scene", "variant": "objects.0.variant", "camera": "camera"}
@@ -82,8 +80,6 @@ class SceneFile:
         if self.is_model:
             document, overrides = self._opened_alone(source)
         else:
-            from renderer.formats.scenes.yaml_reader import parse_yaml
-
             document, places, complaints = parse_yaml(read_text(read_bytes(self.path)), label)
             if document is None:
                 raise SceneError(f'{label} is empty. A scene starts with, say, "objects:".')
@@ -117,19 +113,16 @@ class SceneFile:
             if self.up:
                 raise SceneError("a file's own camera does not go with up. Remove one.")
             camera_and_lights["camera"] = model.cameras[pick(list(model.cameras), camera, "camera")]
-        if camera_and_lights.get("camera") and any(
-            each.key == "camera.position" for each in overrides
-        ):
+        is_moved = any(each.key == "camera.position" for each in overrides)
+        if is_moved and camera_and_lights.get("camera"):
             # Its clip planes were meant for where it stood.
             camera_and_lights["camera"] = {**camera_and_lights["camera"], "near": None, "far": None}
-        return {
-            **camera_and_lights,
-            "objects": [{"mesh": model, "up": self.up, **chosen}],
-        }, overrides
+        objects = [{"mesh": model, "up": self.up, **chosen}]
+        return {**camera_and_lights, "objects": objects}, overrides
 
 
 def _report(
-    mistakes: Mistakes, label: str, places: "Places | None", overridden: list[tuple[KeyPath, str]]
+    mistakes: Mistakes, label: str, places: Places | None, overridden: list[tuple[KeyPath, str]]
 ) -> str:
     """The mistakes in the order of the file, each after its place."""
 

@@ -13,6 +13,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.error import YAMLError
 
 from renderer.errors import SceneError
 from renderer.formats.file_loader import DiskLoader
@@ -44,8 +47,6 @@ def write_scene(scene: Scene, path: Path) -> None:
 
 def update_scene(scene: Scene, path: Path) -> bool:
     """Change only the keys that differ. If the result would not be this scene, write nothing."""
-    from ruamel.yaml.error import YAMLError
-
     if path.suffix.lower() == ".json":
         write_scene(scene, path)
         return True
@@ -102,8 +103,6 @@ def _keys_for(scene: Scene, path: Path) -> dict[str, Any]:
 
 
 def _yaml(width: int, indented_dashes: bool = True) -> Any:
-    from ruamel.yaml import YAML
-
     yaml = YAML()
     yaml.width, yaml.preserve_quotes = width, True
     yaml.indent(mapping=2, sequence=2 + 2 * indented_dashes, offset=2 * indented_dashes)
@@ -117,8 +116,6 @@ def _dumped(tree: Any, width: int, indented_dashes: bool = True) -> str:
 
 def _styled(value: Any, depth: int) -> Any:
     """Short things go on one line, as people write them."""
-    from ruamel.yaml.comments import CommentedMap, CommentedSeq
-
     styled: Any
     if isinstance(value, dict):
         styled = CommentedMap({key: _styled(each, depth + 1) for key, each in value.items()})

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ruamel.yaml import YAML, events
+
 from renderer.scene.records.mistakes import KeyPath
 
 _WIDTH = 100
@@ -33,11 +35,11 @@ def with_line_breaks_of(old: str, new: str) -> str:
         if entry.is_flow and "\n" in old[entry.start : entry.end]
     }
     width = max(_WIDTH, *map(len, old.split("\n")))
-    pieces, done, column = [], 0, 0
+    chunks, done, column = [], 0, 0
 
     def write(text: str) -> None:
         nonlocal column
-        pieces.append(text)
+        chunks.append(text)
         column = len(text) - text.rfind("\n") - 1 if "\n" in text else column + len(text)
 
     for entry in _entries(new):
@@ -57,13 +59,11 @@ def with_line_breaks_of(old: str, new: str) -> str:
             write(new[done : entry.start])
             write(_shifted(old[same.start : same.end], _margin(old, same), _margin(new, entry)))
             done = entry.end
-    return "".join(pieces) + new[done:]
+    return "".join(chunks) + new[done:]
 
 
 def _entries(text: str) -> list[_Entry]:
     """Each before those inside it."""
-    from ruamel.yaml import YAML, events
-
     stream: Iterator[events.Event] = iter(YAML().parse(text))
     found: list[_Entry] = []
 

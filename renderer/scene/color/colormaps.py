@@ -12,16 +12,7 @@ from renderer.scene.color.colorimetry import encode_srgb
 from renderer.scene.color.colors import COLOR, Color, parse_color
 from renderer.scene.records.edits import parse_each
 from renderer.scene.records.mistakes import shown
-from renderer.scene.records.values import (
-    NUMBER,
-    TEXT,
-    Key,
-    Numbers,
-    Parser,
-    any_of,
-    list_of,
-    numbers,
-)
+from renderer.scene.records.values import NUMBER, TEXT, Key, Numbers, Parser, list_of, numbers
 
 Colormap = str | tuple[Color, ...]
 _LEVELS = 256
@@ -95,6 +86,6 @@ def color_table(colormap: Colormap) -> Array:
 
 ColormapKey = Annotated[
     Key[Colormap | None, Sequence[Any] | Array | _MatplotlibColormap],
-    Parser(_colormap, any_of(TEXT, list_of(COLOR))),
+    Parser(_colormap, TEXT, list_of(COLOR)),
 ]
 RangeKey = Annotated[Key[tuple[float, float] | None, Numbers], Parser(_range, list_of(NUMBER, 2))]

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar, get_args, get_origin
 
@@ -44,12 +43,12 @@ else:
             return Any
 
 
-@dataclass(frozen=True, eq=False)
 class Parser:
-    """A key's annotation: the function that reads it, and the JSON Schema of its spellings."""
+    """A key's annotation: the function that reads it, and the JSON Schema of each spelling."""
 
-    parse: Callable[[Any], Any]
-    schema: Schema
+    def __init__(self, parse: Callable[[Any], Any], *spellings: Schema) -> None:
+        self.parse = parse
+        self.schema = spellings[0] if len(spellings) == 1 else any_of(*spellings)
 
     def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
