@@ -273,8 +273,6 @@ class Object(Record):
                 yield Mistake((), f'a {shape} needs "{name}"')
 
     def _check(self) -> None:
-        if self.shape:
-            recipe_for(self.shape, self._given())
         self._follow_choice()
         self._check_animation()
         self._check_scalars()
@@ -287,6 +285,9 @@ class Object(Record):
                 if n not in names
             ]:
                 raise Mistakes(found)
+        if self.shape:
+            recipe = recipe_for(self.shape, self._given())
+            self._cached(lambda: recipe)  # Drawing needs it next.
 
     def _check_scalars(self) -> None:
         if self.scalars is None:
