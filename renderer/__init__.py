@@ -1,7 +1,7 @@
 """A scene or a model file becomes a correct picture.
 
-The names here are the public interface. Submodules are not. They are imported on first use, so that
-the command line can prepare its process before NumPy starts.
+Start with `help(renderer.render)`. The names here are the public interface, and submodules are not.
+They are imported on first use, so that the command can set its environment before NumPy starts.
 """
 
 from importlib import import_module

@@ -23,9 +23,19 @@ _DEVICE_NAME = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
 def load_cameras(
     path: str | os.PathLike[str], *, size: tuple[int, int] | None = None
 ) -> dict[str, Calibration]:
-    """The camera of each picture, by name, from a transforms.json or a COLMAP model's folder.
+    """Read the cameras of a NeRF or COLMAP data set.
 
-    `size` is for a transforms.json that has neither `w` and `h` nor its pictures beside it.
+    Args:
+        path: A transforms.json, a folder that holds one, or a COLMAP model's folder.
+        size: The pictures' (width, height), for a transforms.json that has neither `w` and `h`
+            nor its pictures beside it.
+
+    Returns:
+        Each picture's `Calibration`, by the picture's name. `render` takes one as its `camera`.
+
+    Example:
+        >>> renderer.save_cameras({"a.png": renderer.calibrate("vase", size=(64, 48))}, "sparse")
+        >>> frame = renderer.render("vase", camera=renderer.load_cameras("sparse")["a.png"])
     """
     source, cameras = Path(path), dict[str, Calibration]()
     if not source.exists():
@@ -67,7 +77,17 @@ def _calibration(shot: Shot) -> Calibration:
 def save_cameras(
     cameras: Mapping[str, Calibration], path: str | os.PathLike[str], *, binary: bool = False
 ) -> None:
-    """Write NeRF's format to a .json file, or else a text or binary COLMAP model to a folder."""
+    """Write cameras in the format of NeRF or of COLMAP.
+
+    Args:
+        cameras: A perspective `Calibration` for each picture's name.
+        path: A .json file, for NeRF's format. Any other name is a folder, for a COLMAP model.
+        binary: Whether a COLMAP model is binary instead of text.
+
+    Example:
+        >>> frame = renderer.render("vase", size=(64, 48))
+        >>> renderer.save_cameras({"vase.png": frame.camera}, "transforms.json")
+    """
     if not isinstance(cameras, Mapping) or not cameras:
         raise SceneError(
             f"cameras must be a dict from picture names to calibrations, not {shown(cameras)}"

@@ -12,7 +12,15 @@ from typing import Any
 
 
 class RendererError(Exception):
-    """The base of every error that the renderer raises on purpose."""
+    """The base of every error that the renderer raises on purpose.
+
+    Example:
+        >>> try:
+        ...     renderer.load("missing.obj")
+        ... except renderer.RendererError as error:
+        ...     print(error)
+        there is no file "missing.obj".
+    """
 
 
 class _ShownAsSceneError(type):
@@ -34,15 +42,38 @@ copyreg.pickle(_ShownAsSceneError, lambda cls: (_defined_class, cls._defined_as)
 
 
 class SceneError(RendererError, metaclass=_ShownAsSceneError):
-    """A scene, a model, a setting or a file name is wrong. One line for each mistake."""
+    """Bad input: a scene, a model, a setting or a file name. Each mistake has a line.
+
+    Example:
+        >>> try:
+        ...     renderer.Camera(fow=30)
+        ... except renderer.SceneError as error:
+        ...     print(error)
+        unknown key "fow". Did you mean "fov"?
+    """
 
 
 class ContextError(RendererError):
-    """An error of the OpenGL context: there is no usable one, or it is misused."""
+    """There is no usable OpenGL context, or one is misused, such as from another thread.
+
+    The command `renderer doctor` says what to install.
+
+    Example:
+        >>> try:
+        ...     frame = renderer.render("vase", size=(64, 48))
+        ... except renderer.ContextError as error:
+        ...     print(f"This machine cannot draw: {error}")
+    """
 
 
 class RendererWarning(UserWarning):
-    """A picture was made, but may not be the one that was meant."""
+    """A picture was made, but may not be the one that was meant: a texture is missing, say.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(action="error", category=renderer.RendererWarning):
+        ...     frame = renderer.render("vase", size=(64, 48))  # A warning would now raise.
+    """
 
 
 def warn(message: str) -> None:

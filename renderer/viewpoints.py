@@ -27,16 +27,43 @@ _MOST_FITTED = 48
 def calibrate(
     scene: SceneLike, *, camera: CameraLike | None = None, size: Size = None
 ) -> Calibration:
-    """What `frame.camera` would be, without rendering."""
+    """Work out a camera's matrices for a scene, without rendering.
+
+    Args:
+        scene: A scene, or anything else that `render` takes as one.
+        camera: A `Camera`, a `Calibration` or a dict of keys. Default: the scene's own.
+        size: The picture's (width, height). Default: the camera's, or else the scene's.
+
+    Returns:
+        The `Calibration` that `frame.camera` would be.
+
+    Example:
+        >>> renderer.calibrate("vase", size=(64, 48)).intrinsics.shape
+        (3, 3)
+    """
     return Calibration(frame_inputs(as_scene(scene), camera, {"size": size}).view)
 
 
 def orbit_views(
     scene: SceneLike, count: int, *, elevation: float | None = None, size: Size = None
 ) -> list[Camera]:
-    """Evenly round the up axis at one distance, starting from the scene's own camera.
+    """Make cameras that go evenly round the up axis, starting from the scene's own camera.
 
-    A framed camera, or any `elevation`, is put where every view shows the whole scene.
+    If that camera has no place of its own, or `elevation` is given, they stand where every view
+    shows the whole scene.
+
+    Args:
+        scene: A scene, or anything else that `render` takes as one.
+        count: The number of cameras.
+        elevation: Degrees above the horizon. Default: as the scene's camera.
+        size: The (width, height) of the pictures that the scene must fit. Default: the scene's.
+
+    Returns:
+        The cameras, all at one distance from their target.
+
+    Example:
+        >>> cameras = renderer.orbit_views("vase", 8, elevation=20)
+        >>> frame = renderer.render("vase", camera=cameras[2], size=(64, 48))
     """
     scene, turns = as_scene(scene), 360 * _fractions(count)
     camera = scene.camera
@@ -56,9 +83,21 @@ def orbit_views(
 def sphere_views(
     scene: SceneLike, count: int, *, elevation: tuple[float, float] = (-90, 90), size: Size = None
 ) -> list[Camera]:
-    """Evenly from all sides at one distance, on a Fibonacci spiral from top to bottom.
+    """Make cameras that see a scene evenly from all sides, on a Fibonacci spiral from the top.
 
-    `elevation` is the lowest and the highest, in degrees: (0, 90) is the upper hemisphere.
+    Args:
+        scene: A scene, or anything else that `render` takes as one.
+        count: The number of cameras.
+        elevation: The lowest and the highest, in degrees. (0, 90) is the upper hemisphere.
+        size: The (width, height) of the pictures that the scene must fit. Default: the scene's.
+
+    Returns:
+        The cameras, all at one distance: that of the scene's `camera.distance`, or else one
+        from which each sees everything.
+
+    Example:
+        >>> cameras = renderer.sphere_views("vase", 8, elevation=(0, 90))
+        >>> frame = renderer.render("vase", camera=cameras[0], size=(64, 48))
     """
     low, high = np.sin(np.radians(_elevation_range(elevation)))
     span = high - low

@@ -113,7 +113,15 @@ def split_camera_file(camera: Any) -> tuple[Any, Any]:
 
 
 class Camera(Record):
-    """A viewpoint and a lens. Without `position`, `pose` or `extrinsics`, it frames the objects."""
+    """A viewpoint and a lens.
+
+    Place it with `position`, `pose` or `extrinsics`. Without any of those it frames the objects,
+    from the direction that `azimuth` and `elevation` give.
+
+    Example:
+        >>> camera = renderer.Camera(position=(0, 2, 5), target=(0, 1, 0), fov=30)
+        >>> frame = renderer.render("vase", camera=camera, size=(64, 48))
+    """
 
     position: OptionalVector = key(None, "Where the camera is.")
     target: OptionalVector = key(None, "The point it looks at. Default: the middle of the objects.")

@@ -94,7 +94,14 @@ FlapsKey = Annotated[
 
 
 class Light(Record):
-    """A source of light."""
+    """A source of light: a point, a direction, a spot, a rectangle or an environment.
+
+    A scene without `lights` has default ones that follow the camera. Yours replace them.
+
+    Example:
+        >>> scene = renderer.load("vase")
+        >>> scene.lights = [renderer.Light(type="spot", position=(2, 4, 3), cutoff=25)]
+    """
 
     _topic = "lights"
 

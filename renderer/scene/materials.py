@@ -183,7 +183,15 @@ SubsurfaceKey = Annotated[
 
 
 class Material(Record):
-    """How a surface reflects light. A key that is left out comes from `preset`, if it has it."""
+    """How a surface reflects light.
+
+    A key that is left out comes from `preset`, if there is one and it has that key. A colour is
+    a linear number or [r, g, b], or sRGB as "#rrggbb" or a CSS name.
+
+    Example:
+        >>> glaze = renderer.Material(color="tomato", specular=0.5, shininess=80)
+        >>> frame = renderer.render(renderer.Object(shape="sphere", material=glaze), size=64)
+    """
 
     _topic = "materials"
     _presence_matters = ("alpha_cutoff",)

@@ -171,7 +171,16 @@ def library_of(value: object) -> str | None:
 
 
 class Mesh(Record):
-    """Polygons over vertices. The arrays are read-only copies: assign new ones to change them."""
+    """Polygons, lines or points over vertices, from lists, arrays or tensors.
+
+    `vertices` and `faces` may also be given by position. The arrays are read-only copies: assign
+    new ones to change them.
+
+    Example:
+        >>> triangle = renderer.Mesh([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]])
+        >>> triangle.vertices = triangle.vertices * 2
+        >>> frame = renderer.render(triangle, size=(64, 48))
+    """
 
     _topic = "objects"
 
@@ -208,7 +217,21 @@ class Mesh(Record):
 
     @classmethod
     def from_trimesh(cls, mesh: Any) -> "Mesh":
-        """From a `trimesh.Trimesh` or `PointCloud`, with its colours or texture coordinates."""
+        """Copy the geometry of a trimesh object, with its colours or texture coordinates.
+
+        To keep its material too, give the object itself as an `Object`'s `mesh`.
+
+        Args:
+            mesh: A `trimesh.Trimesh` or a `trimesh.PointCloud`.
+
+        Returns:
+            A mesh with arrays of its own.
+
+        Example:
+            >>> import trimesh
+            >>> len(renderer.Mesh.from_trimesh(trimesh.creation.box()).faces)
+            12
+        """
         if not is_trimesh(mesh):
             raise SceneError(f"expected a Trimesh or a PointCloud, not {shown(mesh)}")
         visual, faces = mesh.visual, getattr(mesh, "faces", None)

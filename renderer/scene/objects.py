@@ -169,7 +169,12 @@ Replacements = Annotated[
 class Object(Record):
     """A shape, a mesh or a group of `children`, with a place and a material.
 
-    Children take their group's material and shading by default.
+    Give exactly one of `shape`, `mesh` and `children`. Children move with their group, and take
+    its material and shading unless they have their own.
+
+    Example:
+        >>> box = renderer.Object(shape="box", rotation=(0, 30, 0), material="gold")
+        >>> frame = renderer.render(box, size=(64, 48))
     """
 
     _topic = "objects"

@@ -63,7 +63,16 @@ Materials = Annotated[
 
 
 class Scene(Record):
-    """Everything that makes a picture: a camera, lights, materials, objects and settings."""
+    """Everything that makes a picture: a camera, lights, materials, objects and settings.
+
+    Its keywords and attributes are the keys of a scene file, and all are optional. Each assignment
+    is checked, and shows in the next picture.
+
+    Example:
+        >>> scene = renderer.Scene(objects=[{"shape": "sphere"}], background="white")
+        >>> scene.objects[0].position = (0, 1, 0)
+        >>> renderer.render(scene, size=(64, 48)).save("sphere.png")
+    """
 
     _topics_by_key = _TOPICS
     _keeps_derived = True
@@ -85,7 +94,12 @@ class Scene(Record):
 
     @property
     def bounds(self) -> NDArray[np.float64]:
-        """(2, 3): the lowest and highest world coordinates; zeros if there are no objects."""
+        """The lowest and the highest world coordinates, of shape (2, 3); zeros without objects.
+
+        Example:
+            >>> renderer.Scene(objects=[{"shape": "box", "size": 2}]).bounds.tolist()
+            [[-1.0, -1.0, -1.0], [1.0, 1.0, 1.0]]
+        """
         from renderer.prepared.cache import posed_scene
 
         return np.asarray(posed_scene(self).bounds + 0.0)
@@ -99,14 +113,29 @@ class Scene(Record):
 
     @property
     def duration(self) -> float:
-        """The time in seconds at which the last thing stops moving; 0 if nothing moves."""
+        """The time in seconds at which the last thing stops moving; 0 if nothing moves.
+
+        Example:
+            >>> renderer.Scene(animate={"camera.fov": {0: 30, 2: 60}}).duration
+            2.0
+        """
         clips = (thing._playing() for _, thing in animated_objects(self.objects))
         ends = [max(keys) for keys in (self.animate or {}).values()]
         return float(max([0, *ends, *(clip.duration for clip in clips if clip)]))
 
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any]) -> "Scene":
-        """A scene from the keys of a scene file. Paths are relative to the working directory."""
+        """Make a scene from plain keys.
+
+        Args:
+            keys: What a scene file would hold. Paths are relative to the working folder.
+
+        Returns:
+            The scene. If keys are wrong, a `SceneError` lists every mistake.
+
+        Example:
+            >>> scene = renderer.Scene.from_dict({"objects": [{"shape": "torus"}]})
+        """
         try:
             return cls._parse(keys)
         except ValueError as error:
@@ -115,12 +144,27 @@ class Scene(Record):
             raise SceneError("the scene is nested too deeply, or contains itself") from None
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys that `from_dict` makes this scene from. Files stand as their paths."""
+        """Give the scene as plain keys, from which `from_dict` makes it again.
+
+        Returns:
+            The keys that were given. Each file stands as its path.
+
+        Example:
+            >>> renderer.Scene(camera={"fov": 30}).to_dict()
+            {'camera': {'fov': 30}}
+        """
         keys: dict[str, Any] = plain(self, _file_or_pixels)
         return keys
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a scene file. Textures that have no file are written beside it."""
+        """Write the scene to a file. Textures that have no file are written beside it.
+
+        Args:
+            path: A name that ends in .yaml, .yml or .json.
+
+        Example:
+            >>> renderer.load("vase").save("my-vase.yaml")
+        """
         from renderer.formats.scenes.scene_writer import write_scene
 
         write_scene(self, Path(path))

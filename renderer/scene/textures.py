@@ -187,7 +187,15 @@ ImageKey = Annotated[Key[Image, ImageLike], Parser(parse_image, TEXT, {"type": "
 
 
 class Texture(Record):
-    """An image with its placement. Coordinates are scaled, then turned, then offset."""
+    """An image, and how it is laid on a surface.
+
+    Texture coordinates are scaled, then turned, then offset. Where the defaults suit, a material
+    also takes a bare file name or array.
+
+    Example:
+        >>> checks = renderer.Texture(image=[[0, 255], [255, 0]], scale=4, filter="nearest")
+        >>> floor = renderer.Object(shape="plane", material={"texture": checks})
+    """
 
     _topic = "materials"
 

@@ -37,9 +37,18 @@ _HOLE = 255
 
 
 def save_video(frames: Iterable[ArrayLike], path: str | os.PathLike[str], fps: float = 30) -> None:
-    """Write an MP4, a GIF or a WebP, taking one frame at a time.
+    """Write frames as a video. They are taken one at a time, so a generator saves memory.
 
-    Arrays are grey, RGB or RGBA, in sRGB: whole numbers to 255, or floats to 1.
+    Args:
+        frames: Frames or arrays, all of one size. An array is grey, RGB or RGBA, in sRGB: whole
+            numbers run to 255, and floats to 1.
+        path: A name that ends in .gif, .webp or .mp4. MP4 needs the `video` extra.
+        fps: Frames a second.
+
+    Example:
+        >>> cameras = renderer.orbit_views("vase", 4)
+        >>> frames = (renderer.render("vase", camera=each, size=(64, 48)) for each in cameras)
+        >>> renderer.save_video(frames, "spin.gif", fps=4)
     """
     if not isinstance(path, str | os.PathLike):
         raise SceneError(f"a file name is text or a path, not {shown(path)}")

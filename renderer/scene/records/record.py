@@ -72,7 +72,19 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
             self._assign(name, None)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A copy, with the keys of `update` checked and put on top."""
+        """Make a copy, with some keys changed.
+
+        Args:
+            update: The keys to change. They are checked, and None leaves one out.
+            deep: Whether the records inside are copied too. Otherwise they are shared.
+
+        Returns:
+            A new record of the same class.
+
+        Example:
+            >>> renderer.Camera(fov=30).model_copy(update={"azimuth": 90})
+            Camera(azimuth=90.0, fov=30.0)
+        """
         duplicate = copy.deepcopy(self) if deep else copy.copy(self)
         if not update:
             return duplicate
