@@ -14,8 +14,8 @@ PIP_INSTALL := install --quiet --no-compile
 
 # The tests start Python hundreds of times, and each would compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
-# Each runs some of the tests again, in one process, on another driver or profile.
-DRIVER_TARGETS := test-softpipe test-generic test-osmesa test-gl33
+# Each tries some of the tests again, in one process, as another driver or system would.
+DRIVER_TARGETS := test-softpipe test-generic test-osmesa test-gl33 test-collect
 # The test workers fill the cores already, so the threads of BLAS would only spin.
 quick test-latest test-floors $(DRIVER_TARGETS): export OPENBLAS_NUM_THREADS := 1
 # Most shaders here draw one small picture, which is over sooner than LLVM can optimise them.
@@ -129,6 +129,9 @@ test-gl33: export MESA_EXTENSION_OVERRIDE := -GL_ARB_ES2_compatibility
 test-gl33: dev
 	$(BIN)/renderer doctor --backend egl | grep -F 'OpenGL 3.3 (Core'
 	$(BIN)/pytest $(PLAIN_DRIVER_TESTS)
+
+test-collect: dev
+	$(BIN)/python tests/viewer/collect_without_posix.py
 
 lint: dev
 	$(BIN)/ruff check .

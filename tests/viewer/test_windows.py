@@ -10,7 +10,6 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from support.environment import ROOT, python
 from support.foreign_windows import BALL, adopt, desktop, pyglet, pyglet_functions
 
 import renderer
@@ -150,15 +149,3 @@ def test_an_open_scratch_file_or_a_closed_folder_does_not_cost_the_results(write
     lines = (out / "results.jsonl").read_bytes()
     assert json.loads(lines)["status"] == "ok" and lines.endswith(b"}\n")
     assert in_use.exists() and not left_over.exists()
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="it needs all of the dev extra")
-def test_every_test_can_be_collected_without_what_only_posix_has():
-    script = """
-import os, signal, sys, psutil, pytest
-sys.modules.update(dict.fromkeys(["resource", "pty", "termios"]))
-del signal.SIGKILL, signal.SIGSTOP, signal.SIGALRM, os.mkfifo
-sys.exit(pytest.main(["--collect-only", "-q", "-p", "no:cacheprovider"]))
-"""
-    result = python("-c", script, cwd=ROOT)
-    assert result.returncode == 0, result.stdout[-3000:]
