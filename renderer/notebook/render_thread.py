@@ -7,6 +7,7 @@ cell runs, and the browser's messages may come on any subshell's. They only fill
 import atexit
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -15,11 +16,10 @@ from typing import Any, Protocol
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
-from renderer.errors import RendererError
+from renderer.errors import RendererError, RendererWarning
 from renderer.notebook.keys import SHORTCUTS
 from renderer.notebook.overrides import Overrides
 from renderer.notebook.painter import Event, Painter
-from renderer.notebook.thread_warnings import collect_warnings
 from renderer.scene.scene import Scene
 
 _POLL_SECONDS = 0.04
@@ -33,6 +33,7 @@ _BUSY_SHARE = 0.1
 """Of a pause. Threads that use the processor for longer than that are computing."""
 _USERS_SHARE = 3
 """While the user's code computes, it gets this many times as long as the drawing took."""
+_per_thread = threading.local()
 
 
 class Screen(Protocol):
@@ -110,7 +111,7 @@ class RenderThread:
     # For its own
 
     def _run(self) -> None:
-        collect_warnings(self._warnings)
+        _collect_warnings(self._warnings)
         try:
             while not self._is_closed:
                 if not self._is_wanted():
@@ -234,3 +235,26 @@ class RenderThread:
 
 def _described(error: Exception) -> str:
     return str(error) if isinstance(error, RendererError) else f"{type(error).__name__}: {error}"
+
+
+class _Diverter:
+    """A `warnings.showwarning` that passes on all warnings but those of collecting threads."""
+
+    def __init__(self, show: Callable[..., None]) -> None:
+        self._show = show
+
+    def __call__(self, message: Warning | str, *details: Any, **more: Any) -> None:
+        if (collected := getattr(_per_thread, "collected", None)) is None:
+            self._show(message, *details, **more)
+        elif str(message) not in collected:
+            collected.append(str(message))
+
+
+def _collect_warnings(collected: list[str]) -> None:
+    """From now on this thread's warnings go into the list. `catch_warnings` would take all."""
+    _per_thread.collected = collected
+    if not isinstance(warnings.showwarning, _Diverter):
+        warnings.showwarning = _Diverter(warnings.showwarning)
+    # A warning points at the first caller outside the package. In a thread of ours, that is
+    # `threading`, for which Python would show each text only once.
+    warnings.filterwarnings("always", category=RendererWarning, module="threading")

@@ -27,97 +27,93 @@ def to_viewer(inputs: FrameInputs, position: Array) -> Array:
     return normalized(inputs.view.eye - position)
 
 
-def evaluate(
-    inputs: FrameInputs,
-    k: Coefficients,
-    position: Array,
-    n: Array,
-    unshadowed: Unshadowed | None = None,
-) -> dict[str, Any]:
-    """Every quantity of the equation at one point."""
-    v = to_viewer(inputs, position)
-    lights = [
-        one_light(inputs, light, k, position, n, v, unshadowed) for light in lights_on(inputs, k)
-    ]
-    return summed(inputs, k, position, n, v, lights)
+class Equation:
+    """The lighting equation at one point. Its results are the entries of an explanation."""
+
+    def __init__(
+        self, inputs: FrameInputs, k: Coefficients, position: Array, n: Array, v: Array
+    ) -> None:
+        self.inputs, self.k, self.position, self.n, self.v = inputs, k, position, n, v
+        self.lights = inputs.lights.all + ((rig_environment(),) if k.sees_rig_environment else ())
+
+    def evaluate(self, unshadowed: Unshadowed | None = None) -> dict[str, Any]:
+        return self.summed([self.one_light(light, unshadowed) for light in self.lights])
+
+    def summed(self, lights: list[dict[str, Any]]) -> dict[str, Any]:
+        k = self.k
+        scene_ambient = k.occlusion * k.ambient * self.inputs.ambient
+        terms = {
+            "emission": k.emission,
+            "ambient": scene_ambient + sum(light["ambient"] for light in lights),
+            "diffuse": sum((light["diffuse"] for light in lights), np.zeros(3)),
+            "specular": sum((light["specular"] for light in lights), np.zeros(3)),
+        }
+        own = ("metallic", "roughness") if k.has_microfacets else ("specular", "shininess")
+        return {
+            "position": self.position,
+            "n": self.n,
+            "v": self.v,
+            "k": {name: getattr(k, name) for name in ("ambient", "diffuse", *own, "emission")},
+            "scene_ambient": scene_ambient,
+            "lights": lights,
+            **terms,
+            "sum": sum(terms.values()),
+        }
+
+    def one_light(self, light: Light, unshadowed: Unshadowed | None = None) -> dict[str, Any]:
+        position, n, v = self.position, self.n, self.v
+        found, seen = arrival(self.inputs, light, position), 1.0
+        if light.type == "environment":
+            found |= _environment(self.inputs, light, self.k, n, v)
+        elif light.type == "area":
+            # The true sum over the rectangle, whose highlight the rasteriser only estimates.
+            parts = self.area_samples(light, self.offsets_to(light, _grid(128)))
+            found |= {term: each.mean(axis=0) for term, each in parts.items()}
+            if unshadowed:
+                offsets = self.offsets_to(light, _grid(6))
+                seen = fmean(unshadowed(position, normalized(d), math.hypot(*d)) for d in offsets)
+        else:
+            l = found["l"]
+            r, h = 2 * (n @ l) * n - l, normalized(l + v)
+            found |= {"r": r, "h": h, "n_dot_l": n @ l, "r_dot_v": r @ v, "n_dot_h": n @ h}
+            found |= {key: each.squeeze() for key, each in reflected(self.k, n, l[None], v).items()}
+            if unshadowed:
+                seen = unshadowed(position, l, found["distance"] or math.inf)
+        return self.in_light_colors(light, found, seen)
+
+    def in_light_colors(
+        self, light: Light, found: dict[str, Any], seen: float = 1.0
+    ) -> dict[str, Any]:
+        """The three terms, from what is reflected of a light of 1."""
+        settings = self.inputs.settings
+        scale = found["attenuation"] * found["spot"] * found["flaps"] * light.intensity
+        colors = light.ambient, light.diffuse or light.color, light.specular or light.color
+        ambient, diffuse, specular = (
+            scale * np.array(color.working(settings.color_space)) for color in colors
+        )
+        return found | {
+            "unshadowed": seen,
+            "ambient": self.k.occlusion * self.k.ambient * ambient,
+            "diffuse": found["diffuse"] * diffuse * seen * ("diffuse" in settings.terms),
+            "specular": found["specular"] * specular * seen * ("specular" in settings.terms),
+        }
+
+    def offsets_to(self, light: Light, places: Array) -> Array:
+        """To (N, 2) places on an area light, whose sides run from -1 to 1."""
+        center, axes = world_pose(light, self.inputs)[0], area_axes(light, self.inputs)
+        return np.asarray(center + places @ axes - self.position)
+
+    def area_samples(self, light: Light, offsets: Array) -> dict[str, Array]:
+        """For (N, 3) offsets to points on the rectangle, each one's estimate of the whole light."""
+        l, squares = normalized(offsets), (offsets**2).sum(axis=1)
+        facing = np.maximum(-l @ world_pose(light, self.inputs)[1], 0)
+        solid_angles = (math.prod(light.size) * facing / np.maximum(squares, 1e-300))[:, None]
+        parts = reflected(self.k, self.n, l, self.v)
+        return {term: solid_angles * parts[term] / np.pi for term in ("diffuse", "specular")}
 
 
-def lights_on(inputs: FrameInputs, k: Coefficients) -> tuple[Light, ...]:
-    return (*inputs.lights.all, rig_environment()) if k.sees_rig_environment else inputs.lights.all
-
-
-def summed(
-    inputs: FrameInputs,
-    k: Coefficients,
-    position: Array,
-    n: Array,
-    v: Array,
-    lights: list[dict[str, Any]],
-) -> dict[str, Any]:
-    scene_ambient = k.occlusion * k.ambient * inputs.ambient
-    terms = {
-        "emission": k.emission,
-        "ambient": scene_ambient + sum(light["ambient"] for light in lights),
-        "diffuse": sum((light["diffuse"] for light in lights), np.zeros(3)),
-        "specular": sum((light["specular"] for light in lights), np.zeros(3)),
-    }
-    own = ("metallic", "roughness") if k.has_microfacets else ("specular", "shininess")
-    return {
-        "position": position,
-        "n": n,
-        "v": v,
-        "k": {name: getattr(k, name) for name in ("ambient", "diffuse", *own, "emission")},
-        "scene_ambient": scene_ambient,
-        "lights": lights,
-        **terms,
-        "sum": sum(terms.values()),
-    }
-
-
-def one_light(
-    inputs: FrameInputs,
-    light: Light,
-    k: Coefficients,
-    position: Array,
-    n: Array,
-    v: Array,
-    unshadowed: Unshadowed | None = None,
-) -> dict[str, Any]:
-    found, seen = arrival(inputs, light, position), 1.0
-    if light.type == "environment":
-        found |= _environment(inputs, light, k, n, v)
-    elif light.type == "area":
-        # The true sum over the rectangle, whose highlight the rasteriser only estimates.
-        parts = area_samples(inputs, light, k, _points_of(inputs, light, 128) - position, n, v)
-        found |= {term: each.mean(axis=0) for term, each in parts.items()}
-    else:
-        l = found["l"]
-        r, h = 2 * (n @ l) * n - l, normalized(l + v)
-        found |= {"r": r, "h": h, "n_dot_l": n @ l, "r_dot_v": r @ v, "n_dot_h": n @ h}
-        found |= {name: each.squeeze() for name, each in reflected(k, n, l[None], v).items()}
-    if unshadowed and light.type == "area":
-        offsets = _points_of(inputs, light, 6) - position
-        seen = fmean([unshadowed(position, normalized(d), math.hypot(*d)) for d in offsets])
-    elif unshadowed and light.type != "environment":
-        seen = unshadowed(position, found["l"], found["distance"] or math.inf)
-    return in_light_colors(inputs, light, k, found, seen)
-
-
-def in_light_colors(
-    inputs: FrameInputs, light: Light, k: Coefficients, found: dict[str, Any], seen: float = 1.0
-) -> dict[str, Any]:
-    """The three terms, from what is reflected of a light of 1."""
-    scale = found["attenuation"] * found["spot"] * found["flaps"] * light.intensity
-    ambient, diffuse, specular = (
-        scale * np.array(color.working(inputs.settings.color_space))
-        for color in (light.ambient, light.diffuse or light.color, light.specular or light.color)
-    )
-    return found | {
-        "unshadowed": seen,
-        "ambient": k.occlusion * k.ambient * ambient,
-        "diffuse": found["diffuse"] * diffuse * seen * ("diffuse" in inputs.settings.terms),
-        "specular": found["specular"] * specular * seen * ("specular" in inputs.settings.terms),
-    }
+def _grid(side: int) -> Array:
+    return np.asarray(2 * (np.indices((side, side)).reshape(2, -1).T + 0.5) / side - 1)
 
 
 def arrival(inputs: FrameInputs, light: Light, position: Array) -> dict[str, Any]:
@@ -150,22 +146,6 @@ def arrival(inputs: FrameInputs, light: Light, position: Array) -> dict[str, Any
         "spot": spot,
         "flaps": float(flaps),
     }
-
-
-def _points_of(inputs: FrameInputs, light: Light, side: int) -> Array:
-    grid = 2 * (np.indices((side, side)).reshape(2, -1).T + 0.5) / side - 1
-    return np.asarray(world_pose(light, inputs)[0] + grid @ area_axes(light, inputs))
-
-
-def area_samples(
-    inputs: FrameInputs, light: Light, k: Coefficients, offsets: Array, n: Array, v: Array
-) -> dict[str, Array]:
-    """For (N, 3) offsets to points on the rectangle, each one's estimate of the whole light."""
-    l, squares = normalized(offsets), (offsets**2).sum(axis=1)
-    facing = np.maximum(-l @ world_pose(light, inputs)[1], 0)
-    solid_angles = math.prod(light.size) * facing / np.maximum(squares, 1e-300)
-    parts = reflected(k, n, l, v)
-    return {term: solid_angles[:, None] * parts[term] / np.pi for term in ("diffuse", "specular")}
 
 
 def _environment(

@@ -77,9 +77,11 @@ def explain(
 
         return _finished(inputs, found | explain_traced(gpu, scene, inputs, (x, y)))
     found |= _rasterised(inputs, x, y)
-    for name, samples in (("gpu", 1), ("gpu_antialiased", inputs.settings.antialias)):
+    drawn = {}
+    for samples in {1, inputs.settings.antialias}:
         keys: dict[str, Any] = {**settings, "antialias": samples, "overlay": ()}
-        found[name] = gpu.render(scene, camera=camera, **keys).color[y, x]
+        drawn[samples] = gpu.render(scene, camera=camera, **keys).color[y, x]
+    found |= {"gpu": drawn[1], "gpu_antialiased": drawn[inputs.settings.antialias]}
     return _finished(inputs, found)
 
 

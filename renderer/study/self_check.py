@@ -52,8 +52,8 @@ def _checks() -> Iterator[tuple[str, Callable[[Renderer], Array], float]]:
     yield "raster: glass with many maps", _mapped_glass, 2 * level
     yield "raster: anti-aliasing", _edge, level
     yield "raster: a wide point", partial(_wide_point, x=0), 0.02
-    yield "raster: ambient occlusion", _occlusion, 0.02
-    yield "raster: the ground's shadow", _ground_shadow, 0.02
+    yield "raster: ambient occlusion", partial(_occlusion, on_ground=False), 0.02
+    yield "raster: the ground's shadow", partial(_occlusion, on_ground=True), 0.02
     traced_wall = partial(_lit_wall, shading="phong", method="raytrace")
     yield "raytrace: phong reflection", traced_wall, level
     yield "raytrace: a mirror", _mirror, level
@@ -191,28 +191,17 @@ def _wide_point(renderer: Renderer, x: float) -> Array:
     return np.asarray(picture.mean(axis=(0, 1)) - area / _SIDE**2)
 
 
-def _hidden_by_sphere(center: Array, radius: float) -> Array:
-    """The share of an even sky that a sphere hides from each pixel of the wall."""
-    offsets = center - _wall_points()
-    return np.asarray(radius**2 * offsets[..., 2:] / _dot(offsets, offsets) ** 1.5)
-
-
-def _occlusion(renderer: Renderer) -> Array:
-    """A sphere behind the camera keeps some ambient light off the wall."""
+def _occlusion(renderer: Renderer, on_ground: bool) -> Array:
+    """A sphere behind the camera hides some ambient light from the wall, or from the ground."""
     center, radius = np.array([0, 0, 3.0]), 1.8
-    scene = _wall({"color": 1}, lights=[], ambient=1)
+    scene = _wall({"color": 1}, lights=[], ambient=1, background=1)
+    if on_ground:
+        scene |= {"objects": [], "ground": {"height": 0, "up": _NORMAL}}
     scene["objects"].append({"shape": "sphere", "position": center, "radius": radius})
-    picture = _linear(renderer, scene, ambient_occlusion=True, samples=64)
-    return np.asarray((picture - (1 - _hidden_by_sphere(center, radius))).mean(axis=(0, 1)))
-
-
-def _ground_shadow(renderer: Renderer) -> Array:
-    """The same, with the ground in place of the wall, and the background for its colour."""
-    center, radius = np.array([0, 0, 3.0]), 1.8
-    sphere = {"shape": "sphere", "position": center, "radius": radius}
-    scene = _wall({}, lights=[], ambient=1, objects=[sphere], background=1)
-    picture = _linear(renderer, scene | {"ground": {"height": 0, "up": _NORMAL}}, samples=64)
-    return np.asarray((picture - (1 - _hidden_by_sphere(center, radius))).mean(axis=(0, 1)))
+    picture = _linear(renderer, scene, ambient_occlusion=not on_ground, samples=64)
+    offsets = center - _wall_points()
+    hidden = radius**2 * offsets[..., 2:] / _dot(offsets, offsets) ** 1.5
+    return np.asarray((picture - (1 - hidden)).mean(axis=(0, 1)))
 
 
 def _edge(renderer: Renderer) -> Array:

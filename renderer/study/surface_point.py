@@ -15,7 +15,7 @@ from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.prepared.objects.meshes import working_colors
 from renderer.scene.color.colorimetry import decode_srgb
 from renderer.scene.settings import TERMS
-from renderer.study import equation
+from renderer.study.equation import Equation, to_viewer
 from renderer.study.models import KNOWN_MODELS, Coefficients
 from renderer.study.picking import Hit, RayCaster, pixel_ray
 
@@ -211,6 +211,9 @@ class SurfacePoint:
         points, tints = self.positions_at(corners), self.tints_at(corners)
         return list(zip(labels, weights, points, normals, tints, strict=True))
 
+    def _equation(self, k: Coefficients, position: Array, n: Array) -> Equation:
+        return Equation(self.inputs, k, position, n, to_viewer(self.inputs, position))
+
     def explained(self) -> dict[str, Any]:
         self.require_formulas()
         texel, glow = self.texel("texture"), self.texel("emission_texture")
@@ -227,7 +230,7 @@ class SurfacePoint:
             if unshadowed:
                 bare = k._replace(emission=k.emission * (not glows))
                 seen, whole = (
-                    equation.evaluate(self.inputs, bare, position, n, each)["sum"] + 1e-9
+                    self._equation(bare, position, n).evaluate(each)["sum"] + 1e-9
                     for each in (unshadowed, None)
                 )
                 shadow, linear = {"shadow": seen / whole}, linear * seen / whole
@@ -235,7 +238,7 @@ class SurfacePoint:
         elif self.shading == "unlit":
             samples, linear = [], (k.diffuse + k.emission) * after
         else:
-            lit = equation.evaluate(self.inputs, k, position, n, unshadowed)
+            lit = self._equation(k, position, n).evaluate(unshadowed)
             samples, linear = [{"at": "the pixel", "weight": 1} | lit], lit["sum"] * after
         return {
             **self.identity(),
@@ -244,7 +247,7 @@ class SurfacePoint:
             "position": self.hit.weights @ self.points,
             "depth": self.hit.depth,
             "n": samples[0]["n"] if self.shading == "flat" else n,
-            "v": equation.to_viewer(self.inputs, position),
+            "v": to_viewer(self.inputs, position),
             "texels": {name: self.texel(name) for name in self.texels},
             "samples": samples,
             **shadow,
@@ -257,7 +260,7 @@ class SurfacePoint:
         samples, linear, texel = [], np.zeros(3), self.texel("texture")
         for label, weight, position, n, tint in self.lit_points():
             k = self.coefficients(tint, glow="emission_texture" not in self.texels)
-            lit = {"at": label, "weight": weight, **equation.evaluate(self.inputs, k, position, n)}
+            lit = {"at": label, "weight": weight, **self._equation(k, position, n).evaluate()}
             if "texture" in self.texels and not modulates:
                 body = lit["ambient"] + lit["diffuse"] + k.metallic * lit["specular"]
                 lit["carried"] = texel * body.clip(0, 1) + (lit["sum"] - body).clip(0, 1)

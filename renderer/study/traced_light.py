@@ -6,10 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.prepared.markers import area_axes, world_pose
-from renderer.scene.lights import Light
-from renderer.study import equation
-from renderer.study.models import Coefficients
+from renderer.study.equation import Equation, arrival
 from renderer.study.picking import RayCaster, traced_hits
 from renderer.study.sample_points import sample_points
 from renderer.study.traced_point import TracedPoint, traced_point
@@ -36,37 +33,30 @@ class TracedLighting:
         self, point: TracedPoint, v: Array, bounces: int
     ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         """Every quantity of the equation, and the shadow rays, each with the light it brings."""
-        inputs, k, n = self._inputs, point.k, point.normal()
+        inputs, k = self._inputs, point.k
         if inputs.settings.ambient_occlusion:
             k = k._replace(occlusion=k.occlusion * self._openness(point, bounces))
+        equation = Equation(inputs, k, point.position, point.normal(), v)
         lights, shadow_rays = [], []
-        for number, light in enumerate(equation.lights_on(inputs, k)):
+        for number, light in enumerate(equation.lights):
             if light.type == "area":
-                use = 1 + number + len(inputs.lights.all) * bounces
-                found, offsets = self._from_area(light, k, point, n, v, use)
+                # The offsets, and the diffuse and specular terms, have a row for each sample.
+                u = self._random(1 + number + len(inputs.lights.all) * bounces)
+                offsets = equation.offsets_to(light, (2 * u - 1) * (1, -1))
+                found = arrival(inputs, light, point.position)
+                found |= equation.area_samples(light, offsets)
+                found = equation.in_light_colors(light, found)
             else:
-                found = equation.one_light(inputs, light, k, point.position, n, v)
+                found = equation.one_light(light)
                 offsets = found["l"][None] * (found["distance"] or 1)
             if light.type != "environment":
                 found, ray = self._shadowed(found, point, offsets)
                 shadow_rays += [{"light": number, **ray}] if ray else []
             lights.append(found)
-        return equation.summed(inputs, k, point.position, n, v, lights), shadow_rays
+        return equation.summed(lights), shadow_rays
 
     def _random(self, use: int) -> Array:
         return sample_points(self._pixel, self._inputs.settings.seed, use, self._samples)
-
-    def _from_area(
-        self, light: Light, k: Coefficients, point: TracedPoint, n: Array, v: Array, use: int
-    ) -> tuple[dict[str, Any], Array]:
-        """Its diffuse and specular terms have a row for each sample, as have the offsets."""
-        inputs = self._inputs
-        across_and_up = (2 * self._random(use) - 1) * (1, -1)
-        points = world_pose(light, inputs)[0] + across_and_up @ area_axes(light, inputs)
-        offsets = points - point.position
-        found = equation.arrival(inputs, light, point.position)
-        found |= equation.area_samples(inputs, light, k, offsets, n, v)
-        return equation.in_light_colors(inputs, light, k, found), offsets
 
     def _shadowed(
         self, found: dict[str, Any], point: TracedPoint, offsets: Array

@@ -36,9 +36,9 @@ CASES = {
 
 def agreement(gpu, material, keys, settings):
     floor = {"mesh": QUAD, "rotation": [-90, 0, 0], "position": [0, -1.2, 0], "scale": 2}
-    ball = {"shape": "sphere", "material": material, "scale": [-1, 0.9, 1]}
+    sphere = {"shape": "sphere", "material": material, "scale": [-1, 0.9, 1]}
     camera = {"position": [-1, 3, 3], "target": [0, -0.3, 0]}
-    scene = renderer.Scene(objects=[ball, floor], camera=camera, **keys)
+    scene = renderer.Scene(objects=[sphere, floor], camera=camera, **keys)
     pixels = [(x, y) for x in range(25, 80, 12) for y in range(15, 65, 12)]
     found = [renderer.explain(scene, p, renderer=gpu, size=(100, 80), **settings) for p in pixels]
     assert all("total" in str(each) for each in found)

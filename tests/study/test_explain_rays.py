@@ -52,12 +52,12 @@ def scattered(count, seed=0):
 
 
 def still_life(material, **keys):
-    """A ball and a block of the material, on a floor that is partly a mirror."""
+    """A sphere and a block of the material, on a floor that is partly a mirror."""
     floor = {"shape": "plane", "size": 7, "material": {"texture": NOISE[..., :3], "mirror": 0.2}}
-    ball = {"shape": "sphere", "position": [-0.9, 1, 0], "scale": [-1, 0.9, 1]}
+    sphere = {"shape": "sphere", "position": [-0.9, 1, 0], "scale": [-1, 0.9, 1]}
     block = {"shape": "box", "position": [1.1, 0.9, 0], "rotation": [20, 35, 0], "scale": 0.9}
     keys = {"camera": {"position": [0.3, 3, 5], "target": [0, 0.6, 0], "fov": 32}} | keys
-    things = [ball | {"material": material}, block | {"material": material}, floor]
+    things = [sphere | {"material": material}, block | {"material": material}, floor]
     return renderer.Scene.from_dict({"objects": things, "lights": [SUN, BULB]} | keys)
 
 
