@@ -1,8 +1,10 @@
-"""Round numbers along a range, and their labels."""
+"""The ticks of a colour bar: matplotlib's round numbers, and their labels."""
 
 import math
-from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 _LONGEST_PLAIN_LABEL = 7
 _FARTHEST_WITHOUT_OFFSET = 10_000
@@ -19,34 +21,36 @@ class Ticks(NamedTuple):
     """What must be added to every label, if anything."""
 
 
+@lru_cache(64)
 def round_ticks(low: float, high: float, most: int) -> Ticks:
     """Multiples of 1, 2 or 5 times a power of ten: as many as `most` allows, and at least two."""
-    start, end = Decimal(repr(low)), Decimal(repr(high))
-    width = end - start
-    slack = width / 10_000  # Data that end at 0.99999 still get their 1.
-    values: list[Decimal] = []
-    for power in range(width.adjusted(), width.adjusted() - 3, -1):
-        for digit in (5, 2, 1):
-            step = Decimal(digit).scaleb(power)
-            first, last = math.ceil((start - slack) / step), math.floor((end + slack) / step)
-            if last - first < most or len(values) < 2:
-                values = [count * step for count in range(first, last + 1)]
-    offset = Decimal(0)
-    if abs(start) > _FARTHEST_WITHOUT_OFFSET * width:
-        offset = round(start, -width.adjusted() - 2)
+    from matplotlib.ticker import MaxNLocator
+
+    width, offset = high - low, 0.0
+    power = math.floor(math.log10(width))
+    if abs(low) > _FARTHEST_WITHOUT_OFFSET * width:
+        offset = round(low, -power - 2)
+    unit = 10.0**power or width
+    slack = 1e-4 * width / unit  # Data that end at 0.99999 still get their 1.
+    start, end = (low - offset) / unit - slack, (high - offset) / unit + slack
+    for bins in range(most + 1, 0, -1):
+        found = MaxNLocator(bins, steps=[1, 2, 5]).tick_values(start, end)
+        if len(inside := [each for each in map(float, found) if start <= each <= end]) <= most:
+            break
+    values = [round(each * unit, 2 - power) + 0.0 for each in inside]
     return Ticks(
-        [min(max(float((value - start) / width), 0), 1) for value in values],
-        _labels([value - offset for value in values]),
+        [min(max((value + (offset - low)) / width, 0), 1) for value in values],
+        _labels(values),
         "+" * (offset > 0) + _labels([offset])[0] if offset else "",
     )
 
 
-def _labels(values: list[Decimal]) -> list[str]:
+def _labels(values: list[float]) -> list[str]:
     """All with the same number of decimals, or else all with exponents."""
-    values = [value.normalize() for value in values]
-    decimals = max(0, *(-int(value.as_tuple().exponent) for value in values))
-    labels = [f"{value:.{decimals}f}" for value in values]
-    short = [f"{value:e}".replace("e+", "e") if value else "0" for value in values]
+    decimals = max(len(np.format_float_positional(each).partition(".")[2]) for each in values)
+    labels = [np.format_float_positional(each, min_digits=decimals).rstrip(".") for each in values]
+    short = [np.format_float_scientific(each, trim="-", exp_digits=1) for each in values]
+    short = [label.replace("e+", "e").replace("0e0", "0") for label in short]
     if max(map(len, labels)) > max(_LONGEST_PLAIN_LABEL, *map(len, short)):
         labels = short
     return [label.replace("-", "\N{MINUS SIGN}") for label in labels]
