@@ -4,23 +4,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
-from renderer.arrays import Array, label_rows, normalized, run_starts
-from renderer.geometry.topology import Topology, topology_of
+from renderer.arrays import (
+    Array,
+    connected_components,
+    label_rows,
+    normalized,
+    ranges,
+    run_starts,
+    scrambled,
+)
 from renderer.geometry.triangle_frames import TriangleFrames
-from renderer.geometry.triangulate import triangulate
+from renderer.geometry.triangulate import mend_concave
 
 POINT, LINE, TRIANGLE = 1, 2, 3
-_OF_FACES_ALONE = [
-    "only_triangles",
-    "face_starts",
-    "corner_faces",
-    "triangles",
-    "parts",
-    "topology",
-]
+_SAMPLED_TRIANGLES = 16
+_OF_FACES_ALONE = "only_triangles", "face_starts", "corner_faces", "triangles", "parts", "topology"
 
 
 class Attribute(NamedTuple):
@@ -34,6 +36,63 @@ class Attribute(NamedTuple):
         values: Array = np.ascontiguousarray(self.values, dtype).take(index, axis=0)
         values[index < 0] = missing
         return values
+
+
+class Topology:
+    """Triangles as vertex numbers, and what follows from them alone.
+
+    It holds while the vertices only move. Meshes with the same triangles share it.
+    """
+
+    def __init__(self, triangles: Array, vertex_count: int) -> None:
+        self.triangles = triangles
+        """(T, 3)."""
+        self.vertex_count = vertex_count
+
+    @cached_property
+    def by_corner(self) -> Array:
+        """(3, T), in the type that NumPy indexes with."""
+        return np.ascontiguousarray(self.triangles.T, np.intp)
+
+    @cached_property
+    def is_on_rim(self) -> Array:
+        """For each vertex, whether the surface ends there."""
+        # Inside a surface, the edges that leave a vertex lead to where those that reach it start.
+        tags = (scrambled(np.arange(self.vertex_count)) >> np.uint64(24)).astype(np.float64)
+        a, b, c = tags.take(self.by_corner)
+        turns = np.concatenate([c - b, a - c, b - a])
+        return np.asarray(np.bincount(self.by_corner.ravel(), turns, self.vertex_count) != 0)
+
+    @cached_property
+    def shells(self) -> Array:
+        """For each vertex, the lowest one that it is joined to."""
+        return joined_by(self.by_corner, self.vertex_count)
+
+
+_in_use: WeakValueDictionary[tuple[int, int, bytes], Topology] = WeakValueDictionary()
+
+
+def topology_of(triangles: Array, vertex_count: int) -> Topology:
+    """That of another mesh, if one is alive: a script that deforms a mesh makes one a frame."""
+    sample = triangles[:: 1 + len(triangles) // _SAMPLED_TRIANGLES]
+    key = vertex_count, len(triangles), sample.tobytes()
+    known = _in_use.get(key)
+    if known is None or not np.array_equal(known.triangles, triangles):
+        known = _in_use[key] = Topology(triangles, vertex_count)
+    return known
+
+
+def joined_by(by_corner: Array, vertex_count: int) -> Array:
+    """For each vertex, the lowest one that these triangles join it to."""
+    a, b, c = by_corner
+    return connected_components(vertex_count, np.concatenate([a, a]), np.concatenate([b, c]))
+
+
+def fan_triangles(sizes: Array) -> Array:
+    """(T, 3): a fan from the first corner of each of these polygons, which lie end to end."""
+    starts, counts = run_starts(sizes), np.maximum(sizes - 2, 0)
+    second = ranges(starts + 1, counts)
+    return np.stack([starts.repeat(counts), second, second + 1], axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +156,6 @@ class PolyMesh:
         """Marks a new mesh as drawn only once, so that no analysis of it would pay."""
         vars(self)["rest"] = rest
         return self
-
-    def stretched(self, factors: Array) -> "PolyMesh":
-        """The same faces scaled along the axes. Its normals would be wrong, so it has none."""
-        return replace(self, positions=self.positions * factors, normals=None)
 
     @cached_property
     def bounds(self) -> Array:
@@ -235,11 +290,6 @@ class PolyMesh:
     def _agreement_by_corner(self) -> Array:
         return self.triangle_frames.agreement(self.welded_topology.by_corner, self.smooth_normals)
 
-    @property
-    def cone_volumes(self) -> Array:
-        """For each triangle, six times the signed volume that it spans with the centre."""
-        return self.triangle_frames.volumes
-
     def corner_angles(self) -> Array:
         """(C,) interior angles in radians."""
         if self.only_triangles:
@@ -273,7 +323,13 @@ class PolyMesh:
         if self.only_triangles:
             return np.arange(len(self.corners), dtype=np.int32).reshape(-1, 3)
         points = self.local_positions.take(self.corners, axis=0)
-        return triangulate(points, self.face_sizes, self.face_normals)
+        fans = fan_triangles(self.face_sizes)
+        # A fan is right unless one of its triangles faces backwards.
+        a, b, c = (points.take(fans[:, i], axis=0) for i in range(3))
+        areas = (np.cross(b - a, c - a) * self.face_normals[self.corner_faces[fans[:, 0]]]).sum(1)
+        if not (areas < 0).any():
+            return fans
+        return mend_concave(fans, areas, points, self.face_sizes, self.face_normals)
 
     def primitives(self, kind: int) -> Array:
         """(N, kind) indices into `corners`: the points, the lines or the triangles."""

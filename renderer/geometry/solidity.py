@@ -6,8 +6,7 @@ A shell that passes through itself and turns a lobe inside out, with no fold, go
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.geometry.mesh import TRIANGLE, PolyMesh
-from renderer.geometry.topology import joined_by
+from renderer.geometry.mesh import TRIANGLE, PolyMesh, joined_by
 
 _WIDEST_HOLE = 0.4
 """As a share of its shell's width. With a wider one, a shell may be a sheet and have no inside."""
@@ -21,9 +20,11 @@ def is_solid(mesh: PolyMesh) -> bool:
     if topology.is_on_rim.any():
         return False
     if not topology.shells.any():
-        return bool(mesh.cone_volumes.sum() > 0)
+        return bool(mesh.triangle_frames.volumes.sum() > 0)
     shells = topology.shells.take(topology.by_corner[0])
-    return bool((np.bincount(shells, mesh.cone_volumes)[np.bincount(shells) > 0] > 0).all())
+    return bool(
+        (np.bincount(shells, mesh.triangle_frames.volumes)[np.bincount(shells) > 0] > 0).all()
+    )
 
 
 def openings(mesh: PolyMesh) -> Array:
@@ -49,7 +50,7 @@ def openings(mesh: PolyMesh) -> Array:
     shell_of_holes = numbers[members[first_members]]
     is_wide = _widths(hole_boxes) > _WIDEST_HOLE * _widths(shell_boxes)[shell_of_holes]
     # An open shell's volume depends on where it is measured from, least so from its middle.
-    volumes, shell_of_triangles = mesh.cone_volumes, numbers[by_corner[0]]
+    volumes, shell_of_triangles = mesh.triangle_frames.volumes, numbers[by_corner[0]]
     if len(shell_boxes) > 1:
         a, b, c = points[by_corner] - shell_boxes.mean(axis=1)[shell_of_triangles]
         volumes = np.einsum("ti,ti->t", a, np.cross(b, c))

@@ -7,10 +7,9 @@ import numpy as np
 
 from renderer.arrays import Array, first_members
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
-from renderer.geometry.normals import NormalMode, corner_normals
+from renderer.geometry.normals import NormalMode, corner_normals, corner_tangents
 from renderer.geometry.provenance import corner_weights, face_channel
 from renderer.geometry.solidity import is_solid, openings
-from renderer.geometry.tangents import corner_tangents
 
 FlatAt = Literal["face", "first-vertex", "last-vertex"]
 
@@ -106,7 +105,7 @@ class Surface:
         )
 
     def flat_vertices(self, colors: Attribute | None, flat_at: FlatAt) -> Vertices:
-        """Each corner is a vertex that carries its polygon's anchor, normal and colour.
+        """Each corner is a vertex that has its polygon's anchor, normal and colour.
 
         So it does not matter which vertex provokes a triangle's flat varyings.
         """

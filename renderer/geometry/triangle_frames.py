@@ -26,6 +26,7 @@ class TriangleFrames:
         self.angles = np.empty((3, count), np.float32)
         """(3 corners, F), in radians."""
         self.volumes = np.empty(count)
+        """Six times the signed volume that each triangle spans with the centre."""
         for start in range(0, count, _FACES_IN_CACHE):
             some = slice(start, start + _FACES_IN_CACHE)
             a, b, c = _gathered(columns, by_corner[:, some]).swapaxes(0, 1)

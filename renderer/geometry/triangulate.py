@@ -1,28 +1,27 @@
 """Polygons to triangles that cover the same area and keep the winding."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, ranges, run_starts
+from renderer.arrays import Array, run_starts
 from renderer.errors import SceneError
 
 _ROUNDING = 1e-5
 """The share of a huge convex polygon's area that rounded coordinates may turn backwards."""
 
 
-def triangulate(points: Array, face_sizes: Array, face_normals: Array) -> Array:
-    """(T, 3) indices into `points`, which holds the corners of face after face."""
-    starts = run_starts(face_sizes)
-    counts = np.maximum(face_sizes - 2, 0)
-    second = ranges(starts + 1, counts)
-    triangles = np.stack([np.repeat(starts, counts), second, second + 1], axis=1)
+def mend_concave(
+    triangles: Array, areas: Array, points: Array, face_sizes: Array, face_normals: Array
+) -> Array:
+    """The faces' fans, with other triangles for each face whose fan has a negative area.
 
-    # A fan from the first corner is right unless one of its triangles faces backwards.
-    faces = np.repeat(np.arange(len(face_sizes)), counts)
-    a, b, c = (points.take(triangles[:, i], axis=0) for i in range(3))
-    areas = (np.cross(b - a, c - a) * face_normals[faces]).sum(axis=1)
+    `triangles` are indices into `points`, which holds the corners of face after face.
+    """
+    starts, counts = run_starts(face_sizes), np.maximum(face_sizes - 2, 0)
     concave = np.zeros(len(face_sizes), bool)
-    concave[faces[areas < 0]] = True
+    concave[np.arange(len(face_sizes)).repeat(counts)[areas < 0]] = True
     first_triangles = run_starts(counts)
 
     # Clipping ears takes time by the square of the corners.
@@ -50,16 +49,24 @@ def triangulate(points: Array, face_sizes: Array, face_normals: Array) -> Array:
 
 
 def _clip_ears(points: Array, normal: Array) -> Array:
+    axis = int(np.abs(normal).argmax())
+    ears = earcut(points[:, [(axis + 1) % 3, (axis + 2) % 3]], [len(points)])
+    return wound_about(normal, ears, points)
+
+
+def earcut(flat_points: Array, ring_sizes: Sequence[int]) -> Array:
+    """(T, 3) that cover an outline but for the holes that follow it. They may wind either way."""
     import mapbox_earcut
 
-    axis = int(np.abs(normal).argmax())
-    outline = np.ascontiguousarray(points[:, [(axis + 1) % 3, (axis + 2) % 3]])
-    ring_ends = np.array([len(outline)], np.uint32)
-    ears = np.asarray(mapbox_earcut.triangulate_float64(outline, ring_ends), np.int64)
-    ears = ears.reshape(-1, 3)
-    # Earcut winds every result its own way.
-    a, b, c = points[ears.T]
-    return ears if np.cross(b - a, c - a).sum(axis=0) @ normal >= 0 else ears[:, ::-1]
+    ring_ends = np.cumsum(ring_sizes).astype(np.uint32)
+    ears = mapbox_earcut.triangulate_float64(np.ascontiguousarray(flat_points), ring_ends)
+    return np.asarray(ears, np.int64).reshape(-1, 3)
+
+
+def wound_about(normal: Array, triangles: Array, points: Array) -> Array:
+    """The triangles of one polygon, reversed unless they face along its normal."""
+    a, b, c = points[triangles.T]
+    return triangles if np.cross(b - a, c - a).sum(axis=0) @ normal >= 0 else triangles[:, ::-1]
 
 
 def strip_triangles(indices: Array) -> Array:

@@ -12,19 +12,17 @@ from renderer.geometry.mesh import TRIANGLE, PolyMesh
 
 _FLAT, _WARPED = 0.9999, 0.7
 """The least cosine between the faces of one side: in a plane, and in a quad that is not flat."""
-_SHARP = 0.4
+SHARP = 0.4
 """A cosine. No normal at a fold's vertex can be nearer than this to those of both its faces."""
 _MOST_AT_AN_EDGE = 6
 
 
 def twinned_faces(mesh: PolyMesh) -> Array | None:
     """For each face, whether others show its back. None if no face has a twin."""
-    if mesh.face_sizes.max() < TRIANGLE or mesh.least_agreement >= _SHARP:
-        return None
     has_area = mesh.face_normals.any(axis=1) & (mesh.face_sizes >= TRIANGLE)
     is_usable = has_area.repeat(mesh.face_sizes)
     is_sharp = np.zeros(len(mesh.positions), bool)
-    is_sharp[mesh.welded_corners[is_usable & (mesh.normal_agreement < _SHARP)]] = True
+    is_sharp[mesh.welded_corners[is_usable & (mesh.normal_agreement < SHARP)]] = True
     if not is_sharp.any():
         return None
     sharp_corners = np.flatnonzero(is_usable & is_sharp[mesh.welded_corners])

@@ -24,10 +24,10 @@ from renderer.prepared.objects.meshes import (
     model_of,
     subdivided,
     surface_of,
+    with_twins_apart,
     without_colors,
 )
 from renderer.prepared.objects.tree import Inherited, ModelNodes, walk, world_from_objects
-from renderer.prepared.objects.twins import with_twins_apart
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, ModelPose, Part, Poses
 from renderer.scene.objects import Object

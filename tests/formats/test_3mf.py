@@ -231,7 +231,7 @@ def test_beams_have_their_volume(write, keys, beam, volume, z_range):
     text = model(thing(1, mesh(([(0, 0, 0), (0, 0, 10)], []), inside=lattice)))
     found = mesh_of(write("a.3mf", package(text)))
     # Sixteen sides hold 97.4% of a cylinder, and 93.7% of a sphere.
-    assert 0.93 < found.cone_volumes.sum() / 6 * found.reach**3 / volume < 0.975
+    assert 0.93 < found.triangle_frames.volumes.sum() / 6 * found.reach**3 / volume < 0.975
     assert found.bounds[:, 2] == pytest.approx(z_range)
 
 

@@ -1,4 +1,4 @@
-"""New meshes from the faces of another, with all that its corners and faces carry."""
+"""New meshes from the faces of another, with the values at its corners and faces."""
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
@@ -53,12 +53,6 @@ def with_triangulated(mesh: PolyMesh, is_chosen: Array) -> PolyMesh:
     )
 
 
-def placed_points(matrices: Array, points: Array) -> Array:
-    """(N * P, 3): all the points under the first matrix, then under the second, and so on."""
-    moved = points @ matrices[:, :3, :3].transpose(0, 2, 1) + matrices[:, None, :3, 3]
-    return np.asarray(moved.reshape(-1, 3))
-
-
 def merged_copies(mesh: PolyMesh, matrices: Array) -> PolyMesh:
     """One mesh with a copy under each matrix. A matrix that mirrors turns its copy inside out."""
     count = len(matrices)
@@ -76,9 +70,10 @@ def merged_copies(mesh: PolyMesh, matrices: Array) -> PolyMesh:
         turned = np.tile(rows.astype(float), (count, 1))
         turned[:, :3] = normalized(rows[:, :3] @ turns.transpose(0, 2, 1)).reshape(-1, 3)
         values[name] = Attribute(turned, repeated(indices, len(rows)))
+    moved = mesh.positions @ matrices[:, :3, :3].transpose(0, 2, 1) + matrices[:, None, :3, 3]
     return replace(
         mesh,
-        positions=placed_points(matrices, mesh.positions),
+        positions=moved.reshape(-1, 3),
         corners=repeated(mesh.corners, len(mesh.positions)),
         face_sizes=np.tile(mesh.face_sizes, count),
         properties={},

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,24 +10,18 @@ from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.modeling.cutting import crossings_of
 from renderer.geometry.modeling.editing import attributes_of, face_values
 from renderer.geometry.transforms import turns_from_y
+from renderer.geometry.triangulate import earcut
 
 
-class Section(NamedTuple):
-    """The filling of a cut."""
+def section(mesh: PolyMesh, plane: Array) -> tuple[PolyMesh | None, bool]:
+    """Triangles that face the side that is cut away, and whether all of the outline closes.
 
-    mesh: PolyMesh | None
-    is_whole: bool
-    """False if some of the outline does not close, and so has no inside to fill."""
-
-
-def section(mesh: PolyMesh, plane: Array) -> Section:
-    """Triangles that face the side that is cut away. The mesh must have only polygons.
-
-    Its `source_faces` must number the solid that each face belongs to, since solids may overlap.
+    The mesh must have only polygons. Its `source_faces` must number the solid that each face
+    belongs to, since solids may overlap.
     """
     crossings = crossings_of(mesh, plane)
     if not len(crossings.starts):
-        return Section(None, True)
+        return None, True
     mesh = crossings.mesh
     faces = mesh.corner_faces[crossings.starts]
     solids = face_values(mesh, faces)["source_faces"]
@@ -54,7 +47,7 @@ def section(mesh: PolyMesh, plane: Array) -> Section:
         if len(triangles := _triangles(rings, flat_points))
     ]
     if not regions:
-        return Section(None, is_whole)
+        return None, is_whole
 
     corners = np.concatenate(regions).ravel()
     # A region takes its material and its texel from one point of its rim.
@@ -68,7 +61,7 @@ def section(mesh: PolyMesh, plane: Array) -> Section:
     values["tangents"] = None
     values["source_weights"] = Attribute(np.zeros((1, 3)), np.zeros_like(corners))
     values["source_faces"] = np.full(len(anchors), -1)
-    return Section(PolyMesh.build(points, corners, np.full(len(anchors), 3), **values), is_whole)
+    return PolyMesh.build(points, corners, np.full(len(anchors), 3), **values), is_whole
 
 
 def _loops(tails: Array, heads: Array) -> Iterator[list[int]]:
@@ -120,10 +113,7 @@ def _contains(ring: Array, point: Array) -> bool:
 
 def _triangles(rings: list[Array], points: Array) -> Array:
     """(T, 3) indices into `points`, counter-clockwise."""
-    import mapbox_earcut
-
     members = np.concatenate(rings)
-    ring_ends = np.cumsum([len(ring) for ring in rings]).astype(np.uint32)
-    ears = members[mapbox_earcut.triangulate_float64(points[members], ring_ends)].reshape(-1, 3)
+    ears = members[earcut(points[members], [len(ring) for ring in rings])]
     (x, y), (u, v) = ((points[ears[:, i]] - points[ears[:, 0]]).T for i in (1, 2))
     return np.asarray(ears if x @ v >= y @ u else ears[:, ::-1])

@@ -24,20 +24,20 @@ def subdivide(mesh: PolyMesh, normals: Attribute, levels: int) -> PolyMesh:
     directions = np.rint(normals.at(corners) * 1e3).astype(np.int64)
     fans = label_rows(np.column_stack([faces.ravel(), directions]))[0].reshape(-1, 3)
     mesh = with_provenance(mesh)
-    carried = {
+    attributes = {
         name: Attribute(given.at(corners, missing), label_rows(given.indices[corners, None])[0])
         for name, missing in (("uvs", 0), ("second_uvs", 0), ("colors", 1), ("source_weights", 0))
         if (given := getattr(mesh, name)) is not None
     }
-    carried = {name: _by_label(each) for name, each in carried.items()}
+    attributes = {name: _by_label(each) for name, each in attributes.items()}
 
     for _ in range(levels):
         points, faces = _smoothed(points, faces, fans)
         fans = quartered(fans, int(fans.max()) + 1)[0]
-        carried = {name: _interpolated(each) for name, each in carried.items()}
+        attributes = {name: _interpolated(each) for name, each in attributes.items()}
 
     values = face_values(mesh, mesh.corner_faces[corners[::3]].repeat(4**levels))
-    values |= {"smoothing_groups": None, **carried}
+    values |= {"smoothing_groups": None, **attributes}
     positions, sizes = points * mesh.reach + mesh.center, np.full(len(faces), 3)
     bare = PolyMesh.build(positions, faces.ravel(), sizes)
     shading = bare.mean_normals(bare.corner_faces, fans.ravel(), bare.corner_angles())

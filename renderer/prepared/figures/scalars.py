@@ -2,18 +2,15 @@
 
 from dataclasses import replace
 from functools import cache
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.scalars import encoding_for, scalar_coordinates
 from renderer.prepared.materials.color_scales import color_map_texture
+from renderer.prepared.objects.meshes import derived
 from renderer.scene.materials import Material
 from renderer.scene.model import Model, Part
-
-# None stands for a part that stays as it is, which as a value would keep its own key alive.
-_known: WeakKeyDictionary[Part, dict[str | None, list[Part | None]]] = WeakKeyDictionary()
 
 
 @cache
@@ -26,13 +23,12 @@ def parts_with_scalars(model: Model, name: str | None) -> list[Part]:
     """`name` chooses one of a file's properties. The same parts come each time."""
     if name is None and not any(part.mesh.scalars for part in model.parts):
         return list(model.parts)
-    known = _known.setdefault(model.parts[0], {})
-    if name not in known:
-        known[name] = _encoded(model, name)
-    return [new or old for new, old in zip(known[name], model.parts, strict=True)]
+    encoded = derived(model.parts[0], ("scalars", name), lambda: _encoded(model, name))
+    return [new or old for new, old in zip(encoded, model.parts, strict=True)]
 
 
 def _encoded(model: Model, name: str | None) -> list[Part | None]:
+    """None for a part that stays as it is."""
     meshes = [part.mesh for part in model.parts]
     if name is not None:
         meshes = [replace(mesh, scalars=mesh.properties.get(name)) for mesh in meshes]

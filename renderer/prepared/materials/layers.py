@@ -38,26 +38,19 @@ class Layers(NamedTuple):
 NO_LAYERS = Layers()
 _LAYER_MAPS = {name for name, kind in MAPS.items() if kind.only_for == "layered"}
 LAYER_KEYS = frozenset({*Layers._fields, *_LAYER_MAPS})
+_IMPLIED_BY_MAPS = (
+    "sheen_roughness",
+    "clearcoat",
+    "clearcoat_roughness",
+    "iridescence",
+    "anisotropy",
+)
 _GLASS_KEYS = {"thickness", "attenuation_color", "transmission_texture"}
 
 
-def resolve_layers(keys: Mapping[str, Any], own: Mapping[str, Any]) -> Layers | None:
-    """`keys` are `own` on top of a preset's. None for a material that plain ggx can draw."""
-    is_rough_glass = keys.get("transmission") and any(own.get("roughness", ()))
-    has_own_index = not keys.get("transmission") and keys.get("ior", 1.5) != 1.5
-    if LAYER_KEYS.isdisjoint(own) and not is_rough_glass and not has_own_index:
-        return None
-    implied: dict[str, Any] = {
-        name: 1
-        for name in (
-            "sheen_roughness",
-            "clearcoat",
-            "clearcoat_roughness",
-            "iridescence",
-            "anisotropy",
-        )
-        if f"{name}_texture" in own
-    }
+def resolve_layers(own: Mapping[str, Any]) -> Layers:
+    """From a material's own keys. A layer's map implies its factor."""
+    implied: dict[str, Any] = {name: 1 for name in _IMPLIED_BY_MAPS if f"{name}_texture" in own}
     if "sheen_texture" in own:
         implied["sheen"] = WHITE
     given = {name: own[name] for name in Layers._fields if name in own}

@@ -181,7 +181,7 @@ def resolve_material(
         0.0 if "subsurface" in keys else keys.get(name, 0.0) for name in ("mirror", "transmission")
     )
     textures = ((name, own.get(name)) for name in MAPS)
-    layers = resolve_layers(keys, own)
+    layers = resolve_layers(own) if _needs_layers(keys, own) else None
     if (
         layers
         and layers.is_tinted
@@ -224,6 +224,15 @@ def resolve_material(
         medium=(inside.color, inside.radius) if (inside := keys.get("subsurface")) else None,
         layers=layers or NO_LAYERS,
         color_scale=color_scale(material, scalars) if scalars else None,
+    )
+
+
+def _needs_layers(keys: dict[str, Any], own: dict[str, Any]) -> bool:
+    """Whether plain ggx cannot draw it. `keys` are `own` on top of a preset's."""
+    if not LAYER_KEYS.isdisjoint(own):
+        return True
+    return (
+        any(own.get("roughness", ())) if keys.get("transmission") else keys.get("ior", 1.5) != 1.5
     )
 
 

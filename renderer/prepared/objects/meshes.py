@@ -1,19 +1,21 @@
 """The meshes that objects draw. Equal ones are one object, and so one upload and one draw."""
 
 from collections import deque
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Vec3
+from renderer.arrays import Array, Vec3, run_starts
 from renderer.errors import SceneError, warn
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
 from renderer.geometry.modeling.subdivide import subdivide
 from renderer.geometry.normals import NormalMode
 from renderer.geometry.surface import Surface
+from renderer.geometry.twins import SHARP, twinned_faces
 from renderer.scene.color.colorimetry import decode_srgb
 from renderer.scene.color.colors import ColorSpace
 from renderer.scene.meshes import Mesh
@@ -21,10 +23,12 @@ from renderer.scene.model import Model, Part
 from renderer.scene.objects import Object
 from renderer.scene.shape_keys import UNSCALED, ShapeRecipe, recipe_for
 
+T = TypeVar("T")
 _models: WeakValueDictionary[object, Model] = WeakValueDictionary()
 # A script that makes one scene after another finds its usual shapes still on the GPU.
 _recent_small_shapes: deque[Model] = deque(maxlen=16)
-_derived: WeakKeyDictionary[Part, dict[tuple[Any, ...], Any]] = WeakKeyDictionary()
+_derived: WeakKeyDictionary[Part, dict[Hashable, Any]] = WeakKeyDictionary()
+_at_rest: WeakKeyDictionary[PolyMesh, dict[tuple[int, ...], Array | None]] = WeakKeyDictionary()
 
 
 def model_of(thing: Object, *, exact_normals: bool) -> tuple[Model, Vec3]:
@@ -46,7 +50,7 @@ def _shape_model(recipe: ShapeRecipe, *, exact_normals: bool) -> tuple[Model, Ve
     if model is None:
         mesh = recipe.build(*recipe.arguments)
         if stretch != UNSCALED:
-            mesh = mesh.stretched(np.array(stretch))
+            mesh = replace(mesh, positions=mesh.positions * stretch, normals=None)
         model = _models[identity] = Model((Part(mesh),))
         if len(mesh.corners) < 50_000:
             _recent_small_shapes.append(model)
@@ -60,52 +64,104 @@ def _mesh_model(mesh: Mesh) -> Model:
     return model
 
 
+def derived(part: Part, key: Hashable, make: Callable[[], T]) -> T:
+    """One result for the part's life, so that it stays on the GPU. It must not hold the part."""
+    known = _derived.setdefault(part, {})
+    if key not in known:
+        known[key] = make()
+    result: T = known[key]
+    return result
+
+
 def has_vertex_alpha(part: Part) -> bool:
     """Whether any of its vertex or face colours is not opaque."""
-    if (colors := part.mesh.colors) is None:
-        return False
-    known = _derived.setdefault(part, {})
-    if ("alpha",) not in known:
-        known["alpha",] = colors.values[:, 3].min() < 1
-    return bool(known["alpha",])
+    colors = part.mesh.colors
+    return colors is not None and derived(
+        part, "alpha", lambda: bool(colors.values[:, 3].min() < 1)
+    )
 
 
 def surface_of(part: Part, mode: NormalMode, crease_angle: float) -> Surface:
-    """The part with its normals: the same object each time, so that it stays on the GPU."""
-    known = _derived.setdefault(part, {})
-    if (mode, crease_angle) not in known:
-        known[mode, crease_angle] = Surface(part.mesh, mode, crease_angle)
-    surface: Surface = known[mode, crease_angle]
-    return surface
+    """The part with its normals."""
+    return derived(part, (mode, crease_angle), lambda: Surface(part.mesh, mode, crease_angle))
 
 
 def subdivided(part: Part, levels: int, mode: NormalMode, crease_angle: float) -> Part:
     """The part after Loop subdivision, with creases where its shading normals break."""
     mode = "auto" if mode == "faceted" else mode
-    if not len(part.mesh.triangles):
-        return part
-    known = _derived.setdefault(part, {})
-    if (levels, mode, crease_angle) not in known:
+
+    def make() -> Part:
         count = len(part.mesh.triangles) * 4**levels
         if excess := limits.triangle_excess(count):
             raise SceneError(f"{count:,} triangles after subdivision, {excess}")
         if part.mesh.face_sizes.min() < TRIANGLE:
             warn("subdivide leaves out a mesh's lines and points")
-        mesh = subdivide(part.mesh, surface_of(part, mode, crease_angle).normals, levels)
-        known[levels, mode, crease_angle] = replace(part, mesh=mesh)
-    finer: Part = known[levels, mode, crease_angle]
-    return finer
+        normals = surface_of(part, mode, crease_angle).normals
+        return replace(part, mesh=subdivide(part.mesh, normals, levels))
+
+    return derived(part, (levels, mode, crease_angle), make) if len(part.mesh.triangles) else part
 
 
 def without_colors(part: Part) -> Part:
     """The part as `style: clay` draws it. Points and lines keep their colours."""
     if part.mesh.colors is None or part.mesh.face_sizes.max() < TRIANGLE:
         return part
-    known = _derived.setdefault(part, {})
-    if ("colorless",) not in known:
-        known["colorless",] = replace(part, mesh=replace(part.mesh, colors=None))
-    colorless: Part = known["colorless",]
-    return colorless
+    return derived(part, "clay", lambda: replace(part, mesh=replace(part.mesh, colors=None)))
+
+
+def with_twins_apart(parts: Sequence[Part]) -> list[tuple[Part, int]]:
+    """The parts, with the faces that are stored once for each side in material slots of their own.
+
+    Each comes with the number of its first such slot, which is past its last if it has no twins.
+    """
+    split = derived(parts[0], ("twins", *map(id, parts)), lambda: _split_twins(parts))
+    return [(new or old, len(old.material_names)) for new, old in zip(split, parts, strict=True)]
+
+
+def _split_twins(parts: Sequence[Part]) -> list[Part | None]:
+    """The two sides may be in different meshes, as they are in glTF, if those are placed alike."""
+    groups: dict[bytes, list[int]] = {}
+    for number, part in enumerate(parts):
+        groups.setdefault(part.places.model_from_mesh.tobytes(), []).append(number)
+    split: list[Part | None] = [None] * len(parts)
+    for numbers in groups.values():
+        meshes = [parts[number].mesh for number in numbers]
+        if (twinned := _twinned(meshes)) is None:
+            continue
+        ends = np.cumsum([len(mesh.face_sizes) for mesh in meshes])
+        for number, flags in zip(numbers, np.split(twinned, ends[:-1]), strict=True):
+            split[number] = _with_more_slots(parts[number], flags) if flags.any() else None
+    return split
+
+
+def _twinned(meshes: Sequence[PolyMesh]) -> Array | None:
+    """Twins move together, so an animation's are found once."""
+    rests = [mesh.rest for mesh in meshes if mesh.rest]
+    if len(rests) < len(meshes):
+        return _twins_among(meshes)
+    known = _at_rest.setdefault(rests[0], {})
+    if (key := tuple(map(id, rests))) not in known:
+        known[key] = _twins_among(rests)
+    return known[key]
+
+
+def _twins_among(meshes: Sequence[PolyMesh]) -> Array | None:
+    mesh = meshes[0]
+    if len(meshes) > 1:
+        starts = run_starts(np.array([len(each.positions) for each in meshes]))
+        mesh = PolyMesh(
+            np.concatenate([each.positions for each in meshes]),
+            np.concatenate([m.corners + start for m, start in zip(meshes, starts, strict=True)]),
+            np.concatenate([each.face_sizes for each in meshes]),
+        )
+    may_fold = mesh.face_sizes.max() >= TRIANGLE and mesh.least_agreement < SHARP
+    return twinned_faces(mesh) if may_fold else None
+
+
+def _with_more_slots(part: Part, is_twinned: Array) -> Part:
+    slots = 0 if part.mesh.face_slots is None else part.mesh.face_slots
+    mesh = replace(part.mesh, face_slots=slots + len(part.material_names) * is_twinned)
+    return replace(part, mesh=mesh, material_names=part.material_names * 2)
 
 
 def working_colors(mesh: PolyMesh, space: ColorSpace) -> Attribute | None:

@@ -17,8 +17,8 @@ from renderer.formats.models.checks import (
 from renderer.formats.models.collada.controllers import Shape
 from renderer.formats.models.collada.document import Document, below, described
 from renderer.formats.models.xml_text import Element
-from renderer.geometry.mesh import Attribute, PolyMesh
-from renderer.geometry.triangulate import strip_triangles
+from renderer.geometry.mesh import Attribute, PolyMesh, fan_triangles
+from renderer.geometry.triangulate import earcut, strip_triangles, wound_about
 
 PRIMITIVES = ("triangles", "polylist", "polygons", "tristrips", "trifans", "lines", "linestrips")
 _SEMANTICS = ("POSITION", "VERTEX", "NORMAL", "TEXCOORD", "COLOR")
@@ -60,7 +60,7 @@ class PrimitiveReader:
             if (semantic := each.get("semantic", "")) not in _SEMANTICS + _DERIVED:
                 document.warn(f'the input "{semantic}" of {self._label} is not read', each)
         colors, colors_are_srgb = self._colors(rows)
-        uvs = [self._uvs(rows, number) for number in uv_sets]
+        uvs = [self._attribute(rows, "TEXCOORD", "texture coordinate", 2, n) for n in uv_sets]
         return PolyMesh.build(
             positions,
             corners,
@@ -111,9 +111,6 @@ class PrimitiveReader:
             self._document.file, what, values, rows[:, offset], lambda _: link.line
         )
 
-    def _uvs(self, rows: Array, number: str | None) -> Attribute | None:
-        return self._attribute(rows, "TEXCOORD", "texture coordinate", 2, number)
-
     def _colors(self, rows: Array) -> tuple[Attribute | None, bool]:
         if len(self._with("COLOR")) > 1:
             complaint = f"only the first set of vertex colours of {self._label} is read"
@@ -157,8 +154,8 @@ class PrimitiveReader:
         elif primitive.tag == "polylist":
             lengths = lengths[:0]
         pierced = primitive.children("ph")
-        # For strips and fans, exporters disagree on whether it counts them or their pieces.
-        faces = _pieces(primitive.tag, lengths)
+        # For strips and fans, exporters disagree on whether it counts them or their triangles.
+        faces = _split_runs(primitive.tag, lengths)
         if faces is None or primitive.get("count") != str(len(faces)):
             document.check_count(primitive, len(lengths) + len(pierced))
         if (short := lengths < (2 if primitive.tag.startswith("line") else 3)).any():
@@ -175,8 +172,6 @@ class PrimitiveReader:
 
     def _around_holes(self, polygon: Element) -> Array:
         """The corners of triangles that cover a <ph>, wound as its outline is."""
-        import mapbox_earcut
-
         outline = self._rows(self._document.child(polygon, "p"))
         rings = [outline, *filter(len, map(self._rows, below(polygon, "h")))]
         rows = np.concatenate(rings)
@@ -186,24 +181,18 @@ class PrimitiveReader:
         points = points - points[0]
         rim = points[: len(outline)]
         normal = np.cross(rim, np.roll(rim, -1, axis=0)).sum(axis=0)
-        flat = np.ascontiguousarray(np.delete(points, np.abs(normal).argmax(), axis=1))
-        ring_ends = np.cumsum([len(ring) for ring in rings]).astype(np.uint32)
-        ears = np.asarray(mapbox_earcut.triangulate_float64(flat, ring_ends), np.int64)
-        ears = ears.reshape(-1, 3)
-        a, b, c = points[ears.T]
-        is_backwards = np.cross(b - a, c - a).sum(axis=0) @ normal < 0
-        return np.asarray(rows[(ears[:, ::-1] if is_backwards else ears).ravel()])
+        flat = np.delete(points, np.abs(normal).argmax(), axis=1)
+        ears = wound_about(normal, earcut(flat, [len(ring) for ring in rings]), points)
+        return np.asarray(rows[ears.ravel()])
 
 
-def _pieces(kind: str, lengths: Array) -> Array | None:
+def _split_runs(kind: str, lengths: Array) -> Array | None:
     """(F, 2 or 3) for strips or fans of these lengths that lie end to end. None for other kinds."""
     starts = run_starts(lengths)
     if kind == "tristrips":
         return strip_triangles(np.insert(np.arange(lengths.sum()), starts, -1))
     if kind == "trifans":
-        counts = np.maximum(lengths - 2, 0)
-        second = ranges(starts + 1, counts)
-        return np.stack([starts.repeat(counts), second, second + 1], axis=1)
+        return fan_triangles(lengths)
     if kind == "linestrips":
         return ranges(starts, np.maximum(lengths - 1, 0))[:, None] + np.arange(2)
     return None

@@ -14,7 +14,7 @@ from renderer.formats.models.checks import (
 )
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document, as_floats
-from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.mesh import Attribute, PolyMesh, fan_triangles
 from renderer.geometry.motion.deformation import Deformer, Influences, Shifts
 from renderer.geometry.triangulate import strip_triangles
 
@@ -180,7 +180,6 @@ def _faces(indices: Array, mode: int) -> Array:
     if mode == _STRIP:
         return strip_triangles(indices)
     if mode == _FAN:
-        rim = indices[1:]
-        return np.stack([indices[:1].repeat(len(rim[1:])), rim[:-1], rim[1:]], axis=1)
+        return np.asarray(indices[fan_triangles(np.array([len(indices)]))])
     path = np.append(indices, indices[:1]) if mode == _LINE_LOOP else indices
     return np.stack([path[:-1], path[1:]], axis=1)
