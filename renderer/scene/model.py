@@ -1,10 +1,12 @@
 """What an object draws: a model file's contents, an inline mesh or a shape."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.mesh import PolyMesh
@@ -38,6 +40,16 @@ class Part:
     def model_from_mesh(self) -> Array:
         """(N, 4, 4), at rest."""
         return self.places.model_from_mesh
+
+
+def bounds_of(parts: Sequence[Part]) -> tuple[Array, Array]:
+    """The lowest and highest corners of a box around the parts' own boxes."""
+    ends = []
+    for part in parts:
+        centers = (part.model_from_mesh @ (*part.mesh.center, 1))[:, :3]
+        reaches = np.abs(part.model_from_mesh[:, :3, :3]) @ (part.mesh.bounds[1] - part.mesh.center)
+        ends += [(centers - reaches).min(axis=0), (centers + reaches).max(axis=0)]
+    return np.min(ends, axis=0), np.max(ends, axis=0)
 
 
 class AnimatedMesh(NamedTuple):

@@ -1,1 +1,1 @@
-"""New meshes made from others: by cutting, subdividing, or taking their edges."""
+"""New meshes made from others: by cutting, merging or subdividing them."""

@@ -11,14 +11,16 @@ from renderer import limits
 from renderer.arrays import Array, label_rows
 from renderer.errors import SceneError
 from renderer.geometry import shapes
-from renderer.geometry.mesh import PolyMesh
-from renderer.geometry.modeling.tubes import SIDES, tubes
+from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.modeling.editing import face_values
 from renderer.geometry.surface import Surface
-from renderer.geometry.transforms import compose, transform_points
+from renderer.geometry.transforms import compose, transform_points, turns_from_y
 from renderer.prepared.figures.submeshes import Submesh, Tints, as_surface, merged, with_parts
 
 MapScalars = Callable[[PolyMesh, int], Array | None]
 """From a mesh and a material slot to an sRGB colour for each position, if it has scalars."""
+_SIDES = 24
+"""With so many, a flat side is 0.86% of the radius inside the true cylinder."""
 _spheres: set[Surface] = set()
 
 
@@ -36,7 +38,7 @@ def is_unit_sphere(surface: Surface) -> bool:
 
 
 def spheres_of(points: Submesh, radius: float, map_scalars: MapScalars) -> Iterator[Submesh]:
-    mesh = _colored_skeleton(points, "points with a point_radius")
+    mesh = _in_world(points, "points with a point_radius")
     return _spheres_at(mesh, np.arange(len(mesh.corners)), radius, map_scalars)
 
 
@@ -44,17 +46,51 @@ def tubes_of(
     lines: Submesh, radius: float, map_scalars: MapScalars, *, closed: bool
 ) -> Iterator[Submesh]:
     """`closed` gives each tube ends inside its spheres, which a filled cut needs."""
-    count = 2 * SIDES * len(lines.matrices) * len(lines.surface.mesh.face_sizes)
+    count = 2 * _SIDES * len(lines.matrices) * len(lines.surface.mesh.face_sizes)
     if excess := limits.triangle_excess(count):
         raise SceneError(f"line_radius gives {count:,} triangles, {excess}")
-    mesh = _colored_skeleton(lines, "lines with a line_radius")
-    yield Submesh(as_surface(tubes(mesh, radius, closed=closed)), np.eye(4)[None], np.zeros(1, int))
+    mesh = _in_world(lines, "lines with a line_radius")
+    yield Submesh(
+        as_surface(_tubes(mesh, radius, closed=closed)), np.eye(4)[None], np.zeros(1, int)
+    )
     _, joints = label_rows(mesh.welded_corners[:, None])
     # Within the tube's flat sides, or each would show as a ring.
-    yield from _spheres_at(mesh, joints, radius * math.cos(math.pi / SIDES), map_scalars)
+    yield from _spheres_at(mesh, joints, radius * math.cos(math.pi / _SIDES), map_scalars)
 
 
-def _colored_skeleton(submesh: Submesh, what: str) -> PolyMesh:
+def _tubes(lines: PolyMesh, radius: float, *, closed: bool) -> PolyMesh:
+    """A prism around each line, shaded as round, with the colours and uvs of the line's ends."""
+    ends = lines.positions[lines.corners].reshape(-1, 2, 3)
+    count = len(ends)
+    angles = np.linspace(0, math.tau, _SIDES, endpoint=False)
+    circle = np.stack([np.sin(angles), np.zeros(_SIDES), np.cos(angles)], axis=1)
+    outward = circle @ turns_from_y(ends[:, 1] - ends[:, 0]).transpose(0, 2, 1)
+    positions = ends[:, :, None] + radius * outward[:, None]
+
+    here = np.arange(_SIDES)
+    after = np.roll(here, -1)
+    pattern = np.stack([here, after, after + _SIDES, here + _SIDES], axis=1).ravel()
+    sizes = [4] * _SIDES
+    if closed:
+        pattern = np.concatenate([pattern, here[::-1], here + _SIDES])
+        sizes += [_SIDES, _SIDES]
+    numbers = np.arange(count)[:, None]
+    line_corners = (2 * numbers + pattern // _SIDES).ravel()
+    values = face_values(lines, np.arange(count).repeat(len(sizes)))
+    for name in ("colors", "uvs", "second_uvs", "scalars"):
+        if attribute := getattr(lines, name):
+            values[name] = Attribute(attribute.values, attribute.indices[line_corners])
+    normal_indices: Array = (_SIDES * numbers + pattern % _SIDES).ravel()
+    return PolyMesh(
+        positions.reshape(-1, 3),
+        (2 * _SIDES * numbers + pattern).ravel(),
+        np.tile(sizes, count),
+        normals=Attribute(outward.reshape(-1, 3), normal_indices),
+        **values,
+    )
+
+
+def _in_world(submesh: Submesh, what: str) -> PolyMesh:
     """Every copy's points or lines in the world. Their colours include the copies' tints."""
     mesh = submesh.surface.mesh
     limits.require(len(submesh.matrices) * len(mesh.face_sizes), limits.INSTANCES, what)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,15 +11,20 @@ from renderer import limits
 from renderer.arrays import Array, Vec3
 from renderer.errors import SceneError
 from renderer.geometry import transforms
+from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.nodes import NO_NODES, NodeTree
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode
-from renderer.prepared.objects.fit import fitted_from_contents
+from renderer.geometry.transforms import scaling, translation, upright_from_axis
+from renderer.prepared.objects.meshes import model_of
 from renderer.scene.clip_planes import ClipPlane
 from renderer.scene.edges import Edges
 from renderer.scene.materials import Material
 from renderer.scene.model import Poses
 from renderer.scene.objects import Object
 from renderer.scene.settings import Shading
+
+_PRODUCTS_AT_ONCE = 2**20
+_known: WeakKeyDictionary[PolyMesh, tuple[bytes, Array]] = WeakKeyDictionary()
 
 
 class Inherited(NamedTuple):
@@ -88,7 +94,7 @@ class ModelNodes:
         blocks = []
         for tree, up, pose_key in self._first_rows:
             matrices = (tree if pose_key is None else poses[pose_key]).model_from_nodes
-            blocks.append(matrices if up == "y" else transforms.upright_from_axis(up) @ matrices)
+            blocks.append(matrices if up == "y" else upright_from_axis(up) @ matrices)
         return np.concatenate(blocks)
 
 
@@ -115,6 +121,52 @@ def _parent_from_objects(nodes: Sequence[Object], poses: Poses) -> Array:
         if node.matrix is not None:
             matrices[index] = node.matrix
         if node.fit:
-            fit = fitted_from_contents(node, poses, lambda c: _parent_from_objects([c], poses)[0])
-            matrices[index] = matrices[index] @ fit
+            matrices[index] = matrices[index] @ _fit(node, poses)
     return matrices
+
+
+def _fit(node: Object, poses: Poses) -> Array:
+    """The matrix that centres whatever an object holds, and brings it to the size `fit`."""
+    if node.children is None:
+        poses = {}  # A model is fitted at rest, or the fit would undo its motion.
+    if node.fit is None or not len(corners := _corners(node, np.eye(4), poses)):
+        return np.eye(4)
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    factor = node.fit / longest if (longest := (high - low).max()) else 1
+    return np.asarray(scaling(factor) @ translation(-(low + high) / 2))
+
+
+def _corners(node: Object, outer: Array, poses: Poses) -> Array:
+    """(N, 3) points with the same bounds as the node's contents have under `outer`."""
+    found = [np.empty((0, 3))]
+    if node.children is not None:
+        inner = outer @ _parent_from_objects(node.children, poses)
+        found += [_corners(*each, poses) for each in zip(node.children, inner, strict=True)]
+        return np.concatenate(found)
+    model, scale = model_of(node, exact_normals=True)
+    up = node.up if "up" in node.model_fields_set else model.up
+    copies = outer[None]
+    if node.instances:
+        copies = outer @ node.instances._cached(node.instances._drawn_rows)[0]
+    from_model = (copies @ upright_from_axis(up) @ scaling(scale))[:, None]
+    pose = poses.get(id(node))
+    for part in chain(*pose.meshes) if pose else model.parts:
+        places = part.places.posed(pose.model_from_nodes) if pose else part.places
+        found.append(_extremes(part.mesh, (from_model @ places.model_from_mesh).reshape(-1, 4, 4)))
+    return np.concatenate(found)
+
+
+def _extremes(mesh: PolyMesh, matrices: Array) -> Array:
+    """The lowest and the highest corner of each copy. The answer is kept for the next frame."""
+    if not len(matrices):
+        return np.empty((0, 3))
+    key = matrices.tobytes()
+    if mesh not in _known or _known[mesh][0] != key:
+        rows = matrices[:, :3, :3].reshape(-1, 3)
+        is_aligned = (np.count_nonzero(rows, axis=1) <= 1).all()
+        points = mesh.bounds if is_aligned else mesh.positions
+        step = max(_PRODUCTS_AT_ONCE // len(points), 1)
+        products = (rows[start : start + step] @ points.T for start in range(0, len(rows), step))
+        ends = np.hstack([(each.min(axis=1), each.max(axis=1)) for each in products])
+        _known[mesh] = key, (ends.reshape(2, -1, 3) + matrices[:, :3, 3]).reshape(-1, 3)
+    return _known[mesh][1]

@@ -9,12 +9,11 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.formats.models.collada.document import Document, described, first
 from renderer.formats.models.xml_text import Element, numbers
-from renderer.geometry.transforms import box_corners, upright_from_world
+from renderer.geometry.transforms import upright_from_axis
 from renderer.scene.camera import Camera
 from renderer.scene.lights import Light
-from renderer.scene.model import Part
+from renderer.scene.model import Part, bounds_of
 
-_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 _LEAST_SHARE = 0.1
 """Of the picture's height. Blender exports its start-up camera, in which most parts are specks."""
 
@@ -23,7 +22,7 @@ def camera_and_light_keys(
     document: Document, model_from_node: Mapping[Element, Array], up: str, parts: Sequence[Part]
 ) -> dict[str, Any]:
     """The scene keys for the first camera and for the lights, where there are any."""
-    world_from_model = upright_from_world(_AXES[up])
+    world_from_model = upright_from_axis(up)
 
     def placed(kind: str) -> Iterator[tuple[Element, Array]]:
         for node, matrices in model_from_node.items():
@@ -36,7 +35,7 @@ def camera_and_light_keys(
     cameras, lights = list(placed("camera")), list(placed("light"))
     if not cameras and not lights:
         return {}
-    low, high = _bounds(parts)
+    low, high = bounds_of(parts)
     middle = world_from_model[:3, :3] @ (low + high) / 2
     radius = float(np.linalg.norm(high - low)) / 2
     keys: dict[str, Any] = {}
@@ -47,16 +46,6 @@ def camera_and_light_keys(
         except ValueError as error:
             document.warn(f"{described(camera)} is left out: {error}", camera)
     return keys | {"lights": _lights(document, lights, middle) or None}
-
-
-def _bounds(parts: Sequence[Part]) -> tuple[Array, Array]:
-    lows, highs = [], []
-    for part in parts:
-        for corner in box_corners(*part.mesh.bounds):
-            points = (part.model_from_mesh @ (*corner, 1))[:, :3]
-            lows.append(points.min(axis=0))
-            highs.append(points.max(axis=0))
-    return np.min(lows, axis=0), np.max(highs, axis=0)
 
 
 def _number(parent: Element, tag: str, default: float = 0) -> float:

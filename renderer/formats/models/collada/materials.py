@@ -1,6 +1,7 @@
 """COLLADA's materials: the constant, Lambert, Phong and Blinn effects of its common profile."""
 
 import re
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -93,22 +94,15 @@ class MaterialReader:
         return _Read(keys, textures.uv_names, double_sided_flags(effect))
 
 
+@dataclass
 class _Effect:
     """One <constant>, <lambert>, <phong> or <blinn>."""
 
-    def __init__(
-        self,
-        document: Document,
-        label: str,
-        shader: Element,
-        params: dict[str, Element],
-        textures: TextureReader,
-    ) -> None:
-        self._document = document
-        self._label = label
-        self._shader = shader
-        self._params = params
-        self._textures = textures
+    _document: Document
+    _label: str
+    _shader: Element
+    _params: dict[str, Element]
+    _textures: TextureReader
 
     def keys(self, effect: Element) -> dict[str, Any]:
         self._document.warn_of_others(self._shader, _COLORS + _NUMBERS)

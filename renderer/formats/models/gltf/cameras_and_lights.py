@@ -1,6 +1,5 @@
 """A glTF scene's cameras and lights, as the keys of ours."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -14,21 +13,9 @@ from renderer.resources import DEFAULT_ENVIRONMENT
 from renderer.scene.camera import Camera
 from renderer.scene.choices import Option
 from renderer.scene.lights import Light
-from renderer.scene.model import Part
 
 _DEPTH_RANGE = 5000
 """Of far to near: what the depth buffer resolves well."""
-
-
-def world_corners(parts: Sequence[Part]) -> Array:
-    """(8, 3): the corners of a box around them all."""
-    ends = []
-    for part in parts:
-        centers = (part.model_from_mesh @ (*part.mesh.center, 1))[:, :3]
-        reaches = np.abs(part.model_from_mesh[:, :3, :3]) @ (part.mesh.bounds[1] - part.mesh.center)
-        ends += [(centers - reaches).min(axis=0), (centers + reaches).max(axis=0)]
-    sides = zip(np.min(ends, axis=0), np.max(ends, axis=0), strict=True)
-    return np.array(list(itertools.product(*sides)))
 
 
 def cameras_of(
@@ -79,11 +66,11 @@ def lights_of(
     document: Document, nodes: Sequence[int], world_from_node: Array, corners: Array
 ) -> list[dict[str, Any]] | None:
     """Candela and lux, over pi. A file has no exposure, so the brightest is held to 1."""
-    defined = document.root.extensions.khr_lights_punctual.lights
+    defined = (document.root.punctual or schema.Lights()).lights
     lights = [
         _light_keys(document.pick(defined, use.light, "light"), world_from_node[index])
         for index in sorted(nodes)
-        if (use := document.root.nodes[index].extensions.khr_lights_punctual)
+        if (use := document.root.nodes[index].light)
     ]
     if not lights:
         return None

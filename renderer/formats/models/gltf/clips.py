@@ -1,6 +1,7 @@
 """A glTF file's animations as clips."""
 
 import re
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,12 +28,12 @@ def read_clips(document: Document) -> tuple[Clip, ...]:
     return tuple(reader.clip(number, keys) for number, keys in enumerate(listed))
 
 
+@dataclass
 class _ClipReader:
     """The reader of a file's animations."""
 
-    def __init__(self, document: Document) -> None:
-        self._document = document
-        self._value_count = 0
+    _document: Document
+    _value_count: int = 0
 
     def clip(self, number: int, keys: Any) -> Clip:
         file = self._document.file
@@ -55,8 +56,7 @@ class _ClipReader:
             raise SceneError(str(next(mistakes_in(error, ())))) from None
         channels, unplayed = [], []
         for number, channel in enumerate(animation.channels):
-            node, path, more = channel.target.node, channel.target.path, channel.target.extensions
-            pointer = more.khr_animation_pointer if more else None
+            node, path, pointer = channel.target.node, channel.target.path, channel.target.pointer
             if pointer and (found := _NODE_POINTER.fullmatch(pointer.pointer)):
                 node, path = int(found[1]), found[2]
             if node is None or path not in _WIDTHS:

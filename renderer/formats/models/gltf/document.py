@@ -5,6 +5,7 @@ import binascii
 import json
 import struct
 from collections.abc import Sequence
+from importlib.util import find_spec
 from typing import Any, TypeVar
 from urllib.parse import unquote_to_bytes
 
@@ -14,7 +15,7 @@ from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.gltf import compression, schema, support
+from renderer.formats.models.gltf import schema, support
 from renderer.formats.paths import MissingFile
 from renderer.formats.text import read_text
 from renderer.scene.records.mistakes import mistakes_in
@@ -23,6 +24,8 @@ T = TypeVar("T")
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
+_BEST_MESHOPT_RATIO = 1024
+"""Two bits stand for at most 256 bytes."""
 
 
 class Document:
@@ -69,7 +72,6 @@ class Document:
         except ValueError as error:
             raise self.file.error(str(next(mistakes_in(error, ())))) from None
         support.check_extensions(self.file, root)
-        compression.require_decoders(self.file, root)
         return root
 
     def pick(self, items: Sequence[T], index: int, what: str) -> T:
@@ -104,17 +106,16 @@ class Document:
 
     def view(self, index: int) -> memoryview:
         view = self.pick(self.root.buffer_views, index, "buffer view")
-        more = view.extensions
-        packed = more and (more.khr_meshopt_compression or more.ext_meshopt_compression)
+        packed = view.khr_meshopt or view.ext_meshopt
         # Without the decoder, a file that does not require it has the plain bytes too.
-        if not (packed and compression.has_meshopt()):
+        if not (packed and find_spec("meshopt")):
             return self._slice(view, index)
         if index not in self._unpacked:
             data, size = self._slice(packed, index), packed.count * packed.byte_stride
             self._unpacked_bytes += size
             try:
                 limits.require(self._unpacked_bytes, limits.UNPACKED_BYTES, "unpacked bytes")
-                self._unpacked[index] = compression.decode_meshopt(data, packed)
+                self._unpacked[index] = _decode_meshopt(data, packed)
             except SceneError as error:
                 raise self.file.error(f"buffer view {index}: {error}") from None
             self._bytes_read += size
@@ -175,6 +176,20 @@ class Document:
     def floats(self, index: int, *widths: int) -> Array:
         rows = self.stored(index, *widths)
         return as_floats(rows, normalized=self.root.accessors[index].normalized)
+
+
+def _decode_meshopt(data: memoryview, packed: schema.Meshopt) -> memoryview:
+    import meshopt
+
+    if packed.count * packed.byte_stride > _BEST_MESHOPT_RATIO * len(data):
+        raise SceneError(f"{len(data):,} bytes cannot hold {packed.count:,} rows")
+    try:
+        rows = meshopt.decode_gltf_buffer(
+            bytes(data), packed.count, packed.byte_stride, packed.mode, packed.filter
+        )
+    except (ValueError, RuntimeError) as error:
+        raise SceneError(f"its meshopt data is damaged: {error}") from None
+    return memoryview(rows.reshape(-1).view(np.uint8))
 
 
 def _without_nulls(keys: dict[str, Any]) -> dict[str, Any]:

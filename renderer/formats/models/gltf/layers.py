@@ -20,10 +20,10 @@ HEAD_ON = 0.04
 TextureReader = Callable[[schema.TextureUse | None], Texture | None]
 
 
-def layer_keys(extensions: schema.MaterialExtensions, texture: TextureReader) -> dict[str, Any]:
+def layer_keys(source: schema.Material, texture: TextureReader) -> dict[str, Any]:
     """A layer whose factor is 0 is left out, and its maps are not read."""
-    keys = _specular(extensions, texture) | _glass(extensions, texture)
-    if (coat := extensions.clearcoat) and coat.clearcoat_factor:
+    keys = _specular(source, texture) | _glass(source, texture)
+    if (coat := source.clearcoat) and coat.clearcoat_factor:
         keys |= {
             "clearcoat": coat.clearcoat_factor,
             "clearcoat_texture": texture(coat.clearcoat_texture),
@@ -33,14 +33,14 @@ def layer_keys(extensions: schema.MaterialExtensions, texture: TextureReader) ->
         if use := coat.clearcoat_normal_texture:
             keys["clearcoat_normal_texture"] = texture(use)
             keys["clearcoat_normal_strength"] = use.scale
-    if (sheen := extensions.sheen) and any(sheen.sheen_color_factor):
+    if (sheen := source.sheen) and any(sheen.sheen_color_factor):
         keys |= {
             "sheen": Color.linear(sheen.sheen_color_factor),
             "sheen_texture": texture(sheen.sheen_color_texture),
             "sheen_roughness": sheen.sheen_roughness_factor,
             "sheen_roughness_texture": texture(sheen.sheen_roughness_texture),
         }
-    if (film := extensions.iridescence) and film.iridescence_factor:
+    if (film := source.iridescence) and film.iridescence_factor:
         ends = film.iridescence_thickness_minimum, film.iridescence_thickness_maximum
         keys |= {
             "iridescence": film.iridescence_factor,
@@ -49,7 +49,7 @@ def layer_keys(extensions: schema.MaterialExtensions, texture: TextureReader) ->
             "iridescence_thickness": [min(nanometres, 1e6) for nanometres in ends],
             "iridescence_thickness_texture": texture(film.iridescence_thickness_texture),
         }
-    if (grain := extensions.anisotropy) and grain.anisotropy_strength:
+    if (grain := source.anisotropy) and grain.anisotropy_strength:
         # glTF's bitangent points to the image's top as ours does, so the angle keeps its sign.
         keys |= {
             "anisotropy": grain.anisotropy_strength,
@@ -59,14 +59,14 @@ def layer_keys(extensions: schema.MaterialExtensions, texture: TextureReader) ->
     return keys
 
 
-def _specular(extensions: schema.MaterialExtensions, texture: TextureReader) -> dict[str, Any]:
+def _specular(source: schema.Material, texture: TextureReader) -> dict[str, Any]:
     keys: dict[str, Any] = {}
-    specular = extensions.specular or schema.Specular()
+    specular = source.specular or schema.Specular()
     tint = np.array(specular.specular_color_factor, float)
-    if extensions.ior and extensions.ior.ior == 0:
+    if source.ior and source.ior.ior == 0:
         tint /= HEAD_ON  # It stands for an infinite index, which reflects all.
-    elif extensions.ior:
-        keys["ior"] = min(max(extensions.ior.ior, 1), 10)
+    elif source.ior:
+        keys["ior"] = min(max(source.ior.ior, 1), 10)
     if specular.specular_factor < 1 or specular.specular_texture:
         keys["specular_strength"] = specular.specular_factor
         keys["specular_strength_texture"] = texture(specular.specular_texture)
@@ -76,10 +76,10 @@ def _specular(extensions: schema.MaterialExtensions, texture: TextureReader) -> 
     return keys
 
 
-def _glass(extensions: schema.MaterialExtensions, texture: TextureReader) -> dict[str, Any]:
-    if not ((glass := extensions.transmission) and glass.transmission_factor):
+def _glass(source: schema.Material, texture: TextureReader) -> dict[str, Any]:
+    if not ((glass := source.transmission) and glass.transmission_factor):
         return {}
-    volume = extensions.volume or schema.Volume()
+    volume = source.volume or schema.Volume()
     keys: dict[str, Any] = {
         "transmission": glass.transmission_factor,
         "transmission_texture": texture(glass.transmission_texture),

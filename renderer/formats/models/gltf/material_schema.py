@@ -8,6 +8,7 @@ from pydantic import Field
 from renderer.formats.models.gltf.record import (
     Amount,
     Angle,
+    Extensible,
     Index,
     Real,
     Record,
@@ -15,6 +16,7 @@ from renderer.formats.models.gltf.record import (
     Rgba,
     Share,
     UvSet,
+    extension,
 )
 
 
@@ -40,19 +42,13 @@ class ImageSource(Record):
     source: Index | None = None
 
 
-class TextureExtensions(Record):
-    """A texture's extensions."""
-
-    ext_texture_webp: ImageSource | None = None
-    ext_texture_avif: ImageSource | None = None
-    khr_texture_basisu: ImageSource | None = None
-
-
-class Texture(ImageSource):
+class Texture(ImageSource, Extensible):
     """An image with a sampler."""
 
     sampler: Index | None = None
-    extensions: TextureExtensions | None = None
+    webp: ImageSource | None = extension("EXT_texture_webp")
+    avif: ImageSource | None = extension("EXT_texture_avif")
+    basisu: ImageSource | None = extension("KHR_texture_basisu")
 
 
 class TextureTransform(Record):
@@ -64,20 +60,14 @@ class TextureTransform(Record):
     tex_coord: UvSet | None = None
 
 
-class TextureUseExtensions(Record):
-    """The extensions of a use of a texture."""
-
-    khr_texture_transform: TextureTransform | None = None
-
-
-class TextureUse(Record):
+class TextureUse(Extensible):
     """A material's reference to a texture."""
 
     index: int
     tex_coord: UvSet = 0
     scale: Real = 1
     strength: Real = 1
-    extensions: TextureUseExtensions | None = None
+    transform: TextureTransform | None = extension("KHR_texture_transform")
 
 
 class MetallicRoughness(Record):
@@ -175,25 +165,7 @@ class Anisotropy(Record):
     anisotropy_texture: TextureUse | None = None
 
 
-class MaterialExtensions(Record):
-    """A material's extensions."""
-
-    khr_materials_unlit: dict[str, object] | None = None
-    khr_materials_emissive_strength: EmissiveStrength | None = None
-    transmission: Transmission | None = Field(default=None, alias="KHR_materials_transmission")
-    volume: Volume | None = Field(default=None, alias="KHR_materials_volume")
-    ior: Ior | None = Field(default=None, alias="KHR_materials_ior")
-    specular: Specular | None = Field(default=None, alias="KHR_materials_specular")
-    clearcoat: Clearcoat | None = Field(default=None, alias="KHR_materials_clearcoat")
-    sheen: Sheen | None = Field(default=None, alias="KHR_materials_sheen")
-    iridescence: Iridescence | None = Field(default=None, alias="KHR_materials_iridescence")
-    anisotropy: Anisotropy | None = Field(default=None, alias="KHR_materials_anisotropy")
-    specular_glossiness: SpecularGlossiness | None = Field(
-        default=None, alias="KHR_materials_pbrSpecularGlossiness"
-    )
-
-
-class Material(Record):
+class Material(Extensible):
     """A material."""
 
     name: str | None = None
@@ -205,4 +177,14 @@ class Material(Record):
     alpha_mode: Literal["OPAQUE", "MASK", "BLEND"] = "OPAQUE"
     alpha_cutoff: Amount = 0.5
     double_sided: bool = False
-    extensions: MaterialExtensions = Field(default_factory=MaterialExtensions)
+    unlit: dict[str, object] | None = extension("KHR_materials_unlit")
+    emissive_strength: EmissiveStrength | None = extension("KHR_materials_emissive_strength")
+    transmission: Transmission | None = extension("KHR_materials_transmission")
+    volume: Volume | None = extension("KHR_materials_volume")
+    ior: Ior | None = extension("KHR_materials_ior")
+    specular: Specular | None = extension("KHR_materials_specular")
+    clearcoat: Clearcoat | None = extension("KHR_materials_clearcoat")
+    sheen: Sheen | None = extension("KHR_materials_sheen")
+    iridescence: Iridescence | None = extension("KHR_materials_iridescence")
+    anisotropy: Anisotropy | None = extension("KHR_materials_anisotropy")
+    spec_gloss: SpecularGlossiness | None = extension("KHR_materials_pbrSpecularGlossiness")

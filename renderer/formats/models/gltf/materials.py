@@ -30,34 +30,31 @@ class MaterialReader:
         self.materials: dict[str, Material] = {}
         self._document = document
         self._read: dict[int | None, tuple[str, list[int]]] = {}
+        self._uv_sets: list[int] = []
+        """Those that the material which is being read has used so far."""
         self._images: dict[int, Image | SceneError] = {}
         self._roughness_maps: dict[tuple[Image, float], Image] = {}
 
     def use(self, index: int | None) -> tuple[str, list[int]]:
         """The material's name, and the file's numbers of its first and second uv set."""
-        if index is not None and not 0 <= index < len(self._document.root.materials):
-            self._document.file.warn(
-                f"the default stands in for material {index}, which is not there"
-            )
+        file, defined = self._document.file, self._document.root.materials
+        if index is not None and not 0 <= index < len(defined):
+            file.warn(f"the default stands in for material {index}, which is not there")
             index = None
         if index not in self._read:
-            source = (
-                schema.Material(name=DEFAULT_NAME)
-                if index is None
-                else self._document.root.materials[index]
-            )
+            source = schema.Material(name=DEFAULT_NAME) if index is None else defined[index]
             name = source.name or f"material {index}"
             while name in self.materials:
                 name = f"{name} {index}"
-            uv_sets: list[int] = []
-            self.materials[name] = self._material(source, uv_sets)
-            self._read[index] = name, uv_sets or [0]
+            self._uv_sets = []
+            self.materials[name] = self._material(source)
+            self._read[index] = name, self._uv_sets or [0]
         return self._read[index]
 
-    def _material(self, source: schema.Material, uv_sets: list[int]) -> Material:
-        pbr, extensions = source.pbr_metallic_roughness, source.extensions
+    def _material(self, source: schema.Material) -> Material:
+        pbr = source.pbr_metallic_roughness
         (*base, alpha), base_map = pbr.base_color_factor, pbr.base_color_texture
-        if older := extensions.specular_glossiness:
+        if older := source.spec_gloss:
             (*base, alpha), base_map = older.diffuse_factor, older.diffuse_texture
         # With no diffuse colour it is exactly a metal, which the classic models show better.
         is_metal = older and not any(base) and source.alpha_mode == "OPAQUE"
@@ -66,49 +63,41 @@ class MaterialReader:
             base_map = older.specular_glossiness_texture
         keys: dict[str, Any] = {
             "color": Color.linear(base),
-            "texture": self._texture(base_map, uv_sets),
+            "texture": self._texture(base_map),
             "sides": "both" if source.double_sided else "front",
         }
         keys |= {"alpha_mode": source.alpha_mode, "opacity": min(alpha, 1)}
         keys["alpha_cutoff"] = source.alpha_cutoff if source.alpha_mode == "MASK" else None
-        if extensions.khr_materials_unlit is not None:
+        if source.unlit is not None:
             return Material._parse(keys | {"shading": "unlit"})
 
-        keys["emission_texture"] = self._texture(source.emissive_texture, uv_sets)
+        keys["emission_texture"] = self._texture(source.emissive_texture)
         if keys["emission_texture"] or not source.emissive_texture:
-            stronger = extensions.khr_materials_emissive_strength
-            emission = np.multiply(
-                source.emissive_factor, stronger.emissive_strength if stronger else 1
-            )
+            strength = (source.emissive_strength or schema.EmissiveStrength()).emissive_strength
+            emission = np.multiply(source.emissive_factor, strength)
             keys["emission"] = Color.linear(emission.clip(max=limits.MAGNITUDE))
         if older:
-            keys |= self._specular_glossiness(older, uv_sets)
+            keys |= self._specular_glossiness(older)
             if is_metal:
                 keys |= {"metallic": 1, "specular_color": None, "specular_color_texture": None}
         else:
-            keys |= {
-                "metallic": min(pbr.metallic_factor, 1),
-                "roughness": min(pbr.roughness_factor, 1),
-            }
-            keys["metallic_roughness_texture"] = self._texture(
-                pbr.metallic_roughness_texture, uv_sets
-            )
+            keys["metallic"] = min(pbr.metallic_factor, 1)
+            keys["roughness"] = min(pbr.roughness_factor, 1)
+            keys["metallic_roughness_texture"] = self._texture(pbr.metallic_roughness_texture)
         if use := source.normal_texture:
-            keys |= {"normal_texture": self._texture(use, uv_sets), "normal_strength": use.scale}
+            keys |= {"normal_texture": self._texture(use), "normal_strength": use.scale}
         if use := source.occlusion_texture:
-            keys["occlusion_texture"] = self._texture(use, uv_sets)
+            keys["occlusion_texture"] = self._texture(use)
             keys["occlusion_strength"] = min(max(use.strength, 0), 1)
-        keys = layer_keys(extensions, lambda use: self._texture(use, uv_sets)) | keys
+        keys = layer_keys(source, self._texture) | keys
         return Material._parse(keys | _classic_keys(base, keys))
 
-    def _specular_glossiness(
-        self, older: schema.SpecularGlossiness, uv_sets: list[int]
-    ) -> dict[str, Any]:
+    def _specular_glossiness(self, older: schema.SpecularGlossiness) -> dict[str, Any]:
         """Exactly that model: a non-metal whose head-on reflection is the specular colour."""
         glossiness = min(older.glossiness_factor, 1)
         keys: dict[str, Any] = {"metallic": 0, "roughness": 1 - glossiness}
         keys["specular_color"] = Color.linear(np.minimum(older.specular_factor, 1) / HEAD_ON)
-        if both := self._texture(older.specular_glossiness_texture, uv_sets):
+        if both := self._texture(older.specular_glossiness_texture):
             keys["specular_color_texture"] = both
             if both.image.coverage(3) != "opaque":
                 if (source := (both.image, glossiness)) not in self._roughness_maps:
@@ -117,21 +106,18 @@ class MaterialReader:
                 keys |= {"roughness": 1, "metallic_roughness_texture": Texture._parse(packed)}
         return keys
 
-    def _texture(self, use: schema.TextureUse | None, uv_sets: list[int]) -> Texture | None:
+    def _texture(self, use: schema.TextureUse | None) -> Texture | None:
         if use is None:
             return None
         document, root = self._document, self._document.root
-        texture = (
-            root.textures[use.index] if 0 <= use.index < len(root.textures) else schema.Texture()
-        )
+        is_there = 0 <= use.index < len(root.textures)
+        texture = root.textures[use.index] if is_there else schema.Texture()
         if (image := self._best_image(texture, use.index)) is None:
             return None
         sampler = schema.Sampler()
         if texture.sampler is not None:
             sampler = document.pick(root.samplers, texture.sampler, "sampler")
-        moved = (
-            use.extensions and use.extensions.khr_texture_transform
-        ) or schema.TextureTransform()
+        moved, uv_sets = use.transform or schema.TextureTransform(), self._uv_sets
         uv_set = use.tex_coord if moved.tex_coord is None else moved.tex_coord
         if uv_set not in uv_sets:
             if len(uv_sets) == 2:
@@ -154,19 +140,10 @@ class MaterialReader:
 
     def _best_image(self, texture: schema.Texture, number: int) -> Image | None:
         """An extension's image, or if that cannot be read, the one to fall back on."""
-        more = texture.extensions or schema.TextureExtensions()
         problem = f"texture {number} is left out: it has no image that can be read"
-        for offer in (
-            more.ext_texture_webp,
-            more.ext_texture_avif,
-            more.khr_texture_basisu,
-            texture,
-        ):
-            if (
-                offer
-                and offer.source is not None
-                and offer.source < len(self._document.root.images)
-            ):
+        images = self._document.root.images
+        for offer in (texture.webp, texture.avif, texture.basisu, texture):
+            if offer and offer.source is not None and offer.source < len(images):
                 if isinstance(image := self._image(offer.source), Image):
                     return image
                 problem = f"a texture is left out: {image}"

@@ -99,8 +99,6 @@ class MeshReader:
 
 
 def _material_in(variant: int | None, primitive: schema.Primitive) -> int | None:
-    varied = primitive.extensions and primitive.extensions.khr_materials_variants
-    mapped = (
-        each.material for each in (varied.mappings if varied else ()) if variant in each.variants
-    )
+    mappings = primitive.variants.mappings if primitive.variants else ()
+    mapped = (each.material for each in mappings if variant in each.variants)
     return next(mapped, primitive.material)

@@ -29,7 +29,7 @@ def read_tree(document: Document, pose: Pose) -> NodeTree:
 
 def visible_nodes(document: Document, among: list[int]) -> list[int]:
     """Those that KHR_node_visibility does not hide, by their own switch or by an ancestor's."""
-    switches = (node.extensions.khr_node_visibility for node in document.root.nodes)
+    switches = (node.visibility for node in document.root.nodes)
     hidden = set(descendants(document, [i for i, s in enumerate(switches) if s and not s.visible]))
     return [index for index in among if index not in hidden]
 

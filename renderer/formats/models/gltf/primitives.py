@@ -31,8 +31,8 @@ class PrimitiveReader:
         self._label = label
         self._decoded: dict[str, Array] = {}
         self._indices: Array | None = None
-        if draco := primitive.extensions and primitive.extensions.khr_draco_mesh_compression:
-            self._decompress(draco)
+        if primitive.draco:
+            self._decompress(primitive.draco)
         elif primitive.indices is not None:
             self._indices = document.stored(primitive.indices, 1)[:, 0]
 
@@ -148,14 +148,10 @@ class PrimitiveReader:
         def per_vertex(what: str, rows: Array | None) -> Attribute | None:
             return None if rows is None else checked_attribute(file, what, rows, corners)
 
-        def uvs(place: int) -> Attribute | None:
-            rows = (
-                self._attribute(f"TEXCOORD_{uv_sets[place]}", 2) if place < len(uv_sets) else None
-            )
-            # glTF's v runs down the image.
-            return per_vertex(
-                "texture coordinate", None if rows is None else rows * (1, -1) + (0, 1)
-            )
+        def uvs(number: int) -> Attribute | None:
+            if (rows := self._attribute(f"TEXCOORD_{number}", 2)) is None:
+                return None
+            return per_vertex("texture coordinate", rows * (1, -1) + (0, 1))  # glTF's v runs down.
 
         colors = self._attribute("COLOR_0", 3, 4)
         return PolyMesh.build(
@@ -163,8 +159,8 @@ class PrimitiveReader:
             corners,
             np.full(len(faces), faces.shape[1]),
             normals=per_vertex("normal", normals),
-            uvs=uvs(0),
-            second_uvs=uvs(1),
+            uvs=uvs(uv_sets[0]),
+            second_uvs=uvs(uv_sets[1]) if uv_sets[1:] else None,
             tangents=per_vertex("tangent", tangents),
             colors=per_vertex("colour", None if colors is None else as_rgba(colors, 1)),
             # The specification asks for flat normals where there are none.

@@ -1,8 +1,8 @@
 """The base of glTF's JSON objects, and the types of their values."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, AliasPath, BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
 from renderer.scene.records.deferred_model import DeferredModel
@@ -21,14 +21,21 @@ Rgba = Annotated[
 ]
 
 
-def _json_name(name: str) -> str:
-    return f"{name[:3].upper()}{name[3:]}" if name.startswith(("khr_", "ext_")) else to_camel(name)
-
-
 class Record(DeferredModel):
     """The base of glTF's objects, whose keys are in camel case."""
 
-    model_config = ConfigDict(alias_generator=_json_name, frozen=True)
+    model_config = ConfigDict(alias_generator=to_camel, frozen=True)
+
+
+class Extensible(Record):
+    """An object that has fields declared with `extension`."""
+
+    extensions: dict[str, Any] | None = None
+
+
+def extension(name: str) -> Any:
+    """A field that is read from the object's extension of this name."""
+    return Field(None, validation_alias=AliasPath("extensions", name))
 
 
 class Named(Record):

@@ -12,7 +12,7 @@ from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import require_triangles
 from renderer.formats.models.gltf import schema
-from renderer.formats.models.gltf.cameras_and_lights import cameras_of, lights_of, world_corners
+from renderer.formats.models.gltf.cameras_and_lights import cameras_of, lights_of
 from renderer.formats.models.gltf.clips import read_clips
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.materials import MaterialReader
@@ -20,9 +20,9 @@ from renderer.formats.models.gltf.meshes import MeshReader, Use
 from renderer.formats.models.gltf.nodes import descendants, read_tree, rest_pose, visible_nodes
 from renderer.geometry.motion.rig import Clip, Pose
 from renderer.geometry.nodes import ORIGIN, NodeTree, Places
-from renderer.geometry.transforms import compose, quaternion_rotations
+from renderer.geometry.transforms import box_corners, compose, quaternion_rotations
 from renderer.scene.choices import Option, listed, options_named, pick
-from renderer.scene.model import AnimatedMesh, Model, Motion, Part
+from renderer.scene.model import AnimatedMesh, Model, Motion, Part, bounds_of
 
 _MOST_POSES_TRIED = 64
 
@@ -44,7 +44,7 @@ def read(file: ModelFile) -> Model:
     tree, clips = read_tree(document, rest), read_clips(document)
     root = document.root
     scenes = options_named(each.name for each in root.scenes)
-    variants = options_named(each.name for each in root.extensions.khr_materials_variants.variants)
+    variants = options_named(each.name for each in (root.variants or schema.Variants()).variants)
     scene = _chosen(file, scenes, file.choice.scene, "scene")
     variant = _chosen(file, variants, file.choice.variant, "variant")
     roots: Sequence[int] = np.flatnonzero(tree.parents == ORIGIN).tolist()
@@ -62,7 +62,7 @@ def read(file: ModelFile) -> Model:
     if not parts:
         others = f". Its scenes are: {listed(scenes)}." if len(scenes) > 1 else ""
         raise file.error(f"its scene has nothing to draw{others}")
-    corners, world_from_node = world_corners(parts), tree.model_from_nodes
+    corners, world_from_node = box_corners(*bounds_of(parts)), tree.model_from_nodes
     cameras = cameras_of(document, nodes, world_from_node, corners)  # Hidden ones still see.
     camera_and_lights = {
         "camera": next(iter(cameras.values()), None),
@@ -75,7 +75,7 @@ def read(file: ModelFile) -> Model:
             clips,
             tuple(_animated_meshes(tree, rest, clips, _uses(document, shown, rest), meshes)),
             tuple(i for i in sorted(nodes) if root.nodes[i].camera is not None),
-            tuple(i for i in sorted(shown) if root.nodes[i].extensions.khr_lights_punctual),
+            tuple(i for i in sorted(shown) if root.nodes[i].light),
         )
     names = [tree.names[index] for index in shown if root.nodes[index].mesh is not None]
     return Model(
@@ -173,11 +173,10 @@ def _uses(document: Document, shown: list[int], pose: Pose) -> dict[Use, list[_M
 
 def _instances(document: Document, node: schema.Node) -> Array:
     """(N, 4, 4) node_from_mesh."""
-    instancing = node.extensions.ext_mesh_gpu_instancing
     defaults = {"TRANSLATION": (0, 0, 0), "ROTATION": (0, 0, 0, 1), "SCALE": (1, 1, 1)}
     given = {
         name: document.floats(index, len(defaults[name]))
-        for name, index in (instancing.attributes.items() if instancing else ())
+        for name, index in (node.instancing.attributes.items() if node.instancing else ())
         if name in defaults
     }
     if not given:

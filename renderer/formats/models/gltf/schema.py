@@ -6,7 +6,17 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from renderer.formats.models.gltf.material_schema import Image, Material, Sampler, Texture
-from renderer.formats.models.gltf.record import Amount, Index, Named, Real, Record, Rgb, Triple
+from renderer.formats.models.gltf.record import (
+    Amount,
+    Extensible,
+    Index,
+    Named,
+    Real,
+    Record,
+    Rgb,
+    Triple,
+    extension,
+)
 
 ComponentType = Literal[5120, 5121, 5122, 5123, 5125, 5126]
 
@@ -30,21 +40,15 @@ class Meshopt(Record):
     filter: Literal["NONE", "OCTAHEDRAL", "QUATERNION", "EXPONENTIAL", "COLOR"] = "NONE"
 
 
-class BufferViewExtensions(Record):
-    """A buffer view's extensions."""
-
-    ext_meshopt_compression: Meshopt | None = None
-    khr_meshopt_compression: Meshopt | None = None
-
-
-class BufferView(Record):
+class BufferView(Extensible):
     """A part of a buffer."""
 
     buffer: Index
     byte_offset: Index = 0
     byte_length: Index
     byte_stride: Index = 0
-    extensions: BufferViewExtensions | None = None
+    ext_meshopt: Meshopt | None = extension("EXT_meshopt_compression")
+    khr_meshopt: Meshopt | None = extension("KHR_meshopt_compression")
 
 
 class SparseValues(Record):
@@ -100,14 +104,7 @@ class VariantMappings(Record):
     mappings: tuple[VariantMapping, ...] = ()
 
 
-class PrimitiveExtensions(Record):
-    """A primitive's extensions."""
-
-    khr_draco_mesh_compression: Draco | None = None
-    khr_materials_variants: VariantMappings | None = None
-
-
-class Primitive(Record):
+class Primitive(Extensible):
     """The geometry of one draw."""
 
     attributes: dict[str, Index]
@@ -115,7 +112,8 @@ class Primitive(Record):
     material: int | None = None
     mode: Literal[0, 1, 2, 3, 4, 5, 6] = 4
     targets: tuple[dict[str, Index], ...] = ()
-    extensions: PrimitiveExtensions | None = None
+    draco: Draco | None = extension("KHR_draco_mesh_compression")
+    variants: VariantMappings | None = extension("KHR_materials_variants")
 
 
 class Mesh(Record):
@@ -185,15 +183,7 @@ class Visibility(Record):
     visible: bool = True
 
 
-class NodeExtensions(Record):
-    """A node's extensions."""
-
-    khr_lights_punctual: LightUse | None = None
-    ext_mesh_gpu_instancing: Instancing | None = None
-    khr_node_visibility: Visibility | None = None
-
-
-class Node(Named):
+class Node(Named, Extensible):
     """A node of the scene's tree."""
 
     children: tuple[Index, ...] = ()
@@ -205,7 +195,9 @@ class Node(Named):
     skin: Index | None = None
     camera: Index | None = None
     weights: tuple[Real, ...] = ()
-    extensions: NodeExtensions = Field(default_factory=NodeExtensions)
+    light: LightUse | None = extension("KHR_lights_punctual")
+    instancing: Instancing | None = extension("EXT_mesh_gpu_instancing")
+    visibility: Visibility | None = extension("KHR_node_visibility")
 
 
 class Skin(Record):
@@ -229,18 +221,12 @@ class Pointer(Record):
     pointer: str
 
 
-class TargetExtensions(Record):
-    """A channel target's extensions."""
-
-    khr_animation_pointer: Pointer | None = None
-
-
-class ChannelTarget(Record):
+class ChannelTarget(Extensible):
     """What a channel drives."""
 
     node: Index | None = None
     path: str
-    extensions: TargetExtensions | None = None
+    pointer: Pointer | None = extension("KHR_animation_pointer")
 
 
 class Channel(Record):
@@ -269,14 +255,7 @@ class Variants(Record):
     variants: tuple[Named, ...] = ()
 
 
-class RootExtensions(Record):
-    """The file's extensions."""
-
-    khr_lights_punctual: Lights = Field(default_factory=Lights)
-    khr_materials_variants: Variants = Field(default_factory=Variants)
-
-
-class Root(Record):
+class Root(Extensible):
     """The whole JSON document."""
 
     extensions_used: tuple[str, ...] = ()
@@ -296,4 +275,5 @@ class Root(Record):
     accessors: tuple[Accessor, ...] = ()
     buffer_views: tuple[BufferView, ...] = ()
     buffers: tuple[Buffer, ...] = ()
-    extensions: RootExtensions = Field(default_factory=RootExtensions)
+    punctual: Lights | None = extension("KHR_lights_punctual")
+    variants: Variants | None = extension("KHR_materials_variants")

@@ -3,8 +3,10 @@
 import re
 from typing import Any
 
+from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.gltf import schema
+from renderer.formats.output import require_extra
 
 _READ = {
     "EXT_mesh_gpu_instancing",
@@ -52,6 +54,12 @@ _HARMLESS = {
     "OMI_physics_shape",
 }
 """Those that cannot change a still picture."""
+_DECODERS = {
+    "EXT_meshopt_compression": ("meshopt", "meshopt"),
+    "KHR_meshopt_compression": ("meshopt", "meshopt"),
+    "KHR_texture_basisu": ("opengl_basisu", "ktx2"),
+}
+"""The module, and the extra that has it."""
 
 
 def check_version(file: ModelFile, tree: Any) -> None:
@@ -82,3 +90,9 @@ def check_extensions(file: ModelFile, root: schema.Root) -> None:
         raise file.error(f"it requires {', '.join(needed)}, which is not supported")
     if ignored := [name for name in root.extensions_used if name not in known]:
         file.warn(f"it is drawn without {', '.join(ignored)}, which may change how it looks")
+    # With an extension that is not required, the file also holds the plain data.
+    for name in filter(_DECODERS.get, root.extensions_required):
+        try:
+            require_extra(*_DECODERS[name])
+        except SceneError as error:
+            raise file.error(f"it requires {name}, and {error}") from None

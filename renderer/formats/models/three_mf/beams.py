@@ -5,30 +5,18 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array, normalized
 from renderer.formats.models.checks import require_triangles, usable_rows
-from renderer.formats.models.three_mf.faces import Faces
 from renderer.formats.models.three_mf.package import ModelPart
-from renderer.formats.models.three_mf.tables import are_indices, filled, number
+from renderer.formats.models.three_mf.tables import Faces, are_indices, filled, number
 from renderer.formats.models.xml_text import Element
 
 _MANY = 10_000
 """Past this many capsules, each is too small in the picture to need all its sides."""
 
 
-class _Capsules:
-    """Cone frustums with a flat or a round cap at each end. Arrays are (N, 2), by end."""
-
-    def __init__(self) -> None:
-        self._batches: list[tuple[Array, ...]] = []
-
-    def add(self, ends: Array, radii: Array, rounded: Array, pids: Array, pindices: Array) -> None:
-        self._batches.append((ends, radii, rounded, pids, pindices))
-
-    def add_balls(self, centers: Array, radii: Array, pids: Array, pindices: Array) -> None:
-        ends, radii, pindices = (np.stack([a, a], axis=1) for a in (centers, radii, pindices))
-        self.add(ends, radii, np.ones(ends.shape, bool), pids, pindices)
-
-    def columns(self) -> list[Array]:
-        return [np.concatenate(column) for column in zip(*self._batches, strict=True)]
+def _spheres(centers: Array, radii: Array, pids: Array, pindices: Array) -> tuple[Array, ...]:
+    """As capsules of no length."""
+    ends, radii, pindices = (np.stack([a, a], axis=1) for a in (centers, radii, pindices))
+    return ends, radii, np.ones(ends.shape, bool), pids, pindices
 
 
 def lattice_faces(part: ModelPart, lattice: Element, positions: Array, filament: int) -> Faces:
@@ -45,7 +33,7 @@ def lattice_faces(part: ModelPart, lattice: Element, positions: Array, filament:
             raise part.error(lattice, "a beam or a ball is on a missing or malformed vertex")
         return indices.astype(int)
 
-    beams, capsules = part.table(lattice, "beams"), _Capsules()
+    beams = part.table(lattice, "beams")
     ends = vertices(beams.numbers("v1", "v2"))
     radii, pindices = beams.numbers("r1", "r2"), beams.numbers("p1", "p2")
     for pair, default in ((radii, number(keys.get("radius"))), (pindices, pindex)):
@@ -58,10 +46,11 @@ def lattice_faces(part: ModelPart, lattice: Element, positions: Array, filament:
     if not (long := lengths >= number(keys.get("minlength"), 0)).all():
         part.warn(lattice, f"{(~long).sum():,} beams are left out, as shorter than minlength")
     ends, radii, caps, pids, pindices = (a[long] for a in (ends, radii, caps, pids, pindices))
-    capsules.add(ends, radii, caps != "butt", pids, pindices)
+    # A capsule is a cone frustum with a flat or a round cap at each end. Arrays are (N, 2), by end.
+    capsules: list[tuple[Array, ...]] = [(ends, radii, caps != "butt", pids, pindices)]
     # A sphere's inner half shows only at the wide end of a beam that tapers.
     beam, end = np.nonzero((caps == "sphere") & (radii > radii[:, ::-1]))
-    capsules.add_balls(ends[beam, end], radii[beam, end], pids[beam], pindices[beam, end])
+    capsules.append(_spheres(ends[beam, end], radii[beam, end], pids[beam], pindices[beam, end]))
 
     if (mode := keys.get("ballmode", "none")) != "none":
         balls = part.table(lattice, "balls").numbers("vindex", "r", "pid", "p")
@@ -69,9 +58,9 @@ def lattice_faces(part: ModelPart, lattice: Element, positions: Array, filament:
             plain = np.setdiff1d(ends, balls[:, 0])
             balls = np.vstack([balls, np.column_stack([plain, np.full((len(plain), 3), np.nan)])])
         defaults = np.array([number(keys.get("ballradius")), pid, pindex])
-        capsules.add_balls(vertices(balls[:, 0]), *filled(balls[:, 1:], defaults).T)
+        capsules.append(_spheres(vertices(balls[:, 0]), *filled(balls[:, 1:], defaults).T))
 
-    ends, radii, rounded, pids, pindices = capsules.columns()
+    ends, radii, rounded, pids, pindices = map(np.concatenate, zip(*capsules, strict=True))
     if not ((radii >= 0) & (radii <= limits.MAGNITUDE)).all():
         raise part.error(lattice, "a beam or a ball has a missing or malformed radius")
     points, end_of, corners = _unit_capsule(*((16, 4) if len(ends) < _MANY else (6, 2)))
@@ -81,7 +70,7 @@ def lattice_faces(part: ModelPart, lattice: Element, positions: Array, filament:
     centers = positions[ends]
     placed = centers[:, end_of] + local @ _frames(centers[:, 1] - centers[:, 0])
     all_corners = corners + len(points) * np.arange(len(ends))[:, None, None]
-    # A ball has no length, and so no band between its halves.
+    # A sphere has no length, and so no band between its halves.
     in_band = np.ptp(end_of[corners], axis=1) > 0
     return Faces(
         placed.reshape(-1, 3),

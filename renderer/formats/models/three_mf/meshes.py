@@ -8,12 +8,11 @@ import numpy as np
 from renderer.errors import SceneError
 from renderer.formats.models.checks import check_positions, checked_corners, require_triangles
 from renderer.formats.models.three_mf.beams import lattice_faces
-from renderer.formats.models.three_mf.faces import Faces
 from renderer.formats.models.three_mf.package import PAINT_ATTRIBUTES, ModelPart, label_of
 from renderer.formats.models.three_mf.painting import painted
 from renderer.formats.models.three_mf.slicers import Project, warn_of_role
 from renderer.formats.models.three_mf.surfaces import Surfaces
-from renderer.formats.models.three_mf.tables import Table, number
+from renderer.formats.models.three_mf.tables import Faces, Table, number
 from renderer.formats.models.xml_text import Element
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.formats.models.checks import require_triangles
-from renderer.formats.models.three_mf.faces import Faces
 from renderer.formats.models.three_mf.package import ModelPart, label_of
+from renderer.formats.models.three_mf.tables import Faces
 from renderer.formats.models.xml_text import Element
 
 _WHOLE = (0j, 1 + 0j, 1j)
@@ -45,11 +45,11 @@ def painted(part: ModelPart, element: Element, faces: Faces, codes: list[str]) -
         return faces
     whole = np.ones(len(codes), bool)
     whole[sources] = False
-    pieces = _pieces(faces.taken(np.array(sources)), np.array(points), np.array(filaments))
-    return faces.taken(whole).joined(pieces)
+    cut = _sub_triangles(faces.taken(np.array(sources)), np.array(points), np.array(filaments))
+    return faces.taken(whole).joined(cut)
 
 
-def _pieces(sources: Faces, points: Array, filaments: Array) -> Faces:
+def _sub_triangles(sources: Faces, points: Array, filaments: Array) -> Faces:
     weights = np.stack([1 - points.real - points.imag, points.real, points.imag], axis=1)
     positions = weights.reshape(-1, 3, 3) @ sources.positions[sources.corners]
     return sources._replace(

@@ -34,7 +34,7 @@ _CURA_ROLES = {
 
 
 class Volume(NamedTuple):
-    """How a slicer treats an object, or a piece of one."""
+    """How a slicer treats an object, or a part of one."""
 
     role: str = ""
     """Empty for what is printed."""

@@ -9,11 +9,10 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array, label_rows
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.three_mf.faces import Faces
 from renderer.formats.models.three_mf.layers import Layer, Stack, blend_aligned, blend_atlas
 from renderer.formats.models.three_mf.package import ModelPart, label_of
 from renderer.formats.models.three_mf.properties import Groups, parse_colors, picked_color
-from renderer.formats.models.three_mf.tables import are_indices, filled
+from renderer.formats.models.three_mf.tables import Faces, are_indices, filled
 from renderer.formats.models.xml_text import Element
 from renderer.geometry.mesh import Attribute
 from renderer.scene.color.colors import WHITE
@@ -23,7 +22,7 @@ from renderer.scene.textures import Image, Texture
 _MOST_MATERIALS = 256
 """Each is a draw. A group that gives one mesh more than this colours its corners instead."""
 _MOST_BLENDS = 8
-"""Past this many colours below one texture, an atlas stands in for an image of each."""
+"""Past this many colours below one texture, an atlas replaces an image of each."""
 _ATLAS_TEXELS = 2048**2
 _SMALLEST_SQUARE, _LARGEST_SQUARE = 4, 1024
 
@@ -33,20 +32,20 @@ class _Corners:
 
     def __init__(self, face_count: int) -> None:
         self._face_count = face_count
-        self._pieces: list[tuple[Array, Array, Array]] = []
+        self._chunks: list[tuple[Array, Array, Array]] = []
 
     def set(self, rows: Array, values: Array, indices: Array) -> None:
         used, indices = np.unique(indices.ravel(), return_inverse=True)
-        self._pieces.append((rows, values[used], indices.reshape(-1, 3)))
+        self._chunks.append((rows, values[used], indices.reshape(-1, 3)))
 
     def attribute(self) -> Attribute | None:
-        if not self._pieces:
+        if not self._chunks:
             return None
         indices, start = np.full((self._face_count, 3), -1), 0
-        for rows, values, own in self._pieces:
+        for rows, values, own in self._chunks:
             indices[rows] = own + start
             start += len(values)
-        return Attribute(np.concatenate([piece[1] for piece in self._pieces]), indices.ravel())
+        return Attribute(np.concatenate([chunk[1] for chunk in self._chunks]), indices.ravel())
 
 
 class _Look:
