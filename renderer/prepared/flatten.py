@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ from renderer.scene.records.edits import Watch
 from renderer.scene.scene import Scene
 
 _BatchKey = tuple[Surface, tuple[int, int], DrawKey]
+_scalars_of = attrgetter("mesh.scalars")
 
 
 class _Leaf(NamedTuple):
@@ -165,7 +167,7 @@ class _Sorter:
     def _as_drawn(self, leaf: _Leaf, parts: Sequence[Part]) -> list[tuple[Part, int]]:
         """Each part after the keys that change its mesh, and its first slot of twinned faces."""
         look, scalars = leaf.look, leaf.thing.scalars
-        if scalars is not None or any(part.mesh.scalars for part in parts):
+        if scalars is not None or any(map(_scalars_of, parts)):
             parts = parts_with_scalars(leaf.model, scalars)
         if look.subdivide:
             parts = [subdivided(p, look.subdivide, look.normals, look.crease_angle) for p in parts]

@@ -36,10 +36,10 @@ def model_of(thing: Object, *, exact_normals: bool) -> tuple[Model, Vec3]:
     if shape := thing.shape:
         recipe = thing._cached(lambda: recipe_for(shape, thing._given()))
         return _shape_model(recipe, exact_normals=exact_normals)
-    if isinstance(mesh := thing.mesh, Mesh):
-        return mesh._cached(lambda: _mesh_model(mesh)), UNSCALED
+    if isinstance(mesh := thing.mesh, Model):
+        return mesh, UNSCALED
     assert mesh is not None
-    return mesh, UNSCALED
+    return mesh._cached(lambda: _mesh_model(mesh)), UNSCALED
 
 
 def _shape_model(recipe: ShapeRecipe, *, exact_normals: bool) -> tuple[Model, Vec3]:
@@ -66,7 +66,7 @@ def _mesh_model(mesh: Mesh) -> Model:
 
 def derived(part: Part, key: Hashable, make: Callable[[], T]) -> T:
     """One result for the part's life, so that it stays on the GPU. It must not hold the part."""
-    known = _derived.setdefault(part, {})
+    known = _derived.get(part) or _derived.setdefault(part, {})  # get makes no weak reference.
     if key not in known:
         known[key] = make()
     result: T = known[key]

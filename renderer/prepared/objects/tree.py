@@ -49,7 +49,8 @@ class Inherited(NamedTuple):
 
 def walk(objects: Sequence[Object]) -> Iterator[tuple[Object, int, int, Inherited]]:
     """Each object with its parent's place in this order, its depth and its look."""
-    stack = [(node, -1, 0, Inherited()) for node in reversed(objects)]
+    defaults = Inherited()
+    stack = [(node, -1, 0, defaults) for node in reversed(objects)]
     index = 0
     while stack:
         node, parent, depth, inherited = stack.pop()
@@ -69,7 +70,8 @@ def walk(objects: Sequence[Object]) -> Iterator[tuple[Object, int, int, Inherite
             (*inherited.clip, *node.clip) if node.clip else inherited.clip,
         )
         yield node, parent, depth, look
-        stack += [(child, index, depth + 1, look) for child in reversed(node.children or ())]
+        if node.children:
+            stack += [(child, index, depth + 1, look) for child in reversed(node.children)]
         index += 1
 
 
