@@ -8,59 +8,132 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from renderer.arrays import Array, normalized
+from renderer.finish.backdrop import as_bytes, backdrop_bytes
 from renderer.geometry.transforms import transform_points
+from renderer.methods.raster.method import Raster
+from renderer.pipeline import Rendering, rasterized
+from renderer.pitfalls import pitfalls
 from renderer.prepared.draw_shading import resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.lights import Lighting
 from renderer.prepared.objects.flat_scene import FlatScene
-from renderer.scene.color.colorimetry import encode_srgb
 from renderer.scene.color.colors import BLACK
 from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
 
+Redraw = Callable[[FrameInputs], Array]
+"""The colour that the rasteriser gives, with no backdrop or overlay."""
 _NO_LIGHTS = Lighting(())
 
 
 class Diagnosis:
-    """An ordinary frame pays for a glance at a few of its pixels."""
+    """The warnings about a renderer's pictures. An ordinary one costs only a glance."""
 
     def __init__(self) -> None:
-        self._light_checked: WeakKeyDictionary[FlatScene, Lighting] = WeakKeyDictionary()
+        self._checked: WeakKeyDictionary[FlatScene, tuple[object, ...]] = WeakKeyDictionary()
 
-    def complaint(
-        self,
-        scene: Scene,
-        inputs: FrameInputs,
-        arrays: Mapping[str, Array],
-        render: Callable[[FrameInputs], Array],
-    ) -> str | None:
-        if (color := arrays.get("color")) is None:
-            data = next((arrays[name] for name in ("depth", "id") if name in arrays), None)
-            is_empty = data is not None and not data[::8, ::8].any() and not data.any()
-            return f"the picture is empty: {_why_empty(inputs, render)}" if is_empty else None
-        step = max(min(color.shape[:2]) // 24, 1)
-        if _is_one_color(color, step) and abs(color[0, 0] - _background_bytes(inputs)).max() <= 1:
-            return f"the picture is empty: {_why_empty(inputs, render)}"
-        if (
-            scene.lights is None
-            or inputs.shows_environment
-            or self._light_checked.get(inputs.posed.flat) is inputs.lights
-        ):
-            return None
-        self._light_checked[inputs.posed.flat] = inputs.lights
-        if not scene.lights and "ambient" in scene.model_fields_set and any(inputs.ambient):
-            return None
-        if _is_unlit(inputs, color, color[::step, ::step], render):
-            return f"the picture is unlit: {_why_unlit(inputs)}"
-        return None
+    def is_due(self, inputs: FrameInputs) -> bool:
+        """Whether the checks that are made once for each edit are still to be made."""
+        return self._checked.get(inputs.posed.flat) != _state(inputs)
+
+    def warnings(
+        self, scene: Scene, rendering: Rendering, arrays: Mapping[str, Array]
+    ) -> list[str]:
+        """A batch is diagnosed once: by its first empty picture, or else by its first."""
+        whole, colors = rendering.inputs, arrays.get("color")
+        colors = None if colors is None else _bare(colors, whole)
+        empty = _first_empty(colors, arrays, whole)
+        inputs, is_new = whole.seen_in(whole.views[empty or 0]), self.is_due(whole)
+        is_traced = not isinstance(rendering.method, Raster)
+        if empty is None and not (is_new or is_traced):
+            return []
+
+        def redraw(changed: FrameInputs) -> Array:
+            settings = changed.settings._with(overlay=changed.settings._line_overlays)
+            bare = replace(changed, settings=settings, backdrop=None)
+            return rasterized(rendering.device, bare, ["color"])["color"]
+
+        def linear() -> Array:
+            if is_traced:
+                return np.asarray(rendering.arrays(["linear"])["linear"][0])
+            return rasterized(rendering.device, inputs, ["linear"])["linear"]
+
+        if colors is None:
+            is_empty = empty is not None and not is_traced
+            return [f"the picture is empty: {_why_empty(inputs, redraw)}"] if is_empty else []
+        color, self._checked[inputs.posed.flat] = colors[empty or 0], _state(inputs)
+        # A pitfall comes first: it is the likelier cause, and has a way out.
+        if is_new and (found := list(pitfalls(inputs, color, linear))):
+            return found
+        if is_traced:
+            complaint = _traced_complaint(inputs, color, redraw)
+        elif empty is not None:
+            # The objects may all lie beside an overlay, in the columns that were left out.
+            is_empty = not inputs.has_page_overlays or _is_empty(redraw(inputs), inputs)
+            complaint = f"the picture is empty: {_why_empty(inputs, redraw)}" if is_empty else None
+        elif _relies_on_lights(scene, inputs) and _is_unlit(inputs, color, redraw):
+            complaint = f"the picture is unlit: {_why_unlit(inputs)}"
+        else:
+            complaint = None
+        if complaint and "outline" in inputs.settings.overlay:
+            # White on white is a line drawing.
+            return [] if rasterized(rendering.device, inputs, ["id"])["id"].any() else [complaint]
+        return [complaint] if complaint else []
 
 
-def traced_complaint(
-    inputs: FrameInputs, arrays: Mapping[str, Array], raster: Callable[[FrameInputs], Array]
-) -> str | None:
-    if (color := arrays.get("color")) is None:
-        return None
-    background = _background_bytes(inputs).astype(np.int16)
+def _state(inputs: FrameInputs) -> tuple[object, ...]:
+    return inputs.lights, inputs.settings.method, inputs.settings.shadows, inputs.settings.exposure
+
+
+def _bare(colors: Array, inputs: FrameInputs) -> Array:
+    """The pictures with nothing where the backdrop shows, and without the overlays' columns."""
+    if inputs.backdrop is not None:
+        words = colors.view(np.uint32)
+        is_backdrop = words == np.ascontiguousarray(backdrop_bytes(inputs)).view(np.uint32)
+        colors = (words * ~is_backdrop).view(np.uint8)
+    if inputs.has_page_overlays:
+        from renderer.finish.overlays import clear_columns
+
+        clear = colors[:, :, clear_columns(inputs)]
+        return clear if clear.size else colors
+    return colors
+
+
+def _first_empty(
+    colors: Array | None, arrays: Mapping[str, Array], inputs: FrameInputs
+) -> int | None:
+    if colors is None:
+        data = next(
+            (arrays[name] for name in ("depth", "id") if name in arrays), np.ones((1, 1, 1))
+        )
+        suspects = np.flatnonzero(~data[:, ::8, ::8].any(axis=(1, 2))).tolist()
+        return next((number for number in suspects if not data[number].any()), None)
+    words = colors.view(np.uint32)
+    _, height, width, _ = words.shape
+    suspects = np.flatnonzero(words[:, height // 2, width // 2] == words[:, 0, 0]).tolist()
+    return next((number for number in suspects if _is_empty(colors[number], inputs)), None)
+
+
+def _is_empty(color: Array, inputs: FrameInputs) -> bool:
+    words = color.view(np.uint32)
+    is_one_color = (_glance(words) == words[0, 0]).all() and (words == words[0, 0]).all()
+    return bool(is_one_color and abs(color[0, 0] - _background_bytes(inputs)).max() <= 1)
+
+
+def _glance(picture: Array) -> Array:
+    step = max(min(picture.shape[:2]) // 24, 1)
+    return picture[::step, ::step]
+
+
+def _relies_on_lights(scene: Scene, inputs: FrameInputs) -> bool:
+    """The default rig reaches everything, and a scene may be lit by its ambient alone."""
+    if scene.lights is None or inputs.shows_environment:
+        return False
+    return bool(scene.lights) or "ambient" not in scene.model_fields_set or not any(inputs.ambient)
+
+
+def _traced_complaint(inputs: FrameInputs, color: Array, raster: Redraw) -> str | None:
+    background = _background_bytes(inputs)
     glance = color[:: 1 + len(color) // 64]
     if (glance[..., :3] > background[:3] + 1).any() or inputs.lights.environment:
         return None
@@ -79,29 +152,12 @@ def traced_complaint(
     return None
 
 
-def _is_one_color(color: Array, step: int) -> bool:
-    """Mostly the middle pixel settles it, and else one in every `step`."""
-    height, width, _ = color.shape
-    if color[height // 2, width // 2].tobytes() != color[0, 0].tobytes():
-        return False
-    words = color.view(np.uint32)
-    return bool((words[::step, ::step] == words[0, 0]).all() and (words == words[0, 0]).all())
-
-
-def _as_bytes(linear: Array, inputs: FrameInputs) -> Array:
-    levels = np.clip(linear, 0, 1)
-    if inputs.settings.color_space == "srgb":
-        levels = encode_srgb(levels)
-    return np.asarray(np.rint(255 * levels))
-
-
 def _background_bytes(inputs: FrameInputs) -> Array:
-    if inputs.background is None:
-        return np.zeros(4)
-    return _as_bytes(np.array([*inputs.background, 1]), inputs)
+    background = (0.0, 0, 0, 0) if inputs.background is None else (*inputs.background, 1.0)
+    return as_bytes(np.array(background), inputs).astype(np.int16)
 
 
-def _why_empty(inputs: FrameInputs, render: Callable[[FrameInputs], Array]) -> str:
+def _why_empty(inputs: FrameInputs, render: Redraw) -> str:
     posed, view = inputs.posed, inputs.view
     if not posed.batching.batches:
         return "the scene has no objects"
@@ -144,21 +200,20 @@ def _takes_light(inputs: FrameInputs) -> bool:
     return bool(reflects) and any(are_lit)
 
 
-def _is_unlit(
-    inputs: FrameInputs, color: Array, glance: Array, render: Callable[[FrameInputs], Array]
-) -> bool:
+def _is_unlit(inputs: FrameInputs, color: Array, render: Redraw) -> bool:
     ambient, emission = (_term_colors(inputs, term) for term in ("ambient", "emission"))
     if not _takes_light(inputs) or (not inputs.lights.all and emission.any()):
         return False
     # Mostly the picture is plainly brighter than it could be without lights.
-    brightest_unlit = _as_bytes((ambient * inputs.ambient + emission).max(axis=0), inputs)
-    channels = np.ascontiguousarray(glance.reshape(-1, 4).T)  # NumPy is slow along short rows.
+    brightest_unlit = as_bytes((ambient * inputs.ambient + emission).max(axis=0), inputs)
+    channels = _glance(color).reshape(-1, 4).T.copy()  # NumPy is slow along short rows.
     is_covered = (np.abs(channels - _background_bytes(inputs)[:, None]) > 1).any(axis=0)
-    is_lit = (channels[:3] > brightest_unlit[:, None] + 1).any(axis=0)
+    is_lit = (channels[:3] > brightest_unlit[:, None] + 1.0).any(axis=0)
     if (is_covered & is_lit).sum() > 0.3 * is_covered.sum():
         return False
-    without_lights = render(replace(inputs, lights=_NO_LIGHTS))
-    return bool(np.abs(color.astype(np.int16) - without_lights).max() <= 1)
+    is_bare = inputs.backdrop is None and not inputs.has_page_overlays
+    without_lights = render(replace(inputs, lights=_NO_LIGHTS)).astype(np.int16)
+    return bool(np.abs((color if is_bare else render(inputs)) - without_lights).max() <= 1)
 
 
 def _term_colors(inputs: FrameInputs, term: str) -> Array:

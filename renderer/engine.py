@@ -1,30 +1,25 @@
-"""From a scene to a frame."""
+"""`Renderer`, `render` and `load`: the engine as users call it."""
 
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any, Self, Unpack
 
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.backdrop import over_backdrop
-from renderer.diagnosis import Diagnosis, traced_complaint
+from renderer.diagnosis import Diagnosis
 from renderer.errors import SceneError, warn
+from renderer.finish.read_back import LARGEST_STACKED_SIDE
+from renderer.finish.tiles import PICTURES
 from renderer.formats.file_loader import DiskLoader
 from renderer.formats.scenes.scene_file import SceneFile, choice_overrides
 from renderer.frame import Frame, FrameBatch, parse_outputs
 from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
-from renderer.methods.progressive import ProgressiveRender, omissions, start_progressive
-from renderer.methods.raster import method as raster
-from renderer.methods.raster.stack import is_worth_stacking
-from renderer.methods.screen_shading import with_screen_shading
-from renderer.overlays import with_overlays
-from renderer.pitfalls import Pitfalls
-from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
+from renderer.pipeline import Rendering, apart
+from renderer.prepared.frame_inputs import CameraLike, FrameInputs, batch_inputs, frame_inputs
 from renderer.prepared.objects.labels import PartNames
 from renderer.scene.background import BackgroundLike
 from renderer.scene.camera import Camera
@@ -98,18 +93,16 @@ def _listed_object(entry: Any, up: Axis | None) -> Any:
     return entry
 
 
-def _views(
-    scene: Scene, cameras: Iterable[CameraLike], settings: Any, background: BackgroundLike | None
-) -> Iterator[FrameInputs]:
-    """Each is of the scene as it is when that one is taken."""
+def _checked_keys(cameras: Iterable[CameraLike], settings: Any) -> Mapping[str, Any]:
     keys = Settings._parse(settings)._given()
     if isinstance(cameras, Camera | Mapping) or not isinstance(cameras, Iterable):
         raise SceneError(f"cameras must be a list of cameras, not {shown(cameras)}")
-    return (frame_inputs(scene, camera, keys, background) for camera in cameras)
+    return keys
 
 
-def _parts(inputs: FrameInputs, outputs: Sequence[str]) -> Iterable[str]:
-    return PartNames(inputs.posed.flat) if "part" in outputs else ()
+def _frames(inputs: FrameInputs, arrays: Mapping[str, Array]) -> FrameBatch:
+    parts = PartNames(inputs.posed.flat) if "part" in arrays else ()
+    return FrameBatch(arrays, inputs.views, parts)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -130,14 +123,12 @@ class Renderer:
     def __init__(self, backend: Backend = "auto", device: int | None = None) -> None:
         self._device = Device.open(backend, device)
         self._diagnosis = Diagnosis()
-        self._pitfalls = Pitfalls()
 
     @classmethod
     def _using(cls, device: Device) -> Self:
         renderer = cls.__new__(cls)
         renderer._device = device
         renderer._diagnosis = Diagnosis()
-        renderer._pitfalls = Pitfalls()
         return renderer
 
     @property
@@ -175,7 +166,8 @@ class Renderer:
     ) -> Iterator[Frame]:
         """A frame for each camera, made as it is asked for, of the scene as it is then."""
         ready, names = as_scene(scene), parse_outputs(outputs)
-        views = _views(ready, cameras, settings, background)
+        keys = _checked_keys(cameras, settings)
+        views = (frame_inputs(ready, camera, keys, background) for camera in cameras)
         return (self._frame(ready, inputs, names) for inputs in views)
 
     def render_batch(
@@ -189,19 +181,9 @@ class Renderer:
     ) -> FrameBatch:
         """One state of the scene from every camera, as arrays with a first axis for the views."""
         ready, names = as_scene(scene), parse_outputs(outputs)
+        keys = _checked_keys(cameras, settings)
         # The cameras come first, since making them might edit the scene.
-        cameras = list(cameras) if isinstance(cameras, Iterator) else cameras
-        views = list(_views(ready, cameras, settings, background))
-        if len(sizes := {inputs.view.size for inputs in views}) != 1:
-            raise SceneError(
-                f"a batch needs cameras of one size, not of {len(sizes)}: {sorted(sizes)}"
-            )
-        if views[0].settings.method == "raster" and not any(each.view.distortion for each in views):
-            arrays = self._stacked(ready, views, names)
-        else:
-            frames = [self._frame(ready, inputs, names) for inputs in views]
-            arrays = {name: np.stack([each._array(name) for each in frames]) for name in names}
-        return FrameBatch(arrays, [inputs.view for inputs in views], _parts(views[0], names))
+        return self._draw(ready, batch_inputs(ready, list(cameras), keys, background), names)
 
     def _frames_ahead(
         self, scene: Scene, cameras: Sequence[CameraLike], outputs: Sequence[str]
@@ -210,7 +192,7 @@ class Renderer:
         if (
             len(cameras) == 1
             or scene.render.method != "raster"
-            or not is_worth_stacking(scene.render.size)
+            or max(scene.render.size) > LARGEST_STACKED_SIDE
         ):
             yield from self.render_views(scene, cameras, outputs=outputs)
             return
@@ -220,77 +202,34 @@ class Renderer:
             )
 
     def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
+        return self._draw(scene, inputs, outputs)[0]
+
+    def _draw(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> FrameBatch:
+        groups, messages = [], list[str]()
         with self._device.current():
-            if "color" in outputs or "linear" in outputs:
-                inputs = with_screen_shading(self._device, inputs)
-            if progressive := start_progressive(self._device, inputs):
-                arrays = self._finished(progressive, outputs)
-            else:
-                arrays = raster.render(self._device, inputs, outputs)
-            messages = self._warnings(scene, inputs, arrays, progressive)
+            for group in apart(inputs):
+                rendering = Rendering.start(self._device, group, outputs)
+                if not set(outputs).isdisjoint(PICTURES):
+                    self._take_steps(rendering, outputs)
+                groups.append(rendering.arrays(outputs))
+                messages = messages or self._diagnosis.warnings(scene, rendering, groups[-1])
         for message in messages:
             warn(message)
-        finished = with_overlays(over_backdrop(arrays, inputs), [inputs], self._data)
-        return Frame(finished, inputs.view, _parts(inputs, outputs))
+        if len(groups) == 1:
+            return _frames(inputs, groups[0])
+        joined = {name: np.concatenate([each[name] for each in groups]) for name in groups[0]}
+        return _frames(inputs, joined)
 
-    def _stacked(
-        self, scene: Scene, views: Sequence[FrameInputs], outputs: Sequence[str]
-    ) -> Mapping[str, Array]:
-        messages = list(omissions(views[0]))
-        with self._device.current():
-            is_shaded = "color" in outputs or "linear" in outputs
-            shaded = (with_screen_shading(self._device, each) for each in views)
-            arrays = raster.render_stacked(
-                self._device, shaded if is_shaded else views, len(views), outputs
-            )
-            for number, inputs in enumerate(views):
-                own = {name: array[number] for name, array in arrays.items()}
-                messages += self._warnings(scene, inputs, own, None)
-        for message in dict.fromkeys(messages):
-            warn(message)
-        return with_overlays(over_backdrop(arrays, views[0]), views, self._data)
-
-    def _data(self, inputs: FrameInputs, outputs: Sequence[str]) -> Mapping[str, Array]:
-        with self._device.current():
-            return raster.render(self._device, inputs, outputs)
-
-    def _warnings(
-        self,
-        scene: Scene,
-        inputs: FrameInputs,
-        arrays: Mapping[str, Array],
-        progressive: ProgressiveRender | None,
-    ) -> list[str]:
-        """A pitfall comes first: it is the likelier cause, and has a way out."""
-        draw = progressive.arrays if progressive else partial(raster.render, self._device, inputs)
-        color = arrays.get("color")
-        if pitfalls := list(
-            self._pitfalls.warnings(inputs, color, lambda: draw(["linear"])["linear"])
-        ):
-            return pitfalls
-        if progressive:
-            complaint = traced_complaint(inputs, arrays, self._raster_color)
-        else:
-            complaint = self._diagnosis.complaint(scene, inputs, arrays, self._raster_color)
-        if complaint and "outline" in inputs.settings.overlay and draw(["id"])["id"].any():
-            return []  # White on white is a line drawing.
-        return [complaint] if complaint else []
-
-    def _raster_color(self, inputs: FrameInputs) -> Array:
-        return raster.render(self._device, inputs, ("color",))["color"]
-
-    def _finished(self, progressive: ProgressiveRender, outputs: Sequence[str]) -> dict[str, Array]:
+    def _take_steps(self, rendering: Rendering, outputs: Sequence[str]) -> None:
         try:
-            for share in progressive.steps() if {"color", "linear"} & set(outputs) else ():
+            for share in rendering.method.steps():
                 self._on_progress(share)
         except KeyboardInterrupt:
-            if not progressive.samples_done:
+            if not (samples := rendering.method.samples_done):
                 raise
-            inputs = progressive.inputs
-            arrays = over_backdrop(progressive.arrays(outputs), inputs)
-            frame = Frame(arrays, inputs.view, _parts(inputs, outputs))
-            raise Interrupted(frame, progressive.samples_done) from None
-        return progressive.arrays(outputs)
+            raise Interrupted(
+                _frames(rendering.inputs, rendering.arrays(outputs))[0], samples
+            ) from None
 
     def close(self) -> None:
         """Release the context. It may be called again."""

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from renderer.arrays import Array
 from renderer.errors import RendererError
-from renderer.formats.pictures.data_files import write_output
+from renderer.formats.pictures.data_files import preview, write_output
 from renderer.formats.pictures.images import encode_picture
-from renderer.formats.pictures.previews import preview
 from renderer.outputs import OUTPUTS, Output
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.view import View

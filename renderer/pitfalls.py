@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,32 +10,19 @@ from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.transforms import transform_points
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.markers import world_pose
-from renderer.prepared.objects.flat_scene import Batch, FlatScene
+from renderer.prepared.objects.flat_scene import Batch
 
 _FLOAT32_RANGE = 1e5
 """How many times the size of what is looked at a scene may be, for shadows and rays."""
 _GLOBAL_METHODS = ("pathtrace", "radiosity", "photon")
 
 
-class Pitfalls:
-    """The checks that are too dear for every frame. Each scene gets them once for each edit."""
-
-    def __init__(self) -> None:
-        self._checked: WeakKeyDictionary[FlatScene, tuple[object, ...]] = WeakKeyDictionary()
-
-    def warnings(
-        self, inputs: FrameInputs, color: Array | None, linear: Callable[[], Array]
-    ) -> Iterator[str]:
-        """`linear` gives that output of the same frame."""
-        settings = inputs.settings
-        state = inputs.lights, settings.method, settings.shadows, settings.exposure
-        if color is None or self._checked.get(inputs.posed.flat) == state:
-            return
-        self._checked[inputs.posed.flat] = state
-        if settings.shadows or settings.method != "raster":
-            yield from _shut_in_lights(inputs)
-            yield from _past_float32(inputs)
-        yield from _clipped(inputs, color, linear)
+def pitfalls(inputs: FrameInputs, color: Array, linear: Callable[[], Array]) -> Iterator[str]:
+    """The checks are too dear for every frame. `linear` gives that output of the same picture."""
+    if inputs.settings.shadows or inputs.settings.method != "raster":
+        yield from _shut_in_lights(inputs)
+        yield from _past_float32(inputs)
+    yield from _clipped(inputs, color, linear)
 
 
 def _clipped(inputs: FrameInputs, color: Array, linear: Callable[[], Array]) -> Iterator[str]:

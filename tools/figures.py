@@ -11,9 +11,9 @@ import numpy as np
 from PIL import Image
 
 import renderer
-from renderer.formats.pictures.previews import preview
+from renderer.formats.pictures.data_files import preview
 from renderer.formats.scenes.overrides import parse_value
-from renderer.study.sheet import MODES, sheet
+from renderer.study.plots import MODES, sheet
 from tests.support.desktop import Window, virtual_screen
 
 

@@ -10,7 +10,7 @@ from PIL import Image
 import renderer
 from renderer.arrays import Array
 from renderer.resources import ASSETS, DEFAULT_ENVIRONMENT
-from renderer.study.sheet import sheet
+from renderer.study.plots import sheet
 
 _PAINT = {"color": "#a01820", "metallic": 0, "roughness": 0.6}
 _DARK = {"color": "#101418", "metallic": 0, "roughness": 0.15}

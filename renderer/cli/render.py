@@ -19,7 +19,8 @@ from renderer.formats.pictures.animations import ANIMATION_SUFFIXES, write_anima
 from renderer.formats.progress import Bar
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.frame import Frame
-from renderer.methods.progressive import start_progressive
+from renderer.methods.raster.method import Raster
+from renderer.methods.start import start_method
 from renderer.output_files import OutputFiles, numbered
 from renderer.prepared.frame_inputs import frame_inputs
 from renderer.scene.scene import Scene
@@ -188,7 +189,7 @@ def _export(
         )
     refuse_to_overwrite([output], file.stamps)
     with Renderer(arguments.backend, arguments.device) as renderer, renderer._device.current():
-        if not (whole := start_progressive(renderer._device, inputs)):
+        if isinstance(whole := start_method(renderer._device, inputs), Raster):
             raise SceneError("the scene has no surfaces")
         if not isinstance(progressive := whole, Radiosity):
             warn("an exported solution leaves out points and lines")

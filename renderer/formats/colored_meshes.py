@@ -8,7 +8,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.formats.output import write_bytes
-from renderer.scene.color.colorimetry import decode_srgb, encode_srgb
+from renderer.scene.color.colors import decode_srgb, encode_srgb
 
 MESH_SUFFIXES = (".ply", ".glb")
 

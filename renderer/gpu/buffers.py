@@ -1,112 +1,118 @@
-"""Meshes and images on the GPU."""
+"""Vertex and index buffers: as plain arrays, and on the GPU."""
 
-from typing import Literal
+import weakref
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping
+from typing import Literal, NamedTuple
 
 import moderngl
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.errors import warn
-from renderer.geometry.clusters import Clusters, is_worth_clustering
 from renderer.geometry.surface import FlatAt, Surface
 from renderer.prepared.objects.meshes import working_colors
-from renderer.scene.color.colorimetry import decode_srgb
 from renderer.scene.color.colors import ColorSpace
-from renderer.scene.textures import Image
 
-_SRGB8_ALPHA8 = 0x8C43
 VerticesAt = FlatAt | Literal["corners"] | None
 """Where flat shading lights a face; or a vertex for each corner; or None to share them."""
+Part = tuple[int, int]
+"""A key of `PolyMesh.parts`."""
+SpareBuffers = defaultdict[Hashable, list[tuple[moderngl.Buffer, moderngl.Buffer]]]
+
+
+class MeshArrays(NamedTuple):
+    """What a vertex buffer and its index buffer hold."""
+
+    vertices: Array
+    """Structured, with a field for each attribute."""
+    indices: Mapping[Part, Array]
+    """For each part, a row for each primitive."""
+
+    @property
+    def ranges(self) -> dict[Part, range]:
+        """Where each part lies in `joined_indices`."""
+        ranges, first = {}, 0
+        for part, indices in self.indices.items():
+            ranges[part] = range(first, first := first + indices.size)
+        return ranges
+
+    @property
+    def joined_indices(self) -> Array:
+        return np.concatenate([*self.indices.values()], axis=None).astype(np.uint32, copy=False)
+
+
+class Geometry(NamedTuple):
+    """The recipe for a draw's arrays, which are made only if the GPU does not hold them yet."""
+
+    surface: Surface
+    build: Callable[..., MeshArrays]
+    arguments: tuple[Hashable, ...] = ()
+
+    def arrays(self) -> MeshArrays:
+        return self.build(self.surface, *self.arguments)
+
+
+def interleaved(**attributes: Array | None) -> Array:
+    """(N, numbers) arrays as the float32 fields of one structured array."""
+    given = {name: values for name, values in attributes.items() if values is not None}
+    layout = np.dtype([(name, "f4", values.shape[1:]) for name, values in given.items()])
+    columns = [column for values in given.values() for column in values.T]
+    rows = np.empty((len(columns[0]), len(columns)), np.float32)
+    # NumPy copies a whole column much faster than a few numbers from each row.
+    for number, column in enumerate(columns):
+        rows[:, number] = column
+    return rows.view(layout)[:, 0]
+
+
+def mesh_arrays(
+    surface: Surface, vertices_at: VerticesAt, space: ColorSpace, tangent_set: int | None
+) -> MeshArrays:
+    mesh, colors = surface.mesh, working_colors(surface.mesh, space)
+    tangents = None if tangent_set is None else surface.tangents(tangent_set)
+    if vertices_at == "corners":
+        rows = surface.corner_vertices(colors, tangents)
+    elif vertices_at:
+        rows = surface.flat_vertices(colors, vertices_at)
+    else:
+        rows = surface.shared_vertices(colors, tangents)
+    vertices = interleaved(
+        position=rows.positions,
+        normal=rows.normals,
+        anchor=rows.anchors,
+        tangent=rows.tangents,
+        uv=rows.uvs,
+        color=rows.colors,
+        weights=rows.weights,
+        face=rows.face_numbers,
+    )
+    of_corner = rows.of_corner.astype(np.uint32)
+    indices = {part: mesh.of_primitives(of_corner, each) for part, each in mesh.parts.items()}
+    return MeshArrays(vertices, indices)
 
 
 class MeshBuffers:
-    """One interleaved vertex buffer, and one index buffer with a range for each part."""
+    """A mesh's arrays on the GPU.
 
-    def __init__(
-        self,
-        gl: moderngl.Context,
-        surface: Surface,
-        vertices_at: VerticesAt,
-        space: ColorSpace,
-        tangent_set: int | None,
-        *,
-        clusters: bool,
-    ) -> None:
-        colors = working_colors(surface.mesh, space)
-        tangents = None if tangent_set is None else surface.tangents(tangent_set)
-        if vertices_at == "corners":
-            rows = surface.corner_vertices(colors, tangents)
-        elif vertices_at:
-            rows = surface.flat_vertices(colors, vertices_at)
-        else:
-            rows = surface.shared_vertices(colors, tangents)
-        given = {
-            "position": rows.positions,
-            "normal": rows.normals,
-            "anchor": rows.anchors,
-            "tangent": rows.tangents,
-            "uv": rows.uvs,
-            "color": rows.colors,
-            "weights": rows.weights,
-            "face": rows.face_numbers,
-        }
-        columns = {name: values for name, values in given.items() if values is not None}
-        self.layout = np.dtype([(name, "f4", values.shape[1:]) for name, values in columns.items()])
-        interleaved = np.empty((len(rows.positions), self.layout.itemsize // 4), np.float32)
-        # NumPy copies a whole column much faster than a few numbers from each row.
-        for number, column in enumerate(each for values in columns.values() for each in values.T):
-            interleaved[:, number] = column
-        self.vertices = gl.buffer(interleaved)
+    When nothing uses them any more, the buffers go to `spare`. A mesh whose vertices have only
+    moved takes them over from there, and rewrites them.
+    """
 
-        self.ranges: dict[tuple[int, int], tuple[int, int]] = {}
-        """The first index and the number of indices of each of the mesh's parts."""
-        self.clusters: dict[tuple[int, int], tuple[Clusters, Array]] = {}
-        """The parts that were put in order, each with its indices."""
-        first, indices = 0, []
-        of_corner = rows.of_corner.astype(np.uint32)
-        for part, primitives in surface.mesh.parts.items():
-            self.ranges[part] = first, primitives.size
-            first += primitives.size
-            indices.append(surface.mesh.of_primitives(of_corner, primitives))
-            if clusters and is_worth_clustering(surface.mesh, part):
-                ordered = Clusters(surface.mesh, part)
-                indices[-1] = ordered.in_order(indices[-1])
-                self.clusters[part] = ordered, indices[-1]
-        self.indices = gl.buffer(np.concatenate(indices, axis=None))
+    def __init__(self, gl: moderngl.Context, geometry: Geometry, spare: SpareBuffers) -> None:
+        mesh, arrays = geometry.surface.mesh, geometry.arrays()
+        topology = len(mesh.positions), len(mesh.corners), geometry[1:]
+        buffers = spare[topology].pop() if spare[topology] else (_buffer(gl), _buffer(gl))
+        self.vertices, self.indices = buffers
+        rewrite(self.vertices, arrays.vertices)
+        rewrite(self.indices, arrays.joined_indices)
+        self.layout, self.ranges = arrays.vertices.dtype, arrays.ranges
+        weakref.finalize(self, lambda: spare[topology].append(buffers))
 
 
-def upload_image(gl: moderngl.Context, image: Image, space: ColorSpace) -> moderngl.Texture:
-    """A mipmapped texture. In an sRGB format, it is decoded before it is filtered."""
-    pixels = _within(image, gl.info["GL_MAX_TEXTURE_SIZE"])
-    size = pixels.shape[1], pixels.shape[0]
-    if pixels.dtype == np.uint8:
-        stored_as = _SRGB8_ALPHA8 if space == "srgb" else None
-        texture = gl.texture(size, 4, np.ascontiguousarray(pixels), internal_format=stored_as)
-    else:
-        texture = gl.texture(size, 4, np.ascontiguousarray(pixels), dtype="f4")
-    texture.build_mipmaps()
-    return texture
+def _buffer(gl: moderngl.Context) -> moderngl.Buffer:
+    return gl.buffer(reserve=4)
 
 
-def linear_texels(image: Image, space: ColorSpace, dtype: type) -> Array:
-    """(H, W, 4) floats, for a texture that the GPU does not decode."""
-    if image.pixels.dtype != np.uint8:
-        return image.pixels.astype(dtype)
-    levels = np.arange(256) / 255
-    curves: Array = np.array(
-        [*[decode_srgb(levels) if space == "srgb" else levels] * 3, levels], dtype
-    )
-    return np.asarray(curves[np.arange(4), image.pixels])
-
-
-def _within(image: Image, side: int) -> Array:
-    pixels = image.pixels
-    for axis in (0, 1):
-        if (length := pixels.shape[axis]) > side:
-            name = image.path.name if image.path else "a texture"
-            warn(f"{name} is reduced from {length} pixels a side to this driver's limit of {side}")
-            starts = np.arange(side) * length // side
-            counts = np.expand_dims(np.diff(starts, append=length), (1 - axis, 2))
-            means = np.add.reduceat(pixels, starts, axis, np.float32) / counts
-            pixels = (means.round() if pixels.dtype == np.uint8 else means).astype(pixels.dtype)
-    return pixels
+def rewrite(buffer: moderngl.Buffer, values: Array) -> None:
+    """The buffer gets new storage, so nothing waits for the draws that still read the old."""
+    buffer.orphan(values.nbytes)
+    buffer.write(values)

@@ -1,7 +1,7 @@
 """One context and everything that is cached in it."""
 
 import threading
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -9,27 +9,22 @@ from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import moderngl
+import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import ContextError
-from renderer.geometry.surface import Surface
 from renderer.gpu.backends import open_context
-from renderer.gpu.buffers import MeshBuffers, VerticesAt, upload_image
+from renderer.gpu.buffers import Geometry, MeshBuffers, SpareBuffers
 from renderer.gpu.contexts import Context, refuse_forked_child
-from renderer.gpu.programs import Program
+from renderer.gpu.glsl import Stage
+from renderer.gpu.profile import TEXTURE_UNITS, profile_of
+from renderer.gpu.programs import BLOCK_BINDINGS, Program, ProgramSource
 from renderer.gpu.targets import Target, TargetKind
-from renderer.prepared.materials.maps import Sampling
+from renderer.gpu.textures import NEAREST, Texture, TextureData, upload_texture
 from renderer.reflection_models import ReflectionModel
-from renderer.scene.color.colors import ColorSpace
-from renderer.scene.textures import MeasuredTable
 
 T = TypeVar("T")
 _ABSENT: Any = object()
-_FILTERS = {
-    "mipmap": moderngl.LINEAR_MIPMAP_LINEAR,
-    "linear": moderngl.LINEAR,
-    "nearest": moderngl.NEAREST,
-}
 
 abandoned: list["Device"] = []
 """Devices whose owner was collected, perhaps in the middle of another's frame. They are closed
@@ -64,9 +59,10 @@ class Device:
         self.closed = False
         self._thread = threading.current_thread()
         self._programs = Recent(256)
-        self._targets = Recent(9)
+        self._targets = Recent(12)
         self._shared = Recent(256)
         self._owned: WeakKeyDictionary[Any, Recent] = WeakKeyDictionary()
+        self._spare_buffers: SpareBuffers = defaultdict(list)
         with context.bound():
             self._adopt(context.gl)
 
@@ -74,10 +70,10 @@ class Device:
         gl.gc_mode = "context_gc"
         self.gl = gl
         self.name: str = gl.info["GL_RENDERER"]
-        self.is_llvmpipe = self.name.startswith("llvmpipe")
-        """Its cost follows the primitives that it sets up. Some work is arranged for that."""
-        self.most_samples: int = min(gl.max_samples, gl.info["GL_MAX_COLOR_TEXTURE_SAMPLES"])
-        self.largest_target: int = gl.info["GL_MAX_RENDERBUFFER_SIZE"]
+        self.profile = profile_of(gl)
+        # moderngl uploads through the last unit. With the same one everywhere, tests see what
+        # macOS would.
+        gl.default_texture_unit = TEXTURE_UNITS - 1
         # moderngl has asked for limits that a plain 3.3 driver lacks. No frame is to blame.
         gl.clear_errors()
 
@@ -86,7 +82,12 @@ class Device:
         refuse_forked_child()
         while abandoned:
             abandoned.pop()._release()
-        return cls(open_context(backend, device))
+        context = open_context(backend, device)
+        try:
+            return cls(context)
+        except ContextError:
+            context.release()
+            raise
 
     @property
     def backend(self) -> str:
@@ -102,6 +103,7 @@ class Device:
             if self._context.gl is not self.gl:
                 self.forget()
                 self._adopt(self._context.gl)
+            self._spare_buffers.clear()
             self.gl.gc()
             try:
                 yield
@@ -132,7 +134,13 @@ class Device:
 
     def forget(self) -> None:
         """Empty every cache."""
-        for cache in (self._programs, self._targets, self._shared, self._owned):
+        for cache in (
+            self._programs,
+            self._targets,
+            self._shared,
+            self._owned,
+            self._spare_buffers,
+        ):
             cache.clear()
 
     def shared(self, key: Hashable, make: Callable[[], T]) -> T:
@@ -156,67 +164,47 @@ class Device:
 
     def program(
         self,
-        vertex: str,
-        fragment: str,
+        vertex: Stage | str,
+        fragment: Stage | str,
         defines: Mapping[str, int],
         models: tuple[ReflectionModel, ...] = (),
     ) -> Program:
-        key = (vertex, fragment, models, *defines.items())
-        return self._programs.fetch(
-            key, lambda: Program(self.gl, vertex, fragment, defines, models)
+        vertex, fragment = (
+            (stage,) if isinstance(stage, str) else stage for stage in (vertex, fragment)
         )
+        source = ProgramSource(vertex, fragment, defines, models)
+        return self._programs.fetch(source.key, lambda: Program(self.gl, source))
 
     def target(self, kind: TargetKind) -> Target:
         return self._targets.fetch(kind, lambda: Target(self.gl, kind))
 
-    def mesh(
-        self, surface: Surface, vertices_at: VerticesAt, space: ColorSpace, tangent_set: int | None
-    ) -> MeshBuffers:
-        key = vertices_at, surface.mesh.colors_are_srgb and space, tangent_set
-        upload = partial(MeshBuffers, self.gl, surface, vertices_at, space, tangent_set)
-        return self.owned(surface, key, lambda: upload(clusters=self.is_llvmpipe))
+    def mesh(self, geometry: Geometry) -> MeshBuffers:
+        upload = partial(MeshBuffers, self.gl, geometry, self._spare_buffers)
+        return self.owned(geometry.surface, geometry[1:], upload)
 
-    def measured(self, table: MeasuredTable) -> moderngl.Texture3D:
-        def upload() -> moderngl.Texture3D:
-            texture = self.gl.texture3d((180, 90, 90), 3, table.values, dtype="f4")
-            texture.repeat_y = texture.repeat_z = False
+    def texture(self, data: TextureData) -> Texture:
+        return self.owned(data, None, lambda: upload_texture(self.gl, data))
+
+    def write_texture(self, name: str, texels: Array) -> Texture:
+        """(H, W, channels), in a texture that is rewritten each time that this name is given."""
+        data = TextureData(np.ascontiguousarray(texels), filter=NEAREST)
+        kept: dict[object, Texture] = self.shared(("texture", name), dict)
+        if texture := kept.get(form := (texels.shape, texels.dtype)):
+            texture.write(data.texels)
             return texture
+        kept.clear()
+        return kept.setdefault(form, upload_texture(self.gl, data))
 
-        return self.owned(table, None, upload)
-
-    def sampler(self, sampling: Sampling, space: ColorSpace) -> moderngl.Sampler:
-        """Binds the image too, when it is used."""
-        image, (wrap_u, wrap_v), magnify, *_ = sampling
-        return self.owned(
-            image,
-            (space, sampling.wrap, magnify, sampling.min_filter),
-            lambda: self.gl.sampler(
-                texture=self.owned(image, space, lambda: upload_image(self.gl, image, space)),
-                repeat_x=wrap_u == "repeat",
-                repeat_y=wrap_v == "repeat",
-                filter=(_FILTERS[sampling.min_filter], _FILTERS[magnify]),
-            ),
-        )
-
-    def write_block(self, binding: int, data: Any) -> None:
-        """Fill the uniform block at this binding from an array."""
+    def write_block(self, name: str, data: Array) -> None:
+        """Fill the uniform block of this name, for every program."""
         buffer = self.shared(
-            ("block", binding, data.nbytes),
-            lambda: self.gl.buffer(reserve=data.nbytes, dynamic=True),
+            ("block", name, data.nbytes), lambda: self.gl.buffer(reserve=data.nbytes, dynamic=True)
         )
         buffer.write(data)
-        buffer.bind_to_uniform_block(binding)
-
-    def write_table(self, unit: int, table: Array) -> None:
-        """Put rows of int16 in a texture at this unit."""
-        size = table.shape[1], table.shape[0]
-        texture = self.shared(("table", unit, size), lambda: self.gl.texture(size, 1, dtype="i2"))
-        texture.filter = moderngl.NEAREST, moderngl.NEAREST
-        texture.write(table)
-        texture.use(unit)
+        buffer.bind_to_uniform_block(BLOCK_BINDINGS[name])
 
     def cover(self, program: Program, *, blend: bool = False) -> None:
-        """Run a fragment shader over the viewport. Its vertex shader is lib/fullscreen.vert."""
+        """Run a fragment shader over the target in use. Its vertex shader is `FULLSCREEN`."""
         self.gl.enable_only(moderngl.BLEND if blend else moderngl.NOTHING)
         self.without_attributes(program).render(moderngl.TRIANGLES, vertices=3)
 

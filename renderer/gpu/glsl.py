@@ -1,8 +1,8 @@
 """Shader text: `#include`, `#dispatch`, and compile errors that name the real file and line."""
 
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from renderer.errors import RendererError
@@ -10,7 +10,9 @@ from renderer.gpu.user_shaders import user_lines
 from renderer.reflection_models import MODELS, ReflectionModel, model_number
 from renderer.resources import SHADERS
 
-_INCLUDE = re.compile(r'\s*#include\s+"([\w/]+\.glsl)"\s*')
+Stage = tuple[str, ...]
+"""Files below `shaders/`, whose `main` functions run one after the other."""
+_INCLUDE = re.compile(r'\s*#include\s+"([\w/]+\.glsl)"\s*(//.*)?')
 _DISPATCH = re.compile(r"\s*#dispatch ([\w|]+)(\(.*\))\s*")
 _USER_SHADER = "#include USER_SHADER"
 _SAMPLING = ("lobe_chance", "sample", "pdf")
@@ -39,27 +41,29 @@ def define_lines(defines: Mapping[str, int]) -> list[str]:
 
 
 def assemble(
-    name: str, defines: Mapping[str, int], models: Sequence[ReflectionModel] = ()
+    stage: Stage, defines: Mapping[str, int], models: Sequence[ReflectionModel] = ()
 ) -> ShaderText:
-    """The shader with this name below `shaders/`, for materials that use these models.
+    """The code of a stage, for materials that use these models.
 
-    Each file is included once.
+    Each file is included once, and a define is left out unless the code names it.
     """
     assembler = _Assembler(models)
-    defines = {**defines, **assembler.model_defines(), "FRAGMENT_STAGE": name.endswith(".frag")}
-    for text in ("#version 330 core", *define_lines(defines)):
-        assembler.add(text, _path_of(name), 0)
-    assembler.include(name)
+    assembler.include_in_turn(stage)
     lines, origins = assembler.lines, assembler.origins
+    defines = {**defines, **assembler.model_defines(), "FRAGMENT_STAGE": stage[0].endswith(".frag")}
     if _USER_SHADER in lines and (user := models[0].user_shader):
-        place, theirs = lines.index(_USER_SHADER), user_lines(user, "\n".join(lines))
+        theirs = user_lines(user, "\n".join([*define_lines(defines), *lines]))
+        place = lines.index(_USER_SHADER)
         lines[place : place + 1] = theirs
         origins[place : place + 1] = [(str(user.path), 1 + each) for each in range(len(theirs))]
-    return ShaderText("\n".join([*lines, ""]), origins)
+    body = "\n".join([*lines, ""])
+    named = set(re.findall(r"[A-Z][A-Z_0-9]+", body))
+    header = ["#version 330 core", *define_lines({n: v for n, v in defines.items() if n in named})]
+    return ShaderText("\n".join([*header, body]), [(origins[0][0], 0)] * len(header) + origins)
 
 
 class _Assembler:
-    """The expander of one shader's directives. A user's model, if there is one, comes first."""
+    """The expander of one stage's directives. A user's model, if there is one, comes first."""
 
     def __init__(self, models: Sequence[ReflectionModel]) -> None:
         self._functions = {model: _functions_of(model) for model in models}
@@ -81,12 +85,23 @@ class _Assembler:
         self.lines.append(text)
         self.origins.append((path, number))
 
+    def include_in_turn(self, files: Sequence[str]) -> None:
+        """Each file's `main` is named after the file, and a new one calls them all."""
+        calls = []
+        for name in files:
+            self.include(name)
+            calls.append(f"{Path(name).stem}_main()")
+            self.lines[:] = [
+                line.replace("void main()", f"void {calls[-1]}") for line in self.lines
+            ]
+        self.add(f"void main() {{ {'; '.join(calls)}; }}", *self.origins[-1])
+
     def include(self, name: str) -> None:
         if name in self._included:
             return
         self._included.add(name)
-        path = _path_of(name)
-        for number, text in enumerate(_text_of(name).split("\n"), 1):
+        path = str(SHADERS / name)
+        for number, text in enumerate((SHADERS / name).read_text("utf-8").split("\n"), 1):
             if "#" not in text:
                 self.add(text, path, number)
             elif text == "#include MODEL_FILES":
@@ -110,19 +125,9 @@ class _Assembler:
                 yield f"if (uses(k, {model.prefix.upper()})) {call}"
 
 
-def _path_of(name: str) -> str:
-    """A program has sixty files, and pathlib would take longer over each than reading it does."""
-    return os.path.join(SHADERS, name)  # noqa: PTH118
-
-
-def _text_of(name: str) -> str:
-    with open(_path_of(name), encoding="utf-8") as file:  # noqa: PTH123
-        return file.read()
-
-
 def _functions_of(model: ReflectionModel) -> set[str]:
     """What a model's file defines, without its prefix."""
-    text = _text_of(model.file)
+    text = (SHADERS / model.file).read_text("utf-8")
     defined = set(re.findall(rf"(?m)^\w+ {model.prefix}_(\w+)\(", text))
     if model.user_shader:
         defined.add("reflection")

@@ -7,6 +7,9 @@ import numpy as np
 
 from renderer.arrays import Array
 
+Rectangle = tuple[int, int, int, int]
+"""Left, top, width and height in pixels. Pictures are drawn upside down, so row 0 is the top."""
+
 
 class TargetKind(NamedTuple):
     """The size and format of a target."""
@@ -18,7 +21,7 @@ class TargetKind(NamedTuple):
     depth: bool = False
     channels: tuple[int, ...] = (4,)
     """For each of its textures."""
-    copy: int = 0
+    copy: int | str = 0
     """Tells apart targets that are otherwise alike."""
 
 
@@ -38,10 +41,10 @@ class Target:
         depth = gl.depth_renderbuffer(kind.size, samples=samples) if kind.depth else None
         self.framebuffer = gl.framebuffer(self.textures, depth)
 
-    def use(self) -> None:
-        """What is drawn next goes anywhere in it."""
+    def use(self, part: Rectangle | None = None) -> None:
+        """What is drawn next goes anywhere in it, or only in this part."""
         self.framebuffer.use()
-        self.framebuffer.scissor = (0, 0, *self.kind.size)
+        self.framebuffer.scissor = part or (0, 0, *self.kind.size)
 
     def clear(self, color: tuple[float, float, float, float]) -> None:
         self.use()

@@ -6,12 +6,8 @@ from renderer.errors import SceneError
 from renderer.reflection_models import UserShader
 
 _COMMENTS = re.compile(r"(?s)/\*.*?\*/|//[^\n]*")
-_OFFERED = {
-    *("unit", "largest", "frame_around", "cosine_power", "uses", "tinted", "bent", "to_viewer"),
-    *("classic", "phong", "blinn_phong", "ggx", "measured", "fresnel", "refracted_cosine"),
-    *("ggx_alpha", "ggx_distribution", "surface_frame", "unpack_material"),
-}
-"""The functions that a user's shader may call, and so also overload."""
+_OFFERED = {"phong", "blinn_phong", "ggx", "fresnel"}
+"""The functions that the docs offer to a user's shader, which may overload them."""
 
 
 def user_lines(user: UserShader, our_code: str) -> list[str]:

@@ -14,9 +14,7 @@ from renderer.prepared.frame_inputs import FrameInputs
 def with_screen_shading(device: Device, inputs: FrameInputs) -> FrameInputs:
     settings, flat = inputs.settings, inputs.posed.flat
     is_occluded = settings.ambient_occlusion and settings.method == "raster"
-    has_relief = shades_clouds(inputs)
-    if not (is_occluded or has_relief or inputs.ground):
-        return inputs
+    has_relief = inputs.shades_clouds
     has_surfaces = any(batch.part[1] == TRIANGLE for batch in flat.batches)
     shading = np.ones((*inputs.view.size[::-1], 4), np.float32)
     if has_surfaces and (is_occluded or inputs.ground):
@@ -30,21 +28,10 @@ def with_screen_shading(device: Device, inputs: FrameInputs) -> FrameInputs:
                 inputs, underlay=_darkened(inputs.underlay, occlusion.on_ground(inputs.ground))
             )
     if has_relief:
-        shading[..., 3] = _relief(raster.render(device, inputs, ["depth"])["depth"], inputs)
+        depth = raster.channels(device, inputs, ["depth"])["depth"][0, ..., 0]
+        shading[..., 3] = _relief(depth * np.float32(inputs.view.scale), inputs)
     is_shaded = has_relief or (is_occluded and has_surfaces)
     return replace(inputs, screen_shading=shading) if is_shaded else inputs
-
-
-def shades_clouds(inputs: FrameInputs) -> bool:
-    is_lit = inputs.settings.shading != "unlit"
-    return inputs.posed.flat.has_bare_points and _has_our_lights(inputs) and is_lit
-
-
-def _has_our_lights(inputs: FrameInputs) -> bool:
-    """A scene with lights of its own gets no shading that it did not ask for."""
-    return (
-        inputs.lights.is_rig or inputs.settings.style != "none" or inputs.settings.ambient_occlusion
-    )
 
 
 def _darkened(underlay: Array | None, shadow: Array) -> Array:

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
-from renderer.errors import SceneError
+from renderer.errors import SceneError, warn
 from renderer.notebook import keys
 from renderer.notebook.mirror import Mirror
 from renderer.notebook.overrides import Overrides
@@ -33,7 +32,6 @@ class Painter:
         self._keywords: dict[str, Any] = {}
         self._is_stale = True
         self.is_held = False
-        self._is_draft = False
         self.refiner = Refiner()
         self.picture: Array | None = None
 
@@ -54,20 +52,20 @@ class Painter:
         """Makes a whole picture, or the first of a traced one. After an error, the last stays."""
         self._is_stale = False
         self.refiner.stop()
-        inputs = self._inputs()
-        # During a drag it goes without ambient occlusion and the ground, as in the window.
-        self._is_draft = self.is_held and bool(inputs.ground or inputs.settings.ambient_occlusion)
-        if self._is_draft:
-            settings = inputs.settings._with(ambient_occlusion=False)
-            inputs = replace(inputs, ground=None, settings=settings)
-        if inputs.settings.method != "raster" and self.refiner.begin(self._renderer, inputs):
-            self.picture = self.refiner.picture
-        else:
-            self.picture = self._renderer._frame(self._mirror.scene, inputs, ("color",)).color
+        inputs, device = self._inputs(), self._renderer._device
+        with device.current():
+            rendering = self.refiner.begin(device, inputs, is_moving=self.is_held)
+            arrays = rendering.arrays(["color"])
+            self.picture = arrays["color"][0]
+            if inputs.settings.method == "raster":
+                diagnosis, scene = self._renderer._diagnosis, self._mirror.scene
+                for message in diagnosis.warnings(scene, rendering, arrays):
+                    warn(message)
 
     def refine(self) -> None:
-        self.refiner.advance(self._renderer)
-        self.picture = self.refiner.picture
+        with self._renderer._device.current():
+            if self.refiner.advance():
+                self.picture = self.refiner.rendering.arrays(["color"])["color"][0]
 
     def handle(self, event: Event) -> None:
         self.needs_drawing()  # Each event sees the effect of those before it.
@@ -80,7 +78,7 @@ class Painter:
                 self._move_camera(navigation.zoomed, notches)
             case {"type": "hold", "held": bool(is_held)}:
                 self.is_held = is_held
-                self._is_stale |= self._is_draft and not is_held
+                self._is_stale |= self.refiner.is_draft and not is_held
             case {"type": "key", "key": keys.RESET_KEY}:
                 self._overrides.reset_camera()
             case {"type": "key", "key": str(key)} if key in keys.SHORTCUTS:

@@ -1,7 +1,7 @@
 """Everything that one picture depends on, worked out from a scene."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,13 +14,13 @@ from renderer.prepared.calibration import Calibration
 from renderer.prepared.draw_shading import ShadingChoices
 from renderer.prepared.figures.colorbars import colorbar_margin
 from renderer.prepared.ground import GroundPlane, ground_plane
-from renderer.prepared.lights import Lighting
+from renderer.prepared.lights import Lighting, rig_environment
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import FILL, View, view_of, widened
 from renderer.scene.background import BackgroundLike, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
-from renderer.scene.color.colorimetry import decode_srgb
-from renderer.scene.color.colors import BLACK, Color
+from renderer.scene.color.colors import BLACK, Color, decode_srgb
+from renderer.scene.lights import Light
 from renderer.scene.records.mistakes import Mistakes, mistakes_in
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
@@ -33,11 +33,12 @@ _POSE_KEYS = {"position", "target", "azimuth", "elevation", "distance", "extrins
 
 @dataclass(frozen=True)
 class FrameInputs:
-    """All that one picture depends on. Every method starts from this."""
+    """All that a picture depends on, or a batch of them. Every method starts from this."""
 
     posed: PosedScene
     lights: Lighting
-    view: View
+    views: tuple[View, ...]
+    """One for each picture. They have one size, and share all else that is here."""
     settings: Settings
     ambient: tuple[float, ...]
     background: tuple[float, ...] | None
@@ -52,8 +53,40 @@ class FrameInputs:
     """(H, W, 4), as shaders/raster/screen_shading.glsl reads it."""
     holds_out_surfaces: bool = False
     """The rasteriser's surfaces then only hide points and lines."""
+    is_cut_out: bool = False
+    """The rasteriser then draws the objects over nothing. Only glass sees what is behind them."""
     pixel_scale: float = 1
     """Pixels of this picture along one of the final picture's. `settings` allows for it already."""
+
+    @property
+    def view(self) -> View:
+        """Of a single picture."""
+        (view,) = self.views
+        return view
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.views[0].size
+
+    def seen_in(self, view: View) -> "FrameInputs":
+        """The single picture that has this view."""
+        is_same = len(self.views) == 1 and self.views[0] is view
+        return self if is_same else replace(self, views=(view,))
+
+    def finer(self, view: View, factor: float) -> "FrameInputs":
+        """For a view with so many times the pixels along a side. Points and lines grow with it."""
+        settings = self.settings._with(
+            size=view.size,
+            point_size=self.settings.point_size * factor,
+            line_width=self.settings.line_width * factor,
+        )
+        pixel_scale = self.pixel_scale * factor
+        return replace(self, views=(view,), settings=settings, pixel_scale=pixel_scale)
+
+    @property
+    def environment(self) -> Light:
+        """The scene's environment light, or else the one that mirrors and metals fall back on."""
+        return self.lights.environment or rig_environment()
 
     @property
     def lights_pose(self) -> bytes | None:
@@ -78,6 +111,30 @@ class FrameInputs:
             ((each or 0) * self.pixel_scale or self.settings.line_width for each in widths),
             default=0,
         )
+
+    @property
+    def overhang(self) -> float:
+        """How many pixels a point or a line may reach beyond its object's bounds."""
+        return max(self.settings.point_size, self.settings.line_width, self.widest_edge) / 2 + 1
+
+    @property
+    def shades_clouds(self) -> bool:
+        """A cloud without normals gets relief, unless its scene has only lights of its own."""
+        settings = self.settings
+        has_our_lights = (
+            self.lights.is_rig or settings.style != "none" or settings.ambient_occlusion
+        )
+        return self.posed.flat.has_bare_points and has_our_lights and settings.shading != "unlit"
+
+    @property
+    def needs_screen_shading(self) -> bool:
+        is_occluded = self.settings.ambient_occlusion and self.settings.method == "raster"
+        return bool(is_occluded or self.ground or self.shades_clouds)
+
+    @property
+    def has_page_overlays(self) -> bool:
+        """Those that go on the finished picture."""
+        return not {"outline", "colorbar", "axes"}.isdisjoint(self.settings.overlay)
 
     @property
     def traces_area_shadows(self) -> bool:
@@ -154,10 +211,10 @@ def frame_inputs(
         )
     if posed.flat.is_all_ggx and _suits_neutral_tone_map(settings, lighting):
         settings = settings._with(tonemap="neutral")
-    down = styles.FILL if has_style else FILL
-    across = min(
-        down, max(0.98 - 2 * colorbar_margin(posed.flat, settings) / settings.size[0], 0.3)
-    )
+    across = down = styles.FILL if has_style else FILL
+    if "colorbar" in settings.overlay:
+        margin = colorbar_margin(posed.flat, settings) / settings.size[0]
+        across = min(down, max(0.98 - 2 * margin, 0.3))
     space = settings.color_space
     fill = Color.linear((0, 0, 0)) if behind == "environment" else behind
     opaque = None
@@ -172,19 +229,33 @@ def frame_inputs(
     framed = posed
     if scene is not written and (_is_fitted(chosen) or has_style or scene.ground):
         framed = framed_scene(written, settings)
+    has_ground = has_style if scene.ground is None else scene.ground is not False
     seen = framed if framed is not posed and _is_fitted(chosen) else posed
     view = view_of(chosen, seen, settings.size, lens, (across, down))
     return FrameInputs(
         posed,
         lighting,
-        view if seen is posed else widened(view, posed),
+        (view if seen is posed else widened(view, posed),),
         settings,
         ambient.working(space),
         opaque,
         behind == "environment",
         backdrop,
-        ground_plane(scene.ground, framed, has_style=has_style),
+        ground_plane(scene.ground, framed, has_style=has_style) if has_ground else None,
     )
+
+
+def batch_inputs(
+    scene: Scene,
+    cameras: Sequence[CameraLike],
+    keys: Mapping[str, Any],
+    background: BackgroundLike | None = None,
+) -> FrameInputs:
+    """The same for one state of the scene, with a view for each camera."""
+    pictures = [frame_inputs(scene, camera, keys, background) for camera in cameras]
+    if len(sizes := {each.size for each in pictures}) != 1:
+        raise SceneError(f"a batch needs cameras of one size, not of {len(sizes)}: {sorted(sizes)}")
+    return replace(pictures[0], views=tuple(each.view for each in pictures))
 
 
 def aligned_with(photograph: Photograph, camera: Camera, size: tuple[int, int]) -> Camera:

@@ -19,11 +19,7 @@ class GroundPlane(NamedTuple):
     """Its shadows end before the picture does, so that a page shows no frame."""
 
 
-def ground_plane(
-    given: Ground | bool | None, posed: PosedScene, *, has_style: bool
-) -> GroundPlane | None:
-    if given is False or (given is None and not has_style):
-        return None
+def ground_plane(given: Ground | bool | None, posed: PosedScene, *, has_style: bool) -> GroundPlane:
     ground = given if isinstance(given, Ground) else Ground()
     normal = normalized(np.array(ground.up))
     height = -posed.support(-normal) if ground.height is None else ground.height

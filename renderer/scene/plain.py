@@ -10,8 +10,7 @@ import numpy as np
 
 from renderer.geometry.transforms import upright_from_axis
 from renderer.reflection_models import UserShader
-from renderer.scene.color.colorimetry import decode_srgb
-from renderer.scene.color.colors import Color
+from renderer.scene.color.colors import Color, decode_srgb
 from renderer.scene.instances import Instances
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Model

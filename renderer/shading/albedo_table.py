@@ -2,11 +2,10 @@
 
 from functools import cache
 
-import moderngl
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.gpu.device import Device
+from renderer.gpu.textures import TextureData
 
 _SHEEN_FITS = np.array(
     [
@@ -18,12 +17,9 @@ _SHEEN_FITS = np.array(
 """Estevez and Kulla's (2017), at the greatest roughness and at the least."""
 
 
-def albedo_texture(device: Device) -> moderngl.Texture:
-    def upload() -> moderngl.Texture:
-        table = np.dstack([ggx_albedo(), sheen_albedo()])
-        return device.gl.texture(table.shape[:2], 3, table.tobytes(), dtype="f4")
-
-    return device.shared("albedo", upload)
+@cache
+def albedo_texture() -> TextureData:
+    return TextureData(np.dstack([ggx_albedo(), sheen_albedo()]))
 
 
 @cache

@@ -1,21 +1,18 @@
 """An environment picture, blurred for each roughness."""
 
-from weakref import WeakKeyDictionary
-
-import moderngl
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.gpu.device import Device
-from renderer.scene.color.colorimetry import decode_srgb
-from renderer.scene.color.colors import ColorSpace
+from renderer.gpu.textures import TextureData, texture_of
+from renderer.scene.color.colors import ColorSpace, decode_srgb
 from renderer.scene.lights import Light
 from renderer.scene.textures import Image
 from renderer.shading.albedo_table import albedo_texture
 
 _ROUGHNESSES = np.linspace(0, 1, 9)
 _WHITE = Image(np.ones((1, 1, 4), np.float32))
-_blurred: WeakKeyDictionary[Image, dict[ColorSpace, Array]] = WeakKeyDictionary()
+_ROUND_THE_POLES = True, False, False
+"""Which axes repeat."""
 
 
 def radiance_of(light: Light, space: ColorSpace) -> Array:
@@ -60,47 +57,38 @@ def _blur(picture: Array, roughness: float) -> Array:
     return np.maximum(np.fft.irfft(spectrum.swapaxes(0, 1), width, axis=1), 0)
 
 
-def blurred_layers(light: Light, space: ColorSpace) -> Array:
-    """(roughnesses, H, 2H, 3) float32."""
-    known = _blurred.setdefault(light.image or _WHITE, {})
-    if space not in known:
+def blurred_environment(light: Light, space: ColorSpace) -> TextureData:
+    """A layer for each roughness."""
+
+    def layers() -> TextureData:
         picture = radiance_of(light, space)
         height = min(max(len(picture), 32), 512)
-        # A wide lobe needs few texels.
-        layers = [
-            _blur(
-                resized(picture, min(height, 128 if each < 0.3 else 64 if each < 0.5 else 32)), each
-            )
-            for each in _ROUGHNESSES[1:]
-        ]
-        known[space] = np.array([resized(each, height) for each in (picture, *layers)], np.float32)
-    return known[space]
+        blurred = [picture]
+        for roughness in _ROUGHNESSES[1:]:
+            enough = 128 if roughness < 0.3 else 64 if roughness < 0.5 else 32  # Rows for its lobe.
+            blurred.append(_blur(resized(picture, min(height, enough)), roughness))
+        texels = np.array([resized(each, height) for each in blurred], np.float32)
+        return TextureData(texels, "2D_ARRAY", repeats=_ROUND_THE_POLES)
+
+    return texture_of(light.image or _WHITE, ("blurred", space), layers)
 
 
-def environment_textures(
-    device: Device, light: Light, space: ColorSpace
-) -> dict[str, moderngl.Texture | moderngl.TextureArray]:
+def blurred_layers(light: Light, space: ColorSpace) -> Array:
+    """(roughnesses, H, 2H, 3) float32."""
+    return blurred_environment(light, space).texels
+
+
+def environment_textures(light: Light, space: ColorSpace) -> dict[str, TextureData]:
     """For shaders/lib/environment.glsl, by the samplers' names."""
-
-    def upload_layers() -> moderngl.TextureArray:
-        layers = blurred_layers(light, space)
-        texture = device.gl.texture_array(layers.shape[2::-1], 3, layers.tobytes(), dtype="f4")
-        texture.repeat_y = False
-        return texture
-
-    layers = device.owned(light.image or _WHITE, ("blurred", space), upload_layers)
-    return {
-        "blurred_environment": layers,
-        "albedo_table": albedo_texture(device),
-    }
+    blurred = blurred_environment(light, space)
+    return {"blurred_environment": blurred, "albedo_table": albedo_texture()}
 
 
-def sharp_environment(device: Device, light: Light, space: ColorSpace) -> moderngl.Texture:
-    def upload() -> moderngl.Texture:
-        picture, most = radiance_of(light, space), device.gl.info["GL_MAX_TEXTURE_SIZE"]
-        picture = resized(picture, most // 2) if max(picture.shape) > most else picture
-        texture = device.gl.texture(picture.shape[1::-1], 3, picture.tobytes(), dtype="f4")
-        texture.repeat_y = False
-        return texture
+def sharp_environment(light: Light, space: ColorSpace, largest_side: int) -> TextureData:
+    def within_limit() -> TextureData:
+        picture = radiance_of(light, space)
+        if max(picture.shape) > largest_side:
+            picture = resized(picture, largest_side // 2)
+        return TextureData(picture, repeats=_ROUND_THE_POLES)
 
-    return device.owned(light.image or _WHITE, ("sharp", space), upload)
+    return texture_of(light.image or _WHITE, ("sharp", space, largest_side), within_limit)

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.geometry.transforms import axis_rotation, look_along
-from renderer.gpu.device import Device
+from renderer.gpu.profile import Profile
 from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.lights import Lighting
 from renderer.prepared.view import View
 from renderer.scene.color.colors import BLACK, Color, ColorSpace
 from renderer.scene.lights import Light
@@ -21,6 +23,7 @@ _POSITION, _AXIS, _AMBIENT, _DIFFUSE, _SPECULAR, _ATTENUATION, _FLAPS_LOW, _FLAP
 _LIGHT_BYTES = 128
 _HUGE = 1e30
 _XYZ = np.array([1.0, 1, 1, 0])
+_tables: WeakKeyDictionary[Lighting, dict[ColorSpace, "LightTable"]] = WeakKeyDictionary()
 
 
 class Cones(NamedTuple):
@@ -81,22 +84,24 @@ class LightTable:
         flaps = self.rows[:, _FLAPS_LOW:, :3]
         return Cones(apexes, axes, slopes, flaps[:, 0], flaps[:, 1])
 
-    def block(self, view: View, shadow_runs: Array | None = None) -> Array:
-        """`shadow_runs` has each light's first map, maps for each point, and points."""
-        if self._scaled is None or self._scaled.scale != view.scale:
-            self._scaled = self.scaled_to(view.scale)
-        _, fixed, in_world = self._scaled
-        turned = in_world.dot(view.view_from_world.T)
-        turned[:, 3] = 0
-        rows = (fixed + turned).reshape(-1, 8, 4)
-        if self.defines["ANY_FLAPS"]:
-            # The margin lights a surface that lies exactly on a flap, instead of speckling it.
-            flaps = self.rows[:, _FLAPS_LOW:, :3] - view.eye
-            margins = (-2e-6,), (2e-6,)
-            rows[:, _FLAPS_LOW:, :3] = (flaps / view.scale + margins).clip(-_HUGE, _HUGE)
-        if shadow_runs is not None:
-            rows[:, _SPECULAR, 3] = shadow_runs @ (1, 1 << 8, 1 << 16)
-        return np.asarray(rows, np.float32)
+    def blocks(self, views: Sequence[View]) -> Array:
+        """(views, lights, 8, 4): the uniform block for each view, with no shadow maps in it."""
+        blocks = np.empty((len(views), *self.rows.shape), np.float32)
+        for block, view in zip(blocks, views, strict=True):
+            scaled = self._scaled  # Another thread may replace it.
+            if scaled is None or scaled.scale != view.scale:
+                scaled = self._scaled = self.scaled_to(view.scale)
+            _, fixed, in_world = scaled
+            turned = in_world.dot(view.view_from_world.T)
+            turned[:, 3] = 0
+            block[:] = (fixed + turned).reshape(-1, 8, 4)
+            if self.defines["ANY_FLAPS"]:
+                # The margin lights a surface that lies exactly on a flap, instead of speckling it.
+                flaps = (self.rows[:, _FLAPS_LOW:, :3] - view.eye) / view.scale
+                block[:, _FLAPS_LOW:, :3] = (flaps + np.array([[-2e-6], [2e-6]])).clip(
+                    -_HUGE, _HUGE
+                )
+        return blocks
 
     def scaled_to(self, scale: float) -> _ScaledRows:
         rows, vectors = self.rows.copy(), np.zeros_like(self.rows)
@@ -116,12 +121,17 @@ class LightTable:
         return _ScaledRows(scale, fixed, in_world)
 
 
-def light_table(device: Device, inputs: FrameInputs) -> LightTable:
-    most = min(device.gl.info["GL_MAX_UNIFORM_BLOCK_SIZE"] // _LIGHT_BYTES, 512)
-    if len(inputs.lights.all) > most:
-        raise SceneError(f"{len(inputs.lights.all)} lights is past this driver's limit of {most}")
-    space = inputs.settings.color_space
-    return device.owned(inputs.lights, space, lambda: LightTable(inputs.lights.all, space))
+def light_table(inputs: FrameInputs, profile: Profile) -> LightTable:
+    lights, space = inputs.lights, inputs.settings.color_space
+    if len(lights.all) > (most := min(profile.largest_block // _LIGHT_BYTES, 512)):
+        raise SceneError(f"{len(lights.all)} lights is past this driver's limit of {most}")
+    known = _tables.setdefault(lights, {})
+    return known.get(space) or known.setdefault(space, LightTable(lights.all, space))
+
+
+def set_shadow_runs(block: Array, runs: Array) -> None:
+    """`runs` has each light's first map, its maps for each point, and its points."""
+    block[:, _SPECULAR, 3] = runs @ (1, 1 << 8, 1 << 16)
 
 
 def strength(light: Light, color: Color | None, space: ColorSpace) -> list[float]:

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.gpu.textures import TextureData, texture_of
 from renderer.prepared.draw_shading import DrawShading
 from renderer.prepared.materials.layers import NO_LAYERS, Layers
 from renderer.prepared.materials.maps import MAPS
 from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.reflection_models import MODELS, ReflectionModel, model_number
 from renderer.scene.color.colors import BLACK, ColorSpace
+from renderer.scene.textures import MeasuredTable
 
 MATERIAL = np.dtype(
     [
@@ -181,6 +183,11 @@ def _flags(material: ResolvedMaterial, shaded: DrawShading) -> int:
         + MaterialFlag.FILLED * (material.medium is not None)
         + MaterialFlag.SEES_RIG_ENVIRONMENT * shaded.sees_rig_environment
     )
+
+
+def measured_texture(table: MeasuredTable) -> TextureData:
+    texels = table.values.reshape(90, 90, 180, 3)
+    return texture_of(table, None, lambda: TextureData(texels, "3D", repeats=(True, False, False)))
 
 
 def as_texels(records: Array) -> Array:

@@ -6,16 +6,15 @@ from typing import Any, Unpack
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.backdrop import over_backdrop
 from renderer.engine import Renderer, SceneLike, as_scene, kept_renderer
 from renderer.errors import SceneError
+from renderer.finish.backdrop import backdrop_bytes
 from renderer.geometry.mesh import TRIANGLE
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
-from renderer.scene.color.colorimetry import encode_srgb
+from renderer.scene.color.colors import decode_srgb, encode_srgb
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.values import is_number
 from renderer.scene.settings import SettingKeywords
-from renderer.shading.compositing import over
 from renderer.shading.tone_map import tone_mapped
 from renderer.study import equation
 from renderer.study.picking import pick, pixel_ray
@@ -113,12 +112,15 @@ def _finished(inputs: FrameInputs, found: dict[str, Any]) -> Explanation:
     if found["clamped"] is None:
         return Explanation(_plain(found | {"alpha": None, "encoded": None, "total": None}))
     if inputs.backdrop is not None and found["alpha"] < 1:
-        nothing = np.zeros((*view.size[::-1], 4), np.float32)
-        found["backdrop"] = over_backdrop({"linear": nothing}, inputs)["linear"][y, x].clip(0, 1)
+        behind = backdrop_bytes(inputs)
+        behind = behind[min(y, len(behind) - 1), min(x, behind.shape[1] - 1)] / 255
+        if inputs.settings.color_space == "srgb":
+            behind[:3] = decode_srgb(behind[:3])
         # It goes behind the finished picture, whose alpha is a byte.
-        front = np.append(found["clamped"], round(255 * found["alpha"]) / 255)
-        blended = over(front, found["backdrop"])
-        found["clamped"], found["alpha"] = blended[:3], blended[3]
+        alpha = round(255 * found["alpha"]) / 255
+        found["backdrop"], found["alpha"] = behind, alpha + (1 - alpha) * behind[3]
+        share = alpha and alpha / found["alpha"]
+        found["clamped"] = share * found["clamped"] + (1 - share) * behind[:3]
     is_srgb = inputs.settings.color_space == "srgb"
     found["encoded"] = encode_srgb(found["clamped"]) if is_srgb else found["clamped"]
     found["total"] = np.rint(255 * found["encoded"]).astype(int)

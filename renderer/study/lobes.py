@@ -6,14 +6,20 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.gpu.device import Device
-from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
+from renderer.gpu.programs import FULLSCREEN
 from renderer.gpu.targets import TargetKind
 from renderer.prepared.draw_shading import DrawShading, resolve_key
 from renderer.prepared.frame_inputs import shading_choices
 from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.scene.settings import Settings
 from renderer.shading.albedo_table import albedo_texture
-from renderer.shading.materials import map_defines, material_defines, models_of, pack_materials
+from renderer.shading.materials import (
+    map_defines,
+    material_defines,
+    measured_texture,
+    models_of,
+    pack_materials,
+)
 from renderer.study.plots import polar_plot, sheet
 
 
@@ -28,21 +34,22 @@ def evaluate_brdf(
     models = models_of(records, shaded.replacement)
     terms = np.empty((2, *l.shape), np.float32)
     with device.current():
-        program = device.program("lib/fullscreen.vert", "study/reflection.frag", defines, models)
-        for write, data in program.prepared_writes({"draw_material": records.tobytes()}):
-            write(data)
-        program.set(light_directions=0, viewer_directions=1)
-        # A user's shader may read the camera's block.
-        device.write_block(BLOCK_BINDINGS["Frame"], np.zeros(64, np.float32))
         size = l.shape[1], l.shape[0]
-        inputs = [device.gl.texture(size, 3, d.astype("f4").tobytes(), dtype="f4") for d in (l, v)]
-        for unit, texture in enumerate(inputs):
-            texture.use(unit)
-        albedo_texture(device).use(TEXTURE_UNITS["albedo_table"])
-        if material.key.measured:
-            device.measured(material.key.measured).use(TEXTURE_UNITS["measured_table"])
         target = device.target(TargetKind(size, "f4", channels=(4, 4)))
         target.clear((0, 0, 0, 0))
+        # A user's shader may read the camera's block.
+        device.write_block("Frame", np.zeros(64, np.float32))
+        program = device.program(FULLSCREEN, "study/reflection.frag", defines, models)
+        for write, data in program.prepared_writes({"draw_material": records}):
+            write(data)
+        textures = {
+            "light_directions": device.write_texture("l", l.astype("f4")),
+            "viewer_directions": device.write_texture("v", v.astype("f4")),
+            "albedo_table": device.texture(albedo_texture()),
+        }
+        if material.key.measured:
+            textures["measured_table"] = device.texture(measured_texture(material.key.measured))
+        program.offer(textures)
         device.cover(program)
         for attachment, term in enumerate(terms):
             target.read_into(term, attachment)

@@ -22,10 +22,10 @@ MODES: dict[str, dict[str, Any]] = {
 """The labels and settings of the default sheet. The window and the widget offer the same four."""
 GAP = 2
 """In pixels, between the columns of a sheet."""
-_PAPER, _INK, _AMBER = (13, 14, 18, 255), "#e8eaee", "#ffd166"
+PAPER, _INK, _AMBER = (13, 14, 18, 255), "#e8eaee", "#ffd166"
 _CHANNELS = ("#ff6b6b", "#5fd38d", "#5aa9ff")
 _STYLE = {
-    "figure.facecolor": np.divide(_PAPER, 255),
+    "figure.facecolor": np.divide(PAPER, 255),
     "axes.facecolor": "none",
     "axes.grid": True,
     "font.size": 12,
@@ -63,7 +63,7 @@ def sheet(panes: Sequence[tuple[str, Array]], columns: int) -> Array:
     """The pictures in a grid, each under its label. They are copied, not resampled or blended."""
     height, width = np.max([picture.shape[:2] for _, picture in panes], axis=0).tolist()
     band, rows = label_height(width), -(-len(panes) // columns)
-    page = np.full((rows * (band + height), columns * (width + GAP) - GAP, 4), _PAPER, np.uint8)
+    page = np.full((rows * (band + height), columns * (width + GAP) - GAP, 4), PAPER, np.uint8)
     for number, (label, picture) in enumerate(panes):
         cell = page[number // columns * (band + height) :, number % columns * (width + GAP) :]
         cell[band : band + len(picture), : picture.shape[1]] = picture

@@ -9,7 +9,7 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.engine import Renderer
 from renderer.errors import RendererError
-from renderer.scene.color.colorimetry import decode_srgb, encode_srgb
+from renderer.scene.color.colors import decode_srgb, encode_srgb
 
 Keys = dict[str, Any]
 _SIDE = 32
@@ -52,6 +52,7 @@ def _checks() -> Iterator[tuple[str, Callable[[Renderer], Array], float]]:
     yield "raster: glass with many maps", _mapped_glass, 2 * level
     yield "raster: anti-aliasing", _edge, level
     yield "raster: a wide point", partial(_wide_point, x=0), 0.02
+    yield "raster: a point past the edge", partial(_wide_point, x=_SIDE / 2 + 4), 0.02
     yield "raster: ambient occlusion", partial(_occlusion, on_ground=False), 0.02
     yield "raster: the ground's shadow", partial(_occlusion, on_ground=True), 0.02
     traced_wall = partial(_lit_wall, shading="phong", method="raytrace")

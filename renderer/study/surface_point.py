@@ -13,7 +13,7 @@ from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.materials.maps import MAPS, Sampling
 from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.prepared.objects.meshes import working_colors
-from renderer.scene.color.colorimetry import decode_srgb
+from renderer.scene.color.colors import decode_srgb
 from renderer.scene.settings import TERMS
 from renderer.study.equation import Equation, to_viewer
 from renderer.study.models import KNOWN_MODELS, Coefficients

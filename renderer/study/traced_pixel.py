@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.backdrop import over_backdrop
 from renderer.engine import Renderer
 from renderer.geometry.mesh import TRIANGLE
 from renderer.methods.tracing.method import Tracing
-from renderer.methods.tracing.sampling import trace_paths
-from renderer.methods.tracing.trace_scene import TraceScene
+from renderer.pipeline import Rendering
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.scene.scene import Scene
-from renderer.shading.tone_map import color_output, tone_mapped
+from renderer.shading.tone_map import tone_mapped
 from renderer.study.ray_tree import MOST_RAYS, RayTree
 
 _MOST_SAMPLES = 256
@@ -79,16 +77,13 @@ def _notes(inputs: FrameInputs, samples: int, followed: int, *, is_noisy: bool) 
 
 def _gpu_pixel(gpu: Renderer, scene: Scene, inputs: FrameInputs, pixel: tuple[int, int]) -> Array:
     """The pixel is traced alone, unless it depends on a pass over the whole picture."""
-    (x, y), settings, (width, height) = pixel, inputs.settings, inputs.view.size
+    (x, y), settings, device = pixel, inputs.settings, gpu._device
     has_only_surfaces = all(batch.part[1] == TRIANGLE for batch in inputs.posed.flat.batches)
     if inputs.ground or settings.denoise or not has_only_surfaces:
         return np.asarray(gpu._frame(scene, inputs, ("color",)).color[y, x])
-    assert settings.samples
-    sums = np.empty((1, 1, 1, 4), np.float32)
-    with gpu._device.current():
-        traced = TraceScene(gpu._device, inputs)
-        for _ in trace_paths(traced, "raytrace", (x, y, 1, 1), range(settings.samples), sums):
+    with device.current():
+        bare = replace(inputs, settings=settings._with(overlay=()))
+        rendering = Rendering(device, Tracing(device, bare, (x, y, 1, 1)))
+        for _ in rendering.method.steps():
             pass
-    mean, picture = sums[0] / settings.samples, np.zeros((height, width, 4), np.uint8)
-    picture[y, x] = color_output(inputs, mean[..., :3], (1 - mean[..., 3:]).clip(0, 1))[0, 0]
-    return np.asarray(over_backdrop({"color": picture}, inputs)["color"][y, x])
+        return np.asarray(rendering.arrays(["color"])["color"][0, y, x])

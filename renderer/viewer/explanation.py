@@ -10,7 +10,7 @@ import numpy as np
 from slimgui import imgui
 
 from renderer.prepared.view import View
-from renderer.scene.color.colorimetry import encode_srgb
+from renderer.scene.color.colors import encode_srgb
 from renderer.study.diagram import COLORS, aimed_lights, diagram, main_sample, role_of
 from renderer.study.explain import Explanation
 from renderer.study.marks import Rgba

@@ -84,7 +84,6 @@ def save(session: Session) -> None:
 def save_screenshot(session: Session) -> None:
     if session.stale:
         session.draw()
-    assert session.picture is not None
     path = unused_path(f"{session.document.path.stem}-view", ".png")
     write_picture(path, session.picture)
     session.notify(f"Saved {path}")

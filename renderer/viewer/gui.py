@@ -87,8 +87,9 @@ class Gui:
         program = self._device.program("viewer/gui.vert", "viewer/gui.frag", {})
         program.set(window_size=(width, height))
         gl.enable_only(moderngl.BLEND)
-        gl.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
-        gl.screen.color_mask = True, True, True, False  # The window itself stays opaque.
+        # Alpha is left as it is, so that the window itself stays opaque.
+        over = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
+        gl.blend_func = *over, moderngl.ZERO, moderngl.ONE  # type: ignore[assignment]
         for lists in data.commands_lists:
             if not lists.idx_buffer_size:
                 continue
@@ -105,7 +106,6 @@ class Gui:
                 gl.scissor = left, int(height) - bottom, max(right - left, 0), max(bottom - top, 0)
                 self._textures[command.tex_ref.get_tex_id()].use(0)
                 array.render(moderngl.TRIANGLES, command.elem_count, command.idx_offset)
-        gl.screen.color_mask = True, True, True, True
 
     def _update(self, texture: imgui.TextureData) -> None:
         if texture.status in (imgui.TextureStatus.WANT_CREATE, imgui.TextureStatus.WANT_UPDATES):

@@ -7,6 +7,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
+from renderer.pipeline import rasterized
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.objects.flat_scene import FlatScene
 from renderer.prepared.objects.labels import labels_of
@@ -70,7 +71,8 @@ def material_names(thing: Object) -> list[str]:
 def selection_at(
     renderer: Renderer, scene: Scene, inputs: FrameInputs, column: int, row: int
 ) -> Selection | None:
-    parts, flat = renderer._data(inputs, ["part"])["part"], inputs.posed.flat
+    with renderer._device.current():
+        parts, flat = rasterized(renderer._device, inputs, ["part"])["part"], inputs.posed.flat
     top, left = max(row - _REACH, 0), max(column - _REACH, 0)
     covered = np.argwhere(parts[top : row + _REACH + 1, left : column + _REACH + 1])
     covered += (top, left)
@@ -80,12 +82,11 @@ def selection_at(
     # An instance's faces may count on from its own number.
     numbers = labels_of(flat).parts
     node = int(flat.instance_nodes[np.where(numbers <= parts[row, column], numbers, -1).argmax()])
-    # In an animation, the nodes of a model are objects that the scene itself does not have.
     place = _place_of(flat, node)
     branch = branch_at(scene, place)
     has_choice = len(material_names(branch[-1])) > 1
     name = _material_name_at(inputs, node, column, row) if has_choice else None
-    return Selection(place[: len(branch)], name)
+    return Selection(place, name)
 
 
 def _place_of(flat: FlatScene, node: int) -> Place:

@@ -3,14 +3,16 @@
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from renderer.arrays import Array
 from renderer.engine import Renderer
-from renderer.errors import SceneError
+from renderer.errors import SceneError, warn
 from renderer.formats.scenes.scene_file import SceneFile
+from renderer.gpu.targets import Target, TargetKind
 from renderer.prepared.cache import scene_at, settings_of
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.view import View
@@ -18,8 +20,7 @@ from renderer.scene.camera import Camera
 from renderer.scene.records.record import Record
 from renderer.scene.scene import Scene
 from renderer.study.explain import Explanation, explain
-from renderer.study.sheet import GAP, MODES, label_height, sheet
-from renderer.viewer import navigation, viewpoint
+from renderer.viewer import comparison, navigation, viewpoint
 from renderer.viewer.browser import Browser
 from renderer.viewer.document import Document
 from renderer.viewer.gizmo import Tool
@@ -60,12 +61,12 @@ class Session:
         self.size = self.scene._size
         """Of the area beside the panel, in pixels."""
         self.density = 1.0
-        self.picture: Array | None = None
+        self.target: Target | None = None
+        """The picture, which stays on the GPU."""
         self.frame_seconds = 0.0
         self.refiner = Refiner()
         self.playback = Playback()
         self._held: set[str] = set()
-        self._is_draft = False
         self.explanation: Explanation | None = None
         self.explained_pane = (0, 0)
         """The left and top of the pane that it is in."""
@@ -76,25 +77,14 @@ class Session:
 
     @property
     def pane_size(self) -> tuple[int, int]:
-        if not self.comparing:
-            return self.size
-        width = max((self.size[0] - GAP) // 2, 1)
-        return width, max(self.size[1] // 2 - label_height(width), 1)
+        return comparison.pane_size(self.size) if self.comparing else self.size
 
     def panes(self) -> list[tuple[int, int, dict[str, Any]]]:
         """The left, top and settings of each."""
-        width, height = self.pane_size
+        own = {"size": self.pane_size, "time": self.time}
         if not self.comparing:
-            return [(0, 0, {"size": self.size, "time": self.time})]
-        band = label_height(width)
-        return [
-            (
-                i % 2 * (width + GAP),
-                band + i // 2 * (band + height),
-                keys | {"size": (width, height), "method": "raster", "time": self.time},
-            )
-            for i, keys in enumerate(MODES.values())
-        ]
+            return [(0, 0, own)]
+        return [(left, top, keys | own) for left, top, keys in comparison.panes(self.size)]
 
     def inputs(self) -> FrameInputs:
         keys = {"size": self.pane_size, "time": self.time}
@@ -108,40 +98,50 @@ class Session:
         return viewpoint.resized(self._camera_now(), made_for, self.pane_size)
 
     def draw(self) -> None:
-        self.stale, start = False, time.perf_counter()
-        self._is_draft = False
-        with self.noting_warnings():
-            if not self.comparing and self.refiner.begin(self.renderer, self._draft(self.inputs())):
-                self.picture = self.refiner.picture
-            else:
-                self.refiner.stop()
-                camera = self.pane_camera()
-                panes = (frame_inputs(self.scene, camera, keys) for *_, keys in self.panes())
-                pictures = [
-                    self.renderer._frame(self.scene, self._draft(each), ("color",)).color
-                    for each in panes
-                ]
-                labelled = list(zip(MODES, pictures, strict=False))
-                self.picture = sheet(labelled, 2) if self.comparing else pictures[0]
+        self.stale, start, device = False, time.perf_counter(), self.renderer._device
+        is_moving = self.playback.is_playing or bool(self._held)
+        self.refiner.stop()
+        with self.noting_warnings(), device.current():
+            # If drawing fails, the last good picture is still whole in the other target.
+            copy = "window" if not self.target or self.target.kind.copy != "window" else "window 2"
+            target = device.target(TargetKind(self.size, copy=copy))
+            if self.comparing:
+                target.texture.write(comparison.labelled_page(self.size))
+            for left, top, keys in self.panes():
+                inputs = frame_inputs(self.scene, self.pane_camera(), keys)
+                self.refiner.begin(device, inputs, is_moving=is_moving).show(target, (left, top))
+            self.target = target
+            if not is_moving and inputs.settings.method == "raster":
+                self._diagnose(inputs)
         self.frame_seconds = time.perf_counter() - start
 
-    def _draft(self, inputs: FrameInputs) -> FrameInputs:
-        """While the picture moves, it goes without ambient occlusion and the ground."""
-        is_moving = self.playback.is_playing or self._held
-        if not (is_moving and (inputs.ground or inputs.settings.ambient_occlusion)):
-            return inputs
-        self._is_draft = True
-        return replace(inputs, ground=None, settings=inputs.settings._with(ambient_occlusion=False))
+    def _diagnose(self, inputs: FrameInputs) -> None:
+        """Only the first picture at rest after an edit is read back and looked at."""
+        diagnosis, (left, top, _) = self.renderer._diagnosis, self.panes()[-1]
+        if diagnosis.is_due(inputs):
+            color = self.picture[None, top : top + inputs.size[1], left : left + inputs.size[0]]
+            for message in diagnosis.warnings(self.scene, self.refiner.rendering, {"color": color}):
+                warn(message)
+
+    @property
+    def picture(self) -> Array:
+        """(H, W, 4) bytes, read back from the GPU."""
+        assert self.target
+        with self.renderer._device.current():
+            self.target.read_into(pixels := np.empty((*self.target.kind.size[::-1], 4), np.uint8))
+        return pixels
 
     def hold(self, is_held: bool, what: str) -> None:
         """Notes that a drag goes on, or has ended."""
         self._held = self._held | {what} if is_held else self._held - {what}
-        self.stale |= self._is_draft and not self._held
+        self.stale |= self.refiner.is_draft and not self._held
 
     def refine(self) -> None:
         """A moment's work on a traced picture."""
-        self.refiner.advance(self.renderer)
-        self.picture = self.refiner.picture
+        assert self.target
+        with self.renderer._device.current():
+            if self.refiner.advance():
+                self.refiner.rendering.show(self.target)
 
     # Time
 

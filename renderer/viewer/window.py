@@ -7,14 +7,13 @@ from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.errors import ContextError
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.gpu.contexts import WindowContext
 from renderer.gpu.current import set_aside
 from renderer.gpu.device import Device
-from renderer.gpu.targets import Target, TargetKind
+from renderer.gpu.programs import FULLSCREEN
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 from renderer.viewer import captions, files, modes, selection_marks
@@ -72,7 +71,6 @@ class Viewer:
         self._gui = Gui(device, window.density)
         self._panel = panel.Panel(session)
         self._pointer = Pointer(session)
-        self._uploaded: tuple[Array, Target] | None = None
         self._frames_owed = _SETTLING_FRAMES
         self._gui_lag = 0
         """How many frames ImGui needs before it has dealt with the events that it was told."""
@@ -187,24 +185,16 @@ class Viewer:
         window.swap_buffers()
 
     def _present_picture(self) -> None:
-        device, picture, (width, height) = (
-            self._device,
-            self._session.picture,
-            self._window.buffer_size,
-        )
-        assert picture is not None
-        size = picture.shape[1], picture.shape[0]
-        if self._uploaded is None or self._uploaded[0] is not picture:
-            self._uploaded = picture, Target(device.gl, TargetKind(size))
-            self._uploaded[1].texture.write(picture)
+        device, picture = self._device, self._session.target
+        assert picture
+        size, (width, height) = picture.kind.size, self._window.buffer_size
         screen = device.gl.screen
         screen.use()
         screen.viewport = screen.scissor = (0, 0, width, height)
         screen.clear(0.05, 0.055, 0.07, 1)
         screen.scissor = (0, height - size[1], *size)
-        self._uploaded[1].texture.use(0)
-        program = device.program("lib/fullscreen.vert", "viewer/present.frag", {})
-        program.set(top_left=(0, height))
+        program = device.program(FULLSCREEN, "viewer/present.frag", {})
+        program.set(picture=picture.texture, top_left=(0, height))
         device.cover(program)
 
     # Events wait their turn, so that each sees the effect of those before it, however fast.

@@ -1,5 +1,6 @@
 """All that the player is told about a scene."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
@@ -7,28 +8,29 @@ from typing import Any
 
 import numpy as np
 
+from renderer.finish.backdrop import as_bytes
 from renderer.geometry.transforms import box_corners
-from renderer.gpu.device import Device
-from renderer.gpu.programs import BLOCK_BINDINGS, TEXTURE_UNITS
+from renderer.gpu.programs import BLOCK_BINDINGS, FULLSCREEN, ProgramSource
 from renderer.methods.raster.canvas import Canvas, canvas_for
-from renderer.methods.raster.density import most_supersampled_pixels
-from renderer.methods.raster.passes import environment_of
+from renderer.methods.raster.draw import MOST_ROUNDS
+from renderer.methods.raster.passes import PASSES
+from renderer.methods.raster.passes.behind_glass import glass_canvas
 from renderer.methods.raster.shadow_views import caster_groups
-from renderer.methods.raster.translucency import MOST_ROUNDS
+from renderer.prepared.figures.colorbars import color_scales, lay_out_colorbars, text_size
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.markers import area_axes
+from renderer.scene.color.colormaps import color_table
 from renderer.scene.scene import Scene
 from renderer.scene.settings import TERMS
 from renderer.scene.textures import Image
-from renderer.shading.compositing import to_bytes
 from renderer.shading.lights import frame_block, light_table
 from renderer.web.framing import camera_entry
-from renderer.web.looks import Looks, glass_grid
-from renderer.web.overlays import colorbars, line_overlays
+from renderer.web.looks import BROWSER, line_overlays, look, shadow_casters
 from renderer.web.pack import Json, Pack
-from renderer.web.recording import RecordingDevice
 from renderer.web.resources import Resources
 
+_LARGE_PICTURE = (72_000, 36_000)
+"""In which rounding to pixels does not matter."""
 _SHADINGS = ("phong", "gouraud", "flat", "unlit")
 """The first has shared vertices, whose values the others refer to."""
 _REFLECTIONS = ("own", "phong", "blinn-phong")
@@ -39,9 +41,8 @@ def page_inputs(scene: Scene, keys: Mapping[str, Any]) -> FrameInputs:
 
 
 def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Json:
-    device, inputs, pack = RecordingDevice(), page_inputs(scene, keys), resources.pack
-    settings, canvas = inputs.settings, canvas_for(device, inputs, "color")
-    looks = Looks(device, resources, canvas)
+    inputs, pack = page_inputs(scene, keys), resources.pack
+    settings, canvas = inputs.settings, canvas_for(inputs, "color", (0, 0, *inputs.size), BROWSER)
     return {
         "start": {
             "shading": settings.shading,
@@ -50,42 +51,48 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
             "overlays": settings._line_overlays,
             "shadows": settings.shadows,
         },
-        "looks": _every_look(scene, keys, inputs, looks),
-        "overlays": line_overlays(device, resources, inputs, canvas),
-        "colorbars": colorbars(inputs),
+        "looks": _every_look(scene, keys, resources, canvas),
+        "overlays": line_overlays(resources, inputs, canvas),
+        "colorbars": _colorbars(inputs),
         "canvas": {
-            "grid": looks.grid,
-            "glassGrid": glass_grid(inputs),
+            "grid": canvas.grid,
+            "glassGrid": glass_canvas(inputs, math.inf).grid,
             "samples": canvas.target.samples,
-            "mostSupersampledPixels": most_supersampled_pixels(inputs),
             "clear": canvas.background,
             "background": inputs.background,
             "backdrop": _backdrop(inputs, pack),
             "widestEdge": inputs.widest_edge,
             "isScreenInterpolated": settings.interpolation == "screen",
             "mostRounds": MOST_ROUNDS,
-            **_canvas_programs(device, resources, canvas),
+            **_canvas_programs(resources, canvas),
         },
         "camera": camera_entry(scene, inputs),
         "instances": _instances(inputs, pack),
-        "lights": _lights(device, inputs),
-        "shadows": {"casters": looks.casters(inputs), "groups": _caster_groups(inputs, pack)},
+        "lights": _lights(inputs),
+        "shadows": {
+            "casters": shadow_casters(resources, inputs),
+            "groups": _caster_groups(inputs, pack),
+        },
         "scale": inputs.view.scale,
-        "units": TEXTURE_UNITS,
+        "passes": [each.name for each in PASSES],
         "blocks": BLOCK_BINDINGS,
     }
 
 
-def _every_look(scene: Scene, keys: Mapping[str, Any], inputs: FrameInputs, looks: Looks) -> Json:
+def _every_look(
+    scene: Scene, keys: Mapping[str, Any], resources: Resources, canvas: Canvas
+) -> Json:
     """By shading, reflection and ambient term. The other terms and shadows are only defines."""
-    entries = {}
+    inputs, entries = page_inputs(scene, keys), {}
     for shading, reflection, has_ambient in product(_SHADINGS, _REFLECTIONS, (True, False)):
         wanted = {"ambient": has_ambient, "emission": "emission" in inputs.settings.terms}
         mode = {"shading": shading, "terms": [each for each in TERMS if wanted.get(each, True)]}
         if reflection != "own":
             mode["reflection"] = reflection
         in_mode = replace(inputs, settings=page_inputs(scene, {**keys, **mode}).settings)
-        entries[f"{shading} {reflection}" + " ambient" * has_ambient] = looks.look(in_mode)
+        entries[f"{shading} {reflection}" + " ambient" * has_ambient] = look(
+            resources, in_mode, canvas
+        )
     return entries
 
 
@@ -94,16 +101,15 @@ def _own_reflection(inputs: FrameInputs) -> str:
     return inputs.choices.reflection or ("ggx" if suits_ggx else "phong")
 
 
-def _canvas_programs(device: Device, resources: Resources, canvas: Canvas) -> Json:
-    def covering(name: str, defines: Mapping[str, int]) -> int:
-        return resources.program(device.program("lib/fullscreen.vert", name, defines))
+def _canvas_programs(resources: Resources, canvas: Canvas) -> Json:
+    def covering(name: str, defines: Mapping[str, int]) -> Json:
+        return resources.program(ProgramSource(FULLSCREEN, (name,), defines))
 
-    copy = {"SUPERSAMPLING": 1, "TRANSPARENT_BACKGROUND": 0, "ENCODE_SRGB": 0, "PACKED_SAMPLES": 0}
+    copy = {"SUPERSAMPLING": 1, "TRANSPARENT_BACKGROUND": 0, "ENCODE_SRGB": 0}
     # WebGL cannot read samples, so a blit has averaged those of each pixel already.
     resolve = dict(canvas.resolve.defines if canvas.resolve else copy) | {"SAMPLES": 1}
     return {
-        "resolve": covering("raster/resolve.frag", resolve),
-        "supersampledResolve": covering("raster/resolve.frag", resolve | {"SUPERSAMPLING": 2}),
+        "resolve": covering("finish/resolve.frag", resolve),
         "mostLayers": covering("raster/most_layers.frag", {}),
         "layer": covering("raster/layer.frag", {"IS_PREMULTIPLIED": 0}),
         "premultipliedLayer": covering("raster/layer.frag", {"IS_PREMULTIPLIED": 1}),
@@ -115,9 +121,7 @@ def _backdrop(inputs: FrameInputs, pack: Pack) -> int | None:
     if (backdrop := inputs.backdrop) is None:
         return None
     pixels = backdrop.pixels if isinstance(backdrop, Image) else np.array([[backdrop]])
-    if pixels.dtype != np.uint8:
-        pixels = to_bytes(pixels.clip(0, 1), is_srgb=inputs.settings.color_space == "srgb")
-    return pack.image(pixels)
+    return pack.image(as_bytes(pixels, inputs))
 
 
 def _instances(inputs: FrameInputs, pack: Pack) -> Json:
@@ -140,10 +144,10 @@ def _instances(inputs: FrameInputs, pack: Pack) -> Json:
     }
 
 
-def _lights(device: Device, inputs: FrameInputs) -> Json:
+def _lights(inputs: FrameInputs) -> Json:
     """The uniform blocks, less the camera's pose; and where each light's shadows start."""
-    unturned = replace(inputs, view=replace(inputs.view, view_from_world=np.eye(4)))
-    table, sky = light_table(device, inputs), environment_of(inputs)
+    unturned = inputs.seen_in(replace(inputs.view, view_from_world=np.eye(4)))
+    table, sky = light_table(inputs, BROWSER), inputs.environment
     rows = table.scaled_to(inputs.view.scale)
     return {
         "frame": frame_block(unturned, np.eye(4), sky),
@@ -168,4 +172,24 @@ def _caster_groups(inputs: FrameInputs, pack: Pack) -> list[Json]:
     return [
         {"members": pack.array(members.astype(np.uint8)), "sphere": spheres[-1]._asdict()}
         for members, spheres in caster_groups(inputs)
+    ]
+
+
+def _colorbars(inputs: FrameInputs) -> list[Json]:
+    """Lengths are in ems, and `left` is from the picture's right edge."""
+    if "colorbar" not in inputs.settings.overlay:
+        return []
+    em, (width, height) = text_size(_LARGE_PICTURE), _LARGE_PICTURE
+    return [
+        {
+            "left": (width - bar.left) / em,
+            "titleIndent": (bar.title_left - bar.left) / em,
+            "middle": (bar.top + bar.height / 2) / height,
+            "share": bar.cell_height / height,
+            "colors": np.asarray(color_table(bar.scale.colormap)),
+            "ticks": list(zip(bar.ticks.places, bar.ticks.labels, strict=True)),
+            "offset": bar.ticks.offset,
+            "title": bar.scale.title,
+        }
+        for bar in lay_out_colorbars(color_scales(inputs.posed.flat), _LARGE_PICTURE)
     ]

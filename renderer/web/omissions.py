@@ -7,8 +7,8 @@ import moderngl
 from renderer.engine import kept_renderer
 from renderer.errors import ContextError, SceneError, warn
 from renderer.gpu.glsl import ShaderText
-from renderer.methods.progressive import omissions as raster_omissions
-from renderer.methods.screen_shading import shades_clouds
+from renderer.gpu.programs import compile_log
+from renderer.methods.start import omissions as raster_omissions
 from renderer.prepared.figures.colorbars import color_scales
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.resources import SHADERS
@@ -28,7 +28,7 @@ def omissions(inputs: FrameInputs, method: str, duration: float) -> Iterator[str
         "the camera's distortion": inputs.view.distortion,
         "the outline overlay": "outline" in settings.overlay,
         "the axes overlay": "axes" in settings.overlay,
-        "the relief shading of a point cloud without normals": shades_clouds(inputs),
+        "the relief shading of a point cloud without normals": inputs.shades_clouds,
     }
     yield from (f"the page leaves out {name}" for name, is_used in left_out.items() if is_used)
     if duration and settings.time is None:
@@ -54,8 +54,7 @@ def check_user_shader(name: str, programs: Sequence[tuple[ShaderText, ShaderText
         try:
             device.gl.program(vertex.code, fragment.code)
         except moderngl.Error as error:
-            text = vertex if "vertex_shader" in str(error) else fragment
-            log = text.translated(str(error).rpartition("===\n")[2].strip())
+            log = compile_log(error, vertex, fragment)
             raise SceneError(
                 f"{name} does not compile as GLSL ES 3.00, which a page needs. "
                 f"There, a whole number is not a float: write 2.0 for 2.\n{log}"

@@ -34,9 +34,20 @@ def export(
     root: PathLike | None = None,
     **settings: Unpack[SettingKeywords],
 ) -> None:
-    """Write one web page that shows the scene, and needs no network.
+    """Write one web page that shows the scene in any browser, and needs no network.
 
-    `render` keys beat the scene's own. What the page leaves out is named in a warning.
+    The page draws with the rasteriser's own shaders. A warning names whatever it leaves out.
+
+    Args:
+        scene: Anything that `render` takes.
+        path: The file to write. Its name ends in .html.
+        title: The page's title. By default it is the name of the scene's file, or of the page.
+        up: The axis that is up in a model file, such as "z".
+        root: A folder. No file that the scene names is read from outside it.
+        settings: Keys of the scene's `render` block, which beat its own.
+
+    Example:
+        >>> renderer.export("vase", "vase.html", shading="gouraud")
     """
     if isinstance(scene, str | os.PathLike):
         export_file(SceneFile(scene, root=root, up=up), Path(path), title, settings)
@@ -53,8 +64,8 @@ def _write(
     scene: Scene, path: Path, title: str, keys: Mapping[str, Any], sources: Collection[Path]
 ) -> None:
     # Whoever only renders does not wait for these.
+    from renderer.methods.raster.passes.shadow_maps import choose_views
     from renderer.methods.raster.shadow_views import caster_groups
-    from renderer.methods.raster.shadows import Shadows
     from renderer.web.contents import contents, page_inputs
     from renderer.web.omissions import check_user_shader, omissions
     from renderer.web.pack import Pack
@@ -66,7 +77,7 @@ def _write(
     keys = Settings._parse(keys)._spelled_out()
     inputs = page_inputs(scene, keys)
     if inputs.settings.shadows:
-        Shadows().choose_views(inputs, caster_groups(inputs))  # It refuses too many maps.
+        choose_views(inputs, caster_groups(inputs))  # It refuses too many maps.
     for message in omissions(inputs, settings_of(scene, keys).method, scene.duration):
         warn(message)
     resources = Resources(Pack())

@@ -1,16 +1,20 @@
-"""Recorded programs, buffers, textures and draws, as entries of the pack for player/gpu.js."""
+"""Plain draws, and their programs, buffers and textures, packed for player/gpu.js."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array, label_rows
-from renderer.gpu.glsl import ShaderText, assemble
-from renderer.methods.raster.draw_list import Draw, DrawList
+from renderer.gpu.buffers import Geometry
+from renderer.gpu.glsl import ShaderText
+from renderer.gpu.programs import ProgramSource
+from renderer.gpu.textures import TextureData
+from renderer.methods.raster.draw import POSE, Draw, SceneDraws
+from renderer.prepared.objects.posed_scene import Batching
 from renderer.web.essl import as_essl
 from renderer.web.pack import Json, Pack
-from renderer.web.recording import Feed, RecordedProgram, RecordedSampler, RecordedTexture
 
 _ONLY_FOR_DATA_OUTPUTS = ("weights", "face")
 _ROUNDED = ("normal", "tangent", "anchor")
@@ -20,10 +24,7 @@ _LARGEST_HALF = 65504
 
 
 class Resources:
-    """Gives each thing its number in a table of the pack.
-
-    What it is given has moderngl's types by name, and those of recording.py in fact.
-    """
+    """Gives each thing its number in a table of the pack."""
 
     def __init__(self, pack: Pack) -> None:
         self.pack = pack
@@ -32,43 +33,33 @@ class Resources:
         self._known: dict[Hashable, Any] = {}
         self._first_values: dict[tuple[Hashable, str], Array] = {}
 
-    def _once(self, key: Hashable, make: Callable[[], Json]) -> Json:
+    def once(self, key: Hashable, make: Callable[[], Json]) -> Json:
         if key not in self._known:
             self._known[key] = make()
         return self._known[key]
 
-    def program(self, program: Any) -> int:
-        number: int = self._once(program, lambda: self._program(program))
-        return number
+    def program(self, source: ProgramSource) -> Json:
+        return self.once(source.key, lambda: self._program(source))
 
-    def _program(self, program: RecordedProgram) -> int:
-        vertex, fragment = (
-            assemble(name, program.defines, program.models)
-            for name in (program.vertex, program.fragment)
-        )
-        if program.models and program.models[0].user_shader:
-            self.user_shaders.append((vertex, fragment))
+    def _program(self, source: ProgramSource) -> int:
+        texts = source.texts()
+        if source.models and source.models[0].user_shader:
+            self.user_shaders.append(texts)
         stages = {
             stage: {"defines": shader.defines, "body": self.pack.add("bodies", shader.body)}
-            for stage, shader in (("vertex", as_essl(vertex)), ("fragment", as_essl(fragment)))
+            for stage, shader in zip(("vertex", "fragment"), map(as_essl, texts), strict=True)
         }
-        return self.pack.add("programs", {**stages, "isLit": "surface" in program.fragment})
+        return self.pack.add("programs", stages)
 
-    def binding(self, sampled: Any, unit: int) -> Json:
-        """Of a texture, or of a sampler with its texture."""
-        texture = sampled.texture if isinstance(sampled, RecordedSampler) else sampled
-        repeats = sampled.repeat_x, sampled.repeat_y, sampled.repeat_z
+    def textures(self, by_sampler: Mapping[str, TextureData]) -> Json:
         return {
-            "unit": unit,
-            "texture": self._once(texture, lambda: self._texture(texture)),
-            "sampler": self.pack.add("samplers", {"filter": sampled.filter, "repeats": repeats}),
+            name: self.once(data, partial(self._texture, data)) for name, data in by_sampler.items()
         }
 
-    def _texture(self, texture: RecordedTexture) -> int:
-        texels = texture.texels
-        entry = {"kind": texture.kind, "size": texels.shape[-2::-1], "mipmaps": texture.has_mipmaps}
+    def _texture(self, data: TextureData) -> int:
+        texels, entry = data.texels, dict[str, Any](kind=data.kind, size=data.texels.shape[-2::-1])
         if texels.dtype == np.uint8:
-            entry["format"] = "SRGB8_ALPHA8" if texture.is_srgb else "RGBA8"
+            entry["format"] = "SRGB8_ALPHA8" if data.is_srgb else "RGBA8"
             entry["image"] = self.pack.image(texels)
         elif texels.dtype == np.uint32:
             entry["format"] = "RGBA32UI"
@@ -77,79 +68,84 @@ class Resources:
             # Phones do not filter 32-bit floats.
             entry["format"] = "RGB16F" if texels.shape[-1] == 3 else "RGBA16F"
             entry["texels"] = self.pack.array(texels.clip(0, _LARGEST_HALF).astype(np.float16))
-        return self.pack.add("textures", entry)
+        return self.pack.add("textures", {**entry, "filter": data.filter, "repeats": data.repeats})
 
-    def attributes(self, feed: Feed, mesh: Hashable = None) -> list[Json]:
-        """Buffers of one `mesh` share the values that they have in common."""
-        return [
-            {
-                "name": f"in_{name}",
-                "shape": (1, *field.shape)[-2:],
-                "isInteger": field.base.kind == "i",
-                "firstInstance": feed.first_instance,
-                **(
-                    {"offset": offset, "stride": feed.layout.itemsize}
-                    if feed.buffer.data is None
-                    else {"column": self._column(feed, name, mesh)}
-                ),
-            }
-            for name, (field, offset, *_) in (feed.layout.fields or {}).items()
-            if name not in _ONLY_FOR_DATA_OUTPUTS
-        ]
+    def draw_list(self, plain: SceneDraws, batching: Batching) -> int:
+        numbers = self.pack.add("columns", {"values": self.pack.array(plain.numbers["numbers"])})
+        of_instances = {"name": "in_numbers", "shape": (1, 4), "isInteger": True, "column": numbers}
+        entry: dict[str, list[int]] = {"opaque": [], "translucent": []}
+        for draw in plain.draws:
+            first = batching.batches[draw.batch].rows.start
+            instanced = [*pose_attributes(first), {**of_instances, "firstInstance": first}]
+            entry["translucent" if draw.is_translucent else "opaque"].append(
+                self._draw(draw, instanced)
+            )
+        return self.pack.add("lists", entry)
 
-    def _column(self, feed: Feed, name: str, mesh: Hashable) -> Json:
-        def stored() -> int:
-            values = np.frombuffer(feed.buffer.data or b"", feed.layout)[name]
-            if name in _ROUNDED and len(values) >= _FEWEST_ROUNDED_ROWS:
-                values = np.rint(32767 * values.clip(-1, 1)).astype(np.int16)
-            if mesh is None or feed.first_instance is not None:
-                return self.pack.add("columns", {"values": self.pack.array(values)})
-            distinct, rows = _indexed(values, self._first_values.get((mesh, name)))
-            self._first_values.setdefault((mesh, name), distinct)
-            entry = {"values": self.pack.array(distinct), "rows": self.pack.array(rows)}
-            return self.pack.add("columns", entry)
-
-        return self._once((feed.buffer, name), stored)
-
-    def draw_list(self, draws: DrawList, meshes: list[Hashable]) -> int:
-        """`meshes` has one for each batch."""
-        opaque, translucent = (
-            [self._draw(draw, batch, meshes[batch]) for batch, draw in draws.draws[blends].items()]
-            for blends in (False, True)
-        )
-        return self.pack.add("lists", {"opaque": opaque, "translucent": translucent})
-
-    def _draw(self, draw: Draw, batch: int, mesh: Hashable) -> int:
-        array: Any = draw.array
-        indices = self._once(
-            array.indices, lambda: self.pack.array(np.frombuffer(array.indices.data, np.uint32))
-        )
-        attributes = [each for feed in array.feeds for each in self.attributes(feed, mesh)]
+    def _draw(self, draw: Draw, instanced: list[Json]) -> int:
+        attributes, indices, ranges = self.once(draw.geometry, lambda: self._mesh(draw.geometry))
         facings = [
             [
-                {
-                    "culled": facing.culled,
-                    "frontFace": facing.front_face,
-                    "stepsBack": facing.steps_back,
-                    "isSurface": facing.is_surface,
-                }
-                for facing in each
+                {"culled": culled, "frontFace": front, "stepsBack": steps, "isSurface": is_surface}
+                for culled, front, steps, is_surface in each
             ]
             for each in draw.facings
         ]
-        uniforms = {name: np.frombuffer(data, np.uint32) for name, data in draw.uniforms}
+        uniforms = {
+            name: np.frombuffer(value.tobytes(), np.uint32) for name, value in draw.uniforms.items()
+        }
+        vertices = {"attributes": attributes + instanced, "indices": indices}
         entry = {
-            "batch": batch,
+            "batch": draw.batch,
             "program": self.program(draw.program),
-            "vertices": self.pack.add("vertices", {"attributes": attributes, "indices": indices}),
+            "vertices": self.pack.add("vertices", vertices),
             "mode": draw.mode,
-            "first": draw.first,
-            "length": draw.length,
+            "first": ranges[draw.part].start,
+            "length": len(ranges[draw.part]),
             "facings": self.pack.add("facings", facings),
             "uniforms": self.pack.add("uniforms", uniforms),
-            "textures": [self.binding(*each) for each in draw.textures],
+            "textures": self.textures(draw.textures),
         }
         return self.pack.add("draws", entry)
+
+    def _mesh(self, geometry: Geometry) -> Json:
+        arrays = geometry.arrays()
+        attributes = self.attributes(arrays.vertices, geometry.surface)
+        return attributes, self.pack.array(arrays.joined_indices), arrays.ranges
+
+    def attributes(self, vertices: Array, mesh: Hashable = None) -> list[Json]:
+        """The vertex arrays of one `mesh` share the values that they have in common."""
+        return [
+            {
+                "name": f"in_{name}",
+                "shape": (1, vertices[name].shape[1]),
+                "column": self._column(vertices[name], name, mesh),
+            }
+            for name in vertices.dtype.names or ()
+            if name not in _ONLY_FOR_DATA_OUTPUTS
+        ]
+
+    def _column(self, values: Array, name: str, mesh: Hashable) -> int:
+        if name in _ROUNDED and len(values) >= _FEWEST_ROUNDED_ROWS:
+            values = np.rint(32767 * values.clip(-1, 1)).astype(np.int16)
+        distinct, rows = _indexed(values, self._first_values.get((mesh, name)))
+        self._first_values.setdefault((mesh, name), distinct)
+        entry = {"values": self.pack.array(distinct), "rows": self.pack.array(rows)}
+        return self.pack.add("columns", entry)
+
+
+def pose_attributes(first_instance: int) -> list[Json]:
+    """They have no column: the player fills their buffer for each view."""
+    return [
+        {
+            "name": f"in_{name}",
+            "shape": field.shape,
+            "firstInstance": first_instance,
+            "offset": offset,
+            "stride": POSE.itemsize,
+        }
+        for name, (field, offset, *_) in (POSE.fields or {}).items()
+    ]
 
 
 def _indexed(values: Array, known: Array | None) -> tuple[Array, Array]:

@@ -11,6 +11,8 @@ struct Lit {
     vec3 rest;  // specular + emission
 };
 
+const bool WITH_SHADOWS = true, WITHOUT_SHADOWS = false;
+
 // The local model. Flat, Gouraud and Phong shading differ only in where they call it.
 Lit illuminate(Material k, vec3 view_position, vec3 n, bool with_shadows) {
     vec3 v = to_viewer(view_position);

@@ -17,6 +17,9 @@ mat3 frame_around(vec3 z) {
     return mat3(1.0 + side * z.x * z.x * a, side * b, -side * z.x, b, side + z.y * z.y * a, -z.y, z);
 }
 
+#ifdef WHOLE_EXPONENTS
+#include "software/whole_exponents.glsl"
+#else
 // max(0, a.b)^exponent for unit vectors, with x^0 = 1 also at x = 0, where pow() is undefined.
 float cosine_power(vec3 a, vec3 b, float exponent) {
     float cosine = dot(a, b);
@@ -29,3 +32,4 @@ float cosine_power(vec3 a, vec3 b, float exponent) {
 #endif
     return cosine > 0.0 ? exp2(exponent * log2_cosine) : float(exponent == 0.0);
 }
+#endif

@@ -1,6 +1,5 @@
 // The channels of renderer/outputs.py in place of a colour. Those that are wanted are written, in order.
-#define VARYING in
-#include "raster/varyings.glsl"
+#include "raster/primitive.glsl"
 #include "raster/fragment.glsl"
 
 const int NORMAL = WRITES_DEPTH, ALBEDO = NORMAL + WRITES_NORMAL, UV = ALBEDO + WRITES_ALBEDO;
@@ -10,7 +9,7 @@ const int FACE = INSTANCE + WRITES_INSTANCE;
 layout(location = 0) out vec4 outputs[FACE + WRITES_FACE];
 
 void main() {
-    Mapped surface = surface_here();
+    Mapped surface = surface_at(normal_here());
 #if WRITES_DEPTH
     outputs[0] = vec4(-position_here().z);
 #endif
@@ -32,5 +31,6 @@ void main() {
 #if WRITES_FACE
     outputs[FACE] = vec4(face_channel, 0.0);
 #endif
-    opacity_of(surface);
+    discard_cut_outs(surface);
+    cut_to_outline();
 }

@@ -7,67 +7,25 @@
 #if UV_SETS == 0
 const vec4 uv_sets = vec4(0.0);
 #endif
-#if !(CARRIES_SURFACE && TANGENTS)
+#if !TANGENTS
 const vec4 view_tangent = vec4(0.0);
-#endif
-#if !CARRIES_SURFACE
-const vec3 view_normal = vec3(0.0);
 #endif
 #if !MATERIAL_PER_INSTANCE
 const int material_number = 0;
-#endif
-
-#if DRAWS_BALLS
-// A ball is drawn as a square through its centre. This is the offset from there, in radii.
-vec3 ball_offset() {
-    return view_normal;
-}
-
-vec3 ray_here() {
-    return is_orthographic_view() ? vec3(0.0, 0.0, -1.0) : unit(view_position.xyz);
-}
-
-// Below 0 where the ray misses it.
-float squared_half_chord() {
-    vec3 nearest = ball_offset() - dot(ball_offset(), ray_here()) * ray_here();
-    return 1.0 - dot(nearest, nearest);
-}
-
-vec3 normal_here() {
-    return ball_offset() - (dot(ball_offset(), ray_here()) + sqrt(max(squared_half_chord(), 0.0))) * ray_here();
-}
-
-vec3 position_here() {
-    return view_position.xyz + ball_radius * (normal_here() - ball_offset());
-}
-#else
-vec3 normal_here() {
-    return unit(view_normal);
-}
-
-#if CARRIES_SURFACE
-// llvmpipe takes a centroid's perspective from the pixel's centre, which scales all four numbers
-// alike and would move the point off the surface.
-vec3 position_here() {
-    return MULTISAMPLED != 0 ? view_position.xyz / view_position.w : view_position.xyz;
-}
-#endif
 #endif
 
 bool is_front() {
     return TWO_SIDED == 0 || gl_FrontFacing;
 }
 
-Mapped surface_here() {
-#if BALLS_AS_POINTS
-    look_up_ball();
-#endif
+// The material under its vertex colour and its maps. On a back face, the normal is turned round.
+Mapped surface_at(vec3 n) {
     Material k = material_of(material_record(material_number));
-#if VERTEX_COLORS && CARRIES_SURFACE
+#if MESH_COLORS || INSTANCE_COLORS
     k = tinted(k, vertex_color.rgb);
     k.opacity *= vertex_color.a;
 #endif
-    Mapped surface = apply_maps(material_number, k, normal_here(), view_tangent, uv_sets);
+    Mapped surface = apply_maps(material_number, k, n, view_tangent, uv_sets);
     if (!is_front()) surface.n = -surface.n;
 #if REFLECTION_LAYERED
     if (!is_front()) surface.k.layers.clearcoat_normal *= -1.0;
@@ -75,15 +33,8 @@ Mapped surface_here() {
     return surface;
 }
 
-// It discards what is cut out, so it comes after every use of a texture.
-float opacity_of(Mapped surface) {
-#if DRAWS_BALLS && !BALLS_AS_POINTS
-    if (squared_half_chord() < 0.0) discard;
-    vec4 clip_point = clip_from_view * vec4(position_here(), 1.0);
-    gl_FragDepth = 0.5 + 0.5 * clip_point.z / clip_point.w;
-#endif
-    if (ROUND_POINTS != 0 && length(gl_PointCoord - 0.5) > 0.5) discard;
+// Call it last: after a discard, neighbouring fragments have no derivatives to choose mipmaps by.
+void discard_cut_outs(Mapped surface) {
     if (ALPHA_MASK != 0 && surface.alpha < material_record(material_number).alpha_cutoff) discard;
     if (ALPHA_BLEND != 0 && surface.alpha <= 0.0) discard;
-    return ALPHA_BLEND != 0 ? surface.alpha : 1.0;
 }

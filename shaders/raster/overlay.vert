@@ -8,7 +8,6 @@ in mat4x3 in_view_from_model;
 in mat3 in_normal_matrix;
 
 uniform float normal_length;
-uniform vec2 nudge;  // lines are widened by drawing them several times
 
 flat out vec3 line_color;
 
@@ -16,7 +15,6 @@ void main() {
     vec3 view_point = in_view_from_model * vec4(in_position, 1.0);
     view_point += normal_length * unit(in_normal_matrix * in_normal);
     gl_Position = clip_from_view * vec4(view_point, 1.0);
-    gl_Position.xy += nudge * gl_Position.w;
 #if ON_TOP
     gl_Position.z = 0.0;  // the clip planes fit the objects, and a light may lie beyond them
 #endif

@@ -1,12 +1,9 @@
 // Finds what is left for the next round. Colour is blended by maximum, and alpha is added up.
-#define VARYING in
-#include "raster/varyings.glsl"
 #include "raster/layers.glsl"
 
 layout(location = 0) out vec4 out_left;
 
 void main() {
-    if (ROUND_POINTS != 0 && length(gl_PointCoord - 0.5) > 0.5) discard;
     vec2 peeled = peeled_depths();
     if (gl_FragCoord.z <= peeled.x || gl_FragCoord.z >= peeled.y) discard;
     float number = texelFetch(layers_left, ivec2(gl_FragCoord.xy), 0).z + 1.0;

@@ -2,7 +2,6 @@
 #include "lib/camera.glsl"
 #include "lib/equirectangular.glsl"
 #include "lib/tonemap.glsl"
-#include "raster/samples.glsl"
 
 uniform sampler2D environment;
 uniform mat3 ray_from_pixel;  // in view space
@@ -12,5 +11,5 @@ layout(location = 0) out vec4 out_color;
 void main() {
     vec3 direction = environment_from_view * ray_from_pixel * vec3(gl_FragCoord.xy, 1.0);
     vec3 radiance = environment_specular * textureLod(environment, equirectangular(direction), 0.0).rgb;
-    out_color = to_sample(vec4(tone_mapped(radiance, exposure), 1.0));
+    out_color = vec4(tone_mapped(radiance, exposure), 1.0);
 }

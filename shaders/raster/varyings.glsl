@@ -1,73 +1,51 @@
-// What crosses a triangle. Each stage defines VARYING as out or in.
-#include "lib/camera.glsl"
-
-#define LIT_PER_VERTEX (SHADING_FLAT || SHADING_GOURAUD)
-#define CARRIES_SURFACE (!LIT_PER_VERTEX || SHADOWS || OCCLUDED || ALPHA_MASK || ALPHA_BLEND)
-#define CARRIES_TWO_PARTS (TEXTURE_MAP >= 0 && !TEXTURE_MODULATES)
-
+// How varyings are interpolated, and the ones beyond position, normal and lit colour.
 #if SCREEN_INTERPOLATION
-#define ACROSS noperspective
+#define SMOOTH_AT_CENTER noperspective
 #else
-#define ACROSS smooth
+#define SMOOTH_AT_CENTER smooth
 #endif
 
 // With several samples, a pixel's centre may lie outside a thin triangle that covers part of it.
 // centroid keeps values from being extrapolated there, which would make silhouettes sparkle.
 #if MULTISAMPLED
-#define INSIDE ACROSS centroid
+#define SMOOTH SMOOTH_AT_CENTER centroid
 #else
-#define INSIDE ACROSS
+#define SMOOTH SMOOTH_AT_CENTER
 #endif
 
-#if SHADING_FLAT
-#define CARRIED flat
+// A position is interpolated as a homogeneous point. Some drivers take a centroid's perspective
+// from the pixel's centre, which scales all four numbers alike; dividing undoes that.
+vec3 as_point(vec4 position) {
+    return MULTISAMPLED != 0 ? position.xyz / position.w : position.xyz;
+}
+
+#if FRAGMENT_STAGE
+#define VARYING in
 #else
-#define CARRIED INSIDE
+#define VARYING out
 #endif
 
-#if BALLS_AS_POINTS
-#include "raster/found_ball.glsl"
-#else
-
-// Flat and Gouraud shading carry a lit colour for each side.
-#if LIT_PER_VERTEX
-CARRIED VARYING vec3 front_body;
-CARRIED VARYING vec3 back_body;
-#if CARRIES_TWO_PARTS
-CARRIED VARYING vec3 front_rest;
-CARRIED VARYING vec3 back_rest;
-#endif
-#endif
-
-// Phong shading carries what lighting needs. So do the others for shadows and for alpha.
-#if CARRIES_SURFACE
-INSIDE VARYING vec4 view_position;  // homogeneous: see position_here()
-INSIDE VARYING vec3 view_normal;
-#if VERTEX_COLORS
-INSIDE VARYING vec4 vertex_color;
+#if MESH_COLORS || INSTANCE_COLORS
+SMOOTH VARYING vec4 vertex_color;
 #endif
 #if TANGENTS
-INSIDE VARYING vec4 view_tangent;  // w: which way round the bitangent is
+SMOOTH VARYING vec4 view_tangent;  // w: which way round the bitangent is
 #endif
+#if UV_SETS > 0
+SMOOTH_AT_CENTER VARYING vec4 uv_sets;  // not centroid, which would upset the choice of mipmap
 #endif
 
-// A fetch for each fragment is slow on software drivers, so the texels that every fragment needs
-// are fetched for each vertex instead.
+// The texels of the material that every fragment needs are fetched once for each vertex.
 #if MATERIAL_PER_INSTANCE
-const int CARRIED_TEXELS = 5;
-flat VARYING uvec4 carried_material[CARRIED_TEXELS];
+#define VARYING_TEXELS 5
+flat VARYING uvec4 material_texels[VARYING_TEXELS];
 flat VARYING int material_number;
 #endif
 
 #if MIRROR_OR_GLASS
 flat VARYING float view_from_local_scale;
 #endif
-
-#if DRAWS_BALLS
-flat VARYING float ball_radius;
-#endif
-
-#if WRITES_DATA
+#if WRITES_INSTANCE
 flat VARYING int instance_number;
 #endif
 #if WRITES_FACE
@@ -75,9 +53,4 @@ flat VARYING vec3 face_channel;
 #endif
 #if WRITES_BARYCENTRIC
 smooth VARYING vec3 corner_weights;
-#endif
-
-#if UV_SETS > 0
-ACROSS VARYING vec4 uv_sets;  // not centroid, which would upset the choice of mipmap
-#endif
 #endif

@@ -12,7 +12,8 @@ ivec2 pixel() {
     ivec2 fragment = ivec2(gl_FragCoord.xy);
 #ifdef PATTERN_PERIOD
     // Fragments that run together are at one place of the pattern, so their rays are parallel.
-    fragment = fragment % (256 / PATTERN_PERIOD) * PATTERN_PERIOD + fragment / (256 / PATTERN_PERIOD);
+    int run = TILE_SIDE / PATTERN_PERIOD;
+    fragment = fragment % run * PATTERN_PERIOD + fragment / run;
 #endif
     return tile_corner + fragment;
 }

@@ -236,6 +236,21 @@ def test_an_edit_uploads_only_the_mesh_that_changed(gpu, monkeypatch, edit, uplo
     assert len(made) == uploads
 
 
+@pytest.mark.parametrize("shadows", [False, True])
+def test_new_colours_and_vertices_rewrite_the_buffers_that_there_are(gpu, monkeypatch, shadows):
+    mesh = renderer.Mesh(**QUAD)
+    scene = Scene(objects=[{"mesh": mesh, "material": {"color": "red"}}], camera=HEAD_ON)
+    gpu.render(scene, size=32, shadows=shadows)
+    made = [count_calls(monkeypatch, moderngl.Context, kind) for kind in ("buffer", "vertex_array")]
+    for step, color in enumerate(["blue", "gold", "teal"], 1):
+        scene.objects[0].material.color = color
+        scene.objects[0].mesh.vertices = np.array(QUAD["vertices"]) * (1 - step / 7)
+        edited = gpu.render(scene, size=32, shadows=shadows).color
+    assert made == [[], []]
+    fresh = Scene.from_dict(scene.to_dict())
+    assert np.array_equal(edited, renderer.render(fresh, size=32, shadows=shadows).color)
+
+
 def test_render_views_gives_what_render_does_and_sees_edits_between_frames(gpu):
     scene, cameras = two_balls(), [Camera(azimuth=5 * step) for step in range(12)]
     for number, frame in enumerate(gpu.render_views(scene, cameras, outputs=("color", "id"))):

@@ -5,7 +5,8 @@ import pytest
 
 import renderer
 from renderer import Camera, RendererWarning, SceneError
-from renderer.methods.raster import stack
+from renderer.finish import read_back
+from renderer.methods.raster import method
 
 OUTPUTS = ("color", "linear", "depth", "normal", "id")
 OBJECTS = [{"shape": "torus"}, {"shape": "box", "position": [0, 1, 0], "material": "gold"}]
@@ -26,7 +27,9 @@ def cameras(count):
     ],
 )
 def test_the_pictures_are_those_of_render(gpu, settings, monkeypatch):
-    monkeypatch.setattr(stack, "_MOST_PIXELS", 2 * 37 * 21)  # So that the stack fills up.
+    monkeypatch.setattr(
+        read_back, "_MOST_STACKED_PIXELS", 2 * 37 * 21
+    )  # So that the stack fills up.
     scene = renderer.Scene(objects=[*OBJECTS, {"shape": "plane", "material": {"opacity": 0.5}}])
     keys = {"size": (37, 21), "outputs": OUTPUTS} | settings
     batch = gpu.render_batch(scene, iter(cameras(3)), **keys)
@@ -52,7 +55,7 @@ def test_the_pictures_are_those_of_render(gpu, settings, monkeypatch):
 )
 def test_views_that_are_drawn_ahead_keep_their_own_pixels(gpu, objects, outputs):
     scene = renderer.Scene(objects=objects)
-    many = [Camera(azimuth=17 * i, elevation=20) for i in range(2 * stack._MOST_IN_FLIGHT + 3)]
+    many = [Camera(azimuth=17 * i, elevation=20) for i in range(2 * method._MOST_IN_FLIGHT + 3)]
     keys = {"size": (37, 21), "outputs": outputs}
     for frame, camera in zip(gpu.render_batch(scene, many, **keys), many, strict=True):
         alone = gpu.render(scene, camera=camera, **keys)
@@ -61,8 +64,8 @@ def test_views_that_are_drawn_ahead_keep_their_own_pixels(gpu, objects, outputs)
 
 
 def test_it_is_read_back_once_for_each_output(gpu, monkeypatch):
-    reads, read_into = [], stack.Target.read_into
-    monkeypatch.setattr(stack.Target, "read_into", lambda *a: reads.append(read_into(*a)))
+    reads, read_into = [], read_back.Target.read_into
+    monkeypatch.setattr(read_back.Target, "read_into", lambda *a: reads.append(read_into(*a)))
     views = renderer.sphere_views(OBJECTS, 20)
     gpu.render_batch(OBJECTS, views, size=(16, 16), outputs=["color", "depth"])
     assert len(reads) == 2

@@ -66,8 +66,15 @@ def test_data_reprojects_to_its_own_pixel(gpu, lens, method):
 
 
 def test_data_has_no_seams_between_its_parts(gpu, monkeypatch):
-    monkeypatch.setattr("renderer.methods.lens_warp._DATA_SIDE", 40)
+    monkeypatch.setattr("renderer.finish.lens._LARGEST_SOURCE", 100)
     test_data_reprojects_to_its_own_pixel(gpu, BARREL, "raster")
+
+
+def test_a_picture_has_no_seams_between_its_parts(gpu, monkeypatch):
+    keys = {"camera": {"distortion": [-0.2, 0.05]}, "size": (96, 72), "shadows": True}
+    whole = gpu.render("vase", **keys).color
+    monkeypatch.setattr("renderer.finish.lens._LARGEST_SOURCE", 64)
+    assert np.abs(gpu.render("vase", **keys).color.astype(int) - whole).mean() < 0.02
 
 
 def test_data_is_never_blended(gpu):

@@ -17,7 +17,7 @@ from support.models import front_view, image_bytes
 
 from benchmarks.model_writers import Gltf
 from renderer import RendererWarning, SceneError
-from renderer.scene.color.colorimetry import decode_srgb
+from renderer.scene.color.colors import decode_srgb
 
 POINTS = [[x + dx, y, 0] for x in (-1, 0) for dx, y in ((0, -1), (1, -1), (1, 1), (0, 1))]
 UVS = [[0, 0], [1, 0], [1, 1], [0, 1]]

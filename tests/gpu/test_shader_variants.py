@@ -1,186 +1,160 @@
-"""Every variant through Khronos's reference compiler, since Mesa forgives what others refuse.
+"""The variants that the host asks for, through Khronos's reference compiler.
 
-The lighting defines only change the bodies of functions in shaders/lib, and the pipeline's only
-change the shaders that call them. So each group is tried in full, beside changing choices from the
-other.
+Mesa forgives what other drivers refuse. The rasteriser's draws are plain data, so its variants are
+listed without drawing; the other programs are noted as small pictures are made.
 """
 
 import re
 import subprocess
-from functools import cache
-from itertools import cycle, islice, product
+from itertools import cycle, product
 
+import numpy as np
 import pytest
+from support import brdfs
 from support.environment import tool
+from support.pictures import QUAD
 
+import renderer
 from renderer import ContextError
-from renderer.gpu import glsl
+from renderer.gpu import glsl, programs
+from renderer.gpu.profile import Profile
+from renderer.methods.raster.canvas import canvas_for
+from renderer.methods.raster.draws import scene_draws
+from renderer.methods.raster.passes.opaque import color_defines
+from renderer.methods.raster.shot import draw_options
+from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.outputs import CHANNELS
+from renderer.prepared.frame_inputs import frame_inputs
 from renderer.prepared.materials.maps import MAPS
-from renderer.reflection_models import MODELS as TABLE
-from renderer.reflection_models import UserShader, user_model
 from renderer.resources import ASSETS, SHADERS
-from renderer.shading.materials import map_defines
+from renderer.shading.lights import light_table
 
-TOON = UserShader(ASSETS / "toon.glsl", (ASSETS / "toon.glsl").read_text())
-
-
-def one_of(*names):
-    """At most one is on; None stands for none."""
-    return [{name: name == chosen for name in names if name} for chosen in names]
-
-
-def switches(*names):
-    return [one_of(name, None) for name in names]
-
-
-def combinations(*axes):
-    return [{k: v for part in parts for k, v in part.items()} for parts in product(*axes)]
-
-
-MODELS = [
-    *({"models": (model,)} for model in TABLE.values()),
-    {"models": (user_model(TOON), TABLE["ggx"])},
+pytestmark = pytest.mark.filterwarnings("ignore::renderer.RendererWarning")
+IMAGE = np.full((2, 2, 4), 200, np.uint8)
+CLOUD = {"vertices": np.eye(3), "normals": np.eye(3), "colors": np.eye(3)}
+SPOT = {"type": "spot", "position": [0, 0, 4], "exponent": 900, "attenuation": [1, 0, 1]}
+LIGHTS = [
+    None,
+    [],
+    [{"position": [1, 2, 3], "flaps": {"x": [0, 1]}}, {"type": "area"}, {"type": "environment"}],
+    [SPOT] * 9,
 ]
-LIGHTING = combinations(
-    MODELS,
-    [{"LIGHT_COUNT": count, "LIGHT_LISTS": lists} for count, lists in ((0, 0), (3, 0), (128, 32))],
-    *switches("ANY_ATTENUATION", "ANY_SPOT", "ANY_FLAPS", "ANY_POSITIONAL", "ANY_HIGH_EXPONENT"),
-    *switches("INFINITE_VIEWER", "LIT_THROUGH"),
-)
-# These are constants in ordinary expressions, so one value compiles the same text as the other.
-CONSTANTS = {
-    name: 1
-    for path in SHADERS.rglob("*")
-    if path.is_file()
-    for name in re.findall(r"([A-Z_0-9]{4,}) [!=]= 0\b", path.read_text())
-}
-PIPELINE = combinations(
-    one_of("SHADING_FLAT", "SHADING_GOURAUD", "SHADING_PHONG", "SHADING_UNLIT"),
-    [
-        map_defines(["texture"] * (level > 0) + ["emission_texture"] * glows)
-        | {"TEXTURE_MODULATES": level > 1, "UV_SETS": min(level + glows, 2), "OWN_SAMPLERS": 7}
-        for level, glows in product(range(3), range(2))
-    ],
-    one_of("TWO_SIDED", "DRAWS_POINTS", None),
-    one_of("SHADOWS", "ALPHA_MASK", "ALPHA_BLEND", None),
-    *switches("VERTEX_COLORS", "MATERIAL_PER_INSTANCE", "SCREEN_INTERPOLATION", "MULTISAMPLED"),
-)
-EVERY_MAP = map_defines(MAPS) | {"UV_SETS": 2, "OWN_SAMPLERS": 3}
-TANGENTS = [{}, {"TANGENTS": 1}, {"WRITES_DATA": 1}, {}, EVERY_MAP | {"TANGENTS": 1}]
-SURFACE = [
-    CONSTANTS
-    | {"TANGENTS": 0, "WRITES_DATA": 0, "MOST_ROUNDS": 8, "BALLS_AS_POINTS": 0}
-    | {
-        "OCCLUDED": lighting["ANY_FLAPS"] and pipeline["TWO_SIDED"],
-        "WIDE_LINES": lighting["LIT_THROUGH"],
-        "PACKED_SAMPLES": pipeline["MULTISAMPLED"] and not pipeline["ALPHA_BLEND"],
-        "LATE_DEPTH_TEST": pipeline["MULTISAMPLED"] and lighting["ANY_ATTENUATION"],
-        "WHOLE_EXPONENTS": not lighting["ANY_HIGH_EXPONENT"],
+SETTINGS = [
+    {},
+    {"antialias": 1, "viewer": "infinite", "point_size": 2, "line_width": 3, "shadows": True},
+    {"interpolation": "screen", "tonemap": "neutral", "exposure": 1, "reflection": "lambert"},
+    {"shader": ASSETS / "toon.glsl", "antialias": 16, "point_size": 32, "shadows": True},
+    {"reflection": "blinn-phong", "ambient_occlusion": True},
+]
+
+
+@pytest.fixture(scope="module")
+def objects(tmp_path_factory):
+    """One of each kind of primitive, and of material."""
+    table = tmp_path_factory.mktemp("tables") / "grey.binary"
+    table.write_bytes(brdfs.merl_table(lambda l, v: 0 * l + 0.1))
+    materials = [
+        {"specular": 1, "sides": "front"},
+        {"texture": IMAGE, "emission_texture": IMAGE, "alpha_mode": "mask", "sides": "through"},
+        {"texture": IMAGE, "texture_mode": "modulate", "opacity": 0.5, "roughness": [0.2, 0.4]},
+        dict.fromkeys(MAPS, IMAGE) | {"clearcoat": 1, "sheen": 1, "transmission": 0.5},
+        {"measured": table, "mirror": 0.5},
+    ]
+    colored = QUAD | {"colors": np.ones((4, 3))}
+    return [
+        *({"mesh": QUAD, "material": material} for material in materials),
+        *({"mesh": colored, "material": {"color": gray, "specular": 1}} for gray in (0.2, 0.4)),
+        {"mesh": CLOUD},
+        {"mesh": CLOUD | {"faces": [[0, 1], [1, 2]]}, "material": {"opacity": 0.5}},
+        {"mesh": CLOUD, "point_radius": 0.1},
+        {"mesh": CLOUD, "point_radius": 0.1, "material": {"mirror": 0.5}},
+    ]
+
+
+def rasterizer_programs(objects):
+    shadings, channels = ("flat", "gouraud", "phong", "unlit"), cycle([CHANNELS, ["uv"], ["depth"]])
+    for (keys, shading), lights in zip(product(SETTINGS, shadings), cycle([*LIGHTS, None])):
+        scene = renderer.Scene(objects=objects, lights=lights)
+        inputs = frame_inputs(scene, None, keys | {"shading": shading})
+        canvas = canvas_for(inputs, "color", (0, 0, 8, 8), Profile())
+        lit = (
+            *color_defines(inputs, light_table(inputs, Profile()), canvas),
+            ("LIGHT_LISTS", 32 * (lights is LIGHTS[-1])),
+            ("SHADOWS", inputs.settings.shadows and bool(inputs.lights.all)),
+            ("MULTISAMPLED", inputs.settings.antialias == 4),
+        )
+        data = tuple((f"WRITES_{name.upper()}", 1) for name in next(channels))
+        passes = {"color": lit} | ({} if keys else {"data": data, "shadow": (), "peel": ()})
+        for purpose, defines in passes.items():
+            options = draw_options(inputs, purpose, Profile(), canvas, defines)
+            options = options._replace(is_occluded=inputs.settings.ambient_occlusion)
+            yield from (draw.program for draw in scene_draws(inputs.posed.batching, options).draws)
+
+
+def tracer_programs(gpu, objects):
+    """With shapes that are listed, with meshes, and with many instances of them."""
+    tori = [{"shape": "torus", "position": [x, 0, 0]} for x in range(40)]
+    scenes = [[{"shape": "box"}, {"shape": "sphere"}], objects[:7] + tori[:1], tori]
+    for shapes, lights, keys in zip(scenes, LIGHTS[1:], SETTINGS[1:], strict=False):
+        camera = {"distortion": [0.1, 0]} if shapes is tori else None
+        scene = renderer.Scene(objects=shapes, lights=lights)
+        for method, shader in {"raytrace": "raytrace", "pathtrace": "pathtrace"}.items():
+            with gpu._device.current():
+                traced = TraceScene(
+                    gpu._device, frame_inputs(scene, camera, keys | {"method": method})
+                )
+            defines, models = traced.defines | {"HOLDS_LIST": 0}, traced.geometry.materials.models
+            for name in (shader, "data"):
+                stage = (f"trace/{name}.frag",)
+                yield programs.ProgramSource(programs.FULLSCREEN, stage, defines, models)
+
+
+def programs_of_small_pictures(monkeypatch):
+    noted, link = [], programs.Program.__init__
+    monkeypatch.setattr(programs.Program, "__init__", lambda *a: noted.append(a[2]) or link(*a))
+    box, veil = {"shape": "box"}, {"shape": "plane", "material": {"opacity": 0.5}}
+    spheres = {
+        "mesh": {"vertices": np.random.default_rng(0).random((1000, 3))},
+        "point_radius": 0.01,
     }
-    | {"CARRIES_UNIFORMS": pipeline["SHADING_PHONG"] and lighting["LIGHT_COUNT"] == 3}
-    | {"DRAWS_BALLS": pipeline["SHADING_PHONG"] and lighting["INFINITE_VIEWER"]}
-    | {"MIRROR_OR_GLASS": pipeline["SHADING_PHONG"] and lighting["ANY_SPOT"]}
-    | pipeline
-    | lighting
-    | tangents
-    | ({"TANGENTS": 0} if pipeline["SHADING_FLAT"] else {})
-    for pipeline, lighting, tangents in zip(PIPELINE, cycle(LIGHTING), cycle(TANGENTS))
-]
-assert len(SURFACE) >= len(LIGHTING)
-UNLIT_PASS = [each for each in SURFACE if each["SHADING_PHONG"] and not each["SHADOWS"]]
-GEOMETRY = [
-    {
-        "LISTED_TRIANGLES": listed,
-        "LISTED_SPHERES": listed // 9,
-        "LISTED_PARALLELOGRAMS": listed // 6,
-        "LISTED_BOXES": listed // 18,
-        "MESH_DEPTH": mesh,
-        "INSTANCE_DEPTH": top,
-        "SOFTPIPE": top > 0,
-        "HOLDS_LIST": listed > 0,
-        "DISTORTS": mesh > 0,
-    }
-    for listed, mesh, top in ((36, 0, 0), (0, 32, 0), (2, 16, 16))
-]
-TRACED = [
-    SURFACE[0] | EVERY_MAP | model | geometry | lights
-    for model, geometry in product([*MODELS, {"models": tuple(TABLE.values())}], GEOMETRY)
-    for lights in (
-        dict.fromkeys(LIGHTING[0].keys() - MODELS[0].keys() | {"ANY_AREA"}, on) | {"LIGHT_LISTS": 0}
-        for on in (0, 1)
-    )
-]
-WRITES = [f"WRITES_{channel.upper()}" for channel in CHANNELS]
-WANTED = combinations(*switches(*WRITES))[:-1]
-SURFACE = [dict.fromkeys(WRITES, 0) | each for each in SURFACE]
-SURFACE += [SURFACE[0] | WANTED[0]]
-UNLIT_PASS = [dict.fromkeys(WRITES, 0) | each for each in UNLIT_PASS]
-FOUND_BALLS = [
-    each | {"BALLS_AS_POINTS": 1, "CARRIES_UNIFORMS": 0}
-    for each in SURFACE
-    if each["DRAWS_BALLS"]
-    and not any(each[name] for name in ("UV_SETS", "TANGENTS", "OCCLUDED", "MIRROR_OR_GLASS"))
-]
-assert FOUND_BALLS
-VARIANTS = {
-    "raster/nearest_ball.vert": [SURFACE[0] | each for each in one_of("ORTHOGRAPHIC", None)],
-    "raster/nearest_ball.frag": one_of("ORTHOGRAPHIC", None),
-    **{f"trace/{path.name}": TRACED for path in SHADERS.glob("trace/*.frag")},
-    "raster/surface.vert": SURFACE,
-    "raster/surface.frag": SURFACE + FOUND_BALLS,
-    "raster/data.frag": [
-        each | {"WRITES_DATA": 1} | wanted for each, wanted in zip(UNLIT_PASS, cycle(WANTED))
-    ],
-    "radiosity/iterate.frag": [{"INSTANCE_COLORS": 0}],
-    "raster/layer.frag": one_of("IS_PREMULTIPLIED", None),
-    "raster/shadow.frag": UNLIT_PASS,
-    "raster/peel.frag": [each for each in UNLIT_PASS if each["ALPHA_BLEND"]],
-    "raster/sky.frag": SURFACE[:2],
-    "raster/overlay.vert": [SURFACE[0] | each for each in one_of("ON_TOP", None)],
-    "raster/overlay.frag": one_of("ENCODE_SRGB", "PACKED_SAMPLES", None),
-    "raster/resolve.frag": combinations(
-        [{"SAMPLES": count} for count in (1, 4, 8)],
-        [{"SUPERSAMPLING": count} for count in (1, 2)],
-        *switches("TRANSPARENT_BACKGROUND", "ENCODE_SRGB", "PACKED_SAMPLES"),
-    ),
-    "study/reflection.frag": [SURFACE[0] | {"MATERIAL_PER_INSTANCE": 0} | each for each in MODELS],
-}
-STAGES = sorted(
-    path.relative_to(SHADERS).as_posix()
-    for path in SHADERS.rglob("*")
-    if path.suffix in (".vert", ".frag")
-)
+    with renderer.Renderer() as gpu:
+        for method in ("radiosity", "photon"):
+            scene = renderer.Scene(objects=[box, {"mesh": CLOUD}], ground=True)
+            gpu.render(scene, size=8, method=method, samples=1, patches=20)
+        sky = renderer.Scene(objects=[veil], background="environment")
+        gpu.render(sky, size=8, camera={"distortion": [0.1, 0]}, overlay=["wireframe", "axes"])
+        gpu.render([spheres], size=8, background="#ff000080")
+    return noted
 
 
-@cache
-def assembled(name, models):
-    """The version line, and the rest. Thousands of variants differ only in defines between them."""
-    return glsl.assemble(name, {}, models).code.split("\n", 1)
+def test_the_variants_that_the_host_asks_for_compile(gpu, objects, monkeypatch, tmp_path):
+    sources = [
+        *rasterizer_programs(objects),
+        *tracer_programs(gpu, objects),
+        *programs_of_small_pictures(monkeypatch),
+    ]
+    stages = {path.relative_to(SHADERS).as_posix() for path in SHADERS.rglob("*.[vf][er][ra][tg]")}
+    asked_for = {name for source in sources for name in source.vertex + source.fragment}
+    rest = {name for name in stages - asked_for if not name.startswith("software/")}
+    assert {name.partition("/")[0] for name in rest} == {"study", "viewer", "web"}
+    study = next(each for each in sources if each.fragment == ("raster/phong.frag",))
+    texts = {(glsl.assemble((name,), study.defines, study.models).code, name[-4:]) for name in rest}
+    for source in {source.key: source for source in sources}.values():
+        texts |= set(zip((text.code for text in source.texts()), ("vert", "frag"), strict=True))
 
-
-def code_of(name, variant):
-    version, rest = assembled(name, variant.get("models", ()))
-    defines = {key: value for key, value in variant.items() if key != "models"}
-    return "\n".join([version, *glsl.define_lines(defines), rest])
-
-
-@pytest.mark.parametrize("name", STAGES)
-def test_every_variant_compiles(name, tmp_path):
-    variants = iter(VARIANTS.get(name, [{}]))
-    while some := list(islice(variants, 1000)):
-        paths = [tmp_path / f"{number}{name[-5:]}" for number in range(len(some))]
-        for path, defines in zip(paths, some, strict=True):
-            path.write_text(code_of(name, defines))
-        result = subprocess.run([tool("glslangValidator"), *paths], capture_output=True, text=True)
-        assert result.returncode == 0, re.findall(".*\nERROR.*", result.stdout)[:3]
-
-
-@pytest.mark.parametrize("name", STAGES)
-def test_no_define_is_left_out_above(name):
-    code = code_of(name, VARIANTS.get(name, [{}])[0])
-    tested = re.findall(r"[A-Z][A-Z_]+", " ".join(re.findall(r"(?m)^#(?:el)?if (.*)", code)))
-    assert set(tested) <= set(re.findall(r"#define (\w+)", code))
+    paths = []
+    for number, (code, stage) in enumerate(texts):
+        # GLSL ES, which a page needs, refuses a condition on a name that is not defined.
+        conditions = " ".join(
+            re.findall(r"(?m)^#(?:el)?if (.*)", re.sub(r"defined\(\w+\)", "", code))
+        )
+        assert set(re.findall(r"[A-Z][A-Z_]+", conditions)) <= set(
+            re.findall(r"#define (\w+)", code)
+        )
+        paths.append(tmp_path / f"{number}.{stage}")
+        paths[-1].write_text(code)
+    result = subprocess.run([tool("glslangValidator"), *paths], capture_output=True, text=True)
+    assert result.returncode == 0, re.findall(".*\nERROR.*", result.stdout)[:3]
 
 
 def test_a_compile_error_names_the_included_file_and_line(gpu, write, tmp_path, monkeypatch):
@@ -190,3 +164,11 @@ def test_a_compile_error_names_the_included_file_and_line(gpu, write, tmp_path, 
     monkeypatch.setattr(glsl, "SHADERS", tmp_path)
     with pytest.raises(ContextError, match=r"part\.glsl:3.*nonsense"), gpu._device.current():
         gpu._device.program("broken.vert", "broken.frag", {"UNUSED": 1})
+
+
+@pytest.mark.parametrize("name", ["gouraud.vert", "gouraud.frag", "phong.vert", "phong.frag"])
+def test_a_classic_shader_fits_on_one_screen(name):
+    text = (SHADERS / "raster" / name).read_text()
+    assert len(text.splitlines()) <= 80
+    assert len(re.findall(r"#if|#elif|\bif \(|\?", text)) <= 8
+    assert not re.search(r"(?i)llvmpipe|mesa|driver|software", text)

@@ -1,4 +1,4 @@
-// A user's shader that calls on every name that the first release put within its reach.
+// The user's shader of the pinned pictures. It calls the documented functions, and some of our own.
 
 // Names of its own, which the renderer's shaders must leave to it.
 const float ALBEDO = 0.3;
@@ -12,8 +12,7 @@ Reflected reflection(Material k, vec3 n, vec3 l, vec3 v) {
     rough.metallic = 0.5;
     rough.roughness = vec2(0.4, 0.5);
     rough.tangent = frame_around(n)[0];
-    Material packed_one = unpack_material(mat4(vec4(0.1), vec4(0.2), vec4(0.3), vec4(0.0)));
-    vec3 bumped = bent(n, vec4(rough.tangent, 1.0), vec3(0.6, 0.5, 0.9), 1.0);
+    vec3 bumped = normalize(0.2 * rough.tangent + 0.8 * n);
     Reflected plain = classic(k, bumped, l, phong(n, l, v, k.shininess));
     Reflected facets = ggx(rough, n, l, v);
 
@@ -21,7 +20,7 @@ Reflected reflection(Material k, vec3 n, vec3 l, vec3 v) {
                 + 0.1 * ggx_distribution(h * surface_frame(rough, n), ggx_alpha(rough));
     float rim = fresnel(abs(dot(n, v)), 1.0 / 1.5) + DIELECTRIC_F0 * refracted_cosine(dot(n, l), 0.7);
     float dim = ALBEDO * lambert(n, l) * k.opacity * k.occlusion / PI * largest(k.ambient + k.emission)
-              + 0.1 * packed_one.diffuse.r * largest(scene_ambient) * exposure
+              + 0.02 * largest(scene_ambient) * exposure
               + 0.01 * (world_from_view * to_viewer(-v)).y;
     bool is_known = uses(k, LAMBERT) || uses(k, PHONG) || uses(k, BLINN_PHONG) || uses(k, GGX);
     if (!is_known && uses(k, MEASURED) && MODELS != 0 && k.model >= 0 && k.through >= 0.0) {

@@ -12,9 +12,10 @@ from support.pictures import QUAD, assert_alike, wall
 import renderer
 from renderer.gpu import programs
 from renderer.gpu.targets import TargetKind
-from renderer.methods.raster import textures
+from renderer.methods.raster import draws
 from renderer.prepared.materials.maps import MAPS, MapKind
 from renderer.resources import SHADERS
+from renderer.shading import maps
 from renderer.shading.materials import MATERIAL, MaterialFlag
 
 RECORD = "".join(
@@ -48,7 +49,7 @@ def test_every_field_arrives_under_its_name(gpu, write):
         program = device.program(
             "lib/fullscreen.vert", str(shader), defines | {"MATERIAL_PER_INSTANCE": 0}
         )
-        for write_uniform, data in program.prepared_writes({"draw_material": record.tobytes()}):
+        for write_uniform, data in program.prepared_writes({"draw_material": record}):
             write_uniform(data)
         target = device.target(TargetKind((len(MATERIAL), 1), "f4"))
         target.use()
@@ -89,7 +90,7 @@ def test_every_program_fits_what_opengl_3_3_promises(write, monkeypatch):
         link(program, *arguments)
         attributes = [each for name, each in program._members.items() if name.startswith("in_")]
         slots = sum(each.rows_length * each.array_length for each in attributes)
-        counts.append((arguments[2], len(program._samplers), slots))
+        counts.append((arguments[1].fragment[0], len(program.units), slots))
 
     monkeypatch.setattr(programs.Program, "__init__", counting)
     scene = heaviest_scene(write("grey.binary", brdfs.merl_table(lambda l, v: 0 * l + 0.1)))
@@ -98,16 +99,15 @@ def test_every_program_fits_what_opengl_3_3_promises(write, monkeypatch):
     with renderer.Renderer() as gpu:
         for shading in ("flat", "gouraud", "phong"):
             gpu.render(scene, shading=shading, outputs=["color", "normal"], overlay=["normals"])
-        monkeypatch.setattr(textures, "OWN_SAMPLERS", 6)
+        monkeypatch.setattr(maps, "OWN_SAMPLERS", 6)
+        monkeypatch.setattr(draws, "OWN_SAMPLERS", 6)
         gpu.render(scene, shader=shader)
         for method in ("raytrace", "pathtrace", "radiosity", "photon"):
             gpu.render(scene, method=method, samples=1, patches=50, outputs=["color", "depth"])
     stages = {path.relative_to(SHADERS).as_posix() for path in SHADERS.glob("trace/*.frag")}
-    assert {name for name, *_ in counts} >= stages | {"raster/surface.frag", "raster/shadow.frag"}
+    assert {name for name, *_ in counts} >= stages | {"raster/phong.frag", "raster/shadow.frag"}
     assert [each for each in counts if each[1] > 16 or each[2] > 13] == []
     assert max(slots for *_, slots in counts) == 13
-    # The rasteriser's units are fixed, however many maps a material has. OpenGL 3.3 has 48.
-    assert len(programs.TEXTURE_UNITS) <= 48
 
 
 @pytest.mark.parametrize("method", ["raster", "raytrace"])
@@ -130,7 +130,5 @@ def test_a_material_has_room_for_a_dozen_more_maps(method, monkeypatch):
         monkeypatch.setitem(MAPS, name, kind)
     with renderer.Renderer() as gpu:
         assert_alike(gpu.render(scene, method=method, antialias=1).color, expected, within=2)
-        program = max(gpu._device._programs.values(), key=lambda each: len(each._samplers))
-    assert len(program._samplers) <= 16 and ("map_layers" in program._samplers) == (
-        method == "raster"
-    )
+        program = max(gpu._device._programs.values(), key=lambda each: len(each.units))
+    assert len(program.units) <= 16 and ("map_layers" in program.units) == (method == "raster")

@@ -157,3 +157,9 @@ def test_it_notices_points_that_stop_at_64_pixels(monkeypatch, assert_noticed):
 
     monkeypatch.setattr(Renderer, "render", with_smaller_points)
     assert_noticed("raster: a wide point")
+
+
+def test_it_notices_a_point_that_is_dropped_at_the_edge(monkeypatch, assert_noticed):
+    wall = self_check._wall
+    monkeypatch.setattr(self_check, "_wall", lambda _, **keys: wall({}, **keys | {"objects": []}))
+    assert "0.26" in assert_noticed("raster: a point past the edge")

@@ -60,3 +60,8 @@ def covered_box(color):
     """Left, top, right and bottom of what is not transparent."""
     rows, columns = np.nonzero(color[..., 3])
     return columns.min(), rows.min(), columns.max() + 1, rows.max() + 1
+
+
+def with_profile(gpu, monkeypatch, **changes):
+    """For this test, the renderer's driver has other habits or limits."""
+    monkeypatch.setattr(gpu._device, "profile", gpu._device.profile._replace(**changes))

@@ -1,8 +1,10 @@
 """Time in the real window, under Xvfb, and what the window leaves out while its picture moves."""
 
 import time
+from itertools import product
 from pathlib import Path
 
+import moderngl
 import numpy as np
 import pytest
 from support.desktop import Window, virtual_screen, wait_for
@@ -125,3 +127,24 @@ def test_a_traced_picture_has_its_overlays(session):
     while session.refiner.is_busy:
         session.refine()
     assert np.array_equal(session.picture, renderer.render(session.scene).color)
+
+
+@pytest.mark.parametrize("comparing", [False, True])
+@pytest.mark.parametrize(
+    "keys", [{}, {"overlay": ["axes", "wireframe"], "shadows": True}, {"shading": "gouraud"}]
+)
+def test_looking_around_reads_nothing_back(session, monkeypatch, keys, comparing):
+    session.scene.background, session.comparing = np.full((9, 12, 3), 90, np.uint8), comparing
+    session.scene.camera.distortion = (0.1, 0)
+    session.set(**keys)
+    session.draw()
+    before, pointer = session.picture, Pointer(session)
+    with monkeypatch.context() as patch:
+        for owner, name in product((moderngl.Framebuffer, moderngl.Texture), ("read", "read_into")):
+            patch.delattr(owner, name)
+        pointer.press(5, 5, LEFT)
+        pointer.drag(12, 12, shift=False)
+        session.draw()
+        pointer.release()
+        session.draw()
+    assert not np.array_equal(session.picture, before)

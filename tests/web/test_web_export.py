@@ -54,7 +54,7 @@ def test_every_exported_shader_is_valid_glsl_es(write, tmp_path):
         for program, stage in product(tables["programs"], ("vertex", "fragment")):
             defines, body = program[stage]["defines"], tables["bodies"][program[stage]["body"]]
             # The player turns shadows on. ANY_ defines are mostly constants in plain expressions.
-            defines |= {"SHADOWS": len(stages) % 2} if program["isLit"] else {}
+            defines |= {"SHADOWS": len(stages) % 2} if "SHADOWS" in defines else {}
             tested = set(re.findall(r"\w+", " ".join(re.findall(r"#(?:el)?if (.*)", body))))
             code_paths = tuple(each for each in defines.items() if each[0] in tested)
             stages[stage, body, code_paths] = source_of(defines, body)

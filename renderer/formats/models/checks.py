@@ -10,7 +10,7 @@ from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.geometry.mesh import Attribute, PolyMesh
-from renderer.scene.color.colorimetry import decode_srgb
+from renderer.scene.color.colors import decode_srgb
 from renderer.scene.materials import Material
 
 

@@ -14,8 +14,7 @@ from renderer.formats.models import mtl_maps
 from renderer.formats.models.mtl_maps import leading_numbers
 from renderer.formats.paths import MissingFile
 from renderer.formats.text import decoded, plain_bytes
-from renderer.scene.color.colorimetry import rgb_from_xyz
-from renderer.scene.color.colors import Color, looks_like_bytes, parse_color
+from renderer.scene.color.colors import Color, looks_like_bytes, parse_color, rgb_from_xyz
 from renderer.scene.materials import Material
 from renderer.scene.records.mistakes import shown
 from renderer.scene.textures import Texture

@@ -8,6 +8,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import warn
+from renderer.finish.tiles import PICTURES, Flights
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.gpu.device import Device
 from renderer.methods.radiosity.patch_meshes import (
@@ -33,7 +34,6 @@ from renderer.shading.tone_map import tone_mapped
 T = TypeVar("T")
 _SMOOTHING_ROUNDS = 4
 """For indirect light, which is noisy and has no sharp edges."""
-_PICTURES = ("color", "linear")
 
 
 @dataclass
@@ -115,18 +115,22 @@ class Radiosity:
         self._last[self._key] = self._solution
         yield 1
 
-    def arrays(self, outputs: Collection[str]) -> dict[str, Array]:
-        arrays = raster.render(self._device, self.inputs, set(outputs).difference(_PICTURES))
+    def tiles(self, sources: Collection[str]) -> Flights:
+        """Until it is solved, the rasteriser's own picture is the preview."""
+        yield from raster.draw(self._device, self.inputs, set(sources).difference(PICTURES))
+        inputs = self.inputs
         if self._solution:
-            settings = self.inputs.settings._with(shadows=False, overlay=())
+            settings = inputs.settings._with(shadows=False, overlay=())
             posed, lamps = self._solution.shown, self._solution.lamps
-            view = widened(self.inputs.view, lamps) if lamps else self.inputs.view
-            inputs = replace(self.inputs, posed=posed, view=view, settings=settings)
-            arrays |= raster.render(self._device, inputs, set(outputs).intersection(_PICTURES))
-        return arrays
+            view = widened(inputs.view, lamps) if lamps else inputs.view
+            inputs = replace(inputs, posed=posed, views=(view,), settings=settings)
+        yield from raster.draw(self._device, inputs, set(sources).intersection(PICTURES))
+
+    def channels_on_host(self, sources: Collection[str]) -> dict[str, Array]:
+        return {}
 
     def colored_mesh(self) -> tuple[Array, Array, Array]:
-        """Positions, faces and colours as developed. Each patch mesh shows its brighter side."""
+        """Positions, faces and tone-mapped colours. Each patch mesh shows its brighter side."""
         assert self._solution
         solution, space = self._solution, self.inputs.settings.color_space
         positions, faces, colors, count = [], [], [], 0

@@ -11,8 +11,8 @@ from renderer.arrays import Array
 from renderer.errors import warn
 from renderer.geometry.transforms import translation
 from renderer.gpu.device import Device
-from renderer.gpu.tables import as_bits, upload_table
 from renderer.gpu.targets import TargetKind
+from renderer.gpu.textures import as_bits, upload_table
 from renderer.methods.radiosity.patch_meshes import PatchMesh, posed_scene_from
 from renderer.methods.tracing.sampling import trace_paths
 from renderer.methods.tracing.trace_scene import TraceScene
@@ -73,7 +73,7 @@ def _from_the_middle(inputs: FrameInputs, patch_meshes: Sequence[PatchMesh]) -> 
     posed = posed_scene_from([(patch_mesh.kind, patch_mesh.mesh) for patch_mesh in patch_meshes])
     center, radius = posed.sphere
     view = replace(inputs.view, view_from_world=translation(-center), scale=radius)
-    return replace(inputs, posed=posed, view=view, shows_environment=False)
+    return replace(inputs, posed=posed, views=(view,), shows_environment=False)
 
 
 def _patch_table(traced: TraceScene) -> tuple[Array, Array]:

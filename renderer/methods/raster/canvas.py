@@ -1,116 +1,110 @@
-"""How a picture is cut into tiles and samples, and the targets that they are drawn into."""
+"""The target that a picture is drawn into: its samples, its format and its tiles."""
 
 import math
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from renderer.gpu.device import Device
-from renderer.gpu.targets import TargetKind
-from renderer.methods.raster.density import supersampling_is_cheaper
-from renderer.methods.tiles import Rectangle, tiles_of
+from renderer.finish.tiles import Resolve, tiles_of
+from renderer.gpu.profile import Profile
+from renderer.gpu.targets import Rectangle, TargetKind
+from renderer.methods.raster.draw import Defines
+from renderer.methods.raster.draw_list import IN_PLACE, Nudges
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.scene.color.colorimetry import decode_srgb, encode_srgb
+from renderer.scene.color.colors import decode_srgb, encode_srgb
+from renderer.shading.tone_map import tone_map_defines
 
 Rgba = tuple[float, float, float, float]
-PictureKind = Literal["color", "linear"]
-Nudges = tuple[tuple[float, float], ...]
-"""In clip space. A line is drawn at each, which makes it as wide as a pixel of the picture:
-OpenGL's core profile promises only lines of one pixel of the target."""
-IN_PLACE: Nudges = ((0, 0),)
 TILE_SIDE = 4096
 """Larger pictures are drawn in tiles, which bounds the memory that their samples take."""
 
 
-class OutputTransform(NamedTuple):
-    """What becomes of a fragment's radiance on its way into the target."""
-
-    develops: bool
-    """Exposure, the tone map and the clamp apply."""
-    encodes: bool
-    packs: bool = False
-    """See packed_samples.py."""
-
-
-class Resolve(NamedTuple):
-    """The pass that averages the samples."""
-
-    target: TargetKind
-    background: Rgba
-    defines: tuple[tuple[str, int], ...]
-
-
 class Canvas(NamedTuple):
-    """The tiles, the target and the resolve of one picture."""
+    """How one output of a picture is drawn."""
 
     tiles: tuple[Rectangle, ...]
     target: TargetKind
     background: Rgba
-    transform: OutputTransform
-    nudges: Nudges
-    resolve: Resolve | None
+    defines: Defines
+    """They say what becomes of a fragment's radiance on its way into the target."""
+    nudges: Nudges = IN_PLACE
+    resolve: Resolve | None = None
     """None where what is drawn is already the picture."""
-    blends: bool
+    blends: bool = False
+    last_stages: tuple[str, ...] = ()
+    """They follow every fragment stage that writes into the target."""
+
+    @property
+    def grid(self) -> float:
+        """Pixels of the target along the side of one of the picture's."""
+        return self.target.size[0] / self.tiles[0][2]
 
 
-def canvas_for(device: Device, inputs: FrameInputs, kind: PictureKind) -> Canvas:
-    settings = inputs.settings
+def canvas_for(inputs: FrameInputs, output: str, part: Rectangle, profile: Profile) -> Canvas:
+    """For `color` or `linear`, in this part of the picture."""
+    settings, flat = inputs.settings, inputs.posed.flat
+    # Where a shader discards, it decides for a whole pixel. OpenGL 3.3 cannot shade each sample.
+    blends = bool(inputs.posed.batching.see_through)
+    most_samples = 1 if blends or flat.has_round_sprites else profile.most_samples
     return _canvas(
-        inputs.view.size,
-        kind,
-        settings.antialias,
-        inputs.background,
-        kind == "color" and settings.color_space == "srgb",
-        bool(inputs.posed.batching.see_through),
-        inputs.underlay is not None,
-        1
-        if inputs.posed.flat.has_round_sprites or supersampling_is_cheaper(device, inputs)
-        else device.most_samples,
-        largest_tile(device),
+        part,
+        _split_samples(settings.antialias, most_samples),
+        None if inputs.is_cut_out else inputs.background,
+        tone_map_defines(settings if output == "color" else None),
+        is_color=output == "color",
+        is_srgb=output == "color" and settings.color_space == "srgb",
+        blends=blends or inputs.underlay is not None,
+        largest=largest_tile(profile),
     )
 
 
 @lru_cache(32)
 def _canvas(
-    size: tuple[int, int],
-    kind: PictureKind,
-    antialias: int,
+    part: Rectangle,
+    sampling: tuple[int, int],
     background: tuple[float, ...] | None,
-    encodes: bool,
+    tone_map: Defines,
+    *,
+    is_color: bool,
+    is_srgb: bool,
     blends: bool,
-    has_underlay: bool,
-    most_samples: int,
     largest: int,
 ) -> Canvas:
-    # Alpha decides for a whole pixel, and OpenGL 3.3 cannot shade each sample.
-    samples, grid = _split_samples(antialias, 1 if blends else most_samples)
-    blends |= has_underlay
-    is_color = kind == "color"
+    samples, grid = sampling
     holds_floats = blends or not is_color
-    tiles = tiles_of(size, largest // (grid * (2 if holds_floats else 1)))
+    tiles = tiles_of(part, largest // (grid * (2 if holds_floats else 1)))
     _, _, width, height = tiles[0]
     resolves, final = blends or samples * grid > 1, "f1" if is_color else "f4"
     # Samples stay linear until they are averaged, and 8 bits would band the darks.
-    stored = "nu2" if is_color and (blends or (encodes and resolves)) else final
+    stored = "nu2" if is_color and (blends or (is_srgb and resolves)) else final
     target = TargetKind((width * grid, height * grid), stored, samples, depth=True)
-    transform = OutputTransform(is_color, encodes and not resolves)
-    shown, blended = _clear_colors(background, kind, encodes)
+    defines = *tone_map, ("ENCODE_SRGB", is_srgb and not resolves), ("MULTISAMPLED", samples > 1)
+
+    shown = np.array([0.0, 0, 0, 0] if background is None else [*background, 1])
+    if is_color:  # Rounded to bytes first, it gives the same pixel whether or not it is resolved.
+        shown = np.rint(255 * np.minimum(encode_srgb(shown) if is_srgb else shown, 1)) / 255
     if not resolves:
-        return Canvas(tiles, target, shown, transform, IN_PLACE, None, blends)
-    defines = {
+        return Canvas(tiles, target, tuple(shown.tolist()), defines)
+    averaging = {
         "SAMPLES": samples,
         "SUPERSAMPLING": grid,
         "TRANSPARENT_BACKGROUND": background is None,
-        "ENCODE_SRGB": encodes,
-        "PACKED_SAMPLES": 0,
+        "ENCODE_SRGB": is_srgb,
     }
-    resolve = Resolve(TargetKind((width, height), final), shown, tuple(defines.items()))
     steps = [(2 * step + 1) / grid - 1 for step in range(grid)]
-    nudges = tuple((x / width, y / height) for x in steps for y in steps)
-    return Canvas(tiles, target, blended, transform, nudges, resolve, blends)
+    return Canvas(
+        tiles,
+        target,
+        tuple((decode_srgb(shown) if is_srgb else shown).tolist()),
+        defines,
+        tuple((x / width, y / height) for x in steps for y in steps),
+        Resolve(final, tuple(averaging.items())),
+        blends,
+    )
 
 
+@lru_cache
 def _split_samples(wanted: int, most: int) -> tuple[int, int]:
     """Samples in a pixel of the target, and its pixels along the side of one of the picture's.
 
@@ -123,13 +117,5 @@ def _split_samples(wanted: int, most: int) -> tuple[int, int]:
     return samples, grids[samples]
 
 
-def largest_tile(device: Device) -> int:
-    return min(TILE_SIDE, device.largest_target)
-
-
-def _clear_colors(background: tuple[float, ...] | None, kind: str, srgb: bool) -> tuple[Rgba, Rgba]:
-    """As shown and as blended. Rounded to bytes first, both give the same pixel."""
-    shown = np.array([0.0, 0, 0, 0] if background is None else [*background, 1])
-    if kind == "color":
-        shown = np.rint(255 * np.minimum(encode_srgb(shown) if srgb else shown, 1)) / 255
-    return tuple(shown.tolist()), tuple((decode_srgb(shown) if srgb else shown).tolist())
+def largest_tile(profile: Profile) -> int:
+    return min(TILE_SIDE, profile.largest_target)

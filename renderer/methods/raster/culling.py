@@ -8,47 +8,31 @@ import numpy as np
 
 from renderer.arrays import Array, normalized, ranges, run_starts, thin_product
 from renderer.geometry.transforms import Window, box_corners, transform_points
-from renderer.methods.tiles import Rectangle
+from renderer.gpu.targets import Rectangle
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.objects.flat_scene import Batch
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import View
-
-_MARGIN = 17
-"""In pixels: half of the widest point."""
-_FEWEST_PIXELS = 200**2
-"""In a smaller tile, finding the touched part costs more than it spares."""
 
 
 class Survey(NamedTuple):
     """The instances that one view can see, in the order to draw them."""
 
     order: Array | None
-    """For each of `Visibility.rows`, the posed scene's row to put there; None for itself."""
+    """For each row of the instance buffers, the posed scene's row to put there; None for itself."""
     draws: list[tuple[int, int, bool]]
     """Near first: a batch, how many of its rows are in view, and whether they lie wholly beyond
     the near plane, where the camera cannot be inside one."""
 
 
-def touched_part(
-    inputs: FrameInputs, tile: Rectangle, among: Array | None = None
-) -> Rectangle | None:
-    """The part of a tile, from its corner, outside which there is only background. None for all.
-
-    With `among`, it is the part that those instances touch.
-    """
-    fills = among is None and (
-        inputs.settings._line_overlays or inputs.shows_environment or inputs.underlay is not None
-    )
-    if tile[2] * tile[3] < _FEWEST_PIXELS or fills:
-        return None
-    if not len(inputs.posed.centers):
-        return 0, 0, 0, 0
-    view, posed, settings = inputs.view, inputs.posed, inputs.settings
-    margin = max(settings.point_size, settings.line_width, inputs.widest_edge) / 2 + 1
+def touched_part(inputs: FrameInputs, tile: Rectangle, among: Array) -> Rectangle:
+    """The part of a tile, from its corner, that holds all of these instances."""
+    view, posed, margin = inputs.view, inputs.posed, inputs.overhang
     left, right, bottom, top = view.window
-    box = posed.box if among is None else posed.box_around(among)
-    outlines = view.window, _sphere_outline(posed, view), _box_outline(box, view)
+    outlines = (
+        view.window,
+        _sphere_outline(posed, view),
+        _box_outline(posed.box_around(among), view),
+    )
     lefts, rights, bottoms, tops = zip(*outlines, strict=True)
 
     def span(first: float, last: float, whole: float, axis: int) -> tuple[int, int]:
@@ -87,22 +71,23 @@ def _box_outline(box: tuple[Array, Array], view: View) -> Window:
 class Visibility:
     """Which of a posed scene's instances are in view, and in what order to draw them."""
 
-    def __init__(self, batches: Mapping[int, Batch]) -> None:
-        """`batches` are those that are drawn, by their numbers in rising order."""
-        counts = np.array([batch.rows.stop - batch.rows.start for batch in batches.values()], int)
-        self.rows = ranges(np.array([batch.rows.start for batch in batches.values()], int), counts)
+    def __init__(self, batches: Mapping[int, slice]) -> None:
+        """`batches` has the rows of those that are drawn, by their numbers in rising order."""
+        counts = np.array([rows.stop - rows.start for rows in batches.values()], int)
+        self.rows = ranges(np.array([rows.start for rows in batches.values()], int), counts)
         """Of their instances, in the posed scene."""
         self._batch_numbers = np.array(list(batches))
         self._starts = run_starts(counts)
         self._batch_of_row = np.arange(len(batches)).repeat(counts)
 
-    def survey(self, posed: PosedScene, view: View, among: Array | None) -> Survey:
+    def survey(self, posed: PosedScene, view: View, margin: float, among: Array | None) -> Survey:
+        """What is within `margin` pixels of the picture counts as in view."""
         if len(posed.centers) == 1:
             _, _, z, radius = posed.sphere_in(view.view_from_world)
             return Survey(None, [(0, 1, -z - radius > view.near)])
         centers = transform_points(view.view_from_world, posed.centers.take(self.rows, axis=0))
         radii = posed.world_radii.take(self.rows)
-        depths, planes = -centers[:, 2], _side_planes(view)
+        depths, planes = -centers[:, 2], _side_planes(view, margin)
         outside = (thin_product(centers, planes[:, :3].T) + planes[:, 3] > radii[:, None]).any(
             axis=1
         )
@@ -115,13 +100,15 @@ class Visibility:
         batches = np.argsort(depths[order[self._starts]], kind="stable")
         batches = batches[counts[batches] > 0]
         columns = (each[batches].tolist() for each in (self._batch_numbers, counts, clear))
-        return Survey(self.rows.take(order), list(zip(*columns, strict=True)))
+        sources = np.arange(self.rows[-1] + 1)
+        sources[self.rows] = self.rows.take(order)
+        return Survey(sources, list(zip(*columns, strict=True)))
 
 
-def _side_planes(view: View) -> Array:
+def _side_planes(view: View, margin: float) -> Array:
     """(4, 4) with outward unit normals, a little outside the picture."""
     left, right, bottom, top = view.window
-    across, up = _MARGIN * (right - left) / view.size[0], _MARGIN * (top - bottom) / view.size[1]
+    across, up = margin * (right - left) / view.size[0], margin * (top - bottom) / view.size[1]
     planes = np.zeros((4, 4))
     planes[:, :2] = (-1, 0), (1, 0), (0, -1), (0, 1)
     reaches = (across - left, right + across, up - bottom, top + up)

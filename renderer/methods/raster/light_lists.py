@@ -9,13 +9,20 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.transforms import box_corners, transform_points
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.shading.lights import Cones
+from renderer.scene.settings import Settings
+from renderer.shading.lights import Cones, LightTable
 
 FEWEST_LIGHTS = 9
 """Below this the compiler unrolls the plain loop, which is faster."""
 SQUARES = 32
 """Along each side of the picture."""
 _SLICES = 48
+
+
+def pay(lights: LightTable, settings: Settings) -> bool:
+    """With screen interpolation, the point that is lit does not lie under its own pixel."""
+    are_narrow = lights.defines["ANY_SPOT"] or lights.defines["ANY_FLAPS"]
+    return bool(are_narrow) and settings.interpolation != "screen"
 
 
 def light_lists(inputs: FrameInputs, cones: Cones, clip_from_view: Array) -> Array:

@@ -1,157 +1,117 @@
-"""One raster frame: for each pass and tile, clear, draw, resolve and read."""
+"""The rasteriser: for each picture, output and tile, clear a target and run the passes."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any
 
 from renderer.arrays import Array
-from renderer.gpu.device import Device
-from renderer.gpu.targets import Target, TargetKind
-from renderer.methods.data_outputs import channels_for, data_outputs
-from renderer.methods.lens_warp import through_lens
-from renderer.methods.raster.canvas import PictureKind, Resolve, canvas_for, largest_tile
-from renderer.methods.raster.culling import touched_part
-from renderer.methods.raster.glass import draw_behind_glass
-from renderer.methods.raster.packed_samples import with_packed_samples
-from renderer.methods.raster.passes import draw_all_but_glass, draw_data, draw_scene
-from renderer.methods.raster.stack import Stack, is_worth_stacking, targets_in_flight
-from renderer.methods.tiles import Rectangle, tiles_of
+from renderer.finish.lens import through_lens
+from renderer.finish.read_back import read_back
+from renderer.finish.tiles import PICTURES, Drawn, Flights, tiles_of
+from renderer.gpu.device import Device, Recent
+from renderer.gpu.targets import Rectangle, Target, TargetKind
+from renderer.methods.raster import software
+from renderer.methods.raster.canvas import Canvas, canvas_for, largest_tile
+from renderer.methods.raster.passes import DATA_PASSES, PASSES
+from renderer.methods.raster.shot import Shot
+from renderer.methods.raster.tables import Tables
 from renderer.outputs import CHANNELS
 from renderer.prepared.frame_inputs import FrameInputs
+from renderer.shading.lights import light_table
 
-_PICTURES: tuple[PictureKind, ...] = ("color", "linear")
-
-
-class _Drawn(NamedTuple):
-    """A tile of one output, which the next tile of that output will draw over."""
-
-    output: str
-    tile: Rectangle
-    target: Target
-    attachment: int = 0
-    resolve: Resolve | None = None
-    touched: Rectangle | None = None
-    """The part that has more than background, or None for all."""
+_MOST_IN_FLIGHT, _MOST_PIXELS_IN_FLIGHT, _MOST_INSTANCES_IN_FLIGHT = 8, 2**19, 2**20
 
 
-_Targets = Callable[[TargetKind], Target]
+class Raster:
+    """The rasteriser as a method. It has no steps: it draws when it is asked for tiles."""
+
+    samples_done = 1
+
+    def __init__(self, device: Device, inputs: FrameInputs) -> None:
+        self._device, self.inputs = device, inputs
+
+    def steps(self) -> Iterator[float]:
+        return iter(())
+
+    def tiles(self, sources: Collection[str]) -> Flights:
+        return draw(self._device, self.inputs, sources)
+
+    def channels_on_host(self, sources: Collection[str]) -> dict[str, Array]:
+        return {}
 
 
-def render(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> dict[str, Array]:
-    if inputs.view.distortion:
-        return through_lens(partial(render, device), inputs, outputs)
-    arrays = _empty_arrays(inputs, outputs)
-    last_tiles = []
-    for drawn in _draw(device, inputs, arrays, device.target):
-        left, top, width, height = drawn.tile
-        part = arrays[drawn.output][top : top + height, left : left + width]
-        # Resolving and reading wait for the driver, so they come when all else is under way.
-        if left + width >= inputs.view.size[0] and top + height >= inputs.view.size[1]:
-            last_tiles.append((drawn, part))
-        else:
-            _resolved(device, drawn).read_into(part, drawn.attachment)
-    for drawn, part in last_tiles:
-        _resolved(device, drawn).read_into(part, drawn.attachment)
-    return _as_outputs(arrays, inputs, outputs, inputs.view.scale)
+def channels(device: Device, inputs: FrameInputs, names: Collection[str]) -> dict[str, Array]:
+    """These channels, drawn and read back."""
+    return read_back(device, inputs, chain.from_iterable(draw(device, inputs, names)))
 
 
-def render_stacked(
-    device: Device, views: Iterable[FrameInputs], count: int, outputs: Collection[str]
-) -> dict[str, Array]:
-    """Frames of one size, along a first axis. The driver is not waited for between them."""
-    first = next(views := iter(views))
-    if not is_worth_stacking(first.view.size):
-        frames = [render(device, inputs, outputs) for inputs in chain([first], views)]
-        return {name: np.stack([frame[name] for frame in frames]) for name in frames[0]}
-    arrays = _empty_arrays(first, outputs, count)
-    scales: list[float] = []
-    stacks = {name: Stack(device, name, array) for name, array in arrays.items()}
-    views, slots = chain([first], views), targets_in_flight(device, first)
-    while len(scales) < count:
-        in_flight: list[_Drawn] = []
-        for targets, inputs in zip(slots, views, strict=False):
-            scales.append(inputs.view.scale)
-            in_flight += _draw(device, inputs, arrays, targets)
-        for drawn in in_flight:
-            stacks[drawn.output].add(_resolved(device, drawn), drawn.attachment)
-    return _as_outputs(arrays, first, outputs, np.reshape(scales, (-1, 1, 1)))
+def draw(
+    device: Device, inputs: FrameInputs, outputs: Collection[str], part: Rectangle | None = None
+) -> Flights:
+    """Every view's pictures and channels, or only this part of each."""
+    part = part or (0, 0, *inputs.size)
+    if inputs.views[0].distortion:
+        yield from through_lens(device, partial(draw, device), inputs, outputs, part)
+        return
+    is_lit = any(name in outputs for name in PICTURES)
+    lights = light_table(inputs, device.profile) if is_lit else None
+    slots = _target_slots(device, inputs)
+    for first in range(0, len(inputs.views), len(slots)):
+        views, flight = inputs.views[first : first + len(slots)], []
+        # Normals may stick far out of their objects.
+        margin = max(inputs.size) if "normals" in inputs.settings.overlay else inputs.overhang
+        tables = Tables(inputs.posed, views, lights, margin)
+        for row, (view, targets) in enumerate(zip(views, slots, strict=False)):
+            picture, shared = inputs.seen_in(view), dict[str, Any]()
+            for names, canvas in _canvases(device, picture, outputs, part):
+                passes = PASSES if names[0] in PICTURES else DATA_PASSES
+                for tile in canvas.tiles:
+                    target = targets(canvas.target)
+                    Shot(device, picture, tables, row, tile, target, canvas, shared, passes).draw()
+                    flight += [
+                        Drawn(first + row, name, tile, target, attachment, canvas.resolve)
+                        for attachment, name in enumerate(names)
+                    ]
+                    if len(canvas.tiles) > 1:  # The next tile draws over this one.
+                        yield flight
+                        flight = []
+        yield flight
 
 
-def _empty_arrays(inputs: FrameInputs, outputs: Collection[str], *leading: int) -> dict[str, Array]:
-    width, height = inputs.view.size
-    channels: dict[str, int] = {kind: 4 for kind in _PICTURES if kind in outputs}
-    if len(channels) < len(outputs):
-        channels |= {name: CHANNELS[name] for name in channels_for(inputs.posed.flat, outputs)}
-    return {
-        name: np.empty((*leading, height, width, count), np.uint8 if name == "color" else "f4")
-        for name, count in channels.items()
-    }
+def _canvases(
+    device: Device, inputs: FrameInputs, outputs: Collection[str], part: Rectangle
+) -> Iterator[tuple[list[str], Canvas]]:
+    """Each with the outputs that its target holds."""
+    profile = device.profile
+    for name in PICTURES:
+        if name in outputs:
+            choose = software.canvas_for if profile.is_software else canvas_for
+            yield [name], choose(inputs, name, part, profile)
+    if names := [name for name in CHANNELS if name in outputs]:
+        # One sample at each pixel's centre, so that nothing is blended at an edge.
+        tiles = tiles_of(part, largest_tile(profile))
+        # OpenGL 3.3 need not draw into three channels.
+        widths = tuple(4 if CHANNELS[name] == 3 else CHANNELS[name] for name in names)
+        target = TargetKind(tiles[0][2:], "f4", 1, True, widths, "data")
+        defines = tuple((f"WRITES_{name.upper()}", 1) for name in names)
+        yield names, Canvas(tiles, target, (0, 0, 0, 0), defines)
 
 
-def _as_outputs(
-    arrays: dict[str, Array],
-    inputs: FrameInputs,
-    outputs: Collection[str],
-    view_scale: Array | float,
-) -> dict[str, Array]:
-    pictures: dict[str, Array] = {kind: arrays[kind] for kind in _PICTURES if kind in arrays}
-    if len(pictures) == len(arrays):
-        return arrays
-    return pictures | data_outputs(arrays, inputs.posed.flat, outputs, view_scale)
+def _target_slots(device: Device, inputs: FrameInputs) -> list[Callable[[TargetKind], Target]]:
+    """Where each of the pictures in one flight gets its targets.
 
+    The next picture can then be set up while the driver fills the last.
+    """
+    if len(inputs.views) == 1 or inputs.posed.batching.see_through:  # Peeling waits anyway.
+        return [device.target]
+    by_pixels = _MOST_PIXELS_IN_FLIGHT // (inputs.size[0] * inputs.size[1])
+    by_instances = _MOST_INSTANCES_IN_FLIGHT // max(len(inputs.posed.centers), 1)
+    count = max(min(by_pixels, by_instances, _MOST_IN_FLIGHT), 1)
+    # Each picture may need a target for colour, one for linear and one for data.
+    kept = device.latest(device, "targets in flight", count, lambda: Recent(3 * count))
 
-def _draw(
-    device: Device, inputs: FrameInputs, outputs: Collection[str], targets: _Targets
-) -> Iterator[_Drawn]:
-    kinds = [kind for kind in _PICTURES if kind in outputs]
-    if kinds and inputs.posed.flat.has_glass and not inputs.holds_out_surfaces:
-        draw_behind_glass(device, inputs, partial(draw_all_but_glass, device, inputs))
-    for kind in kinds:
-        yield from _picture(device, inputs, kind, targets)
-    if wanted := [name for name in CHANNELS if name in outputs]:
-        yield from _data(device, inputs, wanted, targets)
+    def target_in(slot: int, kind: TargetKind) -> Target:
+        return kept.fetch((slot, kind), lambda: Target(device.gl, kind))
 
-
-def _picture(
-    device: Device, inputs: FrameInputs, kind: PictureKind, targets: _Targets
-) -> Iterator[_Drawn]:
-    canvas = canvas_for(device, inputs, kind)
-    if device.is_llvmpipe:
-        canvas = with_packed_samples(canvas)
-    for tile in canvas.tiles:
-        target = targets(canvas.target)
-        target.clear(canvas.background)
-        draw_scene(device, inputs, target, tile, canvas)
-        touched = touched_part(inputs, tile) if canvas.resolve else None
-        yield _Drawn(kind, tile, target, 0, canvas.resolve, touched)
-
-
-def _resolved(device: Device, drawn: _Drawn) -> Target:
-    if not (resolve := drawn.resolve):
-        return drawn.target
-    target = device.target(resolve.target)
-    if drawn.touched:
-        target.clear(resolve.background)
-        target.framebuffer.scissor = drawn.touched
-    else:
-        target.use()
-    drawn.target.texture.use(0)
-    defines = dict(resolve.defines)
-    device.cover(device.program("lib/fullscreen.vert", "raster/resolve.frag", defines))
-    return target
-
-
-def _data(
-    device: Device, inputs: FrameInputs, wanted: list[str], targets: _Targets
-) -> Iterator[_Drawn]:
-    """One sample at each pixel's centre, so that nothing is blended at an edge."""
-    # OpenGL 3.3 need not draw into three channels.
-    channels = tuple(4 if CHANNELS[name] == 3 else CHANNELS[name] for name in wanted)
-    for tile in tiles_of(inputs.view.size, largest_tile(device)):
-        target = targets(TargetKind(tile[2:], "f4", 1, True, channels, copy=1))
-        target.clear((0, 0, 0, 0))
-        draw_data(device, inputs, tile, wanted)
-        yield from (_Drawn(name, tile, target, number) for number, name in enumerate(wanted))
+    return [partial(target_in, slot) for slot in range(count)]

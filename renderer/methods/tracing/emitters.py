@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.gpu.tables import as_bits
+from renderer.gpu.textures import as_bits
 from renderer.methods.tracing.geometry import SPHERE, TraceGeometry
 from renderer.methods.tracing.instances import Instances
 from renderer.prepared.frame_inputs import FrameInputs

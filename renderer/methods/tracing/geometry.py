@@ -10,8 +10,7 @@ from renderer.geometry.transforms import scaling, translation
 from renderer.gpu.device import Device
 from renderer.methods.tracing.materials import TraceMaterials
 from renderer.methods.tracing.shapes import PackedShape, Piece, Shapes
-from renderer.prepared.draw_shading import ShadingChoices
-from renderer.prepared.drawn_materials import drawn_materials
+from renderer.prepared.draw_shading import ShadingChoices, drawn_materials
 from renderer.prepared.objects.flat_scene import Batch, FlatScene
 from renderer.prepared.objects.meshes import model_of
 from renderer.scene.color.colors import ColorSpace

@@ -5,7 +5,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.bvh import build_bvh
 from renderer.geometry.transforms import scaling, translation
-from renderer.gpu.tables import as_bits
+from renderer.gpu.textures import as_bits
 from renderer.methods.tracing.geometry import SPHERE, TraceGeometry
 from renderer.methods.tracing.listed import MOST_LISTED, ShapeList
 from renderer.methods.tracing.nodes import pack_nodes

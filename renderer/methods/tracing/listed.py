@@ -11,7 +11,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.transforms import transform_points
-from renderer.gpu.tables import as_bits
+from renderer.gpu.textures import as_bits
 from renderer.methods.tracing.shapes import PackedShape
 
 MOST_LISTED = 64

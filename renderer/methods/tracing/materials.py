@@ -8,9 +8,15 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
-from renderer.gpu.buffers import linear_texels
 from renderer.gpu.device import Device
-from renderer.gpu.tables import as_bits, upload_table
+from renderer.gpu.textures import (
+    Texture,
+    TextureData,
+    as_bits,
+    linear_texels,
+    upload_table,
+    upload_texture,
+)
 from renderer.prepared.draw_shading import DrawShading
 from renderer.prepared.materials.maps import MAPS, Sampling
 from renderer.prepared.materials.resolved import ResolvedMaterial
@@ -55,7 +61,7 @@ class TraceMaterials:
 
         gl = device.gl
         rows = [as_texels(records), placements.reshape(len(drawn), 3 * len(names), 4)]
-        self.textures: dict[str, moderngl.Texture | moderngl.Texture3D] = {
+        self.textures: dict[str, Texture] = {
             "materials": upload_table(gl, np.concatenate(rows, axis=1), "the materials"),
             "texel_pool": device.latest(
                 lineage, "texel pool", list(self._addresses), lambda: self._upload_pool(gl)
@@ -91,18 +97,16 @@ class TraceMaterials:
         flags = sampling.uv_set + 2 * (sampling.filter == "nearest")
         return np.vstack([rows, (self._addresses[key], width, height, flags)])
 
-    def _upload_pool(self, gl: moderngl.Context) -> moderngl.Texture:
+    def _upload_pool(self, gl: moderngl.Context) -> Texture:
         pool = np.empty((self._pool_size, 4), np.float16)
         for (image, space), start in self._addresses.items():
-            texels = linear_texels(image, space, np.float16).reshape(-1, 4)
+            texels = linear_texels(image.pixels, np.float16, is_srgb=space == "srgb").reshape(-1, 4)
             pool[start : start + len(texels)] = texels
         return upload_table(gl, pool, "the textures")
 
 
-def _upload_stacked(gl: moderngl.Context, tables: Sequence[MeasuredTable]) -> moderngl.Texture3D:
+def _upload_stacked(gl: moderngl.Context, tables: Sequence[MeasuredTable]) -> Texture:
     if len(tables) > (most := gl.info["GL_MAX_3D_TEXTURE_SIZE"] // 90):
         raise SceneError(f"this driver can trace {most} measured tables, not {len(tables)}")
     values = np.concatenate([table.values for table in tables])
-    texture = gl.texture3d(values.shape[2::-1], 3, values, dtype="f4")
-    texture.repeat_y = texture.repeat_z = False
-    return texture
+    return upload_texture(gl, TextureData(values, "3D", repeats=(True, False, False)))

@@ -1,72 +1,165 @@
 """One traced picture, which can be looked at while it is refined."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.finish.tiles import Drawn, Flights, tile_of, tiles_of
 from renderer.gpu.device import Device
-from renderer.methods.data_outputs import channels_for, data_outputs
+from renderer.gpu.programs import FULLSCREEN
+from renderer.gpu.targets import Rectangle, Target, TargetKind
+from renderer.gpu.textures import Texture
 from renderer.methods.tracing.channels import traced_channels
 from renderer.methods.tracing.denoise import denoiser
 from renderer.methods.tracing.photons import Photons
-from renderer.methods.tracing.sampling import first_hits, tiles, trace_paths
+from renderer.methods.tracing.sampling import first_hits, follow_paths
 from renderer.methods.tracing.trace_scene import TraceScene
+from renderer.outputs import CHANNELS
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.shading.tone_map import color_output, linear_output
+from renderer.shading.tone_map import tone_map_defines
 
 _DEFAULT_SAMPLES = {"raytrace": 16, "pathtrace": 64, "photon": 40}
 _MOST_IN_A_PASS = 64
+_LARGEST_PART = 2048
+_PREVIEW_PIXELS = 25_000
 
 
 class Tracing:
-    """One frame of raytrace, pathtrace or photon, with the samples so far."""
+    """One frame of raytrace, pathtrace or photon, with the sums of its samples so far."""
 
-    def __init__(self, device: Device, inputs: FrameInputs) -> None:
-        self.inputs, self._traced = inputs, TraceScene(device, inputs)
-        settings, (width, height) = inputs.settings, inputs.view.size
+    def __init__(self, device: Device, inputs: FrameInputs, part: Rectangle | None = None) -> None:
+        """With `part`, only that much of the picture is traced."""
+        self._device, self.inputs, self._traced = device, inputs, TraceScene(device, inputs)
+        settings = inputs.settings
         is_occluded = settings.method == "raytrace" and settings.ambient_occlusion
         is_exact = settings.method == "raytrace" and not (
             is_occluded or self._traced.defines["ANY_AREA"]
         )
         default = 1 if is_exact and settings.antialias == 1 else _DEFAULT_SAMPLES[settings.method]
         self.samples, self.samples_done = settings.samples or default * (4 if is_occluded else 1), 0
-        self._sums = np.zeros((height, width, 4))
+        self._parts = tiles_of(part or (0, 0, *inputs.size), _LARGEST_PART)
+        self._sums: list[Target] = []
+        """For each part. They change only when a pass is complete."""
         self._denoised = denoiser(self._traced) if settings.denoise else None
 
     def steps(self) -> Iterator[float]:
         """Passes grow, for an early first look. With photons, each sample has a map of its own."""
-        parts, sums = tiles(self.inputs.view.size), np.empty((1, *self._sums.shape), np.float32)
+        side = self._device.profile.trace_tile_side
+        tiles = [(n, tile) for n, part in enumerate(self._parts) for tile in tiles_of(part, side)]
         shader = "raytrace" if self.inputs.settings.method == "raytrace" else "pathtrace"
         photons = Photons(self._traced) if self._traced.defines["PHOTONS"] else None
+        self._sums, next_sums = self._zeros(), self._zeros()
         while (first := self.samples_done) < self.samples:
             count = 1 if photons else min(3 * first or 1, _MOST_IN_A_PASS, self.samples - first)
             samples, more = range(first, first + count), {}
             if photons:
                 yield from (first / self.samples for _ in photons.shoot(first))
                 more = photons.uniforms
-            for number, tile in enumerate(parts):
-                left, top, width, height = tile
-                part = sums[:, top : top + height, left : left + width]
-                for share in trace_paths(self._traced, shader, tile, samples, part, **more):
-                    if share == 1 and tile is parts[-1]:
-                        self._sums, self.samples_done = self._sums + sums[0], samples.stop
-                    yield (first + count * (number + share) / len(parts)) / self.samples
+            for done, (part, tile) in enumerate(tiles):
+                for share, paths in follow_paths(self._traced, shader, tile, samples, **more):
+                    if share == 1:
+                        self._accumulate(paths, tile, part, next_sums[part])
+                    if share == 1 and done + 1 == len(tiles):
+                        self._sums, next_sums, self.samples_done = (
+                            next_sums,
+                            self._sums,
+                            samples.stop,
+                        )
+                    yield (first + count * (done + share) / len(tiles)) / self.samples
 
-    def arrays(self, outputs: Collection[str]) -> dict[str, Array]:
-        arrays: dict[str, Array] = {}
-        if self.samples_done:
-            means = (self._sums / self.samples_done).astype(np.float32)
-            radiance, coverage = means[..., :3], (1 - means[..., 3:]).clip(0, 1)
-            radiance = self._denoised(radiance) if self._denoised else radiance
-            if self.inputs.shows_environment and self.inputs.underlay is not None:
-                # The sky counts as covering, so the ground's shadow goes on where nothing is met.
-                is_sky = first_hits(self._traced)[0, ..., :1] == 0
-                radiance = radiance * (1 - is_sky * self.inputs.underlay[..., 3:])
-            for name, output in (("color", color_output), ("linear", linear_output)):
-                arrays |= {name: output(self.inputs, radiance, coverage)} if name in outputs else {}
-        flat = self.inputs.posed.flat
-        if wanted := channels_for(flat, outputs):
-            channels = traced_channels(self._traced, wanted)
-            arrays |= data_outputs(channels, flat, outputs, self.inputs.view.scale)
-        return arrays
+    def _zeros(self) -> list[Target]:
+        targets = [Target(self._device.gl, TargetKind(part[2:], "f4")) for part in self._parts]
+        for target in targets:
+            target.clear((0, 0, 0, 0))
+        return targets
+
+    def _accumulate(self, paths: Target, tile: Rectangle, part: int, into: Target) -> None:
+        corner = tile[0] - self._parts[part][0], tile[1] - self._parts[part][1]
+        into.use((*corner, *tile[2:]))
+        program = self._device.program(FULLSCREEN, "trace/accumulate.frag", {})
+        program.set(sums=self._sums[part].texture, path_sums=paths.texture, corner=corner)
+        self._device.cover(program)
+
+    def tiles(self, sources: Collection[str]) -> Flights:
+        if not sources:
+            return
+        for part, sums, placement in self._sums_to_show():
+            for name in sources:
+                yield [self._mean(name, part, sums, placement)]
+
+    def _sums_to_show(self) -> Iterator[tuple[Rectangle, Texture, tuple[float, ...]]]:
+        """Each part with its sums, and the scale and offset that take its pixels to them."""
+        if not self.samples_done:
+            preview = self._preview()
+            across, down = np.divide(preview.kind.size, self.inputs.size).tolist()
+            for part in self._parts:
+                yield part, preview.texture, (across, down, across * part[0], down * part[1])
+        elif self._denoised or (self.inputs.shows_environment and self.inputs.underlay is not None):
+            corrected = self._corrected_sums()
+            for part in self._parts:
+                yield (
+                    part,
+                    self._device.write_texture("sums", tile_of(corrected, part)[0]),
+                    (1, 1, 0, 0),
+                )
+        else:
+            for part, sums in zip(self._parts, self._sums, strict=True):
+                yield part, sums.texture, (1, 1, 0, 0)
+
+    def _preview(self) -> Target:
+        """One sample of a picture that is coarse enough to follow a drag."""
+        inputs, (width, height) = self.inputs, self.inputs.size
+        shrink = max(
+            (width * height / _PREVIEW_PIXELS) ** 0.5, max(width, height) / _LARGEST_PART, 1
+        )
+        view = replace(
+            inputs.view, size=(max(int(width / shrink), 1), max(int(height / shrink), 1))
+        )
+        settings = inputs.settings._with(samples=1, denoise=False)
+        coarse = Tracing(self._device, replace(inputs.seen_in(view), settings=settings))
+        for _ in coarse.steps():
+            pass
+        return coarse._sums[0]
+
+    def _corrected_sums(self) -> Array:
+        """(H, W, 4), after the steps that need the whole picture on the host."""
+        inputs, (width, height) = self.inputs, self.inputs.size
+        sums = np.empty((height, width, 4), np.float32)
+        for (left, top, across, down), target in zip(self._parts, self._sums, strict=True):
+            target.read_into(sums[top : top + down, left : left + across])
+        if self._denoised:
+            sums[..., :3] = self._denoised(sums[..., :3] / self.samples_done) * self.samples_done
+        if inputs.shows_environment and inputs.underlay is not None:
+            # The sky counts as covering, so the ground's shadow goes on where nothing is met.
+            is_sky = first_hits(self._traced)[0, ..., :1] == 0
+            sums[..., :3] *= 1 - is_sky * inputs.underlay[..., 3:]
+        return sums
+
+    def _mean(
+        self, name: str, part: Rectangle, sums: Texture, placement: tuple[float, ...]
+    ) -> Drawn:
+        device, inputs, is_color = self._device, self.inputs, name == "color"
+        defines = dict(tone_map_defines(inputs.settings if is_color else None))
+        defines["IS_SRGB"] = is_color and inputs.settings.color_space == "srgb"
+        defines |= {"ENCODE_SRGB": 0, "ANY_HIGH_EXPONENT": 0}
+        underlay = np.zeros((1, 1, 4), np.float32) if inputs.underlay is None else inputs.underlay
+        target = device.target(TargetKind(part[2:], "f1" if is_color else "f4", copy="mean"))
+        target.use()
+        program = device.program(FULLSCREEN, "trace/mean.frag", defines)
+        program.set(
+            underlay=device.write_texture("underlay", tile_of(underlay, part)[0]),
+            sums=sums,
+            sums_from_pixel=placement,
+            samples=max(self.samples_done, 1),
+            background=(0, 0, 0, 0) if inputs.background is None else (*inputs.background, 1),
+            exposure_factor=2.0**inputs.settings.exposure,
+        )
+        device.cover(program)
+        return Drawn(0, name, part, target)
+
+    def channels_on_host(self, sources: Collection[str]) -> dict[str, Array]:
+        wanted = [name for name in sources if name in CHANNELS]
+        found = traced_channels(self._traced, wanted) if wanted else {}
+        return {name: channel[None] for name, channel in found.items()}

@@ -18,8 +18,7 @@ from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.ground import GroundPlane
 
-_SIDE = 256
-"""Of a tile, as in shaders/trace/pixel.glsl."""
+_SMALLEST_TILE = 256
 _FEWEST_PIXELS_FOR_WIDE_PATTERN = 300**2
 _RAYS_IN_A_PATTERN = 128
 _FAINTEST = 0.004
@@ -43,6 +42,9 @@ class Occlusion:
         self._traced = TraceScene(
             device, replace(inputs, settings=settings._with(method="pathtrace"))
         )
+        # A power of two, which the pattern's period divides.
+        whole = max(2 ** math.ceil(math.log2(max(width, height))), _SMALLEST_TILE)
+        self._traced.defines["TILE_SIDE"] = min(whole, device.profile.trace_tile_side)
 
     def on_surfaces(self) -> Array:
         """(H, W, 3): the shares of the sky and of the area lights that arrive, and the depth."""
@@ -91,22 +93,22 @@ class Occlusion:
 
     def _trace(self, rays: int, period: int, mask: Array, **uniforms: Any) -> Array:
         """(2, 4, H, W): Path.sum and Path.own, which are zero outside the mask."""
-        height, width = mask.shape
-        padded = np.pad(mask, ((0, -height % _SIDE), (0, -width % _SIDE)))
+        (height, width), side = mask.shape, self._traced.defines["TILE_SIDE"]
+        padded = np.pad(mask, ((0, -height % side), (0, -width % side)))
         results = np.zeros((2, 4, *padded.shape), np.float32)
         self._traced.defines["ON_GROUND"] = "ground" in uniforms
-        drawn, gl = np.empty((2, _SIDE, _SIDE, 4), np.float32), self._traced.device.gl
-        for top, left in product(range(0, height, _SIDE), range(0, width, _SIDE)):
-            part = np.s_[..., top : top + _SIDE, left : left + _SIDE]
+        drawn, gl = np.empty((2, side, side, 4), np.float32), self._traced.device.gl
+        for top, left in product(range(0, height, side), range(0, width, side)):
+            part = np.s_[..., top : top + side, left : left + side]
             if not padded[part].any():
                 continue
             more = {"rays": rays, "period": period, **uniforms}
-            more["mask"] = gl.texture((_SIDE, _SIDE), 1, padded[part].tobytes())
-            tile = left, top, _SIDE, _SIDE
+            more["mask"] = gl.texture((side, side), 1, padded[part].tobytes())
+            tile = left, top, side, side
             for _ in trace_paths(self._traced, "occlusion", tile, range(1), drawn, **more):
                 pass
-            by_place = drawn.reshape(2, period, _SIDE // period, period, _SIDE // period, 4)
-            results[part] = by_place.transpose(0, 5, 2, 1, 4, 3).reshape(2, 4, _SIDE, _SIDE)
+            by_place = drawn.reshape(2, period, side // period, period, side // period, 4)
+            results[part] = by_place.transpose(0, 5, 2, 1, 4, 3).reshape(2, 4, side, side)
         return results[..., :height, :width]
 
     def _filtered(self, sums: Array, points: Array) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.transforms import transform_points
-from renderer.gpu.tables import as_bits, upload_table
+from renderer.gpu.textures import as_bits, upload_table
 from renderer.methods.tracing.sampling import first_hits, trace_paths
 from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.prepared.frame_inputs import FrameInputs

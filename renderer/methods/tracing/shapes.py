@@ -11,7 +11,7 @@ from renderer.arrays import Array
 from renderer.geometry.bvh import build_bvh
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.surface import Surface
-from renderer.gpu.tables import as_bits, upload_table
+from renderer.gpu.textures import as_bits, upload_table
 from renderer.methods.tracing.nodes import pack_nodes
 from renderer.prepared.objects.meshes import working_colors
 from renderer.scene.color.colors import ColorSpace

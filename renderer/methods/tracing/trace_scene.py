@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import moderngl
 import numpy as np
 
 from renderer.gpu.device import Device
-from renderer.gpu.programs import BLOCK_BINDINGS, Program
-from renderer.gpu.tables import upload_table
-from renderer.methods.tiles import Rectangle
+from renderer.gpu.programs import FULLSCREEN, Program
+from renderer.gpu.targets import Rectangle
+from renderer.gpu.textures import Texture, upload_table
 from renderer.methods.tracing.emitters import choose_emitters
 from renderer.methods.tracing.geometry import TraceGeometry, TraceOptions
 from renderer.methods.tracing.instances import Instances
@@ -21,7 +20,6 @@ from renderer.shading.environment import environment_textures, sharp_environment
 from renderer.shading.lights import frame_block, light_table
 from renderer.shading.materials import MaterialFlag
 
-Texture = moderngl.Texture | moderngl.Texture3D | moderngl.TextureArray
 _MOST_HELD = 16
 """Of listed shapes. Loops over many more are not unrolled, and then holding them gains nothing."""
 
@@ -45,7 +43,7 @@ class TraceScene:
         )
         instances = device.owned(posed, options, lambda: Instances(posed, geometry))
         self.geometry = geometry
-        environment, lights = inputs.lights.environment, light_table(device, inputs)
+        environment, lights = inputs.lights.environment, light_table(inputs, device.profile)
         is_mirrored = geometry.materials.have(MaterialFlag.SEES_RIG_ENVIRONMENT).any()
         if inputs.lights.is_rig and (is_mirrored or inputs.shows_environment):
             environment = rig_environment(replaces_ambient=settings.method == "pathtrace")
@@ -53,21 +51,24 @@ class TraceScene:
         records, listed = instances.records(view, emitters.light_densities)
 
         self._blocks = {"Frame": frame_block(inputs, np.eye(4), environment), "List": listed}
-        self._blocks |= {"Lights": lights.block(view)} if inputs.lights.all else {}
+        self._blocks |= {"Lights": lights.blocks([view])} if inputs.lights.all else {}
         self._textures: dict[str, Texture] = {
             **geometry.materials.textures,
             **geometry.shapes.textures,
             "instances": upload_table(
                 gl, np.vstack([instances.bvh_nodes, records.reshape(-1, 4)]), "the objects"
             ),
-            "albedo_table": albedo_texture(device),
+            "albedo_table": device.texture(albedo_texture()),
             "emitters": upload_table(gl, emitters.table, "the glowing surfaces"),
         }
         if environment:
-            self._textures["environment"] = sharp_environment(device, environment, space)
+            skies = {
+                "environment": sharp_environment(environment, space, device.profile.largest_texture)
+            }
             if settings.method == "raytrace":
-                self._textures |= environment_textures(device, environment, space)
-        self._suits_holding = device.is_llvmpipe and instances.listed_count <= _MOST_HELD
+                skies |= environment_textures(environment, space)
+            self._textures |= {name: device.texture(data) for name, data in skies.items()}
+        self._suits_holding = device.profile.is_software and instances.listed_count <= _MOST_HELD
         self.defines = {
             **lights.defines,
             **geometry.defines,
@@ -82,7 +83,7 @@ class TraceScene:
             "INSTANCE_COLORS": posed.flat.instance_colors is not None,
             "ANY_COINCIDENT": posed.has_coincident_instances,
             "PHOTONS": settings.method == "photon",
-            "SOFTPIPE": device.name == "softpipe",
+            "SOFTPIPE": device.profile.is_softpipe,
             "DISTORTS": view.distortion is not None,
             "USES_RIG": inputs.lights.is_rig,
         }
@@ -107,12 +108,12 @@ class TraceScene:
         """`follows_paths` is for a shader whose `main` is that of trace/paths.glsl."""
         models = self.geometry.materials.models
         defines = self.defines | {"HOLDS_LIST": follows_paths and self._suits_holding}
-        return self.device.program("lib/fullscreen.vert", fragment, defines, models)
+        return self.device.program(FULLSCREEN, fragment, defines, models)
 
     def bind(self, program: Program, tile: Rectangle, **more: Any) -> None:
         """Before each draw, since other frames may be drawn between two of a tracer's."""
         for name, block in self._blocks.items():
-            self.device.write_block(BLOCK_BINDINGS[name], block)
+            self.device.write_block(name, block)
         program.offer(self._uniforms | self._textures | {"tile_corner": tile[:2]} | more)
 
 

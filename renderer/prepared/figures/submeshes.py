@@ -12,7 +12,7 @@ from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.modeling.editing import merged_copies
 from renderer.geometry.normals import CREASE_ANGLE
 from renderer.geometry.surface import Surface
-from renderer.scene.color.colorimetry import decode_srgb
+from renderer.scene.color.colors import decode_srgb
 from renderer.scene.edges import Edges
 from renderer.scene.materials import Material
 

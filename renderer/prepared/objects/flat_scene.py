@@ -12,8 +12,7 @@ from renderer.geometry.mesh import LINE, POINT, TRIANGLE
 from renderer.geometry.surface import Surface
 from renderer.prepared.materials.resolved import DrawKey, MaterialUse, ResolvedMaterial
 from renderer.prepared.objects.tree import ModelNodes, world_from_objects
-from renderer.scene.color.colorimetry import decode_srgb
-from renderer.scene.color.colors import ColorSpace
+from renderer.scene.color.colors import ColorSpace, decode_srgb
 from renderer.scene.model import Model, Poses
 from renderer.scene.objects import Object
 

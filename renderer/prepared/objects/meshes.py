@@ -16,8 +16,7 @@ from renderer.geometry.modeling.subdivide import subdivide
 from renderer.geometry.normals import NormalMode
 from renderer.geometry.surface import Surface
 from renderer.geometry.twins import SHARP, twinned_faces
-from renderer.scene.color.colorimetry import decode_srgb
-from renderer.scene.color.colors import ColorSpace
+from renderer.scene.color.colors import ColorSpace, decode_srgb
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Model, Part
 from renderer.scene.objects import Object

@@ -8,8 +8,7 @@ import numpy as np
 
 from renderer.arrays import Array, from_tensor
 from renderer.errors import suggestion
-from renderer.scene.color.colorimetry import encode_srgb
-from renderer.scene.color.colors import COLOR, Color, parse_color
+from renderer.scene.color.colors import COLOR, Color, encode_srgb, parse_color
 from renderer.scene.records.edits import parse_each
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.values import NUMBER, TEXT, Key, Numbers, Parser, list_of, numbers

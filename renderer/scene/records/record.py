@@ -1,6 +1,7 @@
 """The base of everything that a scene file spells as a mapping of keys."""
 
 import copy
+import threading
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
@@ -10,7 +11,6 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from renderer.arrays import frozen
 from renderer.errors import suggestion
-from renderer.scene.records.deferred_model import DeferredModel
 from renderer.scene.records.edits import Topic, Watch, Watches, announce
 from renderer.scene.records.foreign_words import our_word, translation
 from renderer.scene.records.key_help import ShowsKeys
@@ -18,6 +18,7 @@ from renderer.scene.records.mistakes import Mistake, Mistakes, mistakes_in, show
 from renderer.scene.records.values import Parser, takes_numbers, unquoted
 
 T = TypeVar("T")
+_building = threading.RLock()
 
 
 def key(default: Any, meaning: str) -> Any:
@@ -29,6 +30,17 @@ def key(default: Any, meaning: str) -> Any:
 
 def folded(key: object) -> str:
     return str(key).lower().replace("-", "_")
+
+
+class DeferredModel(BaseModel):
+    """A model whose validator is built at its first use, by one thread at a time."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    @classmethod
+    def model_rebuild(cls, **options: Any) -> bool | None:
+        with _building:  # Before 2.14, pydantic has no lock of its own.
+            return super().model_rebuild(**options)
 
 
 class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys})):

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from slimgui import imgui
 
-from renderer.scene.color.colorimetry import decode_srgb, encode_srgb
-from renderer.scene.color.colors import Color, ColorSpace
+from renderer.scene.color.colors import Color, ColorSpace, decode_srgb, encode_srgb
 
 _EXACT = imgui.SliderFlags.NO_ROUND_TO_FORMAT
 _HUGE = 1e30

@@ -17,8 +17,8 @@ export class Draws {
   }
 
   /**
-   * `pass` may have `defines` and `uniforms` for all programs, `stepsBack` to move surfaces behind
-   * the lines on them, `nudges` at which to draw each line, and the `density` of the screen.
+   * `pass` may have `defines`, `uniforms` and `textures` for all programs, `stepsBack` to move
+   * surfaces behind their lines, `nudges` at which to draw each line, and the screen's `density`.
    */
   run(list, pass = {}, { translucent = false } = {}) {
     const { tables } = this.gpu;
@@ -51,13 +51,15 @@ export class Draws {
     gl.polygonOffset(steps - (blends ? 1 / 16 : 0), (steps ? 4 : 0) - (blends ? 8 : 0));
   }
 
-  draw(draw, count, { defines, uniforms = {}, nudges, density = 1 }) {
+  draw(draw, count, { defines, uniforms, textures, nudges, density = 1 }) {
     const { gpu } = this;
     const program = gpu.use(draw.program, defines);
     const own = gpu.uniforms(draw.uniforms);
-    const isBall = gpu.tables.programs[draw.program].vertex.defines.DRAWS_BALLS;
-    program.set({ ...uniforms, ...own, point_size: [own.point_size[0] * (isBall ? 1 : density)] });
-    for (const binding of draw.textures) gpu.bind(binding);
+    program.set({ ...uniforms, ...own });
+    for (const name of ["point_size", "line_width"]) {
+      if (own[name]) program.set({ [name]: [own[name][0] * density] });
+    }
+    gpu.bind(program, { ...textures, ...draw.textures });
     gpu.bindVertices(draw.vertices, program);
     for (const nudge of (draw.mode === gpu.gl.LINES && nudges) || [[0, 0]]) {
       program.set({ nudge });
@@ -71,14 +73,14 @@ export class Draws {
     }
   }
 
-  /** One draw of an overlay. */
-  lines(draw, count, { uniforms, nudges }) {
+  /** The lights' markers. */
+  markers(draw, { uniforms, nudges }) {
     const { gpu } = this;
     const program = gpu.use(draw.program);
     gpu.bindVertices(draw.vertices, program);
     for (const nudge of nudges) {
       program.set({ ...uniforms, nudge });
-      gpu.gl.drawArraysInstanced(gpu.gl.LINES, 0, draw.length, count);
+      gpu.gl.drawArrays(gpu.gl.LINES, 0, draw.length);
     }
   }
 }

@@ -7,20 +7,30 @@ const TEXEL_LAYOUTS = {
   RGBA16F: ["RGBA", "HALF_FLOAT"],
   RGBA32UI: ["RGBA_INTEGER", "UNSIGNED_INT"],
 };
+const SAMPLERS = [
+  "SAMPLER_2D",
+  "SAMPLER_3D",
+  "SAMPLER_2D_ARRAY",
+  "SAMPLER_2D_SHADOW",
+  "UNSIGNED_INT_SAMPLER_2D",
+];
 
 /** A linked program, whose uniforms are set by name. */
 class Program {
-  constructor(gl, sources, { units, blocks }) {
+  constructor(gl, sources, { blocks }) {
     this.gl = gl;
     this.handle = linked(gl, sources);
     this.uniforms = new Map();
+    /** The names of its samplers. Each has the texture unit of its place here. */
+    this.samplers = [];
     /** The vertex arrays that feed it. */
     this.arrays = new Map();
     gl.useProgram(this.handle);
     for (let i = 0; i < gl.getProgramParameter(this.handle, gl.ACTIVE_UNIFORMS); i++) {
       const { name, type } = gl.getActiveUniform(this.handle, i);
       const location = gl.getUniformLocation(this.handle, name);
-      if (name in units) gl.uniform1i(location, units[name]);
+      if (SAMPLERS.some((it) => gl[it] === type))
+        gl.uniform1i(location, this.samplers.push(name) - 1);
       else if (location) this.uniforms.set(name.replace("[0]", ""), { location, type });
     }
     for (const [name, binding] of Object.entries(blocks)) {
@@ -104,10 +114,9 @@ export class Gpu {
     return this.made.get(key);
   }
 
-  /** `litDefines` replace the recorded ones, in a program that lights surfaces. */
-  use(number, litDefines = {}) {
-    const { vertex, fragment, isLit } = this.tables.programs[number];
-    const changed = isLit ? litDefines : {};
+  /** The `changed` defines replace those that the program was packed with. */
+  use(number, changed = {}) {
+    const { vertex, fragment } = this.tables.programs[number];
     const program = this.once(`program ${number} ${Object.values(changed)}`, () => {
       const sources = [vertex, fragment].map(({ defines, body }) => {
         const lines = Object.entries({ ...defines, ...changed }).map(
@@ -156,7 +165,7 @@ export class Gpu {
       gl.enableVertexAttribArray(location + i);
       if (isInteger) gl.vertexAttribIPointer(location + i, rows, gl.INT, stride, offset);
       else gl.vertexAttribPointer(location + i, rows, gl.FLOAT, false, stride, offset);
-      gl.vertexAttribDivisor(location + i, firstInstance === null ? 0 : 1);
+      gl.vertexAttribDivisor(location + i, firstInstance === undefined ? 0 : 1);
     }
   }
 
@@ -183,27 +192,28 @@ export class Gpu {
     gl.bufferData(gl.UNIFORM_BUFFER, new Float32Array(floats), gl.DYNAMIC_DRAW);
   }
 
-  /** A texture of the pack, with its sampler. */
-  bind({ unit, texture, sampler }) {
+  /**
+   * Gives each of a program's samplers its texture: a number in the pack, or one that was drawn
+   * into. The others get none, since WebGL refuses a draw that might read its own target.
+   */
+  bind(program, textures) {
     const { gl } = this;
-    const target = gl[`TEXTURE_${this.tables.textures[texture].kind}`];
-    gl.activeTexture(gl.TEXTURE0 + unit);
-    const uploaded = this.once(`texture ${texture}`, () => this.upload(target, texture));
-    gl.bindTexture(target, uploaded);
-    const sampling = this.once(`sampler ${sampler}`, () => this.makeSampler(sampler));
-    gl.bindSampler(unit, sampling);
-  }
-
-  /** A texture that was drawn into. It must make way for `null` before it is drawn into again. */
-  bindDrawn(unit, texture) {
-    this.gl.activeTexture(this.gl.TEXTURE0 + unit);
-    this.gl.bindTexture(this.gl.TEXTURE_2D, texture);
-    this.gl.bindSampler(unit, null);
+    for (const [unit, name] of program.samplers.entries()) {
+      const texture = textures[name] ?? null;
+      gl.activeTexture(gl.TEXTURE0 + unit);
+      if (typeof texture !== "number") {
+        gl.bindTexture(gl.TEXTURE_2D, texture);
+        continue;
+      }
+      const target = gl[`TEXTURE_${this.tables.textures[texture].kind}`];
+      const uploaded = this.once(`texture ${texture}`, () => this.upload(target, texture));
+      gl.bindTexture(target, uploaded);
+    }
   }
 
   upload(target, number) {
     const { gl } = this;
-    const { format, size, texels, mipmaps } = this.tables.textures[number];
+    const { format, size, texels, filter, repeats } = this.tables.textures[number];
     const layout = TEXEL_LAYOUTS[format].map((name) => gl[name]);
     const texture = gl.createTexture();
     gl.bindTexture(target, texture);
@@ -216,20 +226,13 @@ export class Gpu {
       const call = size.length === 2 ? "texImage2D" : "texImage3D";
       gl[call](target, 0, gl[format], ...size, 0, ...layout, this.pack.array(texels));
     }
-    if (mipmaps) gl.generateMipmap(target);
-    return texture;
-  }
-
-  makeSampler(number) {
-    const { gl } = this;
-    const { filter, repeats } = this.tables.samplers[number];
-    const sampler = gl.createSampler();
-    gl.samplerParameteri(sampler, gl.TEXTURE_MIN_FILTER, filter[0]);
-    gl.samplerParameteri(sampler, gl.TEXTURE_MAG_FILTER, filter[1]);
+    if (filter[0] === gl.LINEAR_MIPMAP_LINEAR) gl.generateMipmap(target);
+    gl.texParameteri(target, gl.TEXTURE_MIN_FILTER, filter[0]);
+    gl.texParameteri(target, gl.TEXTURE_MAG_FILTER, filter[1]);
     for (const [i, axis] of [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T, gl.TEXTURE_WRAP_R].entries()) {
-      gl.samplerParameteri(sampler, axis, repeats[i] ? gl.REPEAT : gl.CLAMP_TO_EDGE);
+      gl.texParameteri(target, axis, repeats[i] ? gl.REPEAT : gl.CLAMP_TO_EDGE);
     }
-    return sampler;
+    return texture;
   }
 
   /** Turns these capabilities on, and the others that drawing uses off. */
@@ -239,18 +242,13 @@ export class Gpu {
     }
   }
 
-  /** Runs the program in use over the viewport. Its vertex shader is lib/fullscreen.vert. */
-  cover({ blends = false } = {}) {
+  /** Runs a program over the viewport. Its vertex shader is lib/fullscreen.vert. */
+  cover(number, textures, { uniforms = {}, blends = false } = {}) {
+    const program = this.use(number);
+    program.set(uniforms);
+    this.bind(program, textures);
     this.enableOnly({ BLEND: blends });
     this.gl.bindVertexArray(null);
     this.gl.drawArrays(this.gl.TRIANGLES, 0, 3);
-  }
-
-  /** The same, for a program that reads a drawn texture. */
-  coverFrom(texture, program, options) {
-    this.use(program);
-    this.bindDrawn(0, texture);
-    this.cover(options);
-    this.bindDrawn(0, null);
   }
 }

@@ -2,7 +2,7 @@
 
 import { apply, dot, scaled, subtract } from "./vectors.js";
 
-/** MV less its last row, then the normal matrix, column by column: POSE in draw_list.py. */
+/** MV less its last row, then the normal matrix, column by column: POSE in raster/draw.py. */
 const POSE_LENGTH = 21;
 const POSITION = 9;
 const BEHIND_THE_EYE = 1e3;

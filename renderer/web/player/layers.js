@@ -1,5 +1,5 @@
 // Translucent surfaces in their true order, by the dual depth peeling of
-// renderer/methods/raster/translucency.py. shaders/raster/layers.glsl says what each round takes.
+// renderer/methods/raster/passes/translucent.py. shaders/raster/layers.glsl says what a round takes.
 
 import { clipFromView } from "./camera.js";
 import { apply, clamp, scaled, subtract } from "./vectors.js";
@@ -22,7 +22,7 @@ export class Layers {
     this.wereEnough = true;
   }
 
-  /** `find` and `shade` draw the translucent surfaces, all of which lie within `part`. */
+  /** `find` and `shade` draw the translucent surfaces, given what is left. All are in `part`. */
   draw(target, part, find, shade) {
     const { gl, blendsFloats } = this.gpu;
     const buffer = (name, ...formats) =>
@@ -40,49 +40,42 @@ export class Layers {
       // Where depths cannot be compared, all is left for a last round, which merges it.
       if (blendsFloats) this.findLeft(before, left, find);
       else left.clear([1, 2, this.canvas.mostRounds - 1, 1000]);
-      this.readLeft(left);
-      if (blendsFloats && round === 0) this.wereEnough = this.countLayers(target.size, part);
+      if (blendsFloats && round === 0) this.wereEnough = this.countLayers(left, part);
       both.clear(CLEAR);
       gl.blendFunc(gl.ONE, gl.ONE);
-      shade();
+      shade(left.textures[0]);
       this.blend(both.textures[0], front, gl.ONE_MINUS_DST_ALPHA, gl.ONE);
       this.blend(both.textures[1], target, gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
       [left, before] = [before, left];
     }
     const program = this.canvas.premultipliedLayer;
     this.blend(front.textures[0], target, gl.ONE, gl.ONE_MINUS_SRC_ALPHA, program);
-    this.readLeft(null);
     gl.disable(gl.SCISSOR_TEST);
     gl.depthMask(true);
   }
 
   findLeft(before, left, find) {
     const { gl } = this.gpu;
-    this.readLeft(before);
     left.clear(NOTHING_LEFT);
     gl.blendFunc(gl.ONE, gl.ONE);
     gl.blendEquationSeparate(gl.MAX, gl.FUNC_ADD);
-    find();
+    find(before.textures[0]);
     gl.blendEquation(gl.FUNC_ADD);
-  }
-
-  readLeft(buffer) {
-    this.gpu.bindDrawn(this.gpu.pack.scene.units.layers_left, buffer?.textures[0] ?? null);
   }
 
   blend(texture, onto, sourceFactor, targetFactor, program = this.canvas.layer) {
     onto.use();
     this.gpu.gl.blendFunc(sourceFactor, targetFactor);
-    this.gpu.coverFrom(texture, program, { blends: true });
+    this.gpu.cover(program, { layer: texture }, { blends: true });
   }
 
-  async countLayers(size, part) {
+  async countLayers(left, part) {
     const { gpu, rounds, canvas } = this;
     const cells = this.targets.get("cells", [CELLS, CELLS], [gpu.gl.R32F]);
     cells.use();
     gpu.gl.disable(gpu.gl.SCISSOR_TEST);
-    gpu.use(canvas.mostLayers).set({ cell_size: scaled(size, 1 / CELLS), part });
-    gpu.cover();
+    const uniforms = { cell_size: scaled(left.size, 1 / CELLS), part };
+    gpu.cover(canvas.mostLayers, { layers_left: left.textures[0] }, { uniforms });
     gpu.gl.enable(gpu.gl.SCISSOR_TEST);
     const counts = (await cells.readLater()).filter((_, i) => i % 4 === 0);
     this.rounds = clamp(Math.ceil(Math.max(...counts) / 2), 1, canvas.mostRounds);

@@ -1,4 +1,4 @@
-// One picture: the passes of renderer/methods/raster/passes.py and method.py, in their order.
+// One picture: the passes of renderer/methods/raster/passes, in the order that the pack gives.
 
 import { lightsBlock } from "./blocks.js";
 import { clipFromView, heightAtFocus } from "./camera.js";
@@ -35,19 +35,12 @@ export class Picture {
     const { gl, gpu, scene } = this;
     const ambient = mode.terms.has("ambient") ? " ambient" : "";
     const look = scene.looks[`${mode.shading} ${mode.reflection}${ambient}`];
-    const pass = this.begin(view, mode, size, density);
-    if (look.behindGlass) this.drawBehindGlass(look.behindGlass, pass, size);
-
-    const { grid, samples, resolve } = this.sampling(mode, size, density);
+    const { grid, clear, resolve } = scene.canvas;
+    const { samples } = this;
     const fine = scaled(size, grid);
-    let drawn = this.targets.get(`${samples} samples`, fine, [gl.RGBA16F], {
-      samples,
-      depth: true,
-    });
-    pass.defines = { ...pass.defines, MULTISAMPLED: samples > 1 };
-    drawn.clear(scene.canvas.clear);
-    this.drawSurfaces(look.picture, pass, drawn, grid, this.layers);
-    this.drawOverlays(mode.overlays, pass);
+    let drawn = this.targets.get("samples", fine, [gl.RGBA16F], { samples, depth: true });
+    const shot = { ...this.begin(view, mode, size, density), ...look.picture };
+    this.run({ ...shot, look, target: drawn, grid, clear, layers: this.layers });
     if (samples > 1) {
       const averaged = this.targets.get("averaged", fine, [gl.RGBA16F]);
       drawn.blit(averaged.framebuffer, [0, 0, ...fine]);
@@ -55,7 +48,7 @@ export class Picture {
     }
     const finished = this.targets.get("finished", size, [gl.RGBA8]);
     finished.use();
-    gpu.coverFrom(drawn.textures[0], resolve);
+    gpu.cover(resolve, { picture: drawn.textures[0] });
     return finished;
   }
 
@@ -65,103 +58,144 @@ export class Picture {
     return (await Promise.all(answers)).every(Boolean);
   }
 
-  /** Triangles as small as a pixel are supersampled, as in methods/raster/density.py. */
-  sampling({ shadows, overlays }, [width, height], density) {
-    const { grid, resolve, supersampledResolve, mostSupersampledPixels } = this.scene.canvas;
-    const isPlain = grid === 1 && density <= 1 && !shadows && !overlays.size;
-    return isPlain && width * height <= mostSupersampledPixels
-      ? { grid: 2, samples: 1, resolve: supersampledResolve }
-      : { grid, samples: this.samples, resolve };
-  }
-
-  /** Uploads the lights and the poses, and returns what all the draws of a picture share. */
-  begin(view, { terms, shadows, overlays }, size, density) {
+  /** What all the passes of a picture share. */
+  begin(view, mode, size, density) {
     const { lights, canvas } = this.scene;
-    const hasShadows = shadows && lights.sources.length > 0 && this.instances.count > 0;
-    const runs = hasShadows ? this.shadows.bind(view) : null;
-    const projection = clipFromView(view);
-    if (lights.sources.length) this.gpu.writeBlock("Lights", lightsBlock(lights, view, runs));
-    this.draws.place(view, projection);
     const steps = Array.from({ length: canvas.grid }, (_, i) => (2 * i + 1) / canvas.grid - 1);
     const markerDistance = Math.min(1.2 * this.instances.radius, heightAtFocus(view) / 2);
     return {
       view,
+      mode,
+      size,
       density,
-      widestLine: Math.max(density * canvas.widestEdge, Number(overlays.has("wireframe"))),
+      hasShadows: mode.shadows && lights.sources.length > 0 && this.instances.count > 0,
       nudges: steps.flatMap((x) => steps.map((y) => [x / size[0], y / size[1]])),
-      defines: {
-        TERM_DIFFUSE: terms.has("diffuse"),
-        TERM_SPECULAR: terms.has("specular"),
-        SHADOWS: hasShadows,
-      },
+      /** What the passes so far have made for the later ones. */
+      made: { textures: {}, runs: null, isPlaced: false },
       uniforms: {
         clip_per_pixel: size.map((side) => 2 / side),
-        behind_from_view: transposed(product(UV_FROM_CLIP, projection)).flat(),
+        behind_from_view: transposed(product(UV_FROM_CLIP, clipFromView(view))).flat(),
         view_scale: [view.scale],
         normal_length: [(0.07 * markerDistance) / view.scale],
       },
     };
   }
 
-  drawBehindGlass(recorded, pass, size) {
-    const { gl, gpu } = this;
-    const { canvas, units } = this.scene;
-    const grid = Math.min(canvas.glassGrid, LARGEST_BEHIND_GLASS / Math.max(...size));
-    const fine = size.map((side) => Math.max(Math.round(grid * side), 1));
-    const target = this.targets.get("behind glass", fine, [gl.RGBA16F], {
+  /** A page has no ground, and so no pass for the underlay. */
+  run(shot) {
+    shot.target.clear(shot.clear);
+    this.gl.clear(this.gl.DEPTH_BUFFER_BIT);
+    const passes = {
+      shadow_maps: () => shot.hasShadows && !shot.hidesGlass && this.drawShadowMaps(shot),
+      behind_glass: () => shot.look.behindGlass && !shot.hidesGlass && this.drawBehindGlass(shot),
+      sky: () => "sky" in shot && this.drawSky(shot),
+      opaque: () => "surfaces" in shot && this.drawOpaque(shot),
+      translucent: () => "peel" in shot && this.drawTranslucent(shot),
+      overlays: () => "surfaces" in shot && !shot.hidesGlass && this.drawOverlays(shot),
+    };
+    for (const name of this.scene.passes) passes[name]?.();
+  }
+
+  /** Uploads the camera, the lights and the poses, once the shadow maps are done with them. */
+  place({ view, made }) {
+    if (made.isPlaced) return;
+    const { lights } = this.scene;
+    if (lights.sources.length) this.gpu.writeBlock("Lights", lightsBlock(lights, view, made.runs));
+    this.draws.place(view, clipFromView(view));
+    made.isPlaced = true;
+  }
+
+  drawShadowMaps({ view, made, target }) {
+    ({ runs: made.runs, atlas: made.textures.shadow_atlas } = this.shadows.bind(view));
+    target.use();
+  }
+
+  drawBehindGlass({ look, target, surfaces, peel, textures, ...shot }) {
+    const { gl } = this;
+    const { glassGrid, background } = this.scene.canvas;
+    const grid = Math.min(glassGrid, LARGEST_BEHIND_GLASS / Math.max(...shot.size));
+    const fine = shot.size.map((side) => Math.max(Math.round(grid * side), 1));
+    const behind = this.targets.get("behind glass", fine, [gl.RGBA16F], {
       depth: true,
       mipmaps: true,
     });
-    gpu.bindDrawn(units.behind_glass, null);
-    target.clear([...(canvas.background ?? [0, 0, 0]), 1]);
-    this.drawSurfaces(recorded, { ...pass, nudges: null }, target, grid, this.layersBehindGlass);
-    gpu.bindDrawn(units.behind_glass, target.textures[0]);
+    this.run({
+      ...shot,
+      ...look.behindGlass,
+      look,
+      target: behind,
+      grid,
+      clear: [...(background ?? [0, 0, 0]), 1],
+      layers: this.layersBehindGlass,
+      nudges: null,
+      hidesGlass: true,
+    });
+    target.use();
+    gl.bindTexture(gl.TEXTURE_2D, behind.textures[0]);
     gl.generateMipmap(gl.TEXTURE_2D);
+    shot.made.textures.behind_glass = behind.textures[0];
   }
 
-  drawSurfaces({ sky, surfaces, peel, textures }, pass, target, grid, layers) {
-    const { gl, draws } = this;
-    gl.clear(gl.DEPTH_BUFFER_BIT);
-    if (sky) this.drawSky(sky, pass.view, target.size);
-    if (surfaces === undefined) return;
-    for (const binding of textures) this.gpu.bind(binding);
-    // Surfaces step back by their slope over half the width of the lines that lie on them.
-    const stepsBack = pass.widestLine && (grid * (pass.widestLine + 1)) / 2;
-    draws.run(surfaces, { ...pass, stepsBack });
-    if (peel !== undefined) {
-      const run = (list) => () => draws.run(list, { ...pass, nudges: null }, { translucent: true });
-      const margin = grid * pass.density * HALF_OF_WIDEST_POINT;
-      const part = touchedPart(this.scene.instances.translucentBox, pass.view, target.size, margin);
-      layers.draw(target, part, run(peel), run(surfaces));
-    }
-  }
-
-  drawSky({ program, binding }, { orthographic, window: [left, right, bottom, top] }, size) {
-    const columns = orthographic
+  drawSky(shot) {
+    const [left, right, bottom, top] = shot.view.window;
+    const [width, height] = shot.target.size;
+    const columns = shot.view.orthographic
       ? [0, 0, 0, 0, 0, 0, 0, 0, -1]
-      : [(right - left) / size[0], 0, 0, 0, (bottom - top) / size[1], 0, left, top, -1];
-    this.gpu.use(program).set({ ray_from_pixel: columns });
-    this.gpu.bind(binding);
-    this.gpu.cover();
+      : [(right - left) / width, 0, 0, 0, (bottom - top) / height, 0, left, top, -1];
+    this.place(shot);
+    this.gpu.cover(shot.sky, shot.skyTextures, { uniforms: { ray_from_pixel: columns } });
   }
 
-  drawOverlays(chosen, pass) {
+  /** What `Draws.run` takes, for the colour pass. */
+  colorPass({ mode, density, hasShadows, target, made, ...shot }) {
+    return {
+      density,
+      uniforms: { ...shot.uniforms, target_size: target.size },
+      textures: { ...shot.textures, ...made.textures },
+      defines: {
+        TERM_DIFFUSE: mode.terms.has("diffuse"),
+        TERM_SPECULAR: mode.terms.has("specular"),
+        SHADOWS: hasShadows,
+        MULTISAMPLED: target.samples > 1,
+      },
+    };
+  }
+
+  drawOpaque(shot) {
+    const { mode, density, grid, nudges } = shot;
+    // Surfaces step back by their slope over half the width of the lines that lie on them.
+    const wireframe = Number(mode.overlays.has("wireframe"));
+    const widest = Math.max(density * this.scene.canvas.widestEdge, wireframe);
+    const stepsBack = widest && (grid * (widest + 1)) / 2;
+    this.place(shot);
+    this.draws.run(shot.surfaces, { ...this.colorPass(shot), stepsBack, nudges });
+  }
+
+  drawTranslucent(shot) {
+    const { target, view, grid, density } = shot;
+    const pass = this.colorPass(shot);
+    const run = (list, defines) => (left) => {
+      const textures = { ...pass.textures, layers_left: left };
+      this.draws.run(list, { ...pass, defines, textures }, { translucent: true });
+    };
+    const margin = grid * density * HALF_OF_WIDEST_POINT;
+    const part = touchedPart(this.scene.instances.translucentBox, view, target.size, margin);
+    shot.layers.draw(target, part, run(shot.peel), run(shot.surfaces, pass.defines));
+  }
+
+  drawOverlays({ mode, view, uniforms, nudges }) {
     const { overlays, camera, scale } = this.scene;
-    this.gpu.enableOnly({ DEPTH_TEST: true });
-    for (const kind of ["wireframe", "normals"].filter((each) => chosen.has(each))) {
-      for (const draw of overlays[kind]) {
-        const [start, stop] = this.instances.batches[draw.batch];
-        this.draws.lines(draw, stop - start, pass);
-      }
+    for (const kind of ["wireframe", "normals"].filter((each) => mode.overlays.has(each))) {
+      this.draws.run(overlays[kind], { uniforms, nudges });
     }
     this.gpu.enableOnly({});
-    for (const draw of chosen.has("lights") ? overlays.lights : []) {
-      // Markers were recorded in the view space of the scene's own camera.
-      const { axes, eye } = draw.followsCamera ? camera : pass.view;
+    for (const draw of mode.overlays.has("lights") ? overlays.lights : []) {
+      // Markers were packed in the view space of the scene's own camera.
+      const { axes, eye } = draw.followsCamera ? camera : view;
       const turn = camera.axes.flatMap((axis) => apply(axes, axis));
       const shift = scaled(apply(axes, subtract(camera.eye, eye)), 1 / scale);
       this.gpu.writePoses(new Float32Array([...turn, ...shift, ...turn]));
-      this.draws.lines(draw, 1, pass);
+      this.draws.markers(draw, { uniforms, nudges });
     }
   }
 }

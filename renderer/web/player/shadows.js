@@ -1,4 +1,4 @@
-// Shadow maps in one atlas, as in renderer/methods/raster/shadows.py.
+// Shadow maps in one atlas, as in renderer/methods/raster/passes/shadow_maps.py.
 
 import { clipFromView } from "./camera.js";
 import { chooseMaps, MOST_MAPS } from "./shadow-views.js";
@@ -18,7 +18,7 @@ export class Shadows {
     this.drawnFor = null;
   }
 
-  /** Returns each light's run of maps. */
+  /** Returns each light's run of maps, and the atlas. */
   bind(view) {
     const { gpu, scene } = this;
     const { gl } = gpu;
@@ -45,8 +45,7 @@ export class Shadows {
       block.set([...matrix, ...scaled(place, 1 / width), map.coarser], i * FLOATS_PER_MAP);
     }
     gpu.writeBlock("Shadows", block);
-    gpu.bindDrawn(scene.units.shadow_atlas, atlas.textures[0]);
-    return runs;
+    return { runs, atlas: atlas.textures[0] };
   }
 
   draw(atlas, maps, corners, side) {

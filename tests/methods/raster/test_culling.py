@@ -11,7 +11,8 @@ from benchmarks.scaling import stage_lights
 from benchmarks.workloads import triangles_of
 from renderer import Scene
 from renderer.geometry import shapes, surface
-from renderer.methods.raster import canvas, culling, light_lists, method
+from renderer.methods.raster import canvas, culling, light_lists
+from renderer.methods.raster.passes import translucent
 from renderer.prepared.cache import posed_scene
 
 CAMERAS = {
@@ -109,7 +110,7 @@ def test_objects_out_of_view_and_the_order_from_near_to_far(gpu, monkeypatch, ca
     culled = picture(gpu, keys, antialias=1)
     assert sum(map(sum, drawn)) < 2 * 120
 
-    def everything(_, posed, view, among):
+    def everything(_, posed, view, margin, among):
         batches = enumerate(posed.batching.batches)
         return culling.Survey(None, [(n, b.rows.stop - b.rows.start, False) for n, b in batches])
 
@@ -127,12 +128,12 @@ def test_objects_out_of_view_and_the_order_from_near_to_far(gpu, monkeypatch, ca
         {"shape": "box", "size": [4, 0.3, 0.5], "position": [0.3, 0.4, 0], "rotation": [5, 20, 10]},
     ],
 )
-def test_resolving_only_what_was_touched(gpu, monkeypatch, camera, shape):
-    keys = {"camera": camera, "objects": [shape], "background": [0.3, 0.2, 0.1]}
-    monkeypatch.setattr(culling, "_FEWEST_PIXELS", 0)
+def test_peeling_only_what_was_touched(gpu, monkeypatch, camera, shape):
+    veil = shape | {"material": {"opacity": 0.5}}
+    keys = {"camera": camera, "objects": [veil], "background": [0.3, 0.2, 0.1]}
     monkeypatch.setattr(canvas, "TILE_SIDE", 100)
     partly = picture(gpu, keys).color
-    monkeypatch.setattr(method, "touched_part", lambda inputs, tile: None)
+    monkeypatch.setattr(translucent, "touched_part", lambda _, tile, __: (0, 0, *tile[2:]))
     assert np.array_equal(partly, picture(gpu, keys).color)
 
 

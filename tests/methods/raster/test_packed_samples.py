@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from renderer import Camera, Mesh, Scene
-from renderer.methods.raster import method
+from renderer.methods.raster import software
 
 SCENES = {
     "plain": {},
@@ -21,7 +21,7 @@ SCENES = {
 def test_packing_moves_few_pixels_and_none_by_more_than_a_level(gpu, monkeypatch, name):
     scene = Scene(objects=[{"shape": "torus", "material": {"color": "royalblue"}}], **SCENES[name])
     packed = gpu.render(scene, size=(120, 90)).color.astype(int)
-    monkeypatch.setattr(method, "with_packed_samples", lambda canvas: canvas)
+    monkeypatch.setattr(software, "with_packed_samples", lambda canvas: canvas)
     plain = gpu.render(scene, size=(120, 90)).color
     assert len(np.unique(plain)) > 5
     assert np.abs(packed - plain).max() <= 1

@@ -5,7 +5,7 @@ import pytest
 from support.pictures import QUAD, assert_alike
 
 import renderer
-from renderer.methods.raster.shadows import Shadows
+from renderer.methods.raster.passes.shadow_maps import Shadows
 
 LIGHTS = {
     "directional": {"type": "directional", "direction": [-1, -1.5, -0.4]},

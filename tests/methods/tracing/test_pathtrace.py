@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 from support import brdfs, oracle
 from support.environment import LACKS_DENOISER
-from support.pictures import read_picture, wall
+from support.pictures import read_picture, wall, with_profile
 from support.rooms import WHITE, ball, furnace, glowing_room, plane, room
 
 from renderer.cli.main import main
 from renderer.formats.progress import Bar
-from renderer.methods.tracing import sampling
 from renderer.resources import ASSETS
 
 
@@ -123,8 +122,7 @@ def test_two_measured_tables_in_one_scene(gpu, write):
 
 def test_the_seed_alone_decides_the_noise(gpu, monkeypatch):
     first, other = (radiance(gpu, room(), 8, seed=seed) for seed in (5, 6))
-    monkeypatch.setattr(sampling, "_MOST_WORK", 20)
-    monkeypatch.setattr(sampling, "_TILE_SIDE", 24)
+    with_profile(gpu, monkeypatch, trace_pixel_work=20, trace_tile_side=24)
     assert np.array_equal(first, radiance(gpu, room(), 8, seed=5))
     assert (first != other).mean() > 0.9
 
@@ -132,7 +130,7 @@ def test_the_seed_alone_decides_the_noise(gpu, monkeypatch):
 def test_a_draw_that_the_driver_cuts_short_is_done_again(gpu, monkeypatch):
     scene = glowing_room(0.98) | {"render": {"size": [8, 8]}}
     expected = radiance(gpu, scene, 128)
-    monkeypatch.setattr(sampling, "_MOST_WORK", 10**9)
+    with_profile(gpu, monkeypatch, trace_pixel_work=10**9, trace_draw_work=10**12)
     assert np.array_equal(radiance(gpu, scene, 128), expected)
 
 

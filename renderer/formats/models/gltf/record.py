@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, AliasPath, BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
-from renderer.scene.records.deferred_model import DeferredModel
+from renderer.scene.records.record import DeferredModel
 
 Index = Annotated[int, Field(ge=0, lt=2**53)]
 Real = Annotated[float, Field(ge=-1e30, le=1e30)]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.scene.color.colorimetry import decode_srgb, encode_srgb
+from renderer.scene.color.colors import decode_srgb, encode_srgb
 from renderer.scene.textures import Texture
 
 _CHUNK_TEXELS = 1 << 16

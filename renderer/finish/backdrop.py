@@ -1,0 +1,72 @@
+"""A photograph or a translucent colour, put behind a picture that was drawn over nothing."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from renderer.arrays import Array
+from renderer.finish.tiles import Drawn, filtered, tile_of
+from renderer.gpu.device import Device
+from renderer.gpu.textures import Texture
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.scene.color.colors import encode_srgb
+from renderer.scene.textures import Image
+from renderer.shading.maps import resized_planes
+
+
+def over_backdrop(device: Device, drawn: Drawn, inputs: FrameInputs) -> Drawn:
+    backdrop = backdrop_bytes(inputs) if drawn.output == "color" else _backdrop(inputs)
+    return over_image(device, drawn, backdrop, inputs)
+
+
+def over_image(device: Device, drawn: Drawn, image: Array, inputs: FrameInputs) -> Drawn:
+    """`image` is RGBA, of the picture's size or one texel: bytes as stored, or linear floats."""
+    texels, is_bytes = tile_of(image, drawn.tile)[0], image.dtype == np.uint8
+    if not is_bytes:
+        texels = np.asarray(texels.clip(0, 1) if drawn.output == "color" else texels, np.float32)
+    texture = device.write_texture(f"behind {drawn.output}", texels)
+    return over(device, drawn, texture, inputs, is_encoded=is_bytes)
+
+
+def over(
+    device: Device, front: Drawn, back: Texture, inputs: FrameInputs, *, is_encoded: bool
+) -> Drawn:
+    is_srgb = inputs.settings.color_space == "srgb"
+    defines = {
+        "PICTURE_IS_SRGB": is_srgb and front.output == "color",
+        "BACKDROP_IS_SRGB": is_srgb and is_encoded,
+    }
+    return filtered(device, front, "finish/backdrop.frag", defines, backdrop=back)
+
+
+def _backdrop(inputs: FrameInputs) -> Array:
+    if isinstance(inputs.backdrop, Image):
+        return _covering(inputs.backdrop, inputs.size)
+    return np.array([[inputs.backdrop]])
+
+
+def backdrop_bytes(inputs: FrameInputs) -> Array:
+    """As the output `color` shows it where nothing is drawn. A colour is one texel."""
+    return as_bytes(_backdrop(inputs), inputs)
+
+
+def as_bytes(image: Array, inputs: FrameInputs) -> Array:
+    """RGBA as the output `color` has it."""
+    if image.dtype == np.uint8:
+        return image
+    levels = image.clip(0, 1)
+    if inputs.settings.color_space == "srgb":
+        levels[..., :3] = encode_srgb(levels[..., :3])
+    return np.asarray(np.rint(255 * levels), np.uint8)
+
+
+@lru_cache(maxsize=1)
+def _covering(photograph: Image, size: tuple[int, int]) -> Array:
+    """The photograph, scaled evenly until it covers that size, and cropped about its centre."""
+    height, width, _ = photograph.pixels.shape
+    if (width, height) == size:
+        return photograph.pixels
+    scale = min(width / size[0], height / size[1])
+    left, top = max((width - scale * size[0]) / 2, 0), max((height - scale * size[1]) / 2, 0)
+    box = left, top, width - left, height - top
+    return resized_planes(photograph.pixels, size, "HAMMING", box)

@@ -1,0 +1,113 @@
+"""One tile of one picture while it is being drawn: what every pass is handed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from renderer.geometry.transforms import crop
+from renderer.gpu.device import Device
+from renderer.gpu.profile import Profile
+from renderer.gpu.targets import Rectangle, Target
+from renderer.methods.raster import software
+from renderer.methods.raster.canvas import Canvas
+from renderer.methods.raster.draw import Defines, DrawOptions, Purpose, SceneDraws
+from renderer.methods.raster.draw_list import DrawList, SceneLists
+from renderer.methods.raster.draws import scene_draws
+from renderer.methods.raster.tables import Tables
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.objects.posed_scene import Batching
+from renderer.scene.settings import TERMS
+
+Prepare = Callable[[Batching, DrawOptions], SceneDraws]
+
+
+class Pass(NamedTuple):
+    """One step of drawing a tile."""
+
+    name: str
+    draw: Callable[["Shot"], None]
+    is_needed: Callable[["Shot"], object]
+
+
+@dataclass
+class Shot:
+    """A tile, its target, and what the passes so far have made for the later ones."""
+
+    device: Device
+    inputs: FrameInputs
+    """Of this picture alone."""
+    tables: Tables
+    picture: int
+    """Its row in the tables."""
+    tile: Rectangle
+    target: Target
+    canvas: Canvas
+    shared: dict[str, Any]
+    """Uniforms and textures for every draw, by name. All the tiles of a picture share it."""
+    passes: Sequence[Pass] = ()
+    hides_glass: bool = False
+    surfaces: DrawList | None = None
+    """The colour pass's draws, once the opaque ones are drawn."""
+
+    def __post_init__(self) -> None:
+        view = self.inputs.view
+        # Here and in what else runs for every frame, `dot` costs a fraction of `@`.
+        self.clip_from_view = crop(view.size, self.tile).dot(view.clip_from_view(view.scale))
+
+    def draw(self) -> None:
+        self.target.clear(self.canvas.background)
+        for each in self.passes:
+            if each.is_needed(self):
+                each.draw(self)
+
+    def options(self, purpose: Purpose, defines: Defines = ()) -> DrawOptions:
+        profile, canvas = self.device.profile, self.canvas
+        return draw_options(self.inputs, purpose, profile, canvas, defines, self.hides_glass)
+
+    def draw_list(self, options: DrawOptions, prepare: Prepare = scene_draws) -> DrawList:
+        device, batching, kind = self.device, self.inputs.posed.batching, DrawList
+        if device.profile.is_software and prepare is scene_draws:
+            kind = software.draw_list_kind(self.inputs, options, self.canvas.grid)
+        lists = device.owned(batching.flat.lineage, "draw lists", SceneLists)
+        return lists.fetch(device, batching, options, prepare, kind)
+
+    def placed(self, draws: DrawList) -> DrawList:
+        """The list, with this picture's poses in it."""
+        draws.place(self.tables, self.picture, self.clip_from_view)
+        self.shared["target_size"] = self.target.kind.size
+        self.shared["clip_per_pixel"] = 2 / self.tile[2], 2 / self.tile[3]
+        return draws
+
+
+def draw_options(
+    inputs: FrameInputs,
+    purpose: Purpose,
+    profile: Profile,
+    canvas: Canvas,
+    defines: Defines = (),
+    hides_glass: bool = False,
+) -> DrawOptions:
+    settings, choices, is_lit = inputs.settings, inputs.choices, purpose == "color"
+    has_coincident_objects = inputs.posed.has_coincident_instances
+    return DrawOptions(
+        purpose,
+        profile,
+        settings.color_space,
+        defines,
+        canvas.last_stages if is_lit else (),
+        choices if is_lit else choices._replace(shader=None, has_rig=False),
+        settings.flat_at,
+        settings.terms if is_lit else TERMS,
+        settings.point_size * canvas.grid,
+        # At one sample, a point of 3 pixels has no corner to lose.
+        has_round_points=settings.antialias > 1 or settings.point_size > 3,
+        line_width=settings.line_width,
+        pixel_scale=inputs.pixel_scale,
+        hides_glass=hides_glass,
+        is_occluded=is_lit and inputs.traces_area_shadows,
+        shows_relief=is_lit and inputs.screen_shading is not None,
+        holds_out_surfaces=inputs.holds_out_surfaces,
+        has_coincident_objects=has_coincident_objects,
+        # At one sample, ties go as in fixed-function OpenGL, unless two objects coincide.
+        backs_lose_ties=settings.antialias > 1 or has_coincident_objects,
+    )
