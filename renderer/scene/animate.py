@@ -12,8 +12,7 @@ from renderer.scene.key_paths import Handle, Override, steps_of
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.plain import plain
-from renderer.scene.records.edits import parse_each
-from renderer.scene.records.mistakes import Mistakes, mistakes_in, shown
+from renderer.scene.records.mistakes import blaming, check, parse_each, shown
 from renderer.scene.records.record import folded
 from renderer.scene.records.values import Key, Parser
 
@@ -22,16 +21,15 @@ _FIXED_KEYS = ("time", "size", "version", "animation", "scene", "variant")
 
 
 def _keyframes(given: Any) -> Keyframes:
-    if not isinstance(given, Mapping) or not given:
-        raise ValueError(f"must map times to values, as in {{0: 1, 2: 5}}, not {shown(given)}")
+    is_mapping = isinstance(given, Mapping) and given
+    check(is_mapping, "must map times to values, as in {0: 1, 2: 5}", given)
     keyframes = {}
     for spelled, value in given.items():
         try:
             time = float(spelled)  # JSON has only text for keys.
         except (TypeError, ValueError, OverflowError):
             time = np.nan
-        if not abs(time) <= limits.MAGNITUDE:
-            raise ValueError(f"a time is a number of seconds, not {shown(spelled)}")
+        check(abs(time) <= limits.MAGNITUDE, "a time is a number of seconds", spelled)
         if time in keyframes:
             raise ValueError(f"the time {time:g} is given twice")
         keyframes[time] = value.tolist() if hasattr(value, "tolist") else plain(value, str)
@@ -39,8 +37,7 @@ def _keyframes(given: Any) -> Keyframes:
 
 
 def _animate(given: Any) -> dict[str, Keyframes]:
-    if not isinstance(given, Mapping):
-        raise ValueError(f"must map keys' paths to their values at times, not {shown(given)}")
+    check(isinstance(given, Mapping), "must map keys' paths to their values at times", given)
     return parse_each(_keyframes, ((str(path), keys) for path, keys in given.items()))
 
 
@@ -61,7 +58,8 @@ class Curve:
             raise ValueError("cannot be animated")
         self.times = np.array(list(keyframes))
         self._spelled = list(keyframes.values())
-        self._values = list(parse_each(self._tried, _by_time(keyframes)).values())
+        by_time = {str(time).removesuffix(".0"): value for time, value in keyframes.items()}
+        self._values = list(parse_each(self._tried, by_time.items()).values())
         kinds = {Color if isinstance(each, Color) else np.shape(each) for each in self._values}
         if len(kinds) > 1:
             raise ValueError("its values must all be of one kind and length")
@@ -97,17 +95,13 @@ class Curve:
             raise SceneError(f"animate: {self.path}: {error}") from None
 
 
-def _by_time(keyframes: Keyframes) -> Iterator[tuple[str, Any]]:
-    return ((str(time).removesuffix(".0"), value) for time, value in keyframes.items())
-
-
 def _curves(override: Override, keys: Mapping[str, Keyframes]) -> list[Curve]:
     paths = zip(keys, keys, strict=True)
     return list(parse_each(lambda path: Curve(override, path, keys[path]), paths).values())
 
 
 def curves_of(override: Override, animate: Any) -> list[Curve]:
-    try:
+    with blaming("animate"):
         keys = {} if animate is None else _animate(animate)
         curves = _curves(override, keys)
         # An object's own copy of a named material still follows that material.
@@ -120,13 +114,6 @@ def curves_of(override: Override, animate: Any) -> list[Curve]:
         taken = {(id(curve.handle.record), curve.handle.name) for curve in curves}
         more = _curves(override, inherited)
         return curves + [c for c in more if (id(c.handle.record), c.handle.name) not in taken]
-    except ValueError as error:
-        raise Mistakes(mistakes_in(error, ("animate",))) from None
-
-
-def check_animate(scene: Any, animate: Any) -> None:
-    if animate is not None:
-        curves_of(Override(scene), animate)
 
 
 def animated_objects(

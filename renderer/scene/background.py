@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from renderer.arrays import Array, as_array
 from renderer.scene.color.colors import COLOR, Color, ColorLike, parse_color
 from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Key, Parser, keyword, record_schema
+from renderer.scene.records.values import Key, Keys, Parser, keyword
 from renderer.scene.textures import Image, ImageKey
 
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp")
@@ -45,8 +45,8 @@ def is_picture(value: Any) -> bool:
     return hasattr(value, "shape") and as_array(value).ndim >= 2
 
 
-BackgroundLike = ColorLike | Photograph | Mapping[str, Any] | PathLike[str] | Array
+BackgroundLike = ColorLike | Photograph | Keys | PathLike[str] | Array
 BackgroundKey = Annotated[
     Key[Color | Photograph | Literal["transparent", "environment"], BackgroundLike],
-    Parser(parse_background, COLOR, record_schema("Photograph")),
+    Parser(parse_background, COLOR, Photograph),
 ]

@@ -6,33 +6,27 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
 
-from renderer.arrays import Array
+from renderer.arrays import Array, Vec3
 from renderer.scene.records.mistakes import Mistake, mistake
 from renderer.scene.records.record import Record, exclusive, key
 from renderer.scene.records.values import (
-    KEYWORD,
-    NUMBER,
-    NUMERIC,
-    VECTOR,
     Direction,
     Key,
+    Keys,
     Number,
     Numbers,
     OptionalVector,
     Parser,
     Positive,
     Rows,
+    Vec4,
     affine_matrix,
-    list_of,
     numbers,
-    record_schema,
     table,
 )
 
 _NEGLIGIBLE_SKEW = 0.01
-_ROWS = list_of(list_of(NUMBER, 4))
 
 
 class Intrinsics(Record):
@@ -93,15 +87,13 @@ def _distortion(value: Any) -> tuple[float, ...]:
 
 IntrinsicsKey = Annotated[
     Key[Intrinsics | None, Rows | Mapping[str, float]],
-    Parser(_intrinsics, record_schema("Intrinsics"), list_of(VECTOR, 3), _ROWS),
+    Parser(_intrinsics, Intrinsics, tuple[Vec3, Vec3, Vec3], list[Vec4]),
 ]
 _extrinsics = partial(_rigid, axes="x right, y down and z forward")
 _pose = partial(_rigid, axes="x right, y up and z backward")
-Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, _ROWS)]
-Pose = Annotated[Key[Array | None, Rows], Parser(_pose, _ROWS)]
-DistortionKey = Annotated[
-    Key[tuple[float, ...] | None, Numbers], Parser(_distortion, list_of(NUMBER))
-]
+Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, list[Vec4])]
+Pose = Annotated[Key[Array | None, Rows], Parser(_pose, list[Vec4])]
+DistortionKey = Annotated[Key[tuple[float, ...] | None, Numbers], Parser(_distortion, list[float])]
 
 
 def split_camera_file(camera: Any) -> tuple[Any, Any]:
@@ -127,18 +119,16 @@ class Camera(Record):
     target: OptionalVector = key(None, "The point it looks at. Default: the middle of the objects.")
     up: Direction = key((0.0, 1.0, 0.0), "The direction that is up in the picture.")
     azimuth: Number | None = key(None, "For a framed view: 0 looks from +z, 90 from +x.")
-    elevation: Annotated[float, Field(ge=-90, le=90), NUMERIC] | None = key(
-        None, "For a framed view: 0 is level, 90 looks from above."
+    elevation: float | None = key(
+        None, "For a framed view: 0 is level, 90 looks from above.", ge=-90, le=90
     )
     distance: Positive | None = key(
         None, "For a framed view: how far it is from the target. Default: fitted."
     )
-    projection: Annotated[Literal["perspective", "orthographic"], KEYWORD] = key(
+    projection: Literal["perspective", "orthographic"] = key(
         "perspective", "The kind of projection."
     )
-    fov: Annotated[float, Field(gt=0, lt=180), NUMERIC] = key(
-        45.0, "The vertical field of view, in degrees."
-    )
+    fov: float = key(45.0, "The vertical field of view, in degrees.", gt=0, lt=180)
     height: Positive | None = key(None, "The height of an orthographic view. Default: fitted.")
     aspect: Positive | None = key(
         None,
@@ -154,7 +144,7 @@ class Camera(Record):
     far: Positive | None = key(None, "The distance of the far clip plane. Default: fitted.")
 
     @classmethod
-    def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+    def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
         yield from exclusive(keys, "position", "azimuth", "elevation", "distance")
         yield from exclusive(keys, "intrinsics", "fov", "height", "aspect")
         placing = ("position", "target", "up", "azimuth", "elevation", "distance")
@@ -172,10 +162,7 @@ class Camera(Record):
             raise mistake("far", f"must be beyond near ({self.near:g}), not {self.far:g}")
         if self.projection == "orthographic" and any(self.distortion or ()):
             raise mistake("distortion", "needs a perspective camera, not an orthographic one")
-        if self.projection == "perspective":
-            if self.height is not None:
-                raise mistake("height", 'needs "projection: orthographic". Otherwise set fov.')
-            if self.near is not None and self.near <= 0:
-                raise mistake(
-                    "near", f"must be above 0, not {self.near:g}. Leave it out to fit it."
-                )
+        if self.projection == "perspective" and self.height is not None:
+            raise mistake("height", 'needs "projection: orthographic". Otherwise set fov.')
+        if self.projection == "perspective" and self.near is not None and self.near <= 0:
+            raise mistake("near", f"must be above 0, not {self.near:g}. Leave it out to fit it.")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from renderer.errors import SceneError
-from renderer.scene.records.mistakes import shown
+from renderer.scene.records.mistakes import check, shown
 from renderer.scene.records.values import Parser
 
 _MOST_LISTED = 50
@@ -31,13 +31,13 @@ DEFAULTS = Choice()
 
 
 def name_or_number(value: Any) -> str | int:
-    if isinstance(value, bool) or not isinstance(value, str | int | np.integer):
-        raise ValueError(f"must be a name or a number from 0, not {shown(value)}")
+    is_valid = isinstance(value, str | int | np.integer) and not isinstance(value, bool)
+    check(is_valid, "must be a name or a number from 0", value)
     return value if isinstance(value, str) else int(value)
 
 
 NameOrNumber = Annotated[str | int | None, Parser(name_or_number, {"type": ["string", "integer"]})]
-"""Not `any_of`, which would have a name such as "007" taken for a number in quotes."""
+"""Not `str, int`, which would have a name such as "007" taken for a number in quotes."""
 
 
 def options_named(names: Iterable[str | None]) -> tuple[Option, ...]:

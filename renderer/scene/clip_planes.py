@@ -8,14 +8,14 @@ from renderer.scene.materials import Material, MaterialKey
 from renderer.scene.records.edits import WatchedList
 from renderer.scene.records.mistakes import Mistake
 from renderer.scene.records.record import Record, exclusive, key
-from renderer.scene.records.values import Direction, Key, Parser, Vector, list_of, record_schema
+from renderer.scene.records.values import Direction, Key, Keys, Parser, Vector
 
 
 def _fill(value: Any) -> bool | Color:
     return value if isinstance(value, bool) else parse_color(value, reflectance=True)
 
 
-_Fill = Annotated[Key[bool | Color, ColorLike], Parser(_fill, {"type": "boolean"}, COLOR)]
+_Fill = Annotated[Key[bool | Color, ColorLike], Parser(_fill, bool, COLOR)]
 
 
 class ClipPlane(Record):
@@ -29,7 +29,7 @@ class ClipPlane(Record):
     material: MaterialKey = key(None, "Fills the cut with this material.")
 
     @classmethod
-    def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+    def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
         if keys.get("fill") is not True:
             yield from exclusive(keys, "material", "fill")
 
@@ -49,6 +49,6 @@ def _planes(value: Any) -> WatchedList[ClipPlane]:
 
 
 ClipKey = Annotated[
-    Key[list[ClipPlane] | None, Sequence[ClipPlane | Mapping[str, Any]] | Mapping[str, Any]],
-    Parser(_planes, list_of(record_schema("ClipPlane")), record_schema("ClipPlane")),
+    Key[list[ClipPlane] | None, Sequence[ClipPlane | Keys] | Keys],
+    Parser(_planes, list[ClipPlane], ClipPlane),
 ]

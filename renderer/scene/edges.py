@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 
 from renderer.scene.color.colors import BLACK, Radiance
 from renderer.scene.materials import Material
-from renderer.scene.records.mistakes import shown
+from renderer.scene.records.mistakes import check
 from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Angle, Key, Parser, Positive, record_schema
+from renderer.scene.records.values import Angle, Key, Keys, Parser, Positive
 
 
 class Edges(Record):
@@ -28,12 +28,8 @@ class Edges(Record):
 def _edges(value: Any) -> Edges | Literal[False]:
     if isinstance(value, bool):
         return Edges() if value else False
-    if not isinstance(value, Edges | Mapping):
-        raise ValueError(f"must be true, false or {{color, width, angle}}, not {shown(value)}")
+    check(isinstance(value, Edges | Mapping), "must be true, false or {color, width, angle}", value)
     return Edges._parse(value)
 
 
-EdgesKey = Annotated[
-    Key[Edges | Literal[False] | None, bool | Mapping[str, Any]],
-    Parser(_edges, {"type": "boolean"}, record_schema("Edges")),
-]
+EdgesKey = Annotated[Key[Edges | Literal[False] | None, bool | Keys], Parser(_edges, bool, Edges)]

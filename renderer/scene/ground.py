@@ -1,10 +1,9 @@
 """The ground as written."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any
 
 from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Direction, Fraction, Key, Number, Parser, record_schema
+from renderer.scene.records.values import Direction, Fraction, Key, Keys, Number, Parser
 
 
 class Ground(Record):
@@ -19,7 +18,4 @@ def _ground(value: Any) -> Ground | bool:
     return value if isinstance(value, bool) else Ground._parse(value)
 
 
-GroundKey = Annotated[
-    Key[Ground | bool | None, Mapping[str, Any]],
-    Parser(_ground, {"type": "boolean"}, record_schema("Ground")),
-]
+GroundKey = Annotated[Key[Ground | bool | None, Keys], Parser(_ground, bool, Ground)]

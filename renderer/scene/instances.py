@@ -1,37 +1,26 @@
 """Many copies of one shape or mesh, placed by arrays."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, as_array, frozen
+from renderer.arrays import Array, Vec3, frozen
 from renderer.geometry import transforms
 from renderer.scene.meshes import ColorsKey
-from renderer.scene.records.mistakes import Mistake, Mistakes, mistake, shown
+from renderer.scene.records.mistakes import Mistake, Mistakes, mistake
 from renderer.scene.records.record import Record, exclusive, key
 from renderer.scene.records.values import (
-    NUMBER,
-    VECTOR,
     Key,
+    Keys,
     Parser,
     Rows,
-    list_of,
+    Vec4,
+    array_of_numbers,
     numbers,
-    record_schema,
     table,
 )
-
-
-def _array(value: Any, example: str) -> Array:
-    try:
-        array = as_array(value)
-    except ValueError:
-        array = np.array(None)
-    if array.dtype.kind not in "iuf":
-        raise ValueError(f"must be {example}, not {shown(value)}")
-    return array
 
 
 def _vectors(value: Any) -> Array:
@@ -41,7 +30,7 @@ def _vectors(value: Any) -> Array:
 
 def _scales(value: Any) -> Array | float:
     example = "a number, or for each instance a number or [x, y, z]"
-    if (given := _array(value, example)).ndim == 0:
+    if (given := array_of_numbers(value, example)).ndim == 0:
         return numbers(value, 1, example=example)[0]
     if given.shape[1:] not in ((), (1,), (3,)):
         raise ValueError(f"must be {example}, not of shape {given.shape}")
@@ -51,7 +40,7 @@ def _scales(value: Any) -> Array | float:
 
 def _matrices(value: Any) -> Array:
     example = "a list of 4x4 matrices"
-    if (given := _array(value, example)).shape[1:] != (4, 4):
+    if (given := array_of_numbers(value, example)).shape[1:] != (4, 4):
         raise ValueError(f"must be {example}, not of shape {given.shape}")
     matrices = table(given.reshape(-1, 16), 16, example=example, allow_gaps=True).reshape(-1, 4, 4)
     if (projective := (np.abs(matrices[:, 3] - (0, 0, 0, 1)) > 1e-6).any(axis=1)).any():
@@ -62,12 +51,12 @@ def _matrices(value: Any) -> Array:
     return matrices
 
 
-_Vectors = Annotated[Key[Array | None, Rows], Parser(_vectors, list_of(VECTOR))]
+_Vectors = Annotated[Key[Array | None, Rows], Parser(_vectors, list[Vec3])]
 _Scales = Annotated[
-    Key[Array | float | None, Rows], Parser(_scales, NUMBER, list_of(NUMBER), list_of(VECTOR))
+    Key[Array | float | None, Rows], Parser(_scales, float, list[float], list[Vec3])
 ]
 _Matrices = Annotated[
-    Key[Array | None, Rows], Parser(_matrices, list_of(list_of(list_of(NUMBER, 4), 4)))
+    Key[Array | None, Rows], Parser(_matrices, list[tuple[Vec4, Vec4, Vec4, Vec4]])
 ]
 
 
@@ -92,7 +81,7 @@ class Instances(Record):
     )
 
     @classmethod
-    def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+    def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
         if "positions" not in keys and "matrices" not in keys:
             yield Mistake((), 'needs "positions" or "matrices"')
         yield from exclusive(keys, "matrices", "positions", "directions", "scales")
@@ -115,7 +104,7 @@ class Instances(Record):
     def _finite_rows(self) -> Array:
         arrays = list(self._arrays().values())
         if all(np.isfinite(rows).all() for rows in arrays):
-            return np.arange(len(arrays[0]))
+            return np.arange(self._count())
         flags = [np.isfinite(rows).reshape(len(rows), -1).all(axis=1) for rows in arrays]
         return np.flatnonzero(np.all(flags, axis=0))
 
@@ -129,23 +118,13 @@ class Instances(Record):
             return Instances(positions=[])
         return self._with(**{name: frozen(rows[finite]) for name, rows in self._arrays().items()})
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Instances):
-            return NotImplemented
-        return Record.__eq__(self._without_gaps(), other._without_gaps())
-
-    def _drawn(self) -> tuple[Array, Array | None]:
-        """The (N, 4, 4) matrices and the colours of the copies that have a place and a size."""
-        return self._drawn_rows()[:2]
-
-    def _drawn_rows(self) -> tuple[Array, Array | None, Array]:
-        """`_drawn`, and which rows those are."""
+    def _drawn(self) -> tuple[Array, Array | None, Array]:
+        """The (N, 4, 4) matrices, colours and rows of the copies that have a place and a size."""
         finite, rows = self._without_gaps(), self._finite_rows()
         matrices = finite._composed() if finite.matrices is None else finite.matrices
-        if (has_size := matrices[:, :3, :3].any(axis=(1, 2))).all():
-            return matrices, finite.colors, rows
-        colors = None if finite.colors is None else finite.colors[has_size]
-        return matrices[has_size], colors, rows[has_size]
+        has_size = matrices[:, :3, :3].any(axis=(1, 2))
+        kept = slice(None) if has_size.all() else has_size
+        return matrices[kept], None if finite.colors is None else finite.colors[kept], rows[kept]
 
     def _composed(self) -> Array:
         assert self.positions is not None
@@ -158,6 +137,4 @@ class Instances(Record):
         return transforms.compose(self.positions, turns, scales * lengths)
 
 
-InstancesKey = Annotated[
-    Key[Instances | None, Mapping[str, Any]], Parser(Instances._parse, record_schema("Instances"))
-]
+InstancesKey = Annotated[Key[Instances | None, Keys], Parser(Instances._parse, Instances)]

@@ -4,41 +4,33 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
-
 from renderer.arrays import Vec3
 from renderer.errors import warn
 from renderer.scene.color.colors import BLACK, WHITE, OptionalRadiance, Radiance
-from renderer.scene.records.mistakes import Mistake, mistake, shown
+from renderer.scene.records.mistakes import Mistake, check, mistake
 from renderer.scene.records.record import Record, exclusive, key
 from renderer.scene.records.values import (
-    KEYWORD,
-    NUMBER,
-    NUMERIC,
-    TEXT,
-    VECTOR,
     Direction,
     Key,
+    Keys,
     NonNegative,
     Number,
     Numbers,
-    OptionalDirection,
     OptionalVector,
     Parser,
     Positive,
+    Vec2,
     Vector,
-    list_of,
+    direction,
+    lengths,
     numbers,
-    record_schema,
 )
 from renderer.scene.textures import Image, ImageLike, parse_image
 
 LightType = Literal["point", "directional", "spot", "area", "environment"]
-_FADING, _CONE, _AIM = (
-    ("attenuation", "clamp_attenuation", "range"),
-    ("cutoff", "inner_cutoff", "exponent"),
-    ("direction", "target"),
-)
+_FADING = ("attenuation", "clamp_attenuation", "range")
+_CONE = ("cutoff", "inner_cutoff", "exponent")
+_AIM = ("direction", "target")
 UNUSED_KEYS: dict[LightType, tuple[str, ...]] = {
     "point": (*_AIM, *_CONE, "size", "up", "image", "rotation"),
     "directional": (*_FADING, *_CONE, "size", "up", "image", "rotation"),
@@ -48,34 +40,30 @@ UNUSED_KEYS: dict[LightType, tuple[str, ...]] = {
 }
 
 
-def _size(value: Any) -> tuple[float, float]:
-    if min(sides := numbers(value, 1, 2, example="[width, height]")) <= 0:
-        raise ValueError(f"must be above 0, not {shown(value)}")
+def _size(value: Any) -> Vec2:
+    sides = lengths(value, 1, 2, example="[width, height]")
     return sides[0], sides[-1]
 
 
 def _attenuation(value: Any) -> tuple[float, ...]:
     parsed = numbers(value, 3, example="[a, b, c] of 1 / (a + b d + c d^2)")
-    if min(parsed) < 0 or not any(parsed):
-        raise ValueError(f"needs one number above 0 and none below, not {shown(value)}")
+    check(min(parsed) >= 0 and any(parsed), "needs one number above 0 and none below", value)
     return parsed
 
 
-def _range(value: Any) -> tuple[float, float]:
+def _range(value: Any) -> Vec2:
     if isinstance(value, list | tuple):
         value = [math.copysign(1e30, end) if end in (math.inf, -math.inf) else end for end in value]
     low, high = numbers(value, 2, example="[min, max]")
-    if low > high:
-        raise ValueError(f"must be [min, max], with the lower first, not {shown(value)}")
+    check(low <= high, "must be [min, max], with the lower first", value)
     return low, high
 
 
-Range = Annotated[Key[tuple[float, float] | None, Numbers], Parser(_range, list_of(NUMBER, 2))]
-Size = Annotated[
-    Key[tuple[float, float], float | Numbers], Parser(_size, NUMBER, list_of(NUMBER, 2))
-]
-OptionalImage = Annotated[Key[Image | None, ImageLike], Parser(parse_image, TEXT)]
-Attenuation = Annotated[Key[Vec3, Numbers], Parser(_attenuation, VECTOR)]
+Range = Annotated[Key[Vec2 | None, Numbers], Parser(_range, Vec2)]
+Size = Annotated[Key[Vec2, float | Numbers], Parser(_size, float, Vec2)]
+OptionalDirection = Annotated[Key[Vec3 | None, Numbers], Parser(direction, Vec3)]
+OptionalImage = Annotated[Key[Image | None, ImageLike], Parser(parse_image, str)]
+Attenuation = Annotated[Key[Vec3, Numbers], Parser(_attenuation, Vec3)]
 
 
 class Flaps(Record):
@@ -88,9 +76,7 @@ class Flaps(Record):
     z: Range = key(None, "[min, max] of z.")
 
 
-FlapsKey = Annotated[
-    Key[Flaps | None, Mapping[str, Numbers]], Parser(Flaps._parse, record_schema("Flaps"))
-]
+FlapsKey = Annotated[Key[Flaps | None, Mapping[str, Numbers]], Parser(Flaps._parse, Flaps)]
 
 
 class Light(Record):
@@ -105,7 +91,7 @@ class Light(Record):
 
     _topic = "lights"
 
-    type: Annotated[LightType, KEYWORD] = key("point", "The kind of light.")
+    type: LightType = key("point", "The kind of light.")
     color: Radiance = key(WHITE, "Sets diffuse and specular together.")
     diffuse: OptionalRadiance = key(None, "L_d. Default: color.")
     specular: OptionalRadiance = key(None, "L_s. Default: color.")
@@ -119,11 +105,9 @@ class Light(Record):
     attenuation: Attenuation = key((1.0, 0.0, 0.0), "a, b, c of 1 / (a + b d + c d^2).")
     clamp_attenuation: bool = key(False, "Caps the attenuation at 1.")
     range: Positive | None = key(None, "The distance by which it has smoothly faded to nothing.")
-    cutoff: Annotated[float, Field(gt=0, le=180), NUMERIC] = key(
-        30.0, "A spot's half-angle, in degrees."
-    )
-    inner_cutoff: Annotated[float, Field(ge=0, le=180), NUMERIC] | None = key(
-        None, "The half-angle from which a spot fades smoothly to nothing at cutoff."
+    cutoff: float = key(30.0, "A spot's half-angle, in degrees.", gt=0, le=180)
+    inner_cutoff: float | None = key(
+        None, "The half-angle from which a spot fades smoothly to nothing at cutoff.", ge=0, le=180
     )
     exponent: NonNegative = key(0.0, "The power of the cosine by which a spot fades.")
     size: Size = key((1.0, 1.0), "An area light's width and height. Its colour is its radiance.")
@@ -133,12 +117,12 @@ class Light(Record):
     )
     rotation: Number = key(0.0, "Turns an environment about +y, in degrees.")
     flaps: FlapsKey = key(None, "Lights only these ranges of world coordinates.")
-    frame: Annotated[Literal["world", "camera"], KEYWORD] = key(
+    frame: Literal["world", "camera"] = key(
         "world", "camera attaches the light to the viewer: x right, y up, looking along -z."
     )
 
     @classmethod
-    def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+    def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
         return exclusive(keys, "direction", "target")
 
     def _check(self) -> None:

@@ -6,31 +6,25 @@ from functools import cache
 from os import PathLike
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
-
 from renderer.arrays import Vec3
 from renderer.errors import SceneError, suggestion
 from renderer.scene import loading
 from renderer.scene.color.colormaps import ColormapKey, RangeKey
 from renderer.scene.color.colors import WHITE, OptionalRadiance, Radiance, Reflectance, grey
-from renderer.scene.records.mistakes import mistake, shown
+from renderer.scene.records.mistakes import check, mistake, shown
 from renderer.scene.records.record import Record, key
 from renderer.scene.records.values import (
-    KEYWORD,
-    NUMBER,
-    NUMERIC,
-    TEXT,
     Fraction,
     Key,
+    Keys,
     NonNegative,
     Number,
     Numbers,
     Parser,
     Positive,
-    any_of,
-    list_of,
+    Vec2,
     numbers,
-    record_schema,
+    schema_of,
 )
 from renderer.scene.settings import REFLECTION, Shading
 from renderer.scene.textures import ImageLike, MeasuredTable, Texture
@@ -53,6 +47,13 @@ Preset = Literal[
     "skin",
 ]
 
+
+def _medium(color: Numbers, radius: Numbers, shininess: float) -> dict[str, Any]:
+    inside = {"color": color, "radius": radius}
+    return {"color": color, "specular": 0.04, "shininess": shininess, "subsurface": inside}
+
+
+_METAL = {"shininess": 24, "metallic": 1}
 PRESETS: dict[str, dict[str, Any]] = {
     "plastic": {
         "ambient": [0.16, 0.18, 0.23],
@@ -63,35 +64,15 @@ PRESETS: dict[str, dict[str, Any]] = {
     "chalk": {"color": 0.8, "roughness": 1},
     "rubber": {"color": 0.06, "specular": 0.08, "shininess": 8},
     "ceramic": {"color": [0.76, 0.74, 0.68], "specular": 0.7, "shininess": 200},
-    "metal": {"ambient": 0.3, "diffuse": 0.2, "specular": 0.85, "shininess": 24, "metallic": 1},
-    "gold": {
-        "color": [0.42, 0.26, 0.05],
-        "specular": [1, 0.77, 0.34],
-        "shininess": 24,
-        "metallic": 1,
-    },
-    "copper": {
-        "color": [0.36, 0.12, 0.05],
-        "specular": [0.95, 0.6, 0.42],
-        "shininess": 24,
-        "metallic": 1,
-    },
+    "metal": {"ambient": 0.3, "diffuse": 0.2, "specular": 0.85, **_METAL},
+    "gold": {"color": [0.42, 0.26, 0.05], "specular": [1, 0.77, 0.34], **_METAL},
+    "copper": {"color": [0.36, 0.12, 0.05], "specular": [0.95, 0.6, 0.42], **_METAL},
     # Their colours are what flat and Gouraud shading show in place of the rays.
     "mirror": {"color": 0.3, "specular": 1, "shininess": 300, "mirror": 1},
     "glass": {"color": [0.3, 0.4, 0.45], "specular": 1, "shininess": 300, "transmission": 1},
-    **{
-        name: {
-            "color": color,
-            "specular": 0.04,
-            "shininess": shininess,
-            "subsurface": {"color": color, "radius": radius},
-        }
-        for name, color, radius, shininess in (
-            ("wax", [0.9, 0.7, 0.36], [0.12, 0.09, 0.05], 60),
-            ("marble", [0.85, 0.83, 0.8], [0.05, 0.045, 0.04], 400),
-            ("skin", [0.72, 0.42, 0.3], [0.08, 0.035, 0.02], 25),
-        )
-    },
+    "wax": _medium([0.9, 0.7, 0.36], radius=[0.12, 0.09, 0.05], shininess=60),
+    "marble": _medium([0.85, 0.83, 0.8], radius=[0.05, 0.045, 0.04], shininess=400),
+    "skin": _medium([0.72, 0.42, 0.3], radius=[0.08, 0.035, 0.02], shininess=25),
 }
 
 known_names: ContextVar[Collection[str] | None] = ContextVar("material names", default=None)
@@ -101,10 +82,8 @@ known_names: ContextVar[Collection[str] | None] = ContextVar("material names", d
 def material_or_name(value: Any) -> "Material | str":
     if isinstance(value, Mapping | Material):
         return Material._parse(value)
-    if not isinstance(value, str | int):
-        raise ValueError(
-            f"must be a material's name or keys, as in {{color: red}}, not {shown(value)}"
-        )
+    rule = "must be a material's name or keys, as in {color: red}"
+    check(isinstance(value, str | int), rule, value)
     name, names = str(value), known_names.get()
     if names is not None and name not in names and name.lower() not in PRESETS:
         raise ValueError(_unknown_material(name, names))
@@ -119,27 +98,22 @@ def _unknown_material(name: str, names: Collection[str]) -> str:
     return f"unknown material {shown(name)}. {suggestion(name, [*names, *PRESETS])}"
 
 
-MATERIAL = any_of(TEXT, record_schema("Material"))
+MATERIALS = {"type": "object", "additionalProperties": schema_of(str, "Material")}
 MaterialKey = Annotated[
-    Key["Material | str | None", Mapping[str, Any]], Parser(material_or_name, MATERIAL)
+    Key["Material | str | None", Keys], Parser(material_or_name, str, "Material")
 ]
-TextureKey = Annotated[
-    Key[Texture | None, ImageLike | Mapping[str, Any]],
-    Parser(Texture._parse, TEXT, record_schema("Texture")),
-]
+TextureKey = Annotated[Key[Texture | None, ImageLike | Keys], Parser(Texture._parse, str, Texture)]
 
 
 def _roughness(value: Any) -> tuple[float, ...]:
     pair = numbers(value, 1, 2, example="a number from 0 to 1, or [u, v]")
-    if not all(0 <= each <= 1 for each in pair):
-        raise ValueError(f"must be from 0 to 1, not {shown(value)}")
+    check(all(0 <= each <= 1 for each in pair), "must be from 0 to 1", value)
     return pair
 
 
-def _film_thickness(value: Any) -> tuple[float, float]:
+def _film_thickness(value: Any) -> Vec2:
     ends = numbers(value, 1, 2, example="nanometres, or [least, most]")
-    if not all(0 <= each <= 1e6 for each in ends):
-        raise ValueError(f"must be from 0 to 1,000,000 nm, not {shown(value)}")
+    check(all(0 <= each <= 1e6 for each in ends), "must be from 0 to 1,000,000 nm", value)
     return ends[0], ends[-1]
 
 
@@ -148,19 +122,15 @@ def _measured(value: Any) -> MeasuredTable:
 
 
 Roughness = Annotated[
-    Key[tuple[float, ...] | None, float | Numbers], Parser(_roughness, NUMBER, list_of(NUMBER, 2))
+    Key[tuple[float, ...] | None, float | Numbers], Parser(_roughness, float, Vec2)
 ]
-FilmThickness = Annotated[
-    Key[tuple[float, float] | None, float | Numbers],
-    Parser(_film_thickness, NUMBER, list_of(NUMBER, 2)),
-]
-MeasuredKey = Annotated[Key[MeasuredTable | None, str | PathLike[str]], Parser(_measured, TEXT)]
+FilmThickness = Annotated[Key[Vec2 | None, float | Numbers], Parser(_film_thickness, float, Vec2)]
+MeasuredKey = Annotated[Key[MeasuredTable | None, str | PathLike[str]], Parser(_measured, str)]
 
 
 def _radii(value: Any) -> Vec3:
     given = numbers(value, 1, 3, example="a length, or [red, green, blue]")
-    if not min(given) >= 1e-12:
-        raise ValueError(f"must be at least 1e-12, not {shown(value)}")
+    check(min(given) >= 1e-12, "must be at least 1e-12", value)
     return given[0], given[len(given) // 2], given[-1]
 
 
@@ -170,16 +140,17 @@ class Subsurface(Record):
     _topic = "materials"
 
     color: Radiance = key(grey(0.8), "The colour of a thick block.")
-    radius: Annotated[Key[Vec3, float | Numbers], Parser(_radii, NUMBER, list_of(NUMBER, 3))] = key(
+    radius: Annotated[Key[Vec3, float | Numbers], Parser(_radii, float, Vec3)] = key(
         (0.1, 0.1, 0.1),
         "The mean way between two scatterings in the world, or one for each channel.",
     )
 
 
-SubsurfaceKey = Annotated[
-    Key[Subsurface | None, Mapping[str, Any]],
-    Parser(Subsurface._parse, record_schema("Subsurface")),
-]
+SubsurfaceKey = Annotated[Key[Subsurface | None, Keys], Parser(Subsurface._parse, Subsurface)]
+
+
+def _map_of(factor: str, channel: str) -> Any:
+    return key(None, f"Its {channel} multiplies {factor}, which then defaults to 1.")
 
 
 class Material(Record):
@@ -196,7 +167,7 @@ class Material(Record):
     _topic = "materials"
     _presence_matters = ("alpha_cutoff",)
 
-    preset: Annotated[Preset | None, KEYWORD] = key(None, "A preset to start from.")
+    preset: Preset | None = key(None, "A preset to start from.")
     color: Reflectance = key(None, "Sets ambient and diffuse together.")
     ambient: Reflectance = key(None, "k_a. Default 0.2, or 1 with a texture.")
     diffuse: Reflectance = key(None, "k_d. Default 0.8, or 1 with a texture.")
@@ -208,9 +179,7 @@ class Material(Record):
         None, "For ggx; [u, v] is anisotropic. Default: as wide as shininess."
     )
     measured: MeasuredKey = key(None, "A MERL .binary table, which is then the reflection model.")
-    shading: Annotated[Shading | None, KEYWORD] = key(
-        None, "Overrides the object's and the scene's."
-    )
+    shading: Shading | None = key(None, "Overrides the object's and the scene's.")
     reflection: Annotated[Key[str | None, str], REFLECTION] = key(
         None, "Overrides render.reflection."
     )
@@ -238,17 +207,18 @@ class Material(Record):
     opacity_texture: TextureKey = key(
         None, "Its red multiplies opacity, in place of the texture's alpha."
     )
-    alpha_mode: Annotated[AlphaMode | None, KEYWORD] = key(
+    alpha_mode: AlphaMode | None = key(
         None, "mask cuts out, and blend shows through. Default: whichever the alpha calls for."
     )
     alpha_cutoff: NonNegative = key(0.5, "The least opacity that mask draws.")
     mirror: Fraction | None = key(None, "The share that an ideal mirror reflects. Default 0.")
     transmission: Fraction | None = key(None, "The share that is glass. Default 0.")
-    transmission_texture: TextureKey = key(
-        None, "Its red multiplies transmission, which then defaults to 1."
-    )
-    ior: Annotated[float, Field(ge=0.1, le=10), NUMERIC] | None = key(
-        None, "The index of refraction of glass, and of ggx's non-metal. Default 1.5."
+    transmission_texture: TextureKey = _map_of("transmission", "red")
+    ior: float | None = key(
+        None,
+        "The index of refraction of glass, and of ggx's non-metal. Default 1.5.",
+        ge=0.1,
+        le=10,
     )
     thickness: NonNegative | None = key(
         None,
@@ -276,27 +246,19 @@ class Material(Record):
         "defaults to 1.",
     )
     clearcoat: Fraction | None = key(None, "A layer of varnish over all else. Default 0.")
-    clearcoat_texture: TextureKey = key(
-        None, "Its red multiplies clearcoat, which then defaults to 1."
-    )
+    clearcoat_texture: TextureKey = _map_of("clearcoat", "red")
     clearcoat_roughness: Fraction | None = key(None, "Of the varnish. Default 0.")
-    clearcoat_roughness_texture: TextureKey = key(
-        None, "Its green multiplies that, which then defaults to 1."
-    )
+    clearcoat_roughness_texture: TextureKey = _map_of("clearcoat_roughness", "green")
     clearcoat_normal_texture: TextureKey = key(None, "The varnish's own normals.")
     clearcoat_normal_strength: Number | None = key(None, "Multiplies their tilt. Default 1.")
     sheen: Reflectance = key(None, "The colour of cloth's fibres at grazing angles. Default 0.")
     sheen_texture: TextureKey = key(None, "Multiplies sheen, which then defaults to 1.")
     sheen_roughness: Fraction | None = key(None, "How far the sheen spreads. Default 0.5.")
-    sheen_roughness_texture: TextureKey = key(
-        None, "Its alpha multiplies that, which then defaults to 1."
-    )
+    sheen_roughness_texture: TextureKey = _map_of("sheen_roughness", "alpha")
     iridescence: Fraction | None = key(None, "A thin film, as on a soap bubble. Default 0.")
-    iridescence_texture: TextureKey = key(
-        None, "Its red multiplies iridescence, which then defaults to 1."
-    )
-    iridescence_ior: Annotated[float, Field(ge=1, le=10), NUMERIC] | None = key(
-        None, "The film's index of refraction. Default 1.3."
+    iridescence_texture: TextureKey = _map_of("iridescence", "red")
+    iridescence_ior: float | None = key(
+        None, "The film's index of refraction. Default 1.3.", ge=1, le=10
     )
     iridescence_thickness: FilmThickness = key(
         None, "The film's, in nm; [least, most] for its map. Default [100, 400], and so 400."
@@ -307,10 +269,10 @@ class Material(Record):
     subsurface: SubsurfaceKey = key(
         None, "Light scatters inside. It replaces mirror and transmission."
     )
-    texture_mode: Annotated[TextureMode, KEYWORD] = key(
+    texture_mode: TextureMode = key(
         "reflectance", "The texel multiplies k_a and k_d, or with modulate the whole lit colour."
     )
-    sides: Annotated[Sides, KEYWORD] = key(
+    sides: Sides = key(
         "both", "Back faces are lit with n flipped, not drawn (front), or lit by |n.l| (through)."
     )
     back: MaterialKey = key(None, "The material of back faces, with sides: both.")

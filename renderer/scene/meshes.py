@@ -3,34 +3,32 @@
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Annotated, Any, Never, Protocol
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, as_array, from_tensor, frozen
+from renderer.arrays import Array, Vec3, as_array, from_tensor, frozen
 from renderer.errors import SceneError
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.color.colors import COLOR, looks_like_bytes, parse_color
-from renderer.scene.records.edits import parse_each
-from renderer.scene.records.mistakes import Mistake, Mistakes, mistake, shown
+from renderer.scene.records.mistakes import Mistake, Mistakes, check, mistake, parse_each, shown
 from renderer.scene.records.record import Record, exclusive, key
 from renderer.scene.records.values import (
-    NUMBER,
-    VECTOR,
     Key,
+    Keys,
     Numbers,
     Parser,
     Rows,
-    any_of,
-    list_of,
+    Vec2,
+    array_of_numbers,
+    schema_of,
     table,
 )
 
 Faces = Array | tuple[tuple[int, ...], ...]
-
-
 _PER_VERTEX = ("vertices", "normals", "uvs", "colors", "scalars")
 _LIBRARIES = ("trimesh", "pyvista", "open3d")
 
@@ -42,33 +40,31 @@ def _as_rows(value: Any) -> Any:
     return value.reshape(-1, value.shape[2]) if is_stacked else value
 
 
+def _rows(value: Any, width: int, example: str) -> Array:
+    return table(_as_rows(value), width, example=example, allow_gaps=True)
+
+
 def _vertices(value: Any) -> Array:
-    if not len(rows := table(_as_rows(value), 3, example="[x, y, z]", allow_gaps=True)):
+    if not len(rows := _rows(value, 3, "[x, y, z]")):
         raise ValueError("must have at least one vertex")
     return rows
 
 
 def _faces(value: Any) -> Faces:
     """An (F, corners) array when all faces are alike, else a tuple of tuples."""
-    value = from_tensor(value)
+    value, rule = from_tensor(value), "must be a list of lists of vertex numbers"
     if isinstance(value, np.ndarray) and value.ndim == 3 and len(value) == 1:
         value = value[0]
-
-    def complaint() -> ValueError:
-        return ValueError(f"must be a list of lists of vertex numbers, not {shown(value)}")
-
     try:
         ragged = not isinstance(value, np.ndarray) and len(set(map(len, value))) > 1
         indices = as_array(list(chain.from_iterable(value)) if ragged else value)
     except (TypeError, ValueError):
-        raise complaint() from None
+        raise ValueError(f"{rule}, not {shown(value)}") from None
     if not indices.size or (ragged and not all(map(len, value))):
         raise ValueError("must have at least one face, and no empty ones")
-    if indices.ndim != (1 if ragged else 2) or indices.dtype.kind not in "iuf":
-        raise complaint()
-    is_float = indices.dtype.kind == "f"
-    if is_float and not ((abs(indices) < 2**53) & (indices.round() == indices)).all():
-        raise complaint()
+    check(indices.ndim == (1 if ragged else 2) and indices.dtype.kind in "iuf", rule, value)
+    if indices.dtype.kind == "f":
+        check(((abs(indices) < 2**53) & (indices.round() == indices)).all(), rule, value)
     if ragged:
         return tuple(tuple(map(int, face)) for face in value)
     return frozen(indices.astype(np.int64))
@@ -97,17 +93,12 @@ def _colors(value: Any) -> Array:
 
 def _scalars(value: Any) -> Array:
     """Flattened, since a grid of values goes with a grid of points."""
-    complaint = ValueError(f"must be a list of numbers, not {shown(value)}")
     if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "biuf":
         value = np.where(value.mask, np.nan, value.data)
     elif isinstance(value, list | tuple):
         value = [np.nan if each is None else each for each in value]  # JSON has no NaN.
-    try:
-        values = as_array(from_tensor(value))
-    except (TypeError, ValueError):
-        raise complaint from None
-    if not values.ndim or values.dtype.kind not in "biuf":
-        raise complaint
+    values = array_of_numbers(value, "a list of numbers", kinds="biuf")
+    check(values.ndim, "must be a list of numbers", value)
     values = values.astype(np.float64).ravel()
     if (is_huge := np.isfinite(values) & (np.abs(values) > limits.MAGNITUDE)).any():
         raise ValueError(
@@ -117,27 +108,23 @@ def _scalars(value: Any) -> Array:
     return frozen(values)
 
 
-def _rows(width: int, example: str) -> Parser:
-    return Parser(
-        lambda value: table(_as_rows(value), width, example=example, allow_gaps=True),
-        list_of(list_of(NUMBER, width)),
-    )
+def rgba_of(colors: Array) -> Array:
+    """From 0 to 1, for the value of a key `colors`. Bytes are not decoded."""
+    rgba = np.ones((len(colors), 4))
+    rgba[:, : colors.shape[1]] = colors / (255 if colors.dtype == np.uint8 else 1)
+    rgba[:, 3] = rgba[:, 3].clip(max=1)
+    return rgba
 
 
-VerticesKey = Annotated[Key[Array, Rows], Parser(_vertices, list_of(VECTOR))]
-FacesKey = Annotated[
-    Key[Faces | None, Sequence[Sequence[int]]],
-    Parser(_faces, list_of(list_of({"type": "integer"}))),
-]
-NormalsKey = Annotated[Key[Array | None, Rows], _rows(3, "[x, y, z]")]
-UvsKey = Annotated[Key[Array | None, Rows], _rows(2, "[u, v]")]
-ColorsKey = Annotated[
-    Key[Array | None, Rows | Sequence[str]],
-    Parser(_colors, list_of(any_of(list_of(NUMBER), COLOR))),
-]
-ScalarsKey = Annotated[
-    Key[Array | None, Numbers], Parser(_scalars, list_of(any_of(NUMBER, {"type": "null"})))
-]
+_normals = partial(_rows, width=3, example="[x, y, z]")
+_uvs = partial(_rows, width=2, example="[u, v]")
+VerticesKey = Annotated[Key[Array, Rows], Parser(_vertices, list[Vec3])]
+FacesKey = Annotated[Key[Faces | None, Sequence[Sequence[int]]], Parser(_faces, list[list[int]])]
+NormalsKey = Annotated[Key[Array | None, Rows], Parser(_normals, list[Vec3])]
+UvsKey = Annotated[Key[Array | None, Rows], Parser(_uvs, list[Vec2])]
+ScalarsKey = Annotated[Key[Array | None, Numbers], Parser(_scalars, list[float | None])]
+_COLORS = {"type": "array", "items": schema_of(list[float], COLOR)}
+ColorsKey = Annotated[Key[Array | None, Rows | Sequence[str]], Parser(_colors, _COLORS)]
 
 
 class _Bounded(Protocol):
@@ -256,7 +243,7 @@ class Mesh(Record):
         return cls._parse({**keys, **padded, kind: values})
 
     @classmethod
-    def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+    def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
         yield from exclusive(keys, "colors", "scalars")
         shape = tuple(getattr(keys.get("vertices"), "shape", ()))
         if "faces" in keys and len(shape) == 3 and shape[0] > 1:
@@ -268,16 +255,6 @@ class Mesh(Record):
             return self
         finite = np.isfinite(self.vertices).all(axis=1)
         return self._with(**{name: frozen(rows[finite]) for name, rows in self._given().items()})
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Mesh):
-            return NotImplemented
-        ours, theirs = self._without_gaps(), other._without_gaps()
-        if ours.scalars is None or theirs.scalars is None:
-            return Record.__eq__(ours, theirs)
-        return np.array_equal(ours.scalars, theirs.scalars, equal_nan=True) and Record.__eq__(
-            ours._with(scalars=None), theirs._with(scalars=None)
-        )
 
     def _digest(self) -> bytes:
         digest = hashlib.sha256()
@@ -344,10 +321,9 @@ class Mesh(Record):
 
         colors = None
         if self.colors is not None:
-            rgba = np.ones((len(self.colors), 4))
-            rgba[:, : self.colors.shape[1]] = self.colors / (255 if is_srgb else 1)
-            # Scanners write an alpha of 0 throughout, and mean nothing by it.
-            rgba[:, 3] = rgba[:, 3].clip(max=1) if rgba[:, 3].any() else 1
+            rgba = rgba_of(self.colors)
+            if not rgba[:, 3].any():  # Scanners write an alpha of 0 throughout, and mean nothing.
+                rgba[:, 3] = 1
             colors = by_vertex_or_face(rgba)
         return PolyMesh.build(
             self.vertices,

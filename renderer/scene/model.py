@@ -17,6 +17,7 @@ from renderer.scene.choices import DEFAULTS, Choice, Option, options_named, pick
 from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
 from renderer.scene.records.edits import WatchedDict
+from renderer.scene.records.values import Keys
 
 if TYPE_CHECKING:  # Only a file that moves imports these.
     from renderer.geometry.motion.deformation import Deformer
@@ -107,7 +108,7 @@ class Model:
     """For a copy whose materials may be edited, the model as it was read."""
     scenes: tuple[Option, ...] = ()
     variants: tuple[Option, ...] = ()
-    cameras: Mapping[Option, Mapping[str, Any]] = field(default_factory=dict)
+    cameras: Mapping[Option, Keys] = field(default_factory=dict)
     """The keys of each camera of the scene that was read, where the format lets one be chosen."""
     choice: Choice = DEFAULTS
     root: Path | None = None

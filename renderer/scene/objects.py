@@ -5,9 +5,7 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
-from pydantic import Field
-
-from renderer.arrays import Vec3
+from renderer.arrays import Array, Vec3
 from renderer.errors import SceneError, suggestion
 from renderer.geometry.normals import NormalMode
 from renderer.scene import loading
@@ -15,46 +13,49 @@ from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
 from renderer.scene.clip_planes import ClipKey
 from renderer.scene.edges import EdgesKey
 from renderer.scene.instances import InstancesKey
-from renderer.scene.materials import MATERIAL, Material, MaterialKey, material_or_name
+from renderer.scene.materials import MATERIALS, Material, MaterialKey, material_or_name
 from renderer.scene.meshes import Foreign, Mesh, library_of
 from renderer.scene.model import Model
-from renderer.scene.records.edits import Topic, WatchedDict, WatchedList, announce
-from renderer.scene.records.mistakes import Mistake, Mistakes, mistake, mistakes_in, shown
+from renderer.scene.records.edits import WatchedDict, WatchedList, announce
+from renderer.scene.records.mistakes import (
+    Mistake,
+    Mistakes,
+    blaming,
+    check,
+    mistake,
+    mistakes_in,
+    shown,
+)
 from renderer.scene.records.record import Record, exclusive, key
 from renderer.scene.records.values import (
-    KEYWORD,
-    NUMBER,
-    NUMERIC,
-    TEXT,
-    VECTOR,
     Angle,
-    Count,
     Direction,
     Key,
-    Matrix,
+    Keys,
     Number,
     Numbers,
     Parser,
     Positive,
     Rows,
+    Vec2,
+    Vec4,
     Vector,
     affine_matrix,
-    any_of,
     keyword,
-    list_of,
+    lengths,
     numbers,
-    record_schema,
     table,
     vector,
     whole_numbers,
 )
 from renderer.scene.settings import Shading
-from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, Shape, recipe_for
+from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, Shape, ShapeRecipe, recipe_for
 
 if TYPE_CHECKING:
     from renderer.geometry.motion.rig import Clip
 
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
+_NEEDS_GLTF = 'needs a glTF file as this object\'s "mesh"'
 _ANY_SHAPE_KEY = frozenset().union(*SHAPE_KEYS.values())
 
 
@@ -79,9 +80,7 @@ def _scale(value: Any) -> tuple[float, ...]:
 
 
 def _size(value: Any) -> tuple[float, ...]:
-    if min(sides := numbers(value, 1, 2, 3, example="a number or a list of lengths")) <= 0:
-        raise ValueError(f"must be above 0, not {shown(value)}")
-    return sides
+    return lengths(value, 1, 2, 3, example="a number or a list of lengths")
 
 
 def _points(value: Any) -> tuple[tuple[float, ...], ...]:
@@ -92,8 +91,8 @@ def _points(value: Any) -> tuple[tuple[float, ...], ...]:
 
 def _profile(value: Any) -> tuple[tuple[float, ...], ...]:
     rows = table(value, 2, example="[radius, y]")
-    if len(rows) < 2 or rows[:, 0].min() < 0:
-        raise ValueError(f"needs at least 2 points and no negative radius, not {shown(value)}")
+    is_valid = len(rows) >= 2 and rows[:, 0].min() >= 0
+    check(is_valid, "needs at least 2 points and no negative radius", value)
     return tuple(map(tuple, rows.tolist()))
 
 
@@ -124,7 +123,6 @@ _POSE_PARSERS = {
     "scale": _scale,
     "matrix": affine_matrix,
 }
-_POSE_TOPICS: dict[str, Topic] = dict.fromkeys(_POSE_PARSERS, "poses")
 
 
 def _object(value: Any) -> "Object":
@@ -132,38 +130,27 @@ def _object(value: Any) -> "Object":
     return Object._parse({"mesh": value} if is_mesh else value)
 
 
-def object_list(value: Any) -> "WatchedList[Object]":
-    return WatchedList(_object, "objects", value)
-
-
-_NUMBERS = any_of(NUMBER, list_of(NUMBER))
+_NUMBERS = float | list[float]
 _Table = Key[tuple[tuple[float, ...], ...] | None, Rows]
-OBJECTS = Parser(object_list, list_of(record_schema("Object")))
-ObjectsLike = Sequence["Object | Mesh | Foreign | Mapping[str, Any]"]
+OBJECTS = Parser(partial(WatchedList, _object, "objects"), list["Object"])
+ObjectsLike = Sequence["Object | Mesh | Foreign | Keys"]
 Children = Annotated[Key["list[Object] | None", ObjectsLike], OBJECTS]
 MeshKey = Annotated[
-    Key[Mesh | Model | None, str | PathLike[str] | Foreign | Mapping[str, Any]],
-    Parser(_mesh, TEXT, record_schema("Mesh")),
+    Key[Mesh | Model | None, str | PathLike[str] | Foreign | Keys], Parser(_mesh, str, Mesh)
 ]
-Rotation = Annotated[
-    Key[Vec3 | Turn, Numbers | Mapping[str, Any]], Parser(_rotation, VECTOR, record_schema("Turn"))
-]
-Scale = Annotated[Key[Vec3, float | Numbers], Parser(_scale, NUMBER, VECTOR)]
+Rotation = Annotated[Key[Vec3 | Turn, Numbers | Keys], Parser(_rotation, Vec3, Turn)]
+Matrix = Annotated[Key[Array | None, Rows], Parser(affine_matrix, list[Vec4])]
+Scale = Annotated[Key[Vec3, float | Numbers], Parser(_scale, float, Vec3)]
 Size = Annotated[Key[tuple[float, ...] | None, float | Numbers], Parser(_size, _NUMBERS)]
 Segments = Annotated[
     Key[tuple[int, ...] | None, int | Numbers],
     Parser(lambda value: whole_numbers(value, 1, 2, example="one number or two"), _NUMBERS),
 ]
-PropertyName = Annotated[Key[str | None, str], Parser(_property_name, TEXT)]
-Points = Annotated[_Table, Parser(_points, list_of(list_of(NUMBER)))]
-Profile = Annotated[_Table, Parser(_profile, list_of(list_of(NUMBER, 2)))]
-Replacements = Annotated[
-    Key[dict[str, Material | str] | None, Mapping[str, Any]],
-    Parser(
-        partial(WatchedDict, material_or_name, "objects"),
-        {"type": "object", "additionalProperties": MATERIAL},
-    ),
-]
+PropertyName = Annotated[Key[str | None, str], Parser(_property_name, str)]
+Points = Annotated[_Table, Parser(_points, list[list[float]])]
+Profile = Annotated[_Table, Parser(_profile, list[Vec2])]
+_REPLACEMENTS = Parser(partial(WatchedDict, material_or_name, "objects"), MATERIALS)
+Replacements = Annotated[Key[dict[str, Material | str] | None, Keys], _REPLACEMENTS]
 
 
 class Object(Record):
@@ -178,15 +165,18 @@ class Object(Record):
     """
 
     _topic = "objects"
-    _topics_by_key = _POSE_TOPICS
+    _topics_by_key = dict.fromkeys(_POSE_PARSERS, "poses")
     _nested: ClassVar = {"material": Material}
     _presence_matters = ("up",)
 
     name: str | None = key(None, "A name for messages and for --set.")
-    label: Annotated[int, Field(ge=-(2**31), lt=2**31), NUMERIC] | None = key(
-        None, "A whole number for the output label. Children inherit it. Default 0."
+    label: int | None = key(
+        None,
+        "A whole number for the output label. Children inherit it. Default 0.",
+        ge=-(2**31),
+        lt=2**31,
     )
-    shape: Annotated[Shape | None, KEYWORD] = key(None, "A built-in shape.")
+    shape: Shape | None = key(None, "A built-in shape.")
     mesh: MeshKey = key(None, "A model file, or the keys of a mesh.")
     children: Children = key(None, "The objects of a group.")
 
@@ -200,11 +190,11 @@ class Object(Record):
     segments: Segments = key(
         None, "Faces around and along. Default [64, 32]; a plane has [1, 1], an arrow 12."
     )
-    subdivisions: Count | None = key(None, "Of an icosphere. Default 3.")
+    subdivisions: int | None = key(None, "Of an icosphere. Default 3.", ge=0)
     points: Points = key(None, "A polygon's corners, counter-clockwise from the front.")
     profile: Profile = key(None, "The [radius, y] pairs that a lathe turns about the y axis.")
 
-    up: Annotated[Axis, KEYWORD] = key(
+    up: Axis = key(
         "y", "The mesh's or shape's own axis that is turned to +y. Left out, a file's own applies."
     )
     fit: Positive | None = key(
@@ -223,14 +213,17 @@ class Object(Record):
     materials: Replacements = key(
         None, "Replaces some of a file's materials, by their names there."
     )
-    shading: Annotated[Shading | None, KEYWORD] = key(None, "Overrides render.shading.")
+    shading: Shading | None = key(None, "Overrides render.shading.")
     cast_shadow: bool | None = key(None, "Whether it blocks light. Default true.")
-    normals: Annotated[NormalMode | None, KEYWORD] = key(
+    normals: NormalMode | None = key(
         None, "auto, the default, takes the file's or computes them, split at creases."
     )
     crease_angle: Angle | None = key(None, "Edges sharper than this stay sharp. Default 40.")
-    subdivide: Annotated[int, Field(ge=0, le=12), NUMERIC] | None = key(
-        None, "Levels of Loop subdivision; each makes four times the triangles. Default 0."
+    subdivide: int | None = key(
+        None,
+        "Levels of Loop subdivision; each makes four times the triangles. Default 0.",
+        ge=0,
+        le=12,
     )
     scene: NameOrNumber = key(None, "One of a glTF file's scenes, by name or number from 0.")
     variant: NameOrNumber = key(None, "One of a glTF file's sets of materials, likewise.")
@@ -257,7 +250,7 @@ class Object(Record):
                 self._assign(name, value)
 
     @classmethod
-    def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
+    def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
         if not ("shape" in keys or "mesh" in keys or "children" in keys):
             yield Mistake((), 'needs one of "shape", "mesh" or "children"')
             return
@@ -279,7 +272,11 @@ class Object(Record):
 
     def _check(self) -> None:
         self._follow_choice()
-        self._check_animation()
+        if self.animation is not None:
+            if not isinstance(self.mesh, Model):
+                raise mistake("animation", _NEEDS_GLTF)
+            with blaming("animation"):
+                self.mesh.clip(self.animation)
         self._check_scalars()
         if self.materials:
             parts = self.mesh.parts if isinstance(self.mesh, Model) else ()
@@ -291,8 +288,10 @@ class Object(Record):
             ]:
                 raise Mistakes(found)
         if self.shape:
-            recipe = recipe_for(self.shape, self._given())
-            self._cached(lambda: recipe)  # Drawing needs it next.
+            self._recipe()
+
+    def _recipe(self) -> ShapeRecipe:
+        return self._cached(lambda: recipe_for(str(self.shape), self._given()))
 
     def _check_scalars(self) -> None:
         if self.scalars is None:
@@ -303,16 +302,6 @@ class Object(Record):
         if self.scalars not in names:
             hint = f"Choose from: {', '.join(names)}."
             raise mistake("scalars", f"the model has no {shown(self.scalars)}. {hint}")
-
-    def _check_animation(self) -> None:
-        if self.animation is None:
-            return
-        if not isinstance(self.mesh, Model):
-            raise mistake("animation", 'needs a glTF file as this object\'s "mesh"')
-        try:
-            self.mesh.clip(self.animation)
-        except SceneError as error:
-            raise mistake("animation", str(error)) from None
 
     def _playing(self) -> "Clip | None":
         """The clip that `render.time` is a time in."""
@@ -331,11 +320,9 @@ class Object(Record):
             return
         blamed = "scene" if choice.scene != held.scene else "variant"
         if model is None:
-            raise mistake(blamed, 'needs a glTF file as this object\'s "mesh"')
-        try:
+            raise mistake(blamed, _NEEDS_GLTF)
+        with blaming(blamed):
             self.__dict__["mesh"] = model.with_choice(choice)
-        except ValueError as error:
-            raise mistake(blamed, str(error)) from None
 
     def _displaced_by(self, name: str) -> Collection[str]:
         if name == "mesh" and self.shape:

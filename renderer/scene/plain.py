@@ -10,9 +10,8 @@ import numpy as np
 
 from renderer.geometry.transforms import upright_from_axis
 from renderer.reflection_models import UserShader
-from renderer.scene.color.colors import Color, decode_srgb
+from renderer.scene.color.colors import Color, decode_rgba
 from renderer.scene.instances import Instances
-from renderer.scene.meshes import Mesh
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.records.mistakes import KeyPath
@@ -40,16 +39,14 @@ def plain(value: Any, name_of: Callable[[Loaded], Any]) -> Any:
         return plain(value.spelling, name_of)
     if isinstance(value, Object):
         return _object_keys(value, name_of, has_group_material=False)
-    if isinstance(value, Mesh | Instances):
-        value = value._without_gaps()  # JSON has no NaN.
     if isinstance(value, Record):
-        keys = {name: plain(each, name_of) for name, each in value._given().items()}
+        keys = plain(value._without_gaps()._given(), name_of)  # JSON has no NaN.
         return keys["image"] if isinstance(value, Texture) and len(keys) == 1 else keys
     if isinstance(value, Mapping):
         return {plain(key, name_of): plain(each, name_of) for key, each in value.items()}
     if isinstance(value, np.ndarray) and value.dtype == np.uint8 and value.max(initial=0) == 1:
         # As whole numbers, these almost black vertex colours would be read back as full ones.
-        return np.column_stack([decode_srgb(value[:, :3] / 255), value[:, 3:] / 255]).tolist()
+        return decode_rgba(value / 255).tolist()
     if isinstance(value, np.ndarray) and value.ndim == 1:  # Scalars, where null is NaN.
         return [None if math.isnan(each) else each for each in value.tolist()]
     if isinstance(value, np.ndarray):
@@ -57,10 +54,8 @@ def plain(value: Any, name_of: Callable[[Loaded], Any]) -> Any:
     if isinstance(value, list | tuple):
         items = [plain(each, name_of) for each in value]
         # One number stands for a size or a count of segments, and is held as a tuple of one.
-        is_lone_number = (
-            isinstance(value, tuple) and len(items) == 1 and isinstance(items[0], int | float)
-        )
-        return items[0] if is_lone_number else items
+        is_lone = isinstance(value, tuple) and len(items) == 1
+        return items[0] if is_lone and isinstance(items[0], int | float) else items
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 1e15 else float(value)
     return value
@@ -103,7 +98,7 @@ def _spelled_out(thing: Object, model: Model, *, is_replaced: bool) -> Iterator[
                 "normals": "faceted" if is_flat else None,
             }
             if thing.instances:
-                matrices, colors = thing.instances._drawn()
+                matrices, colors, _ = thing.instances._drawn()
                 copies = {"matrices": matrices @ matrix, "colors": colors}
                 instances = Instances._parse(copies if len(matrices) else {"positions": []})
                 keys |= {"matrix": None, "instances": instances}

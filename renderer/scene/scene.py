@@ -11,19 +11,20 @@ from numpy.typing import NDArray
 
 from renderer.errors import SceneError
 from renderer.scene import loading
-from renderer.scene.animate import AnimateKey, animated_objects, check_animate
+from renderer.scene.animate import AnimateKey, animated_objects, curves_of
 from renderer.scene.background import BackgroundKey, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.color.colors import Radiance, grey
 from renderer.scene.ground import Ground, GroundKey
+from renderer.scene.key_paths import Override
 from renderer.scene.lights import Light
-from renderer.scene.materials import MATERIAL, Material, known_names
+from renderer.scene.materials import MATERIALS, Material, known_names
 from renderer.scene.objects import OBJECTS, Object, ObjectsLike
 from renderer.scene.plain import Loaded, plain
 from renderer.scene.records.edits import Topic, WatchedDict, WatchedList
 from renderer.scene.records.mistakes import Mistakes, mistakes_in, shown
 from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Key, Parser, keyword, list_of, record_schema
+from renderer.scene.records.values import Key, Keys, Parser, keyword
 from renderer.scene.settings import Settings
 from renderer.scene.textures import Image
 
@@ -44,22 +45,14 @@ def _file_or_pixels(loaded: Loaded) -> Any:
     return loaded.pixels if isinstance(loaded, Image) and not loaded.path else str(loaded.path)
 
 
-Keys = Mapping[str, Any]
 Version = Annotated[Key[int, int], Parser(_version, {"const": FORMAT_VERSION})]
-CameraKey = Annotated[Key[Camera, Keys], Parser(Camera._parse, record_schema("Camera"))]
-SettingsKey = Annotated[Key[Settings, Keys], Parser(Settings._parse, record_schema("Settings"))]
+CameraKey = Annotated[Key[Camera, Keys], Parser(Camera._parse, Camera)]
+SettingsKey = Annotated[Key[Settings, Keys], Parser(Settings._parse, Settings)]
 Objects = Annotated[Key[list[Object], ObjectsLike], OBJECTS]
-Lights = Annotated[
-    Key[list[Light] | None, Sequence[Light | Keys]],
-    Parser(partial(WatchedList, Light._parse, "lights"), list_of(record_schema("Light"))),
-]
-Materials = Annotated[
-    Key[dict[str, Material], Keys],
-    Parser(
-        partial(WatchedDict, Material._definition, "materials"),
-        {"type": "object", "additionalProperties": MATERIAL},
-    ),
-]
+_LIGHTS = Parser(partial(WatchedList, Light._parse, "lights"), list[Light])
+Lights = Annotated[Key[list[Light] | None, Sequence[Light | Keys]], _LIGHTS]
+_MATERIALS = Parser(partial(WatchedDict, Material._definition, "materials"), MATERIALS)
+Materials = Annotated[Key[dict[str, Material], Keys], _MATERIALS]
 
 
 class Scene(Record):
@@ -153,8 +146,7 @@ class Scene(Record):
             >>> renderer.Scene(camera={"fov": 30}).to_dict()
             {'camera': {'fov': 30}}
         """
-        keys: dict[str, Any] = plain(self, _file_or_pixels)
-        return keys
+        return dict(plain(self, _file_or_pixels))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scene to a file. Textures that have no file are written beside it.
@@ -183,9 +175,10 @@ class Scene(Record):
                 super()._fill(spelled)
         finally:
             known_names.reset(token)
-        check_animate(self, self.animate)
+        if self.animate:
+            curves_of(Override(self), self.animate)
 
     def _assign(self, name: str, value: Any) -> None:
         if name == "animate":
-            check_animate(self, value)
+            curves_of(Override(self), value)
         super()._assign(name, value)

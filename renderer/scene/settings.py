@@ -2,28 +2,27 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 from os import PathLike
 from typing import Annotated, Any, Literal, TypedDict, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import ValidationInfo, field_validator
 
 from renderer import limits
-from renderer.errors import suggestion
 from renderer.geometry.surface import FlatAt
 from renderer.reflection_models import UserShader, selectable_models
 from renderer.scene import loading
 from renderer.scene.color.colors import ColorSpace
-from renderer.scene.records.mistakes import shown
+from renderer.scene.records.mistakes import check
 from renderer.scene.records.record import Record, key
 from renderer.scene.records.values import (
-    KEYWORD,
-    NUMERIC,
-    TEXT,
     Key,
+    Keys,
+    Number,
     Numbers,
     Parser,
+    chosen_word,
     keyword,
-    list_of,
     whole_numbers,
 )
 
@@ -35,6 +34,10 @@ Term = Literal["emission", "ambient", "diffuse", "specular"]
 TERMS: tuple[Term, ...] = get_args(Term)
 Overlay = Literal["wireframe", "normals", "lights", "colorbar", "outline", "axes"]
 OVERLAYS: tuple[Overlay, ...] = get_args(Overlay)
+_SYNONYMS: dict[str, Keys] = {
+    "antialias": {"off": 1, "false": 1, "on": 4, "true": 4},
+    "tonemap": {"pbr-neutral": "neutral", "khronos-pbr-neutral": "neutral"},
+}
 
 
 def _size(value: Any) -> tuple[int, ...]:
@@ -53,44 +56,15 @@ def _size(value: Any) -> tuple[int, ...]:
 def chosen_words(value: Any, choices: Sequence[str]) -> tuple[str, ...]:
     """Some of `choices`, from a list or from text with commas, in the order of `choices`."""
     words = value.replace(",", " ").split() if isinstance(value, str) else value
-    if not isinstance(words, list | tuple | set | frozenset):
-        raise ValueError(f"must be a list of {', '.join(choices)}, not {shown(value)}")
-    words = [keyword(word) for word in words]
-    for word in words:
-        if word not in choices:
-            raise ValueError(f"unknown value {shown(word)}. {suggestion(word, choices)}")
-    return tuple(choice for choice in choices if choice in words)
+    is_list = isinstance(words, list | tuple | set | frozenset)
+    check(is_list, f"must be a list of {', '.join(choices)}", value)
+    chosen = {chosen_word(word, choices) for word in words}
+    return tuple(choice for choice in choices if choice in chosen)
 
 
 def _terms(value: Any) -> tuple[str, ...]:
-    return (
-        TERMS if isinstance(value, str) and keyword(value) == "all" else chosen_words(value, TERMS)
-    )
-
-
-def _tonemap(value: Any) -> Any:
-    word = keyword(value)
-    return "neutral" if word in ("pbr-neutral", "khronos-pbr-neutral") else word
-
-
-def _samples(value: Any) -> Any:
-    return {"off": 1, "false": 1, "on": 4, "true": 4}.get(str(value).lower(), value)
-
-
-Size = Annotated[
-    Key[tuple[int, int], Numbers | int | str],
-    Parser(_size, list_of({"type": "integer"}, 2), {"type": "integer"}, TEXT),
-]
-Terms = Annotated[
-    Key[tuple[Term, ...], Sequence[str]], Parser(_terms, list_of({"enum": list(TERMS)}), TEXT)
-]
-
-
-def _reflection(value: Any) -> str:
-    return chosen_words([value], selectable_models())[0]
-
-
-REFLECTION = Parser(_reflection, {"enum": list(selectable_models()), "type": "string"})
+    is_all = isinstance(value, str) and keyword(value) == "all"
+    return TERMS if is_all else chosen_words(value, TERMS)
 
 
 def _shader(value: Any) -> UserShader:
@@ -103,11 +77,15 @@ def _shader(value: Any) -> UserShader:
     return shader
 
 
-ShaderKey = Annotated[Key[UserShader | None, str | PathLike[str]], Parser(_shader, TEXT)]
-Overlays = Annotated[
-    Key[tuple[Overlay, ...], Sequence[str]],
-    Parser(lambda value: chosen_words(value, OVERLAYS), list_of({"enum": list(OVERLAYS)}), TEXT),
+_MODELS = list(selectable_models())
+REFLECTION = Parser(partial(chosen_word, choices=_MODELS), {"enum": _MODELS, "type": "string"})
+Size = Annotated[
+    Key[tuple[int, int], Numbers | int | str], Parser(_size, tuple[int, int], int, str)
 ]
+Terms = Annotated[Key[tuple[Term, ...], Sequence[str]], Parser(_terms, list[Term], str)]
+ShaderKey = Annotated[Key[UserShader | None, str | PathLike[str]], Parser(_shader, str)]
+_OVERLAYS = Parser(partial(chosen_words, choices=OVERLAYS), list[Overlay], str)
+Overlays = Annotated[Key[tuple[Overlay, ...], Sequence[str]], _OVERLAYS]
 
 
 class Settings(Record):
@@ -116,69 +94,71 @@ class Settings(Record):
     _presence_matters = ("reflection", "tonemap", "shadows", "ambient_occlusion")
 
     size: Size = key((800, 600), "Width and height in pixels; one number for a square.")
-    time: Annotated[float, Field(ge=-1e30, le=1e30), NUMERIC] | None = key(
+    time: Number | None = key(
         None, "The moment of the animation, in seconds. Left out, everything is at rest."
     )
-    method: Annotated[Method, KEYWORD] = key("raster", "The rendering method.")
-    shading: Annotated[Shading, KEYWORD] = key(
+    method: Method = key("raster", "The rendering method.")
+    shading: Shading = key(
         "phong", "Where lighting is evaluated. blinn-phong is short for phong with that reflection."
     )
     reflection: Annotated[Key[str, str], REFLECTION] = key(
         "phong", "The reflection model. Left out, materials with metallic or roughness use ggx."
     )
-    flat_at: Annotated[FlatAt, KEYWORD] = key("face", "Where flat shading lights each polygon.")
-    viewer: Annotated[Literal["local", "infinite"], KEYWORD] = key(
+    flat_at: FlatAt = key("face", "Where flat shading lights each polygon.")
+    viewer: Literal["local", "infinite"] = key(
         "local", "Whether v points at the camera or along the view axis."
     )
-    interpolation: Annotated[Literal["perspective", "screen"], KEYWORD] = key(
+    interpolation: Literal["perspective", "screen"] = key(
         "perspective", "How values are interpolated across a triangle."
     )
     terms: Terms = key(TERMS, "Which terms of the lighting equation are summed.")
-    color_space: Annotated[ColorSpace, KEYWORD] = key(
+    color_space: ColorSpace = key(
         "srgb", "raw converts nothing, in or out, as in fixed-function OpenGL."
     )
-    antialias: Annotated[int, Field(ge=1, le=64), NUMERIC, BeforeValidator(_samples)] = key(
-        4, "Samples per pixel for raster. 1 is off, in every method."
-    )
-    style: Annotated[Style, KEYWORD] = key(
+    antialias: int = key(4, "Samples per pixel for raster. 1 is off, in every method.", ge=1, le=64)
+    style: Style = key(
         "none", "Defaults for a figure. studio keeps the materials, and clay makes them one."
     )
     ambient_occlusion: bool = key(
         False, "For raster and raytrace: objects shadow ambient and environment light."
     )
     shadows: bool = key(False, "For raster. The other methods always have them.")
-    samples: Annotated[int, Field(ge=1, le=2**24), NUMERIC] | None = key(
+    samples: int | None = key(
         None,
         "For each pixel, or rays for each patch. Default: 16 for raytrace, 40 for photon, else 64.",
+        ge=1,
+        le=2**24,
     )
-    bounces: Annotated[int, Field(ge=1, le=2**20), NUMERIC] | None = key(
-        None, "1 is direct light only. Default: 12 for raytrace, else no limit."
+    bounces: int | None = key(
+        None, "1 is direct light only. Default: 12 for raytrace, else no limit.", ge=1, le=2**20
     )
-    patches: Annotated[int, Field(ge=2, le=1_000_000), NUMERIC] = key(
-        50_000, "About how many radiosity makes, beyond the scene's own triangles."
+    patches: int = key(
+        50_000,
+        "About how many radiosity makes, beyond the scene's own triangles.",
+        ge=2,
+        le=1_000_000,
     )
-    seed: Annotated[int, Field(ge=0, lt=2**32), NUMERIC] = key(0, "Chooses the noise.")
+    seed: int = key(0, "Chooses the noise.", ge=0, lt=2**32)
     denoise: bool = key(False, "Passes a traced picture through Open Image Denoise.")
-    exposure: Annotated[float, Field(ge=-60, le=60), NUMERIC] = key(
-        0.0, "In stops: 1 doubles the light."
-    )
-    tonemap: Annotated[Tonemap, BeforeValidator(_tonemap)] = key(
+    exposure: float = key(0.0, "In stops: 1 doubles the light.", ge=-60, le=60)
+    tonemap: Tonemap = key(
         "none",
         "How light past 1 is shown: none clamps, and neutral is Khronos PBR Neutral. Left out, "
         "it is neutral where all materials are ggx under the default environment.",
     )
-    point_size: Annotated[float, Field(gt=0, le=32), NUMERIC] = key(
-        3.0, "The width of a point, in pixels."
-    )
-    line_width: Annotated[float, Field(gt=0, le=32), NUMERIC] = key(
-        1.0, "The width of a line, in pixels."
-    )
+    point_size: float = key(3.0, "The width of a point, in pixels.", gt=0, le=32)
+    line_width: float = key(1.0, "The width of a line, in pixels.", gt=0, le=32)
     shader: ShaderKey = key(
         None, "A GLSL file whose reflection function replaces the built-in ones."
     )
     overlay: Overlays = key(
         (), "Drawn over the picture: any of wireframe, normals, lights, colorbar, outline, axes."
     )
+
+    @field_validator("antialias", "tonemap", mode="before")
+    @classmethod
+    def _synonym(cls, value: Any, info: ValidationInfo) -> Any:
+        return _SYNONYMS[info.field_name or ""].get(keyword(str(value)), value)
 
     @property
     def _line_overlays(self) -> tuple[Overlay, ...]:

@@ -1,7 +1,7 @@
 """Images, and how they are laid on a surface."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -16,44 +16,40 @@ from renderer.scene import loading
 from renderer.scene.color.colors import looks_like_bytes
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import (
-    KEYWORD,
-    NUMBER,
-    TEXT,
-    Key,
-    Number,
-    Numbers,
-    Parser,
-    list_of,
-    numbers,
-)
-from renderer.scene.settings import chosen_words
+from renderer.scene.records.values import Key, Number, Numbers, Parser, Vec2, chosen_word, numbers
 
 Wrap = Literal["repeat", "clamp", "mirror"]
 Filter = Literal["linear", "nearest"]
 MinFilter = Literal["mipmap", "linear", "nearest"]
 ImageLike = str | PathLike[str] | Array
 _LARGEST_HALF = 65504
+_IMAGE_RULE = "must be a file name or an (H, W, 3 or 4) array"
+
+
+class _Unchanging:
+    """A dataclass whose arrays are read-only, also once unpickled, so that copies can share it."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                frozen(value)
+
+    def __reduce__(self: Any) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
 
 
 @dataclass(frozen=True, eq=False)
-class Image:
-    """The pixels of a texture or an environment. They never change, so copies share them."""
+class Image(_Unchanging):
+    """The pixels of a texture or an environment."""
 
     pixels: Array = field(repr=False)
     """(H, W, 4), top row first: uint8 is sRGB, float32 is linear."""
     path: Path | None = None
     orientation: int = 1
     """EXIF's. Texture coordinates ignore it, as they do in every model format."""
-
-    def __post_init__(self) -> None:
-        frozen(self.pixels)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Image, (self.pixels, self.path, self.orientation)
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
 
     @property
     def upright(self) -> "Image":
@@ -82,22 +78,13 @@ class Image:
 
 
 @dataclass(frozen=True, eq=False)
-class MeasuredTable:
+class MeasuredTable(_Unchanging):
     """A measured BRDF, in the layout of the MERL database."""
 
     values: Array = field(repr=False)
     """(90, 90, 180, 3) float32 in 1/sr, by theta_h, theta_d and phi_d."""
     albedo: tuple[float, ...]
     path: Path
-
-    def __post_init__(self) -> None:
-        frozen(self.values)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return MeasuredTable, (self.values, self.albedo, self.path)
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
 
 
 def parse_image(value: Any) -> Image:
@@ -112,7 +99,7 @@ def parse_image(value: Any) -> Image:
             return Image(_pixels_of_array(levels))
     except (OSError, SceneError) as error:  # Pillow reads its file only now.
         raise ValueError(f"cannot read the image: {error}") from None
-    raise ValueError(f"must be a file name or an (H, W, 3 or 4) array, not {shown(value)}")
+    raise ValueError(f"{_IMAGE_RULE}, not {shown(value)}")
 
 
 def pixels_of_pillow(image: Any) -> Array:
@@ -136,10 +123,7 @@ def _pixels_of_array(levels: Array) -> Array:
         levels = levels[..., None]
     if levels.ndim != 3 or levels.shape[2] > 4 or not levels.size:
         hint = ". Put the channels last" if levels.ndim == 3 and 0 < len(levels) <= 4 else ""
-        raise ValueError(
-            "must be a file name or an (H, W, 3 or 4) array, "
-            f"not an array of shape {levels.shape}{hint}"
-        )
+        raise ValueError(f"{_IMAGE_RULE}, not an array of shape {levels.shape}{hint}")
     limits.require(levels.shape[0] * levels.shape[1], limits.TEXTURE_PIXELS, "pixels")
     kind, size = levels.dtype.kind, levels.dtype.itemsize
     if kind == "b":
@@ -168,22 +152,19 @@ def _as_rgba(levels: Array) -> Array:
     return rgba
 
 
-def _pair(value: Any) -> tuple[float, float]:
+def _pair(value: Any) -> Vec2:
     parsed = numbers(value, 1, 2, example="a number or [u, v]")
     return parsed[0], parsed[-1]
 
 
 def _wrap(value: Any) -> tuple[str, ...]:
     pair = value if isinstance(value, list | tuple) and len(value) == 2 else (value, value)
-    return tuple(chosen_words([each], get_args(Wrap))[0] for each in pair)
+    return tuple(chosen_word(each, get_args(Wrap)) for each in pair)
 
 
-_WRAP = {"enum": list(get_args(Wrap))}
-Pair = Annotated[
-    Key[tuple[float, float], float | Numbers], Parser(_pair, NUMBER, list_of(NUMBER, 2))
-]
-Wraps = Annotated[Key[tuple[Wrap, Wrap], Sequence[str]], Parser(_wrap, _WRAP, list_of(_WRAP, 2))]
-ImageKey = Annotated[Key[Image, ImageLike], Parser(parse_image, TEXT, {"type": "array"})]
+Pair = Annotated[Key[Vec2, float | Numbers], Parser(_pair, float, Vec2)]
+Wraps = Annotated[Key[tuple[Wrap, Wrap], Sequence[str]], Parser(_wrap, Wrap, tuple[Wrap, Wrap])]
+ImageKey = Annotated[Key[Image, ImageLike], Parser(parse_image, str, {"type": "array"})]
 
 
 class Texture(Record):
@@ -204,8 +185,8 @@ class Texture(Record):
     rotation: Number = key(0.0, "Turns the coordinates counter-clockwise, in degrees.")
     offset: Pair = key((0.0, 0.0), "Is added to u and v.")
     wrap: Wraps = key(("repeat", "repeat"), "What lies outside 0 to 1; a pair for u and v.")
-    filter: Annotated[Filter, KEYWORD] = key("linear", "nearest shows magnified texels as squares.")
-    min_filter: Annotated[MinFilter, KEYWORD] = key(
+    filter: Filter = key("linear", "nearest shows magnified texels as squares.")
+    min_filter: MinFilter = key(
         "mipmap", "How raster samples it from afar. linear and nearest do not average, and sparkle."
     )
     uv_set: Literal[0, 1] = key(0, "1 takes a glTF mesh's second set of coordinates.")

@@ -23,7 +23,7 @@ def instanced(once: Submesh, instances: Instances | None, parts_in_each: int) ->
     if instances is None:
         return once
     node_from_mesh = once.matrices
-    matrices, colors, rows = instances._cached(instances._drawn_rows)
+    matrices, colors, rows = instances._cached(instances._drawn)
     limits.require(len(matrices) * len(node_from_mesh), limits.INSTANCES, "instances")
     tints = None
     if colors is not None:

@@ -149,7 +149,7 @@ def _corners(node: Object, outer: Array, poses: Poses) -> Array:
     up = node.up if "up" in node.model_fields_set else model.up
     copies = outer[None]
     if node.instances:
-        copies = outer @ node.instances._cached(node.instances._drawn_rows)[0]
+        copies = outer @ node.instances._cached(node.instances._drawn)[0]
     from_model = (copies @ upright_from_axis(up) @ scaling(scale))[:, None]
     pose = poses.get(id(node))
     for part in chain(*pose.meshes) if pose else model.parts:

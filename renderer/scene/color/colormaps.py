@@ -9,9 +9,8 @@ import numpy as np
 from renderer.arrays import Array, from_tensor
 from renderer.errors import suggestion
 from renderer.scene.color.colors import COLOR, Color, encode_srgb, parse_color
-from renderer.scene.records.edits import parse_each
-from renderer.scene.records.mistakes import shown
-from renderer.scene.records.values import NUMBER, TEXT, Key, Numbers, Parser, list_of, numbers
+from renderer.scene.records.mistakes import check, parse_each, shown
+from renderer.scene.records.values import Key, Numbers, Parser, Vec2, numbers
 
 Colormap = str | tuple[Color, ...]
 _LEVELS = 256
@@ -35,10 +34,8 @@ def _colormap(value: Any) -> Colormap:
     if isinstance(value := from_tensor(value), np.ndarray):
         is_bytes = value.dtype == np.uint8 and value.ndim == 2
         value = [f"#{row.tobytes().hex()}" for row in value] if is_bytes else value.tolist()
-    if not isinstance(value, list | tuple) or not 2 <= len(value) <= _MOST_LEVELS:
-        raise ValueError(
-            f"must be a name such as viridis, or 2 to {_MOST_LEVELS:,} colours, not {shown(value)}"
-        )
+    is_list = isinstance(value, list | tuple) and 2 <= len(value) <= _MOST_LEVELS
+    check(is_list, f"must be a name such as viridis, or 2 to {_MOST_LEVELS:,} colours", value)
     colors = parse_each(lambda each: parse_color(each, reflectance=True), enumerate(value))
     return tuple(colors.values())
 
@@ -53,7 +50,7 @@ def _known_name(name: str) -> str:
     raise ValueError(f"unknown colour map {shown(name)}. {suggestion(name, list(colormaps))}")
 
 
-def _range(value: Any) -> tuple[float, float]:
+def _range(value: Any) -> Vec2:
     low, high = numbers(value, 2, example="[low, high]")
     if not low < high:
         hint = ' To reverse a colour map, end its name in "_r".' if high < low else ""
@@ -85,6 +82,6 @@ def color_table(colormap: Colormap) -> Array:
 
 ColormapKey = Annotated[
     Key[Colormap | None, Sequence[Any] | Array | _MatplotlibColormap],
-    Parser(_colormap, TEXT, list_of(COLOR)),
+    Parser(_colormap, str, {"type": "array", "items": COLOR}),
 ]
-RangeKey = Annotated[Key[tuple[float, float] | None, Numbers], Parser(_range, list_of(NUMBER, 2))]
+RangeKey = Annotated[Key[Vec2 | None, Numbers], Parser(_range, Vec2)]

@@ -9,22 +9,21 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from renderer.arrays import Array, from_tensor
+from renderer.arrays import Array, Vec3, from_tensor
 from renderer.errors import suggestion
 from renderer.resources import ASSETS
 from renderer.scene import loading
-from renderer.scene.records.mistakes import shown
+from renderer.scene.records.mistakes import check, shown
 from renderer.scene.records.values import (
-    NUMBER,
-    TEXT,
-    VECTOR,
     Key,
+    Keys,
     Numbers,
     Parser,
-    any_of,
-    list_of,
+    Vec4,
     numbers,
+    schema_of,
     table,
+    unquoted,
     vector,
 )
 
@@ -43,14 +42,18 @@ def encode_srgb(linear: ArrayLike) -> Array:
     return np.where(c <= 0.0031308, c * 12.92, 1.055 * np.maximum(c, 0) ** (1 / 2.4) - 0.055)
 
 
+def decode_rgba(rgba: Array) -> Array:
+    """Rows of sRGB and alpha as linear ones."""
+    return np.column_stack([decode_srgb(rgba[:, :3]), rgba[:, 3:]])
+
+
 def rgb_from_xyz(xyz: ArrayLike) -> Array:
     """Linear sRGB, from the chromaticities of its primaries and of D65 (IEC 61966-2-1)."""
     x, y = np.array([[0.64, 0.30, 0.15, 0.3127], [0.33, 0.60, 0.06, 0.3290]])
     columns = np.array([x / y, y / y, (1 - x - y) / y])
     primaries, white = columns[:, :3], columns[:, 3]
-    return np.asarray(
-        np.linalg.solve(primaries, np.asarray(xyz)) / np.linalg.solve(primaries, white)
-    )
+    amounts: Array = np.linalg.solve(primaries, np.asarray(xyz))
+    return np.asarray(amounts / np.linalg.solve(primaries, white))
 
 
 def rgb_from_spectrum(samples: Array, *, reflectance: bool) -> Array:
@@ -60,15 +63,9 @@ def rgb_from_spectrum(samples: Array, *, reflectance: bool) -> Array:
     nm = np.union1d(np.arange(cie[0, 0], cie[-1, 0] + 1), samples[:, 0].clip(cie[0, 0], cie[-1, 0]))
     *observer, d65 = (np.interp(nm, cie[:, 0], column) for column in cie.T[1:])
     weights = np.array(observer) * (d65 if reflectance else 1)
-    xyz = _integral(weights * np.interp(nm, samples[:, 0], samples[:, 1]), nm)
-    flat = _integral(weights, nm)
+    weights *= np.convolve(np.diff(nm), [0.5, 0.5])  # The trapezoid rule.
+    xyz, flat = weights @ np.interp(nm, samples[:, 0], samples[:, 1]), weights.sum(axis=1)
     return rgb_from_xyz(xyz) / rgb_from_xyz(flat) if reflectance else rgb_from_xyz(xyz / flat[1])
-
-
-def _integral(rows: Array, nm: Array) -> Array:
-    """Each row's integral by the trapezoid rule, which NumPy 1 and 2 know by different names."""
-    heights = (rows[:, 1:] + rows[:, :-1]) / 2
-    return np.asarray((heights * np.diff(nm)).sum(axis=1))
 
 
 @cache
@@ -90,13 +87,6 @@ class Color(tuple[float, float, float]):
         color = cls(map(float, rgb))
         color.raw = tuple(color)
         color.spelling = list(color) if spelling is None else spelling
-        return color
-
-    @classmethod
-    def picked(cls, srgb: Iterable[float], spelling: str) -> Self:
-        encoded = tuple(srgb)
-        color = cls.linear(decode_srgb(encoded), spelling)
-        color.raw = encoded
         return color
 
     def with_alpha(self, alpha: float, spelling: Any) -> Self:
@@ -145,8 +135,7 @@ def parse_color(value: Any, *, reflectance: bool) -> Color:
         return _from_measurement({str(k).lower(): v for k, v in value.items()}, reflectance)
     given = numbers(value, 1, 3, 4, example=f"a colour: {_SPELLINGS}")
     rgb, alpha = given[:3], given[3:]
-    if min(given) < 0:
-        raise ValueError(f"must not be negative, not {shown(value)}")
+    check(min(given) >= 0, "must not be negative", value)
     if reflectance and looks_like_bytes(np.array(rgb)):
         spelled = ", ".join(f"{channel:g}" for channel in rgb * (3 // len(rgb)))
         if alpha:
@@ -172,32 +161,35 @@ def looks_like_bytes(values: Array) -> bool:
 
 @lru_cache(256)
 def _from_text(spelling: str) -> Color:
-    text = spelling.strip().lower()
+    *srgb, alpha = _picked_rgba(spelling.strip().lower(), spelling)
+    color = Color.linear(decode_srgb(srgb), spelling)
+    color.raw, color.alpha = tuple(srgb), alpha
+    return color
+
+
+def _picked_rgba(text: str, spelling: str) -> Iterable[float]:
+    """sRGB and alpha, from 0 to 1."""
     if function := re.fullmatch(r"(rgb|hs[vl])a\s*\((.*)[,/]\s*(\d*\.?\d+)\s*(%?)\s*\)", text):
         if (alpha := float(function[3]) / (100 if function[4] else 1)) > 1:
             raise ValueError(f"alpha runs from 0 to 1, not to {alpha:g} as in {shown(spelling)}")
-        opaque = Color.picked(_from_function(function[1], function[2], spelling), spelling)
-        return opaque.with_alpha(alpha, spelling)
+        return *_from_function(function[1], function[2], spelling), alpha
     if function := re.fullmatch(r"(rgb|hsv|hsl|cmyk)\s*\((.*)\)", text):
-        return Color.picked(_from_function(function[1], function[2], spelling), spelling)
-    if not text.startswith("#"):
-        from PIL.ImageColor import colormap, getrgb
+        return *_from_function(function[1], function[2], spelling), 1.0
+    if text.startswith("#"):
+        is_valid = re.fullmatch("#[0-9a-f]+", text) and len(text[1:]) in (3, 4, 6, 8)
+        check(is_valid, 'must be "#rrggbb" or "#rgb" in hexadecimal, or "#rrggbbaa"', spelling)
+        digits = text[1:] if len(text) >= 7 else "".join(digit * 2 for digit in text[1:])
+        return [byte / 255 for byte in bytes.fromhex(digits.ljust(8, "f"))]
+    from PIL.ImageColor import colormap, getrgb
 
-        if text in colormap:
-            return Color.picked((byte / 255 for byte in getrgb(text)), spelling)
-        hint = suggestion(text, colormap)
-        if re.fullmatch("[0-9a-f]{6}", text):
-            hint = f'Did you mean "#{text}"?'
-        elif not hint.startswith("Did"):
-            hint = f"Write {_SPELLINGS}."
-        raise ValueError(f"unknown colour {shown(spelling)}. {hint}")
-    if not re.fullmatch("#[0-9a-f]+", text) or len(text[1:]) not in (3, 4, 6, 8):
-        raise ValueError(
-            f'must be "#rrggbb" or "#rgb" in hexadecimal, or "#rrggbbaa", not {shown(spelling)}'
-        )
-    digits = text[1:] if len(text) >= 7 else "".join(digit * 2 for digit in text[1:])
-    *srgb, alpha = (byte / 255 for byte in bytes.fromhex(digits.ljust(8, "f")))
-    return Color.picked(srgb, spelling).with_alpha(alpha, spelling)
+    if text in colormap:
+        return [byte / 255 for byte in (*getrgb(text), 255)]
+    hint = suggestion(text, colormap)
+    if re.fullmatch("[0-9a-f]{6}", text):
+        hint = f'Did you mean "#{text}"?'
+    elif not hint.startswith("Did"):
+        hint = f"Write {_SPELLINGS}."
+    raise ValueError(f"unknown colour {shown(spelling)}. {hint}")
 
 
 # For each function, an example and what a bare number must reach to mean 100%.
@@ -211,9 +203,7 @@ _FUNCTIONS = {
 
 def _from_function(name: str, arguments: str, spelling: str) -> Iterable[float]:
     example, scales = _FUNCTIONS[name]
-    complaint = ValueError(
-        f"must be like {example}, with each part in range, not {shown(spelling)}"
-    )
+    rule = f"must be like {example}, with each part in range"
     words = re.sub(r"\s*(deg|°)|\s+(?=%)", "", arguments).replace(",", " ").split()
     try:
         parts = [
@@ -221,13 +211,12 @@ def _from_function(name: str, arguments: str, spelling: str) -> Iterable[float]:
             for word, scale in zip(words, scales, strict=True)
         ]
     except ValueError:
-        raise complaint from None
+        raise ValueError(f"{rule}, not {shown(spelling)}") from None
     if name == "rgb" and max(parts) <= 1 / 255 and any(part * 255 % 1 for part in parts):
         raise ValueError(f"{shown(spelling)} runs from 0 to 255. For 0 to 1, write [r, g, b].")
     if scales[0] == 360:
         parts[0] %= 1
-    if not all(0 <= part <= 1 for part in parts):
-        raise complaint
+    check(all(0 <= part <= 1 for part in parts), rule, spelling)
     if name == "hsv":
         return colorsys.hsv_to_rgb(*parts)
     if name == "hsl":
@@ -242,8 +231,8 @@ def _from_measurement(keys: dict[str, Any], reflectance: bool) -> Color:
         if reflectance and max(xyz) >= _PERCENT_LIKE:
             raise ValueError(f"white has Y = 1 here, not 100: divide {list(xyz)} by 100")
         return Color.linear(rgb_from_xyz(xyz).clip(0), {"xyz": list(xyz)})
-    if keys.keys() - {"column"} != {"spectrum"}:
-        raise ValueError(f"must be {{xyz: [X, Y, Z]}} or {{spectrum: ...}}, not {shown(keys)}")
+    is_spectrum = keys.keys() - {"column"} == {"spectrum"}
+    check(is_spectrum, "must be {xyz: [X, Y, Z]} or {spectrum: ...}", keys)
     samples = _spectrum_samples(from_tensor(keys["spectrum"]), keys.get("column"))
     if reflectance and samples[:, 1].max() >= _PERCENT_LIKE:
         raise ValueError(f"a reflectance runs to 1, not {samples[:, 1].max():g}. Is it in percent?")
@@ -252,12 +241,8 @@ def _from_measurement(keys: dict[str, Any], reflectance: bool) -> Color:
 
 
 def _spectrum_samples(spectrum: Any, column: Any) -> Array:
-    if isinstance(spectrum, Mapping):
-        # JSON has only text keys.
-        spectrum = [
-            (float(nm) if isinstance(nm, str) and re.fullmatch(r"\d+\.?\d*", nm) else nm, value)
-            for nm, value in spectrum.items()
-        ]
+    if isinstance(spectrum, Mapping):  # JSON has only text keys.
+        spectrum = [(unquoted(nm, depth=1), value) for nm, value in spectrum.items()]
     elif not isinstance(spectrum, list | tuple | np.ndarray):
         name = None if column is None else str(column)
         spectrum = loading.load(Spectrum, spectrum, column=name).samples
@@ -268,18 +253,15 @@ def _spectrum_samples(spectrum: Any, column: Any) -> Array:
     return samples
 
 
-COLOR = any_of(
-    NUMBER,
-    VECTOR,
-    list_of(NUMBER, 4),
-    TEXT,
-    {"type": "object", "properties": {"xyz": VECTOR}, "required": ["xyz"]},
-    {"type": "object", "properties": {"spectrum": {}, "column": TEXT}, "required": ["spectrum"]},
+_TEXT = schema_of(str)
+COLOR = schema_of(
+    *(float, Vec3, Vec4, str),
+    {"type": "object", "properties": {"xyz": schema_of(Vec3)}, "required": ["xyz"]},
+    {"type": "object", "properties": {"spectrum": {}, "column": _TEXT}, "required": ["spectrum"]},
 )
-ColorLike = float | str | Numbers | Mapping[str, Any]
+ColorLike = float | str | Numbers | Keys
 _EMITTED = Parser(partial(parse_color, reflectance=False), COLOR)
+_REFLECTED = Parser(partial(parse_color, reflectance=True), COLOR)
 Radiance = Annotated[Key[Color, ColorLike], _EMITTED]
 OptionalRadiance = Annotated[Key[Color | None, ColorLike], _EMITTED]
-Reflectance = Annotated[
-    Key[Color | None, ColorLike], Parser(partial(parse_color, reflectance=True), COLOR)
-]
+Reflectance = Annotated[Key[Color | None, ColorLike], _REFLECTED]

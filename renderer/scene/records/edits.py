@@ -8,7 +8,7 @@ import weakref
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, SupportsIndex, TypeVar
 
-from renderer.scene.records.mistakes import Mistake, Mistakes, mistakes_in, shown
+from renderer.scene.records.mistakes import check, parse_each
 
 Topic = Literal["objects", "poses", "materials", "lights"]
 """What an edit changes. "objects" is geometry: what is drawn, and with which material."""
@@ -39,20 +39,6 @@ def announce(watches: Watches, topic: Topic) -> None:
             watch.edited.add(topic)
 
 
-def parse_each(parse: Callable[[Any], T], items: Iterable[tuple[Any, Any]]) -> dict[Any, T]:
-    """Parse the values of (key, value) pairs, and report the mistakes of all at once."""
-    parsed = {}
-    found: list[Mistake] = []
-    for key, value in items:
-        try:
-            parsed[key] = parse(value)
-        except ValueError as error:
-            found += mistakes_in(error, (key,))
-    if found:
-        raise Mistakes(found)
-    return parsed
-
-
 def _announcing(method: Callable[..., Any]) -> Any:
     def edit(self: "WatchedList[Any] | WatchedDict[Any]", *args: Any, **keywords: Any) -> Any:
         result = method(self, *args, **keywords)
@@ -66,24 +52,21 @@ class WatchedList(list[T]):
     """A list that validates what is put in it and announces each edit."""
 
     def __init__(self, parse: Callable[[Any], T], topic: Topic, items: Any) -> None:
-        if not isinstance(items, list | tuple):
-            raise ValueError(f'must be a list, with "- " before each entry, not {shown(items)}')
+        check(isinstance(items, list | tuple), 'must be a list, with "- " before each entry', items)
         self.parse = parse
         self.topic = topic
         self._watches: Watches = set()
-        super().__init__(self._parsed(items))
-
-    def _parsed(self, items: Iterable[Any]) -> list[T]:
-        return list(parse_each(self.parse, enumerate(items)).values())
+        self.extend(items)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return WatchedList, (self.parse, self.topic, list(self))
 
     def __setitem__(self, where: SupportsIndex | slice, value: Any) -> None:
-        if isinstance(where, slice):
-            super().__setitem__(where, self._parsed(value))
-        else:
-            super().__setitem__(where, self._parsed([value])[0])
+        is_slice = isinstance(where, slice)
+        parsed: Any = list(
+            parse_each(self.parse, enumerate(value if is_slice else [value])).values()
+        )
+        super().__setitem__(where, parsed if is_slice else parsed[0])
         announce(self._watches, self.topic)
 
     def extend(self, items: Iterable[Any]) -> None:
@@ -112,21 +95,18 @@ class WatchedDict(dict[str, T]):
     """A dict by name that validates what is put in it and announces each edit."""
 
     def __init__(self, parse: Callable[[Any], T], topic: Topic, items: Any) -> None:
-        if not isinstance(items, Mapping):
-            raise ValueError(f"must be a mapping from names, not {shown(items)}")
+        check(isinstance(items, Mapping), "must be a mapping from names", items)
         self.parse = parse
         self.topic = topic
         self._watches: Watches = set()
-        super().__init__(self._parsed(items))
-
-    def _parsed(self, items: Mapping[Any, Any]) -> dict[str, T]:
-        return {str(name): value for name, value in parse_each(self.parse, items.items()).items()}
+        self.update(items)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return WatchedDict, (self.parse, self.topic, dict(self))
 
     def update(self, *args: Any, **keywords: Any) -> None:
-        super().update(self._parsed(dict(*args, **keywords)))
+        parsed = parse_each(self.parse, dict(*args, **keywords).items())
+        super().update({str(name): value for name, value in parsed.items()})
         announce(self._watches, self.topic)
 
     def __setitem__(self, name: str, value: Any) -> None:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection
 
+from renderer.errors import suggestion
+
 # Ours, theirs, and what to know when moving a value across. A word may stand for a key of the
 # camera and for one of a light: the first that the record has is offered.
 _KEYS = (
@@ -113,7 +115,8 @@ def our_word(word: object, choices: Collection[str]) -> tuple[str, str] | None:
     return None
 
 
-def translation(word: object, choices: Collection[str]) -> str | None:
-    """The same, as a suggestion."""
-    found = our_word(word, choices)
-    return found and f'Did you mean "{found[0]}"? {found[1]}'.strip()
+def hint_for(word: object, choices: Collection[str]) -> str:
+    """The same as a sentence, or else one that names the nearest choice."""
+    if found := our_word(word, choices):
+        return f'Did you mean "{found[0]}"? {found[1]}'.strip()
+    return suggestion(str(word), choices)

@@ -1,16 +1,16 @@
 """Mistakes in a scene: where each one is, and what to do about it."""
 
-import re
 import reprlib
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
-from renderer.errors import SceneError, suggestion
-from renderer.scene.records.foreign_words import translation
+from renderer.errors import SceneError
 
 KeyPath = tuple[Any, ...]
+T = TypeVar("T")
 _MOST_LISTED = 50
 
 
@@ -57,19 +57,21 @@ def shown(value: object) -> str:
     return " ".join(reprlib.repr(value).split())
 
 
-def mistakes_in(error: ValueError, path: KeyPath) -> Iterator[Mistake]:
+def check(holds: object, rule: str, value: object) -> None:
+    """Refuses a value that breaks a rule, such as "must be above 0"."""
+    if not holds:
+        raise ValueError(f"{rule}, not {shown(value)}")
+
+
+def mistakes_in(error: Exception, path: KeyPath) -> Iterator[Mistake]:
     """The mistakes that `error` stands for, with `path` in front of their own."""
     if isinstance(error, Mistakes):
         yield from (each._replace(path=path + each.path) for each in error.found)
     elif isinstance(error, ValidationError):
         for detail in error.errors(include_url=False):
-            where, context = path + detail["loc"], detail.get("ctx", {})
-            if isinstance(cause := context.get("error"), ValueError):
+            where = path + detail["loc"]
+            if isinstance(cause := detail.get("ctx", {}).get("error"), ValueError):
                 yield from mistakes_in(cause, where)
-            elif detail["type"] == "literal_error":
-                word, choices = detail["input"], re.findall("'(.*?)'", context["expected"])
-                hint = translation(word, choices) or suggestion(word, choices)
-                yield Mistake(where, f"unknown value {shown(word)}. {hint}")
             elif detail["type"] == "missing":
                 yield Mistake(where[:-1], f'"{where[-1]}" is missing')
             else:
@@ -77,3 +79,26 @@ def mistakes_in(error: ValueError, path: KeyPath) -> Iterator[Mistake]:
                 yield Mistake(where, f"{rule}, not {shown(detail['input'])}")
     else:
         yield Mistake(path, str(error))
+
+
+@contextmanager
+def blaming(*path: Any) -> Iterator[None]:
+    """Reports whatever is refused inside as a mistake in the key with this path."""
+    try:
+        yield
+    except (ValueError, SceneError) as error:
+        raise Mistakes(mistakes_in(error, path)) from None
+
+
+def parse_each(parse: Callable[[Any], T], items: Iterable[tuple[Any, Any]]) -> dict[Any, T]:
+    """Parse the values of (key, value) pairs, and report the mistakes of all at once."""
+    parsed = {}
+    found: list[Mistake] = []
+    for key, value in items:
+        try:
+            parsed[key] = parse(value)
+        except ValueError as error:
+            found += mistakes_in(error, (key,))
+    if found:
+        raise Mistakes(found)
+    return parsed

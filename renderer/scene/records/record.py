@@ -3,29 +3,38 @@
 import copy
 import threading
 from collections.abc import Callable, Collection, Iterator, Mapping
-from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast, get_args
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
 
 from renderer.arrays import frozen
-from renderer.errors import suggestion
 from renderer.scene.records.edits import Topic, Watch, Watches, announce
-from renderer.scene.records.foreign_words import our_word, translation
-from renderer.scene.records.key_help import ShowsKeys
-from renderer.scene.records.mistakes import Mistake, Mistakes, mistakes_in, shown
-from renderer.scene.records.values import Parser, takes_numbers, unquoted
+from renderer.scene.records.foreign_words import hint_for, our_word
+from renderer.scene.records.key_help import ShowsKeys, choices_of
+from renderer.scene.records.mistakes import Mistake, Mistakes, blaming, mistake, mistakes_in, shown
+from renderer.scene.records.values import (
+    Parser,
+    chosen_word,
+    no_truth_value,
+    takes_numbers,
+    unquoted,
+)
 
 T = TypeVar("T")
 _building = threading.RLock()
 
 
-def key(default: Any, meaning: str) -> Any:
-    """A key's default, or `...` for none, and the words for the schema, flags and docs."""
+def key(default: Any, meaning: str, **bounds: Any) -> Any:
+    """A key's default, or `...` for none, and the words for the schema, flags and docs.
+
+    A number's `bounds` are pydantic's: `ge`, `gt`, `le` and `lt`.
+    """
     if default in ([], {}):
         return Field(default_factory=type(default), description=meaning, validate_default=True)
-    return Field(default, description=meaning)
+    return Field(default, description=meaning, **bounds)
 
 
 def folded(key: object) -> str:
@@ -62,10 +71,8 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
     """Keys that change the picture by being given, even with their default value."""
 
     if TYPE_CHECKING:  # Type checkers derive each constructor from its class's keys.
-
-        @property
-        def _watches(self) -> Watches: ...
-
+        _derived: ClassVar[Any]
+        _watches: ClassVar[Watches]
     else:
 
         def __new__(cls, /, *_, **__):
@@ -120,10 +127,16 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
         record._fill(value)
         return record
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _tidied(cls, value: Any, info: ValidationInfo) -> Any:
+        tidy = _tidier(cls.__pydantic_fields__[info.field_name or ""])
+        return tidy(value) if tidy else value
+
     def _fill(self, spelled: Mapping[Any, Any]) -> None:
         cls, fields = type(self), type(self).__pydantic_fields__
         keys: dict[str, Any] = {}
-        found, numeric = [], _numeric_keys(cls)
+        found = []
         for spelling, value in spelled.items():
             name = spelling if spelling in fields else folded(spelling)
             if name not in fields:
@@ -131,7 +144,7 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
             elif name in keys:
                 found.append(Mistake((), f'"{name}" is given twice', spelling))
             elif value is not None:
-                keys[name] = unquoted(value) if name in numeric else value
+                keys[name] = value
         # A misspelt key would also be reported as a missing one.
         found += [] if found else cls._clashes(keys)
         try:
@@ -144,37 +157,38 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
             raise Mistakes(found)
 
     def _assign(self, name: str, value: Any) -> None:
-        cls, values, given = type(self), self.__dict__, self.__pydantic_fields_set__
-        if name not in cls.__pydantic_fields__:
-            raise Mistakes([Mistake((), cls._unknown(name))])
-        if name in _numeric_keys(cls):
-            value = unquoted(value)
-        try:
-            changes = {name: _validator(cls, name)(value)}
-        except ValueError as error:
-            raise Mistakes(mistakes_in(error, (name,))) from None
-        values_before, given_before = values.copy(), given.copy()
-        if value is None:
-            given.discard(name)
-        else:
-            displaced = self._displaced_by(name)
-            changes |= {each: _validator(cls, each)(None) for each in displaced}
-            given.difference_update(displaced)
-            given.add(name)
-        values.update(changes)
-        try:
-            if found := list(cls._clashes({each: values[each] for each in given})):
-                raise Mistakes(found)
-            self._check()
-        except Mistakes:
-            values.update(values_before)
-            given.clear()
-            given.update(given_before)
-            raise
+        """It is tried on a copy, so that a bad value changes nothing."""
+        if name not in self.__pydantic_fields__:
+            raise Mistakes(self._unknown(name))
+        trial = copy.copy(self)
+        with blaming():
+            trial._set(name, value)
+        for displaced in () if value is None else self._displaced_by(name):
+            trial._set(displaced, None)
+        if found := list(
+            self._clashes({each: vars(trial)[each] for each in trial.model_fields_set})
+        ):
+            raise Mistakes(found)
+        trial._check()
+        vars(self).update(vars(trial))
+        object.__setattr__(self, "__pydantic_fields_set__", trial.model_fields_set)
         if topic := self._topics_by_key.get(name, self._topic):
             announce(self._watches, topic)
         if not self._keeps_derived:
             object.__setattr__(self, "_derived", None)
+
+    def _set(self, name: str, value: Any) -> None:
+        """Validates the value by itself, and no more."""
+        field = self.__pydantic_fields__[name]
+        if value is not None:
+            self.__pydantic_validator__.validate_assignment(self, name, value)
+            return
+        if field.is_required():
+            raise mistake(name, "cannot be left out")
+        vars(self)[name] = default = field.get_default(call_default_factory=True)
+        if field.validate_default:
+            self._set(name, default)
+        self.model_fields_set.discard(name)
 
     def _displaced_by(self, name: str) -> Collection[str]:
         """The keys that are left out once this one is assigned."""
@@ -193,11 +207,12 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
         for home, nested in cls._nested.items():
             if name in nested.model_fields:
                 return f'unknown key {shown(name)}. It goes under "{home}".'
-        hint = translation(name, cls.model_fields)
+        hint = hint_for(name, cls.model_fields)
         for home, nested in cls._nested.items():
-            if not hint and (ours := our_word(name, nested.model_fields)):
-                hint = f'Did you mean "{ours[0]}", under "{home}"? {ours[1]}'.strip()
-        return f"unknown key {shown(name)}. {hint or suggestion(name, cls.model_fields)}"
+            if not our_word(name, cls.model_fields) and our_word(name, nested.model_fields):
+                hint = hint_for(name, nested.model_fields).replace("?", f', under "{home}"?', 1)
+                break
+        return f"unknown key {shown(name)}. {hint}"
 
     @classmethod
     def _clashes(cls, keys: Mapping[str, Any]) -> Iterator[Mistake]:
@@ -209,11 +224,9 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
 
     def _cached(self, make: Callable[[], T]) -> T:
         """The one thing derived from this record, kept until an edit and left out of copies."""
-        derived: T | None = getattr(self, "_derived", None)
-        if derived is None:
-            derived = make()
-            object.__setattr__(self, "_derived", derived)
-        return derived
+        if self._derived is None:
+            object.__setattr__(self, "_derived", make())
+        return cast(T, self._derived)
 
     def _given(self) -> dict[str, Any]:
         """The keys that were given, or filled since, in the order of their definition."""
@@ -225,12 +238,17 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
             or (isinstance(value, Record) and value._given())
         }
 
+    def _without_gaps(self) -> Self:
+        """Without the rows of its arrays that NaN keeps from being drawn."""
+        return self
+
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
+        ours, theirs = vars(self._without_gaps()), vars(other._without_gaps())
         given_by_one = self.model_fields_set ^ other.model_fields_set
         return given_by_one.isdisjoint(self._presence_matters) and all(
-            _are_equal(value, other.__dict__[name]) for name, value in self.__dict__.items()
+            _are_equal(value, theirs[name]) for name, value in ours.items()
         )
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
@@ -252,34 +270,9 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
 
 def _are_equal(a: Any, b: Any) -> bool:
     if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
-        return a.dtype == b.dtype and np.array_equal(a, b)  # Colours of 1 differ as bytes.
+        # Colours of 1 differ as bytes.
+        return a.dtype == b.dtype and np.array_equal(a, b, equal_nan=True)
     return np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else bool(a == b)
-
-
-@cache
-def _numeric_keys(cls: type[Record]) -> frozenset[str]:
-    return frozenset(name for name, field in cls.model_fields.items() if takes_numbers(field))
-
-
-@cache
-def _validator(cls: type[Record], name: str) -> Callable[[Any], Any]:
-    field = cls.model_fields[name]
-    validate: Callable[[Any], Any]
-    if len(field.metadata) == 1 and isinstance(field.metadata[0], Parser):
-        validate = field.metadata[0].parse  # Building a validator would only wrap it.
-    else:
-        annotation: Any = Annotated[field.annotation, None, *field.metadata]
-        validate = TypeAdapter(annotation).validator.validate_python
-
-    def validate_or_reset(value: Any) -> Any:
-        if value is not None:
-            return validate(value)
-        if field.is_required():
-            raise ValueError("cannot be left out")
-        default = field.get_default(call_default_factory=True)
-        return validate(default) if field.validate_default else default
-
-    return validate_or_reset
 
 
 def exclusive(keys: Mapping[str, Any], name: str, *others: str) -> Iterator[Mistake]:
@@ -288,3 +281,17 @@ def exclusive(keys: Mapping[str, Any], name: str, *others: str) -> Iterator[Mist
         for other in others:
             if other in keys:
                 yield Mistake((), f'"{other}" does not go with "{name}". Remove one.', other)
+
+
+@cache
+def _tidier(field: FieldInfo) -> Callable[[Any], Any] | None:
+    """What a key's value goes through first: words lose their case, and numbers their quotes."""
+    if choices := choices_of(field):
+        return partial(chosen_word, choices=choices) if isinstance(choices[0], str) else unquoted
+    if parser := next((each for each in field.metadata if isinstance(each, Parser)), None):
+        return unquoted if takes_numbers(parser.schema) else None
+    return no_truth_value if _is_plain_number(field.annotation) else None
+
+
+def _is_plain_number(kind: Any) -> bool:
+    return kind in (int, float) or any(map(_is_plain_number, get_args(kind)))

@@ -2,20 +2,23 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
+from types import NoneType
 from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar, get_args, get_origin
 
 import numpy as np
-from pydantic import BeforeValidator, Field
-from pydantic.fields import FieldInfo
+from pydantic import Field
 from pydantic_core import core_schema
 
 from renderer import limits
 from renderer.arrays import Array, Vec3, as_array, from_tensor, frozen
-from renderer.scene.records.mistakes import shown
+from renderer.scene.records.foreign_words import hint_for
+from renderer.scene.records.mistakes import check, shown
 
-Schema = dict[str, Any]
+Keys = Mapping[str, Any]
+Vec2 = tuple[float, float]
+Vec4 = tuple[float, float, float, float]
 Numbers = Sequence[float] | Array
 Rows = Sequence[Any] | Array
 """Any, since mypy takes [[1, 0.5], [0, 1]] for a list of objects."""
@@ -25,6 +28,8 @@ _INTEGER = re.compile(r"\s*[-+]?[0-9]{1,30}\s*")
 _FLOAT = re.compile(r"\s*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*")
 _BARE_HEX_COLOR = re.compile(r"[0-9a-fA-F]{6}")
 _LONG_LIST = 64
+_FINITE_RULE = f"must be finite and within {limits.MAGNITUDE:g}"
+_JSON_TYPES = {float: "number", int: "integer", str: "string", bool: "boolean", NoneType: "null"}
 
 if TYPE_CHECKING:
 
@@ -44,36 +49,38 @@ else:
 
 
 class Parser:
-    """A key's annotation: the function that reads it, and the JSON Schema of each spelling."""
+    """A key's annotation: the function that reads it, and each type that a file may give it."""
 
-    def __init__(self, parse: Callable[[Any], Any], *spellings: Schema) -> None:
+    def __init__(self, parse: Callable[[Any], Any], *spellings: Any) -> None:
         self.parse = parse
-        self.schema = spellings[0] if len(spellings) == 1 else any_of(*spellings)
+        self.schema = schema_of(*spellings)
 
     def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
 
-    def __get_pydantic_json_schema__(self, *_: object) -> Schema:
+    def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
         return dict(self.schema)
 
 
-NUMBER: Schema = {"type": "number"}
-TEXT: Schema = {"type": "string"}
-
-
-def list_of(item: Schema, length: int | None = None) -> Schema:
-    return {"type": "array", "items": item} | (
-        {"minItems": length, "maxItems": length} if length else {}
-    )
-
-
-def any_of(*choices: Schema) -> Schema:
-    return {"anyOf": list(choices)}
-
-
-def record_schema(class_name: str) -> Schema:
-    """Stands for a nested record until `scene_schema` turns it into a reference."""
-    return {"record": class_name}
+def schema_of(kind: Any, *others: Any) -> dict[str, Any]:
+    """The JSON Schema of any of these: types, names of records, or schemas that are ready."""
+    origin, inner = get_origin(kind), get_args(kind)
+    if others:
+        return {"anyOf": [schema_of(each) for each in (kind, *others)]}
+    if isinstance(kind, dict):
+        return kind
+    if origin is Literal:
+        return {"enum": list(inner)}
+    if origin is dict:
+        return {"type": "object", "additionalProperties": schema_of(inner[1])}
+    if origin in (list, tuple):
+        length = {"minItems": len(inner), "maxItems": len(inner)} if origin is tuple else {}
+        return {"type": "array", "items": schema_of(inner[0]), **length}
+    if origin:  # A union.
+        return schema_of(*inner)
+    if kind in _JSON_TYPES:
+        return {"type": _JSON_TYPES[kind]}
+    return {"record": getattr(kind, "__name__", kind)}  # scene_schema makes it a reference.
 
 
 def is_number(value: object) -> bool:
@@ -88,15 +95,12 @@ def _listed(value: Any) -> Any:
     return array.tolist() if isinstance(array, np.ndarray) else value
 
 
-def numbers(value: Any, *lengths: int, example: str) -> tuple[float, ...]:
-    """Finite numbers, as many as one of `lengths`. A bare number counts as one."""
+def numbers(value: Any, *counts: int, example: str) -> tuple[float, ...]:
+    """Finite numbers, as many as one of `counts`. A bare number counts as one."""
     items = _listed(value)
     items = list(map(_listed, items)) if isinstance(items, list | tuple) else [items]
-    if len(items) not in lengths or not all(map(is_number, items)):
-        raise ValueError(f"must be {example}, not {shown(value)}")
-    for item in items:
-        if not abs(item) <= limits.MAGNITUDE:
-            raise ValueError(f"must be finite and within {limits.MAGNITUDE:g}, not {shown(value)}")
+    check(len(items) in counts and all(map(is_number, items)), f"must be {example}", value)
+    check(all(abs(item) <= limits.MAGNITUDE for item in items), _FINITE_RULE, value)
     return tuple(map(float, items))
 
 
@@ -114,16 +118,30 @@ def vector(value: Any) -> Vec3:
 
 
 def direction(value: Any) -> Vec3:
-    if not any(parsed := vector(value)):
-        raise ValueError(f"must point somewhere, such as [0, -1, 0], not {shown(value)}")
+    check(any(parsed := vector(value)), "must point somewhere, such as [0, -1, 0]", value)
     return parsed
 
 
-def whole_numbers(value: Any, *lengths: int, example: str) -> tuple[int, ...]:
-    parsed = numbers(value, *lengths, example=example)
-    if not all(each.is_integer() and each > 0 for each in parsed):
-        raise ValueError(f"must be {example}, whole and above 0, not {shown(value)}")
+def lengths(value: Any, *counts: int, example: str) -> tuple[float, ...]:
+    parsed = numbers(value, *counts, example=example)
+    check(min(parsed) > 0, "must be above 0", value)
+    return parsed
+
+
+def whole_numbers(value: Any, *counts: int, example: str) -> tuple[int, ...]:
+    parsed = numbers(value, *counts, example=example)
+    are_whole = all(each.is_integer() and each > 0 for each in parsed)
+    check(are_whole, f"must be {example}, whole and above 0", value)
     return tuple(map(int, parsed))
+
+
+def array_of_numbers(value: Any, example: str, kinds: str = "iuf") -> Array:
+    try:
+        array = as_array(value)
+    except (TypeError, ValueError):
+        array = np.array(None)
+    check(array.dtype.kind in kinds, f"must be {example}", value)
+    return array
 
 
 def table(value: Any, *widths: int, example: str, allow_gaps: bool = False) -> Array:
@@ -165,41 +183,33 @@ def keyword(value: Any) -> Any:
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
 
 
-def _no_truth_value(value: Any) -> Any:
+def chosen_word(value: Any, choices: Sequence[str]) -> str:
+    if not isinstance(word := keyword(value), str) or word not in choices:
+        raise ValueError(f"unknown value {shown(word)}. {hint_for(word, choices)}")
+    return word
+
+
+_FINITE = Field(allow_inf_nan=False, le=limits.MAGNITUDE)
+Number = Annotated[float, _FINITE, Field(ge=-limits.MAGNITUDE)]
+Positive = Annotated[float, _FINITE, Field(gt=0)]
+NonNegative = Annotated[float, _FINITE, Field(ge=0)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Angle = Annotated[float, Field(ge=0, le=180)]
+Vector = Annotated[Key[Vec3, Numbers], Parser(vector, Vec3)]
+OptionalVector = Annotated[Key[Vec3 | None, Numbers], Parser(vector, Vec3)]
+Direction = Annotated[Key[Vec3, Numbers], Parser(direction, Vec3)]
+
+
+def no_truth_value(value: Any) -> Any:
+    """pydantic would take one for a number. It reads numbers in quotes by itself."""
     if isinstance(value := _listed(value), bool):
         raise ValueError(f"must be a number, not {str(value).lower()}")
     return value
 
 
-KEYWORD = BeforeValidator(keyword)
-NUMERIC = BeforeValidator(_no_truth_value)
-_FINITE = Field(allow_inf_nan=False, le=limits.MAGNITUDE)
-
-Number = Annotated[float, _FINITE, Field(ge=-limits.MAGNITUDE), NUMERIC]
-Positive = Annotated[float, _FINITE, Field(gt=0), NUMERIC]
-NonNegative = Annotated[float, _FINITE, Field(ge=0), NUMERIC]
-Fraction = Annotated[float, Field(ge=0, le=1), NUMERIC]
-Angle = Annotated[float, Field(ge=0, le=180), NUMERIC]
-Count = Annotated[int, Field(ge=0), NUMERIC]
-
-VECTOR = list_of(NUMBER, 3)
-Vector = Annotated[Key[Vec3, Numbers], Parser(vector, VECTOR)]
-OptionalVector = Annotated[Key[Vec3 | None, Numbers], Parser(vector, VECTOR)]
-Direction = Annotated[Key[Vec3, Numbers], Parser(direction, VECTOR)]
-OptionalDirection = Annotated[Key[Vec3 | None, Numbers], Parser(direction, VECTOR)]
-Matrix = Annotated[Key[Array | None, Rows], Parser(affine_matrix, list_of(list_of(NUMBER, 4)))]
-
-
-def takes_numbers(field: FieldInfo) -> bool:
-    """Whether a key needs `unquoted`. pydantic does the same for a plain int or float."""
-    if get_origin(field.annotation) is Literal:
-        return any(isinstance(choice, int) for choice in get_args(field.annotation))
-    return any(isinstance(each, Parser) and _is_numeric(each.schema) for each in field.metadata)
-
-
-def _is_numeric(schema: dict[str, Any]) -> bool:
+def takes_numbers(schema: dict[str, Any]) -> bool:
     inner = [*schema.get("anyOf", ()), *filter(None, [schema.get("items")])]
-    return schema.get("type") in ("number", "integer") or any(map(_is_numeric, inner))
+    return schema.get("type") in ("number", "integer") or any(map(takes_numbers, inner))
 
 
 def unquoted(value: Any, depth: int = 0) -> Any:
