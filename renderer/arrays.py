@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Vec3 = tuple[float, float, float]
 _MOST_UNTHREADED_PRODUCTS = 2**17
+_PRODUCTS_AT_ONCE = 2**20
 
 
 def from_tensor(value: Any) -> Any:
@@ -51,6 +52,13 @@ def thin_product(rows: Array, matrix: Array) -> Array:
     for start in range(0, len(rows), step):
         np.matmul(rows[start : start + step], matrix, out=product[start : start + step])
     return product
+
+
+def greatest_products(rows: Array, columns: Array) -> Array:
+    """For each row, its greatest dot product with any column, in pieces that fit in memory."""
+    step = max(_PRODUCTS_AT_ONCE // columns.shape[1], 1)
+    pieces = (rows[start : start + step] @ columns for start in range(0, len(rows), step))
+    return np.concatenate([each.max(axis=1) for each in pieces])
 
 
 def run_starts(lengths: Array) -> Array:

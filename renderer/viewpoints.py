@@ -103,9 +103,8 @@ def sphere_views(
     span = high - low
     elevations = np.degrees(np.arcsin(high - span * _fractions(count) - span / 2 / count))
     golden_angle = 180 * (3 - math.sqrt(5))
-    return _framing_all(
-        as_scene(scene), [(i * golden_angle, e) for i, e in enumerate(elevations)], size
-    )
+    angles = [(number * golden_angle, height) for number, height in enumerate(elevations)]
+    return _framing_all(as_scene(scene), angles, size)
 
 
 def _elevation_range(value: Any) -> tuple[float, float]:
@@ -125,15 +124,13 @@ def _fractions(count: int) -> Any:
 
 
 def _framing_all(scene: Scene, angles: Sequence[tuple[float, float]], size: Size) -> list[Camera]:
-    inputs = frame_inputs(scene, None, {"size": size})
-    lens = inputs.view.lens_keys(scene.camera) | {
-        "height": scene.camera.height,
-        "distance": scene.camera.distance,
+    camera, own = scene.camera, frame_inputs(scene, None, {"size": size}).view
+    lens: dict[str, Any] = own.lens_keys(camera) | {
+        "height": camera.height,
+        "distance": camera.distance,
     }
-    is_framed = scene.camera.position is None and scene.camera.target
-    target = (
-        scene.camera.target if is_framed else framed_scene(scene, scene.render).bounds.mean(axis=0)
-    )
+    is_framed = camera.position is None and camera.target
+    target = camera.target if is_framed else framed_scene(scene, scene.render).bounds.mean(axis=0)
 
     def framed(azimuth: float, elevation: float) -> View:
         keys = lens | {"target": target, "azimuth": azimuth, "elevation": elevation}
@@ -141,9 +138,8 @@ def _framing_all(scene: Scene, angles: Sequence[tuple[float, float]], size: Size
 
     fitted = [framed(*each) for each in angles[:: math.ceil(len(angles) / _MOST_FITTED)]]
     widest = max(fitted, key=lambda view: view.window[3] if view.orthographic else view.focus)
-    lens = widest.lens_keys(scene.camera)
-    lens.update(inputs.view.default_lens or {})
-    poses = (turned_to(each, lens.get("up", scene.camera.up))[:3, :3] for each in angles)
+    lens = widest.lens_keys(camera) | dict(own.default_lens or {})
+    poses = (turned_to(each, lens.get("up", camera.up))[:3, :3] for each in angles)
     return [_placed(lens, widest, widest.focus * backward, above) for _, above, backward in poses]
 
 

@@ -1,6 +1,6 @@
 """A mesh as its author made it: polygons over shared positions, with values at the corners."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -36,6 +36,17 @@ class Attribute(NamedTuple):
         values: Array = np.ascontiguousarray(self.values, dtype).take(index, axis=0)
         values[index < 0] = missing
         return values
+
+    def of_corners(self, corners: Array) -> "Attribute":
+        """For a mesh whose corners are these of the present one."""
+        return Attribute(self.values, self.indices[corners])
+
+    @staticmethod
+    def joined(attributes: Sequence["Attribute"]) -> "Attribute":
+        """For meshes that become one. Every corner must have a value."""
+        values, indices = zip(*attributes, strict=True)
+        starts = run_starts(np.array([len(each) for each in values]))
+        return Attribute(np.concatenate(values), np.concatenate(list(map(np.add, indices, starts))))
 
 
 class Topology:
@@ -140,6 +151,12 @@ class PolyMesh:
             positions, corners = positions[used], (np.cumsum(used) - 1)[corners]
         return cls(np.ascontiguousarray(positions, np.float64), corners, face_sizes, **rest)
 
+    @classmethod
+    def joined(cls, meshes: Sequence["PolyMesh"], **rest: Any) -> "PolyMesh":
+        """One mesh with the faces of all, but none of their values."""
+        positions, corners = Attribute.joined([Attribute(m.positions, m.corners) for m in meshes])
+        return cls(positions, corners, np.concatenate([m.face_sizes for m in meshes]), **rest)
+
     def __getstate__(self) -> dict[str, Any]:
         """Without what is cached."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -220,6 +237,11 @@ class PolyMesh:
         return of_corners.take(primitives)
 
     @cached_property
+    def has_alpha(self) -> bool:
+        """Whether any of its colours is not opaque."""
+        return self.colors is not None and bool(self.colors.values[:, 3].min() < 1)
+
+    @cached_property
     def only_triangles(self) -> bool:
         return bool((self.face_sizes == TRIANGLE).all())
 
@@ -233,12 +255,9 @@ class PolyMesh:
 
     def neighbors(self, step: int) -> Array:
         """For each corner, the next (step 1) or the one before (step -1) in its face."""
-        first, last = self.face_starts, self.face_starts + self.face_sizes - 1
         around = np.arange(step, len(self.corners) + step)
-        if step > 0:
-            around[last] = first
-        else:
-            around[first] = last
+        wrapping = self.face_starts + (self.face_sizes - 1 if step > 0 else 0)
+        around[wrapping] -= step * self.face_sizes
         return around
 
     def corner_offsets(self) -> Array:
@@ -325,7 +344,7 @@ class PolyMesh:
         points = self.local_positions.take(self.corners, axis=0)
         fans = fan_triangles(self.face_sizes)
         # A fan is right unless one of its triangles faces backwards.
-        a, b, c = (points.take(fans[:, i], axis=0) for i in range(3))
+        a, b, c = points.take(fans.T, axis=0)
         areas = (np.cross(b - a, c - a) * self.face_normals[self.corner_faces[fans[:, 0]]]).sum(1)
         if not (areas < 0).any():
             return fans

@@ -82,9 +82,7 @@ def _split_at_creases(mesh: PolyMesh, crease_angle: float) -> Attribute:
     if not len(corners):
         return Attribute(smooth, vertices)
 
-    roots = connected_components(
-        len(corners), *_smooth_pairs(mesh, vertices, corners, crease_angle)
-    )
+    roots = connected_components(len(corners), *_smooth_pairs(mesh, corners, crease_angle))
     fans = (np.cumsum(roots == np.arange(len(roots))) - 1)[roots]
     split = mesh.mean_normals(mesh.corner_faces[corners], fans, mesh.corner_angles()[corners])
     vertices = vertices.astype(np.int64)
@@ -92,11 +90,9 @@ def _split_at_creases(mesh: PolyMesh, crease_angle: float) -> Attribute:
     return Attribute(np.concatenate([smooth, split]), vertices)
 
 
-def _smooth_pairs(
-    mesh: PolyMesh, vertices: Array, corners: Array, crease_angle: float
-) -> tuple[Array, Array]:
+def _smooth_pairs(mesh: PolyMesh, corners: Array, crease_angle: float) -> tuple[Array, Array]:
     """Pairs, as places in `corners`, that lie at one vertex on either side of a smooth edge."""
-    faces = mesh.corner_faces[corners]
+    faces, vertices = mesh.corner_faces[corners], mesh.welded_corners
     normals = mesh.face_normals[faces]
     with_area = np.flatnonzero(normals.any(axis=1))
     owners = np.tile(with_area, 2)

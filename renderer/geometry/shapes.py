@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 
@@ -40,10 +40,9 @@ def arrow(around: int, radius: float) -> PolyMesh:
     barb, neck = 2.75 * radius, 0.7
     outline = np.array([[0, 0], [radius, 0], [radius, neck], [barb, neck], [0, 1]])
     bands = []
-    for start in range(len(outline) - 1):
-        ends = outline[start : start + 2]
-        outward, upward = normalized(ends[1] - ends[0])
-        bands.append(_revolve(ends, around, np.array([[upward, -outward]] * 2)))
+    for start, end in pairwise(outline):
+        outward, upward = normalized(end - start)
+        bands.append(_revolve(np.array([start, end]), around, np.array([[upward, -outward]] * 2)))
     return _join(bands)
 
 
@@ -61,13 +60,9 @@ def plane(columns: int, rows: int) -> PolyMesh:
     v, u = np.meshgrid(np.linspace(0, 1, rows + 1), np.linspace(0, 1, columns + 1), indexing="ij")
     positions = np.stack([u - 0.5, np.zeros_like(u), 0.5 - v], axis=-1).reshape(-1, 3)
     corners = _grid_quads(rows, columns).ravel()
-    return PolyMesh(
-        positions,
-        corners,
-        np.full(rows * columns, 4),
-        normals=Attribute(np.array([[0.0, 1, 0]]), np.zeros_like(corners)),
-        uvs=Attribute(np.stack([u, v], axis=-1).reshape(-1, 2), corners),
-    )
+    normals = Attribute(np.array([[0.0, 1, 0]]), np.zeros_like(corners))
+    uvs = Attribute(np.stack([u, v], axis=-1).reshape(-1, 2), corners)
+    return PolyMesh(positions, corners, np.full(rows * columns, 4), normals, uvs)
 
 
 def box() -> PolyMesh:
@@ -102,14 +97,8 @@ def icosphere(subdivisions: int) -> PolyMesh:
     for _ in range(subdivisions):
         faces, ends, _ = quartered(faces, len(positions))
         positions = np.concatenate([positions, normalized(positions[ends].sum(axis=1))])
-    corners = faces.ravel()
-    return PolyMesh(
-        positions,
-        corners,
-        np.full(len(faces), 3),
-        normals=Attribute(positions, corners),
-        uvs=_spherical_uvs(positions, faces),
-    )
+    normals, uvs = Attribute(positions, faces.ravel()), _spherical_uvs(positions, faces)
+    return PolyMesh(positions, normals.indices, np.full(len(faces), 3), normals, uvs)
 
 
 def _icosahedron() -> tuple[Array, Array]:
@@ -131,9 +120,7 @@ def _spherical_uvs(positions: Array, faces: Array) -> Attribute:
     uvs = np.stack([np.arctan2(x, z) / math.tau + 0.5, np.arcsin(y.clip(-1, 1)) / math.pi + 0.5], 1)
     u = uvs[faces, 0]
     wrapped = u.max(axis=1, keepdims=True) - u > 0.5
-    return Attribute(
-        np.concatenate([uvs, uvs + np.eye(2)[0]]), (faces + wrapped * len(uvs)).ravel()
-    )
+    return Attribute(np.vstack([uvs, uvs + np.eye(2)[0]]), (faces + wrapped * len(uvs)).ravel())
 
 
 def _grid_quads(rows: int, columns: int) -> Array:
@@ -159,13 +146,9 @@ def _revolve(profile: Array, around: int, profile_normals: Array | None) -> Poly
     on_axis = np.repeat(profile[:, 0] == 0, around + 1)[quads]
     kept = ~(on_axis & [False, True, False, True])
     corners = quads[kept]
-    return PolyMesh.build(
-        sweep(profile),
-        corners,
-        kept.sum(axis=1),
-        normals=None if profile_normals is None else Attribute(sweep(profile_normals), corners),
-        uvs=Attribute(np.stack([u, v], axis=-1).reshape(-1, 2), corners),
-    )
+    normals = None if profile_normals is None else Attribute(sweep(profile_normals), corners)
+    uvs = Attribute(np.stack([u, v], axis=-1).reshape(-1, 2), corners)
+    return PolyMesh.build(sweep(profile), corners, kept.sum(axis=1), normals=normals, uvs=uvs)
 
 
 def _cap(around: int, y: int) -> PolyMesh:
@@ -173,28 +156,13 @@ def _cap(around: int, y: int) -> PolyMesh:
     angle = np.linspace(-math.pi, math.pi, around + 1)[:-1]
     x, z = np.sin(angle), np.cos(angle)
     corners = np.arange(around)[::y]
-    return PolyMesh(
-        np.stack([x, np.full(around, float(y)), z], axis=1),
-        corners,
-        np.array([around]),
-        normals=Attribute(np.array([[0.0, y, 0]]), np.zeros_like(corners)),
-        uvs=Attribute(np.stack([x, -y * z], axis=1) / 2 + 0.5, corners),
-    )
+    positions = np.stack([x, np.full(around, float(y)), z], axis=1)
+    normals = Attribute(np.array([[0.0, y, 0]]), np.zeros_like(corners))
+    uvs = Attribute(np.stack([x, -y * z], axis=1) / 2 + 0.5, corners)
+    return PolyMesh(positions, corners, np.array([around]), normals, uvs)
 
 
 def _join(meshes: list[PolyMesh]) -> PolyMesh:
-    def joined(attributes: list[Attribute]) -> Attribute:
-        offsets = np.cumsum([0] + [len(each.values) for each in attributes])
-        return Attribute(
-            np.concatenate([each.values for each in attributes]),
-            np.concatenate([each.indices + offsets[i] for i, each in enumerate(attributes)]),
-        )
-
-    positions, corners = joined([Attribute(mesh.positions, mesh.corners) for mesh in meshes])
-    return PolyMesh(
-        positions,
-        corners,
-        np.concatenate([mesh.face_sizes for mesh in meshes]),
-        normals=joined([mesh.normals for mesh in meshes if mesh.normals]),
-        uvs=joined([mesh.uvs for mesh in meshes if mesh.uvs]),
-    )
+    normals = Attribute.joined([mesh.normals for mesh in meshes if mesh.normals])
+    uvs = Attribute.joined([mesh.uvs for mesh in meshes if mesh.uvs])
+    return PolyMesh.joined(meshes, normals=normals, uvs=uvs)

@@ -22,9 +22,8 @@ def is_solid(mesh: PolyMesh) -> bool:
     if not topology.shells.any():
         return bool(mesh.triangle_frames.volumes.sum() > 0)
     shells = topology.shells.take(topology.by_corner[0])
-    return bool(
-        (np.bincount(shells, mesh.triangle_frames.volumes)[np.bincount(shells) > 0] > 0).all()
-    )
+    volumes = np.bincount(shells, mesh.triangle_frames.volumes)
+    return bool((volumes[np.bincount(shells) > 0] > 0).all())
 
 
 def openings(mesh: PolyMesh) -> Array:

@@ -12,6 +12,7 @@ from renderer.geometry.provenance import corner_weights, face_channel
 from renderer.geometry.solidity import is_solid, openings
 
 FlatAt = Literal["face", "first-vertex", "last-vertex"]
+Values = Attribute | None
 
 
 class Vertices(NamedTuple):
@@ -59,84 +60,64 @@ class Surface:
     def openings(self) -> Array:
         return openings(self.mesh)
 
-    def _uvs_at(self, corners: Array | slice) -> Array | None:
-        first, second = self.mesh.uvs, self.mesh.second_uvs
-        if second is None:
-            return first.at(corners) if first else None
-        return np.hstack([(first or second).at(corners), second.at(corners)])
-
-    def shared_vertices(
-        self, colors: Attribute | None, tangents: Attribute | None = None
-    ) -> Vertices:
+    def shared_vertices(self, colors: Values, tangents: Values = None) -> Vertices:
         """Corners that agree in everything become one vertex.
 
         `colors` are the mesh's, converted by the caller, who knows the colour space.
         """
-        mesh = self.mesh
+        mesh, normals = self.mesh, self.normals
         rows, count = mesh.corners, len(mesh.positions)
         others = [each for each in (mesh.uvs, mesh.second_uvs, colors, tangents) if each]
-        positions = mesh.local_columns.astype(np.float32)
-        if not others and self.normals.indices is rows:
-            return Vertices(rows, positions.T, self.normals.values[:count], None, None)
-        for attribute in (self.normals, *others):
+        if not others and normals.indices is rows:
+            positions = mesh.local_columns.astype(np.float32).T
+            return Vertices(rows, positions, normals.values[:count], None, None)
+        for attribute in (normals, *others):
             if attribute.indices is not rows:
                 rows, count = _split(rows, count, attribute.indices)
-        corners = first_members(rows, count)
-        return Vertices(
-            rows,
-            positions.take(mesh.corners[corners], axis=1).T,
-            self.normals.at(corners, dtype=np.float32),
-            self._uvs_at(corners),
-            colors.at(corners, missing=1) if colors else None,
-            tangents=tangents.at(corners) if tangents else None,
-        )
+        return self._vertices(rows, first_members(rows, count), normals, colors, tangents)
 
-    def corner_vertices(self, colors: Attribute | None, tangents: Attribute | None) -> Vertices:
+    def corner_vertices(self, colors: Values, tangents: Values, normals: Values = None) -> Vertices:
         """Each corner is a vertex that knows its face, and its place in it."""
-        mesh, every = self.mesh, slice(None)
-        return Vertices(
-            np.arange(len(mesh.corners)),
-            mesh.local_positions.astype(np.float32).take(mesh.corners, axis=0),
-            self.normals.at(every, dtype=np.float32),
-            self._uvs_at(every),
-            colors.at(every, missing=1) if colors else None,
-            tangents=tangents.at(every) if tangents else None,
-            **self._provenance(),
+        every = np.arange(len(self.mesh.corners))
+        return self._vertices(every, every, normals or self.normals, colors, tangents)._replace(
+            weights=corner_weights(self.mesh).at(every, dtype=np.float32),
+            face_numbers=face_channel(self.mesh, self.mesh.corner_faces),
         )
 
-    def flat_vertices(self, colors: Attribute | None, flat_at: FlatAt) -> Vertices:
+    def flat_vertices(self, colors: Values, flat_at: FlatAt) -> Vertices:
         """Each corner is a vertex that has its polygon's anchor, normal and colour.
 
         So it does not matter which vertex provokes a triangle's flat varyings.
         """
-        mesh, every = self.mesh, slice(None)
-        positions = mesh.local_positions.take(mesh.corners, axis=0)
-        tints = colors.at(every, missing=1) if colors else None
+        mesh, faces = self.mesh, self.mesh.corner_faces
         if flat_at == "face":
             anchors, normals = mesh.face_centroids, mesh.face_normals
             if mesh.normals is not None and (planeless := mesh.face_sizes < TRIANGLE).any():
                 normals = np.where(planeless[:, None], self.normals.at(mesh.face_starts), normals)
-            if tints is not None:
-                tints = np.add.reduceat(tints, mesh.face_starts) / mesh.face_sizes[:, None]
+            if colors:
+                sums = np.add.reduceat(colors.at(slice(None), missing=1), mesh.face_starts)
+                colors = Attribute(sums / mesh.face_sizes[:, None], faces)
         else:
             chosen = mesh.face_starts + (mesh.face_sizes - 1 if flat_at == "last-vertex" else 0)
-            anchors, normals = positions[chosen], self.normals.at(chosen)
-            tints = None if tints is None else tints[chosen]
-        return Vertices(
-            np.arange(len(positions)),
-            positions,
-            normals[mesh.corner_faces],
-            self._uvs_at(every),
-            None if tints is None else tints[mesh.corner_faces],
-            anchors[mesh.corner_faces],
-            **self._provenance(),
-        )
+            anchors, normals = mesh.local_positions[mesh.corners[chosen]], self.normals.at(chosen)
+            colors = colors and colors.of_corners(chosen[faces])
+        vertices = self.corner_vertices(colors, None, Attribute(normals, faces))
+        return vertices._replace(anchors=anchors[faces])
 
-    def _provenance(self) -> dict[str, Array]:
-        return {
-            "weights": corner_weights(self.mesh).at(slice(None), dtype=np.float32),
-            "face_numbers": face_channel(self.mesh, self.mesh.corner_faces),
-        }
+    def _vertices(
+        self, rows: Array, corners: Array, normals: Attribute, colors: Values, tangents: Values
+    ) -> Vertices:
+        """A vertex for each of `corners`."""
+        mesh = self.mesh
+        uv_sets = [each for each in (mesh.uvs or mesh.second_uvs, mesh.second_uvs) if each]
+        return Vertices(
+            rows,
+            mesh.local_columns.astype(np.float32).take(mesh.corners[corners], axis=1).T,
+            normals.at(corners, dtype=np.float32),
+            np.hstack([each.at(corners) for each in uv_sets]) if uv_sets else None,
+            colors.at(corners, missing=1) if colors else None,
+            tangents=tangents.at(corners) if tangents else None,
+        )
 
 
 def _split(rows: Array, count: int, index: Array) -> tuple[Array, int]:

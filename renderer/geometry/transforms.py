@@ -87,9 +87,8 @@ def levels_below_roots(parents: Array) -> list[Array]:
     return levels
 
 
-def root_from_nodes(parent_from_nodes: Array, parents: Array, levels: list[Array]) -> Array:
+def root_from_nodes(matrices: Array, parents: Array, levels: list[Array]) -> Array:
     """Each node's matrix times those of its ancestors. The given array is overwritten."""
-    matrices = parent_from_nodes
     for level in levels:
         matrices[level] = matrices.take(parents[level], axis=0) @ matrices.take(level, axis=0)
     return matrices
@@ -100,15 +99,18 @@ def normal_matrices(matrices: Array) -> tuple[Array, Array]:
 
     They come from cofactors, which exist even where a scale of 0 leaves no inverse.
     """
-    linear = _scaled_to_1(linear_entries(matrices))
-    down, twice_down = linear[[1, 2, 0]], linear[[2, 0, 1]]
-    cofactors = (
-        down[:, [1, 2, 0]] * twice_down[:, [2, 0, 1]]
-        - down[:, [2, 0, 1]] * twice_down[:, [1, 2, 0]]
-    )
-    mirrored = (linear[0] * cofactors[0]).sum(axis=0) < 0
+    cofactors, signs = cofactors_of(_scaled_to_1(linear_entries(matrices)))
     largest = np.maximum(np.abs(cofactors).max(axis=(0, 1)), 1e-300)
-    return (cofactors / np.where(mirrored, -largest, largest)).transpose(2, 0, 1), mirrored
+    return (cofactors / (signs * largest)).transpose(2, 0, 1), signs < 0
+
+
+def cofactors_of(linear: Array) -> tuple[Array, Array]:
+    """Of (3, 3, N) matrices, and the signs of their determinants."""
+    cofactors = np.empty(linear.shape)
+    for row, column in product(range(3), repeat=2):
+        a, b, c, d = (row + 1) % 3, (row + 2) % 3, (column + 1) % 3, (column + 2) % 3
+        cofactors[row, column] = linear[a, c] * linear[b, d] - linear[a, d] * linear[b, c]
+    return cofactors, np.where((linear[0] * cofactors[0]).sum(axis=0) < 0, -1.0, 1.0)
 
 
 def are_mirroring(matrices: Array) -> Array:

@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, Vec3, thin_product
+from renderer.arrays import Array, Vec3, run_starts, thin_product
 from renderer.errors import SceneError
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.surface import Surface
@@ -21,22 +20,27 @@ from renderer.prepared.figures.submeshes import Submesh
 from renderer.prepared.materials.resolved import DrawKey, MaterialTable, MaterialUse
 from renderer.prepared.objects.flat_scene import Batch, FlatScene, Lineage
 from renderer.prepared.objects.meshes import (
-    has_vertex_alpha,
     model_of,
     subdivided,
     surface_of,
     with_twins_apart,
     without_colors,
 )
-from renderer.prepared.objects.tree import Inherited, ModelNodes, walk, world_from_objects
+from renderer.prepared.objects.tree import (
+    Inherited,
+    ModelNodes,
+    walk,
+    watch_object,
+    world_from_objects,
+)
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, ModelPose, Part, Poses
 from renderer.scene.objects import Object
 from renderer.scene.records.edits import Watch
 from renderer.scene.scene import Scene
+from renderer.scene.shape_keys import UNSCALED
 
 _BatchKey = tuple[Surface, tuple[int, int], DrawKey]
-_scalars_of = attrgetter("mesh.scalars")
 
 
 class _Leaf(NamedTuple):
@@ -54,13 +58,15 @@ class _Leaf(NamedTuple):
     pose: ModelPose | None
 
 
-class _PlacedSubmesh(NamedTuple):
-    """One submesh's share of a batch."""
+class _Share(NamedTuple):
+    """What one object adds to a batch."""
 
     number: int
     material: int
     submesh: Submesh
-    model_nodes: Array | int
+    model_nodes: Array
+    """For each copy, its row of `ModelNodes`."""
+    scale: Vec3
 
 
 def flatten(
@@ -86,7 +92,7 @@ def flatten(
 
     sorter = _Sorter(scene, poses, object_watch, material_watch, is_clay)
     for number, (thing, _, _, look) in enumerate(walked):
-        _watch_object(thing, object_watch)
+        watch_object(thing, object_watch)
         if thing.children is None:
             try:
                 sorter.add(number, thing, look, baked_poses.get(number))
@@ -95,7 +101,6 @@ def flatten(
                 raise SceneError(f"{name}: {error}") from None
 
     count = sorter.instance_count
-    limits.require(count, limits.INSTANCES, "instances")
     flat = FlatScene(
         things,
         parents,
@@ -118,21 +123,13 @@ def flatten(
         baked_poses=baked_poses,
         baked_models=sorter.baked_models,
     )
-    for (part, batch_key), placed in sorter.plain.items():
-        rows = _add_batch(flat, batch_key, len(placed) * len(part.places.nodes), is_sphere=False)
-        _fill_rows(flat, rows, part, placed)
-    for batch_key, shares in sorter.submeshes.items():
-        count = sum(len(each.submesh.matrices) for each in shares)
-        rows = _add_batch(flat, batch_key, count, is_unit_sphere(batch_key[0]))
-        _fill_submesh_rows(flat, rows.start, shares)
+    for batch_key, shares in (*sorter.plain.items(), *sorter.figures.items()):
+        _add_batch(flat, batch_key, shares)
     return flat
 
 
 class _Sorter:
-    """What the objects draw, gathered by batch.
-
-    Plain objects come in thousands, so their matrices are left to be made all at once.
-    """
+    """What the objects draw, gathered by batch."""
 
     def __init__(
         self, scene: Scene, poses: Poses, object_watch: Watch, material_watch: Watch, is_clay: bool
@@ -141,9 +138,9 @@ class _Sorter:
         self.models: list[Model] = []
         self.model_nodes = ModelNodes()
         self.baked_models: set[int] = set()
-        self.plain: dict[tuple[Part, _BatchKey], list[tuple[_Leaf, int]]] = {}
-        """Each object with its material's number."""
-        self.submeshes: dict[_BatchKey, list[_PlacedSubmesh]] = {}
+        self.plain: dict[_BatchKey, list[_Share]] = {}
+        self.figures: dict[_BatchKey, list[_Share]] = {}
+        """Of the objects that have instances, radii, edges or clip planes."""
         self.instance_count = 0
         self._poses = poses
         self._is_clay = is_clay
@@ -159,15 +156,12 @@ class _Sorter:
         leaf = _Leaf(number, thing, look, model, scale, up, first_node, pose)
         for parts in pose.meshes if pose else (model.parts,):
             for part, first_twinned_slot in self._as_drawn(leaf, parts):
-                if baked_pose is None and not (thing.instances or look.edges):
-                    self._add_plain(leaf, part, first_twinned_slot)
-                else:
-                    self._add_figure(leaf, part, first_twinned_slot, baked_pose)
+                self._add_part(leaf, part, first_twinned_slot, baked_pose)
 
     def _as_drawn(self, leaf: _Leaf, parts: Sequence[Part]) -> list[tuple[Part, int]]:
         """Each part after the keys that change its mesh, and its first slot of twinned faces."""
         look, scalars = leaf.look, leaf.thing.scalars
-        if scalars is not None or any(map(_scalars_of, parts)):
+        if scalars is not None or any(part.mesh.scalars for part in parts):
             parts = parts_with_scalars(leaf.model, scalars)
         if look.subdivide:
             parts = [subdivided(p, look.subdivide, look.normals, look.crease_angle) for p in parts]
@@ -175,49 +169,63 @@ class _Sorter:
             parts = [without_colors(part) for part in parts]
         return with_twins_apart(parts)
 
-    def _add_plain(self, leaf: _Leaf, part: Part, first_twinned_slot: int) -> None:
-        look, has_alpha = leaf.look, has_vertex_alpha(part)
+    def _add_part(self, leaf: _Leaf, part: Part, twinned: int, baked_pose: Array | None) -> None:
+        look, places = leaf.look, part.places
         surface = surface_of(part, look.normals, look.crease_angle)
-        for slot, kind in part.mesh.parts:
-            given = _material_of(leaf, part, slot, part.mesh.colors is not None)
-            has_twin = slot >= first_twinned_slot
-            use = MaterialUse(given, look.shading, has_twin, has_alpha, part.scalar_encoding)
-            for material, key in self._draws(use, kind):
-                placed = self.plain.setdefault((part, (surface, (slot, kind), key)), [])
-                placed.append((leaf, material))
-                self.instance_count += len(part.places.nodes)
+        whole = Submesh(surface, places.node_from_mesh, places.numbers)
+        if is_baked := leaf.thing.instances is not None or baked_pose is not None:
+            whole = self._baked(leaf, part, surface, baked_pose)
+        batches, submeshes = self.plain, [whole]
+        if is_baked or look.edges:
+            map_scalars = partial(self._mapped_scalars, leaf, part)
+            batches, submeshes = self.figures, list(submeshes_of(whole, look, map_scalars))
+        for submesh in submeshes:
+            count = len(submesh.matrices)
+            nodes = np.zeros(count, int) if is_baked else leaf.first_node + places.nodes
+            scale = UNSCALED if is_baked else leaf.scale
+            for faces, material, key in self._draws(leaf, part, twinned, submesh):
+                shares = batches.setdefault((submesh.surface, faces, key), [])
+                shares.append(_Share(leaf.number, material, submesh, nodes, scale))
+                self.instance_count += count
+        limits.require(self.instance_count, limits.INSTANCES, "instances")
 
-    def _add_figure(
-        self, leaf: _Leaf, part: Part, first_twinned_slot: int, baked_pose: Array | None
-    ) -> None:
-        """A part of an object that has instances, radii, edges or clip planes."""
-        thing, look, places = leaf.thing, leaf.look, part.places
-        model_nodes: Array | int = leaf.first_node + places.nodes
-        matrices = scaling(leaf.scale) @ places.node_from_mesh
-        if thing.instances or baked_pose is not None:
-            # These act between the model and the world, so its nodes' matrices are baked in.
-            if leaf.pose:
-                self.baked_models.add(id(thing))
-                places = places.posed(leaf.pose.model_from_nodes)
-                places = places.with_size() if thing.instances else places
-            model_nodes = 0
-            matrices = upright_from_axis(leaf.up) @ scaling(leaf.scale) @ places.model_from_mesh
-        once = Submesh(surface_of(part, look.normals, look.crease_angle), matrices, places.numbers)
-        parts_in_each = len(leaf.model.node_names) or 1
-        if leaf.pose and thing.instances:  # Its parts are numbered node by node: see labels.py.
-            once, parts_in_each = once._replace(parts=once.parts * thing.instances._count()), 1
-        whole = instanced(once, thing.instances, parts_in_each)
+    def _baked(self, leaf: _Leaf, part: Part, surface: Surface, pose: Array | None) -> Submesh:
+        """With its model's nodes in its matrices, since instances and `pose` act outside those."""
+        instances, places = leaf.thing.instances, part.places
+        if leaf.pose:
+            self.baked_models.add(id(leaf.thing))
+            places = places.posed(leaf.pose.model_from_nodes)
+            places = places.with_size() if instances else places
+        matrices = upright_from_axis(leaf.up) @ scaling(leaf.scale) @ places.model_from_mesh
+        whole = Submesh(surface, matrices, places.numbers)
+        if instances:
+            whole = instanced(whole, instances, len(leaf.model.node_names) or 1)
         if self._is_clay and TRIANGLE in (kind for _, kind in part.mesh.parts):
             whole = whole._replace(tints=None)
-        if baked_pose is not None:
-            whole = whole._replace(matrices=baked_pose @ whole.matrices)
-        for submesh in submeshes_of(whole, look, partial(self._mapped_scalars, leaf, part)):
-            for faces, use in _material_uses(leaf, part, first_twinned_slot, submesh):
-                for material, key in self._draws(use, kind=faces[1]):
-                    placed = self.submeshes.setdefault((submesh.surface, faces, key), [])
-                    placed.append(_PlacedSubmesh(leaf.number, material, submesh, model_nodes))
-                    self.instance_count += len(submesh.matrices)
-                    limits.require(self.instance_count, limits.INSTANCES, "instances")
+        return whole if pose is None else whole._replace(matrices=pose @ whole.matrices)
+
+    def _draws(
+        self, leaf: _Leaf, part: Part, first_twinned_slot: int, submesh: Submesh
+    ) -> Iterator[tuple[tuple[int, int], int, DrawKey]]:
+        """Each material slot and kind of face, and the number and key of each of its materials."""
+        mesh, tints, edges = submesh.surface.mesh, submesh.tints, submesh.edges
+        has_alpha = mesh.has_alpha or bool(tints and tints.rgba[:, 3].min() < 1)
+        scalars = None if submesh.material else part.scalar_encoding
+        if scalars and submesh.sphere_slot is not None:
+            scalars = scalars._replace(is_baked=True)
+        for slot, kind in mesh.parts:
+            source = slot if submesh.sphere_slot is None else submesh.sphere_slot
+            given = submesh.material or _material_of(leaf, part, source, bool(mesh.colors or tints))
+            if self._is_clay and kind == TRIANGLE and not scalars:
+                given = _clay()
+            has_twin = slot >= first_twinned_slot
+            use = MaterialUse(given, leaf.look.shading, has_twin, has_alpha, scalars)
+            if edges:
+                use = use._replace(line_width=edges.width, lies_on_surface=True)
+            for number in self.materials.add(use):
+                key = self.materials.resolved[number].key
+                if key.sides != "back" or kind == TRIANGLE:
+                    yield (slot, kind), number, key
 
     def _mapped_scalars(self, leaf: _Leaf, part: Part, mesh: PolyMesh, slot: int) -> Array | None:
         if not part.scalar_encoding:
@@ -228,31 +236,11 @@ class _Sorter:
         material._watch_with(self._object_watch)
         return position_colors(replace(part, mesh=mesh), material)
 
-    def _draws(self, use: MaterialUse, kind: int) -> Iterator[tuple[int, DrawKey]]:
-        """The number and the key of each material that draws these faces."""
-        if self._is_clay and kind == TRIANGLE and not use.scalars:
-            use = use._replace(given=_clay())
-        for number in self.materials.add(use):
-            key = self.materials.resolved[number].key
-            if key.sides != "back" or kind == TRIANGLE:
-                yield number, key
-
 
 @cache
 def _clay() -> Material:
     """The one matte material of `style: clay`."""
     return Material(color=(0.66, 0.6, 0.54))
-
-
-def _watch_object(thing: Object, watch: Watch) -> None:
-    watch.add(thing)
-    contents = thing.mesh.materials if isinstance(thing.mesh, Model) else thing.mesh
-    edges = thing.edges or None
-    for held in (contents, thing.children, thing.materials, thing.instances, edges, thing.clip):
-        if held is not None:
-            watch.add(held)
-    for plane in thing.clip or ():
-        watch.add(plane)
 
 
 def _material_of(leaf: _Leaf, part: Part, slot: int, has_colors: bool) -> Material | str:
@@ -266,66 +254,28 @@ def _material_of(leaf: _Leaf, part: Part, slot: int, has_colors: bool) -> Materi
     )
 
 
-def _material_uses(
-    leaf: _Leaf, part: Part, first_twinned_slot: int, submesh: Submesh
-) -> Iterator[tuple[tuple[int, int], MaterialUse]]:
-    """Each material slot and kind of face that the submesh has, and the material that draws it."""
-    mesh, edges = submesh.surface.mesh, submesh.edges
-    colors = [each[0] for each in (mesh.colors, submesh.tints) if each]
-    has_alpha = any(rgba[:, 3].min() < 1 for rgba in colors)
-    scalars = None if submesh.material else part.scalar_encoding
-    if scalars and submesh.sphere_slot is not None:
-        scalars = scalars._replace(is_baked=True)
-    for slot, kind in mesh.parts:
-        source_slot = slot if submesh.sphere_slot is None else submesh.sphere_slot
-        given = submesh.material or _material_of(leaf, part, source_slot, bool(colors))
-        use = MaterialUse(given, leaf.look.shading, slot >= first_twinned_slot, has_alpha, scalars)
-        if edges:
-            use = use._replace(line_width=edges.width, lies_on_surface=True)
-        yield (slot, kind), use
-
-
-def _add_batch(flat: FlatScene, batch_key: _BatchKey, count: int, is_sphere: bool) -> slice:
+def _add_batch(flat: FlatScene, batch_key: _BatchKey, shares: list[_Share]) -> None:
+    """Fills in the next rows of the flat scene's instances."""
+    numbers, materials, submeshes, model_nodes, scales = zip(*shares, strict=True)
+    counts = np.array([len(each.matrices) for each in submeshes])
     start = flat.batches[-1].rows.stop if flat.batches else 0
-    mesh, rows = batch_key[0].mesh, slice(start, start + count)
-    flat.batches.append(Batch(*batch_key, rows, is_sphere=is_sphere))
+    mesh, rows = batch_key[0].mesh, slice(start, start + int(counts.sum()))
+    flat.batches.append(batch := Batch(*batch_key, rows, is_sphere=is_unit_sphere(batch_key[0])))
     flat.half_sizes[rows] = (mesh.bounds[1] - mesh.center) / mesh.reach
     flat.radii[rows] = mesh.local_radius
-    return rows
-
-
-def _mesh_from_local(mesh: PolyMesh) -> Array:
-    return np.asarray(translation(mesh.center) @ scaling(mesh.reach))
-
-
-def _fill_rows(flat: FlatScene, rows: slice, part: Part, placed: list[tuple[_Leaf, int]]) -> None:
-    places, copies = part.places, len(part.places.nodes)
-    leaves, materials = zip(*placed, strict=True)
-    numbers, _, _, _, scales, _, first_nodes, _ = zip(*leaves, strict=True)
-    flat.instance_nodes[rows] = np.repeat(numbers, copies)
-    flat.instance_model_nodes[rows] = np.add.outer(first_nodes, places.nodes).ravel()
-    flat.instance_materials[rows] = np.repeat(materials, copies)
-    flat.instance_parts[rows] = np.tile(places.numbers, len(placed))
-    node_from_local = places.node_from_mesh @ _mesh_from_local(part.mesh)
-    flat.node_from_local[rows] = np.tile(node_from_local, (len(placed), 1, 1))
-    flat.node_from_local[rows, :3] *= np.repeat(scales, copies, axis=0)[:, :, None]
-
-
-def _fill_submesh_rows(flat: FlatScene, start: int, placed: list[_PlacedSubmesh]) -> None:
-    mesh_from_local = _mesh_from_local(placed[0].submesh.surface.mesh)
-    for number, material, submesh, model_nodes in placed:
-        rows = slice(start, start + len(submesh.matrices))
-        start = rows.stop
-        flat.instance_nodes[rows] = number
-        flat.instance_model_nodes[rows] = model_nodes
-        flat.instance_materials[rows] = material
-        flat.instance_parts[rows] = submesh.parts
-        matrix_rows = submesh.matrices.reshape(-1, 4)
-        if not is_unit_sphere(submesh.surface):
-            matrix_rows = thin_product(matrix_rows, mesh_from_local)
-        flat.node_from_local[rows] = matrix_rows.reshape(-1, 4, 4)
+    flat.instance_nodes[rows] = np.repeat(numbers, counts)
+    flat.instance_materials[rows] = np.repeat(materials, counts)
+    flat.instance_model_nodes[rows] = np.concatenate(model_nodes)
+    flat.instance_parts[rows] = np.concatenate([each.parts for each in submeshes])
+    matrices = np.concatenate([each.matrices for each in submeshes], out=flat.node_from_local[rows])
+    if not batch.is_sphere:
+        mesh_from_local = translation(mesh.center) @ scaling(mesh.reach)
+        matrices[:] = thin_product(matrices.reshape(-1, 4), mesh_from_local).reshape(-1, 4, 4)
+        matrices[:, :3] *= np.repeat(scales, counts, axis=0)[:, :, None]
+    for submesh, first in zip(submeshes, start + run_starts(counts), strict=True):
         if submesh.tints:
             if flat.instance_colors is None or flat.instance_colors_are_srgb is None:
                 flat.instance_colors = np.ones((len(flat.radii), 4))
                 flat.instance_colors_are_srgb = np.zeros(len(flat.radii), bool)
-            flat.instance_colors[rows], flat.instance_colors_are_srgb[rows] = submesh.tints
+            own = slice(first, first + len(submesh.matrices))
+            flat.instance_colors[own], flat.instance_colors_are_srgb[own] = submesh.tints

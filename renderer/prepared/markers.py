@@ -42,12 +42,9 @@ def pinned_lights(inputs: FrameInputs) -> Lighting:
 
 def area_axes(light: Light, inputs: FrameInputs) -> Array:
     """(2, 3) in the world: from an area light's centre to its right edge, and to its top."""
-    axes = (
-        look_along((0, 0, 0), light._axis(), light.up)[:2, :3] * np.reshape(light.size, (2, 1)) / 2
-    )
-    return np.asarray(
-        axes @ inputs.view.view_from_world[:3, :3] if light.frame == "camera" else axes
-    )
+    right_and_up = look_along((0, 0, 0), light._axis(), light.up)[:2, :3]
+    axes: Array = right_and_up * np.reshape(light.size, (2, 1)) / 2
+    return axes @ inputs.view.view_from_world[:3, :3] if light.frame == "camera" else axes
 
 
 def marker_distance(inputs: FrameInputs) -> float:
@@ -63,34 +60,31 @@ def marker_lines(light: Light, inputs: FrameInputs) -> Array:
     angles = np.linspace(0, math.tau, 33)[:, None]
     circle = np.cos(angles) * across + np.sin(angles) * other
 
-    def fan(apex: Array, ends: Array) -> Array:
-        return np.stack([np.broadcast_to(apex, ends.shape), ends], axis=1)
-
     if light.type == "directional":
         tip = position + 4 * size * axis
-        return fan(tip, np.vstack([position, tip + size * (0.4 * circle[::8] - axis)]))
+        return _fan(tip, position, tip + size * (0.4 * circle[::8] - axis))
     if light.type == "area":
-        rim = position + np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) @ area_axes(
-            light, inputs
-        )
-        return np.concatenate(
-            [fan(position, position + 4 * size * axis[None]), np.stack([rim[:-1], rim[1:]], 1)]
-        )
+        corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
+        rim = position + corners @ area_axes(light, inputs)
+        return np.concatenate([_fan(position, position + 4 * size * axis), _path(rim)])
     if light.type == "environment":
         return np.empty((0, 2, 3))
-    star = fan(position, position + size * np.vstack([np.eye(3), -np.eye(3)]))
+    star = position + size * np.vstack([np.eye(3), -np.eye(3)])
     if light.type == "point":
         # A stem towards the objects also shows a light that is outside the picture.
         center, radius = inputs.posed.sphere
         toward = normalized(center - position) * max(math.dist(center, position) - 0.8 * radius, 0)
-        return np.concatenate([star, fan(position, position + toward[None])])
+        return _fan(position, star, position + toward)
     reach = max(math.dist(position, light.target or inputs.posed.sphere[0]), 4 * size)
     cutoff = math.radians(light.cutoff)
     rim = position + reach * (math.cos(cutoff) * axis + math.sin(cutoff) * circle)
-    return np.concatenate(
-        [
-            star,
-            fan(position, np.vstack([rim[:-1:4], position + reach * axis])),
-            np.stack([rim[:-1], rim[1:]], axis=1),
-        ]
-    )
+    return np.concatenate([_fan(position, star, rim[:-1:4], position + reach * axis), _path(rim)])
+
+
+def _fan(apex: Array, *ends: Array) -> Array:
+    """Lines from the apex to each of these points, or rows of points."""
+    return np.stack(np.broadcast_arrays(apex, np.vstack(ends)), axis=1)
+
+
+def _path(points: Array) -> Array:
+    return np.stack([points[:-1], points[1:]], axis=1)

@@ -20,6 +20,7 @@ FILL = 0.76
 """Of the picture, which leaves room for the shadow."""
 _SETTINGS = {"shadows": True, "ambient_occlusion": True, "tonemap": "neutral"}
 _FOV = 20.0
+_KEYS_WITH_A_LENS_IN_MIND = {"fov", "position", "extrinsics", "pose", "distance", "intrinsics"}
 _ROWS = 64
 
 
@@ -30,14 +31,7 @@ def styled_settings(settings: Settings) -> Settings:
 
 def styled_lens(camera: Camera) -> dict[str, float]:
     """A long lens, unless the camera was placed with the usual one in mind."""
-    is_chosen = camera.model_fields_set & {
-        "fov",
-        "position",
-        "extrinsics",
-        "pose",
-        "distance",
-        "intrinsics",
-    }
+    is_chosen = camera.model_fields_set & _KEYS_WITH_A_LENS_IN_MIND
     return {} if is_chosen or camera.projection == "orthographic" else {"fov": _FOV}
 
 
@@ -53,9 +47,8 @@ def style_lighting(*, has_ggx: bool) -> Lighting:
 def _room() -> Array:
     """A pale dome over a floor, with a large key light high on the left, a fill and a rim."""
     polar, turn = (np.indices((_ROWS, 2 * _ROWS)) + 0.5) * np.pi / _ROWS
-    directions = np.dstack(
-        [-np.sin(polar) * np.sin(turn), np.cos(polar), np.sin(polar) * np.cos(turn)]
-    )
+    level = np.sin(polar)
+    directions = np.dstack([-level * np.sin(turn), np.cos(polar), level * np.cos(turn)])
     height = directions[..., 1:2]
     room = (0.27 + 0.09 * np.tanh(8 * height)) * np.array([0.97, 1, 1.06])
     for azimuth, elevation, radius, color in (

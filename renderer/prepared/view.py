@@ -80,9 +80,8 @@ class View:
 
     def project(self, world_points: Array) -> Array:
         """(..., 3): column, row and depth. Pixel centres are at whole numbers."""
-        x, y, z = np.moveaxis(
-            transforms.transform_points(self.view_from_world, world_points), -1, 0
-        )
+        view_points = transforms.transform_points(self.view_from_world, world_points)
+        x, y, z = np.moveaxis(view_points, -1, 0)
         if not self.orthographic:
             with np.errstate(divide="ignore", invalid="ignore"):
                 x, y = x / -z, y / -z
@@ -110,12 +109,11 @@ class View:
 
     def clip_from_view(self, scale: float = 1.0) -> Array:
         """The projection P, for view coordinates divided by `scale`."""
+        near, far = self.near / scale, self.far / scale
         if not self.orthographic:
-            return transforms.perspective(self.window, self.near / scale, self.far / scale)
+            return transforms.perspective(self.window, near, far)
         left, right, bottom, top = (side / scale for side in self.window)
-        return transforms.orthographic(
-            (left, right, bottom, top), self.near / scale, self.far / scale
-        )
+        return transforms.orthographic((left, right, bottom, top), near, far)
 
 
 def view_of(
@@ -204,11 +202,9 @@ def _pose(
         return view_from_world, max(-posed.sphere_in(view_from_world)[2], 0)
     if camera.position is None:
         left, right, bottom, top = window
-        slopes = (
-            max(min(-left, right), (right - left) / 20),
-            max(min(-bottom, top), (top - bottom) / 20),
-        )
-        return _framed_pose(camera, posed, (fill[0] * slopes[0], fill[1] * slopes[1]))
+        across = max(min(-left, right), (right - left) / 20)
+        up = max(min(-bottom, top), (top - bottom) / 20)
+        return _framed_pose(camera, posed, (fill[0] * across, fill[1] * up))
     eye, target = camera.position, camera.target or posed.bounds.mean(axis=0)
     forward = target[0] - eye[0], target[1] - eye[1], target[2] - eye[2]
     focus = math.hypot(*forward)

@@ -6,8 +6,7 @@ from matplotlib import colormaps
 
 from renderer import Mesh, Object, RendererWarning, Scene
 from renderer.prepared.cache import posed_scene
-from renderer.prepared.figures.colorbars import color_scales, colorbar_margin
-from renderer.prepared.figures.ticks import round_ticks
+from renderer.prepared.figures.colorbars import color_scales, colorbar_margin, round_ticks
 
 FRONT = {"projection": "orthographic", "height": 4, "position": [0, 0, 9], "target": [0, 0, 0]}
 WHITE = {"color": 1, "shading": "unlit"}

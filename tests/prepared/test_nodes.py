@@ -117,5 +117,5 @@ def test_the_copies_of_an_animated_model_are_named_and_numbered_alike(waving_arm
     scene = Scene(objects=[{"name": "a", "mesh": waving_arm, "instances": copies}])
     scene.render.time = 0.5
     flat = posed_scene(scene).flat
-    assert list(PartNames(flat)) == ["a/hand[0]", "a/hand[1]"]
+    assert list(PartNames(flat)) == ["a[0]/hand", "a[1]/hand"]
     assert labels_of(flat).parts.tolist() == [1, 2]

@@ -1,13 +1,14 @@
 """New meshes from the faces of another, with the values at its corners and faces."""
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array, normalized, ranges
 from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.provenance import face_numbers
 from renderer.geometry.transforms import normal_matrices
 
 
@@ -24,7 +25,7 @@ def face_values(mesh: PolyMesh, faces: Array) -> dict[str, Any]:
         "face_slots": None if mesh.face_slots is None else mesh.face_slots[faces],
         "smoothing_groups": None if mesh.smoothing_groups is None else mesh.smoothing_groups[faces],
         "face_parts": None if mesh.face_parts is None else mesh.face_parts[faces],
-        "source_faces": faces if mesh.source_faces is None else mesh.source_faces[faces],
+        "source_faces": face_numbers(mesh)[faces],
     }
 
 
@@ -32,7 +33,7 @@ def regrouped(mesh: PolyMesh, corners: Array, face_sizes: Array, faces: Array) -
     """New faces over some of the mesh's corners. `faces` says which one each comes from."""
     values = face_values(mesh, faces)
     for name, attribute in attributes_of(mesh):
-        values[name] = Attribute(attribute.values, attribute.indices[corners])
+        values[name] = attribute.of_corners(corners)
     return PolyMesh.build(mesh.positions, mesh.corners[corners], face_sizes, **values)
 
 
@@ -45,12 +46,9 @@ def with_triangulated(mesh: PolyMesh, is_chosen: Array) -> PolyMesh:
     """The mesh with the chosen polygons as their triangles, which come last."""
     others = np.flatnonzero(~is_chosen)
     triangles = mesh.triangles[is_chosen[mesh.corner_faces[mesh.triangles[:, 0]]]]
-    return regrouped(
-        mesh,
-        np.append(ranges(mesh.face_starts[others], mesh.face_sizes[others]), triangles),
-        np.append(mesh.face_sizes[others], np.full(len(triangles), 3)),
-        np.append(others, mesh.corner_faces[triangles[:, 0]]),
-    )
+    corners = np.append(ranges(mesh.face_starts[others], mesh.face_sizes[others]), triangles)
+    sizes = np.append(mesh.face_sizes[others], np.full(len(triangles), 3))
+    return regrouped(mesh, corners, sizes, np.append(others, mesh.corner_faces[triangles[:, 0]]))
 
 
 def merged_copies(mesh: PolyMesh, matrices: Array) -> PolyMesh:
@@ -71,11 +69,5 @@ def merged_copies(mesh: PolyMesh, matrices: Array) -> PolyMesh:
         turned[:, :3] = normalized(rows[:, :3] @ turns.transpose(0, 2, 1)).reshape(-1, 3)
         values[name] = Attribute(turned, repeated(indices, len(rows)))
     moved = mesh.positions @ matrices[:, :3, :3].transpose(0, 2, 1) + matrices[:, None, :3, 3]
-    return replace(
-        mesh,
-        positions=moved.reshape(-1, 3),
-        corners=repeated(mesh.corners, len(mesh.positions)),
-        face_sizes=np.tile(mesh.face_sizes, count),
-        properties={},
-        **values,
-    )
+    corners = repeated(mesh.corners, len(mesh.positions))
+    return PolyMesh(moved.reshape(-1, 3), corners, np.tile(mesh.face_sizes, count), **values)

@@ -24,12 +24,11 @@ def subdivide(mesh: PolyMesh, normals: Attribute, levels: int) -> PolyMesh:
     directions = np.rint(normals.at(corners) * 1e3).astype(np.int64)
     fans = label_rows(np.column_stack([faces.ravel(), directions]))[0].reshape(-1, 3)
     mesh = with_provenance(mesh)
-    attributes = {
-        name: Attribute(given.at(corners, missing), label_rows(given.indices[corners, None])[0])
-        for name, missing in (("uvs", 0), ("second_uvs", 0), ("colors", 1), ("source_weights", 0))
-        if (given := getattr(mesh, name)) is not None
-    }
-    attributes = {name: _by_label(each) for name, each in attributes.items()}
+    attributes = {}
+    for name, missing in (("uvs", 0), ("second_uvs", 0), ("colors", 1), ("source_weights", 0)):
+        if given := getattr(mesh, name):
+            labels, firsts = label_rows(given.indices[corners, None])
+            attributes[name] = Attribute(given.at(corners[firsts], missing), labels)
 
     for _ in range(levels):
         points, faces = _smoothed(points, faces, fans)
@@ -42,12 +41,6 @@ def subdivide(mesh: PolyMesh, normals: Attribute, levels: int) -> PolyMesh:
     bare = PolyMesh.build(positions, faces.ravel(), sizes)
     shading = bare.mean_normals(bare.corner_faces, fans.ravel(), bare.corner_angles())
     return replace(bare, normals=Attribute(shading, fans.ravel()), **values)
-
-
-def _by_label(per_corner: Attribute) -> Attribute:
-    values = np.empty((per_corner.indices.max() + 1, per_corner.values.shape[1]))
-    values[per_corner.indices] = per_corner.values
-    return Attribute(values, per_corner.indices)
 
 
 def quartered(faces: Array, count: int) -> tuple[Array, Array, Array]:

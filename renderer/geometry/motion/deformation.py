@@ -10,9 +10,11 @@ from renderer import limits
 from renderer.arrays import Array, normalized
 from renderer.errors import SceneError
 from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.transforms import cofactors_of
 
 Shifts = Mapping[int, Array]
 """(V, 3) for each morph target that has any, by its number."""
+Weights = Sequence[float]
 
 
 class Influences(NamedTuple):
@@ -47,7 +49,7 @@ class Deformer:
     tangent_shifts: Shifts
     influences: Influences | None
 
-    def posed(self, weights: Sequence[float], joint_matrices: Array | None) -> PolyMesh:
+    def posed(self, weights: Weights, joint_matrices: Array | None) -> PolyMesh:
         bound, skin = self.bound, None
         with np.errstate(all="ignore"):
             positions = _morphed(self.positions, self.position_shifts, weights)
@@ -62,25 +64,23 @@ class Deformer:
                 bound.tangents and self._tangents(bound.tangents, weights, skin),
             )
 
-    def _normals(self, bound: Attribute, weights: Sequence[float], skin: Array | None) -> Attribute:
+    def _normals(self, bound: Attribute, weights: Weights, skin: Array | None) -> Attribute:
         normals = _morphed(bound.values, self.normal_shifts, weights)
         if skin is not None and normals.shape[1] == skin.shape[2]:
-            cofactors, signs = _cofactors(skin)
+            cofactors, signs = cofactors_of(skin[:, :3])
             normals = _turned(cofactors, normals) * signs
         return Attribute(normals.T, bound.indices)
 
-    def _tangents(
-        self, bound: Attribute, weights: Sequence[float], skin: Array | None
-    ) -> Attribute:
+    def _tangents(self, bound: Attribute, weights: Weights, skin: Array | None) -> Attribute:
         along = _morphed(bound.values[:, :3], self.tangent_shifts, weights)
         handedness = bound.values[:, 3]
         if skin is not None and along.shape[1] == skin.shape[2]:
             along = normalized(_turned(skin, along), axis=0)
-            handedness = handedness * _cofactors(skin)[1]
+            handedness = handedness * cofactors_of(skin[:, :3])[1]
         return Attribute(np.column_stack([along.T, handedness]), bound.indices)
 
 
-def _morphed(rows: Array, shifts: Shifts, weights: Sequence[float]) -> Array:
+def _morphed(rows: Array, shifts: Shifts, weights: Weights) -> Array:
     """(3, V)."""
     for target, weight in enumerate(weights):
         if weight and target in shifts:
@@ -90,12 +90,3 @@ def _morphed(rows: Array, shifts: Shifts, weights: Sequence[float]) -> Array:
 
 def _turned(matrices: Array, vectors: Array) -> Array:
     return np.asarray(np.einsum("ijv,jv->iv", matrices[:, :3], vectors))
-
-
-def _cofactors(skin: Array) -> tuple[Array, Array]:
-    """(3, 3, V) of the linear parts, and the signs of their determinants."""
-    cofactors = np.empty((3, 3, skin.shape[2]))
-    for row, column in np.ndindex(3, 3):
-        a, b, c, d = (row + 1) % 3, (row + 2) % 3, (column + 1) % 3, (column + 2) % 3
-        cofactors[row, column] = skin[a, c] * skin[b, d] - skin[a, d] * skin[b, c]
-    return cofactors, np.where(np.einsum("jv,jv->v", skin[0, :3], cofactors[0]) < 0, -1.0, 1.0)

@@ -4,13 +4,14 @@ The keys in `animate` become ordinary edits. A model's clip becomes a pose, whic
 """
 
 import copy
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from renderer.prepared.animation.animated_model import AnimatedModel
 from renderer.prepared.objects.posed_scene import PosedScene
-from renderer.prepared.objects.tree import walk
+from renderer.prepared.objects.tree import walk, watch_object
 from renderer.scene.animate import animated_objects, curves_of
 from renderer.scene.color.colors import ColorSpace
 from renderer.scene.key_paths import Override
@@ -48,14 +49,11 @@ class AnimatedScene:
         self.moves_objects = bool(self._moving or self._models)
         self.extent: PosedScene | None = None
         """The outermost points of all its moments, once they are asked for."""
-        if before and before._has_same_motion(scene):
+        if before and before.is_current(scene, apart_from={"lights", "materials"}):
             self.extent = before.extent
 
-    def is_current(self, scene: Scene) -> bool:
-        return not self._watch.edited and self._animate == scene.animate
-
-    def _has_same_motion(self, scene: Scene) -> bool:
-        return self._watch.edited <= {"lights", "materials"} and self._animate == scene.animate
+    def is_current(self, scene: Scene, apart_from: Collection[str] = ()) -> bool:
+        return self._watch.edited.issubset(apart_from) and self._animate == scene.animate
 
     def sample_times(self) -> list[float]:
         """Enough of them to show how far the objects go."""
@@ -103,7 +101,5 @@ def _watch_on(scene: Scene, copied: list[Any]) -> Watch:
             watch.add(each)
     for node, *_ in walk(scene.objects):
         node._watch_with(watch)
-        for held in (node.children, node.materials, node.clip, *(node.clip or ())):
-            if held is not None:
-                watch.add(held)
+        watch_object(node, watch)
     return watch

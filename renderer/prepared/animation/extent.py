@@ -31,14 +31,11 @@ def _moved(posed: PosedScene, before: PosedScene | None) -> Iterator[Batch]:
     """The batches that were not there, or not as they are, a moment before."""
     earlier = before.batching.batches if before else []
     for number, batch in enumerate(posed.batching.batches):
-        if not (
-            before
-            and earlier[number : number + 1] == [batch]
-            and np.array_equal(
-                before.world_from_local[batch.rows], posed.world_from_local[batch.rows]
-            )
-        ):
-            yield batch
+        if before and earlier[number : number + 1] == [batch]:
+            old, new = before.world_from_local[batch.rows], posed.world_from_local[batch.rows]
+            if np.array_equal(old, new):
+                continue
+        yield batch
 
 
 def _batch_points(posed: PosedScene, batch: Batch) -> Iterator[Array]:

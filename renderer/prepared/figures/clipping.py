@@ -9,17 +9,19 @@ from renderer import limits
 from renderer.arrays import Array, normalized
 from renderer.errors import SceneError, warn
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
-from renderer.geometry.modeling.cutting import cut
-from renderer.geometry.modeling.sections import section
+from renderer.geometry.modeling.cutting import cut, section
 from renderer.geometry.provenance import with_provenance
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling
 from renderer.prepared.figures.glyphs import unit_sphere
-from renderer.prepared.figures.submeshes import Submesh, as_surface, merged, remembered
+from renderer.prepared.figures.submeshes import MOST_KEPT, Submesh, as_surface, merged
+from renderer.prepared.objects.meshes import derived
 from renderer.scene.clip_planes import ClipPlane
+from renderer.scene.records.values import Keys
 
 _MOST_FINE_SPHERES = 200
 """More cut spheres than this are small in the picture, and keep the coarser mesh."""
+_WITHOUT_MATERIAL: Keys = dict.fromkeys(["uvs", "second_uvs", "colors", "scalars", "face_slots"])
 
 
 def clipped(submesh: Submesh, clip: Sequence[ClipPlane]) -> tuple[list[Submesh], list[Submesh]]:
@@ -70,11 +72,10 @@ def _as_single_copies(submesh: Submesh) -> Iterator[tuple[Submesh, int]]:
     for rows, flip in ((~is_mirrored, np.eye(4)), (is_mirrored, scaling((-1, 1, 1)))):
         if rows.any():
             some = submesh.copies(rows)
-            mesh = merged(
-                _with_normals(submesh.surface), some._replace(matrices=flip @ some.matrices)
-            )
+            flipped = some._replace(matrices=flip @ some.matrices)
+            surface = as_surface(merged(_with_normals(submesh.surface), flipped))
             single = submesh._replace(
-                surface=as_surface(mesh), matrices=flip[None], parts=np.zeros(1, int), tints=None
+                surface=surface, matrices=flip[None], parts=np.zeros(1, int), tints=None
             )
             yield single, len(some.matrices)
 
@@ -98,19 +99,11 @@ def _cut_surfaces(
         for number, (is_filled, is_own_material) in enumerate(fills):
             filling = _filling(mesh, planes[number], copies) if is_filled else None
             if filling and not is_own_material:
-                filling = PolyMesh(
-                    filling.positions,
-                    filling.corners,
-                    filling.face_sizes,
-                    filling.normals,
-                    source_faces=filling.source_faces,
-                    source_weights=filling.source_weights,
-                    face_parts=filling.face_parts,
-                )
+                filling = replace(filling, **_WITHOUT_MATERIAL)
             meshes.append(_cut_by_all(filling, np.delete(planes, number, axis=0)))
         return [as_surface(each) if each else None for each in meshes]
 
-    return remembered(submesh.surface, (planes.tobytes(), fills), make)
+    return derived(submesh.surface, (planes.tobytes(), fills), make, MOST_KEPT)
 
 
 def _filling(mesh: PolyMesh, plane: Array, copies: int) -> PolyMesh | None:

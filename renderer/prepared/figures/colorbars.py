@@ -1,9 +1,11 @@
-"""Where a picture's colour bars go, and so how much room the framing must leave them."""
+"""A picture's colour bars: their ticks, where they go, and how much room the framing leaves."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
-from renderer.prepared.figures.ticks import Ticks, round_ticks
+import numpy as np
+
 from renderer.prepared.materials.color_scales import ColorScale
 from renderer.prepared.objects.flat_scene import FlatScene
 from renderer.scene.settings import Settings
@@ -17,6 +19,56 @@ _PADDING = 0.7
 _LEAST_CELL_HEIGHT = 11
 _TICK_SPACING = 2.4
 _LONGEST_BAR = 22
+
+
+_LONGEST_PLAIN_LABEL = 7
+_FARTHEST_WITHOUT_OFFSET = 10_000
+"""From 0, in widths of the range."""
+
+
+class Ticks(NamedTuple):
+    """The marks on a scale."""
+
+    places: list[float]
+    """From 0 at the low end to 1 at the high end."""
+    labels: list[str]
+    offset: str
+    """What must be added to every label, if anything."""
+
+
+@lru_cache(64)
+def round_ticks(low: float, high: float, most: int) -> Ticks:
+    """Multiples of 1, 2 or 5 times a power of ten: as many as `most` allows, and at least two."""
+    from matplotlib.ticker import MaxNLocator
+
+    width, offset = high - low, 0.0
+    power = math.floor(math.log10(width))
+    if abs(low) > _FARTHEST_WITHOUT_OFFSET * width:
+        offset = round(low, -power - 2)
+    unit = 10.0**power or width
+    slack = 1e-4 * width / unit  # Data that end at 0.99999 still get their 1.
+    start, end = (low - offset) / unit - slack, (high - offset) / unit + slack
+    for bins in range(most + 1, 0, -1):
+        found = MaxNLocator(bins, steps=[1, 2, 5]).tick_values(start, end)
+        if len(inside := [each for each in map(float, found) if start <= each <= end]) <= most:
+            break
+    values = [round(each * unit, 2 - power) + 0.0 for each in inside]
+    return Ticks(
+        [min(max((value + (offset - low)) / width, 0), 1) for value in values],
+        _labels(values),
+        "+" * (offset > 0) + _labels([offset])[0] if offset else "",
+    )
+
+
+def _labels(values: list[float]) -> list[str]:
+    """All with the same number of decimals, or else all with exponents."""
+    decimals = max(len(np.format_float_positional(each).partition(".")[2]) for each in values)
+    labels = [np.format_float_positional(each, min_digits=decimals).rstrip(".") for each in values]
+    short = [np.format_float_scientific(each, trim="-", exp_digits=1) for each in values]
+    short = [label.replace("e+", "e").replace("0e0", "0") for label in short]
+    if max(map(len, labels)) > max(_LONGEST_PLAIN_LABEL, *map(len, short)):
+        labels = short
+    return [label.replace("-", "\N{MINUS SIGN}") for label in labels]
 
 
 class Colorbar(NamedTuple):
@@ -61,11 +113,10 @@ def lay_out_colorbars(scales: list[ColorScale], size: tuple[int, int]) -> list[C
         left, right = used + round(_PADDING * em), used + math.ceil((ems + 2 * _PADDING) * em)
         if right > width / 2 or length < 2 * em:
             break
+        title_left = round(title_at * em + left)
         for row, (scale, marks) in enumerate(zip(column, ticks, strict=True)):
-            top, title_left = row * cell_height + (cell_height - length) // 2, title_at * em + left
-            bars.append(
-                Colorbar(scale, marks, left, top, length, round(title_left), right, cell_height)
-            )
+            top = row * cell_height + (cell_height - length) // 2
+            bars.append(Colorbar(scale, marks, left, top, length, title_left, right, cell_height))
         used = right
     shift = width - used
     return [

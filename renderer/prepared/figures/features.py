@@ -1,7 +1,9 @@
 """The submeshes that an object draws if it has instances, radii, edges or clip planes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -10,31 +12,26 @@ from renderer.arrays import label_rows
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE, PolyMesh
 from renderer.geometry.modeling.editing import with_faces
 from renderer.geometry.surface import Surface
+from renderer.prepared.figures.clipping import clipped
 from renderer.prepared.figures.glyphs import MapScalars, spheres_of, tubes_of
-from renderer.prepared.figures.submeshes import Submesh, Tints, as_surface, remembered
+from renderer.prepared.figures.submeshes import MOST_KEPT, Submesh, Tints, as_surface
+from renderer.prepared.objects.meshes import derived
 from renderer.prepared.objects.tree import Inherited
-from renderer.scene.clip_planes import ClipPlane
 from renderer.scene.edges import Edges
 from renderer.scene.instances import Instances
+from renderer.scene.meshes import rgba_of
 
 
-def instanced(once: Submesh, instances: Instances | None, parts_in_each: int) -> Submesh:
+def instanced(once: Submesh, instances: Instances, parts_in_each: int) -> Submesh:
     """`once` has each place that the mesh has without instances."""
-    if instances is None:
-        return once
-    node_from_mesh = once.matrices
     matrices, colors, rows = instances._cached(instances._drawn)
-    limits.require(len(matrices) * len(node_from_mesh), limits.INSTANCES, "instances")
+    limits.require(len(matrices) * len(once.matrices), limits.INSTANCES, "instances")
     tints = None
     if colors is not None:
-        is_srgb = colors.dtype == np.uint8
-        rgba = np.ones((len(colors), 4))
-        rgba[:, : colors.shape[1]] = colors / (255 if is_srgb else 1)
-        rgba[:, 3] = rgba[:, 3].clip(max=1)
-        tints = Tints(rgba.repeat(len(node_from_mesh), axis=0), is_srgb)
-    parts = (rows[:, None] * parts_in_each + once.parts).ravel()
+        tints = Tints(rgba_of(colors).repeat(len(once.matrices), axis=0), colors.dtype == np.uint8)
+    placed = (matrices[:, None] @ once.matrices).reshape(-1, 4, 4)
     return Submesh(
-        once.surface, (matrices[:, None] @ node_from_mesh).reshape(-1, 4, 4), parts, tints
+        once.surface, placed, (rows[:, None] * parts_in_each + once.parts).ravel(), tints
     )
 
 
@@ -55,20 +52,10 @@ def submeshes_of(whole: Submesh, look: Inherited, map_scalars: MapScalars) -> It
         if edges:
             submeshes += _edges_of(submesh, edges, edges.angle)
         for each in submeshes:
-            yield from _clipped(each, look.clip, edges) if look.clip else [each]
-
-
-def _clipped(
-    submesh: Submesh, planes: Sequence[ClipPlane], edges: Edges | None
-) -> Iterator[Submesh]:
-    """What is left of it, the fills of its cuts, and their edges."""
-    from renderer.prepared.figures.clipping import clipped
-
-    left, fills = clipped(submesh, planes)
-    yield from left + fills
-    if edges:
-        for fill in fills:
-            yield from _edges_of(fill, edges, angle=180)
+            left, fills = clipped(each, look.clip) if look.clip else ([each], [])
+            yield from left + fills
+            if edges:
+                yield from chain.from_iterable(_edges_of(fill, edges, angle=180) for fill in fills)
 
 
 def _by_kind(surface: Surface) -> dict[int, Surface]:
@@ -85,23 +72,19 @@ def _by_kind(surface: Surface) -> dict[int, Surface]:
             if len(faces := np.flatnonzero(kinds == kind))
         }
 
-    return remembered(surface, "kinds", split)
+    return derived(surface, "kinds", split)
 
 
 def _edges_of(submesh: Submesh, edges: Edges, angle: float | None) -> list[Submesh]:
-    def find() -> Surface | None:
-        lines = _edge_lines(submesh.surface.mesh, angle)
-        return as_surface(lines) if lines else None
-
-    lines = remembered(submesh.surface, ("edges", angle), find)
+    find = partial(_edge_lines, submesh.surface.mesh, angle)
+    lines = derived(submesh.surface, ("edges", angle), find, MOST_KEPT)
     if lines is None:
         return []
-    return [
-        Submesh(lines, submesh.matrices, submesh.parts, material=edges._material(), edges=edges)
-    ]
+    material = edges._material()
+    return [Submesh(lines, submesh.matrices, submesh.parts, material=material, edges=edges)]
 
 
-def _edge_lines(mesh: PolyMesh, angle: float | None) -> PolyMesh | None:
+def _edge_lines(mesh: PolyMesh, angle: float | None) -> Surface | None:
     """Each edge once. With an angle, only borders and where faces turn by more degrees than it."""
     following, vertices = mesh.neighbors(1), mesh.welded_corners
     has_area = np.asarray(mesh.face_normals.any(axis=1))[mesh.corner_faces]
@@ -122,4 +105,5 @@ def _edge_lines(mesh: PolyMesh, angle: float | None) -> PolyMesh | None:
     if not len(firsts):
         return None
     ends = np.stack([starts[firsts], following[starts[firsts]]], axis=1)
-    return PolyMesh.build(mesh.positions, mesh.corners[ends].ravel(), np.full(len(ends), LINE))
+    lines = PolyMesh.build(mesh.positions, mesh.corners[ends].ravel(), np.full(len(ends), LINE))
+    return as_surface(lines)

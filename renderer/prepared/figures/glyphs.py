@@ -50,9 +50,8 @@ def tubes_of(
     if excess := limits.triangle_excess(count):
         raise SceneError(f"line_radius gives {count:,} triangles, {excess}")
     mesh = _in_world(lines, "lines with a line_radius")
-    yield Submesh(
-        as_surface(_tubes(mesh, radius, closed=closed)), np.eye(4)[None], np.zeros(1, int)
-    )
+    tubes = as_surface(_tubes(mesh, radius, closed=closed))
+    yield Submesh(tubes, np.eye(4)[None], np.zeros(1, int))
     _, joints = label_rows(mesh.welded_corners[:, None])
     # Within the tube's flat sides, or each would show as a ring.
     yield from _spheres_at(mesh, joints, radius * math.cos(math.pi / _SIDES), map_scalars)
@@ -79,15 +78,10 @@ def _tubes(lines: PolyMesh, radius: float, *, closed: bool) -> PolyMesh:
     values = face_values(lines, np.arange(count).repeat(len(sizes)))
     for name in ("colors", "uvs", "second_uvs", "scalars"):
         if attribute := getattr(lines, name):
-            values[name] = Attribute(attribute.values, attribute.indices[line_corners])
-    normal_indices: Array = (_SIDES * numbers + pattern % _SIDES).ravel()
-    return PolyMesh(
-        positions.reshape(-1, 3),
-        (2 * _SIDES * numbers + pattern).ravel(),
-        np.tile(sizes, count),
-        normals=Attribute(outward.reshape(-1, 3), normal_indices),
-        **values,
-    )
+            values[name] = attribute.of_corners(line_corners)
+    normals = Attribute(outward.reshape(-1, 3), (_SIDES * numbers + pattern % _SIDES).ravel())
+    corners = (2 * _SIDES * numbers + pattern).ravel()
+    return PolyMesh(positions.reshape(-1, 3), corners, np.tile(sizes, count), normals, **values)
 
 
 def _in_world(submesh: Submesh, what: str) -> PolyMesh:
@@ -111,9 +105,8 @@ def _spheres_at(
         matrices = compose(mesh.positions[mesh.corners[some]], np.eye(3), np.full((1, 3), radius))
         assert mesh.face_parts is not None
         parts = mesh.face_parts[mesh.corner_faces[some]]
-        yield Submesh(
-            unit_sphere(), matrices, parts, _tints(mesh, some, map_scalars(mesh, slot)), slot
-        )
+        tints = _tints(mesh, some, map_scalars(mesh, slot))
+        yield Submesh(unit_sphere(), matrices, parts, tints, slot)
 
 
 def _tints(mesh: PolyMesh, corners: Array, mapped_scalars: Array | None) -> Tints | None:

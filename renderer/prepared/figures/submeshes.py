@@ -1,9 +1,7 @@
 """Copies of one surface: what instances, spheres, tubes, edges and cuts are all made of."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +10,12 @@ from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.modeling.editing import merged_copies
 from renderer.geometry.normals import CREASE_ANGLE
 from renderer.geometry.surface import Surface
-from renderer.scene.color.colors import decode_srgb
+from renderer.scene.color.colors import decode_rgba
 from renderer.scene.edges import Edges
 from renderer.scene.materials import Material
 
-T = TypeVar("T")
-_MOST_REMEMBERED = 8
-_derived: WeakKeyDictionary[Surface, dict[Hashable, Any]] = WeakKeyDictionary()
+MOST_KEPT = 8
+"""Of the cuts and edges of one surface."""
 
 
 class Tints(NamedTuple):
@@ -28,13 +25,8 @@ class Tints(NamedTuple):
     """(N, 4), from 0 to 1."""
     are_srgb: bool
 
-    def at(self, rows: Array) -> "Tints":
-        return Tints(self.rgba[rows], self.are_srgb)
-
     def linear(self) -> Array:
-        if not self.are_srgb:
-            return self.rgba
-        return np.column_stack([decode_srgb(self.rgba[:, :3]), self.rgba[:, 3]])
+        return decode_rgba(self.rgba) if self.are_srgb else self.rgba
 
 
 class Submesh(NamedTuple):
@@ -55,23 +47,13 @@ class Submesh(NamedTuple):
     """For the lines along another submesh's edges, how they are drawn."""
 
     def copies(self, rows: Array) -> "Submesh":
-        tints = self.tints and self.tints.at(rows)
+        tints = self.tints and self.tints._replace(rgba=self.tints.rgba[rows])
         return self._replace(matrices=self.matrices[rows], parts=self.parts[rows], tints=tints)
 
 
 def as_surface(mesh: PolyMesh) -> Surface:
     """With the normals that the mesh has."""
     return Surface(mesh, "auto", CREASE_ANGLE)
-
-
-def remembered(surface: Surface, key: Hashable, make: Callable[[], T]) -> T:
-    """The same result for a while, so that it stays on the GPU. It must not hold the surface."""
-    known = _derived.setdefault(surface, {})
-    result: T = known.pop(key) if key in known else make()
-    known[key] = result
-    if len(known) > _MOST_REMEMBERED:
-        del known[next(iter(known))]
-    return result
 
 
 def merged(mesh: PolyMesh, submesh: Submesh) -> PolyMesh:

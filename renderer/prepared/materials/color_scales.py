@@ -59,21 +59,13 @@ def _unplaced(colormap: Colormap, nan_color: Color) -> Texture:
     pixels[NAN_ROW] = srgb_bytes(nan_color)
     pixels[LOWEST_ROW], pixels[HIGHEST_ROW] = table[0], table[-1]
     # The first set of coordinates stays the mesh's own, for its other maps.
-    return Texture._parse(
-        {
-            "image": Image(pixels),
-            "wrap": "clamp",
-            "filter": "nearest",
-            "min_filter": "nearest",
-            "uv_set": 1,
-        }
-    )
+    unfiltered = {"wrap": "clamp", "filter": "nearest", "min_filter": "nearest"}
+    return Texture._parse({"image": Image(pixels), "uv_set": 1, **unfiltered})
 
 
 def with_color_map(material: Material, encoding: ScalarEncoding) -> Material:
     """The material with the map in place of its colour and its texture."""
     tint = material.color
     white = grey(1).with_alpha(tint.alpha if tint else 1, 1)
-    if encoding.is_baked:
-        return material._with(color=white, texture=None)
-    return material._with(color=white, texture=color_map_texture(material, encoding))
+    texture = None if encoding.is_baked else color_map_texture(material, encoding)
+    return material._with(color=white, texture=texture)

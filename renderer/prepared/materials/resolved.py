@@ -148,6 +148,10 @@ def resolve_material(
     if scalars:
         material = with_color_map(material, scalars)
     own = material._given()
+
+    def gives(*names: str) -> bool:
+        return not own.keys().isdisjoint(names)
+
     color = WHITE if material.texture else None
     if material.subsurface:
         color = material.subsurface.color
@@ -166,15 +170,9 @@ def resolve_material(
         keys |= {name: value for name, value in layer.items() if value is not None}
 
     # A preset metal's diffuse colour is dark, to suit Phong's model. Its true colour is k_s.
-    is_preset_metal = keys.get("metallic") and not (
-        color or own.keys() & {"metallic", "color", "diffuse"}
-    )
+    is_preset_metal = keys.get("metallic") and not (color or gives("metallic", "color", "diffuse"))
     roughness = keys.get("roughness", ((2 * keys["shininess"] + 1) ** -0.25,))
-    if (
-        keys.get("transmission")
-        and not own.keys() & {"roughness", "shininess"}
-        and LAYER_KEYS & own.keys()
-    ):
+    if keys.get("transmission") and gives(*LAYER_KEYS) and not gives("roughness", "shininess"):
         roughness = (0,)  # Glass is smooth unless it says otherwise.
     opacity = keys.get("opacity", 1.0) * (material.diffuse or material.color or WHITE).alpha
     mirror, transmission = (
@@ -182,19 +180,14 @@ def resolve_material(
     )
     textures = ((name, own.get(name)) for name in MAPS)
     layers = resolve_layers(own) if _needs_layers(keys, own) else None
-    if (
-        layers
-        and layers.is_tinted
-        and material.preset == "glass"
-        and not own.keys() & {"color", "diffuse"}
-    ):
+    if layers and layers.is_tinted and material.preset == "glass" and not gives("color", "diffuse"):
         keys["diffuse"] = WHITE
     key = DrawKey(
         shading=material.shading,
         sides=material.sides,
         has_twin=False,
         reflection=material.reflection or ("measured" if material.measured else None),
-        suits_ggx=not _GGX_KEYS.isdisjoint(own),
+        suits_ggx=gives(*_GGX_KEYS),
         is_anisotropic=roughness[0] != roughness[-1] or bool(layers and layers.anisotropy),
         has_layers=layers is not None,
         is_glass=transmission > 0,
@@ -231,9 +224,9 @@ def _needs_layers(keys: dict[str, Any], own: dict[str, Any]) -> bool:
     """Whether plain ggx cannot draw it. `keys` are `own` on top of a preset's."""
     if not LAYER_KEYS.isdisjoint(own):
         return True
-    return (
-        any(own.get("roughness", ())) if keys.get("transmission") else keys.get("ior", 1.5) != 1.5
-    )
+    if keys.get("transmission"):
+        return any(own.get("roughness", ()))
+    return bool(keys.get("ior", 1.5) != 1.5)
 
 
 def _alpha_mode(material: Material, is_translucent: bool) -> AlphaMode:

@@ -88,13 +88,6 @@ class FlatScene:
 
     def object_from_local(self, poses: Poses) -> Array:
         """For each instance, the matrix that leads through its model's nodes to its object."""
-        return self._through_model_nodes(poses) if poses else self._object_from_local_at_rest
-
-    @cached_property
-    def _object_from_local_at_rest(self) -> Array:
-        return self._through_model_nodes({})
-
-    def _through_model_nodes(self, poses: Poses) -> Array:
         if not len(rows := np.flatnonzero(self.instance_model_nodes)):
             return self.node_from_local
         object_from_nodes = self.model_nodes.object_from_nodes(poses)

@@ -9,14 +9,14 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, Vec3, run_starts
+from renderer.arrays import Array, Vec3
 from renderer.errors import SceneError, warn
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
 from renderer.geometry.modeling.subdivide import subdivide
 from renderer.geometry.normals import NormalMode
 from renderer.geometry.surface import Surface
 from renderer.geometry.twins import SHARP, twinned_faces
-from renderer.scene.color.colors import ColorSpace, decode_srgb
+from renderer.scene.color.colors import ColorSpace, decode_rgba
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Model, Part
 from renderer.scene.objects import Object
@@ -26,8 +26,7 @@ T = TypeVar("T")
 _models: WeakValueDictionary[object, Model] = WeakValueDictionary()
 # A script that makes one scene after another finds its usual shapes still on the GPU.
 _recent_small_shapes: deque[Model] = deque(maxlen=16)
-_derived: WeakKeyDictionary[Part, dict[Hashable, Any]] = WeakKeyDictionary()
-_at_rest: WeakKeyDictionary[PolyMesh, dict[tuple[int, ...], Array | None]] = WeakKeyDictionary()
+_derived: WeakKeyDictionary[object, dict[Hashable, Any]] = WeakKeyDictionary()
 
 
 def model_of(thing: Object, *, exact_normals: bool) -> tuple[Model, Vec3]:
@@ -62,21 +61,17 @@ def _mesh_model(mesh: Mesh) -> Model:
     return model
 
 
-def derived(part: Part, key: Hashable, make: Callable[[], T]) -> T:
-    """One result for the part's life, so that it stays on the GPU. It must not hold the part."""
-    known = _derived.get(part) or _derived.setdefault(part, {})  # get makes no weak reference.
-    if key not in known:
-        known[key] = make()
-    result: T = known[key]
+def derived(owner: object, key: Hashable, make: Callable[[], T], most: int | None = None) -> T:
+    """One result for the owner's life, so that it stays on the GPU. It must not hold the owner.
+
+    Where keys keep coming, as those of a moving object do, only the `most` last used are kept.
+    """
+    known = _derived.get(owner) or _derived.setdefault(owner, {})  # get makes no weak reference.
+    result: T = known[key] if key in known else make()
+    if most and (key in known or len(known) >= most):
+        known.pop(key if key in known else next(iter(known)), None)
+    known[key] = result
     return result
-
-
-def has_vertex_alpha(part: Part) -> bool:
-    """Whether any of its vertex or face colours is not opaque."""
-    colors = part.mesh.colors
-    return colors is not None and derived(
-        part, "alpha", lambda: bool(colors.values[:, 3].min() < 1)
-    )
 
 
 def surface_of(part: Part, mode: NormalMode, crease_angle: float) -> Surface:
@@ -137,21 +132,11 @@ def _twinned(meshes: Sequence[PolyMesh]) -> Array | None:
     rests = [mesh.rest for mesh in meshes if mesh.rest]
     if len(rests) < len(meshes):
         return _twins_among(meshes)
-    known = _at_rest.setdefault(rests[0], {})
-    if (key := tuple(map(id, rests))) not in known:
-        known[key] = _twins_among(rests)
-    return known[key]
+    return derived(rests[0], ("twins", *map(id, rests)), lambda: _twins_among(rests))
 
 
 def _twins_among(meshes: Sequence[PolyMesh]) -> Array | None:
-    mesh = meshes[0]
-    if len(meshes) > 1:
-        starts = run_starts(np.array([len(each.positions) for each in meshes]))
-        mesh = PolyMesh(
-            np.concatenate([each.positions for each in meshes]),
-            np.concatenate([m.corners + start for m, start in zip(meshes, starts, strict=True)]),
-            np.concatenate([each.face_sizes for each in meshes]),
-        )
+    mesh = PolyMesh.joined(meshes) if len(meshes) > 1 else meshes[0]
     may_fold = mesh.face_sizes.max() >= TRIANGLE and mesh.least_agreement < SHARP
     return twinned_faces(mesh) if may_fold else None
 
@@ -164,9 +149,6 @@ def _with_more_slots(part: Part, is_twinned: Array) -> Part:
 
 def working_colors(mesh: PolyMesh, space: ColorSpace) -> Attribute | None:
     """The vertex colours that lighting is computed with."""
-    if mesh.colors is None:
-        return None
-    rgba = mesh.colors.values
-    if mesh.colors_are_srgb and space == "srgb":
-        rgba = np.column_stack([decode_srgb(rgba[:, :3]), rgba[:, 3]])
-    return Attribute(rgba, mesh.colors.indices)
+    if mesh.colors and mesh.colors_are_srgb and space == "srgb":
+        return Attribute(decode_rgba(mesh.colors.values), mesh.colors.indices)
+    return mesh.colors

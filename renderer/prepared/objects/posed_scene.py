@@ -1,28 +1,23 @@
 """A scene ready to draw: every instance in its place in the world."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from renderer.arrays import Array
+from renderer.arrays import Array, greatest_products
 from renderer.geometry import transforms
 from renderer.prepared.objects.flat_scene import Batch, FlatScene
 from renderer.scene.model import Poses
 
-_PRODUCTS_AT_ONCE = 2**20
 
-
-@dataclass(eq=False)
 class Batching:
     """The flat scene's batches, split where some instances are mirrored and wind the other way."""
 
-    flat: FlatScene
-    mirrored: Array
-    """For each of the flat scene's instances."""
-
-    def __post_init__(self) -> None:
+    def __init__(self, flat: FlatScene, mirrored: Array) -> None:
+        self.flat = flat
+        self.mirrored = mirrored
+        """For each of the flat scene's instances."""
         self.order = np.arange(len(self.mirrored))
         """For each row of the batches, its row in the flat scene."""
         self.batches: list[Batch] = []
@@ -119,19 +114,13 @@ class PosedScene:
     @cached_property
     def sphere(self) -> tuple[Array, float]:
         """The centre and radius of a sphere, not the smallest, around everything."""
-        if not len(self.centers):
-            return np.zeros(3), 1.0
-        return self._sphere_from(self.box, self._framed)
+        return self.sphere_around(self._framed) if len(self.centers) else (np.zeros(3), 1.0)
 
     def sphere_in(self, view_from_world: Array) -> tuple[float, float, float, float]:
         """`sphere` as plain numbers, which cost less than arrays: x, y, z and the radius."""
-        a, b, c = self._plain_center
+        a, b, c = self.sphere[0].tolist()
         x, y, z, _ = [i * a + j * b + k * c + shift for i, j, k, shift in view_from_world.tolist()]
         return x, y, z, self.sphere[1]
-
-    @cached_property
-    def _plain_center(self) -> list[float]:
-        return list(self.sphere[0].tolist())
 
     @cached_property
     def box(self) -> tuple[Array, Array]:
@@ -145,10 +134,7 @@ class PosedScene:
         return lows.min(axis=1), highs.max(axis=1)
 
     def sphere_around(self, members: Array | slice) -> tuple[Array, float]:
-        return self._sphere_from(self.box_around(members), members)
-
-    def _sphere_from(self, box: tuple[Array, Array], members: Array | slice) -> tuple[Array, float]:
-        low, high = box
+        low, high = self.box if members is self._framed else self.box_around(members)
         center = (low + high) / 2
         offsets = self.centers[members] - center
         reach = (np.sqrt(np.einsum("ni,ni->n", offsets, offsets)) + self.world_radii[members]).max()
@@ -206,7 +192,4 @@ def _reaches(batch: Batch, local_directions: Array) -> Array:
     """For each direction, its greatest dot product with a point of the batch's mesh."""
     if batch.is_sphere:
         return np.asarray(np.linalg.norm(local_directions, axis=1))
-    columns = batch.surface.mesh.local_columns
-    step = max(_PRODUCTS_AT_ONCE // columns.shape[1], 1)
-    starts = range(0, len(local_directions), step)
-    return np.concatenate([(local_directions[i : i + step] @ columns).max(axis=1) for i in starts])
+    return greatest_products(local_directions, batch.surface.mesh.local_columns)

@@ -1,30 +1,28 @@
 """A scene's nodes: its objects, with the keys that groups hand down, and their models' nodes."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain
 from typing import Literal, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, Vec3
+from renderer.arrays import Array, Vec3, greatest_products
 from renderer.errors import SceneError
 from renderer.geometry import transforms
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.nodes import NO_NODES, NodeTree
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode
 from renderer.geometry.transforms import scaling, translation, upright_from_axis
-from renderer.prepared.objects.meshes import model_of
+from renderer.prepared.objects.meshes import derived, model_of
 from renderer.scene.clip_planes import ClipPlane
 from renderer.scene.edges import Edges
 from renderer.scene.materials import Material
-from renderer.scene.model import Poses
+from renderer.scene.model import Model, Poses
 from renderer.scene.objects import Object
+from renderer.scene.records.edits import Watch
 from renderer.scene.settings import Shading
-
-_PRODUCTS_AT_ONCE = 2**20
-_known: WeakKeyDictionary[PolyMesh, tuple[bytes, Array]] = WeakKeyDictionary()
 
 
 class Inherited(NamedTuple):
@@ -47,28 +45,34 @@ class Inherited(NamedTuple):
         return bool(self.point_radius or self.line_radius or self.clip)
 
 
+_DEFAULTS = Inherited()
+_INHERITED_KEYS = frozenset(Inherited._fields)
+
+
+def watch_object(thing: Object, watch: Watch) -> None:
+    """Adds the records that say what it draws, but not its material."""
+    watch.add(thing)
+    contents = thing.mesh.materials if isinstance(thing.mesh, Model) else thing.mesh
+    holders = contents, thing.children, thing.materials, thing.instances, thing.edges or None
+    for held in (*holders, thing.clip, *(thing.clip or ())):
+        if held is not None:
+            watch.add(held)
+
+
 def walk(objects: Sequence[Object]) -> Iterator[tuple[Object, int, int, Inherited]]:
     """Each object with its parent's place in this order, its depth and its look."""
-    defaults = Inherited()
-    stack = [(node, -1, 0, defaults) for node in reversed(objects)]
+    stack = [(node, -1, 0, _DEFAULTS) for node in reversed(objects)]
     index = 0
     while stack:
-        node, parent, depth, inherited = stack.pop()
+        node, parent, depth, look = stack.pop()
         if depth > limits.NESTING:
             raise SceneError(f"groups nest more than {limits.NESTING} deep, or one contains itself")
         limits.require(index, limits.INSTANCES, "objects")
-        look = Inherited(
-            node.material or inherited.material,
-            node.shading or inherited.shading,
-            node.normals or inherited.normals,
-            inherited.crease_angle if node.crease_angle is None else node.crease_angle,
-            inherited.subdivide if node.subdivide is None else node.subdivide,
-            inherited.cast_shadow if node.cast_shadow is None else node.cast_shadow,
-            node.point_radius or inherited.point_radius,
-            node.line_radius or inherited.line_radius,
-            inherited.edges if node.edges is None else node.edges,
-            (*inherited.clip, *node.clip) if node.clip else inherited.clip,
-        )
+        given = _INHERITED_KEYS.intersection(node.__pydantic_fields_set__)
+        own = {name: getattr(node, name) for name in given}
+        if "clip" in own:
+            own["clip"] = (*look.clip, *own["clip"])
+        look = look._replace(**own) if own else look
         yield node, parent, depth, look
         if node.children:
             stack += [(child, index, depth + 1, look) for child in reversed(node.children)]
@@ -154,21 +158,16 @@ def _corners(node: Object, outer: Array, poses: Poses) -> Array:
     pose = poses.get(id(node))
     for part in chain(*pose.meshes) if pose else model.parts:
         places = part.places.posed(pose.model_from_nodes) if pose else part.places
-        found.append(_extremes(part.mesh, (from_model @ places.model_from_mesh).reshape(-1, 4, 4)))
+        if len(matrices := (from_model @ places.model_from_mesh).reshape(-1, 4, 4)):
+            measure = partial(_extremes, part.mesh, matrices)
+            found.append(derived(part.mesh, matrices.tobytes(), measure, most=4))
     return np.concatenate(found)
 
 
 def _extremes(mesh: PolyMesh, matrices: Array) -> Array:
-    """The lowest and the highest corner of each copy. The answer is kept for the next frame."""
-    if not len(matrices):
-        return np.empty((0, 3))
-    key = matrices.tobytes()
-    if mesh not in _known or _known[mesh][0] != key:
-        rows = matrices[:, :3, :3].reshape(-1, 3)
-        is_aligned = (np.count_nonzero(rows, axis=1) <= 1).all()
-        points = mesh.bounds if is_aligned else mesh.positions
-        step = max(_PRODUCTS_AT_ONCE // len(points), 1)
-        products = (rows[start : start + step] @ points.T for start in range(0, len(rows), step))
-        ends = np.hstack([(each.min(axis=1), each.max(axis=1)) for each in products])
-        _known[mesh] = key, (ends.reshape(2, -1, 3) + matrices[:, :3, 3]).reshape(-1, 3)
-    return _known[mesh][1]
+    """The lowest and the highest corner of each copy."""
+    rows = matrices[:, :3, :3].reshape(-1, 3)
+    is_aligned = (np.count_nonzero(rows, axis=1) <= 1).all()
+    columns = (mesh.bounds if is_aligned else mesh.positions).T
+    ends = np.array([-greatest_products(-rows, columns), greatest_products(rows, columns)])
+    return np.asarray(ends.reshape(2, -1, 3) + matrices[:, :3, 3]).reshape(-1, 3)

@@ -89,6 +89,12 @@ class Color(tuple[float, float, float]):
         color.spelling = list(color) if spelling is None else spelling
         return color
 
+    @classmethod
+    def picked(cls, srgb: Iterable[float], spelling: str) -> Self:
+        color = cls.linear(decode_srgb(encoded := tuple(srgb)), spelling)
+        color.raw = encoded
+        return color
+
     def with_alpha(self, alpha: float, spelling: Any) -> Self:
         color = self.linear(self, spelling)
         color.raw, color.alpha = self.raw, alpha
@@ -162,9 +168,7 @@ def looks_like_bytes(values: Array) -> bool:
 @lru_cache(256)
 def _from_text(spelling: str) -> Color:
     *srgb, alpha = _picked_rgba(spelling.strip().lower(), spelling)
-    color = Color.linear(decode_srgb(srgb), spelling)
-    color.raw, color.alpha = tuple(srgb), alpha
-    return color
+    return Color.picked(srgb, spelling).with_alpha(alpha, spelling)
 
 
 def _picked_rgba(text: str, spelling: str) -> Iterable[float]:
