@@ -1,12 +1,18 @@
 """Vectorised building blocks that keep Python loops away from vertices and faces."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Vec2 = tuple[float, float]
 Vec3 = tuple[float, float, float]
+Vec4 = tuple[float, float, float, float]
+Numbers = Sequence[float] | Array
+Rows = Sequence[Any] | Array
+"""Any, since mypy takes [[1, 0.5], [0, 1]] for a list of objects."""
 _MOST_UNTHREADED_PRODUCTS = 2**17
 _PRODUCTS_AT_ONCE = 2**20
 
@@ -31,6 +37,14 @@ def as_array(value: Any) -> Array:
         if not isinstance(value, list | tuple):
             raise
         return np.array([as_array(each) for each in value])
+
+
+def as_plain(value: Any) -> Any:
+    """An array or a tensor as Python's own lists and numbers."""
+    if type(value) in (float, int, list, tuple):
+        return value
+    array = from_tensor(value)
+    return array.tolist() if isinstance(array, np.ndarray) else value
 
 
 def normalized(vectors: Array, axis: int = -1) -> Array:

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from types import NoneType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from renderer.errors import SceneError
+from renderer.prepared.animation import AnimatedScene, outermost_points
 from renderer.prepared.flatten import flatten
 from renderer.prepared.lights import Lighting, lights_of
 from renderer.prepared.materials.resolved import MaterialTable
@@ -16,9 +17,6 @@ from renderer.scene.model import Poses
 from renderer.scene.records.edits import Watch
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
-
-if TYPE_CHECKING:
-    from renderer.prepared.animation.animated_scene import AnimatedScene
 
 _REMEMBERED_CALLS = 16
 
@@ -129,8 +127,6 @@ def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
     if animated is None or not animated.moves_objects:
         return posed_scene(scene, settings)
     if animated.extent is None:
-        from renderer.prepared.animation.extent import outermost_points
-
         moments = (settings._with(time=time) for time in animated.sample_times())
         points = outermost_points(posed_scene(scene, each) for each in moments)
         animated.extent = posed_scene(Scene(objects=[Mesh(points)]))
@@ -138,13 +134,11 @@ def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
     return animated.extent
 
 
-def _animated(scene: Scene, settings: Settings) -> "AnimatedScene | None":
+def _animated(scene: Scene, settings: Settings) -> AnimatedScene | None:
     cache = scene._cached(_SceneCache)
     if settings.time is None or cache.is_override:
         return None
     if cache.animated is None or not cache.animated.is_current(scene):
-        from renderer.prepared.animation.animated_scene import AnimatedScene
-
         cache.animated = AnimatedScene(scene, cache.animated)
         cache.animated.scene._cached(_SceneCache).is_override = True
     return None if cache.animated.is_still else cache.animated

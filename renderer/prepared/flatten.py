@@ -1,6 +1,6 @@
 """Flattening: a scene's tree of objects becomes instances, sorted into batches."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -14,7 +14,6 @@ from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation, upright_from_axis
 from renderer.prepared.figures.features import instanced, submeshes_of
-from renderer.prepared.figures.glyphs import is_unit_sphere
 from renderer.prepared.figures.scalars import parts_with_scalars, position_colors, scalar_material
 from renderer.prepared.figures.submeshes import Submesh
 from renderer.prepared.materials.resolved import DrawKey, MaterialTable, MaterialUse
@@ -46,27 +45,34 @@ _BatchKey = tuple[Surface, tuple[int, int], DrawKey]
 class _Leaf(NamedTuple):
     """An object that has a shape or a mesh, and what flattening knows about it."""
 
-    number: int
     thing: Object
     look: Inherited
     model: Model
     scale: Vec3
     """From a shape's own keys."""
     up: str
-    first_node: int
-    """The row of `ModelNodes` at which its model's nodes start."""
     pose: ModelPose | None
+    baked_pose: Array | None
+    """Its world matrix, if its geometry depends on that."""
+
+    @property
+    def is_baked(self) -> bool:
+        """Instances and `baked_pose` act outside the model, so its nodes' matrices go into them."""
+        return self.thing.instances is not None or self.baked_pose is not None
 
 
 class _Share(NamedTuple):
     """What one object adds to a batch."""
 
-    number: int
+    key: _BatchKey
     material: int
     submesh: Submesh
     model_nodes: Array
     """For each copy, its row of `ModelNodes`."""
-    scale: Vec3
+
+
+_Placed = list[tuple[int, Vec3, _Share]]
+"""A batch's shares, each after its object's number and the scale from its shape's keys."""
 
 
 def flatten(
@@ -100,7 +106,11 @@ def flatten(
                 name = thing.name or f"objects[{(parents[: number + 1] < 0).sum() - 1}]"
                 raise SceneError(f"{name}: {error}") from None
 
-    count = sorter.instance_count
+    placed, batches, count = [*sorter.plain.values(), *sorter.figures.values()], [], 0
+    for shares in placed:
+        start, (_, _, first) = count, shares[0]
+        count += sum(len(share.model_nodes) for _, _, share in shares)
+        batches.append(Batch(*first.key, slice(start, count), is_sphere=first.submesh.is_sphere))
     flat = FlatScene(
         things,
         parents,
@@ -108,7 +118,7 @@ def flatten(
         np.array([look.cast_shadow for look in looks], bool),
         sorter.models,
         sorter.materials.resolved,
-        batches=[],
+        batches,
         instance_nodes=np.empty(count, int),
         instance_materials=np.empty(count, int),
         instance_parts=np.empty(count, int),
@@ -123,8 +133,8 @@ def flatten(
         baked_poses=baked_poses,
         baked_models=sorter.baked_models,
     )
-    for batch_key, shares in (*sorter.plain.items(), *sorter.figures.items()):
-        _add_batch(flat, batch_key, shares)
+    for batch, shares in zip(batches, placed, strict=True):
+        _fill_rows(flat, batch, shares)
     return flat
 
 
@@ -138,10 +148,11 @@ class _Sorter:
         self.models: list[Model] = []
         self.model_nodes = ModelNodes()
         self.baked_models: set[int] = set()
-        self.plain: dict[_BatchKey, list[_Share]] = {}
-        self.figures: dict[_BatchKey, list[_Share]] = {}
+        self.plain: dict[_BatchKey, _Placed] = {}
+        self.figures: dict[_BatchKey, _Placed] = {}
         """Of the objects that have instances, radii, edges or clip planes."""
-        self.instance_count = 0
+        self._shares: dict[Hashable, list[_Share]] = {}
+        self._instance_count = 0
         self._poses = poses
         self._is_clay = is_clay
         self._defined = scene.materials
@@ -152,46 +163,53 @@ class _Sorter:
         self.models.append(model)
         up = thing.up if "up" in thing.__pydantic_fields_set__ else model.up
         pose = self._poses.get(id(thing))
-        first_node = self.model_nodes.add(model.nodes, up, id(thing) if pose else None)
-        leaf = _Leaf(number, thing, look, model, scale, up, first_node, pose)
-        for parts in pose.meshes if pose else (model.parts,):
-            for part, first_twinned_slot in self._as_drawn(leaf, parts):
-                self._add_part(leaf, part, first_twinned_slot, baked_pose)
+        leaf = _Leaf(thing, look, model, scale, up, pose, baked_pose)
+        is_figure = leaf.is_baked or look.edges
+        # Plain objects come in thousands, and most draw just what another one does.
+        likeness: Hashable = number
+        if not (is_figure or pose or thing.materials):
+            material = look.material if isinstance(look.material, str) else id(look.material)
+            likeness = id(model), up, thing.scalars, material, look[1:]
+        if likeness not in self._shares:
+            self._shares[likeness] = list(self._shares_of(leaf))
+        batches = self.figures if is_figure else self.plain
+        for share in self._shares[likeness]:
+            placed = batches.setdefault(share.key, [])
+            placed.append((number, UNSCALED if leaf.is_baked else scale, share))
+            self._instance_count += len(share.model_nodes)
+        limits.require(self._instance_count, limits.INSTANCES, "instances")
 
-    def _as_drawn(self, leaf: _Leaf, parts: Sequence[Part]) -> list[tuple[Part, int]]:
+    def _shares_of(self, leaf: _Leaf) -> Iterator[_Share]:
+        look, pose_key = leaf.look, id(leaf.thing) if leaf.pose else None
+        first_node = self.model_nodes.add(leaf.model.nodes, leaf.up, pose_key)
+        for part, first_twinned_slot in self._as_drawn(leaf):
+            surface, places = surface_of(part, look.normals, look.crease_angle), part.places
+            whole = Submesh(surface, places.node_from_mesh, places.numbers)
+            whole = self._baked(leaf, part, surface) if leaf.is_baked else whole
+            submeshes: Iterable[Submesh] = [whole]
+            if leaf.is_baked or look.edges:
+                submeshes = submeshes_of(whole, look, partial(self._mapped_scalars, leaf, part))
+            for submesh in submeshes:
+                count = len(submesh.matrices)
+                nodes = np.zeros(count, int) if leaf.is_baked else first_node + places.nodes
+                for key, material in self._draws(leaf, part, first_twinned_slot, submesh):
+                    yield _Share(key, material, submesh, nodes)
+
+    def _as_drawn(self, leaf: _Leaf) -> Iterator[tuple[Part, int]]:
         """Each part after the keys that change its mesh, and its first slot of twinned faces."""
         look, scalars = leaf.look, leaf.thing.scalars
-        if scalars is not None or any(part.mesh.scalars for part in parts):
-            parts = parts_with_scalars(leaf.model, scalars)
-        if look.subdivide:
-            parts = [subdivided(p, look.subdivide, look.normals, look.crease_angle) for p in parts]
-        if self._is_clay:
-            parts = [without_colors(part) for part in parts]
-        return with_twins_apart(parts)
+        parts: Sequence[Part]
+        for parts in leaf.pose.meshes if leaf.pose else (leaf.model.parts,):
+            if scalars is not None or any(part.mesh.scalars for part in parts):
+                parts = parts_with_scalars(leaf.model, scalars)
+            if levels := look.subdivide:
+                parts = [subdivided(p, levels, look.normals, look.crease_angle) for p in parts]
+            if self._is_clay:
+                parts = [without_colors(part) for part in parts]
+            yield from with_twins_apart(parts)
 
-    def _add_part(self, leaf: _Leaf, part: Part, twinned: int, baked_pose: Array | None) -> None:
-        look, places = leaf.look, part.places
-        surface = surface_of(part, look.normals, look.crease_angle)
-        whole = Submesh(surface, places.node_from_mesh, places.numbers)
-        if is_baked := leaf.thing.instances is not None or baked_pose is not None:
-            whole = self._baked(leaf, part, surface, baked_pose)
-        batches, submeshes = self.plain, [whole]
-        if is_baked or look.edges:
-            map_scalars = partial(self._mapped_scalars, leaf, part)
-            batches, submeshes = self.figures, list(submeshes_of(whole, look, map_scalars))
-        for submesh in submeshes:
-            count = len(submesh.matrices)
-            nodes = np.zeros(count, int) if is_baked else leaf.first_node + places.nodes
-            scale = UNSCALED if is_baked else leaf.scale
-            for faces, material, key in self._draws(leaf, part, twinned, submesh):
-                shares = batches.setdefault((submesh.surface, faces, key), [])
-                shares.append(_Share(leaf.number, material, submesh, nodes, scale))
-                self.instance_count += count
-        limits.require(self.instance_count, limits.INSTANCES, "instances")
-
-    def _baked(self, leaf: _Leaf, part: Part, surface: Surface, pose: Array | None) -> Submesh:
-        """With its model's nodes in its matrices, since instances and `pose` act outside those."""
-        instances, places = leaf.thing.instances, part.places
+    def _baked(self, leaf: _Leaf, part: Part, surface: Surface) -> Submesh:
+        instances, places, pose = leaf.thing.instances, part.places, leaf.baked_pose
         if leaf.pose:
             self.baked_models.add(id(leaf.thing))
             places = places.posed(leaf.pose.model_from_nodes)
@@ -206,8 +224,8 @@ class _Sorter:
 
     def _draws(
         self, leaf: _Leaf, part: Part, first_twinned_slot: int, submesh: Submesh
-    ) -> Iterator[tuple[tuple[int, int], int, DrawKey]]:
-        """Each material slot and kind of face, and the number and key of each of its materials."""
+    ) -> Iterator[tuple[_BatchKey, int]]:
+        """The batch and the material's number for each material slot and kind of face."""
         mesh, tints, edges = submesh.surface.mesh, submesh.tints, submesh.edges
         has_alpha = mesh.has_alpha or bool(tints and tints.rgba[:, 3].min() < 1)
         scalars = None if submesh.material else part.scalar_encoding
@@ -225,7 +243,7 @@ class _Sorter:
             for number in self.materials.add(use):
                 key = self.materials.resolved[number].key
                 if key.sides != "back" or kind == TRIANGLE:
-                    yield (slot, kind), number, key
+                    yield (submesh.surface, (slot, kind), key), number
 
     def _mapped_scalars(self, leaf: _Leaf, part: Part, mesh: PolyMesh, slot: int) -> Array | None:
         if not part.scalar_encoding:
@@ -254,13 +272,10 @@ def _material_of(leaf: _Leaf, part: Part, slot: int, has_colors: bool) -> Materi
     )
 
 
-def _add_batch(flat: FlatScene, batch_key: _BatchKey, shares: list[_Share]) -> None:
-    """Fills in the next rows of the flat scene's instances."""
-    numbers, materials, submeshes, model_nodes, scales = zip(*shares, strict=True)
-    counts = np.array([len(each.matrices) for each in submeshes])
-    start = flat.batches[-1].rows.stop if flat.batches else 0
-    mesh, rows = batch_key[0].mesh, slice(start, start + int(counts.sum()))
-    flat.batches.append(batch := Batch(*batch_key, rows, is_sphere=is_unit_sphere(batch_key[0])))
+def _fill_rows(flat: FlatScene, batch: Batch, placed: _Placed) -> None:
+    numbers, scales, shares = zip(*placed, strict=True)
+    _, materials, submeshes, model_nodes = zip(*shares, strict=True)
+    mesh, rows, counts = batch.surface.mesh, batch.rows, np.array(list(map(len, model_nodes)))
     flat.half_sizes[rows] = (mesh.bounds[1] - mesh.center) / mesh.reach
     flat.radii[rows] = mesh.local_radius
     flat.instance_nodes[rows] = np.repeat(numbers, counts)
@@ -272,7 +287,7 @@ def _add_batch(flat: FlatScene, batch_key: _BatchKey, shares: list[_Share]) -> N
         mesh_from_local = translation(mesh.center) @ scaling(mesh.reach)
         matrices[:] = thin_product(matrices.reshape(-1, 4), mesh_from_local).reshape(-1, 4, 4)
         matrices[:, :3] *= np.repeat(scales, counts, axis=0)[:, :, None]
-    for submesh, first in zip(submeshes, start + run_starts(counts), strict=True):
+    for submesh, first in zip(submeshes, rows.start + run_starts(counts), strict=True):
         if submesh.tints:
             if flat.instance_colors is None or flat.instance_colors_are_srgb is None:
                 flat.instance_colors = np.ones((len(flat.radii), 4))

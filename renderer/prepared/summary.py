@@ -18,18 +18,12 @@ from renderer.scene.scene import Scene
 
 def _batches_of(posed: PosedScene, kind: int) -> list[Batch]:
     """Each face once, though one with a back material is drawn twice. Edges do not count."""
-    return [
-        batch
-        for batch in posed.batching.batches
-        if batch.part[1] == kind and batch.key.sides != "back" and not batch.key.lies_on_surface
-    ]
+    of_kind = (batch for batch in posed.batching.batches if batch.part[1] == kind)
+    return [batch for batch in of_kind if batch.key.is_own_surface]
 
 
 def primitive_count(posed: PosedScene, kind: int) -> int:
-    return sum(
-        len(batch.surface.mesh.parts[batch.part]) * (batch.rows.stop - batch.rows.start)
-        for batch in _batches_of(posed, kind)
-    )
+    return sum(batch.primitive_count for batch in _batches_of(posed, kind))
 
 
 def summarize(scene: Scene) -> dict[str, Any]:
@@ -77,9 +71,8 @@ def _area(posed: PosedScene, batch: Batch) -> float:
     a, b, c = mesh.local_positions[mesh.corners[mesh.parts[batch.part].T]]
     doubled = np.cross(b - a, c - a)
     # A matrix takes a cross product along by its cofactors. Instances often share theirs.
-    linear, copies = np.unique(
-        posed.world_from_local[batch.rows, :3, :3], axis=0, return_counts=True
-    )
+    matrices = posed.world_from_local[batch.rows]
+    linear, copies = np.unique(matrices[:, :3, :3], axis=0, return_counts=True)
     cofactors = np.cross(linear[:, [1, 2, 0]], linear[:, [2, 0, 1]])
     chunks = np.array_split(cofactors, min(1 + len(cofactors) * len(doubled) // 2**18, len(linear)))
     areas = [np.linalg.norm(chunk @ doubled.T, axis=1).sum(axis=1) / 2 for chunk in chunks]

@@ -12,9 +12,9 @@ from renderer.scene.key_paths import Handle, Override, steps_of
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.plain import plain
+from renderer.scene.records.key_help import Key, Parser
 from renderer.scene.records.mistakes import blaming, check, parse_each, shown
 from renderer.scene.records.record import folded
-from renderer.scene.records.values import Key, Parser
 
 Keyframes = dict[float, Any]
 _FIXED_KEYS = ("time", "size", "version", "animation", "scene", "variant")

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 
 from renderer.arrays import Array, as_array
 from renderer.scene.color.colors import COLOR, Color, ColorLike, parse_color
-from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Key, Keys, Parser, keyword
+from renderer.scene.records.key_help import Key, Keys, Parser, key, keyword
+from renderer.scene.records.record import Record
 from renderer.scene.textures import Image, ImageKey
 
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp")

@@ -7,24 +7,12 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from renderer.arrays import Array, Vec3
+from renderer.arrays import Array, Numbers, Rows, Vec3, Vec4
+from renderer.scene.records import values
+from renderer.scene.records.key_help import Key, Keys, Parser, key
 from renderer.scene.records.mistakes import Mistake, mistake
-from renderer.scene.records.record import Record, exclusive, key
-from renderer.scene.records.values import (
-    Direction,
-    Key,
-    Keys,
-    Number,
-    Numbers,
-    OptionalVector,
-    Parser,
-    Positive,
-    Rows,
-    Vec4,
-    affine_matrix,
-    numbers,
-    table,
-)
+from renderer.scene.records.record import Record, exclusive
+from renderer.scene.records.values import Direction, Number, OptionalVector, Positive
 
 _NEGLIGIBLE_SKEW = 0.01
 
@@ -53,7 +41,7 @@ class Intrinsics(Record):
 def _intrinsics(value: Any) -> Intrinsics:
     if isinstance(value, Intrinsics | Mapping):
         return Intrinsics._parse(value)
-    k = table(value, 3, 4, example="the three rows of K, or {fx, fy, cx, cy}")
+    k = values.table(value, 3, 4, example="the three rows of K, or {fx, fy, cx, cy}")
     # All but these five entries are the identity's, also where K is padded to 4x4.
     fixed = k - np.eye(*k.shape)
     fixed[:1, :3] = fixed[1:2, 1:3] = 0
@@ -67,7 +55,7 @@ def _intrinsics(value: Any) -> Intrinsics:
 
 
 def _rigid(value: Any, axes: str) -> Array:
-    matrix = affine_matrix(value)
+    matrix = values.affine_matrix(value)
     turn = matrix[:3, :3]
     # Published poses often have only three or four digits.
     if np.abs(turn @ turn.T - np.eye(3)).max() > 5e-3:
@@ -82,7 +70,9 @@ def _distortion(value: Any) -> tuple[float, ...]:
         value = value.ravel()  # OpenCV gives a row or a column.
     elif isinstance(value, list | tuple) and len(value) == 1:
         value = value[0] if isinstance(value[0], list | tuple) else value
-    return numbers(value, 2, 4, 5, example="OpenCV's [k1, k2, p1, p2, k3], or its first 2 or 4")
+    return values.numbers(
+        value, 2, 4, 5, example="OpenCV's [k1, k2, p1, p2, k3], or its first 2 or 4"
+    )
 
 
 IntrinsicsKey = Annotated[

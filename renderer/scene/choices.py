@@ -6,8 +6,8 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from renderer.errors import SceneError
+from renderer.scene.records.key_help import Parser
 from renderer.scene.records.mistakes import check, shown
-from renderer.scene.records.values import Parser
 
 _MOST_LISTED = 50
 

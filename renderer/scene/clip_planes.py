@@ -6,9 +6,10 @@ from typing import Annotated, Any
 from renderer.scene.color.colors import COLOR, Color, ColorLike, parse_color
 from renderer.scene.materials import Material, MaterialKey
 from renderer.scene.records.edits import WatchedList
+from renderer.scene.records.key_help import Key, Keys, Parser, key
 from renderer.scene.records.mistakes import Mistake
-from renderer.scene.records.record import Record, exclusive, key
-from renderer.scene.records.values import Direction, Key, Keys, Parser, Vector
+from renderer.scene.records.record import Record, exclusive
+from renderer.scene.records.values import Direction, Vector
 
 
 def _fill(value: Any) -> bool | Color:

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any
 
-from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Direction, Fraction, Key, Keys, Number, Parser
+from renderer.scene.records.key_help import Key, Keys, Parser, key
+from renderer.scene.records.record import Record
+from renderer.scene.records.values import Direction, Fraction, Number
 
 
 class Ground(Record):

@@ -4,26 +4,20 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
-from renderer.arrays import Vec3
+from renderer.arrays import Numbers, Vec2, Vec3
 from renderer.errors import warn
 from renderer.scene.color.colors import BLACK, WHITE, OptionalRadiance, Radiance
+from renderer.scene.records import values
+from renderer.scene.records.key_help import Key, Keys, Parser, key
 from renderer.scene.records.mistakes import Mistake, check, mistake
-from renderer.scene.records.record import Record, exclusive, key
+from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import (
     Direction,
-    Key,
-    Keys,
     NonNegative,
     Number,
-    Numbers,
     OptionalVector,
-    Parser,
     Positive,
-    Vec2,
     Vector,
-    direction,
-    lengths,
-    numbers,
 )
 from renderer.scene.textures import Image, ImageLike, parse_image
 
@@ -41,12 +35,12 @@ UNUSED_KEYS: dict[LightType, tuple[str, ...]] = {
 
 
 def _size(value: Any) -> Vec2:
-    sides = lengths(value, 1, 2, example="[width, height]")
+    sides = values.lengths(value, 1, 2, example="[width, height]")
     return sides[0], sides[-1]
 
 
 def _attenuation(value: Any) -> tuple[float, ...]:
-    parsed = numbers(value, 3, example="[a, b, c] of 1 / (a + b d + c d^2)")
+    parsed = values.numbers(value, 3, example="[a, b, c] of 1 / (a + b d + c d^2)")
     check(min(parsed) >= 0 and any(parsed), "needs one number above 0 and none below", value)
     return parsed
 
@@ -54,14 +48,14 @@ def _attenuation(value: Any) -> tuple[float, ...]:
 def _range(value: Any) -> Vec2:
     if isinstance(value, list | tuple):
         value = [math.copysign(1e30, end) if end in (math.inf, -math.inf) else end for end in value]
-    low, high = numbers(value, 2, example="[min, max]")
+    low, high = values.numbers(value, 2, example="[min, max]")
     check(low <= high, "must be [min, max], with the lower first", value)
     return low, high
 
 
 Range = Annotated[Key[Vec2 | None, Numbers], Parser(_range, Vec2)]
 Size = Annotated[Key[Vec2, float | Numbers], Parser(_size, float, Vec2)]
-OptionalDirection = Annotated[Key[Vec3 | None, Numbers], Parser(direction, Vec3)]
+OptionalDirection = Annotated[Key[Vec3 | None, Numbers], Parser(values.direction, Vec3)]
 OptionalImage = Annotated[Key[Image | None, ImageLike], Parser(parse_image, str)]
 Attenuation = Annotated[Key[Vec3, Numbers], Parser(_attenuation, Vec3)]
 

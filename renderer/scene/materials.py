@@ -6,46 +6,21 @@ from functools import cache
 from os import PathLike
 from typing import Annotated, Any, Literal
 
-from renderer.arrays import Vec3
+from renderer.arrays import Numbers, Vec2, Vec3
 from renderer.errors import SceneError, suggestion
 from renderer.scene import loading
 from renderer.scene.color.colormaps import ColormapKey, RangeKey
 from renderer.scene.color.colors import WHITE, OptionalRadiance, Radiance, Reflectance, grey
+from renderer.scene.records.key_help import Key, Keys, Parser, key, one_of, schema_of
 from renderer.scene.records.mistakes import check, mistake, shown
-from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import (
-    Fraction,
-    Key,
-    Keys,
-    NonNegative,
-    Number,
-    Numbers,
-    Parser,
-    Positive,
-    Vec2,
-    numbers,
-    schema_of,
-)
+from renderer.scene.records.record import Record
+from renderer.scene.records.values import Fraction, NonNegative, Number, Positive, numbers
 from renderer.scene.settings import REFLECTION, Shading
 from renderer.scene.textures import ImageLike, MeasuredTable, Texture
 
 Sides = Literal["both", "front", "through"]
 AlphaMode = Literal["opaque", "mask", "blend"]
 TextureMode = Literal["reflectance", "modulate"]
-Preset = Literal[
-    "plastic",
-    "chalk",
-    "rubber",
-    "ceramic",
-    "metal",
-    "gold",
-    "copper",
-    "mirror",
-    "glass",
-    "wax",
-    "marble",
-    "skin",
-]
 
 
 def _medium(color: Numbers, radius: Numbers, shininess: float) -> dict[str, Any]:
@@ -125,6 +100,8 @@ Roughness = Annotated[
     Key[tuple[float, ...] | None, float | Numbers], Parser(_roughness, float, Vec2)
 ]
 FilmThickness = Annotated[Key[Vec2 | None, float | Numbers], Parser(_film_thickness, float, Vec2)]
+Preset = Annotated[Key[str | None, str], one_of(PRESETS)]
+Reflection = Annotated[Key[str | None, str], REFLECTION]
 MeasuredKey = Annotated[Key[MeasuredTable | None, str | PathLike[str]], Parser(_measured, str)]
 
 
@@ -167,7 +144,7 @@ class Material(Record):
     _topic = "materials"
     _presence_matters = ("alpha_cutoff",)
 
-    preset: Preset | None = key(None, "A preset to start from.")
+    preset: Preset = key(None, "A preset to start from.")
     color: Reflectance = key(None, "Sets ambient and diffuse together.")
     ambient: Reflectance = key(None, "k_a. Default 0.2, or 1 with a texture.")
     diffuse: Reflectance = key(None, "k_d. Default 0.8, or 1 with a texture.")
@@ -180,9 +157,7 @@ class Material(Record):
     )
     measured: MeasuredKey = key(None, "A MERL .binary table, which is then the reflection model.")
     shading: Shading | None = key(None, "Overrides the object's and the scene's.")
-    reflection: Annotated[Key[str | None, str], REFLECTION] = key(
-        None, "Overrides render.reflection."
-    )
+    reflection: Reflection = key(None, "Overrides render.reflection.")
     colormap: ColormapKey = key(
         None, "For scalars: a matplotlib name, or a list of colours. Default viridis."
     )
@@ -248,13 +223,13 @@ class Material(Record):
     clearcoat: Fraction | None = key(None, "A layer of varnish over all else. Default 0.")
     clearcoat_texture: TextureKey = _map_of("clearcoat", "red")
     clearcoat_roughness: Fraction | None = key(None, "Of the varnish. Default 0.")
-    clearcoat_roughness_texture: TextureKey = _map_of("clearcoat_roughness", "green")
+    clearcoat_roughness_texture: TextureKey = _map_of("that", "green")
     clearcoat_normal_texture: TextureKey = key(None, "The varnish's own normals.")
     clearcoat_normal_strength: Number | None = key(None, "Multiplies their tilt. Default 1.")
     sheen: Reflectance = key(None, "The colour of cloth's fibres at grazing angles. Default 0.")
     sheen_texture: TextureKey = key(None, "Multiplies sheen, which then defaults to 1.")
     sheen_roughness: Fraction | None = key(None, "How far the sheen spreads. Default 0.5.")
-    sheen_roughness_texture: TextureKey = _map_of("sheen_roughness", "alpha")
+    sheen_roughness_texture: TextureKey = _map_of("that", "alpha")
     iridescence: Fraction | None = key(None, "A thin film, as on a soap bubble. Default 0.")
     iridescence_texture: TextureKey = _map_of("iridescence", "red")
     iridescence_ior: float | None = key(

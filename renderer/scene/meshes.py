@@ -10,23 +10,14 @@ from typing import Annotated, Any, Never, Protocol
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, Vec3, as_array, from_tensor, frozen
+from renderer.arrays import Array, Numbers, Rows, Vec2, Vec3, as_array, from_tensor, frozen
 from renderer.errors import SceneError
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.color.colors import COLOR, looks_like_bytes, parse_color
+from renderer.scene.records.key_help import Key, Keys, Parser, key, schema_of
 from renderer.scene.records.mistakes import Mistake, Mistakes, check, mistake, parse_each, shown
-from renderer.scene.records.record import Record, exclusive, key
-from renderer.scene.records.values import (
-    Key,
-    Keys,
-    Numbers,
-    Parser,
-    Rows,
-    Vec2,
-    array_of_numbers,
-    schema_of,
-    table,
-)
+from renderer.scene.records.record import Record, exclusive
+from renderer.scene.records.values import array_of_numbers, table
 
 Faces = Array | tuple[tuple[int, ...], ...]
 _PER_VERTEX = ("vertices", "normals", "uvs", "colors", "scalars")

@@ -17,7 +17,7 @@ from renderer.scene.choices import DEFAULTS, Choice, Option, options_named, pick
 from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
 from renderer.scene.records.edits import WatchedDict
-from renderer.scene.records.values import Keys
+from renderer.scene.records.key_help import Keys
 
 if TYPE_CHECKING:  # Only a file that moves imports these.
     from renderer.geometry.motion.deformation import Deformer

@@ -5,51 +5,25 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
-from renderer.arrays import Array, Vec3
+from renderer.arrays import Array, Numbers, Rows, Vec2, Vec3, Vec4
 from renderer.errors import SceneError, suggestion
 from renderer.geometry.normals import NormalMode
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
 from renderer.scene.clip_planes import ClipKey
-from renderer.scene.edges import EdgesKey
+from renderer.scene.color.colors import BLACK, Radiance
 from renderer.scene.instances import InstancesKey
 from renderer.scene.materials import MATERIALS, Material, MaterialKey, material_or_name
 from renderer.scene.meshes import Foreign, Mesh, library_of
 from renderer.scene.model import Model
+from renderer.scene.records import values
 from renderer.scene.records.edits import WatchedDict, WatchedList, announce
-from renderer.scene.records.mistakes import (
-    Mistake,
-    Mistakes,
-    blaming,
-    check,
-    mistake,
-    mistakes_in,
-    shown,
-)
-from renderer.scene.records.record import Record, exclusive, key
-from renderer.scene.records.values import (
-    Angle,
-    Direction,
-    Key,
-    Keys,
-    Number,
-    Numbers,
-    Parser,
-    Positive,
-    Rows,
-    Vec2,
-    Vec4,
-    Vector,
-    affine_matrix,
-    keyword,
-    lengths,
-    numbers,
-    table,
-    vector,
-    whole_numbers,
-)
+from renderer.scene.records.key_help import Key, Keys, Parser, key, keyword, one_of
+from renderer.scene.records.mistakes import Mistake, Mistakes, blaming, check, mistake, shown
+from renderer.scene.records.record import Record, exclusive
+from renderer.scene.records.values import Angle, Direction, Number, Positive, Vector
 from renderer.scene.settings import Shading
-from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, Shape, ShapeRecipe, recipe_for
+from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, recipe_for
 
 if TYPE_CHECKING:
     from renderer.geometry.motion.rig import Clip
@@ -71,29 +45,58 @@ class Turn(Record):
 def _rotation(value: Any) -> Turn | tuple[float, ...]:
     if isinstance(value, Turn | Mapping):
         return Turn._parse(value)
-    return numbers(value, 3, example="[x, y, z] in degrees, or {axis, angle}")
+    return values.numbers(value, 3, example="[x, y, z] in degrees, or {axis, angle}")
 
 
 def _scale(value: Any) -> tuple[float, ...]:
-    factors = numbers(value, 1, 3, example="a number or [x, y, z]")
+    factors = values.numbers(value, 1, 3, example="a number or [x, y, z]")
     return factors * (3 // len(factors))
 
 
 def _size(value: Any) -> tuple[float, ...]:
-    return lengths(value, 1, 2, 3, example="a number or a list of lengths")
+    return values.lengths(value, 1, 2, 3, example="a number or a list of lengths")
+
+
+def _segments(value: Any) -> tuple[int, ...]:
+    return values.whole_numbers(value, 1, 2, example="one number or two")
 
 
 def _points(value: Any) -> tuple[tuple[float, ...], ...]:
-    if len(rows := table(value, 2, 3, example="[x, y, z] or of [x, y]").tolist()) < 3:
+    if len(rows := values.table(value, 2, 3, example="[x, y, z] or of [x, y]").tolist()) < 3:
         raise ValueError(f"needs at least 3 points, not {len(rows)}")
     return tuple((*row, 0.0)[:3] for row in rows)
 
 
 def _profile(value: Any) -> tuple[tuple[float, ...], ...]:
-    rows = table(value, 2, example="[radius, y]")
+    rows = values.table(value, 2, example="[radius, y]")
     is_valid = len(rows) >= 2 and rows[:, 0].min() >= 0
     check(is_valid, "needs at least 2 points and no negative radius", value)
     return tuple(map(tuple, rows.tolist()))
+
+
+class Edges(Record):
+    """Unlit lines along the edges of an object's polygons."""
+
+    _topic = "objects"
+
+    color: Radiance = key(BLACK, "Their colour.")
+    width: Positive | None = key(None, "In pixels. Default: render.line_width.")
+    angle: Angle | None = key(
+        None, "Draws only borders, and creases where faces turn by more than these degrees."
+    )
+
+    def _material(self) -> Material:
+        return self._cached(lambda: Material(color=self.color, shading="unlit"))
+
+
+def _edges(value: Any) -> Edges | Literal[False]:
+    if isinstance(value, bool):
+        return Edges() if value else False
+    check(isinstance(value, Edges | Mapping), "must be true, false or {color, width, angle}", value)
+    return Edges._parse(value)
+
+
+EdgesKey = Annotated[Key[Edges | Literal[False] | None, bool | Keys], Parser(_edges, bool, Edges)]
 
 
 def _mesh(value: Any) -> Mesh | Model:
@@ -118,10 +121,10 @@ def _property_name(value: Any) -> str:
 
 
 _POSE_PARSERS = {
-    "position": vector,
+    "position": values.vector,
     "rotation": _rotation,
     "scale": _scale,
-    "matrix": affine_matrix,
+    "matrix": values.affine_matrix,
 }
 
 
@@ -138,14 +141,12 @@ Children = Annotated[Key["list[Object] | None", ObjectsLike], OBJECTS]
 MeshKey = Annotated[
     Key[Mesh | Model | None, str | PathLike[str] | Foreign | Keys], Parser(_mesh, str, Mesh)
 ]
+Shape = Annotated[Key[str | None, str], one_of(SHAPE_KEYS)]
 Rotation = Annotated[Key[Vec3 | Turn, Numbers | Keys], Parser(_rotation, Vec3, Turn)]
-Matrix = Annotated[Key[Array | None, Rows], Parser(affine_matrix, list[Vec4])]
+Matrix = Annotated[Key[Array | None, Rows], Parser(values.affine_matrix, list[Vec4])]
 Scale = Annotated[Key[Vec3, float | Numbers], Parser(_scale, float, Vec3)]
 Size = Annotated[Key[tuple[float, ...] | None, float | Numbers], Parser(_size, _NUMBERS)]
-Segments = Annotated[
-    Key[tuple[int, ...] | None, int | Numbers],
-    Parser(lambda value: whole_numbers(value, 1, 2, example="one number or two"), _NUMBERS),
-]
+Segments = Annotated[Key[tuple[int, ...] | None, int | Numbers], Parser(_segments, _NUMBERS)]
 PropertyName = Annotated[Key[str | None, str], Parser(_property_name, str)]
 Points = Annotated[_Table, Parser(_points, list[list[float]])]
 Profile = Annotated[_Table, Parser(_profile, list[Vec2])]
@@ -176,7 +177,7 @@ class Object(Record):
         ge=-(2**31),
         lt=2**31,
     )
-    shape: Shape | None = key(None, "A built-in shape.")
+    shape: Shape = key(None, "A built-in shape.")
     mesh: MeshKey = key(None, "A model file, or the keys of a mesh.")
     children: Children = key(None, "The objects of a group.")
 
@@ -243,11 +244,10 @@ class Object(Record):
             if name in _POSE_PARSERS and name in self.__pydantic_fields_set__ and value is not None:
                 try:
                     self.__dict__[name] = _POSE_PARSERS[name](value)
-                except ValueError as error:
-                    raise Mistakes(mistakes_in(error, (name,))) from None
-                announce(self._watches, "poses")
-            else:
-                self._assign(name, value)
+                    return announce(self._watches, "poses")
+                except ValueError:
+                    pass  # The usual way says what is wrong.
+            return self._assign(name, value)
 
     @classmethod
     def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
@@ -288,10 +288,7 @@ class Object(Record):
             ]:
                 raise Mistakes(found)
         if self.shape:
-            self._recipe()
-
-    def _recipe(self) -> ShapeRecipe:
-        return self._cached(lambda: recipe_for(str(self.shape), self._given()))
+            self._cached(partial(recipe_for, self.shape, self._given()))  # Drawing needs it next.
 
     def _check_scalars(self) -> None:
         if self.scalars is None:

@@ -22,9 +22,9 @@ from renderer.scene.materials import MATERIALS, Material, known_names
 from renderer.scene.objects import OBJECTS, Object, ObjectsLike
 from renderer.scene.plain import Loaded, plain
 from renderer.scene.records.edits import Topic, WatchedDict, WatchedList
+from renderer.scene.records.key_help import Key, Keys, Parser, key, keyword
 from renderer.scene.records.mistakes import Mistakes, mistakes_in, shown
-from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Key, Keys, Parser, keyword
+from renderer.scene.records.record import Record
 from renderer.scene.settings import Settings
 from renderer.scene.textures import Image
 

@@ -9,22 +9,15 @@ from typing import Annotated, Any, Literal, TypedDict, get_args
 from pydantic import ValidationInfo, field_validator
 
 from renderer import limits
+from renderer.arrays import Numbers
 from renderer.geometry.surface import FlatAt
 from renderer.reflection_models import UserShader, selectable_models
 from renderer.scene import loading
 from renderer.scene.color.colors import ColorSpace
+from renderer.scene.records.key_help import Key, Keys, Parser, chosen_word, key, keyword, one_of
 from renderer.scene.records.mistakes import check
-from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import (
-    Key,
-    Keys,
-    Number,
-    Numbers,
-    Parser,
-    chosen_word,
-    keyword,
-    whole_numbers,
-)
+from renderer.scene.records.record import Record
+from renderer.scene.records.values import Number, whole_numbers
 
 Shading = Literal["flat", "gouraud", "phong", "blinn-phong", "unlit"]
 Method = Literal["raster", "raytrace", "pathtrace", "radiosity", "photon"]
@@ -77,8 +70,7 @@ def _shader(value: Any) -> UserShader:
     return shader
 
 
-_MODELS = list(selectable_models())
-REFLECTION = Parser(partial(chosen_word, choices=_MODELS), {"enum": _MODELS, "type": "string"})
+REFLECTION = one_of(selectable_models())
 Size = Annotated[
     Key[tuple[int, int], Numbers | int | str], Parser(_size, tuple[int, int], int, str)
 ]

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from renderer import limits
 from renderer.arrays import Vec3
@@ -10,19 +11,6 @@ from renderer.geometry import shapes
 from renderer.geometry.mesh import PolyMesh
 from renderer.scene.records.mistakes import mistake
 
-Shape = Literal[
-    "sphere",
-    "box",
-    "cube",
-    "plane",
-    "icosphere",
-    "cylinder",
-    "cone",
-    "torus",
-    "polygon",
-    "lathe",
-    "arrow",
-]
 SHAPE_KEYS: dict[str, dict[str, Any]] = {
     "sphere": {"radius": 1.0, "segments": (64, 32)},
     "box": {"size": (1.0,)},
@@ -46,7 +34,7 @@ class ShapeRecipe(NamedTuple):
 
     build: Callable[..., PolyMesh]
     arguments: tuple[Any, ...]
-    scale: Vec3
+    scale: Vec3 = UNSCALED
 
 
 def recipe_for(shape: str, given: Mapping[str, Any]) -> ShapeRecipe:
@@ -54,57 +42,48 @@ def recipe_for(shape: str, given: Mapping[str, Any]) -> ShapeRecipe:
     keys = {name: given.get(name, default) for name, default in SHAPE_KEYS[shape].items()}
     radius = keys.get("radius", 1.0)
     even = (radius, radius, radius)
+    segments = partial(_segments, shape, keys.get("segments", ()))
     match shape:
         case "sphere":
-            return ShapeRecipe(shapes.sphere, _segments(shape, keys, 3, 2), even)
+            return ShapeRecipe(shapes.sphere, segments(3, 2), even)
         case "torus":
-            return ShapeRecipe(
-                shapes.torus, (keys["tube"] / radius, *_segments(shape, keys, 3, 3)), even
-            )
+            return ShapeRecipe(shapes.torus, (keys["tube"] / radius, *segments(3, 3)), even)
         case "icosphere":
             _limit("subdivisions", 20 * 4 ** min(keys["subdivisions"], 30))
             return ShapeRecipe(shapes.icosphere, (keys["subdivisions"],), even)
         case "cylinder" | "cone":
-            build = shapes.cone if shape == "cone" else shapes.cylinder
-            (around,) = _segments(shape, keys, 3)
-            _limit("segments", around * (2 if shape == "cone" else 4))
-            return ShapeRecipe(build, (around,), (radius, keys["height"] / 2, radius))
+            build, each = (shapes.cone, 2) if shape == "cone" else (shapes.cylinder, 4)
+            return ShapeRecipe(build, segments(3, each=each), (radius, keys["height"] / 2, radius))
         case "plane":
-            x, z = _size(shape, keys, 2, "[x, z]")
-            return ShapeRecipe(shapes.plane, _segments(shape, keys, 1, 1), (x, max(x, z), z))
+            x, z = _size(shape, keys["size"], 2, "[x, z]")
+            return ShapeRecipe(shapes.plane, segments(1, 1), (x, max(x, z), z))
         case "polygon":
-            return ShapeRecipe(shapes.polygon, (keys["points"],), UNSCALED)
+            return ShapeRecipe(shapes.polygon, (keys["points"],))
         case "lathe":
-            (around,) = _segments(shape, keys, 3)
-            _limit("segments", 2 * around * len(keys["profile"]))
-            return ShapeRecipe(shapes.lathe, (keys["profile"], around), UNSCALED)
+            profile = keys["profile"]
+            return ShapeRecipe(shapes.lathe, (profile, *segments(3, each=2 * len(profile))))
         case "arrow":
-            (around,) = _segments(shape, keys, 3)
-            _limit("segments", 6 * around)
-            return ShapeRecipe(shapes.arrow, (around, radius), UNSCALED)
-        case _:
-            x, y, z = _size(shape, keys, 3, "[x, y, z]")
-            return ShapeRecipe(shapes.box, (), (x, y, z))
+            return ShapeRecipe(shapes.arrow, (*segments(3, each=6), radius))
+    x, y, z = _size(shape, keys["size"], 3, "[x, y, z]")
+    return ShapeRecipe(shapes.box, (), (x, y, z))
 
 
-def _size(shape: str, keys: Mapping[str, Any], count: int, form: str) -> tuple[float, ...]:
-    size: tuple[float, ...] = keys["size"]
+def _size(shape: str, size: tuple[float, ...], count: int, form: str) -> tuple[float, ...]:
     if len(size) not in (1, count):
         raise mistake("size", f"must be one number or {form} for a {shape}, not {list(size)}")
     return size * (count // len(size))
 
 
-def _segments(shape: str, keys: Mapping[str, Any], *least: int) -> tuple[int, ...]:
-    counts: tuple[int, ...] = keys["segments"]
+def _segments(shape: str, counts: tuple[int, ...], *least: int, each: int = 2) -> tuple[int, ...]:
+    """As many counts as `least` has. A segment makes `each` triangles."""
     if len(counts) < len(least):
         counts += (counts[0] if shape == "plane" else max(counts[0] // 2, least[1]),)
     if len(counts) > len(least):
         raise mistake("segments", f"must be one number for a {shape}, not {list(counts)}")
     if any(count < fewest for count, fewest in zip(counts, least, strict=True)):
-        raise mistake(
-            "segments", f"must be at least {list(least)} for a {shape}, not {list(counts)}"
-        )
-    _limit("segments", 2 * math.prod(counts))
+        rule = f"must be at least {list(least)} for a {shape}"
+        raise mistake("segments", f"{rule}, not {list(counts)}")
+    _limit("segments", each * math.prod(counts))
     return counts
 
 

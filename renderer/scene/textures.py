@@ -10,13 +10,14 @@ from typing import Annotated, Any, Literal, Self, get_args
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, as_array, frozen
+from renderer.arrays import Array, Numbers, Vec2, as_array, frozen
 from renderer.errors import SceneError
 from renderer.scene import loading
 from renderer.scene.color.colors import looks_like_bytes
+from renderer.scene.records.key_help import Key, Parser, chosen_word, key
 from renderer.scene.records.mistakes import shown
-from renderer.scene.records.record import Record, key
-from renderer.scene.records.values import Key, Number, Numbers, Parser, Vec2, chosen_word, numbers
+from renderer.scene.records.record import Record
+from renderer.scene.records.values import Number, numbers
 
 Wrap = Literal["repeat", "clamp", "mirror"]
 Filter = Literal["linear", "nearest"]

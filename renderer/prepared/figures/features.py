@@ -1,25 +1,45 @@
 """The submeshes that an object draws if it has instances, radii, edges or clip planes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import label_rows
+from renderer.arrays import Array, label_rows, normalized
+from renderer.errors import SceneError, warn
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE, PolyMesh
+from renderer.geometry.modeling.cutting import cut, section
 from renderer.geometry.modeling.editing import with_faces
+from renderer.geometry.provenance import with_provenance
 from renderer.geometry.surface import Surface
-from renderer.prepared.figures.clipping import clipped
-from renderer.prepared.figures.glyphs import MapScalars, spheres_of, tubes_of
-from renderer.prepared.figures.submeshes import MOST_KEPT, Submesh, Tints, as_surface
+from renderer.geometry.transforms import scaling
+from renderer.prepared.figures.submeshes import (
+    MapScalars,
+    Submesh,
+    Tints,
+    as_surface,
+    merged,
+    spheres_of,
+    tubes_of,
+    unit_sphere,
+)
 from renderer.prepared.objects.meshes import derived
 from renderer.prepared.objects.tree import Inherited
-from renderer.scene.edges import Edges
+from renderer.scene.clip_planes import ClipPlane
 from renderer.scene.instances import Instances
 from renderer.scene.meshes import rgba_of
+from renderer.scene.objects import Edges
+from renderer.scene.records.key_help import Keys
+
+_MOST_KEPT = 8
+"""Of the cuts and edges of one surface."""
+_MOST_FINE_SPHERES = 200
+"""More cut spheres than this are small in the picture, and keep the coarser mesh."""
+_WITHOUT_MATERIAL: Keys = dict.fromkeys(["uvs", "second_uvs", "colors", "scalars", "face_slots"])
 
 
 def instanced(once: Submesh, instances: Instances, parts_in_each: int) -> Submesh:
@@ -52,7 +72,7 @@ def submeshes_of(whole: Submesh, look: Inherited, map_scalars: MapScalars) -> It
         if edges:
             submeshes += _edges_of(submesh, edges, edges.angle)
         for each in submeshes:
-            left, fills = clipped(each, look.clip) if look.clip else ([each], [])
+            left, fills = _clipped(each, look.clip) if look.clip else ([each], [])
             yield from left + fills
             if edges:
                 yield from chain.from_iterable(_edges_of(fill, edges, angle=180) for fill in fills)
@@ -77,7 +97,7 @@ def _by_kind(surface: Surface) -> dict[int, Surface]:
 
 def _edges_of(submesh: Submesh, edges: Edges, angle: float | None) -> list[Submesh]:
     find = partial(_edge_lines, submesh.surface.mesh, angle)
-    lines = derived(submesh.surface, ("edges", angle), find, MOST_KEPT)
+    lines = derived(submesh.surface, ("edges", angle), find, _MOST_KEPT)
     if lines is None:
         return []
     material = edges._material()
@@ -107,3 +127,102 @@ def _edge_lines(mesh: PolyMesh, angle: float | None) -> Surface | None:
     ends = np.stack([starts[firsts], following[starts[firsts]]], axis=1)
     lines = PolyMesh.build(mesh.positions, mesh.corners[ends].ravel(), np.full(len(ends), LINE))
     return as_surface(lines)
+
+
+def _clipped(submesh: Submesh, clip: Sequence[ClipPlane]) -> tuple[list[Submesh], list[Submesh]]:
+    """What is left of a submesh in world space, and the faces that fill its cuts.
+
+    Only the copies that a plane passes through become new meshes.
+    """
+    normals = normalized(np.array([plane.normal for plane in clip]))
+    offsets = -(normals * [plane.point for plane in clip]).sum(axis=1)
+    planes = np.column_stack([normals, offsets])
+    lowest, highest = _height_ranges(submesh, planes)
+    is_whole = highest.max(axis=1) <= 0
+    is_crossed = ~is_whole & (lowest.max(axis=1) <= 0)
+    left = [submesh.copies(is_whole)] if is_whole.any() else []
+    fills = []
+    for crossed, count in _as_single_copies(submesh.copies(is_crossed)._replace(is_sphere=False)):
+        rest, *sections = _cut_surfaces(crossed, planes @ crossed.matrices[0], clip, count)
+        if rest:
+            left.append(crossed._replace(surface=rest))
+        for plane, surface in zip(clip, sections, strict=True):
+            if surface:
+                material = plane._fill_material()
+                tints = None if material else crossed.tints
+                fills.append(crossed._replace(surface=surface, material=material, tints=tints))
+    return left, fills
+
+
+def _height_ranges(submesh: Submesh, planes: Array) -> tuple[Array, Array]:
+    """(copies, planes) bounds on how far each copy reaches to the side that is cut away."""
+    mesh, in_mesh = submesh.surface.mesh, planes @ submesh.matrices
+    middles = in_mesh @ np.append(mesh.center, 1)
+    by_box = np.abs(in_mesh[..., :3]) @ (mesh.bounds[1] - mesh.center)
+    by_sphere = np.linalg.norm(in_mesh[..., :3], axis=2) * mesh.local_radius * mesh.reach
+    reaches = np.minimum(by_box, by_sphere)
+    return middles - reaches, middles + reaches
+
+
+def _as_single_copies(submesh: Submesh) -> Iterator[tuple[Submesh, int]]:
+    """Submeshes that are drawn once, each with the number of copies that were merged into it."""
+    count = len(submesh.matrices)
+    if submesh.sphere_slot is not None and count <= _MOST_FINE_SPHERES:
+        submesh = submesh._replace(surface=unit_sphere(4 if count <= 20 else 3))
+    if count == 1:
+        yield submesh, 1
+        return
+    triangles = count * len(submesh.surface.mesh.triangles) if count else 0
+    if excess := limits.triangle_excess(triangles):
+        raise SceneError(f"clip cuts instances with {triangles:,} triangles in all, {excess}")
+    # Mirrored copies are merged as their mirror images, so that their faces keep their winding.
+    is_mirrored = np.linalg.det(submesh.matrices[:, :3, :3]) < 0
+    for rows, flip in ((~is_mirrored, np.eye(4)), (is_mirrored, scaling((-1, 1, 1)))):
+        if rows.any():
+            some = submesh.copies(rows)
+            flipped = some._replace(matrices=flip @ some.matrices)
+            surface = as_surface(merged(_with_normals(submesh.surface), flipped))
+            single = submesh._replace(
+                surface=surface, matrices=flip[None], parts=np.zeros(1, int), tints=None
+            )
+            yield single, len(some.matrices)
+
+
+def _with_normals(surface: Surface) -> PolyMesh:
+    """Normals that were worked out after the cut would bend along it."""
+    mesh = surface.mesh
+    return mesh if mesh.face_sizes[0] < TRIANGLE else replace(mesh, normals=surface.normals)
+
+
+def _cut_surfaces(
+    submesh: Submesh, planes: Array, clip: Sequence[ClipPlane], copies: int
+) -> list[Surface | None]:
+    """What is left, and then each plane's filling. The planes are in the mesh's coordinates."""
+    has_polygons = submesh.surface.mesh.face_sizes[0] >= TRIANGLE
+    fills = tuple((has_polygons and p._is_filled(), p._fill_material() is None) for p in clip)
+
+    def make() -> list[Surface | None]:
+        mesh = with_provenance(_with_normals(submesh.surface))
+        meshes = [_cut_by_all(mesh, planes)]
+        for number, (is_filled, is_own_material) in enumerate(fills):
+            filling = _filling(mesh, planes[number], copies) if is_filled else None
+            if filling and not is_own_material:
+                filling = replace(filling, **_WITHOUT_MATERIAL)
+            meshes.append(_cut_by_all(filling, np.delete(planes, number, axis=0)))
+        return [as_surface(each) if each else None for each in meshes]
+
+    return derived(submesh.surface, (planes.tobytes(), fills), make, _MOST_KEPT)
+
+
+def _filling(mesh: PolyMesh, plane: Array, copies: int) -> PolyMesh | None:
+    solids = np.arange(copies).repeat(len(mesh.face_sizes) // copies)
+    filling, is_whole = section(replace(mesh, source_faces=solids), plane)
+    if not is_whole:
+        warn("clip leaves a cut unfilled where the mesh is open, or its faces wind both ways")
+    return filling
+
+
+def _cut_by_all(mesh: PolyMesh | None, planes: Array) -> PolyMesh | None:
+    for plane in planes:
+        mesh = mesh and cut(mesh, plane)
+    return mesh

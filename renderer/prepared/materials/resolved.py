@@ -48,6 +48,11 @@ class DrawKey(NamedTuple):
     """It is of an object's edges, which must win every tie with the faces beside them."""
 
     @property
+    def is_own_surface(self) -> bool:
+        """Not an object's edges or the material of its backs, which are instances too."""
+        return self.sides != "back" and not self.lies_on_surface
+
+    @property
     def hidden_side(self) -> Literal["front", "back"] | None:
         """The side that the camera does not see."""
         if self.sides == "back":

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +27,14 @@ class Batch(NamedTuple):
     mirrored: bool = False
     is_sphere: bool = False
     """Each is the unit sphere, scaled evenly but not turned. Every method draws it exact."""
+
+    @property
+    def copies(self) -> int:
+        return int(self.rows.stop - self.rows.start)
+
+    @property
+    def primitive_count(self) -> int:
+        return len(self.surface.mesh.parts[self.part]) * self.copies
 
 
 class Lineage:
@@ -82,6 +89,37 @@ class FlatScene:
     baked_models: Collection[int] = ()
     """The keys of `poses` whose node matrices have gone into `node_from_local`."""
 
+    def __post_init__(self) -> None:
+        """What the methods ask of the scene as a whole, for every frame."""
+        batches, keys = self.batches, [batch.key for batch in self.batches]
+        points = [batch for batch in batches if batch.part[1] == POINT]
+        self.primitive_count = sum(batch.primitive_count for batch in batches)
+        self.sphere_count = sum(batch.copies for batch in batches if batch.is_sphere)
+        self.has_round_sprites = bool(points or self.sphere_count)
+        self.has_bare_points = any(
+            batch.surface.mesh.normals is None and batch.key.shading != "unlit" for batch in points
+        )
+        self.has_lines_or_maps = any(batch.key.maps or batch.part[1] == LINE for batch in batches)
+        self.has_face_parts = any(batch.surface.mesh.face_parts is not None for batch in batches)
+        self.has_glass = any(key.is_glass for key in keys)
+        self.has_layers = any(key.has_layers for key in keys)
+        self.has_ideal_surfaces = any(each.mirror or each.transmission for each in self.materials)
+        self.has_media = any(each.medium for each in self.materials)
+        self.edge_widths = {key.line_width for key in keys if key.lies_on_surface}
+        """In pixels, or None for the settings' own."""
+        self.is_all_ggx = bool(batches) and all(
+            batch.part[1] == TRIANGLE
+            and batch.key.shading in (None, "phong")
+            and (batch.key.reflection or (batch.key.suits_ggx and "ggx")) == "ggx"
+            for batch in batches
+        )
+        """Unless the settings choose another shading or model."""
+        self.rows_of_meshes: Array | slice = slice(None)
+        """The instances that are not spheres."""
+        if self.sphere_count:
+            rows = [np.r_[batch.rows] for batch in batches if not batch.is_sphere]
+            self.rows_of_meshes = np.concatenate(rows) if rows else slice(0)
+
     def world_from_nodes(self, poses: Poses | None = None) -> Array:
         """The world matrix of each object, by its keys as they are now."""
         return world_from_objects(self.nodes, self.parents, poses or self.poses)
@@ -104,78 +142,6 @@ class FlatScene:
         return not self.baked_poses or np.array_equal(
             self.world_from_nodes(poses)[list(self.baked_poses)], list(self.baked_poses.values())
         )
-
-    @cached_property
-    def has_ideal_surfaces(self) -> bool:
-        return any(material.mirror or material.transmission for material in self.materials)
-
-    @cached_property
-    def has_bare_points(self) -> bool:
-        """Without normals, and not unlit by choice."""
-        return any(
-            batch.part[1] == POINT
-            and batch.surface.mesh.normals is None
-            and batch.key.shading != "unlit"
-            for batch in self.batches
-        )
-
-    @cached_property
-    def has_lines_or_maps(self) -> bool:
-        return any(batch.key.maps or batch.part[1] == LINE for batch in self.batches)
-
-    @cached_property
-    def primitive_count(self) -> int:
-        return sum(
-            len(batch.surface.mesh.parts[batch.part]) * (batch.rows.stop - batch.rows.start)
-            for batch in self.batches
-        )
-
-    @cached_property
-    def sphere_count(self) -> int:
-        return sum(batch.rows.stop - batch.rows.start for batch in self.batches if batch.is_sphere)
-
-    @cached_property
-    def rows_of_meshes(self) -> Array | slice:
-        """The instances that are not spheres."""
-        if not self.sphere_count:
-            return slice(None)
-        rows = [np.r_[batch.rows] for batch in self.batches if not batch.is_sphere]
-        return np.concatenate(rows) if rows else slice(0)
-
-    @cached_property
-    def has_round_sprites(self) -> bool:
-        return any(batch.part[1] == POINT or batch.is_sphere for batch in self.batches)
-
-    @cached_property
-    def edge_widths(self) -> set[float | None]:
-        """In pixels, or None for the settings' own."""
-        return {batch.key.line_width for batch in self.batches if batch.key.lies_on_surface}
-
-    @cached_property
-    def has_glass(self) -> bool:
-        return any(batch.key.is_glass for batch in self.batches)
-
-    @cached_property
-    def has_layers(self) -> bool:
-        return any(batch.key.has_layers for batch in self.batches)
-
-    @cached_property
-    def is_all_ggx(self) -> bool:
-        """Unless the settings choose another shading or model."""
-        return bool(self.batches) and all(
-            batch.part[1] == TRIANGLE
-            and batch.key.shading in (None, "phong")
-            and (batch.key.reflection or (batch.key.suits_ggx and "ggx")) == "ggx"
-            for batch in self.batches
-        )
-
-    @cached_property
-    def has_face_parts(self) -> bool:
-        return any(batch.surface.mesh.face_parts is not None for batch in self.batches)
-
-    @cached_property
-    def has_media(self) -> bool:
-        return any(material.medium for material in self.materials)
 
     def working_instance_colors(self, space: ColorSpace) -> Array | None:
         if self.instance_colors is None or self.instance_colors_are_srgb is None or space == "raw":

@@ -20,7 +20,7 @@ from renderer.scene.color.colors import ColorSpace, decode_rgba
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Model, Part
 from renderer.scene.objects import Object
-from renderer.scene.shape_keys import UNSCALED, ShapeRecipe
+from renderer.scene.shape_keys import UNSCALED, ShapeRecipe, recipe_for
 
 T = TypeVar("T")
 _models: WeakValueDictionary[object, Model] = WeakValueDictionary()
@@ -31,8 +31,9 @@ _derived: WeakKeyDictionary[object, dict[Hashable, Any]] = WeakKeyDictionary()
 
 def model_of(thing: Object, *, exact_normals: bool) -> tuple[Model, Vec3]:
     """What an object draws, and the scale that a shape's own keys give it."""
-    if thing.shape:
-        return _shape_model(thing._recipe(), exact_normals=exact_normals)
+    if shape := thing.shape:
+        recipe = thing._cached(lambda: recipe_for(shape, thing._given()))
+        return _shape_model(recipe, exact_normals=exact_normals)
     if isinstance(mesh := thing.mesh, Model):
         return mesh, UNSCALED
     assert mesh is not None

@@ -98,10 +98,7 @@ class PosedScene:
         if len(self.centers) - self.flat.sphere_count < 2:
             return False
         boxes = np.hstack([self.centers - self.sphere[0], self.world_half_sizes]) / self.sphere[1]
-        # An object's edges, and the material of its backs, are instances too.
-        is_own = [
-            b.key.sides != "back" and not b.key.lies_on_surface for b in self.batching.batches
-        ]
+        is_own = [batch.key.is_own_surface for batch in self.batching.batches]
         boxes = boxes[np.repeat(is_own, np.diff(self._batch_stops, prepend=0))]
         marks = np.sort(np.rint(boxes * 2**20) @ np.sqrt([2, 3, 5, 7, 11, 13]))
         return bool((marks[1:] == marks[:-1]).any())

@@ -9,23 +9,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from renderer.arrays import Array, Vec3, from_tensor
+from renderer.arrays import Array, Numbers, Vec3, Vec4, from_tensor
 from renderer.errors import suggestion
 from renderer.resources import ASSETS
 from renderer.scene import loading
+from renderer.scene.records.key_help import Key, Keys, Parser, schema_of, unquoted
 from renderer.scene.records.mistakes import check, shown
-from renderer.scene.records.values import (
-    Key,
-    Keys,
-    Numbers,
-    Parser,
-    Vec4,
-    numbers,
-    schema_of,
-    table,
-    unquoted,
-    vector,
-)
+from renderer.scene.records.values import numbers, table, vector
 
 ColorSpace = Literal["srgb", "raw"]
 _PERCENT_LIKE = 8

@@ -3,38 +3,19 @@
 import copy
 import threading
 from collections.abc import Callable, Collection, Iterator, Mapping
-from functools import cache, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast, get_args
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
-from pydantic.fields import FieldInfo
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 from renderer.arrays import frozen
 from renderer.scene.records.edits import Topic, Watch, Watches, announce
 from renderer.scene.records.foreign_words import hint_for, our_word
-from renderer.scene.records.key_help import ShowsKeys, choices_of
+from renderer.scene.records.key_help import ShowsKeys, tidier_of
 from renderer.scene.records.mistakes import Mistake, Mistakes, blaming, mistake, mistakes_in, shown
-from renderer.scene.records.values import (
-    Parser,
-    chosen_word,
-    no_truth_value,
-    takes_numbers,
-    unquoted,
-)
 
 T = TypeVar("T")
 _building = threading.RLock()
-
-
-def key(default: Any, meaning: str, **bounds: Any) -> Any:
-    """A key's default, or `...` for none, and the words for the schema, flags and docs.
-
-    A number's `bounds` are pydantic's: `ge`, `gt`, `le` and `lt`.
-    """
-    if default in ([], {}):
-        return Field(default_factory=type(default), description=meaning, validate_default=True)
-    return Field(default, description=meaning, **bounds)
 
 
 def folded(key: object) -> str:
@@ -130,7 +111,7 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
     @field_validator("*", mode="before")
     @classmethod
     def _tidied(cls, value: Any, info: ValidationInfo) -> Any:
-        tidy = _tidier(cls.__pydantic_fields__[info.field_name or ""])
+        tidy = tidier_of(cls.__pydantic_fields__[info.field_name or ""])
         return tidy(value) if tidy else value
 
     def _fill(self, spelled: Mapping[Any, Any]) -> None:
@@ -165,9 +146,8 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
             trial._set(name, value)
         for displaced in () if value is None else self._displaced_by(name):
             trial._set(displaced, None)
-        if found := list(
-            self._clashes({each: vars(trial)[each] for each in trial.model_fields_set})
-        ):
+        given = {each: vars(trial)[each] for each in trial.model_fields_set}
+        if found := list(self._clashes(given)):
             raise Mistakes(found)
         trial._check()
         vars(self).update(vars(trial))
@@ -281,17 +261,3 @@ def exclusive(keys: Mapping[str, Any], name: str, *others: str) -> Iterator[Mist
         for other in others:
             if other in keys:
                 yield Mistake((), f'"{other}" does not go with "{name}". Remove one.', other)
-
-
-@cache
-def _tidier(field: FieldInfo) -> Callable[[Any], Any] | None:
-    """What a key's value goes through first: words lose their case, and numbers their quotes."""
-    if choices := choices_of(field):
-        return partial(chosen_word, choices=choices) if isinstance(choices[0], str) else unquoted
-    if parser := next((each for each in field.metadata if isinstance(each, Parser)), None):
-        return unquoted if takes_numbers(parser.schema) else None
-    return no_truth_value if _is_plain_number(field.annotation) else None
-
-
-def _is_plain_number(kind: Any) -> bool:
-    return kind in (int, float) or any(map(_is_plain_number, get_args(kind)))

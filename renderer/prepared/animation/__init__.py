@@ -1,1 +1,0 @@
-"""A scene at one moment of its animation."""
