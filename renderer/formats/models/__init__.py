@@ -1,11 +1,14 @@
 """One module for each model format. Each has `read(file: ModelFile) -> Model`."""
 
 from importlib import import_module
+from typing import cast
 
 import numpy as np
 
-from renderer.formats.model_file import ModelFile
+from renderer.errors import SceneError
+from renderer.formats.model_file import ModelFile, PlacedError
 from renderer.formats.models.conversions import conversion_hint
+from renderer.formats.paths import MissingFile
 from renderer.scene.model import Model
 
 _MODULES = {
@@ -13,11 +16,11 @@ _MODULES = {
     ".stl": "stl",
     ".ply": "ply",
     ".off": "off",
-    ".gltf": "gltf",
-    ".glb": "gltf",
-    ".3mf": "three_mf",
-    ".dae": "collada",
-    ".zae": "collada",
+    ".gltf": "gltf.scene",
+    ".glb": "gltf.scene",
+    ".3mf": "three_mf.build",
+    ".dae": "collada.scene",
+    ".zae": "collada.scene",
 }
 
 
@@ -31,6 +34,10 @@ def read_model(file: ModelFile) -> Model:
         unknown = f"not a known model format. Known endings: {', '.join(_MODULES)}."
         raise file.error(conversion_hint(file.label) or unknown)
     # Files may hold NaN and overflow anywhere. The readers check the results that matter.
-    with np.errstate(all="ignore"):
-        model: Model = import_module(f"{__name__}.{module}").read(file)
-    return model
+    try:
+        with np.errstate(all="ignore"):
+            return cast(Model, import_module(f"{__name__}.{module}").read(file))
+    except (PlacedError, MissingFile):
+        raise
+    except SceneError as error:
+        raise file.error(str(error)) from None

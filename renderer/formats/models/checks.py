@@ -19,14 +19,28 @@ def usable_rows(values: Array) -> Array:
     return np.ones(len(values), bool) if usable.all() else np.asarray(usable.all(axis=1))
 
 
-def require_triangles(file: ModelFile, count: int) -> None:
-    if count > limits.TRIANGLES:
-        raise file.error(f"{count:,} triangles is past the limit of {limits.TRIANGLES:,}")
+def is_usable(values: Array) -> bool:
+    return bool((np.abs(values) <= limits.MAGNITUDE).all())
 
 
-def require_faces(file: ModelFile, face_sizes: Array) -> None:
+def require_triangles(count: int) -> None:
+    limits.require(count, limits.TRIANGLES, "triangles")
+
+
+def require_faces(face_sizes: Array) -> None:
     """A point or a line counts as one triangle."""
-    require_triangles(file, int(np.maximum(face_sizes - 2, 1).sum()))
+    require_triangles(int(np.maximum(face_sizes - 2, 1).sum()))
+
+
+def require_instances(count: int) -> None:
+    if count > limits.INSTANCES:
+        raise SceneError(f"it has more instances than the limit of {limits.INSTANCES:,}")
+
+
+def are_indices(values: Array, count: int) -> Array:
+    """They may come as floats, from text."""
+    valid: Array = (values >= 0) & (values < count)
+    return valid & (values == np.floor(values)) if values.dtype.kind == "f" else valid
 
 
 def check_positions(
@@ -76,11 +90,8 @@ def as_rgba(colors: Array, full: float) -> Array:
 def checked_corners(
     indices: Array, count: int, corner_error: Callable[[int, str], SceneError]
 ) -> Array:
-    """Vertex numbers from 0, as integers. They may come as floats, from text."""
-    valid = (indices >= 0) & (indices < count)
-    if indices.dtype.kind == "f":
-        valid &= indices == np.floor(indices)
-    if not valid.all():
+    """Vertex numbers from 0, as integers."""
+    if not (valid := are_indices(indices, count)).all():
         corner = int(valid.argmin())
         complaint = f"there is no vertex {indices[corner]:.12g}: they run from 0 to {count - 1}"
         raise corner_error(corner, complaint)

@@ -2,16 +2,17 @@
 
 import math
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from renderer import limits
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models import mtl_maps
-from renderer.formats.models.mtl_maps import leading_numbers
+from renderer.formats.models.texture_maps import as_normals, channel_as_red, packed
 from renderer.formats.paths import MissingFile
 from renderer.formats.text import decoded, plain_bytes
 from renderer.scene.color.colors import Color, looks_like_bytes, parse_color, rgb_from_xyz
@@ -24,6 +25,10 @@ _READ = {"ka", "kd", "ks", "ke", "ns", "illum", "d", "tr", "pr", "pm", *_BUMP_WO
 _READ |= {f"map_{word}" for word in ("ka", "kd", "ks", "ke", "d", "pr", "pm", "ao")}
 # These only adjust something else, or are hints to other renderers.
 _HARMLESS = {"ni", "sharpness", "km", "pcr", "anisor", "map_aat"}
+_SWITCHES = ("-blendu", "-blendv", "-cc", "-clamp", "-colorspace", "-imfchan", "-type")
+_OPTION_LENGTHS = {"-o": 3, "-s": 3, "-t": 3, "-mm": 2, "-bm": 1, "-boost": 1, "-texres": 1}
+_OPTION_LENGTHS |= dict.fromkeys(_SWITCHES, 1)
+_CHANNELS = {"g": 1, "b": 2, "m": 3}
 _FILTERS = ("tf", "kt")
 _RAY_TRACED_MODELS = (5, 6, 7)
 
@@ -37,6 +42,26 @@ def statement(line: bytes) -> tuple[str, str]:
 def uncommented(text: str) -> str:
     """A name is tried whole first: 3ds Max calls its materials "Material #25"."""
     return re.split(r"\s#", text, maxsplit=1)[0].strip()
+
+
+def leading_numbers(words: Iterable[Any]) -> list[float]:
+    values = []
+    with suppress(ValueError):
+        for word in words:
+            values.append(float(str(word).rstrip(",").replace(",", ".")))
+    return values if all(abs(value) <= limits.MAGNITUDE for value in values) else []
+
+
+def _split_options(rest: str) -> tuple[dict[str, list[str]], str]:
+    """The options of a map, and the file's name after them."""
+    options = {}
+    while (option := rest.split()[0].lower()) in _OPTION_LENGTHS:
+        words = rest.split()[1:-1][: _OPTION_LENGTHS[option]]
+        options[option] = [word.lower() for word in words[: max(len(leading_numbers(words)), 1)]]
+        rest = rest.split(None, 1 + len(options[option]))[-1]
+        if not words:
+            break
+    return options, rest
 
 
 def _find(file: ModelFile, name: str, *folders: Path) -> Path:
@@ -142,7 +167,7 @@ class _Definition:
         for doubt in self._doubts:
             self._warn(doubt)
         # A lone ambient map is how some exporters give the colour.
-        color_map = next((w for w in ("map_kd", "map_ka") if self._statements.get(w)), "map_kd")
+        color_map = self._first_of("map_kd", "map_ka")
         diffuse, ambient, texture = self._color("kd"), self._color("ka"), self._texture(color_map)
         if color_map in self._statements and not (diffuse and any(diffuse)):
             diffuse = ambient = None
@@ -167,7 +192,10 @@ class _Definition:
         keys |= {"opacity": self._opacity(), "opacity_texture": self._opacity_texture(texture)}
         if keys["opacity"] == 1 and "map_d" not in self._statements:
             keys["alpha_mode"] = "opaque"  # An alpha channel may hold anything.
-        keys |= self._metallic_roughness() | self._bumps()
+        keys |= self._metallic_roughness()
+        if bumps := self._scalar_texture(word := self._first_of(*_BUMP_WORDS)):
+            keys["normal_texture"] = as_normals(bumps)
+            keys["normal_strength"] = next(iter(leading_numbers(self._option(word, "-bm"))), None)
         if left_out := self._left_out(color_map, is_opaque=keys["opacity"] == 1):
             self._warn(f"has what is not read: {', '.join(left_out[:10])}")
         return Material._parse(keys)
@@ -188,7 +216,7 @@ class _Definition:
             if word == "map_ka":
                 return self._file_name(word) != self._file_name(color_map)
             if word in _BUMP_WORDS:
-                return self._file_name(word) != self._file_name(self._bump_word)
+                return self._file_name(word) != self._file_name(self._first_of(*_BUMP_WORDS))
             return word not in _READ and word not in _HARMLESS and values != {0}
 
         return [
@@ -236,18 +264,18 @@ class _Definition:
         """None where it is the colour's own alpha. Any other image's alpha is made its red."""
         if (texture := self._texture("map_d")) is None:
             return None
-        channel = mtl_maps.chosen_channel(self._options("map_d"))
+        channel = self._channel("map_d")
         if not channel and texture.image.coverage(3) != "opaque":
             channel = 3
         if channel == 3 and color and color.image is texture.image:
             return None
-        return mtl_maps.channel_as_red(texture, channel)
+        return channel_as_red(texture, channel)
 
     def _metallic_roughness(self) -> dict[str, Any]:
         roughness, metallic = self._scalar_texture("map_pr"), self._scalar_texture("map_pm")
         if roughness and metallic and roughness._with(image=metallic.image) != metallic:
             self._warn("places map_Pr and map_Pm differently; they share one placement")
-        keys: dict[str, Any] = {"metallic_roughness_texture": mtl_maps.packed(roughness, metallic)}
+        keys: dict[str, Any] = {"metallic_roughness_texture": packed(roughness, metallic)}
         # A map stands in for its number. Beside the other's map, a number would default to 1.
         for key, word, own, default in (
             ("roughness", "pr", roughness, 0.5 if metallic else None),
@@ -257,40 +285,43 @@ class _Definition:
             keys[key] = default if value is None else min(max(value, 0), 1)
         return keys
 
-    @property
-    def _bump_word(self) -> str:
-        return next((word for word in _BUMP_WORDS if self._statements.get(word)), "")
+    def _first_of(self, *words: str) -> str:
+        return next((word for word in words if self._statements.get(word)), words[0])
 
-    def _bumps(self) -> dict[str, Any]:
-        if (texture := self._scalar_texture(self._bump_word)) is None:
-            return {}
-        strength = leading_numbers(self._options(self._bump_word).get("-bm", []))
-        return {
-            "normal_texture": mtl_maps.as_normals(texture),
-            "normal_strength": next(iter(strength), None),
-        }
-
-    def _options(self, word: str) -> mtl_maps.Options:
-        return mtl_maps.split_options(self._statements[word])[0]
+    def _option(self, word: str, option: str) -> list[str]:
+        return _split_options(self._statements[word])[0].get(option, [])
 
     def _file_name(self, word: str) -> str:
-        return uncommented(mtl_maps.split_options(self._statements[word])[1])
+        return uncommented(_split_options(self._statements[word])[1])
+
+    def _channel(self, word: str) -> int:
+        """Which one `-imfchan` takes for a map of single numbers."""
+        return _CHANNELS.get("".join(self._option(word, "-imfchan")), 0)
 
     def _scalar_texture(self, word: str) -> Texture | None:
-        if (texture := self._texture(word)) is None:
-            return None
-        return mtl_maps.channel_as_red(texture, mtl_maps.chosen_channel(self._options(word)))
+        texture = self._texture(word)
+        return channel_as_red(texture, self._channel(word)) if texture else None
 
     def _texture(self, word: str) -> Texture | None:
         if not self._statements.get(word):
             return None
-        options, name = mtl_maps.split_options(self._statements[word])
+        options, name = _split_options(self._statements[word])
         try:
             path = _find(self._file, name, self._library.parent, self._file.path.parent)
             image = self._file.image(path)
         except SceneError as error:
             self._file.warn(f"a texture is left out: {error}")
             return None
-        if unheeded := mtl_maps.unheeded(options):
+        values = {option: leading_numbers(words) for option, words in options.items()}
+        # These would change the picture, and are malformed or not read.
+        unheeded = [option for option in ("-o", "-s", "-bm") if values.get(option) == []]
+        unheeded += ["-t"] * any(values.get("-t", ()))
+        unheeded += ["-mm"] * (values.get("-mm", [0]) not in ([0], [0, 1]))
+        if unheeded:
             self._warn(f"has a {word} whose {' and '.join(unheeded)} is not read")
-        return mtl_maps.placed(image, options)
+        return Texture(
+            image=image,
+            scale=[*values.get("-s", []), 1, 1][:2],
+            offset=[*values.get("-o", []), 0, 0][:2],
+            wrap="clamp" if options.get("-clamp") == ["on"] else "repeat",
+        )

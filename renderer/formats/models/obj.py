@@ -106,7 +106,7 @@ def read(file: ModelFile) -> Model:
     _check_ending(file, text, found)
     _warn_of_other_lines(file, text, found)
     elements = _elements(file, source, positions)
-    checks.require_faces(file, elements.sizes)
+    checks.require_faces(elements.sizes)
 
     corners = _resolved(elements, 0, found[b"v"])
     if corners.min() < 0 or corners.max() >= len(positions):

@@ -108,7 +108,7 @@ def _faces(
         line = lines[valid.argmin()]
         raise file.error(f"{text.quoted(line)} is not a count and as many vertices", line + 1)
     sizes, starts = claimed.astype(np.int64), run_starts(rows.counts) + 1
-    checks.require_faces(file, sizes)
+    checks.require_faces(sizes)
     corners = checks.checked_corners(
         rows.values[ranges(starts, sizes)],
         vertex_count,

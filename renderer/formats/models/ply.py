@@ -50,7 +50,7 @@ def read(file: ModelFile) -> Model:
         kinds = [_Faces(Element("point", 0), points, np.ones_like(points), points)]
     corners = np.concatenate([each.corners for each in kinds])
     sizes = np.concatenate([each.sizes for each in kinds])
-    checks.require_faces(file, sizes)
+    checks.require_faces(sizes)
     checks.check_positions(
         file, positions, corners, lambda row: vertex.row_error(row, f"vertex {row} is not finite")
     )

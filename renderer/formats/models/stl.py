@@ -71,7 +71,7 @@ def _read_binary(file: ModelFile, data: bytes) -> _Facets:
         outcome = "all are drawn" if whole else "the rest is skipped"
         file.warn(f"the header claims {count:,} triangles but {held:,} would fit; {outcome}")
         count = held if whole else count
-    require_triangles(file, count)
+    require_triangles(count)
     facets = np.frombuffer(data, _FACET, count, _HEADER)
     return _Facets(
         facets["corners"].reshape(-1, 3),
@@ -122,7 +122,7 @@ def _read_text(file: ModelFile, data: bytes) -> _Facets:
     if (sizes < 3).any() or sizes.sum() != len(vertices):
         line = loop_ends[(sizes < 3).argmax()] if (sizes < 3).any() else vertices[-1]
         raise file.error("a facet needs three vertices and then endloop", line + 1)
-    require_triangles(file, len(sizes))
+    require_triangles(len(sizes))
     initials = text.bytes[text.starts[text.filled]]
     if len(others := text.filled[~np.isin(initials, list(b"sfoveSFOVE"))]):
         file.warn(f"{text.quoted(others[0])} is not STL; such lines were skipped", others[0] + 1)

@@ -1,5 +1,1 @@
 """COLLADA 1.4 and 1.5, as XML (.dae) or zipped (.zae)."""
-
-from renderer.formats.models.collada.scene import read
-
-__all__ = ["read"]

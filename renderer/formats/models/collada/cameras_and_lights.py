@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.formats.models.collada.document import Document, described, first
-from renderer.formats.models.xml_text import Element, numbers
+from renderer.formats.models.collada.document import Element
+from renderer.formats.models.xml_text import numbers
 from renderer.geometry.transforms import upright_from_axis
 from renderer.scene.camera import Camera
 from renderer.scene.lights import Light
@@ -19,7 +19,7 @@ _LEAST_SHARE = 0.1
 
 
 def camera_and_light_keys(
-    document: Document, model_from_node: Mapping[Element, Array], up: str, parts: Sequence[Part]
+    model_from_node: Mapping[Element, Array], up: str, parts: Sequence[Part]
 ) -> dict[str, Any]:
     """The scene keys for the first camera and for the lights, where there are any."""
     world_from_model = upright_from_axis(up)
@@ -27,9 +27,9 @@ def camera_and_light_keys(
     def placed(kind: str) -> Iterator[tuple[Element, Array]]:
         for node, matrices in model_from_node.items():
             for link in node.children(f"instance_{kind}"):
-                if (found := document.follow(link, "url", kind)) is not None:
+                if found := link.follow("url", kind):
                     if len(matrices) > 1:
-                        document.warn(f"only one copy of {described(found)} is used", link)
+                        link.warn(f"only one copy of {found.label} is used")
                     yield found, world_from_model @ matrices[0]
 
     cameras, lights = list(placed("camera")), list(placed("light"))
@@ -44,8 +44,8 @@ def camera_and_light_keys(
             Camera._parse(own := _camera_keys(camera, matrix, middle, radius))
             keys["camera"] = own
         except ValueError as error:
-            document.warn(f"{described(camera)} is left out: {error}", camera)
-    return keys | {"lights": _lights(document, lights, middle) or None}
+            camera.warn(f"{camera.label} is left out: {error}")
+    return keys | {"lights": _lights(lights, middle) or None}
 
 
 def _number(parent: Element, tag: str, default: float = 0) -> float:
@@ -59,7 +59,7 @@ def _camera_keys(
     camera: Element, world_from_camera: Array, middle: Array, radius: float
 ) -> dict[str, Any]:
     """The clip planes are left to be fitted, and the picture's size sets the aspect."""
-    if (lens := first(camera, "optics/technique_common/*")) is None:
+    if (lens := camera.child("optics/technique_common/*")) is None:
         raise ValueError("it has no <optics>")
     right, up, backward = normalized(world_from_camera[:3, :3].T)
     position = world_from_camera[:3, 3]
@@ -84,26 +84,22 @@ def _camera_keys(
     return keys
 
 
-def _lights(
-    document: Document, placed: list[tuple[Element, Array]], middle: Array
-) -> list[dict[str, Any]]:
+def _lights(placed: list[tuple[Element, Array]], middle: Array) -> list[dict[str, Any]]:
     """A file has no exposure, so lights that would overexpose the model are scaled down."""
     lights, brightest = [], 0.0
     for light, world_from_light in placed:
         try:
             Light._parse(keys := _light_keys(light, world_from_light))
         except ValueError as error:
-            document.warn(f"{described(light)} is left out: {error}", light)
+            light.warn(f"{light.label} is left out: {error}")
             continue
         distance = float(np.linalg.norm(world_from_light[:3, 3] - middle))
         fading = np.dot(keys.get("attenuation", (1, 0, 0)), (1, distance, distance * distance))
         brightest = max(brightest, keys["intensity"] * max(keys["color"]) / (fading or 1))
         lights.append(keys)
     if lights and not brightest:
-        complaint = (
-            "its lights are left out: they are all ambient or black, and would show no shape"
-        )
-        document.warn(complaint, placed[0][0])
+        cause = "they are all ambient or black, and would show no shape"
+        placed[0][0].warn(f"its lights are left out: {cause}")
         return []
     for keys in lights:
         keys["intensity"] /= brightest if brightest > 2 and "ambient" not in keys else 1
@@ -111,7 +107,7 @@ def _lights(
 
 
 def _light_keys(light: Element, world_from_light: Array) -> dict[str, Any]:
-    kind = first(light, "technique_common/*")
+    kind = light.child("technique_common/*")
     if kind is None or len(rgb := numbers(kind.findtext("color"))[:3]) < 3:
         raise ValueError("it has no <color>")
     if kind.tag == "ambient":

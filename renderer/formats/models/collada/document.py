@@ -1,180 +1,163 @@
-"""A COLLADA document: its elements by id, its tables of numbers, and its image files."""
+"""A COLLADA document: its elements by id, their tables of numbers, and its image files."""
 
+import base64
 import posixpath
+import re
+from functools import cached_property
+from typing import Self
 from urllib.parse import unquote
 
 import numpy as np
 
-from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
-from renderer.formats.model_file import ModelFile
+from renderer.formats.failures import errors_about
+from renderer.formats.model_file import ModelFile, read_once
+from renderer.formats.models import xml_text
 from renderer.formats.models.archives import Archive
-from renderer.formats.models.checks import usable_rows
+from renderer.formats.models.checks import is_usable
 from renderer.formats.models.lines import BAD_INTEGER
-from renderer.formats.models.xml_text import Element, numbers, parse_xml
+from renderer.formats.models.xml_text import numbers, parse_xml
+from renderer.formats.pictures.images import decode_image
 from renderer.scene.records.mistakes import shown
 from renderer.scene.textures import Image
 
 
-def below(element: Element, path: str) -> list[Element]:
-    return [each for each in element.iterfind(path) if isinstance(each, Element)]
+class Element(xml_text.Element):
+    """An element of a COLLADA document."""
 
+    @property
+    def name(self) -> str:
+        return self.get("name") or self.get("id") or ""
 
-def first(element: Element, path: str) -> Element | None:
-    found = element.find(path)
-    return found if isinstance(found, Element) else None
+    @property
+    def label(self) -> str:
+        return f"<{self.tag}> {shown(self.name)}" if self.name else f"<{self.tag}>"
 
+    def warn_of_others(self, *known: str) -> None:
+        for child in self.children():
+            if child.tag not in (*known, "asset", "extra"):
+                child.warn(f"<{child.tag}> in {self.label} is not read")
 
-def text_at(element: Element, path: str = ".") -> str:
-    return (element.findtext(path) or "").strip()
+    def required(self, path: str) -> Self:
+        if (found := self.child(path)) is None:
+            raise self.error(f"{self.label} has no <{path.rpartition('/')[2]}>")
+        return found
 
-
-def name_of(element: Element) -> str:
-    return element.get("name") or element.get("id") or ""
-
-
-def described(element: Element) -> str:
-    name = name_of(element)
-    return f"<{element.tag}> {shown(name)}" if name else f"<{element.tag}>"
-
-
-class Document:
-    """The XML of a .dae file, or of the main one in a .zae archive."""
-
-    def __init__(self, file: ModelFile) -> None:
-        self.file = file
-        self._archive: Archive | None = None
-        self._member: str | None = None
-        if (data := file.read()).startswith(b"PK"):
-            self._archive = Archive(file, data)
-            self._member = _main_member(file, self._archive)
-            data = self._archive.read(self._member)
-        self.root = parse_xml(file, data, self._member)
-        if self.root.tag != "COLLADA":
-            raise self.error(f"it is not COLLADA: it starts with <{self.root.tag}>", self.root)
-        self.authoring_tool = text_at(self.root, "asset/contributor/authoring_tool")
+    @cached_property
+    def _by_id(self) -> dict[tuple[str, str | None], Self]:
         # Ids should be unique, but exporters give a node, its mesh and its material the same one.
         # Among those of one kind, the first that is not empty counts.
-        named = sorted(below(self.root, ".//*[@id]"), key=lambda each: len(each) == 0)
-        self._by_id = {(each.tag, each.get("id")): each for each in reversed(named)}
-        self._tables: dict[tuple[Element, int], Array] = {}
-        self._arrays: dict[Element, Array] = {}
+        named = sorted(self.children(".//*[@id]"), key=lambda each: len(each) == 0)
+        return {(each.tag, each.get("id")): each for each in reversed(named)}
 
-    def error(self, message: str, at: Element) -> SceneError:
-        return self.file.error(*self._placed(message, at))
-
-    def warn(self, message: str, at: Element) -> None:
-        self.file.warn(*self._placed(message, at))
-
-    def _placed(self, message: str, at: Element) -> tuple[str, int | None]:
-        if self._member is None:
-            return message, at.line
-        return f"{self._member}, line {at.line}: {message}", None
-
-    def warn_of_others(self, parent: Element, known: tuple[str, ...]) -> None:
-        for child in parent.children():
-            if child.tag not in (*known, "asset", "extra"):
-                self.warn(f"<{child.tag}> in {described(parent)} is not read", child)
-
-    def find(self, url: str, *tags: str, near: Element | None = None) -> Element | None:
+    def lookup(self, url: str, *tags: str, near: Self | None = None) -> Self | None:
         """The element of one of these kinds. Those in `near` come first, as ids may repeat."""
         for name in (url.removeprefix("#"), unquote(url).strip().removeprefix("#")):
-            for each in () if near is None else near.children():
+            for each in near.children() if near else ():
                 if each.tag in tags and each.get("id") == name:
                     return each
             for tag in tags:
-                if (found := self._by_id.get((tag, name))) is not None:
+                if found := self.root._by_id.get((tag, name)):
                     return found
         return None
 
-    def follow(self, link: Element, key: str, *tags: str) -> Element | None:
+    def follow(self, key: str, *tags: str, near: Self | None = None) -> Self | None:
         """What the attribute `key` names, or None after a warning."""
-        if (found := self.find(link.get(key, ""), *tags)) is None:
-            self.warn(f"<{link.tag}> is left out: {_absence(link.get(key, ''), tags[0])}", link)
+        if (found := self.lookup(url := self.get(key, ""), *tags, near=near)) is None:
+            self.warn(f"<{self.tag}> is left out: {_absence(url, tags[0])}")
         return found
 
-    def require(self, link: Element, key: str, *tags: str, near: Element | None = None) -> Element:
-        if (found := self.find(link.get(key, ""), *tags, near=near)) is None:
-            raise self.error(f"<{link.tag}>: {_absence(link.get(key, ''), tags[0])}", link)
+    def require(self, key: str, *tags: str, near: Self | None = None) -> Self:
+        if (found := self.lookup(url := self.get(key, ""), *tags, near=near)) is None:
+            raise self.error(f"<{self.tag}>: {_absence(url, tags[0])}")
         return found
 
-    def child(self, parent: Element, path: str) -> Element:
-        if (found := first(parent, path)) is None:
-            raise self.error(f"{described(parent)} has no <{path.rpartition('/')[2]}>", parent)
-        return found
-
-    def whole_number(self, element: Element, key: str, default: int) -> int:
-        text = element.get(key, str(default)).strip()
-        if not (text.isascii() and text.isdigit() and len(text) < 10):
-            complaint = f"<{element.tag}> has the {key} {shown(text)}"
-            raise self.error(f"{complaint}, not a whole number from 0 to 999,999,999", element)
+    def whole_number(self, key: str, default: int = 0) -> int:
+        if not re.fullmatch("[0-9]{1,9}", text := self.get(key, str(default)).strip()):
+            complaint = f"<{self.tag}> has the {key} {shown(text)}"
+            raise self.error(f"{complaint}, not a whole number from 0 to 999,999,999")
         return int(text)
 
-    def check_count(self, element: Element, found: int) -> None:
+    def check_count(self, found: int) -> None:
         """Exporters miscount, so what is there is used. It may also be a sign of damage."""
-        if (stated := element.get("count", str(found)).strip()) != str(found):
-            complaint = f"has the count {shown(stated)}, but holds {found:,}"
-            self.warn(f"{described(element)} {complaint}", element)
+        if (stated := self.get("count", str(found)).strip()) != str(found):
+            self.warn(f"{self.label} has the count {shown(stated)}, but holds {found:,}")
 
-    def floats(self, element: Element, count: int) -> Array:
-        values = numbers(element.text)
-        if len(values) != count or not usable_rows(values[None]).all():
-            complaint = f"<{element.tag}> must be {count} finite numbers"
-            raise self.error(f"{complaint}, not {shown(text_at(element))}", element)
+    def floats(self, count: int) -> Array:
+        if len(values := numbers(text := self.text_at())) != count or not is_usable(values):
+            raise self.error(f"<{self.tag}> must be {count} finite numbers, not {shown(text)}")
         return values
 
-    def integers(self, element: Element) -> Array:
-        values = numbers(element.text, int)
-        if (values == BAD_INTEGER).any():
-            raise self.error(f"<{element.tag}> holds a word that is not a whole number", element)
+    def integers(self) -> Array:
+        if ((values := numbers(self.text, int)) == BAD_INTEGER).any():
+            raise self.error(f"<{self.tag}> holds a word that is not a whole number")
         return values
 
-    def table(self, source: Element, least_width: int) -> Array:
+    @cached_property
+    def _array(self) -> Array:
+        self.check_count(len(values := numbers(self.text)))
+        return values
+
+    @read_once
+    def table(self, least_width: int) -> Array:
         """The rows of a <source>, as its accessor picks them from its array."""
-        if (source, least_width) not in self._tables:
-            self._tables[source, least_width] = self._read_table(source, least_width)
-        return self._tables[source, least_width]
-
-    def _read_table(self, source: Element, least_width: int) -> Array:
-        accessor = self.child(source, "technique_common/accessor")
-        array = first(source, "float_array")
-        if array is None:
-            array = self.require(accessor, "source", "float_array", "int_array", near=source)
-        if array not in self._arrays:
-            self._arrays[array] = numbers(array.text)
-            self.check_count(array, len(self._arrays[array]))
-        values = self._arrays[array][self.whole_number(accessor, "offset", 0) :]
+        accessor = self.required("technique_common/accessor")
+        array = self.child("float_array")
+        array = array or accessor.require("source", "float_array", "int_array", near=self)
+        values = array._array[accessor.whole_number("offset") :]
         params = accessor.children("param")
-        stride = self.whole_number(accessor, "stride", max(len(params), least_width))
+        stride = accessor.whole_number("stride", max(len(params), least_width))
         # A param without a name marks a column to skip, unless too few have names.
         columns = [column for column, each in enumerate(params[:stride]) if each.get("name")]
         if len(columns) < least_width:
             columns = list(range(min(stride, max(len(params), least_width))))
         if len(columns) < least_width:
             complaint = f"has a stride of {stride}, where {least_width} numbers are needed"
-            raise self.error(f"{described(source)} {complaint}", accessor)
+            raise accessor.error(f"{self.label} {complaint}")
         available = max((len(values) - columns[-1] - 1) // stride + 1, 0)
-        count = self.whole_number(accessor, "count", available)
-        if count > available:
-            self.check_count(accessor, available)
+        if accessor.whole_number("count") > available:
+            accessor.check_count(available)
         # Some exporters count too few, and their faces use the rest.
         return np.asarray(values[stride * np.arange(available)[:, None] + columns])
 
-    def image_file(self, name: str) -> Image:
-        """An archive's images come from it alone, never from the disk."""
-        if self._archive is None:
-            return self.file.image(self.file.find(name))
-        if (member := self._archive.find(name, posixpath.dirname(self._member or ""))) is None:
-            # A path from the author's machine still ends in the right name.
-            ending = "/" + posixpath.basename(unquote(name).replace("\\", "/")).casefold()
-            alike = (each for each in self._archive.names if f"/{each}".casefold().endswith(ending))
-            member = next(alike, name)
-        return self._archive.image(member)
+    @cached_property
+    def image(self) -> Image | None:
+        """The pixels of an <image>, or None after a warning."""
+        try:
+            return self._read_image()
+        except SceneError as error:
+            self.warn(f"a texture is left out: {error}")
+            return None
 
-    def require_instances(self, count: int, at: Element) -> None:
-        if count > limits.INSTANCES:
-            raise self.error(f"it has more instances than the limit of {limits.INSTANCES:,}", at)
+    def _read_image(self) -> Image:
+        """An archive's images come from it alone, never from the disk."""
+        name = self.text_at("init_from/ref") or self.text_at("init_from")
+        digits = "".join((self.text_at("data") or self.text_at("init_from/hex")).split())
+        if digits or name.startswith("data:"):
+            with errors_about(f"the data in {self.label} is malformed", ValueError):
+                data = bytes.fromhex(digits) or base64.b64decode(name.partition(",")[2])
+            return Image(decode_image(data, self.label))
+        if not name:
+            raise SceneError(f"{self.label} names no file")
+        if (archive := self.archive) is None:
+            return self.file.image(self.file.find(name))
+        # A path from the author's machine still ends in the right name.
+        ending = "/" + posixpath.basename(unquote(name).replace("\\", "/")).casefold()
+        alike = (each for each in archive.names if f"/{each}".casefold().endswith(ending))
+        return archive.image(archive.find(name, self.member) or next(alike, name))
+
+
+def read_document(file: ModelFile) -> Element:
+    """The root of a .dae file, or of the main one in a .zae archive."""
+    if (data := file.read()).startswith(b"PK"):
+        member = _main_member(file, archive := Archive(data))
+        root = parse_xml(Element, file, archive.read(member), archive, member)
+    else:
+        root = parse_xml(Element, file, data)
+    if root.tag != "COLLADA":
+        raise root.error(f"it is not COLLADA: it starts with <{root.tag}>")
+    return root
 
 
 def _absence(url: str, tag: str) -> str:
@@ -185,18 +168,14 @@ def _absence(url: str, tag: str) -> str:
 
 def _main_member(file: ModelFile, archive: Archive) -> str:
     if manifest := archive.find("manifest.xml"):
-        root = parse_xml(file, archive.read(manifest), manifest)
-        name = (text_at(root, ".//dae_root") or text_at(root)).partition("#")[0]
+        root = parse_xml(Element, file, archive.read(manifest), archive, manifest)
+        name = (root.text_at(".//dae_root") or root.text_at()).partition("#")[0]
         if (member := archive.find(name)) is None:
-            raise file.error(f"{manifest} names {shown(name)}, which is not in the archive")
+            raise SceneError(f"{manifest} names {shown(name)}, which is not in the archive")
         return member
-    models = [
-        name
-        for name in archive.names
-        if name.lower().endswith(".dae") and not name.startswith("__MACOSX/")
-    ]
+    models = [name for name in archive.names if re.fullmatch(r"(?i)(?!__MACOSX/).*\.dae", name)]
     if not models:
-        raise file.error("the archive holds no .dae file")
+        raise SceneError("the archive holds no .dae file")
     if len(models) > 1:
         file.warn(f"no manifest.xml chooses among its .dae files; only {shown(models[0])} is drawn")
     return models[0]

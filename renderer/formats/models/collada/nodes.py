@@ -1,14 +1,15 @@
 """The nodes of a COLLADA scene, and every place where each one stands."""
 
 import math
+from functools import reduce
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array, normalized
-from renderer.formats.models.collada.document import Document, described, name_of
-from renderer.formats.models.xml_text import Element
+from renderer.formats.models.checks import is_usable, require_instances
+from renderer.formats.models.collada.document import Element
 from renderer.geometry.nodes import ORIGIN, NodeTree, TreeBuilder
 from renderer.geometry.transforms import axis_rotation, look_along, scaling, translation
 
@@ -16,82 +17,72 @@ _TRANSFORM_LENGTHS = {"matrix": 16, "translate": 3, "rotate": 4, "scale": 3, "lo
 _INSTANCES = ("instance_geometry", "instance_controller", "instance_camera", "instance_light")
 
 
-def read_nodes(document: Document, scene: Element) -> tuple[NodeTree, dict[Element, Array]]:
+def read_nodes(scene: Element) -> tuple[NodeTree, dict[Element, Array]]:
     """The tree, and each element's indices in it: <instance_node> can put one in many places."""
-    parents = _parents(document, scene)
+    parents = _parents(scene)
     try:
         order = list(TopologicalSorter(parents).static_order())[1:]
     except CycleError as error:
         node = error.args[1][0]
-        raise document.error(f"{described(node)} is in a cycle: it holds itself", node) from None
+        raise node.error(f"{node.label} is in a cycle: it holds itself") from None
 
     # A few lines can ask for billions of copies, so they are counted first.
     copies, depths, total = {scene: 1}, {scene: 0}, 0
     for node in order:
         copies[node] = sum(copies[parent] for parent in parents[node])
-        document.require_instances(total := total + copies[node], node)
+        require_instances(total := total + copies[node])
         depths[node] = 1 + max(depths[parent] for parent in parents[node])
         if depths[node] > limits.NODE_DEPTH:
-            complaint = f"its nodes nest past the limit of {limits.NODE_DEPTH:,} levels"
-            raise document.error(complaint, node)
+            raise node.error(f"its nodes nest past the limit of {limits.NODE_DEPTH:,} levels")
 
     builder, indices = TreeBuilder(), {scene: np.array([ORIGIN])}
     for node in order:
         above = np.concatenate([indices[parent] for parent in parents[node]])
-        indices[node] = builder.add(name_of(node), above, _parent_from_node(document, node))
+        steps = [_transform(step) for step in node.children() if step.tag in _TRANSFORM_LENGTHS]
+        indices[node] = builder.add(node.name, above, reduce(np.matmul, steps, np.eye(4)))
     tree = builder.tree()
-    is_finite = np.abs(tree.model_from_nodes) <= limits.MAGNITUDE
-    if not is_finite.all():
-        node = next(each for each in order if not is_finite[indices[each]].all())
-        raise document.error(f"{described(node)} has a transform that is not finite", node)
+    if not is_usable(tree.model_from_nodes):
+        node = next(each for each in order if not is_usable(tree.model_from_nodes[indices[each]]))
+        raise node.error(f"{node.label} has a transform that is not finite")
     return tree, {node: indices[node] for node in parents}
 
 
-def _parents(document: Document, scene: Element) -> dict[Element, list[Element]]:
+def _parents(scene: Element) -> dict[Element, list[Element]]:
     """For the scene and each node that it reaches, what holds it, once for each time."""
     parents: dict[Element, list[Element]] = {scene: []}
     reached = [scene]
     for node in reached:
         transforms = () if node is scene else _TRANSFORM_LENGTHS
-        document.warn_of_others(node, ("node", "instance_node", *_INSTANCES, *transforms))
+        node.warn_of_others("node", "instance_node", *_INSTANCES, *transforms)
         links = node.children("instance_node")
-        linked = [document.follow(link, "url", "node", "visual_scene") for link in links]
-        for child in node.children("node") + [each for each in linked if each is not None]:
+        linked = [link.follow("url", "node", "visual_scene") for link in links]
+        for child in node.children("node") + list(filter(None, linked)):
             if child not in parents:
                 reached.append(child)
             parents.setdefault(child, []).append(node)
     return parents
 
 
-def _parent_from_node(document: Document, node: Element) -> Array:
-    matrix = np.eye(4)
-    for step in node.children():
-        if step.tag in _TRANSFORM_LENGTHS:
-            matrix = matrix @ _transform(document, step)
-    return matrix
-
-
-def _transform(document: Document, step: Element) -> Array:
-    values = document.floats(step, _TRANSFORM_LENGTHS[step.tag])
+def _transform(step: Element) -> Array:
+    values = step.floats(_TRANSFORM_LENGTHS[step.tag])
     match step.tag:
         case "translate":
             return translation(values)
         case "scale":
             return scaling(values)
         case "rotate":
-            return (
-                axis_rotation(values[:3], values[3]) if normalized(values[:3]).any() else np.eye(4)
-            )
+            axis, degrees = values[:3], values[3]
+            return axis_rotation(axis, degrees) if normalized(axis).any() else np.eye(4)
         case "lookat":
             eye, target, up = values.reshape(3, 3)
             if not (normalized(target - eye).any() and normalized(up).any()):
-                raise document.error("<lookat> has no direction, or no up", step)
+                raise step.error("<lookat> has no direction, or no up")
             turn = look_along((0, 0, 0), tuple(target - eye), tuple(up)).T
             return np.asarray(translation(eye) @ turn)
         case "skew":
             return _skew(values[0], values[1:4], values[4:])
     if values[12:15].any():
-        document.warn("the last row of <matrix> is not read. Is it written by columns?", step)
+        step.warn("the last row of <matrix> is not read. Is it written by columns?")
     return np.vstack([values[:12].reshape(3, 4), (0, 0, 0, 1)])
 
 

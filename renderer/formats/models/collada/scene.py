@@ -7,21 +7,14 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.checks import require_triangles
+from renderer.formats.models.checks import require_instances, require_triangles
 from renderer.formats.models.collada.cameras_and_lights import camera_and_light_keys
-from renderer.formats.models.collada.controllers import Shape, ShapeReader
-from renderer.formats.models.collada.document import (
-    Document,
-    below,
-    described,
-    first,
-    name_of,
-    text_at,
-)
-from renderer.formats.models.collada.materials import MaterialReader, double_sided_flags
+from renderer.formats.models.collada.controllers import Shape, read_shape
+from renderer.formats.models.collada.document import Element, read_document
+from renderer.formats.models.collada.materials import Effect, double_sided_flags, read_effect
 from renderer.formats.models.collada.nodes import read_nodes
 from renderer.formats.models.collada.primitives import PRIMITIVES, PrimitiveReader
-from renderer.formats.models.xml_text import Element, numbers
+from renderer.formats.models.xml_text import numbers
 from renderer.geometry.nodes import ORIGIN, NodeTree, Places
 from renderer.geometry.provenance import numbered_from
 from renderer.scene.model import Model, Part
@@ -52,78 +45,61 @@ class _Use(NamedTuple):
 
 
 def read(file: ModelFile) -> Model:
-    document = Document(file)
-    up = _up_axis(document)
-    tree, indices = read_nodes(document, _visual_scene(document))
+    root = read_document(file)
+    up = _up_axis(root)
+    tree, indices = read_nodes(_visual_scene(root))
     model_from_node = {node: tree.model_from_nodes[rows] for node, rows in indices.items()}
-    shapes, materials = ShapeReader(document, model_from_node), MaterialReader(document)
+    uses, names = _uses(indices)
     parts: list[Part] = []
     instance_count = triangle_count = 0
-    uses, node_names = _uses(document, indices)
     for use, placed in uses.items():
-        if (shape := shapes.shape(use.target, use.skeletons)) is None:
+        if (shape := read_shape(use.target, use.skeletons, model_from_node)) is None:
             continue
-        for part in _parts(document, materials, shape, use.bindings, _places(tree, shape, placed)):
-            instance_count += len(part.model_from_mesh)
-            document.require_instances(instance_count, use.target)
+        for part in _parts(shape, use.bindings, _places(tree, shape, placed)):
+            require_instances(instance_count := instance_count + len(part.model_from_mesh))
             triangle_count += int(np.maximum(part.mesh.face_sizes - 2, 1).sum())
-            require_triangles(file, triangle_count)
+            require_triangles(triangle_count)
             parts.append(part)
     if not parts:
-        causes = [each.removeprefix(file.label).lstrip(":0123456789 ") for each in file.warnings]
-        raise file.error("; ".join(["its scene has nothing to draw", *causes[:3]]))
+        raise file.nothing_to_draw("its scene")
     for path, complaint in _LEFT_OUT.items():
-        if (element := first(document.root, path)) is not None:
-            document.warn(complaint, element)
-    camera_and_lights = camera_and_light_keys(document, model_from_node, up, parts)
-    return Model(
-        tuple(parts),
-        materials.materials,
-        file.path,
-        camera_and_lights,
-        up,
-        node_names=node_names,
-        nodes=tree,
-    )
+        if element := root.child(path):
+            element.warn(complaint)
+    keys = camera_and_light_keys(model_from_node, up, parts)
+    return Model(tuple(parts), file.materials, file.path, keys, up, node_names=names, nodes=tree)
 
 
-def _up_axis(document: Document) -> str:
+def _up_axis(root: Element) -> str:
     """Lengths stay in the file's own unit, as in every other format."""
-    root = document.root
-    axis = text_at(root, "asset/up_axis").upper() or "Y_UP"
+    axis = root.text_at("asset/up_axis").upper() or "Y_UP"
     if axis not in _UP_AXES:
-        document.warn(f"<up_axis> {shown(axis)} is not X_UP, Y_UP or Z_UP; y is taken as up", root)
-    unit = first(root, "asset/unit")
-    meters = [1.0] if unit is None else numbers(unit.get("meter", "1")).tolist()
-    for inner in below(root, "*//asset"):
+        root.warn(f"<up_axis> {shown(axis)} is not X_UP, Y_UP or Z_UP; y is taken as up")
+    meters = numbers((root.child("asset/unit") or root).get("meter", "1")).tolist()
+    for inner in root.children("*//asset"):
         inner_units = [numbers(each.get("meter", "1")).tolist() for each in inner.children("unit")]
-        if (text_at(inner, "up_axis") or axis) != axis or inner_units not in ([], [meters]):
-            document.warn("the <unit> and <up_axis> of an inner <asset> are not read", inner)
+        if (inner.text_at("up_axis") or axis) != axis or inner_units not in ([], [meters]):
+            inner.warn("the <unit> and <up_axis> of an inner <asset> are not read")
     return _UP_AXES.get(axis, "y")
 
 
-def _visual_scene(document: Document) -> Element:
-    scenes = below(document.root, "library_visual_scenes/visual_scene")
-    if (link := first(document.root, "scene/instance_visual_scene")) is not None:
-        chosen = document.find(link.get("url", ""), "visual_scene")
-        if chosen is not None or not scenes:
-            return document.require(link, "url", "visual_scene")
+def _visual_scene(root: Element) -> Element:
+    scenes = root.children("library_visual_scenes/visual_scene")
+    link = root.child("scene/instance_visual_scene")
+    if link and (not scenes or link.lookup(link.get("url", ""), "visual_scene")):
+        return link.require("url", "visual_scene")
     if scenes:
-        if link is not None or len(scenes) > 1:
-            complaint = (
-                f"<scene> names no visual scene of the file; {described(scenes[0])} is drawn"
-            )
-            document.warn(complaint, scenes[0])
+        if link or len(scenes) > 1:
+            scenes[0].warn(f"<scene> names no visual scene of the file; {scenes[0].label} is drawn")
         return scenes[0]
-    document.warn("there is no <visual_scene>, so no geometry is placed or bound", document.root)
-    scene = Element("visual_scene")
-    for geometry in below(document.root, "library_geometries/geometry[@id]"):
-        scene.append(Element("instance_geometry", url=f"#{geometry.get('id')}"))
+    root.warn("there is no <visual_scene>, so no geometry is placed or bound")
+    scene = root.stand_in("visual_scene", {})
+    for geometry in root.children("library_geometries/geometry[@id]"):
+        scene.append(geometry.stand_in("instance_geometry", {"url": f"#{geometry.get('id')}"}))
     return scene
 
 
 def _uses(
-    document: Document, indices: Mapping[Element, Array]
+    indices: Mapping[Element, Array],
 ) -> tuple[dict[_Use, list[tuple[Array, Array]]], tuple[str, ...]]:
     """For each use, its nodes in the tree and their numbers among the names; and those names."""
     uses: dict[_Use, list[tuple[Array, Array]]] = {}
@@ -131,18 +107,16 @@ def _uses(
     count = 0
     for node, rows in indices.items():
         places, count_before = (rows, len(names) + np.arange(len(rows))), count
-        for kind in ("geometry", "controller"):
-            for link in node.children(f"instance_{kind}"):
-                if (target := document.follow(link, "url", kind)) is None:
-                    continue
-                document.require_instances(count := count + len(rows), link)
-                document.warn_of_others(link, ("skeleton", "bind_material"))
-                roots = (document.find(text_at(each), "node") for each in link.children("skeleton"))
-                skeletons = tuple(root for root in roots if root is not None)
-                bindings = tuple(map(_binding, below(link, "bind_material//instance_material")))
-                uses.setdefault(_Use(target, skeletons, bindings), []).append(places)
+        for link in node.children("instance_geometry") + node.children("instance_controller"):
+            if target := link.follow("url", link.tag.removeprefix("instance_")):
+                require_instances(count := count + len(rows))
+                link.warn_of_others("skeleton", "bind_material")
+                roots = (link.lookup(each.text_at(), "node") for each in link.children("skeleton"))
+                bindings = tuple(map(_binding, link.children("bind_material//instance_material")))
+                use = _Use(target, tuple(filter(None, roots)), bindings)
+                uses.setdefault(use, []).append(places)
         if count > count_before:
-            names += [name_of(node) or f"node {len(names)}"] * len(rows)
+            names += [node.name or f"node {len(names)}"] * len(rows)
     return uses, tuple(names)
 
 
@@ -154,7 +128,7 @@ def _binding(link: Element) -> _Binding:
 
 def _places(tree: NodeTree, shape: Shape, placed: list[tuple[Array, Array]]) -> Places:
     places = tree.places(*map(np.concatenate, zip(*placed, strict=True)))
-    if shape.model_from_vertex is not None:
+    if shape.skin_normal_matrices is not None:
         # Joints alone place a skin. Further copies stand to it as their nodes do to the first.
         matrices = places.model_from_mesh @ np.linalg.pinv(places.model_from_mesh[0])
         matrices[0] = np.eye(4)
@@ -162,51 +136,42 @@ def _places(tree: NodeTree, shape: Shape, placed: list[tuple[Array, Array]]) -> 
     return places.with_size()
 
 
-def _parts(
-    document: Document,
-    materials: MaterialReader,
-    shape: Shape,
-    bindings: tuple[_Binding, ...],
-    places: Places,
-) -> Iterator[Part]:
+def _parts(shape: Shape, bindings: tuple[_Binding, ...], places: Places) -> Iterator[Part]:
+    geometry = shape.geometry
     if not len(places.nodes):
-        document.warn(f"{described(shape.geometry)} is hidden by a scale of 0", shape.geometry)
+        geometry.warn(f"{geometry.label} is hidden by a scale of 0")
         return
-    document.warn_of_others(shape.mesh, ("source", "vertices", *PRIMITIVES))
+    shape.mesh.warn_of_others("source", "vertices", *PRIMITIVES)
     primitives = [each for each in shape.mesh.children() if each.tag in PRIMITIVES]
     if not primitives and len(shape.positions):
-        document.warn(f"{described(shape.geometry)} has vertices but no faces", shape.geometry)
-    double_sided = double_sided_flags(shape.geometry)
-    face_count = 0
+        geometry.warn(f"{geometry.label} has vertices but no faces")
+    double_sided, face_count = double_sided_flags(geometry), 0
     for primitive in primitives:
-        source, bound_sets = _bound_material(document, primitive, bindings)
-        name, uv_names = (None, []) if source is None else materials.use(source, double_sided)
-        uv_sets = [bound_sets.get(each) for each in uv_names] or [None]
-        if (mesh := PrimitiveReader(document, shape, primitive).mesh(uv_sets)) is None:
+        effect, bound_sets = _bound_effect(primitive, bindings)
+        name = effect.material_name(double_sided) if effect else None
+        uv_sets = [bound_sets.get(each) for each in effect.uv_names] if effect else []
+        if (mesh := PrimitiveReader(shape, primitive).mesh(uv_sets or [None])) is None:
             continue
-        if uv_names and mesh.uvs is None:
+        if uv_sets and mesh.uvs is None:
             complaint = f"has no texture coordinates for the textures of {shown(name)}"
-            document.warn(f"{described(shape.geometry)} {complaint}", primitive)
-        mesh = numbered_from(face_count, mesh)
+            primitive.warn(f"{geometry.label} {complaint}")
+        yield Part(numbered_from(face_count, mesh), (name,), places)
         face_count += len(mesh.face_sizes)
-        yield Part(mesh, (name,), places)
 
 
-def _bound_material(
-    document: Document, primitive: Element, bindings: tuple[_Binding, ...]
-) -> tuple[Element | None, dict[str, str]]:
-    """The <material>, and the geometry's number for each of its uv sets."""
-    symbol = primitive.get("material")
+def _bound_effect(
+    primitive: Element, bindings: tuple[_Binding, ...]
+) -> tuple[Effect | None, dict[str, str]]:
+    """Its material's effect, and the geometry's number for each of that one's uv sets."""
+    symbol = primitive.get("material", "")
     if not symbol and len(bindings) > 1:
-        document.warn(f"<{primitive.tag}> does not say which material it has", primitive)
+        primitive.warn(f"<{primitive.tag}> does not say which material it has")
     if not symbol and len(bindings) != 1:
         return None, {}
     # Exporters leave out the symbol where there is one material, or write its id and no binding.
-    unbound = _Binding("", symbol or "", ())
-    binding = next((each for each in bindings if not symbol or each.symbol == symbol), unbound)
-    if (source := document.find(binding.target, "material")) is None:
-        complaint = (
-            f"plastic stands in for the material {shown(binding.target)}, which is not there"
-        )
-        document.warn(complaint, primitive)
-    return source, dict(binding.uv_sets)
+    bound = (each for each in bindings if symbol in ("", each.symbol))
+    _, target, uv_sets = next(bound, _Binding("", symbol, ()))
+    if (material := primitive.lookup(target, "material")) is None:
+        primitive.warn(f"plastic stands in for the material {shown(target)}, which is not there")
+        return None, {}
+    return read_effect(material), dict(uv_sets)

@@ -1,5 +1,1 @@
 """glTF 2.0, as JSON or as GLB."""
-
-from renderer.formats.models.gltf.scene import read
-
-__all__ = ["read"]

@@ -1,7 +1,7 @@
 """A glTF scene's cameras and lights, as the keys of ours."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document
+from renderer.formats.models.gltf.record import entry
 from renderer.resources import DEFAULT_ENVIRONMENT
 from renderer.scene.camera import Camera
 from renderer.scene.choices import Option
@@ -19,14 +20,14 @@ _DEPTH_RANGE = 5000
 
 
 def cameras_of(
-    document: Document, nodes: Sequence[int], world_from_node: Array, corners: Array
+    document: Document, nodes: Iterable[int], world_from_node: Array, corners: Array
 ) -> dict[Option, dict[str, Any]]:
     """One for each node that has a camera. Either's name finds it."""
     found: dict[Option, dict[str, Any]] = {}
     for index in sorted(nodes):
         if (node := document.root.nodes[index]).camera is None:
             continue
-        camera = document.pick(document.root.cameras, node.camera, "camera")
+        camera = entry(document.root.cameras, node.camera, "camera")
         option = Option(len(found), node.name or camera.name, camera.name)
         keys = _camera_keys(camera, world_from_node[index], corners)
         try:
@@ -63,12 +64,12 @@ def _camera_keys(camera: schema.Camera, world_from_camera: Array, corners: Array
 
 
 def lights_of(
-    document: Document, nodes: Sequence[int], world_from_node: Array, corners: Array
+    document: Document, nodes: Iterable[int], world_from_node: Array, corners: Array
 ) -> list[dict[str, Any]] | None:
     """Candela and lux, over pi. A file has no exposure, so the brightest is held to 1."""
-    defined = (document.root.punctual or schema.Lights()).lights
+    defined = document.root.lights
     lights = [
-        _light_keys(document.pick(defined, use.light, "light"), world_from_node[index])
+        _light_keys(entry(defined, use.light, "light"), world_from_node[index])
         for index in sorted(nodes)
         if (use := document.root.nodes[index].light)
     ]

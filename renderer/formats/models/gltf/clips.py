@@ -8,12 +8,14 @@ import numpy as np
 
 from renderer import limits
 from renderer.errors import SceneError
+from renderer.formats.failures import errors_about
+from renderer.formats.models.checks import is_usable
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document
-from renderer.formats.models.gltf.record import Named
+from renderer.formats.models.gltf.record import Named, entry, validated
 from renderer.geometry.motion.keyframes import Track
 from renderer.geometry.motion.rig import Channel, Clip
-from renderer.scene.records.mistakes import mistakes_in, shown
+from renderer.scene.records.mistakes import shown
 
 _WIDTHS = {"translation": 3, "rotation": 4, "scale": 3, "weights": 1}
 _NODE_POINTER = re.compile(r"/nodes/([0-9]{1,9})/(\w+)")
@@ -50,39 +52,30 @@ class _ClipReader:
 
     def _channels(self, keys: Any) -> tuple[list[Channel], list[str]]:
         """Those that drive a node, and what the others drive."""
-        try:
-            animation = schema.Animation.model_validate(keys)
-        except ValueError as error:
-            raise SceneError(str(next(mistakes_in(error, ())))) from None
+        animation = validated(schema.Animation, keys)
         channels, unplayed = [], []
         for number, channel in enumerate(animation.channels):
             node, path, pointer = channel.target.node, channel.target.path, channel.target.pointer
-            if pointer and (found := _NODE_POINTER.fullmatch(pointer.pointer)):
+            if pointer and (found := _NODE_POINTER.fullmatch(pointer)):
                 node, path = int(found[1]), found[2]
             if node is None or path not in _WIDTHS:
-                unplayed.append(
-                    f"KHR_animation_pointer's {shown(pointer.pointer)}"
-                    if pointer
-                    else f"channel {number} ({shown(path)}), which drives no node"
-                )
+                idle = f"channel {number} ({shown(path)}), which drives no node"
+                unplayed.append(f"KHR_animation_pointer's {shown(pointer)}" if pointer else idle)
                 continue
-            try:
-                sampler = self._document.pick(animation.samplers, channel.sampler, "sampler")
+            with errors_about(f"channel {number}, sampler {channel.sampler}"):
+                sampler = entry(animation.samplers, channel.sampler, "sampler")
                 channels.append(Channel(node, path, self._track(sampler, node, path)))
-            except SceneError as error:
-                cause = str(error).removeprefix(f"{self._document.file.label}: ")
-                raise SceneError(f"channel {number}, sampler {channel.sampler}: {cause}") from None
         return channels, unplayed
 
     def _width(self, index: int, path: str) -> int:
         """How many numbers the node takes."""
         document = self._document
-        node = document.pick(document.root.nodes, index, "node")
+        node = entry(document.root.nodes, index, "node")
         if path != "weights":
             if node.matrix:
                 raise SceneError(f"node {index} has a matrix, so its {path} cannot be animated")
             return _WIDTHS[path]
-        mesh = None if node.mesh is None else document.pick(document.root.meshes, node.mesh, "mesh")
+        mesh = None if node.mesh is None else entry(document.root.meshes, node.mesh, "mesh")
         counts = [len(each.targets) for each in mesh.primitives] if mesh else []
         if not any(counts):
             raise SceneError(f"node {index} has no morph targets for its weights")
@@ -96,7 +89,7 @@ class _ClipReader:
         values = self._document.floats(sampler.output, _WIDTHS[path])
         if not len(times):
             raise SceneError("it has no keys")
-        if not all((np.abs(each) <= limits.MAGNITUDE).all() for each in (times, values)):
+        if not (is_usable(times) and is_usable(values)):
             raise SceneError("a time or a value is not finite")
         if (backwards := np.diff(times) < 0).any():
             earlier, later = times[int(backwards.argmax()) :][:2]

@@ -1,23 +1,35 @@
-"""The materials and textures of glTF's JSON, with the specification's names and defaults."""
+"""The materials and textures of glTF's JSON, with the specification's defaults.
+
+The fields of the extensions that add a layer have the names of our own material's keys.
+"""
 
 import math
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from renderer.formats.models.gltf.record import (
     Amount,
-    Angle,
     Extensible,
     Index,
     Real,
     Record,
     Rgb,
-    Rgba,
     Share,
-    UvSet,
+    clamped,
     extension,
 )
+from renderer.scene.color.colors import Color
+
+_TRANSMISSION = "KHR_materials_transmission"
+Angle = Annotated[float, Field(ge=-1e6, le=1e6)]
+Nanometres = Annotated[Real, clamped(0, 1e6)]
+Tint = Annotated[tuple[Share, Share, Share], AfterValidator(Color.linear)]
+UvSet = Annotated[int, clamped(0)]
+"""Some exporters write -1 for the first."""
+Rgba = Annotated[
+    tuple[Amount, ...], Field(min_length=3, max_length=4), AfterValidator(lambda rgb: (*rgb, 1)[:4])
+]
 
 
 class Image(Record):
@@ -36,19 +48,14 @@ class Sampler(Record):
     wrap_t: int = 10497
 
 
-class ImageSource(Record):
-    """An extension's choice of image."""
-
-    source: Index | None = None
-
-
-class Texture(ImageSource, Extensible):
+class Texture(Extensible):
     """An image with a sampler."""
 
     sampler: Index | None = None
-    webp: ImageSource | None = extension("EXT_texture_webp")
-    avif: ImageSource | None = extension("EXT_texture_avif")
-    basisu: ImageSource | None = extension("KHR_texture_basisu")
+    source: Index | None = None
+    webp: Index | None = extension("EXT_texture_webp", "source")
+    avif: Index | None = extension("EXT_texture_avif", "source")
+    basisu: Index | None = extension("KHR_texture_basisu", "source")
 
 
 class TextureTransform(Record):
@@ -66,7 +73,7 @@ class TextureUse(Extensible):
     index: int
     tex_coord: UvSet = 0
     scale: Real = 1
-    strength: Real = 1
+    strength: Share = 1
     transform: TextureTransform | None = extension("KHR_texture_transform")
 
 
@@ -75,8 +82,8 @@ class MetallicRoughness(Record):
 
     base_color_factor: Rgba = (1, 1, 1, 1)
     base_color_texture: TextureUse | None = None
-    metallic_factor: Amount = 1
-    roughness_factor: Amount = 1
+    metallic_factor: Share = 1
+    roughness_factor: Share = 1
     metallic_roughness_texture: TextureUse | None = None
 
 
@@ -87,20 +94,7 @@ class SpecularGlossiness(Record):
     diffuse_texture: TextureUse | None = None
     specular_factor: Rgb = (1, 1, 1)
     specular_glossiness_texture: TextureUse | None = None
-    glossiness_factor: Amount = 1
-
-
-class EmissiveStrength(Record):
-    """KHR_materials_emissive_strength."""
-
-    emissive_strength: Amount = 1
-
-
-class Transmission(Record):
-    """KHR_materials_transmission."""
-
-    transmission_factor: Share = 0
-    transmission_texture: TextureUse | None = None
+    glossiness_factor: Share = 1
 
 
 class Volume(Record):
@@ -109,13 +103,7 @@ class Volume(Record):
     thickness_factor: Amount = 0
     thickness_texture: TextureUse | None = None
     attenuation_distance: float = math.inf
-    attenuation_color: tuple[Share, Share, Share] = (1, 1, 1)
-
-
-class Ior(Record):
-    """KHR_materials_ior."""
-
-    ior: Amount = 1.5
+    attenuation_color: Tint = (1, 1, 1)
 
 
 class Specular(Record):
@@ -130,9 +118,9 @@ class Specular(Record):
 class Clearcoat(Record):
     """KHR_materials_clearcoat."""
 
-    clearcoat_factor: Share = 0
+    clearcoat: Share = Field(0, alias="clearcoatFactor")
     clearcoat_texture: TextureUse | None = None
-    clearcoat_roughness_factor: Share = 0
+    clearcoat_roughness: Share = Field(0, alias="clearcoatRoughnessFactor")
     clearcoat_roughness_texture: TextureUse | None = None
     clearcoat_normal_texture: TextureUse | None = None
 
@@ -140,28 +128,28 @@ class Clearcoat(Record):
 class Sheen(Record):
     """KHR_materials_sheen."""
 
-    sheen_color_factor: tuple[Share, Share, Share] = (0, 0, 0)
-    sheen_color_texture: TextureUse | None = None
-    sheen_roughness_factor: Share = 0
+    sheen: Tint = Field((0, 0, 0), alias="sheenColorFactor")
+    sheen_texture: TextureUse | None = Field(None, alias="sheenColorTexture")
+    sheen_roughness: Share = Field(0, alias="sheenRoughnessFactor")
     sheen_roughness_texture: TextureUse | None = None
 
 
 class Iridescence(Record):
     """KHR_materials_iridescence."""
 
-    iridescence_factor: Share = 0
+    iridescence: Share = Field(0, alias="iridescenceFactor")
     iridescence_texture: TextureUse | None = None
-    iridescence_ior: Amount = 1.3
-    iridescence_thickness_minimum: Amount = 100
-    iridescence_thickness_maximum: Amount = 400
+    iridescence_ior: Annotated[Real, clamped(1, 10)] = 1.3
+    thinnest: Nanometres = Field(100, alias="iridescenceThicknessMinimum")
+    thickest: Nanometres = Field(400, alias="iridescenceThicknessMaximum")
     iridescence_thickness_texture: TextureUse | None = None
 
 
 class Anisotropy(Record):
-    """KHR_materials_anisotropy."""
+    """KHR_materials_anisotropy. Its bitangent points as ours does, so the angle keeps its sign."""
 
-    anisotropy_strength: Share = 0
-    anisotropy_rotation: Angle = 0
+    anisotropy: Share = Field(0, alias="anisotropyStrength")
+    anisotropy_rotation: Annotated[Angle, AfterValidator(math.degrees)] = 0
     anisotropy_texture: TextureUse | None = None
 
 
@@ -178,10 +166,11 @@ class Material(Extensible):
     alpha_cutoff: Amount = 0.5
     double_sided: bool = False
     unlit: dict[str, object] | None = extension("KHR_materials_unlit")
-    emissive_strength: EmissiveStrength | None = extension("KHR_materials_emissive_strength")
-    transmission: Transmission | None = extension("KHR_materials_transmission")
+    glow: Amount = extension("KHR_materials_emissive_strength", "emissiveStrength", default=1)
+    transmission: Share = extension(_TRANSMISSION, "transmissionFactor", default=0)
+    transmission_texture: TextureUse | None = extension(_TRANSMISSION, "transmissionTexture")
     volume: Volume | None = extension("KHR_materials_volume")
-    ior: Ior | None = extension("KHR_materials_ior")
+    ior: Amount | None = extension("KHR_materials_ior", "ior")
     specular: Specular | None = extension("KHR_materials_specular")
     clearcoat: Clearcoat | None = extension("KHR_materials_clearcoat")
     sheen: Sheen | None = extension("KHR_materials_sheen")

@@ -1,6 +1,7 @@
 """glTF's materials and textures."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,11 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
+from renderer.formats.model_file import read_once
 from renderer.formats.models.gltf import material_schema as schema
-from renderer.formats.models.gltf.document import Document
-from renderer.formats.models.gltf.layers import HEAD_ON, layer_keys
+from renderer.formats.models.gltf.document import Document, data_uri
+from renderer.formats.models.gltf.record import entry
+from renderer.formats.models.texture_maps import levels_of
 from renderer.formats.pictures.images import decode_image
 from renderer.scene.color.colors import Color
 from renderer.scene.materials import Material
@@ -18,6 +21,8 @@ from renderer.scene.textures import Image, MinFilter, Texture
 
 DEFAULT_NAME = "default"
 """Of the specification's material for a primitive that has none."""
+HEAD_ON = 0.04
+"""What a non-metal of the default index, 1.5, reflects head-on."""
 _WRAPS = {33071: "clamp", 33648: "mirror"}
 _NEAREST = 9728
 _MIN_FILTERS: dict[int, MinFilter] = {_NEAREST: "nearest", 9729: "linear"}
@@ -27,29 +32,25 @@ class MaterialReader:
     """The reader of a file's materials and images: each once, when a primitive first uses it."""
 
     def __init__(self, document: Document) -> None:
-        self.materials: dict[str, Material] = {}
         self._document = document
-        self._read: dict[int | None, tuple[str, list[int]]] = {}
         self._uv_sets: list[int] = []
         """Those that the material which is being read has used so far."""
-        self._images: dict[int, Image | SceneError] = {}
-        self._roughness_maps: dict[tuple[Image, float], Image] = {}
+        self._roughness_map = cache(_roughness_map)
 
+    @read_once
     def use(self, index: int | None) -> tuple[str, list[int]]:
         """The material's name, and the file's numbers of its first and second uv set."""
         file, defined = self._document.file, self._document.root.materials
         if index is not None and not 0 <= index < len(defined):
             file.warn(f"the default stands in for material {index}, which is not there")
-            index = None
-        if index not in self._read:
-            source = schema.Material(name=DEFAULT_NAME) if index is None else defined[index]
-            name = source.name or f"material {index}"
-            while name in self.materials:
-                name = f"{name} {index}"
-            self._uv_sets = []
-            self.materials[name] = self._material(source)
-            self._read[index] = name, self._uv_sets or [0]
-        return self._read[index]
+            return self.use(None)
+        source = schema.Material(name=DEFAULT_NAME) if index is None else defined[index]
+        name = source.name or f"material {index}"
+        while name in file.materials:
+            name = f"{name} {index}"
+        self._uv_sets = []
+        file.materials[name] = self._material(source)
+        return name, self._uv_sets or [0]
 
     def _material(self, source: schema.Material) -> Material:
         pbr = source.pbr_metallic_roughness
@@ -73,37 +74,79 @@ class MaterialReader:
 
         keys["emission_texture"] = self._texture(source.emissive_texture)
         if keys["emission_texture"] or not source.emissive_texture:
-            strength = (source.emissive_strength or schema.EmissiveStrength()).emissive_strength
-            emission = np.multiply(source.emissive_factor, strength)
+            emission = np.multiply(source.emissive_factor, source.glow)
             keys["emission"] = Color.linear(emission.clip(max=limits.MAGNITUDE))
         if older:
             keys |= self._specular_glossiness(older)
             if is_metal:
                 keys |= {"metallic": 1, "specular_color": None, "specular_color_texture": None}
         else:
-            keys["metallic"] = min(pbr.metallic_factor, 1)
-            keys["roughness"] = min(pbr.roughness_factor, 1)
+            keys["metallic"] = pbr.metallic_factor
+            keys["roughness"] = pbr.roughness_factor
             keys["metallic_roughness_texture"] = self._texture(pbr.metallic_roughness_texture)
         if use := source.normal_texture:
             keys |= {"normal_texture": self._texture(use), "normal_strength": use.scale}
         if use := source.occlusion_texture:
             keys["occlusion_texture"] = self._texture(use)
-            keys["occlusion_strength"] = min(max(use.strength, 0), 1)
-        keys = layer_keys(source, self._texture) | keys
+            keys["occlusion_strength"] = use.strength
+        keys = self._specular(source) | self._glass(source) | self._layers(source) | keys
         return Material._parse(keys | _classic_keys(base, keys))
 
     def _specular_glossiness(self, older: schema.SpecularGlossiness) -> dict[str, Any]:
         """Exactly that model: a non-metal whose head-on reflection is the specular colour."""
-        glossiness = min(older.glossiness_factor, 1)
+        glossiness = older.glossiness_factor
         keys: dict[str, Any] = {"metallic": 0, "roughness": 1 - glossiness}
         keys["specular_color"] = Color.linear(np.minimum(older.specular_factor, 1) / HEAD_ON)
         if both := self._texture(older.specular_glossiness_texture):
             keys["specular_color_texture"] = both
             if both.image.coverage(3) != "opaque":
-                if (source := (both.image, glossiness)) not in self._roughness_maps:
-                    self._roughness_maps[source] = _roughness_map(*source)
-                packed = both._given() | {"image": self._roughness_maps[source]}
-                keys |= {"roughness": 1, "metallic_roughness_texture": Texture._parse(packed)}
+                packed = both._with(image=self._roughness_map(both.image, glossiness))
+                keys |= {"roughness": 1, "metallic_roughness_texture": packed}
+        return keys
+
+    def _specular(self, source: schema.Material) -> dict[str, Any]:
+        keys: dict[str, Any] = {}
+        specular = source.specular or schema.Specular()
+        tint = np.array(specular.specular_color_factor, float)
+        if source.ior == 0:
+            tint /= HEAD_ON  # It stands for an infinite index, which reflects all.
+        elif source.ior:
+            keys["ior"] = min(max(source.ior, 1), 10)
+        if specular.specular_factor < 1 or specular.specular_texture:
+            keys["specular_strength"] = specular.specular_factor
+            keys["specular_strength_texture"] = self._texture(specular.specular_texture)
+        if (tint != 1).any() or specular.specular_color_texture:
+            keys["specular_color"] = Color.linear(tint.clip(max=limits.MAGNITUDE))
+            keys["specular_color_texture"] = self._texture(specular.specular_color_texture)
+        return keys
+
+    def _glass(self, source: schema.Material) -> dict[str, Any]:
+        if not source.transmission:
+            return {}
+        volume = source.volume or schema.Volume()
+        keys: dict[str, Any] = {
+            "transmission": source.transmission,
+            "transmission_texture": self._texture(source.transmission_texture),
+            "thickness": volume.thickness_factor,
+        }
+        if volume.thickness_factor:
+            keys["thickness_texture"] = self._texture(volume.thickness_texture)
+            if 0 < volume.attenuation_distance < limits.MAGNITUDE:
+                keys["attenuation_color"] = volume.attenuation_color
+                keys["attenuation_distance"] = volume.attenuation_distance
+        return keys
+
+    def _layers(self, source: schema.Material) -> dict[str, Any]:
+        """One whose factor is 0 is left out. The others give every key: our defaults may differ."""
+        keys: dict[str, Any] = {}
+        for name in ("clearcoat", "sheen", "iridescence", "anisotropy"):
+            if (layer := getattr(source, name)) and np.any(getattr(layer, name)):
+                for key, value in layer:
+                    keys[key] = self._texture(value) if key.endswith("_texture") else value
+                if use := getattr(layer, "clearcoat_normal_texture", None):
+                    keys["clearcoat_normal_strength"] = use.scale
+        if "iridescence" in keys:
+            keys["iridescence_thickness"] = keys.pop("thinnest"), keys.pop("thickest")
         return keys
 
     def _texture(self, use: schema.TextureUse | None) -> Texture | None:
@@ -116,7 +159,7 @@ class MaterialReader:
             return None
         sampler = schema.Sampler()
         if texture.sampler is not None:
-            sampler = document.pick(root.samplers, texture.sampler, "sampler")
+            sampler = entry(root.samplers, texture.sampler, "sampler")
         moved, uv_sets = use.transform or schema.TextureTransform(), self._uv_sets
         uv_set = use.tex_coord if moved.tex_coord is None else moved.tex_coord
         if uv_set not in uv_sets:
@@ -142,27 +185,24 @@ class MaterialReader:
         """An extension's image, or if that cannot be read, the one to fall back on."""
         problem = f"texture {number} is left out: it has no image that can be read"
         images = self._document.root.images
-        for offer in (texture.webp, texture.avif, texture.basisu, texture):
-            if offer and offer.source is not None and offer.source < len(images):
-                if isinstance(image := self._image(offer.source), Image):
+        for offer in (texture.webp, texture.avif, texture.basisu, texture.source):
+            if offer is not None and offer < len(images):
+                if isinstance(image := self._image(offer), Image):
                     return image
                 problem = f"a texture is left out: {image}"
         self._document.file.warn(problem)
         return None
 
+    @read_once
     def _image(self, index: int) -> Image | SceneError:
-        document, file = self._document, self._document.file
-        if index not in self._images:
-            image = document.root.images[index]
-            held = None if image.buffer_view is None else bytes(document.view(image.buffer_view))
-            try:
-                if (data := held or document.data_uri(image.uri or "")) is None:
-                    self._images[index] = file.image(file.find(image.uri or ""))
-                else:
-                    self._images[index] = Image(decode_image(data, f"image {index}"))
-            except SceneError as error:
-                self._images[index] = error
-        return self._images[index]
+        document, image = self._document, self._document.root.images[index]
+        held = None if image.buffer_view is None else bytes(document.view(image.buffer_view))
+        try:
+            if (data := held or data_uri(image.uri or "")) is None:
+                return document.file.image(document.file.find(image.uri or ""))
+            return Image(decode_image(data, f"image {index}"))
+        except SceneError as error:
+            return error
 
 
 def default_material() -> Material:
@@ -173,9 +213,8 @@ def default_material() -> Material:
 
 def _roughness_map(specular_glossiness: Image, glossiness: float) -> Image:
     """Its green is 1 less the glossiness, which the source has in its alpha."""
-    source = specular_glossiness.pixels
-    alpha = source[..., 3] / np.float32(255 if source.dtype == np.uint8 else 1)
-    pixels = np.full(source.shape, 255, np.uint8)
+    alpha = levels_of(specular_glossiness)[..., 3]
+    pixels = np.full((*alpha.shape, 4), 255, np.uint8)
     pixels[..., 1] = np.rint(255 * (1 - glossiness * alpha.clip(0, 1)))
     return Image(pixels)
 

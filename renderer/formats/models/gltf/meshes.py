@@ -1,104 +1,185 @@
 """A glTF file's meshes as parts. Each is read once, however many poses it takes."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
+from renderer.formats.failures import errors_about
+from renderer.formats.model_file import read_once
+from renderer.formats.models.checks import is_usable, require_instances, require_triangles
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.materials import MaterialReader
 from renderer.formats.models.gltf.primitives import PrimitiveReader
+from renderer.formats.models.gltf.record import entry
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.motion.deformation import Deformer
-from renderer.geometry.motion.rig import Clip, Skin
-from renderer.geometry.nodes import Places
-from renderer.geometry.provenance import numbered_from
+from renderer.geometry.motion.rig import Clip, Pose, Skin
+from renderer.geometry.nodes import ORIGIN, NodeTree, Places
+from renderer.geometry.transforms import compose, quaternion_rotations
 from renderer.scene.model import AnimatedMesh, Part
 
-Use = tuple[int, tuple[float, ...], int | None]
-"""A mesh, its morph weights and its skin: nodes that agree in them share their geometry."""
 _Primitive = tuple[str | None, PolyMesh | Deformer]
 """With its material's name."""
 
 
+class _Use(NamedTuple):
+    """A mesh as a node has it. Nodes that agree in this share their geometry."""
+
+    mesh: int
+    weights: tuple[float, ...]
+    skin: int | None = None
+
+
+class _MeshNode(NamedTuple):
+    """A node that has a mesh."""
+
+    node: int
+    number: int
+    """Its place in `Model.node_names`."""
+    node_from_mesh: Array
+    """(N, 4, 4)."""
+
+
 class MeshReader:
-    """The reader of a file's meshes, in one variant."""
+    """The reader of the meshes of the `shown` nodes, in one variant."""
 
     def __init__(
-        self,
-        document: Document,
-        materials: MaterialReader,
-        variant: int | None,
-        clips: Sequence[Clip],
+        self, document: Document, shown: list[int], variant: int | None, clips: Sequence[Clip]
     ) -> None:
-        self._document, self._materials, self._variant = document, materials, variant
-        channels = (each for clip in clips for each in clip.channels if each.path == "weights")
-        self._morphing = {document.root.nodes[each.node].mesh for each in channels}
-        self._primitives: dict[object, list[_Primitive]] = {}
+        self._document, self._root, self._variant = document, document.root, variant
+        self.nodes = [index for index in shown if self._root.nodes[index].mesh is not None]
+        self._channels = [channel for clip in clips for channel in clip.channels]
+        morphed = (each.node for each in self._channels if each.path == "weights")
+        self._morphing = {self._root.nodes[index].mesh for index in morphed}
+        self._materials = MaterialReader(document)
 
-    def parts(self, use: Use, places: Places, model_from_nodes: Array) -> Iterator[Part]:
-        """In one pose."""
-        index, weights, skin = use
-        joints = None if skin is None else self._skin(skin).matrices(model_from_nodes)
-        for name, shape in self._read(use) if len(places.nodes) else ():
-            try:
-                mesh = shape.posed(weights, joints) if isinstance(shape, Deformer) else shape
-            except SceneError as error:
-                raise self._document.file.error(f"mesh {index}: {error}") from None
+    def parts(self, tree: NodeTree, pose: Pose) -> Iterator[Part]:
+        uses = self._uses(pose)
+        # Primitives may share accessors, so a small file can ask for much.
+        counts = (
+            entry(self._root.accessors, index, "accessor").count
+            for use in uses
+            for each in self._root.meshes[use.mesh].primitives
+            for index in (each.indices, each.attributes.get("POSITION"))
+            if index is not None
+        )
+        require_triangles(sum(counts) // 6)
+        for use, placed in uses.items():
+            places = _places(tree, use, placed)
+            if not is_usable(places.model_from_mesh):
+                raise SceneError(f"mesh {use.mesh} has a transform that is not finite")
+            yield from self._posed(use, places.with_size(), tree)
+
+    def animated(self, tree: NodeTree, rest: Pose) -> Iterator[AnimatedMesh]:
+        """All but those that no clip brings back from a scale of 0."""
+        scales = rest.scales.copy()
+        scales[[each.node for each in self._channels if each.path == "scale"]] = 1
+        grown = tree.posed(replace(rest, scales=scales).parent_from_nodes())
+        for use, placed in self._uses(rest).items():
+            if use.skin is None and use.mesh not in self._morphing:
+                if parts := tuple(
+                    self._posed(use, _places(tree, use, placed).with_size(grown), tree)
+                ):
+                    yield AnimatedMesh(parts, placed[0].node)
+                continue
+            # Each node may deform the mesh in its own way, so these do not share a draw.
+            for each in placed:
+                places = _places(tree, use, [each]).with_size(grown)
+                found = [(n, s) for n, s in self._read(use, places) if isinstance(s, Deformer)]
+                if parts := tuple(Part(shape.bound, (name,), places) for name, shape in found):
+                    deformers = tuple(shape for _, shape in found)
+                    yield AnimatedMesh(parts, each.node, deformers, self._skin(use.skin))
+
+    def _uses(self, pose: Pose) -> dict[_Use, list[_MeshNode]]:
+        """The nodes that have each use of a mesh. A file without nodes shows all its meshes."""
+        root, instance_count = self._root, 0
+        uses = defaultdict[_Use, list[_MeshNode]](list)
+        for index, mesh in enumerate(() if root.nodes else root.meshes):
+            uses[_Use(index, mesh.weights)].append(_MeshNode(ORIGIN, index, np.eye(4)[None]))
+        for number, index in enumerate(self.nodes):
+            node = root.nodes[index]
+            assert node.mesh is not None
+            mesh, copies = entry(root.meshes, node.mesh, "mesh"), self._instances(node)
+            require_instances(instance_count := instance_count + len(copies) * len(mesh.primitives))
+            use = _Use(node.mesh, pose.morph_weights[index], node.skin)
+            uses[use].append(_MeshNode(index, number, copies))
+        return uses
+
+    def _instances(self, node: schema.Node) -> Array:
+        """(N, 4, 4) node_from_mesh."""
+        defaults = {"TRANSLATION": (0, 0, 0), "ROTATION": (0, 0, 0, 1), "SCALE": (1, 1, 1)}
+        given = {
+            name: self._document.floats(index, len(defaults[name]))
+            for name, index in (node.instancing.attributes.items() if node.instancing else ())
+            if name in defaults
+        }
+        if not given:
+            return np.eye(4)[None]
+        count, *others = {len(rows) for rows in given.values()}
+        if others or count > limits.INSTANCES:
+            raise SceneError("a node's instance lists differ in length, or are past the limit")
+        moves, turns, scales = (given.get(n, np.tile(d, (count, 1))) for n, d in defaults.items())
+        return compose(moves, quaternion_rotations(turns.astype(float)), scales)
+
+    def _posed(self, use: _Use, places: Places, tree: NodeTree) -> Iterator[Part]:
+        skin = self._skin(use.skin)
+        joints = None if skin is None else skin.matrices(tree.model_from_nodes)
+        for name, shape in self._read(use, places):
+            with errors_about(f"mesh {use.mesh}"):
+                mesh = shape.posed(use.weights, joints) if isinstance(shape, Deformer) else shape
             yield Part(mesh, (name,), places)
 
-    def deforms(self, use: Use) -> bool:
-        """Whether a clip may move its vertices."""
-        index, _, skin = use
-        return skin is not None or index in self._morphing
+    def _read(self, use: _Use, places: Places) -> list[_Primitive]:
+        """Nothing is read of a mesh that has no place."""
+        targets = tuple(number for number, weight in enumerate(use.weights) if weight)
+        if use.mesh in self._morphing:
+            primitives = self._root.meshes[use.mesh].primitives
+            targets = tuple(range(max(len(each.targets) for each in primitives)))
+        joint_count = len(skin.joints) if (skin := self._skin(use.skin)) else 0
+        return self._primitives(use.mesh, targets, joint_count) if len(places.nodes) else []
 
-    def animated(self, use: Use, places: Places, node: int) -> AnimatedMesh:
-        if not self.deforms(use):
-            return AnimatedMesh(tuple(self.parts(use, places, np.empty(0))), node)
-        found = [(name, shape) for name, shape in self._read(use) if isinstance(shape, Deformer)]
-        parts = tuple(Part(shape.bound, (name,), places) for name, shape in found)
-        skin = None if use[2] is None else self._skin(use[2])
-        return AnimatedMesh(parts, node, tuple(shape for _, shape in found), skin)
+    @read_once
+    def _primitives(self, mesh: int, targets: Sequence[int], joints: int) -> list[_Primitive]:
+        if not (primitives := self._root.meshes[mesh].primitives):
+            self._document.file.warn(f"mesh {mesh} is left out: it has no primitives")
+        found: list[_Primitive] = []
+        face_count = 0
+        for primitive in primitives:
+            mapped = (
+                each.material for each in primitive.mappings if self._variant in each.variants
+            )
+            name, uv_sets = self._materials.use(next(mapped, primitive.material))
+            reader = PrimitiveReader(self._document, primitive, f"mesh {mesh}")
+            if shape := reader.read(targets, joints, uv_sets, face_count):
+                face_count += len(
+                    (shape.bound if isinstance(shape, Deformer) else shape).face_sizes
+                )
+                found.append((name, shape))
+        return found
 
-    def _read(self, use: Use) -> list[_Primitive]:
-        (index, weights, skin), document = use, self._document
-        primitives = document.root.meshes[index].primitives
-        targets = tuple(number for number, weight in enumerate(weights) if weight)
-        if index in self._morphing:
-            targets = tuple(range(max((len(each.targets) for each in primitives), default=0)))
-        joint_count = 0 if skin is None else len(document.root.skins[skin].joints)
-        if (key := (index, targets, joint_count)) not in self._primitives:
-            if not primitives:
-                document.file.warn(f"mesh {index} is left out: it has no primitives")
-            self._primitives[key] = found = []
-            face_count = 0
-            for primitive in primitives:
-                name, uv_sets = self._materials.use(_material_in(self._variant, primitive))
-                reader = PrimitiveReader(document, primitive, f"mesh {index}")
-                if shape := reader.read(targets, joint_count, uv_sets):
-                    bound = shape.bound if isinstance(shape, Deformer) else shape
-                    bound = numbered_from(face_count, bound)
-                    face_count += len(bound.face_sizes)
-                    shape = replace(shape, bound=bound) if isinstance(shape, Deformer) else bound
-                    found.append((name, shape))
-        return self._primitives[key]
-
-    def _skin(self, index: int) -> Skin:
-        document = self._document
-        skin = document.pick(document.root.skins, index, "skin")
-        document.pick(document.root.nodes, max(skin.joints), "node")
+    def _skin(self, index: int | None) -> Skin | None:
+        if index is None:
+            return None
+        skin = entry(self._root.skins, index, "skin")
+        entry(self._root.nodes, max(skin.joints), "node")
         if skin.inverse_bind_matrices is None:
             return Skin(np.array(skin.joints), np.eye(4))
-        joint_from_mesh = document.floats(skin.inverse_bind_matrices, 16).reshape(-1, 4, 4)
+        joint_from_mesh = self._document.floats(skin.inverse_bind_matrices, 16).reshape(-1, 4, 4)
         if len(joint_from_mesh) < len(skin.joints):
-            raise document.file.error(f"skin {index} has fewer inverse bind matrices than joints")
+            raise SceneError(f"skin {index} has fewer inverse bind matrices than joints")
         return Skin(np.array(skin.joints), joint_from_mesh[: len(skin.joints)].transpose(0, 2, 1))
 
 
-def _material_in(variant: int | None, primitive: schema.Primitive) -> int | None:
-    mappings = primitive.variants.mappings if primitive.variants else ()
-    mapped = (each.material for each in mappings if variant in each.variants)
-    return next(mapped, primitive.material)
+def _places(tree: NodeTree, use: _Use, placed: list[_MeshNode]) -> Places:
+    nodes, numbers, matrices = zip(*placed, strict=True)
+    if use.skin is not None:  # Joints alone place a skinned mesh.
+        nodes = (ORIGIN,) * len(nodes)
+    counts = list(map(len, matrices))
+    return tree.places(np.repeat(nodes, counts), np.repeat(numbers, counts), np.vstack(matrices))

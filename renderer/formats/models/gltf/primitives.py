@@ -5,6 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.errors import SceneError
+from renderer.formats.failures import errors_about
 from renderer.formats.models.checks import (
     as_rgba,
     check_positions,
@@ -14,19 +16,20 @@ from renderer.formats.models.checks import (
 )
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document, as_floats
+from renderer.formats.models.gltf.record import entry
 from renderer.geometry.mesh import Attribute, PolyMesh, fan_triangles
 from renderer.geometry.motion.deformation import Deformer, Influences, Shifts
+from renderer.geometry.provenance import numbered_from
 from renderer.geometry.triangulate import strip_triangles
 
 _POINTS, _LINES, _LINE_LOOP, _LINE_STRIP, _TRIANGLES, _STRIP, _FAN = range(7)
 
 
 class PrimitiveReader:
-    """The reader of a file's mesh primitives."""
+    """The reader of one primitive."""
 
     def __init__(self, document: Document, primitive: schema.Primitive, label: str) -> None:
         self._document = document
-        self._file = document.file
         self._primitive = primitive
         self._label = label
         self._decoded: dict[str, Array] = {}
@@ -40,12 +43,11 @@ class PrimitiveReader:
         import DracoPy
 
         data = bytes(self._document.view(draco.buffer_view))
-        try:
+        # DracoPy passes on whatever its C++ throws.
+        with errors_about(f"{self._label} has damaged Draco data", Exception):
             decoded = DracoPy.decode(data)
             found = {each["unique_id"]: each["data"] for each in decoded.attributes}
             self._decoded = {name: np.asarray(found[id_]) for name, id_ in draco.attributes.items()}
-        except Exception as error:  # DracoPy passes on whatever its C++ throws.
-            raise self._file.error(f"{self._label} has damaged Draco data: {error}") from None
         if hasattr(decoded, "faces"):
             self._indices = np.asarray(decoded.faces).ravel()
 
@@ -55,17 +57,13 @@ class PrimitiveReader:
         if (rows := self._decoded.get(name)) is None:
             return self._document.floats(index, *widths)
         if rows.ndim != 2 or rows.shape[1] not in widths:
-            raise self._file.error(
-                f"{self._label} has a {name} of the wrong size in its Draco data"
-            )
-        accessor = self._document.pick(self._document.root.accessors, index, "accessor")
+            raise SceneError(f"{self._label} has a {name} of the wrong size in its Draco data")
+        accessor = entry(self._document.root.accessors, index, "accessor")
         return as_floats(rows, normalized=accessor.normalized)
 
     def _as_long(self, rows: Array, other: Array, name: str) -> Array:
         if len(rows) != len(other):
-            raise self._file.error(
-                f"{self._label} has {len(rows)} {name} for {len(other)} vertices"
-            )
+            raise SceneError(f"{self._label} has {len(rows)} {name} for {len(other)} vertices")
         return rows
 
     def _shifts(self, name: str, rows: Array | None, targets: Collection[int]) -> Shifts:
@@ -85,7 +83,7 @@ class PrimitiveReader:
             joints = self._as_long(joints, positions, "joints")
             joints = np.where(self._as_long(weights, positions, "weights") != 0, joints, 0)
             if not ((joints >= 0) & (joints < joint_count)).all():
-                raise self._file.error(f"{self._label} names a joint that its skin does not have")
+                raise SceneError(f"{self._label} names a joint that its skin does not have")
             all_joints.append(joints.T[weights.any(axis=0)])
             all_weights.append(weights.T[weights.any(axis=0)])
         shares = np.concatenate(all_weights)
@@ -94,52 +92,28 @@ class PrimitiveReader:
         return Influences(np.concatenate(all_joints).astype(np.intp, order="C"), shares)
 
     def read(
-        self, targets: Collection[int], joint_count: int, uv_sets: Sequence[int]
+        self, targets: Collection[int], joint_count: int, uv_sets: Sequence[int], first_face: int
     ) -> PolyMesh | Deformer | None:
         """None if it draws nothing. `uv_sets` are the sets to keep, in their new order.
 
         Only the morph targets whose numbers are in `targets` are read.
         """
         if (positions := self._attribute("POSITION", 3)) is None:
-            self._file.warn(f"a primitive of {self._label} is left out: it has no POSITION")
+            self._document.file.warn(
+                f"a primitive of {self._label} is left out: it has no POSITION"
+            )
             return None
         normals = self._attribute("NORMAL", 3)
         # The specification has tangents ignored where there are no normals.
         tangents = None if normals is None else self._attribute("TANGENT", 4)
-        mesh = self._mesh(positions, normals, tangents, uv_sets)
-        if mesh is None or not (targets or joint_count):
-            return mesh
-        used: Array | slice = slice(None)
-        if len(mesh.positions) < len(positions):
-            used = np.unique(self._faces(len(positions)))
-        return Deformer(
-            mesh,
-            positions,
-            used,
-            self._shifts("POSITION", positions, targets),
-            self._shifts("NORMAL", normals, targets),
-            self._shifts("TANGENT", tangents, targets),
-            self._influences(joint_count, positions) if joint_count else None,
-        )
-
-    def _faces(self, vertex_count: int) -> Array:
-        indices = np.arange(vertex_count) if self._indices is None else self._indices
+        file, label = self._document.file, self._label
+        indices = np.arange(len(positions)) if self._indices is None else self._indices
         indices = checked_corners(
-            indices, vertex_count, lambda _, why: self._file.error(f"{self._label}: {why}")
+            indices, len(positions), lambda _, why: file.error(f"{label}: {why}")
         )
-        return _faces(indices, self._primitive.mode)
-
-    def _mesh(
-        self,
-        positions: Array,
-        normals: Array | None,
-        tangents: Array | None,
-        uv_sets: Sequence[int],
-    ) -> PolyMesh | None:
-        file, label, faces = self._file, self._label, self._faces(len(positions))
-        if not len(faces):
+        if not len(faces := _faces(indices, self._primitive.mode)):
             return None
-        require_triangles(file, len(faces))
+        require_triangles(len(faces))
         corners = faces.ravel()
         check_positions(
             file, positions, corners, lambda row: file.error(f"{label}: vertex {row} is not finite")
@@ -148,24 +122,36 @@ class PrimitiveReader:
         def per_vertex(what: str, rows: Array | None) -> Attribute | None:
             return None if rows is None else checked_attribute(file, what, rows, corners)
 
-        def uvs(number: int) -> Attribute | None:
-            if (rows := self._attribute(f"TEXCOORD_{number}", 2)) is None:
-                return None
-            return per_vertex("texture coordinate", rows * (1, -1) + (0, 1))  # glTF's v runs down.
-
         colors = self._attribute("COLOR_0", 3, 4)
-        return PolyMesh.build(
+        uvs = [per_vertex("texture coordinate", self._uvs(number)) for number in uv_sets]
+        mesh = PolyMesh.build(
             positions,
             corners,
             np.full(len(faces), faces.shape[1]),
             normals=per_vertex("normal", normals),
-            uvs=uvs(uv_sets[0]),
-            second_uvs=uvs(uv_sets[1]) if uv_sets[1:] else None,
+            uvs=uvs[0],
+            second_uvs=uvs[1] if uvs[1:] else None,
             tangents=per_vertex("tangent", tangents),
             colors=per_vertex("colour", None if colors is None else as_rgba(colors, 1)),
             # The specification asks for flat normals where there are none.
             smoothing_groups=np.zeros(len(faces), int) if normals is None else None,
         )
+        mesh = numbered_from(first_face, mesh)
+        if not (targets or joint_count):
+            return mesh
+        return Deformer(
+            mesh,
+            positions,
+            np.unique(corners) if len(mesh.positions) < len(positions) else slice(None),
+            self._shifts("POSITION", positions, targets),
+            self._shifts("NORMAL", normals, targets),
+            self._shifts("TANGENT", tangents, targets),
+            self._influences(joint_count, positions) if joint_count else None,
+        )
+
+    def _uvs(self, number: int) -> Array | None:
+        rows = self._attribute(f"TEXCOORD_{number}", 2)
+        return None if rows is None else rows * (1, -1) + (0, 1)  # glTF's v runs down.
 
 
 def _faces(indices: Array, mode: int) -> Array:

@@ -1,24 +1,32 @@
 """The base of glTF's JSON objects, and the types of their values."""
 
-from typing import Annotated, Any
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, AliasPath, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, AliasPath, BeforeValidator, ConfigDict, Field, field_validator
 from pydantic.alias_generators import to_camel
 
+from renderer.errors import SceneError
+from renderer.scene.records.mistakes import mistakes_in, shown
 from renderer.scene.records.record import DeferredModel
+
+T = TypeVar("T")
+R = TypeVar("R", bound="Record")
+READ_EXTENSIONS = {"KHR_mesh_quantization"}
+"""That one has no keys. The others are added as `extension` declares them."""
+
+
+def clamped(low: float, high: float = math.inf) -> AfterValidator:
+    return AfterValidator(lambda value: min(max(value, low), high))
+
 
 Index = Annotated[int, Field(ge=0, lt=2**53)]
 Real = Annotated[float, Field(ge=-1e30, le=1e30)]
-Amount = Annotated[Real, AfterValidator(lambda value: max(value, 0))]
-Share = Annotated[Real, AfterValidator(lambda value: min(max(value, 0), 1))]
-Angle = Annotated[float, Field(ge=-1e6, le=1e6)]
-UvSet = Annotated[int, AfterValidator(lambda value: max(value, 0))]
-"""Some exporters write -1 for the first."""
+Amount = Annotated[Real, clamped(0)]
+Share = Annotated[Real, clamped(0, 1)]
 Triple = tuple[Real, Real, Real]
 Rgb = tuple[Amount, Amount, Amount]
-Rgba = Annotated[
-    tuple[Amount, ...], Field(min_length=3, max_length=4), AfterValidator(lambda rgb: (*rgb, 1)[:4])
-]
 
 
 class Record(DeferredModel):
@@ -30,12 +38,27 @@ class Record(DeferredModel):
 class Extensible(Record):
     """An object that has fields declared with `extension`."""
 
-    extensions: dict[str, Any] | None = None
+    extensions: dict[str, Any] = Field(default_factory=dict)
+
+    @field_validator("extensions")
+    @classmethod
+    def _are_objects(cls, extensions: dict[str, Any]) -> dict[str, Any]:
+        for name, keys in extensions.items():
+            if name in READ_EXTENSIONS and not isinstance(keys, dict):
+                raise ValueError(f"{name} must be an object, not {shown(keys)}")
+        return extensions
 
 
-def extension(name: str) -> Any:
-    """A field that is read from the object's extension of this name."""
-    return Field(None, validation_alias=AliasPath("extensions", name))
+def extension(name: str, *key: str, default: Any = None) -> Any:
+    """A field that is read from the object's extension of this name, or from one key of that."""
+    READ_EXTENSIONS.add(name)
+    return Field(default, validation_alias=AliasPath("extensions", name, *key))
+
+
+def entry(items: Sequence[T], index: int, what: str) -> T:
+    if not 0 <= index < len(items):
+        raise SceneError(f"there is no {what} {index}: it has {len(items)}")
+    return items[index]
 
 
 class Named(Record):
@@ -44,3 +67,11 @@ class Named(Record):
     name: Annotated[
         str | None, BeforeValidator(lambda name: name if isinstance(name, str) else None)
     ] = None
+
+
+def validated(kind: type[R], keys: Any) -> R:
+    """Raises the first mistake as a SceneError."""
+    try:
+        return kind.model_validate(keys)
+    except ValueError as error:
+        raise SceneError(str(next(mistakes_in(error, ())))) from None

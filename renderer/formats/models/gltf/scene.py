@@ -1,67 +1,53 @@
 """One scene of a glTF file as a model, with what its clips move."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.checks import require_triangles
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.cameras_and_lights import cameras_of, lights_of
 from renderer.formats.models.gltf.clips import read_clips
 from renderer.formats.models.gltf.document import Document
-from renderer.formats.models.gltf.materials import MaterialReader
-from renderer.formats.models.gltf.meshes import MeshReader, Use
-from renderer.formats.models.gltf.nodes import descendants, read_tree, rest_pose, visible_nodes
+from renderer.formats.models.gltf.meshes import MeshReader
+from renderer.formats.models.gltf.record import entry
 from renderer.geometry.motion.rig import Clip, Pose
-from renderer.geometry.nodes import ORIGIN, NodeTree, Places
-from renderer.geometry.transforms import box_corners, compose, quaternion_rotations
+from renderer.geometry.nodes import ORIGIN, NodeTree
+from renderer.geometry.transforms import box_corners
 from renderer.scene.choices import Option, listed, options_named, pick
-from renderer.scene.model import AnimatedMesh, Model, Motion, Part, bounds_of
+from renderer.scene.model import Model, Motion, bounds_of
 
 _MOST_POSES_TRIED = 64
-
-
-class _MeshNode(NamedTuple):
-    """A node that has a mesh."""
-
-    node: int
-    number: int
-    """Its place in `Model.node_names`."""
-    node_from_mesh: Array
-    """(N, 4, 4)."""
 
 
 def read(file: ModelFile) -> Model:
     """The scene and the variant that were asked of the file."""
     document = Document(file)
-    rest, materials = rest_pose(document), MaterialReader(document)
-    tree, clips = read_tree(document, rest), read_clips(document)
-    root = document.root
+    root, rest = document.root, _rest_pose(document.root)
+    tree, clips = _tree(root, rest), read_clips(document)
     scenes = options_named(each.name for each in root.scenes)
-    variants = options_named(each.name for each in (root.variants or schema.Variants()).variants)
-    scene = _chosen(file, scenes, file.choice.scene, "scene")
-    variant = _chosen(file, variants, file.choice.variant, "variant")
-    roots: Sequence[int] = np.flatnonzero(tree.parents == ORIGIN).tolist()
+    variants = options_named(each.name for each in root.variants)
+    scene = _chosen(scenes, file.choice.scene, "scene")
+    variant = _chosen(variants, file.choice.variant, "variant")
+    tops: Sequence[int] = np.flatnonzero(tree.parents == ORIGIN).tolist()
     if scenes:
-        roots = document.pick(root.scenes, root.scene if scene is None else scene, "scene").nodes
-    nodes = descendants(document, roots)
-    shown = visible_nodes(document, nodes)
+        tops = entry(root.scenes, root.scene if scene is None else scene, "scene").nodes
+    nodes = _descendants(root, tops)
+    hidden = _descendants(root, [i for i, node in enumerate(root.nodes) if not node.visible])
+    shown = [index for index in nodes if index not in hidden]
 
-    meshes = MeshReader(document, materials, variant, clips)
+    meshes = MeshReader(document, shown, variant, clips)
     for pose in _still_poses(rest, clips):
         if pose is not rest:
             tree = NodeTree(tree.names, tree.parents, pose.parent_from_nodes())
-        if parts := tuple(_parts(document, tree, _uses(document, shown, pose), meshes)):
+        if parts := tuple(meshes.parts(tree, pose)):
             break
     if not parts:
         others = f". Its scenes are: {listed(scenes)}." if len(scenes) > 1 else ""
-        raise file.error(f"its scene has nothing to draw{others}")
+        raise SceneError(f"its scene has nothing to draw{others}")
     corners, world_from_node = box_corners(*bounds_of(parts)), tree.model_from_nodes
     cameras = cameras_of(document, nodes, world_from_node, corners)  # Hidden ones still see.
     camera_and_lights = {
@@ -73,14 +59,14 @@ def read(file: ModelFile) -> Model:
         motion = Motion(
             rest,
             clips,
-            tuple(_animated_meshes(tree, rest, clips, _uses(document, shown, rest), meshes)),
+            tuple(meshes.animated(tree, rest)),
             tuple(i for i in sorted(nodes) if root.nodes[i].camera is not None),
             tuple(i for i in sorted(shown) if root.nodes[i].light),
         )
-    names = [tree.names[index] for index in shown if root.nodes[index].mesh is not None]
+    names = [tree.names[index] for index in meshes.nodes]
     return Model(
         parts,
-        materials.materials,
+        file.materials,
         file.path,
         camera_and_lights,
         scenes=scenes,
@@ -100,101 +86,42 @@ def _still_poses(rest: Pose, clips: Sequence[Clip]) -> Iterator[Pose]:
         yield from (clip.pose_at(rest, time) for time in clip.key_times[::step])
 
 
-def _parts(
-    document: Document, tree: NodeTree, uses: dict[Use, list[_MeshNode]], meshes: MeshReader
-) -> Iterator[Part]:
-    _check_claimed_size(document, [document.root.meshes[mesh] for mesh, _, _ in uses])
-    for use, placed in uses.items():
-        places = _places(tree, use, placed)
-        if not (np.abs(places.model_from_mesh) <= limits.MAGNITUDE).all():
-            raise document.file.error(f"mesh {use[0]} has a transform that is not finite")
-        yield from meshes.parts(use, places.with_size(), tree.model_from_nodes)
+def _chosen(options: Sequence[Option], wanted: str | int | None, what: str) -> int | None:
+    return None if wanted is None else pick(options, wanted, what).number
 
 
-def _animated_meshes(
-    tree: NodeTree,
-    rest: Pose,
-    clips: Sequence[Clip],
-    uses: dict[Use, list[_MeshNode]],
-    meshes: MeshReader,
-) -> Iterator[AnimatedMesh]:
-    """All but those that no clip brings back from a scale of 0."""
-    scales = rest.scales.copy()
-    scales[[each.node for clip in clips for each in clip.channels if each.path == "scale"]] = 1
-    grown = tree.posed(replace(rest, scales=scales).parent_from_nodes())
-    for use, placed in uses.items():
-        # Nodes share a mesh's parts, and so a draw, unless each may deform it in its own way.
-        for some in [[each] for each in placed] if meshes.deforms(use) else [placed]:
-            places = _places(tree, use, some).with_size(grown)
-            if len(places.nodes) and (mesh := meshes.animated(use, places, some[0].node)).parts:
-                yield mesh
-
-
-def _places(tree: NodeTree, use: Use, placed: list[_MeshNode]) -> Places:
-    nodes, numbers, matrices = zip(*placed, strict=True)
-    if use[2] is not None:  # Joints alone place a skinned mesh.
-        nodes = (ORIGIN,) * len(nodes)
-    counts = list(map(len, matrices))
-    return tree.places(np.repeat(nodes, counts), np.repeat(numbers, counts), np.vstack(matrices))
-
-
-def _chosen(
-    file: ModelFile, options: Sequence[Option], wanted: str | int | None, what: str
-) -> int | None:
-    try:
-        return None if wanted is None else pick(options, wanted, what).number
-    except SceneError as error:
-        raise file.error(str(error)) from None
-
-
-def _uses(document: Document, shown: list[int], pose: Pose) -> dict[Use, list[_MeshNode]]:
-    """The nodes that have each use of a mesh. A file without nodes shows all its meshes."""
-    root = document.root
-    if not root.nodes:
-        return {
-            (index, mesh.weights, None): [_MeshNode(ORIGIN, index, np.eye(4)[None])]
-            for index, mesh in enumerate(root.meshes)
-        }
-    uses: dict[Use, list[_MeshNode]] = {}
-    instance_count = 0
-    for number, index in enumerate(i for i in shown if root.nodes[i].mesh is not None):
-        node = root.nodes[index]
-        assert node.mesh is not None
-        mesh, copies = document.pick(root.meshes, node.mesh, "mesh"), _instances(document, node)
-        instance_count += len(copies) * len(mesh.primitives)
-        if instance_count > limits.INSTANCES:
-            raise document.file.error(
-                f"it has more instances than the limit of {limits.INSTANCES:,}"
-            )
-        use = node.mesh, pose.morph_weights[index], node.skin
-        uses.setdefault(use, []).append(_MeshNode(index, number, copies))
-    return uses
-
-
-def _instances(document: Document, node: schema.Node) -> Array:
-    """(N, 4, 4) node_from_mesh."""
-    defaults = {"TRANSLATION": (0, 0, 0), "ROTATION": (0, 0, 0, 1), "SCALE": (1, 1, 1)}
-    given = {
-        name: document.floats(index, len(defaults[name]))
-        for name, index in (node.instancing.attributes.items() if node.instancing else ())
-        if name in defaults
-    }
-    if not given:
-        return np.eye(4)[None]
-    count, *others = {len(rows) for rows in given.values()}
-    if others or count > limits.INSTANCES:
-        raise document.file.error("a node's instance lists differ in length, or are past the limit")
-    moves, turns, scales = (given.get(n, np.tile(d, (count, 1))) for n, d in defaults.items())
-    return compose(moves, quaternion_rotations(turns.astype(float)), scales)
-
-
-def _check_claimed_size(document: Document, meshes: list[schema.Mesh]) -> None:
-    """Primitives may share accessors, so a small file can ask for much."""
-    counts = (
-        document.pick(document.root.accessors, index, "accessor").count
-        for mesh in meshes
-        for each in mesh.primitives
-        for index in (each.indices, each.attributes.get("POSITION"))
-        if index is not None
+def _rest_pose(root: schema.Root) -> Pose:
+    nodes = root.nodes
+    mesh_weights: dict[int | None, Any] = {i: mesh.weights for i, mesh in enumerate(root.meshes)}
+    return Pose(
+        np.array([node.translation for node in nodes], float).reshape(-1, 3),
+        np.array([node.rotation for node in nodes], float).reshape(-1, 4),
+        np.array([node.scale for node in nodes], float).reshape(-1, 3),
+        [node.weights or mesh_weights.get(node.mesh, ()) for node in nodes],
+        {i: np.reshape(node.matrix, (4, 4)).T[:3] for i, node in enumerate(nodes) if node.matrix},
     )
-    require_triangles(document.file, sum(counts) // 6)
+
+
+def _tree(root: schema.Root, pose: Pose) -> NodeTree:
+    parents = [ORIGIN] * len(root.nodes)
+    for index, node in enumerate(root.nodes):
+        for child in node.children:
+            if entry(parents, child, "node") != ORIGIN:
+                raise SceneError(f"node {child} has two parents, or is its own ancestor")
+            parents[child] = index
+    reached = _descendants(root, [i for i, parent in enumerate(parents) if parent == ORIGIN])
+    if unreached := range(len(parents)) - reached.keys():
+        raise SceneError(f"node {min(unreached)} is in a cycle, or below one")
+    names = [node.name or f"node {index}" for index, node in enumerate(root.nodes)]
+    return NodeTree(names, parents, pose.parent_from_nodes())
+
+
+def _descendants(root: schema.Root, level: Sequence[int]) -> dict[int, None]:
+    """These nodes and all below them, level by level, as an ordered set."""
+    reached: dict[int, None] = {}
+    for _ in range(limits.NODE_DEPTH + 1):
+        if not (level := [index for index in dict.fromkeys(level) if index not in reached]):
+            return reached
+        reached |= dict.fromkeys(level)
+        level = [child for i in level for child in entry(root.nodes, i, "node").children]
+    raise SceneError(f"its nodes nest past the limit of {limits.NODE_DEPTH:,} levels")

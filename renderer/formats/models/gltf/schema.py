@@ -18,7 +18,7 @@ from renderer.formats.models.gltf.record import (
     extension,
 )
 
-ComponentType = Literal[5120, 5121, 5122, 5123, 5125, 5126]
+_VARIANTS = "KHR_materials_variants"
 
 
 class Buffer(Record):
@@ -28,24 +28,26 @@ class Buffer(Record):
     byte_length: Index
 
 
-class Meshopt(Record):
-    """EXT_meshopt_compression and KHR_meshopt_compression: where a view's packed bytes are."""
+class Span(Record):
+    """A part of a buffer."""
 
     buffer: Index
     byte_offset: Index = 0
     byte_length: Index
+
+
+class Meshopt(Span):
+    """EXT_meshopt_compression and KHR_meshopt_compression: where a view's packed bytes are."""
+
     byte_stride: Index
     count: Index
     mode: Literal["ATTRIBUTES", "TRIANGLES", "INDICES"]
     filter: Literal["NONE", "OCTAHEDRAL", "QUATERNION", "EXPONENTIAL", "COLOR"] = "NONE"
 
 
-class BufferView(Extensible):
-    """A part of a buffer."""
+class BufferView(Span, Extensible):
+    """The rows that accessors read."""
 
-    buffer: Index
-    byte_offset: Index = 0
-    byte_length: Index
     byte_stride: Index = 0
     ext_meshopt: Meshopt | None = extension("EXT_meshopt_compression")
     khr_meshopt: Meshopt | None = extension("KHR_meshopt_compression")
@@ -77,7 +79,7 @@ class Accessor(Record):
 
     buffer_view: Index | None = None
     byte_offset: Index = 0
-    component_type: ComponentType
+    component_type: Literal[5120, 5121, 5122, 5123, 5125, 5126]
     normalized: bool = False
     count: Index
     type: str
@@ -98,12 +100,6 @@ class VariantMapping(Record):
     variants: tuple[Index, ...]
 
 
-class VariantMappings(Record):
-    """A primitive's KHR_materials_variants."""
-
-    mappings: tuple[VariantMapping, ...] = ()
-
-
 class Primitive(Extensible):
     """The geometry of one draw."""
 
@@ -113,7 +109,7 @@ class Primitive(Extensible):
     mode: Literal[0, 1, 2, 3, 4, 5, 6] = 4
     targets: tuple[dict[str, Index], ...] = ()
     draco: Draco | None = extension("KHR_draco_mesh_compression")
-    variants: VariantMappings | None = extension("KHR_materials_variants")
+    mappings: tuple[VariantMapping, ...] = extension(_VARIANTS, "mappings", default=())
 
 
 class Mesh(Record):
@@ -159,12 +155,6 @@ class Light(Record):
     spot: Spot = Field(default_factory=Spot)
 
 
-class Lights(Record):
-    """The file's lights."""
-
-    lights: tuple[Light, ...] = ()
-
-
 class LightUse(Record):
     """A node's reference to a light."""
 
@@ -175,12 +165,6 @@ class Instancing(Record):
     """EXT_mesh_gpu_instancing."""
 
     attributes: dict[str, Index]
-
-
-class Visibility(Record):
-    """KHR_node_visibility."""
-
-    visible: bool = True
 
 
 class Node(Named, Extensible):
@@ -197,7 +181,7 @@ class Node(Named, Extensible):
     weights: tuple[Real, ...] = ()
     light: LightUse | None = extension("KHR_lights_punctual")
     instancing: Instancing | None = extension("EXT_mesh_gpu_instancing")
-    visibility: Visibility | None = extension("KHR_node_visibility")
+    visible: bool = extension("KHR_node_visibility", "visible", default=True)
 
 
 class Skin(Record):
@@ -215,18 +199,12 @@ class AnimationSampler(Record):
     interpolation: Literal["STEP", "LINEAR", "CUBICSPLINE"] = "LINEAR"
 
 
-class Pointer(Record):
-    """KHR_animation_pointer."""
-
-    pointer: str
-
-
 class ChannelTarget(Extensible):
     """What a channel drives."""
 
     node: Index | None = None
     path: str
-    pointer: Pointer | None = extension("KHR_animation_pointer")
+    pointer: str | None = extension("KHR_animation_pointer", "pointer")
 
 
 class Channel(Record):
@@ -249,12 +227,6 @@ class Scene(Named):
     nodes: tuple[Index, ...] = ()
 
 
-class Variants(Record):
-    """The file's KHR_materials_variants."""
-
-    variants: tuple[Named, ...] = ()
-
-
 class Root(Extensible):
     """The whole JSON document."""
 
@@ -275,5 +247,5 @@ class Root(Extensible):
     accessors: tuple[Accessor, ...] = ()
     buffer_views: tuple[BufferView, ...] = ()
     buffers: tuple[Buffer, ...] = ()
-    punctual: Lights | None = extension("KHR_lights_punctual")
-    variants: Variants | None = extension("KHR_materials_variants")
+    lights: tuple[Light, ...] = extension("KHR_lights_punctual", "lights", default=())
+    variants: tuple[Named, ...] = extension(_VARIANTS, "variants", default=())

@@ -4,10 +4,9 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array, normalized
-from renderer.formats.models.checks import require_triangles, usable_rows
-from renderer.formats.models.three_mf.package import ModelPart
-from renderer.formats.models.three_mf.tables import Faces, are_indices, filled, number
-from renderer.formats.models.xml_text import Element
+from renderer.formats.models.checks import are_indices, is_usable, require_triangles
+from renderer.formats.models.three_mf.package import Element
+from renderer.formats.models.three_mf.tables import Faces, filled, number
 
 _MANY = 10_000
 """Past this many capsules, each is too small in the picture to need all its sides."""
@@ -19,21 +18,20 @@ def _spheres(centers: Array, radii: Array, pids: Array, pindices: Array) -> tupl
     return ends, radii, np.ones(ends.shape, bool), pids, pindices
 
 
-def lattice_faces(part: ModelPart, lattice: Element, positions: Array, filament: int) -> Faces:
-    # The attributes for balls have a namespace of their own.
-    keys = {key.rpartition(" ")[2]: text for key, text in lattice.items()}
+def lattice_faces(lattice: Element, positions: Array, filament: int) -> Faces:
+    keys = lattice.plain_keys
     if keys.get("clippingmode", "none") != "none":
-        part.warn(lattice, "a beam lattice is drawn whole: its clipping mesh is not applied")
-    part.warn_of_others(lattice, "beams", "balls", "beamsets")
+        lattice.warn("a beam lattice is drawn whole: its clipping mesh is not applied")
+    lattice.warn_of_others("beams", "balls", "beamsets")
     pid, pindex = number(keys.get("pid")), number(keys.get("pindex"))
 
     def vertices(indices: Array) -> Array:
         valid = are_indices(indices, len(positions)).all()
-        if not valid or not usable_rows(positions[indices.astype(int).ravel()]).all():
-            raise part.error(lattice, "a beam or a ball is on a missing or malformed vertex")
+        if not valid or not is_usable(positions[indices.astype(int).ravel()]):
+            raise lattice.error("a beam or a ball is on a missing or malformed vertex")
         return indices.astype(int)
 
-    beams = part.table(lattice, "beams")
+    beams = lattice.table("beams")
     ends = vertices(beams.numbers("v1", "v2"))
     radii, pindices = beams.numbers("r1", "r2"), beams.numbers("p1", "p2")
     for pair, default in ((radii, number(keys.get("radius"))), (pindices, pindex)):
@@ -44,7 +42,7 @@ def lattice_faces(part: ModelPart, lattice: Element, positions: Array, filament:
     caps[caps == ""] = keys.get("cap", "sphere")
     lengths = np.linalg.norm(positions[ends[:, 1]] - positions[ends[:, 0]], axis=1)
     if not (long := lengths >= number(keys.get("minlength"), 0)).all():
-        part.warn(lattice, f"{(~long).sum():,} beams are left out, as shorter than minlength")
+        lattice.warn(f"{(~long).sum():,} beams are left out, as shorter than minlength")
     ends, radii, caps, pids, pindices = (a[long] for a in (ends, radii, caps, pids, pindices))
     # A capsule is a cone frustum with a flat or a round cap at each end. Arrays are (N, 2), by end.
     capsules: list[tuple[Array, ...]] = [(ends, radii, caps != "butt", pids, pindices)]
@@ -53,7 +51,7 @@ def lattice_faces(part: ModelPart, lattice: Element, positions: Array, filament:
     capsules.append(_spheres(ends[beam, end], radii[beam, end], pids[beam], pindices[beam, end]))
 
     if (mode := keys.get("ballmode", "none")) != "none":
-        balls = part.table(lattice, "balls").numbers("vindex", "r", "pid", "p")
+        balls = lattice.table("balls").numbers("vindex", "r", "pid", "p")
         if mode == "all":
             plain = np.setdiff1d(ends, balls[:, 0])
             balls = np.vstack([balls, np.column_stack([plain, np.full((len(plain), 3), np.nan)])])
@@ -62,9 +60,9 @@ def lattice_faces(part: ModelPart, lattice: Element, positions: Array, filament:
 
     ends, radii, rounded, pids, pindices = map(np.concatenate, zip(*capsules, strict=True))
     if not ((radii >= 0) & (radii <= limits.MAGNITUDE)).all():
-        raise part.error(lattice, "a beam or a ball has a missing or malformed radius")
+        raise lattice.error("a beam or a ball has a missing or malformed radius")
     points, end_of, corners = _unit_capsule(*((16, 4) if len(ends) < _MANY else (6, 2)))
-    require_triangles(part.file, len(ends) * len(corners))
+    require_triangles(len(ends) * len(corners))
     local = points * radii[:, end_of, None]
     local[..., 2] *= rounded[:, end_of]
     centers = positions[ends]

@@ -31,10 +31,6 @@ class Layer:
     finishes: Sequence[dict[str, Any]] = ()
     """Further keys of each material."""
 
-    def colors(self, values: Array) -> Array:
-        """The RGBA that some of its values, or a mix of them, stand for."""
-        return _sampled(self.texture, values) if self.texture else values
-
 
 @dataclass(frozen=True, eq=False)
 class Stack:
@@ -47,21 +43,16 @@ class Stack:
     multiplies: Sequence[bool] = ()
     """For each layer but the first, whether it multiplies instead of mixing by its alpha."""
 
-    @classmethod
-    def of(cls, layer: Layer) -> "Stack":
-        return cls(layer.label, [layer], np.arange(len(layer.values))[:, None])
-
     def blended(self, values: Sequence[Array]) -> Array:
         """sRGB with alpha, given a value for each layer: chapter 5 of the materials extension."""
-        colors = [layer.colors(each) for layer, each in zip(self.layers, values, strict=True)]
+        pairs = zip(self.layers, values, strict=True)
+        colors = [_sampled(layer.texture, each) if layer.texture else each for layer, each in pairs]
         linear = [(decode_srgb(each[..., :3]), each[..., 3:]) for each in colors]
         multiplies = [True, *self.multiplies]
         # The layers over a material are blended by themselves, and then laid on it.
         first = int(self.layers[0].names is not None and len(linear) > 1)
         rgb, alpha = linear[first][0], 1.0 if multiplies[first] else linear[first][1]
-        for (over, cover), multiply in zip(
-            linear[first + 1 :], multiplies[first + 1 :], strict=True
-        ):
+        for (over, cover), multiply in list(zip(linear, multiplies, strict=True))[first + 1 :]:
             if multiply:
                 rgb, alpha = rgb * over, alpha * cover
             else:

@@ -1,12 +1,15 @@
 """A 3MF archive, and the model parts in it."""
 
-import posixpath
+import math
+from functools import cached_property
+from typing import Self
 
 from renderer.errors import SceneError
-from renderer.formats.model_file import ModelFile
+from renderer.formats.model_file import ModelFile, read_once
+from renderer.formats.models import xml_text
 from renderer.formats.models.archives import Archive
 from renderer.formats.models.three_mf.tables import Table, number
-from renderer.formats.models.xml_text import Collector, Element, parse_xml
+from renderer.formats.models.xml_text import parse_xml
 
 PAINT_ATTRIBUTES = ("paint_color", "http://schemas.slic3r.org/3mf/2017/06 mmu_segmentation")
 _COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -45,96 +48,93 @@ _KNOWN_EXTENSIONS = {
 _ENCRYPTED = b"%3McF"
 
 
-class ModelPart:
-    """One XML file of resources. Its ids mean nothing in any other."""
+class Element(xml_text.Element):
+    """An element of a 3MF archive. Its root is a model part, whose ids mean nothing in another."""
 
-    def __init__(self, file: ModelFile, archive: Archive, name: str) -> None:
-        self.file, self.archive, self.name = file, archive, name
-        self.folder = posixpath.dirname(name)
-        self._tables: dict[Element, Table] = {}
-        if (data := archive.read(name)).startswith(_ENCRYPTED):
-            raise file.error(f"{name} is encrypted, by the secure content extension")
-        self.root = parse_xml(file, data, name, self._collector_for)
-        if self.root.tag != "model":
-            raise self.error(self.root, f"it holds <{self.root.tag}>, not <model>")
-        self._check_extensions()
-        if "2013/01" in self.root.namespace and (b"materialid=" in data or b"colorid=" in data):
-            self.warn(self.root, "colours are not read from the draft of 3MF that came before 1.0")
-        unit = self.root.get("unit", "millimeter")
-        if unit not in _MILLIMETERS:
-            self.warn(self.root, f'the unit "{unit}" is unknown, and is taken as millimeter')
-        self.millimeters = _MILLIMETERS.get(unit, 1)
-        self.objects: dict[float, Element] = {}
-        self.resources: dict[float, Element] = {}
-        """All but the objects, since some writers number the two apart."""
-        for resources in self.root.children("resources"):
-            for each in resources.children():
-                known = self.objects if each.tag == "object" else self.resources
-                if known.setdefault(number(each.get("id")), each) is not each:
-                    self.warn(each, f"<{each.tag}> is left out: its id {each.get('id')} is taken")
+    archive: Archive
+    objects: dict[float, Self]
+    resources: dict[float, Self]
+    """On a root: all but the objects, since some writers number the two apart."""
 
-    def table(self, parent: Element, tag: str | None = None) -> Table:
-        """The rows of `parent`, or of its child `tag`, which may be absent."""
-        if tag is None:
-            return self._tables[parent]
-        if len(found := parent.children(tag)) > 1:
-            raise self.error(found[1], f"<{parent.tag}> has a second <{tag}>")
-        return self._tables[found[0]] if found else Table(*_COLUMNS[tag])
+    @property
+    def label(self) -> str:
+        """What messages call a resource."""
+        name = self.get("name")
+        return f"{self.tag} {self.get('id')}" + (f' ("{name[:80]}")' if name else "")
 
-    def error(self, element: Element, message: str) -> SceneError:
-        return self.file.error(f"{self.name}, line {element.line}: {message}")
+    @property
+    def plain_keys(self) -> dict[str, str]:
+        """Its attributes, without the namespaces that the extensions give them."""
+        return {key.rpartition(" ")[2]: text for key, text in self.items()}
 
-    def warn(self, element: Element, message: str) -> None:
-        self.file.warn(f"{self.name}, line {element.line}: {message}")
+    def number(self, key: str, default: float = math.nan) -> float:
+        return number(self.get(key), default)
 
-    def warn_of_others(self, parent: Element, *known: str) -> None:
-        for each in parent.children():
+    def warn_of_others(self, *known: str) -> None:
+        for each in self.children():
             if each.tag not in known:
-                self.warn(each, f"<{each.tag}> of {each.namespace or 'no namespace'} is not read")
+                each.warn(f"<{each.tag}> of {each.namespace or 'no namespace'} is not read")
 
-    def _collector_for(self, element: Element) -> Collector | None:
-        if element.tag not in _COLUMNS:
-            return None
-        self._tables[element] = table = Table(*_COLUMNS[element.tag])
-        return table.add
+    @cached_property
+    def rows(self) -> Table:
+        """The run of elements that it holds."""
+        return Table(*_COLUMNS[self.tag])
 
-    def _check_extensions(self) -> None:
-        for prefix in self.root.get("requiredextensions", "").split():
-            if (uri := self.root.prefixes.get(prefix)) is None:
-                self.warn(self.root, f'it requires an extension "{prefix}" that it does not name')
-            elif not _KNOWN_EXTENSIONS.intersection(uri.split("/")):
-                raise self.error(self.root, f"it requires the extension {uri}, which is not read")
+    def collector(self) -> xml_text.Collector | None:
+        return self.rows.add if self.tag in _COLUMNS else None
+
+    def table(self, tag: str) -> Table:
+        """The rows of a child, which may be absent."""
+        if len(found := self.children(tag)) > 1:
+            raise found[1].error(f"<{self.tag}> has a second <{tag}>")
+        return found[0].rows if found else Table(*_COLUMNS[tag])
+
+    @property
+    def millimeters(self) -> float:
+        return _MILLIMETERS.get(self.root.get("unit", ""), 1)
 
 
 class Package:
     """The archive. Each model part is parsed once, when it is first needed."""
 
     def __init__(self, file: ModelFile) -> None:
-        self.file = file
-        self.archive = Archive(file, file.read())
-        self._parts: dict[str, ModelPart] = {}
+        self.file, self.archive = file, Archive(file.read())
         self.root = self.part(self._root_name())
 
-    def part(self, name: str) -> ModelPart:
-        if name not in self._parts:
-            self._parts[name] = ModelPart(self.file, self.archive, name)
-        return self._parts[name]
+    def xml(self, name: str) -> Element:
+        return parse_xml(Element, self.file, self.archive.read(name), self.archive, name)
+
+    @read_once
+    def part(self, name: str) -> Element:
+        if (data := self.archive.read(name)).startswith(_ENCRYPTED):
+            raise SceneError(f"{name} is encrypted, by the secure content extension")
+        if (root := parse_xml(Element, self.file, data, self.archive, name)).tag != "model":
+            raise root.error(f"it holds <{root.tag}>, not <model>")
+        for prefix in root.get("requiredextensions", "").split():
+            if (uri := root.prefixes.get(prefix)) is None:
+                root.warn(f'it requires an extension "{prefix}" that it does not name')
+            elif not _KNOWN_EXTENSIONS.intersection(uri.split("/")):
+                raise root.error(f"it requires the extension {uri}, which is not read")
+        if "2013/01" in root.namespace and (b"materialid=" in data or b"colorid=" in data):
+            root.warn("colours are not read from the draft of 3MF that came before 1.0")
+        if (unit := root.get("unit", "millimeter")) not in _MILLIMETERS:
+            root.warn(f'the unit "{unit}" is unknown, and is taken as millimeter')
+        root.objects, root.resources = {}, {}
+        for each in root.children("resources/*"):
+            known = root.objects if each.tag == "object" else root.resources
+            if known.setdefault(each.number("id"), each) is not each:
+                each.warn(f"<{each.tag}> is left out: its id {each.get('id')} is taken")
+        return root
 
     def _root_name(self) -> str:
-        file, archive = self.file, self.archive
+        archive = self.archive
         if rels := archive.find("_rels/.rels"):
-            for each in parse_xml(file, archive.read(rels), rels).children("Relationship"):
+            for each in self.xml(rels).children("Relationship"):
                 if each.get("Type", "").lower().endswith("/3dmodel"):
                     if found := archive.find(target := each.get("Target", "")):
                         return found
-                    raise file.error(f'the archive has no "{target}", which {rels} names')
+                    raise SceneError(f'the archive has no "{target}", which {rels} names')
         models = [name for name in archive.names if name.lower().endswith(".model")]
         if found := archive.find("3D/3dmodel.model") or (models[0] if len(models) == 1 else None):
             return found
-        raise file.error("it is a zip archive, but no _rels/.rels in it names a 3D model")
-
-
-def label_of(element: Element) -> str:
-    """What messages call a resource."""
-    name = element.get("name")
-    return f"{element.tag} {element.get('id')}" + (f' ("{name[:80]}")' if name else "")
+        raise SceneError("it is a zip archive, but no _rels/.rels in it names a 3D model")

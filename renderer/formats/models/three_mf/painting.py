@@ -9,17 +9,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from renderer.arrays import Array
 from renderer.formats.models.checks import require_triangles
-from renderer.formats.models.three_mf.package import ModelPart, label_of
+from renderer.formats.models.three_mf.package import Element
 from renderer.formats.models.three_mf.tables import Faces
-from renderer.formats.models.xml_text import Element
 
 _WHOLE = (0j, 1 + 0j, 1j)
 """A point is the weights of its triangle's second and third corners, as one complex number."""
 
 
-def painted(part: ModelPart, element: Element, faces: Faces, codes: list[str]) -> Faces:
+def painted(element: Element, faces: Faces, codes: list[str]) -> Faces:
     """The faces with their filaments, cut up where the brush crossed them."""
     rows_of = defaultdict[str, list[int]](list)
     for row, code in enumerate(codes):
@@ -32,31 +30,25 @@ def painted(part: ModelPart, element: Element, faces: Faces, codes: list[str]) -
         try:
             corners, leaves = _decode(code)
         except (ValueError, StopIteration):
-            part.warn(element, f"some painting of {label_of(element)} is malformed, and left out")
+            element.warn(f"some painting of {element.label} is malformed, and left out")
             continue
         if len(leaves) == 1:
             faces.filaments[rows] = leaves[0] or faces.filaments[rows]
             continue
-        require_triangles(part.file, len(sources) + len(rows) * len(leaves))
+        require_triangles(len(sources) + len(rows) * len(leaves))
         sources += [row for row in rows for _ in leaves]
         points += corners * len(rows)
         filaments += leaves * len(rows)
     if not sources:
         return faces
-    whole = np.ones(len(codes), bool)
-    whole[sources] = False
-    cut = _sub_triangles(faces.taken(np.array(sources)), np.array(points), np.array(filaments))
-    return faces.taken(whole).joined(cut)
-
-
-def _sub_triangles(sources: Faces, points: Array, filaments: Array) -> Faces:
-    weights = np.stack([1 - points.real - points.imag, points.real, points.imag], axis=1)
-    positions = weights.reshape(-1, 3, 3) @ sources.positions[sources.corners]
-    return sources._replace(
-        positions=positions.reshape(-1, 3),
+    cut, weights = faces.taken(np.array(sources)), np.reshape(points, (-1, 3))
+    weights = np.dstack([1 - weights.real - weights.imag, weights.real, weights.imag])
+    cut = cut._replace(
+        positions=(weights @ cut.positions[cut.corners]).reshape(-1, 3),
         corners=np.arange(len(points)).reshape(-1, 3),
-        filaments=np.where(filaments > 0, filaments, sources.filaments),
+        filaments=np.where(filaments, filaments, cut.filaments),
     )
+    return faces.taken(np.delete(np.arange(len(codes)), sources)).joined(cut)
 
 
 def _decode(code: str) -> tuple[list[complex], list[int]]:

@@ -2,14 +2,15 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
 from renderer.errors import SceneError
-from renderer.formats.models.three_mf.package import ModelPart, Package, label_of
+from renderer.formats.model_file import ModelFile
+from renderer.formats.models.three_mf.package import Element, Package
 from renderer.formats.models.three_mf.tables import number
-from renderer.formats.models.xml_text import Element, parse_xml
 
 _PRUSA_OBJECTS, _PRUSA_PRINT = "Metadata/Slic3r_PE_model.config", "Metadata/Slic3r_PE.config"
 _BAMBU_OBJECTS, _BAMBU_PRINT = "Metadata/model_settings.config", "Metadata/project_settings.config"
@@ -41,27 +42,31 @@ class Volume(NamedTuple):
     filament: int = 0
     """From 1, or 0 for that of the object around it."""
 
+    def is_drawn(self, element: Element) -> bool:
+        """If not, there is a warning."""
+        if self.role:
+            uncut = ", and not cut out of the rest" if self.role == _NEGATIVE else ""
+            element.warn(f"{element.label}: a {self.role} is not drawn{uncut}")
+        return not self.role
 
-def warn_of_role(part: ModelPart, element: Element, role: str) -> None:
-    uncut = ", and not cut out of the rest" if role == _NEGATIVE else ""
-    part.warn(element, f"{label_of(element)}: a {role} is not drawn{uncut}")
 
+class Project(Package):
+    """An archive with the settings that PrusaSlicer, Bambu Studio and OrcaSlicer keep in it."""
 
-class Project:
-    """The settings that PrusaSlicer, Bambu Studio and OrcaSlicer keep beside the model."""
-
-    def __init__(self, package: Package) -> None:
-        self._package = package
-        self._objects: dict[float, Element] = {}
+    def __init__(self, file: ModelFile) -> None:
+        super().__init__(file)
+        archive = self.archive
+        self._settings = defaultdict[Element | None, Element](lambda: Element("object"))
+        """For each of the root part's objects."""
         self.colors: list[str] = []
         """Each filament's, as the slicer wrote it."""
-        file, archive = package.file, package.archive
         try:
             if name := archive.find(_BAMBU_OBJECTS) or archive.find(_PRUSA_OBJECTS):
-                objects = parse_xml(file, archive.read(name), name).children("object")
-                self._objects = {number(each.get("id")): each for each in objects}
+                for each in self.xml(name).children("object"):
+                    self._settings[self.root.objects.get(each.number("id"))] = each
         except SceneError as error:
-            file.warnings.append(f"{error}; so modifiers are drawn, and all has one filament")
+            cause = str(error).removeprefix(f"{file.label}: ")
+            file.warn(f"{cause}; so modifiers are drawn, and all has one filament")
         try:
             if name := archive.find(_BAMBU_PRINT):
                 self.colors = _bambu_colors(archive.read(name))
@@ -73,43 +78,32 @@ class Project:
             if _COLOR_OR_TOOL_CHANGE.search(archive.read(name)):
                 file.warn("changes of filament at a height are not shown")
 
-    def object_volume(self, part: ModelPart, element: Element) -> Volume:
+    def object_volume(self, element: Element) -> Volume:
         # Cura keeps its settings in the object itself.
-        for group in (*element.children("metadatagroup"), *element.children("settings")):
-            for each in group:
-                key = (each.get("name") or each.get("key", "")).removeprefix("cura:")
-                if key in _CURA_ROLES and (each.text or "").strip().lower() == "true":
-                    return Volume(_CURA_ROLES[key])
+        for each in element.children("metadatagroup/*") + element.children("settings/*"):
+            key = (each.get("name") or each.get("key", "")).removeprefix("cura:")
+            if key in _CURA_ROLES and each.text_at().lower() == "true":
+                return Volume(_CURA_ROLES[key])
         if element.get("type") == "other":
             return Volume('mesh of type "other"')
-        return _volume(self._settings(part, element))
+        return _volume(self._settings[element])
 
-    def component_volumes(
-        self, part: ModelPart, element: Element, components: list[Element]
-    ) -> list[Volume]:
+    def component_volumes(self, element: Element) -> Iterator[tuple[Element, Volume]]:
         """Bambu Studio makes each volume a component. Those that share a mesh share an id."""
-        described = self._settings(part, element).children("part")
         by_id: dict[float, list[Volume]] = {}
-        for each in reversed(described):
-            by_id.setdefault(number(each.get("id")), []).append(_volume(each))
-        return [
-            (by_id.get(number(each.get("objectid"))) or [Volume()]).pop() for each in components
-        ]
+        for each in reversed(self._settings[element].children("part")):
+            by_id.setdefault(each.number("id"), []).append(_volume(each))
+        for each in element.children("components/component"):
+            yield each, (by_id.get(each.number("objectid")) or [Volume()]).pop()
 
-    def triangle_volumes(
-        self, part: ModelPart, element: Element, count: int
-    ) -> Iterator[tuple[slice, Volume]]:
+    def triangle_volumes(self, element: Element, count: int) -> Iterator[tuple[slice, Volume]]:
         """PrusaSlicer makes each volume a run of the object's `count` triangles."""
-        for each in self._settings(part, element).children("volume"):
-            first, last = number(each.get("firstid")), number(each.get("lastid"))
+        for each in self._settings[element].children("volume"):
+            first, last = each.number("firstid"), each.number("lastid")
             if 0 <= first <= last < count:
                 yield slice(int(first), int(last) + 1), _volume(each)
             else:
-                part.warn(element, f"a volume names triangles that {label_of(element)} lacks")
-
-    def _settings(self, part: ModelPart, element: Element) -> Element:
-        found = self._objects.get(number(element.get("id")))
-        return found if found is not None and part is self._package.root else Element("object")
+                element.warn(f"a volume names triangles that {element.label} lacks")
 
 
 def _volume(settings: Element) -> Volume:

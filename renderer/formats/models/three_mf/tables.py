@@ -13,7 +13,7 @@ _CHUNK_ROWS = 4096
 class Table:
     """Some attributes of many elements. A number that is absent is NaN, and a malformed one inf."""
 
-    def __init__(self, numeric: tuple[str, ...] = (), textual: tuple[str, ...] = ()) -> None:
+    def __init__(self, numeric: tuple[str, ...], textual: tuple[str, ...]) -> None:
         self._numbers: dict[str, list[Array]] = {name: [] for name in numeric}
         self._texts: dict[str, list[str]] = {name: [] for name in textual}
         self._pending: list[dict[str, str]] = []
@@ -94,7 +94,3 @@ def number(word: str | None, default: float = math.nan) -> float:
 
 def filled(values: Array, default: Array | float) -> Array:
     return np.where(np.isnan(values), default, values)
-
-
-def are_indices(values: Array, count: int) -> Array:
-    return np.asarray((values >= 0) & (values < count) & (values == np.floor(values)))

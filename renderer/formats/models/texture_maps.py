@@ -1,0 +1,48 @@
+"""Images that a file gives, made into the maps that a material takes."""
+
+import numpy as np
+
+from renderer.arrays import Array, normalized
+from renderer.scene.textures import Image, Texture, parse_image
+
+
+def levels_of(image: Image) -> Array:
+    """(H, W, 4) from 0 to 1, not decoded."""
+    return np.asarray(image.pixels / np.float32(255 if image.pixels.dtype == np.uint8 else 1))
+
+
+def with_levels(texture: Texture, levels: Array) -> Texture:
+    """The texture with another picture, given from 0 to 1."""
+    return texture._with(image=parse_image(np.rint(255 * levels.clip(0, 1)).astype(np.uint8)))
+
+
+def channel_as_red(texture: Texture, channel: int) -> Texture:
+    if not channel:
+        return texture
+    return texture._with(image=Image(texture.image.pixels[..., [channel] * 4]))
+
+
+def as_normals(bumps: Texture) -> Texture | None:
+    """Exporters put normals and heights alike in a bump map. Heights are grey."""
+    if np.ptp(bumps.image.mean[:3]) > 0.15:
+        return bumps
+    if min(bumps.image.pixels.shape[:2]) < 2:
+        return None
+    # White is taken to stand four texels above black.
+    down, across = np.gradient(4 * levels_of(bumps.image)[..., 0])
+    return with_levels(bumps, (normalized(np.dstack([-across, down, np.ones_like(down)])) + 1) / 2)
+
+
+def packed(roughness: Texture | None, metallic: Texture | None) -> Texture | None:
+    """Their reds as the green and the blue of one texture, at the larger one's size."""
+    given = {channel: each for channel, each in ((1, roughness), (2, metallic)) if each}
+    if not given:
+        return None
+    largest = max(given.values(), key=lambda texture: texture.image.pixels.size)
+    height, width = largest.image.pixels.shape[:2]
+    levels = np.ones((height, width, 4), np.float32)
+    for channel, texture in given.items():
+        reds = levels_of(texture.image)[..., 0]
+        rows = np.arange(height) * reds.shape[0] // height
+        levels[..., channel] = reds[rows][:, np.arange(width) * reds.shape[1] // width]
+    return with_levels(largest, levels)
