@@ -10,6 +10,7 @@ from renderer.errors import SceneError
 from renderer.formats.cameras.colmap import read_colmap, write_colmap
 from renderer.formats.cameras.nerf import read_nerf, write_nerf
 from renderer.formats.cameras.shot import Lens, Shot, picture_size
+from renderer.formats.failures import errors_about
 from renderer.formats.paths import shown_path
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.view import view_without_scene
@@ -42,7 +43,7 @@ def load_cameras(
         raise SceneError(f'there is no file or folder "{path}"')
     if (source / "transforms.json").is_file():
         source /= "transforms.json"
-    try:
+    with errors_about(shown_path(source)):
         if source.is_dir():
             shots = read_colmap(source)
         elif source.suffix.lower() == ".json":
@@ -55,22 +56,18 @@ def load_cameras(
             cameras[shot.name] = _calibration(shot)
         if not cameras:
             raise SceneError("it has no pictures")
-    except SceneError as error:
-        raise SceneError(f"{shown_path(source)}: {error}") from None
     return cameras
 
 
 def _calibration(shot: Shot) -> Calibration:
     lens = shot.lens
     intrinsics = {"fx": lens.fx, "fy": lens.fy, "cx": lens.cx - 0.5, "cy": lens.cy - 0.5}
-    try:
+    with errors_about(shown(shot.name), ValueError):
         camera = Camera._parse(
             {"intrinsics": intrinsics, "distortion": lens.distortion, **shot.placement}
         )
-    except (SceneError, ValueError) as error:
-        raise SceneError(f"{shown(shot.name)}: {error}") from None
-    if min(lens.fx, lens.fy) < 1e-6 or max(abs(lens.cx), abs(lens.cy)) > 1e9:
-        raise SceneError(f"{shown(shot.name)}: no camera has the intrinsics {intrinsics}")
+        if min(lens.fx, lens.fy) < 1e-6 or max(abs(lens.cx), abs(lens.cy)) > 1e9:
+            raise SceneError(f"no camera has the intrinsics {intrinsics}")
     return Calibration(view_without_scene(camera, lens[:2]), has_planes=False)
 
 

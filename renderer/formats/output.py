@@ -39,6 +39,13 @@ def write_bytes(path: Path, data: bytes) -> None:
         scratch.write_bytes(data)
 
 
+def require_suffix(path: str | os.PathLike[str], suffixes: Collection[str]) -> str:
+    """The name's ending in lower case, which must be one of these."""
+    if (suffix := Path(path).suffix.lower()) not in suffixes:
+        raise SceneError(f'cannot write "{path}": the name must end in {", ".join(suffixes)}')
+    return suffix
+
+
 def refuse_to_overwrite(outputs: Iterable[Path], inputs: Collection[Path]) -> None:
     for output in outputs:
         if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):

@@ -1,8 +1,11 @@
 """Bytes become text, and text becomes numbers."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+from renderer.formats.model_file import ModelFile
 from renderer.formats.models import lines
 from renderer.formats.models.lines import parse_words
 from renderer.formats.models.obj import ObjText
@@ -38,8 +41,8 @@ def test_a_malformed_decimal_among_many_is_no_number(word):
 def test_the_size_of_a_block_changes_no_number(block_bytes, monkeypatch):
     data = (OPEN_TETRAHEDRON + "v 1.5 -2e3 x\nf 1/1 2//3 -1\n").encode() * 400
     monkeypatch.setattr(lines, "BLOCK_BYTES", 1 << 12)
-    usual = ObjText(data)
+    text = ObjText(ModelFile(Path("a.obj"), None), data)
+    vertices, faces = text.rows("v"), text.elements("f")
     monkeypatch.setattr(lines, "BLOCK_BYTES", block_bytes)
-    other = ObjText(data)
-    assert np.array_equal(usual.rows[b"v"].values, other.rows[b"v"].values, equal_nan=True)
-    assert np.array_equal(usual.elements[0].references, other.elements[0].references)
+    assert np.array_equal(vertices.values, text.rows("v").values, equal_nan=True)
+    assert np.array_equal(faces.references, text.elements("f").references)

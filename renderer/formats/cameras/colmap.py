@@ -7,14 +7,16 @@ need not be read.
 import re
 import struct
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
+from renderer.formats.failures import errors_about
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text
@@ -23,8 +25,8 @@ from renderer.scene.records.mistakes import shown
 _PARTS = ("cameras", "images", "points3D")
 _COUNT, _CAMERA, _IMAGE = "<Q", "<IiQQ", "<I7dI"
 _BYTES_PER_POINT = 24
-
-
+_Image = tuple[str, int, Sequence[float]]
+"""Its name, its camera's number, and its pose."""
 MODEL_NAMES = (
     "SIMPLE_PINHOLE",
     "PINHOLE",
@@ -56,14 +58,14 @@ _PARAMETERS = {
 }
 
 
-def parameter_names(model: str) -> list[str]:
+def _parameter_names(model: str) -> list[str]:
     if model not in _PARAMETERS:
         raise unsupported(model[:40])
     return _PARAMETERS[model].split()
 
 
 def lens_from(model: str, size: Sequence[int], parameters: Sequence[float]) -> Lens:
-    if len(names := parameter_names(model)) != len(parameters):
+    if len(names := _parameter_names(model)) != len(parameters):
         raise SceneError(f"{model} takes {len(names)} parameters, not {len(parameters)}")
     given = dict(zip(names, parameters, strict=True))
     if any(given.get(name) for name in ("k4", "k5", "k6")):
@@ -77,7 +79,7 @@ def model_of(lens: Lens) -> tuple[str, tuple[float, ...]]:
     """The simplest model with two focal lengths that holds it, and its parameters."""
     model = "FULL_OPENCV" if lens.distortion[4] else "OPENCV" if any(lens.distortion) else "PINHOLE"
     parameters = (lens.fx, lens.fy, lens.cx, lens.cy, *lens.distortion, 0.0, 0.0, 0.0)
-    return model, parameters[: len(parameter_names(model))]
+    return model, parameters[: len(_parameter_names(model))]
 
 
 def extrinsics_from(pose: Sequence[float]) -> Array:
@@ -102,41 +104,31 @@ def pose_of(extrinsics: Array) -> list[float]:
     return [*(quaternion * np.copysign(1, quaternion[0])).tolist(), *extrinsics[:3, 3].tolist()]
 
 
-class _Image(NamedTuple):
-    """One entry of the images file."""
-
-    name: str
-    camera: int
-    pose: Sequence[float]
-
-
 def model_files(folder: Path, *, binary: bool) -> list[Path]:
     return [folder / f"{part}.{'bin' if binary else 'txt'}" for part in _PARTS]
 
 
-def find_model(folder: Path) -> list[Path]:
+def _find_model(folder: Path) -> list[Path]:
     """The files of cameras and images, here or where a COLMAP project keeps its first model."""
-    for place in (folder, folder / "0", folder / "sparse", folder / "sparse/0"):
-        for binary in (True, False):
-            if all(path.is_file() for path in model_files(place, binary=binary)[:2]):
-                return model_files(place, binary=binary)[:2]
+    for place, binary in product((".", "0", "sparse", "sparse/0"), (True, False)):
+        if all(map(Path.is_file, paths := model_files(folder / place, binary=binary)[:2])):
+            return paths
     raise SceneError("it has no transforms.json, nor COLMAP's cameras and images as .bin or .txt")
 
 
 def read_colmap(folder: Path) -> Iterator[Shot]:
-    path, images_path = find_model(folder)
-    is_binary = path.suffix == ".bin"
-    try:
-        listed = list((_binary_cameras if is_binary else _text_cameras)(read_bytes(path)))
+    cameras, images = _find_model(folder)
+    is_binary = cameras.suffix == ".bin"
+    with errors_about(cameras.name, ValueError):
+        listed = list((_binary_cameras if is_binary else _text_cameras)(read_bytes(cameras)))
         if len(lenses := dict(listed)) < len(listed):
             raise SceneError("two cameras have the same number")
-        path = images_path
-        for name, camera, pose in (_binary_images if is_binary else _text_images)(read_bytes(path)):
+    with errors_about(images.name, ValueError):
+        read_images = _binary_images if is_binary else _text_images
+        for name, camera, pose in read_images(read_bytes(images)):
             if camera not in lenses:
                 raise SceneError(f"{shown(name)} has the camera {camera}, and there is none such")
             yield Shot(name, lenses[camera], {"extrinsics": extrinsics_from(pose)})
-    except (SceneError, ValueError) as error:
-        raise SceneError(f"{path.name}: {error}") from None
 
 
 class _Cursor:
@@ -145,20 +137,14 @@ class _Cursor:
     def __init__(self, data: bytes) -> None:
         self._data, self._at = data, 0
 
-    def skip(self, count: int) -> None:
+    def read(self, count: int) -> bytes:
         self._at += count
         if self._at > len(self._data):
             raise SceneError("it is cut short")
+        return self._data[self._at - count : self._at]
 
     def take(self, layout: str) -> tuple[Any, ...]:
-        start = self._at
-        self.skip(struct.calcsize(layout))
-        return struct.unpack_from(layout, self._data, start)
-
-    def name(self) -> str:
-        start, end = self._at, self._data.find(0, self._at)
-        self.skip((len(self._data) if end < 0 else end) + 1 - start)
-        return self._data[start:end].decode()
+        return struct.unpack(layout, self.read(struct.calcsize(layout)))
 
     def entries(self) -> Iterator[int]:
         """Counts off the file's entries, which must fill it."""
@@ -172,15 +158,15 @@ def _binary_cameras(data: bytes) -> Iterator[tuple[int, Lens]]:
     for _ in cursor.entries():
         number, kind, *size = cursor.take(_CAMERA)
         model = MODEL_NAMES[kind] if 0 <= kind < len(MODEL_NAMES) else f"number {kind}"
-        yield number, lens_from(model, size, cursor.take(f"<{len(parameter_names(model))}d"))
+        yield number, lens_from(model, size, cursor.take(f"<{len(_parameter_names(model))}d"))
 
 
 def _binary_images(data: bytes) -> Iterator[_Image]:
     cursor = _Cursor(data)
     for _ in cursor.entries():
         _, *pose, camera = cursor.take(_IMAGE)
-        yield _Image(cursor.name(), camera, pose)
-        cursor.skip(cursor.take(_COUNT)[0] * _BYTES_PER_POINT)
+        yield b"".join(iter(lambda: cursor.read(1), b"\0")).decode(), camera, pose
+        cursor.read(cursor.take(_COUNT)[0] * _BYTES_PER_POINT)
 
 
 def _text_entries(data: bytes, *, has_points: bool) -> list[str]:
@@ -212,30 +198,21 @@ def _text_images(data: bytes) -> Iterator[_Image]:
     for line in _text_entries(data, has_points=True):
         if len(words := line.split(maxsplit=9)) < 10:
             raise SceneError(f"{shown(line)} is not an image")
-        yield _Image(words[9], int(words[8]), list(map(float, words[1:8])))
+        yield words[9], int(words[8]), list(map(float, words[1:8]))
 
 
 def write_colmap(folder: Path, shots: Sequence[Shot], *, binary: bool) -> None:
     paths = model_files(folder, binary=binary)
-    _refuse_to_mix(folder, paths)
+    # COLMAP prefers binary to text, and takes poses from the frames where there are any.
+    for part, suffix in product((*_PARTS, "rigs", "frames"), ("bin", "txt")):
+        if (path := folder / f"{part}.{suffix}") not in paths and path.exists():
+            complaint = f"{shown_path(path)} is of another model, and would be read with this one"
+            raise SceneError(f"{complaint}. Write to another folder.")
     numbers = {lens: n for n, lens in enumerate(dict.fromkeys(shot.lens for shot in shots), 1)}
-    images = [
-        _Image(name, numbers[lens], pose_of(keys["extrinsics"])) for name, lens, keys in shots
-    ]
+    images = [(name, numbers[lens], pose_of(keys["extrinsics"])) for name, lens, keys in shots]
     contents = (_as_binary if binary else _as_text)(list(numbers), images)
     for path, data in zip(paths, contents, strict=True):
         write_bytes(path, data)
-
-
-def _refuse_to_mix(folder: Path, written: Sequence[Path]) -> None:
-    """COLMAP prefers binary to text, and takes poses from the frames where there are any."""
-    for part in (*_PARTS, "rigs", "frames"):
-        for path in (folder / f"{part}.bin", folder / f"{part}.txt"):
-            if path not in written and path.exists():
-                raise SceneError(
-                    f"{shown_path(path)} is of another model, and would be read with this one. "
-                    "Write to another folder."
-                )
 
 
 def _as_binary(lenses: Sequence[Lens], images: Sequence[_Image]) -> list[bytes]:

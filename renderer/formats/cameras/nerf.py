@@ -8,6 +8,7 @@ from typing import Any
 
 from renderer.errors import SceneError
 from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
+from renderer.formats.failures import errors_about
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes
 from renderer.formats.text import read_text
@@ -25,17 +26,14 @@ _PICTURE_SUFFIXES = ("", ".png", ".jpg", ".jpeg")
 
 
 def read_nerf(path: Path, size: tuple[int, int] | None) -> Iterator[Shot]:
-    try:
-        document = json.loads(read_text(read_bytes(path)))
-    except (ValueError, RecursionError) as error:
-        raise SceneError(f"it is not valid JSON: {error}") from None
+    text = read_text(read_bytes(path))
+    with errors_about("it is not valid JSON", ValueError, RecursionError):
+        document = json.loads(text)
     if not isinstance(document, dict) or not isinstance(document.get("frames"), list):
         raise SceneError('it has no list of "frames", as a transforms.json does')
     for number, frame in enumerate(document["frames"]):
-        try:
+        with errors_about(f"frame {number}"):
             yield _shot(document, frame, path.parent, size)
-        except SceneError as error:
-            raise SceneError(f"frame {number}: {error}") from None
 
 
 def _shot(shared: dict[str, Any], frame: Any, folder: Path, size: tuple[int, int] | None) -> Shot:
@@ -100,13 +98,12 @@ def _size_of_picture(folder: Path, name: str) -> tuple[int, int] | None:
     """The Blender scenes name their pictures without an ending."""
     from PIL import Image
 
+    unreadable = OSError, ValueError, Image.DecompressionBombError
     for suffix in _PICTURE_SUFFIXES:
-        try:
+        with errors_about(f"cannot read the size of {shown(name + suffix)}", *unreadable):
             if (path := folder / (name + suffix)).is_file():
                 with Image.open(path) as picture:
                     return picture_size(picture.size)
-        except (OSError, ValueError, Image.DecompressionBombError) as error:
-            raise SceneError(f"cannot read the size of {shown(name + suffix)}: {error}") from None
     return None
 
 

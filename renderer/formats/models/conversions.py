@@ -8,39 +8,34 @@ from typing import NamedTuple
 
 
 class _Converter(NamedTuple):
-    """A program, and its command line. `{source}` and `{target}` are file names."""
+    """A program, and its command line for a POSIX shell. SOURCE and TARGET are file names."""
 
     program: str
     target_suffix: str
-    command: tuple[str, ...]
+    command: str
 
 
-def _python(package: str, target_suffix: str, code: str) -> _Converter:
-    command = "python", "-c", f"import sys, {package}; {code}", "{source}", "{target}"
-    return _Converter(f"{package} (pip install {package})", target_suffix, command)
+def _pyvista(target_suffix: str, code: str) -> _Converter:
+    command = f"python -c 'import sys, pyvista; {code}' SOURCE TARGET"
+    return _Converter("pyvista (pip install pyvista)", target_suffix, command)
 
 
-def _blender(*opening: str, code: str = "") -> _Converter:
-    export = "bpy.ops.export_scene.gltf(filepath=sys.argv[-1], export_apply=True)"
-    script = f"import bpy, sys; {code}{export}"
-    command = "blender", "-b", *opening, "--python-expr", script, "--", "{source}", "{target}"
+def _blender(importer: str = "") -> _Converter:
+    """Without an importer, Blender opens the file as its own."""
+    code = "bpy.ops.export_scene.gltf(filepath=sys.argv[-1], export_apply=True)"
+    if importer:
+        clear = "bpy.ops.wm.read_homefile(use_empty=True)"
+        code = f"{clear}; bpy.ops.wm.{importer}(filepath=sys.argv[-2]); {code}"
+    start = "blender -b" if importer else "blender -b SOURCE"
+    command = f"{start} --python-expr 'import bpy, sys; {code}' -- SOURCE TARGET"
     return _Converter("Blender (blender.org's build)", ".glb", command)
 
 
-_ASSIMP = _Converter("Assimp", ".glb", ("assimp", "export", "{source}", "{target}"))
-_GMSH = _Converter("Gmsh", ".stl", ("gmsh", "{source}", "-2", "-clcurv", "32", "-o", "{target}"))
-_USD = _blender(
-    code="bpy.ops.wm.read_homefile(use_empty=True); bpy.ops.wm.usd_import(filepath=sys.argv[-2]); "
-)
-_ALEMBIC = _blender(
-    code="bpy.ops.wm.read_homefile(use_empty=True); "
-    "bpy.ops.wm.alembic_import(filepath=sys.argv[-2]); "
-)
-_PYVISTA = _python(
-    "pyvista", ".ply", "pyvista.read(sys.argv[1]).extract_surface().save(sys.argv[2])"
-)
-_VRML = _python(
-    "pyvista",
+_ASSIMP = _Converter("Assimp", ".glb", "assimp export SOURCE TARGET")
+_GMSH = _Converter("Gmsh", ".stl", "gmsh SOURCE -2 -clcurv 32 -o TARGET")
+_PDAL = _Converter("PDAL", ".ply", "pdal translate SOURCE TARGET")
+_VTK = _pyvista(".ply", "pyvista.read(sys.argv[1]).extract_surface().save(sys.argv[2])")
+_VRML = _pyvista(
     ".gltf",
     "p = pyvista.Plotter(off_screen=True); p.import_vrml(sys.argv[1]); p.export_gltf(sys.argv[2])",
 )
@@ -54,23 +49,17 @@ _FORMATS: dict[str, tuple[str, _Converter | str]] = {
     ".lwo .lws": ("LightWave", _ASSIMP),
     ".x": ("DirectX", _ASSIMP),
     ".ac .b3d .iqm .md2 .md3 .md5mesh .ms3d .pmx .smd": ("This game format", _ASSIMP),
-    ".usd .usda .usdc .usdz": ("USD", _USD),
-    ".abc": ("Alembic", _ALEMBIC),
-    ".blend": ("Blender's own format", _blender("{source}")),
+    ".usd .usda .usdc .usdz": ("USD", _blender("usd_import")),
+    ".abc": ("Alembic", _blender("alembic_import")),
+    ".blend": ("Blender's own format", _blender()),
     ".step .stp": ("STEP", _GMSH),
     ".iges .igs": ("IGES", _GMSH),
     ".brep": ("BREP", _GMSH),
     ".wrl .vrml": ("VRML", _VRML),
-    ".vtk .vtp .vtu": ("VTK", _PYVISTA),
-    ".pcd": ("PCD", _Converter("PCL's tools", ".ply", ("pcl_pcd2ply", "{source}", "{target}"))),
-    ".las .laz .e57": (
-        "This point cloud format",
-        _Converter("PDAL", ".ply", ("pdal", "translate", "{source}", "{target}")),
-    ),
-    ".scad": (
-        "OpenSCAD",
-        _Converter("OpenSCAD", ".stl", ("openscad", "-o", "{target}", "{source}")),
-    ),
+    ".vtk .vtp .vtu": ("VTK", _VTK),
+    ".pcd": ("PCD", _Converter("PCL's tools", ".ply", "pcl_pcd2ply SOURCE TARGET")),
+    ".las .laz .e57": ("This point cloud format", _PDAL),
+    ".scad": ("OpenSCAD", _Converter("OpenSCAD", ".stl", "openscad -o TARGET SOURCE")),
     ".skp": ("SketchUp's own format", "In SketchUp, use File > Export > 3D Model for a .dae file."),
     ".max .ma .mb .c4d .3dm .ztl": ("This program's own format", "Export OBJ or glTF from it."),
     ".sldprt .sldasm .ipt .iam .f3d .fcstd .catpart .dwg": (
@@ -89,8 +78,8 @@ def conversion_hint(name: str) -> str | None:
     kind, way = row
     if isinstance(way, str):
         return f"{kind} is not read. {way}"
-    source = os.path.join(os.curdir, name) if name.startswith("-") else name  # noqa: PTH118
-    target = source.rpartition(".")[0] + way.target_suffix
-    words = [{"{source}": source, "{target}": target}.get(word, word) for word in way.command]
+    source = f".{os.sep}{name}" if name.startswith("-") else name
+    files = {"SOURCE": source, "TARGET": source.rpartition(".")[0] + way.target_suffix}
+    words = [files.get(word, word) for word in shlex.split(way.command)]
     command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
     return f"{kind} is not read. Convert it with {way.program}: {command}"

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from renderer.arrays import Array, run_starts
+from renderer.errors import SceneError
+from renderer.formats.model_file import ModelFile
 from renderer.formats.text import decoded
 
 _SPACE, _NEWLINE = ord(" "), ord("\n")
@@ -37,9 +39,10 @@ class Rows(NamedTuple):
 
 
 class Lines:
-    """A text with its lines numbered from 0, none of them indented."""
+    """A model's text with its lines numbered from 0, none of them indented."""
 
-    def __init__(self, text: bytes) -> None:
+    def __init__(self, file: ModelFile, text: bytes) -> None:
+        self.file = file
         self.ends_mid_line = bool(text[text.rfind(b"\n") + 1 :].strip(b" \t\0"))
         if any(blank in text for blank in b"\t\v\f\0"):
             text = text.translate(_BLANKS)
@@ -56,6 +59,9 @@ class Lines:
             indented = indented[self.bytes[self.starts[indented]] == _SPACE]
         for line in indented.tolist():
             self.starts[line] = self.ends[line] - len(self.raw(line).lstrip(b" "))
+        self.initials = self.bytes[self.starts]
+        self.filled = np.flatnonzero((self.initials != _NEWLINE) & (self.initials != ord("#")))
+        """The lines that are neither empty nor comments."""
 
     def raw(self, line: int) -> bytes:
         return self.text[self.starts[line] : self.ends[line]]
@@ -64,51 +70,46 @@ class Lines:
         text = "".join(c if c.isprintable() else "?" for c in decoded(self.raw(line)[:70]))
         return f'"{text.strip()}"'
 
-    @cached_property
-    def _initials(self) -> Array:
-        return np.asarray(self.bytes[self.starts])
+    def error(self, line: int, complaint: str) -> SceneError:
+        return self.file.error(f"{self.quoted(line)} {complaint}", line + 1)
 
-    @cached_property
-    def filled(self) -> Array:
-        """The lines that are neither empty nor comments."""
-        return np.flatnonzero((self._initials != _NEWLINE) & (self._initials != ord("#")))
+    def warn_of_first(self, lines: Array, complaint: str) -> None:
+        for line in lines[:1]:
+            self.file.warn(f"{self.quoted(line)} {complaint}", line + 1)
+
+    def cut_short(self, line: int) -> SceneError:
+        return self.file.error(f"the file is cut short: it ends in {self.quoted(line)}", line + 1)
 
     def starting_with(self, word: bytes) -> Array:
         """The lines whose first word is this one, in any letter case."""
-        lines = np.flatnonzero(self._initials | 0x20 == word[0])
+        lines = np.flatnonzero(self.initials | 0x20 == word[0])
         for offset, letter in enumerate(word[1:], 1):
             lines = lines[self.bytes[self.starts[lines] + offset] | 0x20 == letter | 0x20]
         return np.asarray(lines[self.bytes[self.starts[lines] + len(word)] <= _SPACE])
 
     def blocks(self, lines: Array, skip: int = 0) -> Iterator[bytes]:
         """The text of these lines in blocks, without comments or each line's first `skip` bytes."""
-        if not len(lines):
-            return
         cuts = np.flatnonzero(np.diff(self.starts[lines] // BLOCK_BYTES)) + 1
-        for some in np.split(lines, cuts):
-            block = self._joined(some, skip).tobytes()
+        for some in np.split(lines, cuts) if len(lines) else ():
+            # Between these edges, what is wanted and what is not take turns.
+            edges = np.stack([self.starts[some] + skip, self.ends[some] + 1], axis=1).ravel()
+            wanted = np.repeat(np.arange(len(edges) - 1) % 2 == 0, np.diff(edges))
+            block = self.bytes[edges[0] : edges[-1]][wanted].tobytes()
             yield re.sub(rb"#[^\n]*", b"", block) if b"#" in block else block
 
-    def _joined(self, lines: Array, skip: int) -> Array:
-        starts = self.starts[lines]
-        span: Array = self.bytes[starts[0] : self.ends[lines[-1]] + 1]
-        if lines[-1] - lines[0] == len(lines) - 1:  # Blanking is quicker than cutting out.
-            span = span.copy()
-            for offset in range(skip):
-                span[starts + (offset - starts[0])] = _SPACE
-            return span
-        lengths = np.diff(np.stack([starts + skip, self.ends[lines] + 1], axis=1).ravel())
-        return np.asarray(span[skip:][np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)])
-
     def numbers(self, lines: Array, skip: int = 0) -> Rows:
-        values, counts = [np.empty(0)], [np.empty(0, np.int64)]
-        for block in self.blocks(lines, skip):
-            if b"," in block:  # A comma before a space separates; any other is a decimal point.
-                block = block.replace(b", ", b" ").replace(b",", b".")
-            starts, per_line = find_words(block)
-            values.append(parse_words(block, len(starts), float))
-            counts.append(per_line)
-        return Rows(np.concatenate(values), np.concatenate(counts))
+        blocks = [parse_numbers(block) for block in self.blocks(lines, skip)] or [
+            parse_numbers(b"")
+        ]
+        return Rows(*map(np.concatenate, zip(*blocks, strict=True)))
+
+
+def parse_numbers(block: bytes, kind: type[float] | type[int] = float) -> Rows:
+    """A comma before a blank separates. Any other is a decimal point, as some locales write it."""
+    if b"," in block:
+        block = re.sub(rb",(?=\s)", b" ", block).replace(b",", b".")
+    starts, counts = find_words(block)
+    return Rows(parse_words(block, len(starts), kind), counts)
 
 
 def find_words(block: bytes) -> tuple[Array, Array]:
@@ -123,12 +124,13 @@ def find_words(block: bytes) -> tuple[Array, Array]:
 def parse_words(block: bytes, count: int, kind: type[float] | type[int]) -> Array:
     """One number for each of `count` words; NaN or BAD_INTEGER for a word that is none."""
     dtype = np.float64 if kind is float else np.int64
-    try:
-        values = _parse_strictly(block, dtype)
+    with suppress(ValueError, OverflowError):
+        if count and (_FROMSTRING_RAISES or not block.translate(None, b"0123456789 \n")):
+            values = np.fromstring(block, dtype, sep=" ")
+        else:  # Only Python's numbers have underscores.
+            values = np.array(block.replace(b"_", b"?").split(), dtype)
         if len(values) == count and (kind is float or not re.search(rb"[-+]\s", block[-64:])):
             return values
-    except (ValueError, OverflowError):
-        pass
 
     def number(word: bytes) -> float:
         try:
@@ -140,12 +142,3 @@ def parse_words(block: bytes, count: int, kind: type[float] | type[int]) -> Arra
         return int(value) if abs(value) < 2**53 and value.is_integer() else BAD_INTEGER
 
     return np.array([number(word) for word in re.findall(rb"[^\x00-\x20]+", block)], dtype)
-
-
-def _parse_strictly(block: bytes, dtype: type[np.float64] | type[np.int64]) -> Array:
-    """The numbers in a text, at full speed. Raises if a word is not a number."""
-    if _FROMSTRING_RAISES or not block.translate(None, b"0123456789 \n"):
-        return np.fromstring(block, dtype, sep=" ")
-    if b"_" in block:
-        raise ValueError("only Python's numbers have underscores")
-    return np.array(block.split(), dtype)

@@ -1,11 +1,13 @@
 """Wavefront OBJ."""
 
 import re
-from typing import NamedTuple, TypeVar
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from renderer.arrays import Array, ranges, run_starts
+from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models import checks
 from renderer.formats.models.lines import BAD_INTEGER, Lines, Rows, find_words, parse_words
@@ -14,25 +16,10 @@ from renderer.formats.text import plain_bytes
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.model import Model, Part
 
-Name = TypeVar("Name")
 _HARMLESS = {"vp", "mg", "lod", "bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj"}
 _NOT_READ = {"usemap", "maplib", "call", "csh"}
-_FREE_FORM = {
-    "cstype",
-    "curv",
-    "curv2",
-    "surf",
-    "deg",
-    "parm",
-    "trim",
-    "hole",
-    "bmat",
-    "step",
-    "end",
-}
-
-
-_READ = (b"v", b"vt", b"vn", b"f", b"l", b"p", b"s", b"g", b"o", b"usemtl", b"mtllib")
+_FREE_FORM = re.compile("cstype|curv2?|surf|deg|parm|trim|hole|bmat|step|end")
+_READ = ("v", "vt", "vn", "f", "l", "p", "s", "g", "o", "usemtl", "mtllib")
 
 
 class Elements(NamedTuple):
@@ -43,16 +30,40 @@ class Elements(NamedTuple):
     sizes: Array
     lines: Array
 
+    def line_of(self, corner: int) -> int:
+        return int(self.lines[checks.face_of(corner, self.sizes)])
 
-class ObjText:
-    """A file's lines and numbers, not yet checked. A malformed number is NaN or BAD_INTEGER."""
+    def resolved(self, field: int, definitions: Array) -> Array:
+        """From 0, with -1 for none. A negative number counts back from its own line."""
+        numbers = self.references[field]
+        if numbers.min() >= 0:
+            return np.asarray(numbers - 1)
+        index = numbers + np.searchsorted(definitions, self.lines).repeat(self.sizes)
+        return np.where(numbers >= 0, numbers - 1, np.where(index < 0, BAD_INTEGER, index))
 
-    def __init__(self, data: bytes) -> None:
-        self.lines = text = Lines(_join_continued(plain_bytes(data)))
-        self.found = found = {word: text.starting_with(word) for word in _READ}
+
+class ObjText(Lines):
+    """An OBJ file's lines and numbers. A malformed number is NaN or BAD_INTEGER."""
+
+    def __init__(self, file: ModelFile, data: bytes) -> None:
+        super().__init__(file, _join_continued(plain_bytes(data)))
+        self.found = {word: self.starting_with(word.encode()) for word in _READ}
         """The lines that start with each word."""
-        self.rows = {word: text.numbers(found[word], len(word)) for word in (b"v", b"vt", b"vn")}
-        self.elements = [_references(text, found[word]) for word in (b"f", b"l", b"p")]
+
+    def rows(self, word: str) -> Rows:
+        return self.numbers(self.found[word], len(word))
+
+    def arguments(self, word: str) -> list[str]:
+        return [statement(self.raw(line))[1] for line in self.found[word]]
+
+    def elements(self, word: str) -> Elements:
+        """Read v, v/t, v//n and v/t/n, in any mixture."""
+        references, sizes = [np.empty((3, 0), np.int64)], [np.empty(0, np.int64)]
+        for block in self.blocks(self.found[word], skip=1):
+            corner_starts, corners_per_line = find_words(block)
+            references.append(_fields(block, corner_starts))
+            sizes.append(corners_per_line)
+        return Elements(np.hstack(references), np.concatenate(sizes), self.found[word])
 
 
 def _join_continued(text: bytes) -> bytes:
@@ -67,97 +78,74 @@ def _join_continued(text: bytes) -> bytes:
     return re.sub(rb"(?im)^(?![ \t]*(?:[go]|usemtl)\s)(?:[^#\n]*\\[ \t]*\n)+[^\n]*", joined, text)
 
 
-def _references(text: Lines, lines: Array) -> Elements:
-    """Read v, v/t, v//n and v/t/n, in any mixture."""
-    references, sizes = [np.empty((3, 0), np.int64)], [np.empty(0, np.int64)]
-    for block in text.blocks(lines, skip=1):
-        corner_starts, corners_per_line = find_words(block)
-        fields = np.zeros((3, len(corner_starts)), np.int64)
-        if b"/" not in block:
-            fields[0] = parse_words(block, len(corner_starts), int)
-        else:
-            _split_fields(block, corner_starts, fields)
-        references.append(fields)
-        sizes.append(corners_per_line)
-    return Elements(np.hstack(references), np.concatenate(sizes), lines)
-
-
-def _split_fields(block: bytes, corner_starts: Array, fields: Array) -> None:
-    spaced = block.replace(b"/", b" ")
-    starts = find_words(spaced)[0]
-    values = parse_words(spaced, len(starts), int)
-    text = np.frombuffer(block, np.uint8)
+def _fields(block: bytes, corner_starts: Array) -> Array:
+    fields = np.zeros((3, len(corner_starts)), np.int64)
+    if b"/" not in block:
+        fields[0] = parse_words(block, len(corner_starts), int)
+        return fields
+    starts = find_words(spaced := block.replace(b"/", b" "))[0]
     # A number's field is the count of slashes before it in its corner.
-    slashes = np.cumsum(text == ord("/"), dtype=np.int32)
-    is_corner_start = np.zeros(len(text), np.int32)
-    is_corner_start[corner_starts] = 1
-    corner = np.cumsum(is_corner_start, dtype=np.int32)[starts] - 1
+    slashes = np.cumsum(np.frombuffer(block, np.uint8) == ord("/"), dtype=np.int32)
+    corner = np.searchsorted(corner_starts, starts, side="right") - 1
     field = slashes[starts] - slashes[corner_starts - 1][corner]
+    values = parse_words(spaced, len(starts), int)
     fields[field.clip(max=2), corner] = np.where(field > 2, BAD_INTEGER, values)
+    return fields
 
 
 def read(file: ModelFile) -> Model:
-    source = ObjText(file.read())
-    text, found = source.lines, source.found
-    if not len(found[b"v"]):
-        raise file.error("there are no vertices. Is it an OBJ model?")
-    vertices = source.rows[b"v"]
-    positions = vertices.columns(0, 3)
-    _check_ending(file, text, found)
-    _warn_of_other_lines(file, text, found)
-    elements = _elements(file, source, positions)
+    text = ObjText(file, file.read())
+    if not len(vertex_lines := text.found["v"]):
+        raise SceneError("there are no vertices. Is it an OBJ model?")
+    positions = (vertices := text.rows("v")).columns(0, 3)
+    _check_ending(text)
+    _warn_of_other_lines(text)
+    elements = _elements(text, positions)
     checks.require_faces(elements.sizes)
-
-    corners = _resolved(elements, 0, found[b"v"])
-    if corners.min() < 0 or corners.max() >= len(positions):
-        line = _line_of(elements, int(((corners < 0) | (corners >= len(positions))).argmax()))
-        complaint = f"{text.quoted(line)} names a vertex that does not exist"
-        raise file.error(f"{complaint}: they run from 1 to {len(positions)}", line + 1)
+    corners = elements.resolved(0, vertex_lines)
+    if not (valid := checks.are_indices(corners, len(positions))).all():
+        complaint = f"names a vertex that does not exist: they run from 1 to {len(positions)}"
+        raise text.error(elements.line_of(int(valid.argmin())), complaint)
     checks.check_positions(
         file,
         positions,
         corners,
-        lambda vertex: file.error(
-            f"{text.quoted(found[b'v'][vertex])} is not three finite numbers",
-            found[b"v"][vertex] + 1,
-        ),
+        lambda vertex: text.error(vertex_lines[vertex], "is not three finite numbers"),
     )
 
-    def attribute(what: str, field: int, word: bytes) -> Attribute | None:
+    def attribute(what: str, field: int, word: str) -> Attribute | None:
         if not elements.references[field].any():
             return None
-        rows = source.rows[word]
-        values = rows.columns(0, 3) if word == b"vn" else rows.columns(0, 2, missing=0)
-        index = _resolved(elements, field, found[word])
+        rows, index = text.rows(word), elements.resolved(field, text.found[word])
+        values = rows.columns(0, 3) if word == "vn" else rows.columns(0, 2, missing=0)
         return checks.checked_attribute(
-            file, what, values, index, lambda c: _line_of(elements, c) + 1
+            file, what, values, index, lambda c: elements.line_of(c) + 1
         )
 
-    names, slots = _material_slots(text, found[b"usemtl"], elements.lines)
-    libraries = [statement(text.raw(line))[1] for line in found[b"mtllib"]]
-    materials = read_materials(file, libraries, [name for name in names if name])
-    names = tuple(materials) if materials and names == (None,) else names
-    uvs = attribute("texture coordinate", 1, b"vt")
+    used, slots = _in_force(text.found["usemtl"], ["", *text.arguments("usemtl")], elements)
+    materials = read_materials(file, text.arguments("mtllib"), list(filter(None, used)))
+    names = tuple(materials if materials and used == ("",) else (name or None for name in used))
+    uvs = attribute("texture coordinate", 1, "vt")
     is_textured = uvs is not None and checks.textures_replace_colors(names, materials)
-    group_names, groups = _groups(text, found, elements.lines)
+    group_names, groups = _groups(text, elements)
     mesh = PolyMesh.build(
         positions,
         corners,
         elements.sizes,
         uvs=uvs,
-        normals=attribute("normal", 2, b"vn"),
-        colors=None if is_textured else _colors(file, text, vertices, corners),
+        normals=attribute("normal", 2, "vn"),
+        colors=None if is_textured else _colors(text, vertices, corners),
         colors_are_srgb=True,
         face_slots=slots,
-        smoothing_groups=_smoothing_groups(text, found[b"s"], elements.lines),
-        source_faces=_face_numbers(found[b"f"], elements),
+        smoothing_groups=_smoothing_groups(text, elements),
+        source_faces=_face_numbers(text.found["f"], elements),
         face_parts=groups,
     )
     checks.check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path, node_names=group_names)
 
 
-def _check_ending(file: ModelFile, text: Lines, found: dict[bytes, Array]) -> None:
+def _check_ending(text: ObjText) -> None:
     """OBJ has no length or end mark, but a last line that stops short shows a cut."""
     if not text.ends_mid_line:
         return
@@ -166,137 +154,98 @@ def _check_ending(file: ModelFile, text: Lines, found: dict[bytes, Array]) -> No
     short = len(values) < {b"v": 3, b"vn": 3, b"vt": 2, b"f": 3, b"l": 2}.get(word, 0)
     forms = [re.sub(rb"[^/]+", b"1", corner) for corner in values] if word == b"f" else []
     if short or (len(set(forms[:-1])) == 1 and len(forms[-1]) < len(forms[0])):
-        raise file.error(f"the file is cut short: it ends in {text.quoted(last)}", last + 1)
-    if not any(len(found[element]) for element in (b"f", b"l", b"p")):
-        file.warn("there are no faces and the last line is unfinished. Is the file cut short?")
+        raise text.cut_short(last)
+    if not any(len(text.found[element]) for element in "flp"):
+        text.file.warn("there are no faces and the last line is unfinished. Is the file cut short?")
 
 
-def _warn_of_other_lines(file: ModelFile, text: Lines, found: dict[bytes, Array]) -> None:
-    unread = np.zeros(len(text.starts), bool)
-    unread[text.filled] = True
-    for lines in found.values():
-        unread[lines] = False
-    others = ((line, statement(text.raw(line))[0]) for line in np.flatnonzero(unread)[:1000])
-    for line, word in others:
-        if word in _FREE_FORM:
-            file.warn("free-form curves and surfaces are not drawn. Export polygons.", line + 1)
+def _warn_of_other_lines(text: ObjText) -> None:
+    is_read = np.isin(text.filled, np.concatenate(list(text.found.values())), kind="table")
+    for line in text.filled[~is_read][:1000]:
+        if _FREE_FORM.fullmatch(word := statement(text.raw(line))[0]):
+            text.file.warn(
+                "free-form curves and surfaces are not drawn. Export polygons.", line + 1
+            )
             return
         if word not in _HARMLESS:
             cause = "is not read" if word in _NOT_READ else "is not OBJ"
-            file.warn(f"{text.quoted(line)} {cause}; such lines were skipped", line + 1)
+            text.file.warn(f"{text.quoted(line)} {cause}; such lines were skipped", line + 1)
             return
 
 
-def _elements(file: ModelFile, source: ObjText, positions: Array) -> Elements:
-    text, found, (faces, paths, points) = source.lines, source.found, source.elements
-    if (short := faces.sizes < 3).any():
-        line = faces.lines[short.argmax()]
-        file.warn(f"{text.quoted(line)} has under 3 corners; such faces were skipped", line + 1)
-        kept = ~short
-        faces = Elements(
-            faces.references[:, kept.repeat(faces.sizes)], faces.sizes[kept], faces.lines[kept]
-        )
-    if (short := paths.sizes < 2).any():
-        line = paths.lines[short.argmax()]
-        file.warn(f"{text.quoted(line)} has under 2 points; such lines were skipped", line + 1)
-    segments = np.maximum(paths.sizes - 1, 0)
-    ends = ranges(run_starts(paths.sizes), segments)[:, None] + np.arange(2)
-    paths = Elements(
-        paths.references[:, ends.ravel()], np.full(len(ends), 2), paths.lines.repeat(segments)
-    )
-    points = Elements(
-        points.references, np.ones(points.sizes.sum(), int), points.lines.repeat(points.sizes)
-    )
-    if kinds := [each for each in (faces, paths, points) if len(each.sizes)]:
-        columns = zip(*kinds, strict=True)
-        return kinds[0] if len(kinds) == 1 else Elements(*map(np.hstack, columns))
+def _elements(text: ObjText, positions: Array) -> Elements:
+    faces, paths, points = map(text.elements, "flp")
+    text.warn_of_first(faces.lines[faces.sizes < 3], "has under 3 corners; such faces were skipped")
+    text.warn_of_first(paths.lines[paths.sizes < 2], "has under 2 points; such lines were skipped")
+    if not (kept := faces.sizes >= 3).all():
+        references = faces.references[:, kept.repeat(faces.sizes)]
+        faces = Elements(references, faces.sizes[kept], faces.lines[kept])
+    if kinds := [each for each in (faces, _runs(paths, 2), _runs(points, 1)) if len(each.sizes)]:
+        return kinds[0] if len(kinds) == 1 else Elements(*map(np.hstack, zip(*kinds, strict=True)))
 
     # Vertices alone are a point cloud, whose normals, if there are as many, go with them.
-    if len(found[b"vt"]) or len(found[b"usemtl"]):
-        file.warn("there are no faces, so the vertices are drawn as points. Is the file cut short?")
-    numbers = 1 + checks.cloud_corners(positions)
-    normals = numbers * (len(found[b"vn"]) == len(positions))
-    return Elements(
-        np.stack([numbers, 0 * numbers, normals]), np.ones_like(numbers), found[b"v"][numbers - 1]
-    )
+    found, numbers = text.found, 1 + checks.cloud_corners(positions)
+    if len(found["vt"]) or len(found["usemtl"]):
+        complaint = "there are no faces, so the vertices are drawn as points"
+        text.file.warn(f"{complaint}. Is the file cut short?")
+    references = np.stack([numbers, 0 * numbers, numbers * (len(found["vn"]) == len(positions))])
+    return Elements(references, np.ones_like(numbers), found["v"][numbers - 1])
 
 
-def _line_of(elements: Elements, corner: int) -> int:
-    return int(elements.lines[checks.face_of(corner, elements.sizes)])
+def _runs(elements: Elements, size: int) -> Elements:
+    """Each run of so many neighbouring corners, as an element of its own."""
+    counts = np.maximum(elements.sizes - size + 1, 0)
+    corners = ranges(run_starts(elements.sizes), counts)[:, None] + np.arange(size)
+    references = elements.references[:, corners.ravel()]
+    return Elements(references, np.full(len(corners), size), elements.lines.repeat(counts))
 
 
-def _resolved(elements: Elements, field: int, definitions: Array) -> Array:
-    """From 0, with -1 for none. A negative number counts back from its own line."""
-    numbers = elements.references[field]
-    if numbers.min() >= 0:
-        return np.asarray(numbers - 1)
-    index = numbers + np.searchsorted(definitions, elements.lines).repeat(elements.sizes)
-    return np.where(numbers >= 0, numbers - 1, np.where(index < 0, BAD_INTEGER, index))
-
-
-def _colors(file: ModelFile, text: Lines, vertices: Rows, corners: Array) -> Attribute | None:
+def _colors(text: Lines, vertices: Rows, corners: Array) -> Attribute | None:
     """In sRGB, also as fractions: MeshLab, Blender and Open3D write bytes divided by 255."""
     # ZBrush writes its paint in comments: a mask, red, green and blue for each vertex.
-    comments = (text.raw(line) for line in text.starting_with(b"#mrgb"))
-    digits = b"".join(line[5:].strip() for line in comments)
+    digits = b"".join(text.raw(line)[5:].strip() for line in text.starting_with(b"#mrgb"))
     if len(digits) == 8 * len(vertices.counts) and not digits.strip(b"0123456789abcdefABCDEF"):
         painted = np.frombuffer(bytes.fromhex(digits.decode()), np.uint8).reshape(-1, 4)[:, 1:]
-        return Attribute(checks.guessed_colors(painted, painted.dtype)[0], corners)
+        return Attribute(checks.as_rgba(painted, 255), corners)
     if digits:
-        file.warn("ZBrush's paint is left out: #MRGB does not give one colour for each vertex")
+        text.file.warn("ZBrush's paint is left out: #MRGB does not give one colour for each vertex")
     # A fourth number alone is a weight, for curves.
     if not (colored := vertices.counts > 4).any():
         return None
     rgba = np.ones((len(colored), 4))
-    rgba[colored] = checks.checked_colors(file, vertices.columns(3, 7)[colored])[0]
+    rgba[colored] = checks.checked_colors(text.file, vertices.columns(3, 7)[colored])[0]
     return Attribute(rgba, corners)
 
 
-def _in_force(statements: Array, values: list[int], element_lines: Array) -> Array:
-    """For each element, the value of the last statement above it; `values[0]` if there is none."""
-    return np.array(values)[np.searchsorted(statements, element_lines)]
-
-
-def _material_slots(
-    text: Lines, statements: Array, element_lines: Array
-) -> tuple[tuple[str | None, ...], Array | None]:
-    slots: dict[str | None, int] = {None: 0}
-    chosen = [slots.setdefault(statement(text.raw(s))[1] or None, len(slots)) for s in statements]
-    if not chosen:
-        return (None,), None
-    return _those_in_use(list(slots), _in_force(statements, [0, *chosen], element_lines))
-
-
-def _smoothing_groups(text: Lines, statements: Array, element_lines: Array) -> Array | None:
-    if not len(statements):
-        return None
-    numbers = {"off": 0, "0": 0}
-    words = (uncommented(statement(text.raw(line))[1]).lower() for line in statements)
-    groups = [numbers.setdefault(word, len(numbers)) for word in words]
-    return _in_force(statements, [-1, *groups], element_lines)
-
-
-def _groups(
-    text: Lines, found: dict[bytes, Array], element_lines: Array
+def _in_force(
+    statements: Array, names: list[str], elements: Elements
 ) -> tuple[tuple[str, ...], Array | None]:
+    """The names in use, and if there are several, each element's number among them.
+
+    An element has the name of the last statement above it. `names[0]` is for those above all.
+    """
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    own = np.array([numbers[name] for name in names])[np.searchsorted(statements, elements.lines)]
+    used = np.bincount(own, minlength=len(numbers)) > 0
+    return tuple(compress(numbers, used)), (np.cumsum(used) - 1)[own] if used.sum() > 1 else None
+
+
+def _smoothing_groups(text: ObjText, elements: Elements) -> Array | None:
+    numbers = {"off": 0, "0": 0}
+    words = (uncommented(each).lower() for each in text.arguments("s"))
+    if not (groups := [numbers.setdefault(word, len(numbers)) for word in words]):
+        return None
+    return np.array([-1, *groups])[np.searchsorted(text.found["s"], elements.lines)]
+
+
+def _groups(text: ObjText, elements: Elements) -> tuple[tuple[str, ...], Array | None]:
     """The names of the objects and groups, and for each element the number of its own."""
-    statements = np.sort(np.concatenate([found[b"o"], found[b"g"]]))
-    numbers, chosen, owner = {"default": 0}, [], ""
-    for line in statements:
-        word, name = statement(text.raw(line))
+    statements, paths, owner = np.union1d(text.found["o"], text.found["g"]), ["default"], ""
+    for word, name in (statement(text.raw(line)) for line in statements):
         owner = name if word == "o" else owner
         path = f"{owner}/{name}" if owner and name and name != owner else name or owner
-        chosen.append(numbers.setdefault(path or "default", len(numbers)))
-    if not chosen:
-        return (), None
-    return _those_in_use(list(numbers), _in_force(statements, [0, *chosen], element_lines))
-
-
-def _those_in_use(names: list[Name], numbers: Array) -> tuple[tuple[Name, ...], Array | None]:
-    """With the numbers made to match, or None if only one is left."""
-    used = np.bincount(numbers, minlength=len(names)) > 0
-    kept = tuple(name for name, is_used in zip(names, used, strict=True) if is_used)
-    return kept, (np.cumsum(used) - 1)[numbers] if len(kept) > 1 else None
+        paths.append(path or "default")
+    return _in_force(statements, paths, elements) if len(statements) else ((), None)
 
 
 def _face_numbers(face_lines: Array, elements: Elements) -> Array | None:

@@ -14,8 +14,8 @@ from renderer.scene.model import Model, Part
 
 
 def read(file: ModelFile) -> Model:
-    text = Lines(plain_bytes(file.read()))
-    variant, vertex_lines, face_lines = _sections(file, text)
+    text = Lines(file, plain_bytes(file.read()))
+    variant, vertex_lines, face_lines = _sections(text)
     vertices = text.numbers(vertex_lines)
     positions, column = vertices.columns(0, 3), 3
     if b"4" in variant:
@@ -23,7 +23,7 @@ def read(file: ModelFile) -> Model:
 
     face_colors = None
     if len(face_lines):
-        corners, sizes, face_colors = _faces(file, text, face_lines, len(positions))
+        corners, sizes, face_colors = _faces(text, face_lines, len(positions))
     else:
         corners = checks.cloud_corners(positions)
         sizes = np.ones_like(corners)
@@ -31,23 +31,18 @@ def read(file: ModelFile) -> Model:
         file,
         positions,
         corners,
-        lambda vertex: file.error(
-            f"{text.quoted(vertex_lines[vertex])} is not a finite point", vertex_lines[vertex] + 1
-        ),
+        lambda vertex: text.error(vertex_lines[vertex], "is not a finite point"),
     )
 
     normals = uvs = None
     end = int(vertices.counts.max())
     if b"N" in variant:
-        normals = checks.checked_attribute(
-            file, "normal", vertices.columns(column, column + 3), corners
-        )
+        values = vertices.columns(column, column + 3)
+        normals = checks.checked_attribute(file, "normal", values, corners)
         column += 3
     if b"ST" in variant and end >= column + 2:
-        end -= 2
-        uvs = checks.checked_attribute(
-            file, "texture coordinate", vertices.columns(end, end + 2), corners
-        )
+        values, end = vertices.columns(end - 2, end), end - 2
+        uvs = checks.checked_attribute(file, "texture coordinate", values, corners)
     vertex_colors = None
     if b"C" in variant:
         vertex_colors = vertices.columns(column, column + (4 if end >= column + 4 else 3))
@@ -75,19 +70,19 @@ def _colors(
     return checks.joined_colors(tables, index) if tables else (None, False)
 
 
-def _sections(file: ModelFile, text: Lines) -> tuple[bytes, Array, Array]:
+def _sections(text: Lines) -> tuple[bytes, Array, Array]:
     """The letters before OFF, and the lines of the vertices and of the faces."""
-    lines = text.filled
+    file, lines = text.file, text.filled
     header = b" ".join(text.raw(line).partition(b"#")[0] + b"\n" for line in lines[:3])
     # The keyword is optional, and some data sets run it into the first count.
     match = re.match(
         rb"(?i)(?:([STCN4]*)OFF\s*(3 *\n\s*)?)?(\d{1,15}) +(\d{1,15})\b[^\n]*\n", header
     )
     if match is None:
-        kind = (
+        why = (
             "binary OFF is not supported" if b"BINARY" in header else "expected OFF and its counts"
         )
-        raise file.error(kind, int(lines[0]) + 1 if len(lines) else 1)
+        raise file.error(why, int(lines[0]) + 1 if len(lines) else 1)
     body, vertex_count, face_count = lines[match[0].count(b"\n") :], int(match[3]), int(match[4])
     if len(body) < vertex_count + face_count:
         claim = f"{vertex_count:,} vertices and {face_count:,} faces"
@@ -99,27 +94,21 @@ def _sections(file: ModelFile, text: Lines) -> tuple[bytes, Array, Array]:
     return (match[1] or b"").upper(), body[:vertex_count], body[vertex_count:end]
 
 
-def _faces(
-    file: ModelFile, text: Lines, lines: Array, vertex_count: int
-) -> tuple[Array, Array, Rows | None]:
+def _faces(text: Lines, lines: Array, vertex_count: int) -> tuple[Array, Array, Rows | None]:
     rows = text.numbers(lines)
     claimed = rows.columns(0, 1)[:, 0]
     if not (valid := (claimed >= 1) & (claimed < rows.counts) & (claimed == claimed.round())).all():
-        line = lines[valid.argmin()]
-        raise file.error(f"{text.quoted(line)} is not a count and as many vertices", line + 1)
+        raise text.error(lines[valid.argmin()], "is not a count and as many vertices")
     sizes, starts = claimed.astype(np.int64), run_starts(rows.counts) + 1
     checks.require_faces(sizes)
     corners = checks.checked_corners(
         rows.values[ranges(starts, sizes)],
         vertex_count,
-        lambda corner, message: file.error(message, lines[checks.face_of(corner, sizes)] + 1),
+        lambda corner, message: text.file.error(message, lines[checks.face_of(corner, sizes)] + 1),
     )
     # One number after the corners is an index into a colour map that the file does not hold.
     extra = rows.counts - 1 - sizes
-    if (indexed := (extra > 0) & (extra < 3)).any():
-        line = lines[indexed.argmax()]
-        complaint = "ends in an index into a colour map, or a part of a colour; those are left out"
-        file.warn(f"{text.quoted(line)} {complaint}", line + 1)
-    if extra.max() < 3:
-        return corners, sizes, None
-    return corners, sizes, Rows(rows.values[ranges(starts + sizes, extra)], extra)
+    complaint = "ends in an index into a colour map, or a part of a colour; those are left out"
+    text.warn_of_first(lines[(extra > 0) & (extra < 3)], complaint)
+    colors = Rows(rows.values[ranges(starts + sizes, extra)], extra)
+    return corners, sizes, colors if extra.max() >= 3 else None

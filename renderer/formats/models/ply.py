@@ -1,6 +1,7 @@
 """Stanford PLY: what its elements mean."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -40,12 +41,8 @@ def read(file: ModelFile) -> Model:
     if vertex is None or (positions := _columns(vertex, "x y z")) is None:
         raise file.error("there are no vertices with x, y and z")
     _warn_of_the_unread(file, elements)
-    kinds = [
-        faces
-        for name in _FACE_ELEMENTS
-        if name in elements and len((faces := _faces(file, elements[name], len(positions))).sizes)
-    ]
-    if not kinds:
+    listed = (_faces(file, elements[n], len(positions)) for n in _FACE_ELEMENTS if n in elements)
+    if not (kinds := [faces for faces in listed if len(faces.sizes)]):
         points = checks.cloud_corners(positions)
         kinds = [_Faces(Element("point", 0), points, np.ones_like(points), points)]
     corners = np.concatenate([each.corners for each in kinds])
@@ -91,33 +88,26 @@ def _warn_of_the_unread(file: ModelFile, elements: dict[str, Element]) -> None:
             if has_faces or _names(element, _COLORS):
                 file.warn(f'the element "{name}" is left out')
             continue
-        for spellings in (_COLORS, _NORMALS, _UVS):
-            if _names(element, spellings):
-                continue
-            for words in map(str.split, spellings):
-                present = [word for word in words if word in element.values]
-                # One letter alone may mean anything, such as r for a radius.
-                if len("".join(present)) > 1:
-                    whole = ", ".join(words)
-                    file.warn(
-                        f"the {name} property {present[0]} is left out: it takes all of {whole}"
-                    )
+        lacking = (each for each in (_COLORS, _NORMALS, _UVS) if not _names(element, each))
+        for words in map(str.split, chain(*lacking)):
+            present = [word for word in words if word in element.values]
+            # One letter alone may mean anything, such as r for a radius.
+            if len("".join(present)) > 1:
+                whole = ", ".join(words)
+                file.warn(f"the {name} property {present[0]} is left out: it takes all of {whole}")
     if {"scale_0", "rot_0"} <= elements["vertex"].values.keys():
         file.warn("Gaussian splats are drawn as points, without their sizes and opacities")
 
 
-def _names(element: Element, spellings: tuple[str, ...]) -> list[str] | None:
+def _names(element: Element, spellings: tuple[str, ...]) -> list[str]:
+    """Those of the first spelling that it has in full."""
     scalars = element.values.keys() - element.lengths.keys()
-    return next((each.split() for each in spellings if scalars >= set(each.split())), None)
+    return next((each.split() for each in spellings if scalars >= set(each.split())), [])
 
 
 def _columns(element: Element, *spellings: str) -> Array | None:
-    names = _names(element, spellings)
-    return None if names is None else _stacked(element, names)
-
-
-def _stacked(element: Element, names: list[str]) -> Array:
-    return np.stack([element.values[name] for name in names], axis=1, dtype=np.float64)
+    columns = [element.values[name] for name in _names(element, spellings)]
+    return np.stack(columns, axis=1, dtype=np.float64) if columns else None
 
 
 def _faces(file: ModelFile, element: Element, vertex_count: int) -> _Faces:
@@ -154,10 +144,10 @@ def _element_colors(file: ModelFile, element: Element) -> tuple[Array, bool] | N
         # PCL packs a colour into the bits of one number, which it may call a float.
         bits = element.values[packed[0]].astype(element.dtype_of(packed[0])).view(np.uint32)
         return checks.guessed_colors(bits[:, None] >> np.array([16, 8, 0]) & 255, bits.dtype)
-    if (names := _names(element, _COLORS)) is None:
+    if not (names := _names(element, _COLORS)):
         return None
-    names += _names(element, _ALPHAS) or []
-    return checks.checked_colors(file, _stacked(element, names), element.dtype_of(names[0]))
+    colors = np.stack([element.values[name] for name in names + _names(element, _ALPHAS)], axis=1)
+    return checks.checked_colors(file, colors.astype(float), element.dtype_of(names[0]))
 
 
 def _colors(
@@ -195,7 +185,7 @@ def _properties(vertex: Element, kinds: list[_Faces], corners: Array) -> dict[st
 
 
 def _measurements(element: Element) -> list[str]:
-    taken = {name for words in _NOT_MEASUREMENTS for name in _names(element, (words,)) or ()}
+    taken = {name for words in _NOT_MEASUREMENTS for name in _names(element, (words,))}
     if _names(element, _COLORS):
         taken.update(_ALPHAS)
     return [name for name in element.values if name not in taken and name not in element.lengths]

@@ -2,7 +2,8 @@
 
 import re
 import struct
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from renderer.arrays import Array, ranges, run_starts
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
+from renderer.formats.models.checks import are_indices
 from renderer.formats.models.lines import Lines
 from renderer.formats.text import plain_bytes, read_text
 
@@ -60,18 +62,13 @@ def read_elements(file: ModelFile) -> tuple[dict[str, Element], list[str]]:
     order, elements, comments = _header(file, read_text(data[: end.start()]))
     rows = [element for element in elements if element.count and element.properties]
     if order:
-        body: _Body = _Bytes(file, data, end.end(), order)
+        _read_bytes(file, data, end.end(), order, rows)
     else:
-        header_lines = data.count(b"\n", 0, end.end())
-        body = _Words(file, Lines(data), header_lines, sum(element.count for element in rows))
-    for element in rows:
-        body.read(element)
-    body.finish()
-    by_name = {element.name: element for element in rows}
-    for element in rows:
-        if by_name[element.name] is not element:
-            file.warn(f'the element "{element.name}" is there twice; the last is used')
-    return by_name, comments
+        _read_words(Lines(file, data), data.count(b"\n", 0, end.end()), rows)
+    for name, count in Counter(element.name for element in rows).items():
+        if count > 1:
+            file.warn(f'the element "{name}" is there twice; the last is used')
+    return {element.name: element for element in rows}, comments
 
 
 def _header(file: ModelFile, text: str) -> tuple[str, list[Element], list[str]]:
@@ -102,79 +99,99 @@ def _header(file: ModelFile, text: str) -> tuple[str, list[Element], list[str]]:
     return order, elements, comments
 
 
+def _read_bytes(file: ModelFile, data: bytes, start: int, order: str, rows: list[Element]) -> None:
+    widths = {code: struct.calcsize(order + code) for code in _TYPES.values()}
+    cells = {
+        code: np.ndarray((len(data) - width + 1,), order + code, data, strides=(1,))
+        for code, width in widths.items()
+    }
+    body = _Body(file, cells, widths, lambda at, why: file.error(why, offset=at), start, len(data))
+    for element in rows:
+        body.read(element)
+    if data[body.cursor :].strip(b"\0\r\n "):
+        file.warn(f"{body.size - body.cursor:,} bytes follow what the header describes")
+
+
+def _read_words(text: Lines, header_lines: int, rows: list[Element]) -> None:
+    lines = text.filled[text.filled >= header_lines]
+    numbers, counts = text.numbers(lines)
+    line_starts = run_starts(counts)
+
+    def error(offset: int, message: str) -> SceneError:
+        row = np.searchsorted(line_starts, offset, side="right") - 1
+        return text.file.error(message, lines[row] + 1 if row >= 0 else len(text.starts))
+
+    cells, widths = dict.fromkeys(_TYPES.values(), numbers), dict.fromkeys(_TYPES.values(), 1)
+    body = _Body(text.file, cells, widths, error, 0, len(numbers))
+    # With a line for each row, a short or long line cannot shift the rows after it.
+    ends = np.cumsum([element.count for element in rows])
+    is_by_line = len(lines) == sum(element.count for element in rows)
+    for element, end in zip(rows, ends, strict=True):
+        body.read(element, line_starts[end - element.count : end] if is_by_line else None)
+    if body.cursor < body.size:
+        text.file.warn(f"{body.size - body.cursor:,} values follow what the header describes")
+
+
+@dataclass
 class _Body:
-    """A run of cells: bytes, or numbers parsed from text. Subclasses say how to look at them."""
+    """A run of cells: bytes, or numbers parsed from text."""
 
-    def __init__(self, file: ModelFile, cursor: int, size: int) -> None:
-        self.file, self.cursor, self.size = file, cursor, size
+    file: ModelFile
+    cells: Mapping[str, Array]
+    """For each type, the value that starts at each offset."""
+    widths: Mapping[str, int]
+    error: Callable[[int, str], SceneError]
+    cursor: int
+    size: int
 
-    def width(self, code: str) -> int:
-        raise NotImplementedError
-
-    def cells(self, code: str) -> Array:
-        """For each offset, the value that starts there."""
-        raise NotImplementedError
-
-    def error(self, offset: int, message: str) -> SceneError:
-        raise NotImplementedError
-
-    def finish(self) -> None:
-        pass
-
-    def read(self, element: Element) -> None:
-        narrowest = sum(self.width(each.length_code or each.code) for each in element.properties)
+    def read(self, element: Element, known_starts: Array | None = None) -> None:
+        narrowest = sum(self.widths[each.length_code or each.code] for each in element.properties)
         if element.count * narrowest > self.size - self.cursor:
-            raise self.cut_short(element)
-        starts = self.row_starts(element)
+            raise self._cut_short(element)
+        offsets = starts = self._row_starts(element) if known_starts is None else known_starts
+        if starts[0] < self.cursor:
+            raise self.error(self.cursor - 1, "the row before this one is cut short")
         element.row_error = lambda row, message: self.error(int(starts[row]), message)
-        offsets = starts
         for name, code, length_code in element.properties:
-            width, lengths = self.width(code), 1
             if length_code:
-                element.lengths[name] = self.lengths_at(element, length_code, offsets)
-                offsets = offsets + self.width(length_code)
-            ends = offsets + element.lengths.get(name, lengths) * width
-            if ends.max() > self.size or (ends[:-1] > starts[1:]).any():
-                short = np.append(ends[:-1] > starts[1:], True).argmax()
-                raise element.row_error(int(short), f"this {element.name} is cut short")
+                counts = element.lengths[name] = self._lengths_at(element, length_code, offsets)
+                offsets = offsets + self.widths[length_code]
+            ends = offsets + element.lengths.get(name, 1) * self.widths[code]
+            if (short := ends > np.append(starts[1:], self.size)).any():
+                raise element.row_error(int(short.argmax()), f"this {element.name} is cut short")
             if length_code:
-                counts = element.lengths[name]
-                offsets = offsets.repeat(counts) + width * ranges(0 * counts, counts)
-            element.values[name], offsets = self.cells(code)[offsets], ends
+                offsets = offsets.repeat(counts) + self.widths[code] * ranges(0 * counts, counts)
+            element.values[name], offsets = self.cells[code][offsets], ends
         if (spare := offsets[:-1] < starts[1:]).any():
             self.file.warn(f"{spare.sum():,} {element.name} rows have more values than the header")
         self.cursor = int(offsets[-1])
 
-    def lengths_at(self, element: Element, code: str, offsets: Array) -> Array:
-        if offsets.max() + self.width(code) > self.size:
-            raise self.cut_short(element)
-        lengths = self.cells(code)[offsets]
-        valid = (lengths >= 0) & (lengths <= self.size) & (lengths == lengths.round())
-        if not valid.all():
+    def _lengths_at(self, element: Element, code: str, offsets: Array) -> Array:
+        if offsets.max() + self.widths[code] > self.size:
+            raise self._cut_short(element)
+        if not (valid := are_indices(lengths := self.cells[code][offsets], self.size + 1)).all():
             row = int(valid.argmin())
             raise element.row_error(row, f"a list cannot have {lengths[row]} entries")
         return np.asarray(lengths, np.int64)
 
-    def cut_short(self, element: Element) -> SceneError:
+    def _cut_short(self, element: Element) -> SceneError:
         claim = f"{element.count:,} {element.name} rows"
         return self.error(self.size, f"the file is cut short: it claims {claim}")
 
-    def row_starts(self, element: Element) -> Array:
+    def _row_starts(self, element: Element) -> Array:
         """Mostly all rows are as wide as the first. Only otherwise are they walked one by one."""
-        (_, second), lists = self.walk(element, 1)
+        (_, second), lists = self._walk(element, 1)
         stride = int(second) - self.cursor
         if stride * element.count <= self.size - self.cursor:
             starts = self.cursor + stride * np.arange(element.count)
             if all((cells[starts + at - self.cursor] == cells[at]).all() for cells, at in lists):
                 return starts
-        return self.walk(element, element.count)[0][:-1]
+        return self._walk(element, element.count)[0][:-1]
 
-    def walk(self, element: Element, count: int) -> tuple[Array, list[tuple[Array, int]]]:
+    def _walk(self, element: Element, count: int) -> tuple[Array, list[tuple[Array, int]]]:
         """Where `count` rows start and the last one ends, and where the first has its lengths."""
         steps = [
-            (self.cells(length), self.width(length), self.width(code))
-            if length
-            else (None, self.width(code), 0)
+            (self.cells.get(length or ""), self.widths[length or code], self.widths[code])
             for _, code, length in element.properties
         ]
         at, starts, lists = self.cursor, np.empty(count + 1, np.int64), []
@@ -188,62 +205,5 @@ class _Body:
                     at += fixed
             starts[count] = at
         except (IndexError, ValueError, OverflowError):
-            raise self.cut_short(element) from None
+            raise self._cut_short(element) from None
         return starts, lists
-
-
-class _Bytes(_Body):
-    """The body of a binary file."""
-
-    def __init__(self, file: ModelFile, data: bytes, start: int, order: str) -> None:
-        super().__init__(file, start, len(data))
-        self._data, self._order = data, order
-
-    def width(self, code: str) -> int:
-        return struct.calcsize(self._order + code)
-
-    def cells(self, code: str) -> Array:
-        count = self.size - self.width(code) + 1
-        return np.ndarray((count,), self._order + code, self._data, strides=(1,))
-
-    def error(self, offset: int, message: str) -> SceneError:
-        return self.file.error(message, offset=offset)
-
-    def finish(self) -> None:
-        if self._data[self.cursor :].strip(b"\0\r\n "):
-            self.file.warn(f"{self.size - self.cursor:,} bytes follow what the header describes")
-
-
-class _Words(_Body):
-    """The body of a text file."""
-
-    def __init__(self, file: ModelFile, text: Lines, header_lines: int, row_count: int) -> None:
-        self._lines = text.filled[text.filled >= header_lines]
-        self._numbers, counts = text.numbers(self._lines)
-        self._line_starts = run_starts(counts)
-        # With a line for each row, a short or long line cannot shift the rows after it.
-        self._next_line = 0 if len(self._lines) == row_count else None
-        self._last_line = len(text.starts)
-        super().__init__(file, 0, len(self._numbers))
-
-    def width(self, code: str) -> int:
-        return 1
-
-    def cells(self, code: str) -> Array:
-        return self._numbers
-
-    def error(self, offset: int, message: str) -> SceneError:
-        row = np.searchsorted(self._line_starts, offset, side="right") - 1
-        return self.file.error(message, self._lines[row] + 1 if row >= 0 else self._last_line)
-
-    def row_starts(self, element: Element) -> Array:
-        if self._next_line is None:
-            return super().row_starts(element)
-        if self._line_starts[self._next_line] < self.cursor:
-            raise self.error(self.cursor - 1, "the row before this one is cut short")
-        self._next_line += element.count
-        return self._line_starts[self._next_line - element.count : self._next_line]
-
-    def finish(self) -> None:
-        if self.cursor < self.size:
-            self.file.warn(f"{self.size - self.cursor:,} values follow what the header describes")

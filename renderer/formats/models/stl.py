@@ -1,8 +1,6 @@
 """STL, text and binary. Its stored normals are so often zero or stale that they are not read."""
 
 import re
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,26 +17,15 @@ _HEADER = 84
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extra", "<u2")])
 _FLAG = 0x8000
 _UNPAINTED = 0.8
-
-
-class _Facets(NamedTuple):
-    """An STL file's faces."""
-
-    points: Array
-    """Every corner's position."""
-    sizes: Array
-    corner_error: Callable[[int], SceneError]
-    colors: Attribute | None = None
+_Facets = tuple[Array, Array, Attribute | None]
+"""Every corner's position, the faces' sizes, and their colours."""
 
 
 def read(file: ModelFile) -> Model:
     data = file.read()
-    read_facets = _read_text if _is_text(data) else _read_binary
-    points, sizes, corner_error, colors = read_facets(file, data)
+    points, sizes, colors = (_read_text if _is_text(data) else _read_binary)(file, data)
     if not len(sizes):
-        raise file.error("there are no triangles")
-    if not (usable := usable_rows(points)).all():
-        raise corner_error(int(usable.argmin()))
+        raise SceneError("there are no triangles")
     # STL repeats a vertex for each of its faces. Adding 0 makes -0 and 0 the same bits.
     points = np.ascontiguousarray(points + 0)
     corners, first = label_rows(points.view(f"u{points.itemsize}"))
@@ -73,15 +60,11 @@ def _read_binary(file: ModelFile, data: bytes) -> _Facets:
         count = held if whole else count
     require_triangles(count)
     facets = np.frombuffer(data, _FACET, count, _HEADER)
-    return _Facets(
-        facets["corners"].reshape(-1, 3),
-        np.full(count, 3),
-        lambda corner: file.error(
-            f"a corner of triangle {corner // 3} is not finite",
-            offset=_HEADER + corner // 3 * _FACET.itemsize,
-        ),
-        _colors(data[: _HEADER - 4], facets["extra"]),
-    )
+    if not (usable := usable_rows(points := facets["corners"].reshape(-1, 3))).all():
+        bad = int(usable.argmin()) // 3
+        offset = _HEADER + bad * _FACET.itemsize
+        raise file.error(f"a corner of triangle {bad} is not finite", offset=offset)
+    return points, np.full(count, 3), _colors(data[: _HEADER - 4], facets["extra"])
 
 
 def _colors(header: bytes, extra: Array) -> Attribute | None:
@@ -106,14 +89,14 @@ def _read_text(file: ModelFile, data: bytes) -> _Facets:
     plain = plain_bytes(data)
     if re.search(rb"(?i)loop[ \t]+vertex", plain[:4096]):
         plain = re.sub(rb"(?i)[ \t](?=vertex|end)", b"\n", plain)
-    text = Lines(plain)
+    text = Lines(file, plain)
     vertices, loop_ends = text.starting_with(b"vertex"), text.starting_with(b"endloop")
     last = int(text.filled[-1]) if len(text.filled) else 0
     ending = text.raw(last).lower().replace(b" ", b"")
     if ending == b"endfacet":
         file.warn('there is no "endsolid". Is the file cut short?', last + 1)
     elif not ending.startswith(b"endsolid"):
-        raise file.error(f"the file is cut short: it ends in {text.quoted(last)}", last + 1)
+        raise text.cut_short(last)
     if not len(loop_ends):
         loop_ends = text.starting_with(b"end")
         loop_ends = loop_ends[np.isin(loop_ends - 1, vertices)]
@@ -123,13 +106,8 @@ def _read_text(file: ModelFile, data: bytes) -> _Facets:
         line = loop_ends[(sizes < 3).argmax()] if (sizes < 3).any() else vertices[-1]
         raise file.error("a facet needs three vertices and then endloop", line + 1)
     require_triangles(len(sizes))
-    initials = text.bytes[text.starts[text.filled]]
-    if len(others := text.filled[~np.isin(initials, list(b"sfoveSFOVE"))]):
-        file.warn(f"{text.quoted(others[0])} is not STL; such lines were skipped", others[0] + 1)
-    return _Facets(
-        text.numbers(vertices, skip=6).columns(0, 3),
-        sizes,
-        lambda corner: file.error(
-            f"{text.quoted(vertices[corner])} is not three finite numbers", vertices[corner] + 1
-        ),
-    )
+    others = text.filled[~np.isin(text.initials[text.filled], list(b"sfoveSFOVE"))]
+    text.warn_of_first(others, "is not STL; such lines were skipped")
+    if not (usable := usable_rows(points := text.numbers(vertices, skip=6).columns(0, 3))).all():
+        raise text.error(vertices[usable.argmin()], "is not three finite numbers")
+    return points, sizes, None

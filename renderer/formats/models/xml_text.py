@@ -7,14 +7,12 @@ from typing import Self, TypeVar, cast
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-import numpy as np
-
 from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.archives import Archive
-from renderer.formats.models.lines import find_words, parse_words
+from renderer.formats.models.lines import parse_numbers
 from renderer.formats.text import read_text
 
 Collector = Callable[[dict[str, str]], object]
@@ -153,13 +151,5 @@ def _as_utf8(data: bytes) -> bytes:
 
 
 def numbers(text: str | None, kind: type[float] | type[int] = float) -> Array:
-    """The numbers between blanks. A word that is none gives NaN, or `lines.BAD_INTEGER`.
-
-    A comma before a blank separates. Any other is a decimal point, as some locales write it.
-    """
-    block = (text or "").encode() + b"\n"
-    if b"," in block:
-        block = re.sub(rb",(?=\s)", b" ", block).replace(b",", b".")
-    if not (count := len(find_words(block)[0])):
-        return np.empty(0, np.float64 if kind is float else np.int64)
-    return parse_words(block, count, kind)
+    """The numbers between blanks. A word that is none gives NaN, or `lines.BAD_INTEGER`."""
+    return parse_numbers((text or "").encode() + b"\n", kind).values

@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from renderer import limits
 from renderer.arrays import Array, from_tensor
 from renderer.errors import SceneError
-from renderer.formats.output import replacing, require_extra
+from renderer.formats.output import replacing, require_extra, require_suffix
 from renderer.formats.pictures.images import opaque
 from renderer.formats.progress import Bar
 from renderer.scene.records.mistakes import shown
@@ -52,17 +52,14 @@ def save_video(frames: Iterable[ArrayLike], path: str | os.PathLike[str], fps: f
     """
     if not isinstance(path, str | os.PathLike):
         raise SceneError(f"a file name is text or a path, not {shown(path)}")
-    if Path(path).suffix.lower() not in ANIMATION_SUFFIXES:
-        endings = ", ".join(ANIMATION_SUFFIXES)
-        raise SceneError(f'cannot write "{path}": the name must end in {endings}')
+    require_suffix(path, ANIMATION_SUFFIXES)
     if not (isinstance(fps, Real) and float(fps) > 0):
         raise SceneError(f"fps must be a number above 0, not {shown(fps)}")
     try:
         source = iter(frames)
     except TypeError:
-        raise SceneError(
-            f"frames must be a list or another iterable, not {shown(frames)}"
-        ) from None
+        complaint = f"frames must be a list or another iterable, not {shown(frames)}"
+        raise SceneError(complaint) from None
     with Bar("Writing") as bar:
         pictures = _pictures(bar.over(source, len(frames) if isinstance(frames, Sized) else None))
         if (first := next(pictures, None)) is None:

@@ -1,9 +1,11 @@
 """Textures in, pictures out."""
 
 import io
+import re
 import struct
 import threading
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,8 +14,8 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array, frozen
 from renderer.errors import SceneError, warn
-from renderer.formats.output import replacing, require_extra
-from renderer.formats.pictures.hdr import decode_hdr
+from renderer.formats.failures import errors_about
+from renderer.formats.output import replacing, require_extra, require_suffix
 from renderer.scene.textures import pixels_of_pillow
 
 # Pillow hands some other formats, such as EPS, to outside programs.
@@ -33,38 +35,34 @@ PICTURE_FORMATS: dict[str, tuple[str, int, dict[str, Any]]] = {
 
 def decode_image(data: bytes, label: str) -> Array:
     """(H, W, 4), top row first: uint8, or float32 for a file that holds floats."""
-    if data.startswith((b"#?", b"v/1\x01")):
-        return decode_hdr(data, label)
-    if data.startswith(b"\xabKTX 20"):
-        return _decode_ktx2(data, label)
-    from PIL import Image, UnidentifiedImageError
+    # The decoders raise many kinds on damaged files.
+    with errors_about(f"cannot read the image {label}", Exception):
+        if data.startswith((b"#?", b"v/1\x01")):
+            return frozen(_decode_hdr(data))
+        if data.startswith(b"\xabKTX 20"):
+            return frozen(_decode_ktx2(data))
+        from PIL import Image, UnidentifiedImageError
 
-    # Each format's plugin is imported only when the ones before it have declined.
-    Image.preinit()
-    try:
-        return frozen(pixels_of_pillow(_opened(data)))
-    except UnidentifiedImageError:
-        raise SceneError(f"{label} is not an image in a known format") from None
-    except Exception as error:  # Pillow's decoders raise many kinds on damaged files.
-        raise SceneError(f"cannot read the image {label}: {error}") from None
+        # Each format's plugin is imported only when the ones before it have declined.
+        Image.preinit()
+        with suppress(UnidentifiedImageError):
+            return frozen(pixels_of_pillow(_opened(data)))
+    raise SceneError(f"{label} is not an image in a known format")
 
 
-def _decode_ktx2(data: bytes, label: str) -> Array:
+def _decode_ktx2(data: bytes) -> Array:
     """The largest level of a texture that Basis Universal has compressed, as ETC1S or UASTC."""
     if len(data) < _KTX2_HEADER.size:
-        raise SceneError(f"{label} is cut short")
+        raise SceneError("it is cut short")
     width, height, unpacked_bytes = _KTX2_HEADER.unpack_from(data)
-    limits.require(width * height, limits.TEXTURE_PIXELS, f"pixels in {label}")
+    limits.require(width * height, limits.TEXTURE_PIXELS, "pixels")
     # No codec takes more than 16 bytes for a block of 4x4 pixels.
     if unpacked_bytes > (width + 3) * (height + 3):
-        raise SceneError(f"{label} claims {unpacked_bytes:,} bytes for {width}x{height} pixels")
+        raise SceneError(f"it claims {unpacked_bytes:,} bytes for {width}x{height} pixels")
     require_extra("opengl_basisu", "ktx2")
     import opengl_basisu
 
-    try:
-        return frozen(np.asarray(opengl_basisu.open(data).transcode("rgba8").data))
-    except (opengl_basisu.BasisuError, ValueError) as error:
-        raise SceneError(f"cannot read the image {label}: {error}") from None
+    return np.asarray(opengl_basisu.open(data).transcode("rgba8").data)
 
 
 def orientation_of(data: bytes) -> int:
@@ -87,11 +85,8 @@ def _opened(data: bytes) -> Any:
             Image.MAX_IMAGE_PIXELS = usual_limit
 
 
-def check_picture_path(path: Path) -> None:
-    if path.suffix.lower() not in PICTURE_FORMATS:
-        raise SceneError(
-            f'cannot write "{path}": the name must end in {", ".join(PICTURE_FORMATS)}'
-        )
+def check_picture_path(path: Path) -> str:
+    return require_suffix(path, PICTURE_FORMATS)
 
 
 def opaque(rgba: Array, format_name: str) -> Array:
@@ -112,6 +107,59 @@ def encode_picture(file: IO[bytes], rgba: Array, suffix: str) -> None:
 
 
 def write_picture(path: Path, rgba: Array) -> None:
-    check_picture_path(path)
+    suffix = check_picture_path(path)
     with replacing(path) as scratch, scratch.open("wb") as file:
-        encode_picture(file, rgba, path.suffix.lower())
+        encode_picture(file, rgba, suffix)
+
+
+def _decode_hdr(data: bytes) -> Array:
+    """A picture of radiance: Radiance's RGBE, or OpenEXR."""
+    try:
+        rgb = _radiance(data) if data.startswith(b"#?") else _openexr(data)
+    except IndexError:
+        raise SceneError("it is cut short") from None
+    rgba = np.ones((*rgb.shape[:2], 4), np.float32)
+    rgba[..., :3] = np.nan_to_num(rgb).clip(0, 1e20)
+    return rgba
+
+
+def _radiance(data: bytes) -> Array:
+    header = re.match(rb"(?s).{0,4096}?\n\r?\n([-+])Y (\d{1,9}) \+X (\d{1,9})\r?\n", data)
+    if header is None or b"xyze" in header[0]:
+        raise ValueError("only RGBE with rows from left to right is supported")
+    height, width, at = int(header[2]), int(header[3]), header.end()
+    limits.require(width * height, limits.TEXTURE_PIXELS, "pixels")
+    # A run packs at most 127 bytes into 2.
+    if not 0 < 4 * width * height <= 64 * (len(data) - at):
+        raise IndexError
+    rows = []
+    for _ in range(height):
+        if data[at : at + 4] != bytes([2, 2, width >> 8 & 255, width & 255]):
+            rows.append(np.frombuffer(data, np.uint8, 4 * width, at).reshape(width, 4))
+            at += 4 * width
+            continue
+        row, at = bytearray(), at + 4
+        while len(row) < 4 * width:
+            if (count := data[at]) > 128:
+                row += data[at + 1 : at + 2] * (count - 128)
+                at += 2
+            else:
+                row += data[at + 1 : at + 1 + count]
+                at += 1 + count
+        rows.append(np.frombuffer(row, np.uint8).reshape(4, width).T)
+    rgbe = np.array(rows)[:: 1 if header[1] == b"-" else -1]
+    return np.asarray(np.ldexp(rgbe[..., :3].astype("f4"), rgbe[..., 3:].astype(np.int32) - 136))
+
+
+def _openexr(data: bytes) -> Array:
+    require_extra("OpenEXR", "exr")
+    import OpenEXR
+
+    low, high = OpenEXR.File(io.BytesIO(data), header_only=True).header()["dataWindow"]
+    limits.require(
+        np.prod(np.subtract(high, low, dtype=float) + 1), limits.TEXTURE_PIXELS, "pixels"
+    )
+    channels = OpenEXR.File(io.BytesIO(data)).channels()
+    if (name := next((each for each in ("RGB", "RGBA", "Y") if each in channels), None)) is None:
+        raise ValueError("it has no RGB or Y channels")
+    return np.atleast_3d(channels[name].pixels)[..., :3].astype(np.float32)

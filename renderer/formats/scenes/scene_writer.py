@@ -19,7 +19,7 @@ from ruamel.yaml.error import YAMLError
 
 from renderer.errors import SceneError
 from renderer.formats.file_loader import DiskLoader
-from renderer.formats.output import write_bytes
+from renderer.formats.output import require_suffix, write_bytes
 from renderer.formats.paths import read_bytes
 from renderer.formats.pictures.images import write_picture
 from renderer.formats.scenes.scene_file import SCENE_SUFFIXES
@@ -36,10 +36,9 @@ from renderer.scene.textures import Image
 
 
 def write_scene(scene: Scene, path: Path) -> None:
-    if path.suffix.lower() not in SCENE_SUFFIXES:
-        raise SceneError(f'cannot write "{path}": the name must end in {", ".join(SCENE_SUFFIXES)}')
+    suffix = require_suffix(path, SCENE_SUFFIXES)
     keys = {"version": FORMAT_VERSION} | _keys_for(scene, path)
-    if path.suffix.lower() == ".json":
+    if suffix == ".json":
         write_bytes(path, json.dumps(keys, indent=1).encode())
     else:
         write_bytes(path, _dumped(_styled(keys, depth=0), width=100).encode())
