@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.finish.backdrop import as_bytes, backdrop_bytes
+from renderer.finish.backdrop import backdrop_bytes
 from renderer.geometry.transforms import transform_points
 from renderer.methods.raster.method import Raster
 from renderer.pipeline import Rendering, rasterized
@@ -20,6 +20,7 @@ from renderer.prepared.objects.flat_scene import FlatScene
 from renderer.scene.color.colors import BLACK
 from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
+from renderer.shading.tone_map import as_bytes
 
 Redraw = Callable[[FrameInputs], Array]
 """The colour that the rasteriser gives, with no backdrop or overlay."""
@@ -154,7 +155,7 @@ def _traced_complaint(inputs: FrameInputs, color: Array, raster: Redraw) -> str 
 
 def _background_bytes(inputs: FrameInputs) -> Array:
     background = (0.0, 0, 0, 0) if inputs.background is None else (*inputs.background, 1.0)
-    return as_bytes(np.array(background), inputs).astype(np.int16)
+    return as_bytes(np.array(background), inputs.settings).astype(np.int16)
 
 
 def _why_empty(inputs: FrameInputs, render: Redraw) -> str:
@@ -205,7 +206,7 @@ def _is_unlit(inputs: FrameInputs, color: Array, render: Redraw) -> bool:
     if not _takes_light(inputs) or (not inputs.lights.all and emission.any()):
         return False
     # Mostly the picture is plainly brighter than it could be without lights.
-    brightest_unlit = as_bytes((ambient * inputs.ambient + emission).max(axis=0), inputs)
+    brightest_unlit = as_bytes((ambient * inputs.ambient + emission).max(axis=0), inputs.settings)
     channels = _glance(color).reshape(-1, 4).T.copy()  # NumPy is slow along short rows.
     is_covered = (np.abs(channels - _background_bytes(inputs)[:, None]) > 1).any(axis=0)
     is_lit = (channels[:3] > brightest_unlit[:, None] + 1.0).any(axis=0)

@@ -48,8 +48,20 @@ def load(
 ) -> Scene:
     """Read a scene file, a model file, or the bundled scene of that name.
 
-    `up` is the axis that is up in a model file. No file that it names is read from outside `root`.
-    `scene`, `camera` and `variant` pick among a glTF file's own, by name or by number from 0.
+    Args:
+        path: A YAML or JSON scene, a model such as "teapot.obj", or a name such as "vase".
+        up: The axis that is up in a model file, such as "z".
+        root: A folder. No file that the scene names is read from outside it.
+        scene: Which of a glTF file's scenes to read, by name or by number from 0.
+        camera: Which of the file's cameras to look through, likewise.
+        variant: Which of a glTF file's material variants to use, likewise.
+
+    Returns:
+        A `Scene`, which can be edited, drawn and saved.
+
+    Example:
+        >>> scene = renderer.load("vase")
+        >>> scene.materials["glaze"].color = "tomato"
     """
     overrides = choice_overrides(scene=scene, camera=camera, variant=variant)
     return SceneFile(path, overrides, root, up).read()
@@ -113,9 +125,19 @@ class Interrupted(KeyboardInterrupt):
 
 
 class Renderer:
-    """A renderer with an OpenGL context of its own.
+    """A renderer with an OpenGL context of its own, for the thread that makes it.
 
-    Meshes, textures and programs stay there between frames.
+    Meshes, textures and programs stay in that context between frames. Close it when you are done,
+    or use it in a `with` block.
+
+    Args:
+        backend: How to get a context: "auto", "egl", "osmesa" and so on. `renderer doctor` lists
+            those that work on this machine.
+        device: The number of the EGL device to use, on a machine that has several.
+
+    Example:
+        >>> with renderer.Renderer() as gpu:
+        ...     frames = [gpu.render("vase", size=64, shading=s) for s in ("flat", "phong")]
     """
 
     _on_progress: Callable[[float], None] = staticmethod(lambda share: None)
@@ -133,7 +155,7 @@ class Renderer:
 
     @property
     def backend(self) -> str:
-        """The back end in use."""
+        """The name of the back end in use, such as "egl"."""
         return self._device.backend
 
     @property
@@ -150,7 +172,19 @@ class Renderer:
         background: BackgroundLike | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> Frame:
-        """Draw the scene as it is now. `camera`, `background` and `render` keys beat its own."""
+        """Draw one picture of the scene as it is now.
+
+        Args:
+            scene: A `Scene`, or anything else that `renderer.render` takes.
+            camera: A `Camera`, a `Calibration` or a dict of keys, in place of the scene's.
+            outputs: The arrays to make, as in `renderer.render`.
+            background: A colour, "transparent" or a photograph, in place of the scene's.
+            settings: Keys of the scene's `render` block, which beat its own.
+
+        Example:
+            >>> renderer.Renderer().render("vase", size=(64, 48)).color.shape
+            (48, 64, 4)
+        """
         scene = as_scene(scene)
         inputs = frame_inputs(scene, camera, settings, background)
         return self._frame(scene, inputs, parse_outputs(outputs))
@@ -164,7 +198,20 @@ class Renderer:
         background: BackgroundLike | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> Iterator[Frame]:
-        """A frame for each camera, made as it is asked for, of the scene as it is then."""
+        """Yield a frame for each camera. Each is drawn when it is asked for, so edits count.
+
+        Args:
+            scene: A `Scene`, or anything else that `renderer.render` takes.
+            cameras: Any iterable of cameras, such as those of `orbit_views`.
+            outputs: The arrays to make, as in `renderer.render`.
+            background: A colour, "transparent" or a photograph, in place of the scene's.
+            settings: Keys of the scene's `render` block, which beat its own.
+
+        Example:
+            >>> cameras = renderer.orbit_views("vase", 3)
+            >>> for number, frame in enumerate(renderer.Renderer().render_views("vase", cameras)):
+            ...     frame.save(f"vase-{number}.png")
+        """
         ready, names = as_scene(scene), parse_outputs(outputs)
         keys = _checked_keys(cameras, settings)
         views = (frame_inputs(ready, camera, keys, background) for camera in cameras)
@@ -179,7 +226,22 @@ class Renderer:
         background: BackgroundLike | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> FrameBatch:
-        """One state of the scene from every camera, as arrays with a first axis for the views."""
+        """Draw the scene from every camera, into arrays that have a first axis for the views.
+
+        The pictures are those of `render`. Many small ones are made faster this way.
+
+        Args:
+            scene: A `Scene`, or anything else that `renderer.render` takes.
+            cameras: Any iterable of cameras. Their pictures must have one size.
+            outputs: The arrays to make, as in `renderer.render`.
+            background: A colour, "transparent" or a photograph, in place of the scene's.
+            settings: Keys of the scene's `render` block, which beat its own.
+
+        Example:
+            >>> cameras = renderer.sphere_views("vase", 8, size=(32, 32))
+            >>> renderer.Renderer().render_batch("vase", cameras, size=32).color.shape
+            (8, 32, 32, 4)
+        """
         ready, names = as_scene(scene), parse_outputs(outputs)
         keys = _checked_keys(cameras, settings)
         # The cameras come first, since making them might edit the scene.
@@ -232,7 +294,7 @@ class Renderer:
             ) from None
 
     def close(self) -> None:
-        """Release the context. It may be called again."""
+        """Release the context and all that is in it. Closing twice does no harm."""
         self._device.close()
 
     def __enter__(self) -> Self:
@@ -268,7 +330,35 @@ def render(
     root: PathLike | None = None,
     **settings: Unpack[SettingKeywords],
 ) -> Frame:
-    """`Renderer.render`, in a renderer that each thread keeps for such calls."""
+    """Draw one picture of a scene, with no window.
+
+    Each thread keeps an OpenGL context for these calls, so only the first is slow.
+
+    Args:
+        scene: A `Scene`, or a dict of its keys. Or the name of a scene file, a model file or a
+            bundled scene. Or an `Object`, a `Mesh`, a mesh of trimesh, PyVista or Open3D, or a
+            list of those, which gets the default camera and lights.
+        camera: A `Camera`, a `Calibration` or a dict of keys, in place of the scene's.
+        outputs: The arrays to make: any of "color", "linear", "depth", "normal", "id", "albedo",
+            "face", "barycentric", "uv", "part" and "label". `help(renderer.Frame)` explains each.
+        background: A colour, "transparent" or a photograph, in place of the scene's.
+        backend: How to get a context, as for `Renderer`.
+        device: The number of the EGL device to use.
+        up: The axis that is up in a model, such as "z".
+        root: A folder. No file that the scene names is read from outside it.
+        settings: Keys of the scene's `render` block, which beat its own. The usual ones are
+            `size=(640, 480)`, `shading="gouraud"`, `method="pathtrace"`, `style="clay"`,
+            `shadows=True` and `antialias=16`. `renderer render --help` lists them all.
+
+    Returns:
+        A `Frame`, which has each output as a NumPy array.
+
+    Example:
+        >>> frame = renderer.render("vase", size=(320, 240), outputs=("color", "depth"))
+        >>> frame.color.shape, frame.depth.shape
+        ((240, 320, 4), (240, 320))
+        >>> frame.save("vase.png")
+    """
     scene = as_scene(scene, up, root)
     return kept_renderer(backend, device).render(
         scene, camera=camera, outputs=outputs, background=background, **settings

@@ -116,7 +116,14 @@ class _Outputs:
 
 
 class Frame(_Outputs):
-    """The outputs that were asked for, top row first. No later render changes them."""
+    """One picture: the outputs that `render` was asked for, as NumPy arrays, top row first.
+
+    No later render changes them. `np.asarray(frame)` is the colour, and a notebook shows a frame.
+
+    Example:
+        >>> frame = renderer.render("vase", size=(64, 48), outputs=("color", "id"))
+        >>> vase_pixels = frame.color[frame.id == 3]
+    """
 
     def __init__(
         self, arrays: Mapping[str, Array], view: View, part_names: Iterable[str] = ()
@@ -137,9 +144,16 @@ class Frame(_Outputs):
         *,
         depth_scale: float = 1000,
     ) -> None:
-        """Write one output, whole or not at all: by default the first that the frame has.
+        """Write one output to a file, whole or not at all.
 
-        The name's ending chooses the format. A PNG of depth holds depth * `depth_scale`.
+        Args:
+            path: The file. Its ending chooses the format, such as .png, .jpg, .npy or .exr.
+            output: Which output. By default it is the first that the frame has.
+            depth_scale: A PNG of depth holds 16-bit integers: the depth times this.
+
+        Example:
+            >>> frame = renderer.render("vase", size=64, outputs=("color", "depth"))
+            >>> frame.save("depth.npy", "depth")
         """
         prefers_linear = Path(path).suffix.lower() == ".exr" and "linear" in self._arrays
         first = "linear" if prefers_linear else next(iter(self._arrays))
@@ -163,7 +177,14 @@ class Frame(_Outputs):
 
 
 class FrameBatch(_Outputs, Sequence[Frame]):
-    """Frames of one size. Each output has them along a first axis, and an index gives a `Frame`."""
+    """The frames of `Renderer.render_batch`. Each output has them along a first axis.
+
+    An index gives one `Frame`, and a slice a smaller batch.
+
+    Example:
+        >>> batch = renderer.Renderer().render_batch("vase", [{"azimuth": 0}, {"azimuth": 90}])
+        >>> batch[1].save("side.png")
+    """
 
     def __init__(
         self, arrays: Mapping[str, Array], views: Sequence[View], part_names: Iterable[str]

@@ -31,7 +31,7 @@ def opened(backend):
 
 @pytest.fixture(scope="session")
 def gpu():
-    """A renderer on the first back end. test_contexts.py runs a subset on the others."""
+    """A renderer on the first back end."""
     with opened(BACKENDS[0]) as first:
         yield first
 

@@ -9,9 +9,9 @@ from renderer.finish.tiles import Drawn, filtered, tile_of
 from renderer.gpu.device import Device
 from renderer.gpu.textures import Texture
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.scene.color.colors import encode_srgb
 from renderer.scene.textures import Image
 from renderer.shading.maps import resized_planes
+from renderer.shading.tone_map import as_bytes
 
 
 def over_backdrop(device: Device, drawn: Drawn, inputs: FrameInputs) -> Drawn:
@@ -47,17 +47,7 @@ def _backdrop(inputs: FrameInputs) -> Array:
 
 def backdrop_bytes(inputs: FrameInputs) -> Array:
     """As the output `color` shows it where nothing is drawn. A colour is one texel."""
-    return as_bytes(_backdrop(inputs), inputs)
-
-
-def as_bytes(image: Array, inputs: FrameInputs) -> Array:
-    """RGBA as the output `color` has it."""
-    if image.dtype == np.uint8:
-        return image
-    levels = image.clip(0, 1)
-    if inputs.settings.color_space == "srgb":
-        levels[..., :3] = encode_srgb(levels[..., :3])
-    return np.asarray(np.rint(255 * levels), np.uint8)
+    return as_bytes(_backdrop(inputs), inputs.settings)
 
 
 @lru_cache(maxsize=1)

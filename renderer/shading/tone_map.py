@@ -3,6 +3,7 @@
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.scene.color.colors import encode_srgb
 from renderer.scene.settings import Settings
 
 
@@ -16,6 +17,16 @@ def tone_mapped(linear: Array, settings: Settings) -> Array:
         top = 1 - 0.24**2 / (peak - 0.52)
         color = top * (1 + (color / peak - 1) / (0.15 * (peak - top) + 1))
     return np.asarray(color / (1 + color) if settings.tonemap == "reinhard" else color)
+
+
+def as_bytes(image: Array, settings: Settings) -> Array:
+    """RGB or RGBA as the output `color` has it. Floats are linear, and bytes stay as they are."""
+    if image.dtype == np.uint8:
+        return image
+    levels = image.clip(0, 1)
+    if settings.color_space == "srgb":
+        levels[..., :3] = encode_srgb(levels[..., :3])
+    return np.asarray(np.rint(255 * levels), np.uint8)
 
 
 def tone_map_defines(settings: Settings | None) -> tuple[tuple[str, int], ...]:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from renderer.finish.backdrop import as_bytes
 from renderer.geometry.transforms import box_corners
 from renderer.gpu.programs import BLOCK_BINDINGS, FULLSCREEN, ProgramSource
 from renderer.methods.raster.canvas import Canvas, canvas_for
@@ -24,6 +23,7 @@ from renderer.scene.scene import Scene
 from renderer.scene.settings import TERMS
 from renderer.scene.textures import Image
 from renderer.shading.lights import frame_block, light_table
+from renderer.shading.tone_map import as_bytes
 from renderer.web.framing import camera_entry
 from renderer.web.looks import BROWSER, line_overlays, look, shadow_casters
 from renderer.web.pack import Json, Pack
@@ -121,7 +121,7 @@ def _backdrop(inputs: FrameInputs, pack: Pack) -> int | None:
     if (backdrop := inputs.backdrop) is None:
         return None
     pixels = backdrop.pixels if isinstance(backdrop, Image) else np.array([[backdrop]])
-    return pack.image(as_bytes(pixels, inputs))
+    return pack.image(as_bytes(pixels, inputs.settings))
 
 
 def _instances(inputs: FrameInputs, pack: Pack) -> Json:

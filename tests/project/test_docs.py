@@ -1,5 +1,6 @@
 """The docs are true: their tables are current, and their examples run."""
 
+import doctest
 import json
 import re
 import shlex
@@ -84,3 +85,13 @@ def test_the_site_builds_with_every_page_and_link(tmp_path):
     assert result.returncode == 0, result.stderr
     index = json.loads((tmp_path / "site/search/search_index.json").read_text("utf-8"))
     assert any("barycentric" in entry["text"] for entry in index["docs"])
+
+
+def test_the_examples_in_help_run(capsys):
+    runner = doctest.DocTestRunner()
+    for name in renderer.__all__:
+        for test in doctest.DocTestFinder().find(
+            getattr(renderer, name), globs={"renderer": renderer}
+        ):
+            runner.run(test)
+    assert runner.tries > 50 and not runner.failures, capsys.readouterr().out

@@ -61,11 +61,7 @@ class SceneDraws(NamedTuple):
     draws: list[Draw]
     numbers: Array
     """`NUMBERS` for each instance of the scene."""
-
-    @property
-    def needs_environment(self) -> bool:
-        defines = (draw.program.defines for draw in self.draws)
-        return any(each.get("ENVIRONMENT") or each.get("MIRROR_OR_GLASS") for each in defines)
+    needs_environment: bool = False
 
 
 class DrawOptions(NamedTuple):

@@ -46,7 +46,9 @@ def scene_draws(batching: Batching, options: DrawOptions) -> SceneDraws:
     of_rows = flat.instance_materials[order]
     drawn = drawn_materials(flat, batching.batches, of_rows, options.choices)
     records = materials.pack_materials(drawn.rows, options.color_space, options.terms)
-    table = table_of(materials.as_texels(records), "the materials", options.profile.largest_texture)
+    table, largest = None, options.profile.largest_texture
+    if any(len(rows) > 1 for rows in drawn.of_batches):
+        table = table_of(materials.as_texels(records), "the materials", largest)
 
     numbers = np.zeros((len(order), 4), np.int32)
     numbers[:, 0], numbers[:, 1] = drawn.of_instances, 1 + order
@@ -69,7 +71,9 @@ def scene_draws(batching: Batching, options: DrawOptions) -> SceneDraws:
             draws.append(as_spheres(draw, batch, options))
         else:
             draws.append(as_surface(draw, batch, options, batch.surface in batching.see_through))
-    return SceneDraws(draws, numbers.view(NUMBERS)[:, 0])
+    defines = [draw.program.defines for draw in draws]
+    needs_environment = any(each["ENVIRONMENT"] or each["MIRROR_OR_GLASS"] for each in defines)
+    return SceneDraws(draws, numbers.view(NUMBERS)[:, 0], needs_environment)
 
 
 def _is_drawn(batch: Batch, shaded: DrawShading, options: DrawOptions) -> bool:
@@ -91,12 +95,12 @@ def _draw(
     shaded: DrawShading,
     program: ProgramSource,
     records: Array,
-    table: TextureData,
+    table: TextureData | None,
     options: DrawOptions,
 ) -> Draw:
     """`records` are the distinct materials of the batch's instances, and `table` has everyone's."""
     uniforms, textures = dict[str, Array](), dict[str, TextureData]()
-    if len(records) > 1:
+    if table and len(records) > 1:
         textures["materials"] = table
     else:
         uniforms["draw_material"] = records
