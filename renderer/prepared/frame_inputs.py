@@ -2,24 +2,24 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from renderer.arrays import Array
+from renderer.arrays import Array, normalized
 from renderer.errors import SceneError, warn
 from renderer.prepared import styles
 from renderer.prepared.cache import framed_scene, lighting_of, posed_scene, scene_at, settings_of
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.draw_shading import ShadingChoices
 from renderer.prepared.figures.colorbars import colorbar_margin
-from renderer.prepared.ground import GroundPlane, ground_plane
 from renderer.prepared.lights import Lighting, rig_environment
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import FILL, View, view_of, widened
 from renderer.scene.background import BackgroundLike, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.color.colors import BLACK, Color, decode_srgb
+from renderer.scene.ground import Ground
 from renderer.scene.lights import Light
 from renderer.scene.records.mistakes import Mistakes, mistakes_in
 from renderer.scene.scene import Scene
@@ -29,6 +29,23 @@ from renderer.scene.textures import Image
 CameraLike = Camera | Calibration | Mapping[str, Any]
 T = TypeVar("T")
 _POSE_KEYS = {"position", "target", "azimuth", "elevation", "distance", "extrinsics", "pose"}
+
+
+class GroundPlane(NamedTuple):
+    """The points whose dot product with `world_normal` is `height`."""
+
+    world_normal: Array
+    height: float
+    opacity: float
+    fades: bool
+    """Its shadows end before the picture does, so that a page shows no frame."""
+
+
+def ground_plane(given: Ground | bool | None, posed: PosedScene, *, has_style: bool) -> GroundPlane:
+    ground = given if isinstance(given, Ground) else Ground()
+    normal = normalized(np.array(ground.up))
+    height = -posed.support(-normal) if ground.height is None else ground.height
+    return GroundPlane(normal, height, ground.opacity, fades=has_style)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from renderer.methods.start import omissions as raster_omissions
 from renderer.prepared.figures.colorbars import color_scales
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.resources import SHADERS
-from renderer.web.essl import source_of, with_origins
+from renderer.web.resources import source_of, with_origins
 
 _MOST_PORTABLE_LIGHTS = 128
 

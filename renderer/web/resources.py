@@ -1,20 +1,33 @@
 """Plain draws, and their programs, buffers and textures, packed for player/gpu.js."""
 
+import re
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from renderer.arrays import Array, label_rows
 from renderer.gpu.buffers import Geometry
-from renderer.gpu.glsl import ShaderText
+from renderer.gpu.glsl import ShaderText, define_lines
 from renderer.gpu.programs import ProgramSource
 from renderer.gpu.textures import TextureData
 from renderer.methods.raster.draw import POSE, Draw, SceneDraws
 from renderer.prepared.objects.posed_scene import Batching
-from renderer.web.essl import as_essl
 from renderer.web.pack import Json, Pack
+
+_SAMPLERS = ("sampler2D", "sampler3D", "sampler2DArray", "sampler2DShadow", "usampler2D")
+_NOPERSPECTIVE = "GL_NV_shader_noperspective_interpolation"
+_PRELUDE = [
+    f"#ifdef {_NOPERSPECTIVE}",
+    f"#extension {_NOPERSPECTIVE} : enable",
+    "#else",
+    "#define noperspective smooth",
+    "#endif",
+    *(f"precision highp {name};" for name in ("float", "int", *_SAMPLERS)),
+]
+_DEFINE = re.compile(r"#define (\w+) (-?\d+)")
+
 
 _ONLY_FOR_DATA_OUTPUTS = ("weights", "face")
 _ROUNDED = ("normal", "tangent", "anchor")
@@ -165,3 +178,29 @@ def _indexed(values: Array, known: Array | None) -> tuple[Array, Array]:
 def _first_equal_rows(values: Array) -> Array:
     labels, firsts = label_rows(np.ascontiguousarray(values).view(f"i{values.itemsize}"))
     return np.asarray(firsts[labels])
+
+
+class EsShader(NamedTuple):
+    """One stage. Many variants share a body, and the player changes a few defines."""
+
+    defines: dict[str, int]
+    body: str
+
+
+def as_essl(text: ShaderText) -> EsShader:
+    lines = text.code.splitlines()
+    header_length = sum(number == 0 for _, number in text.origins)
+    defines = _DEFINE.findall("\n".join(lines[:header_length]))
+    body = "\n".join([*_PRELUDE, *lines[header_length:], ""])
+    return EsShader({name: int(value) for name, value in defines}, body)
+
+
+def source_of(defines: Mapping[str, int], body: str) -> str:
+    """The whole text, as the player puts it together."""
+    return "\n".join(["#version 300 es", *define_lines(defines), body])
+
+
+def with_origins(text: ShaderText) -> ShaderText:
+    """The whole text, and for a compiler's log, where each of its lines came from."""
+    origins = text.origins[:1] * len(_PRELUDE) + text.origins
+    return ShaderText(source_of(*as_essl(text)), origins)

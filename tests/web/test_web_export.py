@@ -18,7 +18,7 @@ import renderer
 from renderer import RendererWarning, SceneError
 from renderer.cli.main import main
 from renderer.prepared.materials.maps import MAPS
-from renderer.web.essl import source_of
+from renderer.web.resources import source_of
 
 
 def tables_of(path):

@@ -11,6 +11,7 @@ from renderer.arrays import Array
 from renderer.errors import warn
 from renderer.geometry.transforms import translation
 from renderer.gpu.device import Device
+from renderer.gpu.programs import FULLSCREEN
 from renderer.gpu.targets import TargetKind
 from renderer.gpu.textures import as_bits, upload_table
 from renderer.methods.radiosity.patch_meshes import PatchMesh, posed_scene_from
@@ -48,9 +49,9 @@ def measure(
         warn(f"with {len(faces):,} patches, radiosity has room for only {rays} samples")
     uniforms = {"patches": upload_table(device.gl, table, "the patches"), "patch_count": len(faces)}
     links, sums = np.empty(count * rays, np.int32), np.zeros((2, count, 3))
-    height = min(math.ceil(len(links) / _SIDE), _SIDE)
+    height = min(math.ceil(len(links) / _SIDE), device.profile.trace_tile_side**2 // _SIDE)
     results = np.empty((2, height, _SIDE, 4), np.float32)
-    for start in range(0, len(links), _SIDE**2):
+    for start in range(0, len(links), _SIDE * height):
         tile = 0, start // _SIDE, _SIDE, height
         for _ in trace_paths(
             traced, "form_factors", tile, range(1), results, rays_per_side=rays, **uniforms
@@ -115,9 +116,7 @@ def solve(
     kind = TargetKind((_ROW, count // _ROW + 1), "f4", channels=(4, 4))
     last, target = (device.target(kind._replace(copy=each)) for each in (0, 1))
     last.clear((0, 0, 0, 0))
-    program = device.program(
-        "lib/fullscreen.vert", "radiosity/iterate.frag", {"INSTANCE_COLORS": 0}
-    )
+    program = device.program(FULLSCREEN, "radiosity/iterate.frag", {"INSTANCE_COLORS": 0})
     pixels = np.empty((kind.size[1], _ROW, 3), np.float32)
     arriving, change, residual = np.zeros((2, 3)), np.full((2, 3), np.inf), math.inf
     for _ in range(bounces or _MOST_STEPS):

@@ -38,12 +38,12 @@ def _places(traced: TraceScene, triangles: Array) -> tuple[Array, Array]:
     faces, weights = np.zeros((2, len(hits), 3), np.float32)
     order, shapes = np.argsort(addresses), traced.geometry.shapes
     starts = np.searchsorted(addresses[order], [packed.address for packed in shapes.packed])
-    for piece, packed, pixels in zip(
-        shapes.pieces, shapes.packed, np.split(order, starts)[1:], strict=True
+    for part, packed, pixels in zip(
+        shapes.parts, shapes.packed, np.split(order, starts)[1:], strict=True
     ):
         if not len(pixels):
             continue
-        mesh, first = piece.surface.mesh, packed.address + len(packed.tree.nodes)
+        mesh, first = part.surface.mesh, packed.address + len(packed.tree.nodes)
         corners = packed.tree.corners[(addresses[pixels] - first) // 3]
         faces[pixels] = face_channel(mesh, mesh.corner_faces[corners[:, 0]])
         own = np.column_stack([1 - hits[pixels, 2:].sum(axis=1), hits[pixels, 2:]])

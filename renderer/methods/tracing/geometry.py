@@ -9,7 +9,7 @@ from renderer.geometry.mesh import TRIANGLE
 from renderer.geometry.transforms import scaling, translation
 from renderer.gpu.device import Device
 from renderer.methods.tracing.materials import TraceMaterials
-from renderer.methods.tracing.shapes import PackedShape, Piece, Shapes
+from renderer.methods.tracing.shapes import MeshPart, PackedShape, Shapes
 from renderer.prepared.draw_shading import ShadingChoices, drawn_materials
 from renderer.prepared.objects.flat_scene import Batch, FlatScene
 from renderer.prepared.objects.meshes import model_of
@@ -49,7 +49,7 @@ class TraceGeometry:
     def __init__(self, device: Device, flat: FlatScene, options: TraceOptions) -> None:
         batches = [batch for batch in flat.batches if batch.part[1] == TRIANGLE]
         drawn = drawn_materials(flat, batches, flat.instance_materials, options.choices)
-        pieces: dict[Piece, int] = {}
+        parts: dict[MeshPart, int] = {}
         runs: list[tuple[Array, int | None]] = []
         hidden = np.zeros(len(flat.radii), np.int32)
         local_from_shape = np.tile(np.eye(4), (len(hidden), 1, 1))
@@ -60,8 +60,8 @@ class TraceGeometry:
                 local_from_shape[rows] = scaling(1 / mesh.reach) @ translation(-mesh.center)
                 runs.append((rows, None))
             else:
-                piece = Piece(batch.surface, batch.part, drawn.shading_of(number).tangent_set)
-                runs.append((rows, pieces.setdefault(piece, len(pieces))))
+                part = MeshPart(batch.surface, batch.part, drawn.shading_of(number).tangent_set)
+                runs.append((rows, parts.setdefault(part, len(parts))))
 
         space, materials = options.color_space, drawn.rows
         if not options.has_media:
@@ -73,8 +73,8 @@ class TraceGeometry:
         self.shapes = device.latest(
             flat.lineage,
             "shapes",
-            (list(pieces), space, has_uvs, has_tangents),
-            lambda: Shapes(device.gl, list(pieces), space, uvs=has_uvs, tangents=has_tangents),
+            (list(parts), space, has_uvs, has_tangents),
+            lambda: Shapes(device.gl, list(parts), space, uvs=has_uvs, tangents=has_tangents),
         )
 
         self.rows = np.concatenate([rows for rows, _ in runs])
@@ -92,9 +92,9 @@ class TraceGeometry:
         ends = np.cumsum([len(rows) for rows, _ in runs]).tolist()
         self.groups = [
             InstanceRun(
-                slice(end - len(rows), end), None if piece is None else self.shapes.packed[piece]
+                slice(end - len(rows), end), None if part is None else self.shapes.packed[part]
             )
-            for (rows, piece), end in zip(runs, ends, strict=True)
+            for (rows, part), end in zip(runs, ends, strict=True)
         ]
         self.defines = {
             **self.materials.defines,

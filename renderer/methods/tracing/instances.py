@@ -8,7 +8,7 @@ from renderer.geometry.transforms import scaling, translation
 from renderer.gpu.textures import as_bits
 from renderer.methods.tracing.geometry import SPHERE, TraceGeometry
 from renderer.methods.tracing.listed import MOST_LISTED, ShapeList
-from renderer.methods.tracing.nodes import pack_nodes
+from renderer.methods.tracing.shapes import pack_nodes
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import View
 

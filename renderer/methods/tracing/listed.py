@@ -25,7 +25,7 @@ class _Entry(NamedTuple):
 
     instance: int
     rows: Array
-    """A triangle's vertices, or (3, 4) from local coordinates to the unit square, cube or ball."""
+    """A triangle's vertices, or (3, 4) from local space to the unit square, cube or sphere."""
     addresses: tuple[int, int] = (0, 0)
     apexes: int = 0
     """Two bits for each triangle of a parallelogram: its vertex that is off the diagonal."""

@@ -1,24 +1,28 @@
 """One traced picture, which can be looked at while it is refined."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.errors import RendererError
 from renderer.finish.tiles import Drawn, Flights, tile_of, tiles_of
 from renderer.gpu.device import Device
 from renderer.gpu.programs import FULLSCREEN
 from renderer.gpu.targets import Rectangle, Target, TargetKind
 from renderer.gpu.textures import Texture
 from renderer.methods.tracing.channels import traced_channels
-from renderer.methods.tracing.denoise import denoiser
 from renderer.methods.tracing.photons import Photons
 from renderer.methods.tracing.sampling import first_hits, follow_paths
 from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.outputs import CHANNELS
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.shading.tone_map import tone_map_defines
+
+_PLACES = ((0.375, 0.125), (0.875, 0.375), (0.625, 0.875), (0.125, 0.625))
+"""The guides must be anti-aliased, as the picture is."""
+
 
 _DEFAULT_SAMPLES = {"raytrace": 16, "pathtrace": 64, "photon": 40}
 _MOST_IN_A_PASS = 64
@@ -163,3 +167,18 @@ class Tracing:
         wanted = [name for name in sources if name in CHANNELS]
         found = traced_channels(self._traced, wanted) if wanted else {}
         return {name: channel[None] for name, channel in found.items()}
+
+
+def denoiser(traced: TraceScene) -> Callable[[Array], Array]:
+    try:
+        import pyoidn
+    except ImportError:
+        raise RendererError(
+            "denoise needs an extra: pip install 'glsl-renderer[denoise]'"
+        ) from None
+    _, normal, albedo = np.mean([first_hits(traced, at)[..., :3] for at in _PLACES], axis=0)
+
+    def denoised(radiance: Array) -> Array:
+        return np.asarray(pyoidn.denoise(radiance, albedo=albedo, normal=normal, hdr=True))
+
+    return denoised

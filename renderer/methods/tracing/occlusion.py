@@ -15,8 +15,7 @@ from renderer.arrays import Array
 from renderer.gpu.device import Device
 from renderer.methods.tracing.sampling import trace_paths
 from renderer.methods.tracing.trace_scene import TraceScene
-from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.ground import GroundPlane
+from renderer.prepared.frame_inputs import FrameInputs, GroundPlane
 
 _SMALLEST_TILE = 256
 _FEWEST_PIXELS_FOR_WIDE_PATTERN = 300**2

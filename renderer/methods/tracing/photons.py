@@ -44,18 +44,14 @@ class Photons:
         self._batches = min(math.ceil(math.prod(view.size) / (2 * _SIDE**2)), 8)
 
     def shoot(self, number: int) -> Iterator[float]:
-        results = np.zeros((self._batches, 2, _SIDE, _SIDE, 4), np.float32)
-        aim = {
-            "whole": self._whole,
-            "focus": self._focus,
-            "photon_grid": (_SIDE, _SIDE * len(results)),
-        }
-        for place, result in enumerate(results if self._traced.defines["SAMPLES_LIGHT"] else ()):
-            tile = 0, place * _SIDE, _SIDE, _SIDE
-            yield from trace_paths(
-                self._traced, "photons", tile, range(number, number + 1), result, **aim
-            )
-        powers, places = results.swapaxes(0, 1).reshape(2, -1, 4)
+        traced, rows = self._traced, _SIDE * self._batches
+        results = np.zeros((2, rows, _SIDE, 4), np.float32)
+        aim = {"whole": self._whole, "focus": self._focus, "photon_grid": (_SIDE, rows)}
+        height = min(traced.device.profile.trace_tile_side**2 // _SIDE, rows)
+        for top in range(0, rows, height) if traced.defines["SAMPLES_LIGHT"] else ():
+            tile, part = (0, top, _SIDE, height), results[:, top : top + height]
+            yield from trace_paths(traced, "photons", tile, range(number, number + 1), part, **aim)
+        powers, places = results.reshape(2, -1, 4)
         kept = np.flatnonzero(powers.any(axis=1))
         radius = np.float32(self._radius * (number + 1) ** -_SHRINKING)
         table = _grid(places[kept], powers[kept] / len(powers), radius)

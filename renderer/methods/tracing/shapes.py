@@ -8,16 +8,17 @@ import moderngl
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.geometry.bvh import build_bvh
+from renderer.geometry.bvh import Bvh, build_bvh
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.surface import Surface
 from renderer.gpu.textures import as_bits, upload_table
-from renderer.methods.tracing.nodes import pack_nodes
 from renderer.prepared.objects.meshes import working_colors
 from renderer.scene.color.colors import ColorSpace
 
+_GRID_SCALE, _GRID_MIDDLE = 32760, 32768
 
-class Piece(NamedTuple):
+
+class MeshPart(NamedTuple):
     """The triangles of one material slot."""
 
     surface: Surface
@@ -26,7 +27,7 @@ class Piece(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """The BVH of one piece, with its triangles."""
+    """The BVH of one part, with its triangles."""
 
     nodes: Array
     root: int
@@ -54,7 +55,7 @@ def tree_of(mesh: PolyMesh, part: tuple[int, int]) -> Tree:
 
 
 class PackedShape(NamedTuple):
-    """Where a piece is in the tables."""
+    """Where a part is in the tables."""
 
     tree: Tree
     address: int
@@ -71,7 +72,7 @@ class Shapes:
     def __init__(
         self,
         gl: moderngl.Context,
-        pieces: Sequence[Piece],
+        parts: Sequence[MeshPart],
         space: ColorSpace,
         *,
         uvs: bool,
@@ -79,15 +80,15 @@ class Shapes:
     ) -> None:
         self.defines = {
             "UV_SETS": uvs,
-            "VERTEX_COLORS": any(piece.surface.mesh.colors for piece in pieces),
+            "VERTEX_COLORS": any(part.surface.mesh.colors for part in parts),
             "TANGENTS": tangents,
         }
-        self.pieces = pieces
+        self.parts = parts
         self.packed: list[PackedShape] = []
         shapes, vertices = [np.empty((0, 4), np.int32)], [np.empty((0, 4), np.float32)]
         stored: dict[tuple[Surface, int | None], tuple[int, Array]] = {}
         address = vertex_count = 0
-        for surface, part, tangent_set in pieces:
+        for surface, part, tangent_set in parts:
             if (surface, tangent_set) not in stored:
                 of_corner, values = self._vertices(surface, tangent_set, space)
                 stored[surface, tangent_set] = vertex_count, of_corner
@@ -116,3 +117,16 @@ class Shapes:
             if values is not None:
                 table[:, place, : values.shape[1]] = values
         return rows.of_corner, table
+
+
+def pack_nodes(bvh: Bvh, leaf_addresses: Array) -> tuple[Array, int]:
+    """Two texels for each node, and the link to the root. Boxes grow by a cell, for rounding."""
+
+    def linked(links: Array) -> Array:
+        return np.where(links < 0, ~leaf_addresses[np.maximum(~links, 0)], 2 * links)
+
+    cells = np.ceil(bvh.boxes * _GRID_SCALE).astype(np.int32) + 1
+    nodes = np.empty((len(cells), 2, 4), np.int32)
+    nodes[..., :3] = _GRID_MIDDLE - cells[..., :3] | _GRID_MIDDLE + cells[..., 3:] << 16
+    nodes[..., 3] = linked(bvh.links)
+    return nodes.reshape(-1, 4), int(linked(np.array(bvh.root)))
