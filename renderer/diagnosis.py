@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -42,7 +43,7 @@ class Diagnosis:
     ) -> list[str]:
         """A batch is diagnosed once: by its first empty picture, or else by its first."""
         whole, colors = rendering.inputs, arrays.get("color")
-        colors = None if colors is None else _bare(colors, whole)
+        colors = None if colors is None else _nearly_bare(colors, whole)
         empty = _first_empty(colors, arrays, whole)
         inputs, is_new = whole.seen_in(whole.views[empty or 0]), self.is_due(whole)
         is_traced = not isinstance(rendering.method, Raster)
@@ -50,44 +51,56 @@ class Diagnosis:
             return []
 
         def redraw(changed: FrameInputs) -> Array:
-            settings = changed.settings._with(overlay=changed.settings._line_overlays)
-            bare = replace(changed, settings=settings, backdrop=None)
-            return rasterized(rendering.device, bare, ["color"])["color"]
+            return rasterized(rendering.device, _bare(changed), ["color"])["color"]
 
-        def linear() -> Array:
+        def again(output: str) -> Array:
+            """Without the backdrop and the overlays. A tracer has the picture still."""
+            method = rendering.method if is_traced else Raster(rendering.device, inputs)
+            bare = Rendering(rendering.device, method, _bare(inputs))
+            return np.asarray(bare.arrays([output])[output][0])
+
+        def complaint(color: Array) -> str | None:
             if is_traced:
-                return np.asarray(rendering.arrays(["linear"])["linear"][0])
-            return rasterized(rendering.device, inputs, ["linear"])["linear"]
+                return _traced_complaint(inputs, color, redraw)
+            if _is_empty(color, inputs):
+                return f"the picture is empty: {_why_empty(inputs, redraw)}"
+            is_unlit = _relies_on_lights(scene, inputs) and _is_unlit(inputs, color, redraw)
+            return f"the picture is unlit: {_why_unlit(inputs)}" if is_unlit else None
 
         if colors is None:
             is_empty = empty is not None and not is_traced
             return [f"the picture is empty: {_why_empty(inputs, redraw)}"] if is_empty else []
         color, self._checked[inputs.posed.flat] = colors[empty or 0], _state(inputs)
         # A pitfall comes first: it is the likelier cause, and has a way out.
-        if is_new and (found := list(pitfalls(inputs, color, linear))):
+        if is_new and (found := list(pitfalls(inputs, color, partial(again, "linear")))):
             return found
-        if is_traced:
-            complaint = _traced_complaint(inputs, color, redraw)
-        elif empty is not None:
-            # The objects may all lie beside an overlay, in the columns that were left out.
-            is_empty = not inputs.has_page_overlays or _is_empty(redraw(inputs), inputs)
-            complaint = f"the picture is empty: {_why_empty(inputs, redraw)}" if is_empty else None
-        elif _relies_on_lights(scene, inputs) and _is_unlit(inputs, color, redraw):
-            complaint = f"the picture is unlit: {_why_unlit(inputs)}"
-        else:
-            complaint = None
-        if complaint and "outline" in inputs.settings.overlay:
+        message = complaint(color)
+        if message and _is_decorated(inputs):
+            message = complaint(again("color"))
+        if message and "outline" in inputs.settings.overlay:
             # White on white is a line drawing.
-            return [] if rasterized(rendering.device, inputs, ["id"])["id"].any() else [complaint]
-        return [complaint] if complaint else []
+            return [] if rasterized(rendering.device, inputs, ["id"])["id"].any() else [message]
+        return [message] if message else []
+
+
+def _is_decorated(inputs: FrameInputs) -> bool:
+    return inputs.backdrop is not None or inputs.has_page_overlays
+
+
+def _bare(inputs: FrameInputs) -> FrameInputs:
+    settings = inputs.settings._with(overlay=inputs.settings._line_overlays)
+    return replace(inputs, settings=settings, backdrop=None)
 
 
 def _state(inputs: FrameInputs) -> tuple[object, ...]:
     return inputs.lights, inputs.settings.method, inputs.settings.shadows, inputs.settings.exposure
 
 
-def _bare(colors: Array, inputs: FrameInputs) -> Array:
-    """The pictures with nothing where the backdrop shows, and without the overlays' columns."""
+def _nearly_bare(colors: Array, inputs: FrameInputs) -> Array:
+    """The pictures with nothing where the backdrop shows, and without the overlays' columns.
+
+    That is enough to clear a good picture without drawing it again.
+    """
     if inputs.backdrop is not None:
         words = colors.view(np.uint32)
         is_backdrop = words == np.ascontiguousarray(backdrop_bytes(inputs)).view(np.uint32)
@@ -212,9 +225,9 @@ def _is_unlit(inputs: FrameInputs, color: Array, render: Redraw) -> bool:
     is_lit = (channels[:3] > brightest_unlit[:, None] + 1.0).any(axis=0)
     if (is_covered & is_lit).sum() > 0.3 * is_covered.sum():
         return False
-    is_bare = inputs.backdrop is None and not inputs.has_page_overlays
+    with_lights = render(inputs) if _is_decorated(inputs) else color
     without_lights = render(replace(inputs, lights=_NO_LIGHTS)).astype(np.int16)
-    return bool(np.abs((color if is_bare else render(inputs)) - without_lights).max() <= 1)
+    return bool(np.abs(with_lights - without_lights).max() <= 1)
 
 
 def _term_colors(inputs: FrameInputs, term: str) -> Array:

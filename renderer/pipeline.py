@@ -23,8 +23,9 @@ from renderer.prepared.frame_inputs import FrameInputs
 class Rendering:
     """Pictures that are under way. The device must be current for each call, and for each step."""
 
-    def __init__(self, device: Device, method: Method) -> None:
-        self.device, self.method, self.inputs = device, method, method.inputs
+    def __init__(self, device: Device, method: Method, inputs: FrameInputs | None = None) -> None:
+        """`inputs` say how the method's tiles are finished. By default they are its own."""
+        self.device, self.method, self.inputs = device, method, inputs or method.inputs
 
     @classmethod
     def start(cls, device: Device, inputs: FrameInputs, outputs: Collection[str]) -> "Rendering":

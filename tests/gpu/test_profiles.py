@@ -88,7 +88,7 @@ def test_glass_is_seen_through_when_every_texture_unit_is_taken(by_profile, sixt
         return by_profile["generic"].render(scene, size=32, shadows=True).color
 
     keys = dict.fromkeys(["emission", "metallic", "clearcoat", "sheen", "iridescence"], 0)
-    plain = picture(keys)
+    plain = picture(keys | {"texture": white})
     assert plain[16, 8, 0] > plain[16, 8, 1] + 50
     assert_alike(picture(maps | keys), plain, within=1)
 
