@@ -265,3 +265,13 @@ def test_turntables():
         films.append([frame.to_ndarray(format="rgb24")[:, :81] for frame in video.decode()])
     for film in films:
         assert difference(film, expected).mean() < 4
+
+
+@pytest.mark.parametrize(
+    "keys", [{"background": np.full((6, 8, 3), 90, np.uint8)}, {"overlay": ["axes", "outline"]}]
+)
+def test_an_empty_picture_is_noticed_behind_a_photograph_or_under_overlays(gpu, keys):
+    away = {"position": [0, 0, 5], "target": [0, 0, 9]}
+    with pytest.warns(renderer.RendererWarning, match="behind the camera"):
+        gpu.render([{"shape": "box"}], camera=away, size=(160, 120), **keys)
+    gpu.render([{"shape": "box"}], size=(160, 120), **keys)

@@ -129,13 +129,3 @@ def test_a_dim_or_glowing_picture_is_no_cause_for_a_warning(gpu, recwarn):
     gpu.render(BALL | {"lights": [], "ambient": 1})
     gpu.render(wall({"emission": 0.5}, lights=[]))
     assert not recwarn.list
-
-
-@pytest.mark.parametrize(
-    "keys", [{"background": np.full((6, 8, 3), 90, np.uint8)}, {"overlay": ["axes", "outline"]}]
-)
-def test_an_empty_picture_is_noticed_behind_a_photograph_or_under_overlays(gpu, keys):
-    away = {"position": [0, 0, 5], "target": [0, 0, 9]}
-    with pytest.warns(renderer.RendererWarning, match="behind the camera"):
-        gpu.render([{"shape": "box"}], camera=away, size=(160, 120), **keys)
-    gpu.render([{"shape": "box"}], size=(160, 120), **keys)
