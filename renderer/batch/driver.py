@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from renderer.batch.inputs import conversion_advice, find_inputs
-from renderer.batch.job import Recipe, Result
+from renderer.batch.job import Job, Recipe, Result
 from renderer.batch.ledger import Ledger
 from renderer.batch.pools import Finished
-from renderer.batch.worker import Job
 from renderer.errors import SceneError, warn
 from renderer.formats.model_file import stamp_of
 from renderer.formats.output import SCRATCH_NAME, replacing
@@ -38,9 +37,8 @@ def run_batch(
         warn(f"the batch passes over some models. {advice}")
     folder, counts = folder.absolute(), Counter[str]()
     shader = recipe.settings.get("shader")
-    identity = json.dumps(
-        [recipe.to_dict(), shader and (stamp_of(Path(shader)) or ())[:2]], sort_keys=True
-    )
+    shader_stamp = shader and (stamp_of(Path(shader)) or ())[:2]
+    identity = json.dumps([recipe.to_dict(), shader_stamp], sort_keys=True)
     shared = worker_keys | {"recipe": recipe.to_dict(), "folder": str(folder)}
 
     def is_taken(name: str) -> bool:
@@ -48,12 +46,12 @@ def run_batch(
         return any(map(os.path.lexists, recipe.written(folder, name)))
 
     def jobs() -> Iterator[Job]:
-        for entry, earlier in ledger.entries():
-            if earlier is None:
-                yield shared | entry._asdict()
-            else:
+        for entry, is_done in ledger.entries():
+            if is_done:
                 counts["skipped"] += 1
                 bar.advance()
+            else:
+                yield shared | entry._asdict()
 
     with closing(Ledger(folder, identity)) as ledger, Bar("Rendering") as bar:
         bar.begin(ledger.enlist(find_inputs(words), is_taken))

@@ -69,6 +69,5 @@ def _input(path: Path, base: Path) -> Input:
     folders = path.parent.parts[len(base.parts) :]
     # Dots are kept for what the outputs add, so one input's name is never another's output.
     name = "/".join(re.sub(r"[.\\:]", "_", part) for part in (*folders, path.stem or "_"))
-    return Input(
-        str(path), str(path) if is_bundled else str(path.parent.resolve() / path.name), name
-    )
+    source = path if is_bundled else path.parent.resolve() / path.name
+    return Input(str(path), str(source), name)

@@ -2,10 +2,8 @@
 
 import time
 import warnings
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from renderer.camera_files import save_cameras
 from renderer.engine import Renderer
@@ -14,16 +12,15 @@ from renderer.formats.cameras.colmap import model_files
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.scenes.overrides import Override, parse_override
 from renderer.formats.scenes.scene_file import SceneFile
-from renderer.frame import Frame
 from renderer.output_files import OutputFiles, numbered
 from renderer.prepared.cache import posed_scene
-from renderer.prepared.calibration import Calibration
 from renderer.prepared.lights import rig_environment
 from renderer.scene.camera import Camera
 from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
-from renderer.viewpoints import orbit_views, sphere_views
+from renderer.viewpoints import calibrate, orbit_views, sphere_views
 
+Job = dict[str, Any]
 Result = dict[str, Any]
 _WORLD_LIGHTS = (
     ((0.3, -0.8, -0.5), 0.72),
@@ -34,8 +31,7 @@ _WORLD_LIGHTS = (
 """Directions and intensities: a key light from above and three more, roughly on a tetrahedron."""
 
 
-@dataclass(frozen=True)
-class Recipe:
+class Recipe(NamedTuple):
     """All that decides what an input's files hold."""
 
     settings: dict[str, Any]
@@ -54,7 +50,7 @@ class Recipe:
     def to_dict(self) -> dict[str, Any]:
         """Unused options are left out, so that a folder from before them stays up to date."""
         unused = [name for name in ("fit", "camera_format") if getattr(self, name) is None]
-        return {name: value for name, value in asdict(self).items() if name not in unused}
+        return {name: value for name, value in self._asdict().items() if name not in unused}
 
     def camera_files(self, folder: Path, name: str) -> list[Path]:
         if self.camera_format == "colmap":
@@ -79,18 +75,18 @@ class Recipe:
 
 
 def failure(error: object) -> Result:
-    return {"status": "failed", "error": str(error)}
+    is_unforeseen = isinstance(error, Exception) and not isinstance(error, RendererError)
+    kind = f"{type(error).__name__}: " if is_unforeseen else ""
+    return {"status": "failed", "error": f"{kind}{error}"}
 
 
-def perform(renderer: Renderer, recipe: Recipe, source: str, folder: Path, name: str) -> Result:
-    start = time.perf_counter()
+def perform(renderer: Renderer, job: Job) -> Result:
+    start, recipe = time.perf_counter(), Recipe(**job["recipe"])
     with warnings.catch_warnings(record=True, action="always", category=RendererWarning) as caught:
         try:
-            result = _render(renderer, recipe, source, folder, name)
-        except RendererError as error:
-            result = failure(error)
+            result = _render(renderer, recipe, job["source"], Path(job["folder"]), job["name"])
         except Exception as error:  # Whatever goes wrong, it is this input's failure alone.
-            result = failure(f"{type(error).__name__}: {error}")
+            result = failure(error)
     messages = list(dict.fromkeys(str(warning.message) for warning in caught))
     return result | {"warnings": messages, "seconds": round(time.perf_counter() - start, 3)}
 
@@ -102,21 +98,14 @@ def _render(renderer: Renderer, recipe: Recipe, source: str, folder: Path, name:
     files, written = recipe.files(folder, name), recipe.written(folder, name)
     refuse_to_overwrite(written, file.stamps)
     if recipe.camera_format and scene.camera.projection == "orthographic":
-        raise SceneError(
-            f"--camera-format {recipe.camera_format} cannot hold an orthographic camera"
-        )
-    calibrations: list[Calibration] = []
-
-    def noting_cameras(frames: Iterable[Frame]) -> Iterator[Frame]:
-        for frame in frames:
-            calibrations.append(frame.camera)
-            yield frame
-
-    frames = renderer._frames_ahead(scene, _cameras(scene, recipe), recipe.outputs)
-    recipe.output_files.write_all(noting_cameras(frames), files)
+        complaint = f"--camera-format {recipe.camera_format} cannot hold an orthographic camera"
+        raise SceneError(complaint)
+    cameras = _cameras(scene, recipe)
+    recipe.output_files.write_all(renderer._frames_ahead(scene, cameras, recipe.outputs), files)
     if recipe.camera_format:
         pictures = (paths.get("color", paths[recipe.outputs[0]]).name for paths in files)
         path, is_colmap = recipe.camera_files(folder, name)[0], recipe.camera_format == "colmap"
+        calibrations = [calibrate(scene, camera=camera) for camera in cameras]
         named = dict(zip(pictures, calibrations, strict=True))
         save_cameras(named, path.parent if is_colmap else path, binary=is_colmap)
     return {

@@ -25,6 +25,10 @@ _SCHEMA = f"""
     CREATE TEMP TABLE wanted (source TEXT UNIQUE, shown TEXT, is_settled INTEGER DEFAULT 0);
     PRAGMA user_version = {_VERSION};
 """
+_IS_NAMED = "SELECT 1 FROM outputs WHERE source = ?"
+_TRY_NAME = "INSERT OR IGNORE INTO outputs VALUES (?, ?, ?, NULL, NULL)"
+_RECORD = "UPDATE outputs SET recipe = ?, result = ? WHERE source = ?"
+_SETTLE = "UPDATE wanted SET is_settled = 1 WHERE source = ?"
 
 
 class Ledger:
@@ -46,9 +50,8 @@ class Ledger:
             self._db.executescript(_SCHEMA)
         except (OSError, sqlite3.Error) as error:
             hint = "Is another batch writing there?" if "locked" in str(error) else ""
-            raise SceneError(
-                f"cannot use {folder} for the results: {error}. {hint}".strip()
-            ) from None
+            complaint = f"cannot use {folder} for the results: {error}. {hint}"
+            raise SceneError(complaint.strip()) from None
 
     def close(self) -> None:
         self._db.close()
@@ -57,23 +60,20 @@ class Ledger:
         """Give each input a name that is its own for good, and count the distinct ones."""
         with self._db:
             for each in inputs:
-                source = json.dumps(each.source)
-                self._db.execute(
-                    "INSERT OR IGNORE INTO wanted (source, shown) VALUES (?, ?)",
-                    (source, json.dumps(each.shown)),
-                )
+                source, shown = json.dumps(each.source), json.dumps(each.shown)
+                self._db.execute("INSERT OR IGNORE INTO wanted VALUES (?, ?, 0)", (source, shown))
                 name = each.name
-                while not self._db.execute(
-                    "SELECT 1 FROM outputs WHERE source = ?", (source,)
-                ).fetchone():
+                while not self._db.execute(_IS_NAMED, (source,)).fetchone():
                     if not is_taken(name):
-                        self._db.execute(
-                            "INSERT OR IGNORE INTO outputs VALUES (?, ?, ?, NULL, NULL)",
-                            (source, json.dumps(name), json.dumps(name.casefold())),
-                        )
+                        names = json.dumps(name), json.dumps(name.casefold())
+                        self._db.execute(_TRY_NAME, (source, *names))
                     digest = hashlib.sha256(json.dumps([source, name]).encode()).hexdigest()
                     name = f"{each.name}-{digest[:8]}"
         return int(self._db.execute("SELECT count(*) FROM wanted").fetchone()[0])
+
+    def _write(self, statement: str, *values: str) -> None:
+        with self._db:
+            self._db.execute(statement, values)
 
     def _wanted(self) -> Iterator[tuple[Any, ...]]:
         """A row at a time, so that rows may be written meanwhile."""
@@ -85,18 +85,15 @@ class Ledger:
         while row := self._db.execute(query, row[:1]).fetchone():
             yield row[1:]
 
-    def entries(self) -> Iterator[tuple[Input, Result | None]]:
-        """Each input, with its earlier result if that still holds."""
+    def entries(self) -> Iterator[tuple[Input, bool]]:
+        """Each input, and whether its earlier result still holds."""
         for source, shown, name, recipe, stored, _ in self._wanted():
-            result = json.loads(stored) if stored and recipe == self._recipe else None
-            if result and self._still_holds(result):
-                self._settle(source)
+            if is_done := recipe == self._recipe and self._still_holds(json.loads(stored)):
+                self._write(_SETTLE, source)
             else:
-                result = None
                 # Its files are about to be replaced, perhaps not all of them.
-                with self._db:
-                    self._db.execute("UPDATE outputs SET recipe = NULL WHERE source = ?", (source,))
-            yield Input(*map(json.loads, (shown, source, name))), result
+                self._write("UPDATE outputs SET recipe = NULL WHERE source = ?", source)
+            yield Input(*map(json.loads, (shown, source, name))), is_done
 
     def _still_holds(self, result: Result) -> bool:
         return (
@@ -108,23 +105,13 @@ class Ledger:
             )
         )
 
-    def _settle(self, source: str) -> None:
-        with self._db:
-            self._db.execute("UPDATE wanted SET is_settled = 1 WHERE source = ?", (source,))
-
     def record(self, source: str, result: Result) -> None:
-        key = json.dumps(source)
-        with self._db:
-            self._db.execute(
-                "UPDATE outputs SET recipe = ?, result = ? WHERE source = ?",
-                (self._recipe, json.dumps(result), key),
-            )
-        self._settle(key)
+        self._write(_RECORD, self._recipe, json.dumps(result), json.dumps(source))
+        self._write(_SETTLE, json.dumps(source))
 
     def results(self) -> Iterator[Result]:
         """The lines of results.jsonl, in the order of the inputs."""
+        unreached = failure("the batch stopped before this one")
         for _, shown, _, _, stored, is_settled in self._wanted():
-            result = (
-                json.loads(stored) if is_settled else failure("the batch stopped before this one")
-            )
+            result = json.loads(stored) if is_settled else unreached
             yield {"input": json.loads(shown)} | {k: v for k, v in result.items() if k != "read"}

@@ -6,8 +6,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Any
 
-from renderer.batch.job import Result, failure
-from renderer.batch.worker import Job, Worker, run_on_cluster
+from renderer.batch.job import Job, Result, failure
+from renderer.batch.worker import Worker, run_on_cluster
 from renderer.errors import RendererError
 from renderer.formats.output import require_extra
 
@@ -78,5 +78,5 @@ def run_on_dask(jobs: Iterator[Job], address: str) -> Finished:
                 try:
                     result = future.result()
                 except Exception as error:  # Dask raises here what happened there.
-                    result = failure(f"{type(error).__name__}: {error}")
+                    result = failure(error)
                 yield running.pop(future), result

@@ -12,15 +12,13 @@ import sys
 import threading
 from contextlib import suppress
 from itertools import count
-from pathlib import Path
-from typing import Any, NoReturn, TextIO
+from typing import NoReturn, TextIO
 
-from renderer.batch.job import Recipe, Result, failure, perform
+from renderer.batch.job import Job, Result, failure, perform
 from renderer.engine import Renderer
 from renderer.errors import RendererError
 from renderer.gpu.backends import ON_THE_CPU, spread_device
 
-Job = dict[str, Any]
 _slots = count()
 _per_thread = threading.local()
 
@@ -117,8 +115,7 @@ def serve(slot: int) -> None:
         try:
             if context not in renderers:
                 renderers[context] = Renderer(backend, spread_device(backend, device, slot))
-            recipe, folder = Recipe(**job["recipe"]), Path(job["folder"])
-            result = perform(renderers[context], recipe, job["source"], folder, job["name"])
+            result = perform(renderers[context], job)
         except RendererError as error:
             result = failure(error)
         try:

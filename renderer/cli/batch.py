@@ -10,62 +10,40 @@ from renderer.batch.driver import RESULTS, run_batch
 from renderer.batch.job import Recipe
 from renderer.batch.pools import run_locally, run_on_dask
 from renderer.cli import options
+from renderer.cli.options import Flag
 from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.scenes.overrides import parse_override
 
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "inputs",
-        metavar="INPUT",
-        nargs="+",
-        help="Files, globs, or folders to search to any depth.",
-    )
-    add("-o", "--output", type=Path, required=True, metavar="DIR", help="Where the results go.")
-    add(
-        "--views",
-        type=options.count,
-        metavar="N",
-        help="So many views of each, with their cameras. The default lights follow the camera, "
+FLAGS = (
+    Flag("INPUT", "Files, globs, or folders to search to any depth.", nargs="+"),
+    Flag("-o --output DIR", "Where the results go.", Path, required=True),
+    Flag(
+        "--views N",
+        "So many views of each, with their cameras. The default lights follow the camera, "
         "which is wrong for multi-view data: --fit fixes them in the world.",
-    )
-    add(
-        "--views-from",
-        choices=("orbit", "sphere", "hemisphere"),
-        default="orbit",
-        help="Default: orbit.",
-    )
-    add(
-        "--fit",
-        type=options.amount,
-        metavar="LENGTH",
-        help="Centre each model and scale its longest side to this. Unless lights or a style are "
+        options.count,
+    ),
+    Flag("--views-from", "From where.", choices=("orbit", "sphere", "hemisphere"), default="orbit"),
+    Flag(
+        "--fit LENGTH",
+        "Centre each model and scale its longest side to this. Unless lights or a style are "
         "given, light it from all round, with lights that are fixed in the world.",
-    )
-    add(
+        options.amount,
+    ),
+    Flag(
         "--camera-format",
+        "Also write each input's cameras as NAME.transforms.json, or into NAME.colmap.",
         choices=("nerf", "colmap"),
-        help="Also write each input's cameras as NAME.transforms.json, or into NAME.colmap.",
-    )
-    add("--format", choices=("png", "jpg", "webp"), default="png", help="Of the pictures.")
-    add(
-        "--jobs",
-        type=options.count,
-        metavar="N",
-        help="Local workers. Default: the cores, up to 8.",
-    )
-    add("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
-    add(
-        "--timeout",
-        type=options.amount,
-        default=600,
-        metavar="SECONDS",
-        help="For each input. Default: 600.",
-    )
-    options.add_output_options(parser)
-    options.add_render_options(parser)
+    ),
+    Flag("--format", "Of the pictures.", choices=("png", "jpg", "webp"), default="png"),
+    Flag("--jobs N", "Local workers. Default: the cores, up to 8.", options.count),
+    Flag("--scheduler ADDRESS", "Run on this Dask cluster instead."),
+    Flag("--timeout SECONDS", "For each input.", options.amount, default=600),
+    *options.OUTPUT_FILES,
+    *options.PICTURE,
+    *options.CONTEXT,
+)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -78,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
         cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
         pool = partial(run_locally, count=arguments.jobs or min(cores or 1, 8))
     keys = {name: getattr(arguments, name) for name in ("backend", "device", "timeout")}
-    counts = run_batch(arguments.inputs, arguments.output, recipe, keys, pool)
+    counts = run_batch(arguments.input, arguments.output, recipe, keys, pool)
     print(
         f"{counts['ok']} rendered, {counts['skipped']} up to date, {counts['failed']} failed: "
         f"see {arguments.output / RESULTS}",

@@ -1,11 +1,11 @@
 """`renderer brdf`: a polar plot of a material's lobes."""
 
 import argparse
-import sys
 from contextlib import suppress
 from pathlib import Path
 
 from renderer.cli import options
+from renderer.cli.options import Flag
 from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
@@ -17,37 +17,7 @@ from renderer.scene.scene import Scene
 from renderer.study.lobes import plot_lobes
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "input", metavar="INPUT", help="A preset's name, a MERL table, a scene or a model."
-    )
-    parser.add_argument(
-        "--material", metavar="NAME", help="One of the scene's. Default: that of --object."
-    )
-    parser.add_argument("--object", type=int, default=0, metavar="N", help="Counted from 0.")
-    parser.add_argument(
-        "--angles",
-        type=_angles,
-        default="15,45,70",
-        metavar="A,B,...",
-        help="Of incidence, in degrees from the normal. Default: 15,45,70.",
-    )
-    parser.add_argument(
-        "--azimuth",
-        type=lambda text: _degrees(text, -360, 360),
-        default=0,
-        metavar="DEGREES",
-        help="Of the plotted plane, from the tangent. Default: 0.",
-    )
-    parser.add_argument(
-        "-o", "--output", type=Path, default=Path("brdf.png"), metavar="FILE", help="The plot."
-    )
-    options.add_scene_options(parser)
-    options.add_setting_flags(parser, ("reflection", "terms", "color_space", "shader"))
-    options.add_context_options(parser)
-
-
-def _degrees(text: str, least: float, most: float) -> float:
+def _degrees(text: str, least: float = -360, most: float = 360) -> float:
     with suppress(ValueError):
         if least <= float(text) <= most:
             return float(text)
@@ -58,6 +28,19 @@ def _angles(text: str) -> list[float]:
     if text.count(",") >= 24:
         raise argparse.ArgumentTypeError("takes up to 24 angles")
     return [_degrees(each, 0, 89.9) for each in text.split(",")]
+
+
+FLAGS = (
+    Flag("INPUT", "A preset's name, a MERL table, a scene or a model."),
+    Flag("--material NAME", "One of the scene's. Default: that of --object."),
+    Flag("--object N", "Counted from 0.", int, default=0),
+    Flag("--angles A,B,...", "Incidence: degrees from the normal.", _angles, default="15,45,70"),
+    Flag("--azimuth DEGREES", "Of the plotted plane, from the tangent.", _degrees, default=0),
+    Flag("-o --output FILE", "The plot.", Path, default="brdf.png"),
+    *options.SCENE,
+    *(options.SETTINGS[key] for key in ("reflection", "terms", "color_space", "shader")),
+    *options.CONTEXT,
+)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -76,14 +59,14 @@ def run(arguments: argparse.Namespace) -> None:
             renderer._device, material, inputs.settings, arguments.angles, arguments.azimuth
         )
     write_picture(arguments.output, plot)
-    print(f"wrote {arguments.output}", file=sys.stderr)
+    options.report_written(arguments.output)
 
 
 def _scene(arguments: argparse.Namespace) -> Scene:
     name = arguments.input
     is_table = name.lower().endswith(".binary")
     if not (is_table or name in PRESETS):
-        return options.scene_file_from(arguments, name).read()
+        return options.scene_file_from(arguments).read()
     if arguments.set:
         raise SceneError("--set needs a scene or a model as the input")
     material = Material(measured=name) if is_table else name

@@ -2,14 +2,13 @@
 
 import argparse
 import math
-import re
-import sys
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from renderer import limits
 from renderer.cli import options
+from renderer.cli.options import Flag
 from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
@@ -20,6 +19,28 @@ from renderer.scene.records.record import folded
 from renderer.scene.settings import Settings
 from renderer.study.plots import MODES, sheet, with_profile
 
+FLAGS = (
+    options.INPUT,
+    Flag("-o --output FILE", "Default: INPUT-compare.png.", Path),
+    Flag(
+        "--vary KEY=A,B,C",
+        "A setting or any scene key. The first runs across, and a second down. "
+        "--size is that of each pane; by default, half the scene's.",
+        action="append",
+        default=[],
+    ),
+    Flag("--columns N", "Wrap a single axis after N panes.", int),
+    Flag(
+        "--profile ROW",
+        "Plot the levels along a row under each pane. Default: the middle row.",
+        int,
+        nargs="?",
+        default=False,
+    ),
+    *options.PICTURE,
+    *options.CONTEXT,
+)
+
 
 class _Choice(NamedTuple):
     """One value along an axis of the sheet."""
@@ -29,33 +50,6 @@ class _Choice(NamedTuple):
     overrides: tuple[Override, ...] = ()
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT", help=options.INPUT_HELP)
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="Default: INPUT-compare.png."
-    )
-    parser.add_argument(
-        "--vary",
-        action="append",
-        default=[],
-        metavar="KEY=A,B,C",
-        help="A setting or any scene key. The first runs across, and a second down.",
-    )
-    parser.add_argument(
-        "--columns", type=int, metavar="N", help="Wrap a single axis after N panes."
-    )
-    parser.add_argument(
-        "--profile",
-        nargs="?",
-        type=int,
-        default=False,
-        metavar="ROW",
-        help="Plot the levels along a row under each pane. Default: the middle row.",
-    )
-    options.add_render_options(parser)
-    parser.epilog = "--size is that of each pane; by default, half the scene's."
-
-
 def run(arguments: argparse.Namespace) -> None:
     if len(arguments.vary) > 2:
         raise SceneError("a sheet has two axes, so --vary can be given twice at most")
@@ -63,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise SceneError("--columns takes a number from 1, and applies to a single axis")
     axes = [_axis(text) for text in arguments.vary] or [[_Choice(*mode) for mode in MODES.items()]]
     flags = options.settings_from(arguments)
-    file = options.scene_file_from(arguments, arguments.input)
+    file = options.scene_file_from(arguments)
     output = arguments.output or Path(f"{file.path.stem}-compare.png")
     check_picture_path(output)
 
@@ -84,7 +78,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.profile is not False:
         panes = [(label, with_profile(picture, arguments.profile)) for label, picture in panes]
     write_picture(output, sheet(panes, min(arguments.columns or len(axes[0]), len(panes))))
-    print(f"wrote {output}", file=sys.stderr)
+    options.report_written(output)
 
 
 def _axis(text: str) -> list[_Choice]:
@@ -109,10 +103,10 @@ def _axis(text: str) -> list[_Choice]:
 def _split(listed: str) -> list[str]:
     """At the commas that are not within brackets."""
     words, depth = [""], 0
-    for token in re.split(r"([][(){},])", listed):
-        depth += (token in ("[", "(", "{")) - (token in ("]", ")", "}"))
-        if token == "," and not depth:
+    for character in listed:
+        depth += (character in "[({") - (character in "])}")
+        if character == "," and not depth:
             words.append("")
         else:
-            words[-1] += token
+            words[-1] += character
     return [word.strip() for word in words]

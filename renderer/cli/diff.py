@@ -3,12 +3,13 @@
 import argparse
 import json
 import math
-import sys
 from pathlib import Path
 
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.cli import options
+from renderer.cli.options import Flag
 from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.paths import read_bytes
@@ -18,20 +19,13 @@ from renderer.formats.pictures.images import decode_image, write_picture
 _RAMP = np.array([[30, 50, 170], [205, 45, 70], [250, 190, 40], [255, 255, 255]])
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("a", type=Path, metavar="A", help="A picture.")
-    parser.add_argument("b", type=Path, metavar="B", help="Another of the same size.")
-    parser.add_argument(
-        "-o", "--output", type=Path, default=Path("diff.png"), metavar="FILE", help="The heat map."
-    )
-    parser.add_argument(
-        "--tolerance",
-        type=float,
-        default=0,
-        metavar="LEVELS",
-        help="Exit with 1 if any channel differs by more, out of 255. Default: 0.",
-    )
-    parser.add_argument("--json", action="store_true", help="Print JSON.")
+FLAGS = (
+    Flag("A", "A picture.", Path),
+    Flag("B", "Another of the same size.", Path),
+    Flag("-o --output FILE", "The heat map.", Path, default="diff.png"),
+    Flag("--tolerance LEVELS", "Exit with 1 if any channel differs by more.", float, default=0),
+    options.JSON,
+)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -57,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"max error   {largest} of 255" + (f", at pixel {x},{y}" if largest else ""))
         print(f"mean error  {mean:.4f}\nPSNR        {psnr:.2f} dB")
         print(f"{past:,} of {worst.size:,} pixels are past {arguments.tolerance:g}")
-    print(f"wrote {arguments.output}", file=sys.stderr)
+    options.report_written(arguments.output)
     return int(past > 0)
 
 

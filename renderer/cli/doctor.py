@@ -1,18 +1,20 @@
 """`renderer doctor`: which back ends work, and whether the chosen one draws correctly."""
 
 import argparse
+import math
 import os
 import platform
 from importlib.metadata import version
 
 from renderer import __version__
 from renderer.cli import options
+from renderer.cli.options import Flag
 from renderer.engine import Renderer
 from renderer.errors import ContextError, RendererError
 from renderer.gpu import nvidia
 from renderer.gpu.backends import DEVICE_VARIABLE, Candidate, candidates, egl_devices, unused_gpu
 from renderer.gpu.device import Device
-from renderer.study.self_check import run_checks
+from renderer.study import self_check
 
 _TRIAL = {
     "objects": [{"shape": "sphere", "material": {"color": 0, "emission": "#ff8000"}}],
@@ -29,13 +31,10 @@ _LIMITS = (
 )
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--check",
-        action="store_true",
-        help="Also hold every method to answers computed on the host, and print a report.",
-    )
-    options.add_context_options(parser)
+FLAGS = (
+    Flag("--check", "Also hold every method to answers computed on the host, and print a report."),
+    *options.CONTEXT,
+)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -92,11 +91,14 @@ def _check(candidate: Candidate) -> int:
     print(f"\n{'':6}{'':38}{'error':>8}{'allowed':>9}")
     outcomes = []
     with Renderer._using(Device(context)) as renderer:
-        for outcome in run_checks(renderer):
-            verdict = "ok" if outcome.passed else "FAIL"
-            figures = f"{outcome.error:8.4f}{outcome.tolerance:9.4f}"
-            print(f"{verdict:6}{outcome.name:38}{figures}  {outcome.failure}".rstrip(), flush=True)
-            outcomes.append(outcome.passed)
+        for name, measure, tolerance in self_check.checks():
+            try:
+                error, failure = float(abs(measure(renderer)).max()), ""
+            except RendererError as refusal:
+                error, failure = math.inf, str(refusal)
+            outcomes.append(error <= tolerance)
+            verdict, figures = "ok" if outcomes[-1] else "FAIL", f"{error:8.4f}{tolerance:9.4f}"
+            print(f"{verdict:6}{name:38}{figures}  {failure}".rstrip(), flush=True)
     print(f"\n{sum(outcomes)} of {len(outcomes)} checks pass.")
     if not all(outcomes):
         print(

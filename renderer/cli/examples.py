@@ -2,9 +2,10 @@
 
 import argparse
 import re
-import sys
 from pathlib import Path
 
+from renderer.cli import options
+from renderer.cli.options import Flag
 from renderer.errors import SceneError, suggestion
 from renderer.formats.output import write_bytes
 from renderer.resources import ASSETS, bundled_scenes
@@ -12,11 +13,10 @@ from renderer.resources import ASSETS, bundled_scenes
 _ASSET = re.compile(r"\.\./assets/([\w.-]+)")
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", metavar="NAME", nargs="?", help="The scene to copy.")
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="Default: NAME.yaml here."
-    )
+FLAGS = (
+    Flag("NAME", "The scene to copy.", nargs="?"),
+    Flag("-o --output FILE", "Default: NAME.yaml here.", Path),
+)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -41,4 +41,4 @@ def run(arguments: argparse.Namespace) -> None:
             raise SceneError(f"{path} exists and would be lost. Name another place with -o.")
     for path, data in copies.items():
         write_bytes(path, data)
-        print(f"wrote {path}", file=sys.stderr)
+        options.report_written(path)

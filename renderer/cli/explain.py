@@ -3,10 +3,10 @@
 import argparse
 import json
 import re
-import sys
 from pathlib import Path
 
 from renderer.cli import options
+from renderer.cli.options import Flag
 from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
@@ -15,24 +15,22 @@ from renderer.study.annotated import annotated
 from renderer.study.explain import explain
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT", help=options.INPUT_HELP)
-    parser.add_argument("--pixel", required=True, metavar="X,Y", help="0,0 is the top left.")
-    parser.add_argument("--json", action="store_true", help="Print JSON.")
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        metavar="FILE",
-        help="Draw the vectors and rays on the picture.",
-    )
-    parser.add_argument(
-        "--orbit",
-        type=_angles,
-        metavar="RIGHT[,UP]",
-        help="Draw that picture from so many degrees further round, to see the rays from the side.",
-    )
-    options.add_render_options(parser)
+def _angles(text: str) -> tuple[float, float]:
+    degrees = r"\s*([-+]?\d{1,3}(?:\.\d*)?)\s*"
+    if not (match := re.fullmatch(f"{degrees}(?:,{degrees})?", text)):
+        raise argparse.ArgumentTypeError(f'takes degrees, such as 60 or 60,15, not "{text}"')
+    return float(match[1]), float(match[2] or 0)
+
+
+FLAGS = (
+    options.INPUT,
+    Flag("--pixel X,Y", "0,0 is the top left.", required=True),
+    options.JSON,
+    Flag("-o --output FILE", "Draw the vectors and rays on the picture.", Path),
+    Flag("--orbit RIGHT[,UP]", "Turn that picture so many degrees, for a side view.", _angles),
+    *options.PICTURE,
+    *options.CONTEXT,
+)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -41,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.orbit and not arguments.output:
         raise SceneError("--orbit turns the picture that -o writes, so it needs -o FILE")
     settings = options.settings_from(arguments)
-    file = options.scene_file_from(arguments, arguments.input)
+    file = options.scene_file_from(arguments)
     scene = file.read()
     if output := arguments.output:
         check_picture_path(output)
@@ -51,11 +49,4 @@ def run(arguments: argparse.Namespace) -> None:
         print(json.dumps(found) if arguments.json else found)
         if output:
             write_picture(output, annotated(renderer, scene, found, settings, arguments.orbit))
-            print(f"wrote {output}", file=sys.stderr)
-
-
-def _angles(text: str) -> tuple[float, float]:
-    degrees = r"\s*([-+]?\d{1,3}(?:\.\d*)?)\s*"
-    if not (match := re.fullmatch(f"{degrees}(?:,{degrees})?", text)):
-        raise argparse.ArgumentTypeError(f'takes degrees, such as 60 or 60,15, not "{text}"')
-    return float(match[1]), float(match[2] or 0)
+            options.report_written(output)

@@ -6,28 +6,21 @@ import warnings
 from typing import Any
 
 from renderer.cli import options
-from renderer.errors import RendererWarning
+from renderer.errors import RendererWarning, warn
 from renderer.prepared.summary import summarize
 
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT", help=options.INPUT_HELP)
-    parser.add_argument("--json", action="store_true", help="Print JSON.")
-    options.add_scene_options(parser)
-    options.add_setting_flags(parser, only=("time",))
+FLAGS = (options.INPUT, options.JSON, *options.SCENE, options.SETTINGS["time"])
 
 
 def run(arguments: argparse.Namespace) -> None:
     with warnings.catch_warnings(record=True, action="always", category=RendererWarning) as caught:
-        scene = options.scene_file_from(arguments, arguments.input).read()
-        scene.render = scene.render._overridden(options.settings_from(arguments))
-        summary = summarize(scene)
+        summary = summarize(options.scene_from(arguments, options.scene_file_from(arguments)))
     summary["warnings"] = list(dict.fromkeys(str(warning.message) for warning in caught))
     if arguments.json:
         print(json.dumps(summary))
         return
     for message in summary.pop("warnings"):
-        warnings.warn(message, RendererWarning, stacklevel=1)
+        warn(message)
     for name, value in summary.items():
         if name == "scenes" and len(value) == 1:  # Nothing to choose.
             continue

@@ -1,4 +1,7 @@
-"""Picks the subcommand, and turns errors into messages and exit statuses."""
+"""Picks the subcommand, and turns errors into messages and exit statuses.
+
+Each subcommand is a module with a table of `FLAGS` and a function `run`.
+"""
 
 import argparse
 import gc
@@ -48,17 +51,17 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"renderer {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    parsers = [parser]
+    debug: dict[str, Any] = {"action": "store_true", "default": argparse.SUPPRESS}
+    parser.add_argument("--debug", help="Show tracebacks.", **debug)
     for name, job in COMMANDS.items():
-        parsers.append(commands.add_parser(name, help=job, description=job, allow_abbrev=False))
+        command = commands.add_parser(name, help=job, description=job, allow_abbrev=False)
         if name == chosen:
+            from renderer.cli.options import add_flags
+
             module = import_module(f"renderer.cli.{name}")
-            module.configure(parsers[-1])
-            parsers[-1].set_defaults(run=module.run, parser=parsers[-1])
-    for each in parsers:
-        each.add_argument(
-            "--debug", action="store_true", default=argparse.SUPPRESS, help="Show tracebacks."
-        )
+            add_flags(command, module.FLAGS)
+            command.add_argument("--debug", help="Show tracebacks.", **debug)
+            command.set_defaults(run=module.run, parser=command)
     return parser
 
 
@@ -74,21 +77,28 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
         from renderer.scene.scene import Scene
 
         flags = [flag for action in command._actions for flag in action.option_strings]
-        hint = suggestion(unknown[0].partition("=")[0], flags) if unknown[0].startswith("-") else ""
-        if (key := unknown[0].partition("=")[0][2:]) in Scene.model_fields:
-            hint = f"Scene keys are changed with --set {key}=VALUE."
+        word = unknown[0].partition("=")[0]
+        hint = suggestion(word, flags) if word.startswith("-") else ""
+        if word[2:] in Scene.model_fields:
+            hint = f"Scene keys are changed with --set {word[2:]}=VALUE."
         command.error(f'unexpected argument "{unknown[0]}". {hint}'.strip())
     if chosen is None:
         parser.exit(2, parser.format_help())
     return arguments
 
 
-def report(kind: str, message: object) -> None:
-    print(f"{kind}: {message}", file=sys.stderr)
-
-
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    report("warning", message)
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def _described(error: BaseException) -> str:
+    if isinstance(error, SceneError):
+        return str(error)
+    if isinstance(error, RendererError):
+        return f"error: {error}"
+    if isinstance(error, KeyboardInterrupt):
+        return "error: interrupted"
+    return f"error: {type(error).__name__}: {error}. --debug shows where."
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -106,16 +116,8 @@ def main(words: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (Exception, KeyboardInterrupt) as error:
-        if "debug" in arguments:
-            traceback.print_exc()
-        elif isinstance(error, SceneError):
-            print(error, file=sys.stderr)
-        elif isinstance(error, RendererError):
-            report("error", error)
-        elif isinstance(error, KeyboardInterrupt):
-            report("error", "interrupted")
-        else:
-            report("error", f"{type(error).__name__}: {error}. --debug shows where.")
+        message = traceback.format_exc() if "debug" in arguments else _described(error)
+        print(message, file=sys.stderr)
         return 2 if isinstance(error, SceneError) else 1
 
 

@@ -1,7 +1,9 @@
-"""Arguments that several commands share."""
+"""How a command states its arguments, and those that several share."""
 
 import argparse
 import json
+import sys
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
@@ -18,19 +20,29 @@ from renderer.scene.camera import Camera
 from renderer.scene.objects import Axis
 from renderer.scene.records.key_help import choices_of
 from renderer.scene.records.mistakes import Mistakes
+from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 
-INPUT_HELP = "A scene file, a model file, or the name of a bundled scene."
-_LISTED = "by the name or number that `info` lists."
-_NAME_FLAGS = {
-    **{what: (key, f"A {what} of a glTF file, {_LISTED}") for what, key in CHOICE_KEYS.items()},
-    "animation": ("objects.0.animation", f"A clip of a glTF file, {_LISTED}"),
-    "scalars": (
-        "objects.0.scalars",
-        "Colour a PLY file by one of the properties that `info` lists.",
-    ),
-}
-"""The flags that name something in a model file: the key that each sets, and its help."""
+
+class Flag:
+    """One argument, by its names and what follows them: `INPUT`, `--json` or `-o --output FILE`.
+
+    `parse` reads its text, and `details` go to argparse. A default that is text or a whole number
+    is added to its help.
+    """
+
+    def __init__(
+        self, usage: str, meaning: str, parse: Callable[[str], Any] | None = None, **details: Any
+    ) -> None:
+        *names, last = usage.split()
+        if type(default := details.get("default")) in (str, int):
+            meaning += f" Default: {default}."
+        self.details = details | {"help": meaning} | ({"type": parse} if parse else {})
+        if last.startswith("--"):
+            self.names = [last]
+            self.details |= {} if details else {"action": "store_true"}
+        else:
+            self.names, self.details["metavar"] = names or [last.lower()], last
 
 
 def flag_of(key: object) -> str:
@@ -66,117 +78,85 @@ def _framing_angle(key: str, text: str) -> list[str]:
         degrees = getattr(Camera._parse({key: text}), key)
     except Mistakes as error:
         raise argparse.ArgumentTypeError(error.found[0].message) from None
-    return [
-        "camera.position=null",
-        "camera.extrinsics=null",
-        "camera.pose=null",
-        f"camera.{key}={degrees:f}",
-    ]
+    unset = [f"camera.{name}=null" for name in ("position", "extrinsics", "pose")]
+    return [*unset, f"camera.{key}={degrees:f}"]
 
 
-def _choice(key: str, text: str) -> str:
-    """As a `--set`, quoted so that any name stays text and none is taken for a colour."""
-    return f"{key}=" + json.dumps(text, ensure_ascii=False).replace("#", r"\x23")
+def _shorthand(usage: str, meaning: str, as_overrides: Callable[[str], list[str]]) -> Flag:
+    """A flag that stands for a few `--set`, and so reaches wherever those do."""
+    return Flag(usage, meaning, as_overrides, action="extend", dest="set")
 
 
-def _add_shorthands(parser: argparse.ArgumentParser) -> None:
-    """Flags that stand for a few `--set`, and so reach wherever those do."""
-    add = partial(parser.add_argument, action="extend", dest="set")
-    add(
-        "--background",
-        type=_background,
-        metavar="COLOR",
-        help="A colour, transparent, environment, or a photograph's file.",
-    )
-    for key in ("azimuth", "elevation"):
-        meaning = Camera.model_fields[key].description
-        add(
-            flag_of(key),
-            type=partial(_framing_angle, key),
-            metavar="DEGREES",
-            help=f"{meaning} It replaces the camera's position.",
-        )
+def _angle_flag(key: str) -> Flag:
+    meaning = f"{Camera.model_fields[key].description} It replaces the camera's position."
+    return _shorthand(f"--{key} DEGREES", meaning, partial(_framing_angle, key))
 
 
-def add_output_file(parser: argparse.ArgumentParser, meaning: str) -> None:
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=meaning)
+def _name_flag(name: str, key: str, meaning: str) -> Flag:
+    """A flag that names something in a model file."""
+
+    def as_overrides(text: str) -> list[str]:
+        # It is quoted so that any name stays text, and none is taken for a colour.
+        return [f"{key}=" + json.dumps(text, ensure_ascii=False).replace("#", r"\x23")]
+
+    return _shorthand(f"--{name} NAME", meaning, as_overrides)
 
 
-def add_scene_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="Override any scene key, as in camera.fov=30 or objects.0.material.color=red.",
-    )
-    add("--up", choices=get_args(Axis), type=str.lower, help="The axis that is up in a model file.")
-    for name, (key, meaning) in _NAME_FLAGS.items():
-        as_set = partial(_choice, key)
-        add(flag_of(name), action="append", dest="set", type=as_set, metavar="NAME", help=meaning)
-    add(
-        "--root",
-        metavar="DIR",
-        help="Read no mesh, material, texture or buffer outside this folder.",
-    )
+def _setting_flag(key: str) -> Flag:
+    field = Settings.model_fields[key]
+    meaning, default = field.description or "", field.default
+    if field.annotation is bool:
+        return Flag(flag_of(key), meaning, action=argparse.BooleanOptionalAction)
+    if isinstance(default, tuple):
+        default = ("x" if key == "size" else ",").join(map(str, default))
+    usage = f"{flag_of(key)} {'|'.join(choices_of(field)) or key.upper()}"
+    return Flag(usage, f"{meaning} Default: {default}." if default else meaning)
 
 
-def add_setting_flags(parser: argparse.ArgumentParser, only: tuple[str, ...] = ()) -> None:
-    """One flag for each key of the `render` block, and with all of them the shorthands."""
-    if not only:
-        _add_shorthands(parser)
-    group = parser.add_argument_group("settings, which beat the scene's render block")
-    for key, field in Settings.model_fields.items():
-        if only and key not in only:
-            parser.set_defaults(**{key: None})
-            continue
-        default = field.default
-        if isinstance(default, tuple):
-            default = ("x" if key == "size" else ",").join(map(str, default))
-        if field.annotation is bool:
-            action = argparse.BooleanOptionalAction
-            group.add_argument(flag_of(key), action=action, help=field.description)
-            continue
-        group.add_argument(
-            flag_of(key),
-            metavar="|".join(choices_of(field)) or key.upper(),
-            help=f"{field.description} " + (f"Default: {default}." if default else ""),
-        )
+_LISTED = "by the name or number that `info` lists."
+_SET_HELP = "Override any scene key, as in camera.fov=30 or objects.0.material.color=red."
+_SCALARS_HELP = "Colour a PLY file by one of the properties that `info` lists."
+_BACKGROUND_HELP = "A colour, transparent, environment, or a photograph's file."
+INPUT_HELP = "A scene file, a model file, or the name of a bundled scene."
+INPUT = Flag("INPUT", INPUT_HELP)
+JSON = Flag("--json", "Print JSON.")
+SCENE = (
+    Flag("--set KEY=VALUE", _SET_HELP, action="append", default=[]),
+    Flag("--up", "The axis that is up in a model file.", str.lower, choices=get_args(Axis)),
+    *(_name_flag(of, key, f"A {of} of a glTF file, {_LISTED}") for of, key in CHOICE_KEYS.items()),
+    _name_flag("animation", "objects.0.animation", f"A clip of a glTF file, {_LISTED}"),
+    _name_flag("scalars", "objects.0.scalars", _SCALARS_HELP),
+    Flag("--root DIR", "Read no mesh, material, texture or buffer outside this folder."),
+)
+SETTINGS = {key: _setting_flag(key) for key in Settings.model_fields}
+PICTURE = (
+    *SCENE,
+    _shorthand("--background COLOR", _BACKGROUND_HELP, _background),
+    _angle_flag("azimuth"),
+    _angle_flag("elevation"),
+    *SETTINGS.values(),
+)
+"""All that decides what a picture shows."""
+CONTEXT = (
+    Flag("--backend", "The kind of context.", str.lower, choices=BACKENDS, default="auto"),
+    Flag("--device N", "An EGL device that `doctor` lists.", int),
+)
+OUTPUT_FILES = (
+    Flag("--outputs LIST", f"Some of {','.join(OUTPUTS)}.", default="color"),
+    Flag("--data-format", "For all but color.", choices=("npy", "png", "exr"), default="npy"),
+    Flag("--depth-scale S", "A 16-bit PNG holds depth times this.", amount, default=1000),
+)
 
 
-def add_context_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--backend", choices=BACKENDS, default="auto", type=str.lower, help="The kind of context.")
-    add("--device", type=int, metavar="N", help="An EGL device that `doctor` lists.")
-
-
-def add_output_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--outputs",
-        default="color",
-        metavar="LIST",
-        help=f"Some of {','.join(OUTPUTS)}. Default: color.",
-    )
-    add("--data-format", choices=("npy", "png", "exr"), default="npy", help="For all but color.")
-    add(
-        "--depth-scale",
-        type=amount,
-        default=1000,
-        metavar="S",
-        help="A 16-bit PNG holds depth times this. Default: 1000.",
-    )
-
-
-def add_render_options(parser: argparse.ArgumentParser) -> None:
-    add_scene_options(parser)
-    add_context_options(parser)
-    add_setting_flags(parser)
+def add_flags(parser: argparse.ArgumentParser, flags: Iterable[Flag]) -> None:
+    settings = parser.add_argument_group("settings, which beat the scene's render block")
+    for flag in flags:
+        group = settings if flag in SETTINGS.values() else parser
+        group.add_argument(*flag.names, **flag.details)
 
 
 def settings_from(arguments: argparse.Namespace) -> dict[str, Any]:
-    keys = {key: getattr(arguments, key) for key in Settings.model_fields}
+    keys = {key: getattr(arguments, key, None) for key in SETTINGS}
     try:
         return Settings._parse(keys)._given()
     except Mistakes as error:
@@ -184,13 +164,22 @@ def settings_from(arguments: argparse.Namespace) -> dict[str, Any]:
         raise SceneError("\n".join(lines)) from None
 
 
-def scene_file_from(arguments: argparse.Namespace, name: str) -> SceneFile:
-    return SceneFile(
-        name, [parse_override(text) for text in arguments.set], arguments.root, arguments.up
-    )
+def scene_file_from(arguments: argparse.Namespace) -> SceneFile:
+    overrides = [parse_override(text) for text in arguments.set]
+    return SceneFile(arguments.input, overrides, arguments.root, arguments.up)
+
+
+def scene_from(arguments: argparse.Namespace, file: SceneFile) -> Scene:
+    """The file's scene, with the flags' settings in place of its own."""
+    settings, scene = settings_from(arguments), file.read()
+    scene.render = scene.render._overridden(settings)
+    return scene
 
 
 def output_files_from(arguments: argparse.Namespace) -> OutputFiles:
-    return OutputFiles(
-        parse_outputs(arguments.outputs), arguments.data_format, arguments.depth_scale
-    )
+    outputs = parse_outputs(arguments.outputs)
+    return OutputFiles(outputs, arguments.data_format, arguments.depth_scale)
+
+
+def report_written(what: object) -> None:
+    print(f"wrote {what}", file=sys.stderr)

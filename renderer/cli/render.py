@@ -2,14 +2,13 @@
 
 import argparse
 import math
-import sys
 from collections.abc import Iterator
 from itertools import cycle, islice
 from pathlib import Path
-from typing import Any
 
 from renderer import limits
 from renderer.cli import options
+from renderer.cli.options import Flag
 from renderer.engine import Interrupted, Renderer
 from renderer.errors import SceneError, warn
 from renderer.formats.colored_meshes import MESH_SUFFIXES, write_colored_mesh
@@ -29,57 +28,52 @@ from renderer.viewpoints import orbit_views
 _FILE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".gif", ".mp4", ".exr", ".npy")
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("input", metavar="INPUT", help=options.INPUT_HELP)
-    options.add_output_file(
-        parser,
+FLAGS = (
+    options.INPUT,
+    Flag(
+        "-o --output FILE",
         "Default: the input's name, as a PNG here. .ply or .glb exports a radiosity solution.",
-    )
-    add(
-        "--turntable",
-        type=options.count,
-        metavar="N",
-        help="N views round the scene: one .gif, .webp or .mp4, or else numbered files.",
-    )
-    add(
-        "--animate",
-        action="store_true",
-        help="Every frame from time 0 to the scene's duration, in the formats of --turntable.",
-    )
-    add("--fps", type=options.amount, help="Default: 30 with --animate, else 25.")
-    add(
-        "--cameras",
-        type=Path,
-        metavar="PATH",
-        help="A picture for each camera of a transforms.json or a COLMAP model. -o is a folder.",
-    )
-    options.add_output_options(parser)
-    options.add_render_options(parser)
+        Path,
+    ),
+    Flag(
+        "--turntable N",
+        "N views round the scene: one .gif, .webp or .mp4, or else numbered files.",
+        options.count,
+    ),
+    Flag("--animate", "Every frame from time 0 to the scene's duration, in --turntable's formats."),
+    Flag("--fps FPS", "Default: 30 with --animate, else 25.", options.amount),
+    Flag(
+        "--cameras PATH",
+        "A picture for each camera of a transforms.json or a COLMAP model. -o is a folder.",
+        Path,
+    ),
+    *options.OUTPUT_FILES,
+    *options.PICTURE,
+    *options.CONTEXT,
+)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings, output_files = options.settings_from(arguments), options.output_files_from(arguments)
-    file, count = options.scene_file_from(arguments, arguments.input), arguments.turntable
+    output_files = options.output_files_from(arguments)
+    file, count = options.scene_file_from(arguments), arguments.turntable
     if arguments.cameras:
-        return _render_cameras(arguments, file, settings, output_files)
+        return _render_cameras(arguments, file, output_files)
     only_color = output_files.outputs == ("color",)
     is_sequence = bool(count or arguments.animate)
     fps = arguments.fps or (30 if arguments.animate else 25)
     suffix = output_files.main_suffix(".gif" if is_sequence and only_color else ".png")
     output = arguments.output or Path(file.path.stem + suffix)
     if output.suffix.lower() in MESH_SUFFIXES:
-        return _export(arguments, file, settings, output)
+        return _export(arguments, file, output)
     if output.suffix.lower() == ".exr" and only_color:
         output_files = output_files._replace(outputs=("linear",))
     animated = is_sequence and output.suffix.lower() in ANIMATION_SUFFIXES
     if animated and not only_color:
         raise SceneError("an animation holds only colour. For more, write numbered .png files.")
-    if arguments.animate and "time" in settings:
+    if arguments.animate and arguments.time is not None:
         raise SceneError("--animate writes every moment, and --time one. Remove one of them.")
 
-    scene = file.read()
-    scene.render = scene.render._overridden(settings)
+    scene = options.scene_from(arguments, file)
     times = _frame_times(scene, fps) if arguments.animate else []
     if times:
         scene.render.time = 0  # A turntable then frames the whole animation.
@@ -111,19 +105,14 @@ def run(arguments: argparse.Namespace) -> None:
             except Interrupted as stop:
                 output_files.write(stop.frame, paths := files[bar.done])
                 names = ", ".join(map(str, paths.values()))
-                print(f"wrote {names}, with the {stop.samples} samples so far", file=sys.stderr)
+                options.report_written(f"{names}, with the {stop.samples} samples so far")
                 raise
     listed = ", ".join(map(str, written)) if len(written) < 7 else f"{written[0]} to {written[-1]}"
-    print(f"wrote {listed}", file=sys.stderr)
+    options.report_written(listed)
     return None
 
 
-def _render_cameras(
-    arguments: argparse.Namespace,
-    file: SceneFile,
-    settings: dict[str, Any],
-    output_files: OutputFiles,
-) -> None:
+def _render_cameras(arguments: argparse.Namespace, file: SceneFile, outputs: OutputFiles) -> None:
     """A picture for each camera of a camera file."""
     from renderer.camera_files import load_cameras, output_stems
 
@@ -132,16 +121,15 @@ def _render_cameras(
         raise SceneError("--cameras does not go with --turntable, or with a camera's own options")
     if folder.suffix.lower() in _FILE_SUFFIXES or folder.is_file():
         raise SceneError(f"with --cameras, -o names a folder, not a file such as {folder}")
-    size = settings.get("size")
+    size = options.settings_from(arguments).get("size")
     cameras = load_cameras(arguments.cameras, size=size)
     if size and (other := next((c.size for c in cameras.values() if c.size != tuple(size)), None)):
         raise SceneError(
             "these cameras are for pictures of {}x{}. Leave out --size.".format(*other)
         )
-    suffix = output_files.main_suffix(".png")
-    files = [output_files.paths(folder / (stem + suffix)) for stem in output_stems(cameras)]
-    scene = file.read()
-    scene.render = scene.render._overridden(settings)
+    suffix = outputs.main_suffix(".png")
+    files = [outputs.paths(folder / (stem + suffix)) for stem in output_stems(cameras)]
+    scene = options.scene_from(arguments, file)
     written = [path for paths in files for path in paths.values()]
     refuse_to_overwrite(written, file.stamps)
     for path in written:
@@ -149,10 +137,10 @@ def _render_cameras(
             raise SceneError(f"{shown_path(path)} leads out of {folder}, through a link")
     _spare_photographs(arguments.cameras, folder, written)
     with Renderer(arguments.backend, arguments.device) as renderer, Bar("Rendering") as bar:
-        frames = renderer.render_views(scene, cameras.values(), outputs=output_files.outputs)
+        frames = renderer.render_views(scene, cameras.values(), outputs=outputs.outputs)
         renderer._on_progress = bar.within_item
-        output_files.write_all(bar.over(frames, len(cameras), at_once=True), files)
-    print(f"wrote {len(cameras)} views into {folder}", file=sys.stderr)
+        outputs.write_all(bar.over(frames, len(cameras), at_once=True), files)
+    options.report_written(f"{len(cameras)} views into {folder}")
 
 
 def _spare_photographs(source: Path, folder: Path, written: list[Path]) -> None:
@@ -175,12 +163,10 @@ def _frame_times(scene: Scene, fps: float) -> list[float]:
     return [number / fps for number in range(count)]
 
 
-def _export(
-    arguments: argparse.Namespace, file: SceneFile, settings: dict[str, Any], output: Path
-) -> None:
+def _export(arguments: argparse.Namespace, file: SceneFile, output: Path) -> None:
     from renderer.methods.radiosity.method import Radiosity
 
-    inputs = frame_inputs(file.read(), None, settings)
+    inputs = frame_inputs(file.read(), None, options.settings_from(arguments))
     if arguments.animate:
         raise SceneError(f"a {output.suffix} file holds one moment. Use --time, not --animate.")
     if inputs.settings.method != "radiosity" or arguments.turntable or arguments.outputs != "color":
@@ -197,7 +183,6 @@ def _export(
         with Bar("Solving") as bar:
             for share in progressive.steps():
                 bar.within_item(share)
-        write_colored_mesh(
-            output, *progressive.colored_mesh(), is_srgb=inputs.settings.color_space == "srgb"
-        )
-    print(f"wrote {output}: {progressive.summary}", file=sys.stderr)
+        is_srgb = inputs.settings.color_space == "srgb"
+        write_colored_mesh(output, *progressive.colored_mesh(), is_srgb=is_srgb)
+    options.report_written(f"{output}: {progressive.summary}")

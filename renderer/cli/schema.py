@@ -5,9 +5,7 @@ import json
 
 from renderer.scene.schema import scene_schema
 
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    pass
+FLAGS = ()
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -3,18 +3,12 @@
 import argparse
 
 from renderer.cli import options
+from renderer.cli.options import Flag
 
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "input", metavar="INPUT", nargs="?", default="vase", help=options.INPUT_HELP
-    )
-    options.add_scene_options(parser)
-    options.add_setting_flags(parser)
+FLAGS = (Flag("INPUT", options.INPUT_HELP, nargs="?", default="vase"), *options.PICTURE)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from renderer.viewer.window import show_scene
 
-    file = options.scene_file_from(arguments, arguments.input)
-    show_scene(file, options.settings_from(arguments))
+    show_scene(options.scene_file_from(arguments), options.settings_from(arguments))

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array, normalized
 from renderer.engine import Renderer
-from renderer.errors import RendererError
 from renderer.scene.color.colors import decode_srgb, encode_srgb
 
 Keys = dict[str, Any]
@@ -19,30 +18,8 @@ _CORNERS = np.array([[-1.0, -1, 0], [3, -1, 0], [-1, 3, 0]])
 """One triangle that fills the picture, which shows -1 to 1 in x and y."""
 
 
-class Outcome(NamedTuple):
-    """How one check went. Errors are in linear light, where 1 is white."""
-
-    name: str
-    error: float
-    tolerance: float
-    failure: str = ""
-
-    @property
-    def passed(self) -> bool:
-        return self.error <= self.tolerance
-
-
-def run_checks(renderer: Renderer) -> Iterator[Outcome]:
-    for name, measure, tolerance in _checks():
-        try:
-            errors = np.abs(measure(renderer))
-        except RendererError as error:
-            yield Outcome(name, np.inf, tolerance, str(error))
-        else:
-            yield Outcome(name, float(errors.max()), tolerance)
-
-
-def _checks() -> Iterator[tuple[str, Callable[[Renderer], Array], float]]:
+def checks() -> Iterator[tuple[str, Callable[[Renderer], Array], float]]:
+    """The name of each, what measures its errors, and how large those may be. White is 1."""
     level = 1 / 255
     for shading in ("flat", "gouraud", "phong", "blinn-phong"):
         yield f"raster: {shading} shading", partial(_lit_wall, shading=shading), level

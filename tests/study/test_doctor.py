@@ -47,8 +47,8 @@ def assert_noticed(monkeypatch, capsys):
     """Runs `doctor --check` with only the named check, which must fail."""
 
     def run(name):
-        chosen = [check for check in self_check._checks() if check[0] == name]
-        monkeypatch.setattr(self_check, "_checks", lambda: chosen)
+        chosen = [check for check in self_check.checks() if check[0] == name]
+        monkeypatch.setattr(self_check, "checks", lambda: chosen)
         assert main(["doctor", "--check", "--backend", BACKENDS[0]]) == 1
         printed = capsys.readouterr().out
         assert f"FAIL  {name}" in printed
