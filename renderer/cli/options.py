@@ -37,10 +37,12 @@ class Flag:
         *names, last = usage.split()
         if type(default := details.get("default")) in (str, int):
             meaning += f" Default: {default}."
-        self.details = details | {"help": meaning} | ({"type": parse} if parse else {})
+        self.details: dict[str, Any] = details | {"help": meaning}
+        if parse:
+            self.details["type"] = parse
         if last.startswith("--"):
             self.names = [last]
-            self.details |= {} if details else {"action": "store_true"}
+            self.details.setdefault("action", "store" if "choices" in details else "store_true")
         else:
             self.names, self.details["metavar"] = names or [last.lower()], last
 

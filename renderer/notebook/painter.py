@@ -7,7 +7,6 @@ from typing import Any
 from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.errors import SceneError, warn
-from renderer.notebook import keys
 from renderer.notebook.mirror import Mirror
 from renderer.notebook.overrides import Overrides
 from renderer.prepared.cache import settings_of
@@ -15,7 +14,7 @@ from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.scene.records.mistakes import shown
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
-from renderer.viewer import navigation
+from renderer.viewer import navigation, shortcuts
 from renderer.viewer.refiner import Refiner
 
 Event = Mapping[str, Any]
@@ -79,12 +78,12 @@ class Painter:
             case {"type": "hold", "held": bool(is_held)}:
                 self.is_held = is_held
                 self._is_stale |= self.refiner.is_draft and not is_held
-            case {"type": "key", "key": keys.RESET_KEY}:
+            case {"type": "key", "key": shortcuts.RESET_KEY}:
                 self._overrides.reset_camera()
-            case {"type": "key", "key": str(key)} if key in keys.SHORTCUTS:
-                self._change(keys.SHORTCUTS[key].changes(self.settings))
+            case {"type": "key", "key": str(key)} if key in shortcuts.SHORTCUTS:
+                self._change(shortcuts.SHORTCUTS[key].changes(self.settings))
             case {"type": "method", "method": str(method)}:
-                self._change(keys.with_method(method, self.settings))
+                self._change(shortcuts.drawable({"method": method}, self.settings))
             case _:
                 raise SceneError(f"the widget has no use for the event {shown(event)}")
 

@@ -17,10 +17,10 @@ from typing import Any, Protocol
 from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.errors import RendererError, RendererWarning
-from renderer.notebook.keys import SHORTCUTS
 from renderer.notebook.overrides import Overrides
 from renderer.notebook.painter import Event, Painter
 from renderer.scene.scene import Scene
+from renderer.viewer.shortcuts import SHORTCUTS
 
 _POLL_SECONDS = 0.04
 _SHORTEST_FRAME_SECONDS = 1 / 40

@@ -17,13 +17,12 @@ from PIL import Image
 from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.formats.pictures.images import encode_picture
-from renderer.notebook.keys import RESET_KEY, SHORTCUTS
 from renderer.notebook.overrides import Overrides, parsed_keywords
 from renderer.notebook.render_thread import RenderThread
 from renderer.prepared.frame_inputs import CameraLike
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
-from renderer.viewer.shortcuts import METHODS
+from renderer.viewer.shortcuts import METHODS, RESET_KEY, SHORTCUTS
 
 _JPEG_QUALITY = 88
 _CONTROLS = {

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from PIL import Image, ImageDraw, ImageFont
 
 from renderer.arrays import Array, normalized
 from renderer.engine import Renderer
@@ -13,7 +14,7 @@ from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.markers import pinned_lights
 from renderer.scene.scene import Scene
 from renderer.study.diagram import COLORS, diagram, role_of
-from renderer.study.marks import DARK, SUBSCRIPT_DROP, SUBSCRIPT_SIZE, Label, Mark, Patch, Stroke
+from renderer.study.marks import DARK, SUBSCRIPT_DROP, SUBSCRIPT_SIZE, Label, Mark
 
 _FINER = 3
 """Pillow does not smooth lines, so it draws them larger."""
@@ -56,19 +57,13 @@ def _legend(found: Mapping[str, Any], height: int, density: float) -> list[Mark]
 
 
 def _painted(picture: Array, marks: list[Mark]) -> Array:
-    from PIL import Image, ImageDraw, ImageFont
-
     page = Image.fromarray(picture)
     finer = _FINER if max(page.size) <= 2000 else 1
     layer = Image.new("RGBA", (page.width * finer, page.height * finer))
     pen = ImageDraw.Draw(layer)
     for mark in marks:
         places = (finer * np.ravel(mark[0])).tolist()
-        if isinstance(mark, Stroke):
-            pen.line(places, mark.color, round(mark.width * finer), "curve")
-        elif isinstance(mark, Patch):
-            pen.polygon(places, mark.color)
-        else:
+        if isinstance(mark, Label):
             left, top, right, bottom = places
             pen.rounded_rectangle(places, mark.size * finer / 4, DARK)
             size = mark.size * finer
@@ -77,4 +72,8 @@ def _painted(picture: Array, marks: list[Mark]) -> Array:
             y = (top + bottom) / 2
             pen.text((x, y), mark.text, mark.color, font, anchor="rm")
             pen.text((x, y + SUBSCRIPT_DROP * size), mark.subscript, mark.color, small, anchor="lm")
+        elif mark.width:
+            pen.line(places, mark.color, round(mark.width * finer), "curve")
+        else:
+            pen.polygon(places, mark.color)
     return np.array(Image.alpha_composite(page, layer.reduce(finer)))

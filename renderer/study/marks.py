@@ -1,6 +1,7 @@
 """Lines, arrows and labels over a picture, laid out in pixels for any painter."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -12,26 +13,18 @@ from renderer.prepared.lens_cover import lens_cover
 from renderer.prepared.view import View
 
 Rgba = tuple[int, int, int, int]
-Point = tuple[float, float]
-"""From the picture's top left corner, so that a pixel's centre is at a half."""
 DARK: Rgba = (13, 14, 18, 215)
 SUBSCRIPT_SIZE, SUBSCRIPT_DROP = 0.7, 0.2
 """As shares of the text's size."""
 
 
-class Stroke(NamedTuple):
-    """A line through points."""
+class Shape(NamedTuple):
+    """A line through points, or without a width the convex polygon that they enclose."""
 
-    points: list[Point]
+    points: Array
+    """(N, 2) pixels from the picture's top left corner, so that a pixel's centre is at a half."""
     color: Rgba
-    width: float
-
-
-class Patch(NamedTuple):
-    """A filled, convex polygon."""
-
-    points: list[Point]
-    color: Rgba
+    width: float = 0
 
 
 class Label(NamedTuple):
@@ -45,7 +38,7 @@ class Label(NamedTuple):
     subscript: str = ""
 
 
-Mark = Stroke | Patch | Label
+Mark = Shape | Label
 
 
 class Marks:
@@ -56,7 +49,7 @@ class Marks:
         self._rims: list[Mark] = []
         self._figures: list[Mark] = []
         self._labels: list[Label] = []
-        self._taken: list[tuple[float, ...]] = []
+        self._taken: list[Sequence[float]] = []
 
     def in_order(self) -> list[Mark]:
         """What was added first is on top. Dark rims set everything off from any picture."""
@@ -90,19 +83,17 @@ class Marks:
         if dashed and (count := round(self.length(path) / 11)):
             parts = [along(path, (dash + np.array([0, 0.6])) / count) for dash in range(count)]
         for part in parts:
-            self._rims.append(Stroke(_points(part), _rim(color), (width + 2) * self.density))
-            self._figures.append(Stroke(_points(part), color, width * self.density))
+            self._rims.append(Shape(part, _rim(color), (width + 2) * self.density))
+            self._figures.append(Shape(part, color, width * self.density))
 
     def arrowhead(self, tip: Array, heading: Array, color: Rgba, size: float) -> None:
         forward = normalized(heading) * size * self.density
         side = 0.42 * np.array([-forward[1], forward[0]])
-        corners = np.array([tip, tip - forward + side, tip - forward - side])
-        self.polygon(corners, color)
+        self.polygon(np.array([tip, tip - forward + side, tip - forward - side]), color)
 
     def polygon(self, corners: Array, color: Rgba) -> None:
-        outline = _points(np.vstack([corners, corners[:1]]))
-        self._rims.append(Stroke(outline, _rim(color), 2 * self.density))
-        self._figures.append(Patch(outline[:-1], color))
+        self._rims.append(Shape(np.vstack([corners, corners[:1]]), _rim(color), 2 * self.density))
+        self._figures.append(Shape(corners, color))
 
     def circle(self, center: Array, radius: float) -> Array:
         angles = np.linspace(0, math.tau, 25)
@@ -110,15 +101,13 @@ class Marks:
         return np.asarray(center + radius * self.density * rim)
 
     def dot(self, center: Array, color: Rgba, radius: float) -> None:
-        self._rims.append(Patch(_points(self.circle(center, radius + 1)[:-1]), _rim(color)))
-        self._figures.append(Patch(_points(self.circle(center, radius)[:-1]), color))
+        self._rims.append(Shape(self.circle(center, radius + 1)[:-1], _rim(color)))
+        self._figures.append(Shape(self.circle(center, radius)[:-1], color))
 
     def keep_clear(self, path: Array) -> None:
         """Labels that come later stay off this path where they can."""
-        for x, y in along(path, np.linspace(0, 1, 16)).tolist():
-            self._taken.append(
-                (x - self.density, y - self.density, x + self.density, y + self.density)
-            )
+        points = along(path, np.linspace(0, 1, 16))
+        self._taken += np.hstack([points - self.density, points + self.density]).tolist()
 
     def label(
         self, places: Array, text: str, color: Rgba, size: float, subscript: str = ""
@@ -146,10 +135,6 @@ def along(path: Array, shares: Array) -> Array:
     """The points at these shares of a path's length."""
     lengths = np.cumsum([0, *(math.dist(a, b) for a, b in pairwise(path))])
     return np.column_stack([np.interp(shares * lengths[-1], lengths, axis) for axis in path.T])
-
-
-def _points(array: Array) -> list[Point]:
-    return [(x, y) for x, y in array.tolist()]
 
 
 def _rim(color: Rgba) -> Rgba:

@@ -1,6 +1,6 @@
 """An explanation as a table."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,11 @@ def _number(value: float) -> str:
 
 def object_name(thing: Mapping[str, Any]) -> str:
     return f"object {thing['index']}" + (f' "{thing["name"]}"' if thing["name"] else "")
+
+
+def contribution_of(rays: Iterable[Mapping[str, Any]]) -> list[float]:
+    """The sum of those that are known."""
+    return list(np.sum([ray["contribution"] or [0.0] * 3 for ray in rays], axis=0))
 
 
 def strongest_lights(sample: Mapping[str, Any]) -> list[int]:
@@ -118,8 +123,7 @@ def _tree_lines(rays: Sequence[Mapping[str, Any]]) -> Iterator[str]:
         indent = "  " * min(ray["level"], _DEEPEST_INDENT)
         yield f"{max(ray['weight']):6.4f}  {cells:>23}  {indent}{ray['kind']}: {_fate(ray)}"
     if hidden:
-        rest = np.sum([rays[number]["contribution"] or [0.0] * 3 for number in hidden], axis=0)
-        cells = " ".join(f"{_number(n):>7}" for n in rest)
+        cells = " ".join(f"{_number(n):>7}" for n in contribution_of(rays[n] for n in hidden))
         yield f"{'':6}  {cells}  and {len(hidden)} fainter rays, which the JSON lists"
 
 

@@ -1,100 +1,84 @@
-"""What is written over the picture: messages, help, an explanation, and the lights' handles."""
+"""What is drawn over the picture: handles, the selection, messages, help and an explanation."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 from slimgui import imgui
 
-from renderer.prepared.markers import world_pose
+from renderer.arrays import normalized
+from renderer.geometry.transforms import box_corners, transform_points
+from renderer.study.marks import Marks, Rgba
 from renderer.viewer.explanation import show_explanation
+from renderer.viewer.gizmo import Gizmo, Handle, Tool
 from renderer.viewer.keys import CONTROLS
+from renderer.viewer.painting import AMBER, INK, RED, box, packed, paint, write
+from renderer.viewer.pointer import HANDLE_RADIUS, Pointer, light_handles
 from renderer.viewer.session import Session
 
-HANDLE_RADIUS = 10
-"""In points."""
-_RED, _AMBER, _WHITE = (1.0, 0.5, 0.45, 1), (1.0, 0.82, 0.4, 1), (0.92, 0.93, 0.95, 1)
-_FLOATING = imgui.WindowFlags.ALWAYS_AUTO_RESIZE | imgui.WindowFlags.NO_COLLAPSE
-_PASSIVE = imgui.WindowFlags.NO_TITLE_BAR | imgui.WindowFlags.NO_INPUTS
+_WHITE, _ORANGE, _YELLOW = (255, 255, 255, 255), (255, 153, 38, 255), (255, 255, 77, 255)
+_AXIS_COLORS = {None: _WHITE, 0: (255, 77, 77, 255), 1: (89, 230, 77, 255), 2: (77, 140, 255, 255)}
+_CORNERS = box_corners(-np.ones(3), np.ones(3))
+_BOX_EDGES = np.array([(a, b) for a, b in combinations(_CORNERS, 2) if (a != b).sum() == 1])
+_SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 
 
-def light_handles(session: Session) -> Iterator[tuple[int, float, float]]:
-    """Each light's number and place in the window. One that is out of sight waits at the edge."""
-    if "lights" not in session.scene.render.overlay:
-        return
-    inputs, margin = session.inputs(), 1.5 * HANDLE_RADIUS * session.density
-    size = np.array(session.pane_size)
-    for number, light in enumerate(inputs.lights.all):
-        position = world_pose(light, inputs)[0]
-        if np.isnan(projected := inputs.view.project(position)).any():  # It is beyond the lens.
-            projected = replace(inputs.view, distortion=None).project(position)
-        *place, depth = np.nan_to_num(projected, nan=0).clip(-1e9, 1e9)
-        offset = (place - size / 2) * (1 if depth > 0 or inputs.view.orthographic else -1)
-        x, y = size / 2 + offset / max((np.abs(offset) / np.maximum(size / 2 - margin, 1)).max(), 1)
-        for left, top, _ in session.panes() if light.type != "environment" else ():
-            yield number, left + x, top + y
-
-
-def build(session: Session, monospace: imgui.Font) -> None:
+def build(session: Session, pointer: Pointer, monospace: imgui.Font) -> None:
     with session.surviving():
-        _marks(session)
+        _selection(session, pointer)
+        _lights(session)
     _messages(session)
     if session.explanation:
-        view, corner = session.inputs().view, session.explained_pane
-        if not show_explanation(
-            session.explanation, view, corner, session.size, session.density, monospace
-        ):
-            session.explanation = None
+        show_explanation(session, session.explanation, monospace)
     if session.showing_help:
-        with _window(session, "Help", (0.5, 0.5), closable=True) as session.showing_help:
-            imgui.push_style_var(imgui.StyleVar.CELL_PADDING, (4 * session.density, 0))
-            if imgui.begin_table("controls", 2, imgui.TableFlags.SIZING_FIXED_FIT):
-                for control, meaning in CONTROLS:
-                    imgui.table_next_column()
-                    imgui.text_colored(_AMBER, f"{control}  ")
-                    imgui.table_next_column()
-                    imgui.text(meaning)
-                imgui.end_table()
-            imgui.pop_style_var()
-
-
-@contextmanager
-def _window(
-    session: Session,
-    title: str,
-    anchor: tuple[float, float],
-    *,
-    closable: bool = False,
-) -> Iterator[bool]:
-    """`anchor` runs from 0 to 1 across and down the picture."""
-    margin = 8 * session.density
-    width, height = (max(side - 2 * margin, 1) for side in session.size)
-    imgui.set_next_window_pos(
-        (margin + anchor[0] * width, margin + anchor[1] * height), pivot=anchor
-    )
-    imgui.set_next_window_size_constraints((0, 0), (width, height))
-    flags = imgui.WindowFlags.HORIZONTAL_SCROLLBAR if closable else _PASSIVE
-    yield imgui.begin(title, closable, _FLOATING | imgui.WindowFlags.NO_MOVE | flags)[1]
-    imgui.end()
+        with box("Help", np.array([0.5, 0.5]), session.size, session.density) as stays:
+            write(AMBER, "\n".join(control for control, _ in CONTROLS))
+            imgui.same_line(spacing=16 * session.density)
+            imgui.text("\n".join(meaning for _, meaning in CONTROLS))
+        session.showing_help = stays
 
 
 def _messages(session: Session) -> None:
-    lines = [(_RED, f"{session.error}\nThe last good picture is shown.")] if session.error else []
+    lines = [(RED, f"{session.error}\nThe last good picture is shown.")] if session.error else []
     for text in list(session.notices)[-4:]:
-        lines.append(({"error": _RED, "warning": _AMBER}.get(text.partition(":")[0], _WHITE), text))
+        lines.append(({"error": RED, "warning": AMBER}.get(text.partition(":")[0], INK), text))
     if lines:
-        with _window(session, "messages", (0, 1)):
-            imgui.push_text_wrap_pos(session.size[0] - 32 * session.density)
+        with box("", np.array([0.0, 1]), session.size, session.density):
             for color, text in lines:
-                imgui.text_colored(color, text)
-            imgui.pop_text_wrap_pos()
+                write(color, text, wrap_at=session.size[0] - 32 * session.density)
 
 
-def _marks(session: Session) -> None:
-    canvas, radius = imgui.get_background_draw_list(), HANDLE_RADIUS * session.density
-    amber, black = (imgui.color_convert_float4_to_u32(each) for each in (_AMBER, (0, 0, 0, 1)))
+def _lights(session: Session) -> None:
+    canvas = imgui.get_background_draw_list()
     for number, x, y in light_handles(session):
-        canvas.add_circle_filled((x, y), radius, amber)
+        canvas.add_circle_filled((x, y), HANDLE_RADIUS * session.density, packed(AMBER))
         width, height = imgui.calc_text_size(str(number))
-        canvas.add_text((x - width / 2, y - height / 2), black, str(number))
+        canvas.add_text((x - width / 2, y - height / 2), packed((0, 0, 0, 255)), str(number))
+
+
+def _selection(session: Session, pointer: Pointer) -> None:
+    if (placement := session.placement()) is None:
+        return
+    view = session.inputs().view
+    marks = Marks(view, session.density)
+    gizmo = Gizmo(session.tool, placement, view, session.density)
+    lit = pointer.handle_in(gizmo)
+    for handle in gizmo.handles:
+        is_lit = lit is not None and lit.axis == handle.axis
+        _handle(marks, gizmo.tool, handle, _YELLOW if is_lit else _AXIS_COLORS[handle.axis])
+    for start, end in transform_points(placement.world_from_box, _BOX_EDGES):
+        marks.line(marks.seen(start, end), _ORANGE, 1)
+    for left, top, _ in session.panes():
+        paint(marks.in_order(), (left, top), view.size)
+
+
+def _handle(marks: Marks, tool: Tool, handle: Handle, color: Rgba) -> None:
+    path, size = handle.pixels + 0.5, 5 * marks.density
+    if tool == "scale":
+        marks.polygon(path[-1] + size * _SQUARE, color)
+    elif handle.axis is None:
+        marks.dot(path[-1], color, 5)
+    elif tool == "move":
+        heading = normalized(path[1] - path[0])
+        marks.arrowhead(path[-1] + 1.4 * size * heading, heading, color, 12)
+    if handle.axis is not None:
+        marks.line(path, color, 2.5)

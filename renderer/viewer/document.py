@@ -1,7 +1,7 @@
 """The file behind the window: watching it, reading it again, and saving to it."""
 
-import copy
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from renderer.formats.scenes.scene_file import SceneFile
 from renderer.formats.scenes.scene_writer import update_scene, write_scene
 from renderer.resources import SHADERS
 from renderer.scene.camera import Camera
-from renderer.scene.plain import Change, Spliced, changes, plain
+from renderer.scene.plain import plain
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 
@@ -28,18 +28,14 @@ class Document:
 
     def __init__(self, source: Scene | SceneFile, flags: Mapping[str, Any]) -> None:
         self._source = source
-        self._flags = dict(flags)
-        self._first_flags = flags
-        self._own_settings = Settings()
+        self.file = source if isinstance(source, SceneFile) else None
+        self._flags = self._first_flags = flags
+        self._own_settings, self.camera = Settings(), Camera()
         """As the file has them, without the flags."""
         self._shaders = sorted(SHADERS.rglob("*.*"))
         self._read_as: dict[Path, Stamp] = {}
         self._last_seen: dict[Path, Stamp] = {}
         self._keys: dict[str, Any] = {}
-
-    @property
-    def file(self) -> SceneFile | None:
-        return self._source if isinstance(self._source, SceneFile) else None
 
     @property
     def path(self) -> Path:
@@ -58,50 +54,39 @@ class Document:
 
     def read(self, edited: Scene | None = None) -> Scene:
         """The file's scene, with those edits in `edited` that the file has not overtaken."""
-        flags, watched = self._flags.copy(), [*self._read_as, *self._shaders]
+        flags, watched = dict(self._flags), [*self._read_as, *self._shaders]
         if shader := flags.get("shader"):
             flags["shader"] = shader.path
             watched.append(shader.path)
         self._read_as = {path: stamp_of(path) for path in watched}
-        if isinstance(self._source, Scene):
-            self._own_settings = self._source.render
-            scene = edited or self._source.model_copy(deep=True)
-            if edited:  # Only a shader can have changed.
-                flags = {"shader": flags.get("shader")}
-            scene.render = scene.render._overridden(flags)
+        if edited and not self.file:  # Only a shader can have changed.
+            edited.render = edited.render._overridden({"shader": flags.get("shader")})
+            return edited
+        scene = self._fresh_scene()
+        self._own_settings, self.camera = scene.render, scene.camera.model_copy(deep=True)
+        scene.render = scene.render._overridden(flags)
+        if not self.file:
             return scene
+        before, self._keys = self._keys, _keys_of(scene)
+        merged = _merged(before, _keys_of(edited), self._keys) if edited else self._keys
+        if self._keys["camera"] != before.get("camera"):  # Half of each would be nobody's view.
+            merged = merged | {"camera": self._keys["camera"]}
+        with suppress(SceneError):
+            return scene if merged == self._keys else Scene.from_dict(merged)
+        return scene
+
+    def _fresh_scene(self) -> Scene:
+        if isinstance(self._source, Scene):
+            return self._source.model_copy(deep=True)
+        self._read_as.pop(self.path.parent, None)
         try:
-            scene = self._source.read()
-            self._own_settings = scene.render
-            scene.render = scene.render._overridden(flags)
+            return self._source.read()
         except SceneError:
             # What is missing may turn up in the folder.
             self._read_as[self.path.parent] = stamp_of(self.path.parent)
             raise
-        else:
-            self._read_as.pop(self.path.parent, None)
         finally:
             self._read_as |= self._source.stamps
-        before, self._keys = self._keys, _keys_of(scene)
-        if edited is None:
-            return scene
-        theirs = [path for path, _ in changes(before, self._keys)]
-        ours = [
-            (path, value)
-            for path, value in changes(before, _keys_of(edited))
-            if not any(path[: len(other)] == other[: len(path)] for other in theirs)
-            and not (path[0] == "camera" and any(other[0] == "camera" for other in theirs))
-        ]
-        try:
-            return Scene.from_dict(_changed(self._keys, ours)) if ours else scene
-        except SceneError:
-            return scene
-
-    def camera(self) -> Camera:
-        """As the file has it."""
-        if isinstance(self._source, Scene):
-            return self._source.camera.model_copy(deep=True)
-        return Camera._parse(self._keys["camera"])
 
     def has_changed(self) -> bool:
         """Only once two looks in a row agree, so that a half-written file is not read."""
@@ -124,7 +109,7 @@ class Document:
             if not (is_bundled and update_scene(scene, path)):
                 write_scene(scene, path)
         # The file now holds what the command line gave, but for the size.
-        self._source = SceneFile(path, root=file.root if file else None)
+        self._source = self.file = SceneFile(path, root=file.root if file else None)
         self._flags, self._read_as = {}, {}
         self.read()
         return path
@@ -146,14 +131,15 @@ def _keys_of(scene: Scene) -> dict[str, Any]:
     return {"camera": {}, "render": {}} | keys
 
 
-def _changed(keys: dict[str, Any], edits: list[Change]) -> dict[str, Any]:
-    keys = copy.deepcopy(keys)
-    for path, value in edits:
-        parent = keys
-        for step in path[:-1]:
-            parent = parent[step]
-        if isinstance(value, Spliced):
-            parent[path[-1]][value.start : value.stop] = value.entries
-        else:
-            parent[path[-1]] = value
-    return keys
+def _merged(before: Any, ours: Any, theirs: Any) -> Any:
+    """Their keys, with our changes to those that they have left as they were before."""
+    versions = before, ours, theirs
+    if theirs == before:
+        return ours
+    if all(isinstance(each, dict) for each in versions):
+        keys = {key: _merged(*(each.get(key) for each in versions)) for key in theirs | ours}
+        return {key: value for key, value in keys.items() if value is not None}
+    are_alike = all(isinstance(each, list) and len(each) == len(before) for each in versions)
+    if are_alike and isinstance(before[0], dict):  # Objects or lights, and not a vector.
+        return list(map(_merged, *versions))
+    return theirs

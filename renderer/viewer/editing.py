@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.scene import Scene
 from renderer.scene.shape_keys import SHAPE_KEYS
+from renderer.viewer import navigation
 from renderer.viewer.selection import Branch, places
 from renderer.viewer.session import Session
 
@@ -40,9 +42,7 @@ def retessellate(session: Session, steps: int) -> None:
         if "segments" in keys:
             least = 1 if thing.shape == "plane" else 3
             counts = thing.segments or keys["segments"]
-            session.assign(
-                thing, "segments", [max(round(count * 2.0**steps), least) for count in counts]
-            )
+            session.assign(thing, "segments", [max(round(n * 2.0**steps), least) for n in counts])
         elif "subdivisions" in keys:
             level = keys["subdivisions"] if thing.subdivisions is None else thing.subdivisions
             session.assign(thing, "subdivisions", max(level + steps, 0))
@@ -51,10 +51,8 @@ def retessellate(session: Session, steps: int) -> None:
 
 
 def suits_ggx(scene: Scene) -> bool:
-    batches = posed_scene(scene).batching.batches
-    return any(
-        resolve_shading(batch, ShadingChoices()).model.is_metallic_roughness for batch in batches
-    )
+    batches, choices = posed_scene(scene).batching.batches, ShadingChoices()
+    return any(resolve_shading(batch, choices).model.is_metallic_roughness for batch in batches)
 
 
 def own_lights(session: Session) -> list[Light]:
@@ -100,7 +98,8 @@ def move_light(session: Session, number: int, pixel: Array) -> None:
 
 def set_pose(session: Session, thing: Object, keys: Mapping[str, Any]) -> None:
     """Those of `position`, `rotation`, `scale` and `matrix` that differ."""
-    session.steady_camera()
+    if navigation.follows_objects(session.scene.camera):  # It would go along with the object.
+        session.move_camera(partial(navigation.panned, dx=0, dy=0))
     for key, value in keys.items():
         if not np.array_equal(value, getattr(thing, key)):
             session.assign(thing, key, value)

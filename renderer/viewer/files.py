@@ -1,7 +1,6 @@
 """Opening, reloading, saving and quitting, none of which loses an edit without asking."""
 
 import sys
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -9,37 +8,35 @@ from renderer.errors import RendererError
 from renderer.formats.models import model_suffixes
 from renderer.formats.pictures.images import write_picture
 from renderer.formats.scenes.scene_file import SCENE_SUFFIXES
-from renderer.viewer import viewpoint
-from renderer.viewer.browser import Browser
+from renderer.viewer import navigation
+from renderer.viewer.dialogs import Action, Browser, Question
 from renderer.viewer.document import Document, unused_path
 from renderer.viewer.history import History
-from renderer.viewer.playback import Playback
-from renderer.viewer.session import Question, Session
+from renderer.viewer.session import Session
 
 
 def browse(session: Session) -> None:
-    suffixes = (*SCENE_SUFFIXES, *model_suffixes())
+    suffixes, folder = (*SCENE_SUFFIXES, *model_suffixes()), session.document.folder
     on_choice = partial(open_file, session)
-    session.dialog = Browser(
-        "Open a scene or a model", session.document.folder, suffixes, on_choice
-    )
+    session.dialog = Browser("Open a scene or a model", folder, suffixes, on_choice)
 
 
 def open_file(session: Session, path: str | Path) -> None:
     document = session.document.another(path)  # A wrong name is refused before anything is asked.
-    _once_edits_are_safe(session, "opening another file", partial(_open, session, document))
 
+    def replace_scene() -> None:
+        _show(session, document)
+        session.history, session.selection = History(), None
+        session.moment, session.is_playing = None, False
+        session.changed()
 
-def _open(session: Session, document: Document) -> None:
-    _show(session, document)
-    session.history, session.playback, session.selection = History(), Playback(), None
-    session.changed()
+    _once_edits_are_safe(session, "opening another file", replace_scene)
 
 
 def reload(session: Session) -> None:
     if session.document.shaders_changed():
         session.renderer._device.forget()
-    before, dragged = session.scene, session.camera_animation and session.scene.camera
+    before, is_dragged = session.scene, bool(session.camera_animation)
     try:
         _show(session, session.document)
     except RendererError as error:
@@ -49,8 +46,8 @@ def reload(session: Session) -> None:
     if session.scene is not before:
         # The steps were edits to records that are gone.
         session.history = History(is_saved=session.history.is_saved)
-    if dragged:
-        session.move_camera(lambda *_: dragged)
+    if is_dragged:
+        session.move_camera(lambda *_: before.camera)
 
 
 def _show(session: Session, document: Document) -> None:
@@ -64,15 +61,15 @@ def _show(session: Session, document: Document) -> None:
     except RendererError:
         session.scene = good
         raise
-    session.document = document
-    session.error = session.explanation = session.camera_animation = None
+    session.document, session.camera_animation = document, {}
+    session.error = session.explanation = None
 
 
 def save(session: Session) -> None:
     if session.camera_animation:
         session.notify("The camera is animated, so the file keeps its own.")
-    elif session.scene.camera != session.document.camera():
-        session.scene.camera = viewpoint.rounded(session.scene.camera)
+    elif session.scene.camera != session.document.camera:
+        session.scene.camera = navigation.rounded(session.scene.camera)
         session.changed()
     with session.noting_warnings():
         path = session.document.save(session.written_scene())
@@ -93,18 +90,14 @@ def close(session: Session) -> None:
     _once_edits_are_safe(session, "quitting", partial(setattr, session, "finished", True))
 
 
-def _once_edits_are_safe(session: Session, doing: str, action: Callable[[], None]) -> None:
+def _once_edits_are_safe(session: Session, doing: str, action: Action) -> None:
+    def save_first() -> None:
+        save(session)  # If that fails, nothing follows it.
+        action()
+
     session.history.end_step()
     if session.history.is_saved:
         action()
     else:
         text = f"There are unsaved edits. Save the scene before {doing}?"
-        session.dialog = Question(text, action)
-
-
-def answer(session: Session, question: Question, *, saving: bool) -> None:
-    """If the save fails, nothing follows it."""
-    session.dialog = None
-    if saving:
-        save(session)
-    question.action()
+        session.dialog = Question(text, save_first, action)

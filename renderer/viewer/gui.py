@@ -1,10 +1,12 @@
 """Dear ImGui on moderngl. moderngl-window's own integration predates ImGui's dynamic fonts."""
 
 import ctypes
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import moderngl
+from PIL import ImageFont
 from slimgui import imgui
 
 from renderer.gpu.device import Device
@@ -15,20 +17,13 @@ _MODIFIERS = {
     # On macOS, ImGui takes this one for its shortcuts in place of Ctrl.
     **dict.fromkeys(("LCOMMAND", "RCOMMAND"), imgui.Key.MOD_SUPER),
 }
+_NAMED_ALIKE = ("Tab", "Enter", "HOME", "END", "DELETE", "BACKSPACE", *"ACVXZ")
 _KEYS = {
-    "TAB": imgui.Key.KEY_TAB,
+    "Esc": imgui.Key.KEY_ESCAPE,
     "LEFT": imgui.Key.KEY_LEFT_ARROW,
     "RIGHT": imgui.Key.KEY_RIGHT_ARROW,
-    "HOME": imgui.Key.KEY_HOME,
-    "END": imgui.Key.KEY_END,
-    "DELETE": imgui.Key.KEY_DELETE,
-    "BACKSPACE": imgui.Key.KEY_BACKSPACE,
-    "ENTER": imgui.Key.KEY_ENTER,
-    "RETURN": imgui.Key.KEY_ENTER,
-    "NUM_ENTER": imgui.Key.KEY_ENTER,
-    "ESCAPE": imgui.Key.KEY_ESCAPE,
+    **{name: imgui.Key[f"KEY_{name.upper()}"] for name in _NAMED_ALIKE},
     **_MODIFIERS,
-    **{letter: imgui.Key[f"KEY_{letter}"] for letter in "ACVXZ"},
 }
 
 
@@ -36,9 +31,7 @@ class Gui:
     """Dear ImGui's context, and what draws it."""
 
     def __init__(self, device: Device, density: float) -> None:
-        from PIL import ImageFont
-
-        self._device = device
+        self._device, self._last_frame = device, time.monotonic()
         self._textures: dict[int, moderngl.Texture] = {}
         self._context = imgui.create_context()
         imgui.set_current_context(self._context)
@@ -50,33 +43,26 @@ class Gui:
         # Pillow carries a proportional font; ImGui's own lines up the columns of a table.
         self.io.fonts.add_font_from_memory_ttf(vars(ImageFont.load_default(1))["font_bytes"], 14)
         self.monospace = self.io.fonts.add_font_default()
-        self.has_popup = False
-        """Whether a list or a colour picker is open."""
         style = imgui.get_style()
         style.frame_rounding, style.window_rounding, style.window_border_size = 3, 4, 0
         style.item_spacing, style.frame_padding = (6, 4), (4, 2)
         style.scale_all_sizes(density)
         style.font_scale_main = density
 
-    @property
-    def is_busy(self) -> bool:
-        """Whether a control is being dragged or typed in."""
-        return imgui.is_any_item_active()
-
     def close(self) -> None:
         imgui.destroy_context(self._context)
 
-    def key(self, symbol_name: str, down: bool, *, typing: bool) -> None:
+    def key(self, name: str, down: bool) -> None:
         """Unless a field is being typed in, it hears only of modifiers: Tab would start typing."""
-        if symbol_name in _KEYS and (typing or not down or symbol_name in _MODIFIERS):
-            self.io.add_key_event(_KEYS[symbol_name], down)
+        if name in _KEYS and (self.io.want_text_input or not down or name in _MODIFIERS):
+            self.io.add_key_event(_KEYS[name], down)
 
     @contextmanager
-    def frame(self, size: tuple[int, int], seconds: float) -> Iterator[None]:
-        self.io.display_size, self.io.delta_time = size, max(seconds, 1e-4)
+    def frame(self, size: tuple[int, int]) -> Iterator[None]:
+        before, self._last_frame = self._last_frame, time.monotonic()
+        self.io.display_size, self.io.delta_time = size, max(self._last_frame - before, 1e-4)
         imgui.new_frame()  # type: ignore[no-untyped-call]
         yield
-        self.has_popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.render()
 
     def paint(self) -> None:
@@ -90,22 +76,19 @@ class Gui:
         # Alpha is left as it is, so that the window itself stays opaque.
         over = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
         gl.blend_func = *over, moderngl.ZERO, moderngl.ONE  # type: ignore[assignment]
-        for lists in data.commands_lists:
-            if not lists.idx_buffer_size:
-                continue
-            vertices = ctypes.string_at(
-                lists.vtx_buffer_data, lists.vtx_buffer_size * imgui.VERTEX_SIZE
-            )
-            indices = ctypes.string_at(
-                lists.idx_buffer_data, lists.idx_buffer_size * imgui.INDEX_SIZE
-            )
-            content = (gl.buffer(vertices), "2f 2f 4f1", "in_position", "in_uv", "in_color")
-            array = gl.vertex_array(program.gl, [content], gl.buffer(indices), imgui.INDEX_SIZE)
+        for lists in (each for each in data.commands_lists if each.idx_buffer_size):
+            vertices = self._buffer(lists.vtx_buffer_data, lists.vtx_buffer_size, imgui.VERTEX_SIZE)
+            indices = self._buffer(lists.idx_buffer_data, lists.idx_buffer_size, imgui.INDEX_SIZE)
+            content = (vertices, "2f 2f 4f1", "in_position", "in_uv", "in_color")
+            array = gl.vertex_array(program.gl, [content], indices, imgui.INDEX_SIZE)
             for command in lists.commands:
                 left, top, right, bottom = map(int, command.clip_rect)
                 gl.scissor = left, int(height) - bottom, max(right - left, 0), max(bottom - top, 0)
                 self._textures[command.tex_ref.get_tex_id()].use(0)
                 array.render(moderngl.TRIANGLES, command.elem_count, command.idx_offset)
+
+    def _buffer(self, address: int, count: int, item_size: int) -> moderngl.Buffer:
+        return self._device.gl.buffer(ctypes.string_at(address, count * item_size))
 
     def _update(self, texture: imgui.TextureData) -> None:
         if texture.status in (imgui.TextureStatus.WANT_CREATE, imgui.TextureStatus.WANT_UPDATES):

@@ -1,50 +1,28 @@
 """Undo and redo. Every edit is an assignment to a key, so a step is the values that it replaced."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from renderer.scene.records.record import Record
 
-
-class Assignment(NamedTuple):
-    """A value for one key of a record. None leaves the key out."""
-
-    record: Record
-    key: str
-    value: Any
-
-    @classmethod
-    def current(cls, record: Record, key: str) -> "Assignment":
-        return cls(record, key, record._given().get(key))
-
-    def holds(self) -> bool:
-        present = self.current(self.record, self.key).value
-        if isinstance(present, np.ndarray) or isinstance(self.value, np.ndarray):
-            return np.array_equal(present, self.value)
-        return bool(present == self.value)
-
-
-class Step(NamedTuple):
-    """What one action of the user's replaced, in order."""
-
-    number: int
-    replaced: list[Assignment]
+Assignment = tuple[Record, str, Any]
+"""A value for one key of a record. None leaves the key out."""
 
 
 class History:
     """The edits to one scene. All that are made before `end_step` are undone together."""
 
     def __init__(self, *, is_saved: bool = True) -> None:
-        self._done: list[Step] = []
-        self._undone: list[Step] = []
+        self._done: list[list[Assignment]] = [[]]
+        """The first is no step, and stands for the scene as it came."""
+        self._undone: list[list[Assignment]] = []
         self._open: dict[tuple[int, str], Assignment] = {}
-        self._steps_made = 0
-        self._saved_at = 0 if is_saved else None
+        self._saved_after = self._done[0] if is_saved else None
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._done or self._open)
+        return len(self._done) > 1 or bool(self._open)
 
     @property
     def can_redo(self) -> bool:
@@ -52,42 +30,41 @@ class History:
 
     @property
     def is_saved(self) -> bool:
-        return not self._open and self._saved_at == self._last_number
-
-    @property
-    def _last_number(self) -> int:
-        return self._done[-1].number if self._done else 0
+        return not self._open and self._saved_after is self._done[-1]
 
     def assign(self, record: Record, key: str, value: Any) -> None:
-        before = Assignment.current(record, key)
-        setattr(record, key, value)
-        self._open.setdefault((id(record), key), before)
+        self._open.setdefault((id(record), key), _swapped(record, key, value))
 
     def end_step(self) -> None:
-        replaced, self._open = list(self._open.values()), {}
-        if not all(each.holds() for each in replaced):
-            self._steps_made += 1
-            self._done.append(Step(self._steps_made, replaced))
+        step, self._open = list(self._open.values()), {}
+        if not all(_holds(*each) for each in step):
+            self._done.append(step)
             self._undone.clear()
 
     def mark_saved(self) -> None:
         self.end_step()
-        self._saved_at = self._last_number
+        self._saved_after = self._done[-1]
 
-    def undo(self) -> bool:
-        return self._revert(self._done, self._undone)
-
-    def redo(self) -> bool:
-        return self._revert(self._undone, self._done)
-
-    def _revert(self, source: list[Step], destination: list[Step]) -> bool:
+    def revert(self, *, is_undo: bool) -> bool:
+        """Undoes or redoes a step, and says whether there was one."""
         self.end_step()
-        if not source:
+        if not (self.can_undo if is_undo else self.can_redo):
             return False
-        number, replaced = source.pop()
-        opposite = []
-        for record, key, value in reversed(replaced):
-            opposite.append(Assignment.current(record, key))
-            setattr(record, key, value)
-        destination.append(Step(number, opposite))
+        source, destination = (self._done, self._undone) if is_undo else (self._undone, self._done)
+        destination.append(step := source.pop())
+        step[:] = [_swapped(*each) for each in reversed(step)]
         return True
+
+
+def _swapped(record: Record, key: str, value: Any) -> Assignment:
+    """Makes an assignment, and gives the one that takes it back."""
+    before = record._given().get(key)
+    setattr(record, key, value)
+    return record, key, before
+
+
+def _holds(record: Record, key: str, value: Any) -> bool:
+    present: Any = record._given().get(key)
+    if isinstance(present, np.ndarray) or isinstance(value, np.ndarray):
+        return np.array_equal(present, value)
+    return bool(present == value)

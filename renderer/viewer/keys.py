@@ -7,7 +7,7 @@ from typing import NamedTuple
 from renderer.viewer import editing, files, modes
 from renderer.viewer.gizmo import Tool
 from renderer.viewer.session import Session
-from renderer.viewer.shortcuts import SETTING_KEYS, Shortcut
+from renderer.viewer.shortcuts import RESET_KEY, SHORTCUTS
 
 
 class Binding(NamedTuple):
@@ -18,23 +18,16 @@ class Binding(NamedTuple):
     action: Callable[[Session], None]
 
 
-def _binding(shortcut: Shortcut) -> Binding:
-    def action(session: Session) -> None:
-        modes.choose(session, **shortcut.changes(session.scene.render))
-
-    return Binding((shortcut.key,), shortcut.meaning, action)
+def _shortcut(key: str) -> Callable[[Session], None]:
+    return lambda session: modes.choose(session, **SHORTCUTS[key].changes(session.scene.render))
 
 
 def _tool(tool: Tool) -> Callable[[Session], None]:
     return lambda session: setattr(session, "tool", tool)
 
 
-def toggle_panel(session: Session) -> None:
-    session.showing_panel = not session.showing_panel
-
-
-def toggle_help(session: Session) -> None:
-    session.showing_help = not session.showing_help
+def _toggle(name: str) -> Callable[[Session], None]:
+    return lambda session: setattr(session, name, not getattr(session, name))
 
 
 def _back_out(session: Session) -> None:
@@ -49,7 +42,7 @@ def _back_out(session: Session) -> None:
 
 
 BINDINGS = (
-    *map(_binding, SETTING_KEYS),
+    *(Binding((key,), each.meaning, _shortcut(key)) for key, each in SHORTCUTS.items()),
     Binding(("C",), "Compare the four modes", modes.toggle_compare),
     Binding(("[",), "Coarser meshes", partial(editing.retessellate, steps=-1)),
     Binding(("]",), "Finer meshes", partial(editing.retessellate, steps=1)),
@@ -60,9 +53,9 @@ BINDINGS = (
     Binding(("Ctrl+Z", "Cmd+Z"), "Undo", Session.undo),
     Binding(("Ctrl+Y", "Ctrl+Shift+Z", "Cmd+Shift+Z"), "Redo", Session.redo),
     Binding(("Space",), "Play or pause", Session.toggle_playing),
-    Binding(("Enter",), "Reset the camera", Session.reset_camera),
-    Binding(("Tab",), "Panel", toggle_panel),
-    Binding(("H",), "Help", toggle_help),
+    Binding((RESET_KEY,), "Reset the camera", Session.reset_camera),
+    Binding(("Tab",), "Panel", _toggle("showing_panel")),
+    Binding(("H",), "Help", _toggle("showing_help")),
     Binding(("F12",), "Screenshot", files.save_screenshot),
     Binding(("Ctrl+O", "Cmd+O"), "Open a file", files.browse),
     Binding(("Ctrl+S", "Cmd+S"), "Save the scene", files.save),

@@ -8,23 +8,19 @@ from renderer.viewer import editing
 from renderer.viewer.session import Session
 from renderer.viewer.shortcuts import drawable
 
-_NAMES = {
-    "phong": "Phong",
-    "blinn-phong": "Blinn-Phong",
-    "gouraud": "Gouraud",
-    "lambert": "Lambert",
-    "ggx": "GGX",
-}
-
 
 def reflection_in_use(session: Session) -> str:
     """Unless the user has chosen one, materials that are made for ggx use it."""
     settings = session.scene.render
-    if "reflection" in settings.model_fields_set:
-        return settings.reflection
     with suppress(SceneError):
-        return "ggx" if editing.suits_ggx(session.scene) else settings.reflection
+        if "reflection" not in settings.model_fields_set and editing.suits_ggx(session.scene):
+            return "ggx"
     return settings.reflection
+
+
+def _name(word: str) -> str:
+    is_a_person = word in ("phong", "blinn-phong", "gouraud", "lambert")
+    return word.title() if is_a_person else word.replace("ggx", "GGX")
 
 
 def title(session: Session) -> str:
@@ -35,10 +31,9 @@ def title(session: Session) -> str:
     elif settings.method != "raster":
         mode = settings.method + session.refiner.status
     elif settings.shading == "phong" and reflection in ("phong", "blinn-phong"):
-        mode = _NAMES[reflection]
+        mode = _name(reflection)
     elif settings.shading != "unlit":
-        names = (_NAMES.get(each, each) for each in (settings.shading, reflection))
-        mode = "{} shading, {} reflection".format(*names)
+        mode = f"{_name(settings.shading)} shading, {_name(reflection)} reflection"
     name = session.document.path.name + ("" if session.history.is_saved else "*")
     return f"{name} - {mode}" + (" (error)" if session.error else "")
 

@@ -45,3 +45,20 @@ def _placed(camera: Camera, view: View, pivot: Array, backward: Array, zoom: flo
         keys["height"] *= zoom
     distance = view.focus * (1 if view.orthographic else zoom)
     return Camera._parse({"position": pivot + distance * backward, "target": pivot, **keys})
+
+
+def follows_objects(camera: Camera) -> bool:
+    is_placed = camera._has_matrix or bool(camera.position and camera.target)
+    has_window = camera.projection == "perspective" or bool(camera.height or camera.intrinsics)
+    return not (is_placed and has_window)
+
+
+def rounded(camera: Camera) -> Camera:
+    """Without the digits that a drag leaves far below a pixel."""
+    if camera.position is None or camera.target is None:
+        return camera
+    reach = min(math.dist(camera.position, camera.target), camera.height or math.inf)
+    digits = 5 - math.floor(math.log10(reach))
+    position, target = np.round([camera.position, camera.target], digits) + 0.0
+    height = camera.height and round(camera.height, digits)
+    return camera.model_copy(update={"position": position, "target": target, "height": height})

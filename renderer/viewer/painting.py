@@ -1,24 +1,47 @@
-"""Paints marks over the window's picture, with ImGui."""
+"""What ImGui paints over the window's picture: marks, floating boxes and coloured text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from slimgui import imgui
 
-from renderer.study.marks import (
-    DARK,
-    SUBSCRIPT_DROP,
-    SUBSCRIPT_SIZE,
-    Label,
-    Mark,
-    Patch,
-    Rgba,
-    Stroke,
-)
+from renderer.arrays import Array
+from renderer.study.marks import DARK, SUBSCRIPT_DROP, SUBSCRIPT_SIZE, Label, Mark, Rgba
+
+INK, DIM = (235, 237, 242, 255), (160, 166, 180, 255)
+RED, AMBER = (255, 128, 115, 255), (255, 209, 102, 255)
+MARGIN = 8
+"""In points, between a box and the picture's edge."""
+_FLAGS = imgui.WindowFlags
 
 
 def packed(color: Rgba) -> int:
     return int.from_bytes(color, "little")
+
+
+def write(color: Rgba, text: str, wrap_at: float = -1) -> None:
+    imgui.push_text_wrap_pos(wrap_at)
+    imgui.text_colored(imgui.color_convert_u32_to_float4(packed(color)), text)
+    imgui.pop_text_wrap_pos()
+
+
+@contextmanager
+def box(
+    title: str, anchor: Array, size: tuple[int, int], density: float, largest: Any = np.inf
+) -> Iterator[bool]:
+    """Gives False once it is closed. Without a title, it lets the pointer through.
+
+    `anchor` runs from 0 to 1 across and down a picture of that size.
+    """
+    room = np.maximum(np.subtract(size, 2 * MARGIN * density), 1)
+    imgui.set_next_window_pos(tuple(MARGIN * density + anchor * room), pivot=tuple(anchor))
+    imgui.set_next_window_size_constraints((0, 0), tuple(np.clip(largest, 1, room)))
+    flags = _FLAGS.ALWAYS_AUTO_RESIZE | _FLAGS.NO_COLLAPSE | _FLAGS.NO_MOVE
+    flags |= _FLAGS.HORIZONTAL_SCROLLBAR if title else _FLAGS.NO_TITLE_BAR | _FLAGS.NO_INPUTS
+    yield imgui.begin(title or "untitled", bool(title), flags)[1]
+    imgui.end()
 
 
 def paint(marks: list[Mark], corner: tuple[int, int], size: tuple[int, int]) -> None:
@@ -26,17 +49,17 @@ def paint(marks: list[Mark], corner: tuple[int, int], size: tuple[int, int]) -> 
     canvas.push_clip_rect(corner, (left + size[0], top + size[1]))
     for mark in marks:
         points = [(left + x, top + y) for x, y in np.reshape(mark[0], (-1, 2)).tolist()]
-        if isinstance(mark, Stroke):
-            canvas.add_polyline(points, packed(mark.color), imgui.DrawFlags.NONE, mark.width)
-        elif isinstance(mark, Patch):
-            canvas.add_convex_poly_filled(points, packed(mark.color))
-        else:
+        if isinstance(mark, Label):
             canvas.add_rect_filled(points[0], points[1], packed(DARK), mark.size / 4)
-            _write(canvas, mark, np.mean(points, axis=0).tolist())
+            _label(canvas, mark, np.mean(points, axis=0).tolist())
+        elif mark.width:
+            canvas.add_polyline(points, packed(mark.color), imgui.DrawFlags.NONE, mark.width)
+        else:
+            canvas.add_convex_poly_filled(points, packed(mark.color))
     canvas.pop_clip_rect()
 
 
-def _write(canvas: imgui.DrawList, label: Label, center: Sequence[float]) -> None:
+def _label(canvas: imgui.DrawList, label: Label, center: Sequence[float]) -> None:
     # ImGui measures a font by its lines, and a label by its em.
     size, font = 1.15 * label.size, imgui.get_font()
     width, subscript_width = (

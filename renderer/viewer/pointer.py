@@ -1,21 +1,43 @@
 """What the mouse does on the picture."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.prepared.markers import world_pose
 from renderer.viewer import editing, navigation
-from renderer.viewer.captions import HANDLE_RADIUS, light_handles
 from renderer.viewer.gizmo import Gizmo, Handle
 from renderer.viewer.selection import selection_at
 from renderer.viewer.session import Session
 
 LEFT, RIGHT, MIDDLE = 1, 2, 3
+HANDLE_RADIUS = 10
+"""Of a light's, in points."""
 _CLICK_SLOP = 3
 """In points: a hand that clicks may move this far."""
+Follower = Callable[[Array, bool], None]
+"""What a drag does. It takes the new position, and whether Shift is down."""
+
+
+def light_handles(session: Session) -> Iterator[tuple[int, float, float]]:
+    """Each light's number and place in the window. One that is out of sight waits at the edge."""
+    if "lights" not in session.scene.render.overlay:
+        return
+    inputs, margin = session.inputs(), 1.5 * HANDLE_RADIUS * session.density
+    size = np.array(session.pane_size)
+    for number, light in enumerate(inputs.lights.all):
+        position = world_pose(light, inputs)[0]
+        if np.isnan(projected := inputs.view.project(position)).any():  # It is beyond the lens.
+            projected = replace(inputs.view, distortion=None).project(position)
+        *place, depth = np.nan_to_num(projected, nan=0).clip(-1e9, 1e9)
+        offset = (place - size / 2) * (1 if depth > 0 or inputs.view.orthographic else -1)
+        x, y = size / 2 + offset / max((np.abs(offset) / np.maximum(size / 2 - margin, 1)).max(), 1)
+        for left, top, _ in session.panes() if light.type != "environment" else ():
+            yield number, left + x, top + y
 
 
 class Pointer:
@@ -23,8 +45,7 @@ class Pointer:
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._follow: Callable[[Array, bool], None] | None = None
-        """Takes the new position, and whether Shift is down."""
+        self._follow: Follower | None = None
         self._handle: Handle | None = None
         self._may_be_click = False
         self._start = self._position = np.zeros(2)
@@ -37,10 +58,11 @@ class Pointer:
         """The one that is being dragged, or else the one that a press would take."""
         if self.is_held:
             return self._handle
-        return gizmo.handle_at(self._position - self._pane_corner(self._position))
+        return gizmo.handle_at(self._in_pane(self._position))
 
     def hover(self, x: int, y: int) -> None:
-        self._position = np.array([x, y])
+        if not self.is_held:
+            self._position = np.array([x, y])
 
     def press(self, x: int, y: int, button: int) -> None:
         if button == RIGHT:
@@ -54,70 +76,56 @@ class Pointer:
         self._follow = on_handle or partial(self._move_camera, button)
 
     def release(self) -> None:
-        is_click = self.is_held and self._may_be_click
+        session, is_click = self._session, self.is_held and self._may_be_click
         self._follow = self._handle = None
-        self._session.hold(False, "pointer")
+        session.hold(False, "pointer")
         if is_click:
-            self._select()
+            column, row = self._in_pane(self._start).clip(0).astype(int)
+            device, inputs = session.renderer._device, session.inputs()
+            session.selection = selection_at(device, session.scene, inputs, column, row)
 
     def drag(self, x: int, y: int, *, shift: bool) -> None:
         """Follow the pointer to a pixel. pyglet's own deltas are in points on macOS."""
         assert self._follow
         position = np.array([x, y])
-        self._may_be_click &= (
-            math.dist(position, self._start) <= _CLICK_SLOP * self._session.density
-        )
+        if math.dist(position, self._start) > _CLICK_SLOP * self._session.density:
+            self._may_be_click = False
         if not self._may_be_click and (position != self._position).any():
             self._session.hold(True, "pointer")
             self._follow(position, shift)
             self._position = position
 
-    def scroll(self, notches: float) -> None:
-        self._session.move_camera(partial(navigation.zoomed, notches=notches))
-
-    def _pane_corner(self, position: Array) -> Array:
-        corners = np.array([pane[:2] for pane in self._session.panes()])
-        return np.asarray(corners[np.flatnonzero((corners <= position).all(axis=1)).max(initial=0)])
-
-    def _select(self) -> None:
-        session = self._session
-        column, row = map(int, self._start - self._pane_corner(self._start))
-        session.selection = selection_at(
-            session.renderer, session.scene, session.inputs(), column, max(row, 0)
-        )
+    def _in_pane(self, position: Array) -> Array:
+        """From the corner of the pane in which the drag began, or else of the one that it is in."""
+        left, top, _ = self._session.pane_at(*(self._start if self.is_held else position))
+        return position - (left, top)
 
     def _move_camera(self, button: int, position: Array, shift: bool) -> None:
         dx, dy = (position - self._position) / self._session.pane_size[1]
         gesture = navigation.panned if shift or button == MIDDLE else navigation.orbited
         self._session.move_camera(partial(gesture, dx=dx, dy=dy))
 
-    def _light_drag(self) -> Callable[[Array, bool], None] | None:
-        session = self._session
+    def _light_drag(self) -> Follower | None:
+        session, start = self._session, self._start
         reach = 1.3 * HANDLE_RADIUS * session.density
-        near = [
-            each for each in light_handles(session) if math.dist(each[1:], self._start) <= reach
-        ]
+        near = [each for each in light_handles(session) if math.dist(each[1:], start) <= reach]
         if not near:
             return None
         number, *handle = near[-1]
-        grip = handle - self._start - self._pane_corner(self._start)
+        grip = handle - start
+        return lambda to, _: editing.move_light(session, number, self._in_pane(to) + grip)
 
-        def follow(position: Array, _: bool) -> None:
-            editing.move_light(session, number, position + grip)
-
-        return follow
-
-    def _object_drag(self) -> Callable[[Array, bool], None] | None:
+    def _object_drag(self) -> Follower | None:
         session = self._session
         if (placement := session.placement()) is None:
             return None
         gizmo = Gizmo(session.tool, placement, session.inputs().view, session.density)
         if (handle := self.handle_in(gizmo)) is None:
             return None
-        self._handle, corner, branch = handle, self._pane_corner(self._start), session.selected
+        self._handle, start, thing = handle, self._in_pane(self._start), session.selected[-1]
 
         def follow(position: Array, shift: bool) -> None:
-            keys = gizmo.dragged(handle, self._start - corner, position - corner, snap=shift)
-            editing.set_pose(session, branch[-1], keys)
+            keys = gizmo.dragged(handle, start, self._in_pane(position), snap=shift)
+            editing.set_pose(session, thing, keys)
 
         return follow

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.engine import Renderer
+from renderer.gpu.device import Device
 from renderer.pipeline import rasterized
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.objects.flat_scene import FlatScene
@@ -69,10 +69,10 @@ def material_names(thing: Object) -> list[str]:
 
 
 def selection_at(
-    renderer: Renderer, scene: Scene, inputs: FrameInputs, column: int, row: int
+    device: Device, scene: Scene, inputs: FrameInputs, column: int, row: int
 ) -> Selection | None:
-    with renderer._device.current():
-        parts, flat = rasterized(renderer._device, inputs, ["part"])["part"], inputs.posed.flat
+    with device.current():
+        parts, flat = rasterized(device, inputs, ["part"])["part"], inputs.posed.flat
     top, left = max(row - _REACH, 0), max(column - _REACH, 0)
     covered = np.argwhere(parts[top : row + _REACH + 1, left : column + _REACH + 1])
     covered += (top, left)
@@ -83,10 +83,8 @@ def selection_at(
     numbers = labels_of(flat).parts
     node = int(flat.instance_nodes[np.where(numbers <= parts[row, column], numbers, -1).argmax()])
     place = _place_of(flat, node)
-    branch = branch_at(scene, place)
-    has_choice = len(material_names(branch[-1])) > 1
-    name = _material_name_at(inputs, node, column, row) if has_choice else None
-    return Selection(place, name)
+    has_choice = len(material_names(branch_at(scene, place)[-1])) > 1
+    return Selection(place, _material_name_at(inputs, node, column, row) if has_choice else None)
 
 
 def _place_of(flat: FlatScene, node: int) -> Place:

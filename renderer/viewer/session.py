@@ -1,41 +1,36 @@
-"""The state of one window, and its picture. It knows no window toolkit."""
+"""The state of one window, and its picture."""
 
+import sys
 import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from functools import partial
-from typing import Any, NamedTuple
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
-from renderer.errors import SceneError, warn
+from renderer.errors import RendererError, SceneError, warn
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.gpu.targets import Target, TargetKind
 from renderer.prepared.cache import scene_at, settings_of
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.view import View
 from renderer.scene.camera import Camera
-from renderer.scene.records.record import Record
+from renderer.scene.key_paths import steps_of
+from renderer.scene.records.record import Record, folded
 from renderer.scene.scene import Scene
 from renderer.study.explain import Explanation, explain
-from renderer.viewer import comparison, navigation, viewpoint
-from renderer.viewer.browser import Browser
+from renderer.viewer import comparison
+from renderer.viewer.dialogs import Action, Browser, Question
 from renderer.viewer.document import Document
 from renderer.viewer.gizmo import Tool
 from renderer.viewer.history import History
-from renderer.viewer.notices import Notices
-from renderer.viewer.playback import Playback
 from renderer.viewer.refiner import Refiner
 from renderer.viewer.selection import Branch, Placement, Selection, branch_at, placement_of
 
-
-class Question(NamedTuple):
-    """Whether to save before an action that would lose the edits."""
-
-    text: str
-    action: Callable[[], None]
+_NOTICE_SECONDS = 6
 
 
 class Session:
@@ -46,18 +41,19 @@ class Session:
 
     def __init__(self, source: Scene | SceneFile, flags: Mapping[str, Any]) -> None:
         self.error: str | None = None
-        self.notices = Notices()
-        self.notify = self.notices.add
-        self.noting_warnings = self.notices.noting_warnings
-        self.surviving = self.notices.surviving
+        self.notices: dict[str, float] = {}
+        """The passing messages, oldest first, and when each ends."""
         self.document = Document(source, flags)
         with self.noting_warnings():
             self.scene = self.document.read()
         self.history = History()
         self.selection: Selection | None = None
+        self.light_number = 0
+        """Of the light whose keys the panel shows."""
         self.tool: Tool = "move"
         self.dialog: Question | Browser | None = None
-        self.camera_animation: viewpoint.CameraAnimation | None = None
+        self.camera_animation: dict[str, Any] = {}
+        """The scene's own `camera` and `animate`, put aside while the user moves the camera."""
         self.size = self.scene._size
         """Of the area beside the panel, in pixels."""
         self.density = 1.0
@@ -65,13 +61,50 @@ class Session:
         """The picture, which stays on the GPU."""
         self.frame_seconds = 0.0
         self.refiner = Refiner()
-        self.playback = Playback()
+        self.moment: float | None = None
+        """The time that is shown, which is not saved. None leaves it to the scene."""
+        self._time_zero = 0.0
         self._held: set[str] = set()
         self.explanation: Explanation | None = None
         self.explained_pane = (0, 0)
         """The left and top of the pane that it is in."""
-        self.comparing = self.showing_help = self.finished = False
+        self.comparing = self.is_playing = self.showing_help = self.finished = False
         self.showing_panel = self.stale = True
+
+    # Messages
+
+    def notify(self, message: str) -> None:
+        """In the window and the terminal."""
+        if message not in self.notices:
+            print(message, file=sys.stderr)
+        self.notices[message] = time.monotonic() + _NOTICE_SECONDS
+
+    def expire_notices(self) -> bool:
+        """Whether any has ended."""
+        before = self.notices
+        self.notices = {text: end for text, end in before.items() if end > time.monotonic()}
+        return self.notices != before
+
+    @contextmanager
+    def noting_warnings(self) -> Iterator[None]:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            yield
+        for warning in caught or ():
+            self.notify(f"warning: {warning.message}")
+
+    @contextmanager
+    def surviving(self) -> Iterator[None]:
+        """No slip of the user's closes the window."""
+        try:
+            yield
+        except (RendererError, OSError) as error:
+            self.notify(f"error: {error}")
+
+    def end_dialog(self, action: Action | None) -> None:
+        if action:
+            self.dialog = None
+            with self.surviving():
+                action()
 
     # Drawing
 
@@ -86,20 +119,23 @@ class Session:
             return [(0, 0, own)]
         return [(left, top, keys | own) for left, top, keys in comparison.panes(self.size)]
 
+    def pane_at(self, x: int, y: int) -> tuple[int, int, dict[str, Any]]:
+        panes = self.panes()
+        return next((each for each in reversed(panes) if each[0] <= x and each[1] <= y), panes[0])
+
     def inputs(self) -> FrameInputs:
         keys = {"size": self.pane_size, "time": self.time}
-        return frame_inputs(self.scene, self.pane_camera(), keys)
+        return frame_inputs(self.scene, self._pane_camera(), keys)
 
-    def pane_camera(self) -> Camera | None:
-        """None where the scene's own suits a pane of any size."""
-        if not self.scene.camera.intrinsics:
+    def _pane_camera(self) -> Camera | None:
+        """Intrinsics are in pixels, so they are scaled and cut as a photograph behind them is."""
+        if not (self.scene.camera.intrinsics and (now := self._camera_now()).intrinsics):
             return None
-        made_for = self.scene._size
-        return viewpoint.resized(self._camera_now(), made_for, self.pane_size)
+        return now._with(intrinsics=now.intrinsics._resized(self.scene._size, self.pane_size))
 
     def draw(self) -> None:
         self.stale, start, device = False, time.perf_counter(), self.renderer._device
-        is_moving = self.playback.is_playing or bool(self._held)
+        is_moving = self.is_playing or bool(self._held)
         self.refiner.stop()
         with self.noting_warnings(), device.current():
             # If drawing fails, the last good picture is still whole in the other target.
@@ -108,7 +144,7 @@ class Session:
             if self.comparing:
                 target.texture.write(comparison.labelled_page(self.size))
             for left, top, keys in self.panes():
-                inputs = frame_inputs(self.scene, self.pane_camera(), keys)
+                inputs = frame_inputs(self.scene, self._pane_camera(), keys)
                 self.refiner.begin(device, inputs, is_moving=is_moving).show(target, (left, top))
             self.target = target
             if not is_moving and inputs.settings.method == "raster":
@@ -147,28 +183,28 @@ class Session:
 
     @property
     def time(self) -> float | None:
-        return self.scene.render.time if self.playback.time is None else self.playback.time
+        return self.scene.render.time if self.moment is None else self.moment
 
     @property
     def duration(self) -> float:
         """0 if the clip is damaged, which playing it reports."""
         with suppress(SceneError):
-            put_aside = self.camera_animation.duration if self.camera_animation else 0
-            return max(self.scene.duration, put_aside)
+            return self.written_scene().duration
         return 0.0
 
     def toggle_playing(self) -> None:
-        if self.playback.is_playing:
-            self.playback.pause()
-        elif self.scene.duration or self.camera_animation:
-            self.playback.play(self.time or 0.0)
+        if self.is_playing or self.written_scene().duration:
+            self.is_playing, self.moment = not self.is_playing, self.time or 0.0
+            self._time_zero = time.monotonic() - self.moment
         else:
             self.notify("Nothing in this scene moves.")
         self.changed()
 
     def tick(self) -> None:
-        if self.playback.is_playing:
-            self.playback.advance(self.duration)
+        """To the present, so that slow frames are dropped and the pace is kept."""
+        if self.is_playing:
+            self.is_playing = (duration := self.duration) > 0
+            self.moment = (time.monotonic() - self._time_zero) % duration if duration else 0
             self.changed()
 
     # Edits
@@ -186,12 +222,12 @@ class Session:
         self.changed()
 
     def undo(self) -> None:
-        if not self.history.undo():
+        if not self.history.revert(is_undo=True):
             self.notify("There is nothing to undo.")
         self.changed()
 
     def redo(self) -> None:
-        if not self.history.redo():
+        if not self.history.revert(is_undo=False):
             self.notify("There is nothing to redo.")
         self.changed()
 
@@ -203,29 +239,23 @@ class Session:
     def move_camera(self, gesture: Callable[[Camera, View], Camera]) -> None:
         """From here on the camera's own animation waits, until it is reset."""
         moved = gesture(self._camera_now(), self.inputs().view)
-        if not self.camera_animation:
-            self.camera_animation = viewpoint.CameraAnimation.taken_from(self.scene)
+        animate = self.scene.animate or {}
+        others = {at: keys for at, keys in animate.items() if folded(steps_of(at)[0]) != "camera"}
+        if len(others) < len(animate):
+            self.camera_animation = {"camera": self.scene.camera, "animate": animate}
+            self.scene.animate = others or None
         self.scene.camera = moved
         self.stale = True  # An explanation stays, to be seen from the side.
 
-    def steady_camera(self) -> None:
-        """One that frames the objects would go along with an object that is moved."""
-        if viewpoint.follows_objects(self.scene.camera):
-            self.move_camera(partial(navigation.panned, dx=0, dy=0))
-
     def reset_camera(self) -> None:
         if self.camera_animation:
-            self.camera_animation.give_back(self.scene)
-        self.camera_animation = None
-        self.scene.camera = self.document.camera()
+            self.scene.animate, self.camera_animation = self.camera_animation["animate"], {}
+        self.scene.camera = self.document.camera.model_copy(deep=True)
         self.stale = True
 
     def written_scene(self) -> Scene:
         """The scene with its camera's animation, whether or not that is put aside."""
-        if not self.camera_animation:
-            return self.scene
-        self.camera_animation.give_back(whole := self.scene.model_copy())
-        return whole
+        return self.scene._with(**self.camera_animation) if self.camera_animation else self.scene
 
     # What is pointed at
 
@@ -243,13 +273,10 @@ class Session:
         return placement_of(self.inputs().posed, self.selection.place)
 
     def explain_at(self, x: int, y: int) -> None:
-        width, height = self.pane_size
-        for left, top, keys in self.panes():
-            if 0 <= x - left < width and 0 <= y - top < height:
-                with self.noting_warnings():
-                    pixel = x - left, y - top
-                    self.explanation = explain(
-                        self.scene, pixel, renderer=self.renderer, camera=self.pane_camera(), **keys
-                    )
-                self.explained_pane = left, top
-                print(self.explanation, flush=True)
+        (width, height), (left, top, keys) = self.pane_size, self.pane_at(x, y)
+        if 0 <= x - left < width and 0 <= y - top < height:
+            keys |= {"renderer": self.renderer, "camera": self._pane_camera()}
+            with self.noting_warnings():
+                self.explanation = explain(self.scene, (x - left, y - top), **keys)
+            self.explained_pane = left, top
+            print(self.explanation, flush=True)

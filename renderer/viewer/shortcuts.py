@@ -12,9 +12,8 @@ _PER_VERTEX = ("flat", "gouraud")
 
 
 class Shortcut(NamedTuple):
-    """A key, and the widget's button that does the same."""
+    """What a key does, and the button that does the same."""
 
-    key: str
     meaning: str
     changes: Callable[[Settings], Changes]
     label: str | None = None
@@ -31,25 +30,23 @@ def drawable(changes: Changes, settings: Settings) -> Changes:
     return changes
 
 
-def _mode(key: str, meaning: str, label: str, mode: Changes) -> Shortcut:
-    changes = drawable(mode, Settings())
+def _mode(meaning: str, label: str) -> Shortcut:
+    changes = drawable(MODES.get(label, {"shading": "unlit"}), Settings())
     spelled_out = Settings._parse(changes)._spelled_out()
 
     def is_on(settings: Settings) -> bool:
         return all(getattr(settings, name) == value for name, value in spelled_out.items())
 
-    return Shortcut(key, meaning, lambda settings: changes, label, is_on)
+    return Shortcut(meaning, lambda settings: changes, label, is_on)
 
 
-def _word(key: str, meaning: str, setting: str, word: str, label: str | None = None) -> Shortcut:
+def _word(meaning: str, setting: str, word: str, label: str | None = None) -> Shortcut:
     """Adds or removes one of the `terms` or of the `overlay`."""
-    return Shortcut(
-        key,
-        meaning,
-        lambda settings: {setting: set(getattr(settings, setting)) ^ {word}},
-        label,
-        lambda settings: word in getattr(settings, setting),
-    )
+
+    def toggled(settings: Settings) -> Changes:
+        return {setting: set(getattr(settings, setting)) ^ {word}}
+
+    return Shortcut(meaning, toggled, label, lambda settings: word in getattr(settings, setting))
 
 
 def _other_reflection(settings: Settings) -> Changes:
@@ -61,19 +58,20 @@ def _next_method(settings: Settings) -> Changes:
     return drawable({"method": following}, settings)
 
 
-SETTING_KEYS = (
-    _mode("1", "Flat shading", "Flat", MODES["Flat"]),
-    _mode("2", "Gouraud shading", "Gouraud", MODES["Gouraud"]),
-    _mode("3", "Phong", "Phong", MODES["Phong"]),
-    _mode("4", "Blinn-Phong", "Blinn-Phong", MODES["Blinn-Phong"]),
-    _mode("0", "Unlit", "Unlit", {"shading": "unlit"}),
-    Shortcut("B", "Swap Phong and Blinn-Phong reflection", _other_reflection),
-    _word("A", "Ambient term", "terms", "ambient", "Ambient"),
-    _word("D", "Diffuse term", "terms", "diffuse", "Diffuse"),
-    _word("S", "Specular term", "terms", "specular", "Specular"),
-    _word("W", "Wireframe", "overlay", "wireframe"),
-    _word("N", "Normals", "overlay", "normals"),
-    _word("L", "Light markers", "overlay", "lights"),
-    Shortcut("O", "Shadows", lambda settings: {"shadows": not settings.shadows}),
-    Shortcut("M", "Next method", _next_method),
-)
+SHORTCUTS = {
+    "1": _mode("Flat shading", "Flat"),
+    "2": _mode("Gouraud shading", "Gouraud"),
+    "3": _mode("Phong", "Phong"),
+    "4": _mode("Blinn-Phong", "Blinn-Phong"),
+    "0": _mode("Unlit", "Unlit"),
+    "B": Shortcut("Swap Phong and Blinn-Phong reflection", _other_reflection),
+    "A": _word("Ambient term", "terms", "ambient", "Ambient"),
+    "D": _word("Diffuse term", "terms", "diffuse", "Diffuse"),
+    "S": _word("Specular term", "terms", "specular", "Specular"),
+    "W": _word("Wireframe", "overlay", "wireframe"),
+    "N": _word("Normals", "overlay", "normals"),
+    "L": _word("Light markers", "overlay", "lights"),
+    "O": Shortcut("Shadows", lambda settings: {"shadows": not settings.shadows}),
+    "M": Shortcut("Next method", _next_method),
+}
+RESET_KEY = "Enter"

@@ -1,11 +1,12 @@
 """The window's loop: events go to the panel or the session, and the picture goes to the screen."""
 
 import time
-from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING, Any
+
+from slimgui import imgui
 
 from renderer.engine import Renderer
 from renderer.errors import ContextError
@@ -16,10 +17,10 @@ from renderer.gpu.device import Device
 from renderer.gpu.programs import FULLSCREEN
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
-from renderer.viewer import captions, files, modes, selection_marks
+from renderer.viewer import captions, files, modes, navigation
 from renderer.viewer.gui import Gui
 from renderer.viewer.keys import ACTIONS
-from renderer.viewer.panels import dialogs, panel
+from renderer.viewer.panels import panel
 from renderer.viewer.pointer import Pointer
 from renderer.viewer.session import Session
 
@@ -63,7 +64,7 @@ def _opened_window(session: Session) -> "closing[Window]":
 
 
 class Viewer:
-    """The window's handlers of events."""
+    """The window's loop. Events wait their turn, so that each sees the effect of those before."""
 
     def __init__(self, session: Session, window: "Window", device: Device) -> None:
         self._session, self._window, self._device = session, window, device
@@ -74,43 +75,33 @@ class Viewer:
         self._frames_owed = _SETTLING_FRAMES
         self._gui_lag = 0
         """How many frames ImGui needs before it has dealt with the events that it was told."""
-        self._last_frame = self._last_look = time.monotonic()
-
-        self._events: deque[Callable[[], None]] = deque()
-        window.key_event_func = self._queued(self._on_key)
-        window.unicode_char_entered_func = self._queued(self._on_text)
-        window.mouse_position_event_func = self._queued(self._on_move)
-        window.mouse_drag_event_func = self._queued(self._on_move)
-        window.mouse_press_event_func = self._queued(partial(self._on_button, True))
-        window.mouse_release_event_func = self._queued(partial(self._on_button, False))
-        window.mouse_scroll_event_func = self._queued(self._on_scroll)
-        window.close_event_func = self._queued(self._on_close)
+        self._last_look = time.monotonic()
 
     def run(self) -> None:
-        session = self._session
         try:
             self._fit()
-            session.draw()
-            while not session.finished:
+            self._session.draw()
+            while not self._session.finished:
                 self.step()
         finally:
             self._gui.close()
 
     def step(self) -> None:
         """One turn of the loop: handle the events that wait, then draw, refine or idle."""
-        session = self._session
-        self._follow_density()
+        session, events = self._session, self._window.events
         self._fit()
-        while self._events and not session.finished:
+        while events and not session.finished:
             with session.surviving():
-                self._events.popleft()()
-        self._look_around()
+                self._handle(events.popleft())
+        if time.monotonic() - self._last_look > _WATCH_SECONDS:
+            self._last_look = time.monotonic()
+            if session.document.has_changed():
+                files.reload(session)
+                self._wake()
+        if session.expire_notices():
+            self._wake()
         session.tick()
-        if session.stale or self._frames_owed:
-            self._show_frame()
-        elif session.refiner.is_busy:
-            with session.surviving():
-                session.refine()
+        if session.stale or self._frames_owed or session.refiner.is_busy:
             self._show_frame()
         else:
             time.sleep(_IDLE_SECONDS)
@@ -119,65 +110,51 @@ class Viewer:
     def _wake(self) -> None:
         self._frames_owed = _SETTLING_FRAMES
 
-    def _follow_density(self) -> None:
-        """Resize the panel and the captions once the window is on a screen of another density."""
-        if self._window.density != self._session.density:
-            self._session.density = self._window.density
-            # ImGui rounds its sizes down whenever it scales them, so it starts afresh.
-            self._gui.close()
-            self._gui = Gui(self._device, self._window.density)
-            self._wake()
+    def _told_gui(self) -> None:
+        self._gui_lag = self._frames_owed = _SETTLING_FRAMES
 
     def _fit(self) -> None:
+        """To the window's size, and to the density of the screen that it is on."""
         session, (width, height) = self._session, self._window.buffer_size
+        if self._window.density != session.density:
+            session.density = self._window.density
+            # ImGui rounds its sizes down whenever it scales them, so it starts afresh.
+            self._gui.close()
+            self._gui = Gui(self._device, session.density)
+            self._wake()
         beside = min(round(panel.WIDTH * session.density), width - 64) * session.showing_panel
         if (size := (max(width - beside, 1), max(height, 1))) != session.size:
             session.size = size
             session.changed()
 
-    def _look_around(self) -> None:
-        session, window = self._session, self._window
-        if window.dropped:
-            with session.surviving():
-                files.open_file(session, window.dropped[0])
-            window.dropped.clear()
-            self._wake()
-        if time.monotonic() - self._last_look > _WATCH_SECONDS:
-            self._last_look = time.monotonic()
-            if session.document.has_changed():
-                files.reload(session)
-                self._wake()
-        if session.notices.expire() or window.exposed:
-            window.exposed = False
-            self._wake()
-
     def _build_gui(self) -> None:
-        session, (width, height), now = self._session, self._window.buffer_size, time.monotonic()
-        seconds, self._last_frame = now - self._last_frame, now
+        session = self._session
         self._gui_lag = max(self._gui_lag - 1, 0)
-        with self._gui.frame((width, height), seconds):
+        with self._gui.frame(self._window.buffer_size):
             if session.showing_panel:
-                self._panel.build(session.size[0], (width - session.size[0], height))
-            with session.surviving():
-                selection_marks.build(session, self._pointer)
-            captions.build(session, self._gui.monospace)
-            dialogs.build(session)
+                self._panel.build()
+            captions.build(session, self._pointer, self._gui.monospace)
+            if session.dialog:
+                session.end_dialog(session.dialog.build(session.density))
         self._end_step()
 
     def _end_step(self) -> None:
         """All that one drag does, or the typing in one field, is undone together."""
-        if not (self._pointer.is_held or self._gui.is_busy):
+        if not (self._pointer.is_held or imgui.is_any_item_active()):
             self._session.history.end_step()
 
     def _show_frame(self) -> None:
-        session, window, device = self._session, self._window, self._device
-        self._frames_owed = max(self._frames_owed - 1, 0)
-        if session.stale:
-            with session.surviving():
+        session, window = self._session, self._window
+        with session.surviving():
+            if session.stale:
+                self._wake()
                 session.draw()
-            self._wake()
+            elif not self._frames_owed:
+                session.refine()
+            else:
+                self._frames_owed -= 1
         self._build_gui()
-        with device.current():
+        with self._device.current():
             self._present_picture()
             self._gui.paint()
         if window.title != (title := modes.title(session)):
@@ -197,80 +174,78 @@ class Viewer:
         program.set(picture=picture.texture, top_left=(0, height))
         device.cover(program)
 
-    # Events wait their turn, so that each sees the effect of those before it, however fast.
-
-    def _queued(self, handler: Callable[..., None]) -> Callable[..., None]:
-        def queue(*arguments: Any) -> None:
-            self._events.append(partial(handler, self._window.held, *arguments))
-
-        return queue
-
-    def _tell_gui(self, tell: Callable[[], None]) -> None:
-        tell()
-        self._gui_lag = _SETTLING_FRAMES
-        self._wake()
+    def _handle(self, event: tuple[Any, ...]) -> None:
+        session, io = self._session, self._gui.io
+        match event:
+            case "move", x, y, shift if self._pointer.is_held:
+                self._pointer.drag(x, y, shift=shift)
+            case "move", x, y, _:
+                self._hover(x, y)
+            case "button", x, y, button, down:
+                self._click(x, y, button, down)
+            case "key", held, name, down:
+                self._key(held, name, down)
+            case "text", text if io.want_text_input:
+                io.add_input_characters_utf8(text)
+                self._told_gui()
+            case "scroll", across, notches:
+                self._catch_gui_up()
+                if io.want_capture_mouse:
+                    io.add_mouse_wheel_event(across, notches)
+                    self._told_gui()
+                else:
+                    session.move_camera(partial(navigation.zoomed, notches=notches))
+            case "drop", path:
+                self._wake()
+                files.open_file(session, path)
+            case ("close",):
+                self._catch_gui_up()
+                files.close(session)
+                self._wake()
+            case ("expose",):
+                self._wake()
 
     def _catch_gui_up(self) -> None:
-        """Whether it wants the next event depends on what it makes of the earlier ones."""
+        """Whether it wants this event depends on what it makes of the earlier ones."""
         while self._gui_lag:
             self._build_gui()
 
-    def _on_key(self, held: str, symbol: int, action: object, _: object) -> None:
-        down, window = action == self._window.keys.ACTION_PRESS, self._window
-        self._catch_gui_up()
-        is_typing = self._gui.io.want_text_input
-        self._tell_gui(partial(self._gui.key, window.symbol_name(symbol), down, typing=is_typing))
-        if down:
-            self._press(held, window.key_name(symbol), is_typing)
-            self._end_step()
-            self._fit()
-
-    def _press(self, held: str, name: str, is_typing: bool) -> None:
-        # Some keyboards need Shift for a digit.
-        key = held + name if held + name in ACTIONS else held.removesuffix("Shift+") + name
-        if self._session.dialog:
-            dialogs.press(self._session, key, typing=is_typing)
-        elif is_typing:
-            return
-        elif key == "Esc" and self._gui.has_popup:
-            self._panel.close_popups()
-        elif key in ACTIONS:
-            ACTIONS[key](self._session)
-
-    def _on_close(self, _: str) -> None:
-        self._catch_gui_up()
-        files.close(self._session)
-        self._wake()
-
-    def _on_text(self, _: str, text: str) -> None:
-        if self._gui.io.want_text_input:
-            self._tell_gui(partial(self._gui.io.add_input_characters_utf8, text))
-
-    def _on_move(self, held: str, x: int, y: int, *_: float) -> None:
-        if self._pointer.is_held:
-            self._pointer.drag(x, y, shift="Shift" in held)
-            return
+    def _hover(self, x: int, y: int) -> None:
+        session, io = self._session, self._gui.io
         self._pointer.hover(x, y)
-        self._gui.io.add_mouse_pos_event(x, y)
-        self._gui_lag, session = _SETTLING_FRAMES, self._session
+        io.add_mouse_pos_event(x, y)
+        self._gui_lag = _SETTLING_FRAMES
         on_gui = x >= session.size[0] or session.explanation or session.showing_help
-        if on_gui or session.selection or self._gui.io.want_capture_mouse:
+        if on_gui or session.selection or io.want_capture_mouse:
             self._wake()
 
-    def _on_button(self, down: bool, held: str, x: int, y: int, button: int) -> None:
-        self._tell_gui(partial(self._gui.io.add_mouse_pos_event, x, y))
+    def _click(self, x: int, y: int, button: int, down: bool) -> None:
+        self._hover(x, y)
         self._catch_gui_up()
-        is_on_picture = not self._gui.io.want_capture_mouse
-        self._tell_gui(partial(self._gui.io.add_mouse_button_event, button - 1, down))
+        self._gui.io.add_mouse_button_event(button - 1, down)
+        self._told_gui()
         if not down:
             self._pointer.release()
             self._end_step()
-        elif is_on_picture:
+        elif not self._gui.io.want_capture_mouse:
             self._pointer.press(x, y, button)
 
-    def _on_scroll(self, _: str, across: float, notches: float) -> None:
+    def _key(self, held: str, name: str, down: bool) -> None:
         self._catch_gui_up()
-        if self._gui.io.want_capture_mouse:
-            self._tell_gui(partial(self._gui.io.add_mouse_wheel_event, across, notches))
-        else:
-            self._pointer.scroll(notches)
+        self._gui.key(name, down)
+        self._told_gui()
+        if not down:
+            return
+        session, is_typing = self._session, self._gui.io.want_text_input
+        # Some keyboards need Shift for a digit.
+        key = held + name if held + name in ACTIONS else held.removesuffix("Shift+") + name
+        if session.dialog:
+            session.end_dialog(session.dialog.press(key, typing=is_typing))
+        elif is_typing:
+            return
+        elif key == "Esc" and imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP):
+            imgui.set_window_focus("panel")  # That closes its list or colour picker.
+        elif key in ACTIONS:
+            ACTIONS[key](session)
+        self._end_step()
+        self._fit()

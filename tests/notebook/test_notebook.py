@@ -29,11 +29,11 @@ from renderer import (
     SceneError,
     viewing,
 )
-from renderer.notebook.keys import RESET_KEY, SHORTCUTS
 from renderer.notebook.mirror import Mirror
 from renderer.notebook.painter import Painter
 from renderer.prepared.cache import posed_scene
 from renderer.viewer.keys import BINDINGS
+from renderer.viewer.shortcuts import RESET_KEY, SHORTCUTS
 
 pytest.importorskip("anywidget")
 SIZE = (64, 48)

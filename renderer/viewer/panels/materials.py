@@ -11,8 +11,7 @@ from renderer.prepared.materials.resolved import resolve_material
 from renderer.scene.color.colors import grey
 from renderer.scene.materials import Material, look_up
 from renderer.viewer import editing
-from renderer.viewer.panels import objects as object_panel
-from renderer.viewer.panels import widgets
+from renderer.viewer.panels import objects, widgets
 from renderer.viewer.panels.record_editor import RecordEditor
 from renderer.viewer.selection import Selection, material_names
 from renderer.viewer.session import Session
@@ -36,7 +35,7 @@ _SECTIONS = {
 
 
 def build(session: Session) -> None:
-    place, branch = object_panel.chooser(session)
+    place, branch = objects.chooser(session)
     if not branch:
         return
     thing, holder = branch[-1], editing.material_holder(branch)
@@ -57,14 +56,14 @@ def build(session: Session) -> None:
 
 def _material(session: Session, material: Material, owner: Callable[[], Material]) -> None:
     editor = RecordEditor(session, material, owner, _defaults(material))
-    for key in _ALWAYS_SHOWN:
-        if editor.row(key) and key == "color":
-            # These would hide it.
-            editor.assign("ambient", None)
-            editor.assign("diffuse", None)
-    if material.alpha_mode == "opaque" and editor.edited == "opacity":
+    edited = [key for key in _ALWAYS_SHOWN if editor.row(key)]
+    if "color" in edited:  # These would hide it.
+        editor.assign("ambient", None)
+        editor.assign("diffuse", None)
+    if "opacity" in edited and material.alpha_mode == "opaque":
         editor.assign("alpha_mode", "blend")
-    for title, keys in _sections().items():
+    for title in _SECTIONS:
+        keys = [key for key in Material.model_fields if _section_of(key) == title]
         is_used = not material.model_fields_set.isdisjoint(keys)
         if imgui.collapsing_header(f"{title}{' (in use)' * is_used}###{title}")[0]:
             for key in keys:
@@ -84,15 +83,9 @@ def _material(session: Session, material: Material, owner: Callable[[], Material
 
 
 @cache
-def _sections() -> dict[str, list[str]]:
-    sections: dict[str, list[str]] = {title: [] for title in _SECTIONS}
-    for key in Material.model_fields:
-        if key not in _ALWAYS_SHOWN:
-            titles = (
-                t for t, patterns in _SECTIONS.items() if any(fnmatch(key, p) for p in patterns)
-            )
-            sections[next(titles)].append(key)
-    return sections
+def _section_of(key: str) -> str | None:
+    titles = (title for title, globs in _SECTIONS.items() if any(fnmatch(key, g) for g in globs))
+    return None if key in _ALWAYS_SHOWN else next(titles)
 
 
 def _defaults(material: Material) -> dict[str, Any]:

@@ -20,12 +20,12 @@ _MOST_LISTED = 2000
 
 
 def build(session: Session) -> None:
-    if not (branch := chooser(session)[1]):
+    place, branch = chooser(session)
+    if not branch:
         return
     for tool in get_args(Tool):
         if imgui.radio_button(f"{tool}##tool", tool == session.tool):
-            session.tool = tool
-            session.selection = Selection(_shown_place(session))
+            session.tool, session.selection = tool, Selection(place)
         imgui.same_line()
     imgui.new_line()
     thing = branch[-1]
@@ -34,12 +34,13 @@ def build(session: Session) -> None:
     if normals := widgets.word("normals", thing.normals or "auto", get_args(NormalMode)):
         session.assign(thing, "normals", normals)
     if len(branch) > 1 and imgui.small_button("select its group"):
-        session.selection = Selection(_shown_place(session)[:-1])
+        session.selection = Selection(place[:-1])
 
 
 def chooser(session: Session) -> tuple[Place, Branch]:
     """The list of objects. With nothing selected, the panel shows the first that is drawn."""
-    place = _shown_place(session)
+    leaves = (at for at, thing in places(session.scene.objects) if thing.children is None)
+    place = session.selection.place if session.selection and session.selected else next(leaves, ())
     branch = branch_at(session.scene, place)
     if branch and imgui.begin_combo("object", _label(place, branch[-1])):
         for other, thing in islice(places(session.scene.objects), _MOST_LISTED):
@@ -48,12 +49,6 @@ def chooser(session: Session) -> tuple[Place, Branch]:
                 session.selection = Selection(other)
         imgui.end_combo()
     return place, branch
-
-
-def _shown_place(session: Session) -> Place:
-    if session.selection and session.selected:
-        return session.selection.place
-    return next((at for at, thing in places(session.scene.objects) if thing.children is None), ())
 
 
 def _label(place: Place, thing: Object) -> str:
@@ -74,10 +69,8 @@ def _pose(session: Session, thing: Object) -> dict[str, Any]:
     if isinstance(turn := thing.rotation, tuple):
         keys["rotation"] = widgets.vector("rotation", turn, 0.5)
     else:
-        axis, angle = (
-            widgets.vector("axis", turn.axis, 0.01),
-            widgets.number("angle", turn.angle, 0.5),
-        )
+        axis = widgets.vector("axis", turn.axis, 0.01)
+        angle = widgets.number("angle", turn.angle, 0.5)
         if axis or angle is not None:
             keys["rotation"] = {"axis": axis or turn.axis, "angle": turn.angle if axis else angle}
     largest = float(np.abs(thing.scale).max()) or 1

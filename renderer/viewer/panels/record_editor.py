@@ -1,7 +1,9 @@
 """A control for any key of a record, chosen by the key's definition and by what it holds."""
 
 import json
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, get_args
 
@@ -15,23 +17,12 @@ from renderer.scene.plain import plain
 from renderer.scene.records.key_help import choices_of
 from renderer.scene.records.record import Record
 from renderer.scene.textures import Texture
-from renderer.viewer.browser import Browser
+from renderer.viewer.dialogs import Browser
 from renderer.viewer.panels import widgets
 from renderer.viewer.session import Session
 
 _LEFT_OUT = "(default)"
-_IMAGE_SUFFIXES = (
-    ".png",
-    ".jpg",
-    ".jpeg",
-    ".webp",
-    ".tif",
-    ".tiff",
-    ".bmp",
-    ".tga",
-    ".hdr",
-    ".exr",
-)
+_8_BIT_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp", ".tga")
 _LIMITS = {"roughness": (0, 1), "iridescence_thickness": (0, 1e6), "radius": (1e-12, 1e30)}
 """Of the keys whose own parser holds them."""
 _SWITCHES: dict[str, Callable[[], Record]] = {"subsurface": Subsurface, "back": Material}
@@ -39,64 +30,46 @@ _SWITCHES: dict[str, Callable[[], Record]] = {"subsurface": Subsurface, "back": 
 _LABEL_WIDTH = 92
 
 
+@dataclass
 class RecordEditor:
-    """The rows for one record's keys.
+    """The rows for one record's keys."""
 
-    `owner` gives what an edit goes to. It may first copy `record` into the scene.
-    """
-
-    def __init__(
-        self,
-        session: Session,
-        record: Record,
-        owner: Callable[[], Record],
-        defaults: Mapping[str, Any],
-    ) -> None:
-        self._session = session
-        self._record = record
-        self._owner = owner
-        self._defaults = defaults
-        self.edited: str | None = None
-        """The last key whose row was given a value."""
+    session: Session
+    record: Record
+    owner: Callable[[], Record]
+    """Gives what an edit goes to. It may first copy `record` into the scene."""
+    defaults: Mapping[str, Any]
 
     def assign(self, key: str, value: Any) -> None:
-        with self._session.surviving(), self._session.noting_warnings():
-            self._session.assign(self._owner(), key, value)
+        with self.session.surviving(), self.session.noting_warnings():
+            self.session.assign(self.owner(), key, value)
 
     def row(self, key: str, label: str | None = None) -> bool:
         """Whether it was given a value. The name of a key that is left out is dim."""
-        field = type(self._record).model_fields[key]
-        is_given = key in self._record.model_fields_set
+        field = type(self.record).model_fields[key]
+        is_given = key in self.record.model_fields_set
         imgui.begin_group()
-        imgui.set_next_item_width(-_LABEL_WIDTH * self._session.density)
+        imgui.set_next_item_width(-_LABEL_WIDTH * self.session.density)
         value = None
-        with self._session.surviving():
+        with self.session.surviving():
             value = self._control(key, field)
         imgui.same_line()
         imgui.push_text_wrap_pos(0)
         (imgui.text if is_given else imgui.text_disabled)((label or key).replace("_", " "))
         imgui.pop_text_wrap_pos()
-        if imgui.is_item_hovered():
-            self._tooltip(f"{key}: {field.description}" + "\nA right click resets it." * is_given)
+        meaning = textwrap.fill(f"{key}: {field.description}", 45)
+        imgui.set_item_tooltip(meaning + "\nA right click resets it." * is_given)
         imgui.end_group()
         if value is _LEFT_OUT or (is_given and imgui.is_item_clicked(imgui.MouseButton.RIGHT)):
             self.assign(key, None)
         elif value is not None:
             self.assign(key, value)
-            self.edited = key
         self._inner_rows(key)
-        return self.edited == key
-
-    def _tooltip(self, text: str) -> None:
-        if imgui.begin_tooltip():
-            imgui.push_text_wrap_pos(260 * self._session.density)
-            imgui.text(text)
-            imgui.pop_text_wrap_pos()
-            imgui.end_tooltip()
+        return value is not None and value is not _LEFT_OUT
 
     def _control(self, key: str, field: FieldInfo) -> Any:
-        label, held = f"##{key}", getattr(self._record, key)
-        shown = self._defaults.get(key) if held is None else held
+        label, held = f"##{key}", getattr(self.record, key)
+        shown = self.defaults.get(key) if held is None else held
         if choices := choices_of(field):
             words = {_LEFT_OUT: _LEFT_OUT} | {str(each): each for each in choices}
             word = widgets.word(label, _LEFT_OUT if held is None else str(held), list(words))
@@ -108,7 +81,7 @@ class RecordEditor:
             self._file_button(key, held)
             return None
         if isinstance(shown, Color):
-            return widgets.color(label, shown, self._session.scene.render.color_space)
+            return widgets.color(label, shown, self.session.scene.render.color_space)
         numbers = shown if isinstance(shown, tuple) else (shown,)
         if key != "colormap" and all(isinstance(each, int | float) for each in numbers):
             return _numbers(key, numbers, _LIMITS.get(key) or _limits(field))
@@ -118,19 +91,19 @@ class RecordEditor:
         loaded = held.image if isinstance(held, Texture) else held
         name = "choose..." if held is None else loaded.path.name if loaded.path else "embedded"
         if imgui.button(f"{name}###{key}", (imgui.calc_item_width(), 0)):
-            suffixes = (".binary",) if key == "measured" else _IMAGE_SUFFIXES
-            folder, on_choice = self._session.document.folder, partial(self._assign_file, key)
-            self._session.dialog = Browser(f"Choose the {key}", folder, suffixes, on_choice)
+            suffixes = (".binary",) if key == "measured" else (*_8_BIT_SUFFIXES, ".hdr", ".exr")
+            folder, on_choice = self.session.document.folder, partial(self._assign_file, key)
+            self.session.dialog = Browser(f"Choose the {key}", folder, suffixes, on_choice)
 
     def _assign_file(self, key: str, path: object) -> None:
         """A texture keeps its placement."""
-        held = getattr(self._record, key)
+        held = getattr(self.record, key)
         self.assign(key, held._given() | {"image": path} if isinstance(held, Texture) else path)
 
     def _inner_rows(self, key: str) -> None:
-        inner = getattr(self._record, key)
+        inner = getattr(self.record, key)
         if isinstance(inner, Texture | Subsurface) and imgui.tree_node(f"its keys##{key}"):
-            editor = RecordEditor(self._session, inner, lambda: getattr(self._owner(), key), {})
+            editor = RecordEditor(self.session, inner, lambda: getattr(self.owner(), key), {})
             for name in type(inner).model_fields:
                 if name != "image":
                     editor.row(name)
@@ -143,19 +116,21 @@ def _numbers(key: str, values: tuple[float, ...], limits: tuple[float, float]) -
     if len(values) > 1:
         return widgets.vector(label, values, speed, least, most)
     if key == "shininess":
-        return widgets.slider(label, values[0], 1, 10_000, logarithmic=True)
+        return widgets.slider(label, values[0], 1, 10_000, "%.0f", imgui.SliderFlags.LOGARITHMIC)
     if limits == (0, 1):
-        return widgets.slider(label, values[0], 0, 1)
+        return widgets.slider(label, values[0], 0, 1, "%.2f")
     return widgets.number(label, values[0], speed, least, most)
 
 
 def _typed(key: str, held: Any) -> Any:
     """As it would be written in a scene file."""
     spelled = "" if held is None else plain(held, str)
-    text = widgets.text(f"##{key}", spelled if isinstance(spelled, str) else json.dumps(spelled))
-    if text and text.startswith("["):
-        return parse_yaml(text, key)[0]
-    return _LEFT_OUT if text == "" else text
+    text = spelled if isinstance(spelled, str) else json.dumps(spelled)
+    flags = imgui.InputTextFlags.ENTER_RETURNS_TRUE | imgui.InputTextFlags.AUTO_SELECT_ALL
+    entered, text = imgui.input_text_with_hint(f"##{key}", "", text, flags)
+    if not entered:
+        return None
+    return parse_yaml(text, key)[0] if text.startswith("[") else text or _LEFT_OUT
 
 
 @cache

@@ -28,13 +28,9 @@ def number(
     return _tidy(value) if edited else None
 
 
-def slider(
-    label: str, value: float, least: float, most: float, *, logarithmic: bool = False
-) -> float | None:
-    flags = imgui.SliderFlags.LOGARITHMIC if logarithmic else imgui.SliderFlags.NONE
-    edited, value = imgui.slider_float(
-        label, value, least, most, "%.0f" if logarithmic else "%.2f", flags
-    )
+def slider(label: str, value: float, least: float, most: float, *style: Any) -> float | None:
+    """`style` is ImGui's format and flags."""
+    edited, value = imgui.slider_float(label, value, least, most, *style)
     return _tidy(value) if edited else None
 
 
@@ -61,13 +57,6 @@ def color(label: str, current: Color, space: ColorSpace) -> Any:
         return [_tidy(peak * each) for each in decode_srgb(np.array(picked))]
     levels = np.clip([*picked, current.alpha] if current.alpha < 1 else picked, 0, 1)
     return "#" + np.rint(levels * 255).astype(np.uint8).tobytes().hex()
-
-
-def text(label: str, current: str, hint: str = "") -> str | None:
-    """The edit comes with Enter."""
-    flags = imgui.InputTextFlags.ENTER_RETURNS_TRUE | imgui.InputTextFlags.AUTO_SELECT_ALL
-    entered, typed = imgui.input_text_with_hint(label, hint, current, flags)
-    return typed if entered else None
 
 
 def _tidy(value: float) -> float:
