@@ -2,22 +2,18 @@
 
 import os
 import sys
-from collections.abc import Mapping
-from functools import partial
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from renderer.engine import PathLike, SceneLike, as_scene
 from renderer.errors import RendererError, warn
 from renderer.formats.scenes.overrides import Override
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.gpu.backends import Backend
-from renderer.notebook.background_device import background_renderer
-from renderer.notebook.overrides import Overrides, parsed_keywords
+from renderer.notebook.overrides import Overrides, parsed_keywords, settings_among
 from renderer.prepared.frame_inputs import CameraLike
 from renderer.scene.background import BackgroundLike
 from renderer.scene.objects import Axis
-from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords
 
 if TYPE_CHECKING:
@@ -61,16 +57,18 @@ def view(
     """
     keywords = parsed_keywords(camera, background, settings)
     if _is_in_notebook():
-        return _widget(as_scene(scene, up, root), keywords, backend, device)
+        return _widget(Overrides(as_scene(scene, up, root), keywords), backend, device)
     if backend != "auto" or device is not None:
         warn("the window draws with the display's driver, so it leaves out backend and device")
+    from renderer.viewer.window import show_scene
+
+    keys = {name: keywords[name] for name in ("camera", "background") if name in keywords}
     if isinstance(scene, str | os.PathLike):
         # The window watches a file, and saves to it.
-        overrides = [Override(name, value, name) for name, value in _scene_keys(keywords).items()]
-        _open_window(SceneFile(scene, overrides, root, up), keywords)
+        overrides = [Override(name, value, name) for name, value in keys.items()]
+        show_scene(SceneFile(scene, overrides, root, up), settings_among(keywords))
     else:
-        shown, keys = as_scene(scene, up, root), _scene_keys(keywords)
-        _open_window(shown._with(**keys) if keys else shown, keywords)
+        show_scene(as_scene(scene, up, root)._with(**keys), settings_among(keywords))
     return None
 
 
@@ -81,9 +79,7 @@ def _is_in_notebook() -> bool:
     return hasattr(shell, "kernel") and not type(shell).__module__.startswith("spyder")
 
 
-def _widget(
-    scene: Scene, keywords: Mapping[str, Any], backend: Backend, device: int | None
-) -> "Widget":
+def _widget(overrides: Overrides, backend: Backend, device: int | None) -> "Widget":
     if find_spec("anywidget") is None:
         raise RendererError(
             "view needs an extra in a notebook: pip install 'glsl-renderer[notebook]', then reload "
@@ -91,16 +87,4 @@ def _widget(
         )
     from renderer.notebook.widget import Widget
 
-    return Widget(scene, Overrides(scene, keywords), partial(background_renderer, backend, device))
-
-
-def _scene_keys(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that are not settings."""
-    return {name: keywords[name] for name in ("camera", "background") if name in keywords}
-
-
-def _open_window(scene: Scene | SceneFile, keywords: Mapping[str, Any]) -> None:
-    from renderer.viewer.window import show_scene
-
-    others = _scene_keys(keywords)
-    show_scene(scene, {name: value for name, value in keywords.items() if name not in others})
+    return Widget(overrides, backend, device)

@@ -1,6 +1,5 @@
 """Where jobs run. Only a few are in flight at once, so memory does not grow with their number."""
 
-import queue
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
@@ -19,27 +18,21 @@ _WAKE_SECONDS = 0.2
 
 def run_locally(jobs: Iterator[Job], count: int) -> Finished:
     workers = [Worker(slot) for slot in range(count)]
-    free: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-    for worker in workers:
-        free.put(worker)
-
-    def run(job: Job) -> tuple[Job, Result]:
-        worker = free.get()
-        try:
-            return job, worker.run(job)
-        finally:
-            free.put(worker)
-
-    running: set[Future[tuple[Job, Result]]] = set()
+    idle = workers.copy()
+    running: dict[Future[Result], tuple[Worker, Job]] = {}
     with ThreadPoolExecutor(count) as threads:
         try:
-            while running := running | {
-                threads.submit(run, j) for j in islice(jobs, 2 * count - len(running))
-            }:
-                done, running = wait(running, _WAKE_SECONDS, FIRST_COMPLETED)
-                yield from (future.result() for future in done)
+            while True:
+                for job in islice(jobs, len(idle)):
+                    worker = idle.pop(0)
+                    running[threads.submit(worker.run, job)] = worker, job
+                if not running:
+                    return
+                for future in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:
+                    worker, job = running.pop(future)
+                    idle.append(worker)
+                    yield job, future.result()
         finally:
-            threads.shutdown(wait=False, cancel_futures=True)
             for worker in workers:
                 worker.stop()
 

@@ -16,100 +16,52 @@ from renderer.scene.records.edits import Watch, WatchedDict, WatchedList, announ
 from renderer.scene.records.record import Record
 from renderer.scene.scene import Scene
 
-_Contents = tuple[tuple[Any, ...], tuple[Any, ...], frozenset[str]]
-"""The keys, the values, and of a record the keys that were given."""
+_Contents = tuple[dict[Any, Any], frozenset[str]]
+"""The values by key or index, and of a record the keys that were given."""
 
 
 class Mirror:
     """The copy, and the means to bring it up to date. It belongs to the thread that draws."""
 
     def __init__(self, original: Scene) -> None:
-        self._original = original
-        self._watch = Watch()
-        self._pairs: dict[int, _Pair] = {}
-        self._silent: list[_Pair] = []
-        self._is_settled = False
-        self.scene: Scene = self._pair_of(original).twin
+        self._original, self._watch = original, Watch()
+        self._pairs: dict[int, tuple[Any, Any]] = {}
+        """Each editable thing and its twin, by the thing's id."""
+        self._silent: list[tuple[Any, _Contents]] = []
+        """Those that do not announce every edit, such as a camera, and what they last held."""
+        self._has_changed = True
         self.update()
 
     def update(self) -> bool:
         """Takes over the edits made since the last call, and says whether there were any."""
-        is_edited = self._watch.edited or any(pair.is_stale() for pair in self._silent)
-        if self._is_settled and not is_edited:
+        is_quiet = all(_are_same(_contents(thing), held) for thing, held in self._silent)
+        # A walk that found a change may have seen a bad assignment, which is undone unannounced.
+        if is_quiet and not (self._watch.edited or self._has_changed):
             return False
         # Cleared before anything is read, so that an edit during the walk is heard.
         self._watch.edited.clear()
-        has_changed = False
-        reached: dict[int, _Pair] = {}
-        waiting = [self._pair_of(self._original)]
-        while waiting:
-            pair = waiting.pop()
-            if id(pair.original) in reached:
-                continue
-            reached[id(pair.original)] = pair
-            if pair.is_stale():
-                self._copy_contents(pair)
-                has_changed = True
-            waiting += pair.children
-        self._pairs = reached
-        self._silent = [pair for pair in reached.values() if pair.is_silent]
-        # The walk may have seen a bad assignment, which is then undone unannounced.
-        self._is_settled = not has_changed
-        return has_changed
+        earlier, self._pairs, self._silent, self._has_changed = self._pairs, {}, [], False
+        self.scene: Scene = self._twin_of(self._original, earlier)
+        return self._has_changed
 
-    def _pair_of(self, original: Any) -> "_Pair":
-        if (pair := self._pairs.get(id(original))) is None:
-            if hasattr(original, "_watches"):
-                self._watch.add(original)
-            pair = self._pairs[id(original)] = _Pair(original, self._new_twin(original))
-        return pair
-
-    def _new_twin(self, original: Any) -> Any:
-        if isinstance(original, Model):
-            return replace(original, materials=self._pair_of(original.materials).twin)
-        if isinstance(original, WatchedList):
-            return WatchedList(original.parse, original.topic, [])
-        if isinstance(original, WatchedDict):
-            return WatchedDict(original.parse, original.topic, {})
-        return copy.copy(original)
-
-    def _copy_contents(self, pair: "_Pair") -> None:
-        pair.copied = keys, values, given = _contents(pair.original)
-        pairs = {id(each): self._pair_of(each) for each in values if _is_editable(each.__class__)}
-        pair.children = list(pairs.values())
-        twins = [pairs[id(each)].twin if id(each) in pairs else each for each in values]
-        if isinstance(pair.twin, Record):
-            _refill_record(pair.twin, dict(zip(keys, twins, strict=True)), given)
-        elif isinstance(pair.twin, list):
-            list.__init__(pair.twin, twins)
-        elif isinstance(pair.twin, dict):
-            dict.clear(pair.twin)
-            dict.update(pair.twin, zip(keys, twins, strict=True))
-        if isinstance(pair.twin, WatchedList | WatchedDict):
-            announce(pair.twin._watches, pair.twin.topic)
-
-
-class _Pair:
-    """One editable thing, its twin, and what it held when it was last copied."""
-
-    def __init__(self, original: Any, twin: Any) -> None:
-        self.original = original
-        self.twin = twin
-        self.copied: _Contents | None = None
-        self.children: list[_Pair] = []
-        self.is_silent = (
-            original._topic is None
-            if isinstance(original, Record)
-            else type(original) in (list, dict)
-        )
-        """Whether some edits to it are not announced, as with a camera or the settings."""
-
-    def is_stale(self) -> bool:
-        if self.copied is None:
-            return True
-        keys, values, given = _contents(self.original)
-        old_keys, old_values, old_given = self.copied
-        return (keys, given) != (old_keys, old_given) or not all(map(is_, values, old_values))
+    def _twin_of(self, thing: Any, earlier: dict[int, tuple[Any, Any]]) -> Any:
+        """Up to date, as are those of all that it holds."""
+        if id(thing) in self._pairs:
+            return self._pairs[id(thing)][1]
+        if hasattr(thing, "_watches"):
+            self._watch.add(thing)
+        _, twin = self._pairs[id(thing)] = earlier.get(id(thing)) or (thing, _new_twin(thing))
+        values, given = contents = _contents(thing)
+        if thing._topic is None if isinstance(thing, Record) else type(thing) in (list, dict):
+            self._silent.append((thing, contents))
+        twins = {
+            key: self._twin_of(each, earlier) if _is_editable(each.__class__) else each
+            for key, each in values.items()
+        }
+        if not _are_same(_contents(twin), (twins, given)):
+            self._has_changed = True
+            _refill(twin, twins, given)
+        return twin
 
 
 @cache  # isinstance is slow for pydantic's classes.
@@ -117,27 +69,47 @@ def _is_editable(kind: type) -> bool:
     return issubclass(kind, Record | list | dict | Model)
 
 
+def _new_twin(thing: Any) -> Any:
+    if isinstance(thing, WatchedList | WatchedDict):
+        return type(thing)(thing.parse, thing.topic, [] if isinstance(thing, list) else {})
+    return replace(thing) if isinstance(thing, Model) else copy.copy(thing)
+
+
 def _contents(holder: Any) -> _Contents:
     """Each is read in one step, which another thread cannot interrupt."""
     if isinstance(holder, list):
-        items = tuple(holder)
-        return (len(items),), items, frozenset()
+        return dict(enumerate(tuple(holder))), frozenset()
     if isinstance(holder, dict):
-        entries = dict.copy(holder)
-        return tuple(entries), tuple(entries.values()), frozenset()
+        return dict.copy(holder), frozenset()
     if type(holder) is Model:
-        return ("materials",), (holder.materials,), frozenset()
-    entries = holder.__dict__.copy()
-    return tuple(entries), tuple(entries.values()), frozenset(holder.__pydantic_fields_set__)
+        return {"materials": holder.materials}, frozenset()
+    return holder.__dict__.copy(), frozenset(holder.__pydantic_fields_set__)
+
+
+def _are_same(a: _Contents, b: _Contents) -> bool:
+    return (list(a[0]), a[1]) == (list(b[0]), b[1]) and all(map(is_, a[0].values(), b[0].values()))
+
+
+def _refill(twin: Any, values: dict[Any, Any], given: frozenset[str]) -> None:
+    """What the edits would have done to it, without checking the values again."""
+    if isinstance(twin, Record):
+        _refill_record(twin, values, given)
+    elif isinstance(twin, list):
+        list.__init__(twin, values.values())
+    elif isinstance(twin, dict):
+        dict.clear(twin)
+        dict.update(twin, values)
+    else:
+        vars(twin).update(values)
+    if isinstance(twin, WatchedList | WatchedDict):
+        announce(twin._watches, twin.topic)
 
 
 def _refill_record(twin: Record, values: dict[str, Any], given: frozenset[str]) -> None:
-    """What assigning each changed key would do, without checking the values again."""
     changed = {name for name, value in values.items() if twin.__dict__[name] is not value}
     changed |= given ^ twin.model_fields_set
     twin.__dict__.update(values)
-    twin.model_fields_set.clear()
-    twin.model_fields_set.update(given)
+    object.__setattr__(twin, "__pydantic_fields_set__", set(given))
     for name in changed:
         if topic := twin._topics_by_key.get(name, twin._topic):
             announce(twin._watches, topic)

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 from renderer.prepared.calibration import Calibration
@@ -20,49 +21,41 @@ class Overrides:
     """
 
     def __init__(self, scene: Scene, keywords: Mapping[str, Any]) -> None:
-        self._scene = scene
-        self._lock = threading.Lock()
-        self._values = dict(keywords)
-        self._first_camera: Camera | None = self._values.get("camera")
-        # The scene as it was at the last look.
+        self.scene, self._lock = scene, threading.RLock()
+        self._of_the_call, self._later = dict(keywords), dict[str, Any]()
         self._scene_keys = _keys_of(scene)
-        self._scene_camera = scene.camera
-        self._scene_camera_copy = scene.camera.model_copy(deep=True)
+        """As they were at the last look."""
 
     def current(self) -> dict[str, Any]:
+        """Those that no edit to the scene has overtaken."""
         with self._lock:
-            self._follow_scene()
-            return dict(self._values)
+            before, self._scene_keys = self._scene_keys, _keys_of(self.scene)
+            for name in self._of_the_call | self._later:
+                if before.get(name) != self._scene_keys.get(name):
+                    self._of_the_call.pop(name, None)
+                    self._later.pop(name, None)
+            return self._of_the_call | self._later
 
     def update(self, keywords: Mapping[str, Any]) -> None:
         with self._lock:
-            self._follow_scene()
-            self._values |= keywords
+            self.current()
+            self._later |= keywords
 
     def reset_camera(self) -> None:
         """To the one that `view` was given, or else the scene's."""
         with self._lock:
-            self._follow_scene()
-            self._values.pop("camera", None)
-            if self._first_camera is not None:
-                self._values["camera"] = self._first_camera
-
-    def _follow_scene(self) -> None:
-        """Drops each override that an edit to the scene has overtaken."""
-        before, self._scene_keys = self._scene_keys, _keys_of(self._scene)
-        for name in list(self._values):
-            if before.get(name) != self._scene_keys.get(name):
-                del self._values[name]
-        # Assigning a camera counts, even one like the last: that is how a cell resets the view.
-        camera = self._scene.camera
-        if camera is not self._scene_camera or camera != self._scene_camera_copy:
-            self._scene_camera, self._scene_camera_copy = camera, camera.model_copy(deep=True)
-            self._values.pop("camera", None)
-            self._first_camera = None
+            self._later.pop("camera", None)
 
 
 def _keys_of(scene: Scene) -> dict[str, Any]:
-    return scene.render._spelled_out() | {"background": scene.background}
+    # Assigning a camera counts, even one like the last: that is how a cell resets the view.
+    camera = scene.camera
+    others = {"background": scene.background, "camera": (id(camera), camera, deepcopy(camera))}
+    return scene.render._spelled_out() | others
+
+
+def settings_among(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in keywords.items() if name in Settings.model_fields}
 
 
 def parsed_keywords(

@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Mapping
+from ctypes import CFUNCTYPE
 from typing import Any
+
+import moderngl
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.errors import SceneError, warn
+from renderer.gpu.device import Device, function_address
+from renderer.gpu.programs import Program
 from renderer.notebook.mirror import Mirror
-from renderer.notebook.overrides import Overrides
+from renderer.notebook.overrides import Overrides, settings_among
 from renderer.prepared.cache import settings_of
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.scene.records.mistakes import shown
-from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 from renderer.viewer import navigation, shortcuts
 from renderer.viewer.refiner import Refiner
@@ -21,13 +25,28 @@ Event = Mapping[str, Any]
 """From the browser. Its "type" is one of those in `Painter.handle`."""
 
 
+class BackgroundDevice(Device):
+    """A device that finishes each full-screen draw before anything reads it.
+
+    moderngl holds the interpreter's lock while a read waits, which for a traced pass may be for
+    seconds. A call through ctypes lets go of it.
+    """
+
+    def _adopt(self, gl: moderngl.Context) -> None:
+        super()._adopt(gl)
+        self._finish = CFUNCTYPE(None)(function_address(gl, "glFinish"))
+
+    def cover(self, program: Program, *, blend: bool = False) -> None:
+        super().cover(program, blend=blend)
+        self._finish()
+
+
 class Painter:
     """A renderer and a mirror of the user's scene. It belongs to the thread that made it."""
 
-    def __init__(self, renderer: Renderer, scene: Scene, overrides: Overrides) -> None:
-        self._renderer = renderer
-        self._mirror = Mirror(scene)
-        self._overrides = overrides
+    def __init__(self, renderer: Renderer, overrides: Overrides) -> None:
+        self._renderer, self._overrides = renderer, overrides
+        self._mirror = Mirror(overrides.scene)
         self._keywords: dict[str, Any] = {}
         self._is_stale = True
         self.is_held = False
@@ -36,7 +55,7 @@ class Painter:
 
     @property
     def settings(self) -> Settings:
-        return settings_of(self._mirror.scene, self._setting_keywords())
+        return settings_of(self._mirror.scene, settings_among(self._keywords))
 
     def needs_drawing(self) -> bool:
         """Looks for edits. While there are none, its cost does not grow with the objects."""
@@ -96,11 +115,6 @@ class Painter:
     def _change(self, settings: Mapping[str, Any]) -> None:
         self._overrides.update(Settings._parse(settings)._spelled_out())
 
-    def _setting_keywords(self) -> dict[str, Any]:
-        return {
-            name: each for name, each in self._keywords.items() if name in Settings.model_fields
-        }
-
     def _inputs(self) -> FrameInputs:
         camera, background = self._keywords.get("camera"), self._keywords.get("background")
-        return frame_inputs(self._mirror.scene, camera, self._setting_keywords(), background)
+        return frame_inputs(self._mirror.scene, camera, settings_among(self._keywords), background)

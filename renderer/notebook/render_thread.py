@@ -9,17 +9,18 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
+from concurrent.futures import Future, InvalidStateError
 from contextlib import contextmanager, suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 from renderer.arrays import Array
 from renderer.engine import Renderer
 from renderer.errors import RendererError, RendererWarning
+from renderer.gpu.backends import Backend
 from renderer.notebook.overrides import Overrides
-from renderer.notebook.painter import Event, Painter
-from renderer.scene.scene import Scene
+from renderer.notebook.painter import BackgroundDevice, Event, Painter
 from renderer.viewer.shortcuts import SHORTCUTS
 
 _POLL_SECONDS = 0.04
@@ -33,33 +34,26 @@ _BUSY_SHARE = 0.1
 """Of a pause. Threads that use the processor for longer than that are computing."""
 _USERS_SHARE = 3
 """While the user's code computes, it gets this many times as long as the drawing took."""
-_per_thread = threading.local()
 
 
 class Screen(Protocol):
     """Where the thread's results go."""
 
+    _status: Any
+
     def _show_picture(self, picture: Array, *, is_exact: bool) -> None: ...
 
-    def _show_status(self, status: dict[str, Any]) -> None: ...
-
-    def _acknowledge_events(self) -> None: ...
+    def send(self, content: Any) -> Any: ...
 
 
-class RenderThread:
+class RenderThread(threading.Thread):
     """It draws when the scene or the view has changed, refines while it can, and else sleeps."""
 
     def __init__(
-        self,
-        scene: Scene,
-        overrides: Overrides,
-        open_renderer: Callable[[], Renderer],
-        screen: Screen,
+        self, screen: Screen, overrides: Overrides, backend: Backend, device: int | None
     ) -> None:
-        self._scene = scene
-        self._overrides = overrides
-        self._open_renderer = open_renderer
-        self._screen = screen
+        super().__init__(name="renderer widget", daemon=True)
+        self._screen, self._overrides, self._context_keys = screen, overrides, (backend, device)
         self._inbox: SimpleQueue[Sequence[Event] | Future[None] | None] = SimpleQueue()
         self._events: list[Event] = []
         self._waiters: list[Future[None]] = []
@@ -71,14 +65,13 @@ class RenderThread:
         self._sent: Array | None = None
         self._is_sent_exactly = True
         self._sent_at = self._sent_exactly_at = time.monotonic()
-        self._thread = threading.Thread(target=self._run, name="renderer widget", daemon=True)
 
     # For any thread
 
     def start(self) -> None:
         """Returns once there is a picture. Raises what `render` would."""
         atexit.register(self.close)  # A driver may crash if Python ends in the middle of a frame.
-        self._thread.start()
+        super().start()
         self._first_picture.result()
 
     def post(self, events: Sequence[Event]) -> None:
@@ -105,27 +98,27 @@ class RenderThread:
         self._is_closed = True
         self._inbox.put(None)
         atexit.unregister(self.close)
-        if self._thread.is_alive() and threading.current_thread() is not self._thread:
-            self._thread.join()
+        if self.is_alive() and threading.current_thread() is not self:
+            self.join()
 
     # For its own
 
-    def _run(self) -> None:
-        _collect_warnings(self._warnings)
+    def run(self) -> None:
+        _divert_warnings()
         try:
             while not self._is_closed:
                 if not self._is_wanted():
                     self._receive(None)
                     continue
-                with self._open_renderer() as renderer:
-                    painter = Painter(renderer, self._scene, self._overrides)
+                with Renderer._using(BackgroundDevice.open(*self._context_keys)) as renderer:
+                    painter = Painter(renderer, self._overrides)
                     while self._is_wanted():
                         self._step(painter)
                     self._send_exact()
                     del painter
         except Exception as error:  # Without a context, nothing more can be drawn.
             self._error = error
-            self._screen._show_status({"error": _described(error)})
+            self._screen._status = {"error": _described(error)}
         else:
             self._error = RendererError("this widget is closed")
         self._is_closed = True
@@ -166,7 +159,7 @@ class RenderThread:
         if has_work or events:
             self._report(painter)
         if events:
-            self._screen._acknowledge_events()
+            self._screen.send({"type": "done"})
         if has_work:
             self._answer([self._first_picture])
             self._give_way(time.monotonic() - started)
@@ -217,7 +210,7 @@ class RenderThread:
         status["progress"] = painter.refiner.status.removeprefix(", ")
         status["error"] = self._error and _described(self._error)
         status["warnings"] = list(self._warnings)
-        self._screen._show_status(status)
+        self._screen._status = status
 
     def _send_exact(self) -> None:
         if self._sent is not None and not self._is_sent_exactly:
@@ -226,7 +219,7 @@ class RenderThread:
 
     def _answer(self, waiters: Sequence[Future[None]]) -> None:
         for waiter in waiters:
-            if not waiter.done() and waiter.set_running_or_notify_cancel():
+            with suppress(InvalidStateError):  # It has its answer, or has given up.
                 if self._error:
                     waiter.set_exception(self._error)
                 else:
@@ -237,24 +230,17 @@ def _described(error: Exception) -> str:
     return str(error) if isinstance(error, RendererError) else f"{type(error).__name__}: {error}"
 
 
-class _Diverter:
-    """A `warnings.showwarning` that passes on all warnings but those of collecting threads."""
-
-    def __init__(self, show: Callable[..., None]) -> None:
-        self._show = show
-
-    def __call__(self, message: Warning | str, *details: Any, **more: Any) -> None:
-        if (collected := getattr(_per_thread, "collected", None)) is None:
-            self._show(message, *details, **more)
-        elif str(message) not in collected:
-            collected.append(str(message))
+def _show_warning(usual: Callable[..., None], message: object, *details: Any, **more: Any) -> None:
+    if not isinstance(thread := threading.current_thread(), RenderThread):
+        usual(message, *details, **more)
+    elif str(message) not in thread._warnings:
+        thread._warnings.append(str(message))
 
 
-def _collect_warnings(collected: list[str]) -> None:
-    """From now on this thread's warnings go into the list. `catch_warnings` would take all."""
-    _per_thread.collected = collected
-    if not isinstance(warnings.showwarning, _Diverter):
-        warnings.showwarning = _Diverter(warnings.showwarning)
+def _divert_warnings() -> None:
+    """From now on a render thread keeps its own. `catch_warnings` would take every thread's."""
+    if getattr(warnings.showwarning, "func", None) is not _show_warning:
+        warnings.showwarning = partial(_show_warning, warnings.showwarning)
     # A warning points at the first caller outside the package. In a thread of ours, that is
     # `threading`, for which Python would show each text only once.
     warnings.filterwarnings("always", category=RendererWarning, module="threading")

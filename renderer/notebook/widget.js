@@ -14,36 +14,25 @@ function element(tag, properties = {}, ...children) {
 
 // Motion waits until the kernel has drawn the last, so that a slow link or scene drops frames and
 // does not lag. Other events go at once, to arrive before any cell that is run next.
-class Outbox {
-  #model;
-  #events = [];
-  #timer = null;
-
-  constructor(model) {
-    this.#model = model;
-  }
-
-  add(event) {
-    const last = this.#events.at(-1);
-    if (last?.type === event.type && "dx" in event) {
-      last.dx += event.dx;
-      last.dy += event.dy;
-    } else if (last?.type === event.type && "notches" in event) {
-      last.notches += event.notches;
+function outboxOf(model) {
+  const events = [];
+  let timer = null;
+  const flush = () => {
+    clearTimeout(timer);
+    timer = events.length ? setTimeout(flush, PATIENCE_MS) : null;
+    if (events.length) model.send({ type: "events", events: events.splice(0) });
+  };
+  const add = (event) => {
+    const last = events.at(-1);
+    const amounts = ["dx", "dy", "notches"].filter((name) => name in event);
+    if (amounts.length && last?.type === event.type) {
+      for (const name of amounts) last[name] += event[name];
     } else {
-      this.#events.push(event);
+      events.push(event);
     }
-    const isMotion = "dx" in event || "notches" in event;
-    if (this.#timer === null || !isMotion) this.flush();
-  }
-
-  flush() {
-    clearTimeout(this.#timer);
-    this.#timer = null;
-    if (this.#events.length === 0) return;
-    this.#model.send({ type: "events", events: this.#events.splice(0) });
-    this.#timer = setTimeout(() => this.flush(), PATIENCE_MS);
-  }
+    if (timer === null || !amounts.length) flush();
+  };
+  return { add, flush };
 }
 
 // Drags are measured in picture heights. Two fingers pan and pinch.
@@ -179,7 +168,7 @@ function statusBar(model, outbox, canvas) {
 }
 
 function render({ model, el }) {
-  const outbox = new Outbox(model);
+  const outbox = outboxOf(model);
   const canvas = element("canvas", { tabIndex: 0, ariaLabel: "A live view of the scene" });
   followPointers(canvas, outbox);
   followWheel(canvas, outbox);

@@ -4,7 +4,7 @@ import base64
 import io
 import threading
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -15,8 +15,8 @@ from IPython.core.getipython import get_ipython
 from PIL import Image
 
 from renderer.arrays import Array
-from renderer.engine import Renderer
 from renderer.formats.pictures.images import encode_picture
+from renderer.gpu.backends import Backend
 from renderer.notebook.overrides import Overrides, parsed_keywords
 from renderer.notebook.render_thread import RenderThread
 from renderer.prepared.frame_inputs import CameraLike
@@ -44,12 +44,9 @@ class Widget(anywidget.AnyWidget):
     _status = traitlets.Dict().tag(sync=True)
     _still_id = traitlets.Unicode().tag(sync=True)
 
-    def __init__(
-        self, scene: Scene, overrides: Overrides, open_renderer: Callable[[], Renderer]
-    ) -> None:
-        self._scene = scene
+    def __init__(self, overrides: Overrides, backend: Backend, device: int | None) -> None:
         self._overrides = overrides
-        self._thread = RenderThread(scene, overrides, open_renderer, self)
+        self._thread = RenderThread(self, overrides, backend, device)
         self._latest: Array
         self._publisher: Any = None
         """The kernel's publisher of outputs, once a cell has shown the widget."""
@@ -65,7 +62,7 @@ class Widget(anywidget.AnyWidget):
     @property
     def scene(self) -> Scene:
         """The scene that is shown. Edits to it show by themselves."""
-        return self._scene
+        return self._overrides.scene
 
     @property
     def camera(self) -> Camera:
@@ -73,7 +70,7 @@ class Widget(anywidget.AnyWidget):
 
         Assigning None goes back to the first view.
         """
-        camera: Camera = self._overrides.current().get("camera", self._scene.camera)
+        camera: Camera = self._overrides.current().get("camera", self.scene.camera)
         return camera
 
     @camera.setter
@@ -141,21 +138,13 @@ class Widget(anywidget.AnyWidget):
                 self._thread.set_visible(False)
                 self.send({"type": "roll call"})
 
-    # For the render thread
-
     def _show_picture(self, picture: Array, *, is_exact: bool) -> None:
-        encoded = _encoded(picture, is_exact=is_exact)
-        self._picture = encoded
+        """For the render thread."""
+        self._picture = encoded = _encoded(picture, is_exact=is_exact)
         with self._still_lock:
             self._latest = picture
             if is_exact and self._publisher is not None:
                 self._publish_still(encoded, is_update=True)
-
-    def _show_status(self, status: dict[str, Any]) -> None:
-        self._status = status
-
-    def _acknowledge_events(self) -> None:
-        self.send({"type": "done"})
 
 
 def _encoded(picture: Array, *, is_exact: bool) -> dict[str, Any]:

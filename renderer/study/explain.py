@@ -1,6 +1,7 @@
 """Why a pixel has its colour."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,16 +11,21 @@ from renderer.engine import Renderer, SceneLike, as_scene, kept_renderer
 from renderer.errors import SceneError
 from renderer.finish.backdrop import backdrop_bytes
 from renderer.geometry.mesh import TRIANGLE
+from renderer.pipeline import Rendering
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.color.colors import decode_srgb, encode_srgb
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.values import is_number
+from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords
 from renderer.shading.tone_map import tone_mapped
 from renderer.study import equation
 from renderer.study.picking import pick, pixel_ray
+from renderer.study.ray_tree import MOST_RAYS, RayTree
 from renderer.study.report import as_table
 from renderer.study.surface_point import SurfacePoint
+
+_MOST_SAMPLES = 256
 
 
 class Explanation(dict[str, Any]):
@@ -69,19 +75,21 @@ def explain(
     if (method := inputs.settings.method) not in ("raster", "raytrace"):
         raise SceneError(f"explain follows the methods raster and raytrace, not {method}")
     gpu = renderer or kept_renderer("auto", None)
-    found: dict[str, Any] = {"pixel": [x, y], "color_space": inputs.settings.color_space}
     # With no surface to trace, the rasteriser draws.
     if method == "raytrace" and any(b.part[1] == TRIANGLE for b in inputs.posed.flat.batches):
-        from renderer.study.traced_pixel import explain_traced
+        found = _traced(gpu, scene, inputs, x, y)
+    else:
+        samples = inputs.settings.antialias
+        drawn = {n: _drawn(gpu, scene, inputs, antialias=n)[y, x] for n in {1, samples}}
+        found = _rasterised(inputs, x, y) | {"gpu": drawn[1], "gpu_antialiased": drawn[samples]}
+    found = {"pixel": [x, y], "color_space": inputs.settings.color_space} | found
+    return Explanation(_plain(_finished(inputs, found)))
 
-        return _finished(inputs, found | explain_traced(gpu, scene, inputs, (x, y)))
-    found |= _rasterised(inputs, x, y)
-    drawn = {}
-    for samples in {1, inputs.settings.antialias}:
-        keys: dict[str, Any] = {**settings, "antialias": samples, "overlay": ()}
-        drawn[samples] = gpu.render(scene, camera=camera, **keys).color[y, x]
-    found |= {"gpu": drawn[1], "gpu_antialiased": drawn[inputs.settings.antialias]}
-    return _finished(inputs, found)
+
+def _drawn(gpu: Renderer, scene: Scene, inputs: FrameInputs, **changes: Any) -> Array:
+    """The GPU's picture, without overlays and with other settings."""
+    bare = replace(inputs, settings=inputs.settings._with(overlay=(), **changes))
+    return gpu._frame(scene, bare, ("color",)).color
 
 
 def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
@@ -91,8 +99,7 @@ def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
         if point.opacity == 1:
             break
     shaded = [layer.explained() for layer in layers]
-    is_covered = bool(layers) and layers[-1].opacity == 1
-    if not is_covered:
+    if not layers or layers[-1].opacity < 1:
         shaded.append(_background(inputs, x, y))
     if inputs.settings.exposure or inputs.settings.tonemap != "none":
         for each in shaded if inputs.shows_environment else shaded[: len(layers)]:
@@ -102,7 +109,56 @@ def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
     return found
 
 
-def _finished(inputs: FrameInputs, found: dict[str, Any]) -> Explanation:
+def _traced(gpu: Renderer, scene: Scene, inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
+    """`clamped` is None where the host cannot work it out."""
+    from renderer.methods.tracing.method import Tracing
+
+    settings, device = inputs.settings._with(overlay=(), denoise=False), gpu._device
+    with device.current():
+        samples = Tracing(device, replace(inputs, settings=settings)).samples
+    is_noisy = settings.ambient_occlusion or any(each.type == "area" for each in inputs.lights.all)
+    followed = min(samples, _MOST_SAMPLES) if is_noisy else 1
+    tree = RayTree(inputs, (x, y), followed)
+    notes = [f"There is no total: {reason}." for reason in _unknowns(inputs, tree)]
+    found = {**tree.first_surface, "rays": tree.rays, "behind": [], "notes": notes}
+    found |= {"linear": None, "clamped": None} if notes else tree.colors()
+    if settings.antialias > 1:
+        averaged = f"Anti-aliasing averages {samples} such trees."
+        notes += [f"This tree is of the pixel's centre. {averaged}"]
+    if is_noisy:
+        first = f"first {followed} of the tracer's" if followed < samples else "tracer's own"
+        notes += [f"Area lights and occlusion are sampled, with the {first} {samples} random rays."]
+    if inputs.settings.denoise:
+        notes += ["The denoiser is left out here."]
+
+    def gpu_pixel(**changes: Any) -> Array:
+        """It is traced alone, unless it depends on a pass over the whole picture."""
+        has_only_surfaces = all(batch.part[1] == TRIANGLE for batch in inputs.posed.flat.batches)
+        if inputs.ground or changes["denoise"] or not has_only_surfaces:
+            return np.asarray(_drawn(gpu, scene, inputs, **changes)[y, x])
+        with device.current():
+            changed = replace(inputs, settings=settings._with(**changes))
+            tracing = Tracing(device, changed, (x, y, 1, 1))
+            list(tracing.steps())
+            return np.asarray(Rendering(device, tracing).arrays(["color"])["color"][0, y, x])
+
+    found["gpu"] = gpu_pixel(samples=followed, denoise=False, antialias=1)
+    found["gpu_antialiased"] = gpu_pixel(samples=samples, denoise=inputs.settings.denoise)
+    return found
+
+
+def _unknowns(inputs: FrameInputs, tree: RayTree) -> Iterator[str]:
+    if tree.missing_formulas:
+        yield f"explain has no formula for {', '.join(tree.missing_formulas)}"
+    if not tree.is_complete:
+        yield f"explain stops after {MOST_RAYS:,} rays. Try fewer bounces"
+    if (ground := inputs.ground) and tree.sees_past_objects:
+        origin, direction = tree.rays[0]["origin"], tree.rays[0]["direction"]
+        if (ground.height - origin @ ground.world_normal) * (direction @ ground.world_normal) > 0:
+            yield "this pixel shows the ground, whose shadows are left out here"
+
+
+def _finished(inputs: FrameInputs, found: dict[str, Any]) -> dict[str, Any]:
     """What both methods do with the clamped colour, and what they leave out."""
     (x, y), view = found["pixel"], inputs.view
     origin, direction = pixel_ray(view, x, y)
@@ -110,7 +166,7 @@ def _finished(inputs: FrameInputs, found: dict[str, Any]) -> Explanation:
     if any(batch.part[1] != TRIANGLE for batch in inputs.posed.batching.batches):
         found["notes"].append("Points and lines are not examined; one may cover this pixel.")
     if found["clamped"] is None:
-        return Explanation(_plain(found | {"alpha": None, "encoded": None, "total": None}))
+        return found | {"alpha": None, "encoded": None, "total": None}
     if inputs.backdrop is not None and found["alpha"] < 1:
         behind = backdrop_bytes(inputs)
         behind = behind[min(y, len(behind) - 1), min(x, behind.shape[1] - 1)] / 255
@@ -124,7 +180,7 @@ def _finished(inputs: FrameInputs, found: dict[str, Any]) -> Explanation:
     is_srgb = inputs.settings.color_space == "srgb"
     found["encoded"] = encode_srgb(found["clamped"]) if is_srgb else found["clamped"]
     found["total"] = np.rint(255 * found["encoded"]).astype(int)
-    return Explanation(_plain(found))
+    return found
 
 
 def _background(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
@@ -162,9 +218,8 @@ def _notes(inputs: FrameInputs, layers: list[SurfacePoint]) -> Iterator[str]:
 
 def _checked(pixel: Any, size: tuple[int, int]) -> tuple[int, int]:
     pair = list(pixel) if isinstance(pixel, list | tuple | np.ndarray) else []
-    if len(pair) != 2 or not all(
-        is_number(n) and n in range(s) for n, s in zip(pair, size, strict=True)
-    ):
+    are_inside = (is_number(n) and n in range(side) for n, side in zip(pair, size, strict=True))
+    if len(pair) != 2 or not all(are_inside):
         limits = f"from 0,0 at the top left to {size[0] - 1},{size[1] - 1}"
         raise SceneError(f"the pixel must be X,Y {limits}, not {shown(pixel)}")
     return int(pair[0]), int(pair[1])

@@ -51,14 +51,6 @@ def pick(inputs: FrameInputs, column: float, row: float) -> list[Hit]:
     return [hit for hit in hits if inputs.view.near <= hit.depth <= inputs.view.far]
 
 
-def traced_hits(hits: list[Hit], start: float = 0) -> Iterator[Hit]:
-    """Those that a tracer meets: past `start`, and only the first of several in one place."""
-    for hit in hits:
-        if hit.depth > start:
-            yield hit
-            start = hit.depth * (1 + SAME_PLACE)
-
-
 class RayCaster:
     """A posed scene, ready for bundles of rays. If `is_traced`, it is as the tracers have it."""
 

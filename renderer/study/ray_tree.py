@@ -9,6 +9,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.markers import area_axes, world_pose
+from renderer.shading.tone_map import tone_mapped
 from renderer.study import equation
 from renderer.study.picking import SAME_PLACE, Purpose, RayCaster, pixel_ray
 from renderer.study.traced_light import SHORT_OF_LIGHT, TracedLighting
@@ -24,12 +25,12 @@ _MOST_FORKS = 16
 class _Ray(NamedTuple):
     """A ray that is yet to be followed."""
 
-    kind: str
     origin: Array
     direction: Array
     weight: Array
     start: float = 0
     end: float = math.inf
+    kind: str = "camera"
     parent: int | None = None
     bounces: int = 0
     forks: int = 0
@@ -44,9 +45,9 @@ class RayTree:
         self.rays: list[dict[str, Any]] = []
         self.first_surface: dict[str, Any] = {"object": None}
         """The local model where the camera's ray first meets something."""
-        self.radiance = np.zeros(3)
-        self.uncovered = 0.0
-        """The share of the pixel that shows the background, which `radiance` leaves out."""
+        self._radiance = np.zeros(3)
+        self._uncovered = 0.0
+        """The share of the pixel that shows the background, which `_radiance` leaves out."""
         self.sees_past_objects = False
         self.missing_formulas: dict[str, None] = {}
 
@@ -54,6 +55,19 @@ class RayTree:
         while waiting and len(self.rays) < MOST_RAYS:
             waiting += reversed(self._follow(waiting.pop()))
         self.is_complete = not waiting
+
+    def colors(self) -> dict[str, Any]:
+        """The objects' light is tone mapped and clamped alone, then goes over the background."""
+        settings, background = self._inputs.settings, self._inputs.background
+        alpha = float(np.clip(max(1 - self._uncovered, self._radiance.max()), 0, 1))
+        own = tone_mapped(self._radiance / max(alpha, 1e-6), settings)
+        found = {"linear": sum(ray["contribution"] for ray in self.rays)}
+        if alpha and (settings.exposure or settings.tonemap != "none"):
+            found["developed"] = own
+        if background is None:
+            return found | {"clamped": own.clip(0, 1), "alpha": alpha}
+        blended = alpha * own.clip(0, 1) + (1 - alpha) * np.clip(background, 0, None)
+        return found | {"clamped": blended.clip(0, 1), "alpha": 1.0}
 
     def _add(self, kind: str, parent: int | None, weight: Array, **more: Any) -> dict[str, Any]:
         level = 0 if parent is None else self.rays[parent]["level"] + 1
@@ -72,7 +86,7 @@ class RayTree:
         lamps = dict(self._lamps_met(ray, distance)) if ray.bounces else {}
         seen = ray.weight * sum(lamps.values())
         entry |= {"lamps": list(lamps)} if lamps else {}
-        self.radiance += seen
+        self._radiance += seen
         if hit is None:
             entry |= {"end": None, "object": None, "contribution": seen}
             self._escape(ray, entry)
@@ -111,9 +125,9 @@ class RayTree:
         entry["contribution"] = entry["contribution"] + light
         self.sees_past_objects |= not ray.bounces
         if sees_sky or ray.bounces:
-            self.radiance += light
+            self._radiance += light
         else:
-            self.uncovered += ray.weight[0]
+            self._uncovered += ray.weight[0]
 
     def _shade(self, ray: _Ray, number: int, point: TracedPoint) -> None:
         """The ray keeps the surface's emission, ambient and environment light for itself."""
@@ -140,22 +154,11 @@ class RayTree:
             for shadow_ray in shadow_rays:
                 contribution = weight * shadow_ray.pop("brought")
                 self._add("shadow", number, weight, **shadow_ray, contribution=contribution)
-                self.radiance += contribution
+                self._radiance += contribution
         entry["contribution"] = None if missing else entry["contribution"] + own
-        self.radiance += own
+        self._radiance += own
         if self.first_surface["object"] is None and point.opacity:
-            self.first_surface = {
-                **point.identity(),
-                "shading": point.shading,
-                "reflection": point.reflection,
-                "position": point.position,
-                "depth": inputs.view.project(point.position)[2],
-                "n": point.normal(),
-                "v": v,
-                "texels": {name: point.texel(name) for name in point.texels},
-                "samples": samples,
-                "opacity": point.opacity,
-            }
+            self.first_surface = point.described(v, samples)
 
     def _branches(self, ray: _Ray, number: int, point: TracedPoint) -> list[_Ray]:
         entry, interface = self.rays[number], point.interface(ray.direction)
@@ -180,25 +183,17 @@ class RayTree:
                 taken.append(kind)
         entry["dropped"] = dropped
 
-        def branch(kind: str) -> _Ray:
+        branches = []
+        for kind in taken:
             weight, forks = ray.weight * shares[kind], ray.forks + (len(taken) > 1)
             if kind == "straight":
-                start = point.hit.depth * (1 + SAME_PLACE)
-                return ray._replace(
-                    kind=kind, weight=weight, start=start, parent=number, forks=forks
-                )
-            enters = kind == "refracted"
-            return _Ray(
-                kind,
-                point.ray_origin(far_side=enters),
-                interface.refracted if enters else interface.reflected,
-                weight * point.glass_tint if enters else weight,
-                parent=number,
-                bounces=ray.bounces + 1,
-                forks=forks,
-            )
-
-        return [branch(kind) for kind in taken]
+                branch = ray._replace(weight=weight, start=point.hit.depth * (1 + SAME_PLACE))
+            else:
+                origin = point.ray_origin(far_side=kind == "refracted")
+                tinted = weight * point.glass_tint if kind == "refracted" else weight
+                branch = _Ray(origin, getattr(interface, kind), tinted, bounces=ray.bounces + 1)
+            branches.append(branch._replace(kind=kind, parent=number, forks=forks))
+        return branches
 
 
 def _camera_ray(inputs: FrameInputs, pixel: tuple[int, int]) -> _Ray:
@@ -208,4 +203,4 @@ def _camera_ray(inputs: FrameInputs, pixel: tuple[int, int]) -> _Ray:
     slant = math.hypot(*direction)
     near = min(view.near, 2e-4 * view.far) if near is None else near
     far = far or 2 * view.far
-    return _Ray("camera", origin, direction / slant, np.ones(3), slant * near, slant * far)
+    return _Ray(origin, direction / slant, np.ones(3), slant * near, slant * far)

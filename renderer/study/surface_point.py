@@ -8,7 +8,7 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.errors import SceneError
 from renderer.geometry.transforms import transform_points
-from renderer.prepared.draw_shading import ShadingChoices, resolve_shading
+from renderer.prepared.draw_shading import resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.materials.maps import MAPS, Sampling
 from renderer.prepared.materials.resolved import ResolvedMaterial
@@ -23,33 +23,27 @@ from renderer.study.picking import Hit, RayCaster, pixel_ray
 class SurfacePoint:
     """Where a ray met a triangle, with all that the host works out there."""
 
-    def __init__(
-        self,
-        inputs: FrameInputs,
-        hit: Hit,
-        pixel: tuple[int, int] | None = None,
-        choices: ShadingChoices | None = None,
-    ) -> None:
+    is_traced = False
+
+    def __init__(self, inputs: FrameInputs, hit: Hit, pixel: tuple[int, int] | None = None) -> None:
         self.inputs, self.hit, self.pixel = inputs, hit, pixel
         self.mesh, self.settings = hit.batch.surface.mesh, inputs.settings
         self.face = int(self.mesh.corner_faces[hit.corners[0]])
-        self.shaded = resolve_shading(hit.batch, choices or inputs.choices)
-        self.shading = self.shaded.shading
-        self.reflection = self.shaded.model.name
+        choices = inputs.traced_choices if self.is_traced else inputs.choices
+        self.shaded = resolve_shading(hit.batch, choices)
+        self.shading, self.reflection = self.shaded.shading, self.shaded.model.name
         self.maps = dict(self.shaded.maps)
         flat, self.instance = inputs.posed.flat, inputs.posed.batching.order[hit.row]
         self.material: ResolvedMaterial = flat.materials[flat.instance_materials[self.instance]]
         self.colors = working_colors(self.mesh, self.settings.color_space)
         self.points = self.positions_at(hit.corners)
         self.weights = self.weights_at(*pixel) if pixel else hit.weights
-        flipped = not hit.is_front and hit.batch.key.sides != "through"
-        self.side = -1 if flipped else 1
+        self.side = 1 if hit.is_front or hit.batch.key.sides == "through" else -1
+        self.position = hit.weights @ self.points
 
     def positions_at(self, corners: Array) -> Array:
-        return self.in_world(self.mesh.local_positions[self.mesh.corners[corners]])
-
-    def in_world(self, local_points: Array) -> Array:
-        return transform_points(self.hit.world_from_shape, local_points)
+        local = self.mesh.local_positions[self.mesh.corners[corners]]
+        return transform_points(self.hit.world_from_shape, local)
 
     def turned(self, normals: Array) -> Array:
         """Into the world, and towards the side that is seen."""
@@ -63,6 +57,10 @@ class SurfacePoint:
             tints[:, : given.shape[1]] = given
         own = self.inputs.posed.flat.working_instance_colors(self.settings.color_space)
         return tints if own is None else np.asarray(tints * own[self.instance])
+
+    @cached_property
+    def tint(self) -> Array:
+        return np.asarray(self.weights @ self.tints_at(self.hit.corners))
 
     def weights_at(self, x: float, y: float) -> Array:
         """Of the three vertices, for any pixel, even beyond the triangle."""
@@ -83,9 +81,8 @@ class SurfacePoint:
     def texels(self) -> dict[str, Array]:
         is_srgb = self.settings.color_space == "srgb"
         return {
-            name: _sample_texture(each, self.uv(each, self.weights), decode=is_srgb and is_color)
+            name: _sampled(each, self.uv(each, self.weights), is_srgb and MAPS[name].is_color)
             for name, each in self.maps.items()
-            for is_color in [MAPS[name].is_color]
         }
 
     def texel(self, name: str) -> Array:
@@ -107,7 +104,7 @@ class SurfacePoint:
         if self.material.key.alpha_mode == "opaque":
             return 1.0
         texel = self.texels.get("opacity_texture", self.texels.get("texture", np.ones(4))[3:])[0]
-        alpha = self.material.opacity * texel * (self.weights @ self.tints_at(self.hit.corners))[3]
+        alpha = self.material.opacity * texel * self.tint[3]
         is_cut = self.material.key.alpha_mode == "mask"
         return float(alpha >= self.material.alpha_cutoff if is_cut else alpha)
 
@@ -148,6 +145,21 @@ class SurfacePoint:
             },
             "face": self.face,
             "side": "front" if self.hit.is_front else "back",
+        }
+
+    def described(self, v: Array, samples: list[dict[str, Any]]) -> dict[str, Any]:
+        """What an explanation says of the point. `samples` are the places where it was lit."""
+        return {
+            **self.identity(),
+            "shading": self.shading,
+            "reflection": self.reflection,
+            "position": self.position,
+            "depth": self.inputs.view.project(self.position)[2],
+            "n": samples[0]["n"] if self.shading == "flat" else self.normal(),
+            "v": v,
+            "texels": {name: self.texel(name) for name in self.texels},
+            "samples": samples,
+            "opacity": self.opacity,
         }
 
     def require_formulas(self) -> None:
@@ -197,30 +209,24 @@ class SurfacePoint:
         if self.shading == "flat":
             polygon = mesh.face_starts[self.face] + np.arange(mesh.face_sizes[self.face])
             if self.settings.flat_at == "face":
-                centre = self.in_world(mesh.face_centroids[self.face])
+                centre = transform_points(self.hit.world_from_shape, mesh.face_centroids[self.face])
                 normal = self.turned(mesh.face_normals[self.face])
-                return [
-                    ("the face's centre", 1, centre, normal, self.tints_at(polygon).mean(axis=0))
-                ]
-            corners, weights = (
-                polygon[[-1 if self.settings.flat_at == "last-vertex" else 0]],
-                np.ones(1),
-            )
+                tint = self.tints_at(polygon).mean(axis=0)
+                return [("the face's centre", 1, centre, normal, tint)]
+            corners = polygon[-1:] if self.settings.flat_at == "last-vertex" else polygon[:1]
+            weights = np.ones(1)
         labels = [f"corner {corner - mesh.face_starts[self.face]}" for corner in corners]
         normals = self.turned(self.hit.batch.surface.normals.at(corners))
         points, tints = self.positions_at(corners), self.tints_at(corners)
         return list(zip(labels, weights, points, normals, tints, strict=True))
-
-    def _equation(self, k: Coefficients, position: Array, n: Array) -> Equation:
-        return Equation(self.inputs, k, position, n, to_viewer(self.inputs, position))
 
     def explained(self) -> dict[str, Any]:
         self.require_formulas()
         texel, glow = self.texel("texture"), self.texel("emission_texture")
         modulates = "texture" in self.texels and self.material.key.texture_mode == "modulate"
         position, n = self.weights @ self.points, self.normal()
-        tint = (self.weights @ self.tints_at(self.hit.corners))[:3]
-        k = self.coefficients(tint if modulates else tint * texel, glow)
+        v = to_viewer(self.inputs, position)
+        k = self.coefficients(self.tint[:3] * (1 if modulates else texel), glow)
         unshadowed, after = self.unshadowed if self.settings.shadows else None, texel**modulates
         shadow: dict[str, Array] = {}
 
@@ -229,38 +235,24 @@ class SurfacePoint:
             glows = "emission_texture" in self.texels
             if unshadowed:
                 bare = k._replace(emission=k.emission * (not glows))
-                seen, whole = (
-                    self._equation(bare, position, n).evaluate(each)["sum"] + 1e-9
-                    for each in (unshadowed, None)
-                )
+                equation = Equation(self.inputs, bare, position, n, v)
+                seen, whole = (equation.evaluate(each)["sum"] + 1e-9 for each in (unshadowed, None))
                 shadow, linear = {"shadow": seen / whole}, linear * seen / whole
             linear += k.emission * glows * after
         elif self.shading == "unlit":
             samples, linear = [], (k.diffuse + k.emission) * after
         else:
-            lit = self._equation(k, position, n).evaluate(unshadowed)
+            lit = Equation(self.inputs, k, position, n, v).evaluate(unshadowed)
             samples, linear = [{"at": "the pixel", "weight": 1} | lit], lit["sum"] * after
-        return {
-            **self.identity(),
-            "shading": self.shading,
-            "reflection": self.reflection,
-            "position": self.hit.weights @ self.points,
-            "depth": self.hit.depth,
-            "n": samples[0]["n"] if self.shading == "flat" else n,
-            "v": to_viewer(self.inputs, position),
-            "texels": {name: self.texel(name) for name in self.texels},
-            "samples": samples,
-            **shadow,
-            "opacity": self.opacity,
-            "linear": linear,
-        }
+        return self.described(v, samples) | shadow | {"linear": linear}
 
     def interpolated(self, modulates: bool) -> tuple[list[dict[str, Any]], Array]:
         """Each point's colour is clamped; with a texture, its two parts are clamped apart."""
         samples, linear, texel = [], np.zeros(3), self.texel("texture")
         for label, weight, position, n, tint in self.lit_points():
             k = self.coefficients(tint, glow="emission_texture" not in self.texels)
-            lit = {"at": label, "weight": weight, **self._equation(k, position, n).evaluate()}
+            equation = Equation(self.inputs, k, position, n, to_viewer(self.inputs, position))
+            lit = {"at": label, "weight": weight, **equation.evaluate()}
             if "texture" in self.texels and not modulates:
                 body = lit["ambient"] + lit["diffuse"] + k.metallic * lit["specular"]
                 lit["carried"] = texel * body.clip(0, 1) + (lit["sum"] - body).clip(0, 1)
@@ -277,7 +269,7 @@ def _texel_coordinates(sampling: Sampling, uv: Array) -> Array:
     return np.asarray(np.array([1 - v, u]) * sampling.image.pixels.shape[:2] - 0.5)
 
 
-def _sample_texture(sampling: Sampling, uv: Array, *, decode: bool) -> Array:
+def _sampled(sampling: Sampling, uv: Array, decode: bool) -> Array:
     """RGBA from the full-size image, without mipmaps."""
     at, pixels = _texel_coordinates(sampling, uv), sampling.image.pixels
     if sampling.filter == "nearest":

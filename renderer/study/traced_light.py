@@ -1,25 +1,21 @@
 """The local model at a traced point, with a shadow ray for each light."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array, normalized
 from renderer.study.equation import Equation, arrival
-from renderer.study.picking import RayCaster, traced_hits
+from renderer.study.picking import SAME_PLACE, RayCaster
 from renderer.study.sample_points import sample_points
 from renderer.study.traced_point import TracedPoint, traced_point
 
 SHORT_OF_LIGHT = 0.9995
 """A shadow ray stops there, so that a light may lie on a ceiling."""
-
-
-class _Passage(NamedTuple):
-    """What became of one shadow ray."""
-
-    share: Array
-    crossed: list[TracedPoint]
+_Passage = tuple[Array, list[TracedPoint]]
+"""The share of the light that a shadow ray brings, and the surfaces that it crossed."""
 
 
 class TracedLighting:
@@ -66,45 +62,42 @@ class TracedLighting:
         offered = terms["diffuse"] + terms["specular"]
         is_cast, is_distant = offered.max(axis=1) > 0, found["distance"] is None
         is_behind = point.k.through & (offsets @ point.plane_normal < 0)
-        shares, passages = np.ones_like(offered), []
+        shares, crossed = np.ones_like(offered), {}
         for far_side in (False, True):
             if len(rays := np.flatnonzero(is_cast & (is_behind == far_side))):
-                origin = point.shadow_origin(far_side=far_side)
+                origin = point.ray_origin(far_side=far_side) + (0 if far_side else point.bulge())
                 aims = offsets[rays] + (0 if is_distant else point.position - origin)
-                cast = self._passages(origin, aims, is_distant=is_distant)
-                shares[rays] = [each.share for each in cast]
-                passages += cast
+                for ray, passage in zip(rays, self._cast(origin, aims, is_distant), strict=True):
+                    shares[ray], crossed[ray] = passage
         found = found | {term: (each * shares).mean(axis=0) for term, each in terms.items()}
-        if not passages:
+        if not crossed:
             return found, None
         brought, whole = found["diffuse"] + found["specular"], offered.mean(axis=0)
         passes = np.divide(brought, whole, out=shares[is_cast].mean(axis=0), where=whole > 0)
-        darkest = min(passages, key=lambda each: each.share.max())
+        darkest = crossed[min(crossed, key=lambda ray: shares[ray].max())]
         end = None if is_distant else point.position + found["distance"] * found["l"]
         return found | {"unshadowed": passes.mean(), "passes": passes}, {
             "origin": point.position,
             "direction": found["l"],
-            "end": end if passes.any() else darkest.crossed[-1].position,
-            "count": len(passages),
-            "crossed": [each.identity()["object"] for each in darkest.crossed],
+            "end": end if passes.any() else darkest[-1].position,
+            "count": len(crossed),
+            "crossed": [each.identity()["object"] for each in darkest],
             "passes": passes,
             "brought": brought,
         }
 
-    def _passages(self, origin: Array, aims: Array, *, is_distant: bool) -> list[_Passage]:
-        directions, passages = normalized(aims), []
+    def _cast(self, origin: Array, aims: Array, is_distant: bool) -> Iterator[_Passage]:
+        directions = normalized(aims)
         bundle = self._caster.hits(origin, directions, "shadow")
         for aim, direction, hits in zip(aims, directions, bundle, strict=True):
             end = math.inf if is_distant else SHORT_OF_LIGHT * math.hypot(*aim)
             share, crossed, start = np.ones(3), [], 0.0
-            for hit in traced_hits(hits):
-                if hit.depth >= end or not share.any():
-                    break
-                crossed.append(point := traced_point(self._inputs, hit))
-                share = share * point.passed_by_shadow_ray(direction, hit.depth - start)
-                start = hit.depth
-            passages.append(_Passage(share, crossed))
-        return passages
+            for hit in hits:
+                if start * (1 + SAME_PLACE) < hit.depth < end and share.any():
+                    crossed.append(point := traced_point(self._inputs, hit))
+                    share = share * point.passed_by_shadow_ray(direction, hit.depth - start)
+                    start = hit.depth
+            yield share, crossed
 
     def _openness(self, point: TracedPoint, bounces: int) -> float:
         """For ambient occlusion: the share of rays, spread by the cosine, that meet nothing."""
@@ -115,8 +108,10 @@ class TracedLighting:
         directions = np.transpose(about_z) @ _frame_around(turn @ point.n) @ turn
         if not len(above := directions[directions @ point.plane_normal > 0]):
             return 1.0
-        passages = self._passages(point.shadow_origin(far_side=False), above, is_distant=True)
-        return float(1 - sum(1 - each.share.max() for each in passages) / len(directions))
+        passages = self._cast(
+            point.ray_origin(far_side=False) + point.bulge(), above, is_distant=True
+        )
+        return float(1 - sum(1 - share.max() for share, _ in passages) / len(directions))
 
 
 def _frame_around(axis: Array) -> Array:
@@ -124,10 +119,6 @@ def _frame_around(axis: Array) -> Array:
     x, y, z = axis
     side = -1 if z < 0 else 1
     a = -1 / (side + z)
-    return np.array(
-        [
-            [1 + side * x * x * a, side * x * y * a, -side * x],
-            [x * y * a, side + y * y * a, -y],
-            axis,
-        ]
-    )
+    first = [1 + side * x * x * a, side * x * y * a, -side * x]
+    second = [x * y * a, side + y * y * a, -y]
+    return np.array([first, second, axis])

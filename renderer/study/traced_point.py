@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, normalized
+from renderer.geometry.transforms import transform_points
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.materials.maps import Sampling
 from renderer.study.models import KNOWN_MODELS, Coefficients, fresnel_reflectance, refracted_cosine
@@ -30,15 +31,13 @@ class Interface(NamedTuple):
 class TracedPoint(SurfacePoint):
     """A point of a triangle, as the method raytrace shades it."""
 
-    def __init__(self, inputs: FrameInputs, hit: Hit) -> None:
-        super().__init__(inputs, hit, choices=inputs.traced_choices)
-        self.facing = 1 if hit.is_front else -1
+    is_traced = True
 
     # Geometry. These normals are of the side that the ray met.
 
-    @cached_property
-    def position(self) -> Array:
-        return np.asarray(self.weights @ self.points)
+    @property
+    def facing(self) -> int:
+        return 1 if self.hit.is_front else -1
 
     @cached_property
     def plane_normal(self) -> Array:
@@ -61,18 +60,15 @@ class TracedPoint(SurfacePoint):
         posed, row = self.inputs.posed, self.hit.row
         reach = math.hypot(*posed.world_half_sizes[row])
         gap = _ROUNDING * (math.dist(posed.centers[row], self.inputs.view.eye) + reach)
-        return self.position + (-gap if far_side else gap) * self.plane_normal
-
-    def shadow_origin(self, *, far_side: bool) -> Array:
-        return self.ray_origin(far_side=far_side) + (0 if far_side else self.bulge())
+        return np.asarray(self.position + (-gap if far_side else gap) * self.plane_normal)
 
     # The material
 
     @cached_property
     def _whole(self) -> Coefficients:
         """Before glTF's glass takes its share."""
-        texel, tint = self.texel("texture"), (self.weights @ self.tints_at(self.hit.corners))[:3]
-        k = self.coefficients(tint * texel, self.texel("emission_texture"))
+        texel = self.texel("texture")
+        k = self.coefficients(self.tint[:3] * texel, self.texel("emission_texture"))
         if self.material.key.texture_mode == "modulate":
             return k._replace(specular=k.specular * texel, emission=k.emission * texel)
         return k
@@ -176,7 +172,7 @@ class _SpherePoint(TracedPoint):
     def __init__(self, inputs: FrameInputs, hit: Hit, on_unit_sphere: Array) -> None:
         super().__init__(inputs, hit)
         self.on_unit_sphere, self.colors = on_unit_sphere, None
-        self.position = self.in_world(on_unit_sphere)
+        self.position = transform_points(hit.world_from_shape, on_unit_sphere)
         outward = normalized(on_unit_sphere @ np.linalg.inv(hit.world_from_shape[:3, :3]))
         self.plane_normal = self.facing * outward
 
@@ -191,9 +187,8 @@ class _SpherePoint(TracedPoint):
 
     def uv(self, sampling: Sampling, weights: Array) -> Array:
         x, y, z = self.on_unit_sphere
-        return np.array(
-            [0.5 + math.atan2(x, z) / math.tau, math.atan2(math.hypot(x, z), -y) / math.pi]
-        )
+        longitude, from_bottom = math.atan2(x, z), math.atan2(math.hypot(x, z), -y)
+        return np.array([0.5 + longitude / math.tau, from_bottom / math.pi])
 
     @cached_property
     def tangent(self) -> Array | None:

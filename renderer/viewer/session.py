@@ -248,10 +248,10 @@ class Session:
         self.stale = True  # An explanation stays, to be seen from the side.
 
     def reset_camera(self) -> None:
-        if self.camera_animation:
-            self.scene.animate, self.camera_animation = self.camera_animation["animate"], {}
         self.scene.camera = self.document.camera.model_copy(deep=True)
-        self.stale = True
+        if self.camera_animation:
+            self.scene.animate = self.camera_animation["animate"]
+        self.camera_animation, self.stale = {}, True
 
     def written_scene(self) -> Scene:
         """The scene with its camera's animation, whether or not that is put aside."""

@@ -307,7 +307,7 @@ def test_python_runs_while_the_driver_traces(view, backend):
 
     def is_waiting_for_the_driver():
         """No other thread could see this of one that held the interpreter's lock."""
-        frame = sys._current_frames()[widget._thread._thread.ident]
+        frame = sys._current_frames()[widget._thread.ident]
         return (
             linecache.getline(frame.f_code.co_filename, frame.f_lineno).strip() == "self._finish()"
         )
@@ -369,7 +369,7 @@ def test_a_mistake_in_the_call_is_raised_and_leaves_no_thread(view, scene, keywo
 def test_closing_ends_its_thread(view, scene):
     widget = view(scene)
     widget.close()
-    assert not widget._thread._thread.is_alive()
+    assert not widget._thread.is_alive()
     with pytest.raises(RendererError, match="closed"):
         widget.wait()
 
