@@ -57,7 +57,14 @@ def view(
     """
     keywords = parsed_keywords(camera, background, settings)
     if _is_in_notebook():
-        return _widget(Overrides(as_scene(scene, up, root), keywords), backend, device)
+        if find_spec("anywidget") is None:
+            raise RendererError(
+                "view needs an extra in a notebook: pip install 'glsl-renderer[notebook]', then "
+                "reload the page. Without it, render shows a still picture."
+            )
+        from renderer.notebook.widget import Widget
+
+        return Widget(Overrides(as_scene(scene, up, root), keywords), backend, device)
     if backend != "auto" or device is not None:
         warn("the window draws with the display's driver, so it leaves out backend and device")
     from renderer.viewer.window import show_scene
@@ -77,14 +84,3 @@ def _is_in_notebook() -> bool:
     ipython = sys.modules.get("IPython")
     shell = ipython and ipython.get_ipython()
     return hasattr(shell, "kernel") and not type(shell).__module__.startswith("spyder")
-
-
-def _widget(overrides: Overrides, backend: Backend, device: int | None) -> "Widget":
-    if find_spec("anywidget") is None:
-        raise RendererError(
-            "view needs an extra in a notebook: pip install 'glsl-renderer[notebook]', then reload "
-            "the page. Without it, render shows a still picture."
-        )
-    from renderer.notebook.widget import Widget
-
-    return Widget(overrides, backend, device)

@@ -82,10 +82,7 @@ def _sweep(folder: Path) -> None:
 
     Windows refuses while a dying worker still has the file open. The next batch then removes it.
     """
-    with suppress(PermissionError), os.scandir(folder) as entries:
-        for entry in entries:
-            if entry.is_dir(follow_symlinks=False):
-                _sweep(Path(entry))
-            elif SCRATCH_NAME.fullmatch(entry.name):
-                with suppress(PermissionError):
-                    Path(entry).unlink(missing_ok=True)
+    for parent, _, names in os.walk(folder):
+        for name in filter(SCRATCH_NAME.fullmatch, names):
+            with suppress(PermissionError):
+                Path(parent, name).unlink(missing_ok=True)

@@ -11,7 +11,7 @@ from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.pictures.images import check_picture_path, write_picture
-from renderer.study.annotated import annotated
+from renderer.study.diagram import annotated
 from renderer.study.explain import explain
 
 
@@ -38,15 +38,14 @@ def run(arguments: argparse.Namespace) -> None:
         raise SceneError(f'--pixel takes X,Y, such as 400,300, not "{arguments.pixel}"')
     if arguments.orbit and not arguments.output:
         raise SceneError("--orbit turns the picture that -o writes, so it needs -o FILE")
-    settings = options.settings_from(arguments)
     file = options.scene_file_from(arguments)
-    scene = file.read()
+    scene = options.scene_from(arguments, file)
     if output := arguments.output:
         check_picture_path(output)
         refuse_to_overwrite([output], file.stamps)
     with Renderer(arguments.backend, arguments.device) as renderer:
-        found = explain(scene, (int(pixel[1]), int(pixel[2])), renderer=renderer, **settings)
+        found = explain(scene, (int(pixel[1]), int(pixel[2])), renderer=renderer)
         print(json.dumps(found) if arguments.json else found)
         if output:
-            write_picture(output, annotated(renderer, scene, found, settings, arguments.orbit))
+            write_picture(output, annotated(renderer, scene, found, arguments.orbit))
             options.report_written(output)

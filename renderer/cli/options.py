@@ -3,8 +3,8 @@
 import argparse
 import json
 import sys
+from argparse import ArgumentTypeError
 from collections.abc import Callable, Iterable
-from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -53,15 +53,13 @@ def flag_of(key: object) -> str:
 
 def count(text: str) -> int:
     if not (text.isdecimal() and 1 <= int(text) <= 1_000_000):
-        raise argparse.ArgumentTypeError(
-            f'must be a whole number from 1 to 1,000,000, not "{text}"'
-        )
+        raise ArgumentTypeError(f'must be a whole number from 1 to 1,000,000, not "{text}"')
     return int(text)
 
 
 def amount(text: str) -> float:
     if not 1e-30 < float(text) < 1e30:
-        raise argparse.ArgumentTypeError(f'must be above 0, not "{text}"')
+        raise ArgumentTypeError(f'must be above 0, not "{text}"')
     return float(text)
 
 
@@ -71,17 +69,8 @@ def _background(text: str) -> list[str]:
     try:
         parse_background(parse_value(text, "--background"))
     except (ValueError, SceneError) as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+        raise ArgumentTypeError(str(error)) from None
     return [f"background={text}"]
-
-
-def _framing_angle(key: str, text: str) -> list[str]:
-    try:
-        degrees = getattr(Camera._parse({key: text}), key)
-    except Mistakes as error:
-        raise argparse.ArgumentTypeError(error.found[0].message) from None
-    unset = [f"camera.{name}=null" for name in ("position", "extrinsics", "pose")]
-    return [*unset, f"camera.{key}={degrees:f}"]
 
 
 def _shorthand(usage: str, meaning: str, as_overrides: Callable[[str], list[str]]) -> Flag:
@@ -90,8 +79,16 @@ def _shorthand(usage: str, meaning: str, as_overrides: Callable[[str], list[str]
 
 
 def _angle_flag(key: str) -> Flag:
+    def as_overrides(text: str) -> list[str]:
+        try:
+            degrees = getattr(Camera._parse({key: text}), key)
+        except Mistakes as error:
+            raise ArgumentTypeError(error.found[0].message) from None
+        unset = [f"camera.{name}=null" for name in ("position", "extrinsics", "pose")]
+        return [*unset, f"camera.{key}={degrees:f}"]
+
     meaning = f"{Camera.model_fields[key].description} It replaces the camera's position."
-    return _shorthand(f"--{key} DEGREES", meaning, partial(_framing_angle, key))
+    return _shorthand(f"--{key} DEGREES", meaning, as_overrides)
 
 
 def _name_flag(name: str, key: str, meaning: str) -> Flag:

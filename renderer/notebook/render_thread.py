@@ -175,9 +175,8 @@ class RenderThread(threading.Thread):
         Drawing takes the interpreter's lock and, without a GPU, every core. A cell comes first.
         """
         deadline = time.monotonic() + min(_USERS_SHARE * worked_seconds, _LONGEST_PAUSE_SECONDS)
-        pause = max(
-            _SHORTEST_FRAME_SECONDS - worked_seconds, min(worked_seconds / 10, _POLL_SECONDS)
-        )
+        rest_of_frame = _SHORTEST_FRAME_SECONDS - worked_seconds
+        pause = max(rest_of_frame, min(worked_seconds / 10, _POLL_SECONDS))
         while True:
             before = time.process_time()
             self._receive(pause)

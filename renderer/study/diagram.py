@@ -2,13 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array, normalized
+from renderer.engine import Renderer
+from renderer.geometry.transforms import axis_rotation
+from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
+from renderer.prepared.markers import pinned_lights
 from renderer.prepared.view import View
-from renderer.study.marks import Mark, Marks, Rgba, along
+from renderer.scene.scene import Scene
+from renderer.study.marks import Marks, Rgba, along
 from renderer.study.report import strongest_lights
 
 COLORS: dict[str, Rgba] = {
@@ -30,8 +36,8 @@ _MOST_DRAWN, _MOST_LABELLED = 60, 14
 
 
 def diagram(
-    found: Mapping[str, Any], view: View, density: float = 1, light: int | None = None
-) -> list[Mark]:
+    found: Mapping[str, Any], view: View, density: float, light: int | None = None
+) -> Marks:
     """`light` is the one whose r and h are shown: by default, the brightest."""
     marks = Marks(view, density)
     eye, ahead = (np.array(found["camera_ray"][key]) for key in ("origin", "direction"))
@@ -44,7 +50,33 @@ def diagram(
         _tree(marks, found["rays"])
     else:
         marks.line(marks.seen(eye, point), _faded(COLORS["camera"], 0.5), 1, dashed=True)
-    return marks.in_order()
+    return marks
+
+
+def annotated(
+    gpu: Renderer, scene: Scene, found: Mapping[str, Any], orbit: tuple[float, float] | None
+) -> Array:
+    """The picture with the diagram. `orbit` takes the camera so many degrees right, and up."""
+    inputs = frame_inputs(scene, None, {})
+    if orbit:
+        turned = frame_inputs(scene, _orbited(scene, inputs, *orbit), {})
+        inputs = replace(turned, lights=pinned_lights(inputs))
+    width, height = inputs.size
+    marks = diagram(found, inputs.view, max(min(width, height) / 600, 1))
+    # The legend names the kinds of ray, along the lower edge.
+    roles = {role_of(ray) for ray in found.get("rays", ())}
+    places = np.array([(x, height - 14 * marks.density) for x in range(width)])
+    for role in (each for each in COLORS if each in roles):
+        marks.label(places, role, COLORS[role], 13)
+    return marks.painted_on(gpu._frame(scene, inputs, ("color",)).color)
+
+
+def _orbited(scene: Scene, inputs: FrameInputs, right: float, up: float) -> dict[str, Any]:
+    view, keys = inputs.view, inputs.view.lens_keys(scene.camera)
+    upright, axes = normalized(np.array(keys.get("up", scene.camera.up))), view.view_from_world
+    turn = (axis_rotation(upright, right) @ axis_rotation(axes[0, :3], -up))[:3, :3]
+    position = view.pivot + view.focus * turn @ axes[2, :3]
+    return keys | {"position": position, "target": view.pivot, "up": turn @ axes[1, :3]}
 
 
 def main_sample(found: Mapping[str, Any]) -> Mapping[str, Any] | None:

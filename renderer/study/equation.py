@@ -134,18 +134,10 @@ def arrival(inputs: FrameInputs, light: Light, position: Array) -> dict[str, Any
             spot *= min((along - math.cos(math.radians(light.cutoff))) * sharpness, 1) ** 2
     spans = [getattr(light.flaps, name, None) for name in "xyz"]
     rounding = 1e-9 * inputs.view.scale
-    flaps = all(
-        not s or s[0] - rounding <= x <= s[1] + rounding
-        for s, x in zip(spans, position, strict=True)
-    )
-    return {
-        "type": light.type,
-        "l": l,
-        "distance": distance,
-        "attenuation": attenuation,
-        "spot": spot,
-        "flaps": float(flaps),
-    }
+    sides = zip(spans, position, strict=True)
+    flaps = all(not span or span[0] - rounding <= x <= span[1] + rounding for span, x in sides)
+    fading = {"attenuation": attenuation, "spot": spot, "flaps": float(flaps)}
+    return {"type": light.type, "l": l, "distance": distance, **fading}
 
 
 def _environment(
@@ -163,7 +155,8 @@ def _environment(
     if k.has_microfacets:
         roughness, table = float(k.alpha.prod() ** 0.25), ggx_albedo()
         scale, bias = interpolated(table, np.array([[roughness, abs(n @ v)]]) * (len(table) - 1))[0]
-        body, sheen = (1 - k.metallic) * (1 - DIELECTRIC_F0) * k.diffuse, k.f0 * scale + bias
+        f0 = DIELECTRIC_F0 + k.metallic * (k.diffuse - DIELECTRIC_F0)
+        body, sheen = (1 - k.metallic) * (1 - DIELECTRIC_F0) * k.diffuse, f0 * scale + bias
         mean_fresnel = np.minimum(k.diffuse + (1 - k.diffuse) / 21, 1)
         gain = 1 / (1 - mean_fresnel * (1 - scale - bias))
         sheen *= 1 + k.metallic * (gain - 1)

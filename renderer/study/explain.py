@@ -104,7 +104,7 @@ def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
     if inputs.settings.exposure or inputs.settings.tonemap != "none":
         for each in shaded if inputs.shows_environment else shaded[: len(layers)]:
             each["developed"] = tone_mapped(each["linear"], inputs.settings)
-    found = {**shaded[0], "behind": shaded[1:], "notes": list(_notes(inputs, layers))}
+    found = {**shaded[0], "behind": shaded[1:], "notes": list(_notes(inputs, layers, x, y))}
     found["clamped"], found["alpha"] = _blended(shaded)
     return found
 
@@ -200,9 +200,9 @@ def _blended(layers: list[dict[str, Any]]) -> tuple[Array, float]:
     return color / ((1 - showing) or 1), 1 - showing
 
 
-def _notes(inputs: FrameInputs, layers: list[SurfacePoint]) -> Iterator[str]:
+def _notes(inputs: FrameInputs, layers: list[SurfacePoint], x: int, y: int) -> Iterator[str]:
     for layer in layers[:1]:
-        for name, stride in layer.minified().items():
+        for name, stride in layer.minified(x, y).items():
             yield f"The {name} is minified, {stride:.3g} texels a pixel: the GPU blends mipmaps."
         if layer.shading == "phong" and (layer.material.mirror or layer.material.transmission):
             yield "The mirror or the glass is left out here, though the GPU draws it."

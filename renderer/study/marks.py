@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
+from PIL import Image, ImageDraw
 
 from renderer.arrays import Array, normalized
 from renderer.geometry.transforms import transform_points
@@ -13,9 +14,8 @@ from renderer.prepared.lens_cover import lens_cover
 from renderer.prepared.view import View
 
 Rgba = tuple[int, int, int, int]
-DARK: Rgba = (13, 14, 18, 215)
-SUBSCRIPT_SIZE, SUBSCRIPT_DROP = 0.7, 0.2
-"""As shares of the text's size."""
+_DARK: Rgba = (13, 14, 18, 215)
+SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 
 
 class Shape(NamedTuple):
@@ -27,18 +27,13 @@ class Shape(NamedTuple):
     width: float = 0
 
 
-class Label(NamedTuple):
-    """Text in the middle of a dark box."""
+class Text(NamedTuple):
+    """Words about a pixel, with their em in pixels."""
 
-    box: tuple[float, float, float, float]
-    """Left, top, right and bottom."""
+    center: Array
     text: str
     color: Rgba
     size: float
-    subscript: str = ""
-
-
-Mark = Shape | Label
 
 
 class Marks:
@@ -46,14 +41,30 @@ class Marks:
 
     def __init__(self, view: View, density: float) -> None:
         self.view, self.density = view, density
-        self._rims: list[Mark] = []
-        self._figures: list[Mark] = []
-        self._labels: list[Label] = []
+        self._rims: list[Shape] = []
+        self._figures: list[Shape] = []
+        self.on_top: list[Shape | Text] = []
         self._taken: list[Sequence[float]] = []
 
-    def in_order(self) -> list[Mark]:
+    def in_order(self) -> list[Shape | Text]:
         """What was added first is on top. Dark rims set everything off from any picture."""
-        return [*self._rims, *reversed(self._figures), *self._labels]
+        return [*self._rims, *reversed(self._figures), *self.on_top]
+
+    def painted_on(self, picture: Array) -> Array:
+        """(H, W, 4) bytes. Pillow does not smooth lines, so it draws them larger."""
+        page = Image.fromarray(picture)
+        finer = 3 if max(page.size) <= 2000 else 1
+        layer = Image.new("RGBA", (page.width * finer, page.height * finer))
+        pen = ImageDraw.Draw(layer)
+        for mark in self.in_order():
+            places = (finer * np.ravel(mark[0])).tolist()
+            if isinstance(mark, Text):
+                pen.text(places, mark.text, mark.color, anchor="mm", font_size=mark.size * finer)
+            elif mark.width:
+                pen.line(places, mark.color, round(mark.width * finer), "curve")
+            else:
+                pen.polygon(places, mark.color)
+        return np.array(Image.alpha_composite(page, layer.reduce(finer)))
 
     def seen(self, start: Array, end: Array) -> Array:
         """(N, 2) pixels along the part of a segment in the world that is in view; perhaps none."""
@@ -112,7 +123,7 @@ class Marks:
     def label(
         self, places: Array, text: str, color: Rgba, size: float, subscript: str = ""
     ) -> None:
-        """At the first of the places where it hides the least."""
+        """In a dark box, at the first of the places where it hides the least."""
         size *= self.density
         half = np.array([0.26 * len(text) + 0.2 * len(subscript) + 0.26, 0.6]) * size
         centers = np.minimum(np.maximum(places, half), self.view.size - half)
@@ -120,8 +131,12 @@ class Marks:
         lows = np.maximum(boxes[:, None, :2], taken[:, :2])
         highs = np.minimum(boxes[:, None, 2:], taken[:, 2:])
         hidden = (highs - lows).clip(0).prod(axis=2).sum(axis=1)
-        self._taken.append(box := tuple(boxes[hidden.argmin()].tolist()))
-        self._labels.append(Label(box, text, color, size, subscript))
+        center = centers[best := hidden.argmin()]
+        self._taken.append(boxes[best].tolist())
+        self.on_top.append(Shape(center + half * SQUARE, _DARK))
+        self.on_top.append(Text(center - (0.2 * size * len(subscript), 0), text, color, size))
+        below = center + size * np.array([0.26 * len(text), 0.2])
+        self.on_top.append(Text(below, subscript, color, 0.7 * size))
 
     def around(self, tip: Array, heading: Array) -> Array:
         """Places for a label: straight past a tip, or else to its sides and further out."""
@@ -138,4 +153,4 @@ def along(path: Array, shares: Array) -> Array:
 
 
 def _rim(color: Rgba) -> Rgba:
-    return *DARK[:3], round(0.6 * color[3])
+    return *_DARK[:3], round(0.6 * color[3])

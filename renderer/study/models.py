@@ -36,10 +36,6 @@ class Coefficients(NamedTuple):
         return np.asarray(np.maximum(self.roughness**2, 0.002))
 
     @property
-    def f0(self) -> Array:
-        return np.asarray(DIELECTRIC_F0 + self.metallic * (self.diffuse - DIELECTRIC_F0))
-
-    @property
     def has_microfacets(self) -> bool:
         return self.reflection in ("ggx", "layered")
 

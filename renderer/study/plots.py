@@ -22,7 +22,7 @@ MODES: dict[str, dict[str, Any]] = {
 """The labels and settings of the default sheet. The window and the widget offer the same four."""
 GAP = 2
 """In pixels, between the columns of a sheet."""
-PAPER, _INK, _AMBER = (13, 14, 18, 255), "#e8eaee", "#ffd166"
+PAPER, INK, _AMBER = (13, 14, 18, 255), "#e8eaee", "#ffd166"
 _CHANNELS = ("#ff6b6b", "#5fd38d", "#5aa9ff")
 _STYLE = {
     "figure.facecolor": np.divide(PAPER, 255),
@@ -69,7 +69,7 @@ def sheet(panes: Sequence[tuple[str, Array]], columns: int) -> Array:
         cell[band : band + len(picture), : picture.shape[1]] = picture
         with _figure_on(cell[:band, :width]) as figure:
             size = 0.6 * band
-            text = figure.text(0.5, 0.5, label, size=size, color=_INK, ha="center", va="center")
+            text = figure.text(0.5, 0.5, label, size=size, color=INK, ha="center", va="center")
             while text.get_window_extent().width > 0.95 * width and (size := 0.95 * size) > 1:
                 text.set_fontsize(size)
     return page

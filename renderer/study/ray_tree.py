@@ -45,9 +45,8 @@ class RayTree:
         self.rays: list[dict[str, Any]] = []
         self.first_surface: dict[str, Any] = {"object": None}
         """The local model where the camera's ray first meets something."""
-        self._radiance = np.zeros(3)
-        self._uncovered = 0.0
-        """The share of the pixel that shows the background, which `_radiance` leaves out."""
+        self._uncovered = np.zeros(3)
+        """The share of the pixel that shows the background."""
         self.sees_past_objects = False
         self.missing_formulas: dict[str, None] = {}
 
@@ -59,9 +58,10 @@ class RayTree:
     def colors(self) -> dict[str, Any]:
         """The objects' light is tone mapped and clamped alone, then goes over the background."""
         settings, background = self._inputs.settings, self._inputs.background
-        alpha = float(np.clip(max(1 - self._uncovered, self._radiance.max()), 0, 1))
-        own = tone_mapped(self._radiance / max(alpha, 1e-6), settings)
         found = {"linear": sum(ray["contribution"] for ray in self.rays)}
+        radiance = found["linear"] - self._uncovered * (background or 0)
+        alpha = float(np.clip(max(1 - self._uncovered[0], radiance.max()), 0, 1))
+        own = tone_mapped(radiance / max(alpha, 1e-6), settings)
         if alpha and (settings.exposure or settings.tonemap != "none"):
             found["developed"] = own
         if background is None:
@@ -86,7 +86,6 @@ class RayTree:
         lamps = dict(self._lamps_met(ray, distance)) if ray.bounces else {}
         seen = ray.weight * sum(lamps.values())
         entry |= {"lamps": list(lamps)} if lamps else {}
-        self._radiance += seen
         if hit is None:
             entry |= {"end": None, "object": None, "contribution": seen}
             self._escape(ray, entry)
@@ -120,14 +119,11 @@ class RayTree:
         sees_sky = inputs.shows_environment or (own_sky and ray.bounces)
         background = inputs.seen_background if ray.bounces else inputs.background
         color = equation.sky(inputs, ray.direction) if sees_sky else background
-        light = ray.weight * (0 if color is None else color)
         entry["sees"] = "environment" if sees_sky else "background"
-        entry["contribution"] = entry["contribution"] + light
+        entry["contribution"] += ray.weight * (0 if color is None else color)
         self.sees_past_objects |= not ray.bounces
-        if sees_sky or ray.bounces:
-            self._radiance += light
-        else:
-            self._uncovered += ray.weight[0]
+        if not (sees_sky or ray.bounces):
+            self._uncovered += ray.weight
 
     def _shade(self, ray: _Ray, number: int, point: TracedPoint) -> None:
         """The ray keeps the surface's emission, ambient and environment light for itself."""
@@ -154,9 +150,7 @@ class RayTree:
             for shadow_ray in shadow_rays:
                 contribution = weight * shadow_ray.pop("brought")
                 self._add("shadow", number, weight, **shadow_ray, contribution=contribution)
-                self._radiance += contribution
         entry["contribution"] = None if missing else entry["contribution"] + own
-        self._radiance += own
         if self.first_surface["object"] is None and point.opacity:
             self.first_surface = point.described(v, samples)
 

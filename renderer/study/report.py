@@ -106,9 +106,8 @@ def _total_lines(found: Mapping[str, Any]) -> Iterator[str]:
         yield _row("over backdrop", backdrop[:3], f"opacity {backdrop[3]:.4g}")
     is_blended = bool(found["behind"] or backdrop)
     yield _row("clamped", found["clamped"], "to 0..1" + ", and blended" * is_blended)
-    yield _row(
-        "encoded", found["encoded"], "sRGB" if found["color_space"] == "srgb" else "raw: as is"
-    )
+    encoding = "sRGB" if found["color_space"] == "srgb" else "raw: as is"
+    yield _row("encoded", found["encoded"], encoding)
     yield _row("total", found["total"], "x 255, on the host")
 
 

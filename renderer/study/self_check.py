@@ -14,6 +14,7 @@ Keys = dict[str, Any]
 _SIDE = 32
 _EYE, _LAMP, _NORMAL = np.array([0, 0, 1.0]), np.array([0.3, 0.4, 1.5]), np.array([0, 0, 1.0])
 _DIFFUSE, _SPECULAR, _SHININESS = np.array([0.6, 0.3, 0.1]), 0.3, 12
+_GLOWING = {"color": 0, "emission": _DIFFUSE}
 _CORNERS = np.array([[-1.0, -1, 0], [3, -1, 0], [-1, 3, 0]])
 """One triangle that fills the picture, which shows -1 to 1 in x and y."""
 
@@ -47,13 +48,18 @@ def checks() -> Iterator[tuple[str, Callable[[Renderer], Array], float]]:
     yield "photon: thin glass", partial(_furnace, method="photon"), 0.02
 
 
-def _wall(material: Keys, **keys: Any) -> Keys:
+def _sheet(material: Keys, z: float = 0, scale: float = 1) -> Keys:
     mesh = {"vertices": _CORNERS, "faces": [[0, 1, 2]], "uvs": (_CORNERS[:, :2] + 1) / 2}
+    return {"mesh": mesh, "material": material, "position": [0, 0, z], "scale": scale}
+
+
+def _wall(material: Keys, *others: Keys, **keys: Any) -> Keys:
+    """A scene of one sheet, and other objects."""
     return {
         "camera": {"position": _EYE, "target": [0, 0, 0], "fov": 90},
         "ambient": 0,
         "lights": [{"position": _LAMP}],
-        "objects": [{"mesh": mesh, "material": material}],
+        "objects": [_sheet(material), *others],
         "render": {"size": [_SIDE, _SIDE], "antialias": 1},
     } | keys
 
@@ -145,11 +151,7 @@ def _mapped_glass(renderer: Renderer) -> Array:
         {"type": "directional", "direction": -_NORMAL, "color": sun},
         {"type": "environment", "color": sky},
     ]
-    scene = _wall(pane, lights=lights)
-    glowing = {"color": 0, "emission": _DIFFUSE}
-    scene["objects"].append(
-        scene["objects"][0] | {"position": [0, 0, -0.5], "scale": 4, "material": glowing}
-    )
+    scene = _wall(pane, _sheet(_GLOWING, z=-0.5, scale=4), lights=lights)
     expected = glow + tint * (clearness * _DIFFUSE + (1 - clearness) * (sun + openness * sky))
     return np.asarray(_linear(renderer, scene, shadows=True) - expected)
 
@@ -196,10 +198,9 @@ def _data(renderer: Renderer, method: str) -> Array:
 
 
 def _layers(renderer: Renderer, method: str) -> Array:
-    scene = _wall({"color": [0, 0, 1]})
-    for z, color in ((0.2, [1, 0, 0]), (0.1, [0, 1, 0])):
-        veil = {"position": [0, 0, z], "material": {"color": color, "opacity": 0.5}}
-        scene["objects"].append(scene["objects"][0] | veil)
+    red = _sheet({"color": [1, 0, 0], "opacity": 0.5}, z=0.2)
+    green = _sheet({"color": [0, 1, 0], "opacity": 0.5}, z=0.1)
+    scene = _wall({"color": [0, 0, 1]}, red, green)
     picture = _linear(renderer, scene, shading="unlit", method=method)
     return np.asarray(picture - [0.5, 0.25, 0.25])
 
@@ -210,9 +211,7 @@ def _even_sky(renderer: Renderer, method: str) -> Array:
 
 
 def _mirror(renderer: Renderer) -> Array:
-    scene = _wall({"color": 0, "mirror": 0.75})
-    behind = {"position": [0, 0, 2], "scale": 10, "material": {"color": 0, "emission": _DIFFUSE}}
-    scene["objects"].append(scene["objects"][0] | behind)
+    scene = _wall({"color": 0, "mirror": 0.75}, _sheet(_GLOWING, z=2, scale=10))
     return np.asarray(_linear(renderer, scene, method="raytrace") - 0.75 * _DIFFUSE)
 
 
@@ -229,7 +228,7 @@ def _shadow(renderer: Renderer, method: str) -> Array:
 def _furnace(renderer: Renderer, method: str) -> Array:
     """What absorbs no light cannot be seen in the glowing room, and leaves it as bright."""
     clear = {"color": 1, "transmission": 1, "thickness": 0, "roughness": 0, "specular_strength": 0}
-    contents = [_wall(clear)["objects"][0] | {"scale": 2}]
+    contents = [_sheet(clear, scale=2)]
     if method == "pathtrace":
         wax = {"subsurface": {"color": 1, "radius": 0.5}}
         contents.append({"shape": "sphere", "position": [0, 0, -1], "radius": 0.8, "material": wax})

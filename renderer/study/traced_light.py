@@ -9,13 +9,14 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.study.equation import Equation, arrival
 from renderer.study.picking import SAME_PLACE, RayCaster
-from renderer.study.sample_points import sample_points
 from renderer.study.traced_point import TracedPoint, traced_point
 
 SHORT_OF_LIGHT = 0.9995
 """A shadow ray stops there, so that a light may lie on a ceiling."""
 _Passage = tuple[Array, list[TracedPoint]]
 """The share of the light that a shadow ray brings, and the surfaces that it crossed."""
+_HALVES = ((1, 0x55555555), (2, 0x33333333), (4, 0x0F0F0F0F), (8, 0x00FF00FF), (16, 0x0000FFFF))
+"""The lower half of each run of 2, 4, 8, 16 and 32 bits."""
 
 
 class TracedLighting:
@@ -52,7 +53,19 @@ class TracedLighting:
         return equation.summed(lights), shadow_rays
 
     def _random(self, use: int) -> Array:
-        return sample_points(self._pixel, self._inputs.settings.seed, use, self._samples)
+        """The tracer's own points in the unit square, as shaders/trace/random.glsl makes them.
+
+        They are Sobol's, shuffled and Owen-scrambled (Burley 2020). With the same points on an
+        area light, a ray tree's total has the traced pixel's own noise.
+        """
+        (column, row), seed = self._pixel, self._inputs.settings.seed
+        of_pixel = _hashed(_word(column + 32768 * row) ^ _word((seed + 1) * 2654435761))
+        key = _hashed(of_pixel + _word(use))
+        x = y = _scrambled(_reversed(np.arange(self._samples, dtype=np.uint32)), key)
+        for shift, mask in _HALVES:
+            y = y ^ (y >> shift & mask)
+        bits = [_scrambled(each, _hashed(key + _word(n))) for n, each in enumerate((x, y), 1)]
+        return np.asarray(((np.transpose(bits) >> 9) + 0.5) / 2**23)
 
     def _shadowed(
         self, found: dict[str, Any], point: TracedPoint, offsets: Array
@@ -122,3 +135,28 @@ def _frame_around(axis: Array) -> Array:
     first = [1 + side * x * x * a, side * x * y * a, -side * x]
     second = [x * y * a, side + y * y * a, -y]
     return np.array([first, second, axis])
+
+
+def _word(number: int) -> Array:
+    """In an array, it wraps round without a warning."""
+    return np.array([number % 2**32], np.uint32)
+
+
+def _hashed(x: Array) -> Array:
+    for shift, factor in ((16, 0x7FEB352D), (15, 0x846CA68B)):
+        x = (x ^ x >> shift) * _word(factor)
+    return np.asarray(x ^ x >> 16)
+
+
+def _reversed(x: Array) -> Array:
+    for shift, mask in _HALVES:
+        x = (x & mask) << shift | x >> shift & mask
+    return x
+
+
+def _scrambled(x: Array, key: Array) -> Array:
+    x = x ^ x * _word(0x3D20ADEA)
+    x = (x + key) * (key >> 16 | 1)
+    for factor in (0x05526C56, 0x53A22864):
+        x = x ^ x * _word(factor)
+    return _reversed(x)

@@ -7,11 +7,11 @@ from slimgui import imgui
 
 from renderer.arrays import normalized
 from renderer.geometry.transforms import box_corners, transform_points
-from renderer.study.marks import Marks, Rgba
+from renderer.study.marks import SQUARE, Marks, Rgba, Text
 from renderer.viewer.explanation import show_explanation
 from renderer.viewer.gizmo import Gizmo, Handle, Tool
 from renderer.viewer.keys import CONTROLS
-from renderer.viewer.painting import AMBER, INK, RED, box, packed, paint, write
+from renderer.viewer.painting import AMBER, INK, RED, box, paint, write
 from renderer.viewer.pointer import HANDLE_RADIUS, Pointer, light_handles
 from renderer.viewer.session import Session
 
@@ -19,13 +19,17 @@ _WHITE, _ORANGE, _YELLOW = (255, 255, 255, 255), (255, 153, 38, 255), (255, 255,
 _AXIS_COLORS = {None: _WHITE, 0: (255, 77, 77, 255), 1: (89, 230, 77, 255), 2: (77, 140, 255, 255)}
 _CORNERS = box_corners(-np.ones(3), np.ones(3))
 _BOX_EDGES = np.array([(a, b) for a, b in combinations(_CORNERS, 2) if (a != b).sum() == 1])
-_SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 
 
 def build(session: Session, pointer: Pointer, monospace: imgui.Font) -> None:
     with session.surviving():
-        _selection(session, pointer)
-        _lights(session)
+        marks = Marks(session.inputs().view, session.density)
+        for number, place in reversed(light_handles(session).items()):
+            marks.dot(place, AMBER, HANDLE_RADIUS)
+            marks.on_top.append(Text(place, str(number), (0, 0, 0, 255), 12 * session.density))
+        _selection(marks, session, pointer)
+        for left, top, _ in session.panes():
+            paint(marks, left, top)
     _messages(session)
     if session.explanation:
         show_explanation(session, session.explanation, monospace)
@@ -47,34 +51,22 @@ def _messages(session: Session) -> None:
                 write(color, text, wrap_at=session.size[0] - 32 * session.density)
 
 
-def _lights(session: Session) -> None:
-    canvas = imgui.get_background_draw_list()
-    for number, x, y in light_handles(session):
-        canvas.add_circle_filled((x, y), HANDLE_RADIUS * session.density, packed(AMBER))
-        width, height = imgui.calc_text_size(str(number))
-        canvas.add_text((x - width / 2, y - height / 2), packed((0, 0, 0, 255)), str(number))
-
-
-def _selection(session: Session, pointer: Pointer) -> None:
+def _selection(marks: Marks, session: Session, pointer: Pointer) -> None:
     if (placement := session.placement()) is None:
         return
-    view = session.inputs().view
-    marks = Marks(view, session.density)
-    gizmo = Gizmo(session.tool, placement, view, session.density)
+    gizmo = Gizmo(session.tool, placement, marks.view, session.density)
     lit = pointer.handle_in(gizmo)
     for handle in gizmo.handles:
         is_lit = lit is not None and lit.axis == handle.axis
         _handle(marks, gizmo.tool, handle, _YELLOW if is_lit else _AXIS_COLORS[handle.axis])
     for start, end in transform_points(placement.world_from_box, _BOX_EDGES):
         marks.line(marks.seen(start, end), _ORANGE, 1)
-    for left, top, _ in session.panes():
-        paint(marks.in_order(), (left, top), view.size)
 
 
 def _handle(marks: Marks, tool: Tool, handle: Handle, color: Rgba) -> None:
     path, size = handle.pixels + 0.5, 5 * marks.density
     if tool == "scale":
-        marks.polygon(path[-1] + size * _SQUARE, color)
+        marks.polygon(path[-1] + size * SQUARE, color)
     elif handle.axis is None:
         marks.dot(path[-1], color, 5)
     elif tool == "move":

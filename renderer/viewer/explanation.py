@@ -41,7 +41,7 @@ def show_explanation(session: Session, found: Explanation, monospace: imgui.Font
             imgui.text(str(found))
             imgui.pop_font()
             imgui.tree_pop()
-    paint(diagram(found, view, density, light), corner, view.size)
+    paint(diagram(found, view, density, light), *corner)
     session.explanation = found if stays else None
 
 

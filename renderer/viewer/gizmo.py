@@ -48,6 +48,8 @@ class Gizmo:
         self._center, self._depth = projected[:2], float(projected[2])
         height = view.height_at_focus * (1 if view.orthographic else self._depth / view.focus)
         self._world_length = LENGTH * density * height / view.size[1]
+        stretch = float(np.linalg.norm(self._parent_from_world[:3, :3], 2))
+        self._parent_length = stretch * self._world_length
         self._axes = normalized(self._pose[:3, :3].T) if tool == "scale" else np.eye(3)
         self.handles = self._handles() if self._world_length > 0 else []
 
@@ -57,18 +59,18 @@ class Gizmo:
         if self.tool == "turn":
             angles = np.linspace(0, math.tau, 65)[:, None]
             rings = (np.cos(angles) * arms[k - 2] + np.sin(angles) * arms[k - 1] for k in range(3))
-            handles = [Handle(k, self._pixels(ring)) for k, ring in enumerate(rings)]
+            handles = [Handle(k, self._projected(ring)[:, :2]) for k, ring in enumerate(rings)]
         else:
             handles = [Handle(None, np.stack([self._center] * 2))]
             for k, arm in enumerate(arms):
-                pixels = self._pixels(np.outer((0.2, 1), arm))
+                pixels = self._projected(np.outer((0.2, 1), arm))[:, :2]
                 if math.dist(*pixels) > _EDGE_ON * LENGTH * self._density:
                     handles.append(Handle(k, pixels))
         return [each for each in handles if np.isfinite(each.pixels).all()]
 
-    def _pixels(self, offsets: Array) -> Array:
+    def _projected(self, offsets: Array) -> Array:
         points = transforms.transform_points(self._world_from_parent, self._pivot + offsets)
-        return self._view.project(points)[..., :2]
+        return self._view.project(points)
 
     def handle_at(self, pixel: Array) -> Handle | None:
         gaps = [_distance(pixel, each.pixels) for each in self.handles]
@@ -116,10 +118,8 @@ class Gizmo:
             right, down = (end - start) / (LENGTH * self._density)
             factors = np.full(3, 2 ** np.clip(right - down, -10, 10))
         else:
-            factors = np.ones(3)
-            factors[handle.axis] = np.maximum(
-                self._along(handle, end) / self._along(handle, start), 0.01
-            )
+            stretch = self._along(handle, end) / self._along(handle, start)
+            factors = np.where(np.arange(3) == handle.axis, np.maximum(stretch, 0.01), 1)
         own_pivot = np.linalg.pinv(self._pose[:3, :3]) @ (self._pivot - self._pose[:3, 3])
         before = np.array(self._thing.scale)
         scale = np.where(factors == 1, before, [float(f"{each:.4g}") for each in factors * before])
@@ -136,10 +136,6 @@ class Gizmo:
             return {"matrix": pose}
         return {"position": pose[:3, 3], **others}
 
-    @property
-    def _parent_length(self) -> float:
-        return float(self._world_length * np.linalg.norm(self._parent_from_world[:3, :3], 2))
-
     def _ray(self, pixel: Array) -> tuple[Array, Array]:
         """Its point at the pivot's depth, from the pivot, and its direction."""
         depths = (self._depth, self._depth + self._world_length)
@@ -155,10 +151,7 @@ class Gizmo:
         axis = self._axes[handle.axis]
         cosine = axis @ direction
         distance = (point @ axis - cosine * (point @ direction)) / (1 - cosine**2)
-        reached = transforms.transform_points(
-            self._world_from_parent, self._pivot + distance * axis
-        )
-        is_seen = self._view.orthographic or self._view.project(reached)[2] > 0
+        is_seen = self._view.orthographic or self._projected(distance * axis)[2] > 0
         return float(distance) if is_seen else math.nan
 
     def _in_plane(self, normal: Array, pixel: Array) -> Array:

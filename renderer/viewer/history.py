@@ -45,12 +45,12 @@ class History:
         self.end_step()
         self._saved_after = self._done[-1]
 
-    def revert(self, *, is_undo: bool) -> bool:
+    def revert(self, *, redo: bool) -> bool:
         """Undoes or redoes a step, and says whether there was one."""
         self.end_step()
-        if not (self.can_undo if is_undo else self.can_redo):
+        if not (self.can_redo if redo else self.can_undo):
             return False
-        source, destination = (self._done, self._undone) if is_undo else (self._undone, self._done)
+        source, destination = (self._undone, self._done) if redo else (self._done, self._undone)
         destination.append(step := source.pop())
         step[:] = [_swapped(*each) for each in reversed(step)]
         return True

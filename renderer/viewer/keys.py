@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from renderer.viewer import editing, files, modes
 from renderer.viewer.gizmo import Tool
@@ -10,16 +9,8 @@ from renderer.viewer.session import Session
 from renderer.viewer.shortcuts import RESET_KEY, SHORTCUTS
 
 
-class Binding(NamedTuple):
-    """A shortcut: its keys, its line of help and its action."""
-
-    keys: tuple[str, ...]
-    meaning: str
-    action: Callable[[Session], None]
-
-
 def _shortcut(key: str) -> Callable[[Session], None]:
-    return lambda session: modes.choose(session, **SHORTCUTS[key].changes(session.scene.render))
+    return lambda session: session.set(**SHORTCUTS[key].changes(session.scene.render))
 
 
 def _tool(tool: Tool) -> Callable[[Session], None]:
@@ -41,35 +32,35 @@ def _back_out(session: Session) -> None:
         files.close(session)
 
 
-BINDINGS = (
-    *(Binding((key,), each.meaning, _shortcut(key)) for key, each in SHORTCUTS.items()),
-    Binding(("C",), "Compare the four modes", modes.toggle_compare),
-    Binding(("[",), "Coarser meshes", partial(editing.retessellate, steps=-1)),
-    Binding(("]",), "Finer meshes", partial(editing.retessellate, steps=1)),
-    Binding(("G",), "Handles that move", _tool("move")),
-    Binding(("R",), "Handles that turn", _tool("turn")),
-    Binding(("E",), "Handles that scale", _tool("scale")),
-    Binding(("U",), "Next up axis", editing.next_up_axis),
-    Binding(("Ctrl+Z", "Cmd+Z"), "Undo", Session.undo),
-    Binding(("Ctrl+Y", "Ctrl+Shift+Z", "Cmd+Shift+Z"), "Redo", Session.redo),
-    Binding(("Space",), "Play or pause", Session.toggle_playing),
-    Binding((RESET_KEY,), "Reset the camera", Session.reset_camera),
-    Binding(("Tab",), "Panel", _toggle("showing_panel")),
-    Binding(("H",), "Help", _toggle("showing_help")),
-    Binding(("F12",), "Screenshot", files.save_screenshot),
-    Binding(("Ctrl+O", "Cmd+O"), "Open a file", files.browse),
-    Binding(("Ctrl+S", "Cmd+S"), "Save the scene", files.save),
-    Binding(("Esc",), "Close the help or explanation, deselect, or quit", _back_out),
-    Binding(("Q", "Cmd+Q"), "Quit", files.close),
-)
-ACTIONS = {key: binding.action for binding in BINDINGS for key in binding.keys}
+BINDINGS: dict[str, tuple[str, Callable[[Session], None]]] = {
+    **{key: (each.meaning, _shortcut(key)) for key, each in SHORTCUTS.items()},
+    "C": ("Compare the four modes", modes.toggle_compare),
+    "[": ("Coarser meshes", partial(editing.retessellate, steps=-1)),
+    "]": ("Finer meshes", partial(editing.retessellate, steps=1)),
+    "G": ("Handles that move", _tool("move")),
+    "R": ("Handles that turn", _tool("turn")),
+    "E": ("Handles that scale", _tool("scale")),
+    "U": ("Next up axis", editing.next_up_axis),
+    "Ctrl+Z or Cmd+Z": ("Undo", Session.undo),
+    "Ctrl+Y or Ctrl+Shift+Z or Cmd+Shift+Z": ("Redo", partial(Session.undo, redo=True)),
+    "Space": ("Play or pause", Session.toggle_playing),
+    RESET_KEY: ("Reset the camera", Session.reset_camera),
+    "Tab": ("Panel", _toggle("showing_panel")),
+    "H": ("Help", _toggle("showing_help")),
+    "F12": ("Screenshot", files.save_screenshot),
+    "Ctrl+O or Cmd+O": ("Open a file", files.browse),
+    "Ctrl+S or Cmd+S": ("Save the scene", files.save),
+    "Esc": ("Close the help or explanation, deselect, or quit", _back_out),
+    "Q or Cmd+Q": ("Quit", files.close),
+}
+ACTIONS = {key: action for keys, (_, action) in BINDINGS.items() for key in keys.split(" or ")}
 
-GESTURES = (
+CONTROLS = (
     ("Left click", "Select an object"),
     ("Left drag", "Orbit; on a handle, move the light or object"),
     ("Middle or Shift+left drag", "Pan"),
     ("Wheel", "Zoom"),
     ("Right click", "Explain the pixel"),
     ("Drop a file", "Open it"),
+    *((keys, meaning) for keys, (meaning, _) in BINDINGS.items()),
 )
-CONTROLS = (*GESTURES, *((" or ".join(each.keys), each.meaning) for each in BINDINGS))

@@ -1,12 +1,10 @@
 """The ways of drawing that the window switches between, and their names."""
 
 from contextlib import suppress
-from typing import Any
 
 from renderer.errors import SceneError
 from renderer.viewer import editing
 from renderer.viewer.session import Session
-from renderer.viewer.shortcuts import drawable
 
 
 def reflection_in_use(session: Session) -> str:
@@ -36,12 +34,6 @@ def title(session: Session) -> str:
         mode = f"{_name(settings.shading)} shading, {_name(reflection)} reflection"
     name = session.document.path.name + ("" if session.history.is_saved else "*")
     return f"{name} - {mode}" + (" (error)" if session.error else "")
-
-
-def choose(session: Session, **changes: Any) -> None:
-    """Changes settings. Choosing a shading or a method ends the comparison of the four modes."""
-    session.comparing &= changes.keys().isdisjoint({"shading", "method"})
-    session.set(**drawable(changes, session.scene.render))
 
 
 def toggle(session: Session, setting: str, word: str) -> None:

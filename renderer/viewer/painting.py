@@ -1,6 +1,6 @@
 """What ImGui paints over the window's picture: marks, floating boxes and coloured text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 from slimgui import imgui
 
 from renderer.arrays import Array
-from renderer.study.marks import DARK, SUBSCRIPT_DROP, SUBSCRIPT_SIZE, Label, Mark, Rgba
+from renderer.study.marks import Marks, Rgba, Text
 
 INK, DIM = (235, 237, 242, 255), (160, 166, 180, 255)
 RED, AMBER = (255, 128, 115, 255), (255, 209, 102, 255)
@@ -44,31 +44,19 @@ def box(
     imgui.end()
 
 
-def paint(marks: list[Mark], corner: tuple[int, int], size: tuple[int, int]) -> None:
-    canvas, (left, top) = imgui.get_background_draw_list(), corner
-    canvas.push_clip_rect(corner, (left + size[0], top + size[1]))
-    for mark in marks:
+def paint(marks: Marks, left: int, top: int) -> None:
+    """Into the pane that has that corner."""
+    canvas, (width, height) = imgui.get_background_draw_list(), marks.view.size
+    canvas.push_clip_rect((left, top), (left + width, top + height))
+    for mark in marks.in_order():
         points = [(left + x, top + y) for x, y in np.reshape(mark[0], (-1, 2)).tolist()]
-        if isinstance(mark, Label):
-            canvas.add_rect_filled(points[0], points[1], packed(DARK), mark.size / 4)
-            _label(canvas, mark, np.mean(points, axis=0).tolist())
+        if isinstance(mark, Text):
+            size = 1.15 * mark.size  # ImGui measures a font by its lines, and not by its em.
+            half = np.multiply(imgui.calc_text_size(mark.text), size / imgui.get_font_size() / 2)
+            corner = tuple(np.rint(points[0] - half))
+            canvas.add_text(imgui.get_font(), size, corner, packed(mark.color), mark.text)
         elif mark.width:
             canvas.add_polyline(points, packed(mark.color), imgui.DrawFlags.NONE, mark.width)
         else:
             canvas.add_convex_poly_filled(points, packed(mark.color))
     canvas.pop_clip_rect()
-
-
-def _label(canvas: imgui.DrawList, label: Label, center: Sequence[float]) -> None:
-    # ImGui measures a font by its lines, and a label by its em.
-    size, font = 1.15 * label.size, imgui.get_font()
-    width, subscript_width = (
-        imgui.calc_text_size(text)[0] * size / imgui.get_font_size()
-        for text in (label.text, label.subscript)
-    )
-    left = center[0] - (width + SUBSCRIPT_SIZE * subscript_width) / 2
-    for text, x, y, height in (
-        (label.text, left, center[1], size),
-        (label.subscript, left + width, center[1] + SUBSCRIPT_DROP * size, SUBSCRIPT_SIZE * size),
-    ):
-        canvas.add_text(font, height, (round(x), round(y - height / 2)), packed(label.color), text)

@@ -1,7 +1,7 @@
 """What the mouse does on the picture."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -23,21 +23,21 @@ Follower = Callable[[Array, bool], None]
 """What a drag does. It takes the new position, and whether Shift is down."""
 
 
-def light_handles(session: Session) -> Iterator[tuple[int, float, float]]:
-    """Each light's number and place in the window. One that is out of sight waits at the edge."""
+def light_handles(session: Session) -> dict[int, Array]:
+    """Each light's place in a pane, by its number. One that is out of sight waits at the edge."""
     if "lights" not in session.scene.render.overlay:
-        return
-    inputs, margin = session.inputs(), 1.5 * HANDLE_RADIUS * session.density
-    size = np.array(session.pane_size)
+        return {}
+    inputs, middle, handles = session.inputs(), np.divide(session.pane_size, 2), {}
+    room = np.maximum(middle - 1.5 * HANDLE_RADIUS * session.density, 1)
     for number, light in enumerate(inputs.lights.all):
         position = world_pose(light, inputs)[0]
         if np.isnan(projected := inputs.view.project(position)).any():  # It is beyond the lens.
             projected = replace(inputs.view, distortion=None).project(position)
         *place, depth = np.nan_to_num(projected, nan=0).clip(-1e9, 1e9)
-        offset = (place - size / 2) * (1 if depth > 0 or inputs.view.orthographic else -1)
-        x, y = size / 2 + offset / max((np.abs(offset) / np.maximum(size / 2 - margin, 1)).max(), 1)
-        for left, top, _ in session.panes() if light.type != "environment" else ():
-            yield number, left + x, top + y
+        offset = (place - middle) * (1 if depth > 0 or inputs.view.orthographic else -1)
+        if light.type != "environment":
+            handles[number] = middle + offset / max((np.abs(offset) / room).max(), 1)
+    return handles
 
 
 class Pointer:
@@ -106,14 +106,14 @@ class Pointer:
         self._session.move_camera(partial(gesture, dx=dx, dy=dy))
 
     def _light_drag(self) -> Follower | None:
-        session, start = self._session, self._start
-        reach = 1.3 * HANDLE_RADIUS * session.density
-        near = [each for each in light_handles(session) if math.dist(each[1:], start) <= reach]
-        if not near:
-            return None
-        number, *handle = near[-1]
-        grip = handle - start
-        return lambda to, _: editing.move_light(session, number, self._in_pane(to) + grip)
+        session, start = self._session, self._in_pane(self._start)
+        for number, place in reversed(light_handles(session).items()):
+            if math.hypot(*(grip := place - start)) <= 1.3 * HANDLE_RADIUS * session.density:
+                return partial(self._move_light, number, grip)
+        return None
+
+    def _move_light(self, number: int, grip: Array, position: Array, shift: bool) -> None:
+        editing.move_light(self._session, number, self._in_pane(position) + grip)
 
     def _object_drag(self) -> Follower | None:
         session = self._session

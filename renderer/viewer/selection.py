@@ -50,11 +50,11 @@ def places(objects: Sequence[Object], above: Place = ()) -> Iterator[tuple[Place
 
 
 def branch_at(scene: Scene, place: Place) -> Branch:
-    """As much of the way as the scene has."""
+    """Empty if the scene has no such place."""
     branch, objects = Branch(), scene.objects
     for index in place:
         if index >= len(objects):
-            break
+            return ()
         branch += (objects[index],)
         objects = objects[index].children or []
     return branch

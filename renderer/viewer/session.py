@@ -29,6 +29,7 @@ from renderer.viewer.gizmo import Tool
 from renderer.viewer.history import History
 from renderer.viewer.refiner import Refiner
 from renderer.viewer.selection import Branch, Placement, Selection, branch_at, placement_of
+from renderer.viewer.shortcuts import drawable
 
 _NOTICE_SECONDS = 6
 
@@ -108,16 +109,14 @@ class Session:
 
     # Drawing
 
+    def panes(self) -> list[tuple[int, int, dict[str, Any]]]:
+        """The left, top and settings of each. They have one size."""
+        panes = comparison.panes(self.size) if self.comparing else [(0, 0, {"size": self.size})]
+        return [(left, top, keys | {"time": self.time}) for left, top, keys in panes]
+
     @property
     def pane_size(self) -> tuple[int, int]:
-        return comparison.pane_size(self.size) if self.comparing else self.size
-
-    def panes(self) -> list[tuple[int, int, dict[str, Any]]]:
-        """The left, top and settings of each."""
-        own = {"size": self.pane_size, "time": self.time}
-        if not self.comparing:
-            return [(0, 0, own)]
-        return [(left, top, keys | own) for left, top, keys in comparison.panes(self.size)]
+        return tuple(self.panes()[0][2]["size"])
 
     def pane_at(self, x: int, y: int) -> tuple[int, int, dict[str, Any]]:
         panes = self.panes()
@@ -212,8 +211,10 @@ class Session:
     def changed(self) -> None:
         self.stale, self.explanation = True, None
 
-    def set(self, **settings: Any) -> None:
-        self.scene.render = self.scene.render._overridden(settings)
+    def set(self, **changes: Any) -> None:
+        """Changes settings. Choosing a shading or a method ends the comparison."""
+        self.comparing &= changes.keys().isdisjoint({"shading", "method"})
+        self.scene.render = self.scene.render._overridden(drawable(changes, self.scene.render))
         self.changed()
 
     def assign(self, record: Record, key: str, value: Any) -> None:
@@ -221,14 +222,9 @@ class Session:
         self.history.assign(record, key, value)
         self.changed()
 
-    def undo(self) -> None:
-        if not self.history.revert(is_undo=True):
-            self.notify("There is nothing to undo.")
-        self.changed()
-
-    def redo(self) -> None:
-        if not self.history.revert(is_undo=False):
-            self.notify("There is nothing to redo.")
+    def undo(self, *, redo: bool = False) -> None:
+        if not self.history.revert(redo=redo):
+            self.notify(f"There is nothing to {'redo' if redo else 'undo'}.")
         self.changed()
 
     # The camera
@@ -262,9 +258,7 @@ class Session:
     @property
     def selected(self) -> Branch:
         """Empty if nothing is, or a reload has taken it away."""
-        place = self.selection.place if self.selection else ()
-        branch = branch_at(self.scene, place)
-        return branch if len(branch) == len(place) else ()
+        return branch_at(self.scene, self.selection.place) if self.selection else ()
 
     def placement(self) -> Placement | None:
         """Of the selected object."""

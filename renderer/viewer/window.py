@@ -110,9 +110,6 @@ class Viewer:
     def _wake(self) -> None:
         self._frames_owed = _SETTLING_FRAMES
 
-    def _told_gui(self) -> None:
-        self._gui_lag = self._frames_owed = _SETTLING_FRAMES
-
     def _fit(self) -> None:
         """To the window's size, and to the density of the screen that it is on."""
         session, (width, height) = self._session, self._window.buffer_size
@@ -176,6 +173,8 @@ class Viewer:
 
     def _handle(self, event: tuple[Any, ...]) -> None:
         session, io = self._session, self._gui.io
+        if event[0] != "move":  # For "expose", that is all there is to do.
+            self._wake()
         match event:
             case "move", x, y, shift if self._pointer.is_held:
                 self._pointer.drag(x, y, shift=shift)
@@ -187,23 +186,19 @@ class Viewer:
                 self._key(held, name, down)
             case "text", text if io.want_text_input:
                 io.add_input_characters_utf8(text)
-                self._told_gui()
+                self._gui_lag = _SETTLING_FRAMES
             case "scroll", across, notches:
                 self._catch_gui_up()
                 if io.want_capture_mouse:
                     io.add_mouse_wheel_event(across, notches)
-                    self._told_gui()
+                    self._gui_lag = _SETTLING_FRAMES
                 else:
                     session.move_camera(partial(navigation.zoomed, notches=notches))
             case "drop", path:
-                self._wake()
                 files.open_file(session, path)
             case ("close",):
                 self._catch_gui_up()
                 files.close(session)
-                self._wake()
-            case ("expose",):
-                self._wake()
 
     def _catch_gui_up(self) -> None:
         """Whether it wants this event depends on what it makes of the earlier ones."""
@@ -223,7 +218,7 @@ class Viewer:
         self._hover(x, y)
         self._catch_gui_up()
         self._gui.io.add_mouse_button_event(button - 1, down)
-        self._told_gui()
+        self._gui_lag = _SETTLING_FRAMES
         if not down:
             self._pointer.release()
             self._end_step()
@@ -233,7 +228,7 @@ class Viewer:
     def _key(self, held: str, name: str, down: bool) -> None:
         self._catch_gui_up()
         self._gui.key(name, down)
-        self._told_gui()
+        self._gui_lag = _SETTLING_FRAMES
         if not down:
             return
         session, is_typing = self._session, self._gui.io.want_text_input

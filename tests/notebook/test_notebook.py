@@ -32,7 +32,7 @@ from renderer import (
 from renderer.notebook.mirror import Mirror
 from renderer.notebook.painter import Painter
 from renderer.prepared.cache import posed_scene
-from renderer.viewer.keys import BINDINGS
+from renderer.viewer.keys import CONTROLS
 from renderer.viewer.shortcuts import RESET_KEY, SHORTCUTS
 
 pytest.importorskip("anywidget")
@@ -255,7 +255,7 @@ def test_it_takes_what_render_takes(view, thing):
 
 
 def test_its_keys_are_the_windows():
-    windows = {key: binding.meaning for binding in BINDINGS for key in binding.keys}
+    windows = dict(CONTROLS)
     assert {key: each.meaning for key, each in SHORTCUTS.items()}.items() <= windows.items()
     assert windows[RESET_KEY] == "Reset the camera"
 

@@ -134,9 +134,9 @@ def test_a_traced_picture_has_its_overlays(session):
     "keys", [{}, {"overlay": ["axes", "wireframe"], "shadows": True}, {"shading": "gouraud"}]
 )
 def test_looking_around_reads_nothing_back(session, monkeypatch, keys, comparing):
+    session.set(**keys)
     session.scene.background, session.comparing = np.full((9, 12, 3), 90, np.uint8), comparing
     session.scene.camera.distortion = (0.1, 0)
-    session.set(**keys)
     session.draw()
     before, pointer = session.picture, Pointer(session)
     with monkeypatch.context() as patch:

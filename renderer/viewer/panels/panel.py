@@ -124,7 +124,7 @@ def _shading(session: Session) -> None:
     imgui.same_line(92 * session.density + 8)
     imgui.set_next_item_width(96 * session.density)
     if method := widgets.word("method", settings.method, METHODS):
-        modes.choose(session, method=method)
+        session.set(method=method)
     if (exposure := widgets.number("exposure", settings.exposure, 0.02, -20, 20)) is not None:
         session.set(exposure=exposure)
     if tonemap := widgets.word("tonemap", settings.tonemap, get_args(Tonemap)):

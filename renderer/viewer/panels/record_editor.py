@@ -2,9 +2,9 @@
 
 import json
 import textwrap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
@@ -133,18 +133,9 @@ def _typed(key: str, held: Any) -> Any:
     return parse_yaml(text, key)[0] if text.startswith("[") else text or _LEFT_OUT
 
 
-@cache
-def _limits(field: FieldInfo) -> tuple[float, float]:
-    found = list(_constraints(field))
-    lows = [each.ge for each in found if hasattr(each, "ge")]
-    lows += [each.gt + 1e-6 for each in found if hasattr(each, "gt")]
-    return max([-1e30, *lows]), min([1e30, *(each.le for each in found if hasattr(each, "le"))])
-
-
-def _constraints(annotation: Any) -> Iterator[Any]:
-    """All that an annotation is made of. In `Fraction | None`, the limits lie two levels down."""
-    yield annotation
-    is_field = isinstance(annotation, FieldInfo)
-    inner = (annotation.annotation, *annotation.metadata) if is_field else get_args(annotation)
-    for each in inner:
-        yield from _constraints(each)
+def _limits(part: Any) -> tuple[float, float]:
+    """Of a key, or a part of its annotation. In `Fraction | None`, they lie two levels down."""
+    inner = (part.annotation, *part.metadata) if isinstance(part, FieldInfo) else get_args(part)
+    own = getattr(part, "ge", getattr(part, "gt", -1e30) + 1e-6), getattr(part, "le", 1e30)
+    lows, highs = zip(own, *map(_limits, inner), strict=True)
+    return max(lows), min(highs)
