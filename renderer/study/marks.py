@@ -125,7 +125,7 @@ class Marks:
     ) -> None:
         """In a dark box, at the first of the places where it hides the least."""
         size *= self.density
-        half = np.array([0.26 * len(text) + 0.2 * len(subscript) + 0.26, 0.6]) * size
+        half = np.array([0.28 * len(text) + 0.2 * len(subscript) + 0.26, 0.6]) * size
         centers = np.minimum(np.maximum(places, half), self.view.size - half)
         boxes, taken = np.hstack([centers - half, centers + half]), np.reshape(self._taken, (-1, 4))
         lows = np.maximum(boxes[:, None, :2], taken[:, :2])

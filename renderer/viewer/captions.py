@@ -23,13 +23,8 @@ _BOX_EDGES = np.array([(a, b) for a, b in combinations(_CORNERS, 2) if (a != b).
 
 def build(session: Session, pointer: Pointer, monospace: imgui.Font) -> None:
     with session.surviving():
-        marks = Marks(session.inputs().view, session.density)
-        for number, place in reversed(light_handles(session).items()):
-            marks.dot(place, AMBER, HANDLE_RADIUS)
-            marks.on_top.append(Text(place, str(number), (0, 0, 0, 255), 12 * session.density))
-        _selection(marks, session, pointer)
-        for left, top, _ in session.panes():
-            paint(marks, left, top)
+        if session.selected or "lights" in session.scene.render.overlay:
+            _handles(session, pointer)
     _messages(session)
     if session.explanation:
         show_explanation(session, session.explanation, monospace)
@@ -51,16 +46,22 @@ def _messages(session: Session) -> None:
                 write(color, text, wrap_at=session.size[0] - 32 * session.density)
 
 
-def _selection(marks: Marks, session: Session, pointer: Pointer) -> None:
-    if (placement := session.placement()) is None:
-        return
-    gizmo = Gizmo(session.tool, placement, marks.view, session.density)
-    lit = pointer.handle_in(gizmo)
-    for handle in gizmo.handles:
-        is_lit = lit is not None and lit.axis == handle.axis
-        _handle(marks, gizmo.tool, handle, _YELLOW if is_lit else _AXIS_COLORS[handle.axis])
-    for start, end in transform_points(placement.world_from_box, _BOX_EDGES):
-        marks.line(marks.seen(start, end), _ORANGE, 1)
+def _handles(session: Session, pointer: Pointer) -> None:
+    """Those of the lights, and the selected object's with its box."""
+    marks = Marks(session.inputs().view, session.density)
+    for number, place in light_handles(session).items():
+        marks.dot(place, AMBER, HANDLE_RADIUS)
+        marks.on_top.append(Text(place, str(number), (0, 0, 0, 255), 12 * session.density))
+    if placement := session.placement():
+        gizmo = Gizmo(session.tool, placement, marks.view, session.density)
+        lit = pointer.handle_in(gizmo)
+        for handle in gizmo.handles:
+            is_lit = lit is not None and lit.axis == handle.axis
+            _handle(marks, gizmo.tool, handle, _YELLOW if is_lit else _AXIS_COLORS[handle.axis])
+        for start, end in transform_points(placement.world_from_box, _BOX_EDGES):
+            marks.line(marks.seen(start, end), _ORANGE, 1)
+    for left, top, _ in session.panes():
+        paint(marks, left, top)
 
 
 def _handle(marks: Marks, tool: Tool, handle: Handle, color: Rgba) -> None:
