@@ -28,16 +28,15 @@ def run(arguments: argparse.Namespace) -> None:
             print(f"{name:10} {_spelled(name, value)}")
 
 
-def _spelled_clip(clip: dict[str, Any]) -> str:
-    length = "damaged" if clip["duration"] is None else f"{clip['duration']:.4g} s"
-    return f"{clip['name']} ({length})"
+def _seconds(duration: float | None) -> str:
+    return "damaged" if duration is None else f"{duration:.4g} s"
 
 
 def _spelled(name: str, value: Any) -> str:
     if name == "bounds":
         return " to ".join(f"[{x:.9g}, {y:.9g}, {z:.9g}]" for x, y, z in value)
     if name == "animations":
-        return ", ".join(map(_spelled_clip, value))
+        return ", ".join(f"{clip['name']} ({_seconds(clip['duration'])})" for clip in value)
     if isinstance(value, list):
         return ", ".join(value)
     return f"{value:,}" if isinstance(value, int) else f"{value:.6g}"

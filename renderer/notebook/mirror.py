@@ -25,7 +25,8 @@ class Mirror:
 
     def __init__(self, original: Scene) -> None:
         self._original, self._watch = original, Watch()
-        self._pairs: dict[int, tuple[Any, Any]] = {}
+        self.scene = copy.copy(original)
+        self._pairs: dict[int, tuple[Any, Any]] = {id(original): (original, self.scene)}
         """Each editable thing and its twin, by the thing's id."""
         self._silent: list[tuple[Any, _Contents]] = []
         """Those that do not announce every edit, such as a camera, and what they last held."""
@@ -40,28 +41,31 @@ class Mirror:
             return False
         # Cleared before anything is read, so that an edit during the walk is heard.
         self._watch.edited.clear()
-        earlier, self._pairs, self._silent, self._has_changed = self._pairs, {}, [], False
-        self.scene: Scene = self._twin_of(self._original, earlier)
+        self._silent, self._has_changed = [], False
+        waiting, reached = [self._original], {}
+        while waiting:
+            if (key := id(waiting.pop())) not in reached:
+                reached[key] = self._pairs[key]
+                waiting += self._copy_contents(*reached[key])
+        self._pairs = reached
         return self._has_changed
 
-    def _twin_of(self, thing: Any, earlier: dict[int, tuple[Any, Any]]) -> Any:
-        """Up to date, as are those of all that it holds."""
-        if id(thing) in self._pairs:
-            return self._pairs[id(thing)][1]
+    def _copy_contents(self, thing: Any, twin: Any) -> list[Any]:
+        """Returns the editable things among them, of which the twin gets the twins."""
         if hasattr(thing, "_watches"):
             self._watch.add(thing)
-        _, twin = self._pairs[id(thing)] = earlier.get(id(thing)) or (thing, _new_twin(thing))
         values, given = contents = _contents(thing)
         if thing._topic is None if isinstance(thing, Record) else type(thing) in (list, dict):
             self._silent.append((thing, contents))
-        twins = {
-            key: self._twin_of(each, earlier) if _is_editable(each.__class__) else each
-            for key, each in values.items()
-        }
+        inner = {key: each for key, each in values.items() if _is_editable(each.__class__)}
+        for each in inner.values():
+            if id(each) not in self._pairs:
+                self._pairs[id(each)] = each, _new_twin(each)
+        twins = values | {key: self._pairs[id(each)][1] for key, each in inner.items()}
         if not _are_same(_contents(twin), (twins, given)):
             self._has_changed = True
             _refill(twin, twins, given)
-        return twin
+        return list(inner.values())
 
 
 @cache  # isinstance is slow for pydantic's classes.

@@ -161,9 +161,8 @@ def _tree(marks: Marks, rays: Sequence[Mapping[str, Any]]) -> None:
             continue
         color, width = COLORS[role_of(ray)], 1.7 + (0.8 if is_shadow else 1.8) * math.sqrt(weight)
         shade = _faded(color, min(0.6 + 20 * weight, 1))
-        if ray["end"]:
-            for center in marks.seen(ray["end"], ray["end"])[:1]:
-                marks.dot(center, color, width + 1)
+        if ray["end"] and len(end := marks.seen(ray["end"], ray["end"])):
+            marks.dot(end[0], color, width + 1)
         if length > 30 and ray["kind"] not in ("camera", "shadow"):
             tail, tip = along(path, np.array([0.7, 0.72]) if ray["end"] else np.array([0.98, 1]))
             size = 6 + 2 * width

@@ -79,9 +79,9 @@ def explain(
     if method == "raytrace" and any(b.part[1] == TRIANGLE for b in inputs.posed.flat.batches):
         found = _traced(gpu, scene, inputs, x, y)
     else:
-        samples = inputs.settings.antialias
+        found, samples = _rasterised(inputs, x, y), inputs.settings.antialias
         drawn = {n: _drawn(gpu, scene, inputs, antialias=n)[y, x] for n in {1, samples}}
-        found = _rasterised(inputs, x, y) | {"gpu": drawn[1], "gpu_antialiased": drawn[samples]}
+        found |= {"gpu": drawn[1], "gpu_antialiased": drawn[samples]}
     found = {"pixel": [x, y], "color_space": inputs.settings.color_space} | found
     return Explanation(_plain(_finished(inputs, found)))
 

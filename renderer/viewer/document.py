@@ -29,6 +29,7 @@ class Document:
     def __init__(self, source: Scene | SceneFile, flags: Mapping[str, Any]) -> None:
         self._source = source
         self.file = source if isinstance(source, SceneFile) else None
+        self._root = self.file.root if self.file else None
         self._flags = self._first_flags = flags
         self._own_settings, self.camera = Settings(), Camera()
         """As the file has them, without the flags."""
@@ -49,8 +50,7 @@ class Document:
 
     def another(self, path: str | Path) -> "Document":
         """With the same flags, and confined to the same root."""
-        root = self.file.root if self.file else None
-        return Document(SceneFile(path, root=root), self._first_flags)
+        return Document(SceneFile(path, root=self._root), self._first_flags)
 
     def read(self, edited: Scene | None = None) -> Scene:
         """The file's scene, with those edits in `edited` that the file has not overtaken."""
@@ -109,7 +109,7 @@ class Document:
             if not (is_bundled and update_scene(scene, path)):
                 write_scene(scene, path)
         # The file now holds what the command line gave, but for the size.
-        self._source = self.file = SceneFile(path, root=file.root if file else None)
+        self._source = self.file = SceneFile(path, root=self._root)
         self._flags, self._read_as = {}, {}
         self.read()
         return path

@@ -124,9 +124,8 @@ def thing_to_stand_up(session: Session) -> Object | None:
 def next_up_axis(session: Session) -> None:
     if (thing := thing_to_stand_up(session)) is None:
         session.notify("Click the object that is to stand up.")
-        return
-    axis = UP_AXES[(UP_AXES.index(up_axis(thing)) + 1) % len(UP_AXES)]
-    session.assign(thing, "up", axis)
+    else:
+        session.assign(thing, "up", UP_AXES[(UP_AXES.index(up_axis(thing)) + 1) % len(UP_AXES)])
 
 
 def material_of(scene: Scene, branch: Branch, name: str | None) -> Material:

@@ -107,7 +107,6 @@ def _light_beside(linear: Sequence[float], space: str) -> None:
 def _swatch(encoded: Sequence[float]) -> None:
     (red, green, blue), side = encoded, imgui.get_font_size()
     flags = imgui.ColorEditFlags.NO_TOOLTIP | imgui.ColorEditFlags.NO_DRAG_DROP
-    imgui.color_button(
-        f"row {imgui.get_cursor_pos_y()}", (red, green, blue, 1), flags, (side, side)
-    )
+    name = f"row {imgui.get_cursor_pos_y()}"
+    imgui.color_button(name, (red, green, blue, 1), flags, (side, side))
     imgui.same_line()

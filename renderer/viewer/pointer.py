@@ -61,8 +61,7 @@ class Pointer:
         return gizmo.handle_at(self._in_pane(self._position))
 
     def hover(self, x: int, y: int) -> None:
-        if not self.is_held:
-            self._position = np.array([x, y])
+        self._position = np.array([x, y])
 
     def press(self, x: int, y: int, button: int) -> None:
         if button == RIGHT:

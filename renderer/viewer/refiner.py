@@ -37,8 +37,7 @@ class Refiner:
         self._steps = None
 
     def begin(self, device: Device, inputs: FrameInputs, *, is_moving: bool) -> Rendering:
-        """While the picture moves, it goes without ambient occlusion and the ground."""
-        self.stop()
+        """After `stop`. While the picture moves, it has no ambient occlusion and no ground."""
         self.is_draft = is_moving and bool(inputs.ground or inputs.settings.ambient_occlusion)
         if self.is_draft:
             settings = inputs.settings._with(ambient_occlusion=False)

@@ -215,7 +215,8 @@ class Viewer:
             self._wake()
 
     def _click(self, x: int, y: int, button: int, down: bool) -> None:
-        self._hover(x, y)
+        self._gui.io.add_mouse_pos_event(x, y)
+        self._gui_lag = _SETTLING_FRAMES
         self._catch_gui_up()
         self._gui.io.add_mouse_button_event(button - 1, down)
         self._gui_lag = _SETTLING_FRAMES

@@ -4,7 +4,6 @@ import json
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
@@ -88,17 +87,16 @@ class RecordEditor:
         return _typed(key, held)
 
     def _file_button(self, key: str, held: Any) -> None:
+        def choose(path: object) -> None:
+            """A texture keeps its placement."""
+            self.assign(key, held._given() | {"image": path} if isinstance(held, Texture) else path)
+
         loaded = held.image if isinstance(held, Texture) else held
         name = "choose..." if held is None else loaded.path.name if loaded.path else "embedded"
         if imgui.button(f"{name}###{key}", (imgui.calc_item_width(), 0)):
             suffixes = (".binary",) if key == "measured" else (*_8_BIT_SUFFIXES, ".hdr", ".exr")
-            folder, on_choice = self.session.document.folder, partial(self._assign_file, key)
-            self.session.dialog = Browser(f"Choose the {key}", folder, suffixes, on_choice)
-
-    def _assign_file(self, key: str, path: object) -> None:
-        """A texture keeps its placement."""
-        held = getattr(self.record, key)
-        self.assign(key, held._given() | {"image": path} if isinstance(held, Texture) else path)
+            folder = self.session.document.folder
+            self.session.dialog = Browser(f"Choose the {key}", folder, suffixes, choose)
 
     def _inner_rows(self, key: str) -> None:
         inner = getattr(self.record, key)
