@@ -8,15 +8,8 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from renderer.arrays import (
-    Array,
-    connected_components,
-    label_rows,
-    normalized,
-    ranges,
-    run_starts,
-    scrambled,
-)
+from renderer import arrays
+from renderer.arrays import Array, normalized, run_starts
 from renderer.geometry.triangle_frames import TriangleFrames
 from renderer.geometry.triangulate import mend_concave
 
@@ -49,16 +42,16 @@ class Attribute(NamedTuple):
         return Attribute(np.concatenate(values), np.concatenate(list(map(np.add, indices, starts))))
 
 
+@dataclass(eq=False)
 class Topology:
     """Triangles as vertex numbers, and what follows from them alone.
 
     It holds while the vertices only move. Meshes with the same triangles share it.
     """
 
-    def __init__(self, triangles: Array, vertex_count: int) -> None:
-        self.triangles = triangles
-        """(T, 3)."""
-        self.vertex_count = vertex_count
+    triangles: Array
+    """(T, 3)."""
+    vertex_count: int
 
     @cached_property
     def by_corner(self) -> Array:
@@ -69,7 +62,7 @@ class Topology:
     def is_on_rim(self) -> Array:
         """For each vertex, whether the surface ends there."""
         # Inside a surface, the edges that leave a vertex lead to where those that reach it start.
-        tags = (scrambled(np.arange(self.vertex_count)) >> np.uint64(24)).astype(np.float64)
+        tags = (arrays.scrambled(np.arange(self.vertex_count)) >> np.uint64(24)).astype(np.float64)
         a, b, c = tags.take(self.by_corner)
         turns = np.concatenate([c - b, a - c, b - a])
         return np.asarray(np.bincount(self.by_corner.ravel(), turns, self.vertex_count) != 0)
@@ -96,13 +89,13 @@ def topology_of(triangles: Array, vertex_count: int) -> Topology:
 def joined_by(by_corner: Array, vertex_count: int) -> Array:
     """For each vertex, the lowest one that these triangles join it to."""
     a, b, c = by_corner
-    return connected_components(vertex_count, np.concatenate([a, a]), np.concatenate([b, c]))
+    return arrays.connected_components(vertex_count, np.concatenate([a, a]), np.concatenate([b, c]))
 
 
 def fan_triangles(sizes: Array) -> Array:
     """(T, 3): a fan from the first corner of each of these polygons, which lie end to end."""
     starts, counts = run_starts(sizes), np.maximum(sizes - 2, 0)
-    second = ranges(starts + 1, counts)
+    second = arrays.ranges(starts + 1, counts)
     return np.stack([starts.repeat(counts), second, second + 1], axis=1)
 
 
@@ -213,7 +206,11 @@ class PolyMesh:
         x, y, z = cells = np.rint(self.local_columns * 2**30).astype(np.int64)
         # Mostly all differ, which sorting a hash shows sooner than labelling does.
         hashes = np.sort(x + y * (0x9E3779B97F4A7C15 >> 1) + z * (0xC2B2AE3D27D4EB4F >> 1))
-        return label_rows(cells.T)[0] if (hashes[1:] == hashes[:-1]).any() else np.arange(len(x))
+        return (
+            arrays.label_rows(cells.T)[0]
+            if (hashes[1:] == hashes[:-1]).any()
+            else np.arange(len(x))
+        )
 
     @property
     def welded_corners(self) -> Array:

@@ -1,5 +1,6 @@
 """A mesh with its shading normals chosen, and the vertex arrays that draw it."""
 
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from renderer.arrays import Array, first_members
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
-from renderer.geometry.normals import NormalMode, corner_normals, corner_tangents
+from renderer.geometry.normals import CREASE_ANGLE, NormalMode, corner_normals, corner_tangents
 from renderer.geometry.provenance import corner_weights, face_channel
 from renderer.geometry.solidity import is_solid, openings
 
@@ -33,14 +34,14 @@ class Vertices(NamedTuple):
     """These two are the channels `barycentric` and `face`."""
 
 
+@dataclass(eq=False)
 class Surface:
     """A mesh with one choice of shading normals."""
 
-    def __init__(self, mesh: PolyMesh, mode: NormalMode, crease_angle: float) -> None:
-        self.mesh = mesh
-        self.mode = mode
-        self.crease_angle = crease_angle
-        self._tangents: dict[int, Attribute] = {}
+    mesh: PolyMesh
+    mode: NormalMode = "auto"
+    crease_angle: float = CREASE_ANGLE
+    _tangents: dict[int, Attribute] = field(default_factory=dict)
 
     @cached_property
     def normals(self) -> Attribute:

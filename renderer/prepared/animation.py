@@ -90,9 +90,8 @@ class AnimatedModel:
             if has_moved and _is_placed_by(rest, camera.position, sight):
                 _, up, backward = normalized(matrix[:3, :3].T)
                 target = matrix[:3, 3] - np.linalg.norm(sight) * backward
-                return camera._with(
-                    position=_triple(matrix[:3, 3]), target=_triple(target), up=_triple(up)
-                )
+                placed = {"position": matrix[:3, 3], "target": target, "up": up}
+                return camera._with(**{name: tuple(each.tolist()) for name, each in placed.items()})
         return camera
 
     def is_attached(self, light: Light, node: int) -> bool:
@@ -106,10 +105,10 @@ class AnimatedModel:
 
     def move_light(self, light: Light, node: int) -> None:
         rest, matrix = self._tree.model_from_nodes[node], self.pose.model_from_nodes[node]
-        if light.type != "directional" and light.position != _triple(matrix[:3, 3]):
+        if light.type != "directional" and light.position != tuple(matrix[:3, 3]):
             light.position = matrix[:3, 3]
         direction = -matrix[:3, 2] if matrix[:3, 2].any() else -rest[:3, 2]
-        if light.type != "point" and light.direction != _triple(direction):
+        if light.type != "point" and light.direction != tuple(direction):
             light.direction = direction
 
 
@@ -118,10 +117,6 @@ def _is_placed_by(model_from_node: Array, position: Any, direction: Any) -> bool
     return (position is None or np.array_equal(position, origin)) and (
         direction is None or np.allclose(normalized(np.array(direction)), -normalized(backward))
     )
-
-
-def _triple(vector: Array) -> tuple[float, ...]:
-    return tuple(vector.tolist())
 
 
 class AnimatedScene:

@@ -13,25 +13,13 @@ from renderer.errors import SceneError
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation, upright_from_axis
-from renderer.prepared.figures.features import instanced, submeshes_of
+from renderer.prepared.figures.features import submeshes_of
 from renderer.prepared.figures.scalars import parts_with_scalars, position_colors, scalar_material
-from renderer.prepared.figures.submeshes import Submesh
+from renderer.prepared.figures.submeshes import Submesh, instanced
 from renderer.prepared.materials.resolved import DrawKey, MaterialTable, MaterialUse
+from renderer.prepared.objects import meshes, tree
 from renderer.prepared.objects.flat_scene import Batch, FlatScene, Lineage
-from renderer.prepared.objects.meshes import (
-    model_of,
-    subdivided,
-    surface_of,
-    with_twins_apart,
-    without_colors,
-)
-from renderer.prepared.objects.tree import (
-    Inherited,
-    ModelNodes,
-    walk,
-    watch_object,
-    world_from_objects,
-)
+from renderer.prepared.objects.tree import Inherited, ModelNodes
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, ModelPose, Part, Poses
 from renderer.scene.objects import Object
@@ -87,18 +75,18 @@ def flatten(
     """The scene as instances. Every record that is read is added to one of the watches."""
     object_watch.add(scene)
     object_watch.add(scene.objects)
-    walked = list(walk(scene.objects))
+    walked = list(tree.walk(scene.objects))
     things = [thing for thing, _, _, _ in walked]
     parents = np.array([parent for _, parent, _, _ in walked], int)
     looks = [look for _, _, _, look in walked]
     baked = [n for n, look in enumerate(looks) if look.needs_world_space]
     baked = [n for n in baked if things[n].children is None]
-    matrices = world_from_objects(things, parents, poses)[baked] if baked else ()
+    matrices = tree.world_from_objects(things, parents, poses)[baked] if baked else ()
     baked_poses = dict(zip(baked, matrices, strict=True))
 
     sorter = _Sorter(scene, poses, object_watch, material_watch, is_clay)
     for number, (thing, _, _, look) in enumerate(walked):
-        watch_object(thing, object_watch)
+        tree.watch_object(thing, object_watch)
         if thing.children is None:
             try:
                 sorter.add(number, thing, look, baked_poses.get(number))
@@ -159,7 +147,7 @@ class _Sorter:
         self._object_watch = object_watch
 
     def add(self, number: int, thing: Object, look: Inherited, baked_pose: Array | None) -> None:
-        model, scale = model_of(thing, exact_normals=look.normals == "auto")
+        model, scale = meshes.model_of(thing, exact_normals=look.normals == "auto")
         self.models.append(model)
         up = thing.up if "up" in thing.__pydantic_fields_set__ else model.up
         pose = self._poses.get(id(thing))
@@ -183,7 +171,7 @@ class _Sorter:
         look, pose_key = leaf.look, id(leaf.thing) if leaf.pose else None
         first_node = self.model_nodes.add(leaf.model.nodes, leaf.up, pose_key)
         for part, first_twinned_slot in self._as_drawn(leaf):
-            surface, places = surface_of(part, look.normals, look.crease_angle), part.places
+            surface, places = meshes.surface_of(part, look.normals, look.crease_angle), part.places
             whole = Submesh(surface, places.node_from_mesh, places.numbers)
             whole = self._baked(leaf, part, surface) if leaf.is_baked else whole
             submeshes: Iterable[Submesh] = [whole]
@@ -202,11 +190,12 @@ class _Sorter:
         for parts in leaf.pose.meshes if leaf.pose else (leaf.model.parts,):
             if scalars is not None or any(part.mesh.scalars for part in parts):
                 parts = parts_with_scalars(leaf.model, scalars)
-            if levels := look.subdivide:
-                parts = [subdivided(p, levels, look.normals, look.crease_angle) for p in parts]
+            if look.subdivide:
+                how = look.subdivide, look.normals, look.crease_angle
+                parts = [meshes.subdivided(part, *how) for part in parts]
             if self._is_clay:
-                parts = [without_colors(part) for part in parts]
-            yield from with_twins_apart(parts)
+                parts = [meshes.without_colors(part) for part in parts]
+            yield from meshes.with_twins_apart(parts)
 
     def _baked(self, leaf: _Leaf, part: Part, surface: Surface) -> Submesh:
         instances, places, pose = leaf.thing.instances, part.places, leaf.baked_pose

@@ -7,14 +7,16 @@ import numpy as np
 
 from renderer import limits
 from renderer.errors import SceneError
+from renderer.geometry.motion.keyframes import locate
 from renderer.scene.color.colors import Color, ColorSpace
 from renderer.scene.key_paths import Handle, Override, steps_of
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.plain import plain
-from renderer.scene.records.key_help import Key, Parser
+from renderer.scene.records.key_help import Key, Parser, unquoted
 from renderer.scene.records.mistakes import blaming, check, parse_each, shown
 from renderer.scene.records.record import folded
+from renderer.scene.records.values import is_number
 
 Keyframes = dict[float, Any]
 _FIXED_KEYS = ("time", "size", "version", "animation", "scene", "variant")
@@ -25,14 +27,12 @@ def _keyframes(given: Any) -> Keyframes:
     check(is_mapping, "must map times to values, as in {0: 1, 2: 5}", given)
     keyframes = {}
     for spelled, value in given.items():
-        try:
-            time = float(spelled)  # JSON has only text for keys.
-        except (TypeError, ValueError, OverflowError):
-            time = np.nan
-        check(abs(time) <= limits.MAGNITUDE, "a time is a number of seconds", spelled)
+        time = unquoted(spelled, depth=1)  # JSON has only text for keys.
+        is_time = is_number(time) and abs(time) <= limits.MAGNITUDE
+        check(is_time, "a time is a number of seconds", spelled)
         if time in keyframes:
             raise ValueError(f"the time {time:g} is given twice")
-        keyframes[time] = value.tolist() if hasattr(value, "tolist") else plain(value, str)
+        keyframes[float(time)] = value.tolist() if hasattr(value, "tolist") else plain(value, str)
     return dict(sorted(keyframes.items()))
 
 
@@ -74,8 +74,6 @@ class Curve:
 
     def at(self, time: float, space: ColorSpace) -> Any:
         """As a user would spell it. Whole numbers stay whole."""
-        from renderer.geometry.motion.keyframes import locate
-
         key, share = locate(self.times, time)
         if not share or self._spelled[key] == self._spelled[key + 1]:
             return self._spelled[key]

@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.motion.deformation import Deformer
+from renderer.geometry.motion.rig import Clip, Pose, Skin
 from renderer.geometry.nodes import AT_ORIGIN, NO_NODES, NodeTree, Places
-from renderer.geometry.scalars import ScalarEncoding
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, Option, options_named, pick
 from renderer.scene.materials import Material
@@ -19,9 +20,17 @@ from renderer.scene.meshes import Mesh
 from renderer.scene.records.edits import WatchedDict
 from renderer.scene.records.key_help import Keys
 
-if TYPE_CHECKING:  # Only a file that moves imports these.
-    from renderer.geometry.motion.deformation import Deformer
-    from renderer.geometry.motion.rig import Clip, Pose, Skin
+
+class ScalarEncoding(NamedTuple):
+    """How one model's scalars became coordinates: u = (scalar - origin) / unit."""
+
+    origin: float
+    """A value from amid the data. float32 is finest there, whatever their offset or outliers."""
+    unit: float
+    finite_range: tuple[float, float]
+    name: str | None
+    is_baked: bool = False
+    """The mesh has the mapped colours themselves, and no such coordinates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +68,17 @@ class AnimatedMesh(NamedTuple):
     parts: tuple[Part, ...]
     node: int
     """The node whose morph weights it takes."""
-    deformers: "tuple[Deformer, ...]" = ()
+    deformers: tuple[Deformer, ...] = ()
     """If it has a skin or morphs, one for each part."""
-    skin: "Skin | None" = None
+    skin: Skin | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Motion:
     """A file's clips, and what they move."""
 
-    rest: "Pose"
-    clips: "tuple[Clip, ...]"
+    rest: Pose
+    clips: tuple[Clip, ...]
     meshes: tuple[AnimatedMesh, ...]
     """Unlike `Model.parts`, these include what a scale of 0 hides until a clip shows it."""
     camera_nodes: tuple[int, ...]
@@ -119,10 +128,10 @@ class Model:
     motion: Motion | None = None
 
     @property
-    def clips(self) -> "tuple[Clip, ...]":
+    def clips(self) -> tuple[Clip, ...]:
         return self.motion.clips if self.motion else ()
 
-    def clip(self, wanted: str | int | None) -> "Clip":
+    def clip(self, wanted: str | int | None) -> Clip:
         """By name or number; by default the first."""
         options = options_named(each.name for each in self.clips)
         return self.clips[pick(options, 0 if wanted is None else wanted, "animation").number]

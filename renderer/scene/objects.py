@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from renderer.arrays import Array, Numbers, Rows, Vec2, Vec3, Vec4
 from renderer.errors import SceneError, suggestion
+from renderer.geometry.motion.rig import Clip
 from renderer.geometry.normals import NormalMode
 from renderer.scene import loading
 from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
-from renderer.scene.clip_planes import ClipKey
-from renderer.scene.color.colors import BLACK, Radiance
+from renderer.scene.color.colors import BLACK, COLOR, Color, ColorLike, Radiance, parse_color
 from renderer.scene.instances import InstancesKey
 from renderer.scene.materials import MATERIALS, Material, MaterialKey, material_or_name
 from renderer.scene.meshes import Foreign, Mesh, library_of
@@ -24,9 +24,6 @@ from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import Angle, Direction, Number, Positive, Vector
 from renderer.scene.settings import Shading
 from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, recipe_for
-
-if TYPE_CHECKING:
-    from renderer.geometry.motion.rig import Clip
 
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 _NEEDS_GLTF = 'needs a glTF file as this object\'s "mesh"'
@@ -97,6 +94,49 @@ def _edges(value: Any) -> Edges | Literal[False]:
 
 
 EdgesKey = Annotated[Key[Edges | Literal[False] | None, bool | Keys], Parser(_edges, bool, Edges)]
+
+
+def _fill(value: Any) -> bool | Color:
+    return value if isinstance(value, bool) else parse_color(value, reflectance=True)
+
+
+_Fill = Annotated[Key[bool | Color, ColorLike], Parser(_fill, bool, COLOR)]
+
+
+class ClipPlane(Record):
+    """A plane in world space. What lies on the side that its normal points to is cut away."""
+
+    _topic = "objects"
+
+    point: Vector = key((0.0, 0.0, 0.0), "A point of the plane.")
+    normal: Direction = key(..., "Points to the side that is cut away.")
+    fill: _Fill = key(False, "Fills a closed mesh's cut: true in its own material, or a colour.")
+    material: MaterialKey = key(None, "Fills the cut with this material.")
+
+    @classmethod
+    def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
+        if keys.get("fill") is not True:
+            yield from exclusive(keys, "material", "fill")
+
+    def _is_filled(self) -> bool:
+        return self.fill is not False or self.material is not None
+
+    def _fill_material(self) -> Material | str | None:
+        """None where the cut takes the object's own."""
+        if isinstance(color := self.fill, Color):
+            return self._cached(lambda: Material(color=color))
+        return self.material
+
+
+def _planes(value: Any) -> WatchedList[ClipPlane]:
+    is_single = isinstance(value, ClipPlane | Mapping)
+    return WatchedList(ClipPlane._parse, "objects", [value] if is_single else value)
+
+
+ClipKey = Annotated[
+    Key[list[ClipPlane] | None, Sequence[ClipPlane | Keys] | Keys],
+    Parser(_planes, list[ClipPlane], ClipPlane),
+]
 
 
 def _mesh(value: Any) -> Mesh | Model:
@@ -300,7 +340,7 @@ class Object(Record):
             hint = f"Choose from: {', '.join(names)}."
             raise mistake("scalars", f"the model has no {shown(self.scalars)}. {hint}")
 
-    def _playing(self) -> "Clip | None":
+    def _playing(self) -> Clip | None:
         """The clip that `render.time` is a time in."""
         if not (isinstance(self.mesh, Model) and self.mesh.motion):
             return None

@@ -9,7 +9,7 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array, normalized
 from renderer.errors import SceneError
-from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.transforms import cofactors_of
 
 Shifts = Mapping[int, Array]
@@ -50,34 +50,28 @@ class Deformer:
     influences: Influences | None
 
     def posed(self, weights: Weights, joint_matrices: Array | None) -> PolyMesh:
-        bound, skin = self.bound, None
+        normals, tangents, skin = self.bound.normals, self.bound.tangents, None
         with np.errstate(all="ignore"):
             positions = _morphed(self.positions, self.position_shifts, weights)
             if self.influences and joint_matrices is not None:
                 skin = self.influences.blend(joint_matrices)
                 positions = _turned(skin, positions) + skin[:, 3]
+                if normals or tangents:
+                    cofactors, signs = cofactors_of(skin[:, :3])
             if not np.abs(positions[:, self.used]).max() <= limits.MAGNITUDE:
                 raise SceneError("its skin or morph targets move a vertex past what is finite")
-            return bound.deformed(
-                positions.T[self.used],
-                bound.normals and self._normals(bound.normals, weights, skin),
-                bound.tangents and self._tangents(bound.tangents, weights, skin),
-            )
-
-    def _normals(self, bound: Attribute, weights: Weights, skin: Array | None) -> Attribute:
-        normals = _morphed(bound.values, self.normal_shifts, weights)
-        if skin is not None and normals.shape[1] == skin.shape[2]:
-            cofactors, signs = cofactors_of(skin[:, :3])
-            normals = _turned(cofactors, normals) * signs
-        return Attribute(normals.T, bound.indices)
-
-    def _tangents(self, bound: Attribute, weights: Weights, skin: Array | None) -> Attribute:
-        along = _morphed(bound.values[:, :3], self.tangent_shifts, weights)
-        handedness = bound.values[:, 3]
-        if skin is not None and along.shape[1] == skin.shape[2]:
-            along = normalized(_turned(skin, along), axis=0)
-            handedness = handedness * cofactors_of(skin[:, :3])[1]
-        return Attribute(np.column_stack([along.T, handedness]), bound.indices)
+            if normals:
+                outward = _morphed(normals.values, self.normal_shifts, weights)
+                if skin is not None and outward.shape == positions.shape:
+                    outward = _turned(cofactors, outward) * signs
+                normals = normals._replace(values=outward.T)
+            if tangents:
+                along = _morphed(tangents.values[:, :3], self.tangent_shifts, weights)
+                handedness = tangents.values[:, 3]
+                if skin is not None and along.shape == positions.shape:
+                    along, handedness = normalized(_turned(skin, along), axis=0), handedness * signs
+                tangents = tangents._replace(values=np.column_stack([along.T, handedness]))
+        return self.bound.deformed(positions.T[self.used], normals, tangents)
 
 
 def _morphed(rows: Array, shifts: Shifts, weights: Weights) -> Array:

@@ -20,8 +20,6 @@ from renderer.geometry.transforms import scaling
 from renderer.prepared.figures.submeshes import (
     MapScalars,
     Submesh,
-    Tints,
-    as_surface,
     merged,
     spheres_of,
     tubes_of,
@@ -29,10 +27,7 @@ from renderer.prepared.figures.submeshes import (
 )
 from renderer.prepared.objects.meshes import derived
 from renderer.prepared.objects.tree import Inherited
-from renderer.scene.clip_planes import ClipPlane
-from renderer.scene.instances import Instances
-from renderer.scene.meshes import rgba_of
-from renderer.scene.objects import Edges
+from renderer.scene.objects import ClipPlane, Edges
 from renderer.scene.records.key_help import Keys
 
 _MOST_KEPT = 8
@@ -40,19 +35,6 @@ _MOST_KEPT = 8
 _MOST_FINE_SPHERES = 200
 """More cut spheres than this are small in the picture, and keep the coarser mesh."""
 _WITHOUT_MATERIAL: Keys = dict.fromkeys(["uvs", "second_uvs", "colors", "scalars", "face_slots"])
-
-
-def instanced(once: Submesh, instances: Instances, parts_in_each: int) -> Submesh:
-    """`once` has each place that the mesh has without instances."""
-    matrices, colors, rows = instances._cached(instances._drawn)
-    limits.require(len(matrices) * len(once.matrices), limits.INSTANCES, "instances")
-    tints = None
-    if colors is not None:
-        tints = Tints(rgba_of(colors).repeat(len(once.matrices), axis=0), colors.dtype == np.uint8)
-    placed = (matrices[:, None] @ once.matrices).reshape(-1, 4, 4)
-    return Submesh(
-        once.surface, placed, (rows[:, None] * parts_in_each + once.parts).ravel(), tints
-    )
 
 
 def submeshes_of(whole: Submesh, look: Inherited, map_scalars: MapScalars) -> Iterator[Submesh]:
@@ -68,8 +50,7 @@ def submeshes_of(whole: Submesh, look: Inherited, map_scalars: MapScalars) -> It
             submeshes = list(tubes_of(submesh, look.line_radius, map_scalars, closed=is_filled))
         else:
             submeshes = [submesh]
-        edges = look.edges if look.edges and kind == TRIANGLE else None
-        if edges:
+        if edges := kind == TRIANGLE and look.edges:
             submeshes += _edges_of(submesh, edges, edges.angle)
         for each in submeshes:
             left, fills = _clipped(each, look.clip) if look.clip else ([each], [])
@@ -97,8 +78,7 @@ def _by_kind(surface: Surface) -> dict[int, Surface]:
 
 def _edges_of(submesh: Submesh, edges: Edges, angle: float | None) -> list[Submesh]:
     find = partial(_edge_lines, submesh.surface.mesh, angle)
-    lines = derived(submesh.surface, ("edges", angle), find, _MOST_KEPT)
-    if lines is None:
+    if not (lines := derived(submesh.surface, ("edges", angle), find, _MOST_KEPT)):
         return []
     material = edges._material()
     return [Submesh(lines, submesh.matrices, submesh.parts, material=material, edges=edges)]
@@ -126,7 +106,7 @@ def _edge_lines(mesh: PolyMesh, angle: float | None) -> Surface | None:
         return None
     ends = np.stack([starts[firsts], following[starts[firsts]]], axis=1)
     lines = PolyMesh.build(mesh.positions, mesh.corners[ends].ravel(), np.full(len(ends), LINE))
-    return as_surface(lines)
+    return Surface(lines)
 
 
 def _clipped(submesh: Submesh, clip: Sequence[ClipPlane]) -> tuple[list[Submesh], list[Submesh]]:
@@ -181,7 +161,7 @@ def _as_single_copies(submesh: Submesh) -> Iterator[tuple[Submesh, int]]:
         if rows.any():
             some = submesh.copies(rows)
             flipped = some._replace(matrices=flip @ some.matrices)
-            surface = as_surface(merged(_with_normals(submesh.surface), flipped))
+            surface = Surface(merged(_with_normals(submesh.surface), flipped))
             single = submesh._replace(
                 surface=surface, matrices=flip[None], parts=np.zeros(1, int), tints=None
             )
@@ -209,7 +189,7 @@ def _cut_surfaces(
             if filling and not is_own_material:
                 filling = replace(filling, **_WITHOUT_MATERIAL)
             meshes.append(_cut_by_all(filling, np.delete(planes, number, axis=0)))
-        return [as_surface(each) if each else None for each in meshes]
+        return [Surface(each) if each else None for each in meshes]
 
     return derived(submesh.surface, (planes.tobytes(), fills), make, _MOST_KEPT)
 

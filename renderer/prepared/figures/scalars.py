@@ -1,16 +1,24 @@
-"""A model's parts, with their scalars made ready for a colour map."""
+"""Scalars as texture coordinates, so that they are interpolated first and mapped after."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.geometry.scalars import encoding_for, scalar_coordinates
-from renderer.prepared.materials.color_scales import color_map_texture
+from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.prepared.materials.color_scales import (
+    FINITE_ROW,
+    HIGHEST_ROW,
+    LOWEST_ROW,
+    NAN_ROW,
+    ROWS,
+    color_map_texture,
+)
 from renderer.prepared.objects.meshes import derived
 from renderer.scene.materials import Material
-from renderer.scene.model import Model, Part
+from renderer.scene.model import Model, Part, ScalarEncoding
 
 
 @cache
@@ -32,13 +40,45 @@ def _encoded(model: Model, name: str | None) -> list[Part | None]:
     meshes = [part.mesh for part in model.parts]
     if name is not None:
         meshes = [replace(mesh, scalars=mesh.properties.get(name)) for mesh in meshes]
-    encoding = encoding_for(meshes, name)
+    encoding = _encoding_for(meshes, name)
     parts: list[Part | None] = [None] * len(meshes)
     for number, mesh in enumerate(meshes):
         if mesh.scalars:
-            mapped = replace(mesh, second_uvs=scalar_coordinates(mesh, encoding), colors=None)
+            mapped = replace(mesh, second_uvs=_coordinates(mesh, encoding), colors=None)
             parts[number] = replace(model.parts[number], mesh=mapped, scalar_encoding=encoding)
     return parts
+
+
+def _encoding_for(meshes: Sequence[PolyMesh], name: str | None) -> ScalarEncoding:
+    """One for all the meshes. Values that no face uses do not count."""
+    values = np.concatenate([_used(mesh.scalars) for mesh in meshes if mesh.scalars])
+    if not len(finite := values[np.isfinite(values)]):
+        return ScalarEncoding(0.0, 1.0, (0.0, 1.0), name)
+    low, high = float(finite.min()), float(finite.max())
+    return ScalarEncoding(float(np.median(finite)), high - low or 1.0, (low, high), name)
+
+
+def _used(scalars: Attribute) -> Array:
+    is_used = np.zeros(len(scalars.values) + 1, bool)
+    is_used[scalars.indices] = True
+    return np.asarray(scalars.values[is_used[:-1]], np.float64)
+
+
+def _coordinates(mesh: PolyMesh, encoding: ScalarEncoding) -> Attribute:
+    """As arithmetic has it, one corner that is NaN or infinite makes its whole face so."""
+    assert mesh.scalars is not None
+    values = np.append(mesh.scalars.values.astype(np.float64), np.nan)  # For the index -1.
+    indices, is_finite = mesh.scalars.indices, np.isfinite(values)
+    u = (np.where(is_finite, values, encoding.origin) - encoding.origin) / encoding.unit
+    if not is_finite[indices].all():
+        with np.errstate(invalid="ignore"):
+            sums = np.add.reduceat(np.where(is_finite, 0, values)[indices], mesh.face_starts)
+        rows = np.select([np.isnan(sums), sums < 0, sums > 0], [NAN_ROW, LOWEST_ROW, HIGHEST_ROW])
+        rows = rows.repeat(mesh.face_sizes)
+        indices = np.where(rows == FINITE_ROW, indices, len(u) + rows)
+    row_of_value = np.append(np.full(len(u), FINITE_ROW), ROWS)
+    v = 1 - (row_of_value + 0.5) / len(ROWS)
+    return Attribute(np.column_stack([np.append(u, np.zeros(len(ROWS))), v]), indices)
 
 
 def position_colors(part: Part, material: Material) -> Array | None:

@@ -17,11 +17,12 @@ from renderer.errors import SceneError
 from renderer.geometry import shapes
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.modeling.editing import face_values, merged_copies
-from renderer.geometry.normals import CREASE_ANGLE
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import compose, transform_points, turns_from_y
 from renderer.scene.color.colors import decode_rgba
+from renderer.scene.instances import Instances
 from renderer.scene.materials import Material
+from renderer.scene.meshes import rgba_of
 from renderer.scene.objects import Edges
 
 MapScalars = Callable[[PolyMesh, int], Array | None]
@@ -65,9 +66,16 @@ class Submesh(NamedTuple):
         return self._replace(matrices=self.matrices[rows], parts=self.parts[rows], tints=tints)
 
 
-def as_surface(mesh: PolyMesh) -> Surface:
-    """With the normals that the mesh has."""
-    return Surface(mesh, "auto", CREASE_ANGLE)
+def instanced(once: Submesh, instances: Instances, parts_in_each: int) -> Submesh:
+    """`once` has each place that the mesh has without instances."""
+    matrices, colors, rows = instances._cached(instances._drawn)
+    limits.require(len(matrices) * len(once.matrices), limits.INSTANCES, "instances")
+    tints = None
+    if colors is not None:
+        tints = Tints(rgba_of(colors).repeat(len(once.matrices), axis=0), colors.dtype == np.uint8)
+    placed = (matrices[:, None] @ once.matrices).reshape(-1, 4, 4)
+    parts = (rows[:, None] * parts_in_each + once.parts).ravel()
+    return Submesh(once.surface, placed, parts, tints)
 
 
 def merged(mesh: PolyMesh, submesh: Submesh) -> PolyMesh:
@@ -93,7 +101,7 @@ def with_parts(mesh: PolyMesh, added: Array) -> PolyMesh:
 def unit_sphere(subdivisions: int = 2) -> Surface:
     """Its local coordinates are its own: the centre is 0, and the radius 1."""
     mesh = shapes.icosphere(subdivisions)
-    return as_surface(replace(mesh, positions=mesh.positions.clip(-1, 1), uvs=None))
+    return Surface(replace(mesh, positions=mesh.positions.clip(-1, 1), uvs=None))
 
 
 def spheres_of(points: Submesh, radius: float, map_scalars: MapScalars) -> Iterator[Submesh]:
@@ -109,7 +117,7 @@ def tubes_of(
     if excess := limits.triangle_excess(count):
         raise SceneError(f"line_radius gives {count:,} triangles, {excess}")
     mesh = _in_world(lines, "lines with a line_radius")
-    tubes = as_surface(_tubes(mesh, radius, closed=closed))
+    tubes = Surface(_tubes(mesh, radius, closed=closed))
     yield Submesh(tubes, np.eye(4)[None], np.zeros(1, int))
     _, joints = label_rows(mesh.welded_corners[:, None])
     # Within the tube's flat sides, or each would show as a ring.

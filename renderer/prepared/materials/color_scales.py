@@ -7,12 +7,14 @@ import numpy as np
 
 from renderer import limits
 from renderer.errors import warn
-from renderer.geometry.scalars import HIGHEST_ROW, LOWEST_ROW, NAN_ROW, ROWS, ScalarEncoding
 from renderer.scene.color.colormaps import Colormap, color_table, srgb_bytes
 from renderer.scene.color.colors import Color, grey
 from renderer.scene.materials import Material
+from renderer.scene.model import ScalarEncoding
 from renderer.scene.textures import Image, Texture
 
+FINITE_ROW, NAN_ROW, LOWEST_ROW, HIGHEST_ROW = ROWS = range(4)
+"""Of a colour map's image, from the top. v chooses the row, and u runs along the first."""
 _NAN_COLOR = grey(0.35)
 _MOST_WIDTHS_AWAY = 2**16
 """Of a range from the origin. There float32 has only 256 steps left for it."""

@@ -3,12 +3,12 @@
 from typing import Any, Literal, NamedTuple
 
 from renderer.arrays import Vec3
-from renderer.geometry.scalars import ScalarEncoding
 from renderer.prepared.materials.color_scales import ColorScale, color_scale, with_color_map
 from renderer.prepared.materials.layers import LAYER_KEYS, NO_LAYERS, Layers, resolve_layers
 from renderer.prepared.materials.maps import MAPS, Maps, sampling_of
 from renderer.scene.color.colors import BLACK, WHITE, Color, grey
 from renderer.scene.materials import AlphaMode, Material, Sides, TextureMode, look_up, preset_keys
+from renderer.scene.model import ScalarEncoding
 from renderer.scene.records.edits import Watch
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Shading

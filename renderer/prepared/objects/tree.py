@@ -16,10 +16,9 @@ from renderer.geometry.nodes import NO_NODES, NodeTree
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode
 from renderer.geometry.transforms import scaling, translation, upright_from_axis
 from renderer.prepared.objects.meshes import derived, model_of
-from renderer.scene.clip_planes import ClipPlane
 from renderer.scene.materials import Material
 from renderer.scene.model import Model, Poses
-from renderer.scene.objects import Edges, Object
+from renderer.scene.objects import ClipPlane, Edges, Object
 from renderer.scene.records.edits import Watch
 from renderer.scene.settings import Shading
 
