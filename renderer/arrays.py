@@ -128,6 +128,15 @@ def label_rows(rows: Array) -> tuple[Array, Array]:
     return rank[labels], first[order]
 
 
+def equal_pairs(keys: Array, most_alike: int) -> tuple[Array, Array]:
+    """The places of every two equal keys. Past `most_alike` of one key, some pairs are missed."""
+    order = np.argsort(keys)
+    keys = keys[order]
+    matches = {gap: np.flatnonzero(keys[gap:] == keys[:-gap]) for gap in range(1, most_alike)}
+    firsts, seconds = np.hstack([(places, places + gap) for gap, places in matches.items()])
+    return order[firsts], order[seconds]
+
+
 def connected_components(count: int, a: Array, b: Array) -> Array:
     """For each of `count` nodes joined by the edges a-b, the lowest node of its component."""
     roots = np.arange(count)

@@ -5,7 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from renderer.arrays import Array, connected_components, group_sums, label_rows, normalized
+from renderer.arrays import (
+    Array,
+    connected_components,
+    equal_pairs,
+    group_sums,
+    label_rows,
+    normalized,
+)
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
 
 NormalMode = Literal["auto", "smooth", "average", "faceted"]
@@ -98,13 +105,8 @@ def _smooth_pairs(mesh: PolyMesh, corners: Array, crease_angle: float) -> tuple[
     owners = np.tile(with_area, 2)
     far_ends = np.concatenate([mesh.neighbors(step)[corners[with_area]] for step in (1, -1)])
     edges = vertices[corners[owners]] * len(mesh.positions) + vertices[far_ends]
-    order = np.argsort(edges)
-    edges, owners = edges[order], owners[order]
-
     # Up to four faces meet at an edge where a surface has been doubled to give it two sides.
-    matches = [(np.flatnonzero(edges[gap:] == edges[:-gap]), gap) for gap in (1, 2, 3)]
-    a = owners[np.concatenate([places for places, _ in matches])]
-    b = owners[np.concatenate([places + gap for places, gap in matches])]
+    a, b = (owners[places] for places in equal_pairs(edges, 4))
     # The margin keeps faces that meet at exactly the crease angle from splitting at random.
     least_cosine = math.cos(math.radians(crease_angle)) - 1e-6
     joined = np.einsum("pi,pi->p", normals[a], normals[b]) >= least_cosine

@@ -41,17 +41,13 @@ def mend_concave(
     keep = np.ones(len(triangles), bool)
     for face in np.flatnonzero(concave & (face_sizes > 4)):
         start, first = starts[face], first_triangles[face]
-        ears = _clip_ears(points[start : start + face_sizes[face]], face_normals[face])
+        outline, normal = points[start : start + face_sizes[face]], face_normals[face]
+        across = (np.abs(normal).argmax() + np.array([1, 2])) % 3
+        ears = wound_about(normal, earcut(outline[:, across], [len(outline)]), outline)
         ears = ears[: counts[face]]
         triangles[first : first + len(ears)] = start + ears
         keep[first + len(ears) : first + counts[face]] = False
     return triangles[keep]
-
-
-def _clip_ears(points: Array, normal: Array) -> Array:
-    axis = int(np.abs(normal).argmax())
-    ears = earcut(points[:, [(axis + 1) % 3, (axis + 2) % 3]], [len(points)])
-    return wound_about(normal, ears, points)
 
 
 def earcut(flat_points: Array, ring_sizes: Sequence[int]) -> Array:

@@ -7,7 +7,7 @@ folds and flat edges, and have no other edge, enclose nothing and are each other
 
 import numpy as np
 
-from renderer.arrays import Array, connected_components
+from renderer.arrays import Array, connected_components, equal_pairs
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
 
 _FLAT, _WARPED = 0.9999, 0.7
@@ -44,14 +44,9 @@ def _shared_edges(mesh: PolyMesh, corners: Array) -> tuple[Array, Array, Array]:
     vertices = mesh.welded_corners.astype(np.int64, copy=False)
     start, end = vertices[corners], vertices[mesh.neighbors(1)[corners]]
     edges = np.minimum(start, end) * len(mesh.positions) + np.maximum(start, end)
-    order = np.argsort(edges)
-    edges, corners, is_forward = edges[order], corners[order], (start < end)[order]
-    firsts, seconds = [], []
-    for gap in range(1, _MOST_AT_AN_EDGE):
-        matches = (edges[gap:] == edges[:-gap]) & (is_forward[gap:] != is_forward[:-gap])
-        firsts.append(corners[:-gap][matches])
-        seconds.append(corners[gap:][matches])
-    a, b = np.concatenate(firsts), np.concatenate(seconds)
+    firsts, seconds = equal_pairs(edges, _MOST_AT_AN_EDGE)
+    are_opposed = (start < end)[firsts] != (start < end)[seconds]
+    a, b = corners[firsts[are_opposed]], corners[seconds[are_opposed]]
     normals = mesh.face_normals
     return a, b, np.einsum("ei,ei->e", normals[mesh.corner_faces[a]], normals[mesh.corner_faces[b]])
 

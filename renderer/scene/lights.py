@@ -34,9 +34,9 @@ UNUSED_KEYS: dict[LightType, tuple[str, ...]] = {
 }
 
 
-def _size(value: Any) -> Vec2:
-    sides = values.lengths(value, 1, 2, example="[width, height]")
-    return sides[0], sides[-1]
+def _size(value: Any) -> tuple[float, ...]:
+    check(min(sides := values.spread(value, 2, "[width, height]")) > 0, "must be above 0", value)
+    return sides
 
 
 def _attenuation(value: Any) -> tuple[float, ...]:

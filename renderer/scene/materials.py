@@ -14,7 +14,7 @@ from renderer.scene.color.colors import WHITE, OptionalRadiance, Radiance, Refle
 from renderer.scene.records.key_help import Key, Keys, Parser, key, one_of, schema_of
 from renderer.scene.records.mistakes import check, mistake, shown
 from renderer.scene.records.record import Record
-from renderer.scene.records.values import Fraction, NonNegative, Number, Positive, numbers
+from renderer.scene.records.values import Fraction, NonNegative, Number, Positive, numbers, spread
 from renderer.scene.settings import REFLECTION, Shading
 from renderer.scene.textures import ImageLike, MeasuredTable, Texture
 
@@ -86,10 +86,10 @@ def _roughness(value: Any) -> tuple[float, ...]:
     return pair
 
 
-def _film_thickness(value: Any) -> Vec2:
-    ends = numbers(value, 1, 2, example="nanometres, or [least, most]")
+def _film_thickness(value: Any) -> tuple[float, ...]:
+    ends = spread(value, 2, "nanometres, or [least, most]")
     check(all(0 <= each <= 1e6 for each in ends), "must be from 0 to 1,000,000 nm", value)
-    return ends[0], ends[-1]
+    return ends
 
 
 def _measured(value: Any) -> MeasuredTable:
@@ -105,10 +105,10 @@ Reflection = Annotated[Key[str | None, str], REFLECTION]
 MeasuredKey = Annotated[Key[MeasuredTable | None, str | PathLike[str]], Parser(_measured, str)]
 
 
-def _radii(value: Any) -> Vec3:
-    given = numbers(value, 1, 3, example="a length, or [red, green, blue]")
-    check(min(given) >= 1e-12, "must be at least 1e-12", value)
-    return given[0], given[len(given) // 2], given[-1]
+def _radii(value: Any) -> tuple[float, ...]:
+    radii = spread(value, 3, "a length, or [red, green, blue]")
+    check(min(radii) >= 1e-12, "must be at least 1e-12", value)
+    return radii
 
 
 class Subsurface(Record):

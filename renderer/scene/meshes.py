@@ -274,9 +274,8 @@ class Mesh(Record):
             complaint = f"there is no vertex {corners[corner]}: they run from 0 to {count - 1}"
             found.append(Mistake(("faces", face), complaint))
         for name in ("normals", "uvs", "colors"):
-            rows = getattr(self, name)
             allowed = (count, len(sizes)) if name == "colors" else (count,)
-            if rows is not None and len(rows) not in allowed:
+            if (rows := getattr(self, name)) is not None and len(rows) not in allowed:
                 found.append(Mistake((name,), f"has {len(rows)} rows for {count} vertices"))
         if self.scalars is not None and len(self.scalars) not in (count, len(sizes)):
             faces = "" if self.faces is None else f" and {len(sizes)} faces"

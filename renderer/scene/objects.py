@@ -1,6 +1,6 @@
 """Objects: a shape, a mesh or a group, with a place and a material."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
@@ -45,17 +45,10 @@ def _rotation(value: Any) -> Turn | tuple[float, ...]:
     return values.numbers(value, 3, example="[x, y, z] in degrees, or {axis, angle}")
 
 
-def _scale(value: Any) -> tuple[float, ...]:
-    factors = values.numbers(value, 1, 3, example="a number or [x, y, z]")
-    return factors * (3 // len(factors))
-
-
 def _size(value: Any) -> tuple[float, ...]:
-    return values.lengths(value, 1, 2, 3, example="a number or a list of lengths")
-
-
-def _segments(value: Any) -> tuple[int, ...]:
-    return values.whole_numbers(value, 1, 2, example="one number or two")
+    sides = values.numbers(value, 1, 2, 3, example="a number or a list of lengths")
+    check(min(sides) > 0, "must be above 0", value)
+    return sides
 
 
 def _points(value: Any) -> tuple[tuple[float, ...], ...]:
@@ -160,7 +153,8 @@ def _property_name(value: Any) -> str:
     return value
 
 
-_POSE_PARSERS = {
+_scale = partial(values.spread, count=3, example="a number or [x, y, z]")
+_POSE_PARSERS: dict[str, Callable[[Any], Any]] = {
     "position": values.vector,
     "rotation": _rotation,
     "scale": _scale,
@@ -173,6 +167,7 @@ def _object(value: Any) -> "Object":
     return Object._parse({"mesh": value} if is_mesh else value)
 
 
+_segments = partial(values.whole_numbers, example="one number or two")
 _NUMBERS = float | list[float]
 _Table = Key[tuple[tuple[float, ...], ...] | None, Rows]
 OBJECTS = Parser(partial(WatchedList, _object, "objects"), list["Object"])

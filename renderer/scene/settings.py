@@ -36,7 +36,7 @@ _SYNONYMS: dict[str, Keys] = {
 def _size(value: Any) -> tuple[int, ...]:
     if isinstance(value, str) and re.fullmatch(r"\s*\d{1,9}\s*([xX,]\s*\d{1,9}\s*)?", value):
         value = [int(side) for side in re.split("[xX,]", value)]
-    sides = whole_numbers(value, 1, 2, example="[width, height] or 800x600, or a square's side")
+    sides = whole_numbers(value, example="[width, height] or 800x600, or a square's side")
     width, height = sides[0], sides[-1]
     if max(width, height) > limits.PICTURE_SIDE or width * height > limits.PICTURE_PIXELS:
         raise ValueError(

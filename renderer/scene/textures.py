@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
@@ -17,7 +17,7 @@ from renderer.scene.color.colors import looks_like_bytes
 from renderer.scene.records.key_help import Key, Parser, chosen_word, key
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.record import Record
-from renderer.scene.records.values import Number, numbers
+from renderer.scene.records.values import Number, spread
 
 Wrap = Literal["repeat", "clamp", "mirror"]
 Filter = Literal["linear", "nearest"]
@@ -153,16 +153,12 @@ def _as_rgba(levels: Array) -> Array:
     return rgba
 
 
-def _pair(value: Any) -> Vec2:
-    parsed = numbers(value, 1, 2, example="a number or [u, v]")
-    return parsed[0], parsed[-1]
-
-
 def _wrap(value: Any) -> tuple[str, ...]:
     pair = value if isinstance(value, list | tuple) and len(value) == 2 else (value, value)
     return tuple(chosen_word(each, get_args(Wrap)) for each in pair)
 
 
+_pair = partial(spread, count=2, example="a number or [u, v]")
 Pair = Annotated[Key[Vec2, float | Numbers], Parser(_pair, float, Vec2)]
 Wraps = Annotated[Key[tuple[Wrap, Wrap], Sequence[str]], Parser(_wrap, Wrap, tuple[Wrap, Wrap])]
 ImageKey = Annotated[Key[Image, ImageLike], Parser(parse_image, str, {"type": "array"})]

@@ -122,33 +122,28 @@ class MaterialTable:
         if identity not in self._numbers:
             first = len(self.resolved)
             front = look_up(use.given, self._defined)
+            sides: list[tuple[Material, str]] = [(front, front.sides)]
             if front.back and not use.has_twin:
-                self._resolve(front, use, "front", has_twin=True)
-                self._resolve(look_up(front.back, self._defined), use, "back", has_twin=True)
-            else:
-                self._resolve(front, use, front.sides, use.has_twin)
+                sides = [(front, "front"), (look_up(front.back, self._defined), "back")]
+            for material, side in sides:
+                material._watch_with(self._watch)
+                resolved = resolve_material(material, use.has_vertex_alpha, scalars=use.scalars)
+                self.resolved.append(
+                    resolved.with_key(
+                        shading=material.shading or use.shading,
+                        sides=side,
+                        has_twin=use.has_twin or len(sides) > 1,
+                        line_width=use.line_width,
+                        lies_on_surface=use.lies_on_surface,
+                    )
+                )
             self._numbers[identity] = range(first, len(self.resolved))
             self.uses.append(use)
         return self._numbers[identity]
 
-    def _resolve(self, material: Material, use: MaterialUse, sides: str, has_twin: bool) -> None:
-        material._watch_with(self._watch)
-        resolved = resolve_material(
-            material, has_vertex_alpha=use.has_vertex_alpha, scalars=use.scalars
-        )
-        self.resolved.append(
-            resolved.with_key(
-                shading=material.shading or use.shading,
-                sides=sides,
-                has_twin=has_twin,
-                line_width=use.line_width,
-                lies_on_surface=use.lies_on_surface,
-            )
-        )
-
 
 def resolve_material(
-    material: Material, *, has_vertex_alpha: bool = False, scalars: ScalarEncoding | None = None
+    material: Material, has_vertex_alpha: bool = False, *, scalars: ScalarEncoding | None = None
 ) -> ResolvedMaterial:
     if scalars:
         material = with_color_map(material, scalars)

@@ -34,11 +34,12 @@ class Batching:
             if split > start:
                 self.batches.append(batch._replace(rows=slice(start, split)))
             self.batches.append(batch._replace(rows=slice(split, stop), mirrored=True))
+        self.sizes = np.array([batch.copies for batch in self.batches], int)
 
     @cached_property
     def translucent_rows(self) -> Array:
         blended = (batch.rows for batch in self.batches if batch.key.alpha_mode == "blend")
-        return np.concatenate([np.arange(rows.start, rows.stop) for rows in blended])
+        return np.concatenate([np.r_[rows] for rows in blended])
 
 
 class PosedScene:
@@ -99,7 +100,7 @@ class PosedScene:
             return False
         boxes = np.hstack([self.centers - self.sphere[0], self.world_half_sizes]) / self.sphere[1]
         is_own = [batch.key.is_own_surface for batch in self.batching.batches]
-        boxes = boxes[np.repeat(is_own, np.diff(self._batch_stops, prepend=0))]
+        boxes = boxes[np.repeat(is_own, self.batching.sizes)]
         marks = np.sort(np.rint(boxes * 2**20) @ np.sqrt([2, 3, 5, 7, 11, 13]))
         return bool((marks[1:] == marks[:-1]).any())
 
@@ -164,7 +165,7 @@ class PosedScene:
         while len(rows):
             likeliest = np.argpartition(-box_limits[rows], min(count, len(rows)) - 1)
             measured, rows = rows[likeliest[:count]], rows[likeliest[count:]]
-            numbers = np.searchsorted(self._batch_stops, measured, side="right")
+            numbers = np.searchsorted(self.batching.sizes.cumsum(), measured, side="right")
             for number in set(numbers.tolist()):
                 some = measured[numbers == number]
                 reaches = _reaches(self.batching.batches[number], along_local[some])
@@ -173,16 +174,12 @@ class PosedScene:
         return float(best) if len(offsets) else 0.0
 
     @cached_property
-    def _batch_stops(self) -> Array:
-        return np.array([batch.rows.stop for batch in self.batching.batches])
-
-    @cached_property
     def _framed(self) -> Array | slice:
         """The rows of all but edges, whose own boxes and spheres would only loosen the bounds."""
         is_edges = [batch.key.lies_on_surface for batch in self.batching.batches]
         if all(is_edges) or not any(is_edges):
             return slice(None)
-        return np.flatnonzero(~np.repeat(is_edges, np.diff(self._batch_stops, prepend=0)))
+        return np.flatnonzero(~np.repeat(is_edges, self.batching.sizes))
 
 
 def _reaches(batch: Batch, local_directions: Array) -> Array:

@@ -44,14 +44,15 @@ def direction(value: Any) -> Vec3:
     return parsed
 
 
-def lengths(value: Any, *counts: int, example: str) -> tuple[float, ...]:
-    parsed = numbers(value, *counts, example=example)
-    check(min(parsed) > 0, "must be above 0", value)
-    return parsed
+def spread(value: Any, count: int, example: str) -> tuple[float, ...]:
+    """So many numbers, or one that stands for all."""
+    parsed = numbers(value, 1, count, example=example)
+    return parsed * (count // len(parsed))
 
 
-def whole_numbers(value: Any, *counts: int, example: str) -> tuple[int, ...]:
-    parsed = numbers(value, *counts, example=example)
+def whole_numbers(value: Any, example: str) -> tuple[int, ...]:
+    """One or two."""
+    parsed = numbers(value, 1, 2, example=example)
     are_whole = all(each.is_integer() and each > 0 for each in parsed)
     check(are_whole, f"must be {example}, whole and above 0", value)
     return tuple(map(int, parsed))
