@@ -82,8 +82,9 @@ class _Assembler:
         }
 
     def add(self, text: str, path: str, number: int) -> None:
-        self.lines.append(text)
-        self.origins.append((path, number))
+        place = 0 if text.startswith("#extension") else len(self.lines)  # GLSL wants those first.
+        self.lines.insert(place, text)
+        self.origins.insert(place, (path, number))
 
     def include_in_turn(self, files: Sequence[str]) -> None:
         """Each file's `main` is named after the file, and a new one calls them all."""

@@ -36,6 +36,7 @@ class Profile(NamedTuple):
     """Mesa's reference driver, which shaders/trace must work round."""
 
 
+_STENCIL_EXPORT = "GL_ARB_shader_stencil_export"
 _LLVMPIPE = Profile(
     is_software=True,
     trace_tile_side=256,  # Its state then stays in the processor's cache.
@@ -50,7 +51,8 @@ def profile_of(gl: moderngl.Context) -> Profile:
     if chosen not in ("auto", "generic"):
         raise ContextError(f'RENDERER_PROFILE must be auto or generic, not "{chosen}"')
     is_llvmpipe = chosen == "auto" and info["GL_RENDERER"].startswith("llvmpipe")
-    habits = _LLVMPIPE if is_llvmpipe else Profile()
+    # The savings need this extension, which llvmpipe has unless a user turns it off.
+    habits = _LLVMPIPE if is_llvmpipe and _STENCIL_EXPORT in gl.extensions else Profile()
     return habits._replace(
         largest_point=min(habits.largest_point, info["GL_POINT_SIZE_RANGE"][1]),
         most_samples=min(gl.max_samples, info["GL_MAX_COLOR_TEXTURE_SAMPLES"]),

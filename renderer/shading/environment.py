@@ -73,11 +73,6 @@ def blurred_environment(light: Light, space: ColorSpace) -> TextureData:
     return texture_of(light.image or _WHITE, ("blurred", space), layers)
 
 
-def blurred_layers(light: Light, space: ColorSpace) -> Array:
-    """(roughnesses, H, 2H, 3) float32."""
-    return blurred_environment(light, space).texels
-
-
 def environment_textures(light: Light, space: ColorSpace) -> dict[str, TextureData]:
     """For shaders/lib/environment.glsl, by the samplers' names."""
     blurred = blurred_environment(light, space)

@@ -87,18 +87,18 @@ class LightTable:
     def blocks(self, views: Sequence[View]) -> Array:
         """(views, lights, 8, 4): the uniform block for each view, with no shadow maps in it."""
         blocks = np.empty((len(views), *self.rows.shape), np.float32)
-        for block, view in zip(blocks, views, strict=True):
+        for row, view in enumerate(views):
             scaled = self._scaled  # Another thread may replace it.
             if scaled is None or scaled.scale != view.scale:
                 scaled = self._scaled = self.scaled_to(view.scale)
             _, fixed, in_world = scaled
             turned = in_world.dot(view.view_from_world.T)
             turned[:, 3] = 0
-            block[:] = (fixed + turned).reshape(-1, 8, 4)
+            blocks[row] = (fixed + turned).reshape(-1, 8, 4)
             if self.defines["ANY_FLAPS"]:
                 # The margin lights a surface that lies exactly on a flap, instead of speckling it.
                 flaps = (self.rows[:, _FLAPS_LOW:, :3] - view.eye) / view.scale
-                block[:, _FLAPS_LOW:, :3] = (flaps + np.array([[-2e-6], [2e-6]])).clip(
+                blocks[row, :, _FLAPS_LOW:, :3] = (flaps + np.array([[-2e-6], [2e-6]])).clip(
                     -_HUGE, _HUGE
                 )
         return blocks

@@ -14,7 +14,7 @@ from renderer.prepared.lights import rig_environment
 from renderer.prepared.markers import area_axes, world_pose
 from renderer.scene.lights import Light
 from renderer.shading.albedo_table import ggx_albedo
-from renderer.shading.environment import blurred_layers, radiance_of
+from renderer.shading.environment import blurred_environment, radiance_of
 from renderer.study.models import DIELECTRIC_F0, Coefficients, interpolated, reflected
 
 Unshadowed = Callable[[Array, Array, float], float]
@@ -143,7 +143,7 @@ def arrival(inputs: FrameInputs, light: Light, position: Array) -> dict[str, Any
 def _environment(
     inputs: FrameInputs, light: Light, k: Coefficients, n: Array, v: Array
 ) -> dict[str, Any]:
-    layers = blurred_layers(light, inputs.settings.color_space)
+    layers = blurred_environment(light, inputs.settings.color_space).texels
 
     def blurred(direction: Array, roughness: float) -> Array:
         place = roughness * (len(layers) - 1), *_texel_of(inputs, light, direction, layers[0])

@@ -18,7 +18,9 @@ class Tables:
         self, posed: PosedScene, views: Sequence[View], lights: LightTable | None, margin: float
     ) -> None:
         """An instance is drawn if it is within `margin` pixels of a picture."""
-        self.posed, self.views, self._lights, self.margin = posed, views, lights, margin
+        self.posed, self.views, self.margin = posed, views, margin
+        self.lights = lights.blocks(views) if lights else np.empty(0)
+        """(pictures, lights, 8, 4): the uniform block `Lights`."""
 
     @cached_property
     def poses(self) -> Array:
@@ -27,15 +29,9 @@ class Tables:
         MV is formed in float64, so a scene far from the origin loses nothing.
         """
         poses = np.empty((len(self.views), len(self.posed.centers), 7, 3), np.float32)
-        for pose, view in zip(poses, self.views, strict=True):
+        for row, view in enumerate(self.views):
             columns = thin_product(self.posed.world_columns, view.view_from_world[:3].T)
             columns = columns.reshape(-1, 7, 3)
             columns[:, :4] /= view.scale
-            pose[:] = columns
+            poses[row] = columns
         return poses
-
-    @cached_property
-    def lights(self) -> Array:
-        """(pictures, lights, 8, 4): the uniform block `Lights`."""
-        assert self._lights
-        return self._lights.blocks(self.views)

@@ -191,3 +191,27 @@ def test_whole_exponents_give_the_same_highlights(gpu, monkeypatch, exponents, r
     general = gpu.render(scene, terms=["specular"], **keys).linear
     assert np.ptp(general[..., 0]) > 0.5
     assert np.allclose(squared, general, rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize("keys", [{}, {"shading": "gouraud"}, {"overlay": "wireframe"}])
+def test_a_late_depth_test_still_decides_each_sample(gpu, monkeypatch, keys):
+    checks = np.full((8, 8, 4), 255, np.uint8)
+    checks[::2, ::2, 3] = 0
+    cut_out = {"texture": checks, "alpha_mode": "mask"}
+    boxes = [
+        {"shape": "box", "rotation": [20 * turn, 35 * turn, 0], "material": material}
+        for turn, material in enumerate([{"color": "red"}, {"color": "lime"}, cut_out])
+    ]
+    for objects in (boxes, boxes[:2]):
+        late = gpu.render(Scene(objects=objects), size=96, **keys).color
+        with monkeypatch.context() as patch:
+            patch.setattr(software, "late_depth_test_suits", lambda _: False)
+            early = gpu.render(Scene(objects=objects), size=96, **keys).color
+        assert np.abs(late.astype(int) - early).max() <= 1
+
+
+def test_shadows_where_things_touch_do_not_depend_on_the_depth_test(gpu, monkeypatch):
+    scene = renderer.load("still-life")
+    chosen = gpu.render(scene, size=(320, 240)).color
+    monkeypatch.setattr(software, "late_depth_test_suits", lambda _: False)
+    assert np.array_equal(chosen, gpu.render(scene, size=(320, 240)).color)

@@ -30,7 +30,10 @@ _PACKED_STEPS = 1015
 def canvas_for(inputs: FrameInputs, output: str, part: Rectangle, profile: Profile) -> Canvas:
     if supersampling_is_cheaper(inputs):
         profile = profile._replace(most_samples=1)
-    return with_packed_samples(canvas.canvas_for(inputs, output, part, profile))
+    chosen = with_packed_samples(canvas.canvas_for(inputs, output, part, profile))
+    if chosen.target.samples > 1 and late_depth_test_suits(inputs):
+        return chosen._replace(last_stages=(*chosen.last_stages, "software/late_depth_test.frag"))
+    return chosen
 
 
 def draw_list_kind(inputs: FrameInputs, options: DrawOptions, grid: float) -> type[DrawList]:
@@ -56,6 +59,14 @@ def supersampling_is_cheaper(inputs: FrameInputs) -> bool:
         return False
     is_wide = any(light.type in ("area", "environment") for light in lights)
     return not (settings.shadows or inputs.shows_environment or is_wide or lights[_MOST_LIGHTS:])
+
+
+def late_depth_test_suits(inputs: FrameInputs) -> bool:
+    """After a late test, hidden samples count towards the centroid at which a pixel is lit.
+
+    Where two surfaces touch, that may then lie inside the other, and so in its shadow.
+    """
+    return not inputs.settings.shadows and inputs.screen_shading is None
 
 
 @lru_cache(32)
