@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any
 
-from renderer.prepared.calibration import Calibration
-from renderer.prepared.frame_inputs import CameraLike, _parsed
+from renderer.prepared.frame_inputs import CameraLike, _parsed, with_own_size
 from renderer.scene.background import BackgroundLike, parse_background
-from renderer.scene.camera import Camera, split_camera_file
+from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 
@@ -62,11 +61,7 @@ def parsed_keywords(
     camera: CameraLike | None, background: BackgroundLike | None, settings: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Those that are given, checked, and with a calibrated camera's size among the settings."""
-    if isinstance(camera, Calibration):
-        camera = camera.to_dict() | {"size": camera.size}
-    camera, size = split_camera_file(camera)
-    if size is not None and settings.get("size") is None:
-        settings = {**settings, "size": size}
+    camera, settings = with_own_size(camera, settings)
     keywords = Settings._parse(settings)._spelled_out()
     if camera is not None:
         keywords["camera"] = _parsed("camera", Camera._parse, camera)

@@ -187,11 +187,7 @@ def frame_inputs(
 
     Only what was edited is worked out again.
     """
-    if isinstance(camera, Calibration):
-        camera = camera.to_dict() | {"size": camera.size}
-    camera, size = split_camera_file(camera)
-    if size is not None and keys.get("size") is None:
-        keys = {**keys, "size": size}
+    camera, keys = with_own_size(camera, keys)
     settings = settings_of(scene, keys)
     written = scene
     if settings.time is not None:
@@ -244,10 +240,10 @@ def frame_inputs(
         opaque = fill.working(space)
     # The camera and the ground hold still through an animation.
     framed = posed
-    if scene is not written and (_is_fitted(chosen) or has_style or scene.ground):
+    if scene is not written and (follows_objects(chosen) or has_style or scene.ground):
         framed = framed_scene(written, settings)
     has_ground = has_style if scene.ground is None else scene.ground is not False
-    seen = framed if framed is not posed and _is_fitted(chosen) else posed
+    seen = framed if framed is not posed and follows_objects(chosen) else posed
     view = view_of(chosen, seen, settings.size, lens, (across, down))
     return FrameInputs(
         posed,
@@ -260,6 +256,16 @@ def frame_inputs(
         backdrop,
         ground_plane(scene.ground, framed, has_style=has_style) if has_ground else None,
     )
+
+
+def with_own_size(
+    camera: CameraLike | None, keys: Mapping[str, Any]
+) -> tuple[Any, Mapping[str, Any]]:
+    """A calibrated camera brings the picture's size, unless the settings give one."""
+    if isinstance(camera, Calibration):
+        camera = camera.to_dict() | {"size": camera.size}
+    camera, size = split_camera_file(camera)
+    return camera, keys if size is None or keys.get("size") is not None else {**keys, "size": size}
 
 
 def batch_inputs(
@@ -286,9 +292,9 @@ def aligned_with(photograph: Photograph, camera: Camera, size: tuple[int, int]) 
     return camera._with(intrinsics=k._resized(photograph._size, size))
 
 
-def _is_fitted(camera: Camera) -> bool:
+def follows_objects(camera: Camera) -> bool:
     """Whether its pose or its window depends on the objects."""
-    is_placed = camera.extrinsics is not None or bool(camera.position and camera.target)
+    is_placed = camera._has_matrix or bool(camera.position and camera.target)
     has_window = camera.projection == "perspective" or bool(camera.height or camera.intrinsics)
     return not (is_placed and has_window)
 

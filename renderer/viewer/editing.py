@@ -12,6 +12,7 @@ from renderer.geometry.mesh import TRIANGLE
 from renderer.prepared.cache import posed_scene
 from renderer.prepared.draw_shading import ShadingChoices, resolve_shading
 from renderer.prepared.figures.scalars import parts_with_scalars, scalar_material
+from renderer.prepared.frame_inputs import follows_objects
 from renderer.prepared.lights import default_rig, rig_environment
 from renderer.prepared.markers import marker_distance, world_pose
 from renderer.prepared.objects.meshes import model_of
@@ -98,7 +99,7 @@ def move_light(session: Session, number: int, pixel: Array) -> None:
 
 def set_pose(session: Session, thing: Object, keys: Mapping[str, Any]) -> None:
     """Those of `position`, `rotation`, `scale` and `matrix` that differ."""
-    if navigation.follows_objects(session.scene.camera):  # It would go along with the object.
+    if follows_objects(session.scene.camera):  # It would go along with the object.
         session.move_camera(partial(navigation.panned, dx=0, dy=0))
     for key, value in keys.items():
         if not np.array_equal(value, getattr(thing, key)):

@@ -47,12 +47,6 @@ def _placed(camera: Camera, view: View, pivot: Array, backward: Array, zoom: flo
     return Camera._parse({"position": pivot + distance * backward, "target": pivot, **keys})
 
 
-def follows_objects(camera: Camera) -> bool:
-    is_placed = camera._has_matrix or bool(camera.position and camera.target)
-    has_window = camera.projection == "perspective" or bool(camera.height or camera.intrinsics)
-    return not (is_placed and has_window)
-
-
 def rounded(camera: Camera) -> Camera:
     """Without the digits that a drag leaves far below a pixel."""
     if camera.position is None or camera.target is None:
