@@ -47,7 +47,9 @@ def openings(mesh: PolyMesh) -> Array:
     shell_boxes, _ = _boxes(points, shells)
     numbers = np.cumsum(shells == np.arange(len(shells)))[shells] - 1
     shell_of_holes = numbers[members[first_members]]
-    is_wide = _widths(hole_boxes) > _WIDEST_HOLE * _widths(shell_boxes)[shell_of_holes]
+    hole_widths = np.linalg.norm(np.ptp(hole_boxes, axis=1), axis=1)
+    shell_widths = np.linalg.norm(np.ptp(shell_boxes, axis=1), axis=1)
+    is_wide = hole_widths > _WIDEST_HOLE * shell_widths[shell_of_holes]
     # An open shell's volume depends on where it is measured from, least so from its middle.
     volumes, shell_of_triangles = mesh.triangle_frames.volumes, numbers[by_corner[0]]
     if len(shell_boxes) > 1:
@@ -67,7 +69,3 @@ def _boxes(points: Array, groups: Array) -> tuple[Array, Array]:
     columns = points.T.take(order, axis=1)
     ends = [each.reduceat(columns, starts, axis=1).T for each in (np.minimum, np.maximum)]
     return np.stack(ends, axis=1), order[starts]
-
-
-def _widths(boxes: Array) -> Array:
-    return np.asarray(np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1))

@@ -135,7 +135,14 @@ class AnimatedScene:
             for model in self._models.values()
             for light, node in _attached_lights(override, model)
         ]
-        self._watch = _watch_on(scene, override.originals)
+        self._watch = Watch()
+        """On what the override has copies of, and on all that bears on where the objects are."""
+        for each in (scene, scene.objects, scene.materials, *override.originals):
+            if hasattr(each, "_watches"):
+                self._watch.add(each)
+        for node, *_ in walk(scene.objects):
+            node._watch_with(self._watch)
+            watch_object(node, self._watch)
         self.is_still = not (self._curves or self._models)
         self._moving = [each for each in self._curves if folded(each.steps[0]) == "objects"]
         self.moves_objects = bool(self._moving or self._models)
@@ -183,18 +190,6 @@ def _attached_lights(override: Override, model: AnimatedModel) -> list[tuple[Lig
         for number, (light, node) in enumerate(list(pairs))
         if model.is_attached(light, node)
     ]
-
-
-def _watch_on(scene: Scene, copied: list[Any]) -> Watch:
-    """On what the override has copies of, and on all that bears on where the objects are."""
-    watch = Watch()
-    for each in (scene, scene.objects, scene.materials, *copied):
-        if hasattr(each, "_watches"):
-            watch.add(each)
-    for node, *_ in walk(scene.objects):
-        node._watch_with(watch)
-        watch_object(node, watch)
-    return watch
 
 
 def outermost_points(moments: Iterable[PosedScene]) -> Array:

@@ -31,10 +31,10 @@ class _SceneCache:
         self._posed: PosedScene | None = None
         self._poses: Poses = {}
         self._is_clay = False
-        self._lighting: Lighting | None = None
         self._object_watch = Watch()
         self._material_watch = Watch()
-        self._light_watch = Watch()
+        self.lighting: Lighting | None = None
+        self.light_watch = Watch()
         self.animated: AnimatedScene | None = None
         self.is_override = False
         """Whether it is the copy that shows another scene at a time."""
@@ -73,22 +73,9 @@ class _SceneCache:
                 self._material_watch = material_watch
                 return recolored
         object_watch, material_watch = Watch(), Watch()
-        flat = flatten(
-            scene, before, self._poses, object_watch, material_watch, is_clay=self._is_clay
-        )
+        flat = flatten(scene, before, self._poses, object_watch, material_watch, self._is_clay)
         self._object_watch, self._material_watch = object_watch, material_watch
         return flat
-
-    def lighting(self, scene: Scene) -> Lighting:
-        if self._lighting is None or "lights" in self._light_watch.edited:
-            self._light_watch = watch = Watch()
-            watch.add(scene)
-            if scene.lights is not None:
-                watch.add(scene.lights)
-                for light in scene.lights:
-                    light._watch_with(watch)
-            self._lighting = Lighting(tuple(lights_of(scene)), scene.lights is None)
-        return self._lighting
 
 
 def with_edited_materials(flat: FlatScene, scene: Scene, watch: Watch) -> FlatScene | None:
@@ -145,7 +132,16 @@ def _animated(scene: Scene, settings: Settings) -> AnimatedScene | None:
 
 
 def lighting_of(scene: Scene) -> Lighting:
-    return scene._cached(_SceneCache).lighting(scene)
+    cache = scene._cached(_SceneCache)
+    if cache.lighting is None or "lights" in cache.light_watch.edited:
+        cache.light_watch = watch = Watch()
+        watch.add(scene)
+        if scene.lights is not None:
+            watch.add(scene.lights)
+            for light in scene.lights:
+                light._watch_with(watch)
+        cache.lighting = Lighting(tuple(lights_of(scene)), scene.lights is None)
+    return cache.lighting
 
 
 def settings_of(scene: Scene, keywords: Mapping[str, Any]) -> Settings:

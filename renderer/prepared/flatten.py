@@ -69,8 +69,7 @@ def flatten(
     poses: Poses,
     object_watch: Watch,
     material_watch: Watch,
-    *,
-    is_clay: bool = False,
+    is_clay: bool,
 ) -> FlatScene:
     """The scene as instances. Every record that is read is added to one of the watches."""
     object_watch.add(scene)

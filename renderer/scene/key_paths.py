@@ -67,9 +67,8 @@ class Override:
 
     def take_keys(self, other: Record, but: Collection[str]) -> None:
         """Takes another scene's top-level keys as they are, with no check and no announcement."""
-        vars(self.scene).update(
-            {name: each for name, each in vars(other).items() if name not in but}
-        )
+        taken = {name: each for name, each in vars(other).items() if name not in but}
+        vars(self.scene).update(taken)
         self.scene.model_fields_set.clear()
         self.scene.model_fields_set.update(other.model_fields_set)
 

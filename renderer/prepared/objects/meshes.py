@@ -131,12 +131,8 @@ def _split_twins(parts: Sequence[Part]) -> list[Part | None]:
 def _twinned(meshes: Sequence[PolyMesh]) -> Array | None:
     """Twins move together, so an animation's are found once."""
     rests = [mesh.rest for mesh in meshes if mesh.rest]
-    if len(rests) < len(meshes):
-        return _twins_among(meshes)
-    return derived(rests[0], ("twins", *map(id, rests)), lambda: _twins_among(rests))
-
-
-def _twins_among(meshes: Sequence[PolyMesh]) -> Array | None:
+    if len(rests) == len(meshes):
+        return derived(rests[0], ("twins", *map(id, rests)), lambda: _twinned(rests))
     mesh = PolyMesh.joined(meshes) if len(meshes) > 1 else meshes[0]
     may_fold = mesh.face_sizes.max() >= TRIANGLE and mesh.least_agreement < SHARP
     return twinned_faces(mesh) if may_fold else None

@@ -3,7 +3,7 @@
 import colorsys
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -48,7 +48,7 @@ def rgb_from_xyz(xyz: ArrayLike) -> Array:
 
 def rgb_from_spectrum(samples: Array, *, reflectance: bool) -> Array:
     """Linear sRGB of (nm, value) rows: joined by lines, and held level beyond the ends."""
-    cie = _cie_table()
+    cie = np.loadtxt(ASSETS / "cie1931.csv", delimiter=",")
     # Integrating over the spectrum's own wavelengths too keeps narrow peaks.
     nm = np.union1d(np.arange(cie[0, 0], cie[-1, 0] + 1), samples[:, 0].clip(cie[0, 0], cie[-1, 0]))
     *observer, d65 = (np.interp(nm, cie[:, 0], column) for column in cie.T[1:])
@@ -56,11 +56,6 @@ def rgb_from_spectrum(samples: Array, *, reflectance: bool) -> Array:
     weights *= np.convolve(np.diff(nm), [0.5, 0.5])  # The trapezoid rule.
     xyz, flat = weights @ np.interp(nm, samples[:, 0], samples[:, 1]), weights.sum(axis=1)
     return rgb_from_xyz(xyz) / rgb_from_xyz(flat) if reflectance else rgb_from_xyz(xyz / flat[1])
-
-
-@cache
-def _cie_table() -> Array:
-    return np.loadtxt(ASSETS / "cie1931.csv", delimiter=",")
 
 
 class Color(tuple[float, float, float]):

@@ -5,7 +5,7 @@ changed then takes constant time, and an edit to any other record costs nothing.
 """
 
 import weakref
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, MutableSequence
 from typing import Any, Literal, SupportsIndex, TypeVar
 
 from renderer.scene.records.mistakes import check, parse_each
@@ -63,25 +63,18 @@ class WatchedList(list[T]):
 
     def __setitem__(self, where: SupportsIndex | slice, value: Any) -> None:
         is_slice = isinstance(where, slice)
-        parsed: Any = list(
-            parse_each(self.parse, enumerate(value if is_slice else [value])).values()
-        )
-        super().__setitem__(where, parsed if is_slice else parsed[0])
+        parsed: Any = parse_each(self.parse, enumerate(value if is_slice else [value]))
+        super().__setitem__(where, parsed.values() if is_slice else parsed[0])
         announce(self._watches, self.topic)
 
     def extend(self, items: Iterable[Any]) -> None:
         self[len(self) :] = items
 
-    def __iadd__(self, items: Iterable[Any]) -> "WatchedList[T]":  # type: ignore[override,misc]
-        self.extend(items)
-        return self
-
-    def append(self, item: Any) -> None:
-        self.extend([item])
-
     def insert(self, index: SupportsIndex, item: Any) -> None:
         self[index:index] = [item]
 
+    append = MutableSequence.append
+    __iadd__: Any = MutableSequence.__iadd__
     __delitem__ = _announcing(list.__delitem__)
     __imul__ = _announcing(list.__imul__)
     clear = _announcing(list.clear)
