@@ -57,16 +57,14 @@ class OutputFiles(NamedTuple):
             (frame,) = frames
             self.write(frame, files[0])
             return
-        from concurrent.futures import Future, ThreadPoolExecutor
+        from concurrent.futures import ThreadPoolExecutor
 
         with ThreadPoolExecutor(1) as writer:
-            writing: Future[None] | None = None
+            writing = writer.submit(lambda: None)
             for frame, paths in zip(frames, files, strict=True):
-                if writing:
-                    writing.result()
-                writing = writer.submit(self.write, frame, paths)
-            if writing:
                 writing.result()
+                writing = writer.submit(self.write, frame, paths)
+            writing.result()
 
 
 def numbered(path: Path, number: int, count: int) -> Path:

@@ -1,6 +1,6 @@
-"""Saying what an error is about."""
+"""Saying what an error is about, and going on from it with a warning."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from renderer.errors import SceneError
@@ -14,3 +14,13 @@ def errors_about(subject: str, *others: type[Exception]) -> Iterator[None]:
         yield
     except kinds as error:
         raise SceneError(f"{subject}: {error}") from None
+
+
+@contextmanager
+def as_warning(warn: Callable[[str], None], what: str, *others: type[Exception]) -> Iterator[None]:
+    """Leave the block at such an error, with the warning "what: its message"."""
+    try:
+        with errors_about(what, *others):
+            yield
+    except SceneError as error:
+        warn(str(error))

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary, WeakValueDictionary
@@ -13,7 +12,7 @@ from renderer.formats.merl import read_merl
 from renderer.formats.model_file import ModelFile, Stamp, stamp_of
 from renderer.formats.models import read_model
 from renderer.formats.paths import find_file, read_bytes, shown_path
-from renderer.formats.pictures.images import decode_image, orientation_of
+from renderer.formats.pictures.images import read_image
 from renderer.formats.spectra import read_spectrum
 from renderer.formats.text import read_text
 from renderer.reflection_models import UserShader
@@ -24,6 +23,12 @@ from renderer.scene.model import Model
 from renderer.scene.textures import Image, MeasuredTable
 
 T = TypeVar("T")
+_READERS: dict[type, Callable[..., Any]] = {
+    Image: read_image,
+    MeasuredTable: read_merl,
+    UserShader: lambda data, path: UserShader(path, read_text(data)),
+    Spectrum: lambda data, path, column: Spectrum(read_spectrum(data, shown_path(path), column)),
+}
 # Whatever is still in use and unchanged on disk is shared, and so is its copy on the GPU.
 _models: WeakValueDictionary[tuple[Path, Path | None, Choice], Model] = WeakValueDictionary()
 _origins: WeakKeyDictionary[Model, tuple[dict[Path, Stamp], list[str]]] = WeakKeyDictionary()
@@ -42,14 +47,15 @@ class DiskLoader:
 
     def load(self, kind: type[T], name: str, **options: Any) -> T:
         """The file's contents as a model, an image, a table and so on. Raises SceneError."""
-        readers: dict[type, Callable[..., Any]] = {
-            Model: self._model,
-            Image: partial(self._shared, Image, _read_image),
-            MeasuredTable: partial(self._shared, MeasuredTable, read_merl),
-            UserShader: self._shader,
-            Spectrum: self._spectrum,
-        }
-        return cast(T, readers[kind](name, **options))
+        if kind is Model:
+            return cast(T, self._model(name, **options))
+        path = self._find(name)
+        key = kind, path, self.stamps[path]
+        if (contents := _contents.get(key)) is None:
+            contents = _READERS[kind](read_bytes(path), path, **options)
+            if kind in (Image, MeasuredTable):
+                contents = _contents.setdefault(key, contents)
+        return cast(T, contents)
 
     def _model(self, name: str, choice: Choice | None = None, root: Path | None = None) -> Model:
         if choice is not None:  # It was found before, and is read again within the same root.
@@ -79,19 +85,6 @@ class DiskLoader:
             warn(message)
         return model.editable()
 
-    def _shared(self, kind: type, read: Callable[[bytes, Path], Any], name: str) -> Any:
-        path = self._find(name)
-        key = kind, path, self.stamps[path]
-        return _contents.get(key) or _contents.setdefault(key, read(read_bytes(path), path))
-
-    def _shader(self, name: str) -> UserShader:
-        path = self._find(name)
-        return UserShader(path, read_text(read_bytes(path)))
-
-    def _spectrum(self, name: str, column: str | None) -> Spectrum:
-        path = self._find(name)
-        return Spectrum(read_spectrum(read_bytes(path), shown_path(path), column))
-
     def _find(self, name: str) -> Path:
         # No root bars this: a glTF file's lights bring it, as do scenes saved from one.
         if os.path.normpath(self.folder / name) == str(DEFAULT_ENVIRONMENT):
@@ -100,7 +93,3 @@ class DiskLoader:
             path = find_file(name, self.folder, self.root, search=False)
         self.stamps[path] = stamp_of(path)
         return path
-
-
-def _read_image(data: bytes, path: Path) -> Image:
-    return Image(decode_image(data, shown_path(path)), path, orientation_of(data))

@@ -2,19 +2,20 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
 
 
+@dataclass
 class Bar:
     """A progress bar, shown only on a terminal."""
 
-    def __init__(self, title: str) -> None:
-        self._title = title
-        self._display: Any = None
-        self.done = 0
-        self._total: int | None = 1
+    _title: str
+    done: int = 0
+    _total: int | None = 1
+    _display: Any = None
 
     def __enter__(self) -> Self:
         return self

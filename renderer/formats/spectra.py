@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from typing import Any
 
 import numpy as np
 
@@ -26,10 +27,13 @@ def read_spectrum(data: bytes, label: str, column: str | None) -> Array:
     headings = [each for each in headings if len(each) >= width][-2:] or headings[-1:]
     width = max([width, *map(len, headings)])
     titles = [[each[i] for each in headings if i < len(each) and each[i]] for i in range(width)]
-    wavelengths = _wavelength_column(titles, rows, label)
-    chosen = _value_column(titles, rows, wavelengths, column, label)
+    table = np.full((len(rows), width), np.nan)
+    for numbers, (_, cells) in zip(table, rows, strict=True):
+        numbers[: len(cells)] = [_number(cell) for cell in cells]
+    wavelengths = _wavelength_column(titles, table, label)
+    chosen = _value_column(titles, table, wavelengths, column, label)
 
-    samples = np.array([[_cell(cells, wavelengths), _cell(cells, chosen)] for _, cells in rows])
+    samples = table[:, [wavelengths, chosen]]
     if not (finite := np.isfinite(samples).all(axis=1)).all():
         line, cells = rows[finite.argmin()]
         raise SceneError(f'{label}:{line}: expected numbers, not "{", ".join(cells)[:60]}"')
@@ -70,26 +74,20 @@ def _table(text: str, label: str) -> tuple[list[list[str]], list[_Row]]:
     return headings, rows
 
 
-def _wavelength_column(titles: list[list[str]], rows: list[_Row], label: str) -> int:
+def _wavelength_column(titles: list[list[str]], table: Array, label: str) -> int:
     """The one that is named so, or else the one that lies around visible light."""
-    places = range(len(titles))
-    named = [i for i in places if any(map(_WAVELENGTH.search, titles[i]))]
-    if named := [place for place in named if math.isfinite(_cell(rows[0][1], place))]:
-        return named[0]
-
-    def could_be(place: int) -> bool:
-        values = np.array([_cell(cells, place) for _, cells in rows])
-        is_visible = (values >= 380) & (values <= 780)
-        return bool(is_visible.any() and values.min() >= 100)
-
-    likely = [place for place in places if could_be(place)]
+    for place, words in enumerate(titles):
+        if any(map(_WAVELENGTH.search, words)) and math.isfinite(table[0, place]):
+            return place
+    is_visible = (table >= 380) & (table <= 780)
+    likely = np.flatnonzero(is_visible.any(axis=0) & (table >= 100).all(axis=0))
     if len(likely) > 1 and likely[0] > 0:
         raise SceneError(f'{label}: cannot tell which column has the wavelengths. Head it "nm".')
-    return likely[0] if likely else 0
+    return int(likely[0]) if len(likely) else 0
 
 
 def _value_column(
-    titles: list[list[str]], rows: list[_Row], wavelengths: int, column: str | None, label: str
+    titles: list[list[str]], table: Array, wavelengths: int, column: str | None, label: str
 ) -> int:
     others = [place for place in range(len(titles)) if place != wavelengths]
     names = [titles[place][0] for place in others if titles[place]]
@@ -98,19 +96,12 @@ def _value_column(
             if column.lower() in titles[place]:
                 return place
         raise SceneError(f'{label} has no column "{column}". {suggestion(column, names)}')
-
-    def holds_values(place: int) -> bool:
-        """Not words, and not the unnamed row numbers that pandas and R write first."""
-        is_index = place == 0 and names and not titles[0]
-        return not is_index and any(math.isfinite(_cell(cells, place)) for _, cells in rows)
-
-    if len(candidates := list(filter(holds_values, others)) or others[:1]) > 1:
+    # Not words, and not the unnamed row numbers that pandas and R write first.
+    holds_values: Any = np.isfinite(table).any(axis=0)
+    holds_values[0] &= bool(titles[0] or not names)
+    if len(candidates := [place for place in others if holds_values[place]] or others[:1]) > 1:
         raise SceneError(f'{label} has several columns: add "column". {suggestion("", names)}')
     return candidates[0]
-
-
-def _cell(cells: list[str], place: int) -> float:
-    return _number(cells[place]) if place < len(cells) else math.nan
 
 
 def _number(cell: str) -> float:

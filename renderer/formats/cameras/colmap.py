@@ -4,6 +4,7 @@ A model with rigs and frames also has each picture's whole pose among its images
 need not be read.
 """
 
+import math
 import re
 import struct
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,7 @@ from renderer.formats.failures import errors_about
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text
+from renderer.geometry.transforms import quaternion_rotations
 from renderer.scene.records.mistakes import shown
 
 _PARTS = ("cameras", "images", "points3D")
@@ -75,23 +77,14 @@ def lens_from(model: str, size: Sequence[int], parameters: Sequence[float]) -> L
     return Lens(*picture_size(size), fx, fy, given["cx"], given["cy"], distortion)
 
 
-def model_of(lens: Lens) -> tuple[str, tuple[float, ...]]:
-    """The simplest model with two focal lengths that holds it, and its parameters."""
-    model = "FULL_OPENCV" if lens.distortion[4] else "OPENCV" if any(lens.distortion) else "PINHOLE"
-    parameters = (lens.fx, lens.fy, lens.cx, lens.cy, *lens.distortion, 0.0, 0.0, 0.0)
-    return model, parameters[: len(_parameter_names(model))]
-
-
 def extrinsics_from(pose: Sequence[float]) -> Array:
     """From a unit quaternion with w first, and a translation."""
     if not all(abs(each) < 1e30 for each in pose):
         raise SceneError(f"the pose {list(pose)} is not finite")
-    if abs((length := float(np.linalg.norm(pose[:4]))) - 1) > 1e-2:
+    if abs(math.hypot(*pose[:4]) - 1) > 1e-2:
         raise SceneError(f"the quaternion {list(pose[:4])} is not of length 1")
-    w, x, y, z = np.divide(pose[:4], length)
-    cross, matrix = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]]), np.eye(4)
-    matrix[:3, :3] += 2 * w * cross + 2 * cross @ cross
-    matrix[:3, 3] = pose[4:]
+    matrix = np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = quaternion_rotations(np.roll([pose[:4]], -1))[0], pose[4:]
     return matrix
 
 
@@ -208,37 +201,33 @@ def write_colmap(folder: Path, shots: Sequence[Shot], *, binary: bool) -> None:
         if (path := folder / f"{part}.{suffix}") not in paths and path.exists():
             complaint = f"{shown_path(path)} is of another model, and would be read with this one"
             raise SceneError(f"{complaint}. Write to another folder.")
-    numbers = {lens: n for n, lens in enumerate(dict.fromkeys(shot.lens for shot in shots), 1)}
-    images = [(name, numbers[lens], pose_of(keys["extrinsics"])) for name, lens, keys in shots]
-    contents = (_as_binary if binary else _as_text)(list(numbers), images)
-    for path, data in zip(paths, contents, strict=True):
-        write_bytes(path, data)
+    lenses = {lens: n for n, lens in enumerate(dict.fromkeys(shot.lens for shot in shots), 1)}
+    cameras = [_camera_entry(number, lens, binary) for lens, number in lenses.items()]
+    images = [_image_entry(n, shot, lenses[shot.lens], binary) for n, shot in enumerate(shots, 1)]
+    contents = {"cameras": cameras, "images": images, "points": []}
+    for path, (what, entries) in zip(paths, contents.items(), strict=True):
+        comment = f"# Number of {what}: {len(entries)}\n".encode()
+        header = struct.pack(_COUNT, len(entries)) if binary else comment
+        write_bytes(path, header + b"".join(entries))
 
 
-def _as_binary(lenses: Sequence[Lens], images: Sequence[_Image]) -> list[bytes]:
-    cameras, entries = [struct.pack(_COUNT, len(lenses))], [struct.pack(_COUNT, len(images))]
-    no_points = struct.pack(_COUNT, 0)
-    for number, lens in enumerate(lenses, 1):
-        model, parameters = model_of(lens)
-        cameras.append(struct.pack(_CAMERA, number, MODEL_NAMES.index(model), *lens[:2]))
-        cameras.append(struct.pack(f"<{len(parameters)}d", *parameters))
-    for number, (name, camera, pose) in enumerate(images, 1):
-        entries += [struct.pack(_IMAGE, number, *pose, camera), name.encode(), b"\0", no_points]
-    return [b"".join(cameras), b"".join(entries), no_points]
+def _camera_entry(number: int, lens: Lens, binary: bool) -> bytes:
+    """In the simplest model with two focal lengths that holds it."""
+    model = "FULL_OPENCV" if lens.distortion[4] else "OPENCV" if any(lens.distortion) else "PINHOLE"
+    count = len(_parameter_names(model))
+    parameters = (lens.fx, lens.fy, lens.cx, lens.cy, *lens.distortion, 0.0, 0.0, 0.0)
+    values = lens.width, lens.height, *parameters[:count]
+    if binary:
+        return struct.pack(f"{_CAMERA}{count}d", number, MODEL_NAMES.index(model), *values)
+    return " ".join(map(str, (number, model, *values))).encode() + b"\n"
 
 
-def _as_text(lenses: Sequence[Lens], images: Sequence[_Image]) -> list[bytes]:
-    cameras = [f"# Number of cameras: {len(lenses)}"]
-    entries = [f"# Number of images: {len(images)}"]
-    for number, lens in enumerate(lenses, 1):
-        model, parameters = model_of(lens)
-        cameras.append(" ".join(map(str, (number, model, *lens[:2], *parameters))))
-    for number, (name, camera, pose) in enumerate(images, 1):
-        if name.split() != [name]:
-            raise SceneError(
-                f"COLMAP's text cannot hold the name {shown(name)}, which has a space. "
-                "Save with binary=True."
-            )
-        entries += [" ".join(map(str, (number, *pose, camera, name))), ""]
-    files = (cameras, entries, ["# Number of points: 0"])
-    return ["".join(f"{line}\n" for line in lines).encode() for lines in files]
+def _image_entry(number: int, shot: Shot, camera: int, binary: bool) -> bytes:
+    """With an empty list of points."""
+    name, values = shot.name, (number, *pose_of(shot.placement["extrinsics"]), camera)
+    if binary:
+        return struct.pack(_IMAGE, *values) + name.encode() + b"\0" + struct.pack(_COUNT, 0)
+    if name.split() != [name]:
+        complaint = f"COLMAP's text cannot hold the name {shown(name)}, which has a space"
+        raise SceneError(f"{complaint}. Save with binary=True.")
+    return " ".join(map(str, (*values, name))).encode() + b"\n\n"

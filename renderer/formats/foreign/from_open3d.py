@@ -35,23 +35,18 @@ def parts(geometry: Any) -> Iterator[ForeignPart]:
     keys = {key: rows for key in _NAMES if (rows := _read(geometry, key)) is not None}
     if "vertices" not in keys:
         return
-    if hasattr(geometry, "lines") and "colors" in keys:
-        keys["face_colors"] = keys.pop("colors")
     for key in keys.keys() & {"colors", "face_colors"}:
         keys[key] = display_colors(keys[key])
     face_colors = keys.pop("face_colors", None)
-    if "colors" in keys:
-        face_colors = None
+    if "colors" in keys:  # A legacy line set has one for each line.
+        face_colors = keys.pop("colors") if hasattr(geometry, "lines") else None
     numbers, corner_uvs = keys.pop("material_numbers", None), keys.pop("corner_uvs", None)
-    pictures = _pictures(geometry)
+    pictures = {number: shared_image(each) for number, each in _pictures(geometry).items()}
     if corner_uvs is not None and "faces" in keys:
         keys = _with_corner_uvs(keys, corner_uvs.reshape(-1, 2))
-    materials = {
-        number: Material(texture={"image": shared_image(picture)})
-        for number, picture in pictures.items()
-    }
-    for number, part in split_by_material(keys, face_colors, numbers if materials else None):
-        yield part._replace(material=materials.get(number), material_name=f"material {number}")
+    for number, part in split_by_material(keys, face_colors, numbers if pictures else None):
+        material = Material(texture={"image": pictures[number]}) if number in pictures else None
+        yield part._replace(material=material, material_name=f"material {number}")
 
 
 def _read(geometry: Any, key: str) -> Array | None:

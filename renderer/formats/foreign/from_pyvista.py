@@ -7,15 +7,8 @@ import numpy as np
 
 from renderer.arrays import Array, ranges
 from renderer.errors import warn
-from renderer.formats.foreign.parts import (
-    ForeignPart,
-    as_faces,
-    display_colors,
-    mesh_of,
-    unknown_kind,
-)
+from renderer.formats.foreign.parts import ForeignPart, display_colors, mesh_of, unknown_kind
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE
-from renderer.scene.meshes import Mesh
 
 _COLOR_NAMES = ("rgb", "rgba", "color", "colors", "colour", "colours")
 
@@ -37,25 +30,22 @@ def parts(data: Any) -> Iterator[ForeignPart]:
         "uvs": data.point_data.active_texture_coordinates,
         "colors": _colors(data.point_data),
     }
-    cell_colors = None if keys["colors"] is not None else _colors(data.cell_data)
-    cell_scalars = None
-    if keys["colors"] is None and cell_colors is None:
-        is_by_cell = data.active_scalars_info.association.name == "CELL"
-        keys["scalars"], cell_scalars = (
-            (None, _scalars(data)) if is_by_cell else (_scalars(data), None)
-        )
+    kind, by_cell = "colors", None if keys["colors"] is not None else _colors(data.cell_data)
+    if keys["colors"] is None and by_cell is None:
+        if data.active_scalars_info.association.name == "CELL":
+            kind, by_cell = "scalars", _scalars(data)
+        else:
+            keys["scalars"] = _scalars(data)
     tables = list(_face_tables(data)) if data.n_cells else []
-    is_cloud = all(faces.shape[1] == POINT for faces, _ in tables)
-    is_cloud &= cell_colors is None and cell_scalars is None
-    if is_cloud and sum(len(faces) for faces, _ in tables) in (0, data.n_points):
-        yield ForeignPart(mesh_of(keys))
-        return
-    keys["faces"] = as_faces([faces for faces, _ in tables])
-    cells = np.concatenate([cells for _, cells in tables])
-    if cell_scalars is not None:
-        yield ForeignPart(Mesh._with_face_values(keys, "scalars", cell_scalars[cells]))
-    else:
-        yield ForeignPart(mesh_of(keys, None if cell_colors is None else cell_colors[cells]))
+    is_cloud = by_cell is None and all(faces.shape[1] == POINT for faces, _ in tables)
+    if not (is_cloud and sum(len(faces) for faces, _ in tables) in (0, data.n_points)):
+        faces, cells = zip(*tables, strict=True)
+        if len({table.shape[1] for table in faces}) == 1:
+            keys["faces"] = np.concatenate(faces)
+        else:
+            keys["faces"] = [face for table in faces for face in table.tolist()]
+        by_cell = None if by_cell is None else by_cell[np.concatenate(cells)]
+    yield ForeignPart(mesh_of(keys, by_cell, kind))
 
 
 def _surface(data: Any) -> Any:

@@ -79,9 +79,8 @@ def _camera_and_lights(geometry: Any) -> dict[str, Any]:
 
 def _is_from_gltf(geometry: Any) -> bool:
     file_type = getattr(getattr(geometry, "source", None), "file_type", None)
-    return file_type in ("gltf", "glb") or "from_gltf_primitive" in getattr(
-        geometry, "metadata", ()
-    )
+    metadata = getattr(geometry, "metadata", ())
+    return file_type in ("gltf", "glb") or "from_gltf_primitive" in metadata
 
 
 def _leaf_parts(leaf: Any, materials: "_MaterialConverter") -> Iterator[ForeignPart]:

@@ -1,7 +1,7 @@
 """What each converter gives, and how those parts become a model."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
@@ -54,9 +54,8 @@ def assembled(
             node_names=tuple(tree.names[node] for node in drawn if tree.names),
             nodes=tree,
         )
-    return replace(
-        shared, materials=materials, camera_and_lights=camera_and_lights, original=shared
-    ).editable()
+    own = replace(shared, materials=materials, camera_and_lights=camera_and_lights, original=shared)
+    return own.editable()
 
 
 def _identity(part: ForeignPart, material_name: str | None) -> tuple[Any, ...]:
@@ -84,8 +83,8 @@ def _part(part: ForeignPart, material_name: str | None, node_numbers: Mapping[in
     return Part(polygons, (material_name,), part.places._replace(numbers=numbers), part.mesh)
 
 
-def mesh_of(keys: Mapping[str, Any], face_colors: Array | None = None) -> Mesh:
-    return Mesh._parse(keys) if face_colors is None else Mesh._with_face_colors(keys, face_colors)
+def mesh_of(keys: Mapping[str, Any], by_face: Array | None = None, kind: str = "colors") -> Mesh:
+    return Mesh._parse(keys) if by_face is None else Mesh._with_face_values(keys, kind, by_face)
 
 
 def split_by_material(
@@ -102,13 +101,6 @@ def split_by_material(
         colors = None if face_colors is None else face_colors[chosen]
         mesh = mesh_of({**keys, "faces": keys["faces"][chosen]}, colors)
         yield number, ForeignPart(mesh, source_faces=np.flatnonzero(chosen))
-
-
-def as_faces(tables: Sequence[Array]) -> Any:
-    """The `faces` of a mesh, from tables whose faces may have different numbers of corners."""
-    if len({table.shape[1] for table in tables}) == 1:
-        return np.concatenate(tables)
-    return [face for table in tables for face in table.tolist()]
 
 
 def display_colors(colors: Array) -> Array:

@@ -1,6 +1,7 @@
 """What every reader checks before its arrays become a mesh."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,11 @@ from renderer.formats.model_file import ModelFile
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.color.colors import decode_srgb
 from renderer.scene.materials import Material
+
+Colors = tuple[Array, bool]
+"""RGBA, and whether it is sRGB."""
+FaceColors = tuple[Colors, Array]
+"""With each corner's row in them, or -1 to leave it the colour of its vertex."""
 
 
 def usable_rows(values: Array) -> Array:
@@ -27,9 +33,9 @@ def require_triangles(count: int) -> None:
     limits.require(count, limits.TRIANGLES, "triangles")
 
 
-def require_faces(face_sizes: Array) -> None:
-    """A point or a line counts as one triangle."""
-    require_triangles(int(np.maximum(face_sizes - 2, 1).sum()))
+def triangle_count(face_sizes: Array) -> int:
+    """A point or a line counts as one."""
+    return int(np.maximum(face_sizes - 2, 1).sum())
 
 
 def require_instances(count: int) -> None:
@@ -47,8 +53,7 @@ def check_positions(
     file: ModelFile, positions: Array, corners: Array, vertex_error: Callable[[int], SceneError]
 ) -> None:
     """A bad coordinate is an error if a face uses it, and a warning if none does."""
-    usable = usable_rows(positions)
-    if usable.all():
+    if (usable := usable_rows(positions)).all():
         return
     if len(used := corners[~usable[corners]]):
         raise vertex_error(int(used.min()))
@@ -57,27 +62,46 @@ def check_positions(
     file.warnings.append(f"{vertex_error(int(usable.argmin()))}; no face uses it{more}")
 
 
-def checked_attribute(
-    file: ModelFile,
-    what: str,
-    values: Array,
-    index: Array,
-    line_of: Callable[[int], int] | None = None,
-) -> Attribute | None:
-    """Corners whose value is malformed or out of range go without; -1 already means none."""
-    if what == "normal" and len(values) and not values.any():
-        return None
-    usable = usable_rows(values)
-    if len(values) and usable.all() and index.min() >= 0 and index.max() < len(values):
-        return Attribute(values, index)
-    in_range = (index >= 0) & (index < len(values))
-    good = np.append(usable, False)[np.where(in_range, index, -1)]
-    if (bad := ~good & (index != -1)).any():
-        line = line_of(int(bad.argmax())) if line_of else None
-        file.warn(f"{int(bad.sum()):,} corners have a {what} that is missing or malformed", line)
-    if not good.any():
-        return None
-    return Attribute(np.where(usable[:, None], values, 0), np.where(good, index, -1))
+@dataclass
+class CheckedFaces:
+    """A file's faces on their way to becoming a mesh."""
+
+    file: ModelFile
+    positions: Array
+    corners: Array
+    sizes: Array
+    vertex_error: Callable[[int], SceneError]
+
+    def __post_init__(self) -> None:
+        require_triangles(triangle_count(self.sizes))
+        check_positions(self.file, self.positions, self.corners, self.vertex_error)
+
+    def attribute(
+        self,
+        what: str,
+        values: Array | None,
+        index: Array | None = None,
+        line_of: Callable[[int], int] | None = None,
+    ) -> Attribute | None:
+        """By vertex, unless there is an `index` for each corner, in which -1 means none.
+
+        Corners whose value is malformed or out of range go without.
+        """
+        if values is None or (what == "normal" and len(values) and not values.any()):
+            return None
+        index, usable = self.corners if index is None else index, usable_rows(values)
+        if (in_range := are_indices(index, len(values))).all() and usable.all():
+            return Attribute(values, index)
+        good = np.append(usable, False)[np.where(in_range, index, -1)]
+        if (bad := ~good & (index != -1)).any():
+            complaint = f"{bad.sum():,} corners have a {what} that is missing or malformed"
+            self.file.warn(complaint, line_of(int(bad.argmax())) if line_of else None)
+        if not good.any():
+            return None
+        return Attribute(np.where(usable[:, None], values, 0), np.where(good, index, -1))
+
+    def mesh(self, **keys: Any) -> PolyMesh:
+        return PolyMesh.build(self.positions, self.corners, self.sizes, **keys)
 
 
 def as_rgba(colors: Array, full: float) -> Array:
@@ -108,8 +132,8 @@ def face_of(corner: int, face_sizes: Array) -> int:
     return int(np.searchsorted(face_sizes.cumsum(), corner, side="right"))
 
 
-def guessed_colors(colors: Array, given_as: np.dtype[Any] | None = None) -> tuple[Array, bool]:
-    """RGBA, and whether it is sRGB: integers are, and so are floats that run to 255."""
+def guessed_colors(colors: Array, given_as: np.dtype[Any] | None = None) -> Colors:
+    """Integers are sRGB, and so are floats that run to 255."""
     usable = usable_rows(colors)
     largest = colors[usable, :3].max(initial=0)
     encoded = bool(largest > 2) or (given_as is not None and given_as.kind in "iu")
@@ -117,9 +141,7 @@ def guessed_colors(colors: Array, given_as: np.dtype[Any] | None = None) -> tupl
     return as_rgba(np.where(usable[:, None], colors, full), full), encoded
 
 
-def checked_colors(
-    file: ModelFile, colors: Array, given_as: np.dtype[Any] | None = None
-) -> tuple[Array, bool]:
+def checked_colors(file: ModelFile, colors: Array, given_as: np.dtype[Any] | None = None) -> Colors:
     """As `guessed_colors`, but a stray value does not set the range for all the others.
 
     A fourth column is alpha, unless it is 0 throughout, as scanners leave it.
@@ -146,14 +168,22 @@ def checked_colors(
     return rgba, encoded
 
 
-def joined_colors(tables: Sequence[tuple[Array, bool]], index: Array) -> tuple[Attribute, bool]:
-    """Tables of RGBA end to end, and whether the whole is sRGB: it is if each of them is."""
+def color_keys(
+    corners: Array, by_vertex: Colors | None, by_face: Sequence[FaceColors]
+) -> dict[str, Any]:
+    """A mesh's keys. The whole is sRGB if each of its tables is."""
+    if not (by_vertex or by_face):
+        return {}
+    tables, index = [by_vertex or (np.ones((1, 4)), True)], corners if by_vertex else 0 * corners
+    for table, rows in by_face:
+        index = np.where(rows < 0, index, rows + sum(len(rgba) for rgba, _ in tables))
+        tables.append(table)
     encoded = all(is_srgb for _, is_srgb in tables)
     values = [
         np.hstack([decode_srgb(rgba[:, :3]), rgba[:, 3:]]) if is_srgb and not encoded else rgba
         for rgba, is_srgb in tables
     ]
-    return Attribute(np.concatenate(values), index), encoded
+    return {"colors": Attribute(np.concatenate(values), index), "colors_are_srgb": encoded}
 
 
 def textures_replace_colors(names: Sequence[str | None], materials: Mapping[str, Material]) -> bool:

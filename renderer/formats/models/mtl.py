@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -64,8 +66,9 @@ def _split_options(rest: str) -> tuple[dict[str, list[str]], str]:
     return options, rest
 
 
-def _find(file: ModelFile, name: str, *folders: Path) -> Path:
-    *tries, last = [(each, folder) for each in (name, uncommented(name)) for folder in folders]
+def _find(file: ModelFile, name: str, folder: Path | None = None) -> Path:
+    """In the folder, or else in the model's."""
+    *tries, last = product((name, uncommented(name)), (folder, None))
     for each in tries:
         with suppress(MissingFile):
             return file.find(*each)
@@ -76,9 +79,9 @@ def read_materials(file: ModelFile, libraries: list[str], used: list[str]) -> di
     """The materials named in `used`, or with none named a library's only one."""
     definitions: dict[str, _Definition] = {}
     paths, complaints = _find_libraries(file, libraries)
-    for path in paths:
-        for block in _blocks(file, path):
-            definitions.setdefault(block.name, block).note_namesake(block)
+    for block in (each for path in paths for each in _blocks(file, path)):
+        if (first := definitions.setdefault(block.name, block)).statements != block.statements:
+            first.doubts.append("is defined twice; the first is used")
 
     if not used and len(definitions) > 1:
         complaints.append(f'no "usemtl" chooses among its {len(definitions)} materials')
@@ -110,8 +113,10 @@ def _blocks(file: ModelFile, library: Path) -> list["_Definition"]:
         if word == "newmtl":
             blocks.append(_Definition(file, library, rest))
         elif word and not word.startswith("#"):
-            blocks[-1].add(word, rest)
-    return blocks if blocks[0].says_anything else blocks[1:]
+            if word in _READ and blocks[-1].statements.get(word, rest) != rest:
+                blocks[-1].doubts.append(f"has {word} twice; the last is used")
+            blocks[-1].statements[word] = rest
+    return blocks[1:] if _READ.isdisjoint(blocks[0].statements) else blocks
 
 
 def _loose(name: str) -> str:
@@ -123,7 +128,7 @@ def _find_libraries(file: ModelFile, lines: list[str]) -> tuple[list[Path], list
     paths, complaints = [], []
     for line in dict.fromkeys(lines):
         try:
-            paths.append(_find(file, line, file.path.parent))
+            paths.append(_find(file, line))
         except MissingFile:
             names = re.split(r"""(?i)(?:(?<=\.mtl)|(?<=\.mtl["']))\s+""", uncommented(line))
             for name in names[:100]:
@@ -139,37 +144,24 @@ def _find_libraries(file: ModelFile, lines: list[str]) -> tuple[list[Path], list
     return list(dict.fromkeys(paths)), complaints
 
 
+@dataclass
 class _Definition:
     """One `newmtl` block."""
 
-    def __init__(self, file: ModelFile, library: Path, name: str) -> None:
-        self.name = name
-        self._file = file
-        self._library = library
-        self._statements: dict[str, str] = {}
-        self._doubts: list[str] = []
-        """Warnings that wait until the material is used."""
-
-    @property
-    def says_anything(self) -> bool:
-        return not _READ.isdisjoint(self._statements)
-
-    def add(self, word: str, rest: str) -> None:
-        if word in _READ and self._statements.get(word, rest) != rest:
-            self._doubts.append(f"has {word} twice; the last is used")
-        self._statements[word] = rest
-
-    def note_namesake(self, other: "_Definition") -> None:
-        if other._statements != self._statements:
-            self._doubts.append("is defined twice; the first is used")
+    _file: ModelFile
+    _library: Path
+    name: str
+    statements: dict[str, str] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+    """Warnings that wait until the material is used."""
 
     def material(self) -> Material:
-        for doubt in self._doubts:
+        for doubt in self.doubts:
             self._warn(doubt)
         # A lone ambient map is how some exporters give the colour.
         color_map = self._first_of("map_kd", "map_ka")
         diffuse, ambient, texture = self._color("kd"), self._color("ka"), self._texture(color_map)
-        if color_map in self._statements and not (diffuse and any(diffuse)):
+        if color_map in self.statements and not (diffuse and any(diffuse)):
             diffuse = ambient = None
             if texture:
                 self._warn("has a texture but Kd is missing or black; white is used")
@@ -190,7 +182,7 @@ class _Definition:
             keys |= {"specular": self._color("ks"), "shininess": shininess}
             keys["specular_texture"] = self._texture("map_ks")
         keys |= {"opacity": self._opacity(), "opacity_texture": self._opacity_texture(texture)}
-        if keys["opacity"] == 1 and "map_d" not in self._statements:
+        if keys["opacity"] == 1 and "map_d" not in self.statements:
             keys["alpha_mode"] = "opaque"  # An alpha channel may hold anything.
         keys |= self._metallic_roughness()
         if bumps := self._scalar_texture(word := self._first_of(*_BUMP_WORDS)):
@@ -221,26 +213,26 @@ class _Definition:
 
         return [
             shown(f"{word} {rest}")
-            for word, rest in self._statements.items()
+            for word, rest in self.statements.items()
             if rest and matters(word, rest)
         ]
 
     def _values(self, word: str, counts: tuple[int, ...], skip: int = 0) -> list[float]:
-        if word not in self._statements:
+        if word not in self.statements:
             return []
-        words = self._statements[word].partition("#")[0].split()
+        words = self.statements[word].partition("#")[0].split()
         values = leading_numbers(words[skip:])[: max(counts)]
         if len(values) not in counts:
-            self._warn(f"has a malformed {word}: {shown(self._statements[word])}")
+            self._warn(f"has a malformed {word}: {shown(self.statements[word])}")
             return []
         return values
 
     def _number(self, word: str) -> float | None:
-        halo = self._statements.get(word, "").startswith("-halo")
+        halo = self.statements.get(word, "").startswith("-halo")
         return next(iter(self._values(word, (1,), skip=int(halo))), None)
 
     def _color(self, word: str) -> Color | None:
-        is_xyz = self._statements.get(word, "").lower().startswith("xyz")
+        is_xyz = self.statements.get(word, "").lower().startswith("xyz")
         if not (values := self._values(word, (1, 3), skip=int(is_xyz))):
             return None
         values *= 3 // len(values)
@@ -286,13 +278,13 @@ class _Definition:
         return keys
 
     def _first_of(self, *words: str) -> str:
-        return next((word for word in words if self._statements.get(word)), words[0])
+        return next((word for word in words if self.statements.get(word)), words[0])
 
     def _option(self, word: str, option: str) -> list[str]:
-        return _split_options(self._statements[word])[0].get(option, [])
+        return _split_options(self.statements[word])[0].get(option, [])
 
     def _file_name(self, word: str) -> str:
-        return uncommented(_split_options(self._statements[word])[1])
+        return uncommented(_split_options(self.statements[word])[1])
 
     def _channel(self, word: str) -> int:
         """Which one `-imfchan` takes for a map of single numbers."""
@@ -303,12 +295,11 @@ class _Definition:
         return channel_as_red(texture, self._channel(word)) if texture else None
 
     def _texture(self, word: str) -> Texture | None:
-        if not self._statements.get(word):
+        if not self.statements.get(word):
             return None
-        options, name = _split_options(self._statements[word])
+        options, name = _split_options(self.statements[word])
         try:
-            path = _find(self._file, name, self._library.parent, self._file.path.parent)
-            image = self._file.image(path)
+            image = self._file.image(_find(self._file, name, self._library.parent))
         except SceneError as error:
             self._file.warn(f"a texture is left out: {error}")
             return None

@@ -13,7 +13,7 @@ from renderer.formats.models import checks
 from renderer.formats.models.lines import BAD_INTEGER, Lines, Rows, find_words, parse_words
 from renderer.formats.models.mtl import read_materials, statement, uncommented
 from renderer.formats.text import plain_bytes
-from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.mesh import Attribute
 from renderer.scene.model import Model, Part
 
 _HARMLESS = {"vp", "mg", "lod", "bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj"}
@@ -101,26 +101,22 @@ def read(file: ModelFile) -> Model:
     _check_ending(text)
     _warn_of_other_lines(text)
     elements = _elements(text, positions)
-    checks.require_faces(elements.sizes)
     corners = elements.resolved(0, vertex_lines)
     if not (valid := checks.are_indices(corners, len(positions))).all():
         complaint = f"names a vertex that does not exist: they run from 1 to {len(positions)}"
         raise text.error(elements.line_of(int(valid.argmin())), complaint)
-    checks.check_positions(
-        file,
-        positions,
-        corners,
-        lambda vertex: text.error(vertex_lines[vertex], "is not three finite numbers"),
-    )
+
+    def vertex_error(vertex: int) -> SceneError:
+        return text.error(vertex_lines[vertex], "is not three finite numbers")
+
+    faces = checks.CheckedFaces(file, positions, corners, elements.sizes, vertex_error)
 
     def attribute(what: str, field: int, word: str) -> Attribute | None:
         if not elements.references[field].any():
             return None
         rows, index = text.rows(word), elements.resolved(field, text.found[word])
         values = rows.columns(0, 3) if word == "vn" else rows.columns(0, 2, missing=0)
-        return checks.checked_attribute(
-            file, what, values, index, lambda c: elements.line_of(c) + 1
-        )
+        return faces.attribute(what, values, index, lambda c: elements.line_of(c) + 1)
 
     used, slots = _in_force(text.found["usemtl"], ["", *text.arguments("usemtl")], elements)
     materials = read_materials(file, text.arguments("mtllib"), list(filter(None, used)))
@@ -128,10 +124,7 @@ def read(file: ModelFile) -> Model:
     uvs = attribute("texture coordinate", 1, "vt")
     is_textured = uvs is not None and checks.textures_replace_colors(names, materials)
     group_names, groups = _groups(text, elements)
-    mesh = PolyMesh.build(
-        positions,
-        corners,
-        elements.sizes,
+    mesh = faces.mesh(
         uvs=uvs,
         normals=attribute("normal", 2, "vn"),
         colors=None if is_textured else _colors(text, vertices, corners),
@@ -160,16 +153,15 @@ def _check_ending(text: ObjText) -> None:
 
 
 def _warn_of_other_lines(text: ObjText) -> None:
+    file = text.file
     is_read = np.isin(text.filled, np.concatenate(list(text.found.values())), kind="table")
     for line in text.filled[~is_read][:1000]:
         if _FREE_FORM.fullmatch(word := statement(text.raw(line))[0]):
-            text.file.warn(
-                "free-form curves and surfaces are not drawn. Export polygons.", line + 1
-            )
+            file.warn("free-form curves and surfaces are not drawn. Export polygons.", line + 1)
             return
         if word not in _HARMLESS:
             cause = "is not read" if word in _NOT_READ else "is not OBJ"
-            text.file.warn(f"{text.quoted(line)} {cause}; such lines were skipped", line + 1)
+            file.warn(f"{text.quoted(line)} {cause}; such lines were skipped", line + 1)
             return
 
 

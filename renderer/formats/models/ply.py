@@ -1,17 +1,17 @@
 """Stanford PLY: what its elements mean."""
 
-from collections.abc import Callable
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
+from renderer.formats.failures import as_warning
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models import checks
 from renderer.formats.models.ply_elements import Element, read_elements
-from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.mesh import Attribute
 from renderer.geometry.triangulate import strip_triangles
 from renderer.scene.materials import Material
 from renderer.scene.model import Model, Part
@@ -39,41 +39,30 @@ def read(file: ModelFile) -> Model:
     elements, comments = read_elements(file)
     vertex = elements.get("vertex")
     if vertex is None or (positions := _columns(vertex, "x y z")) is None:
-        raise file.error("there are no vertices with x, y and z")
+        raise SceneError("there are no vertices with x, y and z")
     _warn_of_the_unread(file, elements)
     listed = (_faces(file, elements[n], len(positions)) for n in _FACE_ELEMENTS if n in elements)
-    if not (kinds := [faces for faces in listed if len(faces.sizes)]):
+    if not (kinds := [each for each in listed if len(each.sizes)]):
         points = checks.cloud_corners(positions)
         kinds = [_Faces(Element("point", 0), points, np.ones_like(points), points)]
     corners = np.concatenate([each.corners for each in kinds])
     sizes = np.concatenate([each.sizes for each in kinds])
-    checks.require_faces(sizes)
-    checks.check_positions(
-        file, positions, corners, lambda row: vertex.row_error(row, f"vertex {row} is not finite")
+    faces = checks.CheckedFaces(
+        file, positions, corners, sizes, lambda n: vertex.row_error(n, f"vertex {n} is not finite")
     )
-
-    def per_vertex(what: str, spellings: tuple[str, ...]) -> Attribute | None:
-        values = _columns(vertex, *spellings)
-        return None if values is None else checks.checked_attribute(file, what, values, corners)
-
-    colors, encoded = _colors(file, vertex, kinds, corners)
-    uvs = _corner_uvs(file, kinds[0], len(corners)) or per_vertex("texture coordinate", _UVS)
+    colors = _color_keys(file, vertex, kinds, corners)
+    uvs = _corner_uvs(faces, kinds[0])
+    uvs = uvs or faces.attribute("texture coordinate", _columns(vertex, *_UVS))
     names, materials = _textures(file, comments)
     if materials and uvs is None:
         file.warn("its texture is left out: its coordinates are missing or in an unknown form")
         names, materials = (None,), {}
-    if checks.textures_replace_colors(names, materials):
-        colors = None
-    mesh = PolyMesh.build(
-        positions,
-        corners,
-        sizes,
-        normals=per_vertex("normal", _NORMALS),
+    mesh = faces.mesh(
+        normals=faces.attribute("normal", _columns(vertex, *_NORMALS)),
         uvs=uvs,
-        colors=colors,
-        colors_are_srgb=encoded,
         face_slots=_texture_slots(file, kinds[0], len(sizes), len(names)),
         properties=_properties(vertex, kinds, corners),
+        **({} if checks.textures_replace_colors(names, materials) else colors),
     )
     checks.check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path)
@@ -111,32 +100,31 @@ def _columns(element: Element, *spellings: str) -> Array | None:
 
 
 def _faces(file: ModelFile, element: Element, vertex_count: int) -> _Faces:
-    def checked(indices: Array, row_of: Callable[[int], int]) -> Array:
-        return checks.checked_corners(
-            indices, vertex_count, lambda c, why: element.row_error(row_of(c), why)
-        )
+    def corner_error(corner: int, complaint: str) -> SceneError:
+        return element.row_error(checks.face_of(corner, sizes), complaint)
 
     rows = np.arange(element.count)
-    if (ends := _columns(element, "vertex1 vertex2")) is not None:
-        return _Faces(element, checked(ends.ravel(), lambda c: c // 2), np.full(len(rows), 2), rows)
     named = [name for name in element.lengths if name.startswith("vertex_ind")]
-    if not (lists := named or list(element.lengths)):
+    if (ends := _columns(element, "vertex1 vertex2")) is not None:
+        indices, sizes = ends.ravel(), np.full(len(rows), 2)
+    elif lists := named or list(element.lengths):
+        indices, sizes = element.values[lists[0]], element.lengths[lists[0]]
+    else:
         file.warn(f"the element {element.name} is skipped: it has no list of vertices")
         return _Faces(element, rows[:0], rows[:0], rows[:0])
-    indices, sizes = element.values[lists[0]], element.lengths[lists[0]]
-    if element.name == "tristrips":
-        restarts = indices == -1
-        indices = checked(np.where(restarts, 0, indices), lambda c: checks.face_of(c, sizes))
-        # Each row's vertices are numbered apart, so that a triangle tells its row.
-        apart = np.where(restarts, -1, indices + vertex_count * rows.repeat(sizes))
-        triangles = strip_triangles(np.insert(apart, sizes.cumsum(), -1))
-        owners, triangles = np.divmod(triangles, vertex_count)
-        return _Faces(element, triangles.ravel(), np.full(len(triangles), 3), owners[:, 0])
-    corners = checked(indices, lambda corner: checks.face_of(corner, sizes))
-    return _Faces(element, corners, sizes[sizes > 0], rows[sizes > 0])
+    if element.name != "tristrips":
+        corners = checks.checked_corners(indices, vertex_count, corner_error)
+        return _Faces(element, corners, sizes[sizes > 0], rows[sizes > 0])
+    restarts = indices == -1
+    indices = checks.checked_corners(np.where(restarts, 0, indices), vertex_count, corner_error)
+    # Each row's vertices are numbered apart, so that a triangle tells its row.
+    apart = np.where(restarts, -1, indices + vertex_count * rows.repeat(sizes))
+    triangles = strip_triangles(np.insert(apart, sizes.cumsum(), -1))
+    owners, triangles = np.divmod(triangles, vertex_count)
+    return _Faces(element, triangles.ravel(), np.full(len(triangles), 3), owners[:, 0])
 
 
-def _element_colors(file: ModelFile, element: Element) -> tuple[Array, bool] | None:
+def _element_colors(file: ModelFile, element: Element) -> checks.Colors | None:
     if (splat := _columns(element, "f_dc_0 f_dc_1 f_dc_2")) is not None:
         # The constant spherical harmonic of a Gaussian splat.
         return checks.guessed_colors((0.5 + 0.28209479 * splat).clip(0, 1))[0], True
@@ -150,37 +138,31 @@ def _element_colors(file: ModelFile, element: Element) -> tuple[Array, bool] | N
     return checks.checked_colors(file, colors.astype(float), element.dtype_of(names[0]))
 
 
-def _colors(
+def _corner_rows(kinds: list[_Faces], own: _Faces) -> Array:
+    """For each corner of the mesh, its row of this element, or -1 if it is another's."""
+    rows = [np.where(each is own, each.rows, -1).repeat(each.sizes) for each in kinds]
+    return np.concatenate(rows)
+
+
+def _color_keys(
     file: ModelFile, vertex: Element, kinds: list[_Faces], corners: Array
-) -> tuple[Attribute | None, bool]:
+) -> dict[str, Any]:
     """Faces' colours count unless they are all alike and the vertices have some."""
-    by_vertex = _element_colors(file, vertex)
-    tables = [by_vertex or (np.ones((vertex.count, 4)), True)]
-    indices = []
+    by_vertex, by_face = _element_colors(file, vertex), []
     for faces in kinds:
-        by_face = _element_colors(file, faces.element)
-        if by_face and (by_vertex is None or np.ptp(by_face[0], axis=0).any()):
-            indices.append(sum(len(rgba) for rgba, _ in tables) + faces.rows.repeat(faces.sizes))
-            tables.append(by_face)
-        else:
-            indices.append(faces.corners)
-    if len(tables) == 1:
-        return (Attribute(by_vertex[0], corners), by_vertex[1]) if by_vertex else (None, False)
-    return checks.joined_colors(tables, np.concatenate(indices))
+        colors = _element_colors(file, faces.element)
+        if colors and (by_vertex is None or np.ptp(colors[0], axis=0).any()):
+            by_face.append((colors, _corner_rows(kinds, faces)))
+    return checks.color_keys(corners, by_vertex, by_face)
 
 
 def _properties(vertex: Element, kinds: list[_Faces], corners: Array) -> dict[str, Attribute]:
     """Those that can be named as scalars. A name that is taken gets its element's in front."""
     found = {name: Attribute(vertex.values[name], corners) for name in _measurements(vertex)}
-    start = 0
     for faces in kinds:
-        if names := _measurements(faces.element):
-            indices = np.full(len(corners), -1)
-            indices[start : start + len(faces.corners)] = faces.rows.repeat(faces.sizes)
-            for name in names:
-                unique = f"{faces.element.name}_{name}" if name in found else name
-                found[unique] = Attribute(faces.element.values[name], indices)
-        start += len(faces.corners)
+        for name in _measurements(faces.element):
+            unique = f"{faces.element.name}_{name}" if name in found else name
+            found[unique] = Attribute(faces.element.values[name], _corner_rows(kinds, faces))
     return found
 
 
@@ -191,7 +173,7 @@ def _measurements(element: Element) -> list[str]:
     return [name for name in element.values if name not in taken and name not in element.lengths]
 
 
-def _corner_uvs(file: ModelFile, faces: _Faces, corner_count: int) -> Attribute | None:
+def _corner_uvs(checked: checks.CheckedFaces, faces: _Faces) -> Attribute | None:
     """MeshLab lists u and v for each corner of a face."""
     if (lengths := faces.element.lengths.get("texcoord")) is None:
         return None
@@ -199,9 +181,9 @@ def _corner_uvs(file: ModelFile, faces: _Faces, corner_count: int) -> Attribute 
     kept = np.zeros(len(lengths), bool)
     kept[faces.rows[complete]] = True
     values = faces.element.values["texcoord"][kept.repeat(lengths)].astype(float).reshape(-1, 2)
-    index = np.full(corner_count, -1)
+    index = np.full(len(checked.corners), -1)
     index[np.flatnonzero(complete.repeat(faces.sizes))] = np.arange(len(values))
-    return checks.checked_attribute(file, "texture coordinate", values, index)
+    return checked.attribute("texture coordinate", values, index)
 
 
 def _textures(
@@ -212,10 +194,8 @@ def _textures(
         file.warn("a texture is left out: TextureFile names no file")
     materials = {}
     for name in names:
-        try:
+        with as_warning(file.warn, "a texture is left out"):
             materials[name] = Material(texture={"image": file.image(file.find(name))})
-        except SceneError as error:
-            file.warn(f"a texture is left out: {error}")
     return tuple(names) or (None,), materials
 
 

@@ -7,7 +7,6 @@ import tempfile
 import zlib
 from collections.abc import Iterable, Iterator, Sized
 from fractions import Fraction
-from itertools import chain
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -55,29 +54,16 @@ def save_video(frames: Iterable[ArrayLike], path: str | os.PathLike[str], fps: f
     require_suffix(path, ANIMATION_SUFFIXES)
     if not (isinstance(fps, Real) and float(fps) > 0):
         raise SceneError(f"fps must be a number above 0, not {shown(fps)}")
-    try:
-        source = iter(frames)
-    except TypeError:
-        complaint = f"frames must be a list or another iterable, not {shown(frames)}"
-        raise SceneError(complaint) from None
+    if not np.iterable(frames):
+        raise SceneError(f"frames must be a list or another iterable, not {shown(frames)}")
     with Bar("Writing") as bar:
-        pictures = _pictures(bar.over(source, len(frames) if isinstance(frames, Sized) else None))
-        if (first := next(pictures, None)) is None:
-            raise SceneError("a video needs at least one frame")
-        write_animation(Path(path), chain([first], pictures), float(fps))
+        counted = bar.over(frames, len(frames) if isinstance(frames, Sized) else None)
+        pictures = (_rgba(each, f"frame {number}") for number, each in enumerate(counted))
+        write_animation(Path(path), pictures, float(fps))
 
 
-def _pictures(frames: Iterable[Any]) -> Iterator[Array]:
-    size = None
-    for number, frame in enumerate(frames):
-        rgba = _rgba(np.asarray(from_tensor(frame)), f"frame {number}")
-        own = f"{rgba.shape[1]}x{rgba.shape[0]}"
-        if own != (size := size or own):
-            raise SceneError(f"frame {number} is {own}, and those before it are {size}")
-        yield rgba
-
-
-def _rgba(given: Array, label: str) -> Array:
+def _rgba(frame: Any, label: str) -> Array:
+    given = np.asarray(from_tensor(frame))
     pixels = given[..., None] if given.ndim == 2 else given
     is_picture = pixels.ndim == 3 and pixels.shape[2] in (1, 3, 4) and pixels.size
     if not is_picture or pixels.dtype.kind not in "biuf":
@@ -94,28 +80,32 @@ def _rgba(given: Array, label: str) -> Array:
                 "and whole numbers to 255."
             )
         pixels = np.rint(pixels * (255 / full)).astype(np.uint8)
-    if pixels.shape[2] == 4:
-        return pixels
     rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
-    rgba[..., :3] = pixels
+    rgba[..., : max(pixels.shape[2], 3)] = pixels
     return rgba
 
 
 def write_animation(path: Path, pictures: Iterable[Array], fps: float) -> None:
-    """The pictures are RGBA of one size. No format holds more than a few of them in memory."""
+    """The pictures are RGBA. No format holds more than a few of them in memory."""
     if not _RATES[0] <= fps <= _RATES[1]:
         raise SceneError(f"fps must be from {_RATES[0]} to {_RATES[1]}, not {fps:g}")
     suffix = path.suffix.lower()
     write = {".gif": _gif, ".webp": _webp, ".mp4": _mp4}[suffix]
     with replacing(path) as scratch:
-        write(scratch, _within(pictures, suffix), fps)
+        write(scratch, _checked(pictures, suffix), fps)
 
 
-def _within(pictures: Iterable[Array], suffix: str) -> Iterator[Array]:
-    for number, rgba in enumerate(pictures, 1):
-        limits.require(number, limits.FRAMES, "frames")
+def _checked(pictures: Iterable[Array], suffix: str) -> Iterator[Array]:
+    size = None
+    for number, rgba in enumerate(pictures):
+        limits.require(number + 1, limits.FRAMES, "frames")
         limits.require(max(rgba.shape), _LONGEST_SIDES[suffix], f"pixels a side in a {suffix} file")
+        own = f"{rgba.shape[1]}x{rgba.shape[0]}"
+        if own != (size := size or own):
+            raise SceneError(f"frame {number} is {own}, and those before it are {size}")
         yield rgba
+    if size is None:
+        raise SceneError("a video needs at least one frame")
 
 
 def _ticks(number: int, per_frame: float) -> int:
@@ -131,27 +121,23 @@ def _gif(path: Path, pictures: Iterable[Array], fps: float) -> None:
     from PIL import GifImagePlugin, Image
 
     with tempfile.TemporaryFile(dir=path.parent) as spool, path.open("wb") as file:
-        ends, has_holes = [0], False
+        spans, has_holes = [], False
         for rgba in pictures:
-            ends.append(ends[-1] + spool.write(zlib.compress(rgba.tobytes(), 1)))
+            spans.append((spool.tell(), spool.write(zlib.compress(rgba.tobytes(), 1))))
             shape, has_holes = rgba.shape, has_holes or rgba[..., 3].min() < 128
 
-        def spooled(number: int) -> Array:
-            spool.seek(ends[number])
-            data = zlib.decompress(spool.read(ends[number + 1] - ends[number]))
-            return np.frombuffer(data, np.uint8).reshape(shape)
+        def spooled(start: int, length: int) -> Array:
+            spool.seek(start)
+            return np.frombuffer(zlib.decompress(spool.read(length)), np.uint8).reshape(shape)
 
-        numbers = range(len(ends) - 1)
-        sample = np.concatenate(
-            [spooled(n)[::2, ::2, :3] for n in numbers[:: 1 + len(numbers) // 8]]
-        )
+        sample = np.vstack([spooled(*each)[::2, ::2, :3] for each in spans[:: 1 + len(spans) // 8]])
         palette = Image.fromarray(sample).quantize(_HOLE, kmeans=2)
         colors = bytes(palette.getpalette() or ()).ljust(768, b"\0")
         file.write(b"GIF89a" + struct.pack("<HHBBB", shape[1], shape[0], 0xF7, _HOLE, 0) + colors)
         file.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # Loop for ever.
         before = None
-        for number in numbers:
-            rgba = spooled(number)
+        for number, span in enumerate(spans):
+            rgba = spooled(*span)
             image = Image.fromarray(rgba[..., :3]).quantize(
                 palette=palette, dither=Image.Dither.NONE
             )

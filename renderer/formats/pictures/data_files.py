@@ -33,15 +33,20 @@ def write_output(path: Path, output: str, array: Array, depth_scale: float) -> N
     elif suffix == ".exr":
         _write_exr(path, output, array)
     elif output == "depth":
-        _write_16_bits(path, _depth_levels(array, depth_scale), {"depth_scale": f"{depth_scale:g}"})
+        _write_16_bits(path, _depth_levels(array, depth_scale), depth_scale=f"{depth_scale:g}")
     elif not OUTPUTS[output].is_number:
         write_picture(path, preview(output, array))
-    elif (levels := array + (output == "face")).max() > 65535 or levels.min() < 0:
-        raise SceneError(
-            f"{path} cannot hold {output}s below 0 or past 65,535. Write .npy instead."
-        )
     else:
-        _write_16_bits(path, levels, {})
+        _write_16_bits(path, _unsigned(path, output, array, 2**16 - 1))
+
+
+def _unsigned(path: Path, output: str, numbers: Array, most: int) -> Array:
+    """Pictures' whole numbers have no sign, so faces count from 1."""
+    numbers = numbers + (output == "face")
+    if numbers.min() < 0 or int(numbers.max()) > most:
+        limit = f"below 0 or past {most:,}"
+        raise SceneError(f"{path} cannot hold {output}s {limit}. Write .npy instead.")
+    return numbers
 
 
 def _depth_levels(depth: Array, scale: float) -> Array:
@@ -58,7 +63,7 @@ def _depth_levels(depth: Array, scale: float) -> Array:
     return np.asarray(np.maximum(levels, depth > 0))
 
 
-def _write_16_bits(path: Path, levels: Array, notes: dict[str, str]) -> None:
+def _write_16_bits(path: Path, levels: Array, **notes: str) -> None:
     from PIL import Image, PngImagePlugin
 
     info = PngImagePlugin.PngInfo()
@@ -76,9 +81,7 @@ def _write_exr(path: Path, output: str, array: Array) -> None:
     if output == "uv":
         array = np.dstack([array, np.zeros(array.shape[:2])])
     kind = OUTPUTS[output]
-    numbers = array + 1 if output == "face" else array  # EXR's whole numbers have no sign.
-    if kind.is_number and numbers.min() < 0:
-        raise SceneError(f"{path} cannot hold {output}s below 0. Write .npy instead.")
+    numbers = _unsigned(path, output, array, 2**32 - 1) if kind.is_number else array
     channels = {kind.exr_channels: np.ascontiguousarray(numbers, "u4" if kind.is_number else "f4")}
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     with replacing(path) as scratch:

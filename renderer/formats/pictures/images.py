@@ -16,7 +16,8 @@ from renderer.arrays import Array, frozen
 from renderer.errors import SceneError, warn
 from renderer.formats.failures import errors_about
 from renderer.formats.output import replacing, require_extra, require_suffix
-from renderer.scene.textures import pixels_of_pillow
+from renderer.formats.paths import shown_path
+from renderer.scene import textures
 
 # Pillow hands some other formats, such as EPS, to outside programs.
 _READABLE = ("PNG", "JPEG", "WEBP", "BMP", "GIF", "TIFF", "PPM", "DDS", "AVIF", "PSD", "TGA")
@@ -46,7 +47,7 @@ def decode_image(data: bytes, label: str) -> Array:
         # Each format's plugin is imported only when the ones before it have declined.
         Image.preinit()
         with suppress(UnidentifiedImageError):
-            return frozen(pixels_of_pillow(_opened(data)))
+            return frozen(textures.pixels_of_pillow(_opened(data)))
     raise SceneError(f"{label} is not an image in a known format")
 
 
@@ -65,12 +66,11 @@ def _decode_ktx2(data: bytes) -> Array:
     return np.asarray(opengl_basisu.open(data).transcode("rgba8").data)
 
 
-def orientation_of(data: bytes) -> int:
-    """A JPEG's EXIF orientation, which cameras set in place of turning the pixels."""
-    if not data.startswith(b"\xff\xd8"):
-        return 1
-    found = _opened(data).getexif().get(0x0112)
-    return found if isinstance(found, int) else 1
+def read_image(data: bytes, path: Path) -> textures.Image:
+    """With a JPEG's EXIF orientation, which cameras set in place of turning the pixels."""
+    pixels = decode_image(data, shown_path(path))
+    turn = _opened(data).getexif().get(0x0112) if data.startswith(b"\xff\xd8") else None
+    return textures.Image(pixels, path, turn if isinstance(turn, int) else 1)
 
 
 def _opened(data: bytes) -> Any:
@@ -156,9 +156,8 @@ def _openexr(data: bytes) -> Array:
     import OpenEXR
 
     low, high = OpenEXR.File(io.BytesIO(data), header_only=True).header()["dataWindow"]
-    limits.require(
-        np.prod(np.subtract(high, low, dtype=float) + 1), limits.TEXTURE_PIXELS, "pixels"
-    )
+    sides = np.subtract(high, low, dtype=float) + 1
+    limits.require(sides.prod(), limits.TEXTURE_PIXELS, "pixels")
     channels = OpenEXR.File(io.BytesIO(data)).channels()
     if (name := next((each for each in ("RGB", "RGBA", "Y") if each in channels), None)) is None:
         raise ValueError("it has no RGB or Y channels")

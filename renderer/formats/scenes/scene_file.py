@@ -12,7 +12,7 @@ from renderer.formats.models import model_suffixes
 from renderer.formats.models.conversions import conversion_hint
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.scenes.overrides import Override, apply_override
-from renderer.formats.scenes.yaml_reader import Places, parse_yaml
+from renderer.formats.scenes.yaml_reader import Place, parse_yaml
 from renderer.formats.text import read_text
 from renderer.resources import bundled_scenes
 from renderer.scene.choices import Choice, name_or_number, pick
@@ -74,13 +74,13 @@ class SceneFile:
         self.stamps = {self.path: stamp_of(self.path)}
         source = DiskLoader(self.path.parent, self.root, self.stamps)
         document: Any
-        places: Places | None = None
+        find_place = None
         complaints: list[str] = []
         overrides = self.overrides
         if self.is_model:
             document, overrides = self._opened_alone(source)
         else:
-            document, places, complaints = parse_yaml(read_text(read_bytes(self.path)), label)
+            document, find_place, complaints = parse_yaml(read_text(read_bytes(self.path)), label)
             if document is None:
                 raise SceneError(f'{label} is empty. A scene starts with, say, "objects:".')
         overridden = []
@@ -91,7 +91,9 @@ class SceneFile:
             with reading_from(source):
                 scene = Scene.from_dict(document)
         except Mistakes as mistakes:
-            complaints.append(_report(mistakes, label, places, overridden))
+            complaints.append(
+                _report(mistakes, label, find_place() if find_place else None, overridden)
+            )
         if complaints:
             raise SceneError("\n".join(complaints))
         return scene
@@ -122,18 +124,18 @@ class SceneFile:
 
 
 def _report(
-    mistakes: Mistakes, label: str, places: Places | None, overridden: list[tuple[KeyPath, str]]
+    mistakes: Mistakes, label: str, top: Place | None, overridden: list[tuple[KeyPath, str]]
 ) -> str:
     """The mistakes in the order of the file, each after its place."""
 
     def position(mistake: Mistake) -> tuple[int, ...]:
-        return (place.line, place.column) if (place := places and places.of(mistake)) else ()
+        return (place.line, place.column) if (place := top and top.of(mistake)) else ()
 
     def prefix(mistake: Mistake) -> str:
         steps = [folded(step) for step in (*mistake.path, mistake.key) if step is not None]
         for path, flag in reversed(overridden):
             if all(folded(a) == b for a, b in zip(path, steps, strict=False)) and (
-                len(steps) >= len(path) or mistake.key is not None or places is None
+                len(steps) >= len(path) or mistake.key is not None or top is None
             ):
                 return f"{flag}: "
         return ":".join(map(str, (label, *position(mistake)))) + ": "

@@ -1,4 +1,4 @@
-"""Scenes to YAML: as a new file, or as changes to one that keep its comments."""
+"""Scenes to YAML: as a new file, or as changes to one that keep its comments and layout."""
 
 import codecs
 import hashlib
@@ -7,13 +7,14 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from ruamel.yaml import YAML
+from ruamel.yaml import YAML, events
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.error import YAMLError
 
@@ -23,7 +24,6 @@ from renderer.formats.output import require_suffix, write_bytes
 from renderer.formats.paths import read_bytes
 from renderer.formats.pictures.images import write_picture
 from renderer.formats.scenes.scene_file import SCENE_SUFFIXES
-from renderer.formats.scenes.yaml_layout import with_line_breaks_of
 from renderer.formats.scenes.yaml_reader import parse_yaml
 from renderer.formats.text import read_text
 from renderer.resources import ASSETS
@@ -34,6 +34,10 @@ from renderer.scene.records.record import folded
 from renderer.scene.scene import FORMAT_VERSION, Scene
 from renderer.scene.textures import Image
 
+_WIDTH = 100
+_SHORT_ENTRY = 60
+"""One that is longer is broken inside, and needs room only for its start."""
+
 
 def write_scene(scene: Scene, path: Path) -> None:
     suffix = require_suffix(path, SCENE_SUFFIXES)
@@ -41,7 +45,7 @@ def write_scene(scene: Scene, path: Path) -> None:
     if suffix == ".json":
         write_bytes(path, json.dumps(keys, indent=1).encode())
     else:
-        write_bytes(path, _dumped(_styled(keys, depth=0), width=100).encode())
+        write_bytes(path, _dumped(_styled(keys, depth=0), width=_WIDTH).encode())
 
 
 def update_scene(scene: Scene, path: Path) -> bool:
@@ -53,9 +57,8 @@ def update_scene(scene: Scene, path: Path) -> bool:
 
     def lacking(text: str) -> list[Change]:
         with reading_from(DiskLoader(path.parent)):
-            return list(
-                changes(_keys_for(Scene.from_dict(parse_yaml(text, "")[0] or {}), path), wanted)
-            )
+            written = Scene.from_dict(parse_yaml(text, "")[0] or {})
+            return list(changes(_keys_for(written, path), wanted))
 
     with suppress(SceneError, YAMLError, LookupError, TypeError):
         data = read_bytes(path)
@@ -65,9 +68,8 @@ def update_scene(scene: Scene, path: Path) -> bool:
             text = _patched(text, lacking(text))
         if not lacking(text):
             mark = codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b""
-            write_bytes(
-                path, mark + text.replace("\n", "\r\n" if b"\r\n" in data else "\n").encode()
-            )
+            ending = "\r\n" if b"\r\n" in data else "\n"
+            write_bytes(path, mark + text.replace("\n", ending).encode())
             return True
     return False
 
@@ -91,25 +93,18 @@ def _keys_for(scene: Scene, path: Path) -> dict[str, Any]:
             if not beside.exists():
                 write_bytes(beside, data)
             source = beside if read_bytes(beside) == data else source
-        try:
-            return Path(
-                os.path.relpath(source.parent.resolve() / source.name, folder.resolve())
-            ).as_posix()
-        except ValueError:  # Another drive, on Windows.
-            return source.as_posix()
+        with suppress(ValueError):  # Another drive, on Windows.
+            source = Path(os.path.relpath(source.parent.resolve() / source.name, folder.resolve()))
+        return source.as_posix()
 
     return {name: value for name, value in plain(scene, name_of).items() if value != {}}
 
 
-def _yaml(width: int, indented_dashes: bool = True) -> Any:
-    yaml = YAML()
-    yaml.width, yaml.preserve_quotes = width, True
-    yaml.indent(mapping=2, sequence=2 + 2 * indented_dashes, offset=2 * indented_dashes)
-    return yaml
-
-
 def _dumped(tree: Any, width: int, indented_dashes: bool = True) -> str:
-    _yaml(width, indented_dashes).dump(tree, text := io.StringIO())
+    yaml = YAML()
+    yaml.width, offset = width, 2 if indented_dashes else 0
+    yaml.indent(mapping=2, sequence=2 + offset, offset=offset)
+    yaml.dump(tree, text := io.StringIO())
     return text.getvalue()
 
 
@@ -128,14 +123,15 @@ def _styled(value: Any, depth: int) -> Any:
     return styled
 
 
-def _patched(text: str, needed: Iterable[Change]) -> str:
-    if not (needed := list(needed)):
+def _patched(text: str, needed: list[Change]) -> str:
+    if not needed:
         return text
     # Within braces, ruamel would split an unquoted rgb(1, 2, 3) at its commas.
     quoted = re.sub(r"(?i)(:\s+)((?:rgb|hs[vl]|cmyk)\([^()\n]*\))(?=\s*[,}])", r'\1"\2"', text)
-    tree = _yaml(width=4096).load(quoted)
-    if tree is None:
-        return text + _dumped(_styled({path[0]: value for path, value in needed}, 0), 100)
+    yaml = YAML()
+    yaml.preserve_quotes = True
+    if (tree := yaml.load(quoted)) is None:
+        return text + _dumped(_styled({path[0]: value for path, value in needed}, 0), _WIDTH)
     for path, value in needed:
         parent, written = _reach(tree, path[:-1])
         step = _as_written(parent, path[-1])
@@ -150,7 +146,7 @@ def _patched(text: str, needed: Iterable[Change]) -> str:
         else:
             parent[step] = _styled(value, 1)
     unbroken = _dumped(tree, sys.maxsize, indented_dashes=not re.search("(?m)^- ", text))
-    return with_line_breaks_of(quoted, unbroken)
+    return _with_line_breaks_of(quoted, unbroken)
 
 
 def _as_written(parent: Any, step: Any) -> Any:
@@ -181,3 +177,109 @@ def _places(tree: Any, node: object, path: KeyPath) -> Iterator[KeyPath]:
     elif isinstance(tree, dict | list):
         for step, inner in tree.items() if isinstance(tree, dict) else enumerate(tree):
             yield from _places(inner, node, (*path, step))
+
+
+@dataclass
+class _Entry:
+    """A value's place in a text. `lead` is where its key starts, or else where it does."""
+
+    path: KeyPath
+    lead: int
+    start: int
+    end: int
+    is_flow: bool
+    outermost: "_Entry | None"
+    """The outermost brackets that it is in."""
+
+
+def _with_line_breaks_of(old: str, new: str) -> str:
+    """`new`, broken where `old` was, and wherever else a line has outgrown those of `old`.
+
+    ruamel forgets the line breaks within brackets.
+    """
+    before = {entry.path: entry for entry in _entries(old)}
+    wrapped = {
+        _words(old, entry): entry
+        for entry in before.values()
+        if entry.is_flow and "\n" in old[entry.start : entry.end]
+    }
+    width = max(_WIDTH, *map(len, old.split("\n")))
+    chunks, done, column = [], 0, 0
+
+    def write(text: str) -> None:
+        nonlocal column
+        chunks.append(text)
+        column = len(text) - text.rfind("\n") - 1 if "\n" in text else column + len(text)
+
+    for entry in _entries(new):
+        if entry.lead < done:
+            continue
+        if entry.outermost and (gap := new[done : entry.lead]).endswith(", "):
+            write(gap.removesuffix(" "))
+            done, earlier = entry.lead, before.get(entry.path)
+            margin, length = _margin(new, entry), entry.end - entry.lead
+            if earlier and earlier.outermost and (indent := _indent_before(old, earlier.lead)):
+                write("\n" + " " * max(indent + margin - _margin(old, earlier), margin))
+            elif column + 3 + (length if length < _SHORT_ENTRY else 20) > width:
+                write("\n" + " " * (margin + 2))
+            else:
+                write(" ")
+        if entry.is_flow and wrapped and (same := wrapped.get(_words(new, entry))):
+            write(new[done : entry.start])
+            write(_shifted(old[same.start : same.end], _margin(old, same), _margin(new, entry)))
+            done = entry.end
+    return "".join(chunks) + new[done:]
+
+
+def _entries(text: str) -> list[_Entry]:
+    """Each before those inside it."""
+    stream: Iterator[events.Event] = iter(YAML().parse(text))
+    found: list[_Entry] = []
+
+    def read(event: events.Event, path: KeyPath, lead: int, outermost: _Entry | None) -> None:
+        is_flow = bool(getattr(event, "flow_style", False))
+        entry = _Entry(path, lead, event.start_mark.index, event.end_mark.index, is_flow, outermost)
+        found.append(entry)
+        if not isinstance(event, events.CollectionStartEvent):
+            return
+        outermost = outermost or (entry if is_flow else None)
+        count = 0
+        while not isinstance(first := next(stream), events.CollectionEndEvent):
+            if isinstance(event, events.MappingStartEvent):
+                step = getattr(first, "value", count)
+                read(next(stream), (*path, step), first.start_mark.index, outermost)
+            else:
+                read(first, (*path, count), first.start_mark.index, outermost)
+            count += 1
+        entry.end = first.end_mark.index
+
+    for event in stream:
+        if isinstance(event, events.NodeEvent):
+            read(event, (), event.start_mark.index, None)
+    return found
+
+
+def _words(text: str, entry: _Entry) -> tuple[str, ...]:
+    return tuple(re.findall(r"[\[\]{}]|[^\s\[\]{},]+", text[entry.start : entry.end]))
+
+
+def _line_before(text: str, index: int) -> str:
+    return text[text.rfind("\n", 0, index) + 1 : index]
+
+
+def _indent_before(text: str, index: int) -> int:
+    """0 unless what starts there is the first thing on its line."""
+    line = _line_before(text, index)
+    return len(line) if line.isspace() else 0
+
+
+def _margin(text: str, entry: _Entry) -> int:
+    """The column of the key or the entry that holds the outermost brackets."""
+    return len(_line_before(text, (entry.outermost or entry).lead))
+
+
+def _shifted(text: str, old_margin: int, new_margin: int) -> str:
+    def indented(match: re.Match[str]) -> str:
+        return "\n" + " " * (new_margin + max(len(match[1]) - old_margin, 0))
+
+    return re.sub(r"\n( *)(?=\S)", indented, text)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from typing import Any
 
 from renderer import limits
@@ -31,88 +31,77 @@ class Place:
     values: dict[Any, "Place"] = field(default_factory=dict)
     keys: dict[Any, "Place"] = field(default_factory=dict)
 
-
-class Places:
-    """The places of a file's values. It is parsed again for them, once there is a mistake."""
-
-    def __init__(self, events: Callable[[], Events]) -> None:
-        self._events = events
-        self._anchors: dict[str, tuple[Any, Place]] = {}
-
-    def of(self, mistake: Mistake) -> Place:
+    def of(self, mistake: Mistake) -> "Place":
         """The nearest place to a mistake that the text has."""
-        place = self._root
+        place = self
         for step in mistake.path:
             alike = (inner for key, inner in place.values.items() if folded(key) == folded(step))
-            inner = place.values.get(step) or next(alike, None)
-            if inner is None:
+            if (inner := place.values.get(step) or next(alike, None)) is None:
                 return place
             place = inner
         return place.keys.get(mistake.key, place)
 
-    @cached_property
-    def _root(self) -> Place:
-        events = self._events()
-        starts = (each for each in events if type(each).__name__ == "DocumentStartEvent")
-        documents = (self._node(next(events), events) for _ in starts)
-        return next((place for value, place in documents if value is not None), Place(1, 1))
 
-    def _node(self, event: Any, events: Events) -> tuple[Any, Place]:
+def _document_place(parse: Callable[[], Events]) -> Place:
+    events, anchors = parse(), dict[str | None, tuple[Any, Place]]()
+
+    def node(event: Any) -> tuple[Any, Place]:
         """A scalar's value or else the event, and the place."""
         kind, place = type(event).__name__, Place(*_position(event))
         if kind == "AliasEvent":
-            return self._anchors[event.anchor]
-        if kind != "ScalarEvent":
-            children = (self._node(each, events) for each in _children(events))
-            if kind == "SequenceStartEvent":
-                place.values = {index: inner for index, (_, inner) in enumerate(children)}
-            else:
-                for (key, key_place), (value, inner) in zip(children, children, strict=True):
-                    # The parsers differ on where a value that is left out stands.
-                    place.values[key] = key_place if value is None else inner
-                    place.keys[key] = key_place
-        found = _value_of(event) if kind == "ScalarEvent" else event, place
-        if event.anchor:
-            self._anchors[event.anchor] = found
-        return found
+            return anchors[event.anchor]
+        children = map(node, _children(events))
+        if kind == "SequenceStartEvent":
+            place.values = {index: inner for index, (_, inner) in enumerate(children)}
+        elif kind == "MappingStartEvent":
+            for (key, key_place), (value, inner) in zip(children, children, strict=True):
+                # The parsers differ on where a value that is left out stands.
+                place.values[key] = key_place if value is None else inner
+                place.keys[key] = key_place
+        anchors[event.anchor] = _value_of(event) if kind == "ScalarEvent" else event, place
+        return anchors[event.anchor]
+
+    documents = map(node, _documents(events))
+    return next((place for value, place in documents if value is not None), Place(1, 1))
 
 
-def parse_yaml(text: str, label: str) -> tuple[Any, Places, list[str]]:
-    """The data, its places, and a message for each mistake that reading could go on from."""
+def parse_yaml(text: str, label: str) -> tuple[Any, Callable[[], Place], list[str]]:
+    """The data, what finds its place, and a message for each mistake that reading went on from.
+
+    The text is parsed again for the places, which only a mistake needs.
+    """
     # Text copied from a web page is often indented with no-break spaces.
     text = text.replace("\N{NO-BREAK SPACE}", " ")
 
-    def parsed_from(events: Callable[[], Events]) -> tuple[Any, Places, list[str]]:
-        builder = _Builder(events(), text, label)
-        return builder.document(), Places(events), builder.complaints
+    def parsed_by(parse: Callable[[], Events]) -> tuple[Any, Callable[[], Place], list[str]]:
+        builder = _Builder(parse(), text.split("\n"), label)
+        return builder.document(), partial(_document_place, parse), builder.complaints
 
     with suppress(Declined, SceneError):
-        return parsed_from(partial(fast_events, text))
-    return parsed_from(partial(exact_events, text, label))
+        return parsed_by(partial(fast_events, text))
+    return parsed_by(partial(exact_events, text, label))
 
 
+@dataclass
 class _Builder:
     """The builder of plain values from the parser's events."""
 
-    def __init__(self, events: Events, text: str, label: str) -> None:
-        self.complaints: list[str] = []
-        self._events = events
-        self._text = text
-        self._label = label
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        """Each one's value, and how many values that holds once aliases are expanded."""
-        self._written = 0
-        self._expanded = 0
+    _events: Events
+    _lines: list[str]
+    _label: str
+    complaints: list[str] = field(default_factory=list)
+    _anchors: dict[str, tuple[Any, int]] = field(default_factory=dict)
+    """Each one's value, and how many values that holds once aliases are expanded."""
+    _written: int = 0
+    _expanded: int = 0
 
     def document(self) -> Any:
         found = None
-        for event in self._events:
-            if type(event).__name__ == "DocumentStartEvent":
-                value = self._node(first := next(self._events), 0)
-                if found is None:
-                    found = value
-                elif value is not None:
+        for first in _documents(self._events):
+            if (value := self._node(first, 0)) is not None:
+                if found is not None:
                     raise SceneError(self._at(first, "a scene file holds one document"))
+                found = value
         return found
 
     def _at(self, event: Any, message: str) -> str:
@@ -181,15 +170,16 @@ class _Builder:
             own[key], key_events[key] = value, key_event
         return merged | own if merged else own
 
-    @cached_property
-    def _lines(self) -> list[str]:
-        return self._text.split("\n")
-
     def _check_for_lost_color(self, key: Any, event: Any) -> None:
         line, column = _position(event)
         rest = "".join(self._lines[line - 1 : line])[column - 1 :]
         if color := re.match(r"[^:]*:\s+(#[0-9a-fA-F]{3,8})\b", rest):
             self.complaints.append(self._at(event, f"{key}: {LOST_COLOR.format(color[1])}"))
+
+
+def _documents(events: Events) -> Events:
+    """The first event of each document's value. The caller takes the rest."""
+    return (next(events) for each in events if type(each).__name__ == "DocumentStartEvent")
 
 
 def _children(events: Events) -> Events:

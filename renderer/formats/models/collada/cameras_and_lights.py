@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array, normalized
+from renderer.formats.failures import as_warning
 from renderer.formats.models.collada.document import Element
 from renderer.formats.models.xml_text import numbers
 from renderer.geometry.transforms import upright_from_axis
@@ -40,11 +41,9 @@ def camera_and_light_keys(
     radius = float(np.linalg.norm(high - low)) / 2
     keys: dict[str, Any] = {}
     for camera, matrix in cameras[:1]:
-        try:
+        with as_warning(camera.warn, f"{camera.label} is left out", ValueError):
             Camera._parse(own := _camera_keys(camera, matrix, middle, radius))
             keys["camera"] = own
-        except ValueError as error:
-            camera.warn(f"{camera.label} is left out: {error}")
     return keys | {"lights": _lights(lights, middle) or None}
 
 
@@ -88,15 +87,12 @@ def _lights(placed: list[tuple[Element, Array]], middle: Array) -> list[dict[str
     """A file has no exposure, so lights that would overexpose the model are scaled down."""
     lights, brightest = [], 0.0
     for light, world_from_light in placed:
-        try:
+        with as_warning(light.warn, f"{light.label} is left out", ValueError):
             Light._parse(keys := _light_keys(light, world_from_light))
-        except ValueError as error:
-            light.warn(f"{light.label} is left out: {error}")
-            continue
-        distance = float(np.linalg.norm(world_from_light[:3, 3] - middle))
-        fading = np.dot(keys.get("attenuation", (1, 0, 0)), (1, distance, distance * distance))
-        brightest = max(brightest, keys["intensity"] * max(keys["color"]) / (fading or 1))
-        lights.append(keys)
+            distance = float(np.linalg.norm(world_from_light[:3, 3] - middle))
+            fading = np.dot(keys.get("attenuation", (1, 0, 0)), (1, distance, distance * distance))
+            brightest = max(brightest, keys["intensity"] * max(keys["color"]) / (fading or 1))
+            lights.append(keys)
     if lights and not brightest:
         cause = "they are all ambient or black, and would show no shape"
         placed[0][0].warn(f"its lights are left out: {cause}")

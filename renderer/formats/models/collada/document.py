@@ -11,7 +11,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
-from renderer.formats.failures import errors_about
+from renderer.formats.failures import as_warning, errors_about
 from renderer.formats.model_file import ModelFile, read_once
 from renderer.formats.models import xml_text
 from renderer.formats.models.archives import Archive
@@ -124,11 +124,9 @@ class Element(xml_text.Element):
     @cached_property
     def image(self) -> Image | None:
         """The pixels of an <image>, or None after a warning."""
-        try:
+        with as_warning(self.warn, "a texture is left out"):
             return self._read_image()
-        except SceneError as error:
-            self.warn(f"a texture is left out: {error}")
-            return None
+        return None
 
     def _read_image(self) -> Image:
         """An archive's images come from it alone, never from the disk."""

@@ -1,6 +1,8 @@
 """The faces of one COLLADA primitive, such as <triangles> or <polylist>, as a mesh."""
 
 from collections.abc import Sequence
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +15,14 @@ from renderer.geometry.mesh import Attribute, PolyMesh, fan_triangles
 from renderer.geometry.triangulate import earcut, strip_triangles, wound_about
 
 PRIMITIVES = ("triangles", "polylist", "polygons", "tristrips", "trifans", "lines", "linestrips")
-_SEMANTICS = ("POSITION", "VERTEX", "NORMAL", "TEXCOORD", "COLOR")
-_DERIVED = ("TANGENT", "BINORMAL", "TEXTANGENT", "TEXBINORMAL")
-"""These are worked out from the uvs instead."""
+_ATTRIBUTES = {
+    "NORMAL": ("normal", 3, 3),
+    "TEXCOORD": ("texture coordinate", 2, 2),
+    "COLOR": ("colour", 3, 4),
+}
+"""For each semantic: what messages call it, and the fewest and the most columns that it has."""
+_OTHER_SEMANTICS = ("POSITION", "VERTEX", "TANGENT", "BINORMAL", "TEXTANGENT", "TEXBINORMAL")
+"""Tangents are worked out from the uvs instead."""
 
 
 class PrimitiveReader:
@@ -34,32 +41,34 @@ class PrimitiveReader:
         rows, sizes = self._faces()
         if not len(sizes):
             return None
-        checks.require_faces(sizes)
         corners = self._corners(rows)
-        checks.check_positions(
-            primitive.file,
-            shape.positions,
-            corners,
-            lambda row: self._error(f"vertex {row} is not finite"),
-        )
+
+        def vertex_error(vertex: int) -> SceneError:
+            return self._error(f"vertex {vertex} is not finite")
+
+        faces = checks.CheckedFaces(primitive.file, shape.positions, corners, sizes, vertex_error)
         link = self._inputs("VERTEX")[0]
         vertices = link.require("source", "vertices", near=shape.mesh)
         self._offsets |= dict.fromkeys(vertices.children("input"), self._offsets[link])
         for each in self._offsets:
-            if (semantic := each.get("semantic", "")) not in _SEMANTICS + _DERIVED:
+            if (semantic := each.get("semantic", "")) not in (*_ATTRIBUTES, *_OTHER_SEMANTICS):
                 each.warn(f'the input "{semantic}" of {self._label} is not read')
-        colors, colors_are_srgb = self._colors(rows)
-        uvs = [self._attribute(rows, "TEXCOORD", "texture coordinate", 2, n) for n in uv_sets]
-        return PolyMesh.build(
-            shape.positions,
-            corners,
-            sizes,
-            normals=shape.posed_normals(self._attribute(rows, "NORMAL", "normal", 3), corners),
-            uvs=uvs[0],
-            second_uvs=uvs[1] if len(uvs) > 1 else None,
-            colors=colors,
-            colors_are_srgb=colors_are_srgb,
-        )
+
+        def attribute(semantic: str, number: str | None = None) -> Attribute | None:
+            """From the input with this set number, or else from the first."""
+            inputs, (what, least, most) = self._inputs(semantic), _ATTRIBUTES[semantic]
+            numbered = (each for each in inputs if number and each.get("set") == number)
+            link = next(chain(numbered, inputs), None)
+            if not (link and (source := link.follow("source", "source", near=shape.mesh))):
+                return None
+            values, indices = source.table(least)[:, :most], rows[:, self._offsets[link]]
+            return faces.attribute(what, values, indices, lambda _: link.line)
+
+        colors = self._color_keys(attribute("COLOR"))
+        uvs = [attribute("TEXCOORD", number) for number in uv_sets]
+        normals = shape.posed_normals(attribute("NORMAL"), corners)
+        second_uvs = uvs[1] if len(uvs) > 1 else None
+        return faces.mesh(normals=normals, uvs=uvs[0], second_uvs=second_uvs, **colors)
 
     def _error(self, complaint: str, at: Element | None = None) -> SceneError:
         return (at or self._primitive).error(f"{self._label}: {complaint}")
@@ -73,24 +82,11 @@ class PrimitiveReader:
         indices, count = rows[:, self._offsets[inputs[0]]], len(self._shape.positions)
         return checks.checked_corners(indices, count, lambda _, why: self._error(why))
 
-    def _attribute(
-        self, rows: Array, semantic: str, what: str, width: int, number: str | None = None
-    ) -> Attribute | None:
-        """From the input with this set number, or else from the first."""
-        if not (inputs := self._inputs(semantic)):
-            return None
-        link = next((each for each in inputs if number and each.get("set") == number), inputs[0])
-        if (source := link.follow("source", "source", near=self._shape.mesh)) is None:
-            return None
-        values = source.table(width)[:, : 4 if semantic == "COLOR" else width]
-        indices = rows[:, self._offsets[link]]
-        return checks.checked_attribute(link.file, what, values, indices, lambda _: link.line)
-
-    def _colors(self, rows: Array) -> tuple[Attribute | None, bool]:
+    def _color_keys(self, colors: Attribute | None) -> dict[str, Any]:
         if len(self._inputs("COLOR")) > 1:
             self._primitive.warn(f"only the first set of vertex colours of {self._label} is read")
-        if (colors := self._attribute(rows, "COLOR", "colour", 3)) is None:
-            return None, False
+        if colors is None:
+            return {}
         rgba, encoded = checks.guessed_colors(colors.values)
         if encoded and colors.values[:, 3:].max(initial=0) <= 1:
             rgba[:, 3] = checks.as_rgba(colors.values, 1)[:, 3]
@@ -99,7 +95,7 @@ class PrimitiveReader:
             complaint = f"the vertex colours of {self._label} have alpha 0, which would hide it"
             self._primitive.warn(f"{complaint}; they are taken as opaque")
             rgba[:, 3] = 1
-        return Attribute(rgba, colors.indices), encoded
+        return checks.color_keys(colors.indices, (rgba, encoded), [])
 
     def _rows(self, indices: Element) -> Array:
         if len(values := indices.integers()) % self._width:

@@ -1,22 +1,31 @@
-"""The visual scene of a COLLADA document, as a model."""
+"""The visual scene of a COLLADA document as a model, with every place where a node stands."""
 
+import math
 from collections.abc import Iterator, Mapping
+from functools import reduce
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
 
-from renderer.arrays import Array
+from renderer import limits
+from renderer.arrays import Array, normalized
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.checks import require_instances, require_triangles
+from renderer.formats.models.checks import (
+    is_usable,
+    require_instances,
+    require_triangles,
+    triangle_count,
+)
 from renderer.formats.models.collada.cameras_and_lights import camera_and_light_keys
 from renderer.formats.models.collada.controllers import Shape, read_shape
 from renderer.formats.models.collada.document import Element, read_document
 from renderer.formats.models.collada.materials import Effect, double_sided_flags, read_effect
-from renderer.formats.models.collada.nodes import read_nodes
 from renderer.formats.models.collada.primitives import PRIMITIVES, PrimitiveReader
 from renderer.formats.models.xml_text import numbers
-from renderer.geometry.nodes import ORIGIN, NodeTree, Places
+from renderer.geometry.nodes import ORIGIN, NodeTree, Places, TreeBuilder
 from renderer.geometry.provenance import numbered_from
+from renderer.geometry.transforms import axis_rotation, look_along, scaling, translation
 from renderer.scene.model import Model, Part
 from renderer.scene.records.mistakes import shown
 
@@ -25,6 +34,8 @@ _LEFT_OUT = {
     "library_animations/animation": "its animation is not played; the stored pose is drawn",
     "scene/instance_kinematics_scene": "its kinematics are not applied; the stored pose is drawn",
 }
+_TRANSFORM_LENGTHS = {"matrix": 16, "translate": 3, "rotate": 4, "scale": 3, "lookat": 9, "skew": 7}
+_INSTANCES = ("instance_geometry", "instance_controller", "instance_camera", "instance_light")
 
 
 class _Binding(NamedTuple):
@@ -47,18 +58,17 @@ class _Use(NamedTuple):
 def read(file: ModelFile) -> Model:
     root = read_document(file)
     up = _up_axis(root)
-    tree, indices = read_nodes(_visual_scene(root))
+    tree, indices = _read_nodes(_visual_scene(root))
     model_from_node = {node: tree.model_from_nodes[rows] for node, rows in indices.items()}
     uses, names = _uses(indices)
     parts: list[Part] = []
-    instance_count = triangle_count = 0
+    instances = triangles = 0
     for use, placed in uses.items():
         if (shape := read_shape(use.target, use.skeletons, model_from_node)) is None:
             continue
         for part in _parts(shape, use.bindings, _places(tree, shape, placed)):
-            require_instances(instance_count := instance_count + len(part.model_from_mesh))
-            triangle_count += int(np.maximum(part.mesh.face_sizes - 2, 1).sum())
-            require_triangles(triangle_count)
+            require_instances(instances := instances + len(part.model_from_mesh))
+            require_triangles(triangles := triangles + triangle_count(part.mesh.face_sizes))
             parts.append(part)
     if not parts:
         raise file.nothing_to_draw("its scene")
@@ -175,3 +185,83 @@ def _bound_effect(
         primitive.warn(f"plastic stands in for the material {shown(target)}, which is not there")
         return None, {}
     return read_effect(material), dict(uv_sets)
+
+
+def _read_nodes(scene: Element) -> tuple[NodeTree, dict[Element, Array]]:
+    """The tree, and each element's indices in it: <instance_node> can put one in many places."""
+    parents = _parents(scene)
+    try:
+        order = list(TopologicalSorter(parents).static_order())[1:]
+    except CycleError as error:
+        node = error.args[1][0]
+        raise node.error(f"{node.label} is in a cycle: it holds itself") from None
+
+    # A few lines can ask for billions of copies, so they are counted first.
+    copies, depths, total = {scene: 1}, {scene: 0}, 0
+    for node in order:
+        copies[node] = sum(copies[parent] for parent in parents[node])
+        require_instances(total := total + copies[node])
+        depths[node] = 1 + max(depths[parent] for parent in parents[node])
+        if depths[node] > limits.NODE_DEPTH:
+            raise node.error(f"its nodes nest past the limit of {limits.NODE_DEPTH:,} levels")
+
+    builder, indices = TreeBuilder(), {scene: np.array([ORIGIN])}
+    for node in order:
+        above = np.concatenate([indices[parent] for parent in parents[node]])
+        steps = [_transform(step) for step in node.children() if step.tag in _TRANSFORM_LENGTHS]
+        indices[node] = builder.add(node.name, above, reduce(np.matmul, steps, np.eye(4)))
+    tree = builder.tree()
+    if not is_usable(tree.model_from_nodes):
+        node = next(each for each in order if not is_usable(tree.model_from_nodes[indices[each]]))
+        raise node.error(f"{node.label} has a transform that is not finite")
+    return tree, {node: indices[node] for node in parents}
+
+
+def _parents(scene: Element) -> dict[Element, list[Element]]:
+    """For the scene and each node that it reaches, what holds it, once for each time."""
+    parents: dict[Element, list[Element]] = {scene: []}
+    reached = [scene]
+    for node in reached:
+        transforms = () if node is scene else _TRANSFORM_LENGTHS
+        node.warn_of_others("node", "instance_node", *_INSTANCES, *transforms)
+        links = node.children("instance_node")
+        linked = [link.follow("url", "node", "visual_scene") for link in links]
+        for child in node.children("node") + list(filter(None, linked)):
+            if child not in parents:
+                reached.append(child)
+            parents.setdefault(child, []).append(node)
+    return parents
+
+
+def _transform(step: Element) -> Array:
+    values = step.floats(_TRANSFORM_LENGTHS[step.tag])
+    match step.tag:
+        case "translate":
+            return translation(values)
+        case "scale":
+            return scaling(values)
+        case "rotate":
+            axis, degrees = values[:3], values[3]
+            return axis_rotation(axis, degrees) if normalized(axis).any() else np.eye(4)
+        case "lookat":
+            eye, target, up = values.reshape(3, 3)
+            if not (normalized(target - eye).any() and normalized(up).any()):
+                raise step.error("<lookat> has no direction, or no up")
+            turn = look_along((0, 0, 0), tuple(target - eye), tuple(up)).T
+            return np.asarray(translation(eye) @ turn)
+        case "skew":
+            return _skew(values[0], values[1:4], values[4:])
+    if values[12:15].any():
+        step.warn("the last row of <matrix> is not read. Is it written by columns?")
+    return np.vstack([values[:12].reshape(3, 4), (0, 0, 0, 1)])
+
+
+def _skew(degrees: float, turned: Array, along: Array) -> Array:
+    """RenderMan's: points slide parallel to `along`, until `turned` has leaned by the angle."""
+    along = normalized(along)
+    across = normalized(turned - (turned @ along) * along)
+    lean = math.atan2(turned @ along, turned @ across)
+    matrix = np.eye(4)
+    slope = math.tan(lean + math.radians(degrees)) - math.tan(lean)
+    matrix[:3, :3] += slope * np.outer(along, across)
+    return matrix

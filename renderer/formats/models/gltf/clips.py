@@ -56,7 +56,7 @@ class _ClipReader:
         channels, unplayed = [], []
         for number, channel in enumerate(animation.channels):
             node, path, pointer = channel.target.node, channel.target.path, channel.target.pointer
-            if pointer and (found := _NODE_POINTER.fullmatch(pointer)):
+            if found := _NODE_POINTER.fullmatch(pointer or ""):
                 node, path = int(found[1]), found[2]
             if node is None or path not in _WIDTHS:
                 idle = f"channel {number} ({shown(path)}), which drives no node"

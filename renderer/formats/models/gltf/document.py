@@ -20,6 +20,7 @@ from renderer.formats.models.gltf.record import READ_EXTENSIONS, entry, validate
 from renderer.formats.output import require_extra
 from renderer.formats.text import read_text
 
+_InView = schema.Accessor | schema.SparseValues
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 _BEST_MESHOPT_RATIO = 1024
@@ -68,7 +69,7 @@ class Document:
         if length > len(data):
             raise self.file.error("the file is cut short", offset=len(data))
         if version != 2:
-            raise SceneError(_unsupported_version(version))
+            raise _unsupported_version(version)
         chunks: dict[bytes, memoryview] = {}
         offset = 12
         while offset + 8 <= length and len(chunks) < 2:
@@ -135,9 +136,7 @@ class Document:
             )
         return data[view.byte_offset : end]
 
-    def _rows(
-        self, at: schema.Accessor | schema.SparseValues, component: int, *shape: int
-    ) -> Array:
+    def _rows(self, at: _InView, component: int, *shape: int) -> Array:
         view, offset = at.buffer_view or 0, at.byte_offset
         data, dtype = self.view(view), np.dtype(_COMPONENTS[component])
         (count, width), stride = shape, self.root.buffer_views[view].byte_stride
@@ -200,14 +199,14 @@ def _check_version(tree: Any) -> None:
     if not (version := _version(asset.get("version"))):
         raise SceneError('only glTF 2 is supported, and "asset" does not name that version')
     if version[0] != 2:
-        raise SceneError(_unsupported_version(version[0]))
+        raise _unsupported_version(version[0])
     if (least := _version(asset.get("minVersion"))) and least > (2, 0):
         raise SceneError(f"it needs glTF {least[0]}.{least[1]}, and only 2.0 is supported")
 
 
-def _unsupported_version(major: int) -> str:
+def _unsupported_version(major: int) -> SceneError:
     advice = ". Convert it with gltf-pipeline." if major == 1 else ""
-    return f"glTF {major} is not supported, only glTF 2{advice}"
+    return SceneError(f"glTF {major} is not supported, only glTF 2{advice}")
 
 
 def _version(text: object) -> tuple[int, int] | None:

@@ -152,10 +152,17 @@ class MaterialReader:
     def _texture(self, use: schema.TextureUse | None) -> Texture | None:
         if use is None:
             return None
-        document, root = self._document, self._document.root
+        file, root = self._document.file, self._document.root
         is_there = 0 <= use.index < len(root.textures)
         texture = root.textures[use.index] if is_there else schema.Texture()
-        if (image := self._best_image(texture, use.index)) is None:
+        # An extension's image, or if that cannot be read, the one to fall back on.
+        image: Image | SceneError | None = None
+        for offer in (texture.webp, texture.avif, texture.basisu, texture.source):
+            if offer is not None and offer < len(root.images) and not isinstance(image, Image):
+                image = self._image(offer)
+        if not isinstance(image, Image):
+            lacking = f"texture {use.index} is left out: it has no image that can be read"
+            file.warn(f"a texture is left out: {image}" if image else lacking)
             return None
         sampler = schema.Sampler()
         if texture.sampler is not None:
@@ -164,7 +171,7 @@ class MaterialReader:
         uv_set = use.tex_coord if moved.tex_coord is None else moved.tex_coord
         if uv_set not in uv_sets:
             if len(uv_sets) == 2:
-                document.file.warn(f"texture {use.index} is left out: it needs a third uv set")
+                file.warn(f"texture {use.index} is left out: it needs a third uv set")
                 return None
             uv_sets.append(uv_set)
         # The same transform, with v measured upward on both the mesh and the image.
@@ -180,18 +187,6 @@ class MaterialReader:
             min_filter=_MIN_FILTERS.get(sampler.min_filter, "mipmap"),
             uv_set=1 if uv_sets.index(uv_set) else 0,
         )
-
-    def _best_image(self, texture: schema.Texture, number: int) -> Image | None:
-        """An extension's image, or if that cannot be read, the one to fall back on."""
-        problem = f"texture {number} is left out: it has no image that can be read"
-        images = self._document.root.images
-        for offer in (texture.webp, texture.avif, texture.basisu, texture.source):
-            if offer is not None and offer < len(images):
-                if isinstance(image := self._image(offer), Image):
-                    return image
-                problem = f"a texture is left out: {image}"
-        self._document.file.warn(problem)
-        return None
 
     @read_once
     def _image(self, index: int) -> Image | SceneError:

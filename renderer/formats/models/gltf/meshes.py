@@ -27,6 +27,8 @@ from renderer.scene.model import AnimatedMesh, Part
 
 _Primitive = tuple[str | None, PolyMesh | Deformer]
 """With its material's name."""
+_MeshNode = tuple[int, int, Array]
+"""A node that has a mesh, its place in `Model.node_names`, and (N, 4, 4) node_from_mesh."""
 
 
 class _Use(NamedTuple):
@@ -35,16 +37,6 @@ class _Use(NamedTuple):
     mesh: int
     weights: tuple[float, ...]
     skin: int | None = None
-
-
-class _MeshNode(NamedTuple):
-    """A node that has a mesh."""
-
-    node: int
-    number: int
-    """Its place in `Model.node_names`."""
-    node_from_mesh: Array
-    """(N, 4, 4)."""
 
 
 class MeshReader:
@@ -83,33 +75,33 @@ class MeshReader:
         scales[[each.node for each in self._channels if each.path == "scale"]] = 1
         grown = tree.posed(replace(rest, scales=scales).parent_from_nodes())
         for use, placed in self._uses(rest).items():
-            if use.skin is None and use.mesh not in self._morphing:
-                if parts := tuple(
-                    self._posed(use, _places(tree, use, placed).with_size(grown), tree)
-                ):
-                    yield AnimatedMesh(parts, placed[0].node)
-                continue
-            # Each node may deform the mesh in its own way, so these do not share a draw.
-            for each in placed:
-                places = _places(tree, use, [each]).with_size(grown)
-                found = [(n, s) for n, s in self._read(use, places) if isinstance(s, Deformer)]
-                if parts := tuple(Part(shape.bound, (name,), places) for name, shape in found):
+            # Nodes share a mesh's parts, and so a draw, unless each may deform it in its own way.
+            deforms = use.skin is not None or use.mesh in self._morphing
+            for some in [[each] for each in placed] if deforms else [placed]:
+                places, (node, _, _) = _places(tree, use, some).with_size(grown), some[0]
+                if not deforms:
+                    mesh = AnimatedMesh(tuple(self._posed(use, places, tree)), node)
+                else:
+                    found = [(n, s) for n, s in self._read(use, places) if isinstance(s, Deformer)]
+                    parts = tuple(Part(shape.bound, (name,), places) for name, shape in found)
                     deformers = tuple(shape for _, shape in found)
-                    yield AnimatedMesh(parts, each.node, deformers, self._skin(use.skin))
+                    mesh = AnimatedMesh(parts, node, deformers, self._skin(use.skin))
+                if mesh.parts:
+                    yield mesh
 
     def _uses(self, pose: Pose) -> dict[_Use, list[_MeshNode]]:
         """The nodes that have each use of a mesh. A file without nodes shows all its meshes."""
         root, instance_count = self._root, 0
         uses = defaultdict[_Use, list[_MeshNode]](list)
         for index, mesh in enumerate(() if root.nodes else root.meshes):
-            uses[_Use(index, mesh.weights)].append(_MeshNode(ORIGIN, index, np.eye(4)[None]))
+            uses[_Use(index, mesh.weights)].append((ORIGIN, index, np.eye(4)[None]))
         for number, index in enumerate(self.nodes):
             node = root.nodes[index]
             assert node.mesh is not None
             mesh, copies = entry(root.meshes, node.mesh, "mesh"), self._instances(node)
             require_instances(instance_count := instance_count + len(copies) * len(mesh.primitives))
             use = _Use(node.mesh, pose.morph_weights[index], node.skin)
-            uses[use].append(_MeshNode(index, number, copies))
+            uses[use].append((index, number, copies))
         return uses
 
     def _instances(self, node: schema.Node) -> Array:

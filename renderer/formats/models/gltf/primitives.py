@@ -7,17 +7,11 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.failures import errors_about
-from renderer.formats.models.checks import (
-    as_rgba,
-    check_positions,
-    checked_attribute,
-    checked_corners,
-    require_triangles,
-)
+from renderer.formats.models.checks import CheckedFaces, as_rgba, checked_corners
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document, as_floats
 from renderer.formats.models.gltf.record import entry
-from renderer.geometry.mesh import Attribute, PolyMesh, fan_triangles
+from renderer.geometry.mesh import PolyMesh, fan_triangles
 from renderer.geometry.motion.deformation import Deformer, Influences, Shifts
 from renderer.geometry.provenance import numbered_from
 from renderer.geometry.triangulate import strip_triangles
@@ -98,41 +92,29 @@ class PrimitiveReader:
 
         Only the morph targets whose numbers are in `targets` are read.
         """
+        file = self._document.file
         if (positions := self._attribute("POSITION", 3)) is None:
-            self._document.file.warn(
-                f"a primitive of {self._label} is left out: it has no POSITION"
-            )
+            file.warn(f"a primitive of {self._label} is left out: it has no POSITION")
             return None
         normals = self._attribute("NORMAL", 3)
         # The specification has tangents ignored where there are no normals.
         tangents = None if normals is None else self._attribute("TANGENT", 4)
-        file, label = self._document.file, self._label
         indices = np.arange(len(positions)) if self._indices is None else self._indices
-        indices = checked_corners(
-            indices, len(positions), lambda _, why: file.error(f"{label}: {why}")
-        )
+        indices = checked_corners(indices, len(positions), lambda _, why: self._error(why))
         if not len(faces := _faces(indices, self._primitive.mode)):
             return None
-        require_triangles(len(faces))
-        corners = faces.ravel()
-        check_positions(
-            file, positions, corners, lambda row: file.error(f"{label}: vertex {row} is not finite")
+        corners, sizes = faces.ravel(), np.full(len(faces), faces.shape[1])
+        checked = CheckedFaces(
+            file, positions, corners, sizes, lambda n: self._error(f"vertex {n} is not finite")
         )
-
-        def per_vertex(what: str, rows: Array | None) -> Attribute | None:
-            return None if rows is None else checked_attribute(file, what, rows, corners)
-
         colors = self._attribute("COLOR_0", 3, 4)
-        uvs = [per_vertex("texture coordinate", self._uvs(number)) for number in uv_sets]
-        mesh = PolyMesh.build(
-            positions,
-            corners,
-            np.full(len(faces), faces.shape[1]),
-            normals=per_vertex("normal", normals),
+        uvs = [checked.attribute("texture coordinate", self._uvs(number)) for number in uv_sets]
+        mesh = checked.mesh(
+            normals=checked.attribute("normal", normals),
             uvs=uvs[0],
             second_uvs=uvs[1] if uvs[1:] else None,
-            tangents=per_vertex("tangent", tangents),
-            colors=per_vertex("colour", None if colors is None else as_rgba(colors, 1)),
+            tangents=checked.attribute("tangent", tangents),
+            colors=checked.attribute("colour", None if colors is None else as_rgba(colors, 1)),
             # The specification asks for flat normals where there are none.
             smoothing_groups=np.zeros(len(faces), int) if normals is None else None,
         )
@@ -149,6 +131,9 @@ class PrimitiveReader:
             self._influences(joint_count, positions) if joint_count else None,
         )
 
+    def _error(self, complaint: str) -> SceneError:
+        return self._document.file.error(f"{self._label}: {complaint}")
+
     def _uvs(self, number: int) -> Array | None:
         rows = self._attribute(f"TEXCOORD_{number}", 2)
         return None if rows is None else rows * (1, -1) + (0, 1)  # glTF's v runs down.
@@ -156,8 +141,7 @@ class PrimitiveReader:
 
 def _faces(indices: Array, mode: int) -> Array:
     """(F, 1, 2 or 3)."""
-    if mode in (_POINTS, _LINES, _TRIANGLES):
-        size = {_POINTS: 1, _LINES: 2, _TRIANGLES: 3}[mode]
+    if size := {_POINTS: 1, _LINES: 2, _TRIANGLES: 3}.get(mode):
         return indices[: len(indices) // size * size].reshape(-1, size)
     if mode == _STRIP:
         return strip_triangles(indices)

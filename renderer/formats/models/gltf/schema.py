@@ -142,7 +142,7 @@ class Spot(Record):
     """A spot light's cone."""
 
     inner_cone_angle: Amount = 0
-    outer_cone_angle: Amount = 0.7853981633974483
+    outer_cone_angle: Amount = math.pi / 4
 
 
 class Light(Record):

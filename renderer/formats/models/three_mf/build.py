@@ -12,10 +12,9 @@ from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import is_usable, require_instances, require_triangles
 from renderer.formats.models.three_mf.meshes import MESH_TAGS, Use, read_mesh
-from renderer.formats.models.three_mf.package import Element
+from renderer.formats.models.three_mf.package import Element, number
 from renderer.formats.models.three_mf.slicers import Project
 from renderer.formats.models.three_mf.surfaces import Surfaces
-from renderer.formats.models.three_mf.tables import number
 from renderer.formats.models.xml_text import numbers
 from renderer.geometry.nodes import ORIGIN, NodeTree, TreeBuilder
 from renderer.scene.model import Model, Part

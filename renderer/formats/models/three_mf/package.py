@@ -1,14 +1,16 @@
-"""A 3MF archive, and the model parts in it."""
+"""A 3MF archive and its model parts. Runs of like elements, such as vertices, become columns."""
 
 import math
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
+from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile, read_once
 from renderer.formats.models import xml_text
 from renderer.formats.models.archives import Archive
-from renderer.formats.models.three_mf.tables import Table, number
 from renderer.formats.models.xml_text import parse_xml
 
 PAINT_ATTRIBUTES = ("paint_color", "http://schemas.slic3r.org/3mf/2017/06 mmu_segmentation")
@@ -46,6 +48,72 @@ _KNOWN_EXTENSIONS = {
 }
 """Each is read, or named in a warning where an object uses it."""
 _ENCRYPTED = b"%3McF"
+_CHUNK_ROWS = 4096
+
+
+class Table:
+    """Some attributes of many elements. A number that is absent is NaN, and a malformed one inf."""
+
+    def __init__(self, numeric: tuple[str, ...], textual: tuple[str, ...]) -> None:
+        self._numbers: dict[str, list[Array]] = {name: [] for name in numeric}
+        self._texts: dict[str, list[str]] = {name: [] for name in textual}
+        self._pending: list[dict[str, str]] = []
+        self._count = 0
+
+    def __len__(self) -> int:
+        return self._count + len(self._pending)
+
+    def add(self, attributes: dict[str, str]) -> None:
+        self._pending.append(attributes)
+        if len(self._pending) == _CHUNK_ROWS:
+            self._convert()
+
+    def numbers(self, *names: str) -> Array:
+        """(N, len(names))."""
+        self._convert()
+        return np.stack([np.concatenate(self._numbers[name]) for name in names], axis=1)
+
+    def texts(self, name: str) -> list[str]:
+        """Empty where it is absent."""
+        self._convert()
+        return self._texts[name]
+
+    def _convert(self) -> None:
+        rows, self._pending = self._pending, []
+        self._count += len(rows)
+        present = set[str]().union(*rows)
+        for name, chunks in self._numbers.items():
+            if name in present:
+                chunks.append(_column([row.get(name) for row in rows]))
+            else:
+                chunks.append(np.broadcast_to(np.nan, len(rows)))
+        for name, texts in self._texts.items():
+            texts += [row.get(name, "") for row in rows] if name in present else [""] * len(rows)
+
+
+def _column(words: list[str | None]) -> Array:
+    try:
+        values = np.array(words, float)
+        if np.isnan(values).sum() == words.count(None):
+            return values
+    except ValueError:
+        pass
+    return np.array([number(word) for word in words])
+
+
+def number(word: str | None, default: float = math.nan) -> float:
+    """As in a Table. Some writers use their locale's decimal comma."""
+    if word is None:
+        return default
+    try:
+        value = float(word.replace(",", "."))
+    except ValueError:
+        return math.inf
+    return math.inf if math.isnan(value) else value
+
+
+def filled(values: Array, default: Array | float) -> Array:
+    return np.where(np.isnan(values), default, values)
 
 
 class Element(xml_text.Element):

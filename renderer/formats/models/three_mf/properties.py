@@ -11,8 +11,7 @@ from renderer.errors import SceneError
 from renderer.formats.model_file import read_once
 from renderer.formats.models.checks import are_indices, is_usable, usable_rows
 from renderer.formats.models.three_mf.layers import Layer, Stack
-from renderer.formats.models.three_mf.package import Element
-from renderer.formats.models.three_mf.tables import number
+from renderer.formats.models.three_mf.package import Element, number
 from renderer.formats.models.xml_text import numbers
 from renderer.scene.color.colors import Color
 from renderer.scene.textures import Image, Texture

@@ -1,4 +1,4 @@
-"""What slicers add to a 3MF: filaments, and volumes that steer the print without being in it."""
+"""What slicers add to a 3MF: filaments, painting, and volumes that only steer the print."""
 
 import json
 import re
@@ -7,10 +7,13 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
+import numpy as np
+
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.three_mf.package import Element, Package
-from renderer.formats.models.three_mf.tables import number
+from renderer.formats.models.checks import require_triangles
+from renderer.formats.models.three_mf.package import Element, Package, number
+from renderer.formats.models.three_mf.surfaces import Faces
 
 _PRUSA_OBJECTS, _PRUSA_PRINT = "Metadata/Slic3r_PE_model.config", "Metadata/Slic3r_PE.config"
 _BAMBU_OBJECTS, _BAMBU_PRINT = "Metadata/model_settings.config", "Metadata/project_settings.config"
@@ -32,6 +35,8 @@ _CURA_ROLES = {
     "cutting_mesh": "modifier",
     "anti_overhang_mesh": "support blocker",
 }
+_WHOLE = (0j, 1 + 0j, 1j)
+"""A point is the weights of its triangle's second and third corners, as one complex number."""
 
 
 class Volume(NamedTuple):
@@ -109,8 +114,7 @@ class Project(Package):
 def _volume(settings: Element) -> Volume:
     values = {each.get("key"): each.get("value", "") for each in settings.children("metadata")}
     kind = settings.get("subtype") or values.get("volume_type")
-    if not kind:
-        kind = "ParameterModifier" if values.get("modifier") == "1" else "ModelPart"
+    kind = kind or ("ParameterModifier" if values.get("modifier") == "1" else "ModelPart")
     filament = number(values.get("extruder"), 0)
     role = _ROLES.get(kind, f'volume of type "{kind}"')
     return Volume(role, int(min(max(filament, 0), 2**31)))
@@ -134,3 +138,71 @@ def _prusa_colors(text: str) -> list[str]:
     )
     colors = [own or loaded for own, loaded in zip_longest(extruders, filaments, fillvalue="")]
     return colors if any(colors) else []
+
+
+def painted(element: Element, faces: Faces, codes: list[str]) -> Faces:
+    """The faces with their filaments, cut up where the brush crossed them."""
+    rows_of = defaultdict[str, list[int]](list)
+    for row, code in enumerate(codes):
+        if code:
+            rows_of[code].append(row)
+    sources: list[int] = []
+    points: list[complex] = []
+    filaments: list[int] = []
+    for code, rows in rows_of.items():
+        try:
+            corners, leaves = _decode(code)
+        except (ValueError, StopIteration):
+            element.warn(f"some painting of {element.label} is malformed, and left out")
+            continue
+        if len(leaves) == 1:
+            faces.filaments[rows] = leaves[0] or faces.filaments[rows]
+            continue
+        require_triangles(len(sources) + len(rows) * len(leaves))
+        sources += [row for row in rows for _ in leaves]
+        points += corners * len(rows)
+        filaments += leaves * len(rows)
+    if not sources:
+        return faces
+    cut, weights = faces.taken(np.array(sources)), np.reshape(points, (-1, 3))
+    weights = np.dstack([1 - weights.real - weights.imag, weights.real, weights.imag])
+    cut = cut._replace(
+        positions=(weights @ cut.positions[cut.corners]).reshape(-1, 3),
+        corners=np.arange(len(points)).reshape(-1, 3),
+        filaments=np.where(filaments, filaments, cut.filaments),
+    )
+    return faces.taken(np.delete(np.arange(len(codes)), sources)).joined(cut)
+
+
+def _decode(code: str) -> tuple[list[complex], list[int]]:
+    """The leaves' corners, and their filaments: 0 where the volume's own shows.
+
+    A triangle's code is a tree in hexadecimal digits, read from the right. A digit's low two bits
+    count the sides that are halved. Its high two name the corner that the cuts start from, or for
+    a leaf the filament, where 3 means that the next digits add to it.
+    """
+    digits = (int(digit, 16) for digit in reversed(code))
+    corners: list[complex] = []
+    filaments = []
+    waiting = [_WHOLE]
+    while waiting:
+        triangle = waiting.pop()
+        high, halved = divmod(next(digits), 4)
+        if not halved:
+            more = 15 if high == 3 else 0
+            while more == 15:
+                high += (more := next(digits))
+            corners += triangle
+            filaments.append(high)
+            continue
+        a, b, c = triangle[high:] + triangle[:high]
+        ab, bc, ca = (a + b) / 2, (b + c) / 2, (c + a) / 2
+        if halved == 1:
+            waiting += [(a, b, bc), (bc, c, a)]
+        elif halved == 2:
+            waiting += [(a, ab, ca), (ab, b, ca), (b, c, ca)]
+        else:
+            waiting += [(a, ab, ca), (ab, b, bc), (bc, c, ca), (ab, bc, ca)]
+    if next(digits, None) is not None:
+        raise ValueError("digits are left over")
+    return corners, filaments

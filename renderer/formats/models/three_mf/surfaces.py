@@ -3,19 +3,19 @@
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array, label_rows
 from renderer.errors import SceneError
+from renderer.formats.failures import as_warning
 from renderer.formats.model_file import read_once
 from renderer.formats.models.checks import are_indices
 from renderer.formats.models.three_mf.layers import Layer, Stack, blend_aligned, blend_atlas
-from renderer.formats.models.three_mf.package import Element
+from renderer.formats.models.three_mf.package import Element, filled
 from renderer.formats.models.three_mf.properties import parse_colors, picked_color, read_stack
-from renderer.formats.models.three_mf.tables import Faces, filled
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
 from renderer.scene.color.colors import WHITE
 from renderer.scene.textures import Image, Texture
@@ -26,6 +26,27 @@ _MOST_BLENDS = 8
 """Past this many colours below one texture, an atlas replaces an image of each."""
 _ATLAS_TEXELS = 2048**2
 _SMALLEST_SQUARE, _LARGEST_SQUARE = 4, 1024
+
+
+class Faces(NamedTuple):
+    """Triangles, with what the file says of each. A pid or an index that it leaves out is NaN."""
+
+    positions: Array
+    corners: Array
+    """(T, 3) indices into `positions`."""
+    pids: Array
+    """(T,) the id of a property group."""
+    pindices: Array
+    """(T, 3) indices into that group."""
+    filaments: Array
+    """(T,) a slicer's filament, from 1."""
+
+    def taken(self, rows: Array) -> "Faces":
+        return Faces(self.positions, *(column[rows] for column in self[1:]))
+
+    def joined(self, other: Self) -> "Faces":
+        moved = other._replace(corners=other.corners + len(self.positions))
+        return Faces(*(np.concatenate(pair) for pair in zip(self, moved, strict=True)))
 
 
 @dataclass
@@ -39,10 +60,8 @@ class Surfaces:
     def stack(self, pid: float, user: Element) -> Stack | None:
         """None, with a warning, for a group that cannot be read."""
         if (key := (user.root, pid)) not in self._stacks:
-            try:
+            with as_warning(user.warn, f"colours of {user.label} are left out"):
                 self._stacks[key] = read_stack(*key)
-            except SceneError as error:
-                user.warn(f"colours of {user.label} are left out: {error}")
         return self._stacks.setdefault(key, None)
 
     @read_once
@@ -103,7 +122,7 @@ class Look:
         colors = self._colors.attribute()
         # Without a material, a face of a mesh that has colours would be white.
         self._assign(np.flatnonzero(self._slots < 0), "plain" if colors else None)
-        return PolyMesh.build(
+        mesh = PolyMesh.build(
             self._faces.positions,
             self._faces.corners.ravel(),
             np.full(len(pids), TRIANGLE),
@@ -111,7 +130,8 @@ class Look:
             colors_are_srgb=bool(colors),
             uvs=self._uvs.attribute(),
             face_slots=self._slots if len(self._slot_of) > 1 else None,
-        ), tuple(self._slot_of)
+        )
+        return mesh, tuple(self._slot_of)
 
     def _warn(self, count: int, complaint: str) -> None:
         if count:
