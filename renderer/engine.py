@@ -20,7 +20,7 @@ from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
 from renderer.pipeline import Rendering, apart
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, batch_inputs, frame_inputs
-from renderer.prepared.objects.labels import PartNames
+from renderer.prepared.objects.flat_scene import PartNames
 from renderer.scene.background import BackgroundLike
 from renderer.scene.camera import Camera
 from renderer.scene.loading import reading_from

@@ -18,7 +18,7 @@ from renderer.outputs import OUTPUTS
 from renderer.scene.background import is_picture, parse_background
 from renderer.scene.camera import Camera
 from renderer.scene.objects import Axis
-from renderer.scene.records.key_help import choices_of
+from renderer.scene.records.keys import choices_of
 from renderer.scene.records.mistakes import Mistakes
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings

@@ -12,13 +12,12 @@ from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.finish.backdrop import over_image
 from renderer.finish.tiles import PICTURES, Drawn, Flights, gathered, tiles_of
-from renderer.geometry.lens import Distortion, distorted, undistorted
+from renderer.geometry.lens import Distortion, distorted, lens_cover, undistorted
 from renderer.geometry.transforms import Window
 from renderer.gpu.device import Device
 from renderer.gpu.programs import FULLSCREEN
 from renderer.gpu.targets import Rectangle
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.lens_cover import lens_cover
 from renderer.prepared.view import View
 
 DrawPart = Callable[[FrameInputs, Collection[str], Rectangle], Flights]

@@ -11,8 +11,7 @@ from renderer.gpu.device import Device
 from renderer.gpu.targets import Target
 from renderer.outputs import CHANNELS, OUTPUTS
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.objects.flat_scene import FlatScene
-from renderer.prepared.objects.labels import labels_of
+from renderer.prepared.objects.flat_scene import FlatScene, labels_of
 
 LARGEST_STACKED_SIDE = 512
 """Such a picture is one tile at any number of samples."""

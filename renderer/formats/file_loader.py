@@ -17,9 +17,8 @@ from renderer.formats.spectra import read_spectrum
 from renderer.formats.text import read_text
 from renderer.reflection_models import UserShader
 from renderer.resources import DEFAULT_ENVIRONMENT
-from renderer.scene.choices import DEFAULTS, Choice, pick
 from renderer.scene.color.colors import Spectrum
-from renderer.scene.model import Model
+from renderer.scene.model import DEFAULTS, Choice, Model, pick
 from renderer.scene.textures import Image, MeasuredTable
 
 T = TypeVar("T")

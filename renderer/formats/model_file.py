@@ -8,8 +8,8 @@ from typing import Any, TypeVar, cast
 from renderer.errors import SceneError
 from renderer.formats.paths import MissingFile, find_file, read_bytes, shown_path
 from renderer.formats.pictures.images import decode_image
-from renderer.scene.choices import DEFAULTS, Choice
 from renderer.scene.materials import Material
+from renderer.scene.model import DEFAULTS, Choice
 from renderer.scene.textures import Image
 
 Stamp = tuple[int, ...] | None

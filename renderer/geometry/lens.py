@@ -2,15 +2,19 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.errors import SceneError
+from renderer.geometry.transforms import Window
 
 Distortion = tuple[float, ...]
 """k1, k2, p1, p2 and k3."""
 _WIDEST = 1000.0
 """The radius of a ray that is all but square to the axis."""
+_GRID = 65
 _MOST_STEPS = 20
 _TOLERANCE = 1e-11
 
@@ -66,3 +70,37 @@ def undistorted(x: Array, y: Array, distortion: Distortion) -> tuple[Array, Arra
             v = v - (xx * off_y - xy * off_x) / determinant
         found = (error <= _TOLERANCE * (1 + radius)) & (determinant > 0) & (np.hypot(u, v) < fold)
     return np.where(found, u, np.nan), np.where(found, v, np.nan)
+
+
+class LensCover(NamedTuple):
+    """The rays of one window, as a pinhole would see them."""
+
+    outer: Window
+    """Holds them all."""
+    inner: Window
+    """Holds no others."""
+    reach: float
+    """The furthest that one is from the axis, at distance 1."""
+    magnification: float
+    """The most that the lens stretches any part of the picture."""
+
+
+@lru_cache(256)
+def lens_cover(window: Window, distortion: Distortion) -> LensCover:
+    left, right, bottom, top = window
+    seen = np.meshgrid(np.linspace(left, right, _GRID), np.linspace(-top, -bottom, _GRID))
+    x, y = undistorted(seen[0], seen[1], distortion)
+    if (lost := np.isnan(x)).any():
+        share = np.hypot(*seen)[lost].min() / np.hypot(*seen).max()
+        raise SceneError(
+            f"the camera's distortion {list(distortion)} folds over inside the picture: no ray "
+            f"lands beyond {share:.0%} of the way to its farthest corner. Check that the size is "
+            "the one that was calibrated, and that the order is k1, k2, p1, p2, k3."
+        )
+    xx, xy, yy = jacobian(x, y, distortion)
+    return LensCover(
+        (float(x.min()), float(x.max()), float(-y.max()), float(-y.min())),
+        (float(x[:, 0].max()), float(x[:, -1].min()), float(-y[-1].min()), float(-y[0].max())),
+        float(np.hypot(x, y).max()),
+        float(((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)).max()),
+    )

@@ -12,8 +12,8 @@ from operator import is_
 from typing import Any
 
 from renderer.scene.model import Model
-from renderer.scene.records.edits import Watch, WatchedDict, WatchedList, announce
-from renderer.scene.records.record import Record
+from renderer.scene.records.edits import WatchedDict, WatchedList
+from renderer.scene.records.record import Record, Watch, announce
 from renderer.scene.scene import Scene
 
 _Contents = tuple[dict[Any, Any], frozenset[str]]

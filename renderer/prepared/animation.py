@@ -18,15 +18,13 @@ from renderer.geometry.transforms import transform_points
 from renderer.prepared.objects.flat_scene import Batch
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.objects.tree import walk, watch_object
-from renderer.scene.animate import animated_objects, curves_of
+from renderer.scene.animate import Override, animated_objects, curves_of
 from renderer.scene.camera import Camera
 from renderer.scene.color.colors import ColorSpace
-from renderer.scene.key_paths import Override
 from renderer.scene.lights import Light
 from renderer.scene.model import Model, ModelPose, Poses
 from renderer.scene.objects import Object
-from renderer.scene.records.edits import Watch
-from renderer.scene.records.record import folded
+from renderer.scene.records.record import Watch, folded
 from renderer.scene.scene import Scene
 
 _WATCHED_KEYS = ("objects", "lights", "materials")
@@ -129,7 +127,7 @@ class AnimatedScene:
         self._curves = curves_of(override, scene.animate)
         self._applied: dict[str, Any] = {}
         things = animated_objects(self.scene.objects)
-        self._models = {id(thing): AnimatedModel(thing) for _, thing in things}
+        self._models = {id(thing): AnimatedModel(thing) for thing in things}
         self._attached_lights = [
             (model, light, node)
             for model in self._models.values()

@@ -14,7 +14,7 @@ from renderer.prepared.objects.flat_scene import FlatScene
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Poses
-from renderer.scene.records.edits import Watch
+from renderer.scene.records.record import Watch
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 

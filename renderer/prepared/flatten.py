@@ -23,7 +23,7 @@ from renderer.prepared.objects.tree import Inherited, ModelNodes
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, ModelPose, Part, Poses
 from renderer.scene.objects import Object
-from renderer.scene.records.edits import Watch
+from renderer.scene.records.record import Watch
 from renderer.scene.scene import Scene
 from renderer.scene.shape_keys import UNSCALED
 

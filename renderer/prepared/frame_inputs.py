@@ -16,10 +16,9 @@ from renderer.prepared.figures.colorbars import colorbar_margin
 from renderer.prepared.lights import Lighting, rig_environment
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.view import FILL, View, view_of, widened
-from renderer.scene.background import BackgroundLike, Photograph, parse_background
+from renderer.scene.background import BackgroundLike, Ground, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.color.colors import BLACK, Color, decode_srgb
-from renderer.scene.ground import Ground
 from renderer.scene.lights import Light
 from renderer.scene.records.mistakes import Mistakes, mistakes_in
 from renderer.scene.scene import Scene

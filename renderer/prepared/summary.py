@@ -11,8 +11,7 @@ from renderer.prepared.lights import lights_of
 from renderer.prepared.objects.flat_scene import Batch
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.animate import animated_objects
-from renderer.scene.choices import Option
-from renderer.scene.model import Model
+from renderer.scene.model import Model, Option
 from renderer.scene.scene import Scene
 
 
@@ -50,7 +49,7 @@ def summarize(scene: Scene) -> dict[str, Any]:
 
 def _animations(scene: Scene) -> list[dict[str, Any]]:
     """A clip that cannot be played has no duration."""
-    models = (thing.mesh for _, thing in animated_objects(scene.objects))
+    models = (thing.mesh for thing in animated_objects(scene.objects))
     files = {model.path: model for model in models if isinstance(model, Model)}
     return [
         {"name": clip.name or str(number), "duration": None if clip.fault else clip.duration}

@@ -9,9 +9,8 @@ import numpy as np
 
 from renderer.arrays import Array, Vec3
 from renderer.geometry import transforms
-from renderer.geometry.lens import Distortion, distorted, fold_radius, undistorted
+from renderer.geometry.lens import Distortion, distorted, fold_radius, lens_cover, undistorted
 from renderer.geometry.transforms import Window
-from renderer.prepared.lens_cover import lens_cover
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.camera import Camera, Intrinsics
 

@@ -1,25 +1,134 @@
-"""A scene's `animate` block: values at times, for any key that holds numbers."""
+"""A scene's `animate` block: values at times, for any key that holds numbers.
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any
+Keys are named by paths, as `--set` spells them, and are edited in an override: a copy of the scene.
+"""
+
+import copy
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from renderer import limits
-from renderer.errors import SceneError
-from renderer.geometry.motion.keyframes import locate
+from renderer.errors import SceneError, suggestion
+from renderer.geometry.motion import locate
+from renderer.scene.background import Ground
 from renderer.scene.color.colors import Color, ColorSpace
-from renderer.scene.key_paths import Handle, Override, steps_of
+from renderer.scene.materials import look_up
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.plain import plain
-from renderer.scene.records.key_help import Key, Parser, unquoted
-from renderer.scene.records.mistakes import blaming, check, parse_each, shown
-from renderer.scene.records.record import folded
+from renderer.scene.records.keys import Key, Parser, unquoted
+from renderer.scene.records.mistakes import Mistakes, blaming, check, parse_each, shown
+from renderer.scene.records.record import Record, folded
 from renderer.scene.records.values import is_number
 
 Keyframes = dict[float, Any]
 _FIXED_KEYS = ("time", "size", "version", "animation", "scene", "variant")
+
+
+def steps_of(path: str) -> list[str]:
+    return [step for step in re.split(r"[.\[\]]", path) if step]
+
+
+class Handle(NamedTuple):
+    """One key of a record, or one number of that key."""
+
+    record: Record
+    name: str
+    component: int | None = None
+
+    def get(self) -> Any:
+        value = getattr(self.record, self.name)
+        return value if self.component is None else value[self.component]
+
+    def set(self, value: Any) -> None:
+        if self.component is not None:
+            numbers = list(getattr(self.record, self.name))
+            numbers[self.component] = value
+            value = numbers
+        try:
+            setattr(self.record, self.name, value)
+        except Mistakes as mistakes:
+            raise ValueError(mistakes.found[0].message) from None
+
+
+class Override:
+    """A copy of a scene to edit. It shares every record but those on the way to an edited key."""
+
+    def __init__(self, scene: Any) -> None:
+        self.scene = copy.copy(scene)
+        self.originals: list[Any] = []
+        """All that was copied."""
+        self.forks: list[tuple[list[str], str]] = []
+        """The way to each place where a material's name became a copy of it, and that name."""
+        self._own: dict[int, Any] = {}
+
+    def handle(self, steps: list[str]) -> Handle:
+        """Raises ValueError if there is no such key."""
+        holder = self.scene
+        for number, step in enumerate(steps):
+            place, rest = _place(holder, step), steps[number + 1 :]
+            if isinstance(holder, Record):
+                if not rest:
+                    return Handle(holder, place)
+                if len(rest) == 1 and _are_numbers(numbers := getattr(holder, place)):
+                    return Handle(holder, place, _place(list(numbers), rest[0]))
+            held = (vars(holder) if isinstance(holder, Record) else holder)[place]
+            if isinstance(held, str):
+                self.forks.append((steps[: number + 1], held))
+            holder = self.own(holder, place)
+        raise ValueError("must lead to a key that holds numbers")
+
+    def take_keys(self, other: Record, but: Collection[str]) -> None:
+        """Takes another scene's top-level keys as they are, with no check and no announcement."""
+        taken = {name: each for name, each in vars(other).items() if name not in but}
+        vars(self.scene).update(taken)
+        self.scene.model_fields_set.clear()
+        self.scene.model_fields_set.update(other.model_fields_set)
+
+    def own(self, holder: Any, place: Any) -> Any:
+        """The override's own copy of `holder[place]`. The holder must be such a copy too."""
+        entries = vars(holder) if isinstance(holder, Record) else holder
+        if id(held := entries[place]) in self._own:
+            return held
+        if place == "ground" and held is True:
+            held = Ground()
+        elif isinstance(held, str | None) and (place == "material" or isinstance(holder, dict)):
+            try:
+                held = look_up(held or "plastic", self.scene.materials)
+            except SceneError as error:
+                raise ValueError(str(error)) from None
+        if not isinstance(held, Record | list | dict):
+            state = "left out" if held is None else shown(held)
+            raise ValueError(f"{shown(place)} is {state}, so it has no keys")
+        self.originals.append(held)
+        entries[place] = duplicate = copy.copy(held)
+        self._own[id(duplicate)] = duplicate
+        return duplicate
+
+
+def _are_numbers(value: Any) -> bool:
+    return isinstance(value, tuple) and all(isinstance(each, int | float) for each in value)
+
+
+def _place(holder: Any, step: str) -> Any:
+    if isinstance(holder, Record):
+        if folded(step) not in type(holder).model_fields:
+            raise ValueError(holder._unknown(step))
+        return folded(step)
+    if isinstance(holder, dict):
+        if step not in holder:
+            raise ValueError(f"there is no {shown(step)}. {suggestion(step, holder)}")
+        return step
+    names = [getattr(each, "name", None) for each in holder]
+    if step in names:
+        return names.index(step)
+    if re.fullmatch(r"-?[0-9]{1,9}", step) and -len(holder) <= int(step) < len(holder):
+        return int(step)
+    choices = [*filter(None, names), *map(str, range(len(holder)))]
+    raise ValueError(f"there is no entry {shown(step)}. {suggestion(step, choices)}")
 
 
 def _keyframes(given: Any) -> Keyframes:
@@ -114,14 +223,12 @@ def curves_of(override: Override, animate: Any) -> list[Curve]:
         return curves + [c for c in more if (id(c.handle.record), c.handle.name) not in taken]
 
 
-def animated_objects(
-    objects: Sequence[Object], above: tuple[int, ...] = ()
-) -> Iterator[tuple[tuple[int, ...], Object]]:
-    """Those whose files have clips, each after its place in every list on the way to it."""
-    if len(above) > limits.NESTING:
+def animated_objects(objects: Sequence[Object], depth: int = 0) -> Iterator[Object]:
+    """Those whose files have clips."""
+    if depth > limits.NESTING:
         raise SceneError(f"groups nest more than {limits.NESTING} deep, or one contains itself")
-    for number, thing in enumerate(objects):
+    for thing in objects:
         if thing.children:
-            yield from animated_objects(thing.children, (*above, number))
+            yield from animated_objects(thing.children, depth + 1)
         elif isinstance(thing.mesh, Model) and thing.mesh.motion:
-            yield (*above, number), thing
+            yield thing

@@ -1,4 +1,4 @@
-"""The background as written: a colour, a word or a photograph."""
+"""What lies behind and below the objects: a colour, a word or a photograph, and the ground."""
 
 from collections.abc import Mapping
 from os import PathLike
@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal
 
 from renderer.arrays import Array, as_array
 from renderer.scene.color.colors import COLOR, Color, ColorLike, parse_color
-from renderer.scene.records.key_help import Key, Keys, Parser, key, keyword
+from renderer.scene.records.keys import Key, Keys, Parser, key, keyword
 from renderer.scene.records.record import Record
+from renderer.scene.records.values import Direction, Fraction, Number
 from renderer.scene.textures import Image, ImageKey
 
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp")
@@ -50,3 +51,18 @@ BackgroundKey = Annotated[
     Key[Color | Photograph | Literal["transparent", "environment"], BackgroundLike],
     Parser(parse_background, COLOR, Photograph),
 ]
+
+
+class Ground(Record):
+    """An endless floor that shows only the shadows that fall on it."""
+
+    height: Number | None = key(None, "Along `up`. Default: the objects' lowest point.")
+    opacity: Fraction = key(1.0, "Multiplies the shadows.")
+    up: Direction = key((0.0, 1.0, 0.0), "Its normal, for a world in which y is not up.")
+
+
+def _ground(value: Any) -> Ground | bool:
+    return value if isinstance(value, bool) else Ground._parse(value)
+
+
+GroundKey = Annotated[Key[Ground | bool | None, Keys], Parser(_ground, bool, Ground)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from renderer.arrays import Array, Numbers, Rows, Vec3, Vec4
 from renderer.scene.records import values
-from renderer.scene.records.key_help import Key, Keys, Parser, key
+from renderer.scene.records.keys import Key, Keys, Parser, key
 from renderer.scene.records.mistakes import Mistake, mistake
 from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import Direction, Number, OptionalVector, Positive

@@ -9,7 +9,7 @@ from renderer import limits
 from renderer.arrays import Array, Rows, Vec3, Vec4, frozen
 from renderer.geometry import transforms
 from renderer.scene.meshes import ColorsKey
-from renderer.scene.records.key_help import Key, Keys, Parser, key
+from renderer.scene.records.keys import Key, Keys, Parser, key
 from renderer.scene.records.mistakes import Mistake, Mistakes, mistake
 from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import array_of_numbers, numbers, table

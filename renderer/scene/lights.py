@@ -8,7 +8,7 @@ from renderer.arrays import Numbers, Vec2, Vec3
 from renderer.errors import warn
 from renderer.scene.color.colors import BLACK, WHITE, OptionalRadiance, Radiance
 from renderer.scene.records import values
-from renderer.scene.records.key_help import Key, Keys, Parser, key
+from renderer.scene.records.keys import Key, Keys, Parser, key
 from renderer.scene.records.mistakes import Mistake, check, mistake
 from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import (

@@ -11,7 +11,7 @@ from renderer.errors import SceneError, suggestion
 from renderer.scene import loading
 from renderer.scene.color.colormaps import ColormapKey, RangeKey
 from renderer.scene.color.colors import WHITE, OptionalRadiance, Radiance, Reflectance, grey
-from renderer.scene.records.key_help import Key, Keys, Parser, key, one_of, schema_of
+from renderer.scene.records.keys import Key, Keys, Parser, key, one_of, schema_of
 from renderer.scene.records.mistakes import check, mistake, shown
 from renderer.scene.records.record import Record
 from renderer.scene.records.values import Fraction, NonNegative, Number, Positive, numbers, spread

@@ -14,7 +14,7 @@ from renderer.arrays import Array, Numbers, Rows, Vec2, Vec3, as_array, from_ten
 from renderer.errors import SceneError
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.color.colors import COLOR, looks_like_bytes, parse_color
-from renderer.scene.records.key_help import Key, Keys, Parser, key, schema_of
+from renderer.scene.records.keys import Key, Keys, Parser, key, schema_of
 from renderer.scene.records.mistakes import Mistake, Mistakes, check, mistake, parse_each, shown
 from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import array_of_numbers, table
@@ -215,13 +215,9 @@ class Mesh(Record):
         visual, faces = mesh.visual, getattr(mesh, "faces", None)
         keys = {"vertices": mesh.vertices, "faces": faces, "uvs": getattr(visual, "uv", None)}
         if visual.kind == "face" and faces is not None:
-            return cls._with_face_colors(keys, visual.face_colors)
+            return cls._with_face_values(keys, "colors", visual.face_colors)
         has_colors = visual.kind == "vertex" and len(visual.vertex_colors)
         return cls._parse(keys | {"colors": visual.vertex_colors if has_colors else None})
-
-    @classmethod
-    def _with_face_colors(cls, keys: Mapping[str, Any], colors: Array) -> "Mesh":
-        return cls._with_face_values(keys, "colors", colors)
 
     @classmethod
     def _with_face_values(cls, keys: Mapping[str, Any], kind: str, values: Array) -> "Mesh":

@@ -1,24 +1,82 @@
 """What an object draws: a model file's contents, an inline mesh or a shape."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.errors import SceneError
 from renderer.geometry.mesh import PolyMesh
-from renderer.geometry.motion.deformation import Deformer
-from renderer.geometry.motion.rig import Clip, Pose, Skin
+from renderer.geometry.motion import Clip, Deformer, Pose, Skin
 from renderer.geometry.nodes import AT_ORIGIN, NO_NODES, NodeTree, Places
 from renderer.scene import loading
-from renderer.scene.choices import DEFAULTS, Choice, Option, options_named, pick
 from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
 from renderer.scene.records.edits import WatchedDict
-from renderer.scene.records.key_help import Keys
+from renderer.scene.records.keys import Keys, Parser
+from renderer.scene.records.mistakes import check, shown
+
+_MOST_LISTED = 50
+
+
+class Option(NamedTuple):
+    """One scene, camera or variant of a file."""
+
+    number: int
+    name: str | None
+    other_name: str | None = None
+
+
+class Choice(NamedTuple):
+    """Names or numbers, as the user gave them. None is the file's default."""
+
+    scene: str | int | None = None
+    variant: str | int | None = None
+
+
+DEFAULTS = Choice()
+
+
+def name_or_number(value: Any) -> str | int:
+    is_valid = isinstance(value, str | int | np.integer) and not isinstance(value, bool)
+    check(is_valid, "must be a name or a number from 0", value)
+    return value if isinstance(value, str) else int(value)
+
+
+NameOrNumber = Annotated[str | int | None, Parser(name_or_number, {"type": ["string", "integer"]})]
+"""Not `str, int`, which would have a name such as "007" taken for a number in quotes."""
+
+
+def options_named(names: Iterable[str | None]) -> tuple[Option, ...]:
+    return tuple(Option(number, name) for number, name in enumerate(names))
+
+
+def listed(options: Iterable[Option]) -> str:
+    return ", ".join(
+        f'{each.number} "{each.name}"' if each.name else str(each.number) for each in options
+    )
+
+
+def pick(options: Sequence[Option], wanted: str | int, what: str) -> Option:
+    """Text is a name before it is a number. Letter case matters only where names need it."""
+    text = str(wanted)
+    numbered = [each for each in options if str(each.number) == text]
+    found = [
+        *(numbered if isinstance(wanted, int) else ()),
+        *(each for each in options if each.name == text),
+        *(each for each in options if each.other_name == text),
+        *(each for each in options if each.name and each.name.casefold() == text.casefold()),
+        *numbered,
+    ]
+    if found:
+        return found[0]
+    more = " and more" if len(options) > _MOST_LISTED else ""
+    hint = f"Choose from: {listed(options[:_MOST_LISTED])}{more}." if options else "It has none."
+    raise SceneError(f"the model has no {what} {shown(wanted)}. {hint}")
 
 
 class ScalarEncoding(NamedTuple):

@@ -7,20 +7,19 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from renderer.arrays import Array, Numbers, Rows, Vec2, Vec3, Vec4
 from renderer.errors import SceneError, suggestion
-from renderer.geometry.motion.rig import Clip
+from renderer.geometry.motion import Clip
 from renderer.geometry.normals import NormalMode
 from renderer.scene import loading
-from renderer.scene.choices import DEFAULTS, Choice, NameOrNumber
 from renderer.scene.color.colors import BLACK, COLOR, Color, ColorLike, Radiance, parse_color
 from renderer.scene.instances import InstancesKey
 from renderer.scene.materials import MATERIALS, Material, MaterialKey, material_or_name
 from renderer.scene.meshes import Foreign, Mesh, library_of
-from renderer.scene.model import Model
+from renderer.scene.model import DEFAULTS, Choice, Model, NameOrNumber
 from renderer.scene.records import values
-from renderer.scene.records.edits import WatchedDict, WatchedList, announce
-from renderer.scene.records.key_help import Key, Keys, Parser, key, keyword, one_of
+from renderer.scene.records.edits import WatchedDict, WatchedList
+from renderer.scene.records.keys import Key, Keys, Parser, key, keyword, one_of
 from renderer.scene.records.mistakes import Mistake, Mistakes, blaming, check, mistake, shown
-from renderer.scene.records.record import Record, exclusive
+from renderer.scene.records.record import Record, announce, exclusive
 from renderer.scene.records.values import Angle, Direction, Number, Positive, Vector
 from renderer.scene.settings import Shading
 from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, recipe_for

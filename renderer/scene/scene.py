@@ -11,20 +11,18 @@ from numpy.typing import NDArray
 
 from renderer.errors import SceneError
 from renderer.scene import loading
-from renderer.scene.animate import AnimateKey, animated_objects, curves_of
-from renderer.scene.background import BackgroundKey, Photograph, parse_background
+from renderer.scene.animate import AnimateKey, Override, animated_objects, curves_of
+from renderer.scene.background import BackgroundKey, Ground, GroundKey, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.color.colors import Radiance, grey
-from renderer.scene.ground import Ground, GroundKey
-from renderer.scene.key_paths import Override
 from renderer.scene.lights import Light
 from renderer.scene.materials import MATERIALS, Material, known_names
 from renderer.scene.objects import OBJECTS, Object, ObjectsLike
 from renderer.scene.plain import Loaded, plain
-from renderer.scene.records.edits import Topic, WatchedDict, WatchedList
-from renderer.scene.records.key_help import Key, Keys, Parser, key, keyword
+from renderer.scene.records.edits import WatchedDict, WatchedList
+from renderer.scene.records.keys import Key, Keys, Parser, key, keyword
 from renderer.scene.records.mistakes import Mistakes, mistakes_in, shown
-from renderer.scene.records.record import Record
+from renderer.scene.records.record import Record, Topic
 from renderer.scene.settings import Settings
 from renderer.scene.textures import Image
 
@@ -112,7 +110,7 @@ class Scene(Record):
             >>> renderer.Scene(animate={"camera.fov": {0: 30, 2: 60}}).duration
             2.0
         """
-        clips = (thing._playing() for _, thing in animated_objects(self.objects))
+        clips = (thing._playing() for thing in animated_objects(self.objects))
         ends = [max(keys) for keys in (self.animate or {}).values()]
         return float(max([0, *ends, *(clip.duration for clip in clips if clip)]))
 

@@ -14,7 +14,7 @@ from renderer.geometry.surface import FlatAt
 from renderer.reflection_models import UserShader, selectable_models
 from renderer.scene import loading
 from renderer.scene.color.colors import ColorSpace
-from renderer.scene.records.key_help import Key, Keys, Parser, chosen_word, key, keyword, one_of
+from renderer.scene.records.keys import Key, Keys, Parser, chosen_word, key, keyword, one_of
 from renderer.scene.records.mistakes import check
 from renderer.scene.records.record import Record
 from renderer.scene.records.values import Number, whole_numbers

@@ -14,7 +14,7 @@ from renderer.arrays import Array, Numbers, Vec2, as_array, frozen
 from renderer.errors import SceneError
 from renderer.scene import loading
 from renderer.scene.color.colors import looks_like_bytes
-from renderer.scene.records.key_help import Key, Parser, chosen_word, key
+from renderer.scene.records.keys import Key, Parser, chosen_word, key
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.record import Record
 from renderer.scene.records.values import Number, spread

@@ -11,9 +11,8 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.gpu.textures import TextureData, texture_of
 from renderer.prepared.draw_shading import DrawShading
-from renderer.prepared.materials.layers import NO_LAYERS, Layers
 from renderer.prepared.materials.maps import MAPS
-from renderer.prepared.materials.resolved import ResolvedMaterial
+from renderer.prepared.materials.resolved import NO_LAYERS, Layers, ResolvedMaterial
 from renderer.reflection_models import MODELS, ReflectionModel, model_number
 from renderer.scene.color.colors import BLACK, ColorSpace
 from renderer.scene.textures import MeasuredTable

@@ -9,8 +9,8 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from renderer.arrays import Array, normalized
+from renderer.geometry.lens import lens_cover
 from renderer.geometry.transforms import transform_points
-from renderer.prepared.lens_cover import lens_cover
 from renderer.prepared.view import View
 
 Rgba = tuple[int, int, int, int]

@@ -9,8 +9,7 @@ from renderer.arrays import Array
 from renderer.gpu.device import Device
 from renderer.pipeline import rasterized
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.objects.flat_scene import FlatScene
-from renderer.prepared.objects.labels import labels_of
+from renderer.prepared.objects.flat_scene import FlatScene, labels_of
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.model import Model
 from renderer.scene.objects import Object

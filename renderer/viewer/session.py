@@ -17,8 +17,8 @@ from renderer.gpu.targets import Target, TargetKind
 from renderer.prepared.cache import scene_at, settings_of
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.view import View
+from renderer.scene.animate import steps_of
 from renderer.scene.camera import Camera
-from renderer.scene.key_paths import steps_of
 from renderer.scene.records.record import Record, folded
 from renderer.scene.scene import Scene
 from renderer.study.explain import Explanation, explain

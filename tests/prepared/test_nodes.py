@@ -12,7 +12,7 @@ from renderer import Object, Scene, SceneError
 from renderer.geometry.nodes import ORIGIN, NodeTree
 from renderer.geometry.transforms import translation
 from renderer.prepared.cache import posed_scene
-from renderer.prepared.objects.labels import PartNames, labels_of
+from renderer.prepared.objects.flat_scene import PartNames, labels_of
 
 ARM = [
     {"name": "hand", "mesh": 0, "translation": [0, 2, 0]},

@@ -15,8 +15,8 @@ from renderer.formats.scenes.overrides import Override, apply_override
 from renderer.formats.scenes.yaml_reader import Place, parse_yaml
 from renderer.formats.text import read_text
 from renderer.resources import bundled_scenes
-from renderer.scene.choices import Choice, name_or_number, pick
 from renderer.scene.loading import reading_from
+from renderer.scene.model import Choice, name_or_number, pick
 from renderer.scene.records.mistakes import KeyPath, Mistake, Mistakes
 from renderer.scene.records.record import folded
 from renderer.scene.scene import Scene

@@ -11,8 +11,12 @@ import numpy as np
 
 from renderer.arrays import Array, connected_components, label_rows, normalized
 from renderer.geometry.mesh import LINE, Attribute, PolyMesh
-from renderer.geometry.modeling.editing import attributes_of, face_values, with_triangulated
-from renderer.geometry.provenance import face_numbers
+from renderer.geometry.modeling.editing import (
+    attributes_of,
+    face_numbers,
+    face_values,
+    with_triangulated,
+)
 from renderer.geometry.transforms import turns_from_y
 from renderer.geometry.triangulate import earcut
 

@@ -1,14 +1,13 @@
-"""New meshes from the faces of another, with the values at its corners and faces."""
+"""New meshes from the faces of another, with their values, and the face that each came from."""
 
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from renderer.arrays import Array, normalized, ranges
-from renderer.geometry.mesh import Attribute, PolyMesh
-from renderer.geometry.provenance import face_numbers
+from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
 from renderer.geometry.transforms import normal_matrices
 
 
@@ -71,3 +70,33 @@ def merged_copies(mesh: PolyMesh, matrices: Array) -> PolyMesh:
     moved = mesh.positions @ matrices[:, :3, :3].transpose(0, 2, 1) + matrices[:, None, :3, 3]
     corners = repeated(mesh.corners, len(mesh.positions))
     return PolyMesh(moved.reshape(-1, 3), corners, np.tile(mesh.face_sizes, count), **values)
+
+
+def face_numbers(mesh: PolyMesh) -> Array:
+    """-1 for a face that the user's mesh does not have, such as a cut's filling."""
+    return np.arange(len(mesh.face_sizes)) if mesh.source_faces is None else mesh.source_faces
+
+
+def numbered_from(first: int, mesh: PolyMesh) -> PolyMesh:
+    """For one of several meshes that a file counts as one."""
+    return replace(mesh, source_faces=first + face_numbers(mesh)) if first else mesh
+
+
+def face_channel(mesh: PolyMesh, faces: Array) -> Array:
+    """(N, 3), as renderer/outputs.py lays it out."""
+    parts = np.zeros(len(faces)) if mesh.face_parts is None else mesh.face_parts[faces]
+    return np.column_stack([*np.divmod(face_numbers(mesh)[faces] + 1, 1 << 16), parts])
+
+
+def corner_weights(mesh: PolyMesh) -> Attribute:
+    """Barycentric coordinates. A face with more than three corners has none, and gets zeros."""
+    if mesh.source_weights is not None:
+        return mesh.source_weights
+    places = np.arange(len(mesh.corners)) - mesh.face_starts.repeat(mesh.face_sizes)
+    places[(mesh.face_sizes > TRIANGLE).repeat(mesh.face_sizes)] = TRIANGLE
+    return Attribute(np.eye(4, 3), places)
+
+
+def with_provenance(mesh: PolyMesh) -> PolyMesh:
+    """For a mesh that is about to be cut up."""
+    return mesh if mesh.source_weights else replace(mesh, source_weights=corner_weights(mesh))

@@ -7,8 +7,7 @@ import numpy as np
 
 from renderer.arrays import Array, group_sums, label_rows, normalized
 from renderer.geometry.mesh import Attribute, PolyMesh
-from renderer.geometry.modeling.editing import face_values
-from renderer.geometry.provenance import with_provenance
+from renderer.geometry.modeling.editing import face_values, with_provenance
 
 _CORNER_COSINE = math.cos(math.radians(75))
 """A crease that turns by more than this keeps its corner: a square's does, a hexagon's does not."""

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.geometry.provenance import corner_weights, face_channel
+from renderer.geometry.modeling.editing import corner_weights, face_channel
 from renderer.methods.tracing.sampling import first_hits
 from renderer.methods.tracing.trace_scene import TraceScene
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from renderer.geometry.lens import lens_cover
 from renderer.gpu.device import Device
 from renderer.gpu.programs import FULLSCREEN, Program
 from renderer.gpu.targets import Rectangle
@@ -12,7 +13,6 @@ from renderer.methods.tracing.emitters import choose_emitters
 from renderer.methods.tracing.geometry import TraceGeometry, TraceOptions
 from renderer.methods.tracing.instances import Instances
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.lens_cover import lens_cover
 from renderer.prepared.lights import rig_environment
 from renderer.prepared.view import View
 from renderer.shading.albedo_table import albedo_texture

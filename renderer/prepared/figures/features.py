@@ -13,8 +13,7 @@ from renderer.arrays import Array, label_rows, normalized
 from renderer.errors import SceneError, warn
 from renderer.geometry.mesh import LINE, POINT, TRIANGLE, PolyMesh
 from renderer.geometry.modeling.cutting import cut, section
-from renderer.geometry.modeling.editing import with_faces
-from renderer.geometry.provenance import with_provenance
+from renderer.geometry.modeling.editing import with_faces, with_provenance
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling
 from renderer.prepared.figures.submeshes import (
@@ -28,7 +27,7 @@ from renderer.prepared.figures.submeshes import (
 from renderer.prepared.objects.meshes import derived
 from renderer.prepared.objects.tree import Inherited
 from renderer.scene.objects import ClipPlane, Edges
-from renderer.scene.records.key_help import Keys
+from renderer.scene.records.keys import Keys
 
 _MOST_KEPT = 8
 """Of the cuts and edges of one surface."""

@@ -1,21 +1,71 @@
 """Materials with every default filled in, and the table that numbers those of a scene."""
 
+import math
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 from renderer.arrays import Vec3
 from renderer.prepared.materials.color_scales import ColorScale, color_scale, with_color_map
-from renderer.prepared.materials.layers import LAYER_KEYS, NO_LAYERS, Layers, resolve_layers
 from renderer.prepared.materials.maps import MAPS, Maps, sampling_of
 from renderer.scene.color.colors import BLACK, WHITE, Color, grey
 from renderer.scene.materials import AlphaMode, Material, Sides, TextureMode, look_up, preset_keys
 from renderer.scene.model import ScalarEncoding
-from renderer.scene.records.edits import Watch
+from renderer.scene.records.record import Watch
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Shading
 from renderer.scene.textures import MeasuredTable
 
 _OPENGL = {"ambient": grey(0.2), "diffuse": grey(0.8), "specular": BLACK, "shininess": 32.0}
+
+
+class Layers(NamedTuple):
+    """What glTF's extensions add to ggx. Each field is the material's key of that name."""
+
+    specular_color: Color = WHITE
+    specular_strength: float = 1
+    sheen: Color = BLACK
+    sheen_roughness: float = 0.5
+    clearcoat: float = 0
+    clearcoat_roughness: float = 0
+    clearcoat_normal_strength: float = 1
+    iridescence: float = 0
+    iridescence_ior: float = 1.3
+    iridescence_thickness: tuple[float, float] = (100, 400)
+    anisotropy: float = 0
+    anisotropy_rotation: float = 0
+    thickness: float | None = None
+    attenuation_color: Color = WHITE
+    attenuation_distance: float = 1
+    is_tinted: bool = False
+    """No key: whether glass takes the base colour. Without a key of glTF's glass, it is clear."""
+
+    def absorption(self, attenuation: tuple[float, ...]) -> list[float]:
+        """For each unit of length, from `attenuation_color` in the working colour space."""
+        lost = (-math.log(min(max(each, 1e-6), 1)) for each in attenuation)
+        return [min(each / self.attenuation_distance, 1e30) for each in lost]
+
+
+NO_LAYERS = Layers()
+_LAYER_MAPS = {name for name, kind in MAPS.items() if kind.only_for == "layered"}
+LAYER_KEYS = frozenset({*Layers._fields, *_LAYER_MAPS})
 _GGX_KEYS = LAYER_KEYS | {"metallic", "roughness", "metallic_roughness_texture"}
+_IMPLIED_BY_MAPS = (
+    "sheen_roughness",
+    "clearcoat",
+    "clearcoat_roughness",
+    "iridescence",
+    "anisotropy",
+)
+_GLASS_KEYS = {"thickness", "attenuation_color", "transmission_texture"}
+
+
+def resolve_layers(own: Mapping[str, Any]) -> Layers:
+    """From a material's own keys. A layer's map implies its factor."""
+    implied: dict[str, Any] = {name: 1 for name in _IMPLIED_BY_MAPS if f"{name}_texture" in own}
+    if "sheen_texture" in own:
+        implied["sheen"] = WHITE
+    given = {name: own[name] for name in Layers._fields if name in own}
+    return Layers(**implied | given, is_tinted=not _GLASS_KEYS.isdisjoint(own))
 
 
 class DrawKey(NamedTuple):

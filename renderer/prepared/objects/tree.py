@@ -19,7 +19,7 @@ from renderer.prepared.objects.meshes import derived, model_of
 from renderer.scene.materials import Material
 from renderer.scene.model import Model, Poses
 from renderer.scene.objects import ClipPlane, Edges, Object
-from renderer.scene.records.edits import Watch
+from renderer.scene.records.record import Watch
 from renderer.scene.settings import Shading
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from renderer.arrays import Array, Numbers, Vec2, from_tensor
 from renderer.errors import suggestion
 from renderer.scene.color.colors import COLOR, Color, encode_srgb, parse_color
-from renderer.scene.records.key_help import Key, Parser
+from renderer.scene.records.keys import Key, Parser
 from renderer.scene.records.mistakes import check, parse_each, shown
 from renderer.scene.records.values import numbers
 

@@ -13,7 +13,7 @@ from renderer.arrays import Array, Numbers, Vec3, Vec4, from_tensor
 from renderer.errors import suggestion
 from renderer.resources import ASSETS
 from renderer.scene import loading
-from renderer.scene.records.key_help import Key, Keys, Parser, schema_of, unquoted
+from renderer.scene.records.keys import Key, Keys, Parser, schema_of, unquoted
 from renderer.scene.records.mistakes import check, shown
 from renderer.scene.records.values import numbers, table, vector
 

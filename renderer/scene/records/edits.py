@@ -1,42 +1,12 @@
-"""Edits to records, and the watches that hear of them.
+"""Lists and dicts that validate what is put in them, and announce each edit."""
 
-Whoever derives something from a scene watches the records that it read. Finding that nothing has
-changed then takes constant time, and an edit to any other record costs nothing.
-"""
-
-import weakref
 from collections.abc import Callable, Iterable, Mapping, MutableSequence
-from typing import Any, Literal, SupportsIndex, TypeVar
+from typing import Any, SupportsIndex, TypeVar
 
 from renderer.scene.records.mistakes import check, parse_each
+from renderer.scene.records.record import Topic, Watches, announce
 
-Topic = Literal["objects", "poses", "materials", "lights"]
-"""What an edit changes. "objects" is geometry: what is drawn, and with which material."""
-Watches = set[weakref.ref["Watch"]]
 T = TypeVar("T")
-
-
-class Watch:
-    """The topics of the edits to some records. They do not keep it alive."""
-
-    def __init__(self) -> None:
-        self.edited: set[Topic] = set()
-        self._reference = weakref.ref(self)
-
-    def add(self, watched: Any) -> None:
-        """`watched` is a record, or one of the lists or dicts below."""
-        watches: Watches = watched._watches
-        if self._reference not in watches:
-            # Clearing out at each doubling keeps the cost of an addition constant.
-            if watches and len(watches).bit_count() == 1:
-                watches.difference_update([each for each in tuple(watches) if each() is None])
-            watches.add(self._reference)
-
-
-def announce(watches: Watches, topic: Topic) -> None:
-    for reference in tuple(watches):
-        if watch := reference():
-            watch.edited.add(topic)
 
 
 def _announcing(method: Callable[..., Any]) -> Any:

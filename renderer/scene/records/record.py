@@ -1,25 +1,55 @@
-"""The base of everything that a scene file spells as a mapping of keys."""
+"""The base of everything that a scene file spells as a mapping of keys, and watches on its edits.
+
+Whoever derives something from a scene watches the records that it read. Finding that nothing has
+changed then takes constant time, and an edit to any other record costs nothing.
+"""
 
 import copy
 import threading
+import weakref
 from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeVar, cast
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 from renderer.arrays import frozen
-from renderer.scene.records.edits import Topic, Watch, Watches, announce
 from renderer.scene.records.foreign_words import hint_for, our_word
-from renderer.scene.records.key_help import ShowsKeys, tidier_of
+from renderer.scene.records.keys import ShowsKeys, tidier_of
 from renderer.scene.records.mistakes import Mistake, Mistakes, blaming, mistake, mistakes_in, shown
 
+Topic = Literal["objects", "poses", "materials", "lights"]
+"""What an edit changes. "objects" is geometry: what is drawn, and with which material."""
+Watches = set[weakref.ref["Watch"]]
 T = TypeVar("T")
 _building = threading.RLock()
 
 
 def folded(key: object) -> str:
     return str(key).lower().replace("-", "_")
+
+
+class Watch:
+    """The topics of the edits to some records. They do not keep it alive."""
+
+    def __init__(self) -> None:
+        self.edited: set[Topic] = set()
+        self._reference = weakref.ref(self)
+
+    def add(self, watched: Any) -> None:
+        """`watched` is a record, or one of the lists or dicts in edits.py."""
+        watches: Watches = watched._watches
+        if self._reference not in watches:
+            # Clearing out at each doubling keeps the cost of an addition constant.
+            if watches and len(watches).bit_count() == 1:
+                watches.difference_update([each for each in tuple(watches) if each() is None])
+            watches.add(self._reference)
+
+
+def announce(watches: Watches, topic: Topic) -> None:
+    for reference in tuple(watches):
+        if watch := reference():
+            watch.edited.add(topic)
 
 
 class DeferredModel(BaseModel):

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from renderer import limits
 from renderer.arrays import Array, Numbers, Vec3, as_array, as_plain, from_tensor, frozen
-from renderer.scene.records.key_help import Key, Parser
+from renderer.scene.records.keys import Key, Parser
 from renderer.scene.records.mistakes import check, shown
 
 _FINITE_RULE = f"must be finite and within {limits.MAGNITUDE:g}"

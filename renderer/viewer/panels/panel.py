@@ -133,7 +133,7 @@ def _shading(session: Session) -> None:
 
 def _timeline(session: Session) -> None:
     """Play and pause, the slider, and each file's clip. A still scene has none of them."""
-    animated = [thing for _, thing in animated_objects(session.scene.objects)]
+    animated = list(animated_objects(session.scene.objects))
     if not (animated or session.scene.animate or session.camera_animation):
         return
     label = "Pause" if session.is_playing else "Play"

@@ -13,7 +13,7 @@ from renderer.formats.scenes.yaml_reader import parse_yaml
 from renderer.scene.color.colors import Color
 from renderer.scene.materials import Material, Subsurface
 from renderer.scene.plain import plain
-from renderer.scene.records.key_help import choices_of
+from renderer.scene.records.keys import choices_of
 from renderer.scene.records.record import Record
 from renderer.scene.textures import Texture
 from renderer.viewer.dialogs import Browser

@@ -7,7 +7,7 @@ from support.pictures import assert_alike
 import renderer
 from benchmarks.scan import scan
 from renderer import Camera, Mesh, Scene
-from renderer.geometry import solidity
+from renderer.geometry.surface import is_solid, openings
 from renderer.methods.raster import software
 from renderer.methods.raster.software import dense_meshes
 from renderer.methods.raster.software.clusters import Clusters
@@ -82,7 +82,7 @@ def test_only_a_mesh_in_a_poor_order_is_sorted(gpu, monkeypatch, is_shuffled):
 
 
 def test_a_scan_has_only_its_holes_for_openings():
-    boxes = solidity.openings(Mesh(VERTICES, FACES)._polygons())
+    boxes = openings(Mesh(VERTICES, FACES)._polygons())
     assert (
         len(boxes) == 5 and np.ptp(boxes, axis=1).max() < 0.3
     )  # Each is 0.2 wide, and has a ring of triangles.
@@ -91,7 +91,7 @@ def test_a_scan_has_only_its_holes_for_openings():
 def test_a_mesh_that_turns_inside_out_is_no_longer_taken_for_solid():
     ball = renderer.geometry.shapes.icosphere(2)
     faces = ball.corners.reshape(-1, 3)
-    answers = [solidity.is_solid(Mesh(ball.positions * x, faces)._polygons()) for x in (1, -1, 2)]
+    answers = [is_solid(Mesh(ball.positions * x, faces)._polygons()) for x in (1, -1, 2)]
     assert answers == [True, False, True]
 
 

@@ -23,8 +23,8 @@ from renderer.formats.models.collada.document import Element, read_document
 from renderer.formats.models.collada.materials import Effect, double_sided_flags, read_effect
 from renderer.formats.models.collada.primitives import PRIMITIVES, PrimitiveReader
 from renderer.formats.models.xml_text import numbers
+from renderer.geometry.modeling.editing import numbered_from
 from renderer.geometry.nodes import ORIGIN, NodeTree, Places, TreeBuilder
-from renderer.geometry.provenance import numbered_from
 from renderer.geometry.transforms import axis_rotation, look_along, scaling, translation
 from renderer.scene.model import Model, Part
 from renderer.scene.records.mistakes import shown

@@ -13,8 +13,7 @@ from renderer.formats.models.checks import is_usable
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.record import Named, entry, validated
-from renderer.geometry.motion.keyframes import Track
-from renderer.geometry.motion.rig import Channel, Clip
+from renderer.geometry.motion import Channel, Clip, Track
 from renderer.scene.records.mistakes import shown
 
 _WIDTHS = {"translation": 3, "rotation": 4, "scale": 3, "weights": 1}

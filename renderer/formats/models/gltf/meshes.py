@@ -19,8 +19,7 @@ from renderer.formats.models.gltf.materials import MaterialReader
 from renderer.formats.models.gltf.primitives import PrimitiveReader
 from renderer.formats.models.gltf.record import entry
 from renderer.geometry.mesh import PolyMesh
-from renderer.geometry.motion.deformation import Deformer
-from renderer.geometry.motion.rig import Clip, Pose, Skin
+from renderer.geometry.motion import Clip, Deformer, Pose, Skin
 from renderer.geometry.nodes import ORIGIN, NodeTree, Places
 from renderer.geometry.transforms import compose, quaternion_rotations
 from renderer.scene.model import AnimatedMesh, Part

@@ -12,8 +12,8 @@ from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document, as_floats
 from renderer.formats.models.gltf.record import entry
 from renderer.geometry.mesh import PolyMesh, fan_triangles
-from renderer.geometry.motion.deformation import Deformer, Influences, Shifts
-from renderer.geometry.provenance import numbered_from
+from renderer.geometry.modeling.editing import numbered_from
+from renderer.geometry.motion import Deformer, Influences, Shifts
 from renderer.geometry.triangulate import strip_triangles
 
 _POINTS, _LINES, _LINE_LOOP, _LINE_STRIP, _TRIANGLES, _STRIP, _FAN = range(7)

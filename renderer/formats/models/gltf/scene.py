@@ -16,14 +16,13 @@ from renderer.formats.models.gltf.clips import read_clips
 from renderer.formats.models.gltf.document import Document
 from renderer.formats.models.gltf.meshes import MeshReader
 from renderer.formats.models.gltf.record import entry
-from renderer.geometry.motion.rig import Clip, Pose
+from renderer.geometry.motion import Clip, Pose
 from renderer.geometry.nodes import ORIGIN, NodeTree
 from renderer.geometry.transforms import box_corners
 from renderer.resources import DEFAULT_ENVIRONMENT
 from renderer.scene.camera import Camera
-from renderer.scene.choices import Option, listed, options_named, pick
 from renderer.scene.lights import Light
-from renderer.scene.model import Model, Motion, bounds_of
+from renderer.scene.model import Model, Motion, Option, bounds_of, listed, options_named, pick
 
 _MOST_POSES_TRIED = 64
 _DEPTH_RANGE = 5000

@@ -1,1 +1,0 @@
-"""Key frames, clips, morph targets and skins."""
