@@ -8,7 +8,7 @@ import renderer
 from benchmarks import workloads
 from benchmarks.timing import interleaved, table
 from benchmarks.work import Workload
-from renderer import pipeline
+from renderer import engine
 from renderer.gpu.targets import Target
 from renderer.outputs import OUTPUTS
 
@@ -25,7 +25,7 @@ def row(gpu: renderer.Renderer, name: str, work: Workload) -> list[object]:
     whole = interleaved(runs, 30)
     with (
         mock.patch.object(Target, "read_into", lambda target, *_: target.framebuffer.ctx.finish()),
-        mock.patch.object(pipeline, "as_outputs", lambda *_: {}),
+        mock.patch.object(engine, "as_outputs", lambda *_: {}),
     ):
         drawing = interleaved(runs, 30)
     ratios = (f"{each['all'] / each['depth']:.2f}" for each in (drawing, whole))

@@ -1,10 +1,10 @@
 """The public names. The package hands them out from here, on first use."""
 
 from renderer.camera_files import load_cameras, save_cameras
-from renderer.engine import Renderer, load, render
 from renderer.errors import ContextError, RendererError, RendererWarning, SceneError
 from renderer.formats.pictures.animations import save_video
 from renderer.frame import Frame, FrameBatch
+from renderer.headless import Renderer, load, render
 from renderer.prepared.calibration import Calibration
 from renderer.scene.camera import Camera
 from renderer.scene.lights import Light

@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from renderer.arrays import Array, normalized
+from renderer.engine import Rendering, rasterized
 from renderer.finish.backdrop import backdrop_bytes
 from renderer.geometry.transforms import transform_points
 from renderer.methods.raster.method import Raster
-from renderer.pipeline import Rendering, rasterized
 from renderer.pitfalls import pitfalls
 from renderer.prepared.draw_shading import resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs

@@ -1,365 +1,80 @@
-"""`Renderer`, `render` and `load`: the engine as users call it."""
+"""The one path from a scene to pixels: resolve, draw, finish.
 
-import os
-import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
-from typing import Any, Self, Unpack
+`frame_inputs` resolves the scene. A method then draws tiles into targets on the GPU, and finishing
+turns each tile into pixels, still on the GPU. `render` reads those back; the window shows them.
+"""
 
-import numpy as np
+from collections.abc import Collection, Iterator
+from functools import partial
 
 from renderer.arrays import Array
-from renderer.diagnosis import Diagnosis
-from renderer.errors import SceneError, warn
-from renderer.finish.read_back import LARGEST_STACKED_SIDE
-from renderer.finish.tiles import PICTURES
-from renderer.formats.file_loader import DiskLoader
-from renderer.formats.scenes.scene_file import SceneFile, choice_overrides
-from renderer.frame import Frame, FrameBatch, parse_outputs
-from renderer.gpu.backends import Backend
-from renderer.gpu.device import Device, abandoned
-from renderer.pipeline import Rendering, apart
-from renderer.prepared.frame_inputs import CameraLike, FrameInputs, batch_inputs, frame_inputs
-from renderer.prepared.objects.flat_scene import PartNames
-from renderer.scene.background import BackgroundLike
-from renderer.scene.camera import Camera
-from renderer.scene.loading import reading_from
-from renderer.scene.meshes import Foreign, Mesh, library_of
-from renderer.scene.model import Model
-from renderer.scene.objects import Axis, Object
-from renderer.scene.records.mistakes import shown
-from renderer.scene.scene import Scene
-from renderer.scene.settings import SettingKeywords, Settings
-
-PathLike = str | os.PathLike[str]
-Drawable = Object | Mesh | Foreign | Mapping[str, Any] | PathLike
-SceneLike = Scene | Drawable | Sequence[Drawable]
-_VIEWS_AHEAD = 8
+from renderer.finish.backdrop import over_backdrop
+from renderer.finish.read_back import as_outputs, read_back, sources_of
+from renderer.finish.tiles import PICTURES, Drawn, copy_into, resolved
+from renderer.gpu.device import Device
+from renderer.gpu.targets import Target
+from renderer.methods.raster.method import Raster
+from renderer.methods.screen_shading import with_screen_shading
+from renderer.methods.start import Method, start_method
+from renderer.prepared.frame_inputs import FrameInputs
 
 
-def load(
-    path: PathLike,
-    *,
-    up: Axis | None = None,
-    root: PathLike | None = None,
-    scene: str | int | None = None,
-    camera: str | int | None = None,
-    variant: str | int | None = None,
-) -> Scene:
-    """Read a scene file, a model file, or the bundled scene of that name.
+class Rendering:
+    """Pictures that are under way. The device must be current for each call, and for each step."""
 
-    Args:
-        path: A YAML or JSON scene, a model such as "teapot.obj", or a name such as "vase".
-        up: The axis that is up in a model file, such as "z".
-        root: A folder. No file that the scene names is read from outside it.
-        scene: Which of a glTF file's scenes to read, by name or by number from 0.
-        camera: Which of the file's cameras to look through, likewise.
-        variant: Which of a glTF file's material variants to use, likewise.
-
-    Returns:
-        A `Scene`, which can be edited, drawn and saved.
-
-    Example:
-        >>> scene = renderer.load("vase")
-        >>> scene.materials["glaze"].color = "tomato"
-    """
-    overrides = choice_overrides(scene=scene, camera=camera, variant=variant)
-    return SceneFile(path, overrides, root, up).read()
-
-
-def as_scene(scene: SceneLike, up: Axis | None = None, root: PathLike | None = None) -> Scene:
-    if isinstance(scene, Scene) and not (up or root):
-        return scene
-    if isinstance(scene, str | os.PathLike):
-        return load(scene, up=up, root=root)
-    if isinstance(scene, list | tuple):
-        if root is not None and not Path(root).is_dir():
-            raise SceneError(f"the root {root} is not a folder")
-        with reading_from(DiskLoader(root=None if root is None else Path(root).absolute())):
-            return Scene(objects=[_listed_object(each, up) for each in scene])
-    if not root and (isinstance(scene, Mesh) or library_of(scene)):
-        thing = Object._parse({"mesh": scene, "up": up})
-        # Its own camera would not turn with it.
-        camera_and_lights = (
-            thing.mesh.camera_and_lights if isinstance(thing.mesh, Model) and not up else {}
-        )
-        return Scene.from_dict({**camera_and_lights, "objects": [thing]})
-    if up or root:
-        raise SceneError("up and root apply when a file is read: give them with its name")
-    if isinstance(scene, Object):
-        return Scene(objects=[scene])
-    if isinstance(scene, Mapping):
-        return Scene.from_dict(scene)
-    raise SceneError(
-        "a scene is a Scene, a dict of its keys or a file name, or else an object, a mesh or a "
-        f"list of those, not {shown(scene)}"
-    )
-
-
-def _listed_object(entry: Any, up: Axis | None) -> Any:
-    is_mesh = isinstance(entry, Mesh | str | os.PathLike) or library_of(entry)
-    if is_mesh or (isinstance(entry, Mapping) and "vertices" in entry):
-        return {"mesh": entry, "up": up}
-    if up:
-        raise SceneError("up applies to meshes and files. Give an object an up of its own.")
-    return entry
-
-
-def _checked_keys(cameras: Iterable[CameraLike], settings: Any) -> Mapping[str, Any]:
-    keys = Settings._parse(settings)._given()
-    if isinstance(cameras, Camera | Mapping) or not isinstance(cameras, Iterable):
-        raise SceneError(f"cameras must be a list of cameras, not {shown(cameras)}")
-    return keys
-
-
-def _frames(inputs: FrameInputs, arrays: Mapping[str, Array]) -> FrameBatch:
-    parts = PartNames(inputs.posed.flat) if "part" in arrays else ()
-    return FrameBatch(arrays, inputs.views, parts)
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl+C during a traced frame, with the picture so far."""
-
-    def __init__(self, frame: Frame, samples: int) -> None:
-        self.frame, self.samples = frame, samples
-
-
-class Renderer:
-    """A renderer with an OpenGL context of its own, for the thread that makes it.
-
-    Meshes, textures and programs stay in that context between frames. Close it when you are done,
-    or use it in a `with` block.
-
-    Args:
-        backend: How to get a context: "auto", "egl", "osmesa" and so on. `renderer doctor` lists
-            those that work on this machine.
-        device: The number of the EGL device to use, on a machine that has several.
-
-    Example:
-        >>> with renderer.Renderer() as gpu:
-        ...     frames = [gpu.render("vase", size=64, shading=s) for s in ("flat", "phong")]
-    """
-
-    _on_progress: Callable[[float], None] = staticmethod(lambda share: None)
-
-    def __init__(self, backend: Backend = "auto", device: int | None = None) -> None:
-        self._device = Device.open(backend, device)
-        self._diagnosis = Diagnosis()
+    def __init__(self, device: Device, method: Method, inputs: FrameInputs | None = None) -> None:
+        """`inputs` say how the method's tiles are finished. By default they are its own."""
+        self.device, self.method, self.inputs = device, method, inputs or method.inputs
 
     @classmethod
-    def _using(cls, device: Device) -> Self:
-        renderer = cls.__new__(cls)
-        renderer._device = device
-        renderer._diagnosis = Diagnosis()
-        return renderer
+    def start(cls, device: Device, inputs: FrameInputs, outputs: Collection[str]) -> "Rendering":
+        """By the method that the settings name. `inputs` are one of those that `apart` gives."""
+        if inputs.needs_screen_shading and not set(outputs).isdisjoint(PICTURES):
+            inputs = with_screen_shading(device, inputs)
+        return cls(device, start_method(device, inputs))
 
-    @property
-    def backend(self) -> str:
-        """The name of the back end in use, such as "egl"."""
-        return self._device.backend
+    def finished(self, sources: Collection[str]) -> Iterator[Drawn]:
+        """The tiles of these pictures and channels, from the work that is done so far."""
+        device, inputs = self.device, self.inputs
+        drawings, drawn_for = [], None
+        for flight in self.method.tiles(sources):
+            for drawn in flight:
+                drawn = resolved(device, drawn)
+                if drawn.output in PICTURES and inputs.backdrop is not None:
+                    drawn = over_backdrop(device, drawn, inputs)
+                if drawn.output == "color" and inputs.has_page_overlays:
+                    from renderer.finish import overlays  # It imports Pillow's fonts.
 
-    @property
-    def device_name(self) -> str:
-        """What the driver calls the GPU."""
-        return self._device.name
+                    if drawn.picture != drawn_for:
+                        picture = inputs.seen_in(inputs.views[drawn_for := drawn.picture])
+                        drawings = overlays.drawings_for(picture, partial(rasterized, device))
+                    for drawing in drawings:
+                        drawn = overlays.under_drawing(device, drawn, drawing)
+                yield drawn
 
-    def render(
-        self,
-        scene: SceneLike,
-        *,
-        camera: CameraLike | None = None,
-        outputs: Sequence[str] = ("color",),
-        background: BackgroundLike | None = None,
-        **settings: Unpack[SettingKeywords],
-    ) -> Frame:
-        """Draw one picture of the scene as it is now.
+    def arrays(self, outputs: Collection[str]) -> dict[str, Array]:
+        """These outputs, read back, with a first axis for the pictures."""
+        sources = sources_of(outputs, self.inputs.posed.flat)
+        found = self.method.channels_on_host(sources)
+        tiles = self.finished([name for name in sources if name not in found])
+        return as_outputs(found | read_back(self.device, self.inputs, tiles), self.inputs, outputs)
 
-        Args:
-            scene: A `Scene`, or anything else that `renderer.render` takes.
-            camera: A `Camera`, a `Calibration` or a dict of keys, in place of the scene's.
-            outputs: The arrays to make, as in `renderer.render`.
-            background: A colour, "transparent" or a photograph, in place of the scene's.
-            settings: Keys of the scene's `render` block, which beat its own.
-
-        Example:
-            >>> renderer.Renderer().render("vase", size=(64, 48)).color.shape
-            (48, 64, 4)
-        """
-        scene = as_scene(scene)
-        inputs = frame_inputs(scene, camera, settings, background)
-        return self._frame(scene, inputs, parse_outputs(outputs))
-
-    def render_views(
-        self,
-        scene: SceneLike,
-        cameras: Iterable[CameraLike],
-        *,
-        outputs: Sequence[str] = ("color",),
-        background: BackgroundLike | None = None,
-        **settings: Unpack[SettingKeywords],
-    ) -> Iterator[Frame]:
-        """Yield a frame for each camera. Each is drawn when it is asked for, so edits count.
-
-        Args:
-            scene: A `Scene`, or anything else that `renderer.render` takes.
-            cameras: Any iterable of cameras, such as those of `orbit_views`.
-            outputs: The arrays to make, as in `renderer.render`.
-            background: A colour, "transparent" or a photograph, in place of the scene's.
-            settings: Keys of the scene's `render` block, which beat its own.
-
-        Example:
-            >>> cameras = renderer.orbit_views("vase", 3)
-            >>> for number, frame in enumerate(renderer.Renderer().render_views("vase", cameras)):
-            ...     frame.save(f"vase-{number}.png")
-        """
-        ready, names = as_scene(scene), parse_outputs(outputs)
-        keys = _checked_keys(cameras, settings)
-        views = (frame_inputs(ready, camera, keys, background) for camera in cameras)
-        return (self._frame(ready, inputs, names) for inputs in views)
-
-    def render_batch(
-        self,
-        scene: SceneLike,
-        cameras: Iterable[CameraLike],
-        *,
-        outputs: Sequence[str] = ("color",),
-        background: BackgroundLike | None = None,
-        **settings: Unpack[SettingKeywords],
-    ) -> FrameBatch:
-        """Draw the scene from every camera, into arrays that have a first axis for the views.
-
-        The pictures are those of `render`. Many small ones are made faster this way.
-
-        Args:
-            scene: A `Scene`, or anything else that `renderer.render` takes.
-            cameras: Any iterable of cameras. Their pictures must have one size.
-            outputs: The arrays to make, as in `renderer.render`.
-            background: A colour, "transparent" or a photograph, in place of the scene's.
-            settings: Keys of the scene's `render` block, which beat its own.
-
-        Example:
-            >>> cameras = renderer.sphere_views("vase", 8, size=(32, 32))
-            >>> renderer.Renderer().render_batch("vase", cameras, size=32).color.shape
-            (8, 32, 32, 4)
-        """
-        ready, names = as_scene(scene), parse_outputs(outputs)
-        keys = _checked_keys(cameras, settings)
-        # The cameras come first, since making them might edit the scene.
-        return self._draw(ready, batch_inputs(ready, list(cameras), keys, background), names)
-
-    def _frames_ahead(
-        self, scene: Scene, cameras: Sequence[CameraLike], outputs: Sequence[str]
-    ) -> Iterator[Frame]:
-        """`render_views` for a scene that stays as it is, in batches where that pays."""
-        if (
-            len(cameras) == 1
-            or scene.render.method != "raster"
-            or max(scene.render.size) > LARGEST_STACKED_SIDE
-        ):
-            yield from self.render_views(scene, cameras, outputs=outputs)
-            return
-        for start in range(0, len(cameras), _VIEWS_AHEAD):
-            yield from self.render_batch(
-                scene, cameras[start : start + _VIEWS_AHEAD], outputs=outputs
-            )
-
-    def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
-        return self._draw(scene, inputs, outputs)[0]
-
-    def _draw(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> FrameBatch:
-        groups, messages = [], list[str]()
-        with self._device.current():
-            for group in apart(inputs):
-                rendering = Rendering.start(self._device, group, outputs)
-                if not set(outputs).isdisjoint(PICTURES):
-                    self._take_steps(rendering, outputs)
-                groups.append(rendering.arrays(outputs))
-                messages = messages or self._diagnosis.warnings(scene, rendering, groups[-1])
-        for message in messages:
-            warn(message)
-        if len(groups) == 1:
-            return _frames(inputs, groups[0])
-        joined = {name: np.concatenate([each[name] for each in groups]) for name in groups[0]}
-        return _frames(inputs, joined)
-
-    def _take_steps(self, rendering: Rendering, outputs: Sequence[str]) -> None:
-        try:
-            for share in rendering.method.steps():
-                self._on_progress(share)
-        except KeyboardInterrupt:
-            if not (samples := rendering.method.samples_done):
-                raise
-            raise Interrupted(
-                _frames(rendering.inputs, rendering.arrays(outputs))[0], samples
-            ) from None
-
-    def close(self) -> None:
-        """Release the context and all that is in it. Closing twice does no harm."""
-        self._device.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def __del__(self, abandoned: list[Device] = abandoned) -> None:
-        if hasattr(self, "_device") and not self._device.closed:
-            abandoned.append(self._device)
+    def show(self, target: Target, corner: tuple[int, int] = (0, 0)) -> None:
+        """Put the picture at this place in a target. Nothing is read back."""
+        for drawn in self.finished(["color"]):
+            left, top, _, _ = drawn.tile
+            copy_into(self.device, drawn, target, (corner[0] + left, corner[1] + top))
 
 
-_per_thread = threading.local()
+def apart(inputs: FrameInputs) -> list[FrameInputs]:
+    """The pictures in as few groups as can be drawn together."""
+    is_plain = inputs.settings.method == "raster" and not inputs.needs_screen_shading
+    if is_plain and not any(view.distortion for view in inputs.views):
+        return [inputs]
+    return [inputs.seen_in(view) for view in inputs.views]
 
 
-def kept_renderer(backend: Backend, device: int | None) -> Renderer:
-    renderers: dict[tuple[str, int | None], Renderer] = vars(_per_thread).setdefault("kept", {})
-    if (backend, device) not in renderers:
-        renderers[backend, device] = Renderer(backend, device)
-    return renderers[backend, device]
-
-
-def render(
-    scene: SceneLike,
-    *,
-    camera: CameraLike | None = None,
-    outputs: Sequence[str] = ("color",),
-    background: BackgroundLike | None = None,
-    backend: Backend = "auto",
-    device: int | None = None,
-    up: Axis | None = None,
-    root: PathLike | None = None,
-    **settings: Unpack[SettingKeywords],
-) -> Frame:
-    """Draw one picture of a scene, with no window.
-
-    Each thread keeps an OpenGL context for these calls, so only the first is slow.
-
-    Args:
-        scene: A `Scene`, or a dict of its keys. Or the name of a scene file, a model file or a
-            bundled scene. Or an `Object`, a `Mesh`, a mesh of trimesh, PyVista or Open3D, or a
-            list of those, which gets the default camera and lights.
-        camera: A `Camera`, a `Calibration` or a dict of keys, in place of the scene's.
-        outputs: The arrays to make: any of "color", "linear", "depth", "normal", "id", "albedo",
-            "face", "barycentric", "uv", "part" and "label". `help(renderer.Frame)` explains each.
-        background: A colour, "transparent" or a photograph, in place of the scene's.
-        backend: How to get a context, as for `Renderer`.
-        device: The number of the EGL device to use.
-        up: The axis that is up in a model, such as "z".
-        root: A folder. No file that the scene names is read from outside it.
-        settings: Keys of the scene's `render` block, which beat its own. The usual ones are
-            `size=(640, 480)`, `shading="gouraud"`, `method="pathtrace"`, `style="clay"`,
-            `shadows=True` and `antialias=16`. `renderer render --help` lists them all.
-
-    Returns:
-        A `Frame`, which has each output as a NumPy array.
-
-    Example:
-        >>> frame = renderer.render("vase", size=(320, 240), outputs=("color", "depth"))
-        >>> frame.color.shape, frame.depth.shape
-        ((240, 320, 4), (240, 320))
-        >>> frame.save("vase.png")
-    """
-    scene = as_scene(scene, up, root)
-    return kept_renderer(backend, device).render(
-        scene, camera=camera, outputs=outputs, background=background, **settings
-    )
+def rasterized(device: Device, inputs: FrameInputs, outputs: Collection[str]) -> dict[str, Array]:
+    """The outputs of one picture as the rasteriser draws it, whatever the settings' method."""
+    arrays = Rendering(device, Raster(device, inputs)).arrays(outputs)
+    return {name: array[0] for name, array in arrays.items()}

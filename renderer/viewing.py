@@ -5,11 +5,11 @@ import sys
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Unpack
 
-from renderer.engine import PathLike, SceneLike, as_scene
 from renderer.errors import RendererError, warn
 from renderer.formats.scenes.overrides import Override
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.gpu.backends import Backend
+from renderer.headless import PathLike, SceneLike, as_scene
 from renderer.notebook.overrides import Overrides, parsed_keywords, settings_among
 from renderer.prepared.frame_inputs import CameraLike
 from renderer.scene.background import BackgroundLike

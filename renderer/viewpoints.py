@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import normalized
-from renderer.engine import SceneLike, as_scene
 from renderer.errors import SceneError
 from renderer.geometry.transforms import axis_rotation
+from renderer.headless import SceneLike, as_scene
 from renderer.prepared.cache import framed_scene
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.frame_inputs import CameraLike, frame_inputs

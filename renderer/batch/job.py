@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from renderer.camera_files import save_cameras
-from renderer.engine import Renderer
 from renderer.errors import RendererError, RendererWarning, SceneError, warn
 from renderer.formats.cameras.colmap import model_files
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.scenes.overrides import Override, parse_override
 from renderer.formats.scenes.scene_file import SceneFile
+from renderer.headless import Renderer
 from renderer.output_files import OutputFiles, numbered
 from renderer.prepared.cache import posed_scene
 from renderer.prepared.lights import rig_environment

@@ -15,9 +15,9 @@ from itertools import count
 from typing import NoReturn, TextIO
 
 from renderer.batch.job import Job, Result, failure, perform
-from renderer.engine import Renderer
 from renderer.errors import RendererError
 from renderer.gpu.backends import ON_THE_CPU, spread_device
+from renderer.headless import Renderer
 
 _slots = count()
 _per_thread = threading.local()

@@ -11,9 +11,9 @@ from renderer.batch.job import Recipe
 from renderer.batch.pools import run_locally, run_on_dask
 from renderer.cli import options
 from renderer.cli.options import Flag
-from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.scenes.overrides import parse_override
+from renderer.headless import Renderer
 
 FLAGS = (
     Flag("INPUT", "Files, globs, or folders to search to any depth.", nargs="+"),

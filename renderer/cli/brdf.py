@@ -6,10 +6,10 @@ from pathlib import Path
 
 from renderer.cli import options
 from renderer.cli.options import Flag
-from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.pictures.images import write_picture
+from renderer.headless import Renderer
 from renderer.prepared.frame_inputs import frame_inputs
 from renderer.prepared.materials.resolved import resolve_material
 from renderer.scene.materials import PRESETS, Material, look_up

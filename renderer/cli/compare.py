@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from renderer import limits
 from renderer.cli import options
 from renderer.cli.options import Flag
-from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.pictures.images import check_picture_path, write_picture
 from renderer.formats.scenes.overrides import Override, parse_value
+from renderer.headless import Renderer
 from renderer.scene.records.mistakes import Mistakes
 from renderer.scene.records.record import folded
 from renderer.scene.settings import Settings

@@ -9,11 +9,11 @@ from importlib.metadata import version
 from renderer import __version__
 from renderer.cli import options
 from renderer.cli.options import Flag
-from renderer.engine import Renderer
 from renderer.errors import ContextError, RendererError
 from renderer.gpu import nvidia
 from renderer.gpu.backends import DEVICE_VARIABLE, Candidate, candidates, egl_devices, unused_gpu
 from renderer.gpu.device import Device
+from renderer.headless import Renderer
 from renderer.study import self_check
 
 _TRIAL = {

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from renderer.cli import options
 from renderer.cli.options import Flag
-from renderer.engine import Renderer
 from renderer.errors import SceneError
 from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.pictures.images import check_picture_path, write_picture
+from renderer.headless import Renderer
 from renderer.study.diagram import annotated
 from renderer.study.explain import explain
 

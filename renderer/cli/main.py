@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 
 from renderer import __version__
 from renderer.errors import RendererError, RendererWarning, SceneError, suggestion
-from renderer.gpu import preload
+from renderer.gpu import egl
 
 COMMANDS = {
     "render": "Make a picture of a scene or a model.",
@@ -128,7 +128,7 @@ def run_process() -> NoReturn:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     gc.set_threshold(200_000)  # Imports make many objects, and no garbage.
     if sys.argv[1:2] == ["render"] and not any(word.startswith("--backend") for word in sys.argv):
-        preload.start()
+        egl.preload()
     status = main()
     gc.freeze()  # Python would search every object for cycles, several times, on its way out.
     raise SystemExit(status)

@@ -9,7 +9,6 @@ from pathlib import Path
 from renderer import limits
 from renderer.cli import options
 from renderer.cli.options import Flag
-from renderer.engine import Interrupted, Renderer
 from renderer.errors import SceneError, warn
 from renderer.formats.colored_meshes import MESH_SUFFIXES, write_colored_mesh
 from renderer.formats.output import refuse_to_overwrite
@@ -18,6 +17,7 @@ from renderer.formats.pictures.animations import ANIMATION_SUFFIXES, write_anima
 from renderer.formats.progress import Bar
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.frame import Frame
+from renderer.headless import Interrupted, Renderer
 from renderer.methods.raster.method import Raster
 from renderer.methods.start import start_method
 from renderer.output_files import OutputFiles, numbered

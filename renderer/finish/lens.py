@@ -15,7 +15,6 @@ from renderer.finish.tiles import PICTURES, Drawn, Flights, gathered, tiles_of
 from renderer.geometry.lens import Distortion, distorted, lens_cover, undistorted
 from renderer.geometry.transforms import Window
 from renderer.gpu.device import Device
-from renderer.gpu.programs import FULLSCREEN
 from renderer.gpu.targets import Rectangle
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.view import View
@@ -111,13 +110,13 @@ def _warped(
             }
             target = device.target(drawn.kind((width, height), "lens"))
             target.use()
-            program = device.program(FULLSCREEN, "finish/lens.frag", defines)
-            program.set(
+            device.shade(
+                "finish/lens.frag",
+                defines,
                 pinhole=drawn.texture,
                 corner_rays=own_rays,
                 pinhole_from_ray=(*scale, *(offset - source[:2])),
             )
-            device.cover(program)
             yield [Drawn(0, name, tile, target)]
 
 

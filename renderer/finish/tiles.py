@@ -103,9 +103,7 @@ def resolved(device: Device, drawn: Drawn) -> Drawn:
 def copy_into(device: Device, drawn: Drawn, target: Target, corner: tuple[int, int]) -> None:
     """Put a resolved tile at this place in a larger target."""
     target.use((*corner, *drawn.tile[2:]))
-    program = device.program(FULLSCREEN, "finish/copy.frag", {})
-    program.set(picture=drawn.texture, corner=corner)
-    device.cover(program)
+    device.shade("finish/copy.frag", {}, picture=drawn.texture, corner=corner)
 
 
 def gathered(

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple, get_args
 
 from renderer.errors import ContextError, SceneError, suggestion, warn
-from renderer.gpu import egl, nvidia, preload
+from renderer.gpu import egl, nvidia
 from renderer.gpu.contexts import HeadlessContext, refuse_forked_child
 from renderer.gpu.egl import EglDevice
 
@@ -58,8 +58,8 @@ class Candidate(NamedTuple):
 def candidates(backend: str = "auto", device: int | None = None) -> Iterator[Candidate]:
     """Each EGL device that may be used, then the window system's context, then OSMesa."""
     refuse_forked_child()
-    if preload.thread.is_alive():
-        preload.thread.join()
+    if egl.preloading.is_alive():
+        egl.preloading.join()
     if backend not in BACKENDS:
         raise SceneError(f'unknown back end "{backend}". {suggestion(backend, BACKENDS)}')
     if device is None and backend in ("auto", "egl"):

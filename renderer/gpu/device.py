@@ -18,7 +18,7 @@ from renderer.gpu.buffers import Geometry, MeshBuffers, SpareBuffers
 from renderer.gpu.contexts import Context, refuse_forked_child
 from renderer.gpu.glsl import Stage
 from renderer.gpu.profile import TEXTURE_UNITS, profile_of
-from renderer.gpu.programs import BLOCK_BINDINGS, Program, ProgramSource
+from renderer.gpu.programs import BLOCK_BINDINGS, FULLSCREEN, Program, ProgramSource
 from renderer.gpu.targets import Target, TargetKind
 from renderer.gpu.textures import NEAREST, Texture, TextureData, upload_texture
 from renderer.reflection_models import ReflectionModel
@@ -207,6 +207,14 @@ class Device:
         """Run a fragment shader over the target in use. Its vertex shader is `FULLSCREEN`."""
         self.gl.enable_only(moderngl.BLEND if blend else moderngl.NOTHING)
         self.without_attributes(program).render(moderngl.TRIANGLES, vertices=3)
+
+    def shade(
+        self, fragment: str, defines: Mapping[str, int], /, *, blend: bool = False, **uniforms: Any
+    ) -> None:
+        """The same for the shader of this name, with these uniforms and textures."""
+        program = self.program(FULLSCREEN, fragment, defines)
+        program.set(**uniforms)
+        self.cover(program, blend=blend)
 
     def without_attributes(self, program: Program) -> moderngl.VertexArray:
         """The vertex array for a vertex shader that needs only gl_VertexID."""

@@ -1,8 +1,10 @@
 """The EGL devices of this machine. moderngl opens one by number, but cannot list them."""
 
 import ctypes
+import sys
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_int, c_ssize_t, c_uint, c_void_p
 from typing import Any, NamedTuple
 
@@ -43,13 +45,6 @@ def list_devices() -> list[EglDevice]:
     return [_described(number, handle) for number, handle in enumerate(_handles())]
 
 
-def initialize(number: int) -> None:
-    """Starts a device's driver, as its first context would."""
-    display = _extension("eglGetPlatformDisplayEXT", c_void_p, c_uint, c_void_p, c_void_p)
-    start = function(_library(), "eglInitialize", c_uint, c_void_p, c_void_p, c_void_p)
-    start(display(_PLATFORM_DEVICE, _handles()[number], None), None, None)
-
-
 def _handles() -> list[int | None]:
     query = _extension("eglQueryDevicesEXT", c_uint, c_int, POINTER(c_void_p), POINTER(c_int))
     handles = (c_void_p * _MOST_DEVICES)()
@@ -85,3 +80,26 @@ def bound_api_kept() -> Iterator[None]:
         yield
     finally:
         function(library, "eglBindAPI", c_uint, c_uint)(api)
+
+
+def _start_software_driver() -> None:
+    with suppress(OSError):
+        devices = list_devices()
+        # A GPU may not be ours to use, and one that does not open would complain twice.
+        if all(device.is_software for device in devices):
+            display = _extension("eglGetPlatformDisplayEXT", c_void_p, c_uint, c_void_p, c_void_p)
+            start = function(_library(), "eglInitialize", c_uint, c_void_p, c_void_p, c_void_p)
+            start(display(_PLATFORM_DEVICE, _handles()[0], None), None, None)
+
+
+preloading = threading.Thread(target=_start_software_driver, name="driver")
+
+
+def preload() -> None:
+    """Load the driver in a thread, while Python reads the scene. ctypes lets go of the GIL.
+
+    It is only for a process that neither forks nor changes its environment until it has a context.
+    Whatever fails here fails again, with its message, when one is made.
+    """
+    if sys.platform == "linux" and preloading.ident is None:
+        preloading.start()

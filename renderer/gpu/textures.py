@@ -1,9 +1,8 @@
 """Textures as plain data, and their upload."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
-from weakref import WeakKeyDictionary
+from typing import Literal
 
 import moderngl
 import numpy as np
@@ -37,15 +36,6 @@ class TextureData:
     @property
     def has_mipmaps(self) -> bool:
         return self.filter[0] == moderngl.LINEAR_MIPMAP_LINEAR
-
-
-_made: WeakKeyDictionary[Any, dict[Hashable, TextureData]] = WeakKeyDictionary()
-
-
-def texture_of(owner: object, key: Hashable, make: Callable[[], TextureData]) -> TextureData:
-    """The same one for as long as `owner` lives, so that it stays on the GPU."""
-    known = _made.setdefault(owner, {})
-    return known.get(key) or known.setdefault(key, make())
 
 
 def upload_texture(gl: moderngl.Context, data: TextureData) -> Texture:

@@ -1,14 +1,18 @@
 """Starting the method that a scene asks for, and saying what that method leaves out."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
+from renderer.arrays import Array
 from renderer.errors import warn
+from renderer.finish.backdrop import over
+from renderer.finish.tiles import PICTURES, Flights, gathered
 from renderer.geometry.mesh import TRIANGLE
 from renderer.gpu.device import Device
-from renderer.methods.method import Method
-from renderer.methods.points_and_lines import WithPointsAndLines
+from renderer.methods.raster import method as raster
 from renderer.methods.raster.method import Raster
 from renderer.prepared.draw_shading import resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
@@ -16,6 +20,25 @@ from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.prepared.objects.flat_scene import Batch
 
 _NAMED_LAYERS = ("clearcoat", "sheen", "iridescence", "anisotropy")
+
+
+class Method(Protocol):
+    """One method at work on some inputs. A slow one advances in short steps."""
+
+    inputs: FrameInputs
+
+    @property
+    def samples_done(self) -> int:
+        """0 while `tiles` can give only a preview."""
+
+    def steps(self) -> Iterator[float]:
+        """Does the work, and yields the share that is done after each draw."""
+
+    def tiles(self, sources: Collection[str]) -> Flights:
+        """These pictures and channels in targets on the GPU, from the work that is done."""
+
+    def channels_on_host(self, sources: Collection[str]) -> dict[str, Array]:
+        """Those of the channels that it works out in NumPy, each (1, H, W, numbers)."""
 
 
 def start_method(device: Device, inputs: FrameInputs) -> Method:
@@ -103,3 +126,46 @@ def _layer_omissions(inputs: FrameInputs) -> Iterator[str]:
 
 def _has(material: ResolvedMaterial, layer: str) -> bool:
     return bool(np.any(getattr(material.layers, layer)))
+
+
+class WithPointsAndLines:
+    """Another method's surfaces, and the points and lines that those do not hide."""
+
+    def __init__(self, device: Device, surfaces: Method) -> None:
+        self._device, self._surfaces, self.inputs = device, surfaces, surfaces.inputs
+        self._alone = replace(
+            self.inputs,
+            settings=self.inputs.settings._with(overlay=(), shadows=False),
+            underlay=None,
+            is_cut_out=True,
+            holds_out_surfaces=True,
+        )
+
+    @property
+    def samples_done(self) -> int:
+        return self._surfaces.samples_done
+
+    def steps(self) -> Iterator[float]:
+        return self._surfaces.steps()
+
+    def tiles(self, sources: Collection[str]) -> Flights:
+        device = self._device
+        yield from self._surfaces.tiles([name for name in sources if name not in PICTURES])
+        for name in (name for name in sources if name in PICTURES):
+            for flight in self._surfaces.tiles([name]):
+                for drawn in flight:
+                    # A copy, since the rasteriser may have drawn it, and is about to draw again.
+                    back = gathered(device, [[drawn]], drawn.tile, "surfaces")[name].texture
+                    own = raster.draw(device, self._alone, [name], drawn.tile)
+                    front = gathered(device, own, drawn.tile, "points and lines")[name]
+                    yield [over(device, front, back, self.inputs, is_encoded=name == "color")]
+
+    def channels_on_host(self, sources: Collection[str]) -> dict[str, Array]:
+        if set(sources).issubset(PICTURES):
+            return {}
+        if not (traced := self._surfaces.channels_on_host({*sources, "depth"})):
+            return {}
+        drawn = raster.channels(self._device, self._alone, traced)
+        near, far = drawn["depth"], traced["depth"]
+        shows = (near > 0) & ((far == 0) | (near < far))
+        return {name: np.where(shows, drawn[name], traced[name]) for name in traced}

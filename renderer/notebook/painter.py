@@ -8,10 +8,10 @@ from typing import Any
 import moderngl
 
 from renderer.arrays import Array
-from renderer.engine import Renderer
 from renderer.errors import SceneError, warn
 from renderer.gpu.device import Device, function_address
 from renderer.gpu.programs import Program
+from renderer.headless import Renderer
 from renderer.notebook.mirror import Mirror
 from renderer.notebook.overrides import Overrides, settings_among
 from renderer.prepared.cache import settings_of

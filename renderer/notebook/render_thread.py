@@ -16,9 +16,9 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 from renderer.arrays import Array
-from renderer.engine import Renderer
 from renderer.errors import RendererError, RendererWarning
 from renderer.gpu.backends import Backend
+from renderer.headless import Renderer
 from renderer.notebook.overrides import Overrides
 from renderer.notebook.painter import BackgroundDevice, Event, Painter
 from renderer.viewer.shortcuts import SHORTCUTS

@@ -3,7 +3,8 @@
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.gpu.textures import TextureData, texture_of
+from renderer.gpu.textures import TextureData
+from renderer.prepared.objects.meshes import derived
 from renderer.scene.color.colors import ColorSpace, decode_srgb
 from renderer.scene.lights import Light
 from renderer.scene.textures import Image
@@ -70,7 +71,7 @@ def blurred_environment(light: Light, space: ColorSpace) -> TextureData:
         texels = np.array([resized(each, height) for each in blurred], np.float32)
         return TextureData(texels, "2D_ARRAY", repeats=_ROUND_THE_POLES)
 
-    return texture_of(light.image or _WHITE, ("blurred", space), layers)
+    return derived(light.image or _WHITE, ("blurred", space), layers)
 
 
 def environment_textures(light: Light, space: ColorSpace) -> dict[str, TextureData]:
@@ -86,4 +87,4 @@ def sharp_environment(light: Light, space: ColorSpace, largest_side: int) -> Tex
             picture = resized(picture, largest_side // 2)
         return TextureData(picture, repeats=_ROUND_THE_POLES)
 
-    return texture_of(light.image or _WHITE, ("sharp", space, largest_side), within_limit)
+    return derived(light.image or _WHITE, ("sharp", space, largest_side), within_limit)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from renderer.errors import SceneError
 from renderer.geometry.transforms import axis_rotation, look_along
 from renderer.gpu.profile import Profile
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.prepared.lights import Lighting
+from renderer.prepared.objects.meshes import derived
 from renderer.prepared.view import View
 from renderer.scene.color.colors import BLACK, Color, ColorSpace
 from renderer.scene.lights import Light
@@ -23,7 +22,6 @@ _POSITION, _AXIS, _AMBIENT, _DIFFUSE, _SPECULAR, _ATTENUATION, _FLAPS_LOW, _FLAP
 _LIGHT_BYTES = 128
 _HUGE = 1e30
 _XYZ = np.array([1.0, 1, 1, 0])
-_tables: WeakKeyDictionary[Lighting, dict[ColorSpace, "LightTable"]] = WeakKeyDictionary()
 
 
 class Cones(NamedTuple):
@@ -125,8 +123,7 @@ def light_table(inputs: FrameInputs, profile: Profile) -> LightTable:
     lights, space = inputs.lights, inputs.settings.color_space
     if len(lights.all) > (most := min(profile.largest_block // _LIGHT_BYTES, 512)):
         raise SceneError(f"{len(lights.all)} lights is past this driver's limit of {most}")
-    known = _tables.setdefault(lights, {})
-    return known.get(space) or known.setdefault(space, LightTable(lights.all, space))
+    return derived(lights, space, lambda: LightTable(lights.all, space))
 
 
 def set_shadow_runs(block: Array, runs: Array) -> None:

@@ -5,8 +5,9 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import warn
-from renderer.gpu.textures import MIPMAPPED, TextureData, linear_texels, reduced, texture_of
+from renderer.gpu.textures import MIPMAPPED, TextureData, linear_texels, reduced
 from renderer.prepared.materials.maps import MAPS, Maps, Sampling
+from renderer.prepared.objects.meshes import derived
 from renderer.scene.color.colors import ColorSpace
 from renderer.scene.textures import Image
 
@@ -51,7 +52,7 @@ def _own_texture(sampling: Sampling, is_srgb: bool, largest_side: int) -> Textur
     filters = _FILTERS[sampling.min_filter], _FILTERS[sampling.filter]
     repeats = wrap_u == "repeat", wrap_v == "repeat", False
     is_srgb &= image.pixels.dtype == np.uint8
-    return texture_of(
+    return derived(
         image,
         (filters, repeats, is_srgb, largest_side),
         lambda: TextureData(_within(image, largest_side), "2D", filters, repeats, is_srgb),
@@ -79,7 +80,7 @@ def _layers(images: list[tuple[Image, bool]]) -> TextureData:
     # The key must not keep its owner alive.
     first = images[0][0]
     key = tuple((None if image is first else image, is_srgb) for image, is_srgb in images)
-    return texture_of(first, key, stacked)
+    return derived(first, key, stacked)
 
 
 def resized_planes(

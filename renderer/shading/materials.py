@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.gpu.textures import TextureData, texture_of
+from renderer.gpu.textures import TextureData
 from renderer.prepared.draw_shading import DrawShading
 from renderer.prepared.materials.maps import MAPS
 from renderer.prepared.materials.resolved import NO_LAYERS, Layers, ResolvedMaterial
+from renderer.prepared.objects.meshes import derived
 from renderer.reflection_models import MODELS, ReflectionModel, model_number
 from renderer.scene.color.colors import BLACK, ColorSpace
 from renderer.scene.textures import MeasuredTable
@@ -186,7 +187,9 @@ def _flags(material: ResolvedMaterial, shaded: DrawShading) -> int:
 
 def measured_texture(table: MeasuredTable) -> TextureData:
     texels = table.values.reshape(90, 90, 180, 3)
-    return texture_of(table, None, lambda: TextureData(texels, "3D", repeats=(True, False, False)))
+    return derived(
+        table, "texture", lambda: TextureData(texels, "3D", repeats=(True, False, False))
+    )
 
 
 def as_texels(records: Array) -> Array:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.engine import Renderer
 from renderer.geometry.transforms import axis_rotation
+from renderer.headless import Renderer
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.markers import pinned_lights
 from renderer.prepared.view import View

@@ -7,11 +7,11 @@ from typing import Any, Unpack
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.engine import Renderer, SceneLike, as_scene, kept_renderer
+from renderer.engine import Rendering
 from renderer.errors import SceneError
 from renderer.finish.backdrop import backdrop_bytes
 from renderer.geometry.mesh import TRIANGLE
-from renderer.pipeline import Rendering
+from renderer.headless import Renderer, SceneLike, as_scene, kept_renderer
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.color.colors import decode_srgb, encode_srgb
 from renderer.scene.records.mistakes import shown

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.engine import Renderer
+from renderer.headless import Renderer
 from renderer.scene.color.colors import decode_srgb, encode_srgb
 
 Keys = dict[str, Any]

@@ -4,8 +4,8 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
+from renderer.engine import Rendering
 from renderer.gpu.device import Device
-from renderer.pipeline import Rendering
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.lights import Lighting
 from renderer.prepared.markers import pinned_lights

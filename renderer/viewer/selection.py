@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.engine import rasterized
 from renderer.gpu.device import Device
-from renderer.pipeline import rasterized
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.objects.flat_scene import FlatScene, labels_of
 from renderer.prepared.objects.posed_scene import PosedScene

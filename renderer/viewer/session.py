@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.engine import Renderer
 from renderer.errors import RendererError, SceneError, warn
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.gpu.targets import Target, TargetKind
+from renderer.headless import Renderer
 from renderer.prepared.cache import scene_at, settings_of
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.view import View

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from slimgui import imgui
 
-from renderer.engine import Renderer
 from renderer.errors import ContextError
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.gpu.contexts import WindowContext
 from renderer.gpu.current import set_aside
 from renderer.gpu.device import Device
-from renderer.gpu.programs import FULLSCREEN
+from renderer.headless import Renderer
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 from renderer.viewer import captions, files, modes, navigation
@@ -167,9 +166,7 @@ class Viewer:
         screen.viewport = screen.scissor = (0, 0, width, height)
         screen.clear(0.05, 0.055, 0.07, 1)
         screen.scissor = (0, height - size[1], *size)
-        program = device.program(FULLSCREEN, "viewer/present.frag", {})
-        program.set(picture=picture.texture, top_left=(0, height))
-        device.cover(program)
+        device.shade("viewer/present.frag", {}, picture=picture.texture, top_left=(0, height))
 
     def _handle(self, event: tuple[Any, ...]) -> None:
         session, io = self._session, self._gui.io

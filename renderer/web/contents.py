@@ -9,25 +9,36 @@ from typing import Any
 import numpy as np
 
 from renderer.geometry.transforms import box_corners
+from renderer.gpu.profile import Profile
 from renderer.gpu.programs import BLOCK_BINDINGS, FULLSCREEN, ProgramSource
 from renderer.methods.raster.canvas import Canvas, canvas_for
-from renderer.methods.raster.draw import MOST_ROUNDS
-from renderer.methods.raster.passes import PASSES
+from renderer.methods.raster.draw import MOST_ROUNDS, DrawOptions, SceneDraws
+from renderer.methods.raster.draws import scene_draws
+from renderer.methods.raster.passes import PASSES, overlays
+from renderer.methods.raster.passes.background import sky_program
 from renderer.methods.raster.passes.behind_glass import glass_canvas
+from renderer.methods.raster.passes.opaque import color_defines
 from renderer.methods.raster.shadow_views import caster_groups
+from renderer.methods.raster.shot import Prepare, draw_options
 from renderer.prepared.figures.colorbars import color_scales, lay_out_colorbars, text_size
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
+from renderer.prepared.lights import Lighting
 from renderer.prepared.markers import area_axes
 from renderer.scene.color.colormaps import color_table
 from renderer.scene.scene import Scene
 from renderer.scene.settings import TERMS
 from renderer.scene.textures import Image
+from renderer.shading.environment import environment_textures, sharp_environment
 from renderer.shading.lights import frame_block, light_table
 from renderer.shading.tone_map import as_bytes
 from renderer.web.framing import camera_entry
-from renderer.web.looks import BROWSER, line_overlays, look, shadow_casters
-from renderer.web.pack import Json, Pack
-from renderer.web.resources import Resources
+from renderer.web.resources import Json, Pack, Resources, pose_attributes
+
+BROWSER = Profile(largest_point=32, largest_target=2**30)
+"""The player doubles sizes on a dense screen, and draws no tiles."""
+_MOST_CORNERS = 150_000
+"""A larger scene has a wireframe and normals only if it asks for them."""
+
 
 _LARGE_PICTURE = (72_000, 36_000)
 """In which rounding to pixels does not matter."""
@@ -193,3 +204,73 @@ def _colorbars(inputs: FrameInputs) -> list[Json]:
         }
         for bar in lay_out_colorbars(color_scales(inputs.posed.flat), _LARGE_PICTURE)
     ]
+
+
+def look(resources: Resources, inputs: FrameInputs, canvas: Canvas) -> Json:
+    """One mode: the picture, and what its glass refracts."""
+    behind = None
+    if inputs.posed.flat.has_glass:
+        behind = _color_pass(resources, inputs, glass_canvas(inputs, math.inf), hides_glass=True)
+    return {"picture": _color_pass(resources, inputs, canvas), "behindGlass": behind}
+
+
+def _color_pass(
+    resources: Resources, inputs: FrameInputs, canvas: Canvas, *, hides_glass: bool = False
+) -> Json:
+    space, entry = inputs.settings.color_space, {}
+    if inputs.shows_environment:
+        sky = sharp_environment(inputs.environment, space, BROWSER.largest_texture)
+        entry["sky"] = resources.program(sky_program(canvas))
+        entry["skyTextures"] = resources.textures({"environment": sky})
+    if not inputs.posed.batching.batches:
+        return entry
+    defines = color_defines(inputs, light_table(inputs, BROWSER), canvas)
+    options = draw_options(inputs, "color", BROWSER, canvas, defines, hides_glass)
+    entry["surfaces"], plain = _draw_list(resources, inputs, options)
+    if plain.needs_environment:
+        entry["textures"] = resources.textures(environment_textures(inputs.environment, space))
+    if any(draw.is_translucent for draw in plain.draws):
+        peel = draw_options(inputs, "peel", BROWSER, canvas, (), hides_glass)
+        entry["peel"] = _draw_list(resources, inputs, peel)[0]
+    return entry
+
+
+def shadow_casters(resources: Resources, inputs: FrameInputs) -> Json:
+    options = DrawOptions("shadow", BROWSER, inputs.settings.color_space)
+    return _draw_list(resources, inputs, options)[0] if inputs.posed.batching.batches else None
+
+
+def line_overlays(resources: Resources, inputs: FrameInputs, canvas: Canvas) -> Json:
+    """For each overlay that the page offers, its draws."""
+    batches, entry = inputs.posed.batching.batches, dict[str, Json](lights=[])
+    corners = sum(len(surface.mesh.corners) for surface in {batch.surface for batch in batches})
+    options = DrawOptions("wireframe", BROWSER, defines=canvas.defines)
+    for each in options, options._replace(purpose="normals"):
+        if corners <= _MOST_CORNERS or each.purpose in inputs.settings.overlay:
+            entry[each.purpose] = _draw_list(resources, inputs, each, overlays.overlay_draws)[0]
+    for frame in ("world", "camera") if batches else ():
+        lights = Lighting(tuple(each for each in inputs.lights.all if each.frame == frame))
+        if len(markers := overlays.light_markers(replace(inputs, lights=lights))):
+            attributes = resources.attributes(markers) + pose_attributes(0)
+            entry["lights"].append(
+                {
+                    "program": resources.program(overlays.overlay_program(options, on_top=True)),
+                    "vertices": resources.pack.add("vertices", {"attributes": attributes}),
+                    "length": len(markers),
+                    "followsCamera": frame == "camera",
+                }
+            )
+    return entry
+
+
+def _draw_list(
+    resources: Resources, inputs: FrameInputs, options: DrawOptions, prepare: Prepare = scene_draws
+) -> tuple[int, SceneDraws]:
+    """Its number in the pack, and its draws."""
+
+    def packed() -> tuple[int, SceneDraws]:
+        plain = prepare(inputs.posed.batching, options)
+        return resources.draw_list(plain, inputs.posed.batching), plain
+
+    number, plain = resources.once(options, packed)
+    return number, plain

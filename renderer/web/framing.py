@@ -16,7 +16,7 @@ from renderer.scene.background import Photograph
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
 from renderer.scene.textures import Image
-from renderer.web.pack import Json
+from renderer.web.resources import Json
 
 _STEEPEST_SLOPE = 1e3
 _TOLERANCE = 5e-5

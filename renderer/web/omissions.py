@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import moderngl
 
-from renderer.engine import kept_renderer
 from renderer.errors import ContextError, SceneError, warn
 from renderer.gpu.glsl import ShaderText
 from renderer.gpu.programs import compile_log
+from renderer.headless import kept_renderer
 from renderer.methods.start import omissions as raster_omissions
 from renderer.prepared.figures.colorbars import color_scales
 from renderer.prepared.frame_inputs import FrameInputs

@@ -10,10 +10,10 @@ from pathlib import Path
 from string import Template
 from typing import Any, Unpack
 
-from renderer.engine import PathLike, SceneLike, as_scene
 from renderer.errors import SceneError, warn
 from renderer.formats.output import refuse_to_overwrite, write_bytes
 from renderer.formats.scenes.scene_file import SceneFile
+from renderer.headless import PathLike, SceneLike, as_scene
 from renderer.prepared.cache import settings_of
 from renderer.scene.objects import Axis
 from renderer.scene.scene import Scene
@@ -68,8 +68,7 @@ def _write(
     from renderer.methods.raster.shadow_views import caster_groups
     from renderer.web.contents import contents, page_inputs
     from renderer.web.omissions import check_user_shader, omissions
-    from renderer.web.pack import Pack
-    from renderer.web.resources import Resources
+    from renderer.web.resources import Pack, Resources
 
     refuse_to_overwrite([path], sources)
     if path.suffix.lower() not in (".html", ".htm"):

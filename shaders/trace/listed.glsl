@@ -1,5 +1,5 @@
 // A few simple shapes are quicker to try in turn, from a uniform block, than through a BVH.
-// This is a part of intersect.glsl. renderer/methods/tracing/listed.py fills the block.
+// This is a part of intersect.glsl. renderer/methods/tracing/instances.py fills the block.
 
 struct Listed {
     mat3x4 rows;  // a triangle's vertices in view space, or to the unit sphere, square or cube

@@ -44,7 +44,7 @@ def test_a_scene_keeps_its_look(release, name, how, monkeypatch):
     monkeypatch.chdir(PINS)
     frame = renderer.render(release / f"scenes/{how['scene']}.yaml", **how["settings"])
     # Another rasteriser may give a pixel on an edge to the other side.
-    is_same_driver = "llvmpipe" in renderer.engine.kept_renderer("auto", None).device_name
+    is_same_driver = "llvmpipe" in renderer.headless.kept_renderer("auto", None).device_name
     pinned = read_picture(release / f"pictures/{name}.png")
     assert_alike(frame.color, pinned, within=1, share=1 if is_same_driver else 0.95)
 

@@ -14,10 +14,10 @@ from renderer.gpu.device import Device
 from renderer.methods.radiosity.patch_meshes import (
     PatchMaterial,
     PatchMesh,
+    at_vertices,
     patch_meshes_of,
     posed_scene_from,
 )
-from renderer.methods.radiosity.reconstruction import at_vertices
 from renderer.methods.radiosity.solver import measure, solve
 from renderer.methods.raster import method as raster
 from renderer.prepared.frame_inputs import FrameInputs

@@ -9,12 +9,10 @@ from renderer.arrays import Array
 from renderer.errors import RendererError
 from renderer.finish.tiles import Drawn, Flights, tile_of, tiles_of
 from renderer.gpu.device import Device
-from renderer.gpu.programs import FULLSCREEN
 from renderer.gpu.targets import Rectangle, Target, TargetKind
 from renderer.gpu.textures import Texture
-from renderer.methods.tracing.channels import traced_channels
 from renderer.methods.tracing.photons import Photons
-from renderer.methods.tracing.sampling import first_hits, follow_paths
+from renderer.methods.tracing.sampling import first_hits, follow_paths, traced_channels
 from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.outputs import CHANNELS
 from renderer.prepared.frame_inputs import FrameInputs
@@ -82,9 +80,13 @@ class Tracing:
     def _accumulate(self, paths: Target, tile: Rectangle, part: int, into: Target) -> None:
         corner = tile[0] - self._parts[part][0], tile[1] - self._parts[part][1]
         into.use((*corner, *tile[2:]))
-        program = self._device.program(FULLSCREEN, "trace/accumulate.frag", {})
-        program.set(sums=self._sums[part].texture, path_sums=paths.texture, corner=corner)
-        self._device.cover(program)
+        self._device.shade(
+            "trace/accumulate.frag",
+            {},
+            sums=self._sums[part].texture,
+            path_sums=paths.texture,
+            corner=corner,
+        )
 
     def tiles(self, sources: Collection[str]) -> Flights:
         if not sources:
@@ -151,8 +153,9 @@ class Tracing:
         underlay = np.zeros((1, 1, 4), np.float32) if inputs.underlay is None else inputs.underlay
         target = device.target(TargetKind(part[2:], "f1" if is_color else "f4", copy="mean"))
         target.use()
-        program = device.program(FULLSCREEN, "trace/mean.frag", defines)
-        program.set(
+        device.shade(
+            "trace/mean.frag",
+            defines,
             underlay=device.write_texture("underlay", tile_of(underlay, part)[0]),
             sums=sums,
             sums_from_pixel=placement,
@@ -160,7 +163,6 @@ class Tracing:
             background=(0, 0, 0, 0) if inputs.background is None else (*inputs.background, 1),
             exposure_factor=2.0**inputs.settings.exposure,
         )
-        device.cover(program)
         return Drawn(0, name, part, target)
 
     def channels_on_host(self, sources: Collection[str]) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 """Samples for every pixel, in many short draws."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.errors import ContextError
 from renderer.finish.tiles import tiles_of
-from renderer.gpu.programs import FULLSCREEN
+from renderer.geometry.modeling.editing import corner_weights, face_channel
 from renderer.gpu.targets import Rectangle, Target, TargetKind
 from renderer.methods.tracing.trace_scene import TraceScene
 
@@ -56,9 +56,12 @@ def _progress(traced: TraceScene, state: Target, samples: range) -> list[float]:
     device, (width, height) = traced.device, (-(-side // _CELL_SIDE) for side in state.kind.size)
     cells = device.target(TargetKind((width, height), "f4", channels=(2,)))
     cells.use()
-    program = device.program(FULLSCREEN, "trace/progress.frag", {"CELL_SIDE": _CELL_SIDE})
-    program.set(counts=state.textures[1], last_sample=samples.stop)
-    device.cover(program)
+    device.shade(
+        "trace/progress.frag",
+        {"CELL_SIDE": _CELL_SIDE},
+        counts=state.textures[1],
+        last_sample=samples.stop,
+    )
     cells.read_into(sums := np.empty((height, width, 2), np.float32))
     return list(sums.sum(axis=(0, 1), dtype=float).tolist())
 
@@ -95,3 +98,44 @@ def first_hits(
     if arrays[0, ..., 2].any():
         raise ContextError(_TOO_LONG)
     return arrays
+
+
+def traced_channels(traced: TraceScene, wanted: Collection[str]) -> dict[str, Array]:
+    if "uv" in wanted and not traced.geometry.shapes.defines["UV_SETS"]:
+        traced = TraceScene(traced.device, traced.inputs, needs_uvs=True)
+    facts, normal, _, albedo, triangles, uv = first_hits(traced, count=6)
+    channels = {
+        "depth": facts[..., :1],
+        "instance": facts[..., 1:2],
+        "normal": normal[..., :3],
+        "albedo": albedo[..., :3],
+    }
+    if "uv" in wanted:
+        flat = traced.inputs.posed.flat
+        has_uvs = np.zeros(1 + len(flat.radii), bool)
+        for batch in flat.batches:
+            has_uvs[1:][batch.rows] = batch.surface.mesh.uvs is not None and not batch.is_sphere
+        channels["uv"] = uv[..., :2] * has_uvs[facts[..., 1:2].astype(np.intp)]
+    if "face" in wanted or "barycentric" in wanted:
+        channels["face"], channels["barycentric"] = _places(traced, triangles)
+    return {name: channels[name].copy() for name in wanted}
+
+
+def _places(traced: TraceScene, triangles: Array) -> tuple[Array, Array]:
+    """An exact sphere has no faces."""
+    hits = triangles.reshape(-1, 4)
+    addresses = (hits[:, 0].astype(np.int64) << 16) + hits[:, 1].astype(np.int64) - 1
+    faces, weights = np.zeros((2, len(hits), 3), np.float32)
+    order, shapes = np.argsort(addresses), traced.geometry.shapes
+    starts = np.searchsorted(addresses[order], [packed.address for packed in shapes.packed])
+    for part, packed, pixels in zip(
+        shapes.parts, shapes.packed, np.split(order, starts)[1:], strict=True
+    ):
+        if not len(pixels):
+            continue
+        mesh, first = part.surface.mesh, packed.address + len(packed.tree.nodes)
+        corners = packed.tree.corners[(addresses[pixels] - first) // 3]
+        faces[pixels] = face_channel(mesh, mesh.corner_faces[corners[:, 0]])
+        own = np.column_stack([1 - hits[pixels, 2:].sum(axis=1), hits[pixels, 2:]])
+        weights[pixels] = np.einsum("pc,pcw->pw", own, corner_weights(mesh).at(corners))
+    return faces.reshape(*triangles.shape[:2], 3), weights.reshape(*triangles.shape[:2], 3)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import moderngl
 import numpy as np
@@ -12,7 +11,7 @@ from renderer.geometry.bvh import Bvh, build_bvh
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.surface import Surface
 from renderer.gpu.textures import as_bits, upload_table
-from renderer.prepared.objects.meshes import working_colors
+from renderer.prepared.objects.meshes import derived, working_colors
 from renderer.scene.color.colors import ColorSpace
 
 _GRID_SCALE, _GRID_MIDDLE = 32760, 32768
@@ -38,20 +37,17 @@ class Tree(NamedTuple):
     """(triangles, 3, 3), in local coordinates."""
 
 
-_trees: WeakKeyDictionary[PolyMesh, dict[tuple[int, int], Tree]] = WeakKeyDictionary()
-
-
 def tree_of(mesh: PolyMesh, part: tuple[int, int]) -> Tree:
-    known = _trees.setdefault(mesh, {})
-    if part not in known:
+    def build() -> Tree:
         corners = mesh.parts[part]
         points = mesh.local_positions.astype(np.float32).take(mesh.corners.take(corners), axis=0)
         a, b, c = points.swapaxes(0, 1)
         bvh = build_bvh(np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c))
         nodes, root = pack_nodes(bvh, 2 * len(bvh.links) + 3 * np.arange(len(corners)))
         in_order = (each.take(bvh.order, axis=0) for each in (corners, points))
-        known[part] = Tree(nodes, root, bvh.depth, *in_order)
-    return known[part]
+        return Tree(nodes, root, bvh.depth, *in_order)
+
+    return derived(mesh, ("BVH", part), build)
 
 
 class PackedShape(NamedTuple):

@@ -75,7 +75,7 @@ def mistakes_in(error: Exception, path: KeyPath) -> Iterator[Mistake]:
             elif detail["type"] == "missing":
                 yield Mistake(where[:-1], f'"{where[-1]}" is missing')
             else:
-                rule = detail["msg"].partition(",")[0].replace("Input should", "must")
+                rule = detail["msg"].partition(", unable")[0].replace("Input should", "must")
                 yield Mistake(where, f"{rule}, not {shown(detail['input'])}")
     else:
         yield Mistake(path, str(error))

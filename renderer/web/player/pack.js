@@ -1,4 +1,4 @@
-// Reads what renderer/web/pack.py wrote.
+// Reads what renderer/web/resources.py wrote.
 
 const ARRAY_TYPES = {
   uint8: Uint8Array,

@@ -34,7 +34,9 @@ def lit_share(gpu, scene, **keys):
     shadowed = gpu.render(scene, outputs=["linear"], shadows=True, **keys)
     floor = (plain.id == 1) & (plain.linear[..., 0] > 1e-3)
     rows, columns = np.nonzero(floor)
-    inputs = renderer.prepared.frame_inputs.frame_inputs(renderer.engine.as_scene(scene), None, {})
+    inputs = renderer.prepared.frame_inputs.frame_inputs(
+        renderer.headless.as_scene(scene), None, {}
+    )
     places = inputs.view.unproject(np.stack([columns, rows, plain.depth[floor]], axis=1))
     return places, shadowed.linear[floor, 0] / plain.linear[floor, 0]
 

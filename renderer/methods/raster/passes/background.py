@@ -36,10 +36,8 @@ def draw_sky(shot: Shot) -> None:
 def draw_underlay(shot: Shot) -> None:
     assert shot.inputs.underlay is not None
     device, (texels, step) = shot.device, tile_of(shot.inputs.underlay, shot.tile)
-    program = device.program(FULLSCREEN, "raster/underlay.frag", {})
-    program.set(
-        underlay=device.write_texture("underlay", texels),
-        pixels_per_fragment=1 / (shot.canvas.grid * step),
-    )
+    underlay, scale = device.write_texture("underlay", texels), 1 / (shot.canvas.grid * step)
     device.gl.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
-    device.cover(program, blend=True)
+    device.shade(
+        "raster/underlay.frag", {}, blend=True, underlay=underlay, pixels_per_fragment=scale
+    )

@@ -10,7 +10,6 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.gpu.device import Device
-from renderer.gpu.programs import FULLSCREEN
 from renderer.gpu.targets import Rectangle, Target, TargetKind
 from renderer.gpu.textures import NEAREST
 from renderer.methods.raster.culling import touched_part
@@ -96,12 +95,10 @@ def _blend(
 ) -> None:
     onto.use()
     onto.scissor = part
-    program = device.program(
-        FULLSCREEN, "raster/layer.frag", {"IS_PREMULTIPLIED": is_premultiplied}
-    )
-    program.set(layer=layer)
     device.gl.blend_func = factors
-    device.cover(program, blend=True)
+    device.shade(
+        "raster/layer.frag", {"IS_PREMULTIPLIED": is_premultiplied}, blend=True, layer=layer
+    )
 
 
 def _most_layers(device: Device, left: moderngl.Framebuffer, part: Rectangle) -> Array:
@@ -109,13 +106,13 @@ def _most_layers(device: Device, left: moderngl.Framebuffer, part: Rectangle) ->
     cells = device.target(TargetKind((GRID, GRID), "f4", channels=(1,)))
     cells.use()
     x, y, width, height = part
-    program = device.program(FULLSCREEN, "raster/most_layers.frag", {})
-    program.set(
+    device.shade(
+        "raster/most_layers.frag",
+        {},
         layers_left=left.color_attachments[0],
         cell_size=[side / GRID for side in left.size],
         part=(x, y, x + width, y + height),
     )
-    device.cover(program)
     cells.read_into(most := np.empty((GRID, GRID, 1), np.float32))
     return most[..., 0]
 

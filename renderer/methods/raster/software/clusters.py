@@ -1,7 +1,6 @@
 """A mesh's primitives put in order along a Morton curve, and cut into short runs with boxes."""
 
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.surface import Surface
 from renderer.geometry.triangle_frames import TriangleFrames
 from renderer.methods.raster.draw_list import REGION_GRID
+from renderer.prepared.objects.meshes import derived
 
 CLUSTER_SIZE = 64
 _CELLS = 32
@@ -69,12 +69,8 @@ def _are_patches(vertices: Array) -> bool:
     return int(np.count_nonzero(np.diff(sample))) < 0.8 * CLUSTER_SIZE * len(sample)
 
 
-_known: WeakKeyDictionary[Surface, dict[tuple[int, int], Clusters]] = WeakKeyDictionary()
-
-
 def clusters_of(surface: Surface, part: tuple[int, int]) -> Clusters:
-    known = _known.setdefault(surface, {})
-    return known.get(part) or known.setdefault(part, Clusters(surface.mesh, part))
+    return derived(surface, ("clusters", part), lambda: Clusters(surface.mesh, part))
 
 
 def _cells(boxes: Array, clip_from_local: Array) -> Array:
