@@ -6,11 +6,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from unicodedata import normalize
 
-from renderer.errors import SceneError
+from renderer.errors import SceneError, errors_about
 from renderer.formats.cameras.colmap import read_colmap, write_colmap
 from renderer.formats.cameras.nerf import read_nerf, write_nerf
 from renderer.formats.cameras.shot import Lens, Shot, picture_size
-from renderer.formats.failures import errors_about
 from renderer.formats.paths import shown_path
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.view import view_without_scene

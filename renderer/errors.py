@@ -4,7 +4,8 @@ import copyreg
 import os
 import unicodedata
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from inspect import currentframe
 from operator import attrgetter
@@ -102,3 +103,23 @@ def suggestion(word: object, choices: Iterable[str], most_listed: int = 24) -> s
         return "There are none."
     more = ", ..." if len(names) > most_listed else "."
     return "Choose from: " + ", ".join(names[:most_listed]) + more
+
+
+@contextmanager
+def errors_about(subject: str, *others: type[Exception]) -> Iterator[None]:
+    """Raise a SceneError, or one of the other kinds, as the SceneError "subject: its message"."""
+    kinds: tuple[type[Exception], ...] = (SceneError, *others)
+    try:
+        yield
+    except kinds as error:
+        raise SceneError(f"{subject}: {error}") from None
+
+
+@contextmanager
+def as_warning(warn: Callable[[str], None], what: str, *others: type[Exception]) -> Iterator[None]:
+    """Leave the block at such an error, with the warning "what: its message"."""
+    try:
+        with errors_about(what, *others):
+            yield
+    except SceneError as error:
+        warn(str(error))

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from renderer.cli.main import main
-from renderer.scene.schema import scene_schema
+from renderer.cli.schema import scene_schema
 from renderer.viewer.keys import CONTROLS
 from tools import figures, material_strips
 

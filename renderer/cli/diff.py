@@ -18,7 +18,6 @@ from renderer.formats.pictures.images import decode_image, write_picture
 # Blue, red, yellow and white, each brighter than the last.
 _RAMP = np.array([[30, 50, 170], [205, 45, 70], [250, 190, 40], [255, 255, 255]])
 
-
 FLAGS = (
     Flag("A", "A picture.", Path),
     Flag("B", "Another of the same size.", Path),

@@ -30,7 +30,6 @@ _LIMITS = (
     "COLOR_TEXTURE_SAMPLES",
 )
 
-
 FLAGS = (
     Flag("--check", "Also hold every method to answers computed on the host, and print a report."),
     *options.CONTEXT,

@@ -12,7 +12,6 @@ from renderer.resources import ASSETS, bundled_scenes
 
 _ASSET = re.compile(r"\.\./assets/([\w.-]+)")
 
-
 FLAGS = (
     Flag("NAME", "The scene to copy.", nargs="?"),
     Flag("-o --output FILE", "Default: NAME.yaml here.", Path),

@@ -27,7 +27,6 @@ from renderer.viewpoints import orbit_views
 
 _FILE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".gif", ".mp4", ".exr", ".npy")
 
-
 FLAGS = (
     options.INPUT,
     Flag(

@@ -8,12 +8,11 @@ from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from renderer.errors import warn
-from renderer.formats.merl import read_merl
+from renderer.formats.measurements import read_merl, read_spectrum
 from renderer.formats.model_file import ModelFile, Stamp, stamp_of
 from renderer.formats.models import read_model
 from renderer.formats.paths import find_file, read_bytes, shown_path
 from renderer.formats.pictures.images import read_image
-from renderer.formats.spectra import read_spectrum
 from renderer.formats.text import read_text
 from renderer.reflection_models import UserShader
 from renderer.resources import DEFAULT_ENVIRONMENT

@@ -19,7 +19,6 @@ from renderer.gpu.current import bind_again, current_binding, function, set_asid
 _FORMAT, _PROFILE, _CORE, _MAJOR_VERSION, _MINOR_VERSION = 0x22, 0x33, 0x34, 0x36, 0x37
 _RGBA, _UNSIGNED_BYTE = 0x1908, 0x1401
 
-
 _opening = threading.Lock()
 _driver_process: int | None = None
 """The process that loaded a driver. A fork has its memory but not its threads, and would hang."""

@@ -134,14 +134,9 @@ class Device:
 
     def forget(self) -> None:
         """Empty every cache."""
-        for cache in (
-            self._programs,
-            self._targets,
-            self._shared,
-            self._owned,
-            self._spare_buffers,
-        ):
+        for cache in (self._programs, self._targets, self._shared, self._owned):
             cache.clear()
+        self._spare_buffers.clear()
 
     def shared(self, key: Hashable, make: Callable[[], T]) -> T:
         return self._shared.fetch(key, make)

@@ -1,4 +1,4 @@
-"""The EGL devices of this machine. moderngl opens one by number, but cannot list them."""
+"""What moderngl leaves out of EGL: listing the devices, and loading the driver early."""
 
 import ctypes
 import sys

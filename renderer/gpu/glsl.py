@@ -1,4 +1,4 @@
-"""Shader text: `#include`, `#dispatch`, and compile errors that name the real file and line."""
+"""Shader text: `#include`, `#dispatch`, users' shaders, and errors with the real file and line."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,7 +12,6 @@ from renderer.resources import SHADERS
 _COMMENTS = re.compile(r"(?s)/\*.*?\*/|//[^\n]*")
 _OFFERED = {"phong", "blinn_phong", "ggx", "fresnel"}
 """The functions that the docs offer to a user's shader, which may overload them."""
-
 
 Stage = tuple[str, ...]
 """Files below `shaders/`, whose `main` functions run one after the other."""

@@ -111,12 +111,8 @@ def _layer_omissions(inputs: FrameInputs) -> Iterator[str]:
         materials = [flat.materials[number] for number in set(flat.instance_materials[batch.rows])]
         if shaded.shading in ("flat", "gouraud") and (key.is_glass or key.is_mirror):
             yield f"{shaded.shading} shading leaves out mirror and transmission"
-        layers = (name for name in _NAMED_LAYERS if any(_has(each, name) for each in materials))
-        if (
-            shaded.is_lit
-            and (method == "radiosity" or not shaded.has_layers)
-            and (names := ", ".join(layers))
-        ):
+        leaves_out_layers = shaded.is_lit and (method == "radiosity" or not shaded.has_layers)
+        if leaves_out_layers and (names := _layers_of(materials)):
             drawer = "radiosity" if method == "radiosity" else "this shading or reflection model"
             yield f"{drawer} leaves out {names}"
         is_rough = any(each.transmission and max(each.roughness) > 0.1 for each in materials)
@@ -124,8 +120,9 @@ def _layer_omissions(inputs: FrameInputs) -> Iterator[str]:
             yield "raytrace draws rough glass as smooth. The method pathtrace blurs it."
 
 
-def _has(material: ResolvedMaterial, layer: str) -> bool:
-    return bool(np.any(getattr(material.layers, layer)))
+def _layers_of(materials: list[ResolvedMaterial]) -> str:
+    used = (n for n in _NAMED_LAYERS if any(np.any(getattr(m.layers, n)) for m in materials))
+    return ", ".join(used)
 
 
 class WithPointsAndLines:

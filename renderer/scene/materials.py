@@ -21,6 +21,8 @@ from renderer.scene.textures import ImageLike, MeasuredTable, Texture
 Sides = Literal["both", "front", "through"]
 AlphaMode = Literal["opaque", "mask", "blend"]
 TextureMode = Literal["reflectance", "modulate"]
+_Opaque = Literal["plastic", "chalk", "rubber", "ceramic", "metal", "gold", "copper", "mirror"]
+PresetName = Literal[_Opaque, "glass", "wax", "marble", "skin"]
 
 
 def _medium(color: Numbers, radius: Numbers, shininess: float) -> dict[str, Any]:
@@ -100,7 +102,7 @@ Roughness = Annotated[
     Key[tuple[float, ...] | None, float | Numbers], Parser(_roughness, float, Vec2)
 ]
 FilmThickness = Annotated[Key[Vec2 | None, float | Numbers], Parser(_film_thickness, float, Vec2)]
-Preset = Annotated[Key[str | None, str], one_of(PRESETS)]
+Preset = Annotated[Key[str | None, PresetName], one_of(PRESETS)]
 Reflection = Annotated[Key[str | None, str], REFLECTION]
 MeasuredKey = Annotated[Key[MeasuredTable | None, str | PathLike[str]], Parser(_measured, str)]
 

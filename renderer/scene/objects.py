@@ -22,7 +22,7 @@ from renderer.scene.records.mistakes import Mistake, Mistakes, blaming, check, m
 from renderer.scene.records.record import Record, announce, exclusive
 from renderer.scene.records.values import Angle, Direction, Number, Positive, Vector
 from renderer.scene.settings import Shading
-from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, recipe_for
+from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, ShapeName, recipe_for
 
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 _NEEDS_GLTF = 'needs a glTF file as this object\'s "mesh"'
@@ -175,7 +175,7 @@ Children = Annotated[Key["list[Object] | None", ObjectsLike], OBJECTS]
 MeshKey = Annotated[
     Key[Mesh | Model | None, str | PathLike[str] | Foreign | Keys], Parser(_mesh, str, Mesh)
 ]
-Shape = Annotated[Key[str | None, str], one_of(SHAPE_KEYS)]
+Shape = Annotated[Key[str | None, ShapeName], one_of(SHAPE_KEYS)]
 Rotation = Annotated[Key[Vec3 | Turn, Numbers | Keys], Parser(_rotation, Vec3, Turn)]
 Matrix = Annotated[Key[Array | None, Rows], Parser(values.affine_matrix, list[Vec4])]
 Scale = Annotated[Key[Vec3, float | Numbers], Parser(_scale, float, Vec3)]
@@ -235,7 +235,7 @@ class Object(Record):
     fit: Positive | None = key(
         None, "Centres its bounds at rest on its origin, and scales their longest side to this."
     )
-    scale: Scale = key(UNSCALED, "Applied after up and fit.")
+    scale: Scale = key(UNSCALED, ShapeName, "Applied after up and fit.")
     rotation: Rotation = key(
         (0.0, 0.0, 0.0), "Degrees about the fixed x, then y, then z; or {axis, angle}."
     )

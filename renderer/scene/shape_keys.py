@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from renderer import limits
 from renderer.arrays import Vec3
@@ -11,6 +11,8 @@ from renderer.geometry import shapes
 from renderer.geometry.mesh import PolyMesh
 from renderer.scene.records.mistakes import mistake
 
+_Solid = Literal["sphere", "box", "cube", "icosphere", "cylinder", "cone", "torus", "arrow"]
+ShapeName = Literal[_Solid, "plane", "polygon", "lathe"]
 SHAPE_KEYS: dict[str, dict[str, Any]] = {
     "sphere": {"radius": 1.0, "segments": (64, 32)},
     "box": {"size": (1.0,)},

@@ -36,11 +36,6 @@ def title(session: Session) -> str:
     return f"{name} - {mode}" + (" (error)" if session.error else "")
 
 
-def toggle(session: Session, setting: str, word: str) -> None:
-    """Add or remove one of the `terms` or of the `overlay`."""
-    session.set(**{setting: set(getattr(session.scene.render, setting)) ^ {word}})
-
-
 def toggle_compare(session: Session) -> None:
     session.comparing = not session.comparing
     session.changed()

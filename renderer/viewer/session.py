@@ -21,8 +21,8 @@ from renderer.scene.animate import steps_of
 from renderer.scene.camera import Camera
 from renderer.scene.records.record import Record, folded
 from renderer.scene.scene import Scene
+from renderer.study import plots
 from renderer.study.explain import Explanation, explain
-from renderer.viewer import comparison
 from renderer.viewer.dialogs import Action, Browser, Question
 from renderer.viewer.document import Document
 from renderer.viewer.gizmo import Tool
@@ -111,7 +111,7 @@ class Session:
 
     def panes(self) -> list[tuple[int, int, dict[str, Any]]]:
         """The left, top and settings of each. They have one size."""
-        panes = comparison.panes(self.size) if self.comparing else [(0, 0, {"size": self.size})]
+        panes = plots.window_panes(self.size) if self.comparing else [(0, 0, {"size": self.size})]
         return [(left, top, keys | {"time": self.time}) for left, top, keys in panes]
 
     @property
@@ -141,7 +141,7 @@ class Session:
             copy = "window" if not self.target or self.target.kind.copy != "window" else "window 2"
             target = device.target(TargetKind(self.size, copy=copy))
             if self.comparing:
-                target.texture.write(comparison.labelled_page(self.size))
+                target.texture.write(plots.window_page(self.size))
             for left, top, keys in self.panes():
                 inputs = frame_inputs(self.scene, self._pane_camera(), keys)
                 self.refiner.begin(device, inputs, is_moving=is_moving).show(target, (left, top))

@@ -1,6 +1,7 @@
 """The keys that change a setting, which the window and the notebook's widget share."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple, get_args
 
 from renderer.scene.settings import Method, Settings
@@ -40,13 +41,14 @@ def _mode(meaning: str, label: str) -> Shortcut:
     return Shortcut(meaning, lambda settings: changes, label, is_on)
 
 
+def toggled(setting: str, word: str, settings: Settings) -> Changes:
+    """The change that adds or removes one of the `terms` or of the `overlay`."""
+    return {setting: set(getattr(settings, setting)) ^ {word}}
+
+
 def _word(meaning: str, setting: str, word: str, label: str | None = None) -> Shortcut:
-    """Adds or removes one of the `terms` or of the `overlay`."""
-
-    def toggled(settings: Settings) -> Changes:
-        return {setting: set(getattr(settings, setting)) ^ {word}}
-
-    return Shortcut(meaning, toggled, label, lambda settings: word in getattr(settings, setting))
+    changes = partial(toggled, setting, word)
+    return Shortcut(meaning, changes, label, lambda settings: word in getattr(settings, setting))
 
 
 def _other_reflection(settings: Settings) -> Changes:

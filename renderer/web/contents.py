@@ -18,6 +18,7 @@ from renderer.methods.raster.passes import PASSES, overlays
 from renderer.methods.raster.passes.background import sky_program
 from renderer.methods.raster.passes.behind_glass import glass_canvas
 from renderer.methods.raster.passes.opaque import color_defines
+from renderer.methods.raster.passes.shadow_maps import choose_views
 from renderer.methods.raster.shadow_views import caster_groups
 from renderer.methods.raster.shot import Prepare, draw_options
 from renderer.prepared.figures.colorbars import color_scales, lay_out_colorbars, text_size
@@ -38,7 +39,6 @@ BROWSER = Profile(largest_point=32, largest_target=2**30)
 """The player doubles sizes on a dense screen, and draws no tiles."""
 _MOST_CORNERS = 150_000
 """A larger scene has a wireframe and normals only if it asks for them."""
-
 
 _LARGE_PICTURE = (72_000, 36_000)
 """In which rounding to pixels does not matter."""
@@ -63,7 +63,7 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
             "shadows": settings.shadows,
         },
         "looks": _every_look(scene, keys, resources, canvas),
-        "overlays": line_overlays(resources, inputs, canvas),
+        "overlays": _line_overlays(resources, inputs, canvas),
         "colorbars": _colorbars(inputs),
         "canvas": {
             "grid": canvas.grid,
@@ -81,7 +81,7 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
         "instances": _instances(inputs, pack),
         "lights": _lights(inputs),
         "shadows": {
-            "casters": shadow_casters(resources, inputs),
+            "casters": _shadow_casters(resources, inputs),
             "groups": _caster_groups(inputs, pack),
         },
         "scale": inputs.view.scale,
@@ -101,9 +101,11 @@ def _every_look(
         if reflection != "own":
             mode["reflection"] = reflection
         in_mode = replace(inputs, settings=page_inputs(scene, {**keys, **mode}).settings)
-        entries[f"{shading} {reflection}" + " ambient" * has_ambient] = look(
-            resources, in_mode, canvas
-        )
+        look = {"picture": _color_pass(resources, in_mode, canvas), "behindGlass": None}
+        if in_mode.posed.flat.has_glass:
+            behind = glass_canvas(in_mode, math.inf)
+            look["behindGlass"] = _color_pass(resources, in_mode, behind, hides_glass=True)
+        entries[f"{shading} {reflection}" + " ambient" * has_ambient] = look
     return entries
 
 
@@ -180,9 +182,12 @@ def _lights(inputs: FrameInputs) -> Json:
 
 
 def _caster_groups(inputs: FrameInputs, pack: Pack) -> list[Json]:
+    groups = caster_groups(inputs)
+    if inputs.settings.shadows:
+        choose_views(inputs, groups)  # It refuses too many maps.
     return [
         {"members": pack.array(members.astype(np.uint8)), "sphere": spheres[-1]._asdict()}
-        for members, spheres in caster_groups(inputs)
+        for members, spheres in groups
     ]
 
 
@@ -206,14 +211,6 @@ def _colorbars(inputs: FrameInputs) -> list[Json]:
     ]
 
 
-def look(resources: Resources, inputs: FrameInputs, canvas: Canvas) -> Json:
-    """One mode: the picture, and what its glass refracts."""
-    behind = None
-    if inputs.posed.flat.has_glass:
-        behind = _color_pass(resources, inputs, glass_canvas(inputs, math.inf), hides_glass=True)
-    return {"picture": _color_pass(resources, inputs, canvas), "behindGlass": behind}
-
-
 def _color_pass(
     resources: Resources, inputs: FrameInputs, canvas: Canvas, *, hides_glass: bool = False
 ) -> Json:
@@ -235,12 +232,12 @@ def _color_pass(
     return entry
 
 
-def shadow_casters(resources: Resources, inputs: FrameInputs) -> Json:
+def _shadow_casters(resources: Resources, inputs: FrameInputs) -> Json:
     options = DrawOptions("shadow", BROWSER, inputs.settings.color_space)
     return _draw_list(resources, inputs, options)[0] if inputs.posed.batching.batches else None
 
 
-def line_overlays(resources: Resources, inputs: FrameInputs, canvas: Canvas) -> Json:
+def _line_overlays(resources: Resources, inputs: FrameInputs, canvas: Canvas) -> Json:
     """For each overlay that the page offers, its draws."""
     batches, entry = inputs.posed.batching.batches, dict[str, Json](lights=[])
     corners = sum(len(surface.mesh.corners) for surface in {batch.surface for batch in batches})
@@ -272,5 +269,4 @@ def _draw_list(
         plain = prepare(inputs.posed.batching, options)
         return resources.draw_list(plain, inputs.posed.batching), plain
 
-    number, plain = resources.once(options, packed)
-    return number, plain
+    return resources.once(options, packed)

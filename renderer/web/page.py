@@ -64,22 +64,18 @@ def _write(
     scene: Scene, path: Path, title: str, keys: Mapping[str, Any], sources: Collection[Path]
 ) -> None:
     # Whoever only renders does not wait for these.
-    from renderer.methods.raster.passes.shadow_maps import choose_views
-    from renderer.methods.raster.shadow_views import caster_groups
     from renderer.web.contents import contents, page_inputs
     from renderer.web.omissions import check_user_shader, omissions
-    from renderer.web.resources import Pack, Resources
+    from renderer.web.resources import Resources
 
     refuse_to_overwrite([path], sources)
     if path.suffix.lower() not in (".html", ".htm"):
         raise SceneError(f'cannot write "{path}": the name must end in .html')
     keys = Settings._parse(keys)._spelled_out()
     inputs = page_inputs(scene, keys)
-    if inputs.settings.shadows:
-        choose_views(inputs, caster_groups(inputs))  # It refuses too many maps.
     for message in omissions(inputs, settings_of(scene, keys).method, scene.duration):
         warn(message)
-    resources = Resources(Pack())
+    resources = Resources()
     described = contents(scene, keys, resources)
     if inputs.settings.shader and resources.user_shaders:
         check_user_shader(inputs.settings.shader.path.name, resources.user_shaders)

@@ -8,7 +8,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -20,11 +20,11 @@ from renderer.gpu.textures import TextureData
 from renderer.methods.raster.draw import POSE, Draw, SceneDraws
 from renderer.prepared.objects.posed_scene import Batching
 
+T = TypeVar("T")
 Json = Any
 _FEWEST_JPEG_TEXELS = 512**2
 _JPEG_MEAN_ERROR, _JPEG_RARE_ERROR, _RARE = 0.8, 8, 0.002
 """In levels of 255. A photograph stays within them, and noise does not."""
-
 
 _SAMPLERS = ("sampler2D", "sampler3D", "sampler2DArray", "sampler2DShadow", "usampler2D")
 _NOPERSPECTIVE = "GL_NV_shader_noperspective_interpolation"
@@ -37,7 +37,6 @@ _PRELUDE = [
     *(f"precision highp {name};" for name in ("float", "int", *_SAMPLERS)),
 ]
 _DEFINE = re.compile(r"#define (\w+) (-?\d+)")
-
 
 _ONLY_FOR_DATA_OUTPUTS = ("weights", "face")
 _ROUNDED = ("normal", "tangent", "anchor")
@@ -117,17 +116,17 @@ def _encoded(pixels: Array) -> tuple[str, bytes]:
 class Resources:
     """Gives each thing its number in a table of the pack."""
 
-    def __init__(self, pack: Pack) -> None:
-        self.pack = pack
+    def __init__(self) -> None:
+        self.pack = Pack()
         self.user_shaders: list[tuple[ShaderText, ShaderText]] = []
         """Both stages of each program that has a user's code in it."""
         self._known: dict[Hashable, Any] = {}
         self._first_values: dict[tuple[Hashable, str], Array] = {}
 
-    def once(self, key: Hashable, make: Callable[[], Json]) -> Json:
+    def once(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._known:
             self._known[key] = make()
-        return self._known[key]
+        return cast(T, self._known[key])
 
     def program(self, source: ProgramSource) -> Json:
         return self.once(source.key, lambda: self._program(source))

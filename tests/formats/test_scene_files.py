@@ -7,11 +7,11 @@ import pytest
 from support.environment import ROOT
 
 from renderer import RendererWarning, Scene, SceneError, load
+from renderer.cli.schema import scene_schema
 from renderer.formats.scenes.overrides import parse_override
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.formats.scenes.yaml_reader import parse_yaml
 from renderer.resources import bundled_scenes
-from renderer.scene.schema import scene_schema
 
 SMALL = """\
 # Scène

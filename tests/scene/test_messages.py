@@ -3,18 +3,21 @@
 import pickle
 import sys
 import traceback
+from typing import get_args
 
 import numpy as np
 import pytest
 from support.environment import ROOT
 
 from renderer import Camera, Light, Material, Object, Scene, SceneError, limits, load, render
+from renderer.formats.measurements import read_spectrum
 from renderer.formats.paths import MissingFile
 from renderer.formats.scenes import yaml_reader
 from renderer.formats.scenes.yaml_events import Declined, fast_events
-from renderer.formats.spectra import read_spectrum
 from renderer.geometry import shapes
 from renderer.gpu.backends import NoSuchDevice
+from renderer.scene.materials import PRESETS, PresetName
+from renderer.scene.shape_keys import SHAPE_KEYS, ShapeName
 
 
 def refusal(make, *arguments, **keys):
@@ -207,3 +210,8 @@ def test_a_shape_past_the_machines_memory_is_refused(monkeypatch):
         {"shape": "cylinder", "segments": 2_000_000},
     ):
         assert "GB of memory. There is 2.0 GB" in str(refusal(Object, **keys))
+
+
+def test_type_checkers_are_told_every_shape_and_preset():
+    assert set(get_args(ShapeName)) == set(SHAPE_KEYS)
+    assert set(get_args(PresetName)) == set(PRESETS)

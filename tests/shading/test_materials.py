@@ -6,10 +6,10 @@ from support import brdfs
 from support.pictures import HEAD_ON, QUAD, assert_alike, read_picture, wall
 
 from renderer import Material, SceneError
+from renderer.cli.brdf import evaluate_brdf
 from renderer.cli.main import main
 from renderer.prepared.materials.resolved import resolve_material
 from renderer.scene.settings import Settings
-from renderer.study.lobes import evaluate_brdf
 
 BASE = [0.9, 0.5, 0.1]
 L = brdfs.unit(np.array([0.5, 0.3, 0.8]))

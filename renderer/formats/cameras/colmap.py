@@ -15,9 +15,8 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.errors import SceneError
+from renderer.errors import SceneError, errors_about
 from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
-from renderer.formats.failures import errors_about
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text

@@ -6,9 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from renderer.errors import SceneError
+from renderer.errors import SceneError, errors_about
 from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
-from renderer.formats.failures import errors_about
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes
 from renderer.formats.text import read_text

@@ -7,8 +7,7 @@ from contextlib import suppress
 from urllib.parse import unquote
 
 from renderer import limits
-from renderer.errors import SceneError
-from renderer.formats.failures import errors_about
+from renderer.errors import SceneError, errors_about
 from renderer.formats.model_file import read_once
 from renderer.formats.pictures.images import decode_image
 from renderer.scene.textures import Image

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.errors import SceneError
-from renderer.formats.failures import as_warning
+from renderer.errors import SceneError, as_warning
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models import checks
 from renderer.formats.models.ply_elements import Element, read_elements

@@ -13,8 +13,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array, frozen
-from renderer.errors import SceneError, warn
-from renderer.formats.failures import errors_about
+from renderer.errors import SceneError, errors_about, warn
 from renderer.formats.output import replacing, require_extra, require_suffix
 from renderer.formats.paths import shown_path
 from renderer.scene import textures

@@ -26,7 +26,6 @@ from renderer.scene.objects import Object
 _MOST_CORRECTED = 300_000
 """More patches than this are too small for their grid to show."""
 
-
 _MOST_TRIANGLES = 2_000_000
 # The columns of a corner.
 _POSITION, _NORMAL = slice(0, 3), slice(3, 6)

@@ -1,4 +1,4 @@
-"""Where everything is: a BVH over the instances, and their tables for one camera."""
+"""Where everything is: a short list of simple shapes, and a BVH over the other instances."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -19,7 +19,6 @@ MOST_LISTED = 64
 _KINDS = ("TRIANGLES", "SPHERES", "PARALLELOGRAMS", "BOXES", "BOX_FACES")
 _TOLERANCE = 2.0**-23
 """Of local coordinates, which are within -1 to 1."""
-
 
 _MOST_LISTED_OF_ONE = 40
 _ROUNDING = 2.0**-20

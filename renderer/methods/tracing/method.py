@@ -21,7 +21,6 @@ from renderer.shading.tone_map import tone_map_defines
 _PLACES = ((0.375, 0.125), (0.875, 0.375), (0.625, 0.875), (0.125, 0.625))
 """The guides must be anti-aliased, as the picture is."""
 
-
 _DEFAULT_SAMPLES = {"raytrace": 16, "pathtrace": 64, "photon": 40}
 _MOST_IN_A_PASS = 64
 _LARGEST_PART = 2048

@@ -1,4 +1,4 @@
-"""Samples for every pixel, in many short draws."""
+"""Running a tracer: paths for every pixel in many short draws, or the first hits in one."""
 
 from collections.abc import Collection, Iterator
 from typing import Any

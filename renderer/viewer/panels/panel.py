@@ -15,7 +15,7 @@ from renderer.viewer import editing, modes
 from renderer.viewer.keys import ACTIONS
 from renderer.viewer.panels import lights, materials, objects, widgets
 from renderer.viewer.session import Session
-from renderer.viewer.shortcuts import METHODS, SHORTCUTS
+from renderer.viewer.shortcuts import METHODS, SHORTCUTS, toggled
 
 WIDTH = 280
 """In points."""
@@ -118,7 +118,7 @@ def _shading(session: Session) -> None:
             if place:
                 imgui.same_line(92 * place * session.density + 8)
             if imgui.checkbox(word, word in getattr(settings, setting))[0]:
-                modes.toggle(session, setting, word)
+                session.set(**toggled(setting, word, session.scene.render))
     if imgui.checkbox("shadows", settings.shadows)[0]:
         session.set(shadows=not settings.shadows)
     imgui.same_line(92 * session.density + 8)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from renderer.arrays import Array, normalized
-from renderer.formats.failures import as_warning
+from renderer.errors import as_warning
 from renderer.formats.models.collada.document import Element
 from renderer.formats.models.xml_text import numbers
 from renderer.geometry.transforms import upright_from_axis

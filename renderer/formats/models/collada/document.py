@@ -10,8 +10,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.errors import SceneError
-from renderer.formats.failures import as_warning, errors_about
+from renderer.errors import SceneError, as_warning, errors_about
 from renderer.formats.model_file import ModelFile, read_once
 from renderer.formats.models import xml_text
 from renderer.formats.models.archives import Archive

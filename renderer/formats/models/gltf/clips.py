@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from renderer import limits
-from renderer.errors import SceneError
-from renderer.formats.failures import errors_about
+from renderer.errors import SceneError, errors_about
 from renderer.formats.models.checks import is_usable
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document

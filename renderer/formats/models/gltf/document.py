@@ -12,8 +12,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array
-from renderer.errors import SceneError
-from renderer.formats.failures import errors_about
+from renderer.errors import SceneError, errors_about
 from renderer.formats.model_file import ModelFile, read_once
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.record import READ_EXTENSIONS, entry, validated

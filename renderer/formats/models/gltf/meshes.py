@@ -9,8 +9,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array
-from renderer.errors import SceneError
-from renderer.formats.failures import errors_about
+from renderer.errors import SceneError, errors_about
 from renderer.formats.model_file import read_once
 from renderer.formats.models.checks import is_usable, require_instances, require_triangles
 from renderer.formats.models.gltf import schema

@@ -5,8 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.errors import SceneError
-from renderer.formats.failures import errors_about
+from renderer.errors import SceneError, errors_about
 from renderer.formats.models.checks import CheckedFaces, as_rgba, checked_corners
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.document import Document, as_floats

@@ -8,8 +8,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array, normalized
-from renderer.errors import SceneError
-from renderer.formats.failures import as_warning
+from renderer.errors import SceneError, as_warning
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.gltf import schema
 from renderer.formats.models.gltf.clips import read_clips

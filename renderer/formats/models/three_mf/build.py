@@ -22,7 +22,6 @@ from renderer.scene.model import Model, Part
 _NODES_FOR_AN_INSTANCE = 4
 """The tree has a node for each copy of each group too, and those must fit in memory."""
 
-
 _Link = tuple[Use, Array]
 """A build item or a component: the object, and parent_from_object."""
 

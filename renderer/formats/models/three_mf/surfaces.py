@@ -9,8 +9,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array, label_rows
-from renderer.errors import SceneError
-from renderer.formats.failures import as_warning
+from renderer.errors import SceneError, as_warning
 from renderer.formats.model_file import read_once
 from renderer.formats.models.checks import are_indices
 from renderer.formats.models.three_mf.layers import Layer, Stack, blend_aligned, blend_atlas

@@ -1,15 +1,22 @@
-"""Spectra in CSV files: a column of wavelengths, and one column or more of values."""
+"""Measured data: spectra in CSV files, and MERL's tables of reflectance (Matusik et al. 2003)."""
 
 import csv
 import math
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from renderer.arrays import Array
+from renderer.arrays import Array, frozen
 from renderer.errors import SceneError, suggestion
+from renderer.formats.paths import shown_path
 from renderer.formats.text import read_text
+from renderer.scene.textures import MeasuredTable
+
+_SHAPE = (90, 90, 180)
+_SCALES = np.array([1, 1.15, 1.66]) / 1500
+_BYTES = 12 + 3 * 8 * 90 * 90 * 180
 
 _Row = tuple[int, list[str]]
 """A line's number and its cells."""
@@ -18,7 +25,7 @@ _MICROMETRES = re.compile(r"\b([uµμ]m|microns?|micromet(re|er)s?)\b")
 
 
 def read_spectrum(data: bytes, label: str, column: str | None) -> Array:
-    """(nm, value) rows."""
+    """(nm, value) rows, from a column of wavelengths and one column or more of values."""
     headings, rows = _table(read_text(data), label)
     width = max(len(cells) for _, cells in rows)
     if width < 2:
@@ -109,3 +116,23 @@ def _number(cell: str) -> float:
         return float(cell.removesuffix("%").replace(",", ".")) / (100 if "%" in cell else 1)
     except ValueError:
         return math.nan
+
+
+def read_merl(data: bytes, path: Path) -> MeasuredTable:
+    if len(data) != _BYTES or tuple(np.frombuffer(data, "<i4", 3)) != _SHAPE:
+        facts = f"{len(data):,} bytes, where one of 90 x 90 x 180 cells has {_BYTES:,}"
+        raise SceneError(f"{shown_path(path)} is not a MERL table, or is cut short: it has {facts}")
+    values = np.moveaxis(np.frombuffer(data, "<f8", offset=12).reshape(3, *_SHAPE), 0, -1) * _SCALES
+    # A negative cell has no value. It takes the last one before it in theta_d, which spares the
+    # interpolation a dark rim at grazing angles.
+    known = ((values >= 0) & (values < 1e30)).all(axis=-1, keepdims=True)
+    last = np.maximum.accumulate(np.where(known, np.arange(90)[:, None, None], 0), axis=1)
+    values = np.take_along_axis(np.where(known, values, 0), last, axis=1).astype(np.float32)
+
+    # Seen head-on, theta_h and theta_d are both half the light's angle.
+    theta = (np.arange(900) + 0.5) / 900 * np.pi / 2
+    head_on = values[(90 * np.sqrt(theta / np.pi)).astype(int), (90 * theta / np.pi).astype(int), 0]
+    albedo = np.pi * np.average(head_on, axis=0, weights=np.sin(2 * theta))
+    return MeasuredTable(
+        frozen(np.ascontiguousarray(values)), tuple(albedo.clip(0, 1).tolist()), path
+    )
