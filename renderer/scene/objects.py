@@ -235,7 +235,7 @@ class Object(Record):
     fit: Positive | None = key(
         None, "Centres its bounds at rest on its origin, and scales their longest side to this."
     )
-    scale: Scale = key(UNSCALED, ShapeName, "Applied after up and fit.")
+    scale: Scale = key(UNSCALED, "Applied after up and fit.")
     rotation: Rotation = key(
         (0.0, 0.0, 0.0), "Degrees about the fixed x, then y, then z; or {axis, angle}."
     )
