@@ -9,8 +9,9 @@ import renderer
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.formats.scenes.scene_writer import update_scene, write_scene
 from renderer.resources import bundled_scenes
-from renderer.viewer import editing, files, modes
+from renderer.viewer import editing, files
 from renderer.viewer.session import Session
+from renderer.viewer.shortcuts import toggled
 
 TEXT = """\
 # Heading
@@ -145,7 +146,7 @@ def test_the_windows_size_and_light_markers_are_not_saved(gpu, write, settings):
     session = session_of(path := write("s.yaml", TEXT + settings), gpu)
     session.size = 100, 90
     for setting, word in (("overlay", "lights"), ("terms", "ambient"), ("terms", "ambient")):
-        modes.toggle(session, setting, word)
+        session.set(**toggled(setting, word, session.scene.render))
     files.save(session)
     assert path.read_text() == TEXT + settings
 

@@ -17,7 +17,7 @@ from support.pictures import HEAD_ON, HEADLIGHT, QUAD, wall
 import renderer
 from renderer import Light, Material, Mesh, Object, Scene, SceneError, Texture
 from renderer.methods.radiosity import method as radiosity
-from renderer.methods.tracing import geometry, materials
+from renderer.methods.tracing import geometry
 from renderer.prepared import cache
 from renderer.scene.settings import SettingKeywords, Settings
 from tests.api.test_python_api import count_calls
@@ -122,7 +122,7 @@ def test_a_material_edit_flattens_nothing_and_uploads_no_traced_geometry(gpu, mo
         count_calls(monkeypatch, cache, "flatten"),
         count_calls(monkeypatch, geometry, "Shapes"),
     ]
-    work += [count_calls(monkeypatch, materials, "linear_texels")]
+    work += [count_calls(monkeypatch, geometry, "linear_texels")]
     scene.objects[0].material.color = "red"
     assert not np.array_equal(gpu.render(scene, method="raytrace").color, before)
     assert [len(calls) for calls in work] == [0, 0, 0]
