@@ -102,7 +102,7 @@ Roughness = Annotated[
     Key[tuple[float, ...] | None, float | Numbers], Parser(_roughness, float, Vec2)
 ]
 FilmThickness = Annotated[Key[Vec2 | None, float | Numbers], Parser(_film_thickness, float, Vec2)]
-Preset = Annotated[Key[str | None, PresetName], one_of(PRESETS)]
+Preset = Annotated[Key[str | None, PresetName], one_of(PRESETS.keys)]
 Reflection = Annotated[Key[str | None, str], REFLECTION]
 MeasuredKey = Annotated[Key[MeasuredTable | None, str | PathLike[str]], Parser(_measured, str)]
 

@@ -175,7 +175,7 @@ Children = Annotated[Key["list[Object] | None", ObjectsLike], OBJECTS]
 MeshKey = Annotated[
     Key[Mesh | Model | None, str | PathLike[str] | Foreign | Keys], Parser(_mesh, str, Mesh)
 ]
-Shape = Annotated[Key[str | None, ShapeName], one_of(SHAPE_KEYS)]
+Shape = Annotated[Key[str | None, ShapeName], one_of(SHAPE_KEYS.keys)]
 Rotation = Annotated[Key[Vec3 | Turn, Numbers | Keys], Parser(_rotation, Vec3, Turn)]
 Matrix = Annotated[Key[Array | None, Rows], Parser(values.affine_matrix, list[Vec4])]
 Scale = Annotated[Key[Vec3, float | Numbers], Parser(_scale, float, Vec3)]

@@ -70,7 +70,7 @@ def _shader(value: Any) -> UserShader:
     return shader
 
 
-REFLECTION = one_of(selectable_models())
+REFLECTION = one_of(selectable_models)
 Size = Annotated[
     Key[tuple[int, int], Numbers | int | str], Parser(_size, tuple[int, int], int, str)
 ]

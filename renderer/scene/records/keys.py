@@ -3,7 +3,7 @@
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from functools import cache, partial
 from types import NoneType
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, get_args, get_origin
@@ -85,10 +85,9 @@ def schema_of(kind: Any, *others: Any) -> dict[str, Any]:
     return {"record": getattr(kind, "__name__", kind)}  # scene_schema makes it a reference.
 
 
-def one_of(words: Iterable[str]) -> Parser:
-    """For a key that takes the names in a table."""
-    choices = list(words)
-    return Parser(partial(chosen_word, choices=choices), {"enum": choices, "type": "string"})
+def one_of(names: Callable[[], Collection[str]]) -> Parser:
+    """For a key that takes the names in a table, as that is when the key is read."""
+    return Parser(lambda word: chosen_word(word, names()), {"enum": [*names()], "type": "string"})
 
 
 def choices_of(field: FieldInfo) -> tuple[Any, ...]:
@@ -105,7 +104,7 @@ def keyword(value: Any) -> Any:
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
 
 
-def chosen_word(value: Any, choices: Sequence[str]) -> str:
+def chosen_word(value: Any, choices: Collection[str]) -> str:
     if not isinstance(word := keyword(value), str) or word not in choices:
         raise ValueError(f"unknown value {shown(word)}. {hint_for(word, choices)}")
     return word
@@ -114,10 +113,10 @@ def chosen_word(value: Any, choices: Sequence[str]) -> str:
 @cache
 def tidier_of(field: FieldInfo) -> Callable[[Any], Any] | None:
     """What a key's value goes through first: words lose their case, and numbers their quotes."""
-    if choices := choices_of(field):
-        return partial(chosen_word, choices=choices) if isinstance(choices[0], str) else unquoted
     if parser := next((each for each in field.metadata if isinstance(each, Parser)), None):
         return unquoted if _takes_numbers(parser.schema) else None
+    if choices := choices_of(field):
+        return partial(chosen_word, choices=choices) if isinstance(choices[0], str) else unquoted
     return _no_truth_value if _is_plain_number(field.annotation) else None
 
 

@@ -64,9 +64,10 @@ def supersampling_is_cheaper(inputs: FrameInputs) -> bool:
 def late_depth_test_suits(inputs: FrameInputs) -> bool:
     """After a late test, hidden samples count towards the centroid at which a pixel is lit.
 
-    Where two surfaces touch, that may then lie inside the other, and so in its shadow.
+    Where two surfaces touch, that may then lie inside the other: in its shadow, or on a dark patch.
     """
-    return not inputs.settings.shadows and inputs.screen_shading is None
+    is_plain = inputs.settings.method == "raster" and not inputs.settings.shadows
+    return is_plain and inputs.screen_shading is None
 
 
 @lru_cache(32)
