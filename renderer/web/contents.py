@@ -54,6 +54,7 @@ def page_inputs(scene: Scene, keys: Mapping[str, Any]) -> FrameInputs:
 def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Json:
     inputs, pack = page_inputs(scene, keys), resources.pack
     settings, canvas = inputs.settings, canvas_for(inputs, "color", (0, 0, *inputs.size), BROWSER)
+    groups = _caster_groups(inputs, pack)  # First, since it may refuse the scene.
     return {
         "start": {
             "shading": settings.shading,
@@ -62,7 +63,7 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
             "overlays": settings._line_overlays,
             "shadows": settings.shadows,
         },
-        "looks": _every_look(scene, keys, resources, canvas),
+        "looks": _every_look(scene, keys, inputs, resources, canvas),
         "overlays": _line_overlays(resources, inputs, canvas),
         "colorbars": _colorbars(inputs),
         "canvas": {
@@ -80,10 +81,7 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
         "camera": camera_entry(scene, inputs),
         "instances": _instances(inputs, pack),
         "lights": _lights(inputs),
-        "shadows": {
-            "casters": _shadow_casters(resources, inputs),
-            "groups": _caster_groups(inputs, pack),
-        },
+        "shadows": {"casters": _shadow_casters(resources, inputs), "groups": groups},
         "scale": inputs.view.scale,
         "passes": [each.name for each in PASSES],
         "blocks": BLOCK_BINDINGS,
@@ -91,10 +89,10 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
 
 
 def _every_look(
-    scene: Scene, keys: Mapping[str, Any], resources: Resources, canvas: Canvas
+    scene: Scene, keys: Mapping[str, Any], inputs: FrameInputs, resources: Resources, canvas: Canvas
 ) -> Json:
     """By shading, reflection and ambient term. The other terms and shadows are only defines."""
-    inputs, entries = page_inputs(scene, keys), {}
+    entries = {}
     for shading, reflection, has_ambient in product(_SHADINGS, _REFLECTIONS, (True, False)):
         wanted = {"ambient": has_ambient, "emission": "emission" in inputs.settings.terms}
         mode = {"shading": shading, "terms": [each for each in TERMS if wanted.get(each, True)]}
