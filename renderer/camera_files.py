@@ -10,6 +10,7 @@ from renderer.errors import SceneError, errors_about
 from renderer.formats.cameras.colmap import read_colmap, write_colmap
 from renderer.formats.cameras.nerf import read_nerf, write_nerf
 from renderer.formats.cameras.shot import Lens, Shot, picture_size
+from renderer.formats.gate import checked_root
 from renderer.formats.paths import shown_path
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.view import view_without_scene
@@ -21,7 +22,10 @@ _DEVICE_NAME = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
 
 
 def load_cameras(
-    path: str | os.PathLike[str], *, size: tuple[int, int] | None = None
+    path: str | os.PathLike[str],
+    *,
+    size: tuple[int, int] | None = None,
+    root: str | os.PathLike[str] | None = None,
 ) -> dict[str, Calibration]:
     """Read the cameras of a NeRF or COLMAP data set.
 
@@ -29,6 +33,7 @@ def load_cameras(
         path: A transforms.json, a folder that holds one, or a COLMAP model's folder.
         size: The pictures' (width, height), for a transforms.json that has neither `w` and `h`
             nor its pictures beside it.
+        root: A folder from which its other files may be read, in place of those around it.
 
     Returns:
         Each picture's `Calibration`, by the picture's name. `render` takes one as its `camera`.
@@ -44,9 +49,11 @@ def load_cameras(
         source /= "transforms.json"
     with errors_about(shown_path(source)):
         if source.is_dir():
-            shots = read_colmap(source)
+            shots = read_colmap(source, checked_root(root))
         elif source.suffix.lower() == ".json":
-            shots = read_nerf(source, None if size is None else picture_size(size))
+            shots = read_nerf(
+                source, None if size is None else picture_size(size), checked_root(root)
+            )
         else:
             raise SceneError("cameras come from a .json file, or from a COLMAP model's folder")
         for shot in shots:

@@ -3,7 +3,6 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any, Self, Unpack
 
 import numpy as np
@@ -15,6 +14,7 @@ from renderer.errors import SceneError, warn
 from renderer.finish.read_back import LARGEST_STACKED_SIDE
 from renderer.finish.tiles import PICTURES
 from renderer.formats.file_loader import DiskLoader
+from renderer.formats.gate import checked_root
 from renderer.formats.scenes.scene_file import SceneFile, choice_overrides
 from renderer.frame import Frame, FrameBatch, parse_outputs
 from renderer.gpu.backends import Backend
@@ -51,7 +51,7 @@ def load(
     Args:
         path: A YAML or JSON scene, a model such as "teapot.obj", or a name such as "vase".
         up: The axis that is up in a model file, such as "z".
-        root: A folder. No file that the scene names is read from outside it.
+        root: The one folder from which the files that a scene or a model names may be read.
         scene: Which of a glTF file's scenes to read, by name or by number from 0.
         camera: Which of the file's cameras to look through, likewise.
         variant: Which of a glTF file's material variants to use, likewise.
@@ -73,9 +73,7 @@ def as_scene(scene: SceneLike, up: Axis | None = None, root: PathLike | None = N
     if isinstance(scene, str | os.PathLike):
         return load(scene, up=up, root=root)
     if isinstance(scene, list | tuple):
-        if root is not None and not Path(root).is_dir():
-            raise SceneError(f"the root {root} is not a folder")
-        with reading_from(DiskLoader(root=None if root is None else Path(root).absolute())):
+        with reading_from(DiskLoader(root=checked_root(root))):
             return Scene(objects=[_listed_object(each, up) for each in scene])
     if not root and (isinstance(scene, Mesh) or library_of(scene)):
         thing = Object._parse({"mesh": scene, "up": up})
@@ -345,7 +343,7 @@ def render(
         backend: How to get a context, as for `Renderer`.
         device: The number of the EGL device to use.
         up: The axis that is up in a model, such as "z".
-        root: A folder. No file that the scene names is read from outside it.
+        root: The one folder from which the files that a scene or a model names may be read.
         settings: Keys of the scene's `render` block, which beat its own. The usual ones are
             `size=(640, 480)`, `shading="gouraud"`, `method="pathtrace"`, `style="clay"`,
             `shadows=True` and `antialias=16`. `renderer render --help` lists them all.

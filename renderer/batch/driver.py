@@ -14,8 +14,8 @@ from renderer.batch.job import Job, Recipe, Result
 from renderer.batch.ledger import Ledger
 from renderer.batch.pools import Finished
 from renderer.errors import SceneError, warn
-from renderer.formats.model_file import stamp_of
 from renderer.formats.output import SCRATCH_NAME, replacing
+from renderer.formats.paths import stamp_of
 from renderer.formats.progress import Bar
 
 RESULTS = "results.jsonl"

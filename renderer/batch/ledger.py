@@ -13,7 +13,7 @@ from typing import Any
 from renderer.batch.inputs import Input
 from renderer.batch.job import Result, failure
 from renderer.errors import SceneError
-from renderer.formats.model_file import stamp_of
+from renderer.formats.paths import stamp_of
 
 FILE_NAME = ".batch.sqlite"
 _VERSION = 1

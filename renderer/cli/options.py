@@ -125,7 +125,7 @@ SCENE = (
     *(_name_flag(of, key, f"A {of} of a glTF file, {_LISTED}") for of, key in CHOICE_KEYS.items()),
     _name_flag("animation", "objects.0.animation", f"A clip of a glTF file, {_LISTED}"),
     _name_flag("scalars", "objects.0.scalars", _SCALARS_HELP),
-    Flag("--root DIR", "Read no mesh, material, texture or buffer outside this folder."),
+    Flag("--root DIR", "The one folder from which the files that an input names may be read."),
 )
 SETTINGS = {key: _setting_flag(key) for key in Settings.model_fields}
 PICTURE = (

@@ -121,7 +121,7 @@ def _render_cameras(arguments: argparse.Namespace, file: SceneFile, outputs: Out
     if folder.suffix.lower() in _FILE_SUFFIXES or folder.is_file():
         raise SceneError(f"with --cameras, -o names a folder, not a file such as {folder}")
     size = options.settings_from(arguments).get("size")
-    cameras = load_cameras(arguments.cameras, size=size)
+    cameras = load_cameras(arguments.cameras, size=size, root=arguments.root)
     if size and (other := next((c.size for c in cameras.values() if c.size != tuple(size)), None)):
         raise SceneError(
             "these cameras are for pictures of {}x{}. Leave out --size.".format(*other)

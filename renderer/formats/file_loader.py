@@ -1,17 +1,18 @@
 """The loader of the files that a scene names."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from renderer.errors import warn
+from renderer.formats.gate import Boundary, Gate
 from renderer.formats.measurements import read_merl, read_spectrum
-from renderer.formats.model_file import ModelFile, Stamp, stamp_of
+from renderer.formats.model_file import ModelFile
 from renderer.formats.models import read_model
-from renderer.formats.paths import find_file, read_bytes, shown_path
+from renderer.formats.paths import Stamp, read_bytes, shown_path, stamp_of
 from renderer.formats.pictures.images import read_image
 from renderer.formats.text import read_text
 from renderer.reflection_models import UserShader
@@ -40,7 +41,11 @@ class DiskLoader:
     folder: Path = field(default_factory=Path.cwd)
     root: Path | None = None
     stamps: dict[Path, Stamp] = field(default_factory=dict)
-    """Every file that was read, as it was then."""
+    """As a `Gate` has them, for all that it has loaded."""
+    confined_around: Path | None = None
+    """A scene file that the user did not name. Without a root, it has a model's boundary."""
+    own_names: Collection[str] = ()
+    """Those that the user gave, which only a root confines."""
     _loaded: dict[str, Model] = field(default_factory=dict)
 
     def load(self, kind: type[T], name: str, **options: Any) -> T:
@@ -48,7 +53,7 @@ class DiskLoader:
         if kind is Model:
             return cast(T, self._model(name, **options))
         path = self._find(name)
-        key = kind, path, self.stamps[path]
+        key = kind, path, stamp_of(path)
         if (contents := _contents.get(key)) is None:
             contents = _READERS[kind](read_bytes(path), path, **options)
             if kind in (Image, MeasuredTable):
@@ -69,9 +74,10 @@ class DiskLoader:
         if model is None or warnings or any(stamp_of(p) != stamp for p, stamp in stamps.items()):
             file = ModelFile(path, self.root, choice)
             try:
-                model = replace(read_model(file), choice=choice, root=self.root)
+                model = read_model(file)
             finally:
                 self.stamps.update(file.stamps)
+            model = replace(model, choice=choice, root=self.root, files=tuple(file.stamps))
             # A format that has no scenes or variants does not look at the choice.
             for what, options in (("scene", model.scenes), ("variant", model.variants)):
                 if (wanted := getattr(choice, what)) is not None:
@@ -86,8 +92,9 @@ class DiskLoader:
     def _find(self, name: str) -> Path:
         # No root bars this: a glTF file's lights bring it, as do scenes saved from one.
         if os.path.normpath(self.folder / name) == str(DEFAULT_ENVIRONMENT):
-            path = DEFAULT_ENVIRONMENT
-        else:
-            path = find_file(name, self.folder, self.root, search=False)
-        self.stamps[path] = stamp_of(path)
-        return path
+            self.stamps[DEFAULT_ENVIRONMENT] = stamp_of(DEFAULT_ENVIRONMENT)
+            return DEFAULT_ENVIRONMENT
+        boundary = Boundary(self.root) if self.root else None
+        if self.confined_around and name not in self.own_names:
+            boundary = Boundary.of(self.confined_around, self.root)
+        return Gate(boundary, self.stamps).find(name, self.folder, search=False)

@@ -6,24 +6,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from renderer.errors import SceneError
-from renderer.formats.paths import MissingFile, find_file, read_bytes, shown_path
+from renderer.formats.gate import Boundary, Gate, RefusedFile
+from renderer.formats.paths import shown_path
 from renderer.formats.pictures.images import decode_image
 from renderer.scene.materials import Material
 from renderer.scene.model import DEFAULTS, Choice
 from renderer.scene.textures import Image
 
-Stamp = tuple[int, ...] | None
 Method = TypeVar("Method", bound=Callable[..., Any])
 _MOST_WARNINGS = 100
-
-
-def stamp_of(path: Path) -> Stamp:
-    """Something that changes when the file does. The first two numbers survive a careful copy."""
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_mtime_ns, status.st_size, status.st_ctime_ns, status.st_ino
 
 
 def read_once(method: Method) -> Method:
@@ -51,26 +42,27 @@ class ModelFile:
         self.choice = choice
         self.label = shown_path(path)
         self.warnings: list[str] = []
-        self.stamps: dict[Path, Stamp] = {}
+        self.refusal: RefusedFile | None = None
+        """The first. `read_model` raises it, even if the reader went on without that file."""
         self.materials: dict[str, Material] = {}
         self._material_names: dict[Hashable, str] = {}
-        self._root = root
+        self._gate = Gate(Boundary.of(path, root))
+        self.stamps = self._gate.stamps
 
     def read(self, path: Path | None = None) -> bytes:
         """The model's bytes, or those of a side file that `find` gave."""
-        path = path or self.path
-        self.stamps[path] = stamp_of(path)
-        return read_bytes(path)
+        return self._gate.read(path or self.path)
 
     def find(self, name: str, folder: Path | None = None) -> Path:
-        folder = folder or self.path.parent
         try:
-            return find_file(name, folder, self._root, search=True)
-        except MissingFile:
-            # Noting its absence lets whoever watches the files see it turn up.
-            expected = folder / name.replace("\\", "/").lstrip("/")
-            self.stamps[expected] = stamp_of(expected)
+            return self._gate.find(name, folder or self.path.parent, search=True)
+        except RefusedFile as refusal:
+            self.refusal = self.refusal or refusal
             raise
+
+    def note(self, name: str, folder: Path | None = None) -> None:
+        """A side file that it names and may not use. No output is to replace it."""
+        self._gate.note(name, folder or self.path.parent)
 
     @read_once
     def image(self, path: Path) -> Image:

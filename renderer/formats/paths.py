@@ -1,4 +1,4 @@
-"""Finding the files that other files name."""
+"""Files on disk: their bytes, their stamps, and the places that a name in a file may mean."""
 
 import re
 import stat
@@ -8,15 +8,24 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
 
-from renderer.errors import SceneError, suggestion
-from renderer.scene.records.mistakes import shown
+from renderer.errors import SceneError
 
+Stamp = tuple[int, ...] | None
 _CODE_PAGES = ("cp1250", "cp1251", "cp932", "gbk")
 _MOST_FOLDERS = 32
 
 
 class MissingFile(SceneError):
-    """A file was not found, or may not be read."""
+    """A file was not found, or cannot be read."""
+
+
+def stamp_of(path: Path) -> Stamp:
+    """Something that changes when the file does. The first two numbers survive a careful copy."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ctime_ns, status.st_ino
 
 
 def read_bytes(path: Path) -> bytes:
@@ -37,29 +46,17 @@ def shown_path(path: Path) -> str:
     return str(path)
 
 
-def find_file(name: str, folder: Path, root: Path | None, *, search: bool) -> Path:
-    """The file that `name` means, seen from `folder`, inside `root` if there is one.
+def is_absolute(name: str) -> bool:
+    """On any system."""
+    return bool(re.match(r"""(?i)["' ]*(file:)?([/\\]|[a-z]:)""", name))
+
+
+def places_of(name: str, folder: Path, search: bool) -> Iterator[Path]:
+    """Where the file that `name` means may be, seen from `folder`, the likeliest first.
 
     An absolute path from another machine is tried without its first folders. With `search`, so
     is a relative one, and the usual folders for textures are tried too.
     """
-    if re.match(r"(?!file:)[a-z][a-z0-9+.-]+://", name, re.IGNORECASE):
-        raise MissingFile(f"{shown(name)} is a URL, and those are never opened. Download it first.")
-    refused = None
-    for candidate in _candidates(name, folder, search):
-        path = _matching(candidate)
-        if path is None:
-            continue
-        if root is not None and not path.resolve().is_relative_to(root.resolve()):
-            refused = refused or f"{shown(name)} lies outside the root folder {shown_path(root)}"
-        elif not path.is_file():
-            refused = refused or f"{shown(name)} is not a regular file"
-        else:
-            return path
-    raise MissingFile(refused or f"cannot find {shown(name)}{_similar(name, folder, root)}")
-
-
-def _candidates(name: str, folder: Path, search: bool) -> Iterator[Path]:
     spellings = [name, unquote(name), name.strip("\"' "), name.replace("\\ ", " ")]
     # A name is too short to tell its code page from, so the files that exist decide.
     for page in () if name.isascii() else _CODE_PAGES:
@@ -73,13 +70,13 @@ def _candidates(name: str, folder: Path, search: bool) -> Iterator[Path]:
     yield from (folder / text for text in texts if not text.startswith("//"))
     for text in texts:
         steps = [step for step in text.split("/") if step not in ("", ".", "..")][-_MOST_FOLDERS:]
-        if search or re.match("/|[A-Za-z]:", text):
+        if search or is_absolute(text):
             yield from (folder.joinpath(*steps[start:]) for start in range(len(steps)))
         if search and steps:
             yield from (folder / place / steps[-1] for place in ("textures", "../textures", "maps"))
 
 
-def _matching(path: Path) -> Path | None:
+def as_it_exists(path: Path) -> Path | None:
     """The path as it exists, whatever its letter case and its form of accents."""
 
     def folded(name: str) -> str:
@@ -98,15 +95,3 @@ def _matching(path: Path) -> Path | None:
     except (OSError, ValueError):
         return None
     return found
-
-
-def _similar(name: str, folder: Path, root: Path | None) -> str:
-    hint = ""
-    with suppress(OSError):
-        if root is None or folder.resolve().is_relative_to(root.resolve()):
-            suffix = Path(name).suffix.lower()
-            alike = (each.name for each in folder.iterdir() if each.suffix.lower() == suffix)
-            hint = suggestion(Path(name).name, alike)
-    where = shown_path(folder)
-    place = "" if where == "." else f" in {where}"
-    return f"{place}. {hint}" if hint.startswith("Did") else place

@@ -180,6 +180,8 @@ class Model:
     choice: Choice = DEFAULTS
     root: Path | None = None
     """The folder that its reading was confined to."""
+    files: tuple[Path, ...] = ()
+    """Its own file, those that it names, used or not, and where missing ones were sought."""
     node_names: tuple[str, ...] = ()
     """The names in `frame.parts`: of the file's nodes or groups that have something to draw."""
     nodes: NodeTree = NO_NODES

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from renderer.errors import SceneError
-from renderer.formats.model_file import Stamp, stamp_of
 from renderer.formats.output import write_bytes
+from renderer.formats.paths import Stamp, stamp_of
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.formats.scenes.scene_writer import update_scene, write_scene
 from renderer.resources import SHADERS

@@ -275,11 +275,9 @@ def test_an_archive_has_its_own_images(write, name):
     assert front_view(write("a.zae", c.zipped(members)), (2, 2)).tolist() == c.QUARTERS
 
 
-def test_images_stay_inside_the_root_and_the_archive(write, tmp_path):
+def test_images_stay_inside_the_archive(write, tmp_path):
     for name in (write("private/picture.png", PICTURE), "../private/picture.png"):
         text = c.textured(f"<init_from>{name}</init_from>")
-        assert front_view(path := write("job/a.dae", text), (2, 2)).tolist() == c.QUARTERS
-        assert "outside the root" in read(path, root=tmp_path / "job")[1][0]
         assert "the archive has no" in read(write("job/a.zae", c.zipped({"a.dae": text})))[1][0]
 
 

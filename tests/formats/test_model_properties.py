@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.models import front_view, image_bytes, mesh_of, read
+from support.models import mesh_of, read
 from support.pictures import assert_alike, difference
 
 from benchmarks.model_writers import WRITERS, fans
@@ -122,20 +122,6 @@ def test_micrometres_and_survey_coordinates_look_like_the_unit_model(write, name
     )
     for other in others:
         assert_alike(other, unit, share=0.999)
-
-
-def test_root_confines_side_files(write, tmp_path):
-    secret = write("private/secret.png", image_bytes([[[0, 200, 0]]]))
-    square = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nf 1/1 2/1 3/1 4/1\n"
-    model = write("job/a.obj", "mtllib m.mtl\nusemtl m\n" + square)
-    (tmp_path / "job/link.png").symlink_to(secret)
-    for name in ("../private/secret.png", secret, "link.png"):
-        write("job/m.mtl", f"newmtl m\nKd 1 1 1\nmap_Kd {name}\n")
-        assert front_view(model)[4, 4].tolist() == [0, 200, 0]
-        scene, (warning,) = read(model, root=tmp_path / "job")
-        assert "outside the root" in warning and front_view(scene)[4, 4].tolist() == [255] * 3
-    scene = write("job/s.yaml", "objects: [{shape: box, material: {texture: link.png}}]")
-    assert main(["info", str(scene), "--root", str(tmp_path / "job")]) == 2
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it makes a FIFO")

@@ -17,6 +17,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.errors import SceneError, errors_about
 from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
+from renderer.formats.gate import Boundary
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import read_bytes, shown_path
 from renderer.formats.text import read_text
@@ -108,8 +109,12 @@ def _find_model(folder: Path) -> list[Path]:
     raise SceneError("it has no transforms.json, nor COLMAP's cameras and images as .bin or .txt")
 
 
-def read_colmap(folder: Path) -> Iterator[Shot]:
+def read_colmap(folder: Path, root: Path | None) -> Iterator[Shot]:
     cameras, images = _find_model(folder)
+    # The user named neither, so each is the other's side file.
+    for path, other in ((cameras, images), (images, cameras)):
+        if path not in (boundary := Boundary.of(other, root)):
+            raise boundary.refusal(path.name, path)
     is_binary = cameras.suffix == ".bin"
     with errors_about(cameras.name, ValueError):
         listed = list((_binary_cameras if is_binary else _text_cameras)(read_bytes(cameras)))

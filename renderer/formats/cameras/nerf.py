@@ -3,13 +3,16 @@
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from renderer.errors import SceneError, errors_about
 from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
+from renderer.formats.gate import Boundary, Gate
 from renderer.formats.output import write_bytes
-from renderer.formats.paths import read_bytes
+from renderer.formats.paths import MissingFile, read_bytes
+from renderer.formats.pictures.images import image_size
 from renderer.formats.text import read_text
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.values import is_number
@@ -24,7 +27,7 @@ _FOCAL_KEYS = {"fl_x", "fl_y", "camera_angle_x", "camera_angle_y"}
 _PICTURE_SUFFIXES = ("", ".png", ".jpg", ".jpeg")
 
 
-def read_nerf(path: Path, size: tuple[int, int] | None) -> Iterator[Shot]:
+def read_nerf(path: Path, size: tuple[int, int] | None, root: Path | None) -> Iterator[Shot]:
     text = read_text(read_bytes(path))
     with errors_about("it is not valid JSON", ValueError, RecursionError):
         document = json.loads(text)
@@ -32,10 +35,12 @@ def read_nerf(path: Path, size: tuple[int, int] | None) -> Iterator[Shot]:
         raise SceneError('it has no list of "frames", as a transforms.json does')
     for number, frame in enumerate(document["frames"]):
         with errors_about(f"frame {number}"):
-            yield _shot(document, frame, path.parent, size)
+            yield _shot(document, frame, path, size, root)
 
 
-def _shot(shared: dict[str, Any], frame: Any, folder: Path, size: tuple[int, int] | None) -> Shot:
+def _shot(
+    shared: dict[str, Any], frame: Any, path: Path, size: tuple[int, int] | None, root: Path | None
+) -> Shot:
     if not isinstance(frame, dict) or not isinstance(frame.get("file_path"), str):
         raise SceneError('it has no "file_path"')
     if frame.get("transform_matrix") is None:
@@ -46,7 +51,7 @@ def _shot(shared: dict[str, Any], frame: Any, folder: Path, size: tuple[int, int
     keys = {key: value for key, value in shared.items() if key not in beaten} | frame
     if "w" in keys or "h" in keys:
         size = picture_size((keys.get("w"), keys.get("h")))
-    elif (size := _size_of_picture(folder, name) or size) is None:
+    elif (size := _size_of_picture(name, path, root) or size) is None:
         raise SceneError(
             f'it has no "w" and "h", and there is no picture {shown(name)} to take them from. '
             "Give the size."
@@ -93,16 +98,16 @@ def _distortion(keys: dict[str, Any]) -> tuple[float, ...]:
     return tuple(_number(keys, name) for name in _DISTORTION)
 
 
-def _size_of_picture(folder: Path, name: str) -> tuple[int, int] | None:
+def _size_of_picture(name: str, camera_file: Path, root: Path | None) -> tuple[int, int] | None:
     """The Blender scenes name their pictures without an ending."""
-    from PIL import Image
-
-    unreadable = OSError, ValueError, Image.DecompressionBombError
+    gate = Gate(Boundary.of(camera_file, root))
     for suffix in _PICTURE_SUFFIXES:
-        with errors_about(f"cannot read the size of {shown(name + suffix)}", *unreadable):
-            if (path := folder / (name + suffix)).is_file():
-                with Image.open(path) as picture:
-                    return picture_size(picture.size)
+        with suppress(MissingFile):
+            picture = gate.find(name + suffix, camera_file.parent, search=False)
+            with errors_about(
+                f"cannot read the size of {shown(name + suffix)}", OSError, ValueError
+            ):
+                return picture_size(image_size(picture))
     return None
 
 

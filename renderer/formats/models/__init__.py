@@ -33,11 +33,14 @@ def read_model(file: ModelFile) -> Model:
     if module is None:
         unknown = f"not a known model format. Known endings: {', '.join(_MODULES)}."
         raise file.error(conversion_hint(file.label) or unknown)
-    # Files may hold NaN and overflow anywhere. The readers check the results that matter.
     try:
+        # Files may hold NaN and overflow anywhere. The readers check the results that matter.
         with np.errstate(all="ignore"):
-            return cast(Model, import_module(f"{__name__}.{module}").read(file))
-    except (PlacedError, MissingFile):
-        raise
+            model = cast(Model, import_module(f"{__name__}.{module}").read(file))
     except SceneError as error:
-        raise file.error(str(error)) from None
+        if isinstance(error, PlacedError | MissingFile) and not file.refusal:
+            raise
+        raise file.error(str(file.refusal or error)) from None
+    if file.refusal:
+        raise file.error(str(file.refusal))
+    return model

@@ -23,6 +23,7 @@ from renderer.scene.records.mistakes import shown
 from renderer.scene.textures import Texture
 
 _BUMP_WORDS = ("norm", "map_kn", "map_normal", "map_bump", "bump")
+_OTHER_MAPS = (*_BUMP_WORDS, "disp", "decal", "refl")
 _READ = {"ka", "kd", "ks", "ke", "ns", "illum", "d", "tr", "pr", "pm", *_BUMP_WORDS}
 _READ |= {f"map_{word}" for word in ("ka", "kd", "ks", "ke", "d", "pr", "pm", "ao")}
 # These only adjust something else, or are hints to other renderers.
@@ -66,9 +67,13 @@ def _split_options(rest: str) -> tuple[dict[str, list[str]], str]:
     return options, rest
 
 
-def _find(file: ModelFile, name: str, folder: Path | None = None) -> Path:
+def _tries(name: str, folder: Path | None) -> list[tuple[str, Path | None]]:
     """In the folder, or else in the model's."""
-    *tries, last = product((name, uncommented(name)), (folder, None))
+    return list(product(dict.fromkeys((name, uncommented(name))), (folder, None)))
+
+
+def _find(file: ModelFile, name: str, folder: Path | None = None) -> Path:
+    *tries, last = _tries(name, folder)
     for each in tries:
         with suppress(MissingFile):
             return file.find(*each)
@@ -116,6 +121,9 @@ def _blocks(file: ModelFile, library: Path) -> list["_Definition"]:
             if word in _READ and blocks[-1].statements.get(word, rest) != rest:
                 blocks[-1].doubts.append(f"has {word} twice; the last is used")
             blocks[-1].statements[word] = rest
+            if rest and (word.startswith("map_") or word in _OTHER_MAPS) and word != "map_aat":
+                for name, folder in _tries(_split_options(rest)[1], library.parent):
+                    file.note(name, folder)
     return blocks[1:] if _READ.isdisjoint(blocks[0].statements) else blocks
 
 

@@ -46,7 +46,7 @@ def decode_image(data: bytes, label: str) -> Array:
         # Each format's plugin is imported only when the ones before it have declined.
         Image.preinit()
         with suppress(UnidentifiedImageError):
-            return frozen(textures.pixels_of_pillow(_opened(data)))
+            return frozen(textures.pixels_of_pillow(_opened(io.BytesIO(data))))
     raise SceneError(f"{label} is not an image in a known format")
 
 
@@ -68,18 +68,24 @@ def _decode_ktx2(data: bytes) -> Array:
 def read_image(data: bytes, path: Path) -> textures.Image:
     """With a JPEG's EXIF orientation, which cameras set in place of turning the pixels."""
     pixels = decode_image(data, shown_path(path))
-    turn = _opened(data).getexif().get(0x0112) if data.startswith(b"\xff\xd8") else None
+    turn = _opened(io.BytesIO(data)).getexif().get(0x0112) if data.startswith(b"\xff\xd8") else None
     return textures.Image(pixels, path, turn if isinstance(turn, int) else 1)
 
 
-def _opened(data: bytes) -> Any:
+def image_size(path: Path) -> tuple[int, int]:
+    """The width and the height, from the file's header alone."""
+    with _opened(path) as image:
+        return image.width, image.height
+
+
+def _opened(file: Path | IO[bytes]) -> Any:
     """Our own limit stands in for Pillow's, which refuses a 16K texture."""
     from PIL import Image
 
     with _opening:
         usual_limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
         try:
-            return Image.open(io.BytesIO(data), formats=_READABLE)
+            return Image.open(file, formats=_READABLE)
         finally:
             Image.MAX_IMAGE_PIXELS = usual_limit
 

@@ -19,6 +19,15 @@ class Override(NamedTuple):
     """What a message about it starts with."""
 
 
+def texts_in(value: Any) -> list[str]:
+    """All the text in a value, at any depth. Any of it may name a file."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        return [text for each in value for text in texts_in(each)]
+    return [value] if isinstance(value, str) else []
+
+
 def parse_override(text: str) -> Override:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():

@@ -7,11 +7,11 @@ from typing import Any
 
 from renderer.errors import SceneError, suggestion
 from renderer.formats.file_loader import DiskLoader
-from renderer.formats.model_file import Stamp, stamp_of
+from renderer.formats.gate import checked_root
 from renderer.formats.models import model_suffixes
 from renderer.formats.models.conversions import conversion_hint
-from renderer.formats.paths import read_bytes, shown_path
-from renderer.formats.scenes.overrides import Override, apply_override
+from renderer.formats.paths import Stamp, read_bytes, shown_path, stamp_of
+from renderer.formats.scenes.overrides import Override, apply_override, texts_in
 from renderer.formats.scenes.yaml_reader import Place, parse_yaml
 from renderer.formats.text import read_text
 from renderer.resources import bundled_scenes
@@ -47,19 +47,21 @@ class SceneFile:
         overrides: Sequence[Override] = (),
         root: str | os.PathLike[str] | None = None,
         up: str | None = None,
+        *,
+        is_found: bool = False,
     ) -> None:
         if not isinstance(name, str | os.PathLike):
             raise SceneError(f"a file name is text or a path, not {name!r:.60}")
         self.path = _locate(os.fspath(name))
         self.overrides = overrides
-        self.root = None if root is None or self.is_bundled else Path(root).absolute()
-        if self.root is not None and not self.root.is_dir():
-            raise SceneError(f"the root {root} is not a folder")
+        self.root = None if self.is_bundled else checked_root(root)
+        self.is_found = is_found
+        """A search came upon it, so it is trusted no more than a model is."""
         self.up = up
         if up and not self.is_model:
             raise SceneError('up is for model files. In a scene, give an object "up: z".')
         self.stamps: dict[Path, Stamp] = {}
-        """The files that the last `read` used, whether or not it succeeded."""
+        """The inputs of the last `read`, whether or not it succeeded, as a `Gate` has them."""
 
     @property
     def is_bundled(self) -> bool:
@@ -73,6 +75,9 @@ class SceneFile:
         label = shown_path(self.path)
         self.stamps = {self.path: stamp_of(self.path)}
         source = DiskLoader(self.path.parent, self.root, self.stamps)
+        if self.is_found and not self.is_model:
+            source.confined_around = self.path
+            source.own_names = texts_in([each.value for each in self.overrides])
         document: Any
         find_place = None
         complaints: list[str] = []

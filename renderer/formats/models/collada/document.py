@@ -127,9 +127,13 @@ class Element(xml_text.Element):
             return self._read_image()
         return None
 
+    @property
+    def image_name(self) -> str:
+        return self.text_at("init_from/ref") or self.text_at("init_from")
+
     def _read_image(self) -> Image:
         """An archive's images come from it alone, never from the disk."""
-        name = self.text_at("init_from/ref") or self.text_at("init_from")
+        name = self.image_name
         digits = "".join((self.text_at("data") or self.text_at("init_from/hex")).split())
         if digits or name.startswith("data:"):
             with errors_about(f"the data in {self.label} is malformed", ValueError):
@@ -152,6 +156,9 @@ def read_document(file: ModelFile) -> Element:
         root = parse_xml(Element, file, archive.read(member), archive, member)
     else:
         root = parse_xml(Element, file, data)
+        for name in (each.image_name for each in root.children(".//image")):
+            if name and not name.startswith("data:"):
+                file.note(name)
     if root.tag != "COLLADA":
         raise root.error(f"it is not COLLADA: it starts with <{root.tag}>")
     return root

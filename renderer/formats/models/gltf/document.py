@@ -60,6 +60,10 @@ class Document:
         data = file.read()
         text, self._binary_chunk = self._chunks(data) if data[:4] == b"glTF" else (data, None)
         self.root = self._parsed(text)
+        uris = [each.uri for each in self.root.buffers] + [each.uri for each in self.root.images]
+        for uri in uris:
+            if uri and not _is_data_uri(uri):
+                file.note(uri)
         self._unpacked_bytes = 0
         self._bytes_read = len(data)
 
@@ -174,9 +178,13 @@ class Document:
         return as_floats(rows, normalized=self.root.accessors[index].normalized)
 
 
+def _is_data_uri(uri: str) -> bool:
+    return uri[:5].lower() == "data:"
+
+
 def data_uri(uri: str) -> bytes | None:
     """None for a URI that names a file."""
-    if uri[:5].lower() != "data:":
+    if not _is_data_uri(uri):
         return None
     header, _, payload = uri.partition(",")
     with errors_about("a data URI is cut short or wrong", ValueError):
