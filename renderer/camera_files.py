@@ -7,11 +7,18 @@ from pathlib import Path
 from unicodedata import normalize
 
 from renderer.errors import SceneError, errors_about
-from renderer.formats.cameras.colmap import read_colmap, write_colmap
-from renderer.formats.cameras.nerf import read_nerf, write_nerf
+from renderer.formats.cameras.colmap import (
+    colmap_inputs,
+    is_our_model,
+    model_files,
+    read_colmap,
+    write_colmap,
+)
+from renderer.formats.cameras.nerf import nerf_photographs, read_nerf, write_nerf
 from renderer.formats.cameras.shot import Lens, Shot, picture_size
 from renderer.formats.gate import checked_root
-from renderer.formats.paths import shown_path
+from renderer.formats.output import NameTaken
+from renderer.formats.paths import shown_path, stamp_of
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.view import view_without_scene
 from renderer.scene.camera import Camera
@@ -42,11 +49,9 @@ def load_cameras(
         >>> renderer.save_cameras({"a.png": renderer.calibrate("vase", size=(64, 48))}, "sparse")
         >>> frame = renderer.render("vase", camera=renderer.load_cameras("sparse")["a.png"])
     """
-    source, cameras = Path(path), dict[str, Calibration]()
+    source, cameras = _source(Path(path)), dict[str, Calibration]()
     if not source.exists():
         raise SceneError(f'there is no file or folder "{path}"')
-    if (source / "transforms.json").is_file():
-        source /= "transforms.json"
     with errors_about(shown_path(source)):
         if source.is_dir():
             shots = read_colmap(source, checked_root(root))
@@ -63,6 +68,19 @@ def load_cameras(
         if not cameras:
             raise SceneError("it has no pictures")
     return cameras
+
+
+def _source(path: Path) -> Path:
+    return path / "transforms.json" if (path / "transforms.json").is_file() else path
+
+
+def data_set_files(path: Path, names: Iterable[str]) -> list[Path]:
+    """The camera files that `load_cameras` reads, and the photographs of these names."""
+    if (source := _source(path)).is_dir():
+        found = colmap_inputs(source, names)
+    else:
+        found = [source, *(each for name in names for each in nerf_photographs(source, name))]
+    return [each for each in found if stamp_of(each)]
 
 
 def _calibration(shot: Shot) -> Calibration:
@@ -85,6 +103,7 @@ def save_cameras(
     Args:
         cameras: A perspective `Calibration` for each picture's name.
         path: A .json file, for NeRF's format. Any other name is a folder, for a COLMAP model.
+            A model that is there is replaced only if it is as this function wrote it.
         binary: Whether a COLMAP model is binary instead of text.
 
     Example:
@@ -95,13 +114,23 @@ def save_cameras(
         raise SceneError(
             f"cameras must be a dict from picture names to calibrations, not {shown(cameras)}"
         )
+    place = Path(path)
+    is_taken = any(map(os.path.lexists, model_files(place, binary=binary)))
+    if is_taken and not is_our_model(place, binary=binary):
+        complaint = f"{shown_path(place)} holds another model, which would be lost"
+        raise NameTaken(f"{complaint}. Write to another folder.")
+    write_cameras(cameras, place, binary=binary)
+
+
+def write_cameras(cameras: Mapping[str, Calibration], path: Path, *, binary: bool) -> None:
+    """`save_cameras`, for a caller that knows the place to be its own."""
     shots = [_shot(name, camera) for name, camera in cameras.items()]
-    if Path(path).suffix.lower() != ".json":
-        write_colmap(Path(path), shots, binary=binary)
+    if path.suffix.lower() != ".json":
+        write_colmap(path, shots, binary=binary)
     elif binary:
         raise SceneError("binary is for a COLMAP model's folder, not a .json file")
     else:
-        write_nerf(Path(path), shots)
+        write_nerf(path, shots)
 
 
 def _shot(name: object, camera: object) -> Shot:

@@ -1,12 +1,14 @@
 """Which files a frame becomes, for `render` and `batch`."""
 
-import json
 from collections.abc import Iterable, Sequence
+from contextvars import copy_context
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from renderer.formats.output import write_bytes
+from renderer.formats.marks import json_with_mark
+from renderer.formats.output import together, write_bytes
 from renderer.formats.pictures.data_files import check_output_path, write_output
+from renderer.formats.termination import unwinding_on_termination
 from renderer.frame import Frame
 from renderer.outputs import OUTPUTS
 
@@ -40,16 +42,20 @@ class OutputFiles(NamedTuple):
         return suffix if suffix in OUTPUTS[output].suffixes else ".npy"
 
     def write(self, frame: Frame, paths: dict[str, Path]) -> None:
-        # Depth goes first: it alone can be refused, and then no file has been replaced.
-        for name in sorted(self.outputs, key=lambda name: name != "depth"):
-            write_output(paths[name], name, frame._array(name), self.depth_scale)
-        if "camera" in paths:
-            facts = {"size": frame.camera.size, **frame.camera.to_dict()}
-            if "depth" in paths and paths["depth"].suffix.lower() == ".png":
-                facts["depth_scale"] = self.depth_scale
-            if "part" in paths:
-                facts["parts"] = frame.parts
-            write_bytes(paths["camera"], json.dumps(facts).encode())
+        with together():
+            for name in self.outputs:
+                write_output(paths[name], name, frame._array(name), self.depth_scale)
+            if "camera" in paths:
+                text = json_with_mark(self._camera_facts(frame, paths))
+                write_bytes(paths["camera"], text, marked=True)
+
+    def _camera_facts(self, frame: Frame, paths: dict[str, Path]) -> dict[str, Any]:
+        facts = {"size": frame.camera.size, **frame.camera.to_dict()}
+        if "depth" in paths and paths["depth"].suffix.lower() == ".png":
+            facts["depth_scale"] = self.depth_scale
+        if "part" in paths:
+            facts["parts"] = frame.parts
+        return facts
 
     def write_all(self, frames: Iterable[Frame], files: Sequence[dict[str, Path]]) -> None:
         """Each frame is written while the next is drawn."""
@@ -59,11 +65,12 @@ class OutputFiles(NamedTuple):
             return
         from concurrent.futures import ThreadPoolExecutor
 
-        with ThreadPoolExecutor(1) as writer:
+        with unwinding_on_termination(), ThreadPoolExecutor(1) as writer:
             writing = writer.submit(lambda: None)
             for frame, paths in zip(frames, files, strict=True):
                 writing.result()
-                writing = writer.submit(self.write, frame, paths)
+                # The context tells that thread of a `together` block around this call.
+                writing = writer.submit(copy_context().run, self.write, frame, paths)
             writing.result()
 
 

@@ -6,19 +6,19 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from renderer.batch.contents import input_digest, release_digest
 from renderer.batch.inputs import conversion_advice, find_inputs
 from renderer.batch.job import Job, Recipe, Result
-from renderer.batch.ledger import Ledger
+from renderer.batch.ledger import open_ledger
 from renderer.batch.pools import Finished
 from renderer.errors import SceneError, warn
-from renderer.formats.output import SCRATCH_NAME, replacing
-from renderer.formats.paths import stamp_of
+from renderer.formats.output import SCRATCH_NAME
 from renderer.formats.progress import Bar
-
-RESULTS = "results.jsonl"
+from renderer.formats.termination import unwinding_on_termination
 
 
 def run_batch(
@@ -27,8 +27,8 @@ def run_batch(
     recipe: Recipe,
     worker_keys: dict[str, Any],
     pool: Callable[[Iterator[Job]], Finished],
-) -> Counter[str]:
-    """How many inputs were `ok`, `failed` and `skipped`."""
+) -> tuple[Counter[str], str]:
+    """How many inputs were `ok`, `failed` and `skipped`, and the name of the file of results."""
     advice = conversion_advice(words)
     if next(find_inputs(words), None) is None:
         complaint = f"there is no scene or model file in {', '.join(words)}"
@@ -37,36 +37,45 @@ def run_batch(
         warn(f"the batch passes over some models. {advice}")
     folder, counts = folder.absolute(), Counter[str]()
     shader = recipe.settings.get("shader")
-    shader_stamp = shader and (stamp_of(Path(shader)) or ())[:2]
-    identity = json.dumps([recipe.to_dict(), shader_stamp], sort_keys=True)
-    shared = worker_keys | {"recipe": recipe.to_dict(), "folder": str(folder)}
-
-    def is_taken(name: str) -> bool:
-        """By a file that no batch wrote."""
-        return any(map(os.path.lexists, recipe.written(folder, name)))
+    shader_digest = shader and input_digest(Path(shader))
+    identity = json.dumps([recipe, shader_digest, release_digest()], sort_keys=True)
+    shared = {"recipe": recipe._asdict(), "folder": str(folder), "release": release_digest()}
 
     def jobs() -> Iterator[Job]:
-        for entry, is_done in ledger.entries():
-            if is_done:
+        for entry in ledger.unsettled():
+            if ledger.settle_if_done(entry):
                 counts["skipped"] += 1
                 bar.advance()
             else:
-                yield shared | entry._asdict()
+                name = ledger.begin(entry, partial(recipe.written, folder))
+                yield worker_keys | shared | entry._asdict() | {"name": name}
 
-    with closing(Ledger(folder, identity)) as ledger, Bar("Rendering") as bar:
-        bar.begin(ledger.enlist(find_inputs(words), is_taken))
+    def run_jobs(*, may_put_off: bool) -> None:
+        with closing(pool(jobs())) as finished:
+            for job, result in finished:
+                if may_put_off and result.get("name_is_taken"):
+                    ledger.put_off(job["source"], result)
+                    continue
+                ledger.record(job["source"], result)
+                counts[result["status"]] += 1
+                bar.advance()
+                _report(job["shown"], result)
+
+    with (
+        unwinding_on_termination(),
+        open_ledger(folder, identity) as ledger,
+        Bar("Rendering") as bar,
+    ):
+        bar.begin(total := ledger.enlist(find_inputs(words)))
         try:
-            with closing(pool(jobs())) as finished:
-                for job, result in finished:
-                    ledger.record(job["source"], result)
-                    counts[result["status"]] += 1
-                    bar.advance()
-                    _report(job["shown"], result)
+            run_jobs(may_put_off=True)
+            # Only a worker learns that an input names a file as its own output would be named.
+            if counts.total() < total:
+                run_jobs(may_put_off=False)
         finally:
             _sweep(folder)
-            with replacing(folder / RESULTS) as scratch, scratch.open("w", newline="\n") as file:
-                file.writelines(json.dumps(result) + "\n" for result in ledger.results())
-    return counts
+            results = ledger.finish()
+    return counts, results.name
 
 
 def _report(shown: str, result: Result) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from renderer.formats.models import model_suffixes
 from renderer.formats.models.conversions import conversion_hint
+from renderer.formats.scenes.scene_file import SCENE_SUFFIXES
 from renderer.resources import bundled_scenes
 
 
@@ -21,13 +22,18 @@ class Input(NamedTuple):
     """What a worker opens, from any working folder."""
     name: str
     """The path that its outputs would like, below the output folder and without an ending."""
+    is_found: bool
+    """It is a scene that a search came upon, and so is trusted no more than a model."""
 
 
 def find_inputs(words: Iterable[str]) -> Iterator[Input]:
     """A word that names nothing is passed on, to fail as an input."""
     for word in words:
         if os.path.lexists(word) or not glob.has_magic(word):
-            yield from _below(Path(word), Path(word) if Path(word).is_dir() else Path(word).parent)
+            path = Path(word)
+            yield from (
+                _below(path, path) if path.is_dir() else [_input(path, path.parent, is_found=False)]
+            )
             continue
         fixed = Path(re.split(r"[*?[]", word)[0] + "x").parent
         matches = [Path(each) for each in sorted(glob.iglob(word, recursive=True))]  # noqa: PTH207
@@ -64,10 +70,10 @@ def _below(path: Path, base: Path) -> Iterator[Input]:
     yield from (_input(Path(error.filename), base.parent) for error in unreadable)
 
 
-def _input(path: Path, base: Path) -> Input:
+def _input(path: Path, base: Path, is_found: bool = True) -> Input:
     is_bundled = not path.exists() and str(path).lower() in bundled_scenes()
     folders = path.parent.parts[len(base.parts) :]
     # Dots are kept for what the outputs add, so one input's name is never another's output.
     name = "/".join(re.sub(r"[.\\:]", "_", part) for part in (*folders, path.stem or "_"))
     source = path if is_bundled else path.parent.resolve() / path.name
-    return Input(str(path), str(source), name)
+    return Input(str(path), str(source), name, is_found and path.suffix.lower() in SCENE_SUFFIXES)

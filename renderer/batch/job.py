@@ -5,10 +5,12 @@ import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from renderer.camera_files import save_cameras
-from renderer.errors import RendererError, RendererWarning, SceneError, warn
+from renderer.batch.contents import Fingerprint, digests_as_read, release_digest
+from renderer.camera_files import write_cameras
+from renderer.errors import ContextError, RendererError, RendererWarning, SceneError, warn
 from renderer.formats.cameras.colmap import model_files
-from renderer.formats.output import refuse_to_overwrite
+from renderer.formats.output import NameTaken, WriteError, spare_inputs, together
+from renderer.formats.paths import Stamp
 from renderer.formats.scenes.overrides import Override, parse_override
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.headless import Renderer
@@ -22,6 +24,11 @@ from renderer.viewpoints import calibrate, orbit_views, sphere_views
 
 Job = dict[str, Any]
 Result = dict[str, Any]
+"""The keys of a line of results.jsonl, and some for the ledger alone.
+
+`read` has the digest of each input, and `written` the fingerprint of each output. A failure may
+have `name_is_taken`, and `is_blameless` if the input is not at fault, so its old outputs stay.
+"""
 _WORLD_LIGHTS = (
     ((0.3, -0.8, -0.5), 0.72),
     ((-0.9, -0.1, -0.3), 0.2),
@@ -47,11 +54,6 @@ class Recipe(NamedTuple):
     fit: float | None = None
     camera_format: str | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Unused options are left out, so that a folder from before them stays up to date."""
-        unused = [name for name in ("fit", "camera_format") if getattr(self, name) is None]
-        return {name: value for name, value in self._asdict().items() if name not in unused}
-
     def camera_files(self, folder: Path, name: str) -> list[Path]:
         if self.camera_format == "colmap":
             return model_files(folder / f"{name}.colmap", binary=True)
@@ -74,45 +76,57 @@ class Recipe(NamedTuple):
         return OutputFiles(tuple(self.outputs), self.data_format, self.depth_scale)
 
 
-def failure(error: object) -> Result:
+def failure(error: object, *, is_blameless: bool = False) -> Result:
     is_unforeseen = isinstance(error, Exception) and not isinstance(error, RendererError)
     kind = f"{type(error).__name__}: " if is_unforeseen else ""
-    return {"status": "failed", "error": f"{kind}{error}"}
+    return {"status": "failed", "error": f"{kind}{error}", "is_blameless": is_blameless}
 
 
 def perform(renderer: Renderer, job: Job) -> Result:
-    start, recipe = time.perf_counter(), Recipe(**job["recipe"])
+    if job["release"] != release_digest():
+        return failure("the worker has another release of the renderer", is_blameless=True)
+    start, stamps = time.perf_counter(), dict[Path, Stamp]()
     with warnings.catch_warnings(record=True, action="always", category=RendererWarning) as caught:
         try:
-            result = _render(renderer, recipe, job["source"], Path(job["folder"]), job["name"])
+            result = _render(renderer, job, stamps)
         except Exception as error:  # Whatever goes wrong, it is this input's failure alone.
-            result = failure(error)
-    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
-    return result | {"warnings": messages, "seconds": round(time.perf_counter() - start, 3)}
+            is_of_a_flag = str(error).startswith("--")
+            is_blameless = is_of_a_flag or isinstance(error, WriteError | ContextError)
+            result = failure(error, is_blameless=is_blameless)
+            result["name_is_taken"] = isinstance(error, NameTaken)
+    return result | {
+        "read": digests_as_read(stamps),
+        "warnings": list(dict.fromkeys(str(warning.message) for warning in caught)),
+        "seconds": round(time.perf_counter() - start, 3),
+    }
 
 
-def _render(renderer: Renderer, recipe: Recipe, source: str, folder: Path, name: str) -> Result:
-    file = SceneFile(source, [parse_override(text) for text in recipe.overrides], recipe.root)
+def _render(renderer: Renderer, job: Job, stamps: dict[Path, Stamp]) -> Result:
+    """`stamps` gets the files that the input names, even if it fails."""
+    recipe, folder, name = Recipe(**job["recipe"]), Path(job["folder"]), job["name"]
+    overrides = [parse_override(text) for text in recipe.overrides]
+    file = SceneFile(job["source"], overrides, recipe.root, is_found=job["is_found"])
     file.up = recipe.up if file.is_model else None
-    scene = _scene(file, recipe)
+    try:
+        scene = _scene(file, recipe)
+    finally:
+        stamps |= file.stamps
     files, written = recipe.files(folder, name), recipe.written(folder, name)
-    refuse_to_overwrite(written, file.stamps)
+    spare_inputs(written, stamps)
     if recipe.camera_format and scene.camera.projection == "orthographic":
         complaint = f"--camera-format {recipe.camera_format} cannot hold an orthographic camera"
         raise SceneError(complaint)
     cameras = _cameras(scene, recipe)
-    recipe.output_files.write_all(renderer._frames_ahead(scene, cameras, recipe.outputs), files)
-    if recipe.camera_format:
-        pictures = (paths.get("color", paths[recipe.outputs[0]]).name for paths in files)
-        path, is_colmap = recipe.camera_files(folder, name)[0], recipe.camera_format == "colmap"
-        calibrations = [calibrate(scene, camera=camera) for camera in cameras]
-        named = dict(zip(pictures, calibrations, strict=True))
-        save_cameras(named, path.parent if is_colmap else path, binary=is_colmap)
-    return {
-        "status": "ok",
-        "outputs": [path.relative_to(folder).as_posix() for path in written],
-        "read": {str(path): stamp and stamp[:2] for path, stamp in file.stamps.items()},
-    }
+    with together():
+        recipe.output_files.write_all(renderer._frames_ahead(scene, cameras, recipe.outputs), files)
+        if recipe.camera_format:
+            pictures = (paths.get("color", paths[recipe.outputs[0]]).name for paths in files)
+            path, is_colmap = recipe.camera_files(folder, name)[0], recipe.camera_format == "colmap"
+            calibrations = [calibrate(scene, camera=camera) for camera in cameras]
+            named = dict(zip(pictures, calibrations, strict=True))
+            write_cameras(named, path.parent if is_colmap else path, binary=is_colmap)
+    fingerprints = {path.relative_to(folder).as_posix(): Fingerprint.of(path) for path in written}
+    return {"status": "ok", "outputs": list(fingerprints), "written": fingerprints}
 
 
 def _scene(file: SceneFile, recipe: Recipe) -> Scene:

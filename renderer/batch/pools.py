@@ -1,7 +1,7 @@
 """Where jobs run. Only a few are in flight at once, so memory does not grow with their number."""
 
 from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Any
 
@@ -11,6 +11,7 @@ from renderer.errors import RendererError
 from renderer.formats.output import require_extra
 
 Finished = Generator[tuple[Job, Result], None, None]
+_CONNECT_SECONDS = 20
 _PATIENCE_SECONDS = 60
 _WAKE_SECONDS = 0.2
 """On Windows, Ctrl+C takes effect only once a wait on a lock has ended."""
@@ -41,35 +42,47 @@ def run_on_dask(jobs: Iterator[Job], address: str) -> Finished:
     """If one of Dask's workers dies, its scheduler gives that one's jobs to another."""
     require_extra("distributed", "cluster")
     from distributed import Client
-    from distributed import wait as wait_for_dask
 
     try:
-        client = Client(address, timeout=20)
+        client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise RendererError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        try:
+            yield from _on_cluster(jobs, client, address)
+        except Exception as error:
+            # What Dask raises depends on the call that was under way.
+            if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
+            raise RendererError(
+                f"lost the Dask scheduler at {address}. What was finished is kept: "
+                "run the same command again to do the rest."
+            ) from None
+
+
+def _on_cluster(jobs: Iterator[Job], client: Any, address: str) -> Finished:
+    from distributed import wait as wait_for_dask
 
     def count_threads() -> int:
         try:
             client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
-            return max(sum(client.nthreads().values()), 1)
-        except OSError as error:  # A timeout is one too.
+        except TimeoutError as error:
             raise RendererError(f"the cluster at {address} has no workers: {error}") from None
+        return max(sum(client.nthreads().values()), 1)
 
-    with client:
-        running: dict[Any, Job] = {}
-        room = 4 * count_threads()
-        while True:
-            for job in islice(jobs, max(room - len(running), 0)):
-                running[client.submit(run_on_cluster, job, pure=False)] = job
-            if not running:
-                return
-            try:
-                done = wait_for_dask(list(running), 10, FIRST_COMPLETED).done
-            except TimeoutError:
-                done, room = (), 4 * count_threads()
-            for future in done:
-                try:
-                    result = future.result()
-                except Exception as error:  # Dask raises here what happened there.
-                    result = failure(error)
-                yield running.pop(future), result
+    running: dict[Any, Job] = {}
+    room = 4 * count_threads()
+    while True:
+        for job in islice(jobs, max(room - len(running), 0)):
+            running[client.submit(run_on_cluster, job, pure=False)] = job
+        if not running:
+            return
+        try:
+            done = wait_for_dask(list(running), 10, FIRST_COMPLETED).done
+        except TimeoutError:
+            done, room = (), 4 * count_threads()
+        for future in done:
+            # Only a job's own error is its failure. Any other ends the batch.
+            error = future.exception() if future.status == "error" else None
+            result = failure(error, is_blameless=True) if error else future.result()
+            yield running.pop(future), result

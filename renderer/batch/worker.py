@@ -19,6 +19,7 @@ from renderer.errors import RendererError
 from renderer.gpu.backends import ON_THE_CPU, spread_device
 from renderer.headless import Renderer
 
+_TIDYING_SECONDS = 2
 _slots = count()
 _per_thread = threading.local()
 
@@ -67,6 +68,9 @@ class Worker:
 
     def stop(self) -> None:
         if process := self._process:
+            process.terminate()  # It then takes back what it has begun to write.
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_TIDYING_SECONDS)
             process.kill()
             process.wait()
             for pipe in filter(None, (process.stdin, process.stdout)):
@@ -117,7 +121,7 @@ def serve(slot: int) -> None:
                 renderers[context] = Renderer(backend, spread_device(backend, device, slot))
             result = perform(renderers[context], job)
         except RendererError as error:
-            result = failure(error)
+            result = failure(error, is_blameless=True)
         try:
             print(json.dumps(result), file=answers, flush=True)
         except OSError:

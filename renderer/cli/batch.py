@@ -6,12 +6,12 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from renderer.batch.driver import RESULTS, run_batch
+from renderer.batch.driver import run_batch
 from renderer.batch.job import Recipe
 from renderer.batch.pools import run_locally, run_on_dask
 from renderer.cli import options
 from renderer.cli.options import Flag
-from renderer.errors import SceneError
+from renderer.formats.gate import checked_root
 from renderer.formats.scenes.overrides import parse_override
 from renderer.headless import Renderer
 
@@ -56,10 +56,10 @@ def run(arguments: argparse.Namespace) -> int:
         cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
         pool = partial(run_locally, count=arguments.jobs or min(cores or 1, 8))
     keys = {name: getattr(arguments, name) for name in ("backend", "device", "timeout")}
-    counts = run_batch(arguments.input, arguments.output, recipe, keys, pool)
+    counts, results = run_batch(arguments.input, arguments.output, recipe, keys, pool)
     print(
         f"{counts['ok']} rendered, {counts['skipped']} up to date, {counts['failed']} failed: "
-        f"see {arguments.output / RESULTS}",
+        f"see {arguments.output / results}",
         file=sys.stderr,
     )
     return int(counts["failed"] > 0)
@@ -73,13 +73,12 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         settings["shader"] = str(checked["shader"].path)
     for text in arguments.set:
         parse_override(text)
-    if arguments.root and not Path(arguments.root).is_dir():
-        raise SceneError(f"the root {arguments.root} is not a folder")
+    root = checked_root(arguments.root)
     recipe = Recipe(
         settings,
         arguments.set,
         arguments.up,
-        arguments.root and str(Path(arguments.root).absolute()),
+        str(root) if root else None,
         list(options.output_files_from(arguments).outputs),
         arguments.format,
         arguments.data_format,

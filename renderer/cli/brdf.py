@@ -11,8 +11,7 @@ from renderer.arrays import Array
 from renderer.cli import options
 from renderer.cli.options import Flag
 from renderer.errors import SceneError
-from renderer.formats.output import refuse_to_overwrite
-from renderer.formats.pictures.images import write_picture
+from renderer.formats.pictures.images import check_picture_path, write_picture
 from renderer.gpu.device import Device
 from renderer.gpu.programs import FULLSCREEN
 from renderer.gpu.targets import TargetKind
@@ -115,7 +114,7 @@ FLAGS = (
     Flag("--object N", "Counted from 0.", int, default=0),
     Flag("--angles A,B,...", "Incidence: degrees from the normal.", _angles, default="15,45,70"),
     Flag("--azimuth DEGREES", "Of the plotted plane, from the tangent.", _degrees, default=0),
-    Flag("-o --output FILE", "The plot.", Path, default="brdf.png"),
+    Flag("-o --output FILE", "The plot. Default: brdf.png.", Path),
     *options.SCENE,
     *(options.SETTINGS[key] for key in ("reflection", "terms", "color_space", "shader")),
     *options.CONTEXT,
@@ -123,7 +122,8 @@ FLAGS = (
 
 
 def run(arguments: argparse.Namespace) -> None:
-    scene = _scene(arguments)
+    check_picture_path(output := arguments.output or Path("brdf.png"))
+    scene, files = _scene(arguments)
     inputs = frame_inputs(scene, None, options.settings_from(arguments))
     flat = inputs.posed.flat
     if arguments.material:
@@ -132,21 +132,23 @@ def run(arguments: argparse.Namespace) -> None:
         material = flat.materials[numbers[0]]
     else:
         raise SceneError(f"--object counts from 0, and the scene has {len(scene.objects)} objects")
-    refuse_to_overwrite([arguments.output], [Path(arguments.input)])
+    options.check_written(arguments, [output], files)
     with Renderer(arguments.backend, arguments.device) as renderer:
         plot = plot_lobes(
             renderer._device, material, inputs.settings, arguments.angles, arguments.azimuth
         )
-    write_picture(arguments.output, plot)
-    options.report_written(arguments.output)
+    write_picture(output, plot)
+    options.report_written(output)
 
 
-def _scene(arguments: argparse.Namespace) -> Scene:
+def _scene(arguments: argparse.Namespace) -> tuple[Scene, list[Path]]:
+    """With the files that it is read from."""
     name = arguments.input
     is_table = name.lower().endswith(".binary")
     if not (is_table or name in PRESETS):
-        return options.scene_file_from(arguments).read()
+        file = options.scene_file_from(arguments)
+        return file.read(), list(file.stamps)
     if arguments.set:
         raise SceneError("--set needs a scene or a model as the input")
     material = Material(measured=name) if is_table else name
-    return Scene(objects=[{"shape": "plane", "material": material}])
+    return Scene(objects=[{"shape": "plane", "material": material}]), [Path(name)]

@@ -10,7 +10,6 @@ from renderer import limits
 from renderer.cli import options
 from renderer.cli.options import Flag
 from renderer.errors import SceneError
-from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.pictures.images import check_picture_path, write_picture
 from renderer.formats.scenes.overrides import Override, parse_value
 from renderer.headless import Renderer
@@ -66,10 +65,11 @@ def run(arguments: argparse.Namespace) -> None:
     for choices in (each[::-1] for each in product(*axes[::-1])):
         file.overrides = given + tuple(each for choice in choices for each in choice.overrides)
         scene = file.read()
-        refuse_to_overwrite([output], file.stamps)
         half = {"size": [math.ceil(side / 2) for side in scene._size]}
         varied = {key: value for choice in choices for key, value in choice.settings.items()}
         scene.render = scene.render._overridden(half | flags)._overridden(varied)
+        shader = [scene.render.shader.path] if scene.render.shader else []
+        options.check_written(arguments, [output], [*file.stamps, *shader])
         cells.append((", ".join(choice.label for choice in choices), scene))
     pixels = sum(math.prod(scene.render.size) for _, scene in cells)
     limits.require(pixels, limits.PICTURE_PIXELS, "pixels")

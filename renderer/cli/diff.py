@@ -11,7 +11,6 @@ from renderer.arrays import Array
 from renderer.cli import options
 from renderer.cli.options import Flag
 from renderer.errors import SceneError
-from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.paths import read_bytes
 from renderer.formats.pictures.images import decode_image, write_picture
 
@@ -21,7 +20,7 @@ _RAMP = np.array([[30, 50, 170], [205, 45, 70], [250, 190, 40], [255, 255, 255]]
 FLAGS = (
     Flag("A", "A picture.", Path),
     Flag("B", "Another of the same size.", Path),
-    Flag("-o --output FILE", "The heat map.", Path, default="diff.png"),
+    Flag("-o --output FILE", "The heat map. Default: diff.png.", Path),
     Flag("--tolerance LEVELS", "Exit with 1 if any channel differs by more.", float, default=0),
     options.JSON,
 )
@@ -34,10 +33,11 @@ def run(arguments: argparse.Namespace) -> int:
     if a.shape != b.shape:
         sizes = " and ".join(f"{each.shape[1]}x{each.shape[0]}" for each in (a, b))
         raise SceneError(f"{arguments.a} and {arguments.b} differ in size: {sizes}")
-    refuse_to_overwrite([arguments.output], [arguments.a, arguments.b])
+    output = arguments.output or Path("diff.png")
+    options.check_written(arguments, [output], [arguments.a, arguments.b])
     errors = _errors(a, b)
     worst = errors.max(axis=2)
-    write_picture(arguments.output, _heat_map(worst))
+    write_picture(output, _heat_map(worst))
 
     largest, past = int(worst.max()), int((worst > arguments.tolerance).sum())
     mean, squared = float(errors.mean()), float((errors**2).mean())
@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"max error   {largest} of 255" + (f", at pixel {x},{y}" if largest else ""))
         print(f"mean error  {mean:.4f}\nPSNR        {psnr:.2f} dB")
         print(f"{past:,} of {worst.size:,} pixels are past {arguments.tolerance:g}")
-    options.report_written(arguments.output)
+    options.report_written(output)
     return int(past > 0)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from renderer.cli import options
 from renderer.cli.options import Flag
 from renderer.errors import SceneError, suggestion
-from renderer.formats.output import write_bytes
+from renderer.formats.output import together, write_bytes
 from renderer.resources import ASSETS, bundled_scenes
 
 _ASSET = re.compile(r"\.\./assets/([\w.-]+)")
@@ -33,11 +33,13 @@ def run(arguments: argparse.Namespace) -> None:
     if output.is_dir():
         output /= source.name
     text = source.read_text(encoding="utf-8")
-    copies = {output.parent / name: (ASSETS / name).read_bytes() for name in _ASSET.findall(text)}
+    assets = [ASSETS / name for name in _ASSET.findall(text)]
+    copies = {output.parent / asset.name: asset.read_bytes() for asset in assets}
     copies[output] = _ASSET.sub(r"\1", text).encode()
-    for path, data in copies.items():
-        if path.exists() and not (path.is_file() and path.read_bytes() == data):
-            raise SceneError(f"{path} exists and would be lost. Name another place with -o.")
-    for path, data in copies.items():
-        write_bytes(path, data)
+    new = [path for path in copies if not (path.is_file() and path.read_bytes() == copies[path])]
+    options.check_written(arguments, new, [source, *assets])
+    with together():
+        for path in new:
+            write_bytes(path, copies[path])
+    for path in copies:
         options.report_written(path)

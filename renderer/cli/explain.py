@@ -8,7 +8,6 @@ from pathlib import Path
 from renderer.cli import options
 from renderer.cli.options import Flag
 from renderer.errors import SceneError
-from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.pictures.images import check_picture_path, write_picture
 from renderer.headless import Renderer
 from renderer.study.diagram import annotated
@@ -42,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
     scene = options.scene_from(arguments, file)
     if output := arguments.output:
         check_picture_path(output)
-        refuse_to_overwrite([output], file.stamps)
+        options.check_written(arguments, [output], file.stamps)
     with Renderer(arguments.backend, arguments.device) as renderer:
         found = explain(scene, (int(pixel[1]), int(pixel[2])), renderer=renderer)
         print(json.dumps(found) if arguments.json else found)

@@ -19,5 +19,6 @@ def run(arguments: argparse.Namespace) -> None:
     settings = options.settings_from(arguments)
     file = options.scene_file_from(arguments)
     output = arguments.output or Path(f"{file.path.stem}.html")
+    options.check_written(arguments, [output], ())
     export_file(file, output, arguments.title, settings)
     options.report_written(f"{output} ({output.stat().st_size / 1e6:.1f} MB)")

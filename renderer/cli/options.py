@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from renderer.errors import SceneError
+from renderer.formats.output import check_outputs
 from renderer.formats.scenes.overrides import parse_override, parse_value
 from renderer.formats.scenes.scene_file import CHOICE_KEYS, SceneFile
 from renderer.frame import parse_outputs
@@ -178,6 +179,14 @@ def scene_from(arguments: argparse.Namespace, file: SceneFile) -> Scene:
 def output_files_from(arguments: argparse.Namespace) -> OutputFiles:
     outputs = parse_outputs(arguments.outputs)
     return OutputFiles(outputs, arguments.data_format, arguments.depth_scale)
+
+
+def check_written(
+    arguments: argparse.Namespace, outputs: Iterable[Path], inputs: Iterable[Path]
+) -> None:
+    """Before the work, refuse what would lose a file. `inputs` need not have the flags' files."""
+    shader = getattr(arguments, "shader", None)
+    check_outputs(outputs, [*inputs, *([Path(shader)] if shader else [])], given=arguments.output)
 
 
 def report_written(what: object) -> None:

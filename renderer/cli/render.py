@@ -11,7 +11,6 @@ from renderer.cli import options
 from renderer.cli.options import Flag
 from renderer.errors import SceneError, warn
 from renderer.formats.colored_meshes import MESH_SUFFIXES, write_colored_mesh
-from renderer.formats.output import refuse_to_overwrite
 from renderer.formats.paths import shown_path
 from renderer.formats.pictures.animations import ANIMATION_SUFFIXES, write_animation
 from renderer.formats.progress import Bar
@@ -81,7 +80,7 @@ def run(arguments: argparse.Namespace) -> None:
     mains = [numbered(output, n, total) for n in range(total)] if is_numbered else [output]
     files = [{"color": output}] if animated else [output_files.paths(main) for main in mains]
     written = [path for paths in files for path in paths.values()]
-    refuse_to_overwrite(written, file.stamps)
+    options.check_written(arguments, written, file.stamps)
     cameras = orbit_views(scene, count) if count else [scene.camera]
     renderer = Renderer(arguments.backend, arguments.device)
     with Bar("Rendering") as bar:
@@ -113,7 +112,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _render_cameras(arguments: argparse.Namespace, file: SceneFile, outputs: OutputFiles) -> None:
     """A picture for each camera of a camera file."""
-    from renderer.camera_files import load_cameras, output_stems
+    from renderer.camera_files import data_set_files, load_cameras, output_stems
 
     folder: Path = arguments.output or Path(file.path.stem)
     if arguments.turntable or any(each.key.startswith("camera") for each in file.overrides):
@@ -130,25 +129,16 @@ def _render_cameras(arguments: argparse.Namespace, file: SceneFile, outputs: Out
     files = [outputs.paths(folder / (stem + suffix)) for stem in output_stems(cameras)]
     scene = options.scene_from(arguments, file)
     written = [path for paths in files for path in paths.values()]
-    refuse_to_overwrite(written, file.stamps)
     for path in written:
         if not path.resolve().is_relative_to(folder.resolve()):
             raise SceneError(f"{shown_path(path)} leads out of {folder}, through a link")
-    _spare_photographs(arguments.cameras, folder, written)
+    inputs = [*file.stamps, *data_set_files(arguments.cameras, cameras)]
+    options.check_written(arguments, written, inputs)
     with Renderer(arguments.backend, arguments.device) as renderer, Bar("Rendering") as bar:
         frames = renderer.render_views(scene, cameras.values(), outputs=outputs.outputs)
         renderer._on_progress = bar.within_item
         outputs.write_all(bar.over(frames, len(cameras), at_once=True), files)
     options.report_written(f"{len(cameras)} views into {folder}")
-
-
-def _spare_photographs(source: Path, folder: Path, written: list[Path]) -> None:
-    """A transforms.json names its pictures from its own folder, and so would we."""
-    if source.suffix.lower() != ".json" and not (source / "transforms.json").exists():
-        return
-    home = source if source.is_dir() else source.parent
-    if home.resolve() == folder.resolve() and (taken := next(filter(Path.exists, written), None)):
-        raise SceneError(f"{shown_path(taken)} is the data set's own. Name another folder with -o.")
 
 
 def _frame_times(scene: Scene, fps: float) -> list[float]:
@@ -172,7 +162,7 @@ def _export(arguments: argparse.Namespace, file: SceneFile, output: Path) -> Non
         raise SceneError(
             f"a {output.suffix} file needs --method radiosity, and no --turntable or --outputs"
         )
-    refuse_to_overwrite([output], file.stamps)
+    options.check_written(arguments, [output], file.stamps)
     with Renderer(arguments.backend, arguments.device) as renderer, renderer._device.current():
         if isinstance(whole := start_method(renderer._device, inputs), Raster):
             raise SceneError("the scene has no surfaces")

@@ -11,7 +11,8 @@ from string import Template
 from typing import Any, Unpack
 
 from renderer.errors import SceneError, warn
-from renderer.formats.output import refuse_to_overwrite, write_bytes
+from renderer.formats.marks import MARK
+from renderer.formats.output import check_outputs, write_bytes
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.headless import PathLike, SceneLike, as_scene
 from renderer.prepared.cache import settings_of
@@ -68,7 +69,7 @@ def _write(
     from renderer.web.omissions import check_user_shader, omissions
     from renderer.web.resources import Resources
 
-    refuse_to_overwrite([path], sources)
+    check_outputs([path], sources, given=path)
     if path.suffix.lower() not in (".html", ".htm"):
         raise SceneError(f'cannot write "{path}": the name must end in .html')
     keys = Settings._parse(keys)._spelled_out()
@@ -81,7 +82,7 @@ def _write(
         check_user_shader(inputs.settings.shader.path.name, resources.user_shaders)
     if len(pack := resources.pack.deflated(described)) > _LARGEST_PACK:
         raise SceneError(f"the scene takes {len(pack) >> 20} MiB, and a page holds less than 384")
-    write_bytes(path, _page(title, pack).encode(errors="replace"))
+    write_bytes(path, _page(title, pack).encode(errors="replace"), marked=True)
 
 
 def _page(title: str, pack: bytes) -> str:
@@ -89,6 +90,7 @@ def _page(title: str, pack: bytes) -> str:
     return Template(_read("page.html")).substitute(
         policy=f"default-src 'none'; script-src {_hash(script)}; style-src {_hash(style)}; "
         "img-src blob: data:; base-uri 'none'; form-action 'none'",
+        generator=MARK,
         title=html.escape(str(title)),
         style=style,
         pack=base64.b64encode(pack).decode(),

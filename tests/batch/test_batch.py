@@ -132,12 +132,13 @@ def test_views_come_with_their_cameras(write):
     assert np.allclose(frame.depth, np.load("out/a.002.depth.npy"))
 
 
-def test_results_of_format_1_are_still_up_to_date(write, tmp_path, capsys):
+def test_a_ledger_of_format_1_does_not_vouch_for_a_file_that_it_cannot_have_written(write):
     """The ledger stands for users' saved results. It is never edited to suit the code."""
-    write("out/vase.png", "kept")
-    shutil.copy(ROOT / "tests/data/batch-1.sqlite", tmp_path / "out/.batch.sqlite")
+    mine = write("out/vase.png", image_bytes([[1]]))
+    shutil.copy(ROOT / "tests/data/batch-1.sqlite", "out/.batch.sqlite")
     assert main(["batch", "vase", "-o", "out", *SMALL]) == 0
-    assert "1 up to date" in capsys.readouterr().err and Path("out/vase.png").read_text() == "kept"
+    assert mine.read_bytes() == image_bytes([[1]])
+    assert read_picture(Path("out", *results()[0]["outputs"])).shape == (36, 48, 4)
 
 
 @needs_signals

@@ -67,7 +67,8 @@ def test_saved_scenes_open_whole(release):
 
 
 @for_each_release
-def test_a_batch_folder_is_still_up_to_date(release, tmp_path, monkeypatch, capsys):
+def test_a_batch_folder_resumes(release, tmp_path, monkeypatch, capsys):
+    """What an earlier release drew is drawn again, once, under the names that it has."""
     shutil.copytree(release / "batch", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     run = json.loads(Path("run.json").read_text())
@@ -77,14 +78,15 @@ def test_a_batch_folder_is_still_up_to_date(release, tmp_path, monkeypatch, caps
         for column in ("source", "result"):
             change = f"UPDATE outputs SET {column} = replace({column}, 'FOLDER/models/', ?)"
             ledger.execute(change, (here,))
-    outputs = {path: path.stat().st_mtime_ns for path in Path("out").glob("part.*")}
-    _, earlier = Path("out/results.jsonl").read_text().splitlines()
+    before = sorted(Path("out").iterdir())
+    _, earlier = map(json.loads, Path("out/results.jsonl").read_text().splitlines())
 
-    assert main(["batch", *run["words"]]) == 1
-    assert "0 rendered, 1 up to date, 1 failed" in capsys.readouterr().err
-    assert {path: path.stat().st_mtime_ns for path in Path("out").glob("part.*")} == outputs
-    _, now = Path("out/results.jsonl").read_text().splitlines()
-    assert json.loads(now) == json.loads(earlier)
+    for counts in ("1 rendered, 0 up to date", "0 rendered, 1 up to date"):
+        assert main(["batch", *run["words"]]) == 1
+        assert f"{counts}, 1 failed" in capsys.readouterr().err
+        _, now = map(json.loads, Path("out/results.jsonl").read_text().splitlines())
+        assert now | {"seconds": 0} == earlier | {"seconds": 0}
+        assert sorted(Path("out").iterdir()) == before
 
     camera = json.loads(Path("out/part.001.camera.json").read_text())
     frame = renderer.render("models/part.obj", size=camera.pop("size"), camera=camera)

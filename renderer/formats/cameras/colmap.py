@@ -7,7 +7,9 @@ need not be read.
 import math
 import re
 import struct
-from collections.abc import Iterator, Sequence
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -18,8 +20,9 @@ from renderer.arrays import Array
 from renderer.errors import SceneError, errors_about
 from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
 from renderer.formats.gate import Boundary
-from renderer.formats.output import write_bytes
-from renderer.formats.paths import read_bytes, shown_path
+from renderer.formats.marks import as_text
+from renderer.formats.output import together, write_bytes
+from renderer.formats.paths import MissingFile, read_bytes, shown_path
 from renderer.formats.text import read_text
 from renderer.geometry.transforms import quaternion_rotations
 from renderer.scene.records.mistakes import shown
@@ -198,6 +201,34 @@ def _text_images(data: bytes) -> Iterator[_Image]:
         yield words[9], int(words[8]), list(map(float, words[1:8]))
 
 
+def colmap_inputs(folder: Path, names: Iterable[str]) -> list[Path]:
+    """A model's files, and its pictures where projects keep them, since it does not say."""
+    model = _find_model(folder)
+    home = model[0].parent.resolve()
+    places = [each / "images" for each in (folder, home, *home.parents[:2])]
+    return model + [place / name for name in names for place in places]
+
+
+def _no_points(cameras: bytes, images: bytes, binary: bool) -> bytes:
+    """The file of points has room for the whole model's mark: no reader looks past the last."""
+    mark = b"# %s\n" % as_text(zlib.crc32(images, zlib.crc32(cameras)))
+    return _listing("points", [], binary) + mark
+
+
+def _listing(what: str, entries: Sequence[bytes], binary: bool) -> bytes:
+    comment = f"# Number of {what}: {len(entries)}\n".encode()
+    return (struct.pack(_COUNT, len(entries)) if binary else comment) + b"".join(entries)
+
+
+def is_our_model(folder: Path, *, binary: bool) -> bool:
+    """Whether the folder holds a model just as we wrote it."""
+    cameras, images, points = model_files(folder, binary=binary)
+    with suppress(OSError, MissingFile):
+        if points.stat().st_size == len(_no_points(b"", b"", binary)):  # Others may be huge.
+            return read_bytes(points) == _no_points(read_bytes(cameras), read_bytes(images), binary)
+    return False
+
+
 def write_colmap(folder: Path, shots: Sequence[Shot], *, binary: bool) -> None:
     paths = model_files(folder, binary=binary)
     # COLMAP prefers binary to text, and takes poses from the frames where there are any.
@@ -208,11 +239,10 @@ def write_colmap(folder: Path, shots: Sequence[Shot], *, binary: bool) -> None:
     lenses = {lens: n for n, lens in enumerate(dict.fromkeys(shot.lens for shot in shots), 1)}
     cameras = [_camera_entry(number, lens, binary) for lens, number in lenses.items()]
     images = [_image_entry(n, shot, lenses[shot.lens], binary) for n, shot in enumerate(shots, 1)]
-    contents = {"cameras": cameras, "images": images, "points": []}
-    for path, (what, entries) in zip(paths, contents.items(), strict=True):
-        comment = f"# Number of {what}: {len(entries)}\n".encode()
-        header = struct.pack(_COUNT, len(entries)) if binary else comment
-        write_bytes(path, header + b"".join(entries))
+    contents = _listing("cameras", cameras, binary), _listing("images", images, binary)
+    with together():
+        for path, data in zip(paths, (*contents, _no_points(*contents, binary)), strict=True):
+            write_bytes(path, data)
 
 
 def _camera_entry(number: int, lens: Lens, binary: bool) -> bytes:

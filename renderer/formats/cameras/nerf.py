@@ -10,6 +10,7 @@ from typing import Any
 from renderer.errors import SceneError, errors_about
 from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
 from renderer.formats.gate import Boundary, Gate
+from renderer.formats.marks import json_with_mark
 from renderer.formats.output import write_bytes
 from renderer.formats.paths import MissingFile, read_bytes
 from renderer.formats.pictures.images import image_size
@@ -111,6 +112,11 @@ def _size_of_picture(name: str, camera_file: Path, root: Path | None) -> tuple[i
     return None
 
 
+def nerf_photographs(path: Path, name: str) -> list[Path]:
+    """Where the picture of that name may be."""
+    return [path.parent / (name + suffix) for suffix in _PICTURE_SUFFIXES]
+
+
 def write_nerf(path: Path, shots: Sequence[Shot]) -> None:
     """A lens that all share goes at the top, where every reader looks for it."""
     is_shared = len({shot.lens for shot in shots}) == 1
@@ -121,7 +127,7 @@ def write_nerf(path: Path, shots: Sequence[Shot]) -> None:
     ]
     shared = _lens_keys(shots[0].lens) if is_shared else {}
     document = {"camera_model": "OPENCV", **shared, "frames": frames}
-    write_bytes(path, json.dumps(document, indent=1).encode())
+    write_bytes(path, json_with_mark(document, indent=1), marked=True)
 
 
 def _lens_keys(lens: Lens) -> dict[str, Any]:

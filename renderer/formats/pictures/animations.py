@@ -9,14 +9,15 @@ from collections.abc import Iterable, Iterator, Sized
 from fractions import Fraction
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from renderer import limits
 from renderer.arrays import Array, from_tensor
-from renderer.errors import SceneError
+from renderer.errors import SceneError, warn
+from renderer.formats.marks import MARK, XMP
 from renderer.formats.output import replacing, require_extra, require_suffix
 from renderer.formats.pictures.images import opaque
 from renderer.formats.progress import Bar
@@ -31,6 +32,8 @@ _BT709_TAGS = {
 }
 _LONGEST_SIDES = {".gif": 65_535, ".webp": 16_383, ".mp4": 16_384}
 _RATES = 0.01, 1000
+_FASTEST_GIF = 50
+"""A GIF counts hundredths of a second, and viewers slow down a frame that lasts only one."""
 _HOLE = 255
 """The transparent entry of a GIF's palette."""
 
@@ -42,7 +45,7 @@ def save_video(frames: Iterable[ArrayLike], path: str | os.PathLike[str], fps: f
         frames: Frames or arrays, all of one size. An array is grey, RGB or RGBA, in sRGB: whole
             numbers run to 255, and floats to 1.
         path: A name that ends in .gif, .webp or .mp4. MP4 needs the `video` extra.
-        fps: Frames a second.
+        fps: Frames a second. A GIF shows at most 50, and leaves some out to keep its length.
 
     Example:
         >>> cameras = renderer.orbit_views("vase", 4)
@@ -91,8 +94,8 @@ def write_animation(path: Path, pictures: Iterable[Array], fps: float) -> None:
         raise SceneError(f"fps must be from {_RATES[0]} to {_RATES[1]}, not {fps:g}")
     suffix = path.suffix.lower()
     write = {".gif": _gif, ".webp": _webp, ".mp4": _mp4}[suffix]
-    with replacing(path) as scratch:
-        write(scratch, _checked(pictures, suffix), fps)
+    with replacing(path, marked=True) as file:
+        write(file, _checked(pictures, suffix), fps)
 
 
 def _checked(pictures: Iterable[Array], suffix: str) -> Iterator[Array]:
@@ -113,18 +116,27 @@ def _ticks(number: int, per_frame: float) -> int:
     return round((number + 1) * per_frame) - round(number * per_frame)
 
 
-def _gif(path: Path, pictures: Iterable[Array], fps: float) -> None:
+def _gif(file: IO[bytes], pictures: Iterable[Array], fps: float) -> None:
     """One palette serves all frames, since a palette for each makes smooth shading flicker.
 
     So the frames wait in a temporary file until all have been seen.
     """
     from PIL import GifImagePlugin, Image
 
-    with tempfile.TemporaryFile(dir=path.parent) as spool, path.open("wb") as file:
+    with tempfile.TemporaryFile(dir=Path(file.name).parent) as spool:
         spans, has_holes = [], False
         for rgba in pictures:
             spans.append((spool.tell(), spool.write(zlib.compress(rgba.tobytes(), 1))))
             shape, has_holes = rgba.shape, has_holes or rgba[..., 3].min() < 128
+
+        if fps > _FASTEST_GIF:
+            warn(
+                f"a GIF shows at most {_FASTEST_GIF} frames a second, so some are left out. "
+                "WebP and MP4 hold them all."
+            )
+            step = fps / _FASTEST_GIF
+            spans = [spans[int(n * step)] for n in range(max(round(len(spans) / step), 1))]
+            fps = _FASTEST_GIF
 
         def spooled(start: int, length: int) -> Array:
             spool.seek(start)
@@ -135,6 +147,7 @@ def _gif(path: Path, pictures: Iterable[Array], fps: float) -> None:
         colors = bytes(palette.getpalette() or ()).ljust(768, b"\0")
         file.write(b"GIF89a" + struct.pack("<HHBBB", shape[1], shape[0], 0xF7, _HOLE, 0) + colors)
         file.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # Loop for ever.
+        file.write(b"!\xfe%c%s\0" % (len(MARK), MARK.encode()))  # A comment.
         before = None
         for number, span in enumerate(spans):
             rgba = spooled(*span)
@@ -147,45 +160,46 @@ def _gif(path: Path, pictures: Iterable[Array], fps: float) -> None:
             elif before is not None:  # Only the part that changed is stored.
                 box = Image.fromarray(indices != before).getbbox() or (0, 0, 1, 1)
             keys = {"transparency": _HOLE, "disposal": 2} if has_holes else {"disposal": 1}
-            # GIF counts hundredths, and viewers ignore under 2.
-            keys["duration"], before = 10 * _ticks(number, max(100 / fps, 2)), indices
+            keys["duration"], before = 10 * _ticks(number, 100 / fps), indices
             file.writelines(chunks := GifImagePlugin.getdata(image.crop(box), box[:2], **keys))
             chunks.clear()  # Pillow's list is freed only by the garbage collector.
         file.write(b";")
 
 
-def _webp(path: Path, pictures: Iterable[Array], fps: float) -> None:
+def _webp(file: IO[bytes], pictures: Iterable[Array], fps: float) -> None:
     """Each frame is a still WebP in a chunk of its own: Pillow's animations are made in memory."""
     from PIL import Image
 
     def chunk(kind: bytes, *numbers: int, data: bytes) -> bytes:
         data = b"".join(each.to_bytes(3, "little") for each in numbers) + data
-        return kind + struct.pack("<I", len(data)) + data
+        return kind + struct.pack("<I", len(data)) + data + bytes(len(data) % 2)
 
-    with path.open("wb") as file:
-        for number, rgba in enumerate(pictures):
-            right, bottom = rgba.shape[1] - 1, rgba.shape[0] - 1
-            if not number:
-                sides = right.to_bytes(3, "little") + bottom.to_bytes(3, "little")
-                file.write(b"RIFF\0\0\0\0WEBP")
-                file.write(chunk(b"VP8X", data=b"\x12\0\0\0" + sides))  # Animated, with alpha.
-                file.write(chunk(b"ANIM", data=bytes(6)))  # Over nothing, for ever.
-            Image.fromarray(rgba).save(still := io.BytesIO(), "WEBP", quality=92)
-            body = still.getvalue()[12:]
-            body = body[18:] if body.startswith(b"VP8X") else body
-            shown_for, unblended = _ticks(number, 1000 / fps), b"\x02"
-            file.write(chunk(b"ANMF", 0, 0, right, bottom, shown_for, data=unblended + body))
-            limits.require(size := file.tell() - 8, 2**32 - 10, "bytes in a .webp file")
-        file.seek(4)
-        file.write(struct.pack("<I", size))
+    for number, rgba in enumerate(pictures):
+        right, bottom = rgba.shape[1] - 1, rgba.shape[0] - 1
+        if not number:
+            sides = right.to_bytes(3, "little") + bottom.to_bytes(3, "little")
+            file.write(b"RIFF\0\0\0\0WEBP")
+            file.write(chunk(b"VP8X", data=b"\x16\0\0\0" + sides))  # Animated, with alpha and XMP.
+            file.write(chunk(b"ANIM", data=bytes(6)))  # Over nothing, for ever.
+        Image.fromarray(rgba).save(still := io.BytesIO(), "WEBP", quality=92)
+        body = still.getvalue()[12:]
+        body = body[18:] if body.startswith(b"VP8X") else body
+        shown_for, unblended = _ticks(number, 1000 / fps), b"\x02"
+        file.write(chunk(b"ANMF", 0, 0, right, bottom, shown_for, data=unblended + body))
+        limits.require(file.tell() + len(XMP), 2**32 - 12, "bytes in a .webp file")
+    file.write(chunk(b"XMP ", data=XMP))
+    size = file.tell() - 8
+    file.seek(4)
+    file.write(struct.pack("<I", size))
 
 
-def _mp4(path: Path, pictures: Iterable[Array], fps: float) -> None:
+def _mp4(file: IO[bytes], pictures: Iterable[Array], fps: float) -> None:
     """H.264 in BT.709, and tagged so, since players guess the colours of an untagged file."""
     require_extra("av", "video")
     import av
 
-    with path.open("wb") as file, av.open(file, "w", format="mp4") as container:
+    with av.open(file, "w", format="mp4") as container:
+        container.metadata["comment"] = MARK
         rate = Fraction(fps).limit_denominator(1001)
         stream = container.add_stream("h264", rate, {"crf": "18", **_BT709_TAGS})
         for number, rgba in enumerate(pictures):

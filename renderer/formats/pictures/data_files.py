@@ -1,5 +1,6 @@
 """Any output of a frame, as a file in any format that can hold it, or as a picture to look at."""
 
+import io
 import math
 from pathlib import Path
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from renderer.arrays import Array, scrambled
 from renderer.errors import SceneError, warn
-from renderer.formats.output import replacing, require_extra
-from renderer.formats.pictures.images import write_picture
+from renderer.formats.marks import MARK, NPY_MARK
+from renderer.formats.output import replacing, require_extra, write_bytes
+from renderer.formats.pictures.images import png_notes, write_picture
 from renderer.outputs import OUTPUTS
 from renderer.scene.color.colors import encode_srgb
 
@@ -28,8 +30,7 @@ def write_output(path: Path, output: str, array: Array, depth_scale: float) -> N
     check_output_path(path, output)
     suffix = path.suffix.lower()
     if suffix == ".npy":
-        with replacing(path) as scratch, scratch.open("wb") as file:
-            np.save(file, array)
+        _write_npy(path, array)
     elif suffix == ".exr":
         _write_exr(path, output, array)
     elif output == "depth":
@@ -38,6 +39,15 @@ def write_output(path: Path, output: str, array: Array, depth_scale: float) -> N
         write_picture(path, preview(output, array))
     else:
         _write_16_bits(path, _unsigned(path, output, array, 2**16 - 1))
+
+
+def _write_npy(path: Path, array: Array) -> None:
+    array = np.ascontiguousarray(array)
+    described = np.lib.format.header_data_from_array_1_0(array)
+    np.lib.format.write_array_header_1_0(header := io.BytesIO(), described)
+    with replacing(path) as file:
+        file.write(header.getvalue().replace(b"}".ljust(len(NPY_MARK)), NPY_MARK.encode()))
+        file.write(array.data)
 
 
 def _unsigned(path: Path, output: str, numbers: Array, most: int) -> Array:
@@ -64,13 +74,10 @@ def _depth_levels(depth: Array, scale: float) -> Array:
 
 
 def _write_16_bits(path: Path, levels: Array, **notes: str) -> None:
-    from PIL import Image, PngImagePlugin
+    from PIL import Image
 
-    info = PngImagePlugin.PngInfo()
-    for name, text in notes.items():
-        info.add_text(name, text)
-    with replacing(path) as scratch:
-        Image.fromarray(levels.astype(np.uint16)).save(scratch, "PNG", pnginfo=info)
+    with replacing(path, marked=True) as file:
+        Image.fromarray(levels.astype(np.uint16)).save(file, "PNG", pnginfo=png_notes(**notes))
 
 
 def _write_exr(path: Path, output: str, array: Array) -> None:
@@ -84,9 +91,8 @@ def _write_exr(path: Path, output: str, array: Array) -> None:
     numbers = _unsigned(path, output, array, 2**32 - 1) if kind.is_number else array
     channels = {kind.exr_channels: np.ascontiguousarray(numbers, "u4" if kind.is_number else "f4")}
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
-    with replacing(path) as scratch:
-        scratch.touch()  # A folder that cannot be written fails here, with a plain message.
-        OpenEXR.File(header, channels).write(str(scratch))
+    OpenEXR.File(header | {"software": MARK}, channels).write(encoded := io.BytesIO())
+    write_bytes(path, encoded.getvalue(), marked=True)
 
 
 def preview(output: str, array: Array) -> Array:

@@ -14,7 +14,8 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array, frozen
 from renderer.errors import SceneError, errors_about, warn
-from renderer.formats.output import replacing, require_extra, require_suffix
+from renderer.formats.marks import MARK, PNG_CHUNK, XMP
+from renderer.formats.output import require_extra, require_suffix, write_bytes
 from renderer.formats.paths import shown_path
 from renderer.scene import textures
 
@@ -102,19 +103,30 @@ def opaque(rgba: Array, format_name: str) -> Array:
     return np.asarray(np.rint(255 - (255 - rgba[..., :3]) * (rgba[..., 3:] / 255)), np.uint8)
 
 
+def png_notes(**notes: str) -> Any:
+    """These notes and our mark, as Pillow takes them."""
+    from PIL import PngImagePlugin
+
+    info = PngImagePlugin.PngInfo()
+    for name, text in notes.items():
+        info.add_text(name, text)
+    info.add(PNG_CHUNK, MARK.encode())
+    return info
+
+
 def encode_picture(file: IO[bytes], rgba: Array, suffix: str) -> None:
     name, longest, keys = PICTURE_FORMATS[suffix]
     if max(rgba.shape) > longest:
         raise SceneError(f"{name} holds at most {longest:,} pixels a side. Write a PNG instead.")
     from PIL import Image
 
-    Image.fromarray(opaque(rgba, name) if name == "JPEG" else rgba).save(file, name, **keys)
+    mark = {"PNG": {"pnginfo": png_notes()}, "JPEG": {"comment": MARK}, "WEBP": {"xmp": XMP}}[name]
+    Image.fromarray(opaque(rgba, name) if name == "JPEG" else rgba).save(file, name, **keys | mark)
 
 
 def write_picture(path: Path, rgba: Array) -> None:
-    suffix = check_picture_path(path)
-    with replacing(path) as scratch, scratch.open("wb") as file:
-        encode_picture(file, rgba, suffix)
+    encode_picture(encoded := io.BytesIO(), rgba, check_picture_path(path))
+    write_bytes(path, encoded.getvalue(), marked=True)
 
 
 def _decode_hdr(data: bytes) -> Array:
