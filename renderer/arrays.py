@@ -39,6 +39,17 @@ def as_array(value: Any) -> Array:
         return np.array([as_array(each) for each in value])
 
 
+def unmasked(value: Any) -> Any:
+    """A masked array of numbers with NaN where it is masked. Anything else is left as it is."""
+    # Naming MaskedArray would import it, which takes as long as a small picture.
+    is_masked = hasattr(value, "filled") and isinstance(value, np.ndarray)
+    return (
+        np.ma.filled(value.astype(float), np.nan)
+        if is_masked and value.dtype.kind in "biuf"
+        else value
+    )
+
+
 def as_plain(value: Any) -> Any:
     """An array or a tensor as Python's own lists and numbers."""
     if type(value) in (float, int, list, tuple):

@@ -15,7 +15,7 @@ from renderer.finish.read_back import LARGEST_STACKED_SIDE
 from renderer.finish.tiles import PICTURES
 from renderer.formats.file_loader import DiskLoader
 from renderer.formats.gate import checked_root
-from renderer.formats.scenes.scene_file import SceneFile, choice_overrides
+from renderer.formats.scenes.scene_file import SceneFile, choice_overrides, own_camera_and_lights
 from renderer.frame import Frame, FrameBatch, parse_outputs
 from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
@@ -26,10 +26,11 @@ from renderer.scene.camera import Camera
 from renderer.scene.loading import reading_from
 from renderer.scene.meshes import Foreign, Mesh, library_of
 from renderer.scene.model import Model
-from renderer.scene.objects import Axis, Object
+from renderer.scene.objects import Object
 from renderer.scene.records.mistakes import shown
 from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords, Settings
+from renderer.scene.world import Axis
 
 PathLike = str | os.PathLike[str]
 Drawable = Object | Mesh | Foreign | Mapping[str, Any] | PathLike
@@ -50,7 +51,7 @@ def load(
 
     Args:
         path: A YAML or JSON scene, a model such as "teapot.obj", or a name such as "vase".
-        up: The axis that is up in a model file, such as "z".
+        up: The world's up axis, such as "z". For a model file it is the model's own too.
         root: The one folder from which the files that a scene or a model names may be read.
         scene: Which of a glTF file's scenes to read, by name or by number from 0.
         camera: Which of the file's cameras to look through, likewise.
@@ -74,33 +75,29 @@ def as_scene(scene: SceneLike, up: Axis | None = None, root: PathLike | None = N
         return load(scene, up=up, root=root)
     if isinstance(scene, list | tuple):
         with reading_from(DiskLoader(root=checked_root(root))):
-            return Scene(objects=[_listed_object(each, up) for each in scene])
-    if not root and (isinstance(scene, Mesh) or library_of(scene)):
-        thing = Object._parse({"mesh": scene, "up": up})
-        # Its own camera would not turn with it.
-        camera_and_lights = (
-            thing.mesh.camera_and_lights if isinstance(thing.mesh, Model) and not up else {}
-        )
-        return Scene.from_dict({**camera_and_lights, "objects": [thing]})
-    if up or root:
-        raise SceneError("up and root apply when a file is read: give them with its name")
+            return Scene.from_dict({"up": up, "objects": [_listed_object(each) for each in scene]})
+    if root:
+        raise SceneError("root applies when a file is read: give it with the file's name")
+    if isinstance(scene, Scene):
+        return scene.model_copy(update={"up": up})
+    if isinstance(scene, Mesh) or library_of(scene):
+        thing = Object._parse({"mesh": scene})
+        own = own_camera_and_lights(thing.mesh, up) if isinstance(thing.mesh, Model) else {}
+        return Scene.from_dict({**own, "up": up, "objects": [thing]})
     if isinstance(scene, Object):
-        return Scene(objects=[scene])
+        return Scene.from_dict({"up": up, "objects": [scene]})
     if isinstance(scene, Mapping):
-        return Scene.from_dict(scene)
+        return as_scene(Scene.from_dict(scene), up)
     raise SceneError(
         "a scene is a Scene, a dict of its keys or a file name, or else an object, a mesh or a "
         f"list of those, not {shown(scene)}"
     )
 
 
-def _listed_object(entry: Any, up: Axis | None) -> Any:
+def _listed_object(entry: Any) -> Any:
     is_mesh = isinstance(entry, Mesh | str | os.PathLike) or library_of(entry)
-    if is_mesh or (isinstance(entry, Mapping) and "vertices" in entry):
-        return {"mesh": entry, "up": up}
-    if up:
-        raise SceneError("up applies to meshes and files. Give an object an up of its own.")
-    return entry
+    is_mesh_keys = isinstance(entry, Mapping) and "vertices" in entry
+    return {"mesh": entry} if is_mesh or is_mesh_keys else entry
 
 
 def _checked_keys(cameras: Iterable[CameraLike], settings: Any) -> Mapping[str, Any]:
@@ -342,7 +339,7 @@ def render(
         background: A colour, "transparent" or a photograph, in place of the scene's.
         backend: How to get a context, as for `Renderer`.
         device: The number of the EGL device to use.
-        up: The axis that is up in a model, such as "z".
+        up: The world's up axis, such as "z". For a model by itself it is the model's own too.
         root: The one folder from which the files that a scene or a model names may be read.
         settings: Keys of the scene's `render` block, which beat its own. The usual ones are
             `size=(640, 480)`, `shading="gouraud"`, `method="pathtrace"`, `style="clay"`,

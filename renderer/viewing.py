@@ -13,8 +13,8 @@ from renderer.headless import PathLike, SceneLike, as_scene
 from renderer.notebook.overrides import Overrides, parsed_keywords, settings_among
 from renderer.prepared.frame_inputs import CameraLike
 from renderer.scene.background import BackgroundLike
-from renderer.scene.objects import Axis
 from renderer.scene.settings import SettingKeywords
+from renderer.scene.world import Axis
 
 if TYPE_CHECKING:
     from renderer.notebook.widget import Widget

@@ -67,13 +67,14 @@ def orbit_views(
     """
     scene, turns = as_scene(scene), 360 * _fractions(count)
     camera = scene.camera
-    if elevation is not None or (camera.position is None and not camera._has_matrix):
+    is_placed = camera.position is not None or camera._has_matrix or camera.parent
+    if elevation is not None or not is_placed:
         azimuth, own_elevation = framing_angles(camera)
         height = own_elevation if elevation is None else elevation
         return _framing_all(scene, [(azimuth + turn, height) for turn in turns], size)
     view = frame_inputs(scene, None, {"size": size}).view
     lens, (_, above, backward) = view.lens_keys(camera), view.view_from_world[:3, :3]
-    rotations = (axis_rotation(lens.get("up", camera.up), turn)[:3, :3] for turn in turns)
+    rotations = (axis_rotation(view.up, turn)[:3, :3] for turn in turns)
     return [
         _placed(lens, view, view.focus * rotation @ backward, rotation @ above)
         for rotation in rotations
@@ -129,7 +130,7 @@ def _framing_all(scene: Scene, angles: Sequence[tuple[float, float]], size: Size
         "height": camera.height,
         "distance": camera.distance,
     }
-    is_framed = camera.position is None and camera.target
+    is_framed = camera.position is None and camera.parent is None and camera.target
     target = camera.target if is_framed else framed_scene(scene, scene.render).bounds.mean(axis=0)
 
     def framed(azimuth: float, elevation: float) -> View:
@@ -139,13 +140,12 @@ def _framing_all(scene: Scene, angles: Sequence[tuple[float, float]], size: Size
     fitted = [framed(*each) for each in angles[:: math.ceil(len(angles) / _MOST_FITTED)]]
     widest = max(fitted, key=lambda view: view.window[3] if view.orthographic else view.focus)
     lens = widest.lens_keys(camera) | dict(own.default_lens or {})
-    poses = (turned_to(each, lens.get("up", camera.up))[:3, :3] for each in angles)
+    poses = (turned_to(each, own.up)[:3, :3] for each in angles)
     return [_placed(lens, widest, widest.focus * backward, above) for _, above, backward in poses]
 
 
 def _placed(lens: dict[str, Any], view: View, offset: Any, above: Any) -> Camera:
     """`up` stays the scene's, unless the camera looks along it."""
-    up = lens.get("up", (0, 1, 0))
-    if np.linalg.norm(np.cross(normalized(offset), normalized(np.array(up)))) < 1e-6:
+    if np.linalg.norm(np.cross(normalized(offset), normalized(np.array(view.up)))) < 1e-6:
         lens = lens | {"up": above}
     return Camera._parse(lens | {"position": view.pivot + offset, "target": view.pivot})

@@ -1,5 +1,5 @@
 # Red, green and blue spot lights, adding up to white
-version: 1
+version: 2
 camera: {position: [0, 6.2, 6.6], target: [0, -0.15, 0.25], fov: 38}
 background: "#0c0d10"
 ambient: 0.015

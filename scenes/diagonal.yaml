@@ -1,5 +1,5 @@
 # Artefact: one quad, Gouraud shaded, depends on the diagonal that splits it
-version: 1
+version: 2
 camera: {position: [0, 0, 5], target: [0, 0, 0], projection: orthographic, height: 2.4}
 ambient: 0.05
 lights:

@@ -1,5 +1,5 @@
 # Artefact: Phong's highlight ends in an edge where r turns 90 degrees from v; try key 4
-version: 1
+version: 2
 camera: {position: [0, 1.5, 4.2], target: [0, -0.25, 0]}
 background: "#0c0d10"
 ambient: 0.02

@@ -1,5 +1,5 @@
 # A directional, a point and a spot light, each held to its own bay by flaps
-version: 1
+version: 2
 camera: {position: [0, 4.2, 13.5], target: [0, 0.9, 0], fov: 18.5}
 background: "#15171c"
 ambient: 0.06

@@ -1,5 +1,5 @@
 # Artefact: Mach bands on a coarse cylinder, shaded flat, Gouraud and Phong
-version: 1
+version: 2
 camera: {position: [0, 0, 5], target: [0, 0, 0], projection: orthographic, height: 1.6}
 ambient: 0.15
 lights:

@@ -1,5 +1,5 @@
 # Artefact: Gouraud shading (left) misses a highlight that falls between vertices
-version: 1
+version: 2
 camera: {position: [0, 0, 5], target: [0, 0, 0], projection: orthographic, height: 2.4}
 ambient: 0.15
 lights:

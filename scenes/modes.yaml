@@ -1,5 +1,5 @@
 # Flat, Gouraud, Phong and Blinn-Phong, left to right, on the same coarse meshes
-version: 1
+version: 2
 camera: {azimuth: 0, elevation: 12, projection: orthographic}
 ambient: 0.1
 lights:

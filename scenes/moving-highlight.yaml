@@ -1,5 +1,5 @@
 # Artefact, with --animate: Gouraud's highlight (left) jumps between vertices, and Phong's glides
-version: 1
+version: 2
 camera: {position: [0, 0, 6], target: [0, 0, 0], projection: orthographic, height: 2.4}
 ambient: 0.2
 lights:

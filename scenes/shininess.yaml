@@ -1,5 +1,5 @@
 # Shininess rising to the right, specular strength rising upward
-version: 1
+version: 2
 camera: {azimuth: 0, elevation: 0, projection: orthographic}
 ambient: 0.08
 lights:

@@ -1,5 +1,5 @@
 # Artefact: smooth shading leaves a polygonal silhouette (left) until the mesh is subdivided
-version: 1
+version: 2
 camera: {position: [0, 0, 5], target: [0, 0, 0], projection: orthographic, height: 2.4}
 materials:
   gloss: {color: "#c2432e", specular: 0.6, shininess: 40}

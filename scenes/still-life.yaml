@@ -1,5 +1,5 @@
 # glTF's materials: glass, clear coat, velvet, a thin film and brushed metal
-version: 1
+version: 2
 camera: {position: [0, 2.7, 8.4], target: [0, 0.6, 0], fov: 20}
 background: "#8b8f9a"
 ambient: 0

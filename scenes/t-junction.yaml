@@ -1,5 +1,5 @@
 # Artefact: a vertex on a neighbour's edge makes a seam (left), unless both sides share it
-version: 1
+version: 2
 camera: {position: [0, 0, 5], target: [0, 0, 0], projection: orthographic, height: 2.4}
 ambient: 0.1
 lights:

@@ -1,5 +1,5 @@
 # Mipmapped textures on a floor, a crate and a globe
-version: 1
+version: 2
 camera: {position: [2.4, 3.1, 5.6], target: [0, 0.6, 0], fov: 30}
 background: "#0e0f13"
 ambient: 0.03

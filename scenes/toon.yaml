@@ -1,5 +1,5 @@
 # A reflection function of your own: cel shading
-version: 1
+version: 2
 camera: {azimuth: 20, elevation: 22, fov: 25}
 background: "#f3e9d2"
 ambient: 0.22

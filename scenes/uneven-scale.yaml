@@ -1,5 +1,5 @@
 # Artefact: normals squashed with the shape (left), and turned by the inverse transpose (right)
-version: 1
+version: 2
 camera: {position: [0, 2, 5], target: [0, 0, 0], projection: orthographic, height: 1.6}
 ambient: 0.1
 lights:

@@ -1,5 +1,5 @@
 # A vase, matte below and glazed above
-version: 1
+version: 2
 camera: {position: [0, 3.1, 5.4], target: [0, 0.9, 0], fov: 30}
 background: "#15171c"
 ambient: 0.14

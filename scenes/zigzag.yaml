@@ -1,5 +1,5 @@
 # Artefact: averaged normals (left) make a zigzag look flat; split ones (right) show it
-version: 1
+version: 2
 camera: {position: [0, 2.2, 5], target: [0, 0, 0], projection: orthographic, height: 2.4}
 ambient: 0.1
 lights:

@@ -4,7 +4,7 @@ pyrr's act on row vectors, so every one is transposed here and no other module i
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
@@ -63,10 +63,26 @@ def turns_from_y(directions: Array) -> Array:
     return np.array(rows).transpose(2, 0, 1)
 
 
+def turns_from_axis(name: str, directions: Array) -> Array:
+    """The same from any axis."""
+    if name == "y":
+        return turns_from_y(directions)
+    upright = upright_from_axis(name)[:3, :3]
+    return np.asarray(upright.T @ turns_from_y(directions @ upright.T) @ upright)
+
+
+@cache
+def axis_direction(name: str) -> Vec3:
+    """The unit vector along an axis, such as "z" or "-x"."""
+    sign = -1.0 if name[0] == "-" else 1.0
+    x, y, z = (sign if axis == name[-1] else 0.0 for axis in "xyz")
+    return x, y, z
+
+
+@cache
 def upright_from_axis(name: str) -> Array:
-    """The turn that takes an axis, such as "z" or "-x", to +y."""
-    x, y, z = ((-1.0 if name[0] == "-" else 1.0) * (axis == name[-1]) for axis in "xyz")
-    return upright_from_world((x, y, z)).round()
+    """The turn that takes an axis to +y."""
+    return frozen(upright_from_world(axis_direction(name)).round() + 0.0)
 
 
 def compose(positions: Array, rotations: Array, scales: Array) -> Array:
@@ -154,6 +170,15 @@ def look_along(eye: Vec3, forward: Vec3, up: Vec3) -> Array:
     axes = right, _cross(backward, right), backward
     rows = [(x, y, z, -x * eye[0] - y * eye[1] - z * eye[2]) for x, y, z in axes]
     return np.array([*rows, (0, 0, 0, 1)], np.float64)
+
+
+def look_level(eye: Vec3, forward: Vec3, up: str) -> Array:
+    """`look_along` with an axis as up. Along that axis too, the roll is as in a y-up world."""
+    if up == "y":
+        return look_along(eye, forward, (0, 1, 0))
+    turn = upright_from_axis(up)
+    upright_eye, upright_forward = (tuple(turn[:3, :3] @ each) for each in (eye, forward))
+    return np.asarray(look_along(upright_eye, upright_forward, (0, 1, 0)) @ turn)
 
 
 def _cross(a: Vec3, b: Vec3) -> Vec3:

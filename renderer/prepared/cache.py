@@ -1,5 +1,6 @@
 """What has been worked out from a scene, kept until one of its own records is edited."""
 
+import threading
 from collections.abc import Mapping
 from dataclasses import replace
 from types import NoneType
@@ -21,10 +22,11 @@ from renderer.scene.settings import Settings
 _REMEMBERED_CALLS = 16
 
 
-class _SceneCache:
+class _SceneCache(threading.local):
     """A scene's posed objects and its lights, with a watch on the records that each came from.
 
     A watch is replaced along with its result, so a record that has left the scene is not heard.
+    Each thread has its own, so threads can draw one scene at different times.
     """
 
     def __init__(self) -> None:
@@ -34,6 +36,7 @@ class _SceneCache:
         self._object_watch = Watch()
         self._material_watch = Watch()
         self.lighting: Lighting | None = None
+        self.lit_up = "y"
         self.light_watch = Watch()
         self.animated: AnimatedScene | None = None
         self.is_override = False
@@ -59,6 +62,7 @@ class _SceneCache:
         posed = PosedScene(flat, before, self._poses)
         # An object may have been given the place that it had, and a radiosity solution is costly.
         self._posed = before if before and posed.is_posed_as(before) else posed
+        self._posed.poses = posed.poses
         return self._posed
 
     def _flat(self, scene: Scene, before: FlatScene | None) -> FlatScene:
@@ -80,6 +84,8 @@ class _SceneCache:
 
 def with_edited_materials(flat: FlatScene, scene: Scene, watch: Watch) -> FlatScene | None:
     """The same instances with their materials resolved anew, unless that changes the batches."""
+    if any(keys._hides_paint != hid for keys, hid in flat.hid_paint):
+        return None
     materials = MaterialTable(scene, watch)
     try:
         for use in flat.material_uses:
@@ -116,7 +122,7 @@ def framed_scene(scene: Scene, settings: Settings) -> PosedScene:
     if animated.extent is None:
         moments = (settings._with(time=time) for time in animated.sample_times())
         points = outermost_points(posed_scene(scene, each) for each in moments)
-        animated.extent = posed_scene(Scene(objects=[Mesh(points)]))
+        animated.extent = posed_scene(Scene(up=scene.up, objects=[Mesh(points)]))
         scene_at(scene, settings)
     return animated.extent
 
@@ -133,14 +139,15 @@ def _animated(scene: Scene, settings: Settings) -> AnimatedScene | None:
 
 def lighting_of(scene: Scene) -> Lighting:
     cache = scene._cached(_SceneCache)
-    if cache.lighting is None or "lights" in cache.light_watch.edited:
+    if cache.lighting is None or "lights" in cache.light_watch.edited or cache.lit_up != scene.up:
         cache.light_watch = watch = Watch()
         watch.add(scene)
         if scene.lights is not None:
             watch.add(scene.lights)
             for light in scene.lights:
                 light._watch_with(watch)
-        cache.lighting = Lighting(tuple(lights_of(scene)), scene.lights is None)
+        cache.lit_up = scene.up
+        cache.lighting = Lighting.standing(lights_of(scene), scene.up, is_rig=scene.lights is None)
     return cache.lighting
 
 

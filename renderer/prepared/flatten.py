@@ -12,7 +12,7 @@ from renderer.arrays import Array, Vec3, run_starts, thin_product
 from renderer.errors import SceneError
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.surface import Surface
-from renderer.geometry.transforms import scaling, translation, upright_from_axis
+from renderer.geometry.transforms import scaling, translation
 from renderer.prepared.figures.features import submeshes_of
 from renderer.prepared.figures.scalars import parts_with_scalars, position_colors, scalar_material
 from renderer.prepared.figures.submeshes import Submesh, instanced
@@ -22,10 +22,11 @@ from renderer.prepared.objects.flat_scene import Batch, FlatScene, Lineage
 from renderer.prepared.objects.tree import Inherited, ModelNodes
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.model import Model, ModelPose, Part, Poses
-from renderer.scene.objects import Object
+from renderer.scene.objects import Object, default_unit
 from renderer.scene.records.record import Watch
 from renderer.scene.scene import Scene
 from renderer.scene.shape_keys import UNSCALED
+from renderer.scene.world import Conversion, World
 
 _BatchKey = tuple[Surface, tuple[int, int], DrawKey]
 
@@ -38,10 +39,12 @@ class _Leaf(NamedTuple):
     model: Model
     scale: Vec3
     """From a shape's own keys."""
-    up: str
+    conversion: Conversion
     pose: ModelPose | None
     baked_pose: Array | None
     """Its world matrix, if its geometry depends on that."""
+    changes: Material | None
+    """Its material, if that is keys to lay over those of a file."""
 
     @property
     def is_baked(self) -> bool:
@@ -78,12 +81,13 @@ def flatten(
     things = [thing for thing, _, _, _ in walked]
     parents = np.array([parent for _, parent, _, _ in walked], int)
     looks = [look for _, _, _, look in walked]
+    world = World(scene.up, scene.unit or default_unit(things))
     baked = [n for n, look in enumerate(looks) if look.needs_world_space]
-    baked = [n for n in baked if things[n].children is None]
-    matrices = tree.world_from_objects(things, parents, poses)[baked] if baked else ()
+    baked = [n for n in baked if things[n].children is None and looks[n].visible]
+    matrices = tree.world_from_objects(things, parents, poses, world)[baked] if baked else ()
     baked_poses = dict(zip(baked, matrices, strict=True))
 
-    sorter = _Sorter(scene, poses, object_watch, material_watch, is_clay)
+    sorter = _Sorter(scene, world, poses, object_watch, material_watch, is_clay)
     for number, (thing, _, _, look) in enumerate(walked):
         tree.watch_object(thing, object_watch)
         if thing.children is None:
@@ -114,6 +118,8 @@ def flatten(
         radii=np.empty(count),
         instance_model_nodes=np.empty(count, int),
         model_nodes=sorter.model_nodes,
+        world=world,
+        hid_paint=list(sorter.hid_paint.values()),
         material_uses=sorter.materials.uses,
         lineage=before.lineage if before else Lineage(),
         poses=poses,
@@ -129,17 +135,25 @@ class _Sorter:
     """What the objects draw, gathered by batch."""
 
     def __init__(
-        self, scene: Scene, poses: Poses, object_watch: Watch, material_watch: Watch, is_clay: bool
+        self,
+        scene: Scene,
+        world: World,
+        poses: Poses,
+        object_watch: Watch,
+        material_watch: Watch,
+        is_clay: bool,
     ) -> None:
         self.materials = MaterialTable(scene, material_watch)
         self.models: list[Model] = []
         self.model_nodes = ModelNodes()
         self.baked_models: set[int] = set()
+        self.hid_paint: dict[int, tuple[Material, bool]] = {}
         self.plain: dict[_BatchKey, _Placed] = {}
         self.figures: dict[_BatchKey, _Placed] = {}
         """Of the objects that have instances, radii, edges or clip planes."""
         self._shares: dict[Hashable, list[_Share]] = {}
         self._instance_count = 0
+        self._world = world
         self._poses = poses
         self._is_clay = is_clay
         self._defined = scene.materials
@@ -148,15 +162,19 @@ class _Sorter:
     def add(self, number: int, thing: Object, look: Inherited, baked_pose: Array | None) -> None:
         model, scale = meshes.model_of(thing, exact_normals=look.normals == "auto")
         self.models.append(model)
-        up = thing.up if "up" in thing.__pydantic_fields_set__ else model.up
-        pose = self._poses.get(id(thing))
-        leaf = _Leaf(thing, look, model, scale, up, pose, baked_pose)
+        if not look.visible:
+            return
+        conversion, pose = thing._conversion(self._world), self._poses.get(id(thing))
+        changes = thing._material_changes(look.material)
+        if changes:
+            self.hid_paint[id(changes)] = changes, changes._hides_paint
+        leaf = _Leaf(thing, look, model, scale, conversion, pose, baked_pose, changes)
         is_figure = leaf.is_baked or look.edges
         # Plain objects come in thousands, and most draw just what another one does.
         likeness: Hashable = number
         if not (is_figure or pose or thing.materials):
             material = look.material if isinstance(look.material, str) else id(look.material)
-            likeness = id(model), up, thing.scalars, material, look[1:]
+            likeness = id(model), conversion, changes is None, thing.scalars, material, look[1:]
         if likeness not in self._shares:
             self._shares[likeness] = list(self._shares_of(leaf))
         batches = self.figures if is_figure else self.plain
@@ -168,7 +186,7 @@ class _Sorter:
 
     def _shares_of(self, leaf: _Leaf) -> Iterator[_Share]:
         look, pose_key = leaf.look, id(leaf.thing) if leaf.pose else None
-        first_node = self.model_nodes.add(leaf.model.nodes, leaf.up, pose_key)
+        first_node = self.model_nodes.add(leaf.model.nodes, leaf.conversion, pose_key)
         for part, first_twinned_slot in self._as_drawn(leaf):
             surface, places = meshes.surface_of(part, look.normals, look.crease_angle), part.places
             whole = Submesh(surface, places.node_from_mesh, places.numbers)
@@ -187,7 +205,9 @@ class _Sorter:
         look, scalars = leaf.look, leaf.thing.scalars
         parts: Sequence[Part]
         for parts in leaf.pose.meshes if leaf.pose else (leaf.model.parts,):
-            if scalars is not None or any(part.mesh.scalars for part in parts):
+            if scalars is None and leaf.changes and leaf.changes._hides_paint:
+                parts = [meshes.without_paint(part) for part in parts]
+            elif scalars is not None or any(part.mesh.scalars for part in parts):
                 parts = parts_with_scalars(leaf.model, scalars)
             if look.subdivide:
                 how = look.subdivide, look.normals, look.crease_angle
@@ -202,10 +222,11 @@ class _Sorter:
             self.baked_models.add(id(leaf.thing))
             places = places.posed(leaf.pose.model_from_nodes)
             places = places.with_size() if instances else places
-        matrices = upright_from_axis(leaf.up) @ scaling(leaf.scale) @ places.model_from_mesh
+        matrices = leaf.conversion.object_from_model @ scaling(leaf.scale) @ places.model_from_mesh
         whole = Submesh(surface, matrices, places.numbers)
         if instances:
-            whole = instanced(whole, instances, len(leaf.model.node_names) or 1)
+            parts_in_each = len(leaf.model.node_names) or 1
+            whole = instanced(whole, instances, leaf.conversion.object_up, parts_in_each)
         if self._is_clay and TRIANGLE in (kind for _, kind in part.mesh.parts):
             whole = whole._replace(tints=None)
         return whole if pose is None else whole._replace(matrices=pose @ whole.matrices)
@@ -221,11 +242,15 @@ class _Sorter:
             scalars = scalars._replace(is_baked=True)
         for slot, kind in mesh.parts:
             source = slot if submesh.sphere_slot is None else submesh.sphere_slot
-            given = submesh.material or _material_of(leaf, part, source, bool(mesh.colors or tints))
+            given, changes = _material_of(leaf, part, source, bool(mesh.colors or tints))
             if self._is_clay and kind == TRIANGLE and not scalars:
-                given = _clay()
+                given, changes = _clay(), None
+            elif submesh.material:
+                given, changes = submesh.material, None
             has_twin = slot >= first_twinned_slot
-            use = MaterialUse(given, leaf.look.shading, has_twin, has_alpha, scalars)
+            use = MaterialUse(
+                given, leaf.look.shading, has_twin, has_alpha, scalars, changes=changes
+            )
             if edges:
                 use = use._replace(line_width=edges.width, lies_on_surface=True)
             for number in self.materials.add(use):
@@ -236,10 +261,14 @@ class _Sorter:
     def _mapped_scalars(self, leaf: _Leaf, part: Part, mesh: PolyMesh, slot: int) -> Array | None:
         if not part.scalar_encoding:
             return None
-        material = look_up(_material_of(leaf, part, slot, has_colors=False), self._defined)
+        given, changes = _material_of(leaf, part, slot, has_colors=False)
+        material = look_up(given, self._defined)
         # The colours become part of the instances, so an edit to the colour map makes those anew.
         self._object_watch.add(self._defined)
         material._watch_with(self._object_watch)
+        if changes:
+            changes._watch_with(self._object_watch)
+            material = changes._over(material)
         return position_colors(replace(part, mesh=mesh), material)
 
 
@@ -249,15 +278,17 @@ def _clay() -> Material:
     return Material(color=(0.66, 0.6, 0.54))
 
 
-def _material_of(leaf: _Leaf, part: Part, slot: int, has_colors: bool) -> Material | str:
+def _material_of(
+    leaf: _Leaf, part: Part, slot: int, has_colors: bool
+) -> tuple[Material | str, Material | None]:
+    """A material, and the keys to lay over it."""
     name = part.material_names[slot] or ""
-    return (
-        (leaf.thing.materials or {}).get(name)
-        or leaf.look.material
-        or leaf.model.materials.get(name)
-        or (part.scalar_encoding and scalar_material())
-        or preset("plastic", white=has_colors)
-    )
+    if replacement := (leaf.thing.materials or {}).get(name):
+        return replacement, None
+    if (from_file := leaf.model.materials.get(name)) and leaf.changes:
+        return from_file, leaf.changes
+    default = scalar_material() if part.scalar_encoding else preset("plastic", white=has_colors)
+    return leaf.look.material or from_file or default, None
 
 
 def _fill_rows(flat: FlatScene, batch: Batch, placed: _Placed) -> None:

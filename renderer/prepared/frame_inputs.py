@@ -8,6 +8,7 @@ import numpy as np
 
 from renderer.arrays import Array, normalized
 from renderer.errors import SceneError, warn
+from renderer.geometry.transforms import axis_direction
 from renderer.prepared import styles
 from renderer.prepared.cache import framed_scene, lighting_of, posed_scene, scene_at, settings_of
 from renderer.prepared.calibration import Calibration
@@ -15,6 +16,7 @@ from renderer.prepared.draw_shading import ShadingChoices
 from renderer.prepared.figures.colorbars import colorbar_margin
 from renderer.prepared.lights import Lighting, rig_environment
 from renderer.prepared.objects.posed_scene import PosedScene
+from renderer.prepared.parents import attached_camera, attached_lights
 from renderer.prepared.view import FILL, View, view_of, widened
 from renderer.scene.background import BackgroundLike, Ground, Photograph, parse_background
 from renderer.scene.camera import Camera, split_camera_file
@@ -42,7 +44,8 @@ class GroundPlane(NamedTuple):
 
 def ground_plane(given: Ground | bool | None, posed: PosedScene, *, has_style: bool) -> GroundPlane:
     ground = given if isinstance(given, Ground) else Ground()
-    normal = normalized(np.array(ground.up))
+    up = ground.up if "up" in ground.model_fields_set else axis_direction(posed.flat.world.up)
+    normal = normalized(np.array(up))
     height = -posed.support(-normal) if ground.height is None else ground.height
     return GroundPlane(normal, height, ground.opacity, fades=has_style)
 
@@ -202,7 +205,8 @@ def frame_inputs(
             settings = settings_of(scene, {**keys, "size": behind._size})
         chosen = aligned_with(behind, chosen, settings.size)
     posed = posed_scene(scene, settings)
-    lighting, ambient = lighting_of(scene), scene.ambient
+    lighting, ambient = attached_lights(lighting_of(scene), posed), scene.ambient
+    chosen = attached_camera(chosen, posed)
     lens: dict[str, float] = {}
     if has_style := settings.style != "none":
         settings, lens = styles.styled_settings(settings), styles.styled_lens(chosen)
@@ -212,7 +216,7 @@ def frame_inputs(
             has_ggx = any(
                 batch.key.suits_ggx or batch.key.is_mirror for batch in posed.flat.batches
             )
-            lighting = styles.style_lighting(has_ggx=has_ggx)
+            lighting = styles.style_lighting(scene.up, has_ggx=has_ggx)
             ambient = ambient if "ambient" in scene.model_fields_set else BLACK
     if behind == "environment" and not (lighting.environment or lighting.is_rig):
         raise SceneError('"background: environment" needs a light of "type: environment"')
@@ -232,7 +236,7 @@ def frame_inputs(
     opaque = None
     backdrop: tuple[float, ...] | Image | None = None
     if isinstance(fill, Photograph):
-        backdrop = fill.image.upright
+        backdrop = fill._picture
     elif isinstance(fill, Color) and fill.alpha < 1:
         backdrop = (*fill.working(space), fill.alpha)
     elif isinstance(fill, Color):

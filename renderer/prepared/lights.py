@@ -1,14 +1,18 @@
 """The lights of a frame: the scene's own, or the rig that stands in when it has none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
+
+import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
+from renderer.geometry.transforms import look_level, upright_from_axis
 from renderer.resources import DEFAULT_ENVIRONMENT
 from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
+from renderer.scene.world import Axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +21,17 @@ class Lighting:
 
     all: tuple[Light, ...]
     is_rig: bool = False
-    environment_from_world: Array | None = None
-    """The turn of an environment that was pinned where the camera had it."""
+    environment_from_world: Array = field(default_factory=lambda: np.eye(3))
+    """Before its `rotation`. An environment's own up is y."""
+
+    @classmethod
+    def standing(cls, lights: Sequence[Light], up: Axis, *, is_rig: bool = False) -> "Lighting":
+        """These lights in a world with this up axis."""
+        filled = (
+            with_up(each, up) if each.frame == "world" and each.parent is None else each
+            for each in lights
+        )
+        return cls(tuple(filled), is_rig, upright_from_axis(up)[:3, :3])
 
     @cached_property
     def are_defaults(self) -> bool:
@@ -27,11 +40,25 @@ class Lighting:
         return self.is_rig or bool(sky and sky.image and sky.image.path == DEFAULT_ENVIRONMENT)
 
     @cached_property
+    def has_parents(self) -> bool:
+        return any(light.parent is not None for light in self.all)
+
+    @cached_property
     def environment(self) -> Light | None:
         found = [light for light in self.all if light.type == "environment"]
         if len(found) > 1:
             raise SceneError(f"a scene has one environment light at most, not {len(found)}")
         return found[0] if found else None
+
+
+def with_up(light: Light, up: Axis) -> Light:
+    """With the defaults that depend on the up axis spelled out, unless that is y."""
+    if up == "y":
+        return light
+    axis = light._axis(up)
+    level = tuple(look_level((0, 0, 0), axis, up)[1, :3].tolist())
+    own_up = light.up if "up" in light.model_fields_set else level
+    return light._with(direction=axis, target=None, up=own_up)
 
 
 def lights_of(scene: Scene) -> Sequence[Light]:

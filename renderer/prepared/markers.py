@@ -36,7 +36,9 @@ def pinned_lights(inputs: FrameInputs) -> Lighting:
         return inputs.lights
     lights = (pinned(each) if each.frame == "camera" else each for each in inputs.lights.all)
     sky = inputs.lights.environment
-    turn = inputs.view.view_from_world[:3, :3] if sky and sky.frame == "camera" else None
+    turn = inputs.lights.environment_from_world
+    if sky and sky.frame == "camera":
+        turn = inputs.view.view_from_world[:3, :3]
     return Lighting(tuple(lights), inputs.lights.is_rig, turn)
 
 

@@ -11,6 +11,7 @@ from renderer.scene.camera import Camera
 from renderer.scene.color.colors import parse_color
 from renderer.scene.lights import Light
 from renderer.scene.settings import Settings
+from renderer.scene.world import Axis
 
 BACKGROUNDS = {
     "clay": parse_color("#ffffff", reflectance=True),
@@ -36,12 +37,13 @@ def styled_lens(camera: Camera) -> dict[str, float]:
 
 
 @cache
-def style_lighting(*, has_ggx: bool) -> Lighting:
+def style_lighting(up: Axis, *, has_ggx: bool) -> Lighting:
     """All in one environment, so that it suits a scene of any size, and all its shadows are soft.
 
     A classic material's k_s is meant for small lights, and would mirror far too much of a room.
     """
-    return Lighting((Light(type="environment", image=_room(), specular=1 if has_ggx else 0.22),))
+    room = Light(type="environment", image=_room(), specular=1 if has_ggx else 0.22)
+    return Lighting.standing([room], up)
 
 
 def _room() -> Array:

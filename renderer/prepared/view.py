@@ -13,13 +13,14 @@ from renderer.geometry.lens import Distortion, distorted, fold_radius, lens_cove
 from renderer.geometry.transforms import Window
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.camera import Camera, Intrinsics
+from renderer.scene.world import Axis
 
 OPENCV_FROM_VIEW = np.diag([1.0, -1, -1, 1])
 """And its own inverse."""
 Planes = tuple[float | None, float | None]
 """Near and far, where the user chose them."""
 _DEFAULT_ANGLES = (30.0, 28.0)
-_LENS_KEYS = ("up", "projection", "fov", "aspect", "intrinsics", "distortion")
+_LENS_KEYS = ("projection", "fov", "aspect", "intrinsics", "distortion")
 FILL = 0.86
 """How much of the picture's width or height a framed scene takes."""
 
@@ -44,6 +45,8 @@ class View:
     """The keys that a style gave its camera."""
     distortion: Distortion | None = None
     """With it, `window` bounds the picture after the lens has bent the rays."""
+    up: Vec3 = (0.0, 1.0, 0.0)
+    """The direction in the world that it stands along, and so orbits about."""
 
     @property
     def eye(self) -> Array:
@@ -71,10 +74,8 @@ class View:
         if self.orthographic and not camera.intrinsics:
             keys["height"] = self.window[3] - self.window[2]
             keys.pop("aspect", None)  # That height allows for it.
-        if camera._has_matrix:
-            # The world's axis that is most nearly up in the picture.
-            above = self.view_from_world[1, :3]
-            keys["up"] = np.sign(above) * (np.arange(3) == np.abs(above).argmax())
+        if camera._own_up or camera._has_matrix or camera.parent:
+            keys["up"] = self.up
         return keys
 
     def project(self, world_points: Array) -> Array:
@@ -157,7 +158,24 @@ def view_of(
         given,
         default_lens,
         distortion,
+        _up_of(camera, view_from_world, posed.flat.world.up),
     )
+
+
+def _up_of(camera: Camera, view_from_world: Array, world_up: Axis) -> Vec3:
+    """A matrix names no up. It is the world's axis that is most nearly up in the picture.
+
+    A world whose up was chosen keeps it, unless the camera lies on its side or hangs upside down.
+    """
+    up = camera._own_up or transforms.axis_direction(world_up)
+    if not camera._has_matrix:
+        return up
+    across, upward, _ = view_from_world[:3, :3] @ up
+    if world_up != "y" and abs(across) < 0.5 and upward > -0.1:
+        return up
+    above = view_from_world[1, :3].tolist()
+    nearest = max(range(3), key=lambda axis: abs(above[axis]))
+    return transforms.axis_direction("-" * (above[nearest] < 0) + "xyz"[nearest])
 
 
 def view_without_scene(camera: Camera, size: tuple[int, int]) -> View:
@@ -207,7 +225,12 @@ def _pose(
     eye, target = camera.position, camera.target or posed.bounds.mean(axis=0)
     forward = target[0] - eye[0], target[1] - eye[1], target[2] - eye[2]
     focus = math.hypot(*forward)
-    return transforms.look_along(eye, forward if focus else (0, 0, -1), camera.up), focus
+    world_up = posed.flat.world.up
+    if not focus:
+        forward = tuple(-transforms.upright_from_axis(world_up)[2, :3])
+    if camera._own_up is None:
+        return transforms.look_level(eye, forward, world_up), focus
+    return transforms.look_along(eye, forward, camera.up), focus
 
 
 def framing_angles(camera: Camera) -> tuple[float, float]:
@@ -220,7 +243,8 @@ def _framed_pose(
     camera: Camera, posed: PosedScene, slopes: tuple[float, float]
 ) -> tuple[Array, float]:
     """The nearest pose at the camera's angles from which every vertex is in the picture."""
-    view_from_world = turned_to(framing_angles(camera), camera.up)
+    world_up = transforms.axis_direction(posed.flat.world.up)
+    view_from_world = turned_to(framing_angles(camera), camera._own_up or world_up)
     axes = view_from_world[:3, :3]
     middle = axes @ np.asarray(camera.target or posed.bounds.mean(axis=0))
     if camera.distance:

@@ -15,9 +15,9 @@ from renderer.errors import SceneError, suggestion
 from renderer.geometry.motion import locate
 from renderer.scene.background import Ground
 from renderer.scene.color.colors import Color, ColorSpace
-from renderer.scene.materials import look_up
+from renderer.scene.materials import Material, look_up
 from renderer.scene.model import Model
-from renderer.scene.objects import Object
+from renderer.scene.objects import Object, every_object
 from renderer.scene.plain import plain
 from renderer.scene.records.keys import Key, Parser, unquoted
 from renderer.scene.records.mistakes import Mistakes, blaming, check, parse_each, shown
@@ -93,8 +93,11 @@ class Override:
         entries = vars(holder) if isinstance(holder, Record) else holder
         if id(held := entries[place]) in self._own:
             return held
+        is_named = isinstance(held, str)
         if place == "ground" and held is True:
             held = Ground()
+        elif place == "material" and held is None and _came_with_look(holder):
+            held = Material()
         elif isinstance(held, str | None) and (place == "material" or isinstance(holder, dict)):
             try:
                 held = look_up(held or "plastic", self.scene.materials)
@@ -105,8 +108,14 @@ class Override:
             raise ValueError(f"{shown(place)} is {state}, so it has no keys")
         self.originals.append(held)
         entries[place] = duplicate = copy.copy(held)
+        if is_named and isinstance(duplicate, Material) and not duplicate.preset:
+            duplicate.preset = "plain"  # As the name did, it replaces a file's materials.
         self._own[id(duplicate)] = duplicate
         return duplicate
+
+
+def _came_with_look(holder: Any) -> bool:
+    return isinstance(holder, Object) and holder._came_with_look()
 
 
 def _are_numbers(value: Any) -> bool:
@@ -177,14 +186,16 @@ class Curve:
         self.handle.set(value)
         parsed = self.handle.get()
         is_numeric = isinstance(parsed, int | float | tuple | np.ndarray | Color)
-        if value is None or not is_numeric or np.asarray(parsed).dtype.kind not in "iuf":
+        kinds = "b" if self.handle.name == "visible" else "iuf"
+        if value is None or not is_numeric or np.asarray(parsed).dtype.kind not in kinds:
             raise ValueError(f"only numbers, vectors and colours can change, not {shown(value)}")
         return parsed
 
     def at(self, time: float, space: ColorSpace) -> Any:
-        """As a user would spell it. Whole numbers stay whole."""
+        """As a user would spell it. Whole numbers stay whole, and `visible` changes at its keys."""
         key, share = locate(self.times, time)
-        if not share or self._spelled[key] == self._spelled[key + 1]:
+        is_stepped = self.handle.name == "visible"
+        if not share or is_stepped or self._spelled[key] == self._spelled[key + 1]:
             return self._spelled[key]
         ends = self._values[key : key + 2]
         if isinstance(ends[0], Color):
@@ -223,12 +234,7 @@ def curves_of(override: Override, animate: Any) -> list[Curve]:
         return curves + [c for c in more if (id(c.handle.record), c.handle.name) not in taken]
 
 
-def animated_objects(objects: Sequence[Object], depth: int = 0) -> Iterator[Object]:
+def animated_objects(objects: Sequence[Object]) -> Iterator[Object]:
     """Those whose files have clips."""
-    if depth > limits.NESTING:
-        raise SceneError(f"groups nest more than {limits.NESTING} deep, or one contains itself")
-    for thing in objects:
-        if thing.children:
-            yield from animated_objects(thing.children, depth + 1)
-        elif isinstance(thing.mesh, Model) and thing.mesh.motion:
-            yield thing
+    things = every_object(objects)
+    return (each for each in things if isinstance(each.mesh, Model) and each.mesh.motion)

@@ -6,11 +6,11 @@ from pathlib import PurePath
 from typing import Annotated, Any, Literal
 
 from renderer.arrays import Array, as_array
-from renderer.scene.color.colors import COLOR, Color, ColorLike, parse_color
+from renderer.scene.color.colors import COLOR, Color, ColorLike, Encoding, parse_color
 from renderer.scene.records.keys import Key, Keys, Parser, key, keyword
 from renderer.scene.records.record import Record
 from renderer.scene.records.values import Direction, Fraction, Number
-from renderer.scene.textures import Image, ImageKey
+from renderer.scene.textures import ENCODING_MEANING, IMAGE_MEANING, Image, ImageKey
 
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp")
 
@@ -18,7 +18,12 @@ _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp")
 class Photograph(Record):
     """A picture behind the objects. Its size is the default size."""
 
-    image: ImageKey = key(..., "An image file, or an array: whole numbers are sRGB, floats linear.")
+    image: ImageKey = key(..., IMAGE_MEANING)
+    color_space: Encoding | None = key(None, ENCODING_MEANING)
+
+    @property
+    def _picture(self) -> Image:
+        return self.image.as_colors(self.color_space).upright
 
     @property
     def _size(self) -> tuple[int, int]:
@@ -56,9 +61,11 @@ BackgroundKey = Annotated[
 class Ground(Record):
     """An endless floor that shows only the shadows that fall on it."""
 
+    _presence_matters = ("up",)
+
     height: Number | None = key(None, "Along `up`. Default: the objects' lowest point.")
     opacity: Fraction = key(1.0, "Multiplies the shadows.")
-    up: Direction = key((0.0, 1.0, 0.0), "Its normal, for a world in which y is not up.")
+    up: Direction = key((0.0, 1.0, 0.0), "Its normal. Left out, it is the world's up.")
 
 
 def _ground(value: Any) -> Ground | bool:

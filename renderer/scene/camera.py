@@ -105,10 +105,16 @@ class Camera(Record):
         >>> frame = renderer.render("vase", camera=camera, size=(64, 48))
     """
 
+    _presence_matters = ("up",)
+
     position: OptionalVector = key(None, "Where the camera is.")
     target: OptionalVector = key(None, "The point it looks at. Default: the middle of the objects.")
-    up: Direction = key((0.0, 1.0, 0.0), "The direction that is up in the picture.")
-    azimuth: Number | None = key(None, "For a framed view: 0 looks from +z, 90 from +x.")
+    up: Direction = key(
+        (0.0, 1.0, 0.0), "What is up in the picture. Left out, it is the world's up."
+    )
+    azimuth: Number | None = key(
+        None, "For a framed view: 0 looks from the front, 90 from the right."
+    )
     elevation: float | None = key(
         None, "For a framed view: 0 is level, 90 looks from above.", ge=-90, le=90
     )
@@ -132,6 +138,7 @@ class Camera(Record):
     distortion: DistortionKey = key(None, "OpenCV's [k1, k2, p1, p2, k3], or its first 2 or 4.")
     near: Number | None = key(None, "The distance of the near clip plane. Default: fitted.")
     far: Positive | None = key(None, "The distance of the far clip plane. Default: fitted.")
+    parent: str | None = key(None, "The object or part to which it is fixed, such as arm/hand.")
 
     @classmethod
     def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
@@ -140,6 +147,10 @@ class Camera(Record):
         placing = ("position", "target", "up", "azimuth", "elevation", "distance")
         yield from exclusive(keys, "extrinsics", "pose", *placing)
         yield from exclusive(keys, "pose", *placing)
+
+    @property
+    def _own_up(self) -> Vec3 | None:
+        return self.up if "up" in self.model_fields_set else None
 
     @property
     def _has_matrix(self) -> bool:

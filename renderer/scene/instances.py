@@ -1,18 +1,20 @@
 """Many copies of one shape or mesh, placed by arrays."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, Rows, Vec3, Vec4, frozen
+from renderer.arrays import Array, Rows, Vec3, Vec4, frozen, unmasked
 from renderer.geometry import transforms
+from renderer.scene.color.colors import Encoding
 from renderer.scene.meshes import ColorsKey
 from renderer.scene.records.keys import Key, Keys, Parser, key
 from renderer.scene.records.mistakes import Mistake, Mistakes, mistake
 from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import array_of_numbers, numbers, table
+from renderer.scene.world import Axis
 
 
 def _vectors(value: Any) -> Array:
@@ -22,7 +24,7 @@ def _vectors(value: Any) -> Array:
 
 def _scales(value: Any) -> Array | float:
     example = "a number, or for each instance a number or [x, y, z]"
-    if (given := array_of_numbers(value, example)).ndim == 0:
+    if (given := array_of_numbers(unmasked(value), example)).ndim == 0:
         return numbers(value, 1, example=example)[0]
     if given.shape[1:] not in ((), (1,), (3,)):
         raise ValueError(f"must be {example}, not of shape {given.shape}")
@@ -32,7 +34,7 @@ def _scales(value: Any) -> Array | float:
 
 def _matrices(value: Any) -> Array:
     example = "a list of 4x4 matrices"
-    if (given := array_of_numbers(value, example)).shape[1:] != (4, 4):
+    if (given := array_of_numbers(unmasked(value), example)).shape[1:] != (4, 4):
         raise ValueError(f"must be {example}, not of shape {given.shape}")
     matrices = table(given.reshape(-1, 16), 16, example=example, allow_gaps=True).reshape(-1, 4, 4)
     if (projective := (np.abs(matrices[:, 3] - (0, 0, 0, 1)) > 1e-6).any(axis=1)).any():
@@ -52,6 +54,15 @@ _Matrices = Annotated[
 ]
 
 
+class Copies(NamedTuple):
+    """The instances that have a place and a size."""
+
+    matrices: Array
+    colors: Array | None
+    rows: Array
+    """Of each, in the user's arrays."""
+
+
 class Instances(Record):
     """Copies of an object's shape or mesh, one for each row. A row with NaN is not drawn.
 
@@ -62,15 +73,14 @@ class Instances(Record):
 
     positions: _Vectors = key(None, "Where each copy's origin goes, in the object's coordinates.")
     directions: _Vectors = key(
-        None, "Where each copy's +y goes. Its length scales the copy evenly, and 0 hides it."
+        None, "Where each copy's up axis goes. Its length scales the copy evenly, and 0 hides it."
     )
     scales: _Scales = key(
         None, "One number, or for each a number or [x, y, z] along the copy's own axes."
     )
     matrices: _Matrices = key(None, "A 4x4 matrix for each, row by row, in place of those three.")
-    colors: ColorsKey = key(
-        None, "RGB or RGBA for each: integers to 255 are sRGB, and floats linear."
-    )
+    colors: ColorsKey = key(None, "RGB or RGBA for each: integers to 255, or floats to 1.")
+    color_space: Encoding = key("srgb", "What the numbers in colors are.")
 
     @classmethod
     def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
@@ -110,22 +120,29 @@ class Instances(Record):
             return Instances(positions=[])
         return self._with(**{name: frozen(rows[finite]) for name, rows in self._arrays().items()})
 
-    def _drawn(self) -> tuple[Array, Array | None, Array]:
-        """The (N, 4, 4) matrices, colours and rows of the copies that have a place and a size."""
+    def _drawn(self, up: Axis) -> Copies:
+        """`up` is the axis that `directions` turns."""
+        by_axis: dict[Axis, Copies] = self._cached(dict)
+        if up not in by_axis:
+            by_axis[up] = self._copies(up)
+        return by_axis[up]
+
+    def _copies(self, up: Axis) -> Copies:
         finite, rows = self._without_gaps(), self._finite_rows()
-        matrices = finite._composed() if finite.matrices is None else finite.matrices
+        matrices = finite._composed(up) if finite.matrices is None else finite.matrices
         has_size = matrices[:, :3, :3].any(axis=(1, 2))
         kept = slice(None) if has_size.all() else has_size
-        return matrices[kept], None if finite.colors is None else finite.colors[kept], rows[kept]
+        colors = None if finite.colors is None else finite.colors[kept]
+        return Copies(matrices[kept], colors, rows[kept])
 
-    def _composed(self) -> Array:
+    def _composed(self, up: Axis) -> Array:
         assert self.positions is not None
         scales = np.asarray(1.0 if self.scales is None else self.scales)
         scales = scales if scales.ndim == 2 else scales.reshape(-1, 1)
         if self.directions is None:
             return transforms.compose(self.positions, np.eye(3), scales)
         lengths = np.linalg.norm(self.directions, axis=1, keepdims=True)
-        turns = transforms.turns_from_y(self.directions)
+        turns = transforms.turns_from_axis(up, self.directions)
         return transforms.compose(self.positions, turns, scales * lengths)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from renderer.arrays import Numbers, Vec2, Vec3
 from renderer.errors import warn
+from renderer.geometry.transforms import upright_from_axis
 from renderer.scene.color.colors import BLACK, WHITE, OptionalRadiance, Radiance
 from renderer.scene.records import values
 from renderer.scene.records.keys import Key, Keys, Parser, key
@@ -15,11 +16,13 @@ from renderer.scene.records.values import (
     Direction,
     NonNegative,
     Number,
+    OptionalDirection,
     OptionalVector,
     Positive,
     Vector,
 )
 from renderer.scene.textures import Image, ImageLike, parse_image
+from renderer.scene.world import Axis
 
 LightType = Literal["point", "directional", "spot", "area", "environment"]
 _FADING = ("attenuation", "clamp_attenuation", "range")
@@ -55,7 +58,6 @@ def _range(value: Any) -> Vec2:
 
 Range = Annotated[Key[Vec2 | None, Numbers], Parser(_range, Vec2)]
 Size = Annotated[Key[Vec2, float | Numbers], Parser(_size, float, Vec2)]
-OptionalDirection = Annotated[Key[Vec3 | None, Numbers], Parser(values.direction, Vec3)]
 OptionalImage = Annotated[Key[Image | None, ImageLike], Parser(parse_image, str)]
 Attenuation = Annotated[Key[Vec3, Numbers], Parser(_attenuation, Vec3)]
 
@@ -84,6 +86,7 @@ class Light(Record):
     """
 
     _topic = "lights"
+    _presence_matters = ("up",)
 
     type: LightType = key("point", "The kind of light.")
     color: Radiance = key(WHITE, "Sets diffuse and specular together.")
@@ -93,7 +96,8 @@ class Light(Record):
     intensity: NonNegative = key(1.0, "Multiplies all three.")
     position: Vector = key((0.0, 0.0, 0.0), "Where the light is.")
     direction: OptionalDirection = key(
-        None, "The way the light travels. Default: from position to the origin, or else along -z."
+        None,
+        "The way the light travels. Default: from position to the origin, or else from the front.",
     )
     target: OptionalVector = key(None, "A point to shine at from position, in place of direction.")
     attenuation: Attenuation = key((1.0, 0.0, 0.0), "a, b, c of 1 / (a + b d + c d^2).")
@@ -105,15 +109,19 @@ class Light(Record):
     )
     exponent: NonNegative = key(0.0, "The power of the cosine by which a spot fades.")
     size: Size = key((1.0, 1.0), "An area light's width and height. Its colour is its radiance.")
-    up: Direction = key((0.0, 1.0, 0.0), "Rolls an area light, as it does a camera.")
-    image: OptionalImage = key(
-        None, "An environment's equirectangular picture, with -z in its middle."
+    up: Direction = key(
+        (0.0, 1.0, 0.0), "Rolls an area light, as it does a camera. Left out, it is the world's up."
     )
-    rotation: Number = key(0.0, "Turns an environment about +y, in degrees.")
+    image: OptionalImage = key(
+        None,
+        "An environment's equirectangular picture, with the view from the front in its middle.",
+    )
+    rotation: Number = key(0.0, "Turns an environment about the world's up, in degrees.")
     flaps: FlapsKey = key(None, "Lights only these ranges of world coordinates.")
     frame: Literal["world", "camera"] = key(
         "world", "camera attaches the light to the viewer: x right, y up, looking along -z."
     )
+    parent: str | None = key(None, "The object or part to which it is fixed, such as arm/hand.")
 
     @classmethod
     def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
@@ -122,6 +130,8 @@ class Light(Record):
     def _check(self) -> None:
         if self.target == self.position:
             raise mistake("target", f"must differ from the position, {list(self.position)}")
+        if self.parent is not None and self.frame == "camera":
+            raise mistake("parent", 'does not go with "frame: camera". Remove one.')
         if (self.inner_cutoff or 0) > self.cutoff:
             raise mistake("inner_cutoff", f"must be at most the cutoff, {self.cutoff:g}")
 
@@ -137,9 +147,10 @@ class Light(Record):
         inner, outer = (math.cos(math.radians(each)) for each in (self.inner_cutoff, self.cutoff))
         return 1 / max(inner - outer, 1e-6)
 
-    def _axis(self) -> Vec3:
+    def _axis(self, world_up: Axis = "y") -> Vec3:
         """The unit vector along which the light travels."""
         (tx, ty, tz), (px, py, pz) = self.target or (0, 0, 0), self.position
         x, y, z = self.direction or (tx - px, ty - py, tz - pz)
-        length = math.hypot(x, y, z)
-        return (x / length, y / length, z / length) if length else (0.0, 0.0, -1.0)
+        if not (length := math.hypot(x, y, z)):
+            x, y, z = (0.0 - upright_from_axis(world_up)[2, :3]).tolist()
+        return (x / length, y / length, z / length) if length else (x, y, z)

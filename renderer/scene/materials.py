@@ -10,7 +10,14 @@ from renderer.arrays import Numbers, Vec2, Vec3
 from renderer.errors import SceneError, suggestion
 from renderer.scene import loading
 from renderer.scene.color.colormaps import ColormapKey, RangeKey
-from renderer.scene.color.colors import WHITE, OptionalRadiance, Radiance, Reflectance, grey
+from renderer.scene.color.colors import (
+    WHITE,
+    Encoding,
+    OptionalRadiance,
+    Radiance,
+    Reflectance,
+    grey,
+)
 from renderer.scene.records.keys import Key, Keys, Parser, key, one_of, schema_of
 from renderer.scene.records.mistakes import check, mistake, shown
 from renderer.scene.records.record import Record
@@ -22,7 +29,7 @@ Sides = Literal["both", "front", "through"]
 AlphaMode = Literal["opaque", "mask", "blend"]
 TextureMode = Literal["reflectance", "modulate"]
 _Opaque = Literal["plastic", "chalk", "rubber", "ceramic", "metal", "gold", "copper", "mirror"]
-PresetName = Literal[_Opaque, "glass", "wax", "marble", "skin"]
+PresetName = Literal[_Opaque, "glass", "wax", "marble", "skin", "plain"]
 
 
 def _medium(color: Numbers, radius: Numbers, shininess: float) -> dict[str, Any]:
@@ -50,7 +57,16 @@ PRESETS: dict[str, dict[str, Any]] = {
     "wax": _medium([0.9, 0.7, 0.36], radius=[0.12, 0.09, 0.05], shininess=60),
     "marble": _medium([0.85, 0.83, 0.8], radius=[0.05, 0.045, 0.04], shininess=400),
     "skin": _medium([0.72, 0.42, 0.3], radius=[0.08, 0.035, 0.02], shininess=25),
+    "plain": {},
 }
+_DISPLACED = {
+    "color": ("ambient", "diffuse", "texture"),
+    "opacity_texture": ("alpha_mode", "alpha_cutoff"),
+    "alpha_cutoff": ("alpha_mode",),
+    "sides": ("back",),
+    "back": ("sides",),
+}
+"""For a key that is laid over a file's material, the file's keys that would hide it."""
 
 known_names: ContextVar[Collection[str] | None] = ContextVar("material names", default=None)
 """While a whole scene is read, the names under its `materials`."""
@@ -146,7 +162,7 @@ class Material(Record):
     _topic = "materials"
     _presence_matters = ("alpha_cutoff",)
 
-    preset: Preset = key(None, "A preset to start from.")
+    preset: Preset = key(None, "A preset to start from, in place of a file's material.")
     color: Reflectance = key(None, "Sets ambient and diffuse together.")
     ambient: Reflectance = key(None, "k_a. Default 0.2, or 1 with a texture.")
     diffuse: Reflectance = key(None, "k_d. Default 0.8, or 1 with a texture.")
@@ -163,6 +179,7 @@ class Material(Record):
     colormap: ColormapKey = key(
         None, "For scalars: a matplotlib name, or a list of colours. Default viridis."
     )
+    color_space: Encoding = key("srgb", "What the numbers in that list are.")
     range: RangeKey = key(
         None, "The scalars at the colour map's two ends. Default: the least and most finite ones."
     )
@@ -257,6 +274,25 @@ class Material(Record):
     def _check(self) -> None:
         if self.back is not None and self.sides != "both":
             raise mistake("back", f'is shown only with "sides: both", not {self.sides}')
+
+    def _over(self, base: "Material") -> "Material":
+        """A file's material with these keys changed. With a preset, nothing is left of it."""
+        if self.preset:
+            return self
+        own, kept = self._given(), base._given()
+        for name in own:
+            kept |= dict.fromkeys(_DISPLACED.get(name, ()))
+        if (self.diffuse or self.color or WHITE).alpha < 1 or self.opacity not in (None, 1):
+            kept |= dict.fromkeys(_DISPLACED["opacity_texture"])
+        if isinstance(back := kept.get("back"), Material):
+            kept["back"] = self._over(back)
+        kept = {name: each for name, each in kept.items() if each is not None}
+        return Material()._with(**kept | own)
+
+    @property
+    def _hides_paint(self) -> bool:
+        """Whether, over a file's material, it takes the place of vertex colours and scalars."""
+        return self.color is not None and not (self.preset or self.colormap or self.range)
 
     @classmethod
     def _definition(cls, value: Any) -> "Material":

@@ -4,23 +4,34 @@ import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, compress
 from typing import Annotated, Any, Never, Protocol
 
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, Numbers, Rows, Vec2, Vec3, as_array, from_tensor, frozen
-from renderer.errors import SceneError
+from renderer.arrays import (
+    Array,
+    Numbers,
+    Rows,
+    Vec2,
+    Vec3,
+    as_array,
+    from_tensor,
+    frozen,
+    run_starts,
+    unmasked,
+)
+from renderer.errors import SceneError, warn
 from renderer.geometry.mesh import Attribute, PolyMesh
-from renderer.scene.color.colors import COLOR, looks_like_bytes, parse_color
+from renderer.scene.color.colors import COLOR, Encoding, looks_like_bytes, parse_color
 from renderer.scene.records.keys import Key, Keys, Parser, key, schema_of
 from renderer.scene.records.mistakes import Mistake, Mistakes, check, mistake, parse_each, shown
 from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import array_of_numbers, table
 
 Faces = Array | tuple[tuple[int, ...], ...]
-_PER_VERTEX = ("vertices", "normals", "uvs", "colors", "scalars")
+_PAINT = ("colors", "scalars", "face_colors", "face_scalars")
 _LIBRARIES = ("trimesh", "pyvista", "open3d")
 
 
@@ -32,7 +43,7 @@ def _as_rows(value: Any) -> Any:
 
 
 def _rows(value: Any, width: int, example: str) -> Array:
-    return table(_as_rows(value), width, example=example, allow_gaps=True)
+    return table(_as_rows(unmasked(value)), width, example=example, allow_gaps=True)
 
 
 def _vertices(value: Any) -> Array:
@@ -62,7 +73,7 @@ def _faces(value: Any) -> Faces:
 
 
 def _colors(value: Any) -> Array:
-    """uint8 for sRGB, float64 for linear."""
+    """uint8 from 0 to 255, or float64 where 1 is full."""
     if isinstance(value, list | tuple) and value and isinstance(value[0], str):
         picked = parse_each(lambda text: parse_color(str(text), reflectance=True), enumerate(value))
         rgba = np.rint([np.multiply((*each.raw, each.alpha), 255) for each in picked.values()])
@@ -78,15 +89,13 @@ def _colors(value: Any) -> Array:
             raise ValueError(f"whole numbers run from 0 to 255, not to {rows.max():g}")
         return frozen(rows.astype(np.uint8))
     if looks_like_bytes(rows):
-        raise ValueError("floats are linear, where 1 is full. For 0 to 255, give integers.")
+        raise ValueError("floats run from 0 to 1. For 0 to 255, give integers.")
     return rows
 
 
 def _scalars(value: Any) -> Array:
     """Flattened, since a grid of values goes with a grid of points."""
-    if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "biuf":
-        value = np.where(value.mask, np.nan, value.data)
-    elif isinstance(value, list | tuple):
+    if isinstance(value := unmasked(value), list | tuple):
         value = [np.nan if each is None else each for each in value]  # JSON has no NaN.
     values = array_of_numbers(value, "a list of numbers", kinds="biuf")
     check(values.ndim, "must be a list of numbers", value)
@@ -163,7 +172,7 @@ class Mesh(Record):
     _topic = "objects"
 
     vertices: VerticesKey = key(
-        ..., "[x, y, z] of each vertex. Without faces, rows with NaN are not drawn."
+        ..., "[x, y, z] of each vertex. One that is NaN or masked is left out, with its faces."
     )
     faces: FacesKey = key(
         None,
@@ -173,11 +182,14 @@ class Mesh(Record):
     normals: NormalsKey = key(None, "A normal for each vertex.")
     uvs: UvsKey = key(None, "Texture coordinates for each vertex; (0, 0) is the bottom left.")
     colors: ColorsKey = key(
-        None, "RGB or RGBA for each vertex, or each face: integers to 255 are sRGB, floats linear."
+        None, "RGB or RGBA for each vertex, or each face: integers to 255, or floats to 1."
     )
     scalars: ScalarsKey = key(
         None, "A number for each vertex, or each face, which the material's colormap shows."
     )
+    face_colors: ColorsKey = key(None, "As colors, but always for the faces.")
+    face_scalars: ScalarsKey = key(None, "As scalars, but always for the faces.")
+    color_space: Encoding = key("srgb", "What the numbers in colors or face_colors are.")
 
     def __init__(
         self,
@@ -188,10 +200,14 @@ class Mesh(Record):
         uvs: Rows | None = None,
         colors: Rows | None = None,
         scalars: Numbers | None = None,
+        face_colors: Rows | None = None,
+        face_scalars: Numbers | None = None,
+        color_space: Encoding | None = None,
         **misspelt: Never,
     ) -> None:
         keys = {"vertices": vertices, "faces": faces, "normals": normals, "uvs": uvs}
-        self._fill({**keys, "colors": colors, "scalars": scalars, **misspelt})
+        paint = dict(zip(_PAINT, (colors, scalars, face_colors, face_scalars), strict=True))
+        self._fill({**keys, **paint, "color_space": color_space, **misspelt})
 
     @classmethod
     def from_trimesh(cls, mesh: Any) -> "Mesh":
@@ -217,38 +233,89 @@ class Mesh(Record):
         if visual.kind == "face" and faces is not None:
             return cls._with_face_values(keys, "colors", visual.face_colors)
         has_colors = visual.kind == "vertex" and len(visual.vertex_colors)
-        return cls._parse(keys | {"colors": visual.vertex_colors if has_colors else None})
+        return cls._exactly(keys | {"colors": visual.vertex_colors if has_colors else None})
 
     @classmethod
-    def _with_face_values(cls, keys: Mapping[str, Any], kind: str, values: Array) -> "Mesh":
-        """Where they would pass for the vertices' own, the mesh gets a vertex that no face uses."""
-        padded = {
-            name: np.concatenate([rows, rows[:1]])
-            for name in _PER_VERTEX
-            if (rows := keys.get(name)) is not None and len(rows) == len(values)
-        }
-        return cls._parse({**keys, **padded, kind: values})
+    def _exactly(cls, keys: Keys) -> "Mesh":
+        """From code that knows its `colors` and `scalars` to be the vertices'."""
+        mesh = cls.__new__(cls)
+        Record._fill(mesh, keys)
+        return mesh
+
+    @classmethod
+    def _with_face_values(cls, keys: Keys, kind: str, values: Array) -> "Mesh":
+        """They go under `kind`, "colors" or "scalars", unless they would pass for the vertices'."""
+        is_ambiguous = len(values) == len(keys["vertices"])
+        return cls._exactly({**keys, f"face_{kind}" if is_ambiguous else kind: values})
+
+    def _fill(self, spelled: Mapping[Any, Any]) -> None:
+        super()._fill(spelled)
+        self._warn_if_ambiguous(self.model_fields_set)
+
+    def _assign(self, name: str, value: Any) -> None:
+        super()._assign(name, value)
+        self._warn_if_ambiguous(self.model_fields_set & {name})
+
+    def _warn_if_ambiguous(self, names: set[str]) -> None:
+        for name in names & {"colors", "scalars"}:
+            if self.faces is not None and len(self.faces) == len(self.vertices):
+                warn(
+                    f"the mesh has as many faces as vertices, and its {name} are taken for the "
+                    "vertices'. For the faces, give face_colors or face_scalars."
+                )
 
     @classmethod
     def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
-        yield from exclusive(keys, "colors", "scalars")
+        for number, name in enumerate(_PAINT):
+            yield from exclusive(keys, name, *_PAINT[number + 1 :])
         shape = tuple(getattr(keys.get("vertices"), "shape", ()))
         if "faces" in keys and len(shape) == 3 and shape[0] > 1:
             yield Mistake(("vertices",), f"must be (V, 3) for one mesh, not of shape {shape}")
 
+    def _paint(self) -> tuple[str, Array, bool] | None:
+        """ "colors" or "scalars", the values, and whether they are the faces'."""
+        for name in _PAINT:
+            if (values := getattr(self, name)) is not None:
+                is_by_face = name.startswith("face_") or len(values) != len(self.vertices)
+                return name.removeprefix("face_"), values, is_by_face
+        return None
+
+    def _without_paint(self) -> "Mesh":
+        return self._exactly(self._given() | dict.fromkeys(_PAINT))
+
+    def _whole_faces(self) -> Array:
+        """For each face, whether all its vertices are finite."""
+        corners, sizes = self._corners_and_sizes()
+        is_finite = np.asarray(np.isfinite(self.vertices).all(axis=1))
+        return np.logical_and.reduceat(is_finite[corners], run_starts(sizes))
+
     def _without_gaps(self) -> "Mesh":
-        """A cloud's finite points. Scanners and depth pictures give NaN where nothing is."""
-        if self.faces is not None or np.isfinite(self.vertices).all():
+        """What is drawn. Scanners, depth pictures and height maps give NaN where nothing is."""
+        if np.isfinite(self.vertices).all():
             return self
-        finite = np.isfinite(self.vertices).all(axis=1)
-        return self._with(**{name: frozen(rows[finite]) for name, rows in self._given().items()})
+        is_finite, is_whole = np.isfinite(self.vertices).all(axis=1), self._whole_faces()
+        keys = self._given() | dict.fromkeys(_PAINT)
+        for name in keys.keys() & {"vertices", "normals", "uvs"}:
+            keys[name] = getattr(self, name)[is_finite]
+        if paint := self._paint():
+            name, values, is_by_face = paint
+            name = f"face_{name}" if is_by_face else name
+            keys[name] = values[is_whole if is_by_face else is_finite]
+        renumbered = np.cumsum(is_finite) - 1
+        if isinstance(self.faces, np.ndarray):
+            keys["faces"] = renumbered[self.faces[is_whole]]
+        elif self.faces is not None:
+            keys["faces"] = [renumbered[list(face)] for face in compress(self.faces, is_whole)]
+        return self._exactly(keys)
 
     def _digest(self) -> bytes:
         digest = hashlib.sha256()
         # Hashing costs by the byte, and a mesh that is deformed is hashed for every frame.
         corners, sizes = self._corners_and_sizes()
         faces = [each.astype(np.min_scalar_type(each.max())) for each in (corners, sizes)]
-        for array in (self.vertices, *faces, self.normals, self.uvs, self.colors, self.scalars):
+        digest.update(self.color_space.encode())
+        paint = (getattr(self, name) for name in _PAINT)
+        for array in (self.vertices, *faces, self.normals, self.uvs, *paint):
             digest.update(repr(array if array is None else (array.shape, array.dtype.str)).encode())
             digest.update(b"" if array is None else np.ascontiguousarray(array).data)
         return digest.digest()
@@ -277,47 +344,50 @@ class Mesh(Record):
             faces = "" if self.faces is None else f" and {len(sizes)} faces"
             complaint = f"has {len(self.scalars)} values for {count} vertices{faces}"
             found.append(Mistake(("scalars",), complaint))
+        for name in ("face_colors", "face_scalars"):
+            if (rows := getattr(self, name)) is not None and len(rows) != len(sizes):
+                found.append(Mistake((name,), f"has {len(rows)} entries for {len(sizes)} faces"))
         if found:
             raise Mistakes(found)
         self._check_gaps()
 
     def _check_gaps(self) -> None:
-        for name in ("vertices", "normals", "uvs"):
+        is_finite = None
+        if not np.isfinite(self.vertices).all():
+            is_finite = np.isfinite(self.vertices).all(axis=1)
+            if not self._whole_faces().any():
+                what = "point that is" if self.faces is None else "face whose vertices are all"
+                raise mistake("vertices", f"must have at least one {what} finite")
+        for name in ("normals", "uvs"):
             if (rows := getattr(self, name)) is None or np.isfinite(rows).all():
                 continue
             gaps = ~np.isfinite(rows).all(axis=1)
-            if self.faces is None:
-                if not (drawn := np.isfinite(self.vertices).all(axis=1)).any():
-                    raise mistake("vertices", "must have at least one point that is finite")
-                gaps &= drawn
-            if gaps.any():
+            if (gaps := gaps if is_finite is None else gaps & is_finite).any():
                 row = int(gaps.argmax())
                 raise mistake(name, f"row {row} must be finite, not {rows[row].tolist()}")
 
     def _polygons(self) -> PolyMesh:
         if (finite := self._without_gaps()) is not self:
-            kept = np.flatnonzero(np.isfinite(self.vertices).all(axis=1))
-            return replace(finite._polygons(), source_faces=kept)
+            return replace(finite._polygons(), source_faces=np.flatnonzero(self._whole_faces()))
         corners, sizes = self._corners_and_sizes()
-        is_srgb = self.colors is not None and self.colors.dtype == np.uint8
-
-        def by_vertex_or_face(values: Array) -> Attribute:
-            per_vertex = len(values) == len(self.vertices)
-            return Attribute(values, corners if per_vertex else np.arange(len(sizes)).repeat(sizes))
-
-        colors = None
-        if self.colors is not None:
-            rgba = rgba_of(self.colors)
-            if not rgba[:, 3].any():  # Scanners write an alpha of 0 throughout, and mean nothing.
-                rgba[:, 3] = 1
-            colors = by_vertex_or_face(rgba)
+        painted: dict[str, Any] = {}
+        if paint := self._paint():
+            name, values, is_by_face = paint
+            if name == "colors":
+                values, painted["colors_are_srgb"] = rgba_of(values), self.color_space == "srgb"
+                if not values[:, 3].any():  # Scanners write an alpha of 0, and mean nothing by it.
+                    values[:, 3] = 1
+            faces = np.arange(len(sizes)).repeat(sizes) if is_by_face else None
+            painted[name] = Attribute(values, corners if faces is None else faces)
         return PolyMesh.build(
             self.vertices,
             corners,
             sizes,
             normals=None if self.normals is None else Attribute(self.normals, corners),
             uvs=None if self.uvs is None else Attribute(self.uvs, corners),
-            colors=colors,
-            colors_are_srgb=is_srgb,
-            scalars=None if self.scalars is None else by_vertex_or_face(self.scalars),
+            **painted,
         )
+
+
+class ConvertedMesh(Mesh):
+    """Another library's object. Its colours and scalars yield to a `color`, as a file's do."""

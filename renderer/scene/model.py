@@ -1,6 +1,7 @@
 """What an object draws: a model file's contents, an inline mesh or a shape."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,6 +20,7 @@ from renderer.scene.meshes import Mesh
 from renderer.scene.records.edits import WatchedDict
 from renderer.scene.records.keys import Keys, Parser
 from renderer.scene.records.mistakes import check, shown
+from renderer.scene.world import Axis
 
 _MOST_LISTED = 50
 
@@ -169,8 +171,8 @@ class Model:
     path: Path | None = None
     camera_and_lights: Mapping[str, Any] = field(default_factory=dict)
     """The file's own `camera` and `lights`, as scene keys. They apply when it is opened alone."""
-    up: str = "y"
-    """The axis that the file says is up. An object's own `up` beats it."""
+    up: Axis | None = None
+    """The axis that the file declares to be up. An object's own `up` beats it."""
     original: "Model | None" = None
     """For a copy whose materials may be edited, the model as it was read."""
     scenes: tuple[Option, ...] = ()
@@ -186,6 +188,16 @@ class Model:
     """The names in `frame.parts`: of the file's nodes or groups that have something to draw."""
     nodes: NodeTree = NO_NODES
     motion: Motion | None = None
+    unit: float | None = None
+    """The unit that the file declares, in metres. Its camera and lights are in that unit too."""
+    is_cad: bool = False
+    """Its format is for parts to be made, whose users count in millimetres."""
+
+    @property
+    def has_look(self) -> bool:
+        """Whether it has materials, colours or scalars of its own."""
+        meshes = (part.mesh for part in self.parts)
+        return bool(self.materials) or any(mesh.colors or mesh.scalars for mesh in meshes)
 
     @property
     def clips(self) -> tuple[Clip, ...]:
@@ -231,3 +243,10 @@ class Model:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Model":
         return replace(self, materials=deepcopy(self.materials, memo))
+
+
+def model_named(mesh: Any) -> Model | None:
+    """The model that a `mesh` key names, before that is validated. None if it names none."""
+    with suppress(ValueError):
+        return mesh if isinstance(mesh, Model) else loading.load(Model, mesh)
+    return None

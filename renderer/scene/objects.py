@@ -1,19 +1,23 @@
 """Objects: a shape, a mesh or a group, with a place and a material."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
+import numpy as np
+
+from renderer import limits
 from renderer.arrays import Array, Numbers, Rows, Vec2, Vec3, Vec4
 from renderer.errors import SceneError, suggestion
+from renderer.geometry import transforms
 from renderer.geometry.motion import Clip
 from renderer.geometry.normals import NormalMode
 from renderer.scene import loading
 from renderer.scene.color.colors import BLACK, COLOR, Color, ColorLike, Radiance, parse_color
 from renderer.scene.instances import InstancesKey
 from renderer.scene.materials import MATERIALS, Material, MaterialKey, material_or_name
-from renderer.scene.meshes import Foreign, Mesh, library_of
+from renderer.scene.meshes import ConvertedMesh, Foreign, Mesh, library_of
 from renderer.scene.model import DEFAULTS, Choice, Model, NameOrNumber
 from renderer.scene.records import values
 from renderer.scene.records.edits import WatchedDict, WatchedList
@@ -23,8 +27,8 @@ from renderer.scene.records.record import Record, announce, exclusive
 from renderer.scene.records.values import Angle, Direction, Number, Positive, Vector
 from renderer.scene.settings import Shading
 from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, ShapeName, recipe_for
+from renderer.scene.world import METRES, Axis, Conversion, Unit, World
 
-Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 _NEEDS_GLTF = 'needs a glTF file as this object\'s "mesh"'
 _ANY_SHAPE_KEY = frozenset().union(*SHAPE_KEYS.values())
 
@@ -37,11 +41,49 @@ class Turn(Record):
     axis: Direction = key(..., "The axis.")
     angle: Number = key(..., "Degrees.")
 
+    def _matrix(self) -> Array:
+        return transforms.axis_rotation(self.axis, self.angle)[:3, :3]
 
-def _rotation(value: Any) -> Turn | tuple[float, ...]:
-    if isinstance(value, Turn | Mapping):
-        return Turn._parse(value)
-    return values.numbers(value, 3, example="[x, y, z] in degrees, or {axis, angle}")
+
+def _quaternion(value: Any) -> tuple[float, ...]:
+    parsed = values.numbers(value, 4, example="four numbers")
+    check(any(parsed), "must not be all zeros", value)
+    return parsed
+
+
+_FourNumbers = Annotated[Key[Vec4 | None, Numbers], Parser(_quaternion, Vec4)]
+
+
+class Quaternion(Record):
+    """A rotation as a quaternion, under the key that names its order. It is normalised."""
+
+    _topic = "poses"
+
+    xyzw: _FourNumbers = key(None, "With the scalar last, as in SciPy, ROS and glTF.")
+    wxyz: _FourNumbers = key(None, "With the scalar first, as in MuJoCo, COLMAP and Blender.")
+
+    @classmethod
+    def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
+        if not keys:
+            yield Mistake((), 'needs "xyzw" or "wxyz"')
+        yield from exclusive(keys, "xyzw", "wxyz")
+
+    def _displaced_by(self, name: str) -> Collection[str]:
+        return {"xyzw", "wxyz"} - {name}
+
+    def _matrix(self) -> Array:
+        xyzw = self.xyzw if self.wxyz is None else (*self.wxyz[1:], self.wxyz[0])
+        return np.asarray(transforms.quaternion_rotations(np.array([xyzw]))[0])
+
+
+def _rotation(value: Any) -> Turn | Quaternion | tuple[float, ...]:
+    if isinstance(value, Turn | Quaternion):
+        return value
+    if isinstance(value, Mapping):
+        is_quaternion = not {"xyzw", "wxyz"}.isdisjoint(map(keyword, value))
+        return Quaternion._parse(value) if is_quaternion else Turn._parse(value)
+    example = "[x, y, z] in degrees, {axis, angle}, or a quaternion as {xyzw: ...} or {wxyz: ...}"
+    return values.numbers(value, 3, example=example)
 
 
 def _size(value: Any) -> tuple[float, ...]:
@@ -176,7 +218,9 @@ MeshKey = Annotated[
     Key[Mesh | Model | None, str | PathLike[str] | Foreign | Keys], Parser(_mesh, str, Mesh)
 ]
 Shape = Annotated[Key[str | None, ShapeName], one_of(SHAPE_KEYS.keys)]
-Rotation = Annotated[Key[Vec3 | Turn, Numbers | Keys], Parser(_rotation, Vec3, Turn)]
+Rotation = Annotated[
+    Key[Vec3 | Turn | Quaternion, Numbers | Keys], Parser(_rotation, Vec3, Turn, Quaternion)
+]
 Matrix = Annotated[Key[Array | None, Rows], Parser(values.affine_matrix, list[Vec4])]
 Scale = Annotated[Key[Vec3, float | Numbers], Parser(_scale, float, Vec3)]
 Size = Annotated[Key[tuple[float, ...] | None, float | Numbers], Parser(_size, _NUMBERS)]
@@ -200,11 +244,12 @@ class Object(Record):
     """
 
     _topic = "objects"
-    _topics_by_key = dict.fromkeys(_POSE_PARSERS, "poses")
+    # Whether there is a `matrix` decides whether the model is turned.
+    _topics_by_key = dict.fromkeys(_POSE_PARSERS.keys() - {"matrix"}, "poses")
     _nested: ClassVar = {"material": Material}
     _presence_matters = ("up",)
 
-    name: str | None = key(None, "A name for messages and for --set.")
+    name: str | None = key(None, "A name for messages, --set and parent.")
     label: int | None = key(
         None,
         "A whole number for the output label. Children inherit it. Default 0.",
@@ -214,12 +259,16 @@ class Object(Record):
     shape: Shape = key(None, "A built-in shape.")
     mesh: MeshKey = key(None, "A model file, or the keys of a mesh.")
     children: Children = key(None, "The objects of a group.")
+    visible: bool = key(True, "false leaves it out of the picture, the shadows and the framing.")
 
     radius: Positive | None = key(
         None,
         "Of a sphere, icosphere, cylinder, cone or torus: default 1. Of an arrow's shaft: 0.035.",
     )
-    size: Size = key(None, "Of a box, [x, y, z], or a plane, [x, z]; or one number. Default 1.")
+    size: Size = key(
+        None,
+        "Of a box, [width, height, depth], or a plane, [width, depth]; or one number. Default 1.",
+    )
     height: Positive | None = key(None, "Of a cylinder or cone. Default 2.")
     tube: Positive | None = key(None, "The radius of a torus's tube. Default 0.25.")
     segments: Segments = key(
@@ -227,23 +276,30 @@ class Object(Record):
     )
     subdivisions: int | None = key(None, "Of an icosphere. Default 3.", ge=0)
     points: Points = key(None, "A polygon's corners, counter-clockwise from the front.")
-    profile: Profile = key(None, "The [radius, y] pairs that a lathe turns about the y axis.")
+    profile: Profile = key(None, "The [radius, height] pairs that a lathe turns about its axis.")
 
     up: Axis = key(
-        "y", "The mesh's or shape's own axis that is turned to +y. Left out, a file's own applies."
+        "y", "Its own axis that is turned to the world's up. Left out, only a file's own applies."
+    )
+    unit: Unit | None = key(
+        None, "Its own unit, which is scaled to the world's. Default: what its file declares."
     )
     fit: Positive | None = key(
         None, "Centres its bounds at rest on its origin, and scales their longest side to this."
     )
-    scale: Scale = key(UNSCALED, "Applied after up and fit.")
+    scale: Scale = key(UNSCALED, "Applied after up, unit and fit.")
     rotation: Rotation = key(
-        (0.0, 0.0, 0.0), "Degrees about the fixed x, then y, then z; or {axis, angle}."
+        (0.0, 0.0, 0.0),
+        "Degrees about the fixed x, then y, then z; {axis, angle}; or {xyzw} or {wxyz}.",
     )
     position: Vector = key((0.0, 0.0, 0.0), "Applied last.")
-    matrix: Matrix = key(None, "A 4x4 matrix, row by row, in place of those three.")
+    matrix: Matrix = key(
+        None,
+        "A 4x4 matrix, row by row, in place of those three. Only up then turns the mesh.",
+    )
 
     material: MaterialKey = key(
-        None, "A name, a preset or keys. Replaces all of a file's materials."
+        None, "Keys change those keys of a file's materials. A name or a preset replaces them."
     )
     materials: Replacements = key(
         None, "Replaces some of a file's materials, by their names there."
@@ -283,6 +339,22 @@ class Object(Record):
                     pass  # The usual way says what is wrong.
             return self._assign(name, value)
 
+    def to_mesh(self) -> Mesh:
+        """Give the triangles that it draws, as one mesh in the world's coordinates.
+
+        The world is that of its scene; the one made last, if it is in several.
+
+        Returns:
+            A mesh with normals, and with uvs if any part of it has them.
+
+        Example:
+            >>> len(renderer.Object(shape="box", position=(5, 0, 0)).to_mesh().faces)
+            12
+        """
+        from renderer.prepared.measures import object_mesh
+
+        return object_mesh(self)
+
     @classmethod
     def _clashes(cls, keys: Keys) -> Iterator[Mistake]:
         if not ("shape" in keys or "mesh" in keys or "children" in keys):
@@ -290,7 +362,7 @@ class Object(Record):
             return
         yield from exclusive(keys, "shape", "mesh", "children")
         yield from exclusive(keys, "mesh", "children")
-        yield from exclusive(keys, "children", "up", "instances")
+        yield from exclusive(keys, "children", "up", "unit", "instances")
         yield from exclusive(keys, "matrix", "position", "rotation", "scale")
         shape = str(keyword(keys.get("shape", "")))
         if shape and shape not in SHAPE_KEYS:
@@ -334,6 +406,43 @@ class Object(Record):
             hint = f"Choose from: {', '.join(names)}."
             raise mistake("scalars", f"the model has no {shown(self.scalars)}. {hint}")
 
+    def _rotation_matrix(self) -> Array:
+        """(3, 3), of the key `rotation`."""
+        if isinstance(self.rotation, tuple):
+            return np.asarray(transforms.euler_rotations(np.array([self.rotation]))[0])
+        return self.rotation._matrix()
+
+    def _own_up(self) -> Axis | None:
+        """None where its coordinates are the user's own, as a polygon's points are."""
+        if "up" in self.__pydantic_fields_set__:
+            return self.up
+        if self.shape:
+            return None if self.shape == "polygon" else "y"
+        return self.mesh.up if isinstance(self.mesh, Model) else None
+
+    def _conversion(self, world: World) -> Conversion:
+        """What brings its shape or its mesh to the world's up axis and unit."""
+        own_up = self._own_up() or world.up
+        keeps_axes = self.matrix is not None and "up" not in self.__pydantic_fields_set__
+        declared = self.mesh.unit if isinstance(self.mesh, Model) else None
+        metres = METRES[self.unit] if self.unit else declared
+        scale = metres / METRES[world.unit] if metres else 1.0
+        return Conversion(own_up, own_up if keeps_axes else world.up, scale)
+
+    def _material_changes(self, material: Material | str | None) -> Material | None:
+        """Its own or its group's `material`, if that is keys and the mesh came with a look."""
+        came_with_look = isinstance(self.mesh, Model) or type(self.mesh) is ConvertedMesh
+        return material if came_with_look and isinstance(material, Material) else None
+
+    def _came_with_look(self) -> bool:
+        """Whether a file, or another library's object, gives a look to it or to a child."""
+        meshes = (each.mesh for each in every_object([self]))
+        return any(
+            mesh.has_look if isinstance(mesh, Model) else mesh._paint()
+            for mesh in meshes
+            if isinstance(mesh, Model | ConvertedMesh)
+        )
+
     def _playing(self) -> Clip | None:
         """The clip that `render.time` is a time in."""
         if not (isinstance(self.mesh, Model) and self.mesh.motion):
@@ -361,3 +470,20 @@ class Object(Record):
         replaces_mesh = name == "shape" and self.mesh is not None
         of_mesh = ("mesh", "materials", "scene", "variant", "animation", "scalars")
         return of_mesh if replaces_mesh else ()
+
+
+def every_object(objects: Sequence[Object], depth: int = 0) -> Iterator[Object]:
+    """Each before its children."""
+    if depth > limits.NESTING:
+        raise SceneError(f"groups nest more than {limits.NESTING} deep, or one contains itself")
+    for thing in objects:
+        yield thing
+        if thing.children:
+            yield from every_object(thing.children, depth + 1)
+
+
+def default_unit(things: Iterable[Object]) -> Unit:
+    """Metres, unless all the files that declare a unit are of parts to be made, as 3MF's are."""
+    models = (thing.mesh for thing in things if isinstance(thing.mesh, Model))
+    are_cad = [model.is_cad for model in models if model.unit]
+    return "mm" if are_cad and all(are_cad) else "m"

@@ -8,19 +8,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from renderer.geometry.transforms import upright_from_axis
 from renderer.reflection_models import UserShader
-from renderer.scene.color.colors import Color, decode_rgba
+from renderer.scene.color.colors import Color
 from renderer.scene.instances import Instances
+from renderer.scene.materials import Material
+from renderer.scene.meshes import Mesh
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.records.mistakes import KeyPath
 from renderer.scene.records.record import Record
 from renderer.scene.textures import Image, MeasuredTable, Texture
+from renderer.scene.world import World
 
 Loaded = Model | Image | MeasuredTable | UserShader
 Change = tuple[KeyPath, Any]
 """A key and its new value; None removes it."""
+_Y_UP = World()
 
 
 class Spliced(NamedTuple):
@@ -31,28 +34,29 @@ class Spliced(NamedTuple):
     entries: list[Any]
 
 
-def plain(value: Any, name_of: Callable[[Loaded], Any]) -> Any:
+def plain(value: Any, name_of: Callable[[Loaded], Any], world: World = _Y_UP) -> Any:
     """Lists, dicts, numbers and text. `name_of` says what stands for a file's contents."""
     if isinstance(value, Loaded):
         return name_of(value)
     if isinstance(value, Color):
         return plain(value.spelling, name_of)
     if isinstance(value, Object):
-        return _object_keys(value, name_of, has_group_material=False)
+        return _object_keys(value, name_of, world, None)
     if isinstance(value, Record):
-        keys = plain(value._without_gaps()._given(), name_of)  # JSON has no NaN.
+        world = getattr(value, "_world", world)  # A scene has one.
+        keys = plain(value._without_gaps()._given(), name_of, world)  # JSON has no NaN.
         return keys["image"] if isinstance(value, Texture) and len(keys) == 1 else keys
     if isinstance(value, Mapping):
-        return {plain(key, name_of): plain(each, name_of) for key, each in value.items()}
+        return {plain(key, name_of): plain(each, name_of, world) for key, each in value.items()}
     if isinstance(value, np.ndarray) and value.dtype == np.uint8 and value.max(initial=0) == 1:
         # As whole numbers, these almost black vertex colours would be read back as full ones.
-        return decode_rgba(value / 255).tolist()
+        return (value / 255).tolist()
     if isinstance(value, np.ndarray) and value.ndim == 1:  # Scalars, where null is NaN.
         return [None if math.isnan(each) else each for each in value.tolist()]
     if isinstance(value, np.ndarray):
         return value.tolist()
     if isinstance(value, list | tuple):
-        items = [plain(each, name_of) for each in value]
+        items = [plain(each, name_of, world) for each in value]
         # One number stands for a size or a count of segments, and is held as a tuple of one.
         is_lone = isinstance(value, tuple) and len(items) == 1
         return items[0] if is_lone and isinstance(items[0], int | float) else items
@@ -62,44 +66,62 @@ def plain(value: Any, name_of: Callable[[Loaded], Any]) -> Any:
 
 
 def _object_keys(
-    thing: Object, name_of: Callable[[Loaded], Any], *, has_group_material: bool
+    thing: Object, name_of: Callable[[Loaded], Any], world: World, of_group: Material | str | None
 ) -> dict[str, Any]:
     """A model stands as its file, so edits to its materials become the object's `materials`."""
-    keys = thing._given()
-    is_replaced = has_group_material or thing.material is not None
+    keys, material = thing._given(), thing.material or of_group
     if isinstance(thing.mesh, Model) and thing.mesh.path is None:
-        of_children = ("mesh", "materials", "up", "instances")
+        of_children = ("mesh", "materials", "up", "unit", "instances")
         group = {name: keys[name] for name in keys if name not in of_children}
-        children = list(_spelled_out(thing, thing.mesh, is_replaced=is_replaced))
+        children = list(_spelled_out(thing, thing.mesh, world, material))
         return dict(plain(group | {"children": children}, name_of))
-    edited = thing.mesh.edited_materials() if isinstance(thing.mesh, Model) else {}
-    if edited and not is_replaced:
+    if isinstance(thing.mesh, Mesh):
+        keys["mesh"] = _as_drawn(thing.mesh, thing._material_changes(material))
+    elif thing.mesh and (edited := _under(thing.mesh.edited_materials(), material)):
         keys["materials"] = edited | keys.get("materials", {})
     return {
-        name: [_object_keys(child, name_of, has_group_material=is_replaced) for child in value]
+        name: [_object_keys(child, name_of, world, material) for child in value]
         if name == "children"
         else plain(value, name_of)
         for name, value in keys.items()
     }
 
 
-def _spelled_out(thing: Object, model: Model, *, is_replaced: bool) -> Iterator[dict[str, Any]]:
+def _under(own: Mapping[str, Material], material: Material | str | None) -> dict[str, Material]:
+    """A model's own materials as an object's `material` leaves them."""
+    if material is None:
+        return dict(own)
+    if isinstance(material, str) or material.preset:
+        return {}
+    return {name: material._over(each) for name, each in own.items()}
+
+
+def _as_drawn(mesh: Mesh, changes: Material | None) -> Mesh:
+    """Once it is saved, a converted mesh is the user's own, whose colours no `color` hides."""
+    return mesh._without_paint() if changes and changes._hides_paint else mesh
+
+
+def _spelled_out(
+    thing: Object, model: Model, world: World, material: Material | str | None
+) -> Iterator[dict[str, Any]]:
     """A model that has no file, as the keys of an object for each place of each part."""
-    object_from_model = upright_from_axis(thing.up)
+    own = _under(model.materials, material) | (thing.materials or {})
+    conversion = thing._conversion(world)
     for part in model.parts:
-        name = part.material_names[0] or ""
-        own = None if is_replaced else model.materials.get(name)
+        assert part.source
+        mesh = _as_drawn(part.source, thing._material_changes(material))
         is_flat = part.mesh.smoothing_groups is not None and thing.normals in (None, "auto")
-        for matrix in object_from_model @ part.model_from_mesh:
+        for matrix in conversion.object_from_model @ part.model_from_mesh:
             keys: dict[str, Any] = {
-                "mesh": part.source,
+                "mesh": mesh,
                 "matrix": None if np.array_equal(matrix, np.eye(4)) else matrix,
-                "material": (thing.materials or {}).get(name) or own,
+                "material": own.get(part.material_names[0] or ""),
                 "normals": "faceted" if is_flat else None,
             }
             if thing.instances:
-                matrices, colors, _ = thing.instances._drawn()
+                matrices, colors, _ = thing.instances._drawn(conversion.object_up)
                 copies = {"matrices": matrices @ matrix, "colors": colors}
+                copies["color_space"] = thing.instances._given().get("color_space")
                 instances = Instances._parse(copies if len(matrices) else {"positions": []})
                 keys |= {"matrix": None, "instances": instances}
             yield {key: value for key, value in keys.items() if value is not None}

@@ -4,7 +4,8 @@ import os
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,9 @@ from renderer.scene.camera import Camera, split_camera_file
 from renderer.scene.color.colors import Radiance, grey
 from renderer.scene.lights import Light
 from renderer.scene.materials import MATERIALS, Material, known_names
-from renderer.scene.objects import OBJECTS, Object, ObjectsLike
+from renderer.scene.meshes import Mesh
+from renderer.scene.migration import upgraded
+from renderer.scene.objects import OBJECTS, Object, ObjectsLike, default_unit, every_object
 from renderer.scene.plain import Loaded, plain
 from renderer.scene.records.edits import WatchedDict, WatchedList
 from renderer.scene.records.keys import Key, Keys, Parser, key, keyword
@@ -25,15 +28,20 @@ from renderer.scene.records.mistakes import Mistakes, mistakes_in, shown
 from renderer.scene.records.record import Record, Topic
 from renderer.scene.settings import Settings
 from renderer.scene.textures import Image
+from renderer.scene.world import Axis, Unit, World
 
-FORMAT_VERSION = 1
-_TOPICS: dict[str, Topic] = {"objects": "objects", "materials": "materials", "lights": "lights"}
+FORMAT_VERSION = 2
+_TOPICS: dict[str, Topic] = {"objects": "objects", "up": "objects", "unit": "objects"}
+_TOPICS |= {"materials": "materials", "lights": "lights"}
+
+_alive: "WeakValueDictionary[int, Scene]" = WeakValueDictionary()
+"""By their ids, oldest first. An object has no link to its scene, since it may be in several."""
 
 
 def _version(value: Any) -> int:
     if str(value) not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         raise ValueError(
-            f"this release reads version {FORMAT_VERSION}, not {shown(value)}. "
+            f"this release reads versions up to {FORMAT_VERSION}, not {shown(value)}. "
             "A later version needs a later release."
         )
     return FORMAT_VERSION
@@ -43,7 +51,8 @@ def _file_or_pixels(loaded: Loaded) -> Any:
     return loaded.pixels if isinstance(loaded, Image) and not loaded.path else str(loaded.path)
 
 
-Version = Annotated[Key[int, int], Parser(_version, {"const": FORMAT_VERSION})]
+_VERSIONS = {"type": "integer", "minimum": 1, "maximum": FORMAT_VERSION}
+Version = Annotated[Key[int, int], Parser(_version, _VERSIONS)]
 CameraKey = Annotated[Key[Camera, Keys], Parser(Camera._parse, Camera)]
 SettingsKey = Annotated[Key[Settings, Keys], Parser(Settings._parse, Settings)]
 Objects = Annotated[Key[list[Object], ObjectsLike], OBJECTS]
@@ -71,6 +80,10 @@ class Scene(Record):
     _nested: ClassVar = {"render": Settings, "camera": Camera, "ground": Ground}
 
     version: Version = key(FORMAT_VERSION, "The version of the scene format.")
+    up: Axis = key("y", "The world's up axis.")
+    unit: Unit | None = key(
+        None, "The world's unit, for files that declare theirs. Default: m, or mm for 3MF alone."
+    )
     camera: CameraKey = key({}, "Left out, it frames the objects.")
     background: BackgroundKey = key(
         parse_background("#20232a"), "A colour, transparent, environment, or {image: photo.jpg}."
@@ -91,9 +104,47 @@ class Scene(Record):
             >>> renderer.Scene(objects=[{"shape": "box", "size": 2}]).bounds.tolist()
             [[-1.0, -1.0, -1.0], [1.0, 1.0, 1.0]]
         """
-        from renderer.prepared.cache import posed_scene
+        from renderer.prepared.measures import world_bounds
 
-        return np.asarray(posed_scene(self).bounds + 0.0)
+        return world_bounds(self)
+
+    def world_matrix(self, name: str) -> NDArray[np.float64]:
+        """Give the matrix that takes an object's or a part's own coordinates to the world's.
+
+        For a mesh those are its vertices as given, so `up`, `unit` and `fit` are in the matrix.
+
+        Args:
+            name: As in `frame.parts`, such as "mug", "arm/hand" or "objects.2"; or a group's.
+
+        Returns:
+            The 4x4 matrix, at the scene's `render.time`.
+
+        Example:
+            >>> box = renderer.Object(name="box", shape="box", position=(1, 2, 3))
+            >>> renderer.Scene(objects=[box]).world_matrix("box")[:3, 3].tolist()
+            [1.0, 2.0, 3.0]
+        """
+        from renderer.prepared.measures import world_matrix
+
+        return world_matrix(self, name)
+
+    def to_mesh(self) -> Mesh:
+        """Give the triangles that are drawn, as one mesh in the world's coordinates.
+
+        Returns:
+            A mesh with normals, and with uvs if any object has them.
+
+        Example:
+            >>> len(renderer.Scene(objects=[{"shape": "box"}] * 2).to_mesh().faces)
+            24
+        """
+        from renderer.prepared.measures import world_mesh
+
+        return world_mesh(self)
+
+    @property
+    def _world(self) -> World:
+        return World(self.up, self.unit or default_unit(every_object(self.objects)))
 
     @property
     def _size(self) -> tuple[int, int]:
@@ -160,6 +211,15 @@ class Scene(Record):
         write_scene(self, Path(path))
 
     def _fill(self, spelled: Mapping[Any, Any]) -> None:
+        with loading.reading_from(loading.current()):
+            self._fill_current(upgraded(spelled))
+        _alive[id(self)] = self
+
+    def _refrozen(self) -> Self:
+        _alive[id(self)] = self
+        return super()._refrozen()
+
+    def _fill_current(self, spelled: Mapping[Any, Any]) -> None:
         camera, size = split_camera_file(spelled.get("camera"))
         if size is not None:
             settings = spelled.get("render") or {}
@@ -169,8 +229,7 @@ class Scene(Record):
         defined = next((v for k, v in spelled.items() if keyword(k) == "materials"), None)
         token = known_names.set(list(map(str, defined)) if isinstance(defined, Mapping) else [])
         try:
-            with loading.reading_from(loading.current()):
-                super()._fill(spelled)
+            super()._fill(spelled)
         finally:
             known_names.reset(token)
         if self.animate:
@@ -180,3 +239,11 @@ class Scene(Record):
         if name == "animate":
             curves_of(Override(self), value)
         super()._assign(name, value)
+
+
+def scene_of(thing: Object) -> Scene:
+    """The newest scene that holds this object, or else one of it alone."""
+    for reference in reversed(_alive.valuerefs()):
+        if (scene := reference()) and any(each is thing for each in every_object(scene.objects)):
+            return scene
+    return Scene(up=(thing.shape is None and thing._own_up()) or "y", objects=[thing])

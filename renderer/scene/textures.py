@@ -1,7 +1,7 @@
 """Images, and how they are laid on a surface."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
@@ -13,7 +13,7 @@ from renderer import limits
 from renderer.arrays import Array, Numbers, Vec2, as_array, frozen
 from renderer.errors import SceneError
 from renderer.scene import loading
-from renderer.scene.color.colors import looks_like_bytes
+from renderer.scene.color.colors import Encoding, decode_srgb, looks_like_bytes
 from renderer.scene.records.keys import Key, Parser, chosen_word, key
 from renderer.scene.records.mistakes import shown
 from renderer.scene.records.record import Record
@@ -24,6 +24,8 @@ Filter = Literal["linear", "nearest"]
 MinFilter = Literal["mipmap", "linear", "nearest"]
 ImageLike = str | PathLike[str] | Array
 _LARGEST_HALF = 65504
+IMAGE_MEANING = "An image file, or an array of integers to 255 or of floats to 1."
+ENCODING_MEANING = "What a picture of colours holds. Default: srgb, but linear for HDR and EXR."
 _IMAGE_RULE = "must be a file name or an (H, W, 3 or 4) array"
 
 
@@ -63,6 +65,24 @@ class Image(_Unchanging):
         down = -1 if self.orientation in (3, 4, 7, 8) else 1
         across = -1 if self.orientation in (2, 3, 6, 7) else 1
         return Image(np.ascontiguousarray(pixels[::down, ::across]))
+
+    def as_colors(self, encoding: Encoding | None) -> "Image":
+        """With the pixels that mean this. By default all is sRGB but a file of floats."""
+        if self.pixels.dtype == np.uint8:
+            return self._linear_bytes if encoding == "linear" else self
+        return self._srgb_floats if encoding == "srgb" or not (encoding or self.path) else self
+
+    @cached_property
+    def _linear_bytes(self) -> "Image":
+        return replace(self, pixels=self.pixels / np.float32(255))
+
+    @cached_property
+    def _srgb_floats(self) -> "Image":
+        """As bytes, so that `x` and `x / 255` are one picture. Bytes cannot pass 1."""
+        if self.pixels.max() < 1 + 0.5 / 255:
+            return replace(self, pixels=np.rint(self.pixels * 255).astype(np.uint8))
+        decoded = decode_srgb(self.pixels[..., :3]).clip(max=_LARGEST_HALF)
+        return replace(self, pixels=np.dstack([decoded, self.pixels[..., 3]]).astype(np.float32))
 
     @cached_property
     def mean(self) -> Array:
@@ -137,7 +157,7 @@ def _pixels_of_array(levels: Array) -> Array:
             "must hold whole numbers from 0 to 255, uint16, or finite floats from 0 up"
         )
     if kind == "f" and looks_like_bytes(levels):
-        raise ValueError("floats are linear, where 1 is full. For 0 to 255, give integers.")
+        raise ValueError("floats run from 0 to 1. For 0 to 255, give integers.")
     return _as_rgba(_bytes_from_words(levels) if is_16_bit else levels)
 
 
@@ -177,7 +197,8 @@ class Texture(Record):
 
     _topic = "materials"
 
-    image: ImageKey = key(..., "An image file, or an array: whole numbers are sRGB, floats linear.")
+    image: ImageKey = key(..., IMAGE_MEANING)
+    color_space: Encoding | None = key(None, ENCODING_MEANING)
     scale: Pair = key((1.0, 1.0), "Multiplies u and v: how often the image repeats.")
     rotation: Number = key(0.0, "Turns the coordinates counter-clockwise, in degrees.")
     offset: Pair = key((0.0, 0.0), "Is added to u and v.")

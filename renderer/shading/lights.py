@@ -169,9 +169,8 @@ def frame_block(
     block[4:7, :3] = turn
     block[7] = (*inputs.ambient, 2.0**inputs.settings.exposure)
     if environment:
-        if (pinned := inputs.lights.environment_from_world) is not None:
-            turn = turn @ pinned.T
-        block[8:11, :3] = turn if environment.frame == "world" else np.eye(3)
+        view_from_environment = turn @ inputs.lights.environment_from_world.T
+        block[8:11, :3] = view_from_environment if environment.frame == "world" else np.eye(3)
         if environment.rotation:
             block[8:11, :3] = (
                 block[8:11, :3] @ axis_rotation((0, 1, 0), environment.rotation)[:3, :3]

@@ -73,7 +73,7 @@ def annotated(
 
 def _orbited(scene: Scene, inputs: FrameInputs, right: float, up: float) -> dict[str, Any]:
     view, keys = inputs.view, inputs.view.lens_keys(scene.camera)
-    upright, axes = normalized(np.array(keys.get("up", scene.camera.up))), view.view_from_world
+    upright, axes = normalized(np.array(view.up)), view.view_from_world
     turn = (axis_rotation(upright, right) @ axis_rotation(axes[0, :3], -up))[:3, :3]
     position = view.pivot + view.focus * turn @ axes[2, :3]
     return keys | {"position": position, "target": view.pivot, "up": turn @ axes[1, :3]}

@@ -182,7 +182,9 @@ def sky(inputs: FrameInputs, direction: Array) -> Array:
 
 def _texel_of(inputs: FrameInputs, light: Light, direction: Array, picture: Array) -> Array:
     """Row and column in an equirectangular picture."""
-    turn = inputs.view.view_from_world[:3, :3] if light.frame == "camera" else np.eye(3)
+    turn = inputs.lights.environment_from_world
+    if light.frame == "camera":
+        turn = inputs.view.view_from_world[:3, :3]
     x, y, z = turn @ direction @ axis_rotation((0, 1, 0), light.rotation)[:3, :3]
     place = math.atan2(math.hypot(x, z), y) / np.pi, 0.5 + math.atan2(x, 1e-5 - z) / math.tau
     return np.asarray(np.multiply(place, picture.shape[:2]) - 0.5)

@@ -19,7 +19,6 @@ from renderer.prepared.objects.meshes import model_of
 from renderer.prepared.summary import primitive_count
 from renderer.scene.lights import Light
 from renderer.scene.materials import Material, look_up, preset
-from renderer.scene.model import Model
 from renderer.scene.objects import Object
 from renderer.scene.scene import Scene
 from renderer.scene.shape_keys import SHAPE_KEYS
@@ -111,9 +110,7 @@ def set_pose(session: Session, thing: Object, keys: Mapping[str, Any]) -> None:
 
 
 def up_axis(thing: Object) -> str:
-    if isinstance(thing.mesh, Model) and "up" not in thing.model_fields_set:
-        return thing.mesh.up
-    return thing.up
+    return thing._own_up() or "y"
 
 
 def thing_to_stand_up(session: Session) -> Object | None:

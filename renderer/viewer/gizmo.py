@@ -109,7 +109,7 @@ class Gizmo:
             radians = rolled / self._parent_length
         step = _SNAP_DEGREES if snap else 0.1
         turn = transforms.axis_rotation(axis, step * np.rint(math.degrees(radians) / step))
-        angles = _euler_angles(turn[:3, :3] @ _rotation_of(self._thing))
+        angles = _euler_angles(turn[:3, :3] @ self._thing._rotation_matrix())
         pose = _about(self._pivot, turn) @ self._pose
         return self._keys(pose, rotation=angles.round(3) + 0.0)
 
@@ -159,17 +159,11 @@ class Gizmo:
         return np.asarray(point - direction * (point @ normal) / (direction @ normal))
 
 
-def _rotation_of(thing: Object) -> Array:
-    if isinstance(turn := thing.rotation, tuple):
-        return np.asarray(transforms.euler_rotations(np.array([turn]))[0])
-    return transforms.axis_rotation(turn.axis, turn.angle)[:3, :3]
-
-
 def _pose_of(thing: Object) -> Array:
     """parent_from_object, after `up` and `fit`."""
     if thing.matrix is not None:
         return np.array(thing.matrix)
-    parts = (np.array([each]) for each in (thing.position, _rotation_of(thing), thing.scale))
+    parts = (np.array([each]) for each in (thing.position, thing._rotation_matrix(), thing.scale))
     return np.asarray(transforms.compose(*parts)[0])
 
 

@@ -17,7 +17,7 @@ _STEEPEST = 89.9
 def orbited(camera: Camera, view: View, dx: float, dy: float) -> Camera:
     """A drag, in picture heights, turns the scene about the point that is looked at."""
     right, _, backward = view.view_from_world[:3, :3]
-    up = normalized(np.array(view.lens_keys(camera).get("up", camera.up)))
+    up = normalized(np.array(view.up))
     elevation = math.degrees(math.asin(np.clip(backward @ up, -1, 1)))
     rise = np.clip(elevation + dy * _DEGREES_PER_HEIGHT, -_STEEPEST, _STEEPEST) - elevation
     turn = axis_rotation(up, -dx * _DEGREES_PER_HEIGHT) @ axis_rotation(right, -rise)

@@ -23,7 +23,6 @@ from renderer.methods.raster.shadow_views import caster_groups
 from renderer.methods.raster.shot import Prepare, draw_options
 from renderer.prepared.figures.colorbars import color_scales, lay_out_colorbars, text_size
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
-from renderer.prepared.lights import Lighting
 from renderer.prepared.markers import area_axes
 from renderer.scene.color.colormaps import color_table
 from renderer.scene.scene import Scene
@@ -244,7 +243,9 @@ def _line_overlays(resources: Resources, inputs: FrameInputs, canvas: Canvas) ->
         if corners <= _MOST_CORNERS or each.purpose in inputs.settings.overlay:
             entry[each.purpose] = _draw_list(resources, inputs, each, overlays.overlay_draws)[0]
     for frame in ("world", "camera") if batches else ():
-        lights = Lighting(tuple(each for each in inputs.lights.all if each.frame == frame))
+        lights = replace(
+            inputs.lights, all=tuple(each for each in inputs.lights.all if each.frame == frame)
+        )
         if len(markers := overlays.light_markers(replace(inputs, lights=lights))):
             attributes = resources.attributes(markers) + pose_attributes(0)
             entry["lights"].append(

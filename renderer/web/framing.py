@@ -36,7 +36,7 @@ def camera_entry(scene: Scene, inputs: FrameInputs) -> Json:
         "axes": view.view_from_world[:3, :3],
         "eye": view.eye,
         "focus": view.focus,
-        "up": normalized(np.array(view.lens_keys(camera).get("up", camera.up))),
+        "up": normalized(np.array(view.up)),
         "orthographic": view.orthographic,
         "slope": math.tan(math.radians(camera.fov) / 2),
         "aspect": camera.aspect or 0,

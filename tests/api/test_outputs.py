@@ -86,7 +86,9 @@ def test_points_land_where_opencv_puts_them(gpu):
 
     # And on the GPU: a square that shows its own coordinates, read at each pixel's centre.
     corners = np.array(QUAD["vertices"], float)
-    ramp = Object(mesh=QUAD | {"colors": corners + 1}, material={"color": 1})
+    ramp = Object(
+        mesh=QUAD | {"colors": corners + 1, "color_space": "linear"}, material={"color": 1}
+    )
     drawn = gpu.render(
         ramp, camera=keys, size=SIZE, outputs=["linear", "id"], shading="unlit", antialias=1
     )

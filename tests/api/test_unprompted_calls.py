@@ -208,7 +208,7 @@ def test_a_cloud_with_gaps_draws_its_finite_points(name, tmp_path):
 
 
 def test_gaps_that_cannot_be_drawn_are_refused():
-    with pytest.raises(SceneError, match="row 1 must be finite"):
+    with pytest.raises(SceneError, match="one face whose vertices are all finite"):
         Mesh([[0, 0, 0], [np.nan, 0, 0], [0, 1, 0]], [[0, 1, 2]])
     with pytest.raises(SceneError, match="at least one point that is finite"):
         Mesh(np.full((3, 3), np.nan))

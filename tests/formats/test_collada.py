@@ -10,7 +10,7 @@ from support.collada import SQUARE, dae, geometry, instance, placed_corners, pol
 from support.environment import ROOT
 from support.models import at_corners, front_view, image_bytes, mesh_of, model_of, read, summary_of
 
-from renderer import SceneError, limits, load, render
+from renderer import Scene, SceneError, limits, load, render
 
 CASES = ROOT / "tests/data/cases"
 PICTURE = image_bytes(c.QUARTERS)
@@ -21,7 +21,8 @@ def test_the_translucent_case():
 
 
 def test_the_z_up_case():
-    assert np.allclose(np.ptp(summary_of(CASES / "z-up.dae")["bounds"], axis=0), [2, 6, 0])
+    assert load(CASES / "z-up.dae").up == "z"
+    assert np.allclose(np.ptp(Scene(objects=[{"mesh": CASES / "z-up.dae"}]).bounds, 0), [2, 6, 0])
     assert np.allclose(np.ptp(summary_of(CASES / "z-up.dae", up="y")["bounds"], axis=0), [2, 0, 6])
 
 
@@ -110,7 +111,7 @@ def test_where_transforms_take_the_corner_at_1_1(write, steps, moved):
 )
 def test_axis_and_unit(write, asset, far_corner):
     line = geometry(primitive("lines", "<p>0 1</p>"), [[0, 0, 0], [1, 2, 3]])
-    bounds = summary_of(write("a.dae", dae(line, asset=asset)))["bounds"]
+    bounds = Scene(objects=[{"mesh": write("a.dae", dae(line, asset=asset))}]).bounds
     assert np.allclose(bounds, np.sort([[0, 0, 0], far_corner], axis=0))
 
 
@@ -183,7 +184,7 @@ def test_a_bright_lamp_is_scaled_to_1_at_the_model(write):
     lamp = """<spot><color>1000 500 0</color><constant_attenuation>0</constant_attenuation>
         <quadratic_attenuation>1</quadratic_attenuation><falloff_angle>80</falloff_angle></spot>"""
     (light,) = load(write("a.dae", studio(WIDE, lamp))).lights
-    assert np.allclose([*light.position, *light.direction], [1, 0, 2, 0, 0, -1])
+    assert np.allclose([*light.position, *light.direction], [1, -2, 0, 0, 1, 0])
     assert (light.type, light.cutoff, light.intensity) == ("spot", 40, pytest.approx(5))
 
 

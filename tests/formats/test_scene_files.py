@@ -68,7 +68,7 @@ render: {shading: gourad}
         ("background: 'hsv(10, 80, 90)'", "like hsv(210, 80%, 90%)"),
         ("ambient: 1\nambient: 2", "also on line 1"),
         ("ambient: .nan", "finite"),
-        ("version: 2", "later release"),
+        ("version: 3", "later release"),
         ("- 1", "mapping of keys"),
         ("objects: {shape: box}", "must be a list"),
         ("objects:\n\t- shape: box", "not tabs"),

@@ -97,7 +97,7 @@ def _leaf_parts(leaf: Any, materials: "_MaterialConverter") -> Iterator[ForeignP
         "faces": np.asarray(faces) if len(faces) else None,
         "normals": _given_normals(leaf),
         "uvs": _per_vertex(leaf, getattr(visual, "uv", None), "texture coordinates"),
-        "colors": _vertex_colors(leaf, is_linear=is_from_gltf),
+        **_vertex_colors(leaf, is_linear=is_from_gltf),
     }
     face_colors = np.asarray(visual.face_colors) if visual.kind == "face" else None
     material = getattr(visual, "material", None)
@@ -123,7 +123,7 @@ def _per_vertex(leaf: Any, rows: Any, what: str) -> Array | None:
     return np.asarray(rows)
 
 
-def _vertex_colors(leaf: Any, *, is_linear: bool) -> Array | None:
+def _vertex_colors(leaf: Any, *, is_linear: bool) -> dict[str, Any]:
     visual = leaf.visual
     if visual.kind == "vertex":
         colors = _per_vertex(leaf, visual.vertex_colors, "colours")
@@ -131,9 +131,10 @@ def _vertex_colors(leaf: Any, *, is_linear: bool) -> Array | None:
         # Beside a material, trimesh keeps glTF's colours here, as the file has them.
         held = getattr(visual, "vertex_attributes", {})
         colors, is_linear = _per_vertex(leaf, held.get("color", None), "colours"), True
-    if colors is None or not is_linear or colors.dtype.kind == "f":
-        return colors
-    return np.asarray(colors / (65535 if colors.dtype == np.uint16 else 255))
+    if colors is None or not is_linear:
+        return {"colors": colors}
+    full = 1 if colors.dtype.kind == "f" else 65535 if colors.dtype == np.uint16 else 255
+    return {"colors": colors / full, "color_space": "linear"}
 
 
 def _given_normals(leaf: Any) -> Array | None:

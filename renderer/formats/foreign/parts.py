@@ -11,7 +11,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.nodes import AT_ORIGIN, NO_NODES, NodeTree, Places
 from renderer.scene.materials import Material
-from renderer.scene.meshes import Mesh
+from renderer.scene.meshes import ConvertedMesh, Mesh
 from renderer.scene.model import Model, Part
 from renderer.scene.textures import Image, parse_image
 
@@ -84,7 +84,9 @@ def _part(part: ForeignPart, material_name: str | None, node_numbers: Mapping[in
 
 
 def mesh_of(keys: Mapping[str, Any], by_face: Array | None = None, kind: str = "colors") -> Mesh:
-    return Mesh._parse(keys) if by_face is None else Mesh._with_face_values(keys, kind, by_face)
+    if by_face is None:
+        return ConvertedMesh._exactly(keys)
+    return ConvertedMesh._with_face_values(keys, kind, by_face)
 
 
 def split_by_material(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from renderer.errors import SceneError, suggestion, warn
 from renderer.formats.scenes.yaml_reader import parse_yaml
 from renderer.scene.materials import PRESETS
+from renderer.scene.model import model_named
 from renderer.scene.records.mistakes import KeyPath, shown, spell_path
 from renderer.scene.records.record import folded
 
@@ -64,9 +65,7 @@ def apply_override(document: Any, override: Override) -> tuple[Any, KeyPath]:
             old = node[index] if index < len(node) else None
             return [*node[:index], changed(old, remaining[1:]), *node[index + 1 :]]
         if isinstance(node, str) and parent in ("material", "back"):
-            node = _named_material(document, node)
-        elif node is None and parent == "material":
-            node = {"preset": "plastic"}
+            node = _named_material(document, node, is_whole=parent == "material")
         elif isinstance(node, str) and parent.endswith("texture"):
             node = {"image": node}
         elif node is None and step.isdigit():
@@ -79,7 +78,10 @@ def apply_override(document: Any, override: Override) -> tuple[Any, KeyPath]:
         if key not in keys and len(remaining) > 1:
             _check_new_key(keys, step, parent, override.label)
         path.append(key)
-        return keys | {key: changed(keys.get(key), remaining[1:])}
+        held = keys.get(key)
+        if held is None and folded(key) == "material" and len(remaining) > 1:
+            held = {} if _came_with_look(keys) else {"preset": "plastic"}
+        return keys | {key: changed(held, remaining[1:])}
 
     return changed(document, steps), tuple(path)
 
@@ -88,8 +90,15 @@ def _check_new_key(keys: dict[Any, Any], step: str, parent: str, label: str) -> 
     """Going down through a key that is not there makes it, which may not be what was meant."""
     if parent == "materials" and (hint := suggestion(step, map(str, keys))).startswith("Did"):
         warn(f"{label} adds the material {shown(step)}. {hint}")
-    if folded(step) == "material" and (names := getattr(keys.get("mesh"), "materials", None)):
-        warn(f"{label} replaces all of the file's materials: {', '.join(list(names)[:8])}")
+
+
+def _came_with_look(thing: Any) -> bool:
+    """Whether a file gives a look to this object or to a child, for a new key to change."""
+    keys = {folded(key): each for key, each in thing.items()} if isinstance(thing, dict) else {}
+    if isinstance(children := keys.get("children"), list):
+        return any(map(_came_with_look, children))
+    model = model_named(keys.get("mesh"))
+    return bool(model and model.has_look)
 
 
 def _index(items: list[Any], step: str, label: str) -> int:
@@ -103,7 +112,10 @@ def _index(items: list[Any], step: str, label: str) -> int:
     raise SceneError(f"{label} has no entry {shown(step)}. Choose from: {', '.join(choices[:20])}.")
 
 
-def _named_material(document: dict[Any, Any], name: str) -> Any:
+def _named_material(document: dict[Any, Any], name: str, *, is_whole: bool) -> Any:
+    """Its keys. To replace a file's materials whole, as the name did, they need a preset."""
     defined = next((v for k, v in document.items() if folded(k) == "materials"), None)
     material = defined.get(name, name) if isinstance(defined, dict) else name
+    if is_whole and isinstance(material, dict) and "preset" not in map(folded, material):
+        return {**material, "preset": "plain"}
     return {"preset": material} if str(material).lower() in PRESETS else material

@@ -1,7 +1,7 @@
 """From what a user names (a scene file, a model file or a bundled scene) to a Scene."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,16 @@ from renderer.formats.paths import Stamp, read_bytes, shown_path, stamp_of
 from renderer.formats.scenes.overrides import Override, apply_override, texts_in
 from renderer.formats.scenes.yaml_reader import Place, parse_yaml
 from renderer.formats.text import read_text
+from renderer.geometry.transforms import axis_direction
 from renderer.resources import bundled_scenes
 from renderer.scene.loading import reading_from
-from renderer.scene.model import Choice, name_or_number, pick
+from renderer.scene.migration import upgraded
+from renderer.scene.model import Choice, Model, name_or_number, pick
+from renderer.scene.records.keys import keyword
 from renderer.scene.records.mistakes import KeyPath, Mistake, Mistakes
 from renderer.scene.records.record import folded
 from renderer.scene.scene import Scene
+from renderer.scene.world import METRES, scaled_camera_and_lights
 
 SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 CHOICE_KEYS = {"scene": "objects.0.scene", "variant": "objects.0.variant", "camera": "camera"}
@@ -58,8 +62,7 @@ class SceneFile:
         self.is_found = is_found
         """A search came upon it, so it is trusted no more than a model is."""
         self.up = up
-        if up and not self.is_model:
-            raise SceneError('up is for model files. In a scene, give an object "up: z".')
+        """The world's up axis, and a model's own."""
         self.stamps: dict[Path, Stamp] = {}
         """The inputs of the last `read`, whether or not it succeeded, as a `Gate` has them."""
 
@@ -88,17 +91,19 @@ class SceneFile:
             document, find_place, complaints = parse_yaml(read_text(read_bytes(self.path)), label)
             if document is None:
                 raise SceneError(f'{label} is empty. A scene starts with, say, "objects:".')
+        if self.up:
+            overrides = [Override("up", self.up, "up"), *overrides]
         overridden = []
-        for override in overrides:
-            document, path = apply_override(document, override)
-            overridden.append((path, override.label))
-        try:
-            with reading_from(source):
+        with reading_from(source):
+            document = upgraded(document)
+            for override in overrides:
+                document, path = apply_override(document, override)
+                overridden.append((path, override.label))
+            try:
                 scene = Scene.from_dict(document)
-        except Mistakes as mistakes:
-            complaints.append(
-                _report(mistakes, label, find_place() if find_place else None, overridden)
-            )
+            except Mistakes as mistakes:
+                top = find_place() if find_place else None
+                complaints.append(_report(mistakes, label, top, overridden))
         if complaints:
             raise SceneError("\n".join(complaints))
         return scene
@@ -114,18 +119,31 @@ class SceneFile:
                 overrides.append(each)
         camera = chosen.pop("camera", None)
         model = source.model_at(self.path, Choice(**chosen))
-        # The file's own camera and lights would not turn with it.
-        camera_and_lights = {} if self.up else dict(model.camera_and_lights)
+        camera_and_lights = own_camera_and_lights(model, self.up)
         if camera is not None:
-            if self.up:
-                raise SceneError("a file's own camera does not go with up. Remove one.")
-            camera_and_lights["camera"] = model.cameras[pick(list(model.cameras), camera, "camera")]
+            own = model.cameras[pick(list(model.cameras), camera, "camera")]
+            camera_and_lights["camera"] = _standing_as_in(model, own) if self.up else own
+        if model.unit:
+            asked = [str(keyword(each.value)) for each in overrides if folded(each.key) == "unit"]
+            metres = dict[Any, float](METRES).get(["mm" if model.is_cad else "m", *asked][-1], 1)
+            camera_and_lights = scaled_camera_and_lights(camera_and_lights, model.unit / metres)
         is_moved = any(each.key == "camera.position" for each in overrides)
         if is_moved and camera_and_lights.get("camera"):
             # Its clip planes were meant for where it stood.
             camera_and_lights["camera"] = {**camera_and_lights["camera"], "near": None, "far": None}
-        objects = [{"mesh": model, "up": self.up, **chosen}]
-        return {**camera_and_lights, "objects": objects}, overrides
+        # It keeps its coordinates, and the world takes its up axis.
+        thing = {"mesh": model, "up": self.up if model.up else None, **chosen}
+        world = {} if model.up in (None, "y") else {"up": model.up}
+        return {**world, **camera_and_lights, "objects": [thing]}, overrides
+
+
+def own_camera_and_lights(model: Model, up: str | None) -> dict[str, Any]:
+    """None if the file is wrong about its up axis, since they were set for it lying down."""
+    return dict(model.camera_and_lights) if up in (None, model.up or "y") else {}
+
+
+def _standing_as_in(model: Model, camera: Mapping[str, Any]) -> dict[str, Any]:
+    return {"up": axis_direction(model.up or "y"), **camera}
 
 
 def _report(

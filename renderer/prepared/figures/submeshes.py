@@ -24,6 +24,7 @@ from renderer.scene.instances import Instances
 from renderer.scene.materials import Material
 from renderer.scene.meshes import rgba_of
 from renderer.scene.objects import Edges
+from renderer.scene.world import Axis
 
 MapScalars = Callable[[PolyMesh, int], Array | None]
 """From a mesh and a material slot to an sRGB colour for each position, if it has scalars."""
@@ -66,13 +67,14 @@ class Submesh(NamedTuple):
         return self._replace(matrices=self.matrices[rows], parts=self.parts[rows], tints=tints)
 
 
-def instanced(once: Submesh, instances: Instances, parts_in_each: int) -> Submesh:
+def instanced(once: Submesh, instances: Instances, up: Axis, parts_in_each: int) -> Submesh:
     """`once` has each place that the mesh has without instances."""
-    matrices, colors, rows = instances._cached(instances._drawn)
+    matrices, colors, rows = instances._drawn(up)
     limits.require(len(matrices) * len(once.matrices), limits.INSTANCES, "instances")
     tints = None
     if colors is not None:
-        tints = Tints(rgba_of(colors).repeat(len(once.matrices), axis=0), colors.dtype == np.uint8)
+        rgba = rgba_of(colors).repeat(len(once.matrices), axis=0)
+        tints = Tints(rgba, instances.color_space == "srgb")
     placed = (matrices[:, None] @ once.matrices).reshape(-1, 4, 4)
     parts = (rows[:, None] * parts_in_each + once.parts).ravel()
     return Submesh(once.surface, placed, parts, tints)

@@ -7,7 +7,7 @@ import numpy as np
 
 from renderer import limits
 from renderer.errors import warn
-from renderer.scene.color.colormaps import Colormap, color_table, srgb_bytes
+from renderer.scene.color.colormaps import Colormap, color_table, srgb_bytes, with_linear_numbers
 from renderer.scene.color.colors import Color, grey
 from renderer.scene.materials import Material
 from renderer.scene.model import ScalarEncoding
@@ -35,7 +35,10 @@ def color_scale(material: Material, encoding: ScalarEncoding) -> ColorScale:
         room = abs(low) / 10 or 1.0
         low, high = low - room, high + room
     title = encoding.name if material.colorbar_title is None else material.colorbar_title
-    return ColorScale(material.colormap or "viridis", low, high, title or "")
+    colormap = material.colormap or "viridis"
+    if material.color_space == "linear":
+        colormap = with_linear_numbers(colormap)
+    return ColorScale(colormap, low, high, title or "")
 
 
 def color_map_texture(material: Material, encoding: ScalarEncoding) -> Texture:

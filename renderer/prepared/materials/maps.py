@@ -59,12 +59,11 @@ Maps = tuple[tuple[str, Sampling], ...]
 """Keys of MAPS, in its order, each with its texture."""
 
 
-def sampling_of(texture: Texture) -> Sampling:
+def sampling_of(name: str, texture: Texture) -> Sampling:
     scale_u, scale_v = texture.scale
     offset_u, offset_v = texture.offset
     angle = math.radians(texture.rotation)
     cos, sin = math.cos(angle), math.sin(angle)
     matrix = (cos * scale_u, -sin * scale_v, offset_u, sin * scale_u, cos * scale_v, offset_v)
-    return Sampling(
-        texture.image, texture.wrap, texture.filter, matrix, texture.uv_set, texture.min_filter
-    )
+    image = texture.image.as_colors(texture.color_space) if MAPS[name].is_color else texture.image
+    return Sampling(image, texture.wrap, texture.filter, matrix, texture.uv_set, texture.min_filter)

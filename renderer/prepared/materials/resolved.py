@@ -152,6 +152,8 @@ class MaterialUse(NamedTuple):
     scalars: ScalarEncoding | None
     line_width: float | None = None
     lies_on_surface: bool = False
+    changes: Material | None = None
+    """The object's own keys, where `given` is a file's material."""
 
 
 class MaterialTable:
@@ -168,10 +170,15 @@ class MaterialTable:
 
     def add(self, use: MaterialUse) -> range:
         """The number of each draw's material: two where the back is a draw of its own."""
-        identity = use.given if isinstance(use.given, str) else id(use.given), *use[1:]
+        given = use.given if isinstance(use.given, str) else id(use.given)
+        identity = given, id(use.changes), *use[1:-1]
         if identity not in self._numbers:
             first = len(self.resolved)
             front = look_up(use.given, self._defined)
+            if use.changes:
+                for each in (front, use.changes):
+                    each._watch_with(self._watch)
+                front = use.changes._over(front)
             sides: list[tuple[Material, str]] = [(front, front.sides)]
             if front.back and not use.has_twin:
                 sides = [(front, "front"), (look_up(front.back, self._defined), "back")]
@@ -207,15 +214,16 @@ def resolve_material(
         color = material.subsurface.color
     if material.measured:
         color = Color.linear(material.measured.albedo)
+    from_preset = preset_keys(material.preset) if material.preset else {}
     implied: dict[str, Any] = {"color": color, "specular": material.specular_texture and WHITE}
     if material.metallic_roughness_texture:
         implied |= {"metallic": 1, "roughness": (1,)}
     if material.transmission_texture:
         implied["transmission"] = 1
-    if material.thickness is not None and not (color or material.preset):
+    if material.thickness is not None and not (color or from_preset):
         implied["color"] = WHITE
     keys: dict[str, Any] = _OPENGL.copy()
-    for layer in (preset_keys(material.preset) if material.preset else {}, implied, own):
+    for layer in (from_preset, implied, own):
         keys |= dict.fromkeys(("ambient", "diffuse"), layer["color"]) if layer.get("color") else {}
         keys |= {name: value for name, value in layer.items() if value is not None}
 
@@ -243,7 +251,7 @@ def resolve_material(
         is_glass=transmission > 0,
         is_mirror=mirror > 0,
         measured=material.measured,
-        maps=tuple((name, sampling_of(texture)) for name, texture in textures if texture),
+        maps=tuple((name, sampling_of(name, texture)) for name, texture in textures if texture),
         texture_mode=material.texture_mode,
         alpha_mode=material.alpha_mode or _alpha_mode(material, opacity < 1 or has_vertex_alpha),
     )

@@ -13,8 +13,10 @@ from renderer.prepared.materials.resolved import DrawKey, MaterialUse, ResolvedM
 from renderer.prepared.objects.meshes import derived
 from renderer.prepared.objects.tree import ModelNodes, world_from_objects
 from renderer.scene.color.colors import ColorSpace, decode_srgb
+from renderer.scene.materials import Material
 from renderer.scene.model import Model, Poses
 from renderer.scene.objects import Object
+from renderer.scene.world import World
 
 
 class Batch(NamedTuple):
@@ -77,6 +79,9 @@ class FlatScene:
     """(N, 4) RGBA from 0 to 1, which multiply the material as vertex colours do."""
     instance_colors_are_srgb: Array | None = None
     model_nodes: ModelNodes = field(default_factory=ModelNodes)
+    world: World = field(default_factory=World)
+    hid_paint: Collection[tuple[Material, bool]] = ()
+    """The keys that were laid over files' materials, and whether each hid the vertex colours."""
     material_uses: list[MaterialUse] = field(default_factory=list)
     """What `materials` was resolved from, in its order."""
     lineage: Lineage = field(default_factory=Lineage)
@@ -123,7 +128,7 @@ class FlatScene:
 
     def world_from_nodes(self, poses: Poses | None = None) -> Array:
         """The world matrix of each object, by its keys as they are now."""
-        return world_from_objects(self.nodes, self.parents, poses or self.poses)
+        return world_from_objects(self.nodes, self.parents, poses or self.poses, self.world)
 
     def object_from_local(self, poses: Poses) -> Array:
         """For each instance, the matrix that leads through its model's nodes to its object."""
@@ -180,21 +185,27 @@ def _labels(flat: FlatScene) -> Labels:
     return Labels(firsts[nodes] + flat.instance_parts, labels[nodes])
 
 
+def object_paths(flat: FlatScene) -> list[str]:
+    """For each node, its name after those of its groups, such as "arm/hand" or "objects.2"."""
+    paths: list[str] = []
+    seen: dict[int, int] = {}
+    for node, parent in zip(flat.nodes, flat.parents.tolist(), strict=True):
+        place = seen[parent] = seen.get(parent, -1) + 1
+        name = node.name or (f"objects.{place}" if parent < 0 else f"children.{place}")
+        paths.append(name if parent < 0 else f"{paths[parent]}/{name}")
+    return paths
+
+
 class PartNames:
     """The names of a flat scene's parts as it is now, spelled out only if they are asked for."""
 
     def __init__(self, flat: FlatScene) -> None:
         self._leaves: list[tuple[str, int | None, tuple[str, ...]]] = []
-        paths: list[str] = []
-        seen: dict[int, int] = {}
         models = iter(flat.models)
-        for node, parent in zip(flat.nodes, flat.parents.tolist(), strict=True):
-            place = seen[parent] = seen.get(parent, -1) + 1
-            name = node.name or (f"objects.{place}" if parent < 0 else f"children.{place}")
-            paths.append(name if parent < 0 else f"{paths[parent]}/{name}")
+        for node, path in zip(flat.nodes, object_paths(flat), strict=True):
             if node.children is None:
                 count = node.instances._count() if node.instances else None
-                self._leaves.append((paths[-1], count, next(models).node_names))
+                self._leaves.append((path, count, next(models).node_names))
 
     def __iter__(self) -> Iterator[str]:
         for path, count, file_nodes in self._leaves:

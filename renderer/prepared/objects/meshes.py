@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
@@ -23,6 +24,7 @@ from renderer.scene.objects import Object
 from renderer.scene.shape_keys import UNSCALED, ShapeRecipe, recipe_for
 
 T = TypeVar("T")
+_UNKNOWN: Any = object()
 _models: WeakValueDictionary[object, Model] = WeakValueDictionary()
 # A script that makes one scene after another finds its usual shapes still on the GPU.
 _recent_small_shapes: deque[Model] = deque(maxlen=16)
@@ -68,10 +70,11 @@ def derived(owner: object, key: Hashable, make: Callable[[], T], most: int | Non
     Where keys keep coming, as those of a moving object do, only the `most` last used are kept.
     """
     known = _derived.get(owner) or _derived.setdefault(owner, {})  # get makes no weak reference.
-    result: T = known[key] if key in known else make()
-    if most and (key in known or len(known) >= most):
-        known.pop(key if key in known else next(iter(known)), None)
-    known[key] = result
+    # Threads share these, so each step on the dict is a single operation.
+    result: T = known.pop(key, _UNKNOWN) if most else known.get(key, _UNKNOWN)
+    known[key] = result = make() if result is _UNKNOWN else result
+    for stale in list(known)[:-most] if most else ():
+        known.pop(stale, None)
     return result
 
 
@@ -101,6 +104,14 @@ def without_colors(part: Part) -> Part:
     if part.mesh.colors is None or part.mesh.face_sizes.max() < TRIANGLE:
         return part
     return derived(part, "clay", lambda: replace(part, mesh=replace(part.mesh, colors=None)))
+
+
+def without_paint(part: Part) -> Part:
+    """The part without its colours and its scalars, for a `color` to take their place."""
+    if part.mesh.colors is None and part.mesh.scalars is None:
+        return part
+    bare = partial(replace, part.mesh, colors=None, scalars=None)
+    return derived(part, "bare", lambda: replace(part, mesh=bare()))
 
 
 def with_twins_apart(parts: Sequence[Part]) -> list[tuple[Part, int]]:

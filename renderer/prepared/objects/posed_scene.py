@@ -51,7 +51,7 @@ class PosedScene:
     def __init__(
         self, flat: FlatScene, previous: "PosedScene | None", poses: Poses | None = None
     ) -> None:
-        poses = poses or flat.poses
+        self.poses = poses = poses or flat.poses
         world_from_nodes = flat.world_from_nodes(poses)
         world_from_nodes[list(flat.baked_poses)] = np.eye(4)
         world_from_local = flat.object_from_local(poses)

@@ -14,13 +14,14 @@ from renderer.geometry import transforms
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.nodes import NO_NODES, NodeTree
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode
-from renderer.geometry.transforms import scaling, translation, upright_from_axis
+from renderer.geometry.transforms import scaling, translation
 from renderer.prepared.objects.meshes import derived, model_of
 from renderer.scene.materials import Material
 from renderer.scene.model import Model, Poses
 from renderer.scene.objects import ClipPlane, Edges, Object
 from renderer.scene.records.record import Watch
 from renderer.scene.settings import Shading
+from renderer.scene.world import Conversion, World
 
 
 class Inherited(NamedTuple):
@@ -36,6 +37,7 @@ class Inherited(NamedTuple):
     line_radius: float | None = None
     edges: Edges | Literal[False] = False
     clip: tuple[ClipPlane, ...] = ()
+    visible: bool = True
 
     @property
     def needs_world_space(self) -> bool:
@@ -70,6 +72,8 @@ def walk(objects: Sequence[Object]) -> Iterator[tuple[Object, int, int, Inherite
         own = {name: getattr(node, name) for name in given}
         if "clip" in own:
             own["clip"] = (*look.clip, *own["clip"])
+        if "visible" in own:
+            own["visible"] &= look.visible
         look = look._replace(**own) if own else look
         yield node, parent, depth, look
         if node.children:
@@ -84,21 +88,24 @@ class ModelNodes:
     """
 
     def __init__(self) -> None:
-        self._first_rows: dict[tuple[NodeTree, str, int | None], int] = {(NO_NODES, "y", None): 0}
+        self._first_rows: dict[tuple[NodeTree, Conversion, int | None], int] = {}
+        self._first_rows[NO_NODES, Conversion(), None] = 0
         self._count = 1
 
-    def add(self, tree: NodeTree, up: str, pose_key: int | None) -> int:
+    def add(self, tree: NodeTree, conversion: Conversion, pose_key: int | None) -> int:
         """The row of the tree's first node. `pose_key` finds its pose, unless it is at rest."""
-        if (key := (tree, up, pose_key)) not in self._first_rows:
+        if conversion.model_up == conversion.object_up:
+            conversion = Conversion(scale=conversion.scale)
+        if (key := (tree, conversion, pose_key)) not in self._first_rows:
             self._first_rows[key] = self._count
             self._count += len(tree.model_from_nodes)
         return self._first_rows[key]
 
     def object_from_nodes(self, poses: Poses) -> Array:
         blocks = []
-        for tree, up, pose_key in self._first_rows:
+        for tree, conversion, pose_key in self._first_rows:
             matrices = (tree if pose_key is None else poses[pose_key]).model_from_nodes
-            blocks.append(matrices if up == "y" else upright_from_axis(up) @ matrices)
+            blocks.append(conversion.object_from_model @ matrices)
         return np.concatenate(blocks)
 
 
@@ -106,53 +113,55 @@ def _table(rows: list[Vec3]) -> Array:
     return np.fromiter(chain.from_iterable(rows), float, 3 * len(rows)).reshape(-1, 3)
 
 
-def world_from_objects(things: Sequence[Object], parents: Array, poses: Poses) -> Array:
+def world_from_objects(
+    things: Sequence[Object], parents: Array, poses: Poses, world: World
+) -> Array:
     """`poses` matter only to a group that is fitted to its contents."""
     levels = transforms.levels_below_roots(parents)
-    return transforms.root_from_nodes(_parent_from_objects(things, poses), parents, levels)
+    return transforms.root_from_nodes(_parent_from_objects(things, poses, world), parents, levels)
 
 
-def _parent_from_objects(nodes: Sequence[Object], poses: Poses) -> Array:
+def _parent_from_objects(nodes: Sequence[Object], poses: Poses, world: World) -> Array:
     rotations = [node.rotation for node in nodes]
     angles = [turn if isinstance(turn, tuple) else (0.0, 0.0, 0.0) for turn in rotations]
     turns = transforms.euler_rotations(_table(angles))
     for index, turn in enumerate(rotations):
         if not isinstance(turn, tuple):
-            turns[index] = transforms.axis_rotation(turn.axis, turn.angle)[:3, :3]
+            turns[index] = turn._matrix()
     positions = _table([node.position for node in nodes])
     matrices = transforms.compose(positions, turns, _table([node.scale for node in nodes]))
     for index, node in enumerate(nodes):
         if node.matrix is not None:
             matrices[index] = node.matrix
         if node.fit:
-            matrices[index] = matrices[index] @ _fit(node, poses)
+            matrices[index] = matrices[index] @ _fit(node, poses, world)
     return matrices
 
 
-def _fit(node: Object, poses: Poses) -> Array:
+def _fit(node: Object, poses: Poses, world: World) -> Array:
     """The matrix that centres whatever an object holds, and brings it to the size `fit`."""
     if node.children is None:
         poses = {}  # A model is fitted at rest, or the fit would undo its motion.
-    if node.fit is None or not len(corners := _corners(node, np.eye(4), poses)):
+    if node.fit is None or not len(corners := _corners(node, np.eye(4), poses, world)):
         return np.eye(4)
     low, high = corners.min(axis=0), corners.max(axis=0)
     factor = node.fit / longest if (longest := (high - low).max()) else 1
     return np.asarray(scaling(factor) @ translation(-(low + high) / 2))
 
 
-def _corners(node: Object, outer: Array, poses: Poses) -> Array:
+def _corners(node: Object, outer: Array, poses: Poses, world: World) -> Array:
     """(N, 3) points with the same bounds as the node's contents have under `outer`."""
     found = [np.empty((0, 3))]
     if node.children is not None:
-        inner = outer @ _parent_from_objects(node.children, poses)
-        found += [_corners(*each, poses) for each in zip(node.children, inner, strict=True)]
+        inner = outer @ _parent_from_objects(node.children, poses, world)
+        found += [_corners(*each, poses, world) for each in zip(node.children, inner, strict=True)]
         return np.concatenate(found)
     model, scale = model_of(node, exact_normals=True)
-    up = node.up if "up" in node.model_fields_set else model.up
+    conversion = node._conversion(world)
     copies = outer[None]
     if node.instances:
-        copies = outer @ node.instances._cached(node.instances._drawn)[0]
-    from_model = (copies @ upright_from_axis(up) @ scaling(scale))[:, None]
+        copies = outer @ node.instances._drawn(conversion.object_up).matrices
+    from_model = (copies @ conversion.object_from_model @ scaling(scale))[:, None]
     pose = poses.get(id(node))
     for part in chain(*pose.meshes) if pose else model.parts:
         places = part.places.posed(pose.model_from_nodes) if pose else part.places

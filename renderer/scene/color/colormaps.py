@@ -1,12 +1,14 @@
 """Colour maps: how they are spelled, and their tables, which come from matplotlib."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
+from numbers import Integral
 from typing import Annotated, Any, Protocol
 
 import numpy as np
 
-from renderer.arrays import Array, Numbers, Vec2, from_tensor
+from renderer.arrays import Array, Numbers, Vec2, as_plain, from_tensor
 from renderer.errors import suggestion
 from renderer.scene.color.colors import COLOR, Color, encode_srgb, parse_color
 from renderer.scene.records.keys import Key, Parser
@@ -37,8 +39,28 @@ def _colormap(value: Any) -> Colormap:
         value = [f"#{row.tobytes().hex()}" for row in value] if is_bytes else value.tolist()
     is_list = isinstance(value, list | tuple) and 2 <= len(value) <= _MOST_LEVELS
     check(is_list, f"must be a name such as viridis, or 2 to {_MOST_LEVELS:,} colours", value)
-    colors = parse_each(lambda each: parse_color(each, reflectance=True), enumerate(value))
-    return tuple(colors.values())
+    value = [as_plain(each) for each in value]
+    levels = [number for each in value if isinstance(each, list | tuple) for number in each]
+    are_bytes = all(isinstance(each, Integral) for each in levels) and max(levels, default=0) > 1
+    return tuple(parse_each(partial(_stop, are_bytes=are_bytes), enumerate(value)).values())
+
+
+def _stop(value: Any, *, are_bytes: bool) -> Color:
+    """Numbers are sRGB here, as in any array of colours."""
+    if are_bytes and isinstance(value, list | tuple) and not isinstance(value, Color):
+        check(max(value) <= 255, "whole numbers run from 0 to 255", value)
+        value = [each / 255 for each in value]
+    color = parse_color(value, reflectance=True)
+    if isinstance(value, Color | str | Mapping):
+        return color
+    return Color.picked(color, color.spelling).with_alpha(color.alpha, color.spelling)
+
+
+def with_linear_numbers(colormap: Colormap) -> Colormap:
+    """For `color_space: linear`. A name, or a colour that is written as text, stays as it is."""
+    if isinstance(colormap, str):
+        return colormap
+    return tuple(parse_color(each.spelling, reflectance=True) for each in colormap)
 
 
 def _known_name(name: str) -> str:

@@ -18,6 +18,8 @@ from renderer.scene.records.mistakes import check, shown
 from renderer.scene.records.values import numbers, table, vector
 
 ColorSpace = Literal["srgb", "raw"]
+Encoding = Literal["srgb", "linear"]
+"""What the numbers in an array of colours are."""
 _PERCENT_LIKE = 8
 _SPELLINGS = 'a number, [r, g, b], "#rrggbb", a CSS name, rgb(), hsv(), cmyk(), xyz or spectrum'
 
@@ -75,7 +77,7 @@ class Color(tuple[float, float, float]):
         return color
 
     @classmethod
-    def picked(cls, srgb: Iterable[float], spelling: str) -> Self:
+    def picked(cls, srgb: Iterable[float], spelling: Any) -> Self:
         color = cls.linear(decode_srgb(encoded := tuple(srgb)), spelling)
         color.raw = encoded
         return color

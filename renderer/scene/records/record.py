@@ -253,7 +253,7 @@ class Record(DeferredModel, **({} if TYPE_CHECKING else {"metaclass": ShowsKeys}
         return self
 
     def __eq__(self, other: object) -> bool:
-        if type(other) is not type(self):
+        if not isinstance(other, type(self)):
             return NotImplemented
         ours, theirs = vars(self._without_gaps()), vars(other._without_gaps())
         given_by_one = self.model_fields_set ^ other.model_fields_set

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from renderer import limits
-from renderer.arrays import Array, Numbers, Vec3, as_array, as_plain, from_tensor, frozen
+from renderer.arrays import Array, Numbers, Vec3, as_array, as_plain, from_tensor, frozen, unmasked
 from renderer.scene.records.keys import Key, Parser
 from renderer.scene.records.mistakes import check, shown
 
@@ -69,7 +69,7 @@ def array_of_numbers(value: Any, example: str, kinds: str = "iuf") -> Array:
 
 def table(value: Any, *widths: int, example: str, allow_gaps: bool = False) -> Array:
     """A read-only float64 copy of rows of finite numbers. Gaps are NaN or infinite."""
-    value = from_tensor(value)
+    value = from_tensor(unmasked(value) if allow_gaps else value)
     try:
         rows = as_array(value)
     except ValueError:
@@ -110,3 +110,4 @@ Angle = Annotated[float, Field(ge=0, le=180)]
 Vector = Annotated[Key[Vec3, Numbers], Parser(vector, Vec3)]
 OptionalVector = Annotated[Key[Vec3 | None, Numbers], Parser(vector, Vec3)]
 Direction = Annotated[Key[Vec3, Numbers], Parser(direction, Vec3)]
+OptionalDirection = Annotated[Key[Vec3 | None, Numbers], Parser(direction, Vec3)]

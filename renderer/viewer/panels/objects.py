@@ -9,7 +9,7 @@ from slimgui import imgui
 from renderer.geometry.normals import NormalMode
 from renderer.prepared.cache import posed_scene
 from renderer.scene.model import Model
-from renderer.scene.objects import Object
+from renderer.scene.objects import Object, Turn
 from renderer.viewer import editing
 from renderer.viewer.gizmo import Tool
 from renderer.viewer.panels import widgets
@@ -68,7 +68,7 @@ def _pose(session: Session, thing: Object) -> dict[str, Any]:
     keys: dict[str, Any] = {"position": widgets.vector("position", thing.position, step)}
     if isinstance(turn := thing.rotation, tuple):
         keys["rotation"] = widgets.vector("rotation", turn, 0.5)
-    else:
+    elif isinstance(turn, Turn):
         axis = widgets.vector("axis", turn.axis, 0.01)
         angle = widgets.number("angle", turn.angle, 0.5)
         if axis or angle is not None:

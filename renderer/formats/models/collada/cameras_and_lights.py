@@ -10,7 +10,7 @@ from renderer.arrays import Array, normalized
 from renderer.errors import as_warning
 from renderer.formats.models.collada.document import Element
 from renderer.formats.models.xml_text import numbers
-from renderer.geometry.transforms import upright_from_axis
+from renderer.geometry.transforms import axis_direction
 from renderer.scene.camera import Camera
 from renderer.scene.lights import Light
 from renderer.scene.model import Part, bounds_of
@@ -23,7 +23,6 @@ def camera_and_light_keys(
     model_from_node: Mapping[Element, Array], up: str, parts: Sequence[Part]
 ) -> dict[str, Any]:
     """The scene keys for the first camera and for the lights, where there are any."""
-    world_from_model = upright_from_axis(up)
 
     def placed(kind: str) -> Iterator[tuple[Element, Array]]:
         for node, matrices in model_from_node.items():
@@ -31,18 +30,18 @@ def camera_and_light_keys(
                 if found := link.follow("url", kind):
                     if len(matrices) > 1:
                         link.warn(f"only one copy of {found.label} is used")
-                    yield found, world_from_model @ matrices[0]
+                    yield found, matrices[0]
 
     cameras, lights = list(placed("camera")), list(placed("light"))
     if not cameras and not lights:
         return {}
     low, high = bounds_of(parts)
-    middle = world_from_model[:3, :3] @ (low + high) / 2
+    middle = (low + high) / 2
     radius = float(np.linalg.norm(high - low)) / 2
     keys: dict[str, Any] = {}
     for camera, matrix in cameras[:1]:
         with as_warning(camera.warn, f"{camera.label} is left out", ValueError):
-            Camera._parse(own := _camera_keys(camera, matrix, middle, radius))
+            Camera._parse(own := _camera_keys(camera, matrix, up, middle, radius))
             keys["camera"] = own
     return keys | {"lights": _lights(lights, middle) or None}
 
@@ -55,7 +54,7 @@ def _number(parent: Element, tag: str, default: float = 0) -> float:
 
 
 def _camera_keys(
-    camera: Element, world_from_camera: Array, middle: Array, radius: float
+    camera: Element, world_from_camera: Array, world_up: str, middle: Array, radius: float
 ) -> dict[str, Any]:
     """The clip planes are left to be fitted, and the picture's size sets the aspect."""
     if (lens := camera.child("optics/technique_common/*")) is None:
@@ -65,7 +64,7 @@ def _camera_keys(
     distance = float((position - middle) @ backward)
     keys: dict[str, Any] = {"position": position}
     keys["target"] = position - max(distance, radius) * backward
-    if abs(right[1]) > 1e-6 or up[1] < 1e-3:
+    if abs(right @ axis_direction(world_up)) > 1e-6 or up @ axis_direction(world_up) < 1e-3:
         keys["up"] = up
     aspect = _number(lens, "aspect_ratio") or 1
     if lens.tag == "orthographic":

@@ -28,8 +28,9 @@ from renderer.geometry.nodes import ORIGIN, NodeTree, Places, TreeBuilder
 from renderer.geometry.transforms import axis_rotation, look_along, scaling, translation
 from renderer.scene.model import Model, Part
 from renderer.scene.records.mistakes import shown
+from renderer.scene.world import Axis
 
-_UP_AXES = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
+_UP_AXES: dict[str, Axis] = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
 _LEFT_OUT = {
     "library_animations/animation": "its animation is not played; the stored pose is drawn",
     "scene/instance_kinematics_scene": "its kinematics are not applied; the stored pose is drawn",
@@ -79,7 +80,7 @@ def read(file: ModelFile) -> Model:
     return Model(tuple(parts), file.materials, file.path, keys, up, node_names=names, nodes=tree)
 
 
-def _up_axis(root: Element) -> str:
+def _up_axis(root: Element) -> Axis:
     """Lengths stay in the file's own unit, as in every other format."""
     axis = root.text_at("asset/up_axis").upper() or "Y_UP"
     if axis not in _UP_AXES:

@@ -74,6 +74,8 @@ def read(file: ModelFile) -> Model:
         file.materials,
         file.path,
         camera_and_lights,
+        up="y",
+        unit=1.0,
         scenes=scenes,
         cameras=cameras,
         variants=variants,
