@@ -106,7 +106,7 @@ def _render(renderer: Renderer, job: Job, stamps: dict[Path, Stamp]) -> Result:
     recipe, folder, name = Recipe(**job["recipe"]), Path(job["folder"]), job["name"]
     overrides = [parse_override(text) for text in recipe.overrides]
     file = SceneFile(job["source"], overrides, recipe.root, is_found=job["is_found"])
-    file.up = recipe.up if file.is_model else None
+    file.up = recipe.up
     try:
         scene = _scene(file, recipe)
     finally:

@@ -18,11 +18,11 @@ from renderer.output_files import OutputFiles
 from renderer.outputs import OUTPUTS
 from renderer.scene.background import is_picture, parse_background
 from renderer.scene.camera import Camera
-from renderer.scene.objects import Axis
 from renderer.scene.records.keys import choices_of
 from renderer.scene.records.mistakes import Mistakes
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
+from renderer.scene.world import Axis
 
 
 class Flag:
@@ -122,7 +122,7 @@ INPUT = Flag("INPUT", INPUT_HELP)
 JSON = Flag("--json", "Print JSON.")
 SCENE = (
     Flag("--set KEY=VALUE", _SET_HELP, action="append", default=[]),
-    Flag("--up", "The axis that is up in a model file.", str.lower, choices=get_args(Axis)),
+    Flag("--up", "The world's up axis, and a model file's own.", str.lower, choices=get_args(Axis)),
     *(_name_flag(of, key, f"A {of} of a glTF file, {_LISTED}") for of, key in CHOICE_KEYS.items()),
     _name_flag("animation", "objects.0.animation", f"A clip of a glTF file, {_LISTED}"),
     _name_flag("scalars", "objects.0.scalars", _SCALARS_HELP),

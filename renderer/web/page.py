@@ -16,9 +16,9 @@ from renderer.formats.output import check_outputs, write_bytes
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.headless import PathLike, SceneLike, as_scene
 from renderer.prepared.cache import settings_of
-from renderer.scene.objects import Axis
 from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords, Settings
+from renderer.scene.world import Axis
 
 PLAYER = Path(__file__).with_name("player")
 _IMPORT = re.compile(r'(?m)^import \{[^}]*\} from "\./([\w-]+\.js)";\n')

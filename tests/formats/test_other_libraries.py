@@ -191,7 +191,7 @@ def test_pyvistas_cells_of_every_kind_have_their_own_colours():
     mesh = Object(mesh=data).mesh
     assert [len(face) for face in mesh.faces] == [1, 2, 2, 4, 3, 3]
     assert mesh.colors.tolist() == [RED, GREEN, GREEN, BLUE, [9, 90, 200], [9, 90, 200]]
-    picture = unlit(Object(mesh=data, material={"color": 1, "sides": "front"}))
+    picture = unlit(Object(mesh=data, material={"diffuse": 1, "sides": "front"}))
     assert_alike(picture[5:7, 1:3], BLUE, within=0)
     assert_alike(picture[5:7, 5:7], [9, 90, 200], within=0)
 
