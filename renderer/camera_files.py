@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from unicodedata import normalize
 
-from renderer.errors import SceneError, errors_about
+from renderer.errors import SceneError, errors_about, warn
 from renderer.formats.cameras.colmap import (
     colmap_inputs,
     is_our_model,
@@ -61,12 +61,19 @@ def load_cameras(
             )
         else:
             raise SceneError("cameras come from a .json file, or from a COLMAP model's folder")
+        lost = []
         for shot in shots:
             if shot.name in cameras:
                 raise SceneError(f"two pictures have the name {shown(shot.name)}")
-            cameras[shot.name] = _calibration(shot)
+            if shot.placement:
+                cameras[shot.name] = _calibration(shot)
+            else:
+                lost.append(shown(shot.name))
         if not cameras:
-            raise SceneError("it has no pictures")
+            raise SceneError("no picture has a pose" if lost else "it has no pictures")
+    if lost:
+        more = f" and {len(lost) - 5:,} more" if lost[5:] else ""
+        warn(f"{shown_path(source)}: left out for lack of a pose: {', '.join(lost[:5])}{more}")
     return cameras
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 import random
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,11 @@ import trimesh
 from PIL import Image
 
 import renderer
-from renderer import SceneError, load_cameras, save_cameras
+from renderer import RendererWarning, SceneError, load_cameras, save_cameras
 from renderer.cli.main import main
 from renderer.formats.cameras.colmap import MODEL_NAMES
 
+CASES = Path(__file__).parents[1] / "data/cases"
 POINTS = np.random.default_rng(0).uniform(-0.5, 0.5, (30, 3))
 FROM_PLUS_Z = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 4], [0, 0, 0, 1]]
 FORMS = pytest.mark.parametrize("binary", [False, True], ids=["text", "binary"])
@@ -129,6 +131,35 @@ def test_other_nerf_lenses_are_refused_by_name(write, keys, name):
         load_cameras(transforms(write, w=4, h=4, fl_x=4, **keys))
 
 
+@pytest.mark.parametrize("name", ["fov", "comments", "start", "scaled"])
+def test_instant_ngps_forms(name):
+    (camera,) = load_cameras(CASES / f"ngp-{name}.json").values()
+    assert np.allclose(np.diag(camera.intrinsics), [50, 50, 1])
+    assert np.allclose(camera.pose, FROM_PLUS_Z)
+
+
+def test_a_comment_is_not_sought_in_a_name(write):
+    frame = json.dumps({"file_path": 'a//b/*"//.png', "transform_matrix": FROM_PLUS_Z})
+    text = f'/* a "size"\n */ {{"w": 4, "h": 4, "y_fov": 90, // it\'s "wide\n"frames": [{frame}]}}'
+    assert load_cameras(write("a.json", text))['a//b/*"//.png'].intrinsics[0, 0] == pytest.approx(2)
+
+
+def test_colmaps_text_as_an_editor_leaves_it():
+    assert list(load_cameras(CASES / "colmap-unended")) == ["a.png", "b.png"]
+    with pytest.warns(RendererWarning, match="2 of the 3 images"):
+        assert list(load_cameras(CASES / "colmap-deleted")) == ["a.png", "b.png"]
+
+
+def test_a_picture_whose_pose_was_lost_is_left_out(write):
+    with pytest.warns(RendererWarning, match='"1.jpg"'):
+        assert list(load_cameras(CASES / "lost-pose.json")) == ["0.jpg", "2.jpg", "3.jpg"]
+    write("m/cameras.txt", "1 PINHOLE 64 48 50 50 32 24")
+    poses = {"a": "nan nan nan nan", "b": "1 0 0 0", "c": "0 0 0 0"}
+    images = write("m/images.txt", "".join(f"1 {q} 0 0 4 1 {n}\n\n" for n, q in poses.items()))
+    with pytest.warns(RendererWarning, match='"a", "c"'):
+        assert list(load_cameras(images.parent)) == ["b"]
+
+
 @pytest.mark.parametrize("name", ["transforms.json", "model"])
 def test_saved_cameras_draw_the_same(gpu, cameras, tmp_path, name):
     save_cameras(cameras, tmp_path / name)
@@ -141,6 +172,7 @@ def test_saved_cameras_draw_the_same(gpu, cameras, tmp_path, name):
     assert before.any() and np.allclose(before, after, atol=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore::renderer.RendererWarning")
 @pytest.mark.parametrize(
     "name", ["cameras.txt", "images.txt", "cameras.bin", "images.bin", "transforms.json"]
 )
@@ -149,9 +181,11 @@ def test_damaged_files_give_a_scene_error(cameras, tmp_path, name):
     source = path if name.endswith("json") else tmp_path
     save_cameras(cameras, source, binary=name.endswith("bin"))
     whole = path.read_bytes()
-    for length in chance.sample(range(len(whole) - 1), 60):
+    # A cut in COLMAP's last line of text cannot be told from a line that an editor left unended.
+    end = whole.rstrip().rindex(b"\n") if name.endswith("txt") else len(whole) - 1
+    for length in chance.sample(range(end), 60):
         path.write_bytes(whole[:length])
-        with pytest.raises(SceneError):
+        with warnings.catch_warnings(action="error"), pytest.raises((SceneError, RendererWarning)):
             load_cameras(source)
     refused = 0
     for _ in range(150):

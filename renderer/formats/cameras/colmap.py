@@ -8,17 +8,17 @@ import math
 import re
 import struct
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from renderer.arrays import Array
-from renderer.errors import SceneError, errors_about
-from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
+from renderer.errors import SceneError, errors_about, warn
+from renderer.formats.cameras.shot import Lens, Shot, is_lost, picture_size, unsupported
 from renderer.formats.gate import Boundary
 from renderer.formats.marks import as_text
 from renderer.formats.output import together, write_bytes
@@ -27,6 +27,7 @@ from renderer.formats.text import read_text
 from renderer.geometry.transforms import quaternion_rotations
 from renderer.scene.records.mistakes import shown
 
+T = TypeVar("T")
 _PARTS = ("cameras", "images", "points3D")
 _COUNT, _CAMERA, _IMAGE = "<Q", "<IiQQ", "<I7dI"
 _BYTES_PER_POINT = 24
@@ -128,7 +129,8 @@ def read_colmap(folder: Path, root: Path | None) -> Iterator[Shot]:
         for name, camera, pose in read_images(read_bytes(images)):
             if camera not in lenses:
                 raise SceneError(f"{shown(name)} has the camera {camera}, and there is none such")
-            yield Shot(name, lenses[camera], {"extrinsics": extrinsics_from(pose)})
+            placement = {} if is_lost(pose, pose[:4]) else {"extrinsics": extrinsics_from(pose)}
+            yield Shot(name, lenses[camera], placement)
 
 
 class _Cursor:
@@ -169,36 +171,45 @@ def _binary_images(data: bytes) -> Iterator[_Image]:
         cursor.read(cursor.take(_COUNT)[0] * _BYTES_PER_POINT)
 
 
-def _text_entries(data: bytes, *, has_points: bool) -> list[str]:
-    """An image's line is followed by one of its points, which may be empty."""
+def _text_entries(data: bytes, what: str) -> Iterator[tuple[int, str]]:
+    """With their lines' numbers. An image's line is followed by one of points, which may be empty.
+
+    Messages give those and quote nothing, since the user named only the folder.
+    """
     text = read_text(data)
-    lines, entries = (line.strip() for line in text.split("\n")), []
-    for line in lines:
+    lines, count = enumerate((line.strip() for line in text.split("\n")), 1), 0
+    for number, line in lines:
         if line and not line.startswith("#"):
-            entries.append(line)
-            if has_points and len(next(lines, "").split()) % 3:
-                raise SceneError(f"the line after {shown(line)} is not a list of points")
-    if stated := re.search(r"(?m)^# Number of \w+: (\d{1,18})", text[:1000]):
-        if int(stated[1]) > len(entries):
-            raise SceneError(f"it is cut short: it has {len(entries)} of {stated[1]} entries")
-        if not text.endswith("\n"):
-            raise SceneError("it is cut short: its last line does not end")
-    return entries
+            yield number, line
+            count += 1
+            if what == "images" and len(next(lines, (0, ""))[1].split()) % 3:
+                raise SceneError(f"line {number + 1} is not a list of points")
+    # People delete the entries that they do not want, and leave the count.
+    stated = re.search(r"(?m)^# Number of \w+: (\d{1,18})", text[:1000])
+    if stated and int(stated[1]) > count:
+        warn(f"{what}.txt has {count} of the {stated[1]} {what} that its header counts")
+
+
+def _numbers(words: Sequence[str], kind: Callable[[str], T], line: int) -> list[T]:
+    try:
+        return list(map(kind, words))
+    except ValueError:
+        raise SceneError(f"line {line} has a word where a number should be") from None
 
 
 def _text_cameras(data: bytes) -> Iterator[tuple[int, Lens]]:
-    for line in _text_entries(data, has_points=False):
+    for at, line in _text_entries(data, "cameras"):
         if len(words := line.split()) < 5:
-            raise SceneError(f"{shown(line)} is not a camera")
-        size, parameters = list(map(int, words[2:4])), list(map(float, words[4:]))
-        yield int(words[0]), lens_from(words[1], size, parameters)
+            raise SceneError(f"line {at} is not a camera")
+        number, *size = _numbers([words[0], *words[2:4]], int, at)
+        yield number, lens_from(words[1], size, _numbers(words[4:], float, at))
 
 
 def _text_images(data: bytes) -> Iterator[_Image]:
-    for line in _text_entries(data, has_points=True):
+    for at, line in _text_entries(data, "images"):
         if len(words := line.split(maxsplit=9)) < 10:
-            raise SceneError(f"{shown(line)} is not an image")
-        yield words[9], int(words[8]), list(map(float, words[1:8]))
+            raise SceneError(f"line {at} is not an image")
+        yield words[9], _numbers(words[8:9], int, at)[0], _numbers(words[1:8], float, at)
 
 
 def colmap_inputs(folder: Path, names: Iterable[str]) -> list[Path]:

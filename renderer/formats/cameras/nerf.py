@@ -2,13 +2,16 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from renderer.errors import SceneError, errors_about
-from renderer.formats.cameras.shot import Lens, Shot, picture_size, unsupported
+from renderer.formats.cameras.shot import Lens, Shot, is_lost, picture_size, unsupported
 from renderer.formats.gate import Boundary, Gate
 from renderer.formats.marks import json_with_mark
 from renderer.formats.output import write_bytes
@@ -24,14 +27,15 @@ _LENS_FLAGS = ("is_fisheye", "latlong", "equirectangular", "orthographic", "fthe
 _DISTORTION = ("k1", "k2", "p1", "p2", "k3")
 _PACKED_DISTORTION = ("k1", "k2", "k3", "k4", "p1", "p2")
 """The order of nerfstudio's `distortion_params`."""
-_FOCAL_KEYS = {"fl_x", "fl_y", "camera_angle_x", "camera_angle_y"}
+_FOCAL_KEYS = {"x_fov", "y_fov", "fl_x", "fl_y", "camera_angle_x", "camera_angle_y"}
 _PICTURE_SUFFIXES = ("", ".png", ".jpg", ".jpeg")
+_STRING_OR_COMMENT = re.compile(r'("(?:[^"\\]|\\.)*+")|//[^\n]*|/\*.*?(?:\*/|$)', re.DOTALL)
 
 
 def read_nerf(path: Path, size: tuple[int, int] | None, root: Path | None) -> Iterator[Shot]:
     text = read_text(read_bytes(path))
     with errors_about("it is not valid JSON", ValueError, RecursionError):
-        document = json.loads(text)
+        document = json.loads(_without_comments(text))
     if not isinstance(document, dict) or not isinstance(document.get("frames"), list):
         raise SceneError('it has no list of "frames", as a transforms.json does')
     for number, frame in enumerate(document["frames"]):
@@ -39,12 +43,20 @@ def read_nerf(path: Path, size: tuple[int, int] | None, root: Path | None) -> It
             yield _shot(document, frame, path, size, root)
 
 
+def _without_comments(text: str) -> str:
+    """instant-ngp allows them. The lines keep their numbers."""
+    if "//" not in text and "/*" not in text:
+        return text
+    return _STRING_OR_COMMENT.sub(lambda found: found[1] or re.sub(".", " ", found[0]), text)
+
+
 def _shot(
     shared: dict[str, Any], frame: Any, path: Path, size: tuple[int, int] | None, root: Path | None
 ) -> Shot:
     if not isinstance(frame, dict) or not isinstance(frame.get("file_path"), str):
         raise SceneError('it has no "file_path"')
-    if frame.get("transform_matrix") is None:
+    # With a rolling shutter, instant-ngp has a start and an end in its place.
+    if (pose := frame.get("transform_matrix", frame.get("transform_matrix_start"))) is None:
         raise SceneError('it has no "transform_matrix"')
     name = frame["file_path"].replace("\\", "/").removeprefix("./")
     # A frame's own focal length beats the shared one, in whichever way each is given.
@@ -63,7 +75,21 @@ def _shot(
         raise SceneError('it has neither "fl_x" nor "camera_angle_x"')
     center = _number(keys, "cx", width / 2), _number(keys, "cy", height / 2)
     lens = Lens(width, height, fx or either, fy or either, *center, _distortion(keys))
-    return Shot(name, lens, {"pose": frame["transform_matrix"]})
+    return Shot(name, lens, _placement(pose))
+
+
+def _placement(pose: Any) -> dict[str, Any]:
+    """`Camera` says what is wrong with one that is no matrix."""
+    with suppress(ValueError, TypeError, IndexError, OverflowError), np.errstate(all="ignore"):
+        matrix = np.array(pose, float)
+        lengths = np.linalg.norm(matrix[:3, :3], axis=0)
+        if is_lost(matrix, lengths):
+            return {}
+        # Blender's cameras may be scaled, which changes nothing that they see. Less is rounding.
+        if np.abs(lengths - 1).max() > 1e-3:
+            matrix[:3, :3] /= lengths
+            pose = matrix
+    return {"pose": pose}
 
 
 def _number(keys: Mapping[str, Any], name: str, default: float = 0) -> float:
@@ -74,6 +100,11 @@ def _number(keys: Mapping[str, Any], name: str, default: float = 0) -> float:
 
 
 def _focal_length(keys: Mapping[str, Any], axis: str, side: int) -> float | None:
+    """From the first of the three keys, in instant-ngp's order."""
+    if (name := f"{axis}_fov") in keys:
+        if not 1e-7 < (degrees := _number(keys, name)) < 180:
+            raise SceneError(f'"{name}" must be between 0 and 180 degrees, not {degrees:g}')
+        return side / 2 / math.tan(math.radians(degrees) / 2)
     if (name := f"fl_{axis}") in keys:
         if (length := _number(keys, name)) <= 0:
             raise SceneError(f'"{name}" must be above 0, not {length:g}')

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from renderer import limits
 from renderer.errors import SceneError
 from renderer.scene.records.mistakes import shown
@@ -28,7 +31,15 @@ class Shot(NamedTuple):
     name: str
     lens: Lens
     placement: dict[str, Any]
-    """The camera keys `pose` and `extrinsics`. As read, only the format's own, not yet checked."""
+    """The camera keys `pose` and `extrinsics`. As read, only the format's own, not yet checked.
+
+    It is empty where the pose was lost.
+    """
+
+
+def is_lost(pose: ArrayLike, rotation: ArrayLike) -> bool:
+    """Trackers write infinity, NaN or zeros for a picture that they could not place."""
+    return not (np.isfinite(pose).all() and np.any(rotation))
 
 
 def picture_size(sides: Iterable[Any]) -> tuple[int, int]:
