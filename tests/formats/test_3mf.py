@@ -191,7 +191,6 @@ CURA = '<metadatagroup><metadata name="cura:infill_mesh">True</metadata></metada
             model(thing(1, mesh(CUBE), 'materialid="2"')).replace("core/2015/02", "2013/01"),
             "before 1.0",
         ),
-        (model(boolean("difference")), "boolean difference"),
         (PLAIN.replace("mesh>", "d:displacementmesh>"), "displacement is not read"),
         (model(thing(1, mesh(CUBE), 's:slicestackid="5"')), "slices are not read"),
         (model(thing(1, mesh(CUBE, inside="<x:fur/>"))), "<fur> of urn:example"),
@@ -250,9 +249,9 @@ def setting(key, value):
     return f'<metadata key="{key}" value="{value}"/>'
 
 
-def test_prusa_volumes_have_filaments_and_negative_ones_are_not_solid(write):
+def test_prusa_volumes_have_filaments_and_modifiers_are_not_solid(write):
     """https://github.com/prusa3d/PrusaSlicer/issues/15694"""
-    kinds = "", setting("extruder", 3), setting("volume_type", "NegativeVolume")
+    kinds = "", setting("extruder", 3), setting("volume_type", "ParameterModifier")
     volumes = "".join(
         f'<volume firstid="{n}" lastid="{n}">{x}</volume>' for n, x in enumerate(kinds)
     )
@@ -260,7 +259,7 @@ def test_prusa_volumes_have_filaments_and_negative_ones_are_not_solid(write):
     shape = [*SQUARE[0], (0, 9, 9)], [*SQUARE[1], (0, 1, 4)]
     others = PRUSA_COLORS | {"Metadata/Slic3r_PE_model.config": config}
     scene, (warning,) = read(write("a.3mf", package(model(thing(1, mesh(shape))), others)))
-    assert "negative volume is not drawn, and not cut out" in warning
+    assert "modifier is not drawn" in warning
     assert summarize(scene)["bounds"] == [[-1, -1, 0], [1, 1, 0]]
     assert_color(rgba_view(scene)[[6, 1], [6, 1]], [GREEN, BLUE])
 

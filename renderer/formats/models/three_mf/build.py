@@ -11,7 +11,8 @@ from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.checks import is_usable, require_instances, require_triangles
-from renderer.formats.models.three_mf.meshes import MESH_TAGS, Use, read_mesh
+from renderer.formats.models.three_mf.cuts import Cut
+from renderer.formats.models.three_mf.meshes import MESH_TAGS, Use, read_cut, read_mesh
 from renderer.formats.models.three_mf.package import Element, number
 from renderer.formats.models.three_mf.slicers import Project
 from renderer.formats.models.three_mf.surfaces import Surfaces
@@ -21,6 +22,8 @@ from renderer.scene.model import Model, Part
 
 _NODES_FOR_AN_INSTANCE = 4
 """The tree has a node for each copy of each group too, and those must fit in memory."""
+_MOST_CUTS = 10_000
+"""Summed over all that they reach. An object is a new use with each, so no cycle would show."""
 
 _Link = tuple[Use, Array]
 """A build item or a component: the object, and parent_from_object."""
@@ -52,8 +55,10 @@ def _nodes(project: Project) -> tuple[NodeTree, dict[Use, Array]]:
     build = Use(project.root)
     links = {build: list(_items(project, build))}
     waiting = [child for child, _ in links[build]]
+    cut_count = 0
     while waiting:
         if (use := waiting.pop()) not in links:
+            limits.require(cut_count := cut_count + len(use.cuts), _MOST_CUTS, "cuts")
             links[use] = list(_components(project, use))
             waiting += [child for child, _ in links[use]]
 
@@ -113,22 +118,30 @@ def _components(project: Project, use: Use) -> Iterator[_Link]:
     element.warn_of_others(*MESH_TAGS, *known, "alternatives")
     for group in element.children("components"):
         group.warn_of_others("component")
-    for component, volume in project.component_volumes(element):
+    volumes = list(project.component_volumes(element))
+    negative = (each for each, volume in volumes if volume.is_negative)
+    whole = use._replace(cuts=(*use.cuts, *(_cut(project, each) for each in negative)))
+    for component, volume in volumes:
         if volume.is_drawn(element):
-            yield from _link(project, use, component, volume.filament)
+            yield from _link(project, whole, component, volume.filament)
     for shape in element.children("booleanshape"):
-        yield from _link(project, use, shape)
-        if (operation := shape.get("operation", "union")) == "union":
-            for operand in shape.children("boolean"):
-                yield from _link(project, use, operand)
+        operation, operands = shape.get("operation", "union"), shape.children("boolean")
+        if operation == "union":
+            for each in (shape, *operands):
+                yield from _link(project, use, each)
+        elif operation in ("difference", "intersection"):
+            cuts = (
+                _cut(project, each, keeps_inside=operation != "difference") for each in operands
+            )
+            yield from _link(project, use._replace(cuts=(*use.cuts, *cuts)), shape)
         else:
-            shape.warn(f"a boolean {operation} is not done: its base is drawn whole")
+            raise shape.error(f'the boolean operation "{operation[:40]}" is unknown')
     if not (use.meshes or element.child("components/component") or element.child("booleanshape")):
         element.warn(f"{element.label} has neither a mesh nor components")
 
 
-def _link(project: Project, parent: Use, reference: Element, filament: int = 0) -> Iterator[_Link]:
-    """Nothing, for an object that is not meant to be seen."""
+def _target(project: Project, reference: Element) -> tuple[Element, Array]:
+    """The object that it names, and parent_from_object."""
     part, wanted = reference.root, reference.get("objectid", "")
     if path := reference.plain_keys.get("path"):  # The production extension's, to another part.
         if (name := project.archive.find(path, reference.member)) is None:
@@ -136,16 +149,30 @@ def _link(project: Project, parent: Use, reference: Element, filament: int = 0) 
         part = project.part(name)
     if (element := part.objects.get(number(wanted))) is None:
         raise reference.error(f'there is no object "{wanted}" in {part.member}')
+    scale = element.millimeters / reference.millimeters
+    return element, _transform(reference) * [scale, scale, scale, 1]
+
+
+def _cut(project: Project, reference: Element, *, keeps_inside: bool = False) -> Cut:
+    element, parent_from_object = _target(project, reference)
+    return read_cut(element, keeps_inside=keeps_inside).moved(parent_from_object)
+
+
+def _link(project: Project, parent: Use, reference: Element, filament: int = 0) -> Iterator[_Link]:
+    """Nothing, for an object that is not meant to be seen."""
+    element, parent_from_object = _target(project, reference)
     if not (own := project.object_volume(element)).is_drawn(element):
         return
-    pid, pindex = (parent.pid, parent.pindex) if part is reference.root else (None, None)
+    pid, pindex = (parent.pid, parent.pindex) if element.root is reference.root else (None, None)
     if "pid" in element.attrib:
         pid, pindex = element.get("pid"), element.get("pindex")
     elif "pindex" in element.attrib:
         element.warn(f"{element.label} has a pindex but no pid, so that is not used")
-    child = Use(element, filament or own.filament or parent.filament, pid, pindex)
-    scale = element.millimeters / reference.millimeters
-    yield child, _transform(reference) * [scale, scale, scale, 1]
+    cuts = tuple(cut.moved(np.linalg.pinv(parent_from_object)) for cut in parent.cuts)
+    yield (
+        Use(element, filament or own.filament or parent.filament, pid, pindex, cuts),
+        parent_from_object,
+    )
 
 
 def _transform(reference: Element) -> Array:

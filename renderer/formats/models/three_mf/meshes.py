@@ -1,5 +1,6 @@
 """An object's mesh, with its beam lattices as triangles. Beams overlap: they are not fused."""
 
+from functools import reduce
 from itertools import compress
 from typing import NamedTuple
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from renderer import limits
 from renderer.arrays import Array
-from renderer.errors import SceneError
+from renderer.errors import SceneError, errors_about
 from renderer.formats.models import checks
+from renderer.formats.models.three_mf.cuts import Cut, after_cuts
 from renderer.formats.models.three_mf.package import (
     PAINT_ATTRIBUTES,
     Element,
@@ -33,6 +35,8 @@ class Use(NamedTuple):
     filament: int = 0
     pid: str | None = None
     pindex: str | None = None
+    cuts: tuple[Cut, ...] = ()
+    """In its own coordinates."""
 
     @property
     def meshes(self) -> list[Element]:
@@ -55,8 +59,10 @@ def read_mesh(
         mesh.warn(f"alternatives are not read: {label} is only a preview")
     faces = _triangles(mesh, label, use.filament or 1)
     positions, is_empty = faces.positions, not len(faces.corners)
-    faces = _as_sliced(use.element, faces, mesh.table("triangles"), project)
+    faces = _as_sliced(use, faces, mesh.table("triangles"), project)
     for lattice in mesh.children("beamlattice"):
+        if use.cuts:
+            raise lattice.error(f"{label} cannot be cut, since it has a beam lattice")
         beams = _lattice_faces(lattice, positions, use.filament or 1)
         faces, is_empty = faces.joined(beams), is_empty and not len(beams.corners)
     if is_empty:
@@ -64,6 +70,13 @@ def read_mesh(
     if not len(faces.corners):
         return None
     return Look(use.element, faces, surfaces).mesh(number(use.pid), number(use.pindex))
+
+
+def read_cut(element: Element, *, keeps_inside: bool) -> Cut:
+    if (mesh := element.child("mesh")) is None or mesh.child("beamlattice"):
+        raise element.error(f"{element.label} cannot cut another object: it is not a plain mesh")
+    faces = _triangles(mesh, element.label, 0)
+    return Cut(faces.positions, faces.corners, keeps_inside)
 
 
 def _triangles(mesh: Element, label: str, filament: int) -> Faces:
@@ -85,20 +98,35 @@ def _triangles(mesh: Element, label: str, filament: int) -> Faces:
     return Faces(positions, corners.reshape(-1, 3), pids, pindices, np.full(len(pids), filament))
 
 
-def _as_sliced(element: Element, faces: Faces, triangles: Table, project: Project) -> Faces:
+def _as_sliced(use: Use, faces: Faces, triangles: Table, project: Project) -> Faces:
     """With a slicer's filaments and painting, and without the volumes that it does not print."""
-    shown = np.ones(len(triangles), bool)
-    for rows, volume in project.triangle_volumes(element, len(triangles)):
-        if not volume.is_drawn(element):
-            shown[rows] = False
+    element, cuts = use.element, list(use.cuts)
+    volumes = np.zeros(len(triangles), int)  # -1 where it is not drawn.
+    for count, (rows, volume) in enumerate(project.triangle_volumes(element, len(triangles)), 1):
+        volumes[rows] = count if volume.is_drawn(element) else -1
+        if volume.is_negative:
+            cuts.append(Cut(faces.positions, faces.corners[rows]))
         elif volume.filament:
             faces.filaments[rows] = volume.filament
     codes = next(filter(any, map(triangles.texts, PAINT_ATTRIBUTES)), None)
-    if not shown.all():
-        faces, codes = faces.taken(shown), codes and list(compress(codes, shown))
     if codes and not project.colors:
         element.warn(f"{element.label} is painted, but its filaments have no colours")
-    return painted(element, faces, codes) if codes and project.colors else faces
+        codes = None
+    shown, added = volumes >= 0, []
+    # Volumes may overlap, so each is cut by itself.
+    for each in np.unique(volumes[shown]) if cuts else ():
+        own = np.flatnonzero(volumes == each)
+        with errors_about(f"{element.label} has a part cut away"):
+            whole, new, sources = after_cuts(faces.taken(own), cuts)
+        shown[np.delete(own, whole)] = False
+        split = own[sources[sources >= 0]]
+        if (codes and any(codes[row] for row in split)) or (np.ptp(new.pindices, axis=1) > 0).any():
+            element.warn(f"the triangles of {element.label} that a cut crosses lose their pattern")
+            new.pindices[:, 1:] = np.nan
+        added.append(new)
+    if not shown.all():
+        faces, codes = faces.taken(shown), codes and list(compress(codes, shown))
+    return reduce(Faces.joined, added, painted(element, faces, codes) if codes else faces)
 
 
 def _spheres(centers: Array, radii: Array, pids: Array, pindices: Array) -> tuple[Array, ...]:

@@ -47,11 +47,14 @@ class Volume(NamedTuple):
     filament: int = 0
     """From 1, or 0 for that of the object around it."""
 
+    @property
+    def is_negative(self) -> bool:
+        return self.role == _NEGATIVE
+
     def is_drawn(self, element: Element) -> bool:
-        """If not, there is a warning."""
-        if self.role:
-            uncut = ", and not cut out of the rest" if self.role == _NEGATIVE else ""
-            element.warn(f"{element.label}: a {self.role} is not drawn{uncut}")
+        """If not, and unless it is cut out of the rest, there is a warning."""
+        if self.role and not self.is_negative:
+            element.warn(f"{element.label}: a {self.role} is not drawn")
         return not self.role
 
 

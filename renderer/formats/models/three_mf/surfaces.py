@@ -16,7 +16,7 @@ from renderer.formats.models.three_mf.layers import Layer, Stack, blend_aligned,
 from renderer.formats.models.three_mf.package import Element, filled
 from renderer.formats.models.three_mf.properties import parse_colors, picked_color, read_stack
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
-from renderer.scene.color.colors import WHITE
+from renderer.scene.color.colors import WHITE, decode_srgb, encode_srgb
 from renderer.scene.textures import Image, Texture
 
 _MOST_MATERIALS = 256
@@ -25,6 +25,9 @@ _MOST_BLENDS = 8
 """Past this many colours below one texture, an atlas replaces an image of each."""
 _ATLAS_TEXELS = 2048**2
 _SMALLEST_SQUARE, _LARGEST_SQUARE = 4, 1024
+_GRADIENT_TEXELS = 1024**2
+_GRADIENT_SQUARES = 8, 64
+"""The least and the greatest side of a gradient's image."""
 
 
 class Faces(NamedTuple):
@@ -176,6 +179,11 @@ class Look:
         layer = stack.layers[0]
         if layer.names is not None:
             indices[..., 0] = indices[:, :1, 0]
+        if not any(each.texture for each in stack.layers) and not layer.finishes:
+            rest = ~self._apply_gradients(rows, stack, indices)
+            if not len(rows := rows[rest]):
+                return
+            indices = indices[rest]
         if len(stack.layers) > 1:
             self._apply_layers(rows, stack, indices)
         elif texture := layer.texture:
@@ -190,6 +198,34 @@ class Look:
         else:
             for index, some in _grouped(indices[:, 0, 0], np.arange(len(rows))):
                 self._apply_solid(rows[some], layer, index)
+
+    def _apply_gradients(self, rows: Array, stack: Stack, indices: Array) -> Array:
+        """Which rows it took. 3MF interpolates in sRGB, and vertex colours do in linear light.
+
+        So a gradient where that shows is an image. Of very many, the smallest stay as they are.
+        """
+        is_taken = np.zeros(len(rows), bool)
+        varied = np.flatnonzero((indices != indices[:, :1]).any(axis=(1, 2)))
+        corners = [layer.values[indices[varied, :, n]] for n, layer in enumerate(stack.layers)]
+        middles = stack.blended([(each + np.roll(each, 1, axis=1)) / 2 for each in corners])
+        linear = decode_srgb(stack.blended(corners)[..., :3])
+        errors = encode_srgb((linear + np.roll(linear, 1, axis=1)) / 2) - middles[..., :3]
+        if not len(steep := varied[(np.abs(errors) > 1 / 255).any(axis=(1, 2))]):
+            return is_taken
+        least, greatest = _GRADIENT_SQUARES
+        sizes = np.ptp(self._faces.positions[self._faces.corners[rows[steep]]], axis=1).sum(axis=1)
+        steep = steep[np.argsort(-sizes, kind="stable")]
+        labels, first = label_rows(indices[steep].reshape(len(steep), -1))
+        if len(first) > (most := _GRADIENT_TEXELS // least**2):
+            steep, labels, first = steep[:most], np.arange(most), np.arange(most)
+        side = min(math.isqrt(_GRADIENT_TEXELS // len(first)), greatest)
+        pixels, uvs = blend_atlas(stack, indices[steep[first]], side)
+        self._uvs.set(rows[steep], uvs.reshape(-1, 2), 3 * labels[:, None] + np.arange(3))
+        # Its smaller copies would mix the triangles, and a gradient does not need them.
+        texture = Texture(image=Image(pixels), wrap=("clamp", "clamp"), min_filter="linear")
+        self._apply_blend(rows[steep], stack.label, texture)
+        is_taken[steep] = True
+        return is_taken
 
     def _apply_solid(self, rows: Array, layer: Layer, index: int) -> None:
         keys: dict[str, Any] = {"color": picked_color(layer.values[index])}
