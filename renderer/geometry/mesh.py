@@ -155,10 +155,10 @@ class PolyMesh:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def deformed(
-        self, positions: Array, normals: Attribute | None, tangents: Attribute | None
+        self, positions: Array, normals: Attribute | None, tangents: Attribute | None, **others: Any
     ) -> "PolyMesh":
         """The same points, lines or triangles elsewhere, with all that the faces alone decide."""
-        mesh = replace(self, positions=positions, normals=normals, tangents=tangents)
+        mesh = replace(self, positions=positions, normals=normals, tangents=tangents, **others)
         vars(mesh).update({name: getattr(self, name) for name in _OF_FACES_ALONE})
         return mesh
 

@@ -12,13 +12,15 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array, normalized
 from renderer.errors import SceneError
-from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.transforms import cofactors_of, compose, quaternion_rotations
 
 Interpolation = Literal["STEP", "LINEAR", "CUBICSPLINE"]
 Shifts = Mapping[int, Array]
-"""(V, 3) for each morph target that has any, by its number."""
+"""A row for each vertex, for each morph target that has any, by its number."""
 Weights = Sequence[float]
+MIRROR = np.diag([-1.0, 1, 1, 1])
+"""A skin is posed through it, and placed through it again, to reverse its winding."""
 
 
 def locate(times: Array, time: float) -> tuple[int, float]:
@@ -27,6 +29,14 @@ def locate(times: Array, time: float) -> tuple[int, float]:
     if key < 0 or key == len(times) - 1:
         return max(key, 0), 0.0
     return key, float((time - times[key]) / (times[key + 1] - times[key]))
+
+
+def _snapped(times: Array, time: float) -> float:
+    """The next key's time, if only its rounding, to float32 or to six decimals, puts it later."""
+    if not 0 < (later := int(times.searchsorted(time, side="right"))) < len(times):
+        return time
+    start, end = times[later - 1 : later + 1].tolist()
+    return float(end if end - time <= min(1e-6 * max(abs(end), 1), (end - start) / 100) else time)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +50,7 @@ class Track:
     is_rotation: bool = False
 
     def at(self, time: float) -> Array:
-        key, share = locate(self.times, time)
+        key, share = locate(self.times, _snapped(self.times, time))
         if not share or self.interpolation == "STEP":
             return np.asarray(self.values[key, self.values.shape[1] // 2])
         if self.interpolation == "CUBICSPLINE":
@@ -88,9 +98,12 @@ class Skin(NamedTuple):
 
     joints: Array
     joint_from_mesh: Array
+    is_mirrored: bool = False
+    """Its mesh is placed through `MIRROR`."""
 
     def matrices(self, model_from_nodes: Array) -> Array:
-        return np.asarray(model_from_nodes[self.joints] @ self.joint_from_mesh)
+        matrices = model_from_nodes[self.joints] @ self.joint_from_mesh
+        return np.asarray(MIRROR @ matrices if self.is_mirrored else matrices)
 
 
 class Channel(NamedTuple):
@@ -138,7 +151,7 @@ class Influences(NamedTuple):
 
     joints: Array
     weights: Array
-    """They sum to 1, or to 0 for a vertex that stays where it is."""
+    """They sum to 1, or there are none, and the vertices stay where they are."""
 
     def blend(self, model_from_mesh: Array) -> Array:
         """(3, 4, V): each vertex's mean of its joints' matrices, with NumPy's inner loops long."""
@@ -164,6 +177,8 @@ class Deformer:
     normal_shifts: Shifts
     tangent_shifts: Shifts
     influences: Influences | None
+    look_shifts: Mapping[str, Shifts]
+    """For those of the mesh's `colors`, `uvs` and `second_uvs` that morph."""
 
     def posed(self, weights: Weights, joint_matrices: Array | None) -> PolyMesh:
         normals, tangents, skin = self.bound.normals, self.bound.tangents, None
@@ -187,11 +202,18 @@ class Deformer:
                 if skin is not None and along.shape == positions.shape:
                     along, handedness = normalized(_turned(skin, along), axis=0), handedness * signs
                 tangents = tangents._replace(values=np.column_stack([along.T, handedness]))
-        return self.bound.deformed(positions.T[self.used], normals, tangents)
+            looks = {name: self._morphed_look(name, weights) for name in self.look_shifts}
+        return self.bound.deformed(positions.T[self.used], normals, tangents, **looks)
+
+    def _morphed_look(self, name: str, weights: Weights) -> Attribute:
+        rows, indices = getattr(self.bound, name)
+        low, high = (0, 1) if name == "colors" else (-limits.MAGNITUDE, limits.MAGNITUDE)
+        rows = _morphed(rows, self.look_shifts[name], weights).T
+        return Attribute(np.nan_to_num(rows).clip(low, high), indices)
 
 
 def _morphed(rows: Array, shifts: Shifts, weights: Weights) -> Array:
-    """(3, V)."""
+    """(width, V)."""
     for target, weight in enumerate(weights):
         if weight and target in shifts:
             rows = rows + weight * shifts[target]

@@ -25,12 +25,17 @@ _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 _BEST_MESHOPT_RATIO = 1024
 """Two bits stand for at most 256 bytes."""
 _HARMLESS = {
+    "AGI_stk_metadata",
+    "EXT_feature_metadata",
     "EXT_instance_features",
     "EXT_mesh_features",
     "EXT_mesh_manifold",
     "EXT_structural_metadata",
+    "FB_ngon_encoding",  # It says which triangles were one polygon.
+    "GRIFFEL_bim_data",
     "KHR_audio",
     "KHR_audio_emitter",
+    "KHR_collision_shapes",
     "KHR_implicit_shapes",
     "KHR_node_hoverability",
     "KHR_node_selectability",
@@ -39,9 +44,17 @@ _HARMLESS = {
     "KHR_xmp_json_ld",
     "MSFT_audio_emitter",
     "MSFT_lod",  # The core of the file has the finest level.
+    "MSFT_packing_normalRoughnessMetallic",  # Both repeat the core's maps.
+    "MSFT_packing_occlusionRoughnessMetallic",
+    "OMI_audio_emitter",
     "OMI_collider",
+    "OMI_link",
     "OMI_physics_body",
+    "OMI_physics_gravity",
+    "OMI_physics_joint",
     "OMI_physics_shape",
+    "OMI_seat",
+    "OMI_spawn_point",
 }
 """Those that cannot change a still picture."""
 _DECODERS = {

@@ -18,7 +18,7 @@ from renderer.formats.models.gltf.materials import MaterialReader
 from renderer.formats.models.gltf.primitives import PrimitiveReader
 from renderer.formats.models.gltf.record import entry
 from renderer.geometry.mesh import PolyMesh
-from renderer.geometry.motion import Clip, Deformer, Pose, Skin
+from renderer.geometry.motion import MIRROR, Clip, Deformer, Pose, Skin
 from renderer.geometry.nodes import ORIGIN, NodeTree, Places
 from renderer.geometry.transforms import compose, quaternion_rotations
 from renderer.scene.model import AnimatedMesh, Part
@@ -35,6 +35,8 @@ class _Use(NamedTuple):
     mesh: int
     weights: tuple[float, ...]
     skin: int | None = None
+    is_mirrored: bool = False
+    """For a skin. Its node does not place it, but that node's determinant sets its winding."""
 
 
 class MeshReader:
@@ -51,7 +53,7 @@ class MeshReader:
         self._materials = MaterialReader(document)
 
     def parts(self, tree: NodeTree, pose: Pose) -> Iterator[Part]:
-        uses = self._uses(pose)
+        uses = self._uses(pose, tree.model_from_nodes)
         # Primitives may share accessors, so a small file can ask for much.
         counts = (
             entry(self._root.accessors, index, "accessor").count
@@ -72,7 +74,7 @@ class MeshReader:
         scales = rest.scales.copy()
         scales[[each.node for each in self._channels if each.path == "scale"]] = 1
         grown = tree.posed(replace(rest, scales=scales).parent_from_nodes())
-        for use, placed in self._uses(rest).items():
+        for use, placed in self._uses(rest, grown).items():
             # Nodes share a mesh's parts, and so a draw, unless each may deform it in its own way.
             deforms = use.skin is not None or use.mesh in self._morphing
             for some in [[each] for each in placed] if deforms else [placed]:
@@ -83,11 +85,11 @@ class MeshReader:
                     found = [(n, s) for n, s in self._read(use, places) if isinstance(s, Deformer)]
                     parts = tuple(Part(shape.bound, (name,), places) for name, shape in found)
                     deformers = tuple(shape for _, shape in found)
-                    mesh = AnimatedMesh(parts, node, deformers, self._skin(use.skin))
+                    mesh = AnimatedMesh(parts, node, deformers, self._skin(use))
                 if mesh.parts:
                     yield mesh
 
-    def _uses(self, pose: Pose) -> dict[_Use, list[_MeshNode]]:
+    def _uses(self, pose: Pose, model_from_nodes: Array) -> dict[_Use, list[_MeshNode]]:
         """The nodes that have each use of a mesh. A file without nodes shows all its meshes."""
         root, instance_count = self._root, 0
         uses = defaultdict[_Use, list[_MeshNode]](list)
@@ -98,7 +100,8 @@ class MeshReader:
             assert node.mesh is not None
             mesh, copies = entry(root.meshes, node.mesh, "mesh"), self._instances(node)
             require_instances(instance_count := instance_count + len(copies) * len(mesh.primitives))
-            use = _Use(node.mesh, pose.morph_weights[index], node.skin)
+            is_mirrored = node.skin is not None and np.linalg.det(model_from_nodes[index]) < 0
+            use = _Use(node.mesh, pose.morph_weights[index], node.skin, bool(is_mirrored))
             uses[use].append((index, number, copies))
         return uses
 
@@ -119,7 +122,7 @@ class MeshReader:
         return compose(moves, quaternion_rotations(turns.astype(float)), scales)
 
     def _posed(self, use: _Use, places: Places, tree: NodeTree) -> Iterator[Part]:
-        skin = self._skin(use.skin)
+        skin = self._skin(use)
         joints = None if skin is None else skin.matrices(tree.model_from_nodes)
         for name, shape in self._read(use, places):
             with errors_about(f"mesh {use.mesh}"):
@@ -132,7 +135,7 @@ class MeshReader:
         if use.mesh in self._morphing:
             primitives = self._root.meshes[use.mesh].primitives
             targets = tuple(range(max(len(each.targets) for each in primitives)))
-        joint_count = len(skin.joints) if (skin := self._skin(use.skin)) else 0
+        joint_count = len(skin.joints) if (skin := self._skin(use)) else 0
         return self._primitives(use.mesh, targets, joint_count) if len(places.nodes) else []
 
     @read_once
@@ -154,17 +157,18 @@ class MeshReader:
                 found.append((name, shape))
         return found
 
-    def _skin(self, index: int | None) -> Skin | None:
-        if index is None:
+    def _skin(self, use: _Use) -> Skin | None:
+        if (index := use.skin) is None:
             return None
         skin = entry(self._root.skins, index, "skin")
         entry(self._root.nodes, max(skin.joints), "node")
         if skin.inverse_bind_matrices is None:
-            return Skin(np.array(skin.joints), np.eye(4))
+            return Skin(np.array(skin.joints), np.eye(4), use.is_mirrored)
         joint_from_mesh = self._document.floats(skin.inverse_bind_matrices, 16).reshape(-1, 4, 4)
         if len(joint_from_mesh) < len(skin.joints):
             raise SceneError(f"skin {index} has fewer inverse bind matrices than joints")
-        return Skin(np.array(skin.joints), joint_from_mesh[: len(skin.joints)].transpose(0, 2, 1))
+        joint_from_mesh = joint_from_mesh[: len(skin.joints)].transpose(0, 2, 1)
+        return Skin(np.array(skin.joints), joint_from_mesh, use.is_mirrored)
 
 
 def _places(tree: NodeTree, use: _Use, placed: list[_MeshNode]) -> Places:
@@ -172,4 +176,5 @@ def _places(tree: NodeTree, use: _Use, placed: list[_MeshNode]) -> Places:
     if use.skin is not None:  # Joints alone place a skinned mesh.
         nodes = (ORIGIN,) * len(nodes)
     counts = list(map(len, matrices))
-    return tree.places(np.repeat(nodes, counts), np.repeat(numbers, counts), np.vstack(matrices))
+    node_from_mesh = np.vstack(matrices) @ MIRROR if use.is_mirrored else np.vstack(matrices)
+    return tree.places(np.repeat(nodes, counts), np.repeat(numbers, counts), node_from_mesh)

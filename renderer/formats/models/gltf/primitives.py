@@ -59,12 +59,28 @@ class PrimitiveReader:
             raise SceneError(f"{self._label} has {len(rows)} {name} for {len(other)} vertices")
         return rows
 
-    def _shifts(self, name: str, rows: Array | None, targets: Collection[int]) -> Shifts:
+    def _shifts(
+        self, name: str, rows: Array | None, targets: Collection[int], widths: Sequence[int] = (3,)
+    ) -> Shifts:
+        floats = self._document.floats
         return {
-            number: self._as_long(self._document.floats(target[name], 3), rows, "morph targets")
+            number: self._as_long(floats(target[name], *widths), rows, "morph targets")
             for number, target in enumerate(self._primitive.targets)
             if rows is not None and number in targets and name in target
         }
+
+    def _look_shifts(
+        self, mesh: PolyMesh, targets: Collection[int], uv_sets: Sequence[int]
+    ) -> dict[str, Shifts]:
+        found: dict[str, Shifts] = {}
+        if mesh.colors:
+            shifts = self._shifts("COLOR_0", mesh.colors.values, targets, (3, 4)).items()
+            found["colors"] = {n: np.pad(rows, [(0, 0), (0, 1)])[:, :4] for n, rows in shifts}
+        for name, number in zip(("uvs", "second_uvs"), uv_sets, strict=False):
+            if uvs := getattr(mesh, name):
+                shifts = self._shifts(f"TEXCOORD_{number}", uvs.values, targets, (2, 3)).items()
+                found[name] = {n: rows[:, :2] * (1, -1) for n, rows in shifts}
+        return {name: shifts for name, shifts in found.items() if shifts}
 
     def _influences(self, joint_count: int, positions: Array) -> Influences:
         all_joints, all_weights = [np.empty((0, len(positions)))], [np.empty((0, len(positions)))]
@@ -73,16 +89,19 @@ class PrimitiveReader:
             weights = self._attribute(f"WEIGHTS_{number}", 4)
             if joints is None or weights is None:
                 break
-            joints = self._as_long(joints, positions, "joints")
-            joints = np.where(self._as_long(weights, positions, "weights") != 0, joints, 0)
-            if not ((joints >= 0) & (joints < joint_count)).all():
-                raise SceneError(f"{self._label} names a joint that its skin does not have")
-            all_joints.append(joints.T[weights.any(axis=0)])
-            all_weights.append(weights.T[weights.any(axis=0)])
-        shares = np.concatenate(all_weights)
-        totals = shares.sum(axis=0)
-        shares = np.divide(shares, totals, out=np.zeros(shares.shape), where=totals != 0)
-        return Influences(np.concatenate(all_joints).astype(np.intp, order="C"), shares)
+            all_joints.append(self._as_long(joints, positions, "joints").T)
+            all_weights.append(self._as_long(weights, positions, "weights").T)
+        joints, weights = np.concatenate(all_joints), np.concatenate(all_weights)
+        exists = (joints >= 0) & (joints < joint_count)
+        if weights[~exists].any():
+            raise SceneError(f"{self._label} names a joint that its skin does not have")
+        # A vertex without weights follows the first joint that it names, as in Blender.
+        is_loose = weights.sum(axis=0) == 0
+        weights[:, is_loose] = 0
+        weights[:1, is_loose] = 1
+        used = weights.any(axis=1)
+        joints = np.where(exists, joints, 0)[used].astype(np.intp, order="C")
+        return Influences(joints, weights[used] / weights.sum(axis=0))
 
     def read(
         self, targets: Collection[int], joint_count: int, uv_sets: Sequence[int], first_face: int
@@ -128,14 +147,15 @@ class PrimitiveReader:
             self._shifts("NORMAL", normals, targets),
             self._shifts("TANGENT", tangents, targets),
             self._influences(joint_count, positions) if joint_count else None,
+            self._look_shifts(mesh, targets, uv_sets),
         )
 
     def _error(self, complaint: str) -> SceneError:
         return self._document.file.error(f"{self._label}: {complaint}")
 
     def _uvs(self, number: int) -> Array | None:
-        rows = self._attribute(f"TEXCOORD_{number}", 2)
-        return None if rows is None else rows * (1, -1) + (0, 1)  # glTF's v runs down.
+        rows = self._attribute(f"TEXCOORD_{number}", 2, 3)  # Assimp keeps a w.
+        return None if rows is None else rows[:, :2] * (1, -1) + (0, 1)  # glTF's v runs down.
 
 
 def _faces(indices: Array, mode: int) -> Array:
