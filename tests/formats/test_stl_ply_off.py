@@ -68,7 +68,7 @@ def test_a_binary_stl_whose_count_was_never_filled_in(write):
                 XYZ + RGB.replace("uchar", "float") + FACES.format(1),
                 with_each_row("1 .5 0") + "4 0 1 2 3",
             ),
-            [255, 188, 0],
+            [255, 128, 0],
         ),
         (
             "a.ply",
@@ -82,10 +82,10 @@ def test_a_binary_stl_whose_count_was_never_filled_in(write):
         (
             "a.off",
             "CNOFF 4 1 0\n" + with_each_row("0 0 1 1.0 0.5 0 1") + "4 0 1 2 3",
-            [255, 188, 0],
+            [255, 128, 0],
         ),
         ("a.off", "# note\nOFF4 1 0\n\n" + ROWS + "4 0 1 2 3 9 128 0 # face", [9, 128, 0]),
-        ("a.off", "4 1 4\n" + ROWS + "4 0 1 2 3 1.0 0.5 0.0 1.0", [255, 188, 0]),
+        ("a.off", "4 1 4\n" + ROWS + "4 0 1 2 3 1.0 0.5 0.0 1.0", [255, 128, 0]),
     ],
     ids=lambda _: "",
 )

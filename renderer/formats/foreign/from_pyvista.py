@@ -14,7 +14,7 @@ _COLOR_NAMES = ("rgb", "rgba", "color", "colors", "colour", "colours")
 
 
 def parts(data: Any) -> Iterator[ForeignPart]:
-    if hasattr(data, "n_blocks"):
+    if hasattr(data, "n_blocks") or hasattr(data, "n_partitions"):
         for block in data:
             yield from () if block is None else parts(block)
         return

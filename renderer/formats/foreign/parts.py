@@ -9,6 +9,8 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.errors import warn
+from renderer.formats.models.checks import as_rgba, checked_colors
 from renderer.geometry.nodes import AT_ORIGIN, NO_NODES, NodeTree, Places
 from renderer.scene.materials import Material
 from renderer.scene.meshes import ConvertedMesh, Mesh
@@ -109,9 +111,11 @@ def display_colors(colors: Array) -> Array:
     """As sRGB bytes. These libraries send floats to the screen as they are."""
     if colors.dtype == np.uint8:
         return colors
-    colors = np.nan_to_num(colors)
-    full = 65535 if colors.dtype == np.uint16 else 255 if colors.max(initial=0) > 2 else 1
-    return np.asarray(np.rint(colors * (255 / full)).clip(0, 255), np.uint8)
+    if colors.ndim != 2 or colors.shape[1] not in (3, 4):
+        return colors  # `Mesh` says what is wrong.
+    levels = np.nan_to_num(colors).astype(float)
+    rgba = as_rgba(levels, 65535) if colors.dtype == np.uint16 else checked_colors(warn, levels)
+    return np.asarray(np.rint(255 * rgba[:, : colors.shape[1]]), np.uint8)
 
 
 def shared_image(picture: Any) -> Image:

@@ -1,7 +1,7 @@
 """What every reader checks before its arrays become a mesh."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,10 @@ from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.geometry.mesh import Attribute, PolyMesh
-from renderer.scene.color.colors import decode_srgb
 from renderer.scene.materials import Material
 
-Colors = tuple[Array, bool]
-"""RGBA, and whether it is sRGB."""
-FaceColors = tuple[Colors, Array]
-"""With each corner's row in them, or -1 to leave it the colour of its vertex."""
+FaceColors = tuple[Array, Array]
+"""RGBA, and each corner's row in it, or -1 to leave it the colour of its vertex."""
 
 
 def usable_rows(values: Array) -> Array:
@@ -132,63 +129,67 @@ def face_of(corner: int, face_sizes: Array) -> int:
     return int(np.searchsorted(face_sizes.cumsum(), corner, side="right"))
 
 
-def guessed_colors(colors: Array, given_as: np.dtype[Any] | None = None) -> Colors:
-    """Integers are sRGB, and so are floats that run to 255."""
-    usable = usable_rows(colors)
-    largest = colors[usable, :3].max(initial=0)
-    encoded = bool(largest > 2) or (given_as is not None and given_as.kind in "iu")
-    full = 1 if not encoded else 65535 if largest > 255 else 255
-    return as_rgba(np.where(usable[:, None], colors, full), full), encoded
-
-
-def checked_colors(file: ModelFile, colors: Array, given_as: np.dtype[Any] | None = None) -> Colors:
-    """As `guessed_colors`, but a stray value does not set the range for all the others.
-
-    A fourth column is alpha, unless it is 0 throughout, as scanners leave it.
-    """
-    rgb = colors[:, :3]
-    usable = usable_rows(rgb)
-    lit = rgb[usable].max(axis=1, initial=0)
+def full_level(rgb: Array, given_as: np.dtype[Any] | None = None) -> int:
+    """Whether colours run to 1, 255 or 65535. Most of them decide, and a stray one does not."""
+    lit = rgb[usable_rows(rgb)].max(axis=1, initial=0)
     lit = lit[lit > 0]
     typical = float(np.median(lit)) if len(lit) else 0
-    if given_as is not None and given_as.kind in "iu":
-        most = 255 if given_as.itemsize == 1 else np.inf
-    elif typical <= 1 and (lit % 1).any():
-        most = 2
-    else:
-        most = 255 if typical <= 255 else 65535
+    are_fractions = lit.max(initial=0) <= 2 or (typical <= 1 and (lit % 1).any())
+    if are_fractions and (given_as is None or given_as.kind == "f"):
+        return 1
+    return 255 if typical <= 255 or given_as in (np.uint8, np.int8) else 65535
+
+
+def checked_colors(
+    warn: Callable[[str], None], colors: Array, given_as: np.dtype[Any] | None = None
+) -> Array:
+    """RGBA from 0 to 1. A fourth column is alpha, unless scanners left it 0 throughout."""
+    rgb = colors[:, :3]
+    usable, full = usable_rows(rgb), full_level(rgb, given_as)
+    most = max(full, 2)
     if count := int((~((rgb >= -0.01) & (rgb <= most)).all(axis=1)).sum()):
-        file.warn(f"{count:,} colours are malformed or out of range")
-    rgba, encoded = guessed_colors(rgb.clip(0, most), given_as)
+        warn(f"{count:,} colours are malformed or out of range")
+    rgba = as_rgba(np.where(usable[:, None], rgb.clip(0, full), full), full)
     if colors.shape[1] == 4 and (alpha := colors[:, 3])[np.isfinite(alpha)].any():
         largest = np.nanmax(alpha)
-        is_fraction = largest <= 1 or (not encoded and largest <= 2)
-        full = 1 if is_fraction else 65535 if largest > 255 and most > 255 else 255
-        rgba[:, 3] = np.nan_to_num(alpha / full, nan=1).clip(0, 1)
-    return rgba, encoded
+        opaque = (
+            1 if largest <= (2 if full == 1 else 1) else 255 if largest <= 255 else max(full, 255)
+        )
+        rgba[:, 3] = np.nan_to_num(alpha / opaque, nan=1).clip(0, 1)
+    return rgba
 
 
-def color_keys(
-    corners: Array, by_vertex: Colors | None, by_face: Sequence[FaceColors]
-) -> dict[str, Any]:
-    """A mesh's keys. The whole is sRGB if each of its tables is."""
-    if not (by_vertex or by_face):
-        return {}
-    tables, index = [by_vertex or (np.ones((1, 4)), True)], corners if by_vertex else 0 * corners
+def corner_colors(
+    corners: Array, by_vertex: Array | None, by_face: Sequence[FaceColors]
+) -> Attribute | None:
+    if by_vertex is None and not by_face:
+        return None
+    tables, index = (
+        ([np.ones((1, 4))], 0 * corners) if by_vertex is None else ([by_vertex], corners)
+    )
     for table, rows in by_face:
-        index = np.where(rows < 0, index, rows + sum(len(rgba) for rgba, _ in tables))
+        index = np.where(rows < 0, index, rows + sum(map(len, tables)))
         tables.append(table)
-    encoded = all(is_srgb for _, is_srgb in tables)
-    values = [
-        np.hstack([decode_srgb(rgba[:, :3]), rgba[:, 3:]]) if is_srgb and not encoded else rgba
-        for rgba, is_srgb in tables
-    ]
-    return {"colors": Attribute(np.concatenate(values), index), "colors_are_srgb": encoded}
+    return Attribute(np.concatenate(tables), index)
 
 
-def textures_replace_colors(names: Sequence[str | None], materials: Mapping[str, Material]) -> bool:
+def _are_textured(names: Sequence[str | None], materials: Mapping[str, Material]) -> Array:
+    return np.array(
+        [bool(name and name in materials and materials[name].texture) for name in names]
+    )
+
+
+def without_colors_under_textures(
+    mesh: PolyMesh, names: Sequence[str | None], materials: Mapping[str, Material]
+) -> PolyMesh:
     """Scanners save the same colours both ways, and multiplying them would darken the model."""
-    return all(name and name in materials and materials[name].texture for name in names)
+    if not (mesh.colors and mesh.uvs and (textured := _are_textured(names, materials)).any()):
+        return mesh
+    if textured.all() or mesh.face_slots is None:
+        return replace(mesh, colors=None) if textured[0] else mesh
+    is_covered = textured[mesh.face_slots].repeat(mesh.face_sizes)
+    indices = np.where(is_covered, -1, mesh.colors.indices)
+    return replace(mesh, colors=Attribute(mesh.colors.values, indices))
 
 
 def check_texture_coordinates(
@@ -197,7 +198,7 @@ def check_texture_coordinates(
     """A textured face without them shows one texel. Drawing warns of a mesh that has none."""
     if mesh.uvs is None or mesh.uvs.indices.min() >= 0:
         return
-    textured = np.array([textures_replace_colors([name], materials) for name in names])
+    textured = _are_textured(names, materials)
     faces = np.unique(mesh.corner_faces[mesh.uvs.indices < 0])
     slots = 0 * faces if mesh.face_slots is None else mesh.face_slots[faces]
     if count := int(textured[slots].sum()):

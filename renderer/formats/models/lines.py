@@ -16,6 +16,8 @@ _SPACE, _NEWLINE = ord(" "), ord("\n")
 _BLANKS = bytes.maketrans(b"\t\v\f\0", b"    ")
 BLOCK_BYTES = 1 << 18
 """Small enough to stay in the cache, and to keep the slow search for a bad number short."""
+_MSVC_NOT_FINITE = re.compile(rb"1[.,]#(?:IN|QN|SN|[IQS][OB]?\b|[JR]\b)\S*")
+"""How Microsoft's printf wrote NaN and infinity, such as 1.#IND00. It starts no comment."""
 BAD_INTEGER = -(2**62)
 _FROMSTRING_RAISES = np.lib.NumpyVersion(np.__version__) >= "2.3.0"
 """Before 2.3, `np.fromstring` only warns of bad text, and reads "1.5x" as 1.5."""
@@ -95,7 +97,9 @@ class Lines:
             edges = np.stack([self.starts[some] + skip, self.ends[some] + 1], axis=1).ravel()
             wanted = np.repeat(np.arange(len(edges) - 1) % 2 == 0, np.diff(edges))
             block = self.bytes[edges[0] : edges[-1]][wanted].tobytes()
-            yield re.sub(rb"#[^\n]*", b"", block) if b"#" in block else block
+            if b"#" in block:
+                block = re.sub(rb"#[^\n]*", b"", _MSVC_NOT_FINITE.sub(b"nan", block))
+            yield block
 
     def numbers(self, lines: Array, skip: int = 0) -> Rows:
         blocks = [parse_numbers(block) for block in self.blocks(lines, skip)] or [

@@ -14,7 +14,15 @@ import numpy as np
 from renderer import limits
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
-from renderer.formats.models.texture_maps import as_normals, channel_as_red, packed
+from renderer.formats.models.texture_maps import (
+    FIRST_TILE,
+    TILE_TOKEN,
+    as_normals,
+    channel_as_red,
+    packed,
+    tile_corner,
+    tile_name,
+)
 from renderer.formats.paths import MissingFile
 from renderer.formats.text import decoded, plain_bytes
 from renderer.scene.color.colors import Color, looks_like_bytes, parse_color, rgb_from_xyz
@@ -80,9 +88,11 @@ def _find(file: ModelFile, name: str, folder: Path | None = None) -> Path:
     return file.find(*last)
 
 
-def read_materials(file: ModelFile, libraries: list[str], used: list[str]) -> dict[str, Material]:
+def read_definitions(
+    file: ModelFile, libraries: list[str], used: list[str]
+) -> dict[str, "Definition"]:
     """The materials named in `used`, or with none named a library's only one."""
-    definitions: dict[str, _Definition] = {}
+    definitions: dict[str, Definition] = {}
     paths, complaints = _find_libraries(file, libraries)
     for block in (each for path in paths for each in _blocks(file, path)):
         if (first := definitions.setdefault(block.name, block)).statements != block.statements:
@@ -99,7 +109,7 @@ def read_materials(file: ModelFile, libraries: list[str], used: list[str]) -> di
     materials, missing = {}, []
     for name in used:
         if definition := definitions.get(name) or loosely.get(_loose(name)):
-            materials[name or "default"] = definition.material()
+            materials[name or "default"] = definition
         elif name != "(null)":  # Blender's word for no material.
             missing.append(name)
     names = ", ".join(map(shown, missing[:10])) + (", ..." if len(missing) > 10 else "")
@@ -111,12 +121,12 @@ def read_materials(file: ModelFile, libraries: list[str], used: list[str]) -> di
     return materials
 
 
-def _blocks(file: ModelFile, library: Path) -> list["_Definition"]:
+def _blocks(file: ModelFile, library: Path) -> list["Definition"]:
     """Statements above the first `newmtl` make a material without a name."""
-    blocks = [_Definition(file, library, "")]
+    blocks = [Definition(file, library, "")]
     for word, rest in map(statement, plain_bytes(file.read(library)).split(b"\n")):
         if word == "newmtl":
-            blocks.append(_Definition(file, library, rest))
+            blocks.append(Definition(file, library, rest))
         elif word and not word.startswith("#"):
             if word in _READ and blocks[-1].statements.get(word, rest) != rest:
                 blocks[-1].doubts.append(f"has {word} twice; the last is used")
@@ -153,7 +163,7 @@ def _find_libraries(file: ModelFile, lines: list[str]) -> tuple[list[Path], list
 
 
 @dataclass
-class _Definition:
+class Definition:
     """One `newmtl` block."""
 
     _file: ModelFile
@@ -162,6 +172,12 @@ class _Definition:
     statements: dict[str, str] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     """Warnings that wait until the material is used."""
+    tile: int = FIRST_TILE
+    """Which of its maps' UDIM tiles it stands for."""
+
+    @property
+    def is_tiled(self) -> bool:
+        return any(map(TILE_TOKEN.search, self.statements.values()))
 
     def material(self) -> Material:
         for doubt in self.doubts:
@@ -307,7 +323,9 @@ class _Definition:
             return None
         options, name = _split_options(self.statements[word])
         try:
-            image = self._file.image(_find(self._file, name, self._library.parent))
+            image = self._file.image(
+                _find(self._file, tile_name(name, self.tile), self._library.parent)
+            )
         except SceneError as error:
             self._file.warn(f"a texture is left out: {error}")
             return None
@@ -318,9 +336,11 @@ class _Definition:
         unheeded += ["-mm"] * (values.get("-mm", [0]) not in ([0], [0, 1]))
         if unheeded:
             self._warn(f"has a {word} whose {' and '.join(unheeded)} is not read")
+        offset = [*values.get("-o", []), 0, 0][:2]
+        is_tile = TILE_TOKEN.search(name)
         return Texture(
             image=image,
             scale=[*values.get("-s", []), 1, 1][:2],
-            offset=[*values.get("-o", []), 0, 0][:2],
-            wrap="clamp" if options.get("-clamp") == ["on"] else "repeat",
+            offset=np.subtract(offset, tile_corner(self.tile)) if is_tile else offset,
+            wrap="clamp" if is_tile or options.get("-clamp") == ["on"] else "repeat",
         )

@@ -1,19 +1,22 @@
 """Wavefront OBJ."""
 
 import re
+from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from renderer.arrays import Array, ranges, run_starts
+from renderer.arrays import Array, label_rows, ranges, run_starts
 from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models import checks
 from renderer.formats.models.lines import BAD_INTEGER, Lines, Rows, find_words, parse_words
-from renderer.formats.models.mtl import read_materials, statement, uncommented
+from renderer.formats.models.mtl import Definition, read_definitions, statement, uncommented
+from renderer.formats.models.texture_maps import FIRST_TILE, tiles_at
 from renderer.formats.text import plain_bytes
 from renderer.geometry.mesh import Attribute
+from renderer.scene.materials import Material
 from renderer.scene.model import Model, Part
 
 _HARMLESS = {"vp", "mg", "lod", "bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj"}
@@ -119,23 +122,50 @@ def read(file: ModelFile) -> Model:
         return faces.attribute(what, values, index, lambda c: elements.line_of(c) + 1)
 
     used, slots = _in_force(text.found["usemtl"], ["", *text.arguments("usemtl")], elements)
-    materials = read_materials(file, text.arguments("mtllib"), list(filter(None, used)))
-    names = tuple(materials if materials and used == ("",) else (name or None for name in used))
     uvs = attribute("texture coordinate", 1, "vt")
-    is_textured = uvs is not None and checks.textures_replace_colors(names, materials)
+    definitions = read_definitions(file, text.arguments("mtllib"), list(filter(None, used)))
+    if definitions and used == ("",):
+        used = tuple(definitions)
+    names, materials, slots = _materials(definitions, used, slots, uvs, elements.sizes)
     group_names, groups = _groups(text, elements)
     mesh = faces.mesh(
         uvs=uvs,
         normals=attribute("normal", 2, "vn"),
-        colors=None if is_textured else _colors(text, vertices, corners),
+        colors=_colors(text, vertices, corners),
         colors_are_srgb=True,
         face_slots=slots,
         smoothing_groups=_smoothing_groups(text, elements),
         source_faces=_face_numbers(text.found["f"], elements),
         face_parts=groups,
     )
+    mesh = checks.without_colors_under_textures(mesh, names, materials)
     checks.check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path, node_names=group_names)
+
+
+def _materials(
+    definitions: dict[str, Definition],
+    used: tuple[str, ...],
+    slots: Array | None,
+    uvs: Attribute | None,
+    sizes: Array,
+) -> tuple[tuple[str | None, ...], dict[str, Material], Array | None]:
+    """Each slot's name, the materials, and each face's slot. Each UDIM tile is a material."""
+    uses = [(slot, FIRST_TILE) for slot in range(len(used))]
+    is_tiled = np.array([name in definitions and definitions[name].is_tiled for name in used])
+    if uvs and is_tiled.any():
+        slots = np.zeros(len(sizes), int) if slots is None else slots
+        middles = np.add.reduceat(uvs.at(slice(None)), run_starts(sizes)) / sizes[:, None]
+        pairs = np.column_stack([slots, np.where(is_tiled[slots], tiles_at(middles), FIRST_TILE)])
+        slots, first = label_rows(pairs)
+        uses = pairs[first].tolist()
+    names, materials = [], {}
+    for slot, tile in uses:
+        name = f"{used[slot]}.{tile}" if is_tiled[slot] else used[slot]
+        names.append(name or None)
+        if definition := definitions.get(used[slot]):
+            materials[name] = replace(definition, tile=tile).material()
+    return tuple(names), materials, slots
 
 
 def _check_ending(text: ObjText) -> None:
@@ -205,7 +235,7 @@ def _colors(text: Lines, vertices: Rows, corners: Array) -> Attribute | None:
     if not (colored := vertices.counts > 4).any():
         return None
     rgba = np.ones((len(colored), 4))
-    rgba[colored] = checks.checked_colors(text.file, vertices.columns(3, 7)[colored])[0]
+    rgba[colored] = checks.checked_colors(text.file.warn, vertices.columns(3, 7)[colored])
     return Attribute(rgba, corners)
 
 

@@ -39,10 +39,11 @@ def read(file: ModelFile) -> Model:
         end -= 2
     if b"C" in variant:
         colors = vertices.columns(column, column + (4 if end >= column + 4 else 3))
-        by_vertex = checks.checked_colors(file, colors)
+        by_vertex = checks.checked_colors(file.warn, colors)
     elif end > column:
         file.warn('the vertices have more numbers than the header says. Is it "COFF" or "NOFF"?')
-    mesh = faces.mesh(normals=normals, uvs=uvs, **checks.color_keys(corners, by_vertex, by_face))
+    at_corners = checks.corner_colors(corners, by_vertex, by_face)
+    mesh = faces.mesh(normals=normals, uvs=uvs, colors=at_corners, colors_are_srgb=True)
     return Model((Part(mesh),), path=file.path)
 
 
@@ -92,4 +93,4 @@ def _faces(
         return corners, sizes, []
     colors = Rows(rows.values[ranges(starts + sizes, extra)], extra).columns(0, 4)[painted]
     index = np.where(painted, painted.cumsum() - 1, -1).repeat(sizes)
-    return corners, sizes, [(checks.checked_colors(text.file, colors), index)]
+    return corners, sizes, [(checks.checked_colors(text.file.warn, colors), index)]

@@ -1,7 +1,7 @@
 """Stanford PLY: what its elements mean."""
 
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from renderer.scene.materials import Material
 from renderer.scene.model import Model, Part
 
 _COLORS = ("red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b")
-_NORMALS = ("nx ny nz", "normal_x normal_y normal_z")
+_NORMALS = ("nx ny nz", "normal_x normal_y normal_z", "normalx normaly normalz")
 _UVS = ("u v", "s t", "texture_u texture_v", "texture_s texture_t")
 _ALPHAS = ("alpha", "diffuse_alpha", "a")
 _OTHER_KNOWN = ("x y z", "vertex1 vertex2", "rgb", "rgba", "texnumber")
@@ -49,20 +49,24 @@ def read(file: ModelFile) -> Model:
     faces = checks.CheckedFaces(
         file, positions, corners, sizes, lambda n: vertex.row_error(n, f"vertex {n} is not finite")
     )
-    colors = _color_keys(file, vertex, kinds, corners)
     uvs = _corner_uvs(faces, kinds[0])
     uvs = uvs or faces.attribute("texture coordinate", _columns(vertex, *_UVS))
     names, materials = _textures(file, comments)
     if materials and uvs is None:
         file.warn("its texture is left out: its coordinates are missing or in an unknown form")
         names, materials = (None,), {}
+    slots = _texture_slots(file, kinds[0], len(sizes), len(names))
+    if slots is not None and slots.max() == len(names):
+        names = (*names, None)
     mesh = faces.mesh(
         normals=faces.attribute("normal", _columns(vertex, *_NORMALS)),
         uvs=uvs,
-        face_slots=_texture_slots(file, kinds[0], len(sizes), len(names)),
+        face_slots=slots,
         properties=_properties(vertex, kinds, corners),
-        **({} if checks.textures_replace_colors(names, materials) else colors),
+        colors=_colors(file, vertex, kinds, corners),
+        colors_are_srgb=True,
     )
+    mesh = checks.without_colors_under_textures(mesh, names, materials)
     checks.check_texture_coordinates(file, mesh, names, materials)
     return Model((Part(mesh, names),), materials, file.path)
 
@@ -123,18 +127,18 @@ def _faces(file: ModelFile, element: Element, vertex_count: int) -> _Faces:
     return _Faces(element, triangles.ravel(), np.full(len(triangles), 3), owners[:, 0])
 
 
-def _element_colors(file: ModelFile, element: Element) -> checks.Colors | None:
+def _element_colors(file: ModelFile, element: Element) -> Array | None:
     if (splat := _columns(element, "f_dc_0 f_dc_1 f_dc_2")) is not None:
         # The constant spherical harmonic of a Gaussian splat.
-        return checks.guessed_colors((0.5 + 0.28209479 * splat).clip(0, 1))[0], True
+        return checks.as_rgba(np.nan_to_num(0.5 + 0.28209479 * splat, nan=1).clip(0, 1), 1)
     if (packed := _names(element, ("rgb", "rgba"))) and element.dtype_of(packed[0]).itemsize == 4:
         # PCL packs a colour into the bits of one number, which it may call a float.
         bits = element.values[packed[0]].astype(element.dtype_of(packed[0])).view(np.uint32)
-        return checks.guessed_colors(bits[:, None] >> np.array([16, 8, 0]) & 255, bits.dtype)
+        return checks.as_rgba(bits[:, None] >> np.array([16, 8, 0]) & 255, 255)
     if not (names := _names(element, _COLORS)):
         return None
     colors = np.stack([element.values[name] for name in names + _names(element, _ALPHAS)], axis=1)
-    return checks.checked_colors(file, colors.astype(float), element.dtype_of(names[0]))
+    return checks.checked_colors(file.warn, colors.astype(float), element.dtype_of(names[0]))
 
 
 def _corner_rows(kinds: list[_Faces], own: _Faces) -> Array:
@@ -143,33 +147,38 @@ def _corner_rows(kinds: list[_Faces], own: _Faces) -> Array:
     return np.concatenate(rows)
 
 
-def _color_keys(
+def _colors(
     file: ModelFile, vertex: Element, kinds: list[_Faces], corners: Array
-) -> dict[str, Any]:
+) -> Attribute | None:
     """Faces' colours count unless they are all alike and the vertices have some."""
     by_vertex, by_face = _element_colors(file, vertex), []
     for faces in kinds:
         colors = _element_colors(file, faces.element)
-        if colors and (by_vertex is None or np.ptp(colors[0], axis=0).any()):
+        if colors is not None and (by_vertex is None or np.ptp(colors, axis=0).any()):
             by_face.append((colors, _corner_rows(kinds, faces)))
-    return checks.color_keys(corners, by_vertex, by_face)
+    return checks.corner_colors(corners, by_vertex, by_face)
 
 
 def _properties(vertex: Element, kinds: list[_Faces], corners: Array) -> dict[str, Attribute]:
     """Those that can be named as scalars. A name that is taken gets its element's in front."""
-    found = {name: Attribute(vertex.values[name], corners) for name in _measurements(vertex)}
+    found = {name: Attribute(values, corners) for name, values in _measurements(vertex).items()}
     for faces in kinds:
-        for name in _measurements(faces.element):
+        for name, values in _measurements(faces.element).items():
             unique = f"{faces.element.name}_{name}" if name in found else name
-            found[unique] = Attribute(faces.element.values[name], _corner_rows(kinds, faces))
+            found[unique] = Attribute(values, _corner_rows(kinds, faces))
     return found
 
 
-def _measurements(element: Element) -> list[str]:
+def _measurements(element: Element) -> dict[str, Array]:
+    """By their names as the file spells them."""
     taken = {name for words in _NOT_MEASUREMENTS for name in _names(element, (words,))}
     if _names(element, _COLORS):
         taken.update(_ALPHAS)
-    return [name for name in element.values if name not in taken and name not in element.lengths]
+    return {
+        element.spellings[name]: values
+        for name, values in element.values.items()
+        if name not in taken and name not in element.lengths
+    }
 
 
 def _corner_uvs(checked: checks.CheckedFaces, faces: _Faces) -> Attribute | None:
@@ -201,6 +210,7 @@ def _textures(
 def _texture_slots(
     file: ModelFile, faces: _Faces, face_count: int, texture_count: int
 ) -> Array | None:
+    """A face with a negative number has no texture, and gets the slot after the last."""
     if (column := _columns(faces.element, "texnumber")) is None:
         if texture_count > 1:
             file.warn("the faces have no texnumber, so all take the first texture")
@@ -208,8 +218,10 @@ def _texture_slots(
     numbers = np.nan_to_num(column[faces.rows, 0])
     if numbers.max(initial=0) >= texture_count:
         file.warn(f"a face takes texture {numbers.max():.0f}, which no TextureFile names")
-    if texture_count < 2:
+    if texture_count < 2 and numbers.min(initial=0) >= 0:
         return None
     slots = np.zeros(face_count, int)
-    slots[: len(numbers)] = numbers.clip(0, texture_count - 1)
+    slots[: len(numbers)] = np.where(
+        numbers < 0, texture_count, numbers.clip(max=texture_count - 1)
+    )
     return slots

@@ -43,7 +43,16 @@ class Element:
     values: dict[str, Array] = field(default_factory=dict)
     lengths: dict[str, Array] = field(default_factory=dict)
     """For each list, its length in each row. Its values lie end to end."""
+    spellings: dict[str, str] = field(default_factory=dict)
+    """Each property's name as the file has it. Here it is in lower case, unless that is taken."""
     row_error: Callable[[int, str], SceneError] = lambda _, message: SceneError(message)
+
+    def declare(self, spelling: str, code: str, length_code: str | None = None) -> None:
+        name = spelling.lower()
+        if self.spellings.get(name, spelling) != spelling:
+            name = f"{spelling} {len(self.properties)}"
+        self.spellings[name] = spelling
+        self.properties.append(Property(name, code, length_code))
 
     def dtype_of(self, name: str) -> np.dtype[Any]:
         return np.dtype(next(each.code for each in self.properties if each.name == name))
@@ -80,12 +89,12 @@ def _header(file: ModelFile, text: str) -> tuple[str, list[Element], list[str]]:
                 order = _ORDERS[name]
             case ["element", name, count, *_] if re.fullmatch("[0-9]{1,18}", count):
                 elements.append(Element(name, int(count)))
-            case ["property", "list", length, kind, name, *_] if (
+            case ["property", "list", length, kind, _, *_] if (
                 elements and kind in _TYPES and _TYPES.get(length, "f") not in "fd"
             ):
-                elements[-1].properties.append(Property(name, _TYPES[kind], _TYPES[length]))
-            case ["property", kind, name, *_] if elements and kind in _TYPES:
-                elements[-1].properties.append(Property(name, _TYPES[kind], None))
+                elements[-1].declare(line.split()[4], _TYPES[kind], _TYPES[length])
+            case ["property", kind, _, *_] if elements and kind in _TYPES:
+                elements[-1].declare(line.split()[2], _TYPES[kind])
             case ["format" | "element" | "property", *_]:
                 raise file.error(f"cannot read the header's line {line.strip()[:80]!r}", number)
             case ["comment", _, *_]:

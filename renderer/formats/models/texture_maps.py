@@ -1,9 +1,31 @@
 """Images that a file gives, made into the maps that a material takes."""
 
+import re
+
 import numpy as np
 
 from renderer.arrays import Array, normalized
 from renderer.scene.textures import Image, Texture, parse_image
+
+FIRST_TILE = 1001
+TILE_TOKEN = re.compile(r"(?i)<udim>|%\(udim\)d|<uvtile>")
+"""What stands in the name of a UDIM set's images for a tile's number."""
+
+
+def tiles_at(uvs: Array) -> Array:
+    """The UDIM tile of each point: 1001 + u + 10 v."""
+    return np.asarray(FIRST_TILE + uvs.clip(0, (9, 99)).astype(int) @ (1, 10))
+
+
+def tile_corner(tile: int) -> tuple[int, int]:
+    v, u = divmod(tile - FIRST_TILE, 10)
+    return u, v
+
+
+def tile_name(name: str, tile: int) -> str:
+    u, v = tile_corner(tile)
+    by_place = f"u{u + 1}_v{v + 1}"
+    return TILE_TOKEN.sub(lambda token: by_place if "v" in token[0].lower() else str(tile), name)
 
 
 def levels_of(image: Image) -> Array:

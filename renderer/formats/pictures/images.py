@@ -136,7 +136,9 @@ def _decode_hdr(data: bytes) -> Array:
     except IndexError:
         raise SceneError("it is cut short") from None
     rgba = np.ones((*rgb.shape[:2], 4), np.float32)
-    rgba[..., :3] = np.nan_to_num(rgb).clip(0, 1e20)
+    # Infinity is a sun that overflowed half floats. In a file of wider ones it is the brightest.
+    overflow = rgb.max(where=np.isfinite(rgb), initial=np.finfo(np.float16).max)
+    rgba[..., :3] = np.nan_to_num(rgb, posinf=overflow).clip(0, 1e20)
     return rgba
 
 

@@ -87,15 +87,13 @@ class PrimitiveReader:
             self._primitive.warn(f"only the first set of vertex colours of {self._label} is read")
         if colors is None:
             return {}
-        rgba, encoded = checks.guessed_colors(colors.values)
-        if encoded and colors.values[:, 3:].max(initial=0) <= 1:
-            rgba[:, 3] = checks.as_rgba(colors.values, 1)[:, 3]
-        rgba[:, 3] = rgba[:, 3].clip(max=1)
-        if not rgba[:, 3].any():
+        values = colors.values
+        full = checks.full_level(values[:, :3])
+        rgba = checks.checked_colors(self._primitive.warn, values)
+        if values.shape[1] == 4 and not values[:, 3].any():
             complaint = f"the vertex colours of {self._label} have alpha 0, which would hide it"
             self._primitive.warn(f"{complaint}; they are taken as opaque")
-            rgba[:, 3] = 1
-        return checks.color_keys(colors.indices, (rgba, encoded), [])
+        return {"colors": Attribute(rgba, colors.indices), "colors_are_srgb": full > 1}
 
     def _rows(self, indices: Element) -> Array:
         if len(values := indices.integers()) % self._width:
