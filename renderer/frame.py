@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, overload
 
@@ -11,13 +11,18 @@ from numpy.typing import NDArray
 
 from renderer.arrays import Array
 from renderer.errors import RendererError
+from renderer.formats.output import check_outputs
 from renderer.formats.pictures.data_files import preview, write_output
 from renderer.formats.pictures.images import encode_picture
 from renderer.outputs import OUTPUTS, Output
 from renderer.prepared.calibration import Calibration
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.objects.flat_scene import FlatScene
+from renderer.prepared.objects.meshes import derived
 from renderer.prepared.view import View
 from renderer.scene.records.mistakes import Mistakes, mistake, mistakes_in
 from renderer.scene.settings import chosen_words
+from renderer.scene.textures import Image
 
 
 class MissingOutput(RendererError, AttributeError):
@@ -36,11 +41,28 @@ def parse_outputs(value: Any) -> tuple[str, ...]:
     return names
 
 
+def input_files(inputs: FrameInputs) -> Collection[Path]:
+    """The models, their side files and the pictures that a frame is drawn from."""
+    flat, sky = inputs.posed.flat, inputs.lights.environment
+    files = derived(flat, "files", lambda: _files_of(flat))
+    around = inputs.backdrop, sky and sky.image
+    others = [each.path for each in around if isinstance(each, Image) and each.path]
+    return (*files, *others) if others else files
+
+
+def _files_of(flat: FlatScene) -> tuple[Path, ...]:
+    maps = (sampling.image.path for each in flat.materials for _, sampling in each.key.maps)
+    return tuple(
+        {path for model in set(flat.models) for path in model.files}.union(filter(None, maps))
+    )
+
+
 class _Outputs:
     """The arrays that were asked for, by name."""
 
     _arrays: Mapping[str, Array]
     _part_names: Iterable[str]
+    _input_files: Collection[Path]
 
     def _array(self, name: str) -> Array:
         if name not in self._arrays:
@@ -126,10 +148,15 @@ class Frame(_Outputs):
     """
 
     def __init__(
-        self, arrays: Mapping[str, Array], view: View, part_names: Iterable[str] = ()
+        self,
+        arrays: Mapping[str, Array],
+        view: View,
+        part_names: Iterable[str] = (),
+        input_files: Collection[Path] = (),
     ) -> None:
         self._arrays = arrays
         self._part_names = part_names
+        self._input_files = input_files
         self._view = view
 
     @property
@@ -144,7 +171,7 @@ class Frame(_Outputs):
         *,
         depth_scale: float = 1000,
     ) -> None:
-        """Write one output to a file, whole or not at all.
+        """Write one output to a file, whole or not at all, and never over one of its inputs.
 
         Args:
             path: The file. Its ending chooses the format, such as .png, .jpg, .npy or .exr.
@@ -158,6 +185,8 @@ class Frame(_Outputs):
         prefers_linear = Path(path).suffix.lower() == ".exr" and "linear" in self._arrays
         first = "linear" if prefers_linear else next(iter(self._arrays))
         name: str = output or first
+        if os.path.lexists(path):
+            check_outputs([Path(path)], self._input_files, given=Path(path))
         write_output(Path(path), name, self._array(name), depth_scale)
 
     def _repr_png_(self) -> bytes:
@@ -187,10 +216,15 @@ class FrameBatch(_Outputs, Sequence[Frame]):
     """
 
     def __init__(
-        self, arrays: Mapping[str, Array], views: Sequence[View], part_names: Iterable[str]
+        self,
+        arrays: Mapping[str, Array],
+        views: Sequence[View],
+        part_names: Iterable[str],
+        input_files: Collection[Path] = (),
     ) -> None:
         self._arrays = arrays
         self._part_names = part_names
+        self._input_files = input_files
         self._views = views
 
     @property
@@ -210,8 +244,8 @@ class FrameBatch(_Outputs, Sequence[Frame]):
     def __getitem__(self, index: int | slice) -> "Frame | FrameBatch":
         arrays = {name: array[index] for name, array in self._arrays.items()}
         if isinstance(index, slice):
-            return FrameBatch(arrays, self._views[index], self._part_names)
-        return Frame(arrays, self._views[index], self._part_names)
+            return FrameBatch(arrays, self._views[index], self._part_names, self._input_files)
+        return Frame(arrays, self._views[index], self._part_names, self._input_files)
 
     def __repr__(self) -> str:
         return f"<FrameBatch of {len(self)}: {', '.join(self._arrays)}>"

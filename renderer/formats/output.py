@@ -222,7 +222,7 @@ def together() -> Iterator[None]:
 def replacing(path: Path, *, marked: bool = False) -> Iterator[IO[bytes]]:
     """A new file, which takes the place of `path` if the block ends well.
 
-    Write with its own methods: a library that takes its descriptor may not notice a full disk.
+    Beware of libraries that write past its methods: Pillow and NumPy then miss a full disk.
     With `marked`, the contents hold one of the blanks of `marks.py`, which is filled in.
     """
     with _changes() as changes, changes.open(path) as file:

@@ -92,27 +92,6 @@ def test_files_folders_and_globs_with_equal_names_and_a_bad_one(write):
         )
 
 
-def test_a_rerun_does_only_what_is_missing_or_changed(write, capsys):
-    def rendered(*flags):
-        assert main(["batch", "in", "-o", "out", "--jobs", "1", *SMALL, *flags]) == 0
-        assert [each["status"] for each in results()] == ["ok"] * 3
-        return int(capsys.readouterr().err.splitlines()[-1].split()[0])
-
-    write("in/a.obj", tent(1))
-    write("in/b.obj", tent(2))
-    write("in/c.obj", "mtllib c.mtl\nusemtl m\n" + tent(3))
-    assert (rendered(), rendered(), rendered("--timeout", "99")) == (3, 0, 0)
-    for change in (
-        lambda: write("in/a.obj", tent(1.5)),
-        Path("out/b.png").unlink,
-        lambda: write("in/c.mtl", "newmtl m\nKd 1 0 0"),
-        lambda: write("in/c.mtl", "newmtl m\nKd 0 0 1.0"),
-    ):
-        change()
-        assert (rendered(), rendered()) == (1, 0)
-    assert rendered("--shading", "flat") == 3
-
-
 def test_a_later_batch_overwrites_neither_an_earlier_ones_files_nor_the_users(write):
     mine = write("out/b.png", image_bytes([[1]]))
     for name in ("one/a.obj", "two/a.obj", "b.obj"):

@@ -42,6 +42,18 @@ def test_odd_sizes_come_back_and_last_as_long_as_they_should(tmp_path, suffix):
         assert np.abs(frame[:21, :33, :3] - bar(number).astype(int)).mean() < 3
 
 
+@pytest.mark.parametrize(("fps", "count"), [(60, 60), (51, 102), (240, 24), (1000, 20)])
+def test_a_gif_that_is_too_fast_for_viewers_keeps_its_length(tmp_path, fps, count):
+    given = [np.full((4, 4), 2 * number, np.uint8) for number in range(count)]
+    with pytest.warns(renderer.RendererWarning, match="at most 50 frames a second"):
+        save_video(given, path := tmp_path / "a.gif", fps)
+    frames, milliseconds = read_back(path)
+    assert milliseconds == 1000 * count / fps == 20 * len(frames)
+    # The palette is made from a few of the frames, so greys come back only roughly.
+    for number, frame in enumerate(frames):
+        assert frame[0, 0, 0] == pytest.approx(2 * fps * number / 50, abs=count / 4)
+
+
 @pytest.mark.parametrize("suffix", [".gif", ".webp"])
 def test_what_is_transparent_leaves_no_trail(tmp_path, suffix):
     given = [np.dstack([bar(n), 255 * (bar(n)[..., 0] > 99)]).astype(np.uint8) for n in range(3)]

@@ -18,7 +18,7 @@ from renderer import limits
 from renderer.arrays import Array, from_tensor
 from renderer.errors import SceneError, warn
 from renderer.formats.marks import MARK, XMP
-from renderer.formats.output import replacing, require_extra, require_suffix
+from renderer.formats.output import check_outputs, replacing, require_extra, require_suffix
 from renderer.formats.pictures.images import opaque
 from renderer.formats.progress import Bar
 from renderer.scene.records.mistakes import shown
@@ -61,8 +61,16 @@ def save_video(frames: Iterable[ArrayLike], path: str | os.PathLike[str], fps: f
         raise SceneError(f"frames must be a list or another iterable, not {shown(frames)}")
     with Bar("Writing") as bar:
         counted = bar.over(frames, len(frames) if isinstance(frames, Sized) else None)
-        pictures = (_rgba(each, f"frame {number}") for number, each in enumerate(counted))
-        write_animation(Path(path), pictures, float(fps))
+        write_animation(Path(path), _pictures(counted, Path(path)), float(fps))
+
+
+def _pictures(frames: Iterable[Any], path: Path) -> Iterator[Array]:
+    checked = ()
+    for number, frame in enumerate(frames):
+        # A `Frame` knows what it was drawn from, and a GIF may be a texture.
+        if (inputs := getattr(frame, "_input_files", ())) != checked:
+            check_outputs([path], checked := inputs, given=path)
+        yield _rgba(frame, f"frame {number}")
 
 
 def _rgba(frame: Any, label: str) -> Array:
@@ -198,7 +206,8 @@ def _mp4(file: IO[bytes], pictures: Iterable[Array], fps: float) -> None:
     require_extra("av", "video")
     import av
 
-    with av.open(file, "w", format="mp4") as container:
+    # By name, since PyAV would swallow a Ctrl+C that came while it wrote to our file object.
+    with av.open(file.name, "w", format="mp4") as container:
         container.metadata["comment"] = MARK
         rate = Fraction(fps).limit_denominator(1001)
         stream = container.add_stream("h264", rate, {"crf": "18", **_BT709_TAGS})
