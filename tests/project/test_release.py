@@ -27,6 +27,7 @@ PICTURES = [
     for release in RELEASES
     for name, how in json.loads((release / "pictures.json").read_text()).items()
 ]
+MIGRATION_KEYS = {"color_space", "material", "preset", "unit", "up"}
 for_each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 # A scene may hold what one of the methods that draw it leaves out.
 pytestmark = pytest.mark.filterwarnings("ignore:.* (leaves out|draws subsurface|has its own)")
@@ -63,7 +64,13 @@ def test_saved_scenes_open_whole(release):
     assert paths
     for path in paths:
         written = dict(leaves(YAML(typ="safe").load(path)))
-        assert dict(leaves(renderer.load(path).to_dict())) == written | {("version",): 2}
+        read = dict(leaves(renderer.load(path).to_dict()))
+        assert read.pop(("version",)) == written.pop(("version",)) + 1
+        # The migration adds keys, and for one of them turns a bare array into an image's keys.
+        read = {tuple(s for s in way if s != "image"): value for way, value in read.items()}
+        written = {tuple(s for s in way if s != "image"): value for way, value in written.items()}
+        assert written.items() <= read.items(), path.name
+        assert {way[-1] for way in read.keys() - written.keys()} <= MIGRATION_KEYS
 
 
 @for_each_release

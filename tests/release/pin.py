@@ -97,6 +97,38 @@ def figure_scene():
     }
 
 
+def meanings_scene():
+    """All that scene version 2 reads differently: floats, material keys, axes and units."""
+    cases, floats = HERE.parent / "data/cases", noise(13, 0, 255)[:2, :2] / 255
+    square = {"vertices": [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], "faces": [[0, 1, 2, 3]]}
+    small = np.diag([0.4, 0.4, 0.4, 1])
+    objects = [
+        {"mesh": square | {"colors": floats.reshape(4, 3)}},
+        {"shape": "box", "instances": {"positions": [[0.5, 0.5, 0]], "colors": [[0.2, 0.5, 0.3]]}},
+        {"shape": "box", "material": {"texture": floats, "emission_texture": floats / 4}},
+        {
+            "mesh": square | {"scalars": [0, 1, 2, 3]},
+            "material": {"colormap": [[0.5, 0, 0.2], 0.3]},
+        },
+        {"mesh": cases / "textured.gltf", "fit": 1, "material": {"roughness": 0.2}},
+        {"mesh": cases / "vertex-colors.obj", "fit": 1, "material": {"color": 0.6}},
+        {"children": [{"mesh": cases / "textured.gltf", "fit": 1}], "material": {"specular": 0.5}},
+        {"name": "animated", "mesh": cases / "textured.gltf", "fit": 1},
+        {"mesh": cases / "unit.dae", "scale": 0.003},
+        {"children": [{"mesh": cases / "z-up.dae", "matrix": small @ small}]},
+        {"mesh": cases / "inch.3mf", "scale": 0.25},
+        {"mesh": cases / "tall.3mf", "scale": 0.01},
+    ]
+    return {
+        "camera": {"position": [3.5, 4, 8], "target": [2.8, 1.8, 0]},
+        "background": floats / 2,
+        "objects": [
+            each | {"position": [n % 4 * 1.7, n // 4 * 1.6, 0]} for n, each in enumerate(objects)
+        ],
+        "animate": {"objects.animated.material.color": {0: "red", 1: "blue"}},
+    }
+
+
 def scenes():
     """Each scene with the settings that it is drawn under."""
     for name, settings in BUNDLED.items():
@@ -111,6 +143,7 @@ def scenes():
     yield "figure", renderer.Scene(**figure_scene()), [{"antialias": 4} | each for each in smooth]
     photo = {"camera": {"distortion": [-0.2, 0.05]}, "background": noise(12, 0, 255)}
     yield "lens", renderer.Scene(**figure_scene(), **photo), [{}, {"antialias": 4}, RAYS]
+    yield "meanings", renderer.Scene(**meanings_scene()), [{}, {"time": 0.5}]
 
 
 def pin_pictures(folder):
