@@ -60,11 +60,11 @@ class Track:
             return np.asarray(eased + span * share * rest * (rest * leaving - share * arriving))
         start, end = self.values[key : key + 2, 0]
         if self.is_rotation:
-            return _slerp(start.tolist(), end.tolist(), share)
+            return slerp(start.tolist(), end.tolist(), share)
         return np.asarray(start + share * (end - start))
 
 
-def _slerp(start: list[float], end: list[float], share: float) -> Array:
+def slerp(start: list[float], end: list[float], share: float) -> Array:
     """The short way round, and not of unit length. Plain numbers cost less than arrays here."""
     start_length, end_length = math.hypot(*start) or 1, math.hypot(*end) or 1
     cosine = sum(map(operator.mul, start, end)) / start_length / end_length

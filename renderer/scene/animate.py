@@ -12,12 +12,12 @@ import numpy as np
 
 from renderer import limits
 from renderer.errors import SceneError, suggestion
-from renderer.geometry.motion import locate
+from renderer.geometry.motion import locate, slerp
 from renderer.scene.background import Ground
 from renderer.scene.color.colors import Color, ColorSpace
 from renderer.scene.materials import Material, look_up
 from renderer.scene.model import Model
-from renderer.scene.objects import Object, every_object
+from renderer.scene.objects import Object, Quaternion, every_object
 from renderer.scene.plain import plain
 from renderer.scene.records.keys import Key, Parser, unquoted
 from renderer.scene.records.mistakes import Mistakes, blaming, check, parse_each, shown
@@ -67,7 +67,7 @@ class Override:
 
     def handle(self, steps: list[str]) -> Handle:
         """Raises ValueError if there is no such key."""
-        holder = self.scene
+        holder, inherited = self.scene, None
         for number, step in enumerate(steps):
             place, rest = _place(holder, step), steps[number + 1 :]
             if isinstance(holder, Record):
@@ -75,6 +75,10 @@ class Override:
                     return Handle(holder, place)
                 if len(rest) == 1 and _are_numbers(numbers := getattr(holder, place)):
                     return Handle(holder, place, _place(list(numbers), rest[0]))
+            if isinstance(holder, Object):
+                inherited = holder.material or inherited
+                if place == "material":
+                    holder.material = inherited or ({} if holder._came_with_look() else "plastic")
             held = (vars(holder) if isinstance(holder, Record) else holder)[place]
             if isinstance(held, str):
                 self.forks.append((steps[: number + 1], held))
@@ -96,8 +100,6 @@ class Override:
         is_named = isinstance(held, str)
         if place == "ground" and held is True:
             held = Ground()
-        elif place == "material" and held is None and _came_with_look(holder):
-            held = Material()
         elif isinstance(held, str | None) and (place == "material" or isinstance(holder, dict)):
             try:
                 held = look_up(held or "plastic", self.scene.materials)
@@ -112,10 +114,6 @@ class Override:
             duplicate.preset = "plain"  # As the name did, it replaces a file's materials.
         self._own[id(duplicate)] = duplicate
         return duplicate
-
-
-def _came_with_look(holder: Any) -> bool:
-    return isinstance(holder, Object) and holder._came_with_look()
 
 
 def _are_numbers(value: Any) -> bool:
@@ -202,6 +200,8 @@ class Curve:
             count = 3 if all(each.alpha == 1 for each in ends) else 4
             ends = [(*each.working(space), each.alpha)[:count] for each in ends]
         start, end = np.array(ends, float)
+        if isinstance(self.handle.record, Quaternion) and self.handle.component is None:
+            return slerp(start.tolist(), end.tolist(), share).tolist()
         value = start + share * (end - start)
         is_whole = np.asarray(ends).dtype.kind in "iu" and not isinstance(self._values[0], Color)
         return (np.rint(value).astype(int) if is_whole else value).tolist()

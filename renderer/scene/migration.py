@@ -5,11 +5,9 @@ whatever is malformed for validation to report.
 """
 
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 from renderer.arrays import as_array, as_plain
-from renderer.scene.animate import steps_of
 from renderer.scene.model import Model, model_named
 from renderer.scene.records.keys import Keys, unquoted
 from renderer.scene.records.record import folded
@@ -21,8 +19,6 @@ _COLOR_MAPS = (
     "specular_color_texture",
     "sheen_texture",
 )
-_Names = list[set[str]]
-"""For an object and each of its groups, the ways that a path can name it."""
 
 
 def upgraded(scene: Any) -> Any:
@@ -32,8 +28,8 @@ def upgraded(scene: Any) -> Any:
     """
     if str(_get(scene, "version")) not in ("1", "1.0"):
         return scene
-    objects = _Objects(_get(scene, "animate"))
-    scene = _changed(scene, "objects", partial(objects.upgraded, names=[]))
+    objects = _Objects()
+    scene = _changed(scene, "objects", objects.upgraded)
     scene = _changed(scene, "materials", _materials)
     scene = _changed(scene, "background", _picture)
     return _with(scene, version=2, **({"unit": "m"} if objects.have_units else {}))
@@ -42,31 +38,23 @@ def upgraded(scene: Any) -> Any:
 class _Objects:
     """The migration of objects, and what it has found out that concerns the whole scene."""
 
-    def __init__(self, animate: Any) -> None:
-        paths = animate if isinstance(animate, Mapping) else ()
-        self._animated = [steps_of(str(path)) for path in paths]
+    def __init__(self) -> None:
         self._files_with_looks = 0
         self.have_units = False
 
-    def upgraded(self, objects: Any, names: _Names) -> Any:
-        if not isinstance(objects, list | tuple):
-            return objects
-        upgraded = []
-        for place, thing in enumerate(objects):
-            own = {str(place), str(place - len(objects)), str(_get(thing, "name"))}
-            upgraded.append(self._object(thing, [*names, own]))
-        return upgraded
+    def upgraded(self, objects: Any) -> Any:
+        return list(map(self._object, objects)) if isinstance(objects, list | tuple) else objects
 
-    def _object(self, thing: Any, names: _Names) -> Any:
+    def _object(self, thing: Any) -> Any:
         before = self._files_with_looks
-        thing = _changed(thing, "children", partial(self.upgraded, names=names))
+        thing = _changed(thing, "children", self.upgraded)
         thing = _changed(_changed(thing, "mesh", _colors), "instances", _colors)
         thing = _changed(_changed(thing, "material", _material), "materials", _materials)
         thing = _changed(thing, "clip", _clip)
         if model := model_named(_get(thing, "mesh")):
             thing = self._placed_as_before(thing, model)
             self._files_with_looks += model.has_look
-        return thing if self._files_with_looks == before else self._replacing(thing, names)
+        return thing if self._files_with_looks == before else _changed(thing, "material", _whole)
 
     def _placed_as_before(self, thing: Keys, model: Model) -> Keys:
         """No file was scaled. 3MF's were not turned, and the others were even beside a `matrix`."""
@@ -79,19 +67,11 @@ class _Objects:
                 return _with(thing, up=model.up)
         return thing
 
-    def _replacing(self, thing: Keys, names: _Names) -> Keys:
-        """Keys replaced a file's materials whole. Animated ones started from plastic."""
-        material = _get(thing, "material")
-        if isinstance(material, Mapping) and _get(material, "preset") is None:
-            return _with(thing, material=_with(material, preset="plain"))
-        is_animated = any(_leads_into_material(steps, names) for steps in self._animated)
-        return _with(thing, material="plastic") if material is None and is_animated else thing
 
-
-def _leads_into_material(steps: list[str], names: _Names) -> bool:
-    way, rest = steps[1 : 2 * len(names) : 2], steps[2 * len(names) :]
-    is_own = all(step in own for step, own in zip(way, names, strict=False))
-    return bool(rest) and folded(rest[0]) == "material" and is_own
+def _whole(material: Any) -> Any:
+    """Keys replaced a file's materials, as only a preset now does."""
+    has_only_keys = isinstance(material, Mapping) and _get(material, "preset") is None
+    return _with(material, preset="plain") if has_only_keys else material
 
 
 def _colors(holder: Any) -> Any:

@@ -11,6 +11,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pytest
 from release.surface import surface
 from ruamel.yaml import YAML
@@ -27,7 +28,7 @@ PICTURES = [
     for release in RELEASES
     for name, how in json.loads((release / "pictures.json").read_text()).items()
 ]
-MIGRATION_KEYS = {"color_space", "material", "preset", "unit", "up"}
+MIGRATION_KEYS = {"color_space", "preset", "unit", "up"}
 for_each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 # A scene may hold what one of the methods that draw it leaves out.
 pytestmark = pytest.mark.filterwarnings("ignore:.* (leaves out|draws subsurface|has its own)")
@@ -51,6 +52,7 @@ def test_a_scene_keeps_its_look(release, name, how, monkeypatch):
 
 
 def leaves(keys, path=()):
+    keys = keys.tolist() if isinstance(keys, np.ndarray) else keys
     if isinstance(keys, dict | list):
         for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys):
             yield from leaves(value, (*path, str(key)))

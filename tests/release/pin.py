@@ -113,7 +113,6 @@ def meanings_scene():
         {"mesh": cases / "textured.gltf", "fit": 1, "material": {"roughness": 0.2}},
         {"mesh": cases / "vertex-colors.obj", "fit": 1, "material": {"color": 0.6}},
         {"children": [{"mesh": cases / "textured.gltf", "fit": 1}], "material": {"specular": 0.5}},
-        {"name": "animated", "mesh": cases / "textured.gltf", "fit": 1},
         {"mesh": cases / "unit.dae", "scale": 0.003},
         {"children": [{"mesh": cases / "z-up.dae", "matrix": small @ small}]},
         {"mesh": cases / "inch.3mf", "scale": 0.25},
@@ -125,7 +124,6 @@ def meanings_scene():
         "objects": [
             each | {"position": [n % 4 * 1.7, n // 4 * 1.6, 0]} for n, each in enumerate(objects)
         ],
-        "animate": {"objects.animated.material.color": {0: "red", 1: "blue"}},
     }
 
 
@@ -143,7 +141,7 @@ def scenes():
     yield "figure", renderer.Scene(**figure_scene()), [{"antialias": 4} | each for each in smooth]
     photo = {"camera": {"distortion": [-0.2, 0.05]}, "background": noise(12, 0, 255)}
     yield "lens", renderer.Scene(**figure_scene(), **photo), [{}, {"antialias": 4}, RAYS]
-    yield "meanings", renderer.Scene(**meanings_scene()), [{}, {"time": 0.5}]
+    yield "meanings", renderer.Scene(**meanings_scene()), [{}]
 
 
 def pin_pictures(folder):

@@ -127,6 +127,14 @@ def test_keys_change_only_those_keys_of_a_files_material(gpu, write):
     assert_alike(renderer.render(edited).color, read_picture(out), within=0)
 
 
+def test_a_key_of_a_material_that_is_left_out_can_be_animated(gpu):
+    group = {"children": [{"mesh": QUAD}], "material": {"emission": (0, 0, 1)}}
+    for thing, path, blue in (({"mesh": QUAD}, "0", 0), (group, "0.children.0", 255)):
+        animate = {f"objects.{path}.material.color": {0: "black", 1: "red"}}
+        shown = albedo(gpu, thing, animate=animate, render={"time": 1})
+        assert_alike(shown, [255, 0, blue], within=0)
+
+
 def test_a_name_or_a_preset_replaces_a_files_material(gpu):
     path, grey = CASES / "textured.gltf", np.rint(255 * encode(np.full(3, 0.8)))
     named = {"materials": {"mine": {"shininess": 3}}}

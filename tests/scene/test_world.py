@@ -189,7 +189,7 @@ def test_a_world_matrix_takes_the_files_coordinates_to_what_is_drawn():
     )
     assert len(scene.to_mesh().faces) == 24
     with pytest.raises(
-        SceneError, match='no object or part "group/blok". Did you mean "group/block"'
+        SceneError, match=r'no object or part "group/blok". Did you mean "group/block"'
     ):
         scene.world_matrix("group/blok")
 

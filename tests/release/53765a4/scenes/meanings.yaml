@@ -45,22 +45,17 @@ objects:
       - {mesh: ../../../data/cases/textured.gltf, fit: 1}
     position: [3.4, 1.6, 0]
     material: {specular: 0.5}
-  - name: animated
-    mesh: ../../../data/cases/textured.gltf
-    fit: 1
-    position: [5.1, 1.6, 0]
   - mesh: ../../../data/cases/unit.dae
     scale: [0.003, 0.003, 0.003]
-    position: [0, 3.2, 0]
+    position: [5.1, 1.6, 0]
   - children:
       - mesh: ../../../data/cases/z-up.dae
         matrix: [[0.16000000000000003, 0.0, 0.0, 0.0], [0.0, 0.16000000000000003, 0.0, 0.0], [0.0, 
                   0.0, 0.16000000000000003, 0.0], [0.0, 0.0, 0.0, 1.0]]
-    position: [1.7, 3.2, 0]
+    position: [0, 3.2, 0]
   - mesh: ../../../data/cases/inch.3mf
     scale: [0.25, 0.25, 0.25]
-    position: [3.4, 3.2, 0]
+    position: [1.7, 3.2, 0]
   - mesh: ../../../data/cases/tall.3mf
     scale: [0.01, 0.01, 0.01]
-    position: [5.1, 3.2, 0]
-animate: {objects.animated.material.color: {0: red, 1: blue}}
+    position: [3.4, 3.2, 0]
