@@ -1,7 +1,9 @@
 """Where jobs run. Only a few are in flight at once, so memory does not grow with their number."""
 
+import logging
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -47,7 +49,7 @@ def run_on_dask(jobs: Iterator[Job], address: str) -> Finished:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise RendererError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    with _quiet("distributed.client"), client:
         try:
             yield from _on_cluster(jobs, client, address)
         except Exception as error:
@@ -58,6 +60,17 @@ def run_on_dask(jobs: Iterator[Job], address: str) -> Finished:
                 f"lost the Dask scheduler at {address}. What was finished is kept: "
                 "run the same command again to do the rest."
             ) from None
+
+
+@contextmanager
+def _quiet(logger_name: str) -> Iterator[None]:
+    """Dask logs a traceback for each of its attempts to reach a scheduler that is gone."""
+    usual = (logger := logging.getLogger(logger_name)).level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(usual)
 
 
 def _on_cluster(jobs: Iterator[Job], client: Any, address: str) -> Finished:
