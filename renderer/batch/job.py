@@ -13,6 +13,7 @@ from renderer.formats.output import NameTaken, WriteError, spare_inputs, togethe
 from renderer.formats.paths import Stamp
 from renderer.formats.scenes.overrides import Override, parse_override
 from renderer.formats.scenes.scene_file import SceneFile
+from renderer.geometry.transforms import upright_from_axis
 from renderer.headless import Renderer
 from renderer.output_files import OutputFiles, numbered
 from renderer.prepared.cache import posed_scene
@@ -156,8 +157,9 @@ def _cameras(scene: Scene, recipe: Recipe) -> list[Camera]:
 
 def _world_lights(scene: Scene) -> list[Light]:
     """Lights that look the same from every view, where the default ones follow the camera."""
+    world_from_upright = upright_from_axis(scene.up)[:3, :3].T
     lights = [
-        Light(type="directional", direction=direction, intensity=intensity)
+        Light(type="directional", direction=world_from_upright @ direction, intensity=intensity)
         for direction, intensity in _WORLD_LIGHTS
     ]
     batches = posed_scene(scene, scene.render).flat.batches

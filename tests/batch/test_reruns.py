@@ -14,7 +14,7 @@ import pytest
 from support.environment import ROOT
 from support.in_process import in_process, tree
 from support.models import image_bytes
-from support.pictures import read_picture
+from support.pictures import assert_alike, read_picture
 
 from renderer.batch import contents, ledger
 from renderer.batch.job import perform
@@ -197,6 +197,14 @@ def test_a_scene_that_was_found_is_confined_and_one_that_was_named_is_not(batch,
     assert batch("in in/a.yaml -o out") == (1, 0, 0)
     for word in ("in", "in/*.yaml"):
         assert batch(f"{word} -o out") == (0, 0, 1) and not outputs()
+
+
+def test_the_lights_of_fit_follow_the_up_axis(batch, write):
+    for up, corners in (("y", "0 0 0,1 0 0,0 2 0,0 0 1"), ("z", "0 0 0,1 0 0,0 0 2,0 -1 0")):
+        vertices = "".join(f"v {each}\n" for each in corners.split(","))
+        write(f"{up}.obj", vertices + "f 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n")
+        batch(f"{up}.obj -o out --fit 1 --up {up}")
+    assert_alike(read_picture("out/y.png"), read_picture("out/z.png"))
 
 
 @pytest.mark.parametrize("release", ["53765a4", "628d5fd"])
