@@ -16,7 +16,7 @@ from renderer.finish.tiles import PICTURES
 from renderer.formats.file_loader import DiskLoader
 from renderer.formats.gate import checked_root
 from renderer.formats.scenes.scene_file import SceneFile, choice_overrides, own_camera_and_lights
-from renderer.frame import Frame, FrameBatch, parse_outputs
+from renderer.frame import Frame, FrameBatch, input_files, parse_outputs
 from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, batch_inputs, frame_inputs
@@ -109,7 +109,7 @@ def _checked_keys(cameras: Iterable[CameraLike], settings: Any) -> Mapping[str, 
 
 def _frames(inputs: FrameInputs, arrays: Mapping[str, Array]) -> FrameBatch:
     parts = PartNames(inputs.posed.flat) if "part" in arrays else ()
-    return FrameBatch(arrays, inputs.views, parts)
+    return FrameBatch(arrays, inputs.views, parts, input_files(inputs))
 
 
 class Interrupted(KeyboardInterrupt):

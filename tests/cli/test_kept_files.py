@@ -79,7 +79,7 @@ def test_a_name_that_the_user_gave_is_replaced(quad, text):
 @pytest.fixture
 def textured(write):
     """Its pictures are our own, so only their being inputs protects them."""
-    write("m/quad.mtl", "newmtl a\nmap_Kd quad.png\nnewmtl unused\nmap_Kd spare.png\n")
+    write("m/quad.mtl", "newmtl a\nKd 1 1 1\nmap_Kd quad.png\nnewmtl unused\nmap_Kd spare.png\n")
     write("m/quad.obj", "mtllib quad.mtl\nusemtl a\n" + QUAD)
     for name in ("quad", "spare"):
         renderer.render({"objects": [{"shape": "box"}]}, size=4).save(f"m/{name}.png")
@@ -91,6 +91,31 @@ def textured(write):
 @pytest.mark.parametrize("text", ["render", "compare", "brdf", "explain --pixel 1,1"])
 def test_no_name_replaces_an_input(textured, capsys, text, name):
     refused(f"{text} m/quad.obj -o {name}", capsys, "is one of the inputs")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"objects": [{"mesh": "m/quad.obj"}]},
+        {"objects": [{"shape": "box", "material": {"texture": "m/spare.png"}}]},
+        {"objects": [{"shape": "box"}], "background": "m/spare.png"},
+        {
+            "objects": [{"shape": "box"}],
+            "lights": [{"type": "environment", "image": "m/spare.png"}],
+        },
+    ],
+    ids=["unused map", "texture", "background", "environment"],
+)
+def test_a_frame_is_not_saved_over_what_it_was_drawn_from(textured, keys):
+    Path("link.gif").symlink_to("m/spare.png")
+    frame, before = renderer.render(keys, size=8), tree(Path())
+    for save in (
+        lambda: frame.save("m/spare.png"),
+        lambda: renderer.save_video([frame], "link.gif"),
+    ):
+        with pytest.raises(renderer.SceneError, match="is one of the inputs"):
+            save()
+    assert tree(Path()) == before
 
 
 def test_a_default_name_is_not_that_of_a_texture_whether_or_not_it_is_there(textured, capsys):
