@@ -33,10 +33,13 @@ def read_bytes(path: Path) -> bytes:
     try:
         if not stat.S_ISREG(path.stat().st_mode):
             raise MissingFile(f"{shown_path(path)} is not a regular file")
-        return path.read_bytes()
+        data = path.read_bytes()
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise MissingFile(f"cannot read {shown_path(path)}: {reason}") from None
+    if data.startswith(b"version https://git-lfs."):
+        raise MissingFile(f"{shown_path(path)} is only a Git LFS pointer. Run `git lfs pull`.")
+    return data
 
 
 def shown_path(path: Path) -> str:

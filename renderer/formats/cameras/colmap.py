@@ -202,7 +202,7 @@ def _text_cameras(data: bytes) -> Iterator[tuple[int, Lens]]:
         if len(words := line.split()) < 5:
             raise SceneError(f"line {at} is not a camera")
         number, *size = _numbers([words[0], *words[2:4]], int, at)
-        yield number, lens_from(words[1], size, _numbers(words[4:], float, at))
+        yield number, lens_from(words[1].upper(), size, _numbers(words[4:], float, at))
 
 
 def _text_images(data: bytes) -> Iterator[_Image]:

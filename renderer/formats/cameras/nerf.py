@@ -117,7 +117,7 @@ def _focal_length(keys: Mapping[str, Any], axis: str, side: int) -> float | None
 
 
 def _distortion(keys: dict[str, Any]) -> tuple[float, ...]:
-    if (model := keys.get("camera_model", "OPENCV")) not in _MODELS:
+    if (model := str(keys.get("camera_model", "OPENCV")).strip().upper()) not in _MODELS:
         raise unsupported(shown(model))
     if flag := next((name for name in _LENS_FLAGS if keys.get(name, False) is not False), ""):
         raise unsupported(f'with "{flag}"')

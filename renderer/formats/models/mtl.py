@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -138,7 +139,7 @@ def _blocks(file: ModelFile, library: Path) -> list["Definition"]:
 
 
 def _loose(name: str) -> str:
-    return " ".join(uncommented(name).casefold().split())
+    return " ".join(normalize("NFC", uncommented(name)).casefold().split())
 
 
 def _find_libraries(file: ModelFile, lines: list[str]) -> tuple[list[Path], list[str]]:

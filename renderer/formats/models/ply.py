@@ -16,6 +16,8 @@ from renderer.scene.materials import Material
 from renderer.scene.model import Model, Part
 
 _COLORS = ("red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b")
+_SPLAT_COLORS = [f"{x}f_dc_0 {x}f_dc_1 {x}f_dc_2" for x in ("", "scalar_", "scalar_scal_")]
+"""Also as CloudCompare renames them."""
 _NORMALS = ("nx ny nz", "normal_x normal_y normal_z", "normalx normaly normalz")
 _UVS = ("u v", "s t", "texture_u texture_v", "texture_s texture_t")
 _ALPHAS = ("alpha", "diffuse_alpha", "a")
@@ -128,7 +130,7 @@ def _faces(file: ModelFile, element: Element, vertex_count: int) -> _Faces:
 
 
 def _element_colors(file: ModelFile, element: Element) -> Array | None:
-    if (splat := _columns(element, "f_dc_0 f_dc_1 f_dc_2")) is not None:
+    if (splat := _columns(element, *_SPLAT_COLORS)) is not None:
         # The constant spherical harmonic of a Gaussian splat.
         return checks.as_rgba(np.nan_to_num(0.5 + 0.28209479 * splat, nan=1).clip(0, 1), 1)
     if (packed := _names(element, ("rgb", "rgba"))) and element.dtype_of(packed[0]).itemsize == 4:

@@ -64,7 +64,9 @@ def read_elements(file: ModelFile) -> tuple[dict[str, Element], list[str]]:
     if not re.match(rb"(?i)(\xef\xbb\xbf)?\s*ply\s[^\0]*?format\s+binary", data[:65536]):
         data = plain_bytes(data)
     start = re.match(rb"(?i)(\xef\xbb\xbf)?\s*ply\s", data)
-    end = re.search(rb"(?i)[\r\n][ \t]*end_header[ \t]*(\r\n|\n|\r|$)", data[: 1 << 20])
+    # Where lines end in \r alone, a \n after the last is the first byte of the data.
+    last_line = rb"(?i)\r[ \t]*end_header[ \t]*\r|[\r\n][ \t]*end_header[ \t]*(\r\n|\n|\r|$)"
+    end = re.search(last_line, data[: 1 << 20])
     if start is None or end is None:
         cause = 'it does not start with "ply"' if start is None else "its header is cut short"
         raise file.error(f"not a PLY model: {cause}", 1)

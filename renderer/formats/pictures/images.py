@@ -178,6 +178,9 @@ def _openexr(data: bytes) -> Array:
     sides = np.subtract(high, low, dtype=float) + 1
     limits.require(sides.prod(), limits.TEXTURE_PIXELS, "pixels")
     channels = OpenEXR.File(io.BytesIO(data)).channels()
-    if (name := next((each for each in ("RGB", "RGBA", "Y") if each in channels), None)) is None:
-        raise ValueError("it has no RGB or Y channels")
+    # Of a render's layers, Blender calls the picture Combined. One channel alone is grey.
+    combined = [name for name in channels if name.endswith("Combined")]
+    wanted = ("RGB", "RGBA", "Y", *combined, *(channels if len(channels) == 1 else ()))
+    if (name := next((each for each in wanted if each in channels), None)) is None:
+        raise ValueError(f"none of its channels is RGB or Y: {', '.join(list(channels)[:10])}")
     return np.atleast_3d(channels[name].pixels)[..., :3].astype(np.float32)

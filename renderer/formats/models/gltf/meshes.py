@@ -100,8 +100,11 @@ class MeshReader:
             assert node.mesh is not None
             mesh, copies = entry(root.meshes, node.mesh, "mesh"), self._instances(node)
             require_instances(instance_count := instance_count + len(copies) * len(mesh.primitives))
-            is_mirrored = node.skin is not None and np.linalg.det(model_from_nodes[index]) < 0
-            use = _Use(node.mesh, pose.morph_weights[index], node.skin, bool(is_mirrored))
+            # Some exporters give a skin to a mesh that has no joints. Its node places it.
+            has_joints = any("JOINTS_0" in each.attributes for each in mesh.primitives)
+            skin = node.skin if has_joints else None
+            is_mirrored = skin is not None and np.linalg.det(model_from_nodes[index]) < 0
+            use = _Use(node.mesh, pose.morph_weights[index], skin, bool(is_mirrored))
             uses[use].append((index, number, copies))
         return uses
 

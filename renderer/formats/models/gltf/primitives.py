@@ -48,11 +48,12 @@ class PrimitiveReader:
         if (index := self._primitive.attributes.get(name)) is None:
             return None
         if (rows := self._decoded.get(name)) is None:
-            return self._document.floats(index, *widths)
-        if rows.ndim != 2 or rows.shape[1] not in widths:
+            rows = self._document.stored(index, *widths)
+        elif rows.ndim != 2 or rows.shape[1] not in widths:
             raise SceneError(f"{self._label} has a {name} of the wrong size in its Draco data")
         accessor = entry(self._document.root.accessors, index, "accessor")
-        return as_floats(rows, normalized=accessor.normalized)
+        # Whole-number colours can only be normalised, and exporters forget to say so.
+        return as_floats(rows, normalized=accessor.normalized or name == "COLOR_0")
 
     def _as_long(self, rows: Array, other: Array, name: str) -> Array:
         if len(rows) != len(other):
