@@ -70,9 +70,12 @@ def _distortion(value: Any) -> tuple[float, ...]:
         value = value.ravel()  # OpenCV gives a row or a column.
     elif isinstance(value, list | tuple) and len(value) == 1:
         value = value[0] if isinstance(value[0], list | tuple) else value
-    return values.numbers(
-        value, 2, 4, 5, example="OpenCV's [k1, k2, p1, p2, k3], or its first 2 or 4"
-    )
+    example = "OpenCV's [k1, k2, p1, p2, k3], or its first 2 or 4"
+    terms = values.numbers(value, 2, 4, 5, 8, 12, 14, example=example)
+    # OpenCV and ROS pad the five to the lengths of their other models.
+    if any(terms[5:]):
+        raise ValueError(f"must be {example}. Further terms must be 0, not {list(terms[5:])}")
+    return terms[:5]
 
 
 IntrinsicsKey = Annotated[

@@ -149,12 +149,14 @@ def _pixels_of_array(levels: Array) -> Array:
     kind, size = levels.dtype.kind, levels.dtype.itemsize
     if kind == "b":
         return _as_rgba(np.where(levels, 255, 0))
-    # Pillow gives some 16-bit files as int32.
-    is_16_bit = (kind, size) == ("u", 2) or ((kind, size) == ("i", 4) and levels.max() > 255)
+    # Pillow gives some 16-bit files as int32. A few levels past 255 are a mistake instead.
+    is_deep = (kind, size) == ("i", 4) and 2 * (levels > 255).sum() > np.count_nonzero(levels)
+    is_16_bit = (kind, size) == ("u", 2) or is_deep
     most = _LARGEST_HALF if kind == "f" else 65535 if is_16_bit else 255
     if kind not in "iuf" or not (levels.min() >= 0 and levels.max() <= most):
         raise ValueError(
-            "must hold whole numbers from 0 to 255, uint16, or finite floats from 0 up"
+            "must hold whole numbers from 0 to 255, uint16, or finite floats from 0 up. "
+            "For 16-bit levels, give array.astype(np.uint16)."
         )
     if kind == "f" and looks_like_bytes(levels):
         raise ValueError("floats run from 0 to 1. For 0 to 255, give integers.")
