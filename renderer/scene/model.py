@@ -15,6 +15,7 @@ from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.motion import Clip, Deformer, Pose, Skin
 from renderer.geometry.nodes import AT_ORIGIN, NO_NODES, NodeTree, Places
 from renderer.scene import loading
+from renderer.scene.color.colors import BLACK, WHITE, Color
 from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
 from renderer.scene.records.edits import WatchedDict
@@ -192,6 +193,8 @@ class Model:
     """The unit that the file declares, in metres. Its camera and lights are in that unit too."""
     is_cad: bool = False
     """Its format is for parts to be made, whose users count in millimetres."""
+    dimming: float = 1
+    """What its own lights were multiplied by, so that they do not overexpose it."""
 
     @property
     def has_look(self) -> bool:
@@ -220,6 +223,21 @@ class Model:
     def property_names(self) -> list[str]:
         """What an object's `scalars` may name."""
         return list(dict.fromkeys(name for part in self.parts for name in part.mesh.properties))
+
+    def property_named(self, wanted: str) -> str | None:
+        """As the file spells it. Letter case matters only where names need it."""
+        names = self.property_names
+        alike = (name for name in names if name.casefold() == wanted.casefold())
+        return wanted if wanted in names else next(alike, None)
+
+    def with_dimmed_emission(self) -> "Model":
+        """A copy for its own lights, whose emission is dimmed as much as they were."""
+        model = self.editable()
+        for material in model.materials.values():
+            emission = material.emission or (WHITE if material.emission_texture else BLACK)
+            if self.dimming != 1 and any(emission):
+                material.emission = Color.linear(np.multiply(emission, self.dimming))
+        return model
 
     def editable(self) -> "Model":
         """A copy with materials of its own."""

@@ -402,7 +402,7 @@ class Object(Record):
         if not isinstance(self.mesh, Model) or not (names := self.mesh.property_names):
             needed = "a PLY file with extra properties"
             raise mistake("scalars", f'needs {needed} as this object\'s "mesh"')
-        if self.scalars not in names:
+        if self.mesh.property_named(self.scalars) is None:
             hint = f"Choose from: {', '.join(names)}."
             raise mistake("scalars", f"the model has no {shown(self.scalars)}. {hint}")
 

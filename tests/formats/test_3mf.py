@@ -78,7 +78,9 @@ def test_vertices_and_translations_share_the_unit(write):
     """https://github.com/prusa3d/PrusaSlicer/issues/15545 and /15031"""
     objects = BOX + thing(2, components('objectid="1"', f'objectid="1" {moved(0, 3)}'))
     text = model(objects, [f'objectid="2" {moved(2)}'], 'unit="inch"')
-    assert summary_of(write("a.3mf", package(text)))["bounds"] == [[2, 0, 0], [3, 4, 1]]
+    assert np.allclose(
+        summary_of(write("a.3mf", package(text)))["bounds"], 25.4 * np.array([[2, 0, 0], [3, 4, 1]])
+    )
 
 
 def test_a_mirrored_item_keeps_its_place_and_its_outside(write):

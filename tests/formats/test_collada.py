@@ -106,7 +106,7 @@ def test_where_transforms_take_the_corner_at_1_1(write, steps, moved):
     [
         ("<up_axis>X_UP</up_axis>", [-2, 1, 3]),
         ("<up_axis>Z_UP</up_axis>", [1, 3, -2]),
-        ('<unit meter="0.5"/>', [1, 2, 3]),
+        ('<unit meter="0.5"/>', [0.5, 1, 1.5]),
     ],
 )
 def test_axis_and_unit(write, asset, far_corner):

@@ -58,7 +58,7 @@ def test_assimp_agrees_on_area_and_bounds(write, tmp_path, seed):
     points = np.array([line[1:] for line in lines if line[:1] == ["vertex"]], float)
     first, second, third = points.reshape(-1, 3, 3).transpose(1, 0, 2)
     area = np.linalg.norm(np.cross(second - first, third - first), axis=1).sum() / 2
-    ours = summary_of(path)
+    ours = summary_of(write("s.yaml", "objects: [{mesh: a.dae}]"))  # Assimp turns it to y up.
     assert ours["area"] == pytest.approx(area, rel=1e-4)
     assert np.allclose(ours["bounds"], [points.min(axis=0), points.max(axis=0)], atol=1e-4)
 

@@ -178,6 +178,6 @@ def test_what_trimesh_writes_is_read_without_it(write, kind, monkeypatch):
 
 def test_up_turns_z_to_y_and_minus_y_to_the_front(write):
     path = write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 -2 3\nf 1 2 3\n")
-    assert summary_of(path, up="z")["bounds"] == [[0, 0, 0], [1, 3, 2]]
+    assert summary_of(path, up="z")["bounds"] == [[0, -2, 0], [1, 0, 3]]  # Alone, it is not turned.
     scene = write("s.yaml", "objects: [{mesh: a.obj, up: Z, scale: [1, 2, 1]}]")
     assert summary_of(scene)["bounds"] == [[0, 0, 0], [1, 6, 2]]

@@ -127,6 +127,9 @@ class SceneFile:
             asked = [str(keyword(each.value)) for each in overrides if folded(each.key) == "unit"]
             metres = dict[Any, float](METRES).get(["mm" if model.is_cad else "m", *asked][-1], 1)
             camera_and_lights = scaled_camera_and_lights(camera_and_lights, model.unit / metres)
+        is_relit = any(each.key == "lights" and each.value != [] for each in overrides)
+        if camera_and_lights.get("lights") and not is_relit:
+            model = model.with_dimmed_emission()
         is_moved = any(each.key == "camera.position" for each in overrides)
         if is_moved and camera_and_lights.get("camera"):
             # Its clip planes were meant for where it stood.

@@ -39,7 +39,8 @@ def _encoded(model: Model, name: str | None) -> list[Part | None]:
     """None for a part that stays as it is."""
     meshes = [part.mesh for part in model.parts]
     if name is not None:
-        meshes = [replace(mesh, scalars=mesh.properties.get(name)) for mesh in meshes]
+        spelled = model.property_named(name) or name
+        meshes = [replace(mesh, scalars=mesh.properties.get(spelled)) for mesh in meshes]
     encoding = _encoding_for(meshes, name)
     parts: list[Part | None] = [None] * len(meshes)
     for number, mesh in enumerate(meshes):

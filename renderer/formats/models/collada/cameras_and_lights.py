@@ -17,12 +17,14 @@ from renderer.scene.model import Part, bounds_of
 
 _LEAST_SHARE = 0.1
 """Of the picture's height. Blender exports its start-up camera, in which most parts are specks."""
+_WIDEST_ASPECT = 8
+"""For a lens that gives only its width. Any narrower picture keeps just that width in view."""
 
 
 def camera_and_light_keys(
     model_from_node: Mapping[Element, Array], up: str, parts: Sequence[Part]
-) -> dict[str, Any]:
-    """The scene keys for the first camera and for the lights, where there are any."""
+) -> tuple[dict[str, Any], float]:
+    """The scene keys for the first camera and for the lights, if any, and the lights' dimming."""
 
     def placed(kind: str) -> Iterator[tuple[Element, Array]]:
         for node, matrices in model_from_node.items():
@@ -34,7 +36,7 @@ def camera_and_light_keys(
 
     cameras, lights = list(placed("camera")), list(placed("light"))
     if not cameras and not lights:
-        return {}
+        return {}, 1
     low, high = bounds_of(parts)
     middle = (low + high) / 2
     radius = float(np.linalg.norm(high - low)) / 2
@@ -43,7 +45,8 @@ def camera_and_light_keys(
         with as_warning(camera.warn, f"{camera.label} is left out", ValueError):
             Camera._parse(own := _camera_keys(camera, matrix, up, middle, radius))
             keys["camera"] = own
-    return keys | {"lights": _lights(lights, middle) or None}
+    light_keys, dimming = _lights(lights, middle)
+    return keys | {"lights": light_keys or None}, dimming
 
 
 def _number(parent: Element, tag: str, default: float = 0) -> float:
@@ -56,7 +59,7 @@ def _number(parent: Element, tag: str, default: float = 0) -> float:
 def _camera_keys(
     camera: Element, world_from_camera: Array, world_up: str, middle: Array, radius: float
 ) -> dict[str, Any]:
-    """The clip planes are left to be fitted, and the picture's size sets the aspect."""
+    """The clip planes are left to be fitted."""
     if (lens := camera.child("optics/technique_common/*")) is None:
         raise ValueError("it has no <optics>")
     right, up, backward = normalized(world_from_camera[:3, :3].T)
@@ -66,15 +69,23 @@ def _camera_keys(
     keys["target"] = position - max(distance, radius) * backward
     if abs(right @ axis_direction(world_up)) > 1e-6 or up @ axis_direction(world_up) < 1e-3:
         keys["up"] = up
-    aspect = _number(lens, "aspect_ratio") or 1
-    if lens.tag == "orthographic":
-        half_height = _number(lens, "ymag") or _number(lens, "xmag") / aspect
-        half_height *= float(np.linalg.norm(world_from_camera[:3, 1]))
-        keys |= {"projection": "orthographic", "height": 2 * half_height}
+    is_orthographic = lens.tag == "orthographic"
+    across, upward = (
+        _number(lens, f"{axis}mag")
+        if is_orthographic
+        else math.tan(math.radians(_number(lens, f"{axis}fov")) / 2)
+        for axis in "xy"
+    )
+    aspect = across / upward if across and upward else _number(lens, "aspect_ratio")
+    if aspect or not upward:
+        keys["aspect"] = aspect or _WIDEST_ASPECT
+    top = upward or across / keys["aspect"]
+    if is_orthographic:
+        scale = float(np.linalg.norm(world_from_camera[:3, 1]))
+        keys |= {"projection": "orthographic", "height": 2 * top * scale}
     else:
-        across, upward = (math.tan(math.radians(_number(lens, f"{a}fov")) / 2) for a in "xy")
-        slope = upward or across / aspect
-        keys["fov"], half_height = 2 * math.degrees(math.atan(slope)), slope * max(distance, 0)
+        keys["fov"], scale = 2 * math.degrees(math.atan(top)), max(distance, 0)
+    half_height = scale * (top if upward or aspect else across)
     aside = np.linalg.norm(np.cross(position - middle, backward))
     is_out_of_view = distance < -radius or aside > radius + 2 * half_height
     if is_out_of_view or radius < _LEAST_SHARE * half_height:
@@ -82,7 +93,9 @@ def _camera_keys(
     return keys
 
 
-def _lights(placed: list[tuple[Element, Array]], middle: Array) -> list[dict[str, Any]]:
+def _lights(
+    placed: list[tuple[Element, Array]], middle: Array
+) -> tuple[list[dict[str, Any]], float]:
     """A file has no exposure, so lights that would overexpose the model are scaled down."""
     lights, brightest = [], 0.0
     for light, world_from_light in placed:
@@ -95,10 +108,11 @@ def _lights(placed: list[tuple[Element, Array]], middle: Array) -> list[dict[str
     if lights and not brightest:
         cause = "they are all ambient or black, and would show no shape"
         placed[0][0].warn(f"its lights are left out: {cause}")
-        return []
+        return [], 1
+    dimming = 1 / brightest if brightest > 2 else 1
     for keys in lights:
-        keys["intensity"] /= brightest if brightest > 2 and "ambient" not in keys else 1
-    return lights
+        keys["intensity"] *= 1 if "ambient" in keys else dimming
+    return lights, dimming
 
 
 def _light_keys(light: Element, world_from_light: Array) -> dict[str, Any]:

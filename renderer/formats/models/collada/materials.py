@@ -176,6 +176,7 @@ class Effect:
 
         return Texture(
             image=source.image,
+            color_space=None if source.image.pixels.dtype == np.uint8 else "linear",
             scale=[placement(f"repeat{axis}", 1) for axis in "UV"],
             offset=[placement(f"offset{axis}", 0) for axis in "UV"],
             rotation=placement("rotateUV", 0),

@@ -58,7 +58,7 @@ class _Use(NamedTuple):
 
 def read(file: ModelFile) -> Model:
     root = read_document(file)
-    up = _up_axis(root)
+    up, unit = _up_axis_and_unit(root)
     tree, indices = _read_nodes(_visual_scene(root))
     model_from_node = {node: tree.model_from_nodes[rows] for node, rows in indices.items()}
     uses, names = _uses(indices)
@@ -76,12 +76,22 @@ def read(file: ModelFile) -> Model:
     for path, complaint in _LEFT_OUT.items():
         if element := root.child(path):
             element.warn(complaint)
-    keys = camera_and_light_keys(model_from_node, up, parts)
-    return Model(tuple(parts), file.materials, file.path, keys, up, node_names=names, nodes=tree)
+    keys, dimming = camera_and_light_keys(model_from_node, up, parts)
+    return Model(
+        tuple(parts),
+        file.materials,
+        file.path,
+        keys,
+        up,
+        node_names=names,
+        nodes=tree,
+        unit=unit,
+        dimming=dimming,
+    )
 
 
-def _up_axis(root: Element) -> Axis:
-    """Lengths stay in the file's own unit, as in every other format."""
+def _up_axis_and_unit(root: Element) -> tuple[Axis, float]:
+    """The unit is in metres."""
     axis = root.text_at("asset/up_axis").upper() or "Y_UP"
     if axis not in _UP_AXES:
         root.warn(f"<up_axis> {shown(axis)} is not X_UP, Y_UP or Z_UP; y is taken as up")
@@ -90,7 +100,10 @@ def _up_axis(root: Element) -> Axis:
         inner_units = [numbers(each.get("meter", "1")).tolist() for each in inner.children("unit")]
         if (inner.text_at("up_axis") or axis) != axis or inner_units not in ([], [meters]):
             inner.warn("the <unit> and <up_axis> of an inner <asset> are not read")
-    return _UP_AXES.get(axis, "y")
+    if len(meters) != 1 or not 1 / limits.MAGNITUDE < meters[0] < limits.MAGNITUDE:
+        root.warn("the meter of <unit> is not a number above 0; 1 is taken")
+        meters = [1.0]
+    return _UP_AXES.get(axis, "y"), meters[0]
 
 
 def _visual_scene(root: Element) -> Element:

@@ -55,10 +55,8 @@ def read(file: ModelFile) -> Model:
         raise SceneError(f"its scene has nothing to draw{others}")
     corners, world_from_node = box_corners(*bounds_of(parts)), tree.model_from_nodes
     cameras = _cameras_of(document, nodes, world_from_node, corners)  # Hidden ones still see.
-    camera_and_lights = {
-        "camera": next(iter(cameras.values()), None),
-        "lights": _lights_of(document, shown, world_from_node, corners),
-    }
+    lights, dimming = _lights_of(document, shown, world_from_node, corners)
+    camera_and_lights = {"camera": next(iter(cameras.values()), None), "lights": lights}
     motion = None
     if clips:
         motion = Motion(
@@ -82,6 +80,7 @@ def read(file: ModelFile) -> Model:
         motion=motion,
         node_names=tuple(names if root.nodes else (f"mesh {i}" for i in range(len(root.meshes)))),
         nodes=tree,
+        dimming=dimming,
     )
 
 
@@ -178,8 +177,8 @@ def _camera_keys(camera: schema.Camera, world_from_camera: Array, corners: Array
 
 def _lights_of(
     document: Document, nodes: Iterable[int], world_from_node: Array, corners: Array
-) -> list[dict[str, Any]] | None:
-    """Candela and lux, over pi. A file has no exposure, so the brightest is held to 1."""
+) -> tuple[list[dict[str, Any]] | None, float]:
+    """Candela and lux, over pi. A file has no exposure, so all are dimmed until none passes 1."""
     root = document.root
     lights = [
         _light_keys(entry(root.lights, use.light, "light"), world_from_node[index])
@@ -187,15 +186,16 @@ def _lights_of(
         if (use := root.nodes[index].light)
     ]
     if not lights:
-        return None
-    brightest = max(_level_at(corners.mean(axis=0), keys) for keys in lights)
+        return None, 1
+    brightest = max(1, *(_level_at(corners.mean(axis=0), keys) for keys in lights))
     with as_warning(document.file.warn, "the file's own lights cannot be used", ValueError):
         for keys in lights:
-            keys["intensity"] /= max(brightest, 1)
+            keys["intensity"] /= brightest
             Light._parse(keys)
         # Lamps alone give a metal nothing to mirror.
-        return [*lights, {"type": "environment", "image": DEFAULT_ENVIRONMENT, "diffuse": 0}]
-    return None
+        mirrored = {"type": "environment", "image": DEFAULT_ENVIRONMENT, "diffuse": 0}
+        return [*lights, mirrored], 1 / brightest
+    return None, 1
 
 
 def _light_keys(light: schema.Light, world_from_light: Array) -> dict[str, Any]:

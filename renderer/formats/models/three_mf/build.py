@@ -47,7 +47,16 @@ def read(file: ModelFile) -> Model:
         if any(name.lower().endswith(".gcode") for name in project.archive.names):
             raise SceneError("it holds sliced G-code and no model. Save the project instead.")
         raise file.nothing_to_draw("it")
-    return Model(tuple(parts), file.materials, file.path, node_names=tuple(names), nodes=tree)
+    return Model(
+        tuple(parts),
+        file.materials,
+        file.path,
+        up="z",
+        node_names=tuple(names),
+        nodes=tree,
+        unit=project.root.millimeters / 1000,
+        is_cad=True,
+    )
 
 
 def _nodes(project: Project) -> tuple[NodeTree, dict[Use, Array]]:
