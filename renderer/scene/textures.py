@@ -64,7 +64,7 @@ class Image(_Unchanging):
         pixels = self.pixels.swapaxes(0, 1) if self.orientation > 4 else self.pixels
         down = -1 if self.orientation in (3, 4, 7, 8) else 1
         across = -1 if self.orientation in (2, 3, 6, 7) else 1
-        return Image(np.ascontiguousarray(pixels[::down, ::across]))
+        return Image(np.ascontiguousarray(pixels[::down, ::across]), self.path)
 
     def as_colors(self, encoding: Encoding | None) -> "Image":
         """With the pixels that mean this. By default all is sRGB but a file of floats."""
