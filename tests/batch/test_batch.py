@@ -130,6 +130,7 @@ def test_killed_midway_and_rerun(many, write, how):
     batch.send_signal(signal.Signals[how])
     assert "Traceback" not in batch.communicate(timeout=120)[1]
     wait_for(lambda: not any(is_running(each) for each in workers), "the workers to leave")
+    assert how == "SIGKILL" or not list(Path("out").rglob("*.partial"))
     assert len(files("out")) < len(files("calm"))
     assert all(read_picture(path).any() for path in Path("out").rglob("*.png"))
 

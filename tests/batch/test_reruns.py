@@ -3,14 +3,13 @@
 import json
 import os
 import shutil
-import sqlite3
 import sys
 from concurrent.futures import CancelledError
-from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from release.ledgers import attach_ledger
 from support.environment import ROOT
 from support.in_process import in_process, tree
 from support.models import image_bytes
@@ -210,9 +209,7 @@ def test_the_lights_of_fit_follow_the_up_axis(batch, write):
 @pytest.mark.parametrize("release", ["53765a4", "628d5fd"])
 def test_an_earlier_releases_outputs_are_ours_unless_replaced_since(batch, write, release):
     shutil.copytree(ROOT / f"tests/release/{release}/batch", ".", dirs_exist_ok=True)
-    here = json.dumps(str(Path.cwd().resolve() / "models") + os.sep)[1:-1]
-    with closing(sqlite3.connect("out/.batch.sqlite")) as db, db:
-        db.execute("UPDATE outputs SET source = replace(source, 'FOLDER/models/', ?)", (here,))
+    attach_ledger()
     later = Path("out/.batch.sqlite").stat().st_mtime + 1
     os.utime(write("out/part.001.depth.npy", "mine"), (later, later))
     assert batch("models -o out --views 1") == (1, 0, 1)

@@ -7,12 +7,11 @@ a corrected wrong result replaces its picture, in a commit that says why.
 import json
 import os
 import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
+from release.ledgers import attach_ledger
 from release.surface import surface
 from ruamel.yaml import YAML
 from support.environment import ROOT
@@ -82,11 +81,7 @@ def test_a_batch_folder_resumes(release, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     run = json.loads(Path("run.json").read_text())
     os.utime("models/part.obj", ns=(run["modified"], run["modified"]))
-    here = json.dumps(str(Path.cwd().resolve() / "models") + os.sep)[1:-1]
-    with closing(sqlite3.connect("out/.batch.sqlite")) as ledger, ledger:
-        for column in ("source", "result"):
-            change = f"UPDATE outputs SET {column} = replace({column}, 'FOLDER/models/', ?)"
-            ledger.execute(change, (here,))
+    attach_ledger()
     before = sorted(Path("out").iterdir())
     _, earlier = map(json.loads, Path("out/results.jsonl").read_text().splitlines())
 

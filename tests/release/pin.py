@@ -7,14 +7,14 @@ Run it with that release on the import path and a new folder as its argument:
 
 import json
 import shutil
-import sqlite3
 import sys
 import tempfile
 import warnings
-from contextlib import chdir, closing
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
+from ledgers import detach_ledger
 from surface import surface
 
 import renderer
@@ -161,18 +161,12 @@ def pin_pictures(folder):
 
 
 def pin_batch(folder):
-    """The ledger names its inputs in full, so their folder is replaced by a placeholder."""
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         Path("models").mkdir()
         Path("models/part.obj").write_text(TETRAHEDRON)
         Path("models/broken.obj").write_text("f 1 2 3\n")
         main(["batch", *BATCH])
-        with closing(sqlite3.connect("out/.batch.sqlite")) as ledger:
-            for column in ("source", "result"):
-                change = f"UPDATE outputs SET {column} = replace({column}, ?, 'FOLDER')"
-                ledger.execute(change, (str(Path.cwd()),))
-            ledger.commit()
-            ledger.execute("VACUUM")
+        detach_ledger()
         run = {"words": BATCH, "modified": Path("models/part.obj").stat().st_mtime_ns}
         Path("run.json").write_text(json.dumps(run) + "\n")
         shutil.copytree(".", folder / "batch")
