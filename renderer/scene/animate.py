@@ -14,7 +14,7 @@ from renderer import limits
 from renderer.errors import SceneError, suggestion
 from renderer.geometry.motion import locate, slerp
 from renderer.scene.background import Ground
-from renderer.scene.color.colors import Color, ColorSpace
+from renderer.scene.color.colors import Color, ColorSpace, parse_color
 from renderer.scene.materials import Material, look_up
 from renderer.scene.model import Model
 from renderer.scene.objects import Object, Quaternion, every_object
@@ -148,6 +148,9 @@ def _keyframes(given: Any) -> Keyframes:
         check(is_time, "a time is a number of seconds", spelled)
         if time in keyframes:
             raise ValueError(f"the time {time:g} is given twice")
+        if isinstance(value, Mapping) and "spectrum" in map(folded, value):
+            # Its file is read now, from the scene's folder and within the scene's boundary.
+            value = parse_color(value, reflectance=False)
         keyframes[float(time)] = value.tolist() if hasattr(value, "tolist") else plain(value, str)
     return dict(sorted(keyframes.items()))
 

@@ -150,6 +150,17 @@ def test_a_scene_that_a_search_found_has_a_models_boundary(keys, write, tmp_path
             file.read()
 
 
+def test_a_keyframes_file_is_read_once_and_through_the_gate(write):
+    outside = write("private/s.csv", "380,0.9\n780,0.9\n")
+    write("job/s.csv", "380,0.25\n780,0.25\n")
+    for name in ("s.csv", outside):
+        keys = f"{{objects.0.material.color: {{0: {{spectrum: {name}}}, 1: red}}}}"
+        path = write("job/s.yaml", f"objects: [{{shape: box, material: {{}}}}]\nanimate: {keys}")
+        scene = SceneFile(path, is_found=True).read()
+        frame = renderer.render(scene, size=(3, 3), time=0, shading="unlit", outputs=["linear"])
+        assert frame.linear[1, 1, :3] == pytest.approx(0.25, abs=0.01)
+
+
 def test_the_users_own_flags_may_name_any_file(write):
     flag = parse_override(f"objects.0.material={{texture: {write('private/t.png', GREEN)}}}")
     file = SceneFile(write("job/s.yaml", "objects: [{shape: box}]"), [flag], is_found=True)
