@@ -131,6 +131,12 @@ def _vertex_colors(leaf: Any, *, is_linear: bool) -> dict[str, Any]:
         # Beside a material, trimesh keeps glTF's colours here, as the file has them.
         held = getattr(visual, "vertex_attributes", {})
         colors, is_linear = _per_vertex(leaf, held.get("color", None), "colours"), True
+        if colors is None and visual.kind == "texture" and not _has_picture(visual.material):
+            # An OBJ's are here, and count where no texture replaces them.
+            colors, is_linear = (
+                _per_vertex(leaf, leaf.vertex_attributes.get("color"), "colours"),
+                False,
+            )
     if colors is None or not is_linear:
         return {"colors": colors}
     full = 1 if colors.dtype.kind == "f" else 65535 if colors.dtype == np.uint16 else 255
@@ -259,6 +265,11 @@ class _MaterialConverter:
         if keys["opacity"] == 1 and statements and "map_d" not in statements:
             keys["alpha_mode"] = "opaque"  # In MTL, an alpha channel may hold anything.
         return Material._parse(keys)
+
+
+def _has_picture(material: Any) -> bool:
+    picture = getattr(material, "image", None) or getattr(material, "baseColorTexture", None)
+    return picture is not None and not _is_placeholder(picture)
 
 
 def _is_placeholder(picture: Any) -> bool:

@@ -3,7 +3,7 @@
 A material has one texture, so what 3MF blends at each point is blended here, once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,7 +80,31 @@ def blend_aligned(stack: Stack, indices: Sequence[int], height: int, width: int)
     return pixels
 
 
-def blend_atlas(stack: Stack, indices: Array, side: int) -> tuple[Array, Array]:
+def blended_at(stack: Stack, indices: Array, weights: Array) -> Array:
+    """(T, N, 4) sRGB with alpha, at N barycentric points of each triangle."""
+    return stack.blended(
+        [weights @ layer.values[indices[..., n]] for n, layer in enumerate(stack.layers)]
+    )
+
+
+def shade_at(stack: Stack, indices: Array, weights: Array) -> Array:
+    """Likewise, what multiplies corner colours that are interpolated in linear light to give that.
+
+    The sRGB curve is convex, so it is at most 1.
+    """
+    wanted = decode_srgb(blended_at(stack, indices, weights)[..., :3])
+    drawn = weights @ decode_srgb(blended_at(stack, indices, np.eye(3))[..., :3])
+    rgba = np.ones((*drawn.shape[:2], 4))
+    rgba[..., :3] = encode_srgb(np.divide(wanted, drawn, np.ones_like(drawn), where=drawn > wanted))
+    return rgba
+
+
+def blend_atlas(
+    stack: Stack,
+    indices: Array,
+    side: int,
+    texels_at: Callable[[Stack, Array, Array], Array] = blended_at,
+) -> tuple[Array, Array]:
     """An image with a square of `side` texels for each triangle, and (T, 3, 2) coordinates in it.
 
     `indices` is (T, 3, layers). A triangle fills half of its square, less a margin of one texel.
@@ -97,8 +121,7 @@ def blend_atlas(stack: Stack, indices: Array, side: int) -> tuple[Array, Array]:
     step = max(_CHUNK_TEXELS // side**2, 1)
     for start in range(0, count, step):
         some = indices[start : start + step]
-        values = [weights @ layer.values[some[..., n]] for n, layer in enumerate(stack.layers)]
-        squares[start : start + len(some)] = np.rint(255 * stack.blended(values))
+        squares[start : start + len(some)] = np.rint(255 * texels_at(stack, some, weights))
     squares[count:] = squares[count - 1]
     pixels = squares.reshape(down, across, side, side, 4).swapaxes(1, 2)
     row, column = np.divmod(np.arange(count)[:, None], across)

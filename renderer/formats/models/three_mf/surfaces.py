@@ -12,7 +12,14 @@ from renderer.arrays import Array, label_rows
 from renderer.errors import SceneError, as_warning
 from renderer.formats.model_file import read_once
 from renderer.formats.models.checks import are_indices
-from renderer.formats.models.three_mf.layers import Layer, Stack, blend_aligned, blend_atlas
+from renderer.formats.models.three_mf.layers import (
+    Layer,
+    Stack,
+    blend_aligned,
+    blend_atlas,
+    blended_at,
+    shade_at,
+)
 from renderer.formats.models.three_mf.package import Element, filled
 from renderer.formats.models.three_mf.properties import parse_colors, picked_color, read_stack
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
@@ -179,11 +186,6 @@ class Look:
         layer = stack.layers[0]
         if layer.names is not None:
             indices[..., 0] = indices[:, :1, 0]
-        if not any(each.texture for each in stack.layers) and not layer.finishes:
-            rest = ~self._apply_gradients(rows, stack, indices)
-            if not len(rows := rows[rest]):
-                return
-            indices = indices[rest]
         if len(stack.layers) > 1:
             self._apply_layers(rows, stack, indices)
         elif texture := layer.texture:
@@ -198,20 +200,21 @@ class Look:
         else:
             for index, some in _grouped(indices[:, 0, 0], np.arange(len(rows))):
                 self._apply_solid(rows[some], layer, index)
+        if not any(each.texture for each in stack.layers) and not layer.finishes:
+            self._shade_gradients(rows, stack, indices)
 
-    def _apply_gradients(self, rows: Array, stack: Stack, indices: Array) -> Array:
-        """Which rows it took. 3MF interpolates in sRGB, and vertex colours do in linear light.
+    def _shade_gradients(self, rows: Array, stack: Stack, indices: Array) -> None:
+        """3MF interpolates in sRGB, and vertex colours do in linear light.
 
-        So a gradient where that shows is an image. Of very many, the smallest stay as they are.
+        Where that shows, a texture makes up the difference. Of very many, the largest get one.
         """
-        is_taken = np.zeros(len(rows), bool)
         varied = np.flatnonzero((indices != indices[:, :1]).any(axis=(1, 2)))
-        corners = [layer.values[indices[varied, :, n]] for n, layer in enumerate(stack.layers)]
-        middles = stack.blended([(each + np.roll(each, 1, axis=1)) / 2 for each in corners])
-        linear = decode_srgb(stack.blended(corners)[..., :3])
-        errors = encode_srgb((linear + np.roll(linear, 1, axis=1)) / 2) - middles[..., :3]
-        if not len(steep := varied[(np.abs(errors) > 1 / 255).any(axis=(1, 2))]):
-            return is_taken
+        corners, halfway = blended_at(stack, indices[varied], np.eye(3)), (1 - np.eye(3)) / 2
+        drawn = encode_srgb(halfway @ decode_srgb(corners[..., :3]))
+        errors = drawn - blended_at(stack, indices[varied], halfway)[..., :3]
+        is_opaque = (corners[..., 3] >= 0.999).all(axis=1)
+        if not len(steep := varied[is_opaque & (errors > 1 / 255).any(axis=(1, 2))]):
+            return
         least, greatest = _GRADIENT_SQUARES
         sizes = np.ptp(self._faces.positions[self._faces.corners[rows[steep]]], axis=1).sum(axis=1)
         steep = steep[np.argsort(-sizes, kind="stable")]
@@ -219,13 +222,11 @@ class Look:
         if len(first) > (most := _GRADIENT_TEXELS // least**2):
             steep, labels, first = steep[:most], np.arange(most), np.arange(most)
         side = min(math.isqrt(_GRADIENT_TEXELS // len(first)), greatest)
-        pixels, uvs = blend_atlas(stack, indices[steep[first]], side)
+        pixels, uvs = blend_atlas(stack, indices[steep[first]], side, shade_at)
         self._uvs.set(rows[steep], uvs.reshape(-1, 2), 3 * labels[:, None] + np.arange(3))
         # Its smaller copies would mix the triangles, and a gradient does not need them.
         texture = Texture(image=Image(pixels), wrap=("clamp", "clamp"), min_filter="linear")
         self._apply_blend(rows[steep], stack.label, texture)
-        is_taken[steep] = True
-        return is_taken
 
     def _apply_solid(self, rows: Array, layer: Layer, index: int) -> None:
         keys: dict[str, Any] = {"color": picked_color(layer.values[index])}
