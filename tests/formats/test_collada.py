@@ -146,6 +146,15 @@ def test_a_skin_is_placed_by_the_joints_of_its_own_skeleton(write):
     assert np.allclose(at_corners(model.parts[0].mesh.normals)[:2], [[0, 0, 1], [0, -1, 0]])
 
 
+def test_a_skin_that_its_joints_mirror_shows_its_front(write):
+    nodes = f"""<node sid="j"><translate>1 0 0</translate><scale>-1 1 1</scale></node>
+        <node>{instance("skin", "controller")}</node>"""
+    path = write("a.dae", dae(geometry(), nodes, controllers=c.skin(["j"], [{0: 1}] * 4)))
+    scene = load(path)
+    scene.objects[0].material = {"color": "red", "sides": "front"}
+    assert (front_view(scene)[4, [1, 6]] == [255, 0, 0]).all(axis=1).tolist() == [False, True]
+
+
 @pytest.mark.parametrize(("method", "size"), [("NORMALIZED", 1.5), ("RELATIVE", 1.75)])
 def test_a_morph_under_a_skin(write, method, size):
     text = dae(

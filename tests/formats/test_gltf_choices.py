@@ -102,9 +102,9 @@ def test_a_later_choice_stays_within_the_root(write, tmp_path_factory):
         write, materials=materials, textures=[{"source": 0}], images=[{"uri": str(outside)}]
     )
     (thing,) = read(path, root=path.parent)[0].objects
-    with pytest.warns(match="a texture is left out"):
+    with pytest.raises(SceneError, match="outside the root"):
         thing.variant = 0
-    assert thing.mesh.materials["material 1"].texture is None
+    assert "material 1" not in thing.mesh.materials
 
 
 def test_the_command_line(path, tmp_path):

@@ -10,6 +10,7 @@ from renderer.arrays import Array, group_sums, normalized
 from renderer.formats.models.checks import are_indices
 from renderer.formats.models.collada.document import Element
 from renderer.geometry.mesh import Attribute
+from renderer.geometry.motion import MIRROR
 from renderer.geometry.transforms import normal_matrices
 from renderer.scene.records.mistakes import shown
 
@@ -23,6 +24,8 @@ class Shape:
         self.is_morphed = False
         self.skin_normal_matrices: Array | None = None
         """For each vertex of a skin. Its positions are in the model's space, not in a node's."""
+        self.is_mirrored = False
+        """Its joints mirror it, so its positions are to be placed through `MIRROR`."""
 
     def posed_normals(self, normals: Attribute | None, corners: Array) -> Attribute | None:
         """A morphed shape's are worked out from its faces instead."""
@@ -61,6 +64,8 @@ class Shape:
         totals = np.bincount(vertices, weights, count)
         blended[totals == 0], totals[totals == 0] = model_from_bind[-1], 1
         matrices = blended / totals[:, None, None] @ bind_from_mesh
+        if 2 * (np.linalg.det(matrices) < 0).sum() > count:
+            matrices, self.is_mirrored = MIRROR @ matrices, True
         turned = np.einsum("vij,vj->vi", matrices[:, :3, :3], self.positions)
         self.positions = turned + matrices[:, :3, 3]
         self.skin_normal_matrices = normal_matrices(matrices)[0]

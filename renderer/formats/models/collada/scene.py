@@ -24,6 +24,7 @@ from renderer.formats.models.collada.materials import Effect, double_sided_flags
 from renderer.formats.models.collada.primitives import PRIMITIVES, PrimitiveReader
 from renderer.formats.models.xml_text import numbers
 from renderer.geometry.modeling.editing import numbered_from
+from renderer.geometry.motion import MIRROR
 from renderer.geometry.nodes import ORIGIN, NodeTree, Places, TreeBuilder
 from renderer.geometry.transforms import axis_rotation, look_along, scaling, translation
 from renderer.scene.model import Model, Part
@@ -156,6 +157,7 @@ def _places(tree: NodeTree, shape: Shape, placed: list[tuple[Array, Array]]) -> 
         # Joints alone place a skin. Further copies stand to it as their nodes do to the first.
         matrices = places.model_from_mesh @ np.linalg.pinv(places.model_from_mesh[0])
         matrices[0] = np.eye(4)
+        matrices = matrices @ MIRROR if shape.is_mirrored else matrices
         places = tree.places([ORIGIN] * len(matrices), places.numbers, matrices)
     return places.with_size()
 
