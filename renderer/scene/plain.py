@@ -1,10 +1,8 @@
-"""A scene as plain keys again, and what differs between two such."""
+"""A scene as plain keys again."""
 
 import math
-import operator
 from collections.abc import Callable, Iterator, Mapping
-from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,23 +13,12 @@ from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
-from renderer.scene.records.mistakes import KeyPath
 from renderer.scene.records.record import Record
 from renderer.scene.textures import Image, MeasuredTable, Texture
 from renderer.scene.world import World
 
 Loaded = Model | Image | MeasuredTable | UserShader
-Change = tuple[KeyPath, Any]
-"""A key and its new value; None removes it."""
 _Y_UP = World()
-
-
-class Spliced(NamedTuple):
-    """The new value of a list, as the entries that replace a run of its old ones."""
-
-    start: int
-    stop: int
-    entries: list[Any]
 
 
 def plain(value: Any, name_of: Callable[[Loaded], Any], world: World = _Y_UP) -> Any:
@@ -125,28 +112,3 @@ def _spelled_out(
                 instances = Instances._parse(copies if len(matrices) else {"positions": []})
                 keys |= {"matrix": None, "instances": instances}
             yield {key: value for key, value in keys.items() if value is not None}
-
-
-def changes(before: Any, after: Any, path: KeyPath = ()) -> Iterator[Change]:
-    """The fewest keys that turn one into the other."""
-    if isinstance(before, dict) and isinstance(after, dict):
-        for key in before | after:
-            yield from changes(before.get(key), after.get(key), (*path, key))
-    elif _are_entries(before) and _are_entries(after) and len(before) == len(after):
-        for index, (old, new) in enumerate(zip(before, after, strict=True)):
-            yield from changes(old, new, (*path, index))
-    elif _are_entries(before) and _are_entries(after) and before and after:
-        start = _alike(before, after)
-        kept = _alike(before[start:][::-1], after[start:][::-1])
-        yield path, Spliced(start, len(before) - kept, after[start : len(after) - kept])
-    elif before != after:
-        yield path, after
-
-
-def _are_entries(value: Any) -> bool:
-    return isinstance(value, list) and all(isinstance(each, dict) for each in value)
-
-
-def _alike(a: list[Any], b: list[Any]) -> int:
-    """How many entries they share at their start."""
-    return len(list(takewhile(bool, map(operator.eq, a, b))))

@@ -37,7 +37,8 @@ def build(session: Session, pointer: Pointer, monospace: imgui.Font) -> None:
 
 
 def _messages(session: Session) -> None:
-    lines = [(RED, f"{session.error}\nThe last good picture is shown.")] if session.error else []
+    note = "\nThe last good picture is shown." if session.target else ""
+    lines = [(RED, session.error + note)] if session.error else []
     for text in list(session.notices)[-4:]:
         lines.append(({"error": RED, "warning": AMBER}.get(text.partition(":")[0], INK), text))
     if lines:

@@ -1,42 +1,68 @@
 """The file behind the window: watching it, reading it again, and saving to it."""
 
+import os
+import time
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from renderer.errors import SceneError
-from renderer.formats.output import write_bytes
-from renderer.formats.paths import Stamp, stamp_of
+from renderer.formats.output import replacing, write_bytes
+from renderer.formats.paths import Stamp, read_bytes, stamp_of
 from renderer.formats.scenes.scene_file import SceneFile
-from renderer.formats.scenes.scene_writer import update_scene, write_scene
+from renderer.formats.scenes.scene_writer import updated_scene, write_scene
 from renderer.resources import SHADERS
 from renderer.scene.camera import Camera
-from renderer.scene.plain import plain
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
+from renderer.viewer.merging import Baseline, Merge
+
+WATCH_SECONDS = 0.15
+"""Between two looks at the files."""
+_MOST_LOOKS = 20
 
 
-def unused_path(stem: str, suffix: str, folder: Path = Path()) -> Path:
-    names = (f"{stem}-{number}{suffix}" if number > 1 else stem + suffix for number in count(1))
-    return next(folder / name for name in names if not (folder / name).exists())
+def unused_path(stem: str, suffix: str, folder: Path = Path(), first: int = 1) -> Path:
+    names = (f"{stem}-{n}{suffix}" if n > 1 else stem + suffix for n in count(first))
+    return next(folder / name for name in names if not os.path.lexists(folder / name))
+
+
+@dataclass(frozen=True)
+class _Version:
+    """What the file held at one time."""
+
+    data: bytes = b""
+    """Of a scene file."""
+    settings: Settings = field(default_factory=Settings)
+    """Without the flags."""
+    camera: Camera = field(default_factory=Camera)
+
+
+class Reading(NamedTuple):
+    """A version of the file, and the scene that it gives with the window's edits."""
+
+    version: _Version
+    merge: Merge
 
 
 class Document:
-    """The file that the window shows, as it was last read; or a scene that has no file yet."""
+    """The file that the window shows, or a scene that has no file yet."""
 
     def __init__(self, source: Scene | SceneFile, flags: Mapping[str, Any]) -> None:
         self._source = source
         self.file = source if isinstance(source, SceneFile) else None
         self._root = self.file.root if self.file else None
         self._flags = self._first_flags = flags
-        self._own_settings, self.camera = Settings(), Camera()
-        """As the file has them, without the flags."""
+        self._version, self.baseline = _Version(), Baseline()
+        """The last that could be shown, whatever the file has held since."""
+        self._replaced: list[tuple[bytes, Baseline]] = []
+        """The versions that saves have replaced since then."""
         self._shaders = sorted(SHADERS.rglob("*.*"))
         self._read_as: dict[Path, Stamp] = {}
         self._last_seen: dict[Path, Stamp] = {}
-        self._keys: dict[str, Any] = {}
 
     @property
     def path(self) -> Path:
@@ -48,32 +74,50 @@ class Document:
         """Where the user's other files are likely to be."""
         return self.path.parent if self.file and not self.file.is_bundled else Path()
 
+    @property
+    def is_users_scene_file(self) -> bool:
+        return self.file is not None and not (self.file.is_model or self.file.is_bundled)
+
+    @property
+    def camera(self) -> Camera:
+        return self._version.camera
+
     def another(self, path: str | Path) -> "Document":
         """With the same flags, and confined to the same root."""
         return Document(SceneFile(path, root=self._root), self._first_flags)
 
-    def read(self, edited: Scene | None = None) -> Scene:
-        """The file's scene, with those edits in `edited` that the file has not overtaken."""
-        flags, watched = dict(self._flags), [*self._read_as, *self._shaders]
+    # Reading
+
+    def read(self, edited: Scene | None = None) -> Reading:
+        """The file as it is now, with the edits in `edited`. `accept` follows once it is shown."""
+        flags = dict(self._flags)
+        self._read_as = self._stamps() | {path: stamp_of(path) for path in self._shaders}
         if shader := flags.get("shader"):
             flags["shader"] = shader.path
-            watched.append(shader.path)
-        self._read_as = {path: stamp_of(path) for path in watched}
+            self._read_as[shader.path] = stamp_of(shader.path)
         if edited and not self.file:  # Only a shader can have changed.
             edited.render = edited.render._overridden({"shader": flags.get("shader")})
-            return edited
+            return Reading(self._version, Merge(self.baseline, edited, [], has_edits=False))
+        data = read_bytes(self.path) if self.file and not self.file.is_model else b""
         scene = self._fresh_scene()
-        self._own_settings, self.camera = scene.render, scene.camera.model_copy(deep=True)
+        version = _Version(data, scene.render, scene.camera.model_copy(deep=True))
         scene.render = scene.render._overridden(flags)
         if not self.file:
-            return scene
-        before, self._keys = self._keys, _keys_of(scene)
-        merged = _merged(before, _keys_of(edited), self._keys) if edited else self._keys
-        if self._keys["camera"] != before.get("camera"):  # Half of each would be nobody's view.
-            merged = merged | {"camera": self._keys["camera"]}
-        with suppress(SceneError):
-            return scene if merged == self._keys else Scene.from_dict(merged)
-        return scene
+            return Reading(version, Merge(self.baseline, scene, [], has_edits=False))
+        return Reading(version, self._baseline_for(data).merged(edited, scene))
+
+    def _baseline_for(self, data: bytes) -> Baseline:
+        """A file that goes on from what a save replaced was half written, and lacks that save."""
+        for start, baseline in self._replaced if not data.startswith(self._version.data) else ():
+            if data.startswith(start) and data != start:
+                return replace(baseline, lights=self.baseline.lights)
+        return self.baseline
+
+    def accept(self, reading: Reading) -> Scene:
+        if reading.version.data != self._version.data:
+            self._replaced = []
+        self._version, self.baseline = reading.version, reading.merge.baseline
+        return reading.merge.scene
 
     def _fresh_scene(self) -> Scene:
         if isinstance(self._source, Scene):
@@ -88,35 +132,84 @@ class Document:
         finally:
             self._read_as |= self._source.stamps
 
+    # Watching
+
+    def _stamps(self) -> dict[Path, Stamp]:
+        return {path: stamp_of(path) for path in self._read_as}
+
     def has_changed(self) -> bool:
         """Only once two looks in a row agree, so that a half-written file is not read."""
-        earlier, self._last_seen = self._last_seen, {path: stamp_of(path) for path in self._read_as}
+        earlier, self._last_seen = self._last_seen, self._stamps()
         return self._last_seen != self._read_as and self._last_seen == earlier
 
     def shaders_changed(self) -> bool:
         return any(stamp_of(path) != self._read_as.get(path) for path in self._shaders)
 
+    def is_as_shown(self) -> bool:
+        """Whether the scene file holds the version that the window's scene came from."""
+        with suppress(SceneError):
+            return read_bytes(self.path) == self._version.data
+        return False
+
+    def wait_for_editor(self) -> None:
+        """Until the scene file holds still. Replacing it sooner would lose the rest of a write."""
+        for _ in range(_MOST_LOOKS):
+            before = stamp_of(self.path)
+            time.sleep(WATCH_SECONDS)
+            if stamp_of(self.path) == before:
+                return
+        raise SceneError("another program keeps writing to it")
+
+    # Saving
+
     def save(self, scene: Scene) -> Path:
-        """To the scene's own file if that can be done faithfully. Otherwise to a new one."""
-        file, path = self.file, self.path
+        """Into the user's scene file, which must be as shown. Anything else gets a new one."""
         scene = scene._with(render=self._saved_settings(scene.render))
-        is_bundled = file is not None and file.is_bundled
-        is_own = file is not None and not (file.is_model or is_bundled)
-        if not (is_own and update_scene(scene, path)):
-            path = unused_path(path.stem, ".yaml", path.parent if is_own else Path())
-            if is_bundled:
-                write_bytes(path, self.path.read_bytes())
-            if not (is_bundled and update_scene(scene, path)):
-                write_scene(scene, path)
+        if not self.is_users_scene_file:
+            data = read_bytes(path := self._write_new(scene, unused_path(self.path.stem, ".yaml")))
+        else:
+            data = self._updated(scene, path := self.path)
+            with replacing(path) as file:
+                file.write(data)
+                if not self.is_as_shown():
+                    raise SceneError("another program has just written to it")
+            self._replaced.append((self._version.data, self.baseline))
         # The file now holds what the command line gave, but for the size.
         self._source = self.file = SceneFile(path, root=self._root)
         self._flags, self._read_as = {}, {}
-        self.read()
+        self._version = _Version(data, scene.render, scene.camera.model_copy(deep=True))
+        self.baseline = self.baseline.saved(scene)
+        with suppress(SceneError):
+            self.read()  # For the files to watch.
+        if not self.is_as_shown():
+            self._read_as[self.path] = ()  # No file has that stamp, so it will be read again.
         return path
+
+    def save_beside(self, scene: Scene) -> Path:
+        """To a new file. The window stays with its own, where the edits are still unsaved."""
+        scene = scene._with(render=self._saved_settings(scene.render))
+        path = unused_path(self.path.stem, self.path.suffix, self.path.parent, first=2)
+        return self._write_new(scene, path)
+
+    def _write_new(self, scene: Scene, path: Path) -> Path:
+        """With the comments and the layout of the scene file, if they can be kept."""
+        data = None
+        with suppress(SceneError):
+            data = self._updated(scene, path) if self._version.data else None
+        if data:
+            write_bytes(path, data)
+        else:
+            write_scene(scene, path)
+        return path
+
+    def _updated(self, scene: Scene, path: Path) -> bytes:
+        assert self.file
+        origins = self.baseline.light_origins(scene)
+        return updated_scene(self.file, self._version.data, scene, path, origins)
 
     def _saved_settings(self, shown: Settings) -> Settings:
         """The size and the light markers belong to the window, so the file keeps its own."""
-        own = self._own_settings
+        own = self._version.settings
         overlay = set(shown.overlay) - {"lights"} | set(own.overlay) & {"lights"}
         keys: dict[str, Any] = shown._given()
         keys |= {"size": own._given().get("size"), "overlay": overlay}
@@ -124,22 +217,3 @@ class Document:
             if name in keys and set(keys[name]) == set(getattr(own, name)):
                 keys[name] = own._given().get(name)
         return Settings._parse(keys)
-
-
-def _keys_of(scene: Scene) -> dict[str, Any]:
-    keys: dict[str, Any] = plain(scene, lambda loaded: loaded.path or loaded)
-    return {"camera": {}, "render": {}} | keys
-
-
-def _merged(before: Any, ours: Any, theirs: Any) -> Any:
-    """Their keys, with our changes to those that they have left as they were before."""
-    versions = before, ours, theirs
-    if theirs == before:
-        return ours
-    if all(isinstance(each, dict) for each in versions):
-        keys = {key: _merged(*(each.get(key) for each in versions)) for key in theirs | ours}
-        return {key: value for key, value in keys.items() if value is not None}
-    are_alike = all(isinstance(each, list) and len(each) == len(before) for each in versions)
-    if are_alike and isinstance(before[0], dict):  # Objects or lights, and not a vector.
-        return list(map(_merged, *versions))
-    return theirs

@@ -38,6 +38,9 @@ class Gui:
         self.io = imgui.get_io()
         self.io.ini_filename = None
         self.io.config_input_text_cursor_blink = False  # Blinking would need frames while idle.
+        # After an error in the middle of a frame, ImGui closes what was left open.
+        self.io.config_error_recovery_enable_assert = False
+        self.io.config_error_recovery_enable_debug_log = False
         self.io.config_drag_click_to_input_text = True
         self.io.backend_flags |= imgui.BackendFlags.RENDERER_HAS_TEXTURES
         # Pillow carries a proportional font; ImGui's own lines up the columns of a table.

@@ -50,6 +50,10 @@ BINDINGS: dict[str, tuple[str, Callable[[Session], None]]] = {
     "F12": ("Screenshot", files.save_screenshot),
     "Ctrl+O or Cmd+O": ("Open a file", files.browse),
     "Ctrl+S or Cmd+S": ("Save the scene", files.save),
+    "Ctrl+Shift+S or Cmd+Shift+S": (
+        "Save, and replace a calibrated camera",
+        partial(files.save, with_view=True),
+    ),
     "Esc": ("Close the help or explanation, deselect, or quit", _back_out),
     "Q or Cmd+Q": ("Quit", files.close),
 }

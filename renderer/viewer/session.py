@@ -2,6 +2,7 @@
 
 import sys
 import time
+import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -32,6 +33,17 @@ from renderer.viewer.selection import Branch, Placement, Selection, branch_at, p
 from renderer.viewer.shortcuts import drawable
 
 _NOTICE_SECONDS = 6
+_EXPECTED = (RendererError, OSError)
+
+
+def _message_of(error: Exception) -> str:
+    return str(error) if isinstance(error, _EXPECTED) else f"{type(error).__name__}: {error}"
+
+
+def _trace_if_ours(error: Exception) -> None:
+    """An error that is not the input's fault is a bug, whose report needs its place."""
+    if not isinstance(error, _EXPECTED):
+        traceback.print_exception(error)
 
 
 class Session:
@@ -46,7 +58,7 @@ class Session:
         """The passing messages, oldest first, and when each ends."""
         self.document = Document(source, flags)
         with self.noting_warnings():
-            self.scene = self.document.read()
+            self.scene = self.document.accept(self.document.read())
         self.history = History()
         self.selection: Selection | None = None
         self.light_number = 0
@@ -95,11 +107,19 @@ class Session:
 
     @contextmanager
     def surviving(self) -> Iterator[None]:
-        """No slip of the user's closes the window."""
+        """No error closes the window, which may hold the only copy of an edit."""
         try:
             yield
-        except (RendererError, OSError) as error:
-            self.notify(f"error: {error}")
+        except Exception as error:
+            if f"error: {(message := _message_of(error))}" not in self.notices:
+                _trace_if_ours(error)
+            self.notify(f"error: {message}")
+
+    def fail(self, error: Exception) -> None:
+        """Shows an error until the file is read again."""
+        self.error = _message_of(error)
+        _trace_if_ours(error)
+        print(self.error, file=sys.stderr)
 
     def end_dialog(self, action: Action | None) -> None:
         if action:

@@ -17,6 +17,7 @@ from renderer.headless import Renderer
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 from renderer.viewer import captions, files, modes, navigation
+from renderer.viewer.document import WATCH_SECONDS
 from renderer.viewer.gui import Gui
 from renderer.viewer.keys import ACTIONS
 from renderer.viewer.panels import panel
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from renderer.viewer.toolkit import Window
 
 _IDLE_SECONDS = 0.015
-_WATCH_SECONDS = 0.15
 _SETTLING_FRAMES = 3
 """ImGui takes a few frames to react to an event and to size its windows."""
 
@@ -79,7 +79,10 @@ class Viewer:
     def run(self) -> None:
         try:
             self._fit()
-            self._session.draw()
+            try:
+                self._session.draw()
+            except Exception as error:  # The window waits for the file to be mended.
+                self._session.fail(error)
             while not self._session.finished:
                 self.step()
         finally:
@@ -92,14 +95,17 @@ class Viewer:
         while events and not session.finished:
             with session.surviving():
                 self._handle(events.popleft())
-        if time.monotonic() - self._last_look > _WATCH_SECONDS:
+        # A drag or a dialog holds records of the scene, which a reload would replace.
+        is_busy = self._pointer.is_held or session.dialog
+        if time.monotonic() - self._last_look > WATCH_SECONDS and not is_busy:
             self._last_look = time.monotonic()
             if session.document.has_changed():
                 files.reload(session)
                 self._wake()
         if session.expire_notices():
             self._wake()
-        session.tick()
+        with session.surviving():
+            session.tick()
         if session.stale or self._frames_owed or session.refiner.is_busy:
             self._show_frame()
         else:
@@ -126,7 +132,7 @@ class Viewer:
     def _build_gui(self) -> None:
         session = self._session
         self._gui_lag = max(self._gui_lag - 1, 0)
-        with self._gui.frame(self._window.buffer_size):
+        with self._gui.frame(self._window.buffer_size), session.surviving():
             if session.showing_panel:
                 self._panel.build()
             captions.build(session, self._pointer, self._gui.monospace)
@@ -159,14 +165,13 @@ class Viewer:
 
     def _present_picture(self) -> None:
         device, picture = self._device, self._session.target
-        assert picture
-        size, (width, height) = picture.kind.size, self._window.buffer_size
-        screen = device.gl.screen
+        screen, (width, height) = device.gl.screen, self._window.buffer_size
         screen.use()
         screen.viewport = screen.scissor = (0, 0, width, height)
         screen.clear(0.05, 0.055, 0.07, 1)
-        screen.scissor = (0, height - size[1], *size)
-        device.shade("viewer/present.frag", {}, picture=picture.texture, top_left=(0, height))
+        if picture:
+            screen.scissor = (0, height - picture.kind.size[1], *picture.kind.size)
+            device.shade("viewer/present.frag", {}, picture=picture.texture, top_left=(0, height))
 
     def _handle(self, event: tuple[Any, ...]) -> None:
         session, io = self._session, self._gui.io

@@ -1,5 +1,7 @@
 """Writing scenes back, and the window's file handling, without a window."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from support.environment import ROOT
@@ -7,7 +9,7 @@ from support.models import image_bytes
 
 import renderer
 from renderer.formats.scenes.scene_file import SceneFile
-from renderer.formats.scenes.scene_writer import update_scene, write_scene
+from renderer.formats.scenes.scene_writer import write_scene
 from renderer.resources import bundled_scenes
 from renderer.viewer import editing, files
 from renderer.viewer.session import Session
@@ -28,6 +30,14 @@ objects:
         material: paint
   - {position: [2, 0, 0], children: *pair}
 """
+
+
+def save_edit(path, edit):
+    """As the window would, which must leave its scene in that very file."""
+    session = Session(SceneFile(path), {})
+    exec(edit, {"scene": session.scene})
+    files.save(session)
+    assert renderer.load(path) == session.scene
 
 
 def picture(scene):
@@ -53,30 +63,51 @@ def test_a_written_scene_draws_the_same(name, suffix, tmp_path):
         "scene.materials['bright'].shininess = 3",
         "scene.objects[0].children[0].radius = None",
         "scene.objects[1].children[0].radius = 0.2",
-        "scene.objects.append({'shape': 'box'})",
-        "del scene.objects[1]",
         "scene.lights = [{'position': (1, 2, 3)}]",
         "scene.render.terms = ['diffuse']",
     ],
 )
 @pytest.mark.parametrize("ending", ["\n", "\r\n"])
 def test_an_update_changes_only_what_was_edited(write, edit, ending):
-    scene = renderer.load(path := write("s.yaml", TEXT.replace("\n", ending)))
-    exec(edit, {"scene": scene})
-    assert update_scene(scene, path)
-    assert renderer.load(path) == scene
+    save_edit(path := write("s.yaml", TEXT.replace("\n", ending)), edit)
     for comment in ("Heading", "narrow", "The first", "round"):
         assert f"# {comment}{ending}".encode() in path.read_bytes()
 
 
-def test_an_update_keeps_anchors_and_each_entrys_comment(write):
-    lights = "lights:\n  - {position: [1, 0, 0]}  # key\n  - {position: [0, 1, 0]}  # fill\n"
-    scene = renderer.load(path := write("s.yaml", TEXT + lights))
-    del scene.lights[0]
-    scene.materials["paint"].specular = 0.5
-    assert update_scene(scene, path) and renderer.load(path) == scene
-    text = path.read_text()
-    assert "<<: *paint" in text and "# key" not in text and "[0, 1, 0]}  # fill" in text
+def test_an_update_keeps_anchors_and_each_lights_comment(write):
+    lights = "lights:\n  - {intensity: 3}  # key\n  - {intensity: 1}  # fill\n"
+    edit = """
+del scene.lights[0]
+scene.lights[0].intensity = 2
+scene.lights.append({'intensity': 3})
+scene.materials['paint'].specular = 0.5
+"""
+    save_edit(path := write("s.yaml", TEXT + lights), edit)
+    expected = TEXT.replace("specular: 1}", "specular: 0.5}")
+    expected = expected.replace("shininess: 9", "shininess: 9, specular: 1")
+    expected += "lights:\n  # key\n  - {intensity: 2}  # fill\n  - {intensity: 3}\n"
+    assert path.read_text() == expected
+
+
+def test_a_save_brings_a_version_1_file_up_to_date(write):
+    mesh = "{vertices: [[0, 0, 0], [1, 0, 0], [0, 1, 0]], colors: [[0.5, 0.2, 0.1]%s]}"
+    mesh %= 2 * ", [0.5, 0.2, 0.1]"
+    path = write("s.yaml", text := f"version: 1  # old\nobjects:\n  - mesh: {mesh}  # dots\n")
+    before = picture(path)
+    save_edit(path, "")
+    assert path.read_text() == text
+    save_edit(path, "scene.objects[0].name = 'dots'")
+    assert "version: 2  # old" in path.read_text() and "# dots" in path.read_text()
+    assert np.array_equal(picture(path), before)
+
+
+def test_a_bundled_scene_is_saved_with_its_comments_and_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "toon.yaml").symlink_to("nowhere")
+    files.save(Session(SceneFile("toon"), {}))
+    heading = bundled_scenes()["toon"].read_text().splitlines()[0]
+    assert (tmp_path / "toon-2.yaml").read_text().startswith(heading)
+    assert np.array_equal(picture("toon-2.yaml"), picture("toon")) and not Path("nowhere").exists()
 
 
 WRAPPED = """\
@@ -109,21 +140,13 @@ objects:
             "[[0, 0]",
             "[[0, 0.1]",
         ),
-        (
-            "del scene.objects[1]",
-            WRAPPED[WRAPPED.index("  - shape: l") : WRAPPED.index("  - shape: b")],
-            "",
-        ),
+        ("scene.camera.fov = None", ",\n         fov: 30", ""),
     ],
     ids=["camera", "material", "profile", "removal"],
 )
 def test_an_update_keeps_wrapped_lists_as_they_are(write, edit, old, new):
-    scene = renderer.load(path := write("s.yaml", WRAPPED))
-    exec(edit, {"scene": scene})
-    assert update_scene(scene, path)
-    assert path.read_text().replace("}  #", "} #") == WRAPPED.replace(old, new).replace(
-        "}  #", "} #"
-    )
+    save_edit(path := write("s.yaml", WRAPPED), edit)
+    assert path.read_text() == WRAPPED.replace(old, new)
 
 
 @pytest.mark.parametrize("name", bundled_scenes())
@@ -133,10 +156,8 @@ def test_an_update_makes_no_long_line(name, write):
         if asset.name in text:
             path.write_text(text := text.replace(f"../assets/{asset.name}", asset.name))
             write(asset.name, asset.read_bytes())
-    scene = renderer.load(path)
-    for thing in scene.objects:
-        thing.position, thing.rotation = (1.2345, -2.3456, 3.4567), (12.345, 23.456, 34.567)
-    assert update_scene(scene, path) and renderer.load(path) == scene
+    keys = "{'position': (1.2345, -2.3456, 3.4567), 'rotation': (12.345, 23.456, 34.567)}"
+    save_edit(path, f"scene.objects = [each.model_copy(update={keys}) for each in scene.objects]")
     lines = [line.partition(" #")[0] for line in path.read_text().splitlines()]
     assert max(map(len, lines)) <= max(100, *map(len, text.splitlines()))
 
@@ -155,24 +176,6 @@ def session_of(path, gpu):
     session = Session(SceneFile(path), {"size": (64, 48)})
     session.renderer = gpu
     return session
-
-
-def test_a_file_that_is_broken_now_is_not_overwritten(gpu, write, tmp_path):
-    session = session_of(path := write("s.yaml", TEXT), gpu)
-    write("s.yaml", "half: [typed")
-    files.save(session)
-    assert path.read_text() == "half: [typed"
-    assert renderer.load(tmp_path / "s-2.yaml").objects == session.scene.objects
-
-
-def test_a_reload_keeps_the_edits_that_the_file_did_not_overtake(gpu, write):
-    session = session_of(write("s.yaml", TEXT), gpu)
-    session.scene.materials["paint"].shininess = 77
-    session.scene.materials["paint"].specular = 0.1
-    write("s.yaml", TEXT.replace("specular: 1", "specular: 0.9"))
-    files.reload(session)
-    paint = session.scene.materials["paint"]
-    assert (paint.shininess, paint.specular[0]) == (77, 0.9)
 
 
 def test_a_dropped_model_opens_and_its_edits_save_as_a_new_scene(gpu, write, tmp_path, monkeypatch):

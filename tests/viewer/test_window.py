@@ -70,9 +70,9 @@ def wait_until_shown(window, picture):
     wait_for(is_shown, "the picture on the screen")
 
 
-def saved(window):
+def saved(window, keys="ctrl+s"):
     before = (path := window.folder / "ball.yaml").stat().st_ino
-    window.press("ctrl+s")
+    window.press(keys)
     wait_for(lambda: path.stat().st_ino != before, "the save")
     return renderer.load(path)
 
@@ -345,7 +345,7 @@ def test_a_photograph_and_its_camera_fit_the_window(display, write, tmp_path):
         assert "render" not in path.read_text()
 
         window.drag((50, 50), (80, 60))
-        assert saved(window).camera.distortion == (-0.1, 0.01)
+        assert saved(window, "ctrl+shift+s").camera.distortion == (-0.1, 0.01)
         assert middle(window.screenshot()) == pytest.approx(
             2 * middle(headless(window)) - (50, 0), abs=0.5
         )

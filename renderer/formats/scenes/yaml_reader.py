@@ -58,7 +58,7 @@ def _document_place(parse: Callable[[], Events]) -> Place:
                 # The parsers differ on where a value that is left out stands.
                 place.values[key] = key_place if value is None else inner
                 place.keys[key] = key_place
-        anchors[event.anchor] = _value_of(event) if kind == "ScalarEvent" else event, place
+        anchors[event.anchor] = scalar_value(event) if kind == "ScalarEvent" else event, place
         return anchors[event.anchor]
 
     documents = map(node, _documents(events))
@@ -120,7 +120,7 @@ class _Builder:
         before = self._written + self._expanded
         self._written += 1
         if kind == "ScalarEvent":
-            value = _value_of(event)
+            value = scalar_value(event)
         elif kind == "SequenceStartEvent":
             value = [self._node(each, depth + 1) for each in _children(self._events)]
         else:
@@ -198,7 +198,7 @@ def _tag(event: Any) -> str:
     return str(event.tag).replace("tag:yaml.org,2002:", "!!")
 
 
-def _value_of(scalar: Any) -> Any:
+def scalar_value(scalar: Any) -> Any:
     is_text = _tag(scalar) == "!!str" if scalar.tag else scalar.style
     return scalar.value if is_text else _scalar(scalar.value)
 
