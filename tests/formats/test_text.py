@@ -1,10 +1,12 @@
 """Bytes become text, and text becomes numbers."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from renderer import load
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models import lines
 from renderer.formats.models.lines import parse_words
@@ -19,6 +21,13 @@ WIDE = [f"utf-{bits}{order}" for bits in (16, 32) for order in ("", "-le", "-be"
 @pytest.mark.parametrize("text", ["newmtl é\n", "# ©®°\nv 0 0 0\n", "nm,µm,€"])
 def test_even_a_short_text_is_read_in_each_encoding(text, encoding):
     assert read_text(text.replace("\n", "\r\n").encode(encoding)) == text
+
+
+def test_a_json_scene_may_escape_an_emoji(write):
+    name = "\N{TEACUP WITHOUT HANDLE}.obj"
+    write(name, OPEN_TETRAHEDRON)
+    scene = load(write("a.json", json.dumps({"objects": [{"name": name, "mesh": name}]})))
+    assert scene.objects[0].name == scene.objects[0].mesh.path.name == name
 
 
 def test_decimals_are_pythons_to_the_bit():

@@ -200,7 +200,10 @@ def _tag(event: Any) -> str:
 
 def scalar_value(scalar: Any) -> Any:
     is_text = _tag(scalar) == "!!str" if scalar.tag else scalar.style
-    return scalar.value if is_text else _scalar(scalar.value)
+    if not is_text:
+        return _scalar(scalar.value)
+    # JSON escapes a character past U+FFFF as two halves, which YAML's parser leaves apart.
+    return scalar.value.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
 
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
