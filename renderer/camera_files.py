@@ -99,7 +99,7 @@ def _calibration(shot: Shot) -> Calibration:
         )
         if min(lens.fx, lens.fy) < 1e-6 or max(abs(lens.cx), abs(lens.cy)) > 1e9:
             raise SceneError(f"no camera has the intrinsics {intrinsics}")
-    return Calibration(view_without_scene(camera, lens[:2]), has_planes=False)
+    return Calibration(view_without_scene(camera, lens[:2]))
 
 
 def save_cameras(

@@ -249,7 +249,7 @@ class Renderer:
         if (
             len(cameras) == 1
             or scene.render.method != "raster"
-            or max(scene.render.size) > LARGEST_STACKED_SIDE
+            or max(scene._size) > LARGEST_STACKED_SIDE
         ):
             yield from self.render_views(scene, cameras, outputs=outputs)
             return

@@ -50,7 +50,7 @@ class OutputFiles(NamedTuple):
                 write_bytes(paths["camera"], text, marked=True)
 
     def _camera_facts(self, frame: Frame, paths: dict[str, Path]) -> dict[str, Any]:
-        facts = {"size": frame.camera.size, **frame.camera.to_dict()}
+        facts = frame.camera.to_dict()
         if "depth" in paths and paths["depth"].suffix.lower() == ".png":
             facts["depth_scale"] = self.depth_scale
         if "part" in paths:

@@ -70,6 +70,8 @@ def view(
     from renderer.viewer.window import show_scene
 
     keys = {name: keywords[name] for name in ("camera", "background") if name in keywords}
+    if camera is not None and keys["camera"].size:  # As in `render`, it beats the scene's size.
+        keywords.setdefault("size", keys["camera"].size)
     if isinstance(scene, str | os.PathLike):
         # The window watches a file, and saves to it.
         overrides = [Override(name, value, name) for name, value in keys.items()]

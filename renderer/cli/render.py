@@ -121,10 +121,8 @@ def _render_cameras(arguments: argparse.Namespace, file: SceneFile, outputs: Out
         raise SceneError(f"with --cameras, -o names a folder, not a file such as {folder}")
     size = options.settings_from(arguments).get("size")
     cameras = load_cameras(arguments.cameras, size=size, root=arguments.root)
-    if size and (other := next((c.size for c in cameras.values() if c.size != tuple(size)), None)):
-        raise SceneError(
-            "these cameras are for pictures of {}x{}. Leave out --size.".format(*other)
-        )
+    if size:
+        cameras = {name: camera.resized(size) for name, camera in cameras.items()}
     suffix = outputs.main_suffix(".png")
     files = [outputs.paths(folder / (stem + suffix)) for stem in output_stems(cameras)]
     scene = options.scene_from(arguments, file)

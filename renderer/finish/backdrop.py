@@ -41,7 +41,7 @@ def over(
 
 def _backdrop(inputs: FrameInputs) -> Array:
     if isinstance(inputs.backdrop, Image):
-        return _covering(inputs.backdrop, inputs.size)
+        return _covering(inputs.backdrop, inputs.calibrated_size or inputs.size, inputs.size)
     return np.array([[inputs.backdrop]])
 
 
@@ -51,12 +51,12 @@ def backdrop_bytes(inputs: FrameInputs) -> Array:
 
 
 @lru_cache(maxsize=1)
-def _covering(photograph: Image, size: tuple[int, int]) -> Array:
-    """The photograph, scaled evenly until it covers that size, and cropped about its centre."""
+def _covering(photograph: Image, frame: tuple[float, float], size: tuple[int, int]) -> Array:
+    """The photograph, cropped about its centre to the frame's shape, and scaled to that size."""
     height, width, _ = photograph.pixels.shape
-    if (width, height) == size:
+    scale = min(width / frame[0], height / frame[1])
+    left, top = max((width - scale * frame[0]) / 2, 0), max((height - scale * frame[1]) / 2, 0)
+    if (width, height) == size and max(left, top) < 1e-6:
         return photograph.pixels
-    scale = min(width / size[0], height / size[1])
-    left, top = max((width - scale * size[0]) / 2, 0), max((height - scale * size[1]) / 2, 0)
     box = left, top, width - left, height - top
     return resized_planes(photograph.pixels, size, "HAMMING", box)

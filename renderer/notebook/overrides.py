@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any
 
-from renderer.prepared.frame_inputs import CameraLike, _parsed, with_own_size
+from renderer.prepared.frame_inputs import CameraLike, _parsed, parse_camera
 from renderer.scene.background import BackgroundLike, parse_background
-from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 
@@ -60,11 +59,10 @@ def settings_among(keywords: Mapping[str, Any]) -> dict[str, Any]:
 def parsed_keywords(
     camera: CameraLike | None, background: BackgroundLike | None, settings: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Those that are given, checked, and with a calibrated camera's size among the settings."""
-    camera, settings = with_own_size(camera, settings)
+    """Those that are given, checked."""
     keywords = Settings._parse(settings)._spelled_out()
     if camera is not None:
-        keywords["camera"] = _parsed("camera", Camera._parse, camera)
+        keywords["camera"] = parse_camera(camera)
     if background is not None:
         keywords["background"] = _parsed("background", parse_background, background)
     return keywords

@@ -110,7 +110,10 @@ class Painter:
         if not all(isinstance(each, int | float) and math.isfinite(each) for each in amounts):
             raise SceneError(f"a gesture is measured in numbers, not {shown(amounts)}")
         camera = self._keywords.get("camera", self._mirror.scene.camera)
-        self._overrides.update({"camera": gesture(camera, self._inputs().view, *amounts)})
+        view = self._inputs().view
+        # As a keyword, the camera's size would beat the scene's.
+        held = {"size": view.size} if camera.size not in (None, view.size) else {}
+        self._overrides.update({"camera": gesture(camera, view, *amounts), **held})
 
     def _change(self, settings: Mapping[str, Any]) -> None:
         self._overrides.update(Settings._parse(settings)._spelled_out())

@@ -1,13 +1,17 @@
 """A camera's pose and lens in OpenCV's terms."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from renderer.arrays import as_array
-from renderer.errors import SceneError
+from renderer.errors import SceneError, errors_about
 from renderer.prepared.view import OPENCV_FROM_VIEW, View
+from renderer.scene.records.values import numbers
+from renderer.scene.settings import Settings
 
 
 class Calibration:
@@ -16,9 +20,8 @@ class Calibration:
     Axes are x right, y down and z forward. Pixel centres are at whole numbers.
     """
 
-    def __init__(self, view: View, *, has_planes: bool = True) -> None:
-        """One from a camera file has no clip planes, so they are fitted to each scene."""
-        self._view, self._has_planes = view, has_planes
+    def __init__(self, view: View) -> None:
+        self._view = view
 
     @property
     def size(self) -> tuple[int, int]:
@@ -67,21 +70,58 @@ class Calibration:
         rows, columns = np.indices(depths.shape)
         return self.unproject(np.dstack([columns, rows, np.where(depths == 0, np.nan, depths)]))
 
+    def resized(self, size: Sequence[int] | int) -> "Calibration":
+        """Give the calibration of the picture when it is scaled, as by `cv2.resize`.
+
+        Args:
+            size: The new (width, height).
+
+        Example:
+            >>> renderer.calibrate("vase", size=(640, 480)).resized((320, 240)).size
+            (320, 240)
+        """
+        return Calibration(replace(self._view, size=_checked_size(size)))
+
+    def cropped(self, box: ArrayLike) -> "Calibration":
+        """Give the calibration of a part of the picture, `picture[y : y + h, x : x + w]`.
+
+        Args:
+            box: (x, y, w, h) in pixels. It may reach beyond the picture, to pad it.
+
+        Example:
+            >>> renderer.calibrate("vase", size=(640, 480)).cropped((80, 0, 480, 480)).size
+            (480, 480)
+        """
+        with errors_about("the box to crop", ValueError):
+            x, y, *sides = numbers(box, 4, example="(x, y, width, height)")
+        width, height = size = _checked_size(sides)
+        left, right, bottom, top = self._view.window
+        across, down = (right - left) / self.size[0], (top - bottom) / self.size[1]
+        left, top = left + x * across, top - y * down
+        window = left, left + width * across, top - height * down, top
+        return Calibration(replace(self._view, size=size, window=window))
+
     def to_dict(self) -> dict[str, Any]:
-        """The keys of a `camera` that gives this view."""
+        """The keys of a `camera` that gives this view. Fitted clip planes are left out."""
         keys: dict[str, Any] = {
+            "size": list(self.size),
             "projection": self.projection,
             "intrinsics": self.intrinsics.tolist(),
             "extrinsics": self.extrinsics.tolist(),
         }
         if self._view.distortion:
             keys["distortion"] = list(self._view.distortion)
-        if self._has_planes:
-            keys |= {"near": float(self._view.near), "far": float(self._view.far)}
-        return keys
+        planes = zip(("near", "far"), self._view.given_planes, strict=True)
+        return keys | {name: plane for name, plane in planes if plane is not None}
 
     def __repr__(self) -> str:
         return f"Calibration({self.to_dict()})"
+
+
+def _checked_size(size: Any) -> tuple[int, int]:
+    if size is None:
+        raise SceneError("size must be (width, height), not None")
+    return Settings(size=size).size
 
 
 def _rows(values: ArrayLike, what: str) -> NDArray[np.float64]:

@@ -19,7 +19,7 @@ from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.parents import attached_camera, attached_lights
 from renderer.prepared.view import FILL, View, view_of, widened
 from renderer.scene.background import BackgroundLike, Ground, Photograph, parse_background
-from renderer.scene.camera import Camera, split_camera_file
+from renderer.scene.camera import Camera
 from renderer.scene.color.colors import BLACK, Color, decode_srgb
 from renderer.scene.lights import Light
 from renderer.scene.records.mistakes import Mistakes, mistakes_in
@@ -66,6 +66,8 @@ class FrameInputs:
     backdrop: tuple[float, ...] | Image | None = None
     """A photograph, or RGBA that is not opaque. It goes behind the finished picture."""
     ground: GroundPlane | None = None
+    calibrated_size: tuple[float, float] | None = None
+    """That for which the intrinsics were given. A photograph covers it, and is scaled with it."""
     underlay: Array | None = None
     """(H, W, 4) linear and premultiplied. It lies over the background, and behind the objects."""
     screen_shading: Array | None = None
@@ -189,21 +191,22 @@ def frame_inputs(
 
     Only what was edited is worked out again.
     """
-    camera, keys = with_own_size(camera, keys)
+    # Its own may be animated, and gives way to its `render.size`.
+    given = None if camera is None or camera is scene.camera else parse_camera(camera)
     settings = settings_of(scene, keys)
     written = scene
     if settings.time is not None:
-        camera = None if camera is scene.camera else camera  # Its own may be animated.
         scene = scene_at(written, settings)
         settings = settings_of(scene, keys)
-    chosen = scene.camera if camera is None else _parsed("camera", Camera._parse, camera)
     behind: Color | Photograph | str = scene.background
     if background is not None:
         behind = _parsed("background", parse_background, background)
-    if isinstance(behind, Photograph):
-        if "size" not in settings.model_fields_set:
-            settings = settings_of(scene, {**keys, "size": behind._size})
-        chosen = aligned_with(behind, chosen, settings.size)
+    if keys.get("size") is None:
+        size = (given and given.size) or scene._size_with(behind)
+        settings = settings if size == settings.size else settings_of(scene, {**keys, "size": size})
+    chosen = given or scene.camera
+    calibrated_size = chosen.size if chosen.intrinsics else None
+    chosen = chosen._resized(settings.size)
     posed = posed_scene(scene, settings)
     lighting, ambient = attached_lights(lighting_of(scene), posed), scene.ambient
     chosen = attached_camera(chosen, posed)
@@ -258,17 +261,13 @@ def frame_inputs(
         behind == "environment",
         backdrop,
         ground_plane(scene.ground, framed, has_style=has_style) if has_ground else None,
+        calibrated_size,
     )
 
 
-def with_own_size(
-    camera: CameraLike | None, keys: Mapping[str, Any]
-) -> tuple[Any, Mapping[str, Any]]:
-    """A calibrated camera brings the picture's size, unless the settings give one."""
-    if isinstance(camera, Calibration):
-        camera = camera.to_dict() | {"size": camera.size}
-    camera, size = split_camera_file(camera)
-    return camera, keys if size is None or keys.get("size") is not None else {**keys, "size": size}
+def parse_camera(camera: CameraLike) -> Camera:
+    keys = camera.to_dict() if isinstance(camera, Calibration) else camera
+    return _parsed("camera", Camera._parse, keys)
 
 
 def batch_inputs(
@@ -282,17 +281,6 @@ def batch_inputs(
     if len(sizes := {each.size for each in pictures}) != 1:
         raise SceneError(f"a batch needs cameras of one size, not of {len(sizes)}: {sorted(sizes)}")
     return replace(pictures[0], views=tuple(each.view for each in pictures))
-
-
-def aligned_with(photograph: Photograph, camera: Camera, size: tuple[int, int]) -> Camera:
-    """Intrinsics that were made for the photograph are resized with it.
-
-    They are taken to be so if their principal point is nearer its centre than the picture's.
-    """
-    k = camera.intrinsics
-    if k is None or k._off_center(size) <= k._off_center(photograph._size):
-        return camera
-    return camera._with(intrinsics=k._resized(photograph._size, size))
 
 
 def follows_objects(camera: Camera) -> bool:

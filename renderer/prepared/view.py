@@ -20,7 +20,7 @@ OPENCV_FROM_VIEW = np.diag([1.0, -1, -1, 1])
 Planes = tuple[float | None, float | None]
 """Near and far, where the user chose them."""
 _DEFAULT_ANGLES = (30.0, 28.0)
-_LENS_KEYS = ("projection", "fov", "aspect", "intrinsics", "distortion")
+_LENS_KEYS = ("projection", "fov", "aspect", "size", "intrinsics", "distortion")
 FILL = 0.86
 """How much of the picture's width or height a framed scene takes."""
 
@@ -69,7 +69,8 @@ class View:
 
     def lens_keys(self, camera: Camera) -> dict[str, Any]:
         """What a camera keeps of this one, which it came from, when it moves. Clip planes go."""
-        keys = {name: value for name, value in camera._given().items() if name in _LENS_KEYS}
+        given = camera._resized(self.size)._given()
+        keys = {name: value for name, value in given.items() if name in _LENS_KEYS}
         keys |= self.default_lens or {}
         if self.orthographic and not camera.intrinsics:
             keys["height"] = self.window[3] - self.window[2]

@@ -1,6 +1,5 @@
 """The camera as written. `prepared/view.py` works out what it sees."""
 
-import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -13,8 +12,11 @@ from renderer.scene.records.keys import Key, Keys, Parser, key
 from renderer.scene.records.mistakes import Mistake, mistake
 from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import Direction, Number, OptionalVector, Positive
+from renderer.scene.settings import _size
 
 _NEGLIGIBLE_SKEW = 0.01
+_OF_THE_OUTPUTS = ("depth_scale", "parts")
+"""What a `.camera.json` holds besides its camera."""
 
 
 class Intrinsics(Record):
@@ -25,17 +27,12 @@ class Intrinsics(Record):
     cx: Number = key(..., "The principal point's column.")
     cy: Number = key(..., "The principal point's row.")
 
-    def _resized(self, made_for: tuple[int, int], size: tuple[int, int]) -> "Intrinsics":
-        """For a picture that is scaled to cover another size, and cut about its centre."""
-        zoom = max(size[0] / made_for[0], size[1] / made_for[1])
-        cx, cy = (
-            (center - (before - 1) / 2) * zoom + (after - 1) / 2
-            for center, before, after in zip((self.cx, self.cy), made_for, size, strict=True)
-        )
-        return Intrinsics(fx=self.fx * zoom, fy=self.fy * zoom, cx=cx, cy=cy)
-
-    def _off_center(self, size: tuple[int, int]) -> float:
-        return math.dist((self.cx, self.cy), ((size[0] - 1) / 2, (size[1] - 1) / 2))
+    def _scaled(self, across: float, down: float) -> "Intrinsics":
+        """For the picture scaled about its corner, which is half a pixel from the first centre."""
+        if across == down == 1:
+            return self
+        cx, cy = (self.cx + 0.5) * across - 0.5, (self.cy + 0.5) * down - 0.5
+        return self._with(fx=self.fx * across, fy=self.fy * down, cx=cx, cy=cy)
 
 
 def _intrinsics(value: Any) -> Intrinsics:
@@ -86,15 +83,10 @@ _extrinsics = partial(_rigid, axes="x right, y down and z forward")
 _pose = partial(_rigid, axes="x right, y up and z backward")
 Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, list[Vec4])]
 Pose = Annotated[Key[Array | None, Rows], Parser(_pose, list[Vec4])]
+SizeKey = Annotated[
+    Key[tuple[int, int] | None, Numbers | int | str], Parser(_size, tuple[int, int], int, str)
+]
 DistortionKey = Annotated[Key[tuple[float, ...] | None, Numbers], Parser(_distortion, list[float])]
-
-
-def split_camera_file(camera: Any) -> tuple[Any, Any]:
-    """The keys of a camera, and the picture's size if they have one, as a `.camera.json` does."""
-    if not (isinstance(camera, Mapping) and "size" in camera and "intrinsics" in camera):
-        return camera, None
-    keys = {name: value for name, value in camera.items() if name not in ("size", "depth_scale")}
-    return keys, camera["size"]
 
 
 class Camera(Record):
@@ -133,6 +125,9 @@ class Camera(Record):
         None,
         "Width over height of a view to keep whole: a narrower picture sees more above and below.",
     )
+    size: SizeKey = key(
+        None, "The picture's default size. The intrinsics are for it, and are scaled to any other."
+    )
     intrinsics: IntrinsicsKey = key(
         None, "{fx, fy, cx, cy} or K, 3x3 or padded to 4x4, in place of fov or height."
     )
@@ -142,6 +137,17 @@ class Camera(Record):
     near: Number | None = key(None, "The distance of the near clip plane. Default: fitted.")
     far: Positive | None = key(None, "The distance of the far clip plane. Default: fitted.")
     parent: str | None = key(None, "The object or part to which it is fixed, such as arm/hand.")
+
+    def _fill(self, spelled: Mapping[Any, Any]) -> None:
+        super()._fill({name: spelled[name] for name in spelled if name not in _OF_THE_OUTPUTS})
+
+    def _resized(self, size: tuple[int, int]) -> "Camera":
+        """For a picture of that size. Without a size of its own, it stays as it is."""
+        if self.size in (None, size):
+            return self
+        scales = (new / old for new, old in zip(size, self.size or size, strict=True))
+        scaled = {"intrinsics": self.intrinsics._scaled(*scales)} if self.intrinsics else {}
+        return self._with(size=size, **scaled)
 
     @classmethod
     def _clashes(cls, keys: Keys) -> Iterator[Mistake]:

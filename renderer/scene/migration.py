@@ -5,12 +5,20 @@ whatever is malformed for validation to report.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from renderer.arrays import as_array, as_plain
+from renderer.errors import SceneError
+from renderer.scene.background import Photograph, parse_background
+from renderer.scene.camera import Camera
 from renderer.scene.model import Model, model_named
 from renderer.scene.records.keys import Keys, unquoted
 from renderer.scene.records.record import folded
+from renderer.scene.settings import Settings
 
 _COLOR_MAPS = (
     "texture",
@@ -32,6 +40,8 @@ def upgraded(scene: Any) -> Any:
     scene = _changed(scene, "objects", objects.upgraded)
     scene = _changed(scene, "materials", _materials)
     scene = _changed(scene, "background", _picture)
+    with suppress(ValueError, SceneError):
+        scene = _changed(scene, "camera", partial(_camera, scene=scene))
     return _with(scene, version=2, **({"unit": "m"} if objects.have_units else {}))
 
 
@@ -72,6 +82,27 @@ def _whole(material: Any) -> Any:
     """Keys replaced a file's materials, as only a preset now does."""
     has_only_keys = isinstance(material, Mapping) and _get(material, "preset") is None
     return _with(material, preset="plain") if has_only_keys else material
+
+
+def _camera(camera: Any, scene: Keys) -> Any:
+    """Intrinsics went with a photograph, if their centre was nearer its than the picture's."""
+    intrinsics, background = _get(camera, "intrinsics"), _get(scene, "background")
+    if intrinsics is None or background is None or _get(camera, "size") is not None:
+        return camera
+    k, photograph = Camera(intrinsics=intrinsics).intrinsics, parse_background(background)
+    if not (k and isinstance(photograph, Photograph)):
+        return camera
+    own, asked = np.array(photograph._size), _get(_get(scene, "render"), "size")
+    size = own if asked is None else np.array(Settings(size=asked).size)
+    offsets = [np.array([k.cx, k.cy]) - (each - 1) / 2 for each in (own, size)]
+    if (own != size).any() and np.hypot(*offsets[1]) <= np.hypot(*offsets[0]):
+        return camera
+    if own[0] * size[1] == own[1] * size[0]:
+        return _with(camera, size=own.tolist())
+    zoom = float(max(size / own))  # They were scaled evenly, and cropped.
+    cx, cy = (offsets[0] * zoom + (size - 1) / 2).tolist()
+    cropped = {"fx": k.fx * zoom, "fy": k.fy * zoom, "cx": cx, "cy": cy}
+    return _with(camera, intrinsics=cropped, size=size.tolist())
 
 
 def _colors(holder: Any) -> Any:

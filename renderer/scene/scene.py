@@ -14,7 +14,7 @@ from renderer.errors import SceneError
 from renderer.scene import loading
 from renderer.scene.animate import AnimateKey, Override, animated_objects, curves_of
 from renderer.scene.background import BackgroundKey, Ground, GroundKey, Photograph, parse_background
-from renderer.scene.camera import Camera, split_camera_file
+from renderer.scene.camera import Camera
 from renderer.scene.color.colors import Radiance, grey
 from renderer.scene.lights import Light
 from renderer.scene.materials import MATERIALS, Material, known_names
@@ -149,9 +149,13 @@ class Scene(Record):
     @property
     def _size(self) -> tuple[int, int]:
         """Of its picture, if nothing else sets that."""
-        if isinstance(self.background, Photograph) and "size" not in self.render.model_fields_set:
-            return self.background._size
-        return self.render.size
+        return self._size_with(self.background)
+
+    def _size_with(self, background: Any) -> tuple[int, int]:
+        if "size" in self.render.model_fields_set:
+            return self.render.size
+        of_photograph = background._size if isinstance(background, Photograph) else None
+        return self.camera.size or of_photograph or self.render.size
 
     @property
     def duration(self) -> float:
@@ -220,12 +224,6 @@ class Scene(Record):
         return super()._refrozen()
 
     def _fill_current(self, spelled: Mapping[Any, Any]) -> None:
-        camera, size = split_camera_file(spelled.get("camera"))
-        if size is not None:
-            settings = spelled.get("render") or {}
-            given = settings._given() if isinstance(settings, Settings) else settings
-            sized = {"size": size, **given} if isinstance(given, Mapping) else given
-            spelled = {**spelled, "camera": camera, "render": sized}
         defined = next((v for k, v in spelled.items() if keyword(k) == "materials"), None)
         token = known_names.set(list(map(str, defined)) if isinstance(defined, Mapping) else [])
         try:

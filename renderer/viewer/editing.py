@@ -16,6 +16,7 @@ from renderer.prepared.frame_inputs import follows_objects
 from renderer.prepared.lights import default_rig, rig_environment
 from renderer.prepared.markers import marker_distance, world_pose
 from renderer.prepared.objects.meshes import model_of
+from renderer.prepared.parents import frame_named
 from renderer.prepared.summary import primitive_count
 from renderer.scene.lights import Light
 from renderer.scene.materials import Material, look_up, preset
@@ -71,7 +72,7 @@ def move_light(session: Session, number: int, pixel: Array) -> None:
     if number >= len(lights):  # A style's lights are not the rig's.
         return
     light, view = lights[number], inputs.view
-    start = world_pose(light, inputs)[0]
+    start = world_pose(light if light.frame == "camera" else inputs.lights.all[number], inputs)[0]
     depth = view.project(start)[2]
     if depth < 0.05 * view.focus:  # It is beside or behind the camera.
         depth = view.focus
@@ -86,19 +87,25 @@ def move_light(session: Session, number: int, pixel: Array) -> None:
         moved = aside + (along if (start - center) @ sight > 0.02 * along else -along) * sight
     else:
         moved = point - start
+    scale = view.scale
     if light.frame == "camera":
         moved = view.view_from_world[:3, :3] @ moved
+    elif light.parent is not None:
+        world_from_parent = frame_named(inputs.posed, light.parent).world_from_local
+        moved = np.linalg.pinv(world_from_parent[:3, :3]) @ moved
+        scale /= float(np.linalg.norm(world_from_parent[:3, :3], 2)) or 1
     if light.type == "directional":
         session.assign(light, "target", None)
         session.assign(light, "direction", -normalized(moved).round(4) + 0.0)
     else:
-        digits = 4 - int(np.log10(view.scale))
+        digits = 4 - int(np.log10(scale))
         session.assign(light, "position", (light.position + moved).round(digits))
 
 
 def set_pose(session: Session, thing: Object, keys: Mapping[str, Any]) -> None:
     """Those of `position`, `rotation`, `scale` and `matrix` that differ."""
-    if follows_objects(session.scene.camera):  # It would go along with the object.
+    camera = session.scene.camera
+    if follows_objects(camera) and not camera.parent:  # It would go along with the object.
         session.move_camera(partial(navigation.panned, dx=0, dy=0))
     for key, value in keys.items():
         if not np.array_equal(value, getattr(thing, key)):
@@ -109,8 +116,20 @@ def set_pose(session: Session, thing: Object, keys: Mapping[str, Any]) -> None:
             session.notify(f"warning: this object's {key} is animated, which hides the edit")
 
 
-def up_axis(thing: Object) -> str:
-    return thing._own_up() or "y"
+def up_axis(scene: Scene, thing: Object) -> str:
+    return thing._own_up() or scene.up
+
+
+def stand_up(session: Session, thing: Object, axis: str) -> None:
+    """As with `--up`, a model opened alone keeps its coordinates, and the world follows."""
+    scene, file = session.scene, session.document.file
+    is_alone = file is not None and file.is_model
+    if is_alone:
+        session.assign(scene, "up", axis)
+        if scene.camera._own_up or scene.camera._has_matrix:  # It would keep the model lying down.
+            session.assign(scene, "camera", None)
+    if thing._own_up() or not is_alone:
+        session.assign(thing, "up", axis)
 
 
 def thing_to_stand_up(session: Session) -> Object | None:
@@ -123,16 +142,22 @@ def next_up_axis(session: Session) -> None:
     if (thing := thing_to_stand_up(session)) is None:
         session.notify("Click the object that is to stand up.")
     else:
-        session.assign(thing, "up", UP_AXES[(UP_AXES.index(up_axis(thing)) + 1) % len(UP_AXES)])
+        following = UP_AXES.index(up_axis(session.scene, thing)) + 1
+        stand_up(session, thing, UP_AXES[following % len(UP_AXES)])
 
 
 def material_of(scene: Scene, branch: Branch, name: str | None) -> Material:
     """The one that shows. `name` is of one of the file's materials."""
     thing = branch[-1]
-    if given := _given_material(branch, name):
+    given = _given_material(branch, name)
+    changes = None if name in (thing.materials or {}) else thing._material_changes(given)
+    if given and not changes:
         return look_up(given, scene.materials)
     model = model_of(thing, exact_normals=True)[0]
-    if from_file := model.materials.get(name or ""):
+    from_file = model.materials.get(name or "")
+    if changes:
+        return changes._over(from_file) if from_file else changes
+    if from_file:
         return from_file
     if any(part.scalar_encoding for part in parts_with_scalars(model, thing.scalars)):
         return scalar_material()
@@ -142,10 +167,12 @@ def material_of(scene: Scene, branch: Branch, name: str | None) -> Material:
 
 
 def own_material(session: Session, branch: Branch, name: str | None) -> Material:
-    """The same, to be edited: a preset or a file's is first copied into the scene."""
+    """The one to edit. A preset or a file's is first copied into the scene."""
     scene, thing, given = session.scene, branch[-1], _given_material(branch, name)
+    if isinstance(given, Material):
+        return given
     shown = material_of(scene, branch, name)
-    if isinstance(given, Material) or given in scene.materials:
+    if given in scene.materials:
         return shown
     copy, holder = shown.model_copy(deep=True), material_holder(branch)
     if name and (name in (thing.materials or {}) or not holder):

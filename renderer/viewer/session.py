@@ -147,10 +147,14 @@ class Session:
         return frame_inputs(self.scene, self._pane_camera(), keys)
 
     def _pane_camera(self) -> Camera | None:
-        """Intrinsics are in pixels, so they are scaled and cut as a photograph behind them is."""
-        if not (self.scene.camera.intrinsics and (now := self._camera_now()).intrinsics):
+        """The picture that intrinsics give is scaled evenly to fill the pane, and cropped."""
+        if not (self.scene.camera.intrinsics and (k := (now := self._camera_now()).intrinsics)):
             return None
-        return now._with(intrinsics=now.intrinsics._resized(self.scene._size, self.pane_size))
+        picture, own = np.array(self.scene._size), np.array(now.size or self.scene._size)
+        shares = self.pane_size / picture
+        seen = own * shares / shares.max()  # In the pixels that the intrinsics are for.
+        cx, cy = ((k.cx, k.cy) - (own - seen) / 2).tolist()
+        return now._with(size=tuple(seen.tolist()), intrinsics=k._with(cx=cx, cy=cy))
 
     def draw(self) -> None:
         self.stale, start, device = False, time.perf_counter(), self.renderer._device

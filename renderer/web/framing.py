@@ -9,10 +9,10 @@ import numpy as np
 from renderer.arrays import Array, normalized
 from renderer.prepared import styles
 from renderer.prepared.cache import framed_scene, scene_at
-from renderer.prepared.frame_inputs import FrameInputs, aligned_with
+from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.objects.posed_scene import PosedScene
+from renderer.prepared.parents import attached_camera
 from renderer.prepared.view import FILL, View
-from renderer.scene.background import Photograph
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
 from renderer.scene.textures import Image
@@ -28,9 +28,8 @@ def camera_entry(scene: Scene, inputs: FrameInputs) -> Json:
     moment = scene if settings.time is None else scene_at(scene, settings)
     framed = inputs.posed if moment is scene else framed_scene(scene, settings)
     camera = moment.camera._with(**view.default_lens or {})
-    if isinstance(scene.background, Photograph):
-        camera = aligned_with(scene.background, camera, view.size)
-    k = camera.intrinsics
+    camera = attached_camera(camera, framed)
+    k, own_size = camera.intrinsics, camera.size or view.size
     is_framed = not (camera._has_matrix or camera.position or camera.distance or view.orthographic)
     return {
         "axes": view.view_from_world[:3, :3],
@@ -41,7 +40,8 @@ def camera_entry(scene: Scene, inputs: FrameInputs) -> Json:
         "slope": math.tan(math.radians(camera.fov) / 2),
         "aspect": camera.aspect or 0,
         "height": camera.height,
-        "intrinsics": k and {"fx": k.fx, "fy": k.fy, "cx": k.cx, "cy": k.cy, "size": view.size},
+        "intrinsics": k and {"fx": k.fx, "fy": k.fy, "cx": k.cx, "cy": k.cy, "size": own_size},
+        "hasSize": camera.size is not None,
         "hasPhotograph": isinstance(inputs.backdrop, Image),
         "planes": view.given_planes,
         "fill": FILL if settings.style == "none" else styles.FILL,

@@ -317,15 +317,6 @@ def test_a_photograph_stands_as_its_exif_says(gpu, tmp_path, orientation):
     assert np.array_equal(gpu.render(scene, camera=FRONT).color[:4, :, :3], expected[:4])
 
 
-def test_intrinsics_are_resized_with_their_photograph(gpu):
-    scene = {"objects": [{"shape": "sphere"}], "background": photograph(*SIZE)}
-    whole = gpu.render(scene, camera=camera()).camera
-    half = gpu.render(scene, camera=camera(), size=(64, 48)).camera
-    point = [0.3, 0.2, 0.1]
-    np.testing.assert_allclose(half.project(point)[:2] + 0.5, (whole.project(point)[:2] + 0.5) / 2)
-    np.testing.assert_allclose(gpu.render(scene, camera=half).camera.intrinsics, half.intrinsics)
-
-
 @pytest.mark.parametrize("method", ["raster", "raytrace"])
 def test_glass_shows_a_photographs_colour(gpu, method):
     photo = np.full((32, 32, 3), (40, 200, 90), np.uint8)

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 from conftest import BACKENDS, opened
 from PIL import Image
+from support import z_up
 from support.desktop import wait_for
 from support.environment import python
 
@@ -387,3 +388,18 @@ def test_python_ends_cleanly_in_the_middle_of_a_trace():
     )
     result = python("-c", script, timeout=PATIENCE)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_a_z_up_world_turns_about_z(view):
+    widget = view(z_up.SCENE)
+    send(widget, {"type": "orbit", "dx": z_up.QUARTER_TURN, "dy": 0})
+    assert_shows(widget, z_up.SCENE, camera=z_up.TURNED)
+
+
+def test_a_calibrated_camera_is_scaled_before_and_after_a_drag(view, scene):
+    scene.camera = renderer.calibrate(scene, size=(640, 480)).to_dict()
+    scene.render.size = SIZE
+    widget, home = view(scene, size=None), {"position": (0, 0, 5), "target": (0, 0, 0)}
+    assert_shows(widget, scene, camera=home)
+    send(widget, {"type": "pan", "dx": 0, "dy": 0})
+    assert_shows(widget, scene, camera=home)

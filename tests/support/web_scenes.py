@@ -122,7 +122,11 @@ MORE_SCENES = {
         "background": {"image": np.linspace(0, 255, 90 * 90 * 3).astype("u1").reshape(90, 90, 3)},
     },
     "a photograph's own intrinsics": {
-        "camera": {"intrinsics": [[90, 0, 43], [0, 90, 46], [0, 0, 1]], "position": [2, 3, 4]},
+        "camera": {
+            "intrinsics": [[90, 0, 43], [0, 90, 46], [0, 0, 1]],
+            "position": [2, 3, 4],
+            "size": [90, 80],
+        },
         "objects": [RING],
         "background": {"image": np.linspace(0, 255, 90 * 90 * 3).astype("u1").reshape(90, 90, 3)},
     },

@@ -349,3 +349,14 @@ def test_a_photograph_and_its_camera_fit_the_window(display, write, tmp_path):
         assert middle(window.screenshot()) == pytest.approx(
             2 * middle(headless(window)) - (50, 0), abs=0.5
         )
+
+
+def test_a_cameras_own_size_is_scaled_to_the_window_and_outlives_a_saved_view(window):
+    keys = renderer.calibrate(window.folder / "ball.yaml", size=(640, 480)).to_dict()
+    (window.folder / "ball.yaml").write_text(BALL.replace(BALL.split("\n")[1], f"camera: {keys}"))
+    window.open("ball.yaml")
+    assert np.array_equal(window.screenshot(), headless(window))
+    window.drag((100, 100), (140, 130))
+    camera = saved(window, "ctrl+shift+s").camera
+    assert (camera.size, camera.intrinsics) == ((640, 480), renderer.Camera(**keys).intrinsics)
+    assert np.array_equal(window.screenshot(), headless(window))

@@ -1,14 +1,17 @@
 """Selecting and editing in the real window, under Xvfb. All the tests share one window."""
 
+import json
 from itertools import count
 
 import numpy as np
 import pytest
 from PIL import Image
+from support import z_up
 from support.desktop import Window, virtual_screen
-from support.pictures import difference
+from support.pictures import assert_alike, difference
 
 import renderer
+from renderer.viewer import editing
 
 WIDTH, HEIGHT = 400, 1100
 """So tall that the panel needs no scrolling."""
@@ -16,6 +19,7 @@ CENTER = np.array([WIDTH - 1, HEIGHT - 1]) / 2
 UNIT = 100
 """Pixels, under the orthographic camera."""
 ARM = 64
+AXIS_INKS = (214, 58, 58), (62, 160, 72), (56, 112, 224)
 SHAPES = """\
 camera: {position: [0, 0, 9], target: [0, 0, 0], projection: orthographic, height: 11}
 lights: [{position: [1, 1, 4]}]
@@ -238,8 +242,8 @@ def test_a_click_finds_the_files_material_and_up_stands_the_model_up(shared):
     window.enter("mirror", "1")
     window.use("material", "left")
     window.enter("ior", "2")
-    (thing,) = saved(window).objects
-    assert thing.up == "z" and list(thing.materials) == ["right", "left"]
+    (thing,) = (scene := saved(window)).objects
+    assert scene.up == "z" and list(thing.materials) == ["right", "left"]
     assert [(each.mirror, each.ior) for each in thing.materials.values()] == [(1, None), (None, 2)]
 
 
@@ -316,3 +320,57 @@ def test_esc_closes_one_thing_at_a_time(window):
     for expected in (explained, selected, 0):
         window.press("Escape")
         assert covered() == pytest.approx(expected, rel=0.05)
+
+
+def test_a_z_up_world_turns_about_z_and_its_axes_keep_their_names(shared):
+    keys = {**z_up.SCENE, "background": "black", "lights": None, "render": {"overlay": "axes"}}
+    window = opened(shared, json.dumps(keys))
+    window.resize(600 + 280, 400)
+    window.settle()
+    window.drag((20, 20), (20 + z_up.QUARTER_TURN * 400, 20))
+    assert saved(window).camera == renderer.Camera(position=(-8, 0, 3), target=(0, 0, 0))
+    picture = window.screenshot()
+    window.resize(WIDTH + 280, HEIGHT)
+    assert_alike(picture, renderer.render(keys, camera=z_up.TURNED, size=(600, 400)).color)
+    corner = picture[300:, :100, :3]
+    x, y, z = (np.argwhere((corner == ink).all(axis=-1)).mean(axis=0) for ink in AXIS_INKS)
+    # From -x, z points up, y to the left, and x away: a little upwards, seen from above.
+    assert z[0] < x[0] < y[0] and y[1] + 5 < x[1] == pytest.approx(z[1], abs=1)
+
+
+def test_the_keys_of_a_rig_are_edited_in_their_own_frames(shared):
+    text = """\
+up: z
+camera: {position: [0, -9, 0], target: [0, 0, 0], projection: orthographic, height: 11}
+lights: [{position: [1, 0, 0], parent: arm}]
+objects:
+  - {shape: sphere, visible: false}
+  - {name: arm, shape: box, scale: 2, rotation: {wxyz: [1, 0, 1, 0]}}
+"""
+    window, (x, y) = opened(shared, text), CENTER
+    window.press("l")
+    window.drag((x, y + 2 * UNIT), (x + UNIT, y + 2 * UNIT))  # The arm's x is down, its z right.
+    window.click(x, y)
+    window.drag((x, y - 50), (x + 20, y - 150))
+    scene = saved(window)
+    assert scene.lights[0].position == pytest.approx((1, 0, 0.5), abs=0.01)
+    assert scene.objects[1].position == pytest.approx((0, 0, 1), abs=0.01)
+    window.use("Object")
+    window.enter("wxyz", "0.5", across=0.6)
+    window.use("object", "0: sphere", "visible")
+    scene = saved(window)
+    assert scene.objects[0].visible and scene.objects[1].rotation.wxyz == (1, 0, 0.5, 0)
+    assert "error" not in window.title
+
+
+def test_keys_that_lie_over_a_files_material_are_edited_in_place(shared):
+    (shared.folder / "red.mtl").write_text("newmtl red\nKd 1 0 0\nNs 50\n")
+    (shared.folder / "red.obj").write_text(
+        "mtllib red.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl red\nf 1 2 3\n"
+    )
+    window = opened(shared, "objects: [{mesh: red.obj, material: {specular: 0.5}}]")
+    scene = renderer.load(window.path)
+    assert editing.material_of(scene, tuple(scene.objects), "red").shininess == 50
+    window.use("Materials")
+    window.enter("mirror", "0.25")
+    assert saved(window).to_dict()["objects"][0]["material"] == {"specular": 0.5, "mirror": 0.25}

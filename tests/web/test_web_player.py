@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 from conftest import BACKENDS, opened
+from support import z_up
 from support.browser import launched_browser
 from support.pictures import read_picture
 from support.web_scenes import BALL, MORE_SCENES, RING, SCENES, wave
@@ -313,3 +314,20 @@ def test_the_picture_returns_with_a_lost_context(visit):
     )
     assert visit.error() < 1
     visit.complaints[:] = [each for each in visit.complaints if "CONTEXT_LOST" not in each]
+
+
+def test_a_z_up_world_has_its_sky_above_and_turns_about_z(visit):
+    visit.open(z_up.SCENE)
+    assert visit.error() < 1
+    visit.drag(round(z_up.QUARTER_TURN * SIZE[1]), 0)
+    visit.camera = z_up.TURNED
+    assert visit.error() < 1
+
+
+@pytest.mark.parametrize("lens", [{"azimuth": 40}, {"position": [0, 1, 4], "fov": 60}], ids=str)
+def test_a_camera_on_an_object_is_that_of_render(visit, lens):
+    mount = {**RING, "name": "ring", "rotation": [20, 0, 30], "position": [1, 0, 0]}
+    visit.open({"up": "z", "objects": [mount, BALL], "camera": {"parent": "ring", **lens}})
+    before = visit.error()
+    visit.drag(20, 10)
+    assert max(before, visit.error()) < 1

@@ -5,10 +5,11 @@ from typing import Any, get_args
 import numpy as np
 from slimgui import imgui
 
+from renderer.arrays import Vec3
 from renderer.prepared.cache import posed_scene
 from renderer.prepared.lights import lights_of
-from renderer.scene.color.colors import ColorSpace
 from renderer.scene.lights import UNUSED_KEYS, Light, LightType
+from renderer.scene.scene import Scene
 from renderer.viewer import editing
 from renderer.viewer.panels import widgets
 from renderer.viewer.session import Session
@@ -26,7 +27,7 @@ def build(session: Session) -> None:
     if lights:
         if kind := widgets.word("type", lights[chosen].type, get_args(LightType)):
             _change_type(session, editing.own_lights(session)[chosen], kind)
-        for key, value in _controls(lights[chosen], scene.render.color_space, radius / 100).items():
+        for key, value in _controls(lights[chosen], scene, radius / 100).items():
             if value is not None:
                 session.assign(editing.own_lights(session)[chosen], key, value)
     if imgui.small_button("add a light"):
@@ -39,9 +40,9 @@ def build(session: Session) -> None:
         session.assign(scene, "lights", own[:chosen] + own[chosen + 1 :])
 
 
-def _controls(light: Light, space: ColorSpace, step: float) -> dict[str, Any]:
+def _controls(light: Light, scene: Scene, step: float) -> dict[str, Any]:
     """Shows the keys that its type uses, and gives what each was changed to."""
-    unused, edits = UNUSED_KEYS[light.type], {}
+    unused, space, edits = UNUSED_KEYS[light.type], scene.render.color_space, {}
     for name in [name for name in ("diffuse", "specular") if getattr(light, name)] or ["color"]:
         edits[name] = widgets.color(f"{name}##light", getattr(light, name), space)
     speed = 0.01 * max(light.intensity, 1)
@@ -53,7 +54,9 @@ def _controls(light: Light, space: ColorSpace, step: float) -> dict[str, Any]:
     if "target" not in unused and light.target:
         edits["target"] = widgets.vector("target", light.target, step)
     elif "direction" not in unused:
-        edits["direction"] = widgets.vector("direction", light.direction or light._axis(), 0.01)
+        edits["direction"] = widgets.vector(
+            "direction", light.direction or _axis(light, scene), 0.01
+        )
     if light.type == "area":
         edits["size"] = widgets.vector("size", light.size, step, 1e-6)
     if light.type == "spot":
@@ -62,11 +65,17 @@ def _controls(light: Light, space: ColorSpace, step: float) -> dict[str, Any]:
     return edits
 
 
+def _axis(light: Light, scene: Scene) -> Vec3:
+    return light._axis(scene.up if light.frame == "world" else "y")
+
+
 def _change_type(session: Session, light: Light, kind: str) -> None:
     session.assign(light, "type", kind)
     needs_a_place = kind not in ("directional", "environment") and not any(light.position)
-    if needs_a_place and light.frame == "world":
+    if needs_a_place and light.frame == "world" and not light.parent:
         center, radius = posed_scene(session.scene).sphere
-        session.assign(light, "position", center - 2 * radius * np.array(light._axis()))
+        session.assign(
+            light, "position", center - 2 * radius * np.array(_axis(light, session.scene))
+        )
     for name in UNUSED_KEYS[light.type]:
         session.assign(light, name, None)

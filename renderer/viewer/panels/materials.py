@@ -50,6 +50,8 @@ def build(session: Session) -> None:
             session.selection = Selection(place, chosen)
     elif holder and isinstance(holder.material, str) and holder.material in session.scene.materials:
         imgui.text_disabled(f'All that use "{holder.material}" change.')
+    if names and holder and name not in (thing.materials or {}):
+        imgui.text_disabled("An edit changes all of the file's materials.")
     shown = editing.material_of(session.scene, branch, name)
     _material(session, shown, lambda: editing.own_material(session, branch, name))
 
@@ -71,6 +73,7 @@ def _material(session: Session, material: Material, owner: Callable[[], Material
     if material.back is not None and imgui.tree_node("The back's keys"):
 
         def own_back() -> Material:
+            editor.own_inner("back")
             front = owner()
             if isinstance(front.back, str) and front.back not in session.scene.materials:
                 session.assign(front, "back", {"preset": front.back})

@@ -31,6 +31,8 @@ def build(session: Session) -> None:
     thing = branch[-1]
     if keys := {key: value for key, value in _pose(session, thing).items() if value is not None}:
         editing.set_pose(session, thing, keys)
+    if imgui.checkbox("visible", thing.visible)[0]:
+        session.assign(thing, "visible", None if thing.visible is False else False)
     if normals := widgets.word("normals", thing.normals or "auto", get_args(NormalMode)):
         session.assign(thing, "normals", normals)
     if len(branch) > 1 and imgui.small_button("select its group"):
@@ -73,6 +75,10 @@ def _pose(session: Session, thing: Object) -> dict[str, Any]:
         angle = widgets.number("angle", turn.angle, 0.5)
         if axis or angle is not None:
             keys["rotation"] = {"axis": axis or turn.axis, "angle": turn.angle if axis else angle}
+    else:
+        ((order, parts),) = turn._given().items()
+        if moved := widgets.vector(order, parts, 0.005, -1, 1):
+            keys["rotation"] = {order: moved}
     largest = float(np.abs(thing.scale).max()) or 1
     keys["scale"] = widgets.vector("scale", thing.scale, largest / 200)
     if evenly := widgets.number("all three", largest, largest / 200, 1e-12):

@@ -82,8 +82,8 @@ def _buttons(session: Session) -> None:
     _button(session, "Reset view", "Enter")
     if thing := editing.thing_to_stand_up(session):
         imgui.set_next_item_width(44 * session.density)
-        if axis := widgets.word("up", editing.up_axis(thing), editing.UP_AXES):
-            session.assign(thing, "up", axis)
+        if axis := widgets.word("up", editing.up_axis(session.scene, thing), editing.UP_AXES):
+            editing.stand_up(session, thing, axis)
     else:
         imgui.new_line()
 

@@ -4,6 +4,7 @@ import json
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
@@ -42,6 +43,12 @@ class RecordEditor:
     def assign(self, key: str, value: Any) -> None:
         with self.session.surviving(), self.session.noting_warnings():
             self.session.assign(self.owner(), key, value)
+
+    def own_inner(self, key: str) -> Any:
+        """The record under a key, to be edited. One that shows through from a file is copied."""
+        if getattr(owner := self.owner(), key) is None:
+            self.session.assign(owner, key, getattr(self.record, key).model_copy(deep=True))
+        return getattr(owner, key)
 
     def row(self, key: str, label: str | None = None) -> bool:
         """Whether it was given a value. The name of a key that is left out is dim."""
@@ -101,7 +108,7 @@ class RecordEditor:
     def _inner_rows(self, key: str) -> None:
         inner = getattr(self.record, key)
         if isinstance(inner, Texture | Subsurface) and imgui.tree_node(f"its keys##{key}"):
-            editor = RecordEditor(self.session, inner, lambda: getattr(self.owner(), key), {})
+            editor = RecordEditor(self.session, inner, partial(self.own_inner, key), {})
             for name in type(inner).model_fields:
                 if name != "image":
                     editor.row(name)

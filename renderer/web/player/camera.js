@@ -58,15 +58,12 @@ export class Camera {
     this.placed = null;
   }
 
-  /**
-   * `margin` is the share of the width that colour bars take. Intrinsics are in the picture's
-   * pixels, unless it `fits` them to the size that they were given for.
-   */
-  view(size, { margin, fits }) {
+  /** `margin` is the share of the width that colour bars take. */
+  view(size, { margin, isBare }) {
     const { given, placed, scale } = this;
     const fill = [Math.min(given.fill, Math.max(0.98 - 2 * margin, 0.3)), given.fill];
     const window = given.intrinsics
-      ? intrinsicWindow(given, size, fits)
+      ? intrinsicWindow(given.intrinsics, size, this.zoomTo(size, isBare))
       : this.centeredWindow(size[0] / size[1], fill);
     const { axes, eye, focus } = placed ?? (given.framing ? framed(given, window, fill) : given);
     const view = { axes, eye, focus, window, orthographic: given.orthographic, scale };
@@ -77,12 +74,17 @@ export class Camera {
     return { ...view, near, far };
   }
 
-  /** Whether its intrinsics were made for the photograph behind it, and not for this size. */
-  followsPhotographTo(size) {
-    const { intrinsics: k, hasPhotograph } = this.given;
-    const offCenter = ([width, height]) =>
-      Math.hypot(k.cx - (width - 1) / 2, k.cy - (height - 1) / 2);
-    return hasPhotograph && Boolean(k) && offCenter(size) > offCenter(k.size);
+  /**
+   * By how much the picture that the intrinsics are for is scaled, across and down, about its middle.
+   * Null where they are used as given. A bare page does what `render` does.
+   */
+  zoomTo(size, isBare) {
+    const { intrinsics, hasSize, hasPhotograph } = this.given;
+    if (!intrinsics || (isBare && !hasSize)) return null;
+    const zooms = size.map((side, axis) => side / intrinsics.size[axis]);
+    // A photograph covers the picture. Without one, all that the camera sees stays in it.
+    const even = hasPhotograph ? Math.max(...zooms) : Math.min(...zooms);
+    return isBare ? zooms : [even, even];
   }
 
   centeredWindow(aspect, fill) {
@@ -130,14 +132,10 @@ export class Camera {
   }
 }
 
-function intrinsicWindow({ intrinsics, hasPhotograph }, size, fits) {
-  const { fx, fy, cx, cy, size: own } = intrinsics;
-  // A photograph covers the picture. Without one, all that the camera sees stays in it.
-  const choose = hasPhotograph ? Math.min : Math.max;
-  const zoom = fits ? choose(own[0] / size[0], own[1] / size[1]) : 1;
-  const [width, height] = scaled(size, zoom);
-  const left = -(cx + 0.5 + (fits ? (width - own[0]) / 2 : 0)) / fx;
-  const top = (cy + 0.5 + (fits ? (height - own[1]) / 2 : 0)) / fy;
+function intrinsicWindow({ fx, fy, cx, cy, size: own }, size, zoom) {
+  const [width, height] = size.map((side, axis) => side / (zoom?.[axis] ?? 1));
+  const left = -(cx + 0.5 + (zoom ? (width - own[0]) / 2 : 0)) / fx;
+  const top = (cy + 0.5 + (zoom ? (height - own[1]) / 2 : 0)) / fy;
   return [left, left + width / fx, top - height / fy, top];
 }
 

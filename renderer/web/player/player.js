@@ -58,7 +58,7 @@ export class Player {
     const size = this.paneSize;
     return this.camera.view(size, {
       margin: colorbarMargin(this.colorbars, size),
-      fits: !this.isBare || this.camera.followsPhotographTo(size),
+      isBare: this.isBare,
     });
   }
 
@@ -100,6 +100,7 @@ export class Player {
     const { canvas, mode, view, density, panesAcross } = this;
     this.drawnAt = `${this.paneSize} ${density}`;
     this.showCaptions();
+    this.placePhotograph();
     const [width, height] = this.paneSize.map((side) => Math.max(Math.floor(side * density), 1));
     if (canvas.width !== width * panesAcross || canvas.height !== height * panesAcross) {
       [canvas.width, canvas.height] = [width * panesAcross, height * panesAcross];
@@ -110,6 +111,19 @@ export class Player {
       finished.blit(null, [left, top, left + width, top - height]);
       return this.picture.isWhole();
     });
+  }
+
+  /** It covers the picture that the intrinsics are for, and is scaled with that. */
+  placePhotograph() {
+    const { canvas, camera } = this;
+    const zoom = camera.zoomTo([canvas.clientWidth, canvas.clientHeight], this.isBare);
+    const image = document.querySelector("main > img");
+    if (!image) return;
+    image.removeAttribute("style");
+    if (!(zoom && camera.given.hasPhotograph)) return;
+    const [width, height] = camera.given.intrinsics.size.map((side) => `${side}px`);
+    const transform = `translate(-50%, -50%) scale(${zoom})`;
+    Object.assign(image.style, { left: "50%", top: "50%", width, height, transform });
   }
 
   showCaptions() {
