@@ -12,6 +12,7 @@ from renderer.arrays import Array, normalized
 from renderer.engine import Rendering, rasterized
 from renderer.finish.backdrop import backdrop_bytes
 from renderer.geometry.transforms import transform_points
+from renderer.gpu.device import Device
 from renderer.methods.raster.method import Raster
 from renderer.pitfalls import pitfalls
 from renderer.prepared.draw_shading import resolve_shading
@@ -22,6 +23,8 @@ from renderer.scene.color.colors import BLACK
 from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
 from renderer.shading.tone_map import as_bytes
+from renderer.user_code.program import UserProgram
+from renderer.user_code.uniforms import UserCode, stages_of
 
 Redraw = Callable[[FrameInputs], Array]
 """The colour that the rasteriser gives, with no backdrop or overlay."""
@@ -47,6 +50,11 @@ class Diagnosis:
         empty = _first_empty(colors, arrays, whole)
         inputs, is_new = whole.seen_in(whole.views[empty or 0]), self.is_due(whole)
         is_traced = not isinstance(rendering.method, Raster)
+        if (code := inputs.settings._user_code) and colors is not None:
+            may_have_nan = is_new or _has_black_of_its_own(colors[0], whole)
+            if may_have_nan and (message := _nan_complaint(rendering.device, inputs, code)):
+                self._checked[inputs.posed.flat] = _state(inputs)
+                return [message]
         if empty is None and not (is_new or is_traced):
             return []
 
@@ -93,7 +101,45 @@ def _bare(inputs: FrameInputs) -> FrameInputs:
 
 
 def _state(inputs: FrameInputs) -> tuple[object, ...]:
-    return inputs.lights, inputs.settings.method, inputs.settings.shadows, inputs.settings.exposure
+    settings = inputs.settings
+    user = settings._user_code, repr(settings.uniforms)
+    return inputs.lights, settings.method, settings.shadows, settings.exposure, *user
+
+
+def _has_black_of_its_own(color: Array, inputs: FrameInputs) -> bool:
+    """NaN is shown as black."""
+    return bool(any(inputs.background or (1,)) and (color.view(np.uint32) == 0xFF000000).any())
+
+
+def _nan_complaint(device: Device, inputs: FrameInputs, code: UserCode) -> str | None:
+    """Where a user's code gives no number. The tracers and Gouraud shading would hide that."""
+    settings = inputs.settings._with(antialias=1, shadows=False, overlay=())
+    if not isinstance(code, UserProgram):
+        settings = settings._with(shading="unlit" if settings.shading == "unlit" else "phong")
+    plain = replace(inputs, settings=settings, backdrop=None, screen_shading=None, underlay=None)
+    linear = rasterized(device, plain, ["linear"])["linear"][..., :3]
+    if not (is_bad := ~np.isfinite(linear).all(axis=2)).any():
+        return None
+    rows, columns = np.nonzero(is_bad)
+    row, column = int(rows[len(rows) // 2]), int(columns[len(rows) // 2])
+    number = int(rasterized(device, plain, ["id"])["id"][row, column]) - 1
+    objects = [
+        node
+        for node, parent in zip(plain.posed.flat.nodes, plain.posed.flat.parents, strict=True)
+        if parent < 0
+    ]
+    on = objects[number].name or f"objects[{number}]"
+    what, causes = "infinity", "a division by 0"
+    if np.isnan(linear).any():
+        what, causes = (
+            "NaN",
+            "sqrt, pow or log of a negative number, normalize of a zero vector, or 0 / 0",
+        )
+    files = " or ".join(each.path.name for each in stages_of(code))
+    return (
+        f"{files} gives {what} at {len(rows):,} pixels, such as ({column}, {row}) on {on}. "
+        f"Look for {causes}."
+    )
 
 
 def _nearly_bare(colors: Array, inputs: FrameInputs) -> Array:

@@ -3,15 +3,9 @@
 Scenes, draws and shaders all read this table, so it imports none of them.
 """
 
-from pathlib import Path
 from typing import NamedTuple
 
-
-class UserShader(NamedTuple):
-    """A GLSL file that defines `reflection`."""
-
-    path: Path
-    code: str
+from renderer.user_code.source import UserShader
 
 
 class ReflectionModel(NamedTuple):
@@ -53,7 +47,7 @@ MODELS = {
 
 
 def user_model(shader: UserShader) -> ReflectionModel:
-    """The row of a user's shader. It goes before each material's own, and so replaces it."""
+    """The row of a user's shader. It goes before each material's own, and so may replace it."""
     return ReflectionModel("user", "models/user.glsl", user_shader=shader)
 
 

@@ -19,6 +19,7 @@ from renderer.errors import SceneError, warn
 from renderer.formats.output import SCRATCH_NAME
 from renderer.formats.progress import Bar
 from renderer.formats.termination import unwinding_on_termination
+from renderer.scene.settings import GLSL_KEYS
 
 
 def run_batch(
@@ -36,9 +37,10 @@ def run_batch(
     if advice:
         warn(f"the batch passes over some models. {advice}")
     folder, counts = folder.absolute(), Counter[str]()
-    shader = recipe.settings.get("shader")
-    shader_digest = shader and input_digest(Path(shader))
-    identity = json.dumps([recipe, shader_digest, release_digest()], sort_keys=True)
+    shaders = [
+        input_digest(Path(recipe.settings[key])) for key in GLSL_KEYS if key in recipe.settings
+    ]
+    identity = json.dumps([recipe, shaders, release_digest()], sort_keys=True)
     shared = {"recipe": recipe._asdict(), "folder": str(folder), "release": release_digest()}
 
     def jobs() -> Iterator[Job]:

@@ -14,6 +14,7 @@ from renderer.cli.options import Flag
 from renderer.formats.gate import checked_root
 from renderer.formats.scenes.overrides import parse_override
 from renderer.headless import Renderer
+from renderer.scene.settings import GLSL_KEYS
 
 FLAGS = (
     Flag("INPUT", "Files, globs, or folders to search to any depth.", nargs="+"),
@@ -69,8 +70,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     """What can be checked without an input is checked once, here."""
     checked = options.settings_from(arguments)
     settings = {key: getattr(arguments, key) for key in checked}
-    if "shader" in checked:
-        settings["shader"] = str(checked["shader"].path)
+    settings |= {key: str(checked[key].path) for key in GLSL_KEYS if key in checked}
     for text in arguments.set:
         parse_override(text)
     root = checked_root(arguments.root)

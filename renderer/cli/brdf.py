@@ -23,6 +23,7 @@ from renderer.scene.materials import PRESETS, Material, look_up
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 from renderer.shading.albedo_table import albedo_texture
+from renderer.shading.lights import user_value_rows
 from renderer.shading.materials import (
     map_defines,
     material_defines,
@@ -48,7 +49,7 @@ def evaluate_brdf(
         target = device.target(TargetKind(size, "f4", channels=(4, 4)))
         target.clear((0, 0, 0, 0))
         # A user's shader may read the camera's block.
-        device.write_block("Frame", np.zeros(64, np.float32))
+        device.write_block("Frame", np.vstack([np.zeros((13, 4), "f4"), user_value_rows(settings)]))
         program = device.program(FULLSCREEN, "study/reflection.frag", defines, models)
         for write, data in program.prepared_writes({"draw_material": records}):
             write(data)
@@ -116,7 +117,10 @@ FLAGS = (
     Flag("--azimuth DEGREES", "Of the plotted plane, from the tangent.", _degrees, default=0),
     Flag("-o --output FILE", "The plot. Default: brdf.png.", Path),
     *options.SCENE,
-    *(options.SETTINGS[key] for key in ("reflection", "terms", "color_space", "shader")),
+    *(
+        options.SETTINGS[key]
+        for key in ("reflection", "terms", "color_space", "shader", "uniforms")
+    ),
     *options.CONTEXT,
 )
 

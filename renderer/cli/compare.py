@@ -68,8 +68,8 @@ def run(arguments: argparse.Namespace) -> None:
         half = {"size": [math.ceil(side / 2) for side in scene._size]}
         varied = {key: value for choice in choices for key, value in choice.settings.items()}
         scene.render = scene.render._overridden(half | flags)._overridden(varied)
-        shader = [scene.render.shader.path] if scene.render.shader else []
-        options.check_written(arguments, [output], [*file.stamps, *shader])
+        shaders = [each.path for each in scene.render._glsl_files.values()]
+        options.check_written(arguments, [output], [*file.stamps, *shaders])
         cells.append((", ".join(choice.label for choice in choices), scene))
     pixels = sum(math.prod(scene.render.size) for _, scene in cells)
     limits.require(pixels, limits.PICTURE_PIXELS, "pixels")

@@ -21,7 +21,7 @@ from renderer.scene.camera import Camera
 from renderer.scene.records.keys import choices_of
 from renderer.scene.records.mistakes import Mistakes
 from renderer.scene.scene import Scene
-from renderer.scene.settings import Settings
+from renderer.scene.settings import GLSL_KEYS, Settings
 from renderer.scene.world import Axis
 
 
@@ -185,8 +185,8 @@ def check_written(
     arguments: argparse.Namespace, outputs: Iterable[Path], inputs: Iterable[Path]
 ) -> None:
     """Before the work, refuse what would lose a file. `inputs` need not have the flags' files."""
-    shader = getattr(arguments, "shader", None)
-    check_outputs(outputs, [*inputs, *([Path(shader)] if shader else [])], given=arguments.output)
+    shaders = [Path(name) for key in GLSL_KEYS if (name := getattr(arguments, key, None))]
+    check_outputs(outputs, [*inputs, *shaders], given=arguments.output)
 
 
 def report_written(what: object) -> None:

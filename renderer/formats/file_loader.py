@@ -15,11 +15,11 @@ from renderer.formats.models import read_model
 from renderer.formats.paths import Stamp, read_bytes, shown_path, stamp_of
 from renderer.formats.pictures.images import read_image
 from renderer.formats.text import read_text
-from renderer.reflection_models import UserShader
 from renderer.resources import DEFAULT_ENVIRONMENT
 from renderer.scene.color.colors import Spectrum
 from renderer.scene.model import DEFAULTS, Choice, Model, pick
 from renderer.scene.textures import Image, MeasuredTable
+from renderer.user_code.source import UserShader
 
 T = TypeVar("T")
 _READERS: dict[type, Callable[..., Any]] = {

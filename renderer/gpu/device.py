@@ -22,6 +22,7 @@ from renderer.gpu.programs import BLOCK_BINDINGS, FULLSCREEN, Program, ProgramSo
 from renderer.gpu.targets import Target, TargetKind
 from renderer.gpu.textures import NEAREST, Texture, TextureData, upload_texture
 from renderer.reflection_models import ReflectionModel
+from renderer.user_code.program import UserProgram
 
 T = TypeVar("T")
 _ABSENT: Any = object()
@@ -163,11 +164,12 @@ class Device:
         fragment: Stage | str,
         defines: Mapping[str, int],
         models: tuple[ReflectionModel, ...] = (),
+        user_program: UserProgram | None = None,
     ) -> Program:
         vertex, fragment = (
             (stage,) if isinstance(stage, str) else stage for stage in (vertex, fragment)
         )
-        source = ProgramSource(vertex, fragment, defines, models)
+        source = ProgramSource(vertex, fragment, defines, models, user_program)
         return self._programs.fetch(source.key, lambda: Program(self.gl, source))
 
     def target(self, kind: TargetKind) -> Target:

@@ -1,7 +1,7 @@
 """Compiled shader programs, and vertex arrays that feed them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import moderngl
@@ -11,6 +11,9 @@ from renderer.arrays import Array
 from renderer.errors import ContextError, SceneError
 from renderer.gpu.glsl import ShaderText, Stage, assemble
 from renderer.reflection_models import ReflectionModel
+from renderer.user_code.program import UserProgram
+from renderer.user_code.source import VERSION, UserShader
+from renderer.user_code.uniforms import stages_of
 
 Write = tuple[Callable[[bytes], None], bytes]
 BLOCK_BINDINGS = {"Frame": 0, "Lights": 1, "Shadows": 2, "List": 3}
@@ -24,20 +27,51 @@ class ProgramSource(NamedTuple):
     fragment: Stage
     defines: Mapping[str, int]
     models: tuple[ReflectionModel, ...] = ()
+    user_program: UserProgram | None = None
+
+    @property
+    def user_files(self) -> tuple[UserShader, ...]:
+        code = self.user_program or (self.models[0].user_shader if self.models else None)
+        return stages_of(code) if code else ()
 
     @property
     def key(self) -> tuple[object, ...]:
-        return self.vertex, self.fragment, self.models, *self.defines.items()
+        return self.vertex, self.fragment, self.models, self.user_program, *self.defines.items()
 
     def texts(self) -> tuple[ShaderText, ShaderText]:
-        vertex, fragment, defines, models = self
-        return assemble(vertex, defines, models), assemble(fragment, defines, models)
+        vertex, fragment = assemble(self[:2], self.defines, self.models, self.user_program)
+        return vertex, fragment
 
 
-def compile_log(error: moderngl.Error, vertex: ShaderText, fragment: ShaderText) -> str:
-    """The driver's complaint, with the real files and lines."""
-    text = vertex if "vertex_shader" in str(error) else fragment
-    return text.translated(str(error).rpartition("===\n")[2].strip())
+def compiled(
+    gl: moderngl.Context, texts: Sequence[ShaderText], user_files: Sequence[UserShader]
+) -> moderngl.Program:
+    """The driver's complaint becomes an error with the real file and line."""
+    vertex, fragment = texts
+    try:
+        return gl.program(vertex.code, fragment.code)
+    except moderngl.Error as error:
+        text = vertex if "vertex_shader" in str(error) else fragment
+        log = str(error).rpartition("===\n")[2].strip()
+    if not user_files:
+        raise ContextError(f"the driver refused a shader:\n{text.translated(log)}")
+    names = " and ".join(each.path.name for each in user_files)
+    first = text.first_error(log, user_files)
+    blamed = next(
+        (each.path.name for each in user_files if first.startswith(f"{each.path.name}:")), names
+    )
+    raise SceneError(f"{blamed} does not compile:\n{first}")
+
+
+def check_as_written(gl: moderngl.Context, program: UserProgram) -> bool:
+    """Among our code its inputs are plain variables, which would let it assign to them."""
+    texts = []
+    for stage in program:
+        lines = re.sub(r"[^\t\n -~]", "?", VERSION.sub("", stage.bare)).split("\n")
+        origins = [(str(stage.path), number) for number in range(len(lines) + 1)]
+        texts.append(ShaderText("\n".join(["#version 330 core", *lines]), origins))
+    compiled(gl, texts, program)
+    return True
 
 
 class Program:
@@ -45,13 +79,7 @@ class Program:
 
     def __init__(self, gl: moderngl.Context, source: ProgramSource) -> None:
         vertex, fragment = source.texts()
-        try:
-            self.gl = gl.program(vertex.code, fragment.code)
-        except moderngl.Error as error:
-            log = compile_log(error, vertex, fragment)
-            if source.models and (user := source.models[0].user_shader):
-                raise SceneError(f"{user.path.name} does not compile:\n{log}") from None
-            raise ContextError(f"the driver refused a shader:\n{log}") from None
+        self.gl = compiled(gl, (vertex, fragment), source.user_files)
         self._members: dict[str, Any] = {name: self.gl[name] for name in self.gl}
         code = vertex.code + fragment.code
         self._declared = _names(r"(?m)^(?:uniform|in) \w+ (.*?);", code)

@@ -18,6 +18,7 @@ from renderer.prepared.draw_shading import resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.materials.resolved import ResolvedMaterial
 from renderer.prepared.objects.flat_scene import Batch
+from renderer.user_code.uniforms import complaints_about
 
 _NAMED_LAYERS = ("clearcoat", "sheen", "iridescence", "anisotropy")
 
@@ -72,6 +73,10 @@ def omissions(inputs: FrameInputs) -> Iterator[str]:
         yield f"{method} draws subsurface as a plain surface. The method pathtrace scatters in it."
     if inputs.settings.denoise and method in ("raster", "radiosity"):
         yield f"{method} leaves out denoise, which is for traced pictures"
+    if method != "raster" and (inputs.settings.vertex_shader or inputs.settings.fragment_shader):
+        yield f"{method} leaves out vertex_shader and fragment_shader, which are for raster"
+    if code := inputs.settings._user_code:
+        yield from complaints_about(code, inputs.settings.uniforms or {})
     if method == "raster" or not batches:
         return
     has_faces = [batch.part[1] == TRIANGLE for batch in batches]
@@ -106,6 +111,9 @@ def _layer_omissions(inputs: FrameInputs) -> Iterator[str]:
     for batch in flat.batches:
         key = batch.key
         if not (key.has_layers or key.is_glass or key.is_mirror):
+            continue
+        if choices.program:
+            yield "a program of your own leaves out mirror, transmission and glTF's layers"
             continue
         shaded = resolve_shading(batch, choices)
         materials = [flat.materials[number] for number in set(flat.instance_materials[batch.rows])]

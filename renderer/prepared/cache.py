@@ -17,7 +17,7 @@ from renderer.scene.meshes import Mesh
 from renderer.scene.model import Poses
 from renderer.scene.records.record import Watch
 from renderer.scene.scene import Scene
-from renderer.scene.settings import Settings
+from renderer.scene.settings import GLSL_KEYS, Settings
 
 _REMEMBERED_CALLS = 16
 
@@ -159,7 +159,7 @@ def settings_of(scene: Scene, keywords: Mapping[str, Any]) -> Settings:
         settings = scene.render._overridden(keywords)
         if len(known) >= _REMEMBERED_CALLS:
             known.clear()
-        if "shader" not in keywords:  # Its file may change.
+        if keywords.keys().isdisjoint(GLSL_KEYS):  # Their files may change.
             known[spelled] = settings
     return settings
 

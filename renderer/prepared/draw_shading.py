@@ -10,8 +10,10 @@ from renderer.geometry.mesh import TRIANGLE
 from renderer.prepared.materials.maps import MAPS, MapKind, Maps
 from renderer.prepared.materials.resolved import DrawKey, ResolvedMaterial
 from renderer.prepared.objects.flat_scene import Batch, FlatScene
-from renderer.reflection_models import MODELS, ReflectionModel, UserShader, user_model
+from renderer.reflection_models import MODELS, ReflectionModel, user_model
 from renderer.scene.settings import Shading
+from renderer.user_code.program import UserProgram
+from renderer.user_code.source import UserShader
 
 
 class ShadingChoices(NamedTuple):
@@ -24,6 +26,7 @@ class ShadingChoices(NamedTuple):
     has_rig: bool = False
     can_light_vertices: bool = True
     """Only the rasteriser has flat and Gouraud shading."""
+    program: UserProgram | None = None
 
 
 class DrawShading(NamedTuple):
@@ -34,12 +37,19 @@ class DrawShading(NamedTuple):
     model: ReflectionModel
     """The material's own."""
     replacement: ReflectionModel | None
-    """A user's shader, which is evaluated in the model's place."""
+    """A user's shader. If it has a `reflection`, that is evaluated in the model's place."""
     maps: Maps
     """Those that this shading and model use, and for which the mesh has coordinates."""
     tangent_set: int | None
     """The uv set that tangents follow, if any are needed."""
     sees_rig_environment: bool
+    program: UserProgram | None = None
+    """A user's, which draws in place of our shaders."""
+
+    @property
+    def shader_reads_uvs(self) -> bool:
+        shader = self.replacement and self.replacement.user_shader
+        return bool(shader and shader.mentions("uv"))
 
     @property
     def is_lit(self) -> bool:
@@ -56,9 +66,15 @@ class DrawShading(NamedTuple):
 
 
 def resolve_shading(batch: Batch, choices: ShadingChoices) -> DrawShading:
-    mesh = batch.surface.mesh
+    mesh, key = batch.surface.mesh, batch.key
+    if choices.program and batch.part[1] == TRIANGLE:
+        # Its inputs are a classic material's, and it may take the polygons of flat shading.
+        is_flat = choices.program.declares("anchor") or (key.shading or choices.shading) == "flat"
+        key = key._replace(shading="flat" if is_flat else "gouraud", reflection="phong")
+    elif choices.program:
+        choices = choices._replace(program=None)
     return resolve_key(
-        batch.key,
+        key,
         choices,
         has_normals=batch.part[1] == TRIANGLE or mesh.normals is not None,
         has_uv_sets=(mesh.uvs is not None, mesh.second_uvs is not None),
@@ -82,14 +98,15 @@ def resolve_key(
         shading = "phong"
     model = MODELS[key.reflection or chosen or ("ggx" if key.suits_ggx else "phong")]
     replacement = user_model(choices.shader) if choices.shader else None
-    if model.name == "ggx" and key.has_layers and shading == "phong" and not replacement:
+    is_replaced = bool(choices.shader and choices.shader.has_reflection)
+    if model.name == "ggx" and key.has_layers and shading == "phong" and not is_replaced:
         model = MODELS["layered"]
     families = {
         None,
         model.name,
         "metallic-roughness" if model.is_metallic_roughness else "classic",
     }
-    if replacement:
+    if is_replaced:
         families |= {"classic", "metallic-roughness"}
 
     def is_used(kind: MapKind) -> bool:
@@ -107,8 +124,10 @@ def resolve_key(
     elif shading == "phong" and model.is_metallic_roughness and key.is_anisotropic:
         directions = dict(maps).get("anisotropy_texture")
         tangent_set = directions.uv_set if directions else 0
-    sees_rig_environment = choices.has_rig and model.is_metallic_roughness and not replacement
-    return DrawShading(shading, model, replacement, maps, tangent_set, sees_rig_environment)
+    sees_rig_environment = choices.has_rig and model.is_metallic_roughness and not is_replaced
+    return DrawShading(
+        shading, model, replacement, maps, tangent_set, sees_rig_environment, choices.program
+    )
 
 
 class DrawnMaterials(NamedTuple):

@@ -76,6 +76,8 @@ class FrameInputs:
     """The rasteriser's surfaces then only hide points and lines."""
     is_cut_out: bool = False
     """The rasteriser then draws the objects over nothing. Only glass sees what is behind them."""
+    colors_are_light: bool = False
+    """The vertex colours are radiosity's solution, which a user's `material` must not replace."""
     pixel_scale: float = 1
     """Pixels of this picture along one of the final picture's. `settings` allows for it already."""
 
@@ -178,7 +180,9 @@ class FrameInputs:
 
 def shading_choices(settings: Settings, *, has_rig: bool = False) -> ShadingChoices:
     chosen = settings.reflection if "reflection" in settings.model_fields_set else None
-    return ShadingChoices(settings.shading, chosen, settings.shader, has_rig)
+    program = settings._program
+    shader = None if program else settings.shader
+    return ShadingChoices(settings.shading, chosen, shader, has_rig, program=program)
 
 
 def frame_inputs(
@@ -297,7 +301,7 @@ def _suits_neutral_tone_map(settings: Settings, lighting: Lighting) -> bool:
         lighting.are_defaults
         and "tonemap" not in chosen
         and ("reflection" not in chosen or settings.reflection == "ggx")
-        and (settings.shading, settings.color_space, settings.shader) == ("phong", "srgb", None)
+        and (settings.shading, settings.color_space, settings._user_code) == ("phong", "srgb", None)
     )
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from renderer.reflection_models import UserShader
 from renderer.scene.color.colors import Color
 from renderer.scene.instances import Instances
 from renderer.scene.materials import Material
@@ -16,6 +15,7 @@ from renderer.scene.objects import Object
 from renderer.scene.records.record import Record
 from renderer.scene.textures import Image, MeasuredTable, Texture
 from renderer.scene.world import World
+from renderer.user_code.source import UserShader
 
 Loaded = Model | Image | MeasuredTable | UserShader
 _Y_UP = World()

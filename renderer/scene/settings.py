@@ -9,15 +9,28 @@ from typing import Annotated, Any, Literal, TypedDict, get_args
 from pydantic import ValidationInfo, field_validator
 
 from renderer import limits
-from renderer.arrays import Numbers
+from renderer.arrays import Numbers, as_plain
+from renderer.errors import SceneError
 from renderer.geometry.surface import FlatAt
-from renderer.reflection_models import UserShader, selectable_models
+from renderer.reflection_models import selectable_models
 from renderer.scene import loading
 from renderer.scene.color.colors import ColorSpace
-from renderer.scene.records.keys import Key, Keys, Parser, chosen_word, key, keyword, one_of
-from renderer.scene.records.mistakes import check
+from renderer.scene.records.keys import (
+    Key,
+    Keys,
+    Parser,
+    chosen_word,
+    key,
+    keyword,
+    one_of,
+    unquoted,
+)
+from renderer.scene.records.mistakes import check, parse_each
 from renderer.scene.records.record import Record
-from renderer.scene.records.values import Number, whole_numbers
+from renderer.scene.records.values import Number, numbers, whole_numbers
+from renderer.user_code.program import UserProgram, checked_program
+from renderer.user_code.source import UserShader
+from renderer.user_code.uniforms import UserCode, Value
 
 Shading = Literal["flat", "gouraud", "phong", "blinn-phong", "unlit"]
 Method = Literal["raster", "raytrace", "pathtrace", "radiosity", "photon"]
@@ -27,6 +40,7 @@ Term = Literal["emission", "ambient", "diffuse", "specular"]
 TERMS: tuple[Term, ...] = get_args(Term)
 Overlay = Literal["wireframe", "normals", "lights", "colorbar", "outline", "axes"]
 OVERLAYS: tuple[Overlay, ...] = get_args(Overlay)
+GLSL_KEYS = ("shader", "vertex_shader", "fragment_shader")
 _SYNONYMS: dict[str, Keys] = {
     "antialias": {"off": 1, "false": 1, "on": 4, "true": 4},
     "tonemap": {"pbr-neutral": "neutral", "khronos-pbr-neutral": "neutral"},
@@ -60,14 +74,41 @@ def _terms(value: Any) -> tuple[str, ...]:
     return TERMS if is_all else chosen_words(value, TERMS)
 
 
+def _glsl_file(value: Any) -> UserShader:
+    return value if isinstance(value, UserShader) else loading.load(UserShader, value)
+
+
 def _shader(value: Any) -> UserShader:
-    if isinstance(value, UserShader):
-        return value
-    shader = loading.load(UserShader, value)
-    if not re.search(r"\breflection\s*\(", shader.code):
+    shader = _glsl_file(value)
+    if re.search(r"\bvoid\s+main\s*\(", shader.bare) and not shader.has_reflection:
+        raise ValueError(
+            f"{shader.path.name} has a main. Give it as vertex_shader or fragment_shader."
+        )
+    if not (shader.has_reflection or shader.has_material):
         signature = "Reflected reflection(Material k, vec3 n, vec3 l, vec3 v)"
-        raise ValueError(f"{shader.path.name} must define {signature}")
+        raise ValueError(
+            f"{shader.path.name} must define {signature}, or Material material(Material k)"
+        )
     return shader
+
+
+def _uniforms(value: Any) -> dict[str, Value]:
+    """A flag gives them as text: `bands=3,tint=1,0,0`, or as a scene file would."""
+    if isinstance(value, str):
+        _, *pieces = re.split(r"([A-Za-z_]\w*)[\"']?\s*[=:]", value)
+        check(pieces, "must be NAME=VALUE, as in bands=3", value)
+        words = (re.findall(r"[^\s,{}\[\]\"']+", text) for text in pieces[1::2])
+        value = dict(zip(pieces[::2], words, strict=True))
+    check(isinstance(value, Mapping), "must map names to values, as in {bands: 3}", value)
+    return parse_each(_uniform_value, ((str(name), each) for name, each in value.items()))
+
+
+def _uniform_value(value: Any) -> Value:
+    given = unquoted(as_plain(value))
+    items = list(given) if isinstance(given, list | tuple) else [given]
+    truths = [{"true": 1, "false": 0}.get(str(each).lower(), each) for each in items]
+    parsed = numbers(truths, 1, 2, 3, 4, example="a number, true, false, or up to four numbers")
+    return given if isinstance(given, bool) else parsed if parsed[1:] else parsed[0]
 
 
 REFLECTION = one_of(selectable_models)
@@ -76,6 +117,10 @@ Size = Annotated[
 ]
 Terms = Annotated[Key[tuple[Term, ...], Sequence[str]], Parser(_terms, list[Term], str)]
 ShaderKey = Annotated[Key[UserShader | None, str | PathLike[str]], Parser(_shader, str)]
+StageKey = Annotated[Key[UserShader | None, str | PathLike[str]], Parser(_glsl_file, str)]
+UniformsKey = Annotated[
+    Key[dict[str, Value] | None, Keys | str], Parser(_uniforms, {"type": "object"}, str)
+]
 _OVERLAYS = Parser(partial(chosen_words, choices=OVERLAYS), list[Overlay], str)
 Overlays = Annotated[Key[tuple[Overlay, ...], Sequence[str]], _OVERLAYS]
 
@@ -141,8 +186,13 @@ class Settings(Record):
     point_size: float = key(3.0, "The width of a point, in pixels.", gt=0, le=32)
     line_width: float = key(1.0, "The width of a line, in pixels.", gt=0, le=32)
     shader: ShaderKey = key(
-        None, "A GLSL file whose reflection function replaces the built-in ones."
+        None, "A GLSL file with a reflection function, a material function, or both."
     )
+    vertex_shader: StageKey = key(
+        None, "With fragment_shader, a GLSL 3.30 program that draws every surface in raster."
+    )
+    fragment_shader: StageKey = key(None, "That program's other file.")
+    uniforms: UniformsKey = key(None, "Values for your shader's own uniforms, as in bands=3.")
     overlay: Overlays = key(
         (), "Drawn over the picture: any of wireframe, normals, lights, colorbar, outline, axes."
     )
@@ -157,11 +207,33 @@ class Settings(Record):
         """Those that the rasteriser draws. The others go on the finished picture."""
         return tuple(each for each in self.overlay if each in ("wireframe", "normals", "lights"))
 
+    @property
+    def _program(self) -> UserProgram | None:
+        """The user's, where it is drawn with."""
+        if not (self.vertex_shader or self.fragment_shader) or self.method != "raster":
+            return None
+        if not (self.vertex_shader and self.fragment_shader):
+            raise SceneError("a program needs both a vertex_shader and a fragment_shader")
+        return checked_program(self.vertex_shader, self.fragment_shader)
+
+    @property
+    def _user_code(self) -> UserCode | None:
+        """A program leaves nothing for a reflection shader to do."""
+        return self._program or self.shader
+
+    @property
+    def _glsl_files(self) -> dict[str, UserShader]:
+        """By their keys."""
+        return {name: each for name in GLSL_KEYS if (each := getattr(self, name))}
+
     def _overridden(self, keys: Mapping[str, Any]) -> "Settings":
         """A copy with `keys` on top, in which `blinn-phong` is written out in full."""
         merged = self._spelled_out()
         if keys:
-            merged |= Settings._parse(keys)._spelled_out()
+            above = Settings._parse(keys)._spelled_out()
+            if self.uniforms and "uniforms" in above:
+                above["uniforms"] = self.uniforms | above["uniforms"]
+            merged |= above
         return self._with(**merged)
 
     def _spelled_out(self) -> dict[str, Any]:
@@ -198,4 +270,7 @@ class SettingKeywords(TypedDict, total=False):
     point_size: float | None
     line_width: float | None
     shader: str | PathLike[str] | None
+    vertex_shader: str | PathLike[str] | None
+    fragment_shader: str | PathLike[str] | None
+    uniforms: Mapping[str, Any] | str | None
     overlay: Collection[str] | None

@@ -15,7 +15,9 @@ from renderer.prepared.objects.meshes import derived
 from renderer.prepared.view import View
 from renderer.scene.color.colors import BLACK, Color, ColorSpace
 from renderer.scene.lights import Light
+from renderer.scene.settings import Settings
 from renderer.shading.materials import HIGH_EXPONENT
+from renderer.user_code.uniforms import MOST_UNIFORMS, values_for
 
 # The eight vec4s of `struct Light`.
 _POSITION, _AXIS, _AMBIENT, _DIFFUSE, _SPECULAR, _ATTENUATION, _FLAPS_LOW, _FLAPS_HIGH = range(8)
@@ -179,4 +181,27 @@ def frame_block(
         block[11:, :3] = [
             strength(environment, each, inputs.settings.color_space) for each in colors
         ]
-    return block
+    if inputs.settings._user_code is None:
+        return block
+    return np.vstack([block, _user_rows(inputs.settings, inputs.view, clip_from_view)])
+
+
+def _user_rows(settings: Settings, view: View, clip_from_view: Array) -> Array:
+    """The end of the block, which only a user's code reads."""
+    rows, whole = user_value_rows(settings), view.clip_from_view(view.scale)
+    scales = clip_from_view.diagonal()[:2] / whole.diagonal()[:2]
+    rows[0] = *view.eye, view.scale
+    rows[1] = *scales, *(clip_from_view[:2] - scales[:, None] * whole[:2]) @ whole[3]
+    rows[2, :2] = view.size
+    return rows
+
+
+def user_value_rows(settings: Settings) -> Array:
+    """The same with only the time and the uniforms in it."""
+    rows, code = np.zeros((3 + MOST_UNIFORMS, 4), np.float32), settings._user_code
+    rows[2, 2] = settings.time or 0
+    for row, numbers in enumerate(values_for(code, settings.uniforms or {}) if code else ()):
+        if numbers:
+            rows[2, 3] += 2**row
+            rows[3 + row, : len(numbers)] = numbers
+    return rows

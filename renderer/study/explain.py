@@ -70,7 +70,7 @@ def explain(
     scene = as_scene(scene)
     inputs = frame_inputs(scene, camera, settings)
     x, y = _checked(pixel, inputs.view.size)
-    if inputs.settings.shader:
+    if inputs.settings._user_code:
         raise SceneError("explain knows the built-in reflection models, not a user's shader")
     if (method := inputs.settings.method) not in ("raster", "raytrace"):
         raise SceneError(f"explain follows the methods raster and raytrace, not {method}")

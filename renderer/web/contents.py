@@ -18,7 +18,7 @@ from renderer.methods.raster.passes import PASSES, overlays
 from renderer.methods.raster.passes.background import sky_program
 from renderer.methods.raster.passes.behind_glass import glass_canvas
 from renderer.methods.raster.passes.opaque import color_defines
-from renderer.methods.raster.passes.shadow_maps import choose_views
+from renderer.methods.raster.passes.shadow_maps import caster_options, choose_views
 from renderer.methods.raster.shadow_views import caster_groups
 from renderer.methods.raster.shot import Prepare, draw_options
 from renderer.prepared.figures.colorbars import color_scales, lay_out_colorbars, text_size
@@ -230,7 +230,7 @@ def _color_pass(
 
 
 def _shadow_casters(resources: Resources, inputs: FrameInputs) -> Json:
-    options = DrawOptions("shadow", BROWSER, inputs.settings.color_space)
+    options = caster_options(inputs, BROWSER)
     return _draw_list(resources, inputs, options)[0] if inputs.posed.batching.batches else None
 
 

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-import moderngl
-
 from renderer.errors import ContextError, SceneError, warn
 from renderer.gpu.glsl import ShaderText
-from renderer.gpu.programs import compile_log
+from renderer.gpu.programs import compiled
 from renderer.headless import kept_renderer
 from renderer.methods.start import omissions as raster_omissions
 from renderer.prepared.figures.colorbars import color_scales
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.resources import SHADERS
+from renderer.user_code.source import UserShader
 from renderer.web.resources import source_of, with_origins
 
 _MOST_PORTABLE_LIGHTS = 128
@@ -40,9 +39,9 @@ def omissions(inputs: FrameInputs, method: str, duration: float) -> Iterator[str
     yield from raster_omissions(inputs)
 
 
-def check_user_shader(name: str, programs: Sequence[tuple[ShaderText, ShaderText]]) -> None:
+def check_user_code(files: Sequence[UserShader], texts: Sequence[ShaderText]) -> None:
     """GLSL ES is stricter than what a user's shader was written for. Most drivers compile both."""
-    vertex, fragment = map(with_origins, programs[0])
+    name = " and ".join(each.path.name for each in files)
     try:
         device = kept_renderer("auto", None)._device
         with device.current():
@@ -52,11 +51,11 @@ def check_user_shader(name: str, programs: Sequence[tuple[ShaderText, ShaderText
         return
     with device.current():
         try:
-            device.gl.program(vertex.code, fragment.code)
-        except moderngl.Error as error:
-            log = compile_log(error, vertex, fragment)
+            compiled(device.gl, [with_origins(each) for each in texts], files)
+        except SceneError as error:
+            blamed, _, log = str(error).partition(":\n")
             raise SceneError(
-                f"{name} does not compile as GLSL ES 3.00, which a page needs. "
+                f"{blamed} as GLSL ES 3.00, which a page needs. "
                 f"There, a whole number is not a float: write 2.0 for 2.\n{log}"
             ) from None
 

@@ -19,6 +19,7 @@ from renderer.prepared.cache import settings_of
 from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords, Settings
 from renderer.scene.world import Axis
+from renderer.user_code.uniforms import stages_of
 
 PLAYER = Path(__file__).with_name("player")
 _IMPORT = re.compile(r'(?m)^import \{[^}]*\} from "\./([\w-]+\.js)";\n')
@@ -66,7 +67,7 @@ def _write(
 ) -> None:
     # Whoever only renders does not wait for these.
     from renderer.web.contents import contents, page_inputs
-    from renderer.web.omissions import check_user_shader, omissions
+    from renderer.web.omissions import check_user_code, omissions
     from renderer.web.resources import Resources
 
     check_outputs([path], sources, given=path)
@@ -78,8 +79,8 @@ def _write(
         warn(message)
     resources = Resources()
     described = contents(scene, keys, resources)
-    if inputs.settings.shader and resources.user_shaders:
-        check_user_shader(inputs.settings.shader.path.name, resources.user_shaders)
+    if (code := inputs.settings._user_code) and resources.user_shaders:
+        check_user_code(stages_of(code), resources.user_shaders[0])
     if len(pack := resources.pack.deflated(described)) > _LARGEST_PACK:
         raise SceneError(f"the scene takes {len(pack) >> 20} MiB, and a page holds less than 384")
     write_bytes(path, _page(title, pack).encode(errors="replace"), marked=True)

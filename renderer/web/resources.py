@@ -133,7 +133,7 @@ class Resources:
 
     def _program(self, source: ProgramSource) -> int:
         texts = source.texts()
-        if source.models and source.models[0].user_shader:
+        if source.user_files:
             self.user_shaders.append(texts)
         stages = {
             stage: {"defines": shader.defines, "body": self.pack.add("bodies", shader.body)}

@@ -10,7 +10,22 @@ layout(std140) uniform Frame {
     mat3 environment_from_view;
     vec3 environment_diffuse;
     vec3 environment_specular;
+#if USER_CODE
+    vec3 world_eye;
+    float view_unit;      // the length in the world of view space's 1
+    vec4 tile_from_clip;  // the scale and the offset by which clip_from_view flips and crops
+    vec2 picture_size;
+    float seconds;
+    float user_value_bits;
+    vec4 user_values[24];  // the user's own uniforms
+#endif
 };
+
+#if USER_CODE
+bool has_user_value(int row) {
+    return (int(user_value_bits) >> row & 1) != 0;
+}
+#endif
 
 vec3 to_viewer(vec3 view_position) {
 #if INFINITE_VIEWER

@@ -1,6 +1,7 @@
 // What a material's maps do, in every method. For each kind in renderer/prepared/materials/maps.py the host
 // defines KIND_MAP as its number in this program, or as -1 if no material here has one.
 #include "lib/material_record.glsl"
+#include USER_MODEL
 
 // Each method supplies these. A map that the material lacks is white.
 bool has_map(int material, int map);

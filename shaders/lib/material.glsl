@@ -4,6 +4,13 @@
 #include "layers/layers.glsl"
 #endif
 
+// Where a material is, for a user's shader. Both vectors are in the world.
+struct SurfacePoint {
+    vec3 position;
+    vec3 normal;
+    vec2 uv;
+};
+
 struct Material {
     vec3 ambient;     // k_a
     vec3 diffuse;     // k_d; for ggx, the base colour
@@ -21,6 +28,9 @@ struct Material {
     int table;        // which of the measured tables
 #if REFLECTION_LAYERED
     Layers layers;
+#endif
+#if USER_CODE
+    SurfacePoint point;
 #endif
 };
 

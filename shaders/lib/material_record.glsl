@@ -65,6 +65,9 @@ Material material_of(MaterialRecord record) {
 #if REFLECTION_LAYERED
         , NO_LAYERS
 #endif
+#if USER_CODE
+        , SurfacePoint(vec3(0.0), vec3(0.0, 0.0, 1.0), vec2(0.0))
+#endif
     );
     if (ANY_SEPARATE_AMBIENT == 0) k.ambient = k.diffuse;
     if (ANY_COLORED_SPECULAR == 0) k.specular = k.specular.rrr;

@@ -30,7 +30,7 @@ Material occluded(Material k, vec3 position) {
 
 // The material as it is lit at a fragment.
 Material fragment_material(Mapped surface, vec3 position) {
-    Material k = occluded(tinted(surface.k, tint_of(surface)), position);
+    Material k = occluded(at_fragment(tinted(surface.k, tint_of(surface)), position, surface.n), position);
 #if REFLECTION_LAYERED
     k.emission *= 1.0 - clearcoat_share(k, to_viewer(position));
 #endif
@@ -39,7 +39,7 @@ Material fragment_material(Mapped surface, vec3 position) {
 
 // The share of its colour that shadows and occlusion leave to a fragment under Phong shading.
 vec3 unshadowed_share(Mapped surface, vec3 position) {
-    Material k = tinted(surface.k, tint_of(surface));
+    Material k = at_fragment(tinted(surface.k, tint_of(surface)), position, surface.n);
     if (EMISSION_TEXTURE_MAP >= 0) k.emission = vec3(0.0);
     Lit open = illuminate(k, position, surface.n, WITHOUT_SHADOWS);
     Lit shadowed = illuminate(occluded(k, position), position, surface.n, WITH_SHADOWS);

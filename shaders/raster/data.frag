@@ -17,7 +17,7 @@ void main() {
     outputs[NORMAL] = vec4(world_from_view * surface.n, 0.0);
 #endif
 #if WRITES_ALBEDO
-    outputs[ALBEDO] = vec4(surface.k.diffuse * surface.texel, 0.0);
+    outputs[ALBEDO] = vec4(at_fragment(tinted(surface.k, surface.texel), position_here(), surface.n).diffuse, 0.0);
 #endif
 #if WRITES_UV
     outputs[UV] = HAS_OWN_UVS != 0 ? uv_sets : vec4(0.0);

@@ -22,7 +22,7 @@ bool is_front() {
 Mapped surface_at(vec3 n) {
     Material k = material_of(material_record(material_number));
 #if MESH_COLORS || INSTANCE_COLORS
-    k = tinted(k, vertex_color.rgb);
+    if (COLORS_ARE_LIGHT == 0) k = tinted(k, vertex_color.rgb);
     k.opacity *= vertex_color.a;
 #endif
     Mapped surface = apply_maps(material_number, k, n, view_tangent, uv_sets);
@@ -31,6 +31,14 @@ Mapped surface_at(vec3 n) {
     if (!is_front()) surface.k.layers.clearcoat_normal *= -1.0;
 #endif
     return surface;
+}
+
+// What a user's shader makes of the material there.
+Material at_fragment(Material k, vec3 position, vec3 n) {
+#ifdef HAS_AT_POINT
+    k = at_point(k, position, n, uv_sets.xy);
+#endif
+    return k;
 }
 
 // Call it last: after a discard, neighbouring fragments have no derivatives to choose mipmaps by.

@@ -37,7 +37,7 @@ void main() {
 #if SHADING_FLAT
     position = in_view_from_model * vec4(in_anchor, 1.0);
 #endif
-    Material k = vertex_material();
+    Material k = vertex_material(position, n);
     Lit front = clamped(illuminate(k, position, n, WITHOUT_SHADOWS));
     Lit back = front;
     if (TWO_SIDED != 0) back = clamped(illuminate(k, position, -n, WITHOUT_SHADOWS));

@@ -24,9 +24,12 @@ vec4 own_color() {
 }
 
 // The material as it is lit at a vertex. Mapped emission is added for each fragment instead.
-Material vertex_material() {
+Material vertex_material(vec3 position, vec3 n) {
     Material k = tinted(material_of(material_record(in_numbers.x)), own_color().rgb);
     if (EMISSION_TEXTURE_MAP >= 0) k.emission = vec3(0.0);
+#ifdef HAS_AT_POINT
+    k = at_point(k, position, n, in_uv.xy);
+#endif
     return k;
 }
 

@@ -117,6 +117,9 @@ Surface surface_at(Ray ray, Hit hit) {
     s.uv = shape.uv_sets.xy;
     s.plane_normal = s.is_front ? shape.plane_normal : -shape.plane_normal;
     s.n = s.is_front ? s.n : -s.n;
+#ifdef HAS_AT_POINT
+    s.k = at_point(s.k, s.position, s.n, s.uv);
+#endif
 #if REFLECTION_LAYERED
     if (!s.is_front) s.k.layers.clearcoat_normal *= -1.0;
     if (!s.is_front && s.k.layers.transmission > 0.0 && s.k.layers.thickness != 0.0) s.k.layers.eta = 1.0 / s.k.layers.eta;

@@ -28,7 +28,7 @@ from renderer.prepared.view import widened
 from renderer.scene.color.colors import BLACK, Color
 from renderer.scene.lights import Light
 from renderer.scene.materials import Material
-from renderer.shading.lights import strength
+from renderer.shading.lights import strength, user_value_rows
 from renderer.shading.tone_map import tone_mapped
 
 T = TypeVar("T")
@@ -63,6 +63,7 @@ class Radiosity:
             inputs.choices.reflection,
             settings.shading == "unlit",
             *(getattr(settings, name) for name in names),
+            settings.shader and user_value_rows(settings).tobytes(),
         )
         self._last: dict[object, _Solution] = device.owned(inputs.posed, "radiosity", dict)
         self._solution = self._last.get(self._key)
@@ -123,7 +124,9 @@ class Radiosity:
             settings = inputs.settings._with(shadows=False, overlay=())
             posed, lamps = self._solution.shown, self._solution.lamps
             view = widened(inputs.view, lamps) if lamps else inputs.view
-            inputs = replace(inputs, posed=posed, views=(view,), settings=settings)
+            inputs = replace(
+                inputs, posed=posed, views=(view,), settings=settings, colors_are_light=True
+            )
         yield from raster.draw(self._device, inputs, set(sources).intersection(PICTURES))
 
     def channels_on_host(self, sources: Collection[str]) -> dict[str, Array]:

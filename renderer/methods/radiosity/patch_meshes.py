@@ -80,7 +80,8 @@ def patch_meshes_of(inputs: FrameInputs) -> list[PatchMesh]:
     order = np.argsort(kind_numbers, kind="stable")
     runs = np.split(order, np.cumsum(np.bincount(kind_numbers))[:-1])
     return [
-        _patch_mesh(kind, values[run], keys[run]) for kind, run in zip(kinds, runs, strict=True)
+        _patch_mesh(kind, values[run], keys[run], has_shader=bool(inputs.settings.shader))
+        for kind, run in zip(kinds, runs, strict=True)
     ]
 
 
@@ -130,7 +131,7 @@ def _world_corners(posed: PosedScene, batch: Batch, space: ColorSpace) -> Array:
     return values.reshape(-1, 3, 14)
 
 
-def _patch_mesh(kind: PatchMaterial, values: Array, keys: Array) -> PatchMesh:
+def _patch_mesh(kind: PatchMaterial, values: Array, keys: Array, *, has_shader: bool) -> PatchMesh:
     nodes = welded(keys)[0].reshape(-1, 3)
     corners, first = welded(nodes[..., None], 1e6 * values[..., _UV.start :])
     vertices = values.reshape(-1, 14)[first]
@@ -146,7 +147,7 @@ def _patch_mesh(kind: PatchMaterial, values: Array, keys: Array) -> PatchMesh:
         second_uvs,
         colors=colors,
     )
-    if not kind.material.key.maps:
+    if not (kind.material.key.maps or has_shader):
         mesh = replace(mesh, uvs=None, second_uvs=None)
     return PatchMesh(kind, mesh, nodes, areas_of(values[..., _POSITION]))
 

@@ -22,7 +22,7 @@ NUMBERS = np.dtype([("numbers", "i4", 4)])
 MOST_ROUNDS = 8
 """Of peeling. Twice as many translucent layers are exact. Past that, far neighbours are merged."""
 Defines = tuple[tuple[str, int], ...]
-Purpose = Literal["color", "data", "shadow", "peel", "wireframe", "normals"]
+Purpose = Literal["color", "data", "shadow", "peel", "reach", "wireframe", "normals"]
 
 
 class Facing(NamedTuple):
@@ -87,6 +87,7 @@ class DrawOptions(NamedTuple):
     is_occluded: bool = False
     shows_relief: bool = False
     holds_out_surfaces: bool = False
+    colors_are_light: bool = False
     has_coincident_objects: bool = False
     backs_lose_ties: bool = False
     """They step away by a hair: from a face on their other side, and from their own neighbours

@@ -18,6 +18,7 @@ from renderer.methods.raster.lines import as_lines
 from renderer.methods.raster.points import as_points
 from renderer.methods.raster.spheres import as_spheres, suits_impostors
 from renderer.methods.raster.surfaces import as_surface
+from renderer.methods.raster.user_programs import with_user_program
 from renderer.outputs import CHANNELS
 from renderer.prepared.draw_shading import DrawShading, drawn_materials
 from renderer.prepared.materials.maps import MAPS, Maps
@@ -69,6 +70,9 @@ def scene_draws(batching: Batching, options: DrawOptions) -> SceneDraws:
             draws.append(as_lines(draw, batch, options))
         elif program.defines["SPHERES"]:
             draws.append(as_spheres(draw, batch, options))
+        elif shaded.program:  # Moved vertices or a discard may show any back.
+            sided = as_surface(draw, batch, options, is_see_through=True)
+            draws.append(with_user_program(sided, batch, shaded, options))
         else:
             draws.append(as_surface(draw, batch, options, batch.surface in batching.see_through))
     defines = [draw.program.defines for draw in draws]
@@ -84,6 +88,7 @@ def _is_drawn(batch: Batch, shaded: DrawShading, options: DrawOptions) -> bool:
         return options.purpose == "color" and key.alpha_mode != "blend" and not key.is_glass
     return {
         "shadow": is_surface and key.sides != "back",
+        "reach": is_surface,
         "peel": key.alpha_mode == "blend",
         "data": not key.lies_on_surface,
     }.get(options.purpose, True)
@@ -193,8 +198,14 @@ def _surface_defines(
         # The mesh:
         "SPHERES": is_impostor,
         "MESH_COLORS": mesh.colors is not None and not is_impostor,
+        "COLORS_ARE_LIGHT": options.colors_are_light and not shaded.is_lit,
         "TANGENTS": shaded.tangent_set is not None,
-        "UV_SETS": max([writes_uvs, *(1 + sampling.uv_set for sampling in maps.values())]),
+        "UV_SETS": max(
+            [
+                writes_uvs or shaded.shader_reads_uvs,
+                *(1 + sampling.uv_set for sampling in maps.values()),
+            ]
+        ),
         "HAS_OWN_UVS": writes_uvs,
     }
 
@@ -203,15 +214,16 @@ def _maps(shaded: DrawShading, options: DrawOptions) -> Maps:
     """The maps that this pass reads."""
     if options.purpose == "color":
         return shaded.maps
-    is_peel = options.purpose == "peel"
+    is_peel = options.purpose in ("peel", "reach")
     return tuple(each for each in shaded.maps if MAPS[each[0]].shapes_surface and not is_peel)
 
 
 def _models(shaded: DrawShading, records: Array) -> tuple[ReflectionModel, ...]:
     """One model for the whole draw. Lambert's stands in only if it does so for every instance."""
     models = materials.models_of(records, None)
-    model = shaded.model if len(models) > 1 else models[0]
-    return (shaded.replacement, model) if shaded.replacement else (model,)
+    if shaded.replacement:
+        return shaded.replacement, shaded.model
+    return (shaded.model if len(models) > 1 else models[0],)
 
 
 def _warn_of_maps_without_uvs(batch: Batch) -> None:

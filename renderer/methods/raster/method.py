@@ -14,6 +14,7 @@ from renderer.gpu.targets import Rectangle, Target, TargetKind
 from renderer.methods.raster import software
 from renderer.methods.raster.canvas import Canvas, canvas_for, largest_tile
 from renderer.methods.raster.passes import DATA_PASSES, PASSES
+from renderer.methods.raster.passes.reach import with_moved_bounds
 from renderer.methods.raster.shot import Shot
 from renderer.methods.raster.tables import Tables
 from renderer.outputs import CHANNELS
@@ -54,6 +55,8 @@ def draw(
     if inputs.views[0].distortion:
         yield from through_lens(device, partial(draw, device), inputs, outputs, part)
         return
+    if program := inputs.settings._program:
+        inputs = with_moved_bounds(device, inputs, program)
     is_lit = any(name in outputs for name in PICTURES)
     lights = light_table(inputs, device.profile) if is_lit else None
     slots = _target_slots(device, inputs)

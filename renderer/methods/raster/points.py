@@ -14,7 +14,7 @@ _SQUARE = np.array([0, 1, 3, 0, 3, 2])
 
 def as_points(draw: Draw, options: DrawOptions) -> Draw:
     are_squares = options.point_size > options.profile.largest_point
-    vertex, (fragment, *last_stages), defines, _ = draw.program
+    vertex, (fragment, *last_stages), defines, *_ = draw.program
     program = draw.program._replace(
         vertex=(*vertex, "raster/points.vert"),
         fragment=(fragment, "raster/points.frag", *last_stages),

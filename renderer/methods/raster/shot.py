@@ -88,6 +88,7 @@ def draw_options(
     hides_glass: bool = False,
 ) -> DrawOptions:
     settings, choices, is_lit = inputs.settings, inputs.choices, purpose == "color"
+    shader = choices.shader if ("WRITES_ALBEDO", 1) in defines else None
     has_coincident_objects = inputs.posed.has_coincident_instances
     return DrawOptions(
         purpose,
@@ -95,7 +96,7 @@ def draw_options(
         settings.color_space,
         defines,
         canvas.last_stages if is_lit else (),
-        choices if is_lit else choices._replace(shader=None, has_rig=False),
+        choices if is_lit else choices._replace(shader=shader, has_rig=False),
         settings.flat_at,
         settings.terms if is_lit else TERMS,
         settings.point_size * canvas.grid,
@@ -107,6 +108,7 @@ def draw_options(
         is_occluded=is_lit and inputs.traces_area_shadows,
         shows_relief=is_lit and inputs.screen_shading is not None,
         holds_out_surfaces=inputs.holds_out_surfaces,
+        colors_are_light=inputs.colors_are_light,
         has_coincident_objects=has_coincident_objects,
         # At one sample, ties go as in fixed-function OpenGL, unless two objects coincide.
         backs_lose_ties=settings.antialias > 1 or has_coincident_objects,

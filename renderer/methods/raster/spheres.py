@@ -12,7 +12,7 @@ from renderer.prepared.objects.flat_scene import Batch
 def suits_impostors(batch: Batch, shaded: DrawShading) -> bool:
     """Other spheres are drawn as their mesh."""
     is_plain = batch.key.alpha_mode == "opaque" and not shaded.maps and shaded.tangent_set is None
-    return is_plain and shaded.shading in ("phong", "unlit")
+    return is_plain and not shaded.shader_reads_uvs and shaded.shading in ("phong", "unlit")
 
 
 def as_spheres(draw: Draw, batch: Batch, options: DrawOptions) -> Draw:

@@ -87,7 +87,9 @@ class TraceGeometry:
         if not options.has_media:
             materials = [(each._replace(medium=None), shaded) for each, shaded in materials]
         self.materials = TraceMaterials(device, flat.lineage, materials, space, options.terms)
-        has_uvs = options.needs_uvs or any(shaded.maps for _, shaded in materials)
+        has_uvs = options.needs_uvs or any(
+            shaded.maps or shaded.shader_reads_uvs for _, shaded in materials
+        )
         has_tangents = any(shaded.tangent_set is not None for _, shaded in materials)
         # The meshes stay on the GPU through any edit that leaves them as they are.
         self.shapes = device.latest(

@@ -1,5 +1,6 @@
 """A scene ready to draw: every instance in its place in the world."""
 
+import copy
 import math
 from functools import cached_property
 
@@ -103,6 +104,15 @@ class PosedScene:
         boxes = boxes[np.repeat(is_own, self.batching.sizes)]
         marks = np.sort(np.rint(boxes * 2**20) @ np.sqrt([2, 3, 5, 7, 11, 13]))
         return bool((marks[1:] == marks[:-1]).any())
+
+    def padded(self, margin: float) -> "PosedScene":
+        """The same, with each instance's box and sphere larger by this length."""
+        padded = copy.copy(self)
+        for stale in ("box", "sphere"):
+            vars(padded).pop(stale, None)
+        padded.world_half_sizes = self.world_half_sizes + margin
+        padded.world_radii = self.world_radii + margin
+        return padded
 
     def is_posed_as(self, other: "PosedScene") -> bool:
         return self.batching is other.batching and np.array_equal(

@@ -10,6 +10,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.geometry.transforms import crop, scaling
+from renderer.gpu.profile import Profile
 from renderer.methods.raster.draw import DrawOptions
 from renderer.methods.raster.shadow_views import (
     CasterGroup,
@@ -19,8 +20,9 @@ from renderer.methods.raster.shadow_views import (
 )
 from renderer.methods.raster.shot import Shot
 from renderer.methods.raster.tables import Tables
+from renderer.prepared.draw_shading import ShadingChoices
 from renderer.prepared.frame_inputs import FrameInputs
-from renderer.shading.lights import frame_block, set_shadow_runs
+from renderer.shading.lights import frame_block, set_shadow_runs, user_value_rows
 
 _MOST_MAPS = 200
 """As in shadows.glsl: they fill the smallest uniform block."""
@@ -32,6 +34,11 @@ _BORDER = 5
 def draw(shot: Shot) -> None:
     shot.device.shared("shadows", Shadows).bind(shot)
     shot.target.use()
+
+
+def caster_options(inputs: FrameInputs, profile: Profile) -> DrawOptions:
+    choices = inputs.choices if inputs.settings._program else ShadingChoices()
+    return DrawOptions("shadow", profile, inputs.settings.color_space, choices=choices)
 
 
 def choose_views(inputs: FrameInputs, groups: list[CasterGroup]) -> tuple[list[ShadowView], Array]:
@@ -74,6 +81,8 @@ class Shadows:
             [g.spheres for g in groups],
             inputs.lights_pose,
             inputs.traces_area_shadows,
+            inputs.settings._program
+            and (inputs.choices, user_value_rows(inputs.settings).tobytes()),
         )
         if wanted != self._made_for:
             self._made_for = ()
@@ -103,14 +112,14 @@ class Shadows:
         self._atlas.use()
         self._atlas.viewport = (0, 0, *self._atlas.size)
         self._atlas.clear()
-        draws = shot.draw_list(DrawOptions("shadow", device.profile, inputs.settings.color_space))
+        draws = shot.draw_list(caster_options(inputs, device.profile))
         inner, matrices, places = side - 2 * _BORDER, [], []
         for number, (view, members, coarser) in enumerate(views):
             corner = np.array([number % columns, number // columns]) * side
             self._atlas.viewport = (int(corner[0]), int(corner[1]), side, side)
             clip_from_view = view.clip_from_view(view.scale)
             with_border = crop((inner, inner), (-_BORDER, -_BORDER, side, side)) @ clip_from_view
-            device.write_block("Frame", frame_block(inputs, with_border))
+            device.write_block("Frame", frame_block(inputs.seen_in(view), with_border))
             tables = Tables(inputs.posed, [replace(view, size=(inner, inner))], None, _BORDER + 1)
             draws.place(tables, 0, with_border, members)
             draws.run({})

@@ -37,7 +37,11 @@ class DenseMeshList(DrawList):
 
     def _call(self, draw: Draw, batching: Batching) -> DrawCall:
         batch, (surface, build, arguments) = batching.batches[draw.batch], draw.geometry
-        if build is not mesh_arrays or not _is_dense(surface, draw.part):
+        if (
+            build is not mesh_arrays
+            or draw.program.user_program
+            or not _is_dense(surface, draw.part)
+        ):
             return DrawCall(self.device, draw)
         draw = draw._replace(geometry=Geometry(surface, _in_order, (arguments,)))
         if draw.mode != moderngl.TRIANGLES or batch.rows.stop - batch.rows.start > 1:
@@ -61,7 +65,7 @@ def with_whole_exponents(plain: SceneDraws, batching: Batching) -> SceneDraws:
 
     def tuned(draw: Draw) -> Draw:
         # A spot's exponent may be any number, and so may those of other reflection models.
-        _, _, defines, models = draw.program
+        _, _, defines, models, _ = draw.program
         if defines["ANY_SPOT"] or not all(each.is_lambert_and_highlight for each in models):
             return draw
         program = draw.program._replace(defines={**defines, "WHOLE_EXPONENTS": 1})

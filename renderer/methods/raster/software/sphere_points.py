@@ -77,7 +77,7 @@ class _SpherePoints:
     """The spheres of one batch."""
 
     def __init__(self, device: Device, draw: Draw, rows: slice, numbers: Array) -> None:
-        _, (_, *last_stages), defines, models = draw.program
+        _, (_, *last_stages), defines, models, _ = draw.program
         self._device, self._rows, self._defines = device, rows, defines
         fragment = "software/shade_spheres.frag", *last_stages
         self._program = device.program(FULLSCREEN, fragment, defines, models)
