@@ -82,7 +82,7 @@ def _qualifiers(statement: Declaration, code: UserCode, *, is_vertex: bool) -> s
         return "uniform "
     if not isinstance(code, UserProgram) or storage != ("out" if is_vertex else "in"):
         return ""
-    if (given := statement.interpolation.strip()) not in ("", "smooth"):
+    if given := statement.interpolation.strip():
         return f"{given} {storage} "
     # Derivatives, such as those that choose a mipmap, need the pixel's centre.
     differentiates = any(map(code.fragment.mentions, ("dFdx", "dFdy", "fwidth")))

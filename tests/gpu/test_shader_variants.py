@@ -109,7 +109,7 @@ def tracer_programs(gpu, objects):
                 yield programs.ProgramSource(programs.FULLSCREEN, stage, defines, models)
 
 
-def programs_of_small_pictures(monkeypatch):
+def programs_of_small_pictures(monkeypatch, folder):
     noted, link = [], programs.Program.__init__
     monkeypatch.setattr(programs.Program, "__init__", lambda *a: noted.append(a[2]) or link(*a))
     box, veil = {"shape": "box"}, {"shape": "plane", "material": {"opacity": 0.5}}
@@ -124,6 +124,11 @@ def programs_of_small_pictures(monkeypatch):
         sky = renderer.Scene(objects=[veil], background="environment")
         gpu.render(sky, size=8, camera={"distortion": [0.1, 0]}, overlay=["wireframe", "axes"])
         gpu.render([spheres], size=8, background="#ff000080")
+        gpu.render("flat-program", size=8)
+        whole = (SHADERS.parent / "assets/phong-program.frag").read_text()
+        holes = whole.replace("    frag_color", "if (p.x > 0.0) discard; frag_color")
+        (folder / "holes.frag").write_text(holes)
+        gpu.render("phong-program", size=8, shadows=True, fragment_shader=folder / "holes.frag")
     return noted
 
 
@@ -131,14 +136,16 @@ def test_the_variants_that_the_host_asks_for_compile(gpu, objects, monkeypatch, 
     sources = [
         *rasterizer_programs(objects),
         *tracer_programs(gpu, objects),
-        *programs_of_small_pictures(monkeypatch),
+        *programs_of_small_pictures(monkeypatch, tmp_path),
     ]
     stages = {path.relative_to(SHADERS).as_posix() for path in SHADERS.rglob("*.[vf][er][ra][tg]")}
     asked_for = {name for source in sources for name in source.vertex + source.fragment}
     rest = {name for name in stages - asked_for if not name.startswith("software/")}
     assert {name.partition("/")[0] for name in rest} == {"study", "viewer", "web"}
     study = next(each for each in sources if each.fragment == ("raster/phong.frag",))
-    texts = {(glsl.assemble((name,), study.defines, study.models).code, name[-4:]) for name in rest}
+    texts = {
+        (glsl.assemble([(name,)], study.defines, study.models)[0].code, name[-4:]) for name in rest
+    }
     for source in {source.key: source for source in sources}.values():
         texts |= set(zip((text.code for text in source.texts()), ("vert", "frag"), strict=True))
 
@@ -148,7 +155,7 @@ def test_the_variants_that_the_host_asks_for_compile(gpu, objects, monkeypatch, 
         conditions = " ".join(
             re.findall(r"(?m)^#(?:el)?if (.*)", re.sub(r"defined\(\w+\)", "", code))
         )
-        assert set(re.findall(r"[A-Z][A-Z_]+", conditions)) <= set(
+        assert set(re.findall(r"[A-Z][A-Z_0-9]+", conditions)) <= set(
             re.findall(r"#define (\w+)", code)
         )
         paths.append(tmp_path / f"{number}.{stage}")
