@@ -78,6 +78,8 @@ class FrameInputs:
     """The rasteriser then draws the objects over nothing. Only glass sees what is behind them."""
     colors_are_light: bool = False
     """The vertex colours are radiosity's solution, which a user's `material` must not replace."""
+    program_keeps_vertices: bool = False
+    """A user's program has been found to leave every vertex in its place."""
     pixel_scale: float = 1
     """Pixels of this picture along one of the final picture's. `settings` allows for it already."""
 

@@ -87,6 +87,7 @@ class DrawOptions(NamedTuple):
     is_occluded: bool = False
     shows_relief: bool = False
     holds_out_surfaces: bool = False
+    program_keeps_vertices: bool = False
     colors_are_light: bool = False
     has_coincident_objects: bool = False
     backs_lose_ties: bool = False

@@ -71,7 +71,12 @@ def scene_draws(batching: Batching, options: DrawOptions) -> SceneDraws:
         elif program.defines["SPHERES"]:
             draws.append(as_spheres(draw, batch, options))
         elif shaded.program:  # Moved vertices or a discard may show any back.
-            sided = as_surface(draw, batch, options, is_see_through=True)
+            is_open = (
+                shaded.program.fragment.mentions("discard") or not options.program_keeps_vertices
+            )
+            sided = as_surface(
+                draw, batch, options, bool(is_open) or batch.surface in batching.see_through
+            )
             draws.append(with_user_program(sided, batch, shaded, options))
         else:
             draws.append(as_surface(draw, batch, options, batch.surface in batching.see_through))

@@ -108,6 +108,7 @@ def draw_options(
         is_occluded=is_lit and inputs.traces_area_shadows,
         shows_relief=is_lit and inputs.screen_shading is not None,
         holds_out_surfaces=inputs.holds_out_surfaces,
+        program_keeps_vertices=inputs.program_keeps_vertices,
         colors_are_light=inputs.colors_are_light,
         has_coincident_objects=has_coincident_objects,
         # At one sample, ties go as in fixed-function OpenGL, unless two objects coincide.

@@ -30,7 +30,7 @@ def with_moved_bounds(device: Device, inputs: FrameInputs, program: UserProgram)
     if not inputs.posed.batching.batches:
         return inputs
     if not (reach := max(_reach(device, inputs.seen_in(view), view) for view in inputs.views)):
-        return inputs
+        return replace(inputs, program_keeps_vertices=True)
     if inputs.ground or inputs.settings.ambient_occlusion or inputs.settings._line_overlays:
         warn(
             "the ground, ambient occlusion and overlays of lines show the meshes as they are, "
