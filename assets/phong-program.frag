@@ -14,10 +14,10 @@ uniform sampler2D material_texture;
 out vec4 frag_color;
 
 void main() {
-    vec3 p = view_position.xyz / view_position.w;  // w is 1, but for some drivers' error at edges
+    vec3 p = view_position.xyz / view_position.w;
     vec3 v = projection[2].w == 0.0 ? vec3(0.0, 0.0, 1.0) : normalize(-p);  // orthographic or not
     vec3 n = normalize(gl_FrontFacing ? view_normal : -view_normal);
-    vec3 tint = vertex_color / view_position.w * texture(material_texture, texture_uv).rgb;
+    vec3 tint = vertex_color * texture(material_texture, texture_uv).rgb;
     vec3 k_a = material_ambient * tint, k_d = material_diffuse * tint;
     vec3 body = k_a * scene_ambient, rest = material_emission;
     for (int i = 0; i < light_count; ++i) {

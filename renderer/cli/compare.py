@@ -65,6 +65,8 @@ def run(arguments: argparse.Namespace) -> None:
     for choices in (each[::-1] for each in product(*axes[::-1])):
         file.overrides = given + tuple(each for choice in choices for each in choice.overrides)
         scene = file.read()
+        if scene.camera.intrinsics and not (scene.camera.size or "size" in flags):
+            scene.camera.size = scene._size  # So that a smaller pane shows as much.
         half = {"size": [math.ceil(side / 2) for side in scene._size]}
         varied = {key: value for choice in choices for key, value in choice.settings.items()}
         scene.render = scene.render._overridden(half | flags)._overridden(varied)

@@ -12,7 +12,7 @@ from renderer.scene.records.keys import Key, Keys, Parser, key
 from renderer.scene.records.mistakes import Mistake, mistake
 from renderer.scene.records.record import Record, exclusive
 from renderer.scene.records.values import Direction, Number, OptionalVector, Positive
-from renderer.scene.settings import _size
+from renderer.scene.settings import picture_size
 
 _NEGLIGIBLE_SKEW = 0.01
 _OF_THE_OUTPUTS = ("depth_scale", "parts")
@@ -84,7 +84,8 @@ _pose = partial(_rigid, axes="x right, y up and z backward")
 Extrinsics = Annotated[Key[Array | None, Rows], Parser(_extrinsics, list[Vec4])]
 Pose = Annotated[Key[Array | None, Rows], Parser(_pose, list[Vec4])]
 SizeKey = Annotated[
-    Key[tuple[int, int] | None, Numbers | int | str], Parser(_size, tuple[int, int], int, str)
+    Key[tuple[int, int] | None, Numbers | int | str],
+    Parser(picture_size, tuple[int, int], int, str),
 ]
 DistortionKey = Annotated[Key[tuple[float, ...] | None, Numbers], Parser(_distortion, list[float])]
 

@@ -47,7 +47,7 @@ _SYNONYMS: dict[str, Keys] = {
 }
 
 
-def _size(value: Any) -> tuple[int, ...]:
+def picture_size(value: Any) -> tuple[int, ...]:
     if isinstance(value, str) and re.fullmatch(r"\s*\d{1,9}\s*([xX,]\s*\d{1,9}\s*)?", value):
         value = [int(side) for side in re.split("[xX,]", value)]
     sides = whole_numbers(value, example="[width, height] or 800x600, or a square's side")
@@ -113,7 +113,7 @@ def _uniform_value(value: Any) -> Value:
 
 REFLECTION = one_of(selectable_models)
 Size = Annotated[
-    Key[tuple[int, int], Numbers | int | str], Parser(_size, tuple[int, int], int, str)
+    Key[tuple[int, int], Numbers | int | str], Parser(picture_size, tuple[int, int], int, str)
 ]
 Terms = Annotated[Key[tuple[Term, ...], Sequence[str]], Parser(_terms, list[Term], str)]
 ShaderKey = Annotated[Key[UserShader | None, str | PathLike[str]], Parser(_shader, str)]

@@ -49,7 +49,8 @@ void load_attributes() {
 
     mat3 linear = mat3(in_view_from_model) * (view_unit / reach);
     model_view = mat4(linear);
-    model_view[3].xyz = view_unit * in_view_from_model[3] - linear * center;
+    // in_position.w is a 1 that the compiler cannot fold away, which as_point() relies on.
+    model_view[3] = vec4(view_unit * in_view_from_model[3] - linear * center, in_position.w);
     // Ours is the inverse transpose only up to a factor.
     float factor = dot(in_normal_matrix[0], linear[0]);
     normal_matrix = in_normal_matrix / (factor > 0.0 ? factor : 1.0);
@@ -79,7 +80,7 @@ void main() {
     vec3 moved = is_unmoved ? unmoved : unprojected(theirs);
     distance_moved = distance(moved, unmoved);
 
-    view_position = vec4(moved, 1.0);
+    view_position = vec4(moved, in_position.w);
     view_normal = unit(in_normal_matrix * in_normal);
 #if FRAGMENTS_READ_MATRICES
     flat_model_view = mat4x3(model_view);

@@ -122,7 +122,13 @@ def test_numbers_stay_exact_past_what_a_float_holds(gpu, method):
 @pytest.mark.parametrize("method", METHODS)
 def test_albedo_and_uv_are_the_surfaces_own(gpu, method):
     texels = np.array([[[255, 128, 0], [0, 128, 255]]], np.uint8)
-    mesh = Mesh(SQUARE, [[0, 1, 2, 3]], uvs=(SQUARE[:, :2] + 1) / 2, colors=[[1, 1, 0.5]] * 4)
+    mesh = Mesh(
+        SQUARE,
+        [[0, 1, 2, 3]],
+        uvs=(SQUARE[:, :2] + 1) / 2,
+        colors=[[1, 1, 0.5]] * 4,
+        color_space="linear",
+    )
     material = {
         "color": [0.5, 1, 1],
         "emission": 1,

@@ -55,7 +55,7 @@ def test_what_is_turned_and_scaled(thing, keys, expected):
 
 def test_the_unit_is_millimetres_only_while_every_file_with_a_unit_is_for_printing():
     part = {"mesh": CASES / "inch.3mf"}
-    alone = np.array(sides(part, {"mesh": TALL, "scale": 1e-3}))
+    alone = np.array(sides(part, {"mesh": TALL, "visible": False}))
     assert np.allclose(sides(part, {"mesh": SQUARE, "visible": False}), alone / 1000)
     assert np.allclose(sides(part, unit="mm"), alone)
 
