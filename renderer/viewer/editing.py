@@ -18,9 +18,11 @@ from renderer.prepared.markers import marker_distance, world_pose
 from renderer.prepared.objects.meshes import model_of
 from renderer.prepared.parents import frame_named
 from renderer.prepared.summary import primitive_count
+from renderer.scene.animate import steps_of
 from renderer.scene.lights import Light
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.objects import Object
+from renderer.scene.records.record import folded
 from renderer.scene.scene import Scene
 from renderer.scene.shape_keys import SHAPE_KEYS
 from renderer.viewer import navigation
@@ -64,6 +66,23 @@ def own_lights(session: Session) -> list[Light]:
         extra = [rig_environment()] if is_ggx or scene.background == "environment" else []
         session.assign(scene, "lights", [light.model_copy() for light in (*default_rig(), *extra)])
     return scene.lights or []
+
+
+def remove_light(session: Session, number: int) -> None:
+    """Its animation goes with it, and that of the later lights follows them."""
+    scene, lights = session.scene, own_lights(session)
+    if any(folded(steps_of(path)[0]) == "lights" for path in scene.animate or ()):
+        if session.camera_animation:  # It has put the old `animate` aside.
+            session.reset_camera()
+        animate = {}
+        for path, keyframes in (scene.animate or {}).items():
+            top, *steps = steps_of(path)
+            owner = int(steps[0]) % len(lights) if folded(top) == "lights" else -1
+            if owner != number:
+                renumbered = ".".join([top, str(owner - (owner > number)), *steps[1:]])
+                animate[renumbered if owner >= 0 else path] = keyframes
+        session.assign(scene, "animate", animate or None)
+    session.assign(scene, "lights", lights[:number] + lights[number + 1 :])
 
 
 def move_light(session: Session, number: int, pixel: Array) -> None:

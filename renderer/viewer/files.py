@@ -130,8 +130,21 @@ def _scene_to_save(session: Session, *, with_view: bool) -> Scene:
             session.notify(f"The file keeps its {kind}. Ctrl+Shift+S replaces it with this view.")
             return session.scene._with(camera=own)
         session.scene.camera = navigation.rounded(session.scene.camera)
+        _restore_clip_planes(session, own)
         session.changed()
     return session.written_scene()
+
+
+def _restore_clip_planes(session: Session, own: Camera) -> None:
+    """A camera that moves drops them. The file keeps those that cut nothing from the new view."""
+    camera, view = session.scene.camera, session.inputs().view
+    for key, plane, sign in (("near", own.near, 1), ("far", own.far, -1)):
+        if plane is None or getattr(camera, key) is not None:
+            continue
+        if sign * plane <= sign * getattr(view, key):
+            setattr(camera, key, plane)
+        else:
+            session.notify(f"warning: camera.{key} is removed, since it might cut this view")
 
 
 def _kind_worth_keeping(camera: Camera) -> str | None:

@@ -6,6 +6,7 @@ by their names, or else by most of their keys.
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -36,11 +37,14 @@ class Identities:
     def __init__(
         self, keys: Mapping[str, Any], known: Mapping[KeyPath, Identity] | None = None
     ) -> None:
-        looks, known = list(_looks_in(keys)), known or {}
-        self._looks = {known.get(look.place) or new_identity(): [look] for look in looks}
-        """The oldest first."""
-        self.places = {identity: looks[0].place for identity, looks in self._looks.items()}
-        self.at = {place: identity for identity, place in self.places.items()}
+        self._keys, known = keys, known or {}
+        self.at = {place: known.get(place) or new_identity() for place in _places_in(keys)}
+        self.places = {identity: place for place, identity in self.at.items()}
+
+    @cached_property
+    def _looks(self) -> dict[Identity, list[_Look]]:
+        """The oldest first. Most files are never read again, and so never need them."""
+        return {self.at[look.place]: [look] for look in _looks_in(self._keys)}
 
     def following(self, keys: Mapping[str, Any], edited: Collection[object]) -> "Identities":
         """Those of the next version.
@@ -53,7 +57,7 @@ class Identities:
             for identity, looks in self._looks.items()
             if identity in edited or identity in self.places
         }
-        later = Identities(keys, self._recognized(_looks_in(keys), past))
+        later = Identities(keys, self._recognized(_looks_in(keys), past) if past else {})
         for identity in filter(edited.__contains__, past):
             first, *others = past[identity] + later._looks.get(identity, [])
             later._looks[identity] = [first, *others[1 - _MOST_LOOKS :]]
@@ -138,6 +142,13 @@ def _likeness(new: _Look, old: _Look, *, is_gone: bool) -> float:
         has_half = 2 * shared >= min(len(new.traits), len(old.traits))
         is_same = is_alike + has_stayed + has_half >= 2
     return is_same * (shared / either + 0.1 * is_alike + 0.01 * has_stayed)
+
+
+def _places_in(keys: Mapping[str, Any], above: KeyPath = ()) -> Iterator[KeyPath]:
+    for name in ("children",) if above else ("lights", "objects"):
+        for number, entry in enumerate(keys.get(name, ())):
+            yield (place := (*above, name, number))
+            yield from _places_in(entry, place)
 
 
 def _looks_in(keys: Mapping[str, Any]) -> Iterator[_Look]:

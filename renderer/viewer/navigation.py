@@ -41,7 +41,8 @@ def zoomed(camera: Camera, view: View, notches: float) -> Camera:
 
 def _placed(camera: Camera, view: View, pivot: Array, backward: Array, zoom: float = 1) -> Camera:
     # A calibration stays as it was given, whatever the size of this view.
-    keys = view.lens_keys(camera) | {"size": camera.size, "intrinsics": camera.intrinsics}
+    keys = view.lens_keys(camera)
+    keys.update(size=camera.size, intrinsics=camera.intrinsics)
     if "height" in keys:
         keys["height"] *= zoom
     distance = view.focus * (1 if view.orthographic else zoom)

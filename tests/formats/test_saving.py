@@ -1,5 +1,6 @@
 """Writing scenes back, and the window's file handling, without a window."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import renderer
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.formats.scenes.scene_writer import write_scene
 from renderer.resources import bundled_scenes
-from renderer.viewer import editing, files
+from renderer.viewer import editing, files, navigation
 from renderer.viewer.session import Session
 from renderer.viewer.shortcuts import toggled
 
@@ -196,3 +197,24 @@ def test_a_dropped_model_opens_and_its_edits_save_as_a_new_scene(gpu, write, tmp
     files.save(session)
     assert np.array_equal(picture("a.yaml"), picture(session.scene))
     assert picture(model)[..., 0].max() < 100 < picture("a.yaml")[..., 0].max()
+
+
+def test_a_saved_view_keeps_the_clip_planes_that_cut_nothing(write):
+    text = "camera: {position: [0, 0, 5], near: 0.1, far: 6}\nobjects: [{shape: box}]"
+    session = Session(SceneFile(path := write("s.yaml", text)), {})
+    session.move_camera(partial(navigation.zoomed, notches=-5))
+    files.save(session)
+    camera = renderer.load(path).camera
+    assert (camera.near, camera.far) == (0.1, None) and "camera.far" in next(iter(session.notices))
+
+
+def test_a_removed_light_takes_its_animation_along(write):
+    curves = "animate: {lights.0.intensity: {0: 1, 1: 2}, lights.1.cutoff: {0: 10, 1: 20}}"
+    path = write("s.yaml", f"{TEXT}lights: [{{intensity: 3}}, {{type: spot}}]\n{curves}")
+    session = Session(SceneFile(path), {})
+    editing.remove_light(session, 0)
+    files.save(session)
+    assert renderer.load(path).to_dict()["animate"] == {"lights.0.cutoff": {0: 10, 1: 20}}
+    for redo in (False, True):
+        session.undo(redo=redo)
+        assert len(session.scene.animate) == len(session.scene.lights) == 2 - redo

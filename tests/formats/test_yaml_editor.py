@@ -25,6 +25,8 @@ from renderer.formats.scenes.yaml_reader import parse_yaml
         ("a:\nb: {c: }\n", {"a": 1, "b": {"c": 2}}, "a: 1\nb: {c: 2 }\n"),
         ("{a: 1,\n b: 2}", {"a": 1, "b": 2, "c": 3}, "{a: 1,\n b: 2,\n c: 3}"),
         ("[\n  1,  # c\n]", [1, 2], "[\n  1,  # c\n  2,\n]"),
+        ('{\n\t"a": 1\n}', {"a": 1, "b": 2, "c": 3}, '{\n\t"a": 1,\n\tb: 2,\n\tc: 3\n}'),
+        ("a: []  # c\nb:\n", {"a": [{"d": 1}]}, "# c\na:\n  - {d: 1}\nb:\n"),
         ("{a: rgba(1, 2, 3, 0.5), b: 1}", {"a": "red", "b": 1}, "{a: red, b: 1}"),
         ("a: &x 1\nb: *x\n", {"a": 2, "b": 2}, "a: &x 2\nb: *x\n"),
         ("a: &x 1\nb: *x\n", {"a": 2, "b": 1}, "a: &x 2\nb: 1\n"),

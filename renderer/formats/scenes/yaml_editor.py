@@ -53,16 +53,23 @@ def _differences(old: dict[Any, Any], new: dict[Any, Any]) -> dict[Any, Any]:
     return {key: new.get(key) for key in new | old if not _are_same(old.get(key), new.get(key))}
 
 
+def _has_rows(value: Any) -> bool:
+    """Whether it wants a line for each entry, as a list of lights does."""
+    return isinstance(value, list) and any(isinstance(each, dict) for each in value)
+
+
 def _wrapped(text: str, width: int) -> str:
     """A line that has outgrown `width` is broken between the keys within its outermost braces."""
     if max(map(len, text.split("\n"))) <= width:
         return text
     layout, chunks, done, shift = Layout(text), [], 0, 0
     for braces in (each for entry in layout.root.entries for each in _outermost_braces(entry.node)):
-        margin = layout.column(braces.entries[0].start)
-        for entry in braces.entries[1:]:
+        for entry in braces.entries:
             if layout.line_start(entry.start) > done:
                 shift = 0  # How far the last break on this line has moved it to the left.
+            if entry is braces.entries[0]:
+                margin = layout.column(entry.start) - shift
+                continue
             end = min(entry.node.end + 1, layout.line_end(entry.start))
             if layout.column(end) - shift > width and not layout.starts_line(entry.start):
                 chunks += [text[done : entry.start].rstrip(), "\n", " " * margin]
@@ -87,14 +94,21 @@ class _Round:
     def result(self, present: Any, wanted: Any) -> str:
         root = self._layout.root
         needed = list(self._changes(root, present, wanted, key_end=root.start))
-        splices = [each for each in needed if not each.waits] or needed
+        splices = self._apart([each for each in needed if not each.waits] or needed)
         splices = list(self._moved_anchors(splices, present)) or splices
-        chunks, done = [], -1
-        for start, end, text, _ in sorted(map(self._sparing_comments, splices)):
-            if start > done:
-                chunks += [self._text[max(done, 0) : start], text]
-                done = end
-        return "".join(chunks) + self._text[max(done, 0) :]
+        chunks, done = [], 0
+        for start, end, text, _ in map(self._sparing_comments, splices):
+            chunks += [self._text[done:start], text]
+            done = end
+        return "".join(chunks) + self._text[done:]
+
+    def _apart(self, splices: list[_Splice]) -> list[_Splice]:
+        """In order, and without those that meet an earlier one."""
+        chosen: list[_Splice] = []
+        for splice in sorted(splices):
+            if not chosen or self._sparing_comments(splice).start > chosen[-1].end:
+                chosen.append(splice)
+        return chosen
 
     # What differs
 
@@ -125,7 +139,10 @@ class _Round:
         if added:
             yield self._insertion(node, len(node.entries), added)._replace(waits="<<" in own)
         for key, entry in own.items():
-            if key in new:
+            if not (node.is_flow or old.get(key) or entry.node.anchor) and _has_rows(new.get(key)):
+                lines = self._block({key: new[key]}, entry).strip()
+                yield _Splice(entry.start, self._layout.line_end(entry.node.end), lines)
+            elif key in new:
                 yield from self._inner_changes(entry, old, new)
             elif old.get(key) is not None and (not added or "<<" in own):  # It is never left empty.
                 yield self._removal(node, entry)
@@ -147,6 +164,10 @@ class _Round:
     def _spelled(self, value: Any) -> str:
         return json.dumps(value, ensure_ascii=False) if self._is_json else flow_text(value)
 
+    def _block(self, entries: dict[Any, Any] | list[Any], neighbor: Entry) -> str:
+        column = self._layout.column(neighbor.start)
+        return textwrap.indent(textwrap.dedent(block_text(entries, WIDTH - column)), " " * column)
+
     def _replacement(self, node: Node, value: Any, key_end: int) -> _Splice:
         """The anchor stays."""
         is_block = bool(node.entries) and not node.is_flow
@@ -158,16 +179,20 @@ class _Round:
         layout, neighbor = self._layout, node.entries[max(place - 1, 0)]
         margin = " " * layout.column(neighbor.start)
         if not node.is_flow:
-            lines = textwrap.dedent(block_text(entries, WIDTH - len(margin)))
-            lines = textwrap.indent(lines, margin)
+            lines = self._block(entries, neighbor)
             if place == 0:
                 return _Splice(neighbor.start, neighbor.start, lines.lstrip() + margin)
             end = layout.line_end(neighbor.node.end)
             if deeper := re.compile(rf"(\n{margin} +#.*)+").match(self._text, end):
                 end = deeper.end()  # Those comments belong to the entry above.
             return _Splice(end, end, "\n" + lines.rstrip())
-        words, end = self._spelled(entries)[1:-1], neighbor.node.end
-        gap = "\n" + margin if layout.starts_line(neighbor.start) else " "
+        gap, end = " ", neighbor.node.end
+        if layout.starts_line(neighbor.start):
+            gap = "\n" + self._text[layout.line_start(neighbor.start) : neighbor.start]
+        parts = (
+            [dict([pair]) for pair in entries.items()] if isinstance(entries, dict) else [entries]
+        )
+        words = f",{gap}".join(self._spelled(each)[1:-1] for each in parts)
         if place == 0:
             return _Splice(neighbor.start, neighbor.start, f"{words},{gap}")
         line_end = layout.line_end(end)

@@ -36,8 +36,7 @@ def build(session: Session) -> None:
         session.light_number = len(more) - 1
     imgui.same_line()
     if lights and imgui.small_button("remove this one"):
-        own = editing.own_lights(session)
-        session.assign(scene, "lights", own[:chosen] + own[chosen + 1 :])
+        editing.remove_light(session, chosen)
 
 
 def _controls(light: Light, scene: Scene, step: float) -> dict[str, Any]:
