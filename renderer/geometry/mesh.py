@@ -272,6 +272,27 @@ class PolyMesh:
         return normalized(np.add.reduceat(fan, self.face_starts))
 
     @cached_property
+    def backward_corners(self) -> Array:
+        """Those of the faces whose given normals all point behind them, against their winding."""
+        if self.rest and self.rest.normals:
+            return self.rest.backward_corners
+        normals = self.normals
+        assert normals
+
+        def point_behind(corners: Array, face_normals: Array) -> Array:
+            return np.asarray(np.einsum("ci,ci->c", normals.at(corners), face_normals) < 0)
+
+        if self.face_sizes.max() < TRIANGLE:
+            return np.empty(0, int)
+        # One corner clears nearly every face.
+        faces = np.flatnonzero(point_behind(self.face_starts, self.face_normals))
+        sizes = self.face_sizes[faces]
+        corners = arrays.ranges(self.face_starts[faces], sizes)
+        is_behind = point_behind(corners, self.face_normals[faces.repeat(sizes)])
+        counts = np.bincount(np.arange(len(faces)).repeat(sizes), is_behind, len(faces))
+        return np.asarray(corners[(counts == sizes).repeat(sizes)])
+
+    @cached_property
     def smooth_normals(self) -> Array:
         """For each welded vertex, its faces' normals weighted by their angles there.
 

@@ -8,12 +8,12 @@ import numpy as np
 from renderer.arrays import (
     Array,
     connected_components,
-    equal_pairs,
     group_sums,
     label_rows,
     normalized,
 )
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
+from renderer.geometry.twins import continuing_edges, folded_vertices, pairs_across_edges
 
 NormalMode = Literal["auto", "smooth", "average", "faceted"]
 CREASE_ANGLE = 40.0
@@ -23,11 +23,8 @@ def corner_normals(mesh: PolyMesh, mode: NormalMode, crease_angle: float) -> Att
     """Unit normals; zero where none exists, as on a lone point or a face without area."""
     if mode == "faceted":
         return Attribute(mesh.face_normals, mesh.corner_faces)
-    if mode == "smooth":
-        return Attribute(mesh.smooth_normals, mesh.welded_corners)
-    if mode == "average":
-        vertices = mesh.welded_corners
-        return Attribute(mesh.mean_normals(mesh.corner_faces, vertices, 1.0), vertices)
+    if mode in ("smooth", "average"):
+        return _split_at_folds(mesh, by_angle=mode == "smooth")
     if mesh.normals is None:
         return _split_at_creases(mesh, crease_angle)
 
@@ -35,10 +32,15 @@ def corner_normals(mesh: PolyMesh, mode: NormalMode, crease_angle: float) -> Att
     largest = np.abs(mesh.normals.values).max(axis=1, keepdims=True)
     given = normalized(mesh.normals.values / np.where(largest > 0, largest, 1))
     usable = np.append(largest[:, 0] > 0, False)[mesh.normals.indices]
+    index = mesh.normals.indices
+    if len(backward := mesh.backward_corners):
+        index = index.astype(np.int64)
+        index[backward] += len(given)
+        given = np.concatenate([given, -given])
     if usable.all():
-        return Attribute(given, mesh.normals.indices)
+        return Attribute(given, index)
     computed = _split_at_creases(mesh, crease_angle)
-    index = np.where(usable, mesh.normals.indices, computed.indices + len(given))
+    index = np.where(usable, index, computed.indices + len(given))
     return Attribute(np.concatenate([given, computed.values]), index)
 
 
@@ -62,6 +64,16 @@ def corner_tangents(mesh: PolyMesh, normals: Attribute, uv_set: int) -> Attribut
     groups, first = label_rows(np.column_stack([mesh.corners, normals.indices, uvs.indices, signs]))
     sums = normalized(group_sums(groups, shares, len(first)))
     return Attribute(np.column_stack([sums, signs[first]]), groups)
+
+
+def _split_at_folds(mesh: PolyMesh, *, by_angle: bool) -> Attribute:
+    """One normal at each vertex, or one for each side where faces lie back to back."""
+    vertices = mesh.welded_corners
+    means = mesh.smooth_normals if by_angle else mesh.mean_normals(mesh.corner_faces, vertices, 1.0)
+    if not len(corners := np.flatnonzero(folded_vertices(mesh)[vertices])):
+        return Attribute(means, vertices)
+    weights = mesh.corner_angles()[corners] if by_angle else 1.0
+    return _with_fans(mesh, means, corners, continuing_edges(mesh, corners), weights)
 
 
 def _split_at_creases(mesh: PolyMesh, crease_angle: float) -> Attribute:
@@ -88,29 +100,39 @@ def _split_at_creases(mesh: PolyMesh, crease_angle: float) -> Attribute:
     corners = np.flatnonzero(creased[vertices])
     if not len(corners):
         return Attribute(smooth, vertices)
+    pairs = _smooth_pairs(mesh, corners, crease_angle)
+    return _with_fans(mesh, smooth, corners, pairs, mesh.corner_angles()[corners])
 
-    roots = connected_components(len(corners), *_smooth_pairs(mesh, corners, crease_angle))
+
+def _with_fans(
+    mesh: PolyMesh,
+    of_vertices: Array,
+    corners: Array,
+    pairs: tuple[Array, Array],
+    weights: Array | float,
+) -> Attribute:
+    """The vertices' normals, but at these corners the mean over each fan that the pairs join."""
+    roots = connected_components(len(corners), *pairs)
     fans = (np.cumsum(roots == np.arange(len(roots))) - 1)[roots]
-    split = mesh.mean_normals(mesh.corner_faces[corners], fans, mesh.corner_angles()[corners])
-    vertices = vertices.astype(np.int64)
-    vertices[corners] = count + fans
-    return Attribute(np.concatenate([smooth, split]), vertices)
+    of_fans = mesh.mean_normals(mesh.corner_faces[corners], fans, weights)
+    indices = mesh.welded_corners.astype(np.int64)
+    indices[corners] = len(of_vertices) + fans
+    return Attribute(np.concatenate([of_vertices, of_fans]), indices)
 
 
 def _smooth_pairs(mesh: PolyMesh, corners: Array, crease_angle: float) -> tuple[Array, Array]:
     """Pairs, as places in `corners`, that lie at one vertex on either side of a smooth edge."""
-    faces, vertices = mesh.corner_faces[corners], mesh.welded_corners
-    normals = mesh.face_normals[faces]
-    with_area = np.flatnonzero(normals.any(axis=1))
-    owners = np.tile(with_area, 2)
-    far_ends = np.concatenate([mesh.neighbors(step)[corners[with_area]] for step in (1, -1)])
-    edges = vertices[corners[owners]] * len(mesh.positions) + vertices[far_ends]
-    # Up to four faces meet at an edge where a surface has been doubled to give it two sides.
-    a, b = (owners[places] for places in equal_pairs(edges, 4))
+    a, b, _, cosines = pairs_across_edges(mesh, corners)
     # The margin keeps faces that meet at exactly the crease angle from splitting at random.
-    least_cosine = math.cos(math.radians(crease_angle)) - 1e-6
-    joined = np.einsum("pi,pi->p", normals[a], normals[b]) >= least_cosine
+    joined = cosines >= math.cos(math.radians(crease_angle)) - 1e-6
+    if mesh.smoothing_groups is not None or crease_angle > CREASE_ANGLE:
+        # A group or a wide angle may span both sides of a surface that is stored once for each.
+        is_folded = folded_vertices(mesh)[mesh.welded_corners[corners]]
+        if is_folded.any():
+            c, d = continuing_edges(mesh, corners)
+            continues = np.isin(a * len(corners) + b, c * len(corners) + d)
+            a, b, joined = (each[continues | ~is_folded[a]] for each in (a, b, joined))
     if mesh.smoothing_groups is not None:
-        group, other = mesh.smoothing_groups[faces[a]], mesh.smoothing_groups[faces[b]]
-        joined = (group == other) & ((group > 0) | ((group < 0) & joined))
+        groups = mesh.smoothing_groups[mesh.corner_faces[corners]]
+        joined = (groups[a] == groups[b]) & ((groups[a] > 0) | ((groups[a] < 0) & joined))
     return a[joined], b[joined]

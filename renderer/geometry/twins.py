@@ -19,12 +19,9 @@ _MOST_AT_AN_EDGE = 6
 
 def twinned_faces(mesh: PolyMesh) -> Array | None:
     """For each face, whether others show its back. None if no face has a twin."""
-    has_area = mesh.face_normals.any(axis=1) & (mesh.face_sizes >= TRIANGLE)
-    is_usable = has_area.repeat(mesh.face_sizes)
-    is_sharp = np.zeros(len(mesh.positions), bool)
-    is_sharp[mesh.welded_corners[is_usable & (mesh.normal_agreement < SHARP)]] = True
-    if not is_sharp.any():
+    if not (is_sharp := folded_vertices(mesh)).any():
         return None
+    is_usable = _corners_with_area(mesh)
     sharp_corners = np.flatnonzero(is_usable & is_sharp[mesh.welded_corners])
     *_, cosines = _shared_edges(mesh, sharp_corners)
     if not (cosines < -_WARPED).any():
@@ -37,6 +34,56 @@ def twinned_faces(mesh: PolyMesh) -> Array | None:
     is_closed, counts = _enclosing_nothing(mesh, *edges, _WARPED)
     twinned |= is_closed & (counts == 4)
     return twinned if twinned.any() else None
+
+
+def folded_vertices(mesh: PolyMesh) -> Array:
+    """For each welded vertex, whether its faces differ enough for two to lie back to back."""
+    is_sharp = np.zeros(len(mesh.positions), bool)
+    if mesh.face_sizes.max() >= TRIANGLE and mesh.least_agreement < SHARP:
+        strays = _corners_with_area(mesh) & (mesh.normal_agreement < SHARP)
+        is_sharp[mesh.welded_corners[strays]] = True
+    return is_sharp
+
+
+def pairs_across_edges(mesh: PolyMesh, corners: Array) -> tuple[Array, Array, Array, Array]:
+    """Pairs, as places in `corners`, that lie at one vertex and whose faces share an edge there.
+
+    Beside them, (2, pairs) says which of its edges that is to each: 0 for the one that leaves it
+    and 1 for the one that reaches it. Last come the cosines between the faces.
+    """
+    vertices, normals = mesh.welded_corners, mesh.face_normals[mesh.corner_faces[corners]]
+    with_area = np.flatnonzero(normals.any(axis=1))
+    owners = np.tile(with_area, 2)
+    far_ends = np.concatenate([mesh.neighbors(step)[corners[with_area]] for step in (1, -1)])
+    edges = vertices[corners[owners]].astype(np.int64) * len(mesh.positions) + vertices[far_ends]
+    places = np.array(equal_pairs(edges, _MOST_AT_AN_EDGE))
+    a, b = owners[places]
+    return a, b, places >= len(with_area), np.einsum("pi,pi->p", normals[a], normals[b])
+
+
+def continuing_edges(mesh: PolyMesh, corners: Array) -> tuple[Array, Array]:
+    """Those of such pairs across which one side of the surface goes on.
+
+    The two faces wind alike, are not back to back, and turn less than any others at that edge.
+    """
+    a, b, edges, cosines = pairs_across_edges(mesh, corners)
+    least_cosines = np.full(len(a), -_FLAT)
+    if (cosines < -_WARPED).any() and (twinned := twinned_faces(mesh)) is not None:
+        least_cosines[twinned[mesh.corner_faces[corners[[a, b]]]].all(axis=0)] = -_WARPED
+    is_candidate = (edges[0] != edges[1]) & (cosines > least_cosines)
+    a, b, cosines = a[is_candidate], b[is_candidate], cosines[is_candidate]
+    half_edges, best = (
+        2 * np.array([a, b]) + edges[:, is_candidate],
+        np.full(2 * len(corners), -1.0),
+    )
+    np.maximum.at(best, half_edges.ravel(), np.tile(cosines, 2))
+    is_best = (best[half_edges] == cosines).all(axis=0)
+    return a[is_best], b[is_best]
+
+
+def _corners_with_area(mesh: PolyMesh) -> Array:
+    has_area = mesh.face_normals.any(axis=1) & (mesh.face_sizes >= TRIANGLE)
+    return np.asarray(has_area.repeat(mesh.face_sizes))
 
 
 def _shared_edges(mesh: PolyMesh, corners: Array) -> tuple[Array, Array, Array]:

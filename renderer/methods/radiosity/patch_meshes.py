@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, group_sums, normalized
+from renderer.arrays import Array, group_sums, label_rows, normalized
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh
 from renderer.geometry.normals import CREASE_ANGLE
 from renderer.geometry.surface import Surface
@@ -59,15 +59,19 @@ def patch_meshes_of(inputs: FrameInputs) -> list[PatchMesh]:
     limits.require(sum(sizes), _MOST_TRIANGLES, "triangles for radiosity")
     corners, owners = [], []
     for batch in batches:
-        corners.append(_world_corners(posed, batch, space))
+        both_sides = _world_corners(posed, batch, space).reshape(batch.copies, -1, 3, 14)
+        singles = _without_twins(batch, both_sides[0], flat)
+        own = both_sides if singles is None else both_sides[:, singles]
+        corners.append(own.reshape(-1, 3, 14))
         for row in posed.batching.order[batch.rows]:
             node, material = (
                 flat.instance_nodes[row],
                 flat.materials[flat.instance_materials[row]],
             )
+            material = material if singles is None else material.with_key(has_twin=False)
             kind = PatchMaterial(_matte(material, batch, inputs), bool(flat.casts_shadow[node]))
             owner = kinds.setdefault(kind, len(kinds)), row
-            owners.append(np.tile(owner, (len(batch.surface.mesh.parts[batch.part]), 1)))
+            owners.append(np.tile(owner, (own.shape[1], 1)))
     center, radius = _detail(posed)
     given = np.concatenate(corners)
     patches = divide(given[..., _POSITION] - center, wanted, radius)
@@ -83,6 +87,22 @@ def patch_meshes_of(inputs: FrameInputs) -> list[PatchMesh]:
         _patch_mesh(kind, values[run], keys[run], has_shader=bool(inputs.settings.shader))
         for kind, run in zip(kinds, runs, strict=True)
     ]
+
+
+def _without_twins(batch: Batch, corners: Array, flat: FlatScene) -> Array | None:
+    """One triangle of each pair, if all are stored twice and look the same from both sides.
+
+    A patch has two sides of its own, so that halves the work. Only a front emits, though.
+    """
+    if not batch.key.has_twin or batch.key.sides != "both":
+        return None
+    if any(any(material.emission) for material in flat.materials if material.key == batch.key):
+        return None
+    mesh = batch.surface.mesh
+    vertices = mesh.welded_corners[mesh.parts[batch.part][:, :: -1 if batch.mirrored else 1]]
+    looks = welded(vertices[..., None], 1e6 * corners[..., _UV.start :])[0].reshape(-1, 3)
+    pairs, firsts = label_rows(np.sort(looks, axis=1))
+    return firsts if (np.bincount(pairs) == 2).all() else None
 
 
 def _detail(posed: PosedScene) -> tuple[Array, float]:
