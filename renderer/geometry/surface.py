@@ -10,6 +10,7 @@ from renderer.arrays import Array, first_members
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh, joined_by
 from renderer.geometry.modeling.editing import corner_weights, face_channel
 from renderer.geometry.normals import CREASE_ANGLE, NormalMode, corner_normals, corner_tangents
+from renderer.geometry.winding import inside_out_triangles
 
 FlatAt = Literal["face", "first-vertex", "last-vertex"]
 Values = Attribute | None
@@ -139,20 +140,17 @@ def _split(rows: Array, count: int, index: Array) -> tuple[Array, int]:
 
 
 def is_solid(mesh: PolyMesh) -> bool:
-    """It is closed, every shell of it winds outward, and no face is folded over its neighbours.
-
-    A shell that passes through itself and turns a lobe inside out, with no fold, goes unnoticed.
-    """
+    """It is closed, every shell and lobe winds outward, and no face is folded over another."""
     if mesh.face_sizes.min() < TRIANGLE or mesh.least_agreement < 0:
         return False
     topology = mesh.welded_topology
     if topology.is_on_rim.any():
         return False
-    if not topology.shells.any():
-        return bool(mesh.triangle_frames.volumes.sum() > 0)
-    shells = topology.shells.take(topology.by_corner[0])
-    volumes = np.bincount(shells, mesh.triangle_frames.volumes)
-    return bool((volumes[np.bincount(shells) > 0] > 0).all())
+    volumes = mesh.triangle_frames.volumes.sum(keepdims=True)
+    if topology.shells.any():
+        shells = topology.shells.take(topology.by_corner[0])
+        volumes = np.bincount(shells, mesh.triangle_frames.volumes)[np.bincount(shells) > 0]
+    return bool((volumes > 0).all()) and not len(inside_out_triangles(mesh))
 
 
 def openings(mesh: PolyMesh) -> Array:
@@ -186,6 +184,10 @@ def openings(mesh: PolyMesh) -> Array:
         volumes = np.einsum("ti,ti->t", a, np.cross(b, c))
     has_no_inside = np.bincount(shell_of_triangles, volumes, len(shell_boxes)) <= 0
     has_no_inside[shell_of_holes[is_wide]] = True
+    if not has_no_inside.all():
+        inverted = inside_out_triangles(mesh)
+        inverted = inverted[~is_open[by_corner[:, inverted]].any(axis=0)]
+        has_no_inside[shell_of_triangles[inverted]] = True
     return np.concatenate([hole_boxes, shell_boxes[has_no_inside]])
 
 
