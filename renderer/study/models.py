@@ -66,7 +66,7 @@ def reflected(k: Coefficients, n: Array, l: Array, v: Array) -> dict[str, Array]
     else:
         cosine = {"phong": (2 * n_dot_l * n - l) @ v, "blinn-phong": h @ n}.get(k.reflection)
         power = 0 if cosine is None else cosine.clip(0, 1)[:, None] ** k.shininess
-        highlight = np.where(n_dot_l > 0, power, 0.0)
+        highlight = np.where(n_dot_l > 1e-5, power, 0.0)
         parts = {"S": highlight, "diffuse": k.diffuse * lit, "specular": k.specular * highlight}
     if k.through:
         parts["diffuse"] += (1 - k.metallic) * k.diffuse * np.maximum(-n_dot_l, 0)

@@ -30,7 +30,7 @@ Reflected reflect_area(Light light, Material k, vec3 view_position, vec3 n, vec3
     vec3 center = light.view_position.xyz - view_position;
     vec3 right = half_sides(light)[0], up = half_sides(light)[1];
     float height = -dot(center, light.view_axis);
-    if (height <= 0.0) return Reflected(vec3(0.0), vec3(0.0));
+    if (height <= ROUNDING * largest(abs(view_position))) return Reflected(vec3(0.0), vec3(0.0));
     vec3 corners[4] = vec3[](
         center - right - up, center - right + up, center + right + up, center + right - up);
 

@@ -4,7 +4,7 @@
 
 Reflected classic(Material k, vec3 n, vec3 l, float S) {
     float n_dot_l = dot(n, l);
-    S = n_dot_l > 0.0 ? S : 0.0;  // no highlight on the dark side
+    S = n_dot_l > ROUNDING ? S : 0.0;  // no highlight on the dark side
     return Reflected(k.diffuse * max(n_dot_l, 0.0), k.specular * S);
 }
 

@@ -23,9 +23,10 @@ Lit illuminate(Material k, vec3 view_position, vec3 n, bool with_shadows) {
     for (int i = 0, count = lights_here(); i < count; ++i) {
         Light L = light_at(light_number(i));
         Arrival arrival = arrive(L, view_position);
-        Reflected reflected = reflection_of_either_side(k, n, arrival.l, v);
+        vec3 l = settled(arrival.l, L, view_position, n);
+        Reflected reflected = reflection_of_either_side(k, n, l, v);
         if (is_area(L)) reflected = reflect_area(L, k, view_position, n, v);
-        vec3 lit_side = LIT_THROUGH != 0 && dot(n, arrival.l) < 0.0 ? -n : n;
+        vec3 lit_side = LIT_THROUGH != 0 && dot(n, l) < 0.0 ? -n : n;
         float seen = with_shadows ? unshadowed(L, view_position, lit_side) : 1.0;
 
         ambient += arrival.f * (k.ambient * L.ambient);

@@ -54,6 +54,14 @@ struct Arrival {
     float f;  // attenuation * spot * flaps
 };
 
+// n.l is 0 for a light that lies in the surface's plane, but near the light rounding outweighs it.
+vec3 settled(vec3 l, Light light, vec3 view_position, vec3 n) {
+    if (ANY_POSITIONAL == 0) return l;
+    float height = dot(n, light.view_position.xyz - light.view_position.w * view_position);
+    bool is_in_plane = abs(height) < ROUNDING * light.view_position.w * largest(abs(view_position));
+    return l - (is_in_plane ? dot(n, l) : 0.0) * n;
+}
+
 Arrival arrive(Light light, vec3 view_position) {
 #if ANY_POSITIONAL
     vec3 to_light = light.view_position.xyz - light.view_position.w * view_position;

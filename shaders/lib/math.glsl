@@ -1,4 +1,5 @@
 const float PI = 3.14159265;
+const float ROUNDING = 1e-5;  // a bound on the error of a cosine, or of a point beside its distance
 
 // Versions of built-in functions that are defined for every input.
 

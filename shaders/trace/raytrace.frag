@@ -52,7 +52,8 @@ vec3 local_light(Path path, Surface s, int first_light) {
         Light L = light_at(i);
         vec2 u = ANY_AREA != 0 ? fractions(random_for(path, 1 + i + LIGHT_COUNT * path.bounces)) : vec2(0.5);
         Incident incident = incident_from(L, s.position, u);
-        vec3 light = weighted(reflection_of_either_side(s.k, n, incident.l, v), incident.diffuse, incident.specular);
+        vec3 l = is_area(L) ? incident.l : settled(incident.l, L, s.position, n);
+        vec3 light = weighted(reflection_of_either_side(s.k, n, l, v), incident.diffuse, incident.specular);
         ambient += arrive(L, s.position).f * L.ambient;
         if (largest(light) > 0.0) {
             bool is_behind = s.k.through > 0.0 && dot(s.plane_normal, incident.l) < 0.0;
