@@ -3,7 +3,8 @@
 #include "trace/transport.glsl"
 
 uniform ivec2 photon_grid;
-uniform vec4 whole;  // the centre and radius of a sphere around the scene
+uniform vec4 outermost;  // the centre and radius of a sphere around the scene
+uniform vec4 whole;  // of one around all but its specks
 uniform vec4 focus;  // of one at which half the photons are aimed
 
 // A direction from a point, as the light spreads or else towards the focus, and its density.
@@ -22,7 +23,7 @@ vec4 aimed(vec3 origin, vec3 normal, vec2 u) {
 
 // From further off, float32 could not aim a ray, and the light is as good as parallel.
 bool is_distant(Light light) {
-    return light.view_position.w == 0.0 || distance(light.view_position.xyz, whole.xyz) > 2000.0 * whole.w;
+    return light.view_position.w == 0.0 || distance(light.view_position.xyz, outermost.xyz) > 2000.0 * outermost.w;
 }
 
 void from_afar(inout Path path, vec3 l, vec3 color, vec2 u) {
@@ -31,7 +32,7 @@ void from_afar(inout Path path, vec3 l, vec3 color, vec2 u) {
     vec2 misses = vec2(length(cross(point - focus.xyz, l)), length(cross(point - whole.xyz, l)));
     vec2 radii = vec2(focus.w, whole.w), covers = max(step(misses, radii), vec2(u.x < 0.5, u.x >= 0.5));
     path.weight = color / dot(covers, 0.5 / (PI * radii * radii));
-    path.ray = Ray(point + l * (dot(whole.xyz - point, l) + whole.w), -l, 0.0, FAR, BOUNCE_RAY);
+    path.ray = Ray(point + l * (dot(outermost.xyz - point, l) + outermost.w), -l, 0.0, FAR, BOUNCE_RAY);
 }
 
 // `normal` is zero for a point light. `color` is its colour, or else radiance times area over pi.

@@ -11,6 +11,8 @@ from renderer.methods.tracing.geometry import SPHERE, TraceGeometry
 from renderer.methods.tracing.instances import Instances
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.markers import world_pose
+from renderer.prepared.objects.meshes import derived
+from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.scene.lights import Light
 from renderer.shading.environment import radiance_of, resized
 from renderer.shading.lights import strength
@@ -19,6 +21,8 @@ from renderer.shading.materials import MaterialFlag
 _MOST_GLOWING = 4_000_000
 """Triangles. More are still found by the paths that happen to meet them."""
 _SKY_ROWS = 128
+_SPECKS = 1e-5
+"""Their share of the scene's area."""
 
 
 class Emitters(NamedTuple):
@@ -50,7 +54,7 @@ def choose_emitters(
         )
     sky, glow = _sky_powers(inputs, environment), _glow(geometry, instances)
     guesses = [_strength(inputs, light) for light in inputs.lights.all]
-    guesses += [sky.sum(), glow.powers.sum() / (4 * math.pi * inputs.posed.sphere[1] ** 2)]
+    guesses += [sky.sum(), glow.powers.sum() / (4 * math.pi * bulk_sphere(inputs.posed)[1] ** 2)]
     shares = sum(_normalized(each) for each in (np.array(guesses), np.sign(guesses))) / 2
     *lights, to_sky, to_glow = np.asarray(shares)
     chances = np.concatenate(
@@ -68,6 +72,18 @@ def choose_emitters(
     return Emitters(table, (sky.shape[1], sky.shape[0]), densities, defines)
 
 
+def bulk_sphere(posed: PosedScene) -> tuple[Array, float]:
+    """Where light is worth aiming: round all but specks, which would stretch it for nothing."""
+
+    def find() -> tuple[Array, float]:
+        order = np.argsort(posed.world_radii)
+        areas = np.cumsum(posed.world_radii[order] ** 2)
+        is_speck = areas < _SPECKS * areas[-1]
+        return posed.sphere_around(order[~is_speck]) if is_speck.any() else posed.sphere
+
+    return derived(posed, "bulk", find)
+
+
 def _normalized(weights: Array) -> Array:
     return np.asarray(weights / (weights.sum() or 1))
 
@@ -80,7 +96,7 @@ def _brightness(inputs: FrameInputs, light: Light) -> float:
 def _strength(inputs: FrameInputs, light: Light) -> float:
     if light.type in ("directional", "environment"):
         return _brightness(inputs, light) * (light.type == "directional")
-    center, radius = inputs.posed.sphere
+    center, radius = bulk_sphere(inputs.posed)
     distance = max(math.dist(world_pose(light, inputs)[0], center), radius / 2)
     if light.type == "area":
         return _brightness(inputs, light) * min(math.prod(light.size) / (math.pi * distance**2), 1)
@@ -107,7 +123,7 @@ def _glow(geometry: TraceGeometry, instances: Instances) -> _Glow:
     materials = geometry.materials
     emissions = materials.records["emission"].mean(axis=1) * ~materials.have(MaterialFlag.UNLIT)
     radiances = emissions[geometry.instance_materials].astype(float)
-    radiances *= geometry.hidden & 0b100 == 0
+    radiances *= (geometry.hidden & 0b100 == 0) & instances.has_area
     powers, links, count = [np.empty(0)], [np.empty((0, 2), int)], 0
     for members, packed in geometry.groups:
         numbers = members.start + np.flatnonzero(radiances[members])

@@ -21,6 +21,7 @@ _TOLERANCE = 2.0**-23
 """Of local coordinates, which are within -1 to 1."""
 
 _MOST_LISTED_OF_ONE = 40
+_FROM_EVERY_RAY = 0b111111
 _ROUNDING = 2.0**-20
 """A bound on the error of a point, as a share of the lengths that it is computed from."""
 
@@ -31,8 +32,8 @@ class Instances:
     def __init__(self, posed: PosedScene, geometry: TraceGeometry) -> None:
         self._geometry = geometry
         rows = np.argsort(posed.batching.order)[geometry.rows]
-        self.world_from_shape = _invertible(
-            posed.world_from_local[rows] @ geometry.local_from_shape
+        self.world_from_shape, self.has_area = _invertible(
+            posed.world_from_local[rows] @ geometry.local_from_shape, posed.sphere[1]
         )
         self._links = np.zeros((len(rows), 4), np.int32)
         self._first_vertices, sizes, depths = np.zeros((3, len(rows)), np.int32)
@@ -46,6 +47,7 @@ class Instances:
             else:
                 half_sizes[members] = np.linalg.norm(self.world_from_shape[members, :3, :3], axis=2)
         self._links[:, 2], self._links[:, 3] = geometry.hidden, geometry.instance_materials
+        self._links[~self.has_area, 2] = _FROM_EVERY_RAY
         self._reaches = np.linalg.norm(half_sizes, axis=1)
 
         is_listed = sizes <= _MOST_LISTED_OF_ONE
@@ -98,17 +100,23 @@ def _view_from_world(view: View) -> Array:
     return np.asarray(scaling(1 / view.scale) @ view.view_from_world)
 
 
-def _invertible(matrices: Array) -> Array:
-    """An object that is scaled flat keeps a trace of thickness."""
+def _invertible(matrices: Array, scene_radius: float) -> tuple[Array, Array]:
+    """An object that is scaled flat keeps a trace of thickness.
+
+    Beside the matrices is whether each has an area, as one that is scaled to a line has not.
+    """
     linear = matrices[:, :3, :3]
+    has_area = np.abs(linear).max(axis=(1, 2)) > 1e-15 * scene_radius
+    linear[~has_area] = 1e-4 * scene_radius * np.eye(3)
     sizes = np.abs(linear).max(axis=(1, 2), initial=1e-30)
     is_flat = np.abs(np.linalg.det(linear / sizes[:, None, None])) < 1e-9
     left, stretches, right = np.linalg.svd(linear[is_flat])
+    has_area[is_flat] = stretches[:, 1] > 1e-12 * stretches[:, 0]
     stretches = np.maximum(
         stretches, np.where(stretches < 1e-7 * stretches[:, :1], 1e-4, 0) * sizes[is_flat, None]
     )
     linear[is_flat] = left * stretches[:, None] @ right
-    return matrices
+    return matrices, has_area
 
 
 class _Entry(NamedTuple):

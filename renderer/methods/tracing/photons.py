@@ -13,6 +13,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.transforms import transform_points
 from renderer.gpu.textures import as_bits, upload_table
+from renderer.methods.tracing.emitters import bulk_sphere
 from renderer.methods.tracing.sampling import first_hits, trace_paths
 from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.prepared.frame_inputs import FrameInputs
@@ -36,7 +37,7 @@ class Photons:
         height = (view.window[3] - view.window[2]) * (
             1 / view.scale if view.orthographic else depth
         )
-        self._whole = _sphere_in_view(traced.inputs, *traced.inputs.posed.sphere)
+        self._whole = _sphere_in_view(traced.inputs, *bulk_sphere(traced.inputs.posed))
         self._radius = _FIRST_RADIUS * min(height, 2 * self._whole[3])
         self._focus = _around_ideal(traced.inputs) or min(
             (0, 0, -depth, height), self._whole, key=lambda sphere: sphere[3]
@@ -47,6 +48,7 @@ class Photons:
         traced, rows = self._traced, _SIDE * self._batches
         results = np.zeros((2, rows, _SIDE, 4), np.float32)
         aim = {"whole": self._whole, "focus": self._focus, "photon_grid": (_SIDE, rows)}
+        aim["outermost"] = _sphere_in_view(traced.inputs, *traced.inputs.posed.sphere)
         height = min(traced.device.profile.trace_tile_side**2 // _SIDE, rows)
         for top in range(0, rows, height) if traced.defines["SAMPLES_LIGHT"] else ():
             tile, part = (0, top, _SIDE, height), results[:, top : top + height]
