@@ -14,6 +14,7 @@ from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, translation
 from renderer.prepared.figures.features import submeshes_of
+from renderer.prepared.figures.fills import Fills
 from renderer.prepared.figures.scalars import parts_with_scalars, position_colors, scalar_material
 from renderer.prepared.figures.submeshes import Submesh, instanced
 from renderer.prepared.materials.resolved import DrawKey, MaterialTable, MaterialUse
@@ -152,6 +153,7 @@ class _Sorter:
         self.figures: dict[_BatchKey, _Placed] = {}
         """Of the objects that have instances, radii, edges or clip planes."""
         self._shares: dict[Hashable, list[_Share]] = {}
+        self._fills = Fills()
         self._instance_count = 0
         self._world = world
         self._poses = poses
@@ -193,7 +195,8 @@ class _Sorter:
             whole = self._baked(leaf, part, surface) if leaf.is_baked else whole
             submeshes: Iterable[Submesh] = [whole]
             if leaf.is_baked or look.edges:
-                submeshes = submeshes_of(whole, look, partial(self._mapped_scalars, leaf, part))
+                map_scalars = partial(self._mapped_scalars, leaf, part)
+                submeshes = submeshes_of(whole, look, map_scalars, self._fills)
             for submesh in submeshes:
                 count = len(submesh.matrices)
                 nodes = np.zeros(count, int) if leaf.is_baked else first_node + places.nodes

@@ -16,6 +16,7 @@ from renderer.geometry.modeling.cutting import cut, section
 from renderer.geometry.modeling.editing import with_faces, with_provenance
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling
+from renderer.prepared.figures.fills import Fills
 from renderer.prepared.figures.submeshes import (
     MapScalars,
     Submesh,
@@ -36,8 +37,12 @@ _MOST_FINE_SPHERES = 200
 _WITHOUT_MATERIAL: Keys = dict.fromkeys(["uvs", "second_uvs", "colors", "scalars", "face_slots"])
 
 
-def submeshes_of(whole: Submesh, look: Inherited, map_scalars: MapScalars) -> Iterator[Submesh]:
+def submeshes_of(
+    whole: Submesh, look: Inherited, map_scalars: MapScalars, all_fills: Fills
+) -> Iterator[Submesh]:
     """`whole` must be in world space if the look `needs_world_space`."""
+    if look.point_radius or look.line_radius:  # A radius would outlast a scale of 0.
+        whole = whole.copies(np.flatnonzero(whole.matrices[:, :3, :3].any(axis=(1, 2))))
     if not len(whole.matrices):
         return
     for kind, surface in _by_kind(whole.surface).items():
@@ -52,7 +57,7 @@ def submeshes_of(whole: Submesh, look: Inherited, map_scalars: MapScalars) -> It
         if edges := kind == TRIANGLE and look.edges:
             submeshes += _edges_of(submesh, edges, edges.angle)
         for each in submeshes:
-            left, fills = _clipped(each, look.clip) if look.clip else ([each], [])
+            left, fills = _clipped(each, look.clip, all_fills) if look.clip else ([each], [])
             yield from left + fills
             if edges:
                 yield from chain.from_iterable(_edges_of(fill, edges, angle=180) for fill in fills)
@@ -108,7 +113,9 @@ def _edge_lines(mesh: PolyMesh, angle: float | None) -> Surface | None:
     return Surface(lines)
 
 
-def _clipped(submesh: Submesh, clip: Sequence[ClipPlane]) -> tuple[list[Submesh], list[Submesh]]:
+def _clipped(
+    submesh: Submesh, clip: Sequence[ClipPlane], all_fills: Fills
+) -> tuple[list[Submesh], list[Submesh]]:
     """What is left of a submesh in world space, and the faces that fill its cuts.
 
     Only the copies that a plane passes through become new meshes.
@@ -125,11 +132,12 @@ def _clipped(submesh: Submesh, clip: Sequence[ClipPlane]) -> tuple[list[Submesh]
         rest, *sections = _cut_surfaces(crossed, planes @ crossed.matrices[0], clip, count)
         if rest:
             left.append(crossed._replace(surface=rest))
-        for plane, surface in zip(clip, sections, strict=True):
+        for plane, normal, surface in zip(clip, normals, sections, strict=True):
             if surface:
                 material = plane._fill_material()
                 tints = None if material else crossed.tints
-                fills.append(crossed._replace(surface=surface, material=material, tints=tints))
+                fill = crossed._replace(surface=surface, material=material, tints=tints)
+                fills.append(all_fills.add(fill, normal))
     return left, fills
 
 
