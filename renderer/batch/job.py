@@ -13,13 +13,10 @@ from renderer.formats.output import NameTaken, WriteError, spare_inputs, togethe
 from renderer.formats.paths import Stamp
 from renderer.formats.scenes.overrides import Override, parse_override
 from renderer.formats.scenes.scene_file import SceneFile
-from renderer.geometry.transforms import upright_from_axis
 from renderer.headless import Renderer
 from renderer.output_files import OutputFiles, numbered
-from renderer.prepared.cache import posed_scene
-from renderer.prepared.lights import rig_environment
+from renderer.prepared.lights import world_rig
 from renderer.scene.camera import Camera
-from renderer.scene.lights import Light
 from renderer.scene.scene import Scene
 from renderer.viewpoints import calibrate, orbit_views, sphere_views
 
@@ -30,13 +27,6 @@ Result = dict[str, Any]
 `read` has the digest of each input, and `written` the fingerprint of each output. A failure may
 have `name_is_taken`, and `is_blameless` if the input is not at fault, so its old outputs stay.
 """
-_WORLD_LIGHTS = (
-    ((0.3, -0.8, -0.5), 0.72),
-    ((-0.9, -0.1, -0.3), 0.2),
-    ((0.1, -0.2, 1.0), 0.32),
-    ((0.5, 0.8, -0.2), 0.22),
-)
-"""Directions and intensities: a key light from above and three more, roughly on a tetrahedron."""
 
 
 class Recipe(NamedTuple):
@@ -141,8 +131,8 @@ def _scene(file: SceneFile, recipe: Recipe) -> Scene:
         warn("--fit scales model files. In a scene, give an object a fit of its own.")
     scene = file.read()
     scene.render = scene.render._overridden(recipe.settings)
-    if recipe.fit and scene.lights is None and scene.render.style == "none":
-        scene.lights = _world_lights(scene)
+    if (recipe.fit or recipe.views) and scene.lights is None:
+        scene.lights = [light.model_copy() for light in world_rig(scene.up)]
     return scene
 
 
@@ -153,17 +143,3 @@ def _cameras(scene: Scene, recipe: Recipe) -> list[Camera]:
         return orbit_views(scene, recipe.views)
     lowest = 0 if recipe.views_from == "hemisphere" else -90
     return sphere_views(scene, recipe.views, elevation=(lowest, 90))
-
-
-def _world_lights(scene: Scene) -> list[Light]:
-    """Lights that look the same from every view, where the default ones follow the camera."""
-    world_from_upright = upright_from_axis(scene.up)[:3, :3].T
-    lights = [
-        Light(type="directional", direction=world_from_upright @ direction, intensity=intensity)
-        for direction, intensity in _WORLD_LIGHTS
-    ]
-    batches = posed_scene(scene, scene.render).flat.batches
-    if any(batch.key.suits_ggx or batch.key.is_mirror for batch in batches):
-        # A metal is black without something to mirror.
-        lights.append(rig_environment().model_copy())
-    return lights

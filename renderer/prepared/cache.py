@@ -9,7 +9,7 @@ from typing import Any
 from renderer.errors import SceneError
 from renderer.prepared.animation import AnimatedScene, outermost_points
 from renderer.prepared.flatten import flatten
-from renderer.prepared.lights import Lighting, lights_of
+from renderer.prepared.lights import Lighting, has_rig, lights_of
 from renderer.prepared.materials.resolved import MaterialTable
 from renderer.prepared.objects.flat_scene import FlatScene
 from renderer.prepared.objects.posed_scene import PosedScene
@@ -147,7 +147,7 @@ def lighting_of(scene: Scene) -> Lighting:
             for light in scene.lights:
                 light._watch_with(watch)
         cache.lit_up = scene.up
-        cache.lighting = Lighting.standing(lights_of(scene), scene.up, is_rig=scene.lights is None)
+        cache.lighting = Lighting.standing(lights_of(scene), scene.up, is_rig=has_rig(scene))
     return cache.lighting
 
 

@@ -76,6 +76,26 @@ def default_rig() -> tuple[Light, ...]:
 
 
 @cache
+def world_rig(up: Axis) -> tuple[Light, ...]:
+    """The rig for many views, which stands still: a key from above, and three more around."""
+    world_from_upright = upright_from_axis(up)[:3, :3].T
+    return tuple(
+        Light(type="directional", direction=world_from_upright @ direction, intensity=intensity)
+        for direction, intensity in (
+            ((0.3, -0.8, -0.5), 0.72),
+            ((-0.9, -0.1, -0.3), 0.2),
+            ((0.1, -0.2, 1.0), 0.32),
+            ((0.5, 0.8, -0.2), 0.22),
+        )
+    )
+
+
+def has_rig(scene: Scene) -> bool:
+    lights = scene.lights
+    return lights is None or (len(lights) == 4 and tuple(lights) == world_rig(scene.up))
+
+
+@cache
 def rig_environment(*, replaces_ambient: bool = False) -> Light:
     """What the rig adds for ggx materials to mirror. The scene's ambient is its diffuse part."""
     return Light(type="environment", image=DEFAULT_ENVIRONMENT, diffuse=0.4 * replaces_ambient)

@@ -19,6 +19,7 @@ from support.pictures import assert_alike, read_picture
 
 import renderer
 from renderer.cli.main import main
+from renderer.prepared.lights import world_rig
 
 PINS = ROOT / "tests/release"
 RELEASES = sorted(path.parent for path in PINS.glob("*/surface.txt"))
@@ -93,5 +94,6 @@ def test_a_batch_folder_resumes(release, tmp_path, monkeypatch, capsys):
         assert sorted(Path("out").iterdir()) == before
 
     camera = json.loads(Path("out/part.001.camera.json").read_text())
-    frame = renderer.render("models/part.obj", size=camera.pop("size"), camera=camera)
+    scene = renderer.Scene(objects=[{"mesh": "models/part.obj"}], lights=world_rig("y"))
+    frame = renderer.render(scene, size=camera.pop("size"), camera=camera)
     assert_alike(frame.color, read_picture("out/part.001.png"), share=0.9)
