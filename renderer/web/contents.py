@@ -14,6 +14,7 @@ from renderer.gpu.programs import BLOCK_BINDINGS, FULLSCREEN, ProgramSource
 from renderer.methods.raster.canvas import Canvas, canvas_for
 from renderer.methods.raster.draw import MOST_ROUNDS, DrawOptions, SceneDraws
 from renderer.methods.raster.draws import scene_draws
+from renderer.methods.raster.marks import carried_widths
 from renderer.methods.raster.passes import PASSES, overlays
 from renderer.methods.raster.passes.background import sky_program
 from renderer.methods.raster.passes.behind_glass import glass_canvas
@@ -73,6 +74,7 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
             "background": inputs.background,
             "backdrop": _backdrop(inputs, pack),
             "widestEdge": inputs.widest_edge,
+            "carriedWidths": {str(n): width for n, width in carried_widths(inputs).items()},
             "isScreenInterpolated": settings.interpolation == "screen",
             "mostRounds": MOST_ROUNDS,
             **_canvas_programs(resources, canvas),

@@ -15,7 +15,11 @@ const int material_number = 0;
 #endif
 
 bool is_front() {
+#if SIDE_BY_NORMAL
+    return facing > -ROUNDING;
+#else
     return TWO_SIDED == 0 || gl_FrontFacing;
+#endif
 }
 
 // The material under its vertex colour and its maps. On a back face, the normal is turned round.

@@ -16,6 +16,7 @@ void main() {
     float angle = 0.25 * PI * float(gl_VertexID % 5);
     vec2 offset = sin(angle) * away + cos(angle) * vec2(-away.y, away.x);
     gl_Position = end + vec4(0.5 * line_width * offset * clip_per_pixel * end.w, 0.0, 0.0);
+    if (is_scaled_away(in_view_from_model)) gl_Position = NOWHERE;
 }
 #else
 uniform vec2 nudge;  // in a supersampled target, a thin line is drawn several times

@@ -18,4 +18,5 @@ void main() {
     if (all(lessThan(abs(center), 1.0 + reach))) gl_Position.xy = clamp(gl_Position.xy, -edge, edge);
     gl_PointSize = point_size;
 #endif
+    if (is_scaled_away(in_view_from_model)) gl_Position = NOWHERE;
 }

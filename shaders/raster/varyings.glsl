@@ -42,6 +42,9 @@ flat VARYING uvec4 material_texels[VARYING_TEXELS];
 flat VARYING int material_number;
 #endif
 
+#if SIDE_BY_NORMAL
+SMOOTH VARYING float facing;  // n.v
+#endif
 #if MIRROR_OR_GLASS
 flat VARYING float view_from_local_scale;
 #endif

@@ -96,26 +96,28 @@ class DrawList:
         *,
         translucent: bool = False,
         steps_back: float = 0,
+        own_steps: Mapping[int, float] = {},
         nudges: Nudges = IN_PLACE,
         region: Array | None = None,
     ) -> None:
         """Draw into the target in use, with these uniforms and textures in every program.
 
-        `steps_back` moves surfaces away by a hair, so that lines on them show. What lies outside
-        `region` may be left out.
+        `steps_back` moves surfaces away by a hair, so that lines on them show. `own_steps` has
+        more for some batches. What lies outside `region` may be left out.
         """
         calls, last_facing, last_program, last_uniforms = self.calls[translucent], None, None, None
         shown = [
-            (call, call.facings[is_outside], instances)
+            (call, call.facings[is_outside], instances, max(steps_back, own_steps.get(number, 0)))
             for number, instances, is_outside in self._visible
             if (call := calls.get(number))
         ]
         # Backs come after all fronts, which hide most of them.
-        fronts = [(call, facings[0], count) for call, facings, count in shown]
-        backs = [(call, facings[1], count) for call, facings, count in shown if facings[1:]]
-        for call, facing, instances in fronts + backs:
-            if facing != last_facing:
-                _face(self.device.gl, last_facing := facing, steps_back, blends=translucent)
+        fronts = [(call, facings[0], n, steps) for call, facings, n, steps in shown]
+        backs = [(call, facings[1], n, steps) for call, facings, n, steps in shown if facings[1:]]
+        for call, facing, instances, steps in fronts + backs:
+            if (facing, steps) != last_facing:
+                last_facing = facing, steps
+                _face(self.device.gl, facing, steps, blends=translucent)
             if call.program is not last_program:
                 (last_program := call.program).offer(shared)
             if call.uniforms != last_uniforms:

@@ -165,9 +165,8 @@ def _program(
         "MATERIAL_PER_INSTANCE": len(records) > 1,
     }
     fragment_stages = f"raster/{fragment}.frag", *options.last_stages
-    return ProgramSource(
-        (f"raster/{stage}.vert",), fragment_stages, defines, _models(shaded, records)
-    )
+    vertex_stages = f"raster/{stage}.vert", *["raster/sides.vert"] * defines["SIDE_BY_NORMAL"]
+    return ProgramSource(vertex_stages, fragment_stages, defines, _models(shaded, records))
 
 
 def _surface_defines(
@@ -177,6 +176,7 @@ def _surface_defines(
     maps, is_color = dict(_maps(shaded, options)), options.purpose == "color"
     is_impostor = batch.is_sphere and suits_impostors(batch, shaded)
     has_sides = kind == TRIANGLE and not is_impostor and key.sides != "through"
+    is_sided_by_normal = kind != TRIANGLE and mesh.normals is not None and key.sides != "through"
     writes_uvs = bool(shared["WRITES_UV"] and mesh.uvs and not is_impostor)
     is_bare_cloud = kind == POINT and mesh.normals is None and key.shading != "unlit"
     takes_occlusion = shaded.is_lit and kind == TRIANGLE and key.alpha_mode != "blend"
@@ -190,7 +190,8 @@ def _surface_defines(
         "OCCLUDED": options.is_occluded and takes_occlusion,
         "SHOWS_RELIEF": options.shows_relief and is_bare_cloud,
         # The material:
-        "TWO_SIDED": has_sides and key.hidden_side != "back",
+        "TWO_SIDED": (has_sides and key.hidden_side != "back") or is_sided_by_normal,
+        "SIDE_BY_NORMAL": is_sided_by_normal,
         "LIT_THROUGH": key.sides == "through",
         "ALPHA_MASK": key.alpha_mode == "mask",
         "ALPHA_BLEND": key.alpha_mode == "blend",

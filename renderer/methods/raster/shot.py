@@ -13,6 +13,7 @@ from renderer.methods.raster.canvas import Canvas
 from renderer.methods.raster.draw import Defines, DrawOptions, Purpose, SceneDraws
 from renderer.methods.raster.draw_list import DrawList, SceneLists
 from renderer.methods.raster.draws import scene_draws
+from renderer.methods.raster.marks import carried_widths
 from renderer.methods.raster.tables import Tables
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.objects.posed_scene import Batching
@@ -59,6 +60,14 @@ class Shot:
         for each in self.passes:
             if each.is_needed(self):
                 each.draw(self)
+
+    def steps_behind(self, width: float) -> float:
+        """A surface steps back by its slope over half the width of the lines that lie on it."""
+        return self.canvas.grid * (width + 1) / 2 if width else 0
+
+    def own_steps(self) -> dict[int, float]:
+        widths = carried_widths(self.inputs)
+        return {number: self.steps_behind(width) for number, width in widths.items()}
 
     def options(self, purpose: Purpose, defines: Defines = ()) -> DrawOptions:
         profile, canvas = self.device.profile, self.canvas

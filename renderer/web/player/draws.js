@@ -17,8 +17,9 @@ export class Draws {
   }
 
   /**
-   * `pass` may have `defines`, `uniforms` and `textures` for all programs, `stepsBack` to move
-   * surfaces behind their lines, `nudges` at which to draw each line, and the screen's `density`.
+   * `pass` may have `defines`, `uniforms` and `textures` for all programs, `stepsBack` and
+   * `ownSteps` to move surfaces behind their lines, `nudges` at which to draw each line, and the
+   * screen's `density`.
    */
   run(list, pass = {}, { translucent = false } = {}) {
     const { tables } = this.gpu;
@@ -30,7 +31,8 @@ export class Draws {
         const draw = byBatch.get(batch);
         const facing = draw && tables.facings[draw.facings][Number(isClear)][side];
         if (facing) {
-          this.face(facing, pass.stepsBack ?? 0, translucent);
+          const steps = Math.max(pass.stepsBack ?? 0, pass.ownSteps?.(batch) ?? 0);
+          this.face(facing, steps, translucent);
           this.draw(draw, count, pass);
         }
       }

@@ -17,6 +17,9 @@ const UV_FROM_CLIP = [
   [0, 0, 0, 1],
 ];
 
+/** A surface steps back by its slope over half the width of the lines that lie on it. */
+const stepsBehind = (width, grid) => width && (grid * (width + 1)) / 2;
+
 export class Picture {
   constructor(gpu, instances) {
     const { gl } = gpu;
@@ -147,9 +150,11 @@ export class Picture {
   }
 
   /** What `Draws.run` takes, for the colour pass. */
-  colorPass({ mode, density, hasShadows, target, made, ...shot }) {
+  colorPass({ mode, density, grid, hasShadows, target, made, ...shot }) {
+    const { carriedWidths } = this.scene.canvas;
     return {
       density,
+      ownSteps: (batch) => stepsBehind(density * (carriedWidths[batch] ?? 0), grid),
       uniforms: { ...shot.uniforms, target_size: target.size },
       textures: { ...shot.textures, ...made.textures },
       defines: {
@@ -163,10 +168,9 @@ export class Picture {
 
   drawOpaque(shot) {
     const { mode, density, grid, nudges } = shot;
-    // Surfaces step back by their slope over half the width of the lines that lie on them.
     const wireframe = Number(mode.overlays.has("wireframe"));
     const widest = Math.max(density * this.scene.canvas.widestEdge, wireframe);
-    const stepsBack = widest && (grid * (widest + 1)) / 2;
+    const stepsBack = stepsBehind(widest, grid);
     this.place(shot);
     this.draws.run(shot.surfaces, { ...this.colorPass(shot), stepsBack, nudges });
   }

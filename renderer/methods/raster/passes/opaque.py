@@ -37,10 +37,10 @@ def draw(shot: Shot) -> None:
         shared["screen_shading"] = device.write_texture("screen shading", texels)
         shared["pixels_per_fragment"] = 1 / (grid * step)
 
-    # Surfaces step back by their slope over half the width of the lines that lie on them.
-    widest = max(inputs.widest_edge, "wireframe" in settings.overlay)
-    steps_back = grid * (widest + 1) / 2 if widest else 0
-    shot.placed(draws).run(shared, steps_back=steps_back, nudges=shot.canvas.nudges)
+    steps_back = shot.steps_behind(max(inputs.widest_edge, "wireframe" in settings.overlay))
+    shot.placed(draws).run(
+        shared, steps_back=steps_back, own_steps=shot.own_steps(), nudges=shot.canvas.nudges
+    )
 
 
 def color_defines(inputs: FrameInputs, lights: LightTable, canvas: Canvas) -> Defines:

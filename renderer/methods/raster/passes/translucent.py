@@ -46,6 +46,7 @@ def draw(shot: Shot) -> None:
     device, gl, target, shared = shot.device, shot.device.gl, shot.target, shot.shared
     find, shade = shot.placed(shot.draw_list(shot.options("peel"))), shot.surfaces
     assert shade
+    own_steps = shot.own_steps()
     in_tile = touched_part(shot.inputs, shot.tile, shot.inputs.posed.batching.translucent_rows)
     x, y, width, height = (math.ceil(shot.canvas.grid * each) for each in in_tile)
     part = touched = x, y, width, height
@@ -58,13 +59,13 @@ def draw(shot: Shot) -> None:
         _begin(left, part, _NOTHING_LEFT)
         shared["layers_left"] = left_before.color_attachments[0]
         gl.blend_func, gl.blend_equation = _ADD, (moderngl.MAX, moderngl.FUNC_ADD)
-        find.run(shared, translucent=True, region=region)
+        find.run(shared, translucent=True, own_steps=own_steps, region=region)
         gl.blend_equation = moderngl.FUNC_ADD, moderngl.FUNC_ADD
 
         shared["layers_left"] = left.color_attachments[0]
         most = _most_layers(device, left, part)
         _begin(peeling.near_and_far, part, (0, 0, 0, 0))
-        shade.run(shared, translucent=True, region=region)
+        shade.run(shared, translucent=True, own_steps=own_steps, region=region)
         near, far = peeling.near_and_far.color_attachments
         _blend(device, near, peeling.front, part, _UNDER)
         _blend(device, far, target.framebuffer, part, _OVER)
