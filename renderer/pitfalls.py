@@ -67,15 +67,13 @@ def _shuts_in(inputs: FrameInputs, batch: Batch, row: int, world_point: Array) -
     posed, flat, mesh = inputs.posed, inputs.posed.flat, batch.surface.mesh
     instance = posed.batching.order[row]
     material = flat.materials[flat.instance_materials[instance]]
-    is_traced_through = inputs.settings.method in ("raytrace", "photon")
-    passes_glass = material.transmission and (is_traced_through or material.layers.thickness == 0)
     if (
         batch.part[1] != TRIANGLE
         or not flat.casts_shadow[flat.instance_nodes[instance]]
         or batch.key.alpha_mode != "opaque"
         or batch.key.sides == "through"
         or material.medium
-        or passes_glass
+        or material.transmission
     ):
         return False
     corners = transform_points(posed.world_from_local[row], mesh.local_positions)
@@ -85,7 +83,9 @@ def _shuts_in(inputs: FrameInputs, batch: Batch, row: int, world_point: Array) -
     )
     # The camera looks straight into a room whose walls are drawn only from the inside.
     is_cut_away = batch.key.sides == "front" and (around_light < 0) != batch.mirrored
-    return abs(abs(around_light - around_eye) - 1) < 0.005 and not is_cut_away
+    # Only a closed surface winds a whole number of times round a point.
+    is_closed = all(abs(each - round(each)) < 1e-6 for each in (around_light, around_eye))
+    return is_closed and abs(round(around_light - around_eye)) == 1 and not is_cut_away
 
 
 def _winding_number(mesh: PolyMesh, part: tuple[int, int], positions: Array) -> float:

@@ -84,6 +84,7 @@ def blocks(linear, side):
     return linear[..., :3].reshape(height // side, side, width // side, side, 3).mean(axis=(1, 3))
 
 
+@pytest.mark.filterwarnings("ignore:radiosity draws metals")
 @pytest.mark.parametrize(("seed", "method"), list(enumerate(METHODS)))
 def test_a_scene_said_in_other_ways(gpu, seed, method):
     keys = {"method": method, "outputs": ["color", "linear", "depth", "normal", "id"]}

@@ -72,6 +72,7 @@ def shape(random, place, beyond_opengl):
     keys["material"] |= {"back": material(random)} if sides == "back" else {"sides": sides}
     if random.random() < 0.3:
         keys["mesh"]["colors"] = random.uniform(0, 1, keys["mesh"]["vertices"].shape)
+        keys["mesh"]["color_space"] = "linear"
         if not beyond_opengl:  # There, one colour stands for both terms on both sides.
             color = dict.fromkeys(["ambient", "diffuse"], keys["material"]["diffuse"])
             keys["material"].update(color)

@@ -114,5 +114,6 @@ def preview(output: str, array: Array) -> Array:
     elif output == "uv":
         shown, levels = array.any(axis=2), np.dstack([array % 1, np.zeros(array.shape[:2])])
     else:
-        shown, levels = array.any(axis=2), (array + 1) / 2 if output == "normal" else array
+        shown = array.any(axis=2)
+        levels = (array + 1) / 2 if output == "normal" else np.nan_to_num(array)
     return np.asarray(np.rint(255 * np.dstack([levels, shown]).clip(0, 1)), np.uint8)

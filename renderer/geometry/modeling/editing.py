@@ -89,12 +89,12 @@ def face_channel(mesh: PolyMesh, faces: Array) -> Array:
 
 
 def corner_weights(mesh: PolyMesh) -> Attribute:
-    """Barycentric coordinates. A face with more than three corners has none, and gets zeros."""
+    """Barycentric coordinates. A face with more than three corners has none, and gets NaN."""
     if mesh.source_weights is not None:
         return mesh.source_weights
     places = np.arange(len(mesh.corners)) - mesh.face_starts.repeat(mesh.face_sizes)
     places[(mesh.face_sizes > TRIANGLE).repeat(mesh.face_sizes)] = TRIANGLE
-    return Attribute(np.eye(4, 3), places)
+    return Attribute(np.vstack([np.eye(3), np.full(3, np.nan)]), places)
 
 
 def with_provenance(mesh: PolyMesh) -> PolyMesh:
