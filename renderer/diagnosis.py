@@ -97,7 +97,7 @@ def _is_decorated(inputs: FrameInputs) -> bool:
 
 def _bare(inputs: FrameInputs) -> FrameInputs:
     settings = inputs.settings._with(overlay=inputs.settings._line_overlays)
-    return replace(inputs, settings=settings, backdrop=None)
+    return replace(inputs, settings=settings, backdrop=None, texts=())
 
 
 def _state(inputs: FrameInputs) -> tuple[object, ...]:
@@ -116,7 +116,9 @@ def _nan_complaint(device: Device, inputs: FrameInputs, code: UserCode) -> str |
     settings = inputs.settings._with(antialias=1, shadows=False, overlay=())
     if not isinstance(code, UserProgram):
         settings = settings._with(shading="unlit" if settings.shading == "unlit" else "phong")
-    plain = replace(inputs, settings=settings, backdrop=None, screen_shading=None, underlay=None)
+    plain = replace(
+        inputs, settings=settings, backdrop=None, screen_shading=None, underlay=None, texts=()
+    )
     linear = rasterized(device, plain, ["linear"])["linear"][..., :3]
     if not (is_bad := ~np.isfinite(linear).all(axis=2)).any():
         return None

@@ -19,4 +19,7 @@ objects:
     position: [1.15, 0, 0]
     material: paint
     mesh: {vertices: *corners, normals: *normals, faces: [[0, 1, 3], [1, 2, 3]]}
+texts:
+  - {text: Rising diagonal, position: [-1.15, -1.1, 0]}
+  - {text: Falling diagonal, position: [1.15, -1.1, 0]}
 render: {size: [600, 300], shading: gouraud, color_space: raw}

@@ -19,4 +19,8 @@ objects:
       - {shape: sphere, radius: 0.62, position: [0, 0.62, 0], material: ball}
   - {name: point, children: *bay}
   - {name: spot, position: [3.2, 0, 0], children: *bay}
+texts:
+  - {text: Directional, position: [-3.2, -0.3, 1.5]}
+  - {text: Point, position: [0, -0.3, 1.5]}
+  - {text: Spot, position: [3.2, -0.3, 1.5]}
 render: {size: [1100, 440]}

@@ -10,4 +10,7 @@ materials:
 objects:
   - {name: gouraud, shape: plane, size: 2, rotation: [90, 0, 0], position: [-1.15, 0, 0], shading: gouraud, material: gloss}
   - {name: phong, shape: plane, size: 2, rotation: [90, 0, 0], position: [1.15, 0, 0], shading: phong, material: gloss}
+texts:
+  - {shading_of: gouraud, position: [-1.15, -1.1, 0]}
+  - {shading_of: phong, position: [1.15, -1.1, 0]}
 render: {size: [600, 300]}

@@ -19,4 +19,9 @@ objects:
   - {name: gouraud, shading: gouraud, material: phong, position: [-1.2, 0, 0], children: *pair}
   - {name: phong, shading: phong, material: phong, position: [1.2, 0, 0], children: *pair}
   - {name: blinn-phong, shading: phong, material: blinn, position: [3.6, 0, 0], children: *pair}
+texts:
+  - {shading_of: flat, position: [-3.6, -2.05, 0]}
+  - {shading_of: gouraud, position: [-1.2, -2.05, 0]}
+  - {shading_of: phong, position: [1.2, -2.05, 0]}
+  - {shading_of: blinn-phong, position: [3.6, -2.05, 0]}
 render: {size: [1000, 480]}

@@ -24,4 +24,7 @@ animate:
     5: [-0.5, 0.87, -1]
     5.5: [-0.87, 0.5, -1]
     6: [-1, 0, -1]
+texts:
+  - {shading_of: gouraud, position: [-1.15, -1.1, 0]}
+  - {shading_of: phong, position: [1.15, -1.1, 0]}
 render: {size: [600, 300]}

@@ -6,4 +6,7 @@ materials:
 objects:
   - {name: coarse, shape: icosphere, subdivisions: 1, position: [-1.15, 0, 0], material: gloss}
   - {name: subdivided, shape: icosphere, subdivisions: 1, subdivide: 3, radius: 1.08, position: [1.15, 0, 0], material: gloss}
+texts:
+  - {text: 80 triangles, position: [-1.15, -1.1, 0]}
+  - {text: Subdivided, position: [1.15, -1.1, 0]}
 render: {size: [600, 300]}

@@ -9,4 +9,8 @@ objects:
   - {shape: cylinder, radius: 0.5, height: 1.5, position: [-1.9, 0.752, 0], material: wax}
   - {shape: box, size: [1.2, 1.4, 0.3], position: [-0.1, 0.702, 0], rotation: [0, 25, 0], material: marble}
   - {shape: torus, radius: 0.55, tube: 0.2, position: [1.8, 0.752, 0], rotation: [90, -20, 0], material: skin}
+texts:
+  - {text: Wax, position: [-1.65, -0.15, 1]}
+  - {text: Marble, position: [-0.1, -0.15, 1]}
+  - {text: Skin, position: [1.6, -0.15, 1]}
 render: {size: [600, 280], method: pathtrace}

@@ -19,4 +19,7 @@ objects:
     position: [1.15, 0, 0]
     material: paint
     mesh: {vertices: *points, faces: [[6, 4, 5, 0, 1], [6, 1, 2, 7], [6, 7, 3, 4]]}
+texts:
+  - {text: A T-junction, position: [-1.15, -1.1, 0]}
+  - {text: A shared corner, position: [1.15, -1.1, 0]}
 render: {size: [600, 300], shading: gouraud}

@@ -9,4 +9,7 @@ materials:
 objects:
   - {name: wrong, mesh: ../assets/wrong-normals.obj, position: [-1.15, 0, 0], material: gloss}
   - {name: right, shape: sphere, segments: [40, 20], scale: [1, 0.33333, 1], position: [1.15, 0, 0], material: gloss}
+texts:
+  - {text: Normals squashed too, position: [-1.15, -0.72, 0]}
+  - {text: Inverse transpose, position: [1.15, -0.72, 0]}
 render: {size: [600, 200]}

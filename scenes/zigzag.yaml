@@ -19,4 +19,7 @@ objects:
       ]
       faces: [[0, 1, 10, 9], [1, 2, 11, 10], [2, 3, 12, 11], [3, 4, 13, 12], [4, 5, 14, 13], [5, 6, 15, 14], [6, 7, 16, 15], [7, 8, 17, 16]]
   - {name: split, normals: auto, position: [1.15, 0, 0], material: paint, scale: *size, mesh: *zigzag}
+texts:
+  - {text: Averaged normals, position: [-1.15, -1.15, 0]}
+  - {text: Split normals, position: [1.15, -1.15, 0]}
 render: {size: [600, 300]}

@@ -1,5 +1,6 @@
 """Everything that one picture depends on, worked out from a scene."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
@@ -14,6 +15,7 @@ from renderer.prepared.cache import framed_scene, lighting_of, posed_scene, scen
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.draw_shading import ShadingChoices
 from renderer.prepared.figures.colorbars import colorbar_margin
+from renderer.prepared.figures.labels import Label, labels_in
 from renderer.prepared.lights import Lighting, rig_environment
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.parents import attached_camera, attached_lights
@@ -25,6 +27,7 @@ from renderer.scene.lights import Light
 from renderer.scene.records.mistakes import Mistakes, mistakes_in
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
+from renderer.scene.texts import Text
 from renderer.scene.textures import Image
 
 CameraLike = Camera | Calibration | Mapping[str, Any]
@@ -76,6 +79,7 @@ class FrameInputs:
     """The rasteriser's surfaces then only hide points and lines."""
     is_cut_out: bool = False
     """The rasteriser then draws the objects over nothing. Only glass sees what is behind them."""
+    texts: tuple[Text, ...] = ()
     colors_are_light: bool = False
     """The vertex colours are radiosity's solution, which a user's `material` must not replace."""
     program_keeps_vertices: bool = False
@@ -159,7 +163,13 @@ class FrameInputs:
     @property
     def has_page_overlays(self) -> bool:
         """Those that go on the finished picture."""
-        return not {"outline", "colorbar", "axes"}.isdisjoint(self.settings.overlay)
+        is_asked_for = not {"outline", "colorbar", "axes"}.isdisjoint(self.settings.overlay)
+        return is_asked_for or bool(self.texts)
+
+    @property
+    def labels(self) -> list[Label]:
+        choices = self.choices if self.settings.method == "raster" else self.traced_choices
+        return list(labels_in(self.texts, self.posed.flat, choices, self.view))
 
     @property
     def traces_area_shadows(self) -> bool:
@@ -268,6 +278,7 @@ def frame_inputs(
         backdrop,
         ground_plane(scene.ground, framed, has_style=has_style) if has_ground else None,
         calibrated_size,
+        texts=tuple(map(copy.copy, scene.texts)),
     )
 
 

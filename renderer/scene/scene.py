@@ -27,6 +27,7 @@ from renderer.scene.records.keys import Key, Keys, Parser, key, keyword
 from renderer.scene.records.mistakes import Mistakes, mistakes_in, shown
 from renderer.scene.records.record import Record, Topic
 from renderer.scene.settings import Settings
+from renderer.scene.texts import TextsKey
 from renderer.scene.textures import Image
 from renderer.scene.world import Axis, Unit, World
 
@@ -92,6 +93,7 @@ class Scene(Record):
     lights: Lights = key(None, "Left out: a rig that follows the camera. []: no lights.")
     materials: Materials = key({}, "Materials by name.")
     objects: Objects = key([], "What is drawn.")
+    texts: TextsKey = key([], "Labels at points of the world.")
     ground: GroundKey = key(None, "true, or the keys of a floor that shows only shadows.")
     animate: AnimateKey = key(None, "For a key's path, as --set spells it, its values at times.")
     render: SettingsKey = key({}, "How the picture is made.")

@@ -88,7 +88,7 @@ def explain(
 
 def _drawn(gpu: Renderer, scene: Scene, inputs: FrameInputs, **changes: Any) -> Array:
     """The GPU's picture, without overlays and with other settings."""
-    bare = replace(inputs, settings=inputs.settings._with(overlay=(), **changes))
+    bare = replace(inputs, settings=inputs.settings._with(overlay=(), **changes), texts=())
     return gpu._frame(scene, bare, ("color",)).color
 
 

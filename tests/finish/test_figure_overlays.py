@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from matplotlib import colormaps
 
+import renderer
 from renderer import Mesh, Object, RendererWarning, Scene
 from renderer.prepared.cache import posed_scene
 from renderer.prepared.figures.colorbars import color_scales, colorbar_margin, round_ticks
+from renderer.prepared.frame_inputs import frame_inputs
 
 FRONT = {"projection": "orthographic", "height": 4, "position": [0, 0, 9], "target": [0, 0, 0]}
 WHITE = {"color": 1, "shading": "unlit"}
@@ -108,3 +110,29 @@ def test_a_batch_has_them_and_only_in_colour(gpu, method):
     bare = gpu.render(measured(), camera=cameras[1], **keys)
     assert np.array_equal(batch[1].color, one.color) and not np.array_equal(one.color, bare.color)
     assert np.array_equal(one.linear, bare.linear) and np.array_equal(one.depth, bare.depth)
+
+
+def test_a_text_is_centred_on_its_point_and_changes_nothing_else(gpu):
+    point, keys = (0.4, 0.3, -0.4), {"size": (160, 120), "outputs": ["color", "depth"]}
+    bare = gpu.render({"objects": [{"shape": "box"}]}, **keys)
+    texts = [{"text": "HH $x$", "position": point, "color": "lime"}]
+    texts += [{"text": "behind", "position": (50, 50, 90)}]
+    for method in ("raster", "raytrace"):
+        frame = gpu.render({"objects": [{"shape": "box"}], "texts": texts}, method=method, **keys)
+        rows, columns = np.nonzero(frame.color[..., 1] > frame.color[..., 2].astype(int) + 60)
+        middle = (columns.min() + columns.max()) / 2, (rows.min() + rows.max()) / 2
+        assert np.allclose(middle, frame.camera.project(point)[:2], atol=1.5)
+    frame = gpu.render({"objects": [{"shape": "box"}], "texts": texts}, **keys)
+    assert np.array_equal(frame.depth, bare.depth)
+    assert 30 < (frame.color != bare.color).any(axis=2).sum() < 300
+
+
+def test_a_label_says_how_its_object_is_shaded():
+    scene = renderer.load("modes")
+    names = [label.text for label in frame_inputs(scene, None, {}).labels]
+    assert names == ["Flat", "Gouraud", "Phong", "Blinn-Phong"]
+    scene.objects[0].shading = "unlit"
+    assert frame_inputs(scene, None, {}).labels[0].text == "Unlit"
+    scene.texts[0].shading_of = "flatt"
+    with pytest.raises(renderer.SceneError, match='no object "flatt"'):
+        renderer.render(scene, size=8)

@@ -1,10 +1,11 @@
-"""What is drawn over the finished picture: outlines, colour bars and the axes."""
+"""What is drawn over the finished picture: outlines, colour bars, the axes and texts."""
 
 import numpy as np
 
 from renderer.finish.overlays.axes import axes_drawing, axes_side
 from renderer.finish.overlays.colorbar import colorbar_drawings
 from renderer.finish.overlays.ink import Drawing
+from renderer.finish.overlays.labels import label_drawing
 from renderer.finish.overlays.outline import DrawData, outline_drawing
 from renderer.finish.tiles import Drawn, filtered
 from renderer.gpu.device import Device
@@ -19,6 +20,7 @@ def drawings_for(inputs: FrameInputs, draw_data: DrawData) -> list[Drawing]:
         *([outline_drawing(inputs, draw_data)] if "outline" in wanted else ()),
         *(colorbar_drawings(inputs.posed.flat, inputs.size) if "colorbar" in wanted else ()),
         *([axes_drawing(inputs.view)] if "axes" in wanted else ()),
+        *(label_drawing(label, inputs.size) for label in inputs.labels if label.text.strip()),
     ]
 
 

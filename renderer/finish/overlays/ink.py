@@ -56,7 +56,7 @@ def fitted_line(text: str, size: int, room: int) -> Image.Image:
     whole = " ".join(text.split())
     whole = "".join(each for each in whole if unicodedata.category(each) not in ("Cc", "Cs"))
     line, least = whole[:_LONGEST_TEXT], max(round(0.7 * size), 8)
-    _warn_of_missing_glyphs(line)
+    warn_of_missing_glyphs(line, "a colour bar's title")
     while size > least and font(size).getlength(line) > room:
         size -= 1 + size // 32
     while len(line) > 1 and font(size).getlength(line) > room:
@@ -68,7 +68,7 @@ def fitted_line(text: str, size: int, room: int) -> Image.Image:
     return mask
 
 
-def _warn_of_missing_glyphs(text: str) -> None:
+def warn_of_missing_glyphs(text: str, whose: str) -> None:
     def shape_of(character: str) -> bytes:
         mask = Image.new("L", (24, 24))
         ImageDraw.Draw(mask).text((2, 2), character, 255, font(16))
@@ -77,4 +77,4 @@ def _warn_of_missing_glyphs(text: str) -> None:
     box = shape_of("\uffff")
     if missing := [each for each in dict.fromkeys(text) if shape_of(each) == box]:
         some = ", ".join(map(ascii, missing[:5]))
-        warn(f"a colour bar's title has characters that its font lacks, and shows as boxes: {some}")
+        warn(f"{whose} has characters that its font lacks, and shows as boxes: {some}")

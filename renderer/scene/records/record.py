@@ -18,7 +18,7 @@ from renderer.scene.records.foreign_words import hint_for, our_word
 from renderer.scene.records.keys import ShowsKeys, tidier_of
 from renderer.scene.records.mistakes import Mistake, Mistakes, blaming, mistake, mistakes_in, shown
 
-Topic = Literal["objects", "poses", "materials", "lights"]
+Topic = Literal["objects", "poses", "materials", "lights", "texts"]
 """What an edit changes. "objects" is geometry: what is drawn, and with which material."""
 Watches = set[weakref.ref["Watch"]]
 T = TypeVar("T")

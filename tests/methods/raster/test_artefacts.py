@@ -34,7 +34,7 @@ def test_missed_highlight(halves):
 
 def test_silhouette(gpu):
     scene = renderer.load("silhouette")
-    scene.background = "transparent"
+    scene.background, scene.texts = "transparent", []
     wobbles = []
     for half in np.hsplit(gpu.render(scene).color[..., 3], 2):
         outline = np.argwhere((half > 0) & (half < 255))
