@@ -4,6 +4,7 @@ from renderer.camera_files import load_cameras, save_cameras
 from renderer.errors import ContextError, RendererError, RendererWarning, SceneError
 from renderer.formats.pictures.animations import save_video
 from renderer.frame import Frame, FrameBatch
+from renderer.grading.grader import grade
 from renderer.headless import Renderer, load, render
 from renderer.prepared.calibration import Calibration
 from renderer.scene.camera import Camera
@@ -37,6 +38,7 @@ __all__ = [
     "calibrate",
     "explain",
     "export",
+    "grade",
     "load",
     "load_cameras",
     "orbit_views",

@@ -24,6 +24,7 @@ COMMANDS = {
     "export": "Write one web page that shows a scene, with our own shaders.",
     "compare": "Make a labelled sheet: the four shading modes, or any keys that you vary.",
     "explain": "Say why a pixel has its colour.",
+    "grade": "Say what is wrong with a Gouraud or Phong program of your own.",
     "brdf": "Plot a material's reflection lobes, sampled from the shader.",
     "diff": "Measure how two pictures differ, and draw a heat map.",
     "info": "Say what was read.",

@@ -5,7 +5,7 @@ from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 from weakref import WeakKeyDictionary
 
 import moderngl
@@ -79,7 +79,7 @@ class Device:
         gl.clear_errors()
 
     @classmethod
-    def open(cls, backend: str, device: int | None) -> "Device":
+    def open(cls, backend: str, device: int | None) -> Self:
         refuse_forked_child()
         while abandoned:
             abandoned.pop()._release()
