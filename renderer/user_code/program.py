@@ -31,7 +31,7 @@ _UNIFORMS_BY_TYPE = {
 UNIFORMS = {name: (kind,) for kind, names in _UNIFORMS_BY_TYPE.items() for name in names.split()}
 """shaders/raster/program.glsl fills these."""
 
-_OLD_WORDS = {
+OLD_WORDS = {
     "attribute": "Write `in`",
     "varying": "Write `out` in the vertex shader, and `in` in the fragment shader",
     "texture2D": "Write `texture`",
@@ -45,8 +45,9 @@ _OLD_WORDS = {
     "gl_LightSource": "Declare light_position, light_diffuse and so on, as arrays of 8",
     "gl_FrontMaterial": "Declare material_diffuse, material_specular and so on",
 }
-_OLD_INPUT = re.compile(r"gl_(Vertex|Normal|Color|MultiTexCoord\d|\w+Matrix|LightModel)")
-_SYNONYMS = {
+OLD_INPUT = re.compile(r"gl_(Vertex|Normal|Color|MultiTexCoord\d|\w+Matrix|LightModel)")
+PREFIX = re.compile(r"^(gl_|in_|[auvi]_|(in|[auvi])(?=[A-Z]))")
+SYNONYMS = {
     "position": "vertex pos vertexposition vertpos vertexpos",
     "normal": "vertexnormal norm nor",
     "uv": "texcoord texcoords texturecoord texturecoords multitexcoord0 texcoord0 st",
@@ -68,7 +69,7 @@ _SYNONYMS = {
     "time": "seconds",
 }
 """What WebGL's tutorials, three.js and old GLSL call them, as `_stem` spells that."""
-_ADVICE = {
+ADVICE = {
     "mvp mvpmatrix modelviewprojection modelviewprojectionmatrix": "Use `projection * model_view`.",
     "viewpos camerapos cameraposition eyepos eyeposition": "In view space the eye is at 0.",
 }
@@ -143,9 +144,9 @@ def input_meant_by(word: str, among: Collection[str] = (*ATTRIBUTES, *UNIFORMS))
     import difflib
 
     stems = {name.replace("_", ""): name for name in among}
-    stems |= {each: name for name in stems.values() for each in _SYNONYMS.get(name, "").split()}
+    stems |= {each: name for name in stems.values() for each in SYNONYMS.get(name, "").split()}
     plain = word.replace("_", "").lower()
-    for words, advice in _ADVICE.items() if "projection" in among else ():
+    for words, advice in ADVICE.items() if "projection" in among else ():
         if {plain, _stem(word)} & set(words.split()):
             return advice
     nearest = difflib.get_close_matches(_stem(word), stems, n=1, cutoff=0.8)
@@ -155,14 +156,14 @@ def input_meant_by(word: str, among: Collection[str] = (*ATTRIBUTES, *UNIFORMS))
 
 def _stem(word: str) -> str:
     """Without a prefix such as gl_, u_, in_, or the a of aPos, and without case or underscores."""
-    return re.sub(r"^(gl_|in_|[auvi]_|(in|[auvi])(?=[A-Z]))", "", word).replace("_", "").lower()
+    return PREFIX.sub("", word).replace("_", "").lower()
 
 
 def _check_words(stage: UserShader) -> None:
     for word in re.finditer(r"(?<![.\w])\w+", stage.bare):
-        if word[0] in _OLD_WORDS:
-            hint: str | None = f"{_OLD_WORDS[word[0]]}."
-        elif _OLD_INPUT.fullmatch(word[0]):
+        if word[0] in OLD_WORDS:
+            hint: str | None = f"{OLD_WORDS[word[0]]}."
+        elif OLD_INPUT.fullmatch(word[0]):
             hint = input_meant_by(word[0])
         else:
             continue

@@ -20,6 +20,8 @@ DECLARATION = re.compile(
 )
 """Its groups are the interpolation, the storage, the type, its brackets, and the variables."""
 VARIABLE = re.compile(r"\s*(\w+)\s*(\[[^\]]*\])?\s*(?:=([\s\S]*))?")
+REFLECTION = re.compile(r"\breflection\s*\(")
+MATERIAL = re.compile(r"\bMaterial\s+material\s*\(\s*(\w+\s+)*Material\b")
 
 
 class Variable(NamedTuple):
@@ -70,11 +72,11 @@ class UserShader(NamedTuple):
 
     @property
     def has_reflection(self) -> bool:
-        return re.search(r"\breflection\s*\(", self.bare) is not None
+        return REFLECTION.search(self.bare) is not None
 
     @property
     def has_material(self) -> bool:
-        return re.search(r"\bMaterial\s+material\s*\(\s*(\w+\s+)*Material\b", self.bare) is not None
+        return MATERIAL.search(self.bare) is not None
 
     def line_of(self, offset: int) -> int:
         return self.code.count("\n", 0, offset) + 1

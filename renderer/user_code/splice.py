@@ -14,7 +14,7 @@ from renderer.user_code.source import VERSION, Declaration, UserShader, outermos
 from renderer.user_code.uniforms import UserCode, offered_to, uniforms_of
 
 RENAMED = "renamed_"
-_OFFERED = {"phong", "blinn_phong", "ggx", "fresnel"}
+OFFERED_FUNCTIONS = {"phong", "blinn_phong", "ggx", "fresnel"}
 """The functions that the docs offer to a reflection shader, which may overload them."""
 UPRIGHT = {"dFdy": "upright_dFdy", "gl_FragCoord": "upright_frag_coord()"}
 """We draw upside down and in tiles, which a program must not notice."""
@@ -70,7 +70,7 @@ def spliced(stage: UserShader, code: UserCode, our_names: Collection[str]) -> Sp
 def _new_names(stage: UserShader, code: UserCode, ours: set[str]) -> dict[str, str]:
     if isinstance(code, UserProgram):
         return {name: RENAMED + name for name in ours} | UPRIGHT | {"main": "user_main"}
-    shared = global_names(stage.bare) & ours - _OFFERED
+    shared = global_names(stage.bare) & ours - OFFERED_FUNCTIONS
     renamed = {name: RENAMED + name for name in shared} | {"reflection": "users_reflection"}
     return renamed | ({"material": "users_material"} if stage.has_material else {})
 

@@ -13,9 +13,9 @@ UserCode = UserShader | UserProgram
 Value = bool | float | tuple[float, ...]
 MOST_UNIFORMS = 24
 """A float has a bit for each, which says whether it has been given a value."""
-_TYPE = re.compile(r"float|u?int|bool|[iub]?vec([234])")
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_RANGE = re.compile(rf"//\s*({_NUMBER})\s+to\s+({_NUMBER})")
+SETTABLE_TYPE = re.compile(r"float|u?int|bool|[iub]?vec([234])")
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+RANGE = re.compile(rf"//\s*({NUMBER})\s+to\s+({NUMBER})")
 
 
 class Uniform(NamedTuple):
@@ -58,7 +58,7 @@ def uniforms_of(code: UserCode) -> tuple[Uniform, ...]:
     """In the order of their rows in the block `Frame`. Both stages may declare the same one."""
     found: dict[str, Uniform] = {}
     for stage, variable in _declared(code):
-        if not (kind := _TYPE.fullmatch(variable.type)):
+        if not (kind := SETTABLE_TYPE.fullmatch(variable.type)):
             continue
         size = int(kind[1] or 1)
         default = _plain_numbers(variable.initializer or "", size)
@@ -77,7 +77,7 @@ def uniforms_of(code: UserCode) -> tuple[Uniform, ...]:
 def _plain_numbers(initializer: str, size: int) -> tuple[float, ...] | None:
     inner = re.sub(r"^\s*\w*vec\d\s*\((.*)\)\s*$", r"\1", initializer, flags=re.DOTALL)
     words = [each.strip().replace("true", "1").replace("false", "0") for each in inner.split(",")]
-    if len(words) not in (1, size) or not all(re.fullmatch(f"{_NUMBER}[fFuU]?", w) for w in words):
+    if len(words) not in (1, size) or not all(re.fullmatch(f"{NUMBER}[fFuU]?", w) for w in words):
         return None
     return tuple(float(word.rstrip("fFuU")) for word in words) * (size // len(words))
 
@@ -86,7 +86,7 @@ def _range(
     stage: UserShader, variable: Variable, default: tuple[float, ...] | None
 ) -> tuple[float, float]:
     """From a comment such as `// 1 to 8`, or else from 0 to 1 or to twice the default."""
-    ends = _RANGE.search(stage.code.split("\n")[variable.line - 1])
+    ends = RANGE.search(stage.code.split("\n")[variable.line - 1])
     if ends and float(ends[1]) != float(ends[2]):
         low, high = sorted(map(float, ends.groups()))
         return low, high
