@@ -9,7 +9,7 @@ import pickle
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,8 +19,10 @@ from typing import IO, Any, NamedTuple
 from renderer.errors import RendererError
 from renderer.formats.termination import unwinding_on_termination
 from renderer.gpu.backends import Backend
+from renderer.gpu.programs import check_as_written
 from renderer.grading.drawing import GradingDevice, Pictures
-from renderer.user_code.program import checked_program
+from renderer.grading.loops import refuse_overruns, with_counted_loops
+from renderer.user_code.program import UserProgram, checked_program
 from renderer.user_code.source import UserShader
 from renderer.user_code.uniforms import complaints_about
 
@@ -82,9 +84,7 @@ def under_way(request: Request) -> Iterator[Trial]:
         if trial.error or len(trial.pictures) == len(request.checks):
             return
         if status is None or time.monotonic() > deadline + _GRACE_SECONDS:
-            trial.error = (
-                f"The program did not finish within {request.timeout:g} s. Does every loop end?"
-            )
+            trial.error = f"The program did not finish within {request.timeout:g} s."
         elif has_context:
             trial.error = (
                 f"The program crashed the driver, with exit status {status}. "
@@ -115,6 +115,19 @@ def _read(answers: IO[bytes], trial: Trial) -> bool:
     return has_any
 
 
+def drawn_by(
+    program: UserProgram, device: GradingDevice, checks: Iterable[str]
+) -> Iterator[tuple[str, Pictures]]:
+    """Each check's pictures. Raises SceneError if the program does not compile or end."""
+    with device.current():
+        check_as_written(device.gl, program)  # So that errors quote the student's own lines.
+    vertex, fragment = with_counted_loops(program)
+    settings = {"shading": "phong", "vertex_shader": vertex, "fragment_shader": fragment}
+    for check in checks:
+        refuse_overruns(pictures := device.pictures(check, settings))
+        yield check, pictures
+
+
 def _serve(request: Request, answers: IO[bytes]) -> None:
     def answer(pictures: Any = (), warnings: Any = (), error: str | None = None) -> None:
         pickle.dump((dict(pictures), list(warnings), error), answers)
@@ -122,14 +135,13 @@ def _serve(request: Request, answers: IO[bytes]) -> None:
 
     # This ends it even if the parent is killed, and while the driver holds Python's lock.
     faulthandler.dump_traceback_later(request.timeout + _GRACE_SECONDS, exit=True)
-    vertex, fragment = request.vertex, request.fragment
-    settings = {"shading": "phong", "vertex_shader": vertex, "fragment_shader": fragment}
     with closing(GradingDevice.open(request.backend, request.device)) as device:
         answer()
         try:
-            answer(warnings=complaints_about(checked_program(vertex, fragment), {}))
-            for check in request.checks:
-                answer(pictures={check: device.pictures(check, settings)})
+            program = checked_program(request.vertex, request.fragment)
+            answer(warnings=complaints_about(program, {}))
+            for drawn in drawn_by(program, device, request.checks):
+                answer(pictures=[drawn])
         except RendererError as error:
             answer(error=str(error))
         except Exception as error:  # Such as MemoryError. The rest of the class is still due.

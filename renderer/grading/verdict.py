@@ -60,8 +60,7 @@ def _hint(check: Check, mode: Mode, wrong: Comparison) -> str:
         )
         return (
             f"{wrong.words}, {symptom}. gl_Position is projection * model_view * "
-            "vec4(position, 1.0), in that order. A discard, or a loop that never ends, "
-            "loses pixels too."
+            "vec4(position, 1.0), in that order. No fragment is to be discarded."
         )
     if count := int((~np.isfinite(wrong.theirs)).any(axis=2).sum()):
         return (

@@ -7,9 +7,12 @@ from pathlib import Path
 import pytest
 from support.homework import FIXED_FUNCTION, STRUCTURED, TEXTBOOK, changed, starter
 
+from renderer import SceneError
 from renderer.grading.checks import CHECKS
 from renderer.grading.drawing import GradingDevice
+from renderer.grading.trial import drawn_by
 from renderer.grading.verdict import judged
+from renderer.user_code.program import checked_program
 from renderer.user_code.source import UserShader
 
 RIGHT = {
@@ -35,11 +38,10 @@ def right(device):
 @pytest.fixture
 def first_failure(device, right):
     def found(program, mode):
-        vertex, fragment = (UserShader(Path("a.glsl"), source) for source in program)
-        settings = {"shading": "phong", "vertex_shader": vertex, "fragment_shader": fragment}
+        stages = (UserShader(Path("a.glsl"), source) for source in program)
         verdicts = (
-            judged(name, mode, device.pictures(name, settings), right(name, mode))
-            for name in CHECKS
+            judged(name, mode, pictures, right(name, mode))
+            for name, pictures in drawn_by(checked_program(*stages), device, CHECKS)
         )
         return next((each for each in verdicts if not each.passed), None)
 
@@ -118,3 +120,16 @@ def test_the_right_pictures_are_those_of_render(gpu, right, name):
     for words, scene in CHECKS[name].scenes():
         usual = gpu.render(scene, shading="blinn-phong", outputs=["linear"]).linear
         assert usual == pytest.approx(right(name, "blinn-phong")[words], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("place", "loop"),
+    [
+        ("    frag_color =", "for (int k = 0, j = 1;; ) {}"),
+        ("    frag_color =", "do { color += 0.0; } while (color.r < -1.0 || color.r > -1.0);"),
+        ("    gl_Position =", "int k = 0; while (k < 1) {}"),
+    ],
+)
+def test_an_endless_loop_fails_although_it_changes_nothing(first_failure, place, loop):
+    with pytest.raises(SceneError, match="A loop does not end"):
+        first_failure(changed(TEXTBOOK, place, loop + place), "phong")

@@ -81,12 +81,11 @@ def test_a_compile_error_fails_every_check_and_stays_text(files, tmp_path):
     assert "&lt;img src=x" in page and "<img src=x" not in page and "2J?<b>" not in page
 
 
-def test_a_program_that_never_ends_is_stopped(files, processes):
-    # llvmpipe ends a loop after 65,535 rounds, so each round is made slow.
-    loop = "while (color.r > -1.0) { " + "color = abs(sin(color + p)); " * 200 + "}\n"
+def test_a_program_that_takes_too_long_is_stopped(files, processes):
+    loop = "for (int k = 0; k < 1900; ++k) { " + "color = abs(sin(color + p)); " * 200 + "}\n"
     program = changed(TEXTBOOK, "    frag_color =", f"{loop} frag_color =")
-    result = renderer.grade(*files(program), "phong", only="ambient", timeout=1.5)
-    assert not result.passed and "within 1.5 s" in result["checks"][0]["hint"]
+    result = renderer.grade(*files(program), "phong", timeout=1)
+    assert not result.passed and "within 1 s" in result["checks"][-1]["hint"]
     assert [each.poll() is None for each in processes] == [False]
 
 
