@@ -8,6 +8,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.geometry.mesh import TRIANGLE, PolyMesh
 from renderer.geometry.transforms import transform_points
+from renderer.prepared.draw_shading import resolve_shading
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.markers import world_pose
 from renderer.prepared.objects.flat_scene import Batch
@@ -30,6 +31,8 @@ def _clipped(inputs: FrameInputs, color: Array, linear: Callable[[], Array]) -> 
     # The rasteriser would draw again to tell a full background from clipped light.
     is_dear = inputs.settings.method == "raster" and max(inputs.background or (0,)) > 0.95
     if is_dear or inputs.settings.tonemap != "none":
+        return
+    if all(resolve_shading(batch, inputs.choices).rolls_off for batch in inputs.posed.flat.batches):
         return
     red, green, blue = np.moveaxis(glance >= 250, 2, 0)
     if (red | green | blue).mean() <= 0.5:

@@ -7,11 +7,13 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.finish.tiles import Drawn, filtered, tile_of
 from renderer.gpu.device import Device
-from renderer.gpu.textures import Texture
+from renderer.gpu.textures import Texture, TextureData, linear_texels
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.scene.textures import Image
 from renderer.shading.maps import resized_planes
 from renderer.shading.tone_map import as_bytes
+
+_LARGEST_TINTED_SIDE = 4096
 
 
 def over_backdrop(device: Device, drawn: Drawn, inputs: FrameInputs) -> Drawn:
@@ -48,6 +50,22 @@ def _backdrop(inputs: FrameInputs) -> Array:
 def backdrop_bytes(inputs: FrameInputs) -> Array:
     """As the output `color` shows it where nothing is drawn. A colour is one texel."""
     return as_bytes(_backdrop(inputs), inputs.settings)
+
+
+def photograph_texture(inputs: FrameInputs) -> TextureData:
+    """The photograph as it covers the picture, for coloured glass to tint."""
+    assert isinstance(inputs.backdrop, Image)
+    width, height = (min(side, _LARGEST_TINTED_SIDE) for side in inputs.size)
+    frame, is_srgb = inputs.calibrated_size or inputs.size, inputs.settings.color_space == "srgb"
+    return _as_texture(inputs.backdrop, frame, (width, height), is_srgb)
+
+
+@lru_cache(maxsize=1)
+def _as_texture(
+    photograph: Image, frame: tuple[float, float], size: tuple[int, int], is_srgb: bool
+) -> TextureData:
+    pixels = _covering(photograph, frame, size)
+    return TextureData(linear_texels(pixels, np.float16, is_srgb=is_srgb))
 
 
 @lru_cache(maxsize=1)

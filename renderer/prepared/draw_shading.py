@@ -1,7 +1,7 @@
 """The one decision on how a batch is shaded. Every method, and `explain`, reads its result."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from renderer.scene.settings import Shading
 from renderer.user_code.program import UserProgram
 from renderer.user_code.source import UserShader
 
+DefaultToneMap = Literal["ggx", "lit"] | None
+"""The materials that take the tone map `neutral` although none was chosen."""
+
 
 class ShadingChoices(NamedTuple):
     """The settings that bear on the decision. What an object or a material says beats them."""
@@ -27,6 +30,8 @@ class ShadingChoices(NamedTuple):
     can_light_vertices: bool = True
     """Only the rasteriser has flat and Gouraud shading."""
     program: UserProgram | None = None
+    default_tone_map: DefaultToneMap = None
+    has_style_lights: bool = False
 
 
 class DrawShading(NamedTuple):
@@ -45,6 +50,12 @@ class DrawShading(NamedTuple):
     sees_rig_environment: bool
     program: UserProgram | None = None
     """A user's, which draws in place of our shaders."""
+    rolls_off: bool = False
+    """It takes the tone map `neutral` by default."""
+    dims_sky: bool = False
+    """A classic material's k_s is meant for small lights, and would mirror too much of a room."""
+    greys_sky: bool = False
+    """That room's tints would shift a colour map's hues, and its key light would clip them."""
 
     @property
     def shader_reads_uvs(self) -> bool:
@@ -126,8 +137,28 @@ def resolve_key(
         tangent_set = directions.uv_set if directions else 0
     sees_rig_environment = choices.has_rig and model.is_metallic_roughness and not is_replaced
     return DrawShading(
-        shading, model, replacement, maps, tangent_set, sees_rig_environment, choices.program
+        shading,
+        model,
+        replacement,
+        maps,
+        tangent_set,
+        sees_rig_environment,
+        choices.program,
+        rolls_off=_rolls_off(key, choices),
+        dims_sky=choices.has_style_lights and not (key.suits_ggx or key.is_mirror),
+        greys_sky=choices.has_style_lights and key.shows_scalars,
     )
+
+
+def _rolls_off(key: DrawKey, choices: ShadingChoices) -> bool:
+    """Each material decides for itself, so that no other object changes how it looks."""
+    if key.rolls_off is not None:
+        return key.rolls_off
+    default, shading = choices.default_tone_map, key.shading or choices.shading
+    if default is None or shading == "unlit" or key.shows_scalars:
+        return False
+    is_ggx = (key.reflection or (key.suits_ggx and "ggx")) == "ggx"
+    return default == "lit" or (is_ggx and shading == "phong")
 
 
 class DrawnMaterials(NamedTuple):

@@ -13,7 +13,7 @@ from renderer.geometry.transforms import axis_direction
 from renderer.prepared import styles
 from renderer.prepared.cache import framed_scene, lighting_of, posed_scene, scene_at, settings_of
 from renderer.prepared.calibration import Calibration
-from renderer.prepared.draw_shading import ShadingChoices
+from renderer.prepared.draw_shading import DefaultToneMap, ShadingChoices
 from renderer.prepared.figures.colorbars import colorbar_margin
 from renderer.prepared.figures.labels import Label, labels_in
 from renderer.prepared.lights import Lighting, rig_environment
@@ -125,12 +125,28 @@ class FrameInputs:
 
     @property
     def seen_background(self) -> tuple[float, ...]:
-        """What a mirror or glass shows where nothing is. Of a photograph, that is its mean."""
+        """What a mirror shows where nothing is. Of a photograph, that is its mean."""
         if not isinstance(self.backdrop, Image):
             return self.background or (0, 0, 0)
         is_encoded = self.backdrop.pixels.dtype == np.uint8 and self.settings.color_space == "srgb"
         mean = self.backdrop.mean[:3]
         return tuple((decode_srgb(mean) if is_encoded else mean).tolist())
+
+    @property
+    def page_color(self) -> tuple[float, ...]:
+        """What coloured glass tints. A transparent picture mostly ends up on white."""
+        if self.background is None and not isinstance(self.backdrop, Image):
+            red, green, blue, alpha = self.backdrop or (1, 1, 1, 1)
+            return tuple(1 + alpha * (each - 1) for each in (red, green, blue))
+        return self.seen_background
+
+    @property
+    def has_glass_over_photograph(self) -> bool:
+        return self.posed.flat.has_glass and isinstance(self.backdrop, Image)
+
+    @property
+    def has_shadow_in_alpha(self) -> bool:
+        return self.ground is not None and self.background is None and self.backdrop is None
 
     @property
     def widest_edge(self) -> float:
@@ -182,7 +198,12 @@ class FrameInputs:
     @property
     def choices(self) -> ShadingChoices:
         """For `resolve_shading` in the rasteriser."""
-        return shading_choices(self.settings, has_rig=self.lights.is_rig)
+        return shading_choices(self.settings, self.lights)
+
+    @property
+    def sky_rolls_off(self) -> bool:
+        """Whether the environment, where it shows, takes the tone map `neutral` by default."""
+        return self.choices.default_tone_map is not None
 
     @property
     def traced_choices(self) -> ShadingChoices:
@@ -190,11 +211,19 @@ class FrameInputs:
         return self.choices._replace(can_light_vertices=False)
 
 
-def shading_choices(settings: Settings, *, has_rig: bool = False) -> ShadingChoices:
+def shading_choices(settings: Settings, lighting: Lighting | None = None) -> ShadingChoices:
     chosen = settings.reflection if "reflection" in settings.model_fields_set else None
     program = settings._program
     shader = None if program else settings.shader
-    return ShadingChoices(settings.shading, chosen, shader, has_rig, program=program)
+    return ShadingChoices(
+        settings.shading,
+        chosen,
+        shader,
+        has_rig=bool(lighting and lighting.is_rig),
+        program=program,
+        default_tone_map=_default_tone_map(settings, lighting) if lighting else None,
+        has_style_lights=bool(lighting and lighting.is_style),
+    )
 
 
 def frame_inputs(
@@ -232,10 +261,7 @@ def frame_inputs(
         if background is None and "background" not in scene.model_fields_set:
             behind = styles.BACKGROUNDS[settings.style]
         if lighting.are_defaults:
-            has_ggx = any(
-                batch.key.suits_ggx or batch.key.is_mirror for batch in posed.flat.batches
-            )
-            lighting = styles.style_lighting(scene.up, has_ggx=has_ggx)
+            lighting = styles.style_lighting(scene.up)
             ambient = ambient if "ambient" in scene.model_fields_set else BLACK
     if behind == "environment" and not (lighting.environment or lighting.is_rig):
         raise SceneError('"background: environment" needs a light of "type: environment"')
@@ -244,8 +270,6 @@ def frame_inputs(
             "the camera has intrinsics but no pose, so it frames the objects from outside. "
             "If they are in camera coordinates already, give it extrinsics=np.eye(4)."
         )
-    if posed.flat.is_all_ggx and _suits_neutral_tone_map(settings, lighting):
-        settings = settings._with(tonemap="neutral")
     across = down = styles.FILL if has_style else FILL
     if "colorbar" in settings.overlay:
         margin = colorbar_margin(posed.flat, settings) / settings.size[0]
@@ -307,15 +331,19 @@ def follows_objects(camera: Camera) -> bool:
     return not (is_placed and has_window)
 
 
-def _suits_neutral_tone_map(settings: Settings, lighting: Lighting) -> bool:
+def _default_tone_map(settings: Settings, lighting: Lighting) -> DefaultToneMap:
     """Under the default environment, which nobody has exposed for, ggx's highlights would clip."""
     chosen = settings.model_fields_set
-    return (
+    if "tonemap" in chosen:
+        return None
+    if settings.style != "none":
+        return "lit"
+    suits_ggx = (
         lighting.are_defaults
-        and "tonemap" not in chosen
         and ("reflection" not in chosen or settings.reflection == "ggx")
         and (settings.shading, settings.color_space, settings._user_code) == ("phong", "srgb", None)
     )
+    return "ggx" if suits_ggx else None
 
 
 def _parsed(name: str, parse: Callable[[Any], T], value: Any) -> T:

@@ -23,6 +23,7 @@ class Lighting:
     is_rig: bool = False
     environment_from_world: Array = field(default_factory=lambda: np.eye(3))
     """Before its `rotation`. An environment's own up is y."""
+    is_style: bool = False
 
     @classmethod
     def standing(cls, lights: Sequence[Light], up: Axis, *, is_rig: bool = False) -> "Lighting":

@@ -1,5 +1,6 @@
 """The defaults that `style` supplies. Any key that is given beats them."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -19,7 +20,7 @@ BACKGROUNDS = {
 }
 FILL = 0.76
 """Of the picture, which leaves room for the shadow."""
-_SETTINGS = {"shadows": True, "ambient_occlusion": True, "tonemap": "neutral"}
+_SETTINGS = {"shadows": True, "ambient_occlusion": True}
 _FOV = 20.0
 _KEYS_WITH_A_LENS_IN_MIND = {"fov", "position", "extrinsics", "pose", "distance", "intrinsics"}
 _ROWS = 64
@@ -37,13 +38,10 @@ def styled_lens(camera: Camera) -> dict[str, float]:
 
 
 @cache
-def style_lighting(up: Axis, *, has_ggx: bool) -> Lighting:
-    """All in one environment, so that it suits a scene of any size, and all its shadows are soft.
-
-    A classic material's k_s is meant for small lights, and would mirror far too much of a room.
-    """
-    room = Light(type="environment", image=_room(), specular=1 if has_ggx else 0.22)
-    return Lighting.standing([room], up)
+def style_lighting(up: Axis) -> Lighting:
+    """All in one environment, so that it suits a scene of any size and its shadows are soft."""
+    room = Light(type="environment", image=_room())
+    return replace(Lighting.standing([room], up), is_style=True)
 
 
 def _room() -> Array:

@@ -73,6 +73,9 @@ class MaterialFlag(IntFlag):
     BLENDED = 16
     FILLED = 32
     SEES_RIG_ENVIRONMENT = 64
+    DIMS_SKY = 128
+    GREYS_SKY = 256
+    ROLLS_OFF = 512
 
 
 def pack_materials(
@@ -182,6 +185,9 @@ def _flags(material: ResolvedMaterial, shaded: DrawShading) -> int:
         + MaterialFlag.BLENDED * (key.alpha_mode == "blend")
         + MaterialFlag.FILLED * (material.medium is not None)
         + MaterialFlag.SEES_RIG_ENVIRONMENT * shaded.sees_rig_environment
+        + MaterialFlag.DIMS_SKY * shaded.dims_sky
+        + MaterialFlag.GREYS_SKY * shaded.greys_sky
+        + MaterialFlag.ROLLS_OFF * shaded.rolls_off
     )
 
 
@@ -213,6 +219,8 @@ def material_defines(records: Array) -> dict[str, int]:
         "ANY_HIGH_EXPONENT": bool(records["shininess"].max() > HIGH_EXPONENT),
         "ANY_EMISSION": bool(records["emission"].any()),
         "ANY_METALLIC": bool(records["metallic"].any()),
+        "ANY_DIMMED_SKY": bool((records["flags"] & int(MaterialFlag.DIMS_SKY)).any()),
+        "ANY_GREYED_SKY": bool((records["flags"] & int(MaterialFlag.GREYS_SKY)).any()),
         "ANY_MIRROR": bool(records["mirror"].any()),
         "ANY_GLASS": bool(records["transmission"].any()),
         "ANY_TRANSMISSION": bool(records["glass"].any()),

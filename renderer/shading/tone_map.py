@@ -7,10 +7,10 @@ from renderer.scene.color.colors import encode_srgb
 from renderer.scene.settings import Settings
 
 
-def tone_mapped(linear: Array, settings: Settings) -> Array:
-    """(..., 3) after exposure and the tone map."""
+def tone_mapped(linear: Array, settings: Settings, *, rolls_off: bool) -> Array:
+    """(..., 3) after exposure and the tone map. `rolls_off` is `DrawShading`'s."""
     color = linear * 2.0**settings.exposure
-    if settings.tonemap == "neutral":
+    if rolls_off or settings.tonemap == "neutral":
         least = color.min(axis=-1, keepdims=True)
         color = color - np.where(least < 0.08, least - least**2 / 0.16, 0.04)
         peak = np.maximum(color.max(axis=-1, keepdims=True), 0.76)

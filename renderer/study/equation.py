@@ -165,6 +165,10 @@ def _environment(
             body = (1 - k.metallic) * (1 - dielectric.max()) * k.diffuse
             sheen = dielectric + k.metallic * (gain * (k.diffuse * scale + bias) - dielectric)
     mirrored = blurred(2 * (n @ v) * n - v, roughness)
+    if k.greys_sky:
+        around = np.full(3, around @ (0.2126, 0.7152, 0.0722) / 1.3)
+    if k.dims_sky:
+        mirrored = 0.22 * mirrored
     return {
         "around": around,
         "mirrored": mirrored,

@@ -101,9 +101,11 @@ def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
     shaded = [layer.explained() for layer in layers]
     if not layers or layers[-1].opacity < 1:
         shaded.append(_background(inputs, x, y))
-    if inputs.settings.exposure or inputs.settings.tonemap != "none":
-        for each in shaded if inputs.shows_environment else shaded[: len(layers)]:
-            each["developed"] = tone_mapped(each["linear"], inputs.settings)
+    rolling = [layer.shaded.rolls_off for layer in layers]
+    rolling += [inputs.sky_rolls_off] * inputs.shows_environment
+    for each, rolls_off in zip(shaded, rolling, strict=False):
+        if rolls_off or inputs.settings.exposure or inputs.settings.tonemap != "none":
+            each["developed"] = tone_mapped(each["linear"], inputs.settings, rolls_off=rolls_off)
     found = {**shaded[0], "behind": shaded[1:], "notes": list(_notes(inputs, layers, x, y))}
     found["clamped"], found["alpha"] = _blended(shaded)
     return found

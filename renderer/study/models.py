@@ -30,6 +30,8 @@ class Coefficients(NamedTuple):
     through: bool
     dielectric: tuple[Array, float] | None = None
     """Under `layered`, the non-metal's reflectance head-on and at grazing angles."""
+    dims_sky: bool = False
+    greys_sky: bool = False
 
     @property
     def alpha(self) -> Array:

@@ -34,6 +34,7 @@ class _Ray(NamedTuple):
     parent: int | None = None
     bounces: int = 0
     forks: int = 0
+    was_reflected: bool = False
 
 
 class RayTree:
@@ -47,6 +48,7 @@ class RayTree:
         """The local model where the camera's ray first meets something."""
         self._uncovered = np.zeros(3)
         """The share of the pixel that shows the background."""
+        self._rolls_off = inputs.sky_rolls_off and inputs.shows_environment
         self.sees_past_objects = False
         self.missing_formulas: dict[str, None] = {}
 
@@ -61,8 +63,8 @@ class RayTree:
         found = {"linear": sum(ray["contribution"] for ray in self.rays)}
         radiance = found["linear"] - self._uncovered * (background or 0)
         alpha = float(np.clip(max(1 - self._uncovered[0], radiance.max()), 0, 1))
-        own = tone_mapped(radiance / max(alpha, 1e-6), settings)
-        if alpha and (settings.exposure or settings.tonemap != "none"):
+        own = tone_mapped(radiance / max(alpha, 1e-6), settings, rolls_off=self._rolls_off)
+        if alpha and (self._rolls_off or settings.exposure or settings.tonemap != "none"):
             found["developed"] = own
         if background is None:
             return found | {"clamped": own.clip(0, 1), "alpha": alpha}
@@ -116,14 +118,20 @@ class RayTree:
     def _escape(self, ray: _Ray, entry: dict[str, Any]) -> None:
         inputs = self._inputs
         own_sky = inputs.lights.environment and not inputs.lights.is_rig
-        sees_sky = inputs.shows_environment or (own_sky and ray.bounces)
-        background = inputs.seen_background if ray.bounces else inputs.background
-        color = equation.sky(inputs, ray.direction) if sees_sky else background
+        sees_sky = inputs.shows_environment or (own_sky and ray.was_reflected)
         entry["sees"] = "environment" if sees_sky else "background"
-        entry["contribution"] += ray.weight * (0 if color is None else color)
-        self.sees_past_objects |= not ray.bounces
-        if not (sees_sky or ray.bounces):
-            self._uncovered += ray.weight
+        self.sees_past_objects |= not ray.was_reflected
+        if sees_sky or ray.was_reflected:
+            color = equation.sky(inputs, ray.direction) if sees_sky else inputs.seen_background
+            entry["contribution"] += ray.weight * color
+            return
+        settings = inputs.settings
+        is_developed = self._rolls_off or settings.exposure or settings.tonemap != "none"
+        stays_open = not ray.bounces or is_developed or inputs.background is None
+        share = ray.weight.min() * bool(stays_open)
+        self._uncovered += share
+        entry["contribution"] += (ray.weight - share) * inputs.page_color
+        entry["contribution"] += share * np.array(inputs.background or 0)
 
     def _shade(self, ray: _Ray, number: int, point: TracedPoint) -> None:
         """The ray keeps the surface's emission, ambient and environment light for itself."""
@@ -153,6 +161,7 @@ class RayTree:
         entry["contribution"] = None if missing else entry["contribution"] + own
         if self.first_surface["object"] is None and point.opacity:
             self.first_surface = point.described(v, samples)
+            self._rolls_off = point.shaded.rolls_off
 
     def _branches(self, ray: _Ray, number: int, point: TracedPoint) -> list[_Ray]:
         entry, interface = self.rays[number], point.interface(ray.direction)
@@ -186,6 +195,7 @@ class RayTree:
                 origin = point.ray_origin(far_side=kind == "refracted")
                 tinted = weight * point.glass_tint if kind == "refracted" else weight
                 branch = _Ray(origin, getattr(interface, kind), tinted, bounces=ray.bounces + 1)
+                branch = branch._replace(was_reflected=ray.was_reflected or kind == "reflected")
             branches.append(branch._replace(kind=kind, parent=number, forks=forks))
         return branches
 

@@ -1,5 +1,6 @@
 """A point of a triangle: its material, and its colour under each way of shading."""
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +17,7 @@ from renderer.prepared.objects.meshes import working_colors
 from renderer.scene.color.colors import decode_srgb
 from renderer.scene.settings import TERMS
 from renderer.study.equation import Equation, to_viewer
-from renderer.study.models import KNOWN_MODELS, Coefficients
+from renderer.study.models import KNOWN_MODELS, Coefficients, fresnel_reflectance
 from renderer.study.picking import Hit, RayCaster, pixel_ray
 
 
@@ -109,7 +110,13 @@ class SurfacePoint:
     def unshadowed(self, position: Array, l: Array, distance: float) -> float:
         (hits,) = RayCaster(self.inputs).hits(position, l[None], "shadow")
         between = (hit for hit in hits if 1e-7 * self.inputs.view.scale < hit.depth < distance)
-        return 1 - max((SurfacePoint(self.inputs, hit).opacity for hit in between), default=0)
+        points = (SurfacePoint(self.inputs, hit) for hit in between)
+        return math.prod(1 - each.opacity * (1 - each.clearness(l)) for each in points)
+
+    def clearness(self, l: Array) -> float:
+        """The share of the light along l that its glass lets through, leaving out any tint."""
+        reflected = fresnel_reflectance(abs(float(self.normal() @ l)), 1 / self.material.ior)
+        return self.material.transmission * (1 - reflected)
 
     @cached_property
     def tangent(self) -> Array | None:
@@ -199,6 +206,8 @@ class SurfacePoint:
             reflection=self.reflection,
             sees_rig_environment=self.shaded.sees_rig_environment,
             through=self.hit.batch.key.sides == "through",
+            dims_sky=self.shaded.dims_sky,
+            greys_sky=self.shaded.greys_sky,
         )
 
     def lit_points(self) -> list[tuple[str, float, Array, Array, Array]]:

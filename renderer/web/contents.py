@@ -12,12 +12,12 @@ from renderer.geometry.transforms import box_corners
 from renderer.gpu.profile import Profile
 from renderer.gpu.programs import BLOCK_BINDINGS, FULLSCREEN, ProgramSource
 from renderer.methods.raster.canvas import Canvas, canvas_for
-from renderer.methods.raster.draw import MOST_ROUNDS, DrawOptions, SceneDraws
+from renderer.methods.raster.draw import MOST_ROUNDS, DrawOptions, Glass, SceneDraws
 from renderer.methods.raster.draws import scene_draws
 from renderer.methods.raster.marks import carried_widths
 from renderer.methods.raster.passes import PASSES, overlays
 from renderer.methods.raster.passes.background import sky_program
-from renderer.methods.raster.passes.behind_glass import glass_canvas
+from renderer.methods.raster.passes.behind_glass import glass_canvas, most_layers
 from renderer.methods.raster.passes.opaque import color_defines
 from renderer.methods.raster.passes.shadow_maps import caster_options, choose_views
 from renderer.methods.raster.shadow_views import caster_groups
@@ -72,6 +72,8 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
             "samples": canvas.target.samples,
             "clear": canvas.background,
             "background": inputs.background,
+            "pageColor": inputs.page_color,
+            "glassLayers": most_layers(inputs) if inputs.posed.flat.has_glass else 0,
             "backdrop": _backdrop(inputs, pack),
             "widestEdge": inputs.widest_edge,
             "carriedWidths": {str(n): width for n, width in carried_widths(inputs).items()},
@@ -82,7 +84,11 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
         "camera": camera_entry(scene, inputs),
         "instances": _instances(inputs, pack),
         "lights": _lights(inputs),
-        "shadows": {"casters": _shadow_casters(resources, inputs), "groups": groups},
+        "shadows": {
+            "casters": _shadow_casters(resources, inputs),
+            "groups": groups,
+            "hasVeils": inputs.posed.flat.has_veils,
+        },
         "scale": inputs.view.scale,
         "passes": [each.name for each in PASSES],
         "blocks": BLOCK_BINDINGS,
@@ -103,7 +109,11 @@ def _every_look(
         look = {"picture": _color_pass(resources, in_mode, canvas), "behindGlass": None}
         if in_mode.posed.flat.has_glass:
             behind = glass_canvas(in_mode, math.inf)
-            look["behindGlass"] = _color_pass(resources, in_mode, behind, hides_glass=True)
+            look["behindGlass"] = _color_pass(resources, in_mode, behind, "hidden")
+            if most_layers(in_mode) > 1:
+                look["glassAlone"] = _color_pass(resources, in_mode, behind, "alone")
+                find = draw_options(in_mode, "data", BROWSER, behind, (), "alone")
+                look["glassPeel"] = _draw_list(resources, in_mode, find)[0]
         entries[f"{shading} {reflection}" + " ambient" * has_ambient] = look
     return entries
 
@@ -211,22 +221,22 @@ def _colorbars(inputs: FrameInputs) -> list[Json]:
 
 
 def _color_pass(
-    resources: Resources, inputs: FrameInputs, canvas: Canvas, *, hides_glass: bool = False
+    resources: Resources, inputs: FrameInputs, canvas: Canvas, glass: Glass = "shown"
 ) -> Json:
     space, entry = inputs.settings.color_space, {}
     if inputs.shows_environment:
         sky = sharp_environment(inputs.environment, space, BROWSER.largest_texture)
-        entry["sky"] = resources.program(sky_program(canvas))
+        entry["sky"] = resources.program(sky_program(inputs, canvas))
         entry["skyTextures"] = resources.textures({"environment": sky})
     if not inputs.posed.batching.batches:
         return entry
     defines = color_defines(inputs, light_table(inputs, BROWSER), canvas)
-    options = draw_options(inputs, "color", BROWSER, canvas, defines, hides_glass)
+    options = draw_options(inputs, "color", BROWSER, canvas, defines, glass)
     entry["surfaces"], plain = _draw_list(resources, inputs, options)
     if plain.needs_environment:
         entry["textures"] = resources.textures(environment_textures(inputs.environment, space))
     if any(draw.is_translucent for draw in plain.draws):
-        peel = draw_options(inputs, "peel", BROWSER, canvas, (), hides_glass)
+        peel = draw_options(inputs, "peel", BROWSER, canvas, (), glass)
         entry["peel"] = _draw_list(resources, inputs, peel)[0]
     return entry
 

@@ -24,6 +24,7 @@ void apply_layers(inout Material k, int material, vec3 n, vec4 tangent, vec4 uv_
     k.layers.f90 = record.specular_strength * map_texel(material, SPECULAR_STRENGTH_TEXTURE_MAP, uv_sets).a;
     k.layers.f0 = min(head_on * head_on * tint, 1.0) * k.layers.f90;
     k.layers.eta = ior;
+    if (ANY_TRANSMISSION != 0 && record.glass > 0.0) k.layers.f90 *= interface_strength(ior);
     if (ANY_ANISOTROPY != 0) apply_anisotropy(k, material, n, tangent, uv_sets);
     if (ANY_IRIDESCENCE != 0) {
         float place = map_texel(material, IRIDESCENCE_THICKNESS_TEXTURE_MAP, uv_sets).g;

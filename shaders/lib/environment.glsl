@@ -22,10 +22,11 @@ Reflected reflect_environment(Material k, vec3 n, vec3 v) {
 #if LIT_THROUGH
     around += k.through * blurred(-n, 1.0);
 #endif
+    around = diffuse_sky(k.sky_flags, around);
 #if REFLECTION_LAYERED
     if (uses(k, LAYERED)) return layered_under_environment(k, n, v, around);
 #endif
-    vec3 mirrored = blurred(reflect(-v, n), sqrt(lobe_alpha(k)));
+    vec3 mirrored = specular_sky(k.sky_flags, blurred(reflect(-v, n), sqrt(lobe_alpha(k))));
     Reflected albedo = directional_albedo(k, n, v);
     return Reflected(albedo.diffuse * around, albedo.specular * mirrored);
 }

@@ -27,7 +27,7 @@ Lit illuminate(Material k, vec3 view_position, vec3 n, bool with_shadows) {
         Reflected reflected = reflection_of_either_side(k, n, l, v);
         if (is_area(L)) reflected = reflect_area(L, k, view_position, n, v);
         vec3 lit_side = LIT_THROUGH != 0 && dot(n, l) < 0.0 ? -n : n;
-        float seen = with_shadows ? unshadowed(L, view_position, lit_side) : 1.0;
+        vec3 seen = with_shadows ? unshadowed(L, view_position, lit_side) : vec3(1.0);
 
         ambient += arrival.f * (k.ambient * L.ambient);
         diffuse += arrival.f * seen * (reflected.diffuse * L.diffuse);

@@ -26,6 +26,7 @@ struct Material {
     int model;
     float through;    // 1 for sides: through
     int table;        // which of the measured tables
+    int sky_flags;    // how it takes the light of a style's room
 #if REFLECTION_LAYERED
     Layers layers;
 #endif
@@ -43,6 +44,26 @@ struct Reflected {
 // MODELS has a bit for each model of the program. With only one, this is a constant.
 bool uses(Material k, int model) {
     return (MODELS & 1 << model) != 0 && (MODELS == 1 << model || k.model == model);
+}
+
+// They are bits of a material's flags, and of the kind of a ray that leaves it.
+const int DIMS_SKY = 128, GREYS_SKY = 256;
+
+// For a colour map the room has no tint, and it is 1 on a surface that faces its key light.
+vec3 diffuse_sky(int flags, vec3 radiance) {
+    const float brightest = 1.3;
+    bool is_grey = ANY_GREYED_SKY != 0 && (flags & GREYS_SKY) != 0;
+    return is_grey ? vec3(luminance(radiance) / brightest) : radiance;
+}
+
+// A classic material's k_s is meant for small lights, and would mirror far too much of a room.
+vec3 specular_sky(int flags, vec3 radiance) {
+    return ANY_DIMMED_SKY != 0 && (flags & DIMS_SKY) != 0 ? 0.22 * radiance : radiance;
+}
+
+// For the formulas that keep a glint at an index of 1, where there is no interface: it fades them out.
+float interface_strength(float ior) {
+    return min(20.0 * abs(ior - 1.0), 1.0);
 }
 
 // What a vertex colour or a texel does to a material.

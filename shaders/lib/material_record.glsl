@@ -61,7 +61,7 @@ Material material_of(MaterialRecord record) {
     Material k = Material(
         record.ambient, record.diffuse, record.specular, record.emission, record.shininess,
         record.opacity, record.metallic, record.roughness, vec3(0.0), 1.0, record.model, 1.0,
-        record.measured_table
+        record.measured_table, record.flags & (DIMS_SKY | GREYS_SKY)
 #if REFLECTION_LAYERED
         , NO_LAYERS
 #endif

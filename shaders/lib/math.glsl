@@ -12,6 +12,10 @@ float largest(vec3 v) {
     return max(v.x, max(v.y, v.z));
 }
 
+float luminance(vec3 color) {
+    return dot(color, vec3(0.2126, 0.7152, 0.0722));
+}
+
 // Columns: two unit vectors at right angles to the unit vector z, and z (Duff et al. 2017).
 mat3 frame_around(vec3 z) {
     float side = z.z < 0.0 ? -1.0 : 1.0, a = -1.0 / (side + z.z), b = z.x * z.y * a;

@@ -18,23 +18,38 @@ layout(std140) uniform Shadows {
 uniform sampler2DShadow shadow_atlas;
 
 // Nine bilinear comparisons, which reach two texels each way.
-float filtered(vec2 at, float depth) {
-    vec2 texel = 1.0 / vec2(textureSize(shadow_atlas, 0));
+float filtered(sampler2DShadow atlas, vec2 at, float depth) {
+    vec2 texel = 1.0 / vec2(textureSize(atlas, 0));
     float lit = 0.0;
     for (int i = 0; i < 9; ++i) {
-        lit += textureLod(shadow_atlas, vec3(at + texel * vec2(i % 3 - 1, i / 3 - 1), depth), 0.0);
+        lit += textureLod(atlas, vec3(at + texel * vec2(i % 3 - 1, i / 3 - 1), depth), 0.0);
     }
     return lit / 9.0;
 }
 
 // The point is lifted off its surface by two texels of this map. With the bias that the maps are
 // drawn with, that keeps a surface from shadowing itself at any scale and at any slope.
-vec4 offset_into(ShadowMap map, vec3 view_position, vec3 n) {
+vec3 place_in(sampler2DShadow atlas, ShadowMap map, vec3 view_position, vec3 n) {
     vec4 in_map = map.map_from_view * vec4(view_position, 1.0);
-    float half_side = map.atlas_radius * float(textureSize(shadow_atlas, 0).x);
+    float half_side = map.atlas_radius * float(textureSize(atlas, 0).x);
     float texel_width = in_map.w / (half_side * length(transpose(map.map_from_view)[0].xyz));
-    return in_map + map.map_from_view * vec4(2.0 * texel_width * n, 0.0);
+    in_map += map.map_from_view * vec4(2.0 * texel_width * n, 0.0);
+    return vec3(map.atlas_center + map.atlas_radius * in_map.xy / in_map.w, in_map.z);
 }
+
+#if VEILS
+// Translucent casters and glass have a coarser atlas of the same layout.
+uniform sampler2DShadow veil_depths;  // dithered by how much each veil blocks
+uniform sampler2D veil_colors;        // the product of all that lie before the first opaque caster
+
+vec3 past_veils(ShadowMap map, vec3 view_position, vec3 n) {
+    vec3 place = place_in(veil_depths, map, view_position, n);
+    float open = filtered(veil_depths, place.xy, place.z);
+    // A veil's own layer and those behind it are in the product too, so it has only the depths.
+    if (ALPHA_BLEND + ANY_GLASS + ANY_TRANSMISSION != 0) return vec3(open);
+    return open > 0.999 ? vec3(1.0) : textureLod(veil_colors, place.xy, 0.0).rgb;
+}
+#endif
 
 // How much one of an area light's points lights this one. They lie as shadow_views.py puts them.
 float weight_of(Light light, int point, int points, vec3 view_position, vec3 n) {
@@ -45,17 +60,21 @@ float weight_of(Light light, int point, int points, vec3 view_position, vec3 n) 
 }
 
 // An area light is seen from several points, each with its own run of maps.
-float unshadowed(Light light, vec3 view_position, vec3 n) {
+vec3 unshadowed(Light light, vec3 view_position, vec3 n) {
     int run = int(light.shadow_maps), first = run & 255, count = run >> 8 & 255, points = run >> 16;
-    float sum = 0.0, weights = 0.0;
+    vec3 sum = vec3(0.0);
+    float weights = 0.0;
     for (int point = 0; point < points; ++point, first += count) {
-        float lit = 1.0;
+        vec3 lit = vec3(1.0);
         for (int i = first; i < first + count; ++i) {
             vec4 in_map = shadow_maps[i].map_from_view * vec4(view_position, 1.0);
             if (max(abs(in_map.x), abs(in_map.y)) < in_map.w) {
                 ShadowMap map = shadow_maps[i];
-                in_map = offset_into(map, view_position, n);
-                lit *= filtered(map.atlas_center + map.atlas_radius * in_map.xy / in_map.w, in_map.z);
+                vec3 place = place_in(shadow_atlas, map, view_position, n);
+                lit *= filtered(shadow_atlas, place.xy, place.z);
+#if VEILS
+                lit *= past_veils(map, view_position, n);
+#endif
                 i += int(map.coarser_maps);
             }
         }
@@ -63,11 +82,11 @@ float unshadowed(Light light, vec3 view_position, vec3 n) {
         sum += weight * lit;
         weights += weight;
     }
-    return points > 0 ? sum / weights : is_area(light) ? traced_area_share : 1.0;
+    return points > 0 ? sum / weights : vec3(is_area(light) ? traced_area_share : 1.0);
 }
 #else
 // A uniform block counts as used once it is declared, and would then need a buffer.
-float unshadowed(Light light, vec3 view_position, vec3 n) {
-    return 1.0;
+vec3 unshadowed(Light light, vec3 view_position, vec3 n) {
+    return vec3(1.0);
 }
 #endif

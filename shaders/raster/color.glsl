@@ -49,14 +49,22 @@ vec3 unshadowed_share(Mapped surface, vec3 position) {
 void write_color(Mapped surface, vec3 color) {
     if (TEXTURE_MODULATES != 0) color *= surface.texel;
     if (SHOWS_RELIEF != 0) color *= shading_at(ivec2(0)).w;
+    float coverage = 1.0;
+#if MIRROR_OR_GLASS && (ANY_GLASS || ANY_TRANSMISSION)
+    vec4 over_page = developed_over_page(color);
+    coverage = over_page.a;
+    color = stored(over_page.rgb / max(coverage, 1e-6));
+    if (CLAMPS != 0) color = min(color, 1.0);
+#else
     color = tone_mapped(color, exposure);
+#endif
     discard_cut_outs(surface);
 #if ALPHA_BLEND
     // Optical thicknesses add up, in any order, where surfaces share a layer.
-    vec4 layer = -log(max(1.0 - surface.alpha, 1e-7)) * vec4(color, 1.0);
+    vec4 layer = -log(max(1.0 - coverage * surface.alpha, 1e-7)) * vec4(color, 1.0);
     out_color = is_in_near_layer() ? layer : vec4(0.0);
     out_far_color = is_in_far_layer() ? layer : vec4(0.0);
 #else
-    out_color = vec4(color, 1.0);
+    out_color = coverage * vec4(color, 1.0);
 #endif
 }

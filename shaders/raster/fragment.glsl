@@ -45,6 +45,20 @@ Material at_fragment(Material k, vec3 position, vec3 n) {
     return k;
 }
 
+#if MIRROR_OR_GLASS
+uniform vec2 glass_lengths;  // the mesh's own unit, and its least extent, in local coordinates
+uniform float view_scale;    // in the world
+
+// How far light goes inside glass. A thickness below 0 is taken from the mesh's size.
+float way_through(float thickness) {
+    return view_from_local_scale * (thickness < 0.0 ? glass_lengths.y : thickness * glass_lengths.x);
+}
+
+vec3 unabsorbed_over(float way) {
+    return exp(-material_record(material_number).extinction * way * view_scale);
+}
+#endif
+
 // Call it last: after a discard, neighbouring fragments have no derivatives to choose mipmaps by.
 void discard_cut_outs(Mapped surface) {
     if (ALPHA_MASK != 0 && surface.alpha < material_record(material_number).alpha_cutoff) discard;

@@ -1,6 +1,7 @@
 // One ray from one side of a patch, drawn by the cosine. The share of a side's rays that meet another
 // is their form factor, visibility included. Path.sum gets the direct light, and Path.own the
 // reflectance and the side that was met.
+#define FORM_FACTORS
 #include "trace/transport.glsl"
 
 uniform usampler2D patches;  // each one's instance and triangle; then each instance's first of both
@@ -25,10 +26,11 @@ void leave_patch(inout Path path) {
     Surface s = facing(surface_at(Ray(vec3(0.0), -v, 0.0, FAR, BOUNCE_RAY), hit), v);
     vec3 reflectance = s.is_unlit ? vec3(0.0) : s.k.diffuse;
     s.k.diffuse = vec3(1.0);
-    if (SAMPLES_LIGHT != 0) path.sum.rgb = direct_light(s, v, uvec2(stratified(1) * 4294967040.0), 0);
+    if (SAMPLES_LIGHT != 0) path.sum.rgb = direct_light(s, v, uvec2(stratified(1) * 4294967040.0), 0, false);
 
     vec3 l = sample_brdf(s.k, s.n, v, stratified(2));
     path.ray = leaving(s, l, s.k.through > 0.0 && dot(s.plane_normal, l) < 0.0);
+    path.ray.kind |= s.k.sky_flags;
     path.weight = vec3(1.0 + s.k.through);
     path.own = floatBitsToUint(vec4(reflectance, brdf_pdf(s.k, s.n, l, v)));
 }
@@ -42,7 +44,8 @@ bool advance(inout Path path) {
     int met = 2 * patch_count;  // none
     if (hit.instance != NOTHING) {
         Surface s = surface_at(path.ray, hit);
-        if (ANY_ALPHA != 0 && stratified(2 + path.steps).x >= s.k.opacity) {
+        float blocked = s.k.opacity * (1.0 - entering_glass(s, path.ray.direction, ALL_GLASS).g);
+        if (ANY_ALPHA + ANY_GLASS != 0 && stratified(2 + path.steps).x >= blocked) {
             path.ray = beyond(path.ray, hit);
             return true;
         }

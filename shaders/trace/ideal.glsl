@@ -26,6 +26,10 @@ Ideal ideal_at(Surface s, vec3 direction) {
     return ideal;
 }
 
+bool is_unreflected(Ray ray) {
+    return ray.kind == CAMERA_RAY || (ray.kind & TRANSMITTED) != 0;
+}
+
 Ray leaving(Surface s, vec3 direction, bool to_far_side) {
     return Ray(offset_origin(s, to_far_side), direction, 0.0, FAR, BOUNCE_RAY);
 }

@@ -4,9 +4,10 @@
 
 const float FAR = 1e30;
 const int CAMERA_RAY = 0, BOUNCE_RAY = 2, SHADOW_RAY = 4;  // places in Instance.hidden
-// A bounce's kind may have one of these bits too.
+// A bounce's kind may have these bits too, and the sky_flags of the material that it leaves.
 const int MIRRORED = 1;  // it comes from the camera by way of mirrors and glass alone
 const int SEES_RIG = 8;  // it leaves a material that the rig's environment is for
+const int TRANSMITTED = 16;  // it comes from the camera through glass alone
 const int NOTHING = 0x7fffffff;
 
 struct Ray {

@@ -4,6 +4,7 @@
 
 uniform sampler2D sums;      // radiance, and how much showed the background
 uniform vec4 sums_from_pixel;  // scale, then offset: a preview's sums are coarser than the picture
+uniform sampler2D neutral_shares;  // how much of each pixel takes that tone map
 uniform float samples;
 uniform sampler2D underlay;  // premultiplied
 uniform vec4 background;     // premultiplied
@@ -15,12 +16,8 @@ void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     ivec2 texel = ivec2(gl_FragCoord.xy * sums_from_pixel.xy + sums_from_pixel.zw);
     vec4 mean = texelFetch(sums, min(texel, textureSize(sums, 0) - 1), 0) / samples;
-    vec4 color = vec4(mean.rgb, clamp(1.0 - mean.a, 0.0, 1.0));
-    if (CLAMPS != 0) {
-        // Light that covers nothing, as an area light's before the background, still has to show.
-        color.a = max(color.a, clamp(largest(color.rgb), 0.0, 1.0));
-        color.rgb = color.a * tone_mapped(color.rgb / max(color.a, 1e-6), exposure_factor);
-    }
+    float share = texelFetch(neutral_shares, min(texel, textureSize(neutral_shares, 0) - 1), 0).r;
+    vec4 color = developed_layer(vec4(mean.rgb, clamp(1.0 - mean.a, 0.0, 1.0)), exposure_factor, share);
     color += (1.0 - color.a) * texelFetch(underlay, min(pixel, textureSize(underlay, 0) - 1), 0);
     color += (1.0 - color.a) * background;
     if (background.a > 0.0) color.a = 1.0;

@@ -16,10 +16,8 @@ uniform vec4 ground; // a plane in view space
 uniform sampler2D mask;  // above 0 at the pixels of the tile that are wanted
 
 const int HARD_RAYS = 4;  // they only smooth the edge
-
-float brightness(vec3 color) {
-    return dot(color, vec3(0.2126, 0.7152, 0.0722));
-}
+// The rig's environment is there only while some material is ggx, so it must not shade the others.
+const bool HAS_SKY = ENVIRONMENT != 0 && USES_RIG == 0, FOLLOWS_SKY = HAS_SKY && SAMPLES_SKY != 0;
 
 // One of this pixel's `count` points of the pattern. Sobol's points are even in aligned runs, and
 // along Morton's curve each such run is a square of pixels.
@@ -32,11 +30,11 @@ uvec2 shared_bits(int number, int count, int use) {
 
 // With sampled rows of the sky, half the rays follow those, and the others the cosine.
 Incident incident_from_all_round(vec3 n, int number) {
-    int count = SAMPLES_SKY != 0 ? rays / 2 : rays;
+    int count = FOLLOWS_SKY ? rays / 2 : rays;
     uvec2 bits = shared_bits(number % count, count, number / count);
     vec3 l = frame_around(n) * on_cosine_lobe(1.0, fractions(bits));
     float density = 0.0;
-    if (SAMPLES_SKY != 0) {
+    if (FOLLOWS_SKY) {
         int first = LIGHT_COUNT, last = first + sky_cells.x * sky_cells.y - 1;
         uint start = bits_at(emitters, first - 1).x, end = bits_at(emitters, last).x;
         if (number >= count) {
@@ -46,17 +44,17 @@ Incident incident_from_all_round(vec3 n, int number) {
         }
         density = sky_density(l) * 4294967296.0 / float(end - start);
     }
-    density = mix(max(dot(n, l), 0.0) / PI, density, SAMPLES_SKY != 0 ? 0.5 : 0.0);
+    density = mix(max(dot(n, l), 0.0) / PI, density, FOLLOWS_SKY ? 0.5 : 0.0);
     // The least ambient keeps the ratio defined where there is no such light at all.
-    vec3 radiance = scene_ambient + 1e-6 + (ENVIRONMENT != 0 ? environment_diffuse * sky(l) : vec3(0.0));
+    vec3 radiance = scene_ambient + 1e-6 + (HAS_SKY ? environment_diffuse * sky(l) : vec3(0.0));
     return Incident(l, FAR, radiance / (PI * max(density, 1e-9)), vec3(0.0), density);
 }
 
 // What arrives, and what would.
 vec2 arriving(Incident incident, vec3 origin, vec3 n) {
-    float light = brightness(incident.diffuse) * dot(n, incident.l);
+    float light = luminance(incident.diffuse) * dot(n, incident.l);
     if (light <= 0.0) return vec2(0.0);
-    return light * vec2(brightness(unshadowed(shadow_ray(origin, origin, incident), true, 0)), 1.0);
+    return light * vec2(luminance(unshadowed(shadow_ray(origin, origin, incident), ALL_GLASS, 0)), 1.0);
 }
 
 // Leaves the point in the ray, with its normal for a direction.

@@ -48,9 +48,9 @@ Path resumed() {
     vec4 origin = uintBitsToFloat(texelFetch(saved_2, at, 0));
     vec4 direction = uintBitsToFloat(texelFetch(saved_3, at, 0));
     uvec4 weight = texelFetch(saved_4, at, 0);
-    Ray ray = Ray(origin.xyz, direction.xyz, origin.w, direction.w, int(weight.w & 15u));
+    Ray ray = Ray(origin.xyz, direction.xyz, origin.w, direction.w, int(weight.w & 511u));
     return Path(
-        ray, uintBitsToFloat(weight.xyz), sum, counts.x, counts.y, counts.z, int(weight.w >> 4),
+        ray, uintBitsToFloat(weight.xyz), sum, counts.x, counts.y, counts.z, int(weight.w >> 9),
         texelFetch(saved_5, at, 0));
 }
 
@@ -71,6 +71,6 @@ void main() {
     out_counts = uvec4(path.number, path.bounces, path.steps, loops_were_cut());
     out_origin = floatBitsToUint(vec4(path.ray.origin, path.ray.start));
     out_direction = floatBitsToUint(vec4(path.ray.direction, path.ray.end));
-    out_weight = uvec4(floatBitsToUint(path.weight), path.ray.kind | path.medium << 4);
+    out_weight = uvec4(floatBitsToUint(path.weight), path.ray.kind | path.medium << 9);
     out_own = path.own;
 }

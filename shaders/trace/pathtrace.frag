@@ -1,9 +1,8 @@
 // Kajiya's (1986) path tracing, with light sampling and Veach's (1995) multiple importance sampling.
 // With PHOTONS, indirect light on the diffuse term comes from the photon map instead.
+#include "trace/background.glsl"
 #include "trace/photon_map.glsl"
 #include "trace/random_walk.glsl"
-
-uniform vec3 background;
 
 // Russian roulette. The first bounces matter too much to gamble with, and a path that loses no
 // energy must end too.
@@ -12,12 +11,6 @@ bool survives(inout Path path, float u) {
     float chance = path.bounces < 3 && path.steps < 16 ? 1.0 : min(4.0 * largest(path.weight), most);
     path.weight /= max(chance, 1e-20);
     return u < chance && largest(path.weight) > 0.0;
-}
-
-// A medium or a thin wall may have tinted what shows of the background.
-vec4 background_share(vec3 weight) {
-    float mean = dot(weight, vec3(1.0 / 3.0));
-    return SUBSURFACE + ANY_TRANSMISSION != 0 ? vec4((weight - mean) * background, mean) : vec4(0.0, 0.0, 0.0, 1.0);
 }
 
 bool advance(inout Path path) {
@@ -34,8 +27,9 @@ bool advance(inout Path path) {
     if (is_absorbed) path.weight *= transmittance(path.medium, hit.t - path.ray.start);
     path.sum.rgb += path.weight * met_on_the_way(path, hit);
     if (hit.instance == NOTHING) {
-        if (path.ray.kind == CAMERA_RAY && SHOWS_SKY == 0) path.sum += background_share(path.weight);
-        if ((path.ray.kind & MIRRORED) != 0 && !sees_sky(path.ray)) path.sum.rgb += path.weight * background;
+        if (sees_sky(path.ray)) return false;
+        if (is_unreflected(path.ray)) path.sum += background_share(path.ray, path.weight);
+        else if (is_mirrored(path.ray)) path.sum.rgb += path.weight * background;
         return false;
     }
     Surface s = facing(surface_at(path.ray, hit), -path.ray.direction);
@@ -60,7 +54,7 @@ bool advance(inout Path path) {
         specular_bounce(path, s, u.x, true);
     } else {
         vec3 v = -path.ray.direction, light = vec3(0.0);
-        if (SAMPLES_LIGHT != 0) light = direct_light(s, v, random_for(path, 3 * path.steps), path.medium);
+        if (SAMPLES_LIGHT != 0) light = direct_light(s, v, random_for(path, 3 * path.steps), path.medium, is_unreflected(path.ray));
         if (PHOTONS != 0) light += gathered(s, v, fractions(random_for(path, -path.steps)).x);
         path.sum.rgb += path.weight * light;
         scatter(path, s, true);

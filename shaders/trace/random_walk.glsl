@@ -28,7 +28,7 @@ void scatter_within(inout Path path, float t) {
     if (SAMPLES_LIGHT != 0) {
         Incident incident = any_incident(position, random_for(path, 3 * path.steps));
         vec3 light = PI * ISOTROPIC * incident.diffuse * power_heuristic(incident.density, ISOTROPIC);
-        light *= unshadowed(shadow_ray(position, position, incident), false, path.medium);
+        light *= unshadowed(shadow_ray(position, position, incident), glass_passed_by(incident), path.medium);
         path.sum.rgb += path.weight * light;
     }
     vec2 u = fractions(random_for(path, 3 * path.steps + 1));

@@ -1,11 +1,10 @@
 // Whitted's (1980) ray tracing: the local model at each hit, with shadows, mirrors and glass.
 #include "lib/environment.glsl"
+#include "trace/background.glsl"
 #include "trace/ideal.glsl"
 #include "trace/lamps.glsl"
 #include "trace/paths.glsl"
 #include "trace/shadow.glsl"
-
-uniform vec3 background;
 
 // The tree of rays is walked without a stack. At a fork the path takes one branch and notes the
 // route to the next; when it ends, it retraces that route from the camera without shading.
@@ -42,7 +41,7 @@ vec3 local_light(Path path, Surface s, int first_light) {
     if (OCCLUDES != 0 && first_light == 0) {
         vec3 l = frame_around(s.n) * on_cosine_lobe(1.0, fractions(random_for(path, -1 - path.bounces)));
         Ray upward = Ray(offset_origin(s, false) + s.rounded - s.position, l, 0.0, FAR, SHADOW_RAY);
-        if (dot(l, s.plane_normal) > 0.0) s.k.occlusion *= largest(unshadowed(upward, true, 0));
+        if (dot(l, s.plane_normal) > 0.0) s.k.occlusion *= largest(unshadowed(upward, ALL_GLASS, 0));
     }
     if (ENVIRONMENT != 0 && first_light == 0 && (USES_RIG == 0 || s.sees_rig_environment)) {
         color = s.k.occlusion * weighted(reflect_environment(s.k, n, v), environment_diffuse, environment_specular);
@@ -58,7 +57,7 @@ vec3 local_light(Path path, Surface s, int first_light) {
         if (largest(light) > 0.0) {
             bool is_behind = s.k.through > 0.0 && dot(s.plane_normal, incident.l) < 0.0;
             vec3 origin = offset_origin(s, is_behind) + (is_behind ? vec3(0.0) : s.rounded - s.position);
-            color += light * unshadowed(shadow_ray(origin, s.position, incident), true, 0);
+            color += light * unshadowed(shadow_ray(origin, s.position, incident), ALL_GLASS, 0);
         }
     }
 #endif
@@ -66,18 +65,18 @@ vec3 local_light(Path path, Surface s, int first_light) {
 }
 
 // Area lights that a mirror or glass shows, and what lies outside the scene.
-vec4 met_on_the_way(Ray ray, Hit hit) {
+vec4 met_on_the_way(Ray ray, Hit hit, vec3 weight) {
     vec3 radiance = vec3(0.0);
 #if LIGHT_COUNT > 0 && ANY_AREA
     for (int i = 0; i < LIGHT_COUNT && ray.kind != CAMERA_RAY; ++i) {
         if (distance_to(light_at(i), ray, hit.t) < FAR) radiance += light_at(i).specular;
     }
 #endif
-    if (hit.instance != NOTHING) return vec4(radiance, 0.0);
-    if (SHOWS_SKY != 0 || (ENVIRONMENT != 0 && USES_RIG == 0 && ray.kind != CAMERA_RAY)) {
-        return vec4(radiance + environment_specular * sky(ray.direction), 0.0);
-    }
-    return ray.kind == CAMERA_RAY ? vec4(radiance, 1.0) : vec4(radiance + background, 0.0);
+    vec4 lamps = vec4(weight * radiance, 0.0);
+    if (hit.instance != NOTHING) return lamps;
+    if (SHOWS_SKY == 0 && is_unreflected(ray)) return lamps + background_share(ray, weight);
+    bool sees_sky = SHOWS_SKY != 0 || (ENVIRONMENT != 0 && USES_RIG == 0);
+    return lamps + vec4(weight * (sees_sky ? environment_specular * sky(ray.direction) : background), 0.0);
 }
 
 // Which of the branches that are open to take, or -1.
@@ -101,10 +100,7 @@ int chosen_branch(bvec3 open, inout Route route) {
 bool follow(inout Path path, inout Route route) {
     Hit hit = intersect(path.ray, false);
     bool is_new = route.forks >= route.retraced;
-    if (is_new && route.first_light == 0) {
-        vec4 met = met_on_the_way(path.ray, hit);
-        path.sum += vec4(path.weight * met.rgb, path.weight.x * met.a);
-    }
+    if (is_new && route.first_light == 0) path.sum += met_on_the_way(path.ray, hit, path.weight);
     if (hit.instance == NOTHING) return false;
     Surface s = surface_at(path.ray, hit);
     vec3 weight = path.weight * unabsorbed(s, path.ray, hit), tint = glass_tint(s);
@@ -128,8 +124,10 @@ bool follow(inout Path path, inout Route route) {
     int branch = chosen_branch(greaterThan(largest(weight) * shares, vec3(LEAST_WEIGHT)), route);
     if (branch < 0) return false;
     path.weight = weight * shares[branch] * (branch == REFRACTED ? tint : vec3(1.0));
+    bool is_transmitted = branch == REFRACTED && is_unreflected(path.ray);
     if (branch == STRAIGHT) path.ray = beyond(path.ray, hit);
     else path.ray = leaving(s, branch == REFRACTED ? ideal.refracted : ideal.reflected, branch == REFRACTED);
+    if (is_transmitted) path.ray.kind |= TRANSMITTED;
     path.bounces += int(branch != STRAIGHT);
     return true;
 }

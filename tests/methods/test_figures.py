@@ -35,12 +35,12 @@ def test_a_ball_hides_its_share_of_the_sky_from_the_ground(gpu, method):
     keys = {"method": method, "size": 64, "background": "transparent", "patches": 99}
     frame = gpu.render(
         over_ground(SKY),
-        outputs=["color", "depth", "id"],
+        outputs=["color", "linear", "depth", "id"],
         **keys,
         samples=None if method == "raster" else 1,
     )
     beside = np.hypot(X, Z) > 1.2
-    errors = np.abs(frame.color[..., 3] / 255 - (1 + X * X + Z * Z) ** -1.5)[beside]
+    errors = np.abs(frame.linear[..., 3] - (1 + X * X + Z * Z) ** -1.5)[beside]
     assert errors.mean() < 0.01 and errors.max() < 0.05
     assert not (
         frame.color[beside, :3].any() or frame.depth[beside].any() or frame.id[beside].any()

@@ -101,6 +101,18 @@ MORE_SCENES = {
             {**FLOOR, "material": {"texture": noise(1)}},
         ]
     },
+    "glass behind glass, and its shadows": {
+        "camera": {"position": [0, 2, 6], "target": [0, 0, 0]},
+        "objects": [
+            {**BALL, "material": {"transmission": 1, "thickness": 0, "color": "red"}},
+            {"shape": "box", "size": [3, 1.5, 0.1], "position": [0, 0, 2], "material": "glass"},
+            {**RING, "position": [2, 0, -1], "material": {"opacity": 0.4}},
+            {"mesh": Mesh([[-3, -1, 1], [3, -1, 2.5]], [[0, 1]]), "material": {"color": 0}},
+            FLOOR,
+        ],
+        "lights": [{"type": "directional", "direction": [-1, -1, -0.2]}],
+        "render": {"shadows": True, "line_width": 4},
+    },
     "a lamp's shadows": {
         "camera": {"position": [0, 3, 5], "target": [0, 0, 0]},
         "objects": [RING, {**FLOOR, "size": [60, 60]}],

@@ -61,6 +61,7 @@ class Radiosity:
             inputs.lights,
             inputs.lights_pose,
             inputs.choices.reflection,
+            inputs.choices.default_tone_map,
             settings.shading == "unlit",
             *(getattr(settings, name) for name in names),
             settings.shader and user_value_rows(settings).tobytes(),
@@ -152,12 +153,14 @@ class Radiosity:
             if patch_mesh.kind.material.key.shading == "unlit":
                 reflectance = np.array(material.diffuse.working(space))
             emission = np.multiply(material.emission.working(space), not is_back)
-            colors.append(light[:, int(is_back)] * reflectance + emission)
+            radiance = light[:, int(is_back)] * reflectance + emission
+            colors.append(
+                tone_mapped(radiance, self.inputs.settings, rolls_off=bool(key.rolls_off))
+            )
             positions.append(patch_mesh.mesh.positions)
             faces.append(count + patch_mesh.mesh.corners.reshape(-1, 3)[:, :: -1 if is_back else 1])
             count += len(patch_mesh.mesh.positions)
-        shown = tone_mapped(np.concatenate(colors), self.inputs.settings).clip(0, 1)
-        return np.concatenate(positions), np.concatenate(faces), shown
+        return np.concatenate(positions), np.concatenate(faces), np.concatenate(colors).clip(0, 1)
 
 
 def _scaled(

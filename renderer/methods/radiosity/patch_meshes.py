@@ -124,13 +124,15 @@ def _is_room(posed: PosedScene, large: Array, world_point: Array) -> bool:
 
 
 def _matte(material: ResolvedMaterial, batch: Batch, inputs: FrameInputs) -> ResolvedMaterial:
-    """Its key says whether it is unlit, whoever chose that."""
+    """Its key says whether it is unlit, whoever chose that. Glass only lets light pass."""
     shaded = resolve_shading(batch, inputs.traced_choices)
     maps = tuple(each for each in shaded.maps if MAPS[each[0]].suits_vertex_lighting)
     color = material.base_color if shaded.has_base_color else material.diffuse
-    matte = material._replace(diffuse=color, mirror=0, transmission=0, medium=None)
+    matte = material._replace(diffuse=color, mirror=0, medium=None)
     matte = matte.with_key(is_glass=False, is_mirror=False, measured=None)
-    return matte.with_key(shading=shaded.shading, reflection="lambert", maps=maps)
+    return matte.with_key(
+        shading=shaded.shading, reflection="lambert", maps=maps, rolls_off=shaded.rolls_off
+    )
 
 
 def _world_corners(posed: PosedScene, batch: Batch, space: ColorSpace) -> Array:

@@ -47,6 +47,7 @@ def canvas_for(inputs: FrameInputs, output: str, part: Rectangle, profile: Profi
     # Where a shader discards, it decides for a whole pixel. OpenGL 3.3 cannot shade each sample.
     blends = bool(inputs.posed.batching.see_through)
     most_samples = 1 if blends or flat.has_round_sprites else profile.most_samples
+    is_clear_in_alpha = flat.has_glass and inputs.background is None
     return _canvas(
         part,
         _split_samples(settings.antialias, most_samples),
@@ -54,7 +55,7 @@ def canvas_for(inputs: FrameInputs, output: str, part: Rectangle, profile: Profi
         tone_map_defines(settings if output == "color" else None),
         is_color=output == "color",
         is_srgb=output == "color" and settings.color_space == "srgb",
-        blends=blends or inputs.underlay is not None,
+        blends=blends or is_clear_in_alpha or inputs.underlay is not None,
         largest=largest_tile(profile),
     )
 

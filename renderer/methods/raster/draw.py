@@ -23,6 +23,8 @@ MOST_ROUNDS = 8
 """Of peeling. Twice as many translucent layers are exact. Past that, far neighbours are merged."""
 Defines = tuple[tuple[str, int], ...]
 Purpose = Literal["color", "data", "shadow", "peel", "reach", "wireframe", "normals"]
+Glass = Literal["shown", "hidden", "alone"]
+"""Glass is drawn alone to find one layer of it, or to add that to the picture behind the next."""
 
 
 class Facing(NamedTuple):
@@ -83,7 +85,7 @@ class DrawOptions(NamedTuple):
     line_width: float = 1
     pixel_scale: float = 1
     """Multiplies the widths that objects give their own edges."""
-    hides_glass: bool = False
+    glass: Glass = "shown"
     is_occluded: bool = False
     shows_relief: bool = False
     holds_out_surfaces: bool = False

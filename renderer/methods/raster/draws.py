@@ -34,7 +34,7 @@ _PASS_DEFINES = dict.fromkeys(
     [
         *LightTable((), "raw").defines,
         *("LIGHT_LISTS", "SHADOWS", "ENVIRONMENT", "INFINITE_VIEWER"),
-        *("SCREEN_INTERPOLATION", "MULTISAMPLED"),
+        *("SCREEN_INTERPOLATION", "MULTISAMPLED", "VEILS", "GLASS_TINTS_PHOTOGRAPH"),
         *(f"WRITES_{channel.upper()}" for channel in CHANNELS),
     ],
     0,
@@ -87,12 +87,15 @@ def scene_draws(batching: Batching, options: DrawOptions) -> SceneDraws:
 
 def _is_drawn(batch: Batch, shaded: DrawShading, options: DrawOptions) -> bool:
     key, is_surface = batch.key, batch.part[1] == TRIANGLE
-    if key.is_glass and options.hides_glass and shaded.shading == "phong":
+    is_glass = key.is_glass and shaded.shading == "phong"
+    if options.glass == "alone":
+        return is_glass and is_surface and key.alpha_mode != "blend"
+    if options.glass == "hidden" and is_glass:
         return False
     if options.holds_out_surfaces and is_surface:
         return options.purpose == "color" and key.alpha_mode != "blend" and not key.is_glass
     return {
-        "shadow": is_surface and key.sides != "back",
+        "shadow": is_surface,
         "reach": is_surface,
         "peel": key.alpha_mode == "blend",
         "data": not key.lies_on_surface,
@@ -136,6 +139,8 @@ def _draw(
     arguments = vertices_at, options.color_space, shaded.tangent_set
     geometry = Geometry(batch.surface, mesh_arrays, arguments)
     blends = batch.key.alpha_mode == "blend" and options.purpose in ("color", "peel")
+    if options.purpose == "shadow":
+        blends = bool(program.defines["ALPHA_BLEND"] or program.defines["MIRROR_OR_GLASS"])
     return Draw(
         number,
         program,
@@ -157,6 +162,8 @@ def _program(
         fragment = "hold_out"
     elif options.purpose == "color":
         fragment = stage if shaded.is_lit else "unlit"
+    elif options.glass == "alone":
+        fragment = "glass_peel"
     of_material = materials.material_defines(records)
     defines = shared | of_material | _surface_defines(batch, shaded, options, shared)
     defines |= {
@@ -164,6 +171,8 @@ def _program(
         "ENVIRONMENT": shared["ENVIRONMENT"] or shaded.sees_rig_environment,
         "MATERIAL_PER_INSTANCE": len(records) > 1,
     }
+    if shaded.rolls_off and shared.get("CLAMPS"):
+        defines["TONEMAP_NEUTRAL"] = True
     fragment_stages = f"raster/{fragment}.frag", *options.last_stages
     vertex_stages = f"raster/{stage}.vert", *["raster/sides.vert"] * defines["SIDE_BY_NORMAL"]
     return ProgramSource(vertex_stages, fragment_stages, defines, _models(shaded, records))
@@ -173,14 +182,14 @@ def _surface_defines(
     batch: Batch, shaded: DrawShading, options: DrawOptions, shared: dict[str, int]
 ) -> dict[str, int]:
     key, kind, mesh = batch.key, batch.part[1], batch.surface.mesh
-    maps, is_color = dict(_maps(shaded, options)), options.purpose == "color"
+    maps = dict(_maps(shaded, options))
     is_impostor = batch.is_sphere and suits_impostors(batch, shaded)
     has_sides = kind == TRIANGLE and not is_impostor and key.sides != "through"
     is_sided_by_normal = kind != TRIANGLE and mesh.normals is not None and key.sides != "through"
     writes_uvs = bool(shared["WRITES_UV"] and mesh.uvs and not is_impostor)
     is_bare_cloud = kind == POINT and mesh.normals is None and key.shading != "unlit"
     takes_occlusion = shaded.is_lit and kind == TRIANGLE and key.alpha_mode != "blend"
-    reflects_scene = shaded.shading == "phong" and (key.is_glass or key.is_mirror)
+    is_ideal = {"color": key.is_glass or key.is_mirror, "shadow": key.is_glass}.get(options.purpose)
     return {
         # The shading:
         "SHADING_FLAT": shaded.shading == "flat",
@@ -196,7 +205,7 @@ def _surface_defines(
         "ALPHA_MASK": key.alpha_mode == "mask",
         "ALPHA_BLEND": key.alpha_mode == "blend",
         "MOST_ROUNDS": MOST_ROUNDS,
-        "MIRROR_OR_GLASS": is_color and reflects_scene,
+        "MIRROR_OR_GLASS": bool(is_ideal) and shaded.shading == "phong",
         # Its maps:
         **materials.map_defines(maps),
         "OWN_SAMPLERS": OWN_SAMPLERS,

@@ -48,9 +48,13 @@ class ShadowView(NamedTuple):
     """How many of the next views show the same group."""
 
 
+def casting_rows(posed: PosedScene) -> Array:
+    """For each instance, whether it casts a shadow."""
+    return np.asarray(posed.flat.casts_shadow[posed.flat.instance_nodes[posed.batching.order]])
+
+
 def caster_groups(inputs: FrameInputs) -> list[CasterGroup]:
-    posed, flat = inputs.posed, inputs.posed.flat
-    left = flat.casts_shadow[flat.instance_nodes[posed.batching.order]]
+    posed, left = inputs.posed, casting_rows(inputs.posed)
     groups: list[CasterGroup] = []
     while left.any():
         whole = _around(posed, left)

@@ -10,7 +10,7 @@ from renderer.gpu.profile import Profile
 from renderer.gpu.targets import Rectangle, Target
 from renderer.methods.raster import software
 from renderer.methods.raster.canvas import Canvas
-from renderer.methods.raster.draw import Defines, DrawOptions, Purpose, SceneDraws
+from renderer.methods.raster.draw import Defines, DrawOptions, Glass, Purpose, SceneDraws
 from renderer.methods.raster.draw_list import DrawList, SceneLists
 from renderer.methods.raster.draws import scene_draws
 from renderer.methods.raster.marks import carried_widths
@@ -46,7 +46,7 @@ class Shot:
     shared: dict[str, Any]
     """Uniforms and textures for every draw, by name. All the tiles of a picture share it."""
     passes: Sequence[Pass] = ()
-    hides_glass: bool = False
+    glass: Glass = "shown"
     surfaces: DrawList | None = None
     """The colour pass's draws, once the opaque ones are drawn."""
 
@@ -54,6 +54,10 @@ class Shot:
         view = self.inputs.view
         # Here and in what else runs for every frame, `dot` costs a fraction of `@`.
         self.clip_from_view = crop(view.size, self.tile).dot(view.clip_from_view(view.scale))
+
+    @property
+    def hides_glass(self) -> bool:
+        return self.glass == "hidden"
 
     def draw(self) -> None:
         self.target.clear(self.canvas.background)
@@ -71,7 +75,7 @@ class Shot:
 
     def options(self, purpose: Purpose, defines: Defines = ()) -> DrawOptions:
         profile, canvas = self.device.profile, self.canvas
-        return draw_options(self.inputs, purpose, profile, canvas, defines, self.hides_glass)
+        return draw_options(self.inputs, purpose, profile, canvas, defines, self.glass)
 
     def draw_list(self, options: DrawOptions, prepare: Prepare = scene_draws) -> DrawList:
         device, batching, kind = self.device, self.inputs.posed.batching, DrawList
@@ -94,17 +98,21 @@ def draw_options(
     profile: Profile,
     canvas: Canvas,
     defines: Defines = (),
-    hides_glass: bool = False,
+    glass: Glass = "shown",
 ) -> DrawOptions:
     settings, choices, is_lit = inputs.settings, inputs.choices, purpose == "color"
     shader = choices.shader if ("WRITES_ALBEDO", 1) in defines else None
     has_coincident_objects = inputs.posed.has_coincident_instances
+    last_stages = canvas.last_stages if is_lit else ()
+    if glass == "alone":
+        defines = *defines, ("WRITES_INSTANCE", 1)
+        last_stages += ("raster/glass_layer.frag",) * is_lit
     return DrawOptions(
         purpose,
         profile,
         settings.color_space,
         defines,
-        canvas.last_stages if is_lit else (),
+        last_stages,
         choices if is_lit else choices._replace(shader=shader, has_rig=False),
         settings.flat_at,
         settings.terms if is_lit else TERMS,
@@ -113,7 +121,7 @@ def draw_options(
         has_round_points=settings.antialias > 1 or settings.point_size > 3,
         line_width=settings.line_width,
         pixel_scale=inputs.pixel_scale,
-        hides_glass=hides_glass,
+        glass=glass,
         is_occluded=is_lit and inputs.traces_area_shadows,
         shows_relief=is_lit and inputs.screen_shading is not None,
         holds_out_surfaces=inputs.holds_out_surfaces,

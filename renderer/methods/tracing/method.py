@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from renderer.arrays import Array
 from renderer.errors import RendererError
@@ -16,6 +18,7 @@ from renderer.methods.tracing.sampling import first_hits, follow_paths, traced_c
 from renderer.methods.tracing.trace_scene import TraceScene
 from renderer.outputs import CHANNELS
 from renderer.prepared.frame_inputs import FrameInputs
+from renderer.shading.materials import MaterialFlag
 from renderer.shading.tone_map import tone_map_defines
 
 _PLACES = ((0.375, 0.125), (0.875, 0.375), (0.625, 0.875), (0.125, 0.625))
@@ -90,30 +93,51 @@ class Tracing:
     def tiles(self, sources: Collection[str]) -> Flights:
         if not sources:
             return
-        for part, sums, placement in self._sums_to_show():
+        for part, sums, shares, placement in self._sums_to_show():
             for name in sources:
-                yield [self._mean(name, part, sums, placement)]
+                yield [self._mean(name, part, sums, shares, placement)]
 
-    def _sums_to_show(self) -> Iterator[tuple[Rectangle, Texture, tuple[float, ...]]]:
-        """Each part with its sums, and the scale and offset that take its pixels to them."""
+    def _sums_to_show(self) -> Iterator[tuple[Rectangle, Texture, Array, tuple[float, ...]]]:
+        """Each part, its sums and `_neutral_shares`, and the scale and offset that lead to them."""
         if not self.samples_done:
             preview = self._preview()
-            across, down = np.divide(preview.kind.size, self.inputs.size).tolist()
+            across, down = np.divide(preview.inputs.size, self.inputs.size).tolist()
             for part in self._parts:
-                yield part, preview.texture, (across, down, across * part[0], down * part[1])
+                placement = across, down, across * part[0], down * part[1]
+                yield part, preview._sums[0].texture, preview._neutral_shares, placement
         elif self._denoised or (self.inputs.shows_environment and self.inputs.underlay is not None):
             corrected = self._corrected_sums()
             for part in self._parts:
-                yield (
-                    part,
-                    self._device.write_texture("sums", tile_of(corrected, part)[0]),
-                    (1, 1, 0, 0),
-                )
+                texture = self._device.write_texture("sums", tile_of(corrected, part)[0])
+                yield part, texture, tile_of(self._neutral_shares, part)[0], (1, 1, 0, 0)
         else:
             for part, sums in zip(self._parts, self._sums, strict=True):
-                yield part, sums.texture, (1, 1, 0, 0)
+                yield part, sums.texture, tile_of(self._neutral_shares, part)[0], (1, 1, 0, 0)
 
-    def _preview(self) -> Target:
+    @cached_property
+    def _neutral_shares(self) -> Array:
+        """(H, W, 1), or one texel for all: how much of each pixel takes the tone map `neutral`.
+
+        By default that is up to each material, and a pixel follows what its rays meet first.
+        """
+        inputs, geometry = self.inputs, self._traced.geometry
+        rolls_off = geometry.materials.have(MaterialFlag.ROLLS_OFF)[geometry.instance_materials]
+        kinds = {*rolls_off.tolist(), *[inputs.sky_rolls_off] * inputs.shows_environment}
+        if len(kinds) == 1:
+            return np.full((1, 1, 1), kinds.pop() or inputs.settings.tonemap == "neutral", "f4")
+        # For each instance: whether it rolls off, and whether it counts. The first row is for none.
+        table = np.zeros((1 + len(inputs.posed.centers), 2), np.float32)
+        table[0] = inputs.shows_environment
+        table[geometry.ids] = np.column_stack([rolls_off, np.ones_like(rolls_off)])
+        places = _PLACES if inputs.settings.antialias > 1 else [(0.5, 0.5)]
+        met = [first_hits(self._traced, at)[0, ..., 1].astype(np.intp) for at in places]
+        counts = table[np.array(met)].sum(axis=0)
+        # Neighbours decide where those few rays have missed a sliver that others meet.
+        padded = np.pad(counts, ((1, 1), (1, 1), (0, 0)))
+        counts += 1e-3 * sliding_window_view(padded, (3, 3), (0, 1)).sum(axis=(3, 4))
+        return np.asarray(counts[..., :1] / (counts[..., 1:] + 1e-9))
+
+    def _preview(self) -> "Tracing":
         """One sample of a picture that is coarse enough to follow a drag."""
         inputs, (width, height) = self.inputs, self.inputs.size
         shrink = max(
@@ -126,7 +150,7 @@ class Tracing:
         coarse = Tracing(self._device, replace(inputs.seen_in(view), settings=settings))
         for _ in coarse.steps():
             pass
-        return coarse._sums[0]
+        return coarse
 
     def _corrected_sums(self) -> Array:
         """(H, W, 4), after the steps that need the whole picture on the host."""
@@ -136,6 +160,10 @@ class Tracing:
             target.read_into(sums[top : top + down, left : left + across])
         if self._denoised:
             sums[..., :3] = self._denoised(sums[..., :3] / self.samples_done) * self.samples_done
+        if self._denoised and self._traced.defines["GLASS_SHOWS_PAGE"]:  # Its share is noisy too.
+            shares = sums[..., 3:].repeat(3, axis=2) / self.samples_done
+            is_noisy = (shares[..., 0] > 0) & (shares[..., 0] != 1)
+            sums[is_noisy, 3] = self._denoised(shares)[is_noisy, 1] * self.samples_done
         if inputs.shows_environment and inputs.underlay is not None:
             # The sky counts as covering, so the ground's shadow goes on where nothing is met.
             is_sky = first_hits(self._traced)[0, ..., :1] == 0
@@ -143,12 +171,13 @@ class Tracing:
         return sums
 
     def _mean(
-        self, name: str, part: Rectangle, sums: Texture, placement: tuple[float, ...]
+        self, name: str, part: Rectangle, sums: Texture, shares: Array, placement: tuple[float, ...]
     ) -> Drawn:
         device, inputs, is_color = self._device, self.inputs, name == "color"
         defines = dict(tone_map_defines(inputs.settings if is_color else None))
         defines["IS_SRGB"] = is_color and inputs.settings.color_space == "srgb"
         defines |= {"ENCODE_SRGB": 0, "ANY_HIGH_EXPONENT": 0}
+        defines["TONEMAP_NEUTRAL"] = is_color and bool(shares.any())
         underlay = np.zeros((1, 1, 4), np.float32) if inputs.underlay is None else inputs.underlay
         target = device.target(TargetKind(part[2:], "f1" if is_color else "f4", copy="mean"))
         target.use()
@@ -157,6 +186,7 @@ class Tracing:
             defines,
             underlay=device.write_texture("underlay", tile_of(underlay, part)[0]),
             sums=sums,
+            neutral_shares=device.write_texture("neutral shares", shares),
             sums_from_pixel=placement,
             samples=max(self.samples_done, 1),
             background=(0, 0, 0, 0) if inputs.background is None else (*inputs.background, 1),

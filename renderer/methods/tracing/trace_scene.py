@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from renderer.finish.backdrop import photograph_texture
 from renderer.geometry.lens import lens_cover
 from renderer.gpu.device import Device
 from renderer.gpu.programs import FULLSCREEN, Program
@@ -86,7 +87,11 @@ class TraceScene:
             "SOFTPIPE": device.profile.is_softpipe,
             "DISTORTS": view.distortion is not None,
             "USES_RIG": inputs.lights.is_rig,
+            "GLASS_SHOWS_PAGE": _glass_shows_page(inputs, geometry),
+            "GLASS_TINTS_PHOTOGRAPH": inputs.has_glass_over_photograph,
         }
+        if inputs.has_glass_over_photograph:
+            self._textures["photograph"] = device.texture(photograph_texture(inputs))
         left, right, bottom, top = np.divide(view.window, view.scale if view.orthographic else 1)
         self._uniforms = {
             "window": (left, top, (right - left) / view.size[0], (bottom - top) / view.size[1]),
@@ -98,6 +103,8 @@ class TraceScene:
             "emitter_count": len(emitters.table),
             "sky_cells": emitters.sky_cells,
             "background": inputs.seen_background,
+            "page_color": inputs.page_color,
+            "photograph_from_pixel": (1 / view.size[0], 1 / view.size[1]),
             "view_scale": view.scale,
             "most_extinction": 1e4 * view.scale / view.focus,
             "two": 2,
@@ -115,6 +122,20 @@ class TraceScene:
         for name, block in self._blocks.items():
             self.device.write_block(name, block)
         program.offer(self._uniforms | self._textures | {"tile_corner": tile[:2]} | more)
+
+
+def _glass_shows_page(inputs: FrameInputs, geometry: TraceGeometry) -> bool:
+    """Otherwise the background is one plain colour, which may as well count as radiance."""
+    materials, settings = geometry.materials, inputs.settings
+    is_glass = materials.records["transmission"] + materials.records["glass"] > 0
+    is_glass |= materials.have(MaterialFlag.FILLED)  # A medium tints what shows through it too.
+    return bool(is_glass.any()) and bool(
+        inputs.background is None
+        or inputs.underlay is not None
+        or settings.exposure
+        or settings.tonemap != "none"
+        or materials.have(MaterialFlag.ROLLS_OFF)[is_glass].any()
+    )
 
 
 def _lens_uniforms(view: View) -> dict[str, Any]:

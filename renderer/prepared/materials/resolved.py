@@ -96,6 +96,10 @@ class DrawKey(NamedTuple):
     """In pixels, in place of the settings'."""
     lies_on_surface: bool = False
     """It is of an object's edges, which must win every tie with the faces beside them."""
+    shows_scalars: bool = False
+    """Its colours are a colour map's, which no default may shift."""
+    rolls_off: bool | None = None
+    """For a surface that was lit beforehand, `DrawShading.rolls_off` as it was then."""
 
     @property
     def is_own_surface(self) -> bool:
@@ -254,6 +258,7 @@ def resolve_material(
         maps=tuple((name, sampling_of(name, texture)) for name, texture in textures if texture),
         texture_mode=material.texture_mode,
         alpha_mode=material.alpha_mode or _alpha_mode(material, opacity < 1 or has_vertex_alpha),
+        shows_scalars=scalars is not None,
     )
     return ResolvedMaterial(
         key=key,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.arrays import Array, run_starts
-from renderer.geometry.mesh import LINE, POINT, TRIANGLE
+from renderer.geometry.mesh import LINE, POINT
 from renderer.geometry.surface import Surface
 from renderer.prepared.materials.resolved import DrawKey, MaterialUse, ResolvedMaterial
 from renderer.prepared.objects.meshes import derived
@@ -108,18 +108,13 @@ class FlatScene:
         self.has_lines_or_maps = any(batch.key.maps or batch.part[1] == LINE for batch in batches)
         self.has_face_parts = any(batch.surface.mesh.face_parts is not None for batch in batches)
         self.has_glass = any(key.is_glass for key in keys)
+        self.has_veils = self.has_glass or any(key.alpha_mode == "blend" for key in keys)
+        """Surfaces that let some light through."""
         self.has_layers = any(key.has_layers for key in keys)
         self.has_ideal_surfaces = any(each.mirror or each.transmission for each in self.materials)
         self.has_media = any(each.medium for each in self.materials)
         self.edge_widths = {key.line_width for key in keys if key.lies_on_surface}
         """In pixels, or None for the settings' own."""
-        self.is_all_ggx = bool(batches) and all(
-            batch.part[1] == TRIANGLE
-            and batch.key.shading in (None, "phong")
-            and (batch.key.reflection or (batch.key.suits_ggx and "ggx")) == "ggx"
-            for batch in batches
-        )
-        """Unless the settings choose another shading or model."""
         self.rows_of_meshes: Array | slice = slice(None)
         """The instances that are not spheres."""
         if self.sphere_count:

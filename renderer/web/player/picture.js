@@ -79,6 +79,7 @@ export class Picture {
         clip_per_pixel: size.map((side) => 2 / side),
         behind_from_view: transposed(product(UV_FROM_CLIP, clipFromView(view))).flat(),
         view_scale: [view.scale],
+        page: [...canvas.pageColor, Number(canvas.background !== null)],
         normal_length: [(0.07 * markerDistance) / view.scale],
       },
     };
@@ -109,34 +110,62 @@ export class Picture {
   }
 
   drawShadowMaps({ view, made, target }) {
-    ({ runs: made.runs, atlas: made.textures.shadow_atlas } = this.shadows.bind(view));
+    const { runs, textures } = this.shadows.bind(view);
+    made.runs = runs;
+    Object.assign(made.textures, textures);
     target.use();
   }
 
   drawBehindGlass({ look, target, surfaces, peel, textures, ...shot }) {
     const { gl } = this;
-    const { glassGrid, background } = this.scene.canvas;
+    const { glassGrid, pageColor } = this.scene.canvas;
     const grid = Math.min(glassGrid, LARGEST_BEHIND_GLASS / Math.max(...shot.size));
     const fine = shot.size.map((side) => Math.max(Math.round(grid * side), 1));
     const behind = this.targets.get("behind glass", fine, [gl.RGBA16F], {
       depth: true,
       mipmaps: true,
     });
+    const uniforms = { ...shot.uniforms, page: [...pageColor, 0] };
+    const own = { ...shot, look, uniforms, target: behind, grid, nudges: null };
     this.run({
-      ...shot,
+      ...own,
       ...look.behindGlass,
-      look,
-      target: behind,
-      grid,
-      clear: [...(background ?? [0, 0, 0]), 1],
+      clear: [0, 0, 0, 0],
       layers: this.layersBehindGlass,
-      nudges: null,
       hidesGlass: true,
     });
+    const made = shot.made.textures;
+    for (const layer of look.glassAlone ? this.hiddenGlass(own) : []) {
+      const soFar = this.targets.get("behind glass so far", fine, [gl.RGBA16F], { mipmaps: true });
+      behind.blit(soFar.framebuffer, [0, 0, ...fine]);
+      behind.use();
+      Object.assign(made, { behind_glass: this.blurrable(soFar), glass_layer: layer });
+      this.drawOpaque({ ...own, ...look.glassAlone });
+    }
     target.use();
-    gl.bindTexture(gl.TEXTURE_2D, behind.textures[0]);
-    gl.generateMipmap(gl.TEXTURE_2D);
-    shot.made.textures.behind_glass = behind.textures[0];
+    made.behind_glass = this.blurrable(behind);
+  }
+
+  blurrable({ textures: [texture] }) {
+    this.gl.bindTexture(this.gl.TEXTURE_2D, texture);
+    this.gl.generateMipmap(this.gl.TEXTURE_2D);
+    return texture;
+  }
+
+  /** The layers of glass behind the nearest, from the back. Their depths need whole floats. */
+  hiddenGlass(shot) {
+    const { gl } = this;
+    const count = gl.getExtension("EXT_color_buffer_float") ? this.scene.canvas.glassLayers : -1;
+    const layers = [];
+    this.place(shot);
+    for (let i = 0; i <= count; i++) {
+      const layer = this.targets.get(`glass ${i}`, shot.target.size, [gl.RG32F], { depth: true });
+      layer.clear([i ? 2 : -1, 0, 0, 0]);
+      gl.clear(gl.DEPTH_BUFFER_BIT);
+      if (i) this.draws.run(shot.look.glassPeel, { textures: { glass_layer: layers.at(-1) } });
+      layers.push(layer.textures[0]);
+    }
+    return layers.slice(2).reverse();
   }
 
   drawSky(shot) {

@@ -18,7 +18,7 @@ export class Shadows {
     this.drawnFor = null;
   }
 
-  /** Returns each light's run of maps, and the atlas. */
+  /** Returns each light's run of maps, and the atlases by their samplers' names. */
   bind(view) {
     const { gpu, scene } = this;
     const { gl } = gpu;
@@ -34,8 +34,12 @@ export class Shadows {
     const corners = maps.map((_, i) => scaled([i % columns, Math.floor(i / columns)], side));
     const width = side * columns;
     const atlas = this.targets.get("atlas", [width, width], [gl.DEPTH_COMPONENT24]);
+    const textures = { shadow_atlas: atlas.textures[0] };
+    const veils = scene.shadows.hasVeils && this.veilAtlas(Math.floor(side / 2) * columns);
+    if (veils) [textures.veil_colors, textures.veil_depths] = veils.textures;
     if (this.drawnFor !== JSON.stringify(maps)) {
       this.draw(atlas, maps, corners, side);
+      if (veils) this.drawVeils(veils, maps, corners, side);
       this.drawnFor = JSON.stringify(maps);
     }
     const block = new Float32Array(MOST_MAPS * FLOATS_PER_MAP);
@@ -45,7 +49,7 @@ export class Shadows {
       block.set([...matrix, ...scaled(place, 1 / width), map.coarser], i * FLOATS_PER_MAP);
     }
     gpu.writeBlock("Shadows", block);
-    return { runs, atlas: atlas.textures[0] };
+    return { runs, textures };
   }
 
   draw(atlas, maps, corners, side) {
@@ -53,10 +57,45 @@ export class Shadows {
     atlas.use();
     gl.clear(gl.DEPTH_BUFFER_BIT);
     for (const [i, { view, group }] of maps.entries()) {
-      const withBorder = { ...view, window: scaled(view.window, side / (side - 2 * BORDER)) };
       gl.viewport(...corners[i], side, side);
-      this.draws.place(view, clipFromView(withBorder), this.members[group]);
+      this.lookFrom(view, side, this.members[group]);
       this.draws.run(this.scene.shadows.casters);
+    }
+  }
+
+  lookFrom(view, side, members) {
+    const withBorder = { ...view, window: scaled(view.window, side / (side - 2 * BORDER)) };
+    this.draws.place(view, clipFromView(withBorder), members);
+  }
+
+  veilAtlas(width) {
+    const { gl } = this.gpu;
+    const formats = [gl.RGBA16F, gl.DEPTH_COMPONENT24];
+    return this.targets.get("veils", [width, width], formats, { smooth: true });
+  }
+
+  /** What translucent casters and glass let through: first its colour, and then their depths. */
+  drawVeils(atlas, maps, corners, side) {
+    const { gl } = this.gpu;
+    const { casters } = this.scene.shadows;
+    const half = Math.floor(side / 2);
+    atlas.use();
+    gl.clearBufferfv(gl.COLOR, 0, [1, 1, 1, 1]);
+    gl.blendFunc(gl.ZERO, gl.SRC_COLOR);
+    for (const dithers of [0, 1]) {
+      gl.clear(gl.DEPTH_BUFFER_BIT);
+      for (const [i, { view, group }] of maps.entries()) {
+        gl.viewport(...corners[i].map((each) => (each / side) * half), half, half);
+        for (const members of dithers ? [] : this.members) {
+          this.lookFrom(view, side, members);
+          this.draws.run(casters);
+        }
+        const uniforms = { dithers: [dithers], view_scale: [view.scale] };
+        this.lookFrom(view, side, this.members[group]);
+        gl.depthMask(Boolean(dithers));
+        this.draws.run(casters, { uniforms }, { translucent: true });
+        gl.depthMask(true);
+      }
     }
   }
 }

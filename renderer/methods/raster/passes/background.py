@@ -7,12 +7,14 @@ from renderer.finish.tiles import tile_of
 from renderer.gpu.programs import FULLSCREEN, ProgramSource
 from renderer.methods.raster.canvas import Canvas
 from renderer.methods.raster.shot import Shot
+from renderer.prepared.frame_inputs import FrameInputs
 from renderer.shading.environment import sharp_environment
 from renderer.shading.lights import frame_block
 
 
-def sky_program(canvas: Canvas) -> ProgramSource:
+def sky_program(inputs: FrameInputs, canvas: Canvas) -> ProgramSource:
     defines = {**dict(canvas.defines), "INFINITE_VIEWER": 0, "ANY_HIGH_EXPONENT": 0}
+    defines["TONEMAP_NEUTRAL"] |= defines["CLAMPS"] and inputs.sky_rolls_off
     return ProgramSource(FULLSCREEN, ("raster/sky.frag", *canvas.last_stages), defines)
 
 
@@ -25,7 +27,7 @@ def draw_sky(shot: Shot) -> None:
     if not inputs.view.orthographic:
         clip_from_pixel = np.array([[2 / width, 0, -1], [0, 2 / height, -1], [0, 0, 1]])
         ray_from_pixel = np.linalg.solve(shot.clip_from_view[[0, 1, 3], :3], clip_from_pixel)
-    program = device.program(*sky_program(shot.canvas))
+    program = device.program(*sky_program(inputs, shot.canvas))
     program.set(
         environment=device.texture(sharp_environment(light, space, device.profile.largest_texture)),
         ray_from_pixel=ray_from_pixel.T.ravel().tolist(),

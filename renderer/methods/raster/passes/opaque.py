@@ -18,6 +18,7 @@ def draw(shot: Shot) -> None:
         *color_defines(inputs, lights, shot.canvas),
         ("LIGHT_LISTS", has_lists * light_lists.SQUARES),
         ("SHADOWS", "shadow_atlas" in shared),
+        ("GLASS_TINTS_PHOTOGRAPH", inputs.has_glass_over_photograph),
     )
     shot.surfaces = draws = shot.draw_list(shot.options("color", defines))
 
@@ -51,4 +52,5 @@ def color_defines(inputs: FrameInputs, lights: LightTable, canvas: Canvas) -> De
         ("INFINITE_VIEWER", inputs.has_infinite_viewer),
         ("SCREEN_INTERPOLATION", inputs.settings.interpolation == "screen"),
         ("ENVIRONMENT", inputs.lights.environment is not None),
+        ("VEILS", inputs.posed.flat.has_veils),
     )

@@ -12,16 +12,19 @@ from renderer.errors import SceneError
 from renderer.geometry.transforms import crop, scaling
 from renderer.gpu.profile import Profile
 from renderer.methods.raster.draw import DrawOptions
+from renderer.methods.raster.draw_list import DrawList
 from renderer.methods.raster.shadow_views import (
     CasterGroup,
     ShadowView,
     caster_groups,
+    casting_rows,
     shadow_views,
 )
 from renderer.methods.raster.shot import Shot
 from renderer.methods.raster.tables import Tables
 from renderer.prepared.draw_shading import ShadingChoices
 from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.view import View
 from renderer.shading.lights import frame_block, set_shadow_runs, user_value_rows
 
 _MOST_MAPS = 200
@@ -67,6 +70,7 @@ class Shadows:
     def __init__(self) -> None:
         self._made_for: tuple[object, ...] = ()
         self._atlas: moderngl.Framebuffer | None = None
+        self._veils: moderngl.Framebuffer | None = None
         self._map_from_world = np.empty((0, 4, 4))
         self._places = np.empty((0, 4))
         self._runs = np.empty((0, 3))
@@ -97,14 +101,16 @@ class Shadows:
         set_shadow_runs(shot.tables.lights[shot.picture], self._runs)
         assert self._atlas
         shot.shared["shadow_atlas"] = self._atlas.depth_attachment
+        if self._veils:
+            shot.shared["veil_depths"] = self._veils.depth_attachment
+            shot.shared["veil_colors"] = self._veils.color_attachments[0]
 
     def _draw(self, shot: Shot, views: list[ShadowView]) -> None:
         device, inputs = shot.device, shot.inputs
         gl, columns = device.gl, math.ceil(math.sqrt(max(len(views), 1)))
         side = min(min(_ATLAS_SIDE, device.profile.largest_texture) // columns, _LARGEST_MAP)
         if self._atlas is None or self._atlas.width != side * columns:
-            depths = gl.depth_texture((side * columns, side * columns))
-            depths.filter, depths.compare_func = (moderngl.LINEAR, moderngl.LINEAR), "<="
+            depths = _depth_atlas(gl, side * columns)
             try:
                 self._atlas = gl.framebuffer(depth_attachment=depths)
             except moderngl.Error:  # Before OpenGL 4.1, a driver may insist on colours to read.
@@ -117,20 +123,68 @@ class Shadows:
         for number, (view, members, coarser) in enumerate(views):
             corner = np.array([number % columns, number // columns]) * side
             self._atlas.viewport = (int(corner[0]), int(corner[1]), side, side)
-            clip_from_view = view.clip_from_view(view.scale)
-            with_border = crop((inner, inner), (-_BORDER, -_BORDER, side, side)) @ clip_from_view
-            device.write_block("Frame", frame_block(inputs.seen_in(view), with_border))
-            tables = Tables(inputs.posed, [replace(view, size=(inner, inner))], None, _BORDER + 1)
-            draws.place(tables, 0, with_border, members)
+            _look_from(view, side, shot, draws, members)
             draws.run({})
-            matrices.append(
-                _map_from_view(clip_from_view) @ scaling(1 / view.scale) @ view.view_from_world
-            )
+            map_from_view = _map_from_view(view.clip_from_view(view.scale))
+            matrices.append(map_from_view @ scaling(1 / view.scale) @ view.view_from_world)
             places.append((*np.append(corner + side / 2, inner / 2) / self._atlas.width, coarser))
         self._map_from_world, self._places = (
             np.reshape(matrices, (-1, 4, 4)),
             np.reshape(places, (-1, 4)),
         )
+        if inputs.posed.flat.has_veils:
+            self._draw_veils(shot, views, draws, side, columns)
+        else:
+            self._veils = None
+
+    def _draw_veils(
+        self, shot: Shot, views: list[ShadowView], draws: DrawList, side: int, columns: int
+    ) -> None:
+        """What translucent casters and glass let through, as shaders/lib/shadows.glsl reads it."""
+        gl, posed, half = shot.device.gl, shot.inputs.posed, side // 2
+        if self._veils is None or self._veils.width != half * columns:
+            depths = _depth_atlas(gl, half * columns)
+            self._veils = gl.framebuffer(gl.texture(depths.size, 4, dtype="f2"), depths)
+        atlas, batching = self._veils, posed.batching
+        is_veil = np.isin(np.arange(len(batching.batches)), list(draws.calls[True]))
+        veils, casters = is_veil.repeat(batching.sizes), casting_rows(posed)
+        maps = [
+            ((half * (number % columns), half * (number // columns), half, half), view, members)
+            for number, (view, members, _) in enumerate(views)
+            if (members & veils).any()
+        ]
+        atlas.use()
+        atlas.viewport = (0, 0, *atlas.size)
+        atlas.clear(1, 1, 1, 1)
+        gl.blend_func = moderngl.ZERO, moderngl.SRC_COLOR
+        for atlas.viewport, view, members in maps:
+            _look_from(view, side, shot, draws, casters & (members | ~veils))
+            draws.run({})
+            atlas.depth_mask = False
+            draws.run({"dithers": 0, "view_scale": view.scale}, translucent=True)
+            atlas.depth_mask = True
+        atlas.viewport, atlas.color_mask = (0, 0, *atlas.size), (False,) * 4
+        atlas.clear()
+        atlas.color_mask = (True,) * 4
+        for atlas.viewport, view, members in maps:
+            _look_from(view, side, shot, draws, members & veils)
+            draws.run({"dithers": 1, "view_scale": view.scale}, translucent=True)
+
+
+def _depth_atlas(gl: moderngl.Context, side: int) -> moderngl.Texture:
+    depths = gl.depth_texture((side, side))
+    depths.filter, depths.compare_func = (moderngl.LINEAR, moderngl.LINEAR), "<="
+    return depths
+
+
+def _look_from(view: View, side: int, shot: Shot, draws: DrawList, members: Array) -> None:
+    """Place these casters for a map of this side, which includes its border."""
+    inner = side - 2 * _BORDER
+    with_border = crop((inner, inner), (-_BORDER, -_BORDER, side, side))
+    clip_from_view = with_border @ view.clip_from_view(view.scale)
+    shot.device.write_block("Frame", frame_block(shot.inputs, clip_from_view))
+    tables = Tables(shot.inputs.posed, [replace(view, size=(inner, inner))], None, _BORDER + 1)
+    draws.place(tables, 0, clip_from_view, members)
 
 
 def _map_from_view(clip_from_view: Array) -> Array:
