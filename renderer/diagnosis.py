@@ -47,7 +47,7 @@ class Diagnosis:
         """A batch is diagnosed once: by its first empty picture, or else by its first."""
         whole, colors = rendering.inputs, arrays.get("color")
         colors = None if colors is None else _nearly_bare(colors, whole)
-        empty = _first_empty(colors, arrays, whole)
+        empty = first_empty(colors, arrays, whole)
         inputs, is_new = whole.seen_in(whole.views[empty or 0]), self.is_due(whole)
         is_traced = not isinstance(rendering.method, Raster)
         if (code := inputs.settings._user_code) and colors is not None:
@@ -161,7 +161,7 @@ def _nearly_bare(colors: Array, inputs: FrameInputs) -> Array:
     return colors
 
 
-def _first_empty(
+def first_empty(
     colors: Array | None, arrays: Mapping[str, Array], inputs: FrameInputs
 ) -> int | None:
     if colors is None:

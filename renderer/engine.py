@@ -57,7 +57,9 @@ class Rendering:
         sources = sources_of(outputs, self.inputs.posed.flat)
         found = self.method.channels_on_host(sources)
         tiles = self.finished([name for name in sources if name not in found])
-        return as_outputs(found | read_back(self.device, self.inputs, tiles), self.inputs, outputs)
+        found |= read_back(self.device, self.inputs, tiles)
+        scales = [view.scale for view in self.inputs.views]
+        return as_outputs(found, self.inputs.posed.flat, scales, outputs)
 
     def show(self, target: Target, corner: tuple[int, int] = (0, 0)) -> None:
         """Put the picture at this place in a target. Nothing is read back."""

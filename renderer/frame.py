@@ -219,11 +219,12 @@ class FrameBatch(_Outputs, Sequence[Frame]):
         self,
         arrays: Mapping[str, Array],
         views: Sequence[View],
-        part_names: Iterable[str],
+        part_names: Sequence[Iterable[str]],
         input_files: Collection[Path] = (),
     ) -> None:
+        """`part_names` has those of each frame, or of them all."""
         self._arrays = arrays
-        self._part_names = part_names
+        self._part_names, self._part_names_of_each = part_names[0], part_names
         self._input_files = input_files
         self._views = views
 
@@ -243,9 +244,13 @@ class FrameBatch(_Outputs, Sequence[Frame]):
 
     def __getitem__(self, index: int | slice) -> "Frame | FrameBatch":
         arrays = {name: array[index] for name, array in self._arrays.items()}
+        names, are_shared = self._part_names_of_each, len(self._part_names_of_each) == 1
         if isinstance(index, slice):
-            return FrameBatch(arrays, self._views[index], self._part_names, self._input_files)
-        return Frame(arrays, self._views[index], self._part_names, self._input_files)
+            own = names if are_shared else names[index] or names[:1]
+            return FrameBatch(arrays, self._views[index], own, self._input_files)
+        return Frame(
+            arrays, self._views[index], names[0 if are_shared else index], self._input_files
+        )
 
     def __repr__(self) -> str:
         return f"<FrameBatch of {len(self)}: {', '.join(self._arrays)}>"

@@ -3,7 +3,9 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Self, Unpack
+from functools import cached_property
+from itertools import cycle, islice
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
 
@@ -19,7 +21,8 @@ from renderer.formats.scenes.scene_file import SceneFile, choice_overrides, own_
 from renderer.frame import Frame, FrameBatch, input_files, parse_outputs
 from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
-from renderer.prepared.frame_inputs import CameraLike, FrameInputs, batch_inputs, frame_inputs
+from renderer.prepared.calibration import Calibration
+from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs, parse_camera
 from renderer.prepared.objects.flat_scene import PartNames
 from renderer.scene.background import BackgroundLike
 from renderer.scene.camera import Camera
@@ -32,10 +35,13 @@ from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords, Settings
 from renderer.scene.world import Axis
 
+if TYPE_CHECKING:
+    from renderer.worlds.batch import BatchDrawer
+
 PathLike = str | os.PathLike[str]
 Drawable = Object | Mesh | Foreign | Mapping[str, Any] | PathLike
 SceneLike = Scene | Drawable | Sequence[Drawable]
-_VIEWS_AHEAD = 8
+_PIXELS_AHEAD = 2**20
 
 
 def load(
@@ -107,9 +113,17 @@ def _checked_keys(cameras: Iterable[CameraLike], settings: Any) -> Mapping[str, 
     return keys
 
 
+def _listed_cameras(cameras: Any) -> list[Camera | None]:
+    if cameras is None or isinstance(cameras, Camera | Calibration | Mapping):
+        return [None if cameras is None else parse_camera(cameras)]
+    if isinstance(cameras, str) or not isinstance(cameras, Iterable):
+        raise SceneError(f"cameras must be a camera or a list of cameras, not {shown(cameras)}")
+    return [parse_camera(each) for each in cameras]
+
+
 def _frames(inputs: FrameInputs, arrays: Mapping[str, Array]) -> FrameBatch:
     parts = PartNames(inputs.posed.flat) if "part" in arrays else ()
-    return FrameBatch(arrays, inputs.views, parts, input_files(inputs))
+    return FrameBatch(arrays, inputs.views, [parts], input_files(inputs))
 
 
 class Interrupted(KeyboardInterrupt):
@@ -123,7 +137,7 @@ class Renderer:
     """A renderer with an OpenGL context of its own, for the thread that makes it.
 
     Meshes, textures and programs stay in that context between frames. Close it when you are done,
-    or use it in a `with` block.
+    or use it in a `with` block. It can be pickled, and each copy opens a context of its own.
 
     Args:
         backend: How to get a context: "auto", "egl", "osmesa" and so on. `renderer doctor` lists
@@ -138,14 +152,25 @@ class Renderer:
     _on_progress: Callable[[float], None] = staticmethod(lambda share: None)
 
     def __init__(self, backend: Backend = "auto", device: int | None = None) -> None:
+        self.__setstate__((backend, device))
         self._device = Device.open(backend, device)
-        self._diagnosis = Diagnosis()
+
+    def __getstate__(self) -> tuple[Backend, int | None]:
+        return self._choice
+
+    def __setstate__(self, choice: tuple[Backend, int | None]) -> None:
+        self._choice, self._diagnosis = choice, Diagnosis()
+
+    @cached_property
+    def _device(self) -> Device:
+        """A copy that was unpickled opens its context in the thread that first uses it."""
+        return Device.open(*self._choice)
 
     @classmethod
     def _using(cls, device: Device) -> Self:
         renderer = cls.__new__(cls)
+        renderer.__setstate__(("auto", None))
         renderer._device = device
-        renderer._diagnosis = Diagnosis()
         return renderer
 
     @property
@@ -214,54 +239,92 @@ class Renderer:
 
     def render_batch(
         self,
-        scene: SceneLike,
-        cameras: Iterable[CameraLike],
+        scene: SceneLike | Sequence[Scene],
+        cameras: CameraLike | Iterable[CameraLike] | None = None,
         *,
+        vary: Mapping[str, Any] | None = None,
         outputs: Sequence[str] = ("color",),
         background: BackgroundLike | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> FrameBatch:
-        """Draw the scene from every camera, into arrays that have a first axis for the views.
+        """Draw many pictures of one size, into arrays that have a first axis for them.
 
-        The pictures are those of `render`. Many small ones are made faster this way.
+        They are those of `render`, but for a few pixels on edges. Small ones are drawn many at a
+        time, which is far faster than a loop.
 
         Args:
-            scene: A `Scene`, or anything else that `renderer.render` takes.
-            cameras: Any iterable of cameras. Their pictures must have one size.
+            scene: A `Scene`, or anything else that `renderer.render` takes. Or a list of `Scene`s,
+                for one picture of each.
+            cameras: One for each picture, or one for them all. Default: the scene's own.
+            vary: For a key's path, as `--set` spells it, an array with a row for each picture.
+                Poses, `visible`, vertices, and the numbers and colours of cameras, lights and
+                materials can vary. The scene is left as it was.
             outputs: The arrays to make, as in `renderer.render`.
             background: A colour, "transparent" or a photograph, in place of the scene's.
             settings: Keys of the scene's `render` block, which beat its own.
 
         Example:
-            >>> cameras = renderer.sphere_views("vase", 8, size=(32, 32))
-            >>> renderer.Renderer().render_batch("vase", cameras, size=32).color.shape
-            (8, 32, 32, 4)
+            >>> camera = {"position": (0, 0, 6), "target": (0, 0, 0)}
+            >>> vary = {"objects.0.position": [(x, 0, 0) for x in (-1, 0, 1)]}
+            >>> gpu = renderer.Renderer()
+            >>> gpu.render_batch([{"shape": "torus"}], camera, vary=vary, size=32).color.shape
+            (3, 32, 32, 4)
         """
-        ready, names = as_scene(scene), parse_outputs(outputs)
-        keys = _checked_keys(cameras, settings)
+        from renderer.worlds.requests import Request
+
+        keys = Settings._parse(settings)._given()
+        are_scenes = isinstance(scene, list | tuple) and any(isinstance(s, Scene) for s in scene)
+        scenes = list(map(as_scene, scene)) if are_scenes else [as_scene(scene)]  # type: ignore[arg-type]
         # The cameras come first, since making them might edit the scene.
-        return self._draw(ready, batch_inputs(ready, list(cameras), keys, background), names)
+        request = Request.of(scenes, _listed_cameras(cameras), vary, keys, background)
+        drawer = self._drawer(scenes, request.count, outputs)
+        batch = request.drawn_by(drawer)
+        for message in drawer.warnings:
+            warn(message)
+        return batch
+
+    def _drawer(self, scenes: Sequence[Scene], count: int, outputs: Sequence[str]) -> "BatchDrawer":
+        from renderer.worlds.batch import BatchDrawer
+
+        names = parse_outputs(outputs)
+        return BatchDrawer(self._device, self._diagnosis, self._drawn, scenes, count, names)
 
     def _frames_ahead(
-        self, scene: Scene, cameras: Sequence[CameraLike], outputs: Sequence[str]
+        self,
+        scene: Scene,
+        cameras: Sequence[CameraLike],
+        outputs: Sequence[str],
+        times: Sequence[float] = (),
     ) -> Iterator[Frame]:
-        """`render_views` for a scene that stays as it is, in batches where that pays."""
-        if (
-            len(cameras) == 1
-            or scene.render.method != "raster"
-            or max(scene._size) > LARGEST_STACKED_SIDE
-        ):
-            yield from self.render_views(scene, cameras, outputs=outputs)
+        """`render_views` for a scene that stays as it is, in batches where that pays.
+
+        With `times`, the shorter of the two lists repeats.
+        """
+        moments = zip(cycle(cameras), cycle([{"time": each} for each in times] or [{}]))
+        left = max(len(cameras), len(times))
+        pictures = (frame_inputs(scene, *each) for each in islice(moments, left))
+        is_small = scene.render.method == "raster" and max(scene._size) <= LARGEST_STACKED_SIDE
+        if not is_small or left == 1:
+            yield from (self._frame(scene, inputs, parse_outputs(outputs)) for inputs in pictures)
             return
-        for start in range(0, len(cameras), _VIEWS_AHEAD):
-            yield from self.render_batch(
-                scene, cameras[start : start + _VIEWS_AHEAD], outputs=outputs
-            )
+        step = _PIXELS_AHEAD // (scene._size[0] * scene._size[1])
+        for start in range(0, left, step):
+            drawer = self._drawer([scene], count := min(step, left - start), outputs)
+            batch = drawer.one_by_one(islice(pictures, count))
+            for message in drawer.warnings:
+                warn(message)
+            yield from batch
 
     def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
-        return self._draw(scene, inputs, outputs)[0]
+        arrays, messages = self._drawn(scene, inputs, outputs)
+        for message in messages:
+            warn(message)
+        return _frames(inputs, arrays)[0]
 
-    def _draw(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> FrameBatch:
+    def _drawn(
+        self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]
+    ) -> tuple[dict[str, Array], list[str]]:
+        """The outputs of each view, and the warnings about them."""
         groups, messages = [], list[str]()
         with self._device.current():
             for group in apart(inputs):
@@ -270,12 +333,11 @@ class Renderer:
                     self._take_steps(rendering, outputs)
                 groups.append(rendering.arrays(outputs))
                 messages = messages or self._diagnosis.warnings(scene, rendering, groups[-1])
-        for message in messages:
-            warn(message)
         if len(groups) == 1:
-            return _frames(inputs, groups[0])
-        joined = {name: np.concatenate([each[name] for each in groups]) for name in groups[0]}
-        return _frames(inputs, joined)
+            return groups[0], messages
+        return {
+            name: np.concatenate([each[name] for each in groups]) for name in groups[0]
+        }, messages
 
     def _take_steps(self, rendering: Rendering, outputs: Sequence[str]) -> None:
         try:
@@ -290,7 +352,8 @@ class Renderer:
 
     def close(self) -> None:
         """Release the context and all that is in it. Closing twice does no harm."""
-        self._device.close()
+        if "_device" in vars(self):
+            self._device.close()
 
     def __enter__(self) -> Self:
         return self
@@ -299,7 +362,7 @@ class Renderer:
         self.close()
 
     def __del__(self, abandoned: list[Device] = abandoned) -> None:
-        if hasattr(self, "_device") and not self._device.closed:
+        if "_device" in vars(self) and not self._device.closed:
             abandoned.append(self._device)
 
 

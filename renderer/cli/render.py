@@ -2,8 +2,6 @@
 
 import argparse
 import math
-from collections.abc import Iterator
-from itertools import cycle, islice
 from pathlib import Path
 
 from renderer import limits
@@ -15,7 +13,6 @@ from renderer.formats.paths import shown_path
 from renderer.formats.pictures.animations import ANIMATION_SUFFIXES, write_animation
 from renderer.formats.progress import Bar
 from renderer.formats.scenes.scene_file import SceneFile
-from renderer.frame import Frame
 from renderer.headless import Interrupted, Renderer
 from renderer.methods.raster.method import Raster
 from renderer.methods.start import start_method
@@ -84,15 +81,7 @@ def run(arguments: argparse.Namespace) -> None:
     cameras = orbit_views(scene, count) if count else [scene.camera]
     renderer = Renderer(arguments.backend, arguments.device)
     with Bar("Rendering") as bar:
-        if times:
-            # The shorter of the turn and the animation repeats.
-            moments = islice(zip(cycle(times), cycle(cameras)), total)
-            frames: Iterator[Frame] = (
-                renderer.render(scene, camera=camera, outputs=output_files.outputs, time=time)
-                for time, camera in moments
-            )
-        else:
-            frames = renderer._frames_ahead(scene, cameras, output_files.outputs)
+        frames = renderer._frames_ahead(scene, cameras, output_files.outputs, times)
         frames = bar.over(frames, total, at_once=is_sequence)
         renderer._on_progress = bar.within_item
         if animated:

@@ -1,6 +1,6 @@
 """From finished tiles on the GPU to the arrays of a frame."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -64,13 +64,15 @@ def _read_stacked(device: Device, drawn: Drawn, pictures: Array) -> None:
 
 
 def as_outputs(
-    sources: Mapping[str, Array], inputs: FrameInputs, outputs: Collection[str]
+    sources: Mapping[str, Array], flat: FlatScene, scales: Sequence[float], outputs: Collection[str]
 ) -> dict[str, Array]:
-    """From what was read back to what the user asked for, in the order of `OUTPUTS`."""
-    found, flat = dict(sources), inputs.posed.flat
+    """From what was read back to what the user asked for, in the order of `OUTPUTS`.
+
+    `scales` has the `View.scale` of each picture, or one for all.
+    """
+    found = dict(sources)
     if "depth" in found:
-        scales = np.array([view.scale for view in inputs.views], np.float32)
-        found["depth"] = found["depth"][..., 0] * scales[:, None, None]
+        found["depth"] = found["depth"][..., 0] * np.array(scales, np.float32)[:, None, None]
     if "face" in found:
         high, low = (found["face"][..., half].astype(np.int32) for half in (0, 1))
         found["face"] = (high << 16) + low - 1

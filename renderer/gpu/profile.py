@@ -25,6 +25,8 @@ class Profile(NamedTuple):
     """Loop iterations of all pixels in one draw. A system resets a GPU that takes seconds."""
     trace_pixel_work: int = 8000
     """The same for one pixel."""
+    atlas_pixels: int = 2**24
+    """The samples of the target that the small pictures of a batch share."""
     largest_point: float = 64
     """In pixels. Apple's GPUs stop there."""
     most_samples: int = 4
@@ -41,6 +43,7 @@ _LLVMPIPE = Profile(
     is_software=True,
     trace_tile_side=256,  # Its state then stays in the processor's cache.
     trace_pixel_work=4000,  # It stops a shader after 65,535 iterations, for eight pixels together.
+    atlas_pixels=2**20,
     largest_point=255,
 )
 

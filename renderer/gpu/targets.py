@@ -50,12 +50,12 @@ class Target:
         self.use()
         self.framebuffer.clear(color=color)
 
-    def read_into(self, pixels: Array, attachment: int = 0) -> None:
+    def read_into(self, pixels: Array, attachment: int = 0, left: int = 0) -> None:
         """Fill an (H, W, channels) array, or a rectangle of a larger one, from the first rows."""
         height, width, channels = pixels.shape
         whole = pixels if pixels.flags.c_contiguous else np.empty(pixels.shape, pixels.dtype)
         self.framebuffer.read_into(
-            whole, (0, 0, width, height), channels, attachment, dtype=self.kind.dtype
+            whole, (left, 0, width, height), channels, attachment, dtype=self.kind.dtype
         )
         if whole is not pixels:
             pixels[...] = whole

@@ -1,7 +1,7 @@
 """Everything that one picture depends on, worked out from a scene."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -309,19 +309,6 @@ def frame_inputs(
 def parse_camera(camera: CameraLike) -> Camera:
     keys = camera.to_dict() if isinstance(camera, Calibration) else camera
     return _parsed("camera", Camera._parse, keys)
-
-
-def batch_inputs(
-    scene: Scene,
-    cameras: Sequence[CameraLike],
-    keys: Mapping[str, Any],
-    background: BackgroundLike | None = None,
-) -> FrameInputs:
-    """The same for one state of the scene, with a view for each camera."""
-    pictures = [frame_inputs(scene, camera, keys, background) for camera in cameras]
-    if len(sizes := {each.size for each in pictures}) != 1:
-        raise SceneError(f"a batch needs cameras of one size, not of {len(sizes)}: {sorted(sizes)}")
-    return replace(pictures[0], views=tuple(each.view for each in pictures))
 
 
 def follows_objects(camera: Camera) -> bool:

@@ -187,8 +187,13 @@ def view_without_scene(camera: Camera, size: tuple[int, int]) -> View:
 
 
 def _window_of(k: Intrinsics, size: tuple[int, int]) -> Window:
-    left, top = -(k.cx + 0.5) / k.fx, (k.cy + 0.5) / k.fy
-    return left, left + size[0] / k.fx, top - size[1] / k.fy, top
+    return window_of(k.fx, k.fy, k.cx, k.cy, size)
+
+
+def window_of(fx: Any, fy: Any, cx: Any, cy: Any, size: tuple[int, int]) -> Window:
+    """Of one pinhole, or of arrays of them."""
+    left, top = -(cx + 0.5) / fx, (cy + 0.5) / fy
+    return left, left + size[0] / fx, top - size[1] / fy, top
 
 
 def _distortion_of(camera: Camera) -> Distortion | None:
@@ -301,15 +306,26 @@ def _fitted_depths(
     if near > far / 64 or not len(posed.centers):
         return max(near, far / 64), far
 
-    # The camera is among the objects. Nothing in view is nearer than the nearest box, by its
-    # depth or by its distance through a corner of the picture.
+    # The camera is among the objects.
     backward, eye = view_from_world[2, :3], -view_from_world[:3, 3] @ view_from_world[:3, :3]
     offsets, half_sizes = posed.centers - eye, posed.world_half_sizes
     depths, reaches = -(offsets @ backward), half_sizes @ np.abs(backward)
-    gaps = np.linalg.norm(np.maximum(np.abs(offsets) - half_sizes, 0), axis=1)
-    corner = math.hypot(1, max(map(abs, window[:2])), max(map(abs, window[2:])))
-    nearest = np.maximum(depths - reaches, gaps / corner)[depths + reaches > 0]
-    near = 0.99 * float(nearest.min(initial=far))
+    return float(nearest_depths(offsets, half_sizes, depths, reaches, np.array(window), far)), far
+
+
+def nearest_depths(
+    offsets: Array, half_sizes: Array, depths: Array, reaches: Array, windows: Array, far: Any
+) -> Array:
+    """The near plane of one view, or of each, among boxes that lie at these offsets from its eye.
+
+    Nothing in view is nearer than the nearest box, by its depth or by its distance through a
+    corner of the picture.
+    """
+    gaps = np.linalg.norm(np.maximum(np.abs(offsets) - half_sizes, 0), axis=-1)
+    slopes = np.abs(windows).reshape(*windows.shape[:-1], 2, 2).max(axis=-1)
+    corners = np.sqrt(1 + (slopes * slopes).sum(axis=-1, keepdims=True))
+    nearest = np.where(depths + reaches > 0, np.maximum(depths - reaches, gaps / corners), np.inf)
+    near = 0.99 * np.minimum(nearest.min(axis=-1), far)
     # From inside a box there is no such bound. Stay well in front of every other box.
-    inside = min(far * 2e-4, 0.1 * float(nearest[nearest > 0].min(initial=far)))
-    return max(near or inside, far * 1e-8), far
+    inside = np.minimum(far * 2e-4, 0.1 * np.where(nearest > 0, nearest, np.inf).min(axis=-1))
+    return np.asarray(np.maximum(np.where(near > 0, near, inside), far * 1e-8))

@@ -85,6 +85,18 @@ class Override:
             holder = self.own(holder, place)
         raise ValueError("must lead to a key that holds numbers")
 
+    def inherited_paths(self, paths: Collection[str]) -> dict[str, str]:
+        """An object's own copy of a named material still follows these paths into that material.
+
+        Each path into a copy comes with the one that it follows.
+        """
+        return {
+            ".".join([*way, *steps[2:]]): path
+            for way, name in self.forks
+            for path, steps in zip(paths, map(steps_of, paths), strict=True)
+            if (folded(steps[0]), *steps[1:2]) == ("materials", name)
+        }
+
     def take_keys(self, other: Record, but: Collection[str]) -> None:
         """Takes another scene's top-level keys as they are, with no check and no announcement."""
         taken = {name: each for name, each in vars(other).items() if name not in but}
@@ -225,13 +237,7 @@ def curves_of(override: Override, animate: Any) -> list[Curve]:
     with blaming("animate"):
         keys = {} if animate is None else _animate(animate)
         curves = _curves(override, keys)
-        # An object's own copy of a named material still follows that material.
-        inherited = {
-            ".".join([*way, *curve.steps[2:]]): keys[curve.path]
-            for way, name in override.forks
-            for curve in curves
-            if (folded(curve.steps[0]), *curve.steps[1:2]) == ("materials", name)
-        }
+        inherited = {path: keys[source] for path, source in override.inherited_paths(keys).items()}
         taken = {(id(curve.handle.record), curve.handle.name) for curve in curves}
         more = _curves(override, inherited)
         return curves + [c for c in more if (id(c.handle.record), c.handle.name) not in taken]

@@ -1,21 +1,23 @@
 """Lights and the camera, packed for the uniform blocks of shaders/lib."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from renderer.arrays import Array
+from renderer.arrays import Array, normalized
 from renderer.errors import SceneError
 from renderer.geometry.transforms import axis_rotation, look_along
 from renderer.gpu.profile import Profile
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.objects.meshes import derived
 from renderer.prepared.view import View
+from renderer.prepared.view_table import ViewTable
 from renderer.scene.color.colors import BLACK, Color, ColorSpace
 from renderer.scene.lights import Light
 from renderer.scene.settings import Settings
+from renderer.scene.world import Axis
 from renderer.shading.materials import HIGH_EXPONENT
 from renderer.user_code.uniforms import MOST_UNIFORMS, values_for
 
@@ -23,6 +25,16 @@ from renderer.user_code.uniforms import MOST_UNIFORMS, values_for
 _POSITION, _AXIS, _AMBIENT, _DIFFUSE, _SPECULAR, _ATTENUATION, _FLAPS_LOW, _FLAPS_HIGH = range(8)
 _LIGHT_BYTES = 128
 _HUGE = 1e30
+VARIED_KEYS = {
+    "position",
+    "direction",
+    "target",
+    "intensity",
+    "color",
+    "ambient",
+    "diffuse",
+    "specular",
+}
 _XYZ = np.array([1.0, 1, 1, 0])
 
 
@@ -53,15 +65,23 @@ class LightTable:
     Only the move to view space is left for each picture.
     """
 
-    def __init__(self, lights: Sequence[Light], space: ColorSpace) -> None:
-        self.rows = rows = np.array([_row(light, space) for light in lights]).reshape(-1, 8, 4)
-        self._in_world = np.array([light.frame == "world" for light in lights], bool)[:, None, None]
+    def __init__(
+        self, lights: Sequence[Light], space: ColorSpace, copies: int = 1, rows: Array | None = None
+    ) -> None:
+        """With several `copies`, it has the lights of so many pictures, one after the other."""
+        if rows is None:
+            rows = np.array([_row(light, space) for light in lights])
+        self.rows = rows = rows.reshape(-1, 8, 4)
+        repeats = len(rows) // max(len(lights), 1)
+        self._in_world = np.array([light.frame == "world" for light in lights] * repeats, bool)[
+            :, None, None
+        ]
         self._placed = rows[:, : _AXIS + 1] * ((1, 1, 1, 1), (1, 1, 1, 0))
-        self._clamped = np.array([light.clamp_attenuation for light in lights], bool)
+        self._clamped = np.array([light.clamp_attenuation for light in lights] * repeats, bool)
         self._areas = rows[:, _DIFFUSE, 3] > 0
         self._scaled: _ScaledRows | None = None
         self.defines = {
-            "LIGHT_COUNT": len(lights),
+            "LIGHT_COUNT": len(rows) // copies,
             "ANY_DIRECTIONAL": bool((rows[:, _POSITION, 3] == 0).any()),
             "ANY_POSITIONAL": bool(rows[:, _POSITION, 3].any()),
             "ANY_AREA": bool(self._areas.any()),
@@ -96,12 +116,24 @@ class LightTable:
             turned[:, 3] = 0
             blocks[row] = (fixed + turned).reshape(-1, 8, 4)
             if self.defines["ANY_FLAPS"]:
-                # The margin lights a surface that lies exactly on a flap, instead of speckling it.
-                flaps = (self.rows[:, _FLAPS_LOW:, :3] - view.eye) / view.scale
-                blocks[row, :, _FLAPS_LOW:, :3] = (flaps + np.array([[-2e-6], [2e-6]])).clip(
-                    -_HUGE, _HUGE
-                )
+                flaps = self.rows[:, _FLAPS_LOW:, :3]
+                blocks[row, :, _FLAPS_LOW:, :3] = _from_eye(flaps, view.eye, view.scale)
         return blocks
+
+    def table_of_blocks(self, views: ViewTable) -> Array:
+        """(views, 8 * lights, 4): the same for the pictures of an atlas, all at once."""
+        _, fixed, in_world = self.scaled_to(views.scale)
+        shape = -1 if len(self.rows) else 1, 8 * self.defines["LIGHT_COUNT"], 4
+        turned = in_world.reshape(shape) @ views.view_from_world.swapaxes(1, 2)
+        turned[..., 3] = 0
+        blocks = fixed.reshape(shape) + turned
+        if self.defines["ANY_FLAPS"]:
+            eyes = np.linalg.inv(views.view_from_world)[:, None, None, :3, 3]
+            flaps = self.rows.reshape(-1, shape[1] // 8, 8, 4)[:, :, _FLAPS_LOW:, :3]
+            blocks.reshape(len(views), -1, 8, 4)[:, :, _FLAPS_LOW:, :3] = _from_eye(
+                flaps, eyes, views.scale
+            )
+        return np.asarray(blocks, np.float32)
 
     def scaled_to(self, scale: float) -> _ScaledRows:
         rows, vectors = self.rows.copy(), np.zeros_like(self.rows)
@@ -119,6 +151,29 @@ class LightTable:
         # Within float32's range, with room for the turn into view space.
         fixed, in_world = (each.reshape(-1, 4).clip(-_HUGE, _HUGE) for each in (fixed, in_world))
         return _ScaledRows(scale, fixed, in_world)
+
+
+def _from_eye(flaps: Array, eye: Array, scale: float) -> Array:
+    """The margin lights a surface that lies exactly on a flap, instead of speckling it."""
+    return np.asarray(((flaps - eye) / scale + np.array([[-2e-6], [2e-6]])).clip(-_HUGE, _HUGE))
+
+
+def varied_rows(light: Light, values: Mapping[str, Array], space: ColorSpace, up: Axis) -> Array:
+    """(pictures, 8, 4): `_row`, with some of `VARIED_KEYS` given for each picture."""
+    count = len(next(iter(values.values())))
+    given = {name: each.reshape(count, -1) for name, each in values.items()}
+    rows = np.repeat([_row(light, space)], count, axis=0)
+    position = given.get("position", np.array(light.position))
+    aim = given.get("target", np.array(light.target or (0, 0, 0))) - position
+    aim = np.array(given.get("direction", light.direction or aim))
+    ahead = Light()._axis(up)
+    rows[:, _AXIS, :3] = axes = np.where(aim.any(axis=-1, keepdims=True), normalized(aim), ahead)
+    rows[:, _POSITION, :3] = -axes if light.type == "directional" else position
+    for row, name in ((_AMBIENT, "ambient"), (_DIFFUSE, "diffuse"), (_SPECULAR, "specular")):
+        name = name if name in given or getattr(light, name) else "color"
+        color = given.get(name, np.array(getattr(light, name).working(space)))
+        rows[:, row, :3] = color * given.get("intensity", light.intensity)
+    return rows
 
 
 def light_table(inputs: FrameInputs, profile: Profile) -> LightTable:

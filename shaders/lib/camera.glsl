@@ -27,6 +27,10 @@ bool has_user_value(int row) {
 }
 #endif
 
+#ifdef ATLAS
+#include "raster/atlas.glsl"
+#endif
+
 vec3 to_viewer(vec3 view_position) {
 #if INFINITE_VIEWER
     return vec3(0.0, 0.0, 1.0);

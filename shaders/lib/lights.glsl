@@ -45,7 +45,14 @@ Light folded(Light light) {
 }
 
 Light light_at(int i) {
+#ifdef LIGHTS_OF_EACH_PICTURE
+    vec4 t[8];
+    for (int j = 0; j < 8; ++j) t[j] = of_picture(FIRST_LIGHT_COLUMN + 8 * i + j);
+    return folded(Light(t[0], t[1].xyz, t[1].w, t[2].xyz, t[2].w, t[3].xyz, t[3].w, t[4].xyz, t[4].w,
+                        t[5].xyz, t[5].w, t[6].xyz, t[6].w, t[7].xyz, t[7].w));
+#else
     return folded(lights[i]);
+#endif
 }
 #endif
 

@@ -1,4 +1,4 @@
-"""A batch has the pictures of `render`, bit for bit."""
+"""Batches that no atlas takes have the pictures of `render`, bit for bit."""
 
 import numpy as np
 import pytest
@@ -56,7 +56,7 @@ def test_the_pictures_are_those_of_render(gpu, settings, monkeypatch):
 def test_views_that_are_drawn_ahead_keep_their_own_pixels(gpu, objects, outputs):
     scene = renderer.Scene(objects=objects)
     many = [Camera(azimuth=17 * i, elevation=20) for i in range(2 * method._MOST_IN_FLIGHT + 3)]
-    keys = {"size": (37, 21), "outputs": outputs}
+    keys = {"size": (37, 21), "outputs": outputs, "shadows": True}
     for frame, camera in zip(gpu.render_batch(scene, many, **keys), many, strict=True):
         alone = gpu.render(scene, camera=camera, **keys)
         for name in outputs:
@@ -65,16 +65,18 @@ def test_views_that_are_drawn_ahead_keep_their_own_pixels(gpu, objects, outputs)
 
 def test_it_is_read_back_once_for_each_output(gpu, monkeypatch):
     reads, read_into = [], read_back.Target.read_into
-    monkeypatch.setattr(read_back.Target, "read_into", lambda *a: reads.append(read_into(*a)))
+    monkeypatch.setattr(
+        read_back.Target, "read_into", lambda *a, **k: reads.append(read_into(*a, **k))
+    )
     views = renderer.sphere_views(OBJECTS, 20)
     gpu.render_batch(OBJECTS, views, size=(16, 16), outputs=["color", "depth"])
     assert len(reads) == 2
 
 
 def test_errors_and_warnings(gpu):
-    with pytest.raises(SceneError, match="cameras of one size"):
+    with pytest.raises(SceneError, match="at least one camera"):
         gpu.render_batch(OBJECTS, [])
-    with pytest.raises(SceneError, match=r"\(8, 8\), \(9, 9\)"):
+    with pytest.raises(SceneError, match=r"\(8, 8\) and picture 1 is \(9, 9\)"):
         gpu.render_batch(OBJECTS, [renderer.calibrate(OBJECTS, size=(n, n)) for n in (8, 9)])
     away = Camera(position=(0, 0, 5), target=(0, 0, 9))
     with pytest.warns(RendererWarning, match="behind the camera"):

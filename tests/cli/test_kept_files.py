@@ -32,7 +32,8 @@ def refused(text, capsys, cause):
     """Before any drawing, and with nothing changed."""
     before = tree(Path())
     with pytest.MonkeyPatch.context() as patch:
-        patch.delattr(renderer.Renderer, "_draw")
+        patch.delattr(renderer.Renderer, "_drawn")
+        patch.delattr(renderer.Renderer, "_drawer")
         status = run(text)
     assert (status, tree(Path())) == (2, before) and cause in capsys.readouterr().err
 

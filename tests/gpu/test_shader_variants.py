@@ -125,6 +125,8 @@ def programs_of_small_pictures(monkeypatch, folder):
         gpu.render(sky, size=8, camera={"distortion": [0.1, 0]}, overlay=["wireframe", "axes"])
         gpu.render([spheres], size=8, background="#ff000080")
         gpu.render("flat-program", size=8)
+        lit = renderer.Scene(objects=[box, {"mesh": CLOUD}], lights=LIGHTS[2])
+        gpu.render_batch(lit, vary={"lights.0.position.0": [1, 2]}, size=8, outputs=["color", "id"])
         whole = (SHADERS.parent / "assets/phong-program.frag").read_text()
         holes = whole.replace("    frag_color", "if (p.x > 0.0) discard; frag_color")
         (folder / "holes.frag").write_text(holes)

@@ -67,7 +67,7 @@ def draw(
         tables = Tables(inputs.posed, views, lights, margin)
         for row, (view, targets) in enumerate(zip(views, slots, strict=False)):
             picture, shared = inputs.seen_in(view), dict[str, Any]()
-            for names, canvas in _canvases(device, picture, outputs, part):
+            for names, canvas in canvases(device, picture, outputs, part):
                 passes = PASSES if names[0] in PICTURES else DATA_PASSES
                 for tile in canvas.tiles:
                     target = targets(canvas.target)
@@ -82,7 +82,7 @@ def draw(
         yield flight
 
 
-def _canvases(
+def canvases(
     device: Device, inputs: FrameInputs, outputs: Collection[str], part: Rectangle
 ) -> Iterator[tuple[list[str], Canvas]]:
     """Each with the outputs that its target holds."""

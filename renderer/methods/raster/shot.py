@@ -65,13 +65,9 @@ class Shot:
             if each.is_needed(self):
                 each.draw(self)
 
-    def steps_behind(self, width: float) -> float:
-        """A surface steps back by its slope over half the width of the lines that lie on it."""
-        return self.canvas.grid * (width + 1) / 2 if width else 0
-
     def own_steps(self) -> dict[int, float]:
         widths = carried_widths(self.inputs)
-        return {number: self.steps_behind(width) for number, width in widths.items()}
+        return {number: steps_behind(width, self.canvas) for number, width in widths.items()}
 
     def options(self, purpose: Purpose, defines: Defines = ()) -> DrawOptions:
         profile, canvas = self.device.profile, self.canvas
@@ -90,6 +86,11 @@ class Shot:
         self.shared["target_size"] = self.target.kind.size
         self.shared["clip_per_pixel"] = 2 / self.tile[2], 2 / self.tile[3]
         return draws
+
+
+def steps_behind(width: float, canvas: Canvas) -> float:
+    """A surface steps back by its slope over half the width of the lines that lie on it."""
+    return canvas.grid * (width + 1) / 2 if width else 0
 
 
 def draw_options(

@@ -68,6 +68,8 @@ class PosedScene:
             kept = Batching(flat, mirrored)
         self.flat: FlatScene = flat
         self.batching: Batching = kept
+        self.in_flat_order: Array = world_from_local
+        """The same matrices as `world_from_local`, before the mirrored ones are set apart."""
         order = kept.order if mirrored.any() else slice(None)
         self.world_from_local: Array = world_from_local[order]
         self.centers = np.ascontiguousarray(self.world_from_local[:, :3, 3])

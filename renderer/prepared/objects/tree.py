@@ -118,10 +118,10 @@ def world_from_objects(
 ) -> Array:
     """`poses` matter only to a group that is fitted to its contents."""
     levels = transforms.levels_below_roots(parents)
-    return transforms.root_from_nodes(_parent_from_objects(things, poses, world), parents, levels)
+    return transforms.root_from_nodes(parent_from_objects(things, poses, world), parents, levels)
 
 
-def _parent_from_objects(nodes: Sequence[Object], poses: Poses, world: World) -> Array:
+def parent_from_objects(nodes: Sequence[Object], poses: Poses, world: World) -> Array:
     rotations = [node.rotation for node in nodes]
     angles = [turn if isinstance(turn, tuple) else (0.0, 0.0, 0.0) for turn in rotations]
     turns = transforms.euler_rotations(_table(angles))
@@ -134,11 +134,11 @@ def _parent_from_objects(nodes: Sequence[Object], poses: Poses, world: World) ->
         if node.matrix is not None:
             matrices[index] = node.matrix
         if node.fit:
-            matrices[index] = matrices[index] @ _fit(node, poses, world)
+            matrices[index] = matrices[index] @ fit_matrix(node, poses, world)
     return matrices
 
 
-def _fit(node: Object, poses: Poses, world: World) -> Array:
+def fit_matrix(node: Object, poses: Poses, world: World) -> Array:
     """The matrix that centres whatever an object holds, and brings it to the size `fit`."""
     if node.children is None:
         poses = {}  # A model is fitted at rest, or the fit would undo its motion.
@@ -153,7 +153,7 @@ def _corners(node: Object, outer: Array, poses: Poses, world: World) -> Array:
     """(N, 3) points with the same bounds as the node's contents have under `outer`."""
     found = [np.empty((0, 3))]
     if node.children is not None:
-        inner = outer @ _parent_from_objects(node.children, poses, world)
+        inner = outer @ parent_from_objects(node.children, poses, world)
         found += [_corners(*each, poses, world) for each in zip(node.children, inner, strict=True)]
         return np.concatenate(found)
     model, scale = model_of(node, exact_normals=True)

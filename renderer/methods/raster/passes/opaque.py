@@ -4,7 +4,7 @@ from renderer.finish.tiles import tile_of
 from renderer.methods.raster import light_lists
 from renderer.methods.raster.canvas import Canvas
 from renderer.methods.raster.draw import Defines
-from renderer.methods.raster.shot import Shot
+from renderer.methods.raster.shot import Shot, steps_behind
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.shading.environment import environment_textures
 from renderer.shading.lights import LightTable, frame_block, light_table
@@ -38,7 +38,7 @@ def draw(shot: Shot) -> None:
         shared["screen_shading"] = device.write_texture("screen shading", texels)
         shared["pixels_per_fragment"] = 1 / (grid * step)
 
-    steps_back = shot.steps_behind(max(inputs.widest_edge, "wireframe" in settings.overlay))
+    steps_back = steps_behind(max(inputs.widest_edge, "wireframe" in settings.overlay), shot.canvas)
     shot.placed(draws).run(
         shared, steps_back=steps_back, own_steps=shot.own_steps(), nudges=shot.canvas.nudges
     )

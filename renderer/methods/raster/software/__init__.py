@@ -14,7 +14,7 @@ from renderer.methods.raster import canvas
 from renderer.methods.raster.canvas import Canvas, Rgba
 from renderer.methods.raster.draw import DrawOptions
 from renderer.methods.raster.draw_list import DrawList
-from renderer.methods.raster.software.dense_meshes import DenseMeshList
+from renderer.methods.raster.software.dense_meshes import FEWEST_PRIMITIVES, DenseMeshList
 from renderer.methods.raster.software.sphere_points import (
     FEWEST_SPHERES,
     SpherePointList,
@@ -41,6 +41,13 @@ def draw_list_kind(inputs: FrameInputs, options: DrawOptions, grid: float) -> ty
     if has_many and not options.holds_out_surfaces and spheres_suit_points(inputs, grid):
         return SpherePointList
     return DenseMeshList
+
+
+def gains_from_single_pictures(inputs: FrameInputs) -> bool:
+    """Whether the savings of these draw lists outweigh what an atlas saves on the host."""
+    flat = inputs.posed.flat
+    sizes = (batch.primitive_count // batch.copies for batch in flat.batches if not batch.is_sphere)
+    return max(sizes, default=0) >= FEWEST_PRIMITIVES or flat.sphere_count >= FEWEST_SPHERES
 
 
 def supersampling_is_cheaper(inputs: FrameInputs) -> bool:

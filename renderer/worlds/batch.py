@@ -1,0 +1,113 @@
+"""The pictures of one `render_batch`, each drawn in the quickest way that suits it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from renderer.arrays import Array
+from renderer.diagnosis import Diagnosis, first_empty
+from renderer.engine import Rendering
+from renderer.errors import SceneError
+from renderer.finish.read_back import as_outputs, sources_of
+from renderer.finish.tiles import PICTURES
+from renderer.frame import FrameBatch, input_files
+from renderer.gpu.device import Device
+from renderer.methods.raster.atlas import Layout, Worlds, draw_atlas, suits_atlas
+from renderer.methods.raster.method import Raster
+from renderer.prepared.frame_inputs import FrameInputs
+from renderer.prepared.objects.flat_scene import PartNames
+from renderer.prepared.view import View
+from renderer.scene.scene import Scene
+from renderer.worlds.in_arrays import ArrayWorlds
+from renderer.worlds.runs import runs_of, worlds_of
+
+DrawWhole = Callable[[Scene, FrameInputs, Sequence[str]], tuple[Mapping[str, Array], list[str]]]
+"""The usual way to draw some views of one state of a scene, and the warnings about them."""
+
+
+class BatchDrawer:
+    """Fills the arrays of a batch, a run of pictures at a time. Nothing else grows with it."""
+
+    def __init__(
+        self,
+        device: Device,
+        diagnosis: Diagnosis,
+        draw_whole: DrawWhole,
+        scenes: Sequence[Scene],
+        count: int,
+        outputs: Sequence[str],
+    ) -> None:
+        """`scenes` has one for each picture, or one for all."""
+        self._device, self._diagnosis, self._draw_whole = device, diagnosis, draw_whole
+        self._scenes, self._count, self._outputs = scenes, count, outputs
+        self.is_lit = not set(outputs).isdisjoint(PICTURES)
+        self.warnings: list[str] = []
+        self._arrays: dict[str, Array] = {}
+        self._done = 0
+        self._part_names: list[Iterable[str]] = []
+        self._files: set[Path] = set()
+
+    def capacity_for(self, inputs: FrameInputs) -> int:
+        """How many such pictures one atlas holds; 0 if they do not go in one."""
+        if self._count == 1 or not suits_atlas(inputs, self._outputs, self._device.profile):
+            return 0
+        return Layout.of(inputs, self._count, self._device.profile).capacity
+
+    def from_arrays(self, worlds: ArrayWorlds, resolve: Callable[[int], FrameInputs]) -> FrameBatch:
+        """`resolve` gives one of the pictures by itself, which is needed only to diagnose it."""
+        for atlas in worlds.atlases(self.capacity_for(worlds.inputs)):
+            self._draw_atlas(atlas, lambda place: resolve(self._done + place))
+        return self._batch(worlds.views)
+
+    def one_by_one(self, pictures: Iterable[FrameInputs]) -> FrameBatch:
+        views: list[View] = []
+        for run in runs_of(self._of_one_size(pictures), self.capacity_for):
+            views += [each.view for each in run]
+            if len(run) > 1 and self.capacity_for(run[0]):
+                self._draw_atlas(worlds_of(run, is_lit=self.is_lit), run.__getitem__)
+                continue
+            whole = replace(run[0], views=tuple(views[self._done :]))
+            arrays, warnings = self._draw_whole(self._scene, whole, self._outputs)
+            self.warnings = self.warnings or warnings
+            self._keep(arrays, run[0])
+        return self._batch(views)
+
+    @property
+    def _scene(self) -> Scene:
+        return self._scenes[self._done % len(self._scenes)]
+
+    def _of_one_size(self, pictures: Iterable[FrameInputs]) -> Iterable[FrameInputs]:
+        size = None
+        for number, picture in enumerate(pictures):
+            if picture.size != (size := size or picture.size):
+                sizes = f"picture 0 is {size} and picture {number} is {picture.size}"
+                raise SceneError(f"a batch needs cameras of one size, but {sizes}")
+            yield picture
+
+    def _draw_atlas(self, worlds: Worlds, resolve: Callable[[int], FrameInputs]) -> None:
+        device, inputs = self._device, worlds.inputs
+        layout, flat = Layout.of(inputs, self._count, device.profile), inputs.posed.flat
+        with device.current():
+            drawn = draw_atlas(device, worlds, layout, sources_of(self._outputs, flat))
+            arrays = as_outputs(drawn, flat, [worlds.views.scale], self._outputs)
+            empty = None if self.warnings else first_empty(arrays.get("color"), arrays, inputs)
+            if empty is not None or not self._done:
+                rendering = Rendering(device, Raster(device, resolve(place := empty or 0)))
+                own = {name: array[place : place + 1] for name, array in arrays.items()}
+                self.warnings = self._diagnosis.warnings(self._scene, rendering, own)
+        self._keep(arrays, inputs)
+
+    def _keep(self, arrays: Mapping[str, Array], inputs: FrameInputs) -> None:
+        for name, array in arrays.items():
+            if name not in self._arrays:
+                self._arrays[name] = np.empty((self._count, *array.shape[1:]), array.dtype)
+            self._arrays[name][self._done : self._done + len(array)] = array
+        count, self._done = len(array), self._done + len(array)
+        self._files.update(input_files(inputs))
+        if "part" in arrays and (len(self._scenes) > 1 or not self._part_names):
+            self._part_names += [PartNames(inputs.posed.flat)] * (count if self._scenes[1:] else 1)
+
+    def _batch(self, views: Sequence[View]) -> FrameBatch:
+        return FrameBatch(self._arrays, views, self._part_names or [()], self._files)

@@ -1,0 +1,160 @@
+"""`vary`: for some of a scene's keys, one value for each picture."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from renderer import limits
+from renderer.arrays import Array, as_array
+from renderer.errors import SceneError
+from renderer.scene.animate import Handle, Override, steps_of
+from renderer.scene.camera import Camera, Intrinsics
+from renderer.scene.color.colors import Color
+from renderer.scene.lights import Flaps, Light
+from renderer.scene.materials import Material, Subsurface
+from renderer.scene.meshes import Mesh
+from renderer.scene.objects import Object, Quaternion, Turn
+from renderer.scene.records.mistakes import shown
+from renderer.scene.records.record import folded
+from renderer.scene.scene import Scene
+from renderer.scene.textures import Texture
+
+POSE_KEYS = ("matrix", "position", "rotation", "scale")
+_KEYS_THAT_VARY: dict[type, tuple[str, ...]] = {
+    Object: (*POSE_KEYS, "visible"),
+    Mesh: ("vertices",),
+}
+_ALL_NUMBERS_VARY = (
+    Camera | Intrinsics | Light | Flaps | Material | Subsurface | Texture | Turn | Quaternion
+)
+_NUMERIC = int, float, tuple, np.ndarray, Intrinsics
+_DISPLACED = {
+    "matrix": ("position", "rotation", "scale"),
+    "extrinsics": ("pose", "position", "target", "up", "azimuth", "elevation", "distance"),
+    "pose": ("extrinsics", "position", "target", "up", "azimuth", "elevation", "distance"),
+    "intrinsics": ("fov", "height", "aspect"),
+}
+"""A whole matrix takes the place of the keys that would say the same."""
+_OTHERWISE = "For any other key, give render_batch a list of Scenes."
+
+
+class VariedKey(NamedTuple):
+    """One key, and its value in each picture."""
+
+    path: str
+    handle: Handle
+    rows: Array
+
+    def set(self, value: Any, row: int) -> None:
+        try:
+            self.handle.set(value)
+        except ValueError as error:
+            raise SceneError(f"vary: {self.path}: row {row}: {error}") from None
+
+    def set_row(self, row: int) -> None:
+        value = self.rows[row]
+        self.set(value if value.ndim > 1 else value.tolist(), row)
+
+
+class Variation:
+    """A copy of a scene that can be set to any of the pictures, so the scene is never edited."""
+
+    def __init__(self, scene: Scene, camera: Camera | None, vary: Mapping[str, Any]) -> None:
+        if not isinstance(vary, Mapping):
+            raise SceneError(
+                f"vary must map keys' paths to a row for each picture, not {shown(vary)}"
+            )
+        override = Override(scene)
+        self.scene: Scene = override.scene
+        if camera is not None:
+            self.scene.camera = camera
+        tables = {str(path): _rows(str(path), given) for path, given in vary.items()}
+        first, count = next(iter(tables)), len(next(iter(tables.values())))
+        for path, rows in tables.items():
+            if len(rows) != count:
+                raise SceneError(f"vary: {path} has {len(rows)} rows, and {first} has {count}")
+        self.count = count
+        self.keys = [_varied(override, path, rows) for path, rows in tables.items()]
+        inherited = override.inherited_paths(tables).items()
+        # They go first, so that an object's own key wins.
+        self.keys[:0] = [_varied(override, path, tables[source]) for path, source in inherited]
+        for key in self.keys:
+            _check_extremes(key)
+
+    def show(self, row: int) -> Scene:
+        for key in self.keys:
+            key.set_row(row)
+        return self.scene
+
+
+def _rows(path: str, given: Any) -> Array:
+    try:
+        rows = as_array(given)
+    except ValueError:
+        shapes = [np.shape(each) for each in given]
+        row = next(n for n, shape in enumerate(shapes) if shape != shapes[0])
+        complaint = f"row {row} has the shape {shapes[row]}, and row 0 has {shapes[0]}"
+        raise SceneError(f"vary: {path}: {complaint}") from None
+    if not rows.ndim or not len(rows) or rows.dtype.kind not in "biufU":
+        raise SceneError(
+            f"vary: {path}: must have a row of numbers for each picture, not {shown(given)}"
+        )
+    return rows
+
+
+def _varied(override: Override, path: str, rows: Array) -> VariedKey:
+    """With its first row set."""
+    steps = steps_of(path)
+    try:
+        if len(steps) > 2 and folded(steps[-1]) in ("xyzw", "wxyz"):
+            override.handle(steps[:-1]).set({steps[-1]: (0, 0, 0, 1)})
+        handle = override.handle(steps)
+    except ValueError as error:
+        raise SceneError(f"vary: {path}: {error}") from None
+    record, name, _ = handle
+    allowed = next((keys for kind, keys in _KEYS_THAT_VARY.items() if isinstance(record, kind)), ())
+    refusal = SceneError(f"vary: {path} cannot vary. {_OTHERWISE}")
+    if not (name in allowed or isinstance(record, _ALL_NUMBERS_VARY)) or (
+        name == "size" and isinstance(record, Camera)
+    ):
+        raise refusal
+    if rows.dtype.kind == "f":
+        is_bad = ~(np.abs(rows) <= limits.MAGNITUDE).reshape(len(rows), -1).all(axis=1)
+        if is_bad.any():
+            complaint = f"must be finite, not {shown(rows[is_bad.argmax()].tolist())}"
+            raise SceneError(f"vary: {path}: row {is_bad.argmax()}: {complaint}")
+    for displaced in _DISPLACED.get(name, ()):
+        setattr(record, displaced, None)
+    if isinstance(record, Mesh) and rows.shape[1:] != record.vertices.shape:
+        wanted = f"(N, {len(record.vertices)}, 3)"
+        raise SceneError(f"vary: {path}: row 0: must be of the shape {wanted}, not {rows.shape}")
+    (key := VariedKey(path, handle, rows)).set_row(0)
+    if not isinstance(value := handle.get(), _NUMERIC) or (
+        isinstance(value, bool) and name != "visible"
+    ):
+        raise refusal
+    if isinstance(value, tuple) and any(isinstance(each, str | Color) for each in value):
+        raise refusal
+    return key
+
+
+def _check_extremes(key: VariedKey) -> None:
+    """Most pictures never pass through a record. If any row is out of range, one of these is."""
+    rows = key.rows.reshape(len(key.rows), -1)
+    if rows.dtype.kind not in "iuf" or key.handle.name == "vertices":
+        return
+    if key.rows.ndim == 3 and key.handle.name != "intrinsics":
+        measures = [np.abs(key.rows[:, 3:] - (0, 0, 0, 1)).max(axis=(1, 2), initial=0)]
+        if key.handle.name != "matrix":
+            turns = key.rows[:, :3, :3].astype(float)
+            measures += [np.abs(turns @ turns.swapaxes(1, 2) - np.eye(3)).max(axis=(1, 2))]
+            measures += [-np.linalg.det(turns)]
+    elif key.handle.name in POSE_KEYS:
+        return
+    else:
+        columns = rows.T.astype(float)
+        measures = [*columns, *-columns, -np.abs(columns).max(axis=0)]
+    for row in sorted({int(each.argmax()) for each in measures} - {0}):
+        key.set_row(row)
+    key.set_row(0)
