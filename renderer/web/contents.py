@@ -23,17 +23,21 @@ from renderer.methods.raster.passes.shadow_maps import caster_options, choose_vi
 from renderer.methods.raster.shadow_views import caster_groups
 from renderer.methods.raster.shot import Prepare, draw_options
 from renderer.prepared.figures.colorbars import color_scales, lay_out_colorbars, text_size
+from renderer.prepared.figures.labels import wording
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.prepared.markers import area_axes
-from renderer.scene.color.colormaps import color_table
+from renderer.scene.color.colormaps import color_table, srgb_bytes
 from renderer.scene.scene import Scene
 from renderer.scene.settings import TERMS
+from renderer.scene.texts import Text
 from renderer.scene.textures import Image
 from renderer.shading.environment import environment_textures, sharp_environment
-from renderer.shading.lights import frame_block, light_table
+from renderer.shading.lights import frame_block, light_table, user_value_rows
 from renderer.shading.tone_map import as_bytes
+from renderer.web.editor import editor_entry, stand_ins
 from renderer.web.framing import camera_entry
 from renderer.web.resources import Json, Pack, Resources, pose_attributes
+from renderer.web.user_code import code_entry, with_room_to_move
 
 BROWSER = Profile(largest_point=32, largest_target=2**30)
 """The player doubles sizes on a dense screen, and draws no tiles."""
@@ -51,10 +55,17 @@ def page_inputs(scene: Scene, keys: Mapping[str, Any]) -> FrameInputs:
     return frame_inputs(scene, None, {**keys, "method": "raster"})
 
 
-def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Json:
+def contents(
+    scene: Scene, keys: Mapping[str, Any], resources: Resources, *, has_editor: bool = False
+) -> Json:
     inputs, pack = page_inputs(scene, keys), resources.pack
     settings, canvas = inputs.settings, canvas_for(inputs, "color", (0, 0, *inputs.size), BROWSER)
-    groups = _caster_groups(inputs, pack)  # First, since it may refuse the scene.
+    roomy = replace(inputs, posed=with_room_to_move(inputs))
+    groups = _caster_groups(roomy, pack)  # First, since it may refuse the scene.
+    editor = None
+    if has_editor and (code := settings._user_code):
+        variants = [_drawn(scene, {**keys, **each}, resources, canvas) for each in stand_ins(code)]
+        editor = editor_entry(code, variants, resources)
     return {
         "start": {
             "shading": settings.shading,
@@ -63,7 +74,11 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
             "overlays": settings._line_overlays,
             "shadows": settings.shadows,
         },
-        "looks": _every_look(scene, keys, inputs, resources, canvas),
+        "drawn": None if editor else _drawn(scene, keys, resources, canvas),
+        "editor": editor,
+        "code": code_entry(inputs),
+        "time": settings.time,
+        "texts": [_text(each) for each in inputs.texts],
         "overlays": _line_overlays(resources, inputs, canvas),
         "colorbars": _colorbars(inputs),
         "canvas": {
@@ -82,10 +97,9 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
             **_canvas_programs(resources, canvas),
         },
         "camera": camera_entry(scene, inputs),
-        "instances": _instances(inputs, pack),
+        "instances": _instances(roomy, pack),
         "lights": _lights(inputs),
         "shadows": {
-            "casters": _shadow_casters(resources, inputs),
             "groups": groups,
             "hasVeils": inputs.posed.flat.has_veils,
         },
@@ -93,6 +107,22 @@ def contents(scene: Scene, keys: Mapping[str, Any], resources: Resources) -> Jso
         "passes": [each.name for each in PASSES],
         "blocks": BLOCK_BINDINGS,
     }
+
+
+def _drawn(scene: Scene, keys: Mapping[str, Any], resources: Resources, canvas: Canvas) -> Json:
+    """All that depends on a user's code. The editor tries new code in the program `probe`."""
+    inputs, known = page_inputs(scene, keys), len(resources.user_shaders)
+    return {
+        "looks": _every_look(scene, keys, inputs, resources, canvas),
+        "casters": _shadow_casters(resources, inputs),
+        "probe": next((number for number, _ in resources.user_shaders[known:]), None),
+    }
+
+
+def _text(text: Text) -> Json:
+    """Its wording is in each look."""
+    color = None if text.color is None else srgb_bytes(text.color)[:3]
+    return {"position": text.position, "size": text.size, "color": color}
 
 
 def _every_look(
@@ -107,6 +137,7 @@ def _every_look(
             mode["reflection"] = reflection
         in_mode = replace(inputs, settings=page_inputs(scene, {**keys, **mode}).settings)
         look = {"picture": _color_pass(resources, in_mode, canvas), "behindGlass": None}
+        look["texts"] = [wording(each, inputs.posed.flat, in_mode.choices) for each in inputs.texts]
         if in_mode.posed.flat.has_glass:
             behind = glass_canvas(in_mode, math.inf)
             look["behindGlass"] = _color_pass(resources, in_mode, behind, "hidden")
@@ -170,9 +201,10 @@ def _lights(inputs: FrameInputs) -> Json:
     """The uniform blocks, less the camera's pose; and where each light's shadows start."""
     unturned = inputs.seen_in(replace(inputs.view, view_from_world=np.eye(4)))
     table, sky = light_table(inputs, BROWSER), inputs.environment
-    rows = table.scaled_to(inputs.view.scale)
+    rows, frame = table.scaled_to(inputs.view.scale), frame_block(unturned, np.eye(4), sky)
+    user_rows = len(user_value_rows(inputs.settings)) if inputs.settings._user_code else 0
     return {
-        "frame": frame_block(unturned, np.eye(4), sky),
+        "frame": frame[: len(frame) - user_rows],
         "environmentFollowsCamera": sky.frame == "camera",
         "fixed": rows.fixed,
         "inWorld": rows.in_world,

@@ -8,6 +8,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
+from itertools import groupby
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -19,6 +20,8 @@ from renderer.gpu.programs import ProgramSource
 from renderer.gpu.textures import TextureData
 from renderer.methods.raster.draw import POSE, Draw, SceneDraws
 from renderer.prepared.objects.posed_scene import Batching
+from renderer.user_code.source import COMMENT
+from renderer.user_code.splice import global_names
 
 T = TypeVar("T")
 Json = Any
@@ -28,7 +31,7 @@ _JPEG_MEAN_ERROR, _JPEG_RARE_ERROR, _RARE = 0.8, 8, 0.002
 
 _SAMPLERS = ("sampler2D", "sampler3D", "sampler2DArray", "sampler2DShadow", "usampler2D")
 _NOPERSPECTIVE = "GL_NV_shader_noperspective_interpolation"
-_PRELUDE = [
+PRELUDE = [
     f"#ifdef {_NOPERSPECTIVE}",
     f"#extension {_NOPERSPECTIVE} : enable",
     "#else",
@@ -36,6 +39,8 @@ _PRELUDE = [
     "#endif",
     *(f"precision highp {name};" for name in ("float", "int", *_SAMPLERS)),
 ]
+HOLE = "#include USER_CODE"
+"""The name of a stand-in for the editor's code, and the line that takes its place."""
 _DEFINE = re.compile(r"#define (\w+) (-?\d+)")
 
 _ONLY_FOR_DATA_OUTPUTS = ("weights", "face")
@@ -118,8 +123,8 @@ class Resources:
 
     def __init__(self) -> None:
         self.pack = Pack()
-        self.user_shaders: list[tuple[ShaderText, ShaderText]] = []
-        """Both stages of each program that has a user's code in it."""
+        self.user_shaders: list[tuple[int, tuple[ShaderText, ShaderText]]] = []
+        """The number and both stages of each program that has a user's code in it."""
         self._known: dict[Hashable, Any] = {}
         self._first_values: dict[tuple[Hashable, str], Array] = {}
 
@@ -132,14 +137,24 @@ class Resources:
         return self.once(source.key, lambda: self._program(source))
 
     def _program(self, source: ProgramSource) -> int:
-        texts = source.texts()
-        if source.user_files:
-            self.user_shaders.append(texts)
+        vertex, fragment = source.texts()
+        texts = _with_hole(vertex), _with_hole(fragment)
         stages = {
             stage: {"defines": shader.defines, "body": self.pack.add("bodies", shader.body)}
             for stage, shader in zip(("vertex", "fragment"), map(as_essl, texts), strict=True)
         }
-        return self.pack.add("programs", stages)
+        number = self.pack.add("programs", stages)
+        users = {str(each.path) for each in source.user_files}
+        if any(path in users for text in texts for path, _ in text.origins):
+            self.user_shaders.append((number, texts))
+        return number
+
+    def our_names(self) -> set[str]:
+        """Those that the code around a user's declares."""
+        shaders = [as_essl(text) for _, texts in self.user_shaders for text in texts]
+        bodies = {each.body.removeprefix("\n".join(PRELUDE)) for each in shaders}
+        declared = [global_names(COMMENT.sub("", body)) for body in bodies]
+        return set().union(*declared, *(each.defines for each in shaders))
 
     def textures(self, by_sampler: Mapping[str, TextureData]) -> Json:
         return {
@@ -257,6 +272,16 @@ def _first_equal_rows(values: Array) -> Array:
     return np.asarray(firsts[labels])
 
 
+def _with_hole(text: ShaderText) -> ShaderText:
+    lines, origins = [], []
+    pairs = zip(text.code.splitlines(), text.origins, strict=False)
+    for is_stand_in, run in groupby(pairs, lambda pair: pair[1][0] == HOLE):
+        for line, origin in [(HOLE, (HOLE, 1))] if is_stand_in else run:
+            lines.append(line)
+            origins.append(origin)
+    return ShaderText("\n".join([*lines, ""]), origins)
+
+
 class EsShader(NamedTuple):
     """One stage. Many variants share a body, and the player changes a few defines."""
 
@@ -268,7 +293,7 @@ def as_essl(text: ShaderText) -> EsShader:
     lines = text.code.splitlines()
     header_length = sum(number == 0 for _, number in text.origins)
     defines = _DEFINE.findall("\n".join(lines[:header_length]))
-    body = "\n".join([*_PRELUDE, *lines[header_length:], ""])
+    body = "\n".join([*PRELUDE, *lines[header_length:], ""])
     return EsShader({name: int(value) for name, value in defines}, body)
 
 
@@ -279,5 +304,5 @@ def source_of(defines: Mapping[str, int], body: str) -> str:
 
 def with_origins(text: ShaderText) -> ShaderText:
     """The whole text, and for a compiler's log, where each of its lines came from."""
-    origins = text.origins[:1] * len(_PRELUDE) + text.origins
+    origins = text.origins[:1] * len(PRELUDE) + text.origins
     return ShaderText(source_of(*as_essl(text)), origins)

@@ -1,24 +1,18 @@
 """Exported pages, opened from disk in real Chromium, against `render` and the window's gestures."""
 
-import io
 from functools import partial
 
 import numpy as np
 import pytest
-from conftest import BACKENDS, opened
+from pages import SAME_CAMERA, SIZE, mean_difference, visiting
 from support import z_up
 from support.browser import launched_browser
-from support.pictures import read_picture
 from support.web_scenes import BALL, MORE_SCENES, RING, SCENES, wave
 
-import renderer
 from renderer.prepared.frame_inputs import frame_inputs
 from renderer.viewer.navigation import orbited, panned, zoomed
 
-SIZE = (160, 120)
 SHADINGS = ("flat", "gouraud", "phong", "blinn-phong", "unlit")
-SAME_CAMERA = 0.4
-"""Out of 255: above what two rasterisers differ by, and below what a pixel more of a drag does."""
 SHINY = {"objects": [{**RING, "material": {"color": "teal", "specular": 0.8, "shininess": 6}}]}
 
 
@@ -28,73 +22,10 @@ def browser():
         yield launched
 
 
-@pytest.fixture(scope="module")
-def gpu():
-    with opened(BACKENDS[0]) as first:
-        yield first
-
-
-class Visit:
-    """A scene's page in a tab, and the window's camera after the same gestures."""
-
-    def __init__(self, tab, gpu, path):
-        self.tab, self.gpu, self.path = tab, gpu, path
-        self.complaints, self.requests = [], []
-        tab.on("console", lambda message: self.complaints.append(message.text))
-        tab.on("pageerror", lambda error: self.complaints.append(str(error)))
-        tab.on("request", lambda request: self.requests.append(request.url))
-
-    def open(self, keys, address="#bare", **options):
-        self.scene = renderer.Scene.from_dict(keys)
-        self.camera = self.scene.camera
-        renderer.export(self.scene, self.path, **options)
-        self.tab.goto(self.path.as_uri() + address)
-
-    def go_to(self, address):
-        self.tab.evaluate(
-            "hash => new Promise(done => { onhashchange = () => done(); location.hash = hash; })",
-            address,
-        )
-
-    @property
-    def size(self):
-        box = self.tab.locator("canvas").bounding_box()
-        return round(box["width"]), round(box["height"])
-
-    def expect(self, gesture, *amounts):
-        view = frame_inputs(self.scene, self.camera, {"size": self.size}).view
-        self.camera = gesture(self.camera, view, *amounts)
-
-    def drag(self, dx, dy, gesture=orbited, button="left"):
-        self.tab.mouse.move(70, 70)
-        self.tab.mouse.down(button=button)
-        self.tab.mouse.move(70 + dx, 70 + dy)
-        self.tab.mouse.up(button=button)
-        self.expect(gesture, dx / self.size[1], dy / self.size[1])
-
-    def picture(self):
-        self.tab.wait_for_function("() => document.querySelector('[aria-busy=false]')")
-        box = self.tab.locator("canvas").bounding_box()
-        return read_picture(io.BytesIO(self.tab.screenshot(clip=box, omit_background=True)))
-
-    def error(self, **settings):
-        """The mean difference from `render`, out of 255."""
-        expected = self.gpu.render(self.scene, camera=self.camera, size=self.size, **settings)
-        return mean_difference(self.picture(), expected.color)
-
-
-def mean_difference(a, b):
-    shown = [each[..., :3] * (each[..., 3:] / 255) for each in (a, b)]
-    return max(np.abs(shown[0] - shown[1]).mean(), np.abs(a[..., 3] - b[..., 3].astype(int)).mean())
-
-
 @pytest.fixture
 def visit(browser, gpu, tmp_path):
-    viewport = dict(zip(("width", "height"), SIZE, strict=True))
-    with browser.new_context(viewport=viewport, offline=True, has_touch=True) as context:
-        yield (each := Visit(context.new_page(), gpu, tmp_path / "page.html"))
-    assert each.complaints == []
-    assert {url.partition(":")[0] for url in each.requests} <= {"file", "blob"}
+    with visiting(browser, gpu, tmp_path) as each:
+        yield each
 
 
 @pytest.mark.parametrize("name", SCENES)
@@ -331,3 +262,22 @@ def test_a_camera_on_an_object_is_that_of_render(visit, lens):
     before = visit.error()
     visit.drag(20, 10)
     assert max(before, visit.error()) < 1
+
+
+def test_texts_follow_the_camera_and_the_mode(visit):
+    texts = [
+        {"text": "<b>in</b>\nlet", "position": [1, 0.5, 0], "color": "red"},
+        {"shading_of": "ring", "position": [-0.5, 0, 0.5]},
+        {"text": "behind", "position": [0, 0, 50]},
+    ]
+    visit.resize(400, 300)
+    visit.open({"objects": [{**RING, "name": "ring"}], "texts": texts})
+    visit.drag(40, 10)
+    visit.tab.keyboard.press("1")
+    visit.picture()
+    labels = frame_inputs(visit.scene, visit.camera, {"size": visit.size, "shading": "flat"}).labels
+    shown = visit.tab.locator("#texts div:visible").all()
+    assert [each.text_content() for each in shown] == ["<b>in</b>\nlet", "Flat"]
+    for label, box in zip(labels, (each.bounding_box() for each in shown), strict=True):
+        middle = box["x"] + box["width"] / 2 - 0.5, box["y"] + box["height"] / 2 - 0.5
+        assert middle == pytest.approx(label.pixel, abs=1)

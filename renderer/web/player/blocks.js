@@ -20,6 +20,12 @@ export function frameBlock({ frame, environmentFollowsCamera }, view, projection
   ].flat();
 }
 
+/** The end of that block, which only a user's code reads. `whole` has no border. */
+export function userRows(view, projection, whole, { size, seconds, uniforms }) {
+  const scales = [projection[0][0] / whole[0][0], -projection[1][1] / whole[1][1]];
+  return [...view.eye, view.scale, ...scales, 0, 0, ...size, seconds, ...uniforms];
+}
+
 /** `shadowRuns` has each light's first map, its maps for each point, and its points. */
 export function lightsBlock({ fixed, inWorld }, view, shadowRuns) {
   return fixed.flatMap(([x, y, z, w], number) => {

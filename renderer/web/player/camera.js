@@ -93,7 +93,7 @@ export class Camera {
     let top = given.slope * heightening;
     if (given.orthographic) {
       const [across, up] = given.halfSizes;
-      const fitted = 2 * Math.max(up / fill[1], across / aspect / fill[0]) || this.instances.radius;
+      const fitted = 2 * Math.max(up / fill[1], across / aspect / fill[0]) || given.radius;
       top = (placed?.height ?? (given.height ? given.height * heightening : fitted)) / 2;
     }
     return [-top * aspect, top * aspect, -top, top];

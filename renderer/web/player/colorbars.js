@@ -1,5 +1,7 @@
 // Colour bars, laid out as in renderer/prepared/figures/colorbars.py. Their words are text in the page.
 
+import { element } from "./elements.js";
+
 const PADDING = 0.7;
 const LONGEST_BAR = 22;
 
@@ -28,23 +30,23 @@ export function showColorbars(container, bars, size) {
 function colorbar(bar, [width, height], em) {
   const length = Math.round(Math.min(0.7 * bar.share * height, LONGEST_BAR * em));
   const stops = bar.colors.map((color) => `rgb(${color.slice(0, 3)})`);
-  const element = part("colorbar", "", {
+  const whole = part("colorbar", "", {
     left: `${width - pixelsFromRight(bar, em)}px`,
     top: `${Math.floor(bar.middle * height - length / 2)}px`,
     width: `${Math.round(1.1 * em)}px`,
     height: `${length}px`,
     background: `linear-gradient(to top, ${stops})`,
   });
-  element.append(
+  whole.append(
     ...bar.ticks.map(([place, label]) => part("tick", label, { bottom: `${100 * place}%` })),
     part("offset", bar.offset, {}),
     part("title", bar.title, { left: `${bar.titleIndent * em}px` }),
   );
-  return element;
+  return whole;
 }
 
 function part(className, text, style) {
-  const element = Object.assign(document.createElement("div"), { className, textContent: text });
-  Object.assign(element.style, style);
-  return element;
+  const made = element("div", { className }, text);
+  Object.assign(made.style, style);
+  return made;
 }

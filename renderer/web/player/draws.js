@@ -1,17 +1,22 @@
 // Replays the rasteriser's draw lists, as `run` does in renderer/methods/raster/draw_list.py.
 
-import { frameBlock } from "./blocks.js";
+import { frameBlock, userRows } from "./blocks.js";
+import { clipFromView } from "./camera.js";
 
 export class Draws {
   constructor(gpu, instances) {
     this.gpu = gpu;
     this.instances = instances;
     this.shown = [];
+    /** What a user's code reads: the picture's `size`, the `seconds` and its `uniforms`. */
+    this.inputs = null;
   }
 
   /** What follows is seen in this view. */
   place(view, projection, members) {
-    this.gpu.writeBlock("Frame", frameBlock(this.gpu.pack.scene.lights, view, projection));
+    const { lights, code } = this.gpu.pack.scene;
+    const more = code ? userRows(view, projection, clipFromView(view), this.inputs) : [];
+    this.gpu.writeBlock("Frame", [...frameBlock(lights, view, projection), ...more]);
     this.shown = this.instances.place(view, members);
     this.gpu.writePoses(this.instances.poses);
   }

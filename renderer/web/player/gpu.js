@@ -57,7 +57,15 @@ class Program {
   }
 }
 
-function linked(gl, sources) {
+/** The browser's refusal of a shader. */
+export class ShaderError extends Error {
+  constructor(log) {
+    super(`This browser refused a shader.\n${log}`);
+    this.log = log;
+  }
+}
+
+export function linked(gl, sources) {
   const program = gl.createProgram();
   const shaders = [gl.VERTEX_SHADER, gl.FRAGMENT_SHADER].map((stage, i) => {
     const shader = gl.createShader(stage);
@@ -67,9 +75,13 @@ function linked(gl, sources) {
     return shader;
   });
   gl.linkProgram(program);
-  if (gl.getProgramParameter(program, gl.LINK_STATUS) || gl.isContextLost()) return program;
-  const logs = [...shaders.map((it) => gl.getShaderInfoLog(it)), gl.getProgramInfoLog(program)];
-  throw new Error(`This browser refused a shader.\n${logs.join("")}`);
+  const isLinked = gl.getProgramParameter(program, gl.LINK_STATUS) || gl.isContextLost();
+  const logs = isLinked ? [] : shaders.map((it) => gl.getShaderInfoLog(it));
+  for (const shader of shaders) gl.deleteShader(shader);
+  if (isLinked) return program;
+  logs.push(gl.getProgramInfoLog(program));
+  gl.deleteProgram(program);
+  throw new ShaderError(logs.join("\n"));
 }
 
 /** One context, and all that is kept in it. */
@@ -91,6 +103,9 @@ export class Gpu {
   constructor(gl, pack, bitmaps) {
     Object.assign(this, { gl, pack, bitmaps, tables: pack.tables });
     this.made = new Map();
+    /** The editor's code, and the programs that have it in them. */
+    this.code = null;
+    this.edited = new Map();
     this.poseBuffer = gl.createBuffer();
     this.blendsFloats = Boolean(
       gl.getExtension("EXT_color_buffer_float") && gl.getExtension("EXT_float_blend"),
@@ -116,18 +131,37 @@ export class Gpu {
 
   /** The `changed` defines replace those that the program was packed with. */
   use(number, changed = {}) {
-    const { vertex, fragment } = this.tables.programs[number];
-    const program = this.once(`program ${number} ${Object.values(changed)}`, () => {
-      const sources = [vertex, fragment].map(({ defines, body }) => {
-        const lines = Object.entries({ ...defines, ...changed }).map(
-          ([name, value]) => `#define ${name} ${Number(value)}\n`,
-        );
-        return `#version 300 es\n${lines.join("")}${this.tables.bodies[body]}`;
-      });
-      return new Program(this.gl, sources, this.pack.scene);
+    const key = `program ${number} ${Object.values(changed)}`;
+    const program = this.once(key, () => {
+      const sources = this.sources(number, changed, this.code);
+      const made = new Program(this.gl, sources, this.pack.scene);
+      if (this.code?.isIn(sources)) this.edited.set(key, made);
+      return made;
     });
     this.gl.useProgram(program.handle);
     return program;
+  }
+
+  sources(number, changed, code) {
+    const { vertex, fragment } = this.tables.programs[number];
+    return [vertex, fragment].map(({ defines, body }, stage) => {
+      const lines = Object.entries({ ...defines, ...changed, ...code?.defines }).map(
+        ([name, value]) => `#define ${name} ${Number(value)}\n`,
+      );
+      const text = this.tables.bodies[body];
+      return `#version 300 es\n${lines.join("")}${code ? code.inside(text, stage) : text}`;
+    });
+  }
+
+  /** From now on, this stands in each shader's hole. */
+  useCode(code) {
+    for (const [key, program] of this.edited) {
+      for (const array of program.arrays.values()) this.gl.deleteVertexArray(array);
+      this.gl.deleteProgram(program.handle);
+      this.made.delete(key);
+    }
+    this.edited.clear();
+    this.code = code;
   }
 
   /** The words of a draw's uniforms, seen as floats. */

@@ -23,7 +23,7 @@ async function guarded(work) {
 
 const addressKeys = () => new URLSearchParams(location.hash.slice(1));
 
-async function start() {
+async function start(addEditor) {
   document.body.classList.toggle("bare", addressKeys().has("bare"));
   const canvas = document.querySelector("canvas");
   const gl = canvas.getContext("webgl2", {
@@ -39,6 +39,8 @@ async function start() {
   const player = new Player(canvas, gl, pack, guarded);
   await Promise.all([player.upload(), showBackground(pack)]);
   listen(player)();
+  if (addEditor) addEditor(player);
+  else if (pack.scene.code) player.offerInputs(pack.scene.code);
   await player.drawIfStale();
 }
 
@@ -48,16 +50,19 @@ function listen(player) {
   const lacksInterpolation = scene.canvas.isScreenInterpolated && !player.gpu.hasNoperspective;
   const perform = (act) => {
     act(player.mode);
-    showMode(player.mode);
+    player.showControls();
     say(lacksInterpolation ? "This browser cannot interpolate in screen space." : "");
     player.redraw();
   };
-  const controls = controlsFor(scene, () => player.camera.reset());
+  const controls = controlsFor(scene, player);
   const showMode = listenForControls(controls, perform);
+  player.showControls = () => showMode(player.mode);
   const followAddress = () =>
     perform(() => {
       player.isBare = document.body.classList.toggle("bare", addressKeys().has("bare"));
       player.mode = startingMode(scene.start, addressKeys().get("shading")?.toLowerCase() ?? null);
+      const isCalm = player.isBare || matchMedia("(prefers-reduced-motion)").matches;
+      player.clock.play(addressKeys().has("play") || !(isCalm || scene.time !== null));
     });
   player.mode = startingMode(scene.start, null);
   listenForGestures(canvas, () => player.paneSize[1], player.move.bind(player));
@@ -98,4 +103,7 @@ async function beforeLoad(work) {
   frame.remove();
 }
 
-beforeLoad(() => guarded(start));
+/** page.py ends the script with a call of this. */
+export function openPage(addEditor) {
+  beforeLoad(() => guarded(() => start(addEditor)));
+}

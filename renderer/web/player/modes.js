@@ -26,8 +26,14 @@ export function startingMode(start, shading) {
   };
 }
 
+/** The draws and the texts of a mode. */
+export function lookOf(scene, mode) {
+  const ambient = mode.terms.has("ambient") ? " ambient" : "";
+  return scene.drawn.looks[`${mode.shading} ${mode.reflection}${ambient}`];
+}
+
 /** Each has a `key` and an `act`. A button also has a `group`, a `label`, and perhaps an `isOn`. */
-export function controlsFor({ start, overlays }, resetCamera) {
+export function controlsFor({ start, overlays }, { camera, clock }) {
   const reflectionOf = (mode) => (mode.reflection === "own" ? start.reflection : mode.reflection);
   const choice = (key, label, settings) => ({
     key,
@@ -70,7 +76,15 @@ export function controlsFor({ start, overlays }, resetCamera) {
     overlays.wireframe && member("W", "Wireframe", "overlays"),
     overlays.normals && member("N", "Normals", "overlays"),
     member("L", "Lights", "overlays"),
-    { key: "Enter", label: "Reset view", group: "overlays", act: resetCamera },
+    {
+      key: "Space",
+      label: "Play",
+      group: "always",
+      act: () => clock.play(!clock.isPlaying),
+      isOn: () => clock.isPlaying,
+      isOffered: () => clock.matters,
+    },
+    { key: "Enter", label: "Reset view", group: "always", act: () => camera.reset() },
   ].filter(Boolean);
 }
 
@@ -87,15 +101,23 @@ export function listenForControls(controls, perform) {
       perform(control.act);
     });
     document.getElementById(control.group).append(button);
-    if (control.isOn) buttons.set(button, control.isOn);
+    buttons.set(button, control);
   }
   addEventListener("keydown", (event) => {
-    const pressesButton = event.key === "Enter" && event.target instanceof HTMLButtonElement;
+    const pressesButton =
+      ["Enter", " "].includes(event.key) && event.target.matches("button, input");
+    if (event.target.matches("textarea")) return;
     if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || pressesButton) return;
-    const control = controls.find(({ key }) => key.toUpperCase() === event.key.toUpperCase());
-    if (control) perform(control.act);
+    const pressed = event.key === " " ? "SPACE" : event.key.toUpperCase();
+    const control = controls.find(({ key }) => key.toUpperCase() === pressed);
+    if (!control || control.isOffered?.() === false) return;
+    event.preventDefault();
+    perform(control.act);
   });
   return (mode) => {
-    for (const [button, isOn] of buttons) button.setAttribute("aria-pressed", isOn(mode));
+    for (const [button, { isOn, isOffered }] of buttons) {
+      if (isOn) button.setAttribute("aria-pressed", isOn(mode));
+      button.hidden = isOffered?.() === false;
+    }
   };
 }

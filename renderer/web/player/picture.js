@@ -4,6 +4,7 @@ import { lightsBlock } from "./blocks.js";
 import { clipFromView, heightAtFocus } from "./camera.js";
 import { Draws } from "./draws.js";
 import { Layers, touchedPart } from "./layers.js";
+import { lookOf } from "./modes.js";
 import { Shadows } from "./shadows.js";
 import { Targets } from "./targets.js";
 import { apply, product, scaled, subtract, transposed } from "./vectors.js";
@@ -34,10 +35,10 @@ export class Picture {
   }
 
   /** Returns the target that holds it, upside down. `density` is its pixels for each of CSS's. */
-  draw(view, mode, size, density) {
+  draw(view, mode, size, density, inputs) {
     const { gl, gpu, scene } = this;
-    const ambient = mode.terms.has("ambient") ? " ambient" : "";
-    const look = scene.looks[`${mode.shading} ${mode.reflection}${ambient}`];
+    const look = lookOf(scene, mode);
+    this.draws.inputs = inputs;
     const { grid, clear, resolve } = scene.canvas;
     const { samples } = this;
     const fine = scaled(size, grid);
@@ -65,7 +66,7 @@ export class Picture {
   begin(view, mode, size, density) {
     const { lights, canvas } = this.scene;
     const steps = Array.from({ length: canvas.grid }, (_, i) => (2 * i + 1) / canvas.grid - 1);
-    const markerDistance = Math.min(1.2 * this.instances.radius, heightAtFocus(view) / 2);
+    const markerDistance = Math.min(1.2 * this.scene.camera.radius, heightAtFocus(view) / 2);
     return {
       view,
       mode,

@@ -1,11 +1,14 @@
 // The canvas and what is on it: one pane, or four to compare the modes.
 
 import { Camera } from "./camera.js";
+import { Clock } from "./clock.js";
 import { colorbarMargin, showColorbars } from "./colorbars.js";
 import { Gpu } from "./gpu.js";
 import { Instances } from "./instances.js";
-import { FOUR_MODES } from "./modes.js";
+import { FOUR_MODES, lookOf } from "./modes.js";
 import { Picture } from "./picture.js";
+import { showTexts } from "./texts.js";
+import { Uniforms } from "./uniforms.js";
 
 /** A denser screen shows no more, and its samples would fill a phone's memory. */
 const GREATEST_DENSITY = 2;
@@ -17,6 +20,12 @@ export class Player {
     Object.assign(this, { canvas, gl, pack, guarded, scene: pack.scene });
     this.instances = new Instances(pack);
     this.camera = new Camera(this.scene.camera, this.instances, this.scene.scale);
+    this.clock = new Clock(this.scene.time ?? 0);
+    this.uniforms = new Uniforms(this.scene.code, () => this.redraw());
+    /** The editor's. */
+    this.code = null;
+    /** Brings the buttons up to date. */
+    this.showControls = () => {};
     this.mode = null;
     this.isBare = false;
     this.picture = null;
@@ -29,7 +38,23 @@ export class Player {
   /** At the start, and whenever the browser has taken the context away and given it back. */
   async upload() {
     this.gpu = await Gpu.open(this.gl, this.pack);
+    this.gpu.useCode(this.code);
     this.picture = new Picture(this.gpu, this.instances);
+  }
+
+  /** For the scene's own shader, and then for each that is typed. */
+  offerInputs({ uniforms, readsTime }) {
+    this.uniforms.show(uniforms);
+    this.clock.matters = readsTime;
+    this.showControls();
+  }
+
+  useCode(code) {
+    this.code = code;
+    this.scene.drawn = code.variant;
+    this.gpu.useCode(code);
+    this.offerInputs(code);
+    this.redraw();
   }
 
   /** In CSS pixels. */
@@ -87,12 +112,18 @@ export class Player {
     this.isStale = false;
     let isWhole = false;
     while (!isWhole) {
-      if (!this.picture || this.gl.isContextLost()) return;
+      if (!this.picture || !this.scene.drawn || this.gl.isContextLost()) return;
       const number = ++this.picturesDrawn;
       isWhole = (await Promise.all(this.draw())).every(Boolean);
       if (this.isStale || number !== this.picturesDrawn) return;
     }
     this.canvas.setAttribute("aria-busy", "false");
+    if (this.clock.isRunning) requestAnimationFrame(() => this.tick());
+  }
+
+  tick() {
+    this.isStale = true;
+    this.guarded(() => this.drawIfStale());
   }
 
   /** Returns, for each pane, a promise of whether it is whole. */
@@ -105,8 +136,14 @@ export class Player {
     if (canvas.width !== width * panesAcross || canvas.height !== height * panesAcross) {
       [canvas.width, canvas.height] = [width * panesAcross, height * panesAcross];
     }
-    return (mode.comparing ? Object.values(FOUR_MODES) : [{}]).map((settings, i) => {
-      const finished = this.picture.draw(view, { ...mode, ...settings }, [width, height], density);
+    const panes = mode.comparing ? Object.values(FOUR_MODES) : [{}];
+    const modes = panes.map((settings) => ({ ...mode, ...settings }));
+    const wordings = modes.map((each) => lookOf(this.scene, each).texts);
+    showTexts(document.getElementById("texts"), this.scene.texts, wordings, view, this.paneSize);
+    const { seconds } = this.clock;
+    const inputs = { size: this.paneSize, seconds, uniforms: this.uniforms.rows };
+    return modes.map((each, i) => {
+      const finished = this.picture.draw(view, each, [width, height], density, inputs);
       const [left, top] = [(i % 2) * width, canvas.height - Math.floor(i / 2) * height];
       finished.blit(null, [left, top, left + width, top - height]);
       return this.picture.isWhole();

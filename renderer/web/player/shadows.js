@@ -37,10 +37,11 @@ export class Shadows {
     const textures = { shadow_atlas: atlas.textures[0] };
     const veils = scene.shadows.hasVeils && this.veilAtlas(Math.floor(side / 2) * columns);
     if (veils) [textures.veil_colors, textures.veil_depths] = veils.textures;
-    if (this.drawnFor !== JSON.stringify(maps)) {
+    const wanted = JSON.stringify([maps, scene.code && [this.draws.inputs, gpu.code?.texts]]);
+    if (this.drawnFor !== wanted) {
       this.draw(atlas, maps, corners, side);
       if (veils) this.drawVeils(veils, maps, corners, side);
-      this.drawnFor = JSON.stringify(maps);
+      this.drawnFor = wanted;
     }
     const block = new Float32Array(MOST_MAPS * FLOATS_PER_MAP);
     for (const [i, map] of maps.entries()) {
@@ -59,7 +60,7 @@ export class Shadows {
     for (const [i, { view, group }] of maps.entries()) {
       gl.viewport(...corners[i], side, side);
       this.lookFrom(view, side, this.members[group]);
-      this.draws.run(this.scene.shadows.casters);
+      this.draws.run(this.scene.drawn.casters);
     }
   }
 
@@ -77,7 +78,7 @@ export class Shadows {
   /** What translucent casters and glass let through: first its colour, and then their depths. */
   drawVeils(atlas, maps, corners, side) {
     const { gl } = this.gpu;
-    const { casters } = this.scene.shadows;
+    const { casters } = this.scene.drawn;
     const half = Math.floor(side / 2);
     atlas.use();
     gl.clearBufferfv(gl.COLOR, 0, [1, 1, 1, 1]);
