@@ -34,6 +34,11 @@ class Overrides:
                     self._later.pop(name, None)
             return self._of_the_call | self._later
 
+    def set_uniforms(self, values: Mapping[str, Any]) -> None:
+        """The others keep theirs."""
+        with self._lock:
+            self.update({"uniforms": {**self.current().get("uniforms", {}), **values}})
+
     def update(self, keywords: Mapping[str, Any]) -> None:
         with self._lock:
             self.current()

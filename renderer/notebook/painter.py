@@ -1,14 +1,18 @@
 """The picture of one widget: what input does to it, and the drawing that keeps it up to date."""
 
 import math
+import time
 from collections.abc import Mapping
 from ctypes import CFUNCTYPE
+from pathlib import Path
 from typing import Any
 
 import moderngl
 
 from renderer.arrays import Array
 from renderer.errors import SceneError, warn
+from renderer.formats.paths import Stamp, read_bytes, stamp_of
+from renderer.formats.text import read_text
 from renderer.gpu.device import Device, function_address
 from renderer.gpu.programs import Program
 from renderer.headless import Renderer
@@ -17,10 +21,12 @@ from renderer.notebook.overrides import Overrides, settings_among
 from renderer.prepared.cache import settings_of
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.scene.records.mistakes import shown
-from renderer.scene.settings import Settings
+from renderer.scene.settings import GLSL_KEYS, Settings
 from renderer.viewer import navigation, shortcuts
 from renderer.viewer.refiner import Refiner
+from renderer.viewer.sliders import shader_reads_time, sliders_of, still_declared
 
+PLAY_KEY = "Space"
 Event = Mapping[str, Any]
 """From the browser. Its "type" is one of those in `Painter.handle`."""
 
@@ -49,6 +55,9 @@ class Painter:
         self._mirror = Mirror(overrides.scene)
         self._keywords: dict[str, Any] = {}
         self._is_stale = True
+        self._glsl_stamps: dict[Path, Stamp] = {}
+        self._time_zero: float | None = None
+        """On the monotonic clock, while it plays."""
         self.is_held = False
         self.refiner = Refiner()
         self.picture: Array | None = None
@@ -57,14 +66,41 @@ class Painter:
     def settings(self) -> Settings:
         return settings_of(self._mirror.scene, settings_among(self._keywords))
 
+    @property
+    def is_playing(self) -> bool:
+        return self._time_zero is not None
+
+    @property
+    def can_play(self) -> bool:
+        return shader_reads_time(self.settings) or self._mirror.scene.duration > 0
+
     def needs_drawing(self) -> bool:
         """Looks for edits. While there are none, its cost does not grow with the objects."""
         self._is_stale |= self._mirror.update()
+        self._read_saved_glsl()
+        if self._time_zero is not None:
+            elapsed, duration = time.monotonic() - self._time_zero, self._mirror.scene.duration
+            self._overrides.update({"time": elapsed % duration if duration else elapsed})
         if (keywords := self._overrides.current()) != self._keywords:
             if "camera" in keywords:  # The user may hold it, and edit it.
                 keywords["camera"] = keywords["camera"].model_copy(deep=True)
             self._keywords, self._is_stale = keywords, True
         return self._is_stale
+
+    def _read_saved_glsl(self) -> None:
+        """The new text is a keyword like any other, so the scene is left alone."""
+        keywords, own = self._overrides.current(), self._mirror.scene.render
+        files = own._glsl_files | {name: keywords[name] for name in GLSL_KEYS if name in keywords}
+        for name, file in files.items():
+            if (stamp := stamp_of(file.path)) in (None, self._glsl_stamps.get(file.path)):
+                continue
+            self._glsl_stamps[file.path] = stamp
+            if (saved := file._replace(code=read_text(read_bytes(file.path)))) == file:
+                continue
+            self._overrides.update({name: saved})
+            if values := self._overrides.current().get("uniforms"):
+                before, after = (own._with(**files | {name: each}) for each in (file, saved))
+                self._overrides.update({"uniforms": still_declared(values, before, after)})
 
     def draw(self) -> None:
         """Makes a whole picture, or the first of a traced one. After an error, the last stays."""
@@ -72,7 +108,9 @@ class Painter:
         self.refiner.stop()
         inputs, device = self._inputs(), self._renderer._device
         with device.current():
-            rendering = self.refiner.begin(device, inputs, is_moving=self.is_held)
+            rendering = self.refiner.begin(
+                device, inputs, is_moving=self.is_held or self.is_playing
+            )
             arrays = rendering.arrays(["color"])
             self.picture = arrays["color"][0]
             if inputs.settings.method == "raster":
@@ -99,6 +137,14 @@ class Painter:
                 self._is_stale |= self.refiner.is_draft and not is_held
             case {"type": "key", "key": shortcuts.RESET_KEY}:
                 self._overrides.reset_camera()
+            case {"type": "key", "key": str(key)} if key == PLAY_KEY:
+                starts = not self.is_playing and self.can_play
+                self._time_zero = time.monotonic() - (self.settings.time or 0) if starts else None
+                self._is_stale |= self.refiner.is_draft
+            case {"type": "slider", "label": str(label), "value": int(value) | float(value)}:
+                for slider in (each for each in sliders_of(self.settings) if each.label == label):
+                    moved = Settings._parse(slider.moved_to(value))
+                    self._overrides.set_uniforms(moved.uniforms or {})
             case {"type": "key", "key": str(key)} if key in shortcuts.SHORTCUTS:
                 self._change(shortcuts.SHORTCUTS[key].changes(self.settings))
             case {"type": "method", "method": str(method)}:

@@ -20,8 +20,9 @@ from renderer.errors import RendererError, RendererWarning
 from renderer.gpu.backends import Backend
 from renderer.headless import Renderer
 from renderer.notebook.overrides import Overrides
-from renderer.notebook.painter import BackgroundDevice, Event, Painter
+from renderer.notebook.painter import PLAY_KEY, BackgroundDevice, Event, Painter
 from renderer.viewer.shortcuts import SHORTCUTS
+from renderer.viewer.sliders import Slider, sliders_of
 
 _POLL_SECONDS = 0.04
 _SHORTEST_FRAME_SECONDS = 1 / 40
@@ -162,6 +163,9 @@ class RenderThread(threading.Thread):
             self._screen.send({"type": "done"})
         if has_work:
             self._answer([self._first_picture])
+            if painter.is_playing and self._waiters:  # No picture is the last.
+                self._send_exact()
+                self._answer(self._waiters)
             self._give_way(time.monotonic() - started)
             return
         if self._waiters or time.monotonic() > self._sent_at + _REST_SECONDS:
@@ -206,6 +210,9 @@ class RenderThread(threading.Thread):
             settings = painter.settings
             status["method"] = settings.method
             status["on"] = [key for key, each in SHORTCUTS.items() if each.is_on(settings)]
+            status["on"] += [PLAY_KEY] * painter.is_playing
+            status["hidden"] = [PLAY_KEY] * (not (painter.is_playing or painter.can_play))
+            status["sliders"] = list(map(_slider_entry, sliders_of(settings)))
         status["progress"] = painter.refiner.status.removeprefix(", ")
         status["error"] = self._error and _described(self._error)
         status["warnings"] = list(self._warnings)
@@ -223,6 +230,17 @@ class RenderThread(threading.Thread):
                     waiter.set_exception(self._error)
                 else:
                     waiter.set_result(None)
+
+
+def _slider_entry(slider: Slider) -> dict[str, Any]:
+    uniform, value = slider.uniform, slider.value
+    shape = {"min": min(uniform.range[0], value), "max": max(uniform.range[1], value)}
+    shape_of_input = {"type": "range", **shape, "step": 1 if uniform.is_whole else "any"}
+    return {
+        "label": slider.label,
+        "value": value,
+        "input": {"type": "checkbox"} if uniform.is_bool else shape_of_input,
+    }
 
 
 def _described(error: Exception) -> str:

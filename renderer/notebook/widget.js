@@ -27,10 +27,12 @@ function outboxOf(model) {
     const amounts = ["dx", "dy", "notches"].filter((name) => name in event);
     if (amounts.length && last?.type === event.type) {
       for (const name of amounts) last[name] += event[name];
+    } else if (event.isSliding && last?.label === event.label) {
+      last.value = event.value;
     } else {
       events.push(event);
     }
-    if (timer === null || !amounts.length) flush();
+    if (timer === null || !(amounts.length || event.isSliding)) flush();
   };
   return { add, flush };
 }
@@ -93,7 +95,8 @@ function followKeys(canvas, outbox, keys) {
       canvas.blur();
       canvas.parentElement.closest("[tabindex]")?.focus({ preventScroll: true });
     }
-    const pressed = /^Digit\d$/.test(event.code) ? event.code.at(-1) : event.key.toUpperCase();
+    const byPlace = event.code.match(/^(?:Digit(\d)|(Space))$/);
+    const pressed = (byPlace?.[1] ?? byPlace?.[2] ?? event.key).toUpperCase();
     const known = keys.find(({ key }) => key.toUpperCase() === pressed);
     const isChord = event.ctrlKey || event.metaKey || event.altKey;
     if (!known || isChord || (event.shiftKey && event.key === "Enter")) return;
@@ -125,6 +128,32 @@ function pictureShower(model, canvas) {
   };
 }
 
+// Returns the sliders of the shader's own uniforms, and a function that brings them up to date.
+function slidersOf(outbox) {
+  const box = element("div", { className: "renderer-bar renderer-sliders" });
+  const row = ({ label, input }) => {
+    const control = element("input", { ...input, ariaLabel: label });
+    const isBox = input.type === "checkbox";
+    control.oninput = control.onchange = ({ type }) => {
+      const value = Number(isBox ? control.checked : control.value);
+      outbox.add({ type: "slider", label, value, isSliding: type === "input" });
+    };
+    control.dataset.lmSuppressShortcuts = "true";
+    return element("label", {}, label, control, element("output", { hidden: isBox }));
+  };
+  const show = (sliders) => {
+    const shapes = JSON.stringify(sliders.map(({ label, input }) => [label, input]));
+    if (box.dataset.shapes !== shapes) box.replaceChildren(...sliders.map(row));
+    box.dataset.shapes = shapes;
+    for (const [i, { value }] of sliders.entries()) {
+      const [control, output] = box.children[i].children;
+      if (!control.matches(":active")) Object.assign(control, { value, checked: value !== 0 });
+      output.textContent = Number(value.toPrecision(3));
+    }
+  };
+  return [box, show];
+}
+
 function line(kind, text) {
   return element("div", { className: `renderer-${kind}` }, `${kind}: ${text}`);
 }
@@ -154,9 +183,15 @@ function statusBar(model, outbox, canvas) {
   const messages = element("div", { className: "renderer-messages", role: "status" });
   const controls = [...buttons.values(), method, help, progress];
 
+  const [sliders, showSliders] = slidersOf(outbox);
+
   const show = () => {
-    const { on = [], warnings = [], ...status } = model.get("_status");
-    for (const [key, button] of buttons) button.setAttribute("aria-pressed", on.includes(key));
+    const { on = [], hidden = [], warnings = [], ...status } = model.get("_status");
+    for (const [key, button] of buttons) {
+      button.setAttribute("aria-pressed", on.includes(key));
+      button.hidden = hidden.includes(key);
+    }
+    if (status.sliders) showSliders(status.sliders);
     if (status.method && method.dataset.shown !== status.method) {
       method.value = method.dataset.shown = status.method;
     }
@@ -164,7 +199,7 @@ function statusBar(model, outbox, canvas) {
     const errors = status.error ? [line("error", status.error)] : [];
     messages.replaceChildren(...errors, ...warnings.map((text) => line("warning", text)));
   };
-  return [[element("div", { className: "renderer-bar" }, ...controls), messages], show];
+  return [[element("div", { className: "renderer-bar" }, ...controls), sliders, messages], show];
 }
 
 function render({ model, el }) {

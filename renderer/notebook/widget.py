@@ -18,6 +18,7 @@ from renderer.arrays import Array
 from renderer.formats.pictures.images import encode_picture
 from renderer.gpu.backends import Backend
 from renderer.notebook.overrides import Overrides, parsed_keywords
+from renderer.notebook.painter import PLAY_KEY
 from renderer.notebook.render_thread import RenderThread
 from renderer.prepared.frame_inputs import CameraLike
 from renderer.scene.camera import Camera
@@ -28,6 +29,7 @@ _JPEG_QUALITY = 88
 _CONTROLS = {
     "keys": [
         *({"key": key, "meaning": s.meaning, "label": s.label} for key, s in SHORTCUTS.items()),
+        {"key": PLAY_KEY, "meaning": "Play or pause", "label": "Play"},
         {"key": RESET_KEY, "meaning": "Reset the camera", "label": "Reset"},
     ],
     "methods": list(METHODS),

@@ -41,6 +41,10 @@ def stages_of(code: UserCode) -> tuple[UserShader, ...]:
     return tuple(code) if isinstance(code, UserProgram) else (code,)
 
 
+def reads_time(code: UserCode) -> bool:
+    return any(stage.mentions("time") for stage in stages_of(code))
+
+
 def offered_to(code: UserCode) -> Mapping[str, tuple[str, ...]]:
     """The uniforms that we fill."""
     return UNIFORMS if isinstance(code, UserProgram) else {"time": UNIFORMS["time"]}

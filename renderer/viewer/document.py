@@ -17,8 +17,9 @@ from renderer.formats.scenes.scene_writer import updated_scene, write_scene
 from renderer.resources import SHADERS
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
-from renderer.scene.settings import Settings
+from renderer.scene.settings import GLSL_KEYS, Settings
 from renderer.viewer.merging import Baseline, Merge
+from renderer.viewer.sliders import still_declared
 
 WATCH_SECONDS = 0.15
 """Between two looks at the files."""
@@ -28,6 +29,13 @@ _MOST_LOOKS = 20
 def unused_path(stem: str, suffix: str, folder: Path = Path(), first: int = 1) -> Path:
     names = (f"{stem}-{n}{suffix}" if n > 1 else stem + suffix for n in count(first))
     return next(folder / name for name in names if not os.path.lexists(folder / name))
+
+
+def _end_outdated_uniforms(scene: Scene, before: Settings, given: dict[str, Any]) -> None:
+    """Those that sliders have set. `given` has the file's and the flags'."""
+    if scene.render.uniforms:
+        kept = given | still_declared(scene.render.uniforms, before, scene.render)
+        scene.render = Settings._parse(scene.render._given() | {"uniforms": kept or None})
 
 
 @dataclass(frozen=True)
@@ -92,11 +100,15 @@ class Document:
         """The file as it is now, with the edits in `edited`. `accept` follows once it is shown."""
         flags = dict(self._flags)
         self._read_as = self._stamps() | {path: stamp_of(path) for path in self._shaders}
-        if shader := flags.get("shader"):
-            flags["shader"] = shader.path
-            self._read_as[shader.path] = stamp_of(shader.path)
+        # A scene file names its own GLSL files again whenever it is read.
+        in_scene = self._source.render._glsl_files if isinstance(self._source, Scene) else {}
+        in_flags = {name: flags[name] for name in GLSL_KEYS if flags.get(name)}
+        glsl_paths = {name: each.path for name, each in (in_scene | in_flags).items()}
+        self._read_as |= {path: stamp_of(path) for path in glsl_paths.values()}
+        flags |= glsl_paths
         if edited and not self.file:  # Only a shader can have changed.
-            edited.render = edited.render._overridden({"shader": flags.get("shader")})
+            before, edited.render = edited.render, edited.render._overridden(glsl_paths)
+            _end_outdated_uniforms(edited, before, {})
             return Reading(self._version, Merge(self.baseline, edited, [], has_edits=False))
         data = read_bytes(self.path) if self.file and not self.file.is_model else b""
         scene = self._fresh_scene()
@@ -104,7 +116,10 @@ class Document:
         scene.render = scene.render._overridden(flags)
         if not self.file:
             return Reading(version, Merge(self.baseline, scene, [], has_edits=False))
-        return Reading(version, self._baseline_for(data).merged(edited, scene))
+        given, merge = scene.render.uniforms, self._baseline_for(data).merged(edited, scene)
+        if edited:
+            _end_outdated_uniforms(merge.scene, edited.render, given or {})
+        return Reading(version, merge)
 
     def _baseline_for(self, data: bytes) -> Baseline:
         """A file that goes on from what a save replaced was half written, and lacks that save."""

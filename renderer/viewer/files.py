@@ -40,9 +40,11 @@ def open_file(session: Session, path: str | Path) -> None:
 
 
 def reload(session: Session) -> None:
+    settings = session.scene.render
     try:
         _reload(session, may_overtake=True)
     except Exception as error:  # Whatever a file holds, the window and its edits stay.
+        session.scene.render = settings  # A scene that has no file takes new shaders in place.
         session.fail(error)
 
 

@@ -31,6 +31,7 @@ from renderer.viewer.history import History
 from renderer.viewer.refiner import Refiner
 from renderer.viewer.selection import Branch, Placement, Selection, branch_at, placement_of
 from renderer.viewer.shortcuts import drawable
+from renderer.viewer.sliders import shader_reads_time
 
 _NOTICE_SECONDS = 6
 _EXPECTED = (RendererError, OSError)
@@ -216,7 +217,7 @@ class Session:
         return 0.0
 
     def toggle_playing(self) -> None:
-        if self.is_playing or self.written_scene().duration:
+        if self.is_playing or self.written_scene().duration or shader_reads_time(self.scene.render):
             self.is_playing, self.moment = not self.is_playing, self.time or 0.0
             self._time_zero = time.monotonic() - self.moment
         else:
@@ -226,8 +227,9 @@ class Session:
     def tick(self) -> None:
         """To the present, so that slow frames are dropped and the pace is kept."""
         if self.is_playing:
-            self.is_playing = (duration := self.duration) > 0
-            self.moment = (time.monotonic() - self._time_zero) % duration if duration else 0
+            duration, elapsed = self.duration, time.monotonic() - self._time_zero
+            self.is_playing = duration > 0 or shader_reads_time(self.scene.render)
+            self.moment = elapsed % duration if duration else elapsed
             self.changed()
 
     # Edits

@@ -4,7 +4,7 @@ from renderer.errors import SceneError
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.user_code.program import MOST_LIGHTS
-from renderer.user_code.uniforms import MOST_UNIFORMS, stages_of, uniforms_of, values_for
+from renderer.user_code.uniforms import MOST_UNIFORMS, reads_time, uniforms_of, values_for
 from renderer.web.resources import Json
 
 _REACH = 0.5
@@ -25,7 +25,7 @@ def code_entry(inputs: FrameInputs) -> Json:
         "uniforms": [each._asdict() for each in uniforms],
         "values": {each.name: numbers for each, numbers in values if each.name in given},
         "mostUniforms": MOST_UNIFORMS,
-        "readsTime": any(stage.mentions("time") for stage in stages_of(code)),
+        "readsTime": reads_time(code),
     }
 
 

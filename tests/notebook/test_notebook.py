@@ -17,6 +17,7 @@ from PIL import Image
 from support import z_up
 from support.desktop import wait_for
 from support.environment import python
+from support.web_scenes import FRAGMENT, VERTEX
 
 import renderer
 from renderer import (
@@ -403,3 +404,30 @@ def test_a_calibrated_camera_is_scaled_before_and_after_a_drag(view, scene):
     assert_shows(widget, scene, camera=home)
     send(widget, {"type": "pan", "dx": 0, "dy": 0})
     assert_shows(widget, scene, camera=home)
+
+
+@pytest.mark.parametrize("is_keyword", [True, False])
+def test_a_program_has_sliders_and_time_and_is_read_again(view, scene, write, is_keyword):
+    files = {"vertex_shader": write("a.vert", VERTEX), "fragment_shader": write("a.frag", FRAGMENT)}
+    if not is_keyword:
+        scene.render = files
+    widget = view(scene, **files if is_keyword else {})
+    moves = {"level": 0.75, "is_red": 1}
+    send(widget, *({"type": "slider", "label": name, "value": n} for name, n in moves.items()))
+    assert_shows(widget, scene, **files, uniforms=moves)
+    assert {each["label"]: each["value"] for each in widget._status["sliders"]} == moves
+
+    good = sent_picture(widget)
+    write("a.frag", FRAGMENT.replace("fract", "oops"))
+    with pytest.raises(SceneError, match=r"a\.frag:2"):
+        widget.wait(PATIENCE)
+    assert np.array_equal(sent_picture(widget), good)
+    write("a.frag", FRAGMENT.replace("0.25", "0.125"))
+    assert_shows(widget, scene, **files, uniforms={"is_red": True})
+
+    press(widget, "Space")
+    widget.wait(PATIENCE)
+    press(widget, "Space")
+    widget.wait(PATIENCE)
+    assert widget.settings["time"] > 0 and scene.render.time is None
+    assert_shows(widget, scene, **widget.settings)

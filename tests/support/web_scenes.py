@@ -10,6 +10,10 @@ from .pictures import QUAD
 FLOOR = {"shape": "plane", "size": [7, 7], "position": [0, -1, 0]}
 BALL = {"shape": "sphere", "segments": [16, 8]}
 RING = {"shape": "torus", "segments": [20, 10]}
+VERTEX = """in vec3 position; uniform mat4 model_view, projection;
+void main() { gl_Position = projection * model_view * vec4(position, 1.0); }"""
+FRAGMENT = """uniform float time, level = 0.25; uniform bool is_red = false; out vec4 color;
+void main() { color = vec4(is_red, level, fract(time), 1.0); }"""
 
 
 def wave():

@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from PIL import Image
 from support.desktop import Window, set_density, virtual_screen, wait_for
 from support.environment import ROOT
 from support.pictures import assert_alike, covered_box, difference
+from support.web_scenes import FRAGMENT, VERTEX
 
 import renderer
 
@@ -280,6 +280,34 @@ def test_a_model_and_a_shader_reload(display, write, tmp_path):
         wait_for(lambda: "error" in window.title, "the error")
         window.press("3")
         assert np.array_equal(window.screenshot(), good)
+
+
+def test_a_program_from_flags_reloads_and_has_sliders_and_time(display, write, tmp_path):
+    scene, vertex = write("ball.yaml", "objects: [{shape: sphere}]"), write("a.vert", VERTEX)
+    files = {"vertex_shader": vertex, "fragment_shader": write("a.frag", FRAGMENT)}
+
+    def expected(**settings):
+        return renderer.render(scene, **files, size=(200, 400), **settings).color
+
+    flags = "--vertex-shader", vertex, "--fragment-shader", "a.frag", "--size", "200x400"
+    with Window(display, tmp_path, scene, *flags) as window:
+        window.enter("uniform level", "0.75")
+        window.use("uniform is_red")
+        wait_until_shown(window, expected(uniforms={"level": 0.75, "is_red": True}))
+        write("a.vert", VERTEX.replace("(position", "(0.5 * position"))
+        wait_until_shown(window, good := expected(uniforms={"level": 0.75, "is_red": True}))
+        write("a.frag", FRAGMENT.replace("fract", "oops"))
+        wait_for(lambda: "error" in window.title, "the error")
+        window.press("Return")
+        assert np.array_equal(window.screenshot(), good)
+        # A new default beats the slider.
+        write("a.frag", FRAGMENT.replace("0.25", "0.5"))
+        wait_until_shown(window, still := expected(uniforms={"is_red": True}))
+        window.press("ctrl+s")
+        wait_for(lambda: "is_red: true" in scene.read_text(), "the save")
+        assert np.array_equal(renderer.render(scene, size=(200, 400)).color, still)
+        window.press("space")
+        wait_for(lambda: not np.array_equal(window.screenshot(), still), "time to pass")
 
 
 def test_save_keeps_comments_and_reopens_as_the_same_picture(fresh, display):

@@ -1,5 +1,6 @@
 """The panel beside the picture: the files, the mode, and a tab for each thing to edit."""
 
+import math
 from typing import get_args
 
 from slimgui import imgui
@@ -16,10 +17,13 @@ from renderer.viewer.keys import ACTIONS
 from renderer.viewer.panels import lights, materials, objects, widgets
 from renderer.viewer.session import Session
 from renderer.viewer.shortcuts import METHODS, SHORTCUTS, toggled
+from renderer.viewer.sliders import shader_reads_time, sliders_of
 
 WIDTH = 280
 """In points."""
 _FIXED = imgui.WindowFlags.NO_TITLE_BAR | imgui.WindowFlags.NO_RESIZE | imgui.WindowFlags.NO_MOVE
+_SECONDS_SHOWN = 10
+"""By the slider, of a shader's time, which has no end."""
 _TABS = {"Lights": lights.build, "Object": objects.build, "Materials": materials.build}
 
 
@@ -36,7 +40,7 @@ class Panel:
         imgui.begin("panel", flags=_FIXED)
         imgui.push_item_width(-76 * session.density)
         # After an edit that cannot be drawn, the other sections and Undo stay in reach.
-        for section in (_buttons, _triangles, _speed, _timeline, _shading):
+        for section in (_buttons, _triangles, _speed, _timeline, _uniforms, _shading):
             with session.surviving():
                 section(session)
         imgui.spacing()
@@ -131,10 +135,28 @@ def _shading(session: Session) -> None:
         session.set(tonemap=tonemap)
 
 
+def _uniforms(session: Session) -> None:
+    """Those of the user's shader."""
+    for slider in (sliders := sliders_of(session.scene.render)):
+        label, uniform = f"{slider.label}###uniform {slider.label}", slider.uniform
+        value: float | None
+        if uniform.is_bool:
+            value = not slider.value if imgui.checkbox(label, bool(slider.value))[0] else None
+        else:
+            digits = "%.0f" if uniform.is_whole else "%.4g"
+            value = widgets.slider(label, slider.value, *uniform.range, digits)
+        session.hold(imgui.is_item_active(), label)
+        if value is not None:
+            session.set(**slider.moved_to(value))
+    if sliders:
+        imgui.separator()
+
+
 def _timeline(session: Session) -> None:
     """Play and pause, the slider, and each file's clip. A still scene has none of them."""
     animated = list(animated_objects(session.scene.objects))
-    if not (animated or session.scene.animate or session.camera_animation):
+    is_animated = animated or session.scene.animate or session.camera_animation
+    if not (is_animated or shader_reads_time(session.scene.render)):
         return
     label = "Pause" if session.is_playing else "Play"
     if imgui.button(f"{label}###play", (52 * session.density, 0)):
@@ -142,7 +164,9 @@ def _timeline(session: Session) -> None:
     imgui.same_line()
     imgui.set_next_item_width(-1)
     text = "at rest" if session.time is None else "%.2f s"
-    moved, time = imgui.slider_float("##time", session.time or 0, 0, session.duration, text)
+    now = session.time or 0
+    end = session.duration or _SECONDS_SHOWN * max(math.ceil(now / _SECONDS_SHOWN), 1)
+    moved, time = imgui.slider_float("##time", now, 0, end, text)
     if moved:
         session.moment, session.is_playing = time, False
         session.changed()
