@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from PIL import Image
 from support.desktop import Window, set_density, virtual_screen, wait_for
 from support.environment import ROOT
 from support.pictures import assert_alike, covered_box, difference
