@@ -32,16 +32,21 @@ def corner_normals(mesh: PolyMesh, mode: NormalMode, crease_angle: float) -> Att
     largest = np.abs(mesh.normals.values).max(axis=1, keepdims=True)
     given = normalized(mesh.normals.values / np.where(largest > 0, largest, 1))
     usable = np.append(largest[:, 0] > 0, False)[mesh.normals.indices]
-    index = mesh.normals.indices
-    if len(backward := mesh.backward_corners):
-        index = index.astype(np.int64)
-        index[backward] += len(given)
-        given = np.concatenate([given, -given])
+    given, index = turned_at(mesh.backward_corners, Attribute(given, mesh.normals.indices), -1)
     if usable.all():
         return Attribute(given, index)
     computed = _split_at_creases(mesh, crease_angle)
     index = np.where(usable, index, computed.indices + len(given))
     return Attribute(np.concatenate([given, computed.values]), index)
+
+
+def turned_at(corners: Array, vectors: Attribute, signs: int | tuple[int, ...]) -> Attribute:
+    """With those of these corners multiplied by the signs."""
+    if not len(corners):
+        return vectors
+    values, indices = vectors.values, vectors.indices.astype(np.int64)
+    indices[corners[indices[corners] >= 0]] += len(values)
+    return Attribute(np.concatenate([values, values * signs]), indices)
 
 
 def corner_tangents(mesh: PolyMesh, normals: Attribute, uv_set: int) -> Attribute:

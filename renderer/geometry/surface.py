@@ -9,7 +9,13 @@ import numpy as np
 from renderer.arrays import Array, first_members
 from renderer.geometry.mesh import TRIANGLE, Attribute, PolyMesh, joined_by
 from renderer.geometry.modeling.editing import corner_weights, face_channel
-from renderer.geometry.normals import CREASE_ANGLE, NormalMode, corner_normals, corner_tangents
+from renderer.geometry.normals import (
+    CREASE_ANGLE,
+    NormalMode,
+    corner_normals,
+    corner_tangents,
+    turned_at,
+)
 from renderer.geometry.winding import inside_out_triangles
 
 FlatAt = Literal["face", "first-vertex", "last-vertex"]
@@ -51,7 +57,12 @@ class Surface:
 
     def tangents(self, uv_set: int) -> Attribute:
         if uv_set not in self._tangents:
-            self._tangents[uv_set] = corner_tangents(self.mesh, self.normals, uv_set)
+            tangents = corner_tangents(self.mesh, self.normals, uv_set)
+            if self.mode == "auto" and self.mesh.normals:
+                # They turn with their normals, so that bumps stay bumps. A file's sign turns too.
+                signs = -1, -1, -1, -1 if self.mesh.tangents else 1
+                tangents = turned_at(self.mesh.backward_corners, tangents, signs)
+            self._tangents[uv_set] = tangents
         return self._tangents[uv_set]
 
     @cached_property

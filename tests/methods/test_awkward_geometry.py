@@ -49,13 +49,15 @@ def test_so_are_points_and_lines_at_that_scale(gpu):
     assert np.unique(gpu.render(scene, outputs=["id"], line_width=3, size=48).id).tolist() == [0, 5]
 
 
-@pytest.mark.parametrize("normals", ["auto", "smooth", "average"])
-def test_faces_stored_twice_are_lit_as_single_ones(gpu, write, normals):
+@pytest.mark.parametrize(
+    "keys", [{}, {"normals": "smooth"}, {"normals": "average"}, {"subdivide": 1}]
+)
+def test_faces_stored_twice_are_lit_as_single_ones(gpu, write, keys):
     lines = (CASES / "twin-smoothing.obj").read_text().splitlines()
     faces = [line for line in lines if line.startswith("f")]
     once = write("once.obj", "\n".join([*lines[: -len(faces)], *faces[::2]]))
     twice, single = (
-        gpu.render({"objects": [{"mesh": path, "normals": normals}]}, size=48).color
+        gpu.render({"objects": [{"mesh": path, **keys}]}, size=48, antialias=1).color
         for path in (CASES / "twin-smoothing.obj", once)
     )
     assert_alike(twice, single, share=0.995)
@@ -84,6 +86,15 @@ def test_normals_that_point_away_are_turned_to_the_camera(gpu, name, keys):
     frame = gpu.render(scene, size=48, antialias=1, outputs=["linear", "normal", "id"], **keys)
     facing = frame.normal[frame.id > 0, 2]
     assert facing.min() > 0 and np.allclose(frame.linear[frame.id > 0, 0], facing, atol=1e-3)
+
+
+def test_a_normal_map_does_not_depend_on_the_winding(gpu):
+    tilted = {"normal_texture": np.full((1, 1, 3), [170, 150, 240], np.uint8)}
+    for faces in [[0, 1, 2, 3]], [[3, 2, 1, 0]]:
+        mesh = QUAD | {"faces": faces, "normals": [[0, 0, 1]] * 4}
+        scene = {"objects": [{"mesh": mesh, "material": tilted}], "camera": HEAD_ON}
+        normal = gpu.render(scene, size=4, outputs=["normal"]).normal
+        assert np.allclose(normal, [0.347, 0.184, 0.92], atol=0.01)
 
 
 def figure_eight(steps, thin=0.45):

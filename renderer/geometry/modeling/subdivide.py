@@ -63,11 +63,15 @@ def _interpolated(attribute: Attribute) -> Attribute:
 def _smoothed(points: Array, faces: Array, fans: Array) -> tuple[Array, Array]:
     quarters, ends, edges = quartered(faces, len(points))
     fan_edges = quartered(fans, 0)[2]
-    creased = np.bincount(edges) != 2
+    across, own_edges = np.roll(faces, 1, axis=1).ravel(), edges
+    if np.bincount(edges).max() > 2:  # A face that is stored for each side counts once.
+        _, distinct = label_rows(np.column_stack([edges, across]))
+        across, own_edges = across[distinct], edges[distinct]
+    creased = np.bincount(own_edges) != 2
     creased[edges[np.bincount(fan_edges)[fan_edges] != 2]] = True
 
     middles = points[ends].mean(axis=1)
-    opposite = group_sums(edges, points[np.roll(faces, 1, axis=1).ravel()], len(ends))
+    opposite = group_sums(own_edges, points[across], len(ends))
     edge_points = np.where(creased[:, None], middles, 3 / 4 * middles + opposite / 8)
 
     def neighbors(pairs: Array) -> tuple[Array, Array, Array]:
