@@ -181,7 +181,7 @@ class Settings(Record):
     tonemap: Tonemap = key(
         "none",
         "How light past 1 is shown: none clamps, and neutral is Khronos PBR Neutral. Left out, "
-        "it is neutral where all materials are ggx under the default environment.",
+        "it is neutral for ggx materials under the default environment.",
     )
     point_size: float = key(3.0, "The width of a point, in pixels.", gt=0, le=32)
     line_width: float = key(1.0, "The width of a line, in pixels.", gt=0, le=32)
