@@ -85,8 +85,9 @@ class Diagnosis:
         message = complaint(color)
         if message and _is_decorated(inputs):
             message = complaint(again("color"))
-        if message and "outline" in inputs.settings.overlay:
-            # White on white is a line drawing.
+        is_clear = inputs.posed.flat.has_glass and _is_empty(color, inputs)
+        if message and (is_clear or "outline" in inputs.settings.overlay):
+            # Glass may vanish, and white on white is a line drawing.
             return [] if rasterized(rendering.device, inputs, ["id"])["id"].any() else [message]
         return [message] if message else []
 

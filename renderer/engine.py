@@ -10,7 +10,7 @@ from functools import partial
 from renderer.arrays import Array
 from renderer.finish.backdrop import over_backdrop
 from renderer.finish.read_back import as_outputs, read_back, sources_of
-from renderer.finish.tiles import PICTURES, Drawn, copy_into, resolved
+from renderer.finish.tiles import PICTURES, Drawn, copy_into, filtered, resolved
 from renderer.gpu.device import Device
 from renderer.gpu.targets import Target
 from renderer.methods.raster.method import Raster
@@ -36,12 +36,14 @@ class Rendering:
     def finished(self, sources: Collection[str]) -> Iterator[Drawn]:
         """The tiles of these pictures and channels, from the work that is done so far."""
         device, inputs = self.device, self.inputs
-        drawings, drawn_for = [], None
+        drawings, drawn_for, is_srgb = [], None, inputs.settings.color_space == "srgb"
         for flight in self.method.tiles(sources):
             for drawn in flight:
                 drawn = resolved(device, drawn)
                 if drawn.output in PICTURES and inputs.backdrop is not None:
                     drawn = over_backdrop(device, drawn, inputs)
+                if drawn.output == "color" and inputs.has_shadow_in_alpha and is_srgb:
+                    drawn = filtered(device, drawn, "finish/for_paper.frag", {})
                 if drawn.output == "color" and inputs.has_page_overlays:
                     from renderer.finish import overlays  # It imports Pillow's fonts.
 

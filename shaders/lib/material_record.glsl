@@ -26,7 +26,7 @@ struct MaterialRecord {
 
 const int MATERIAL_TEXELS = 13;
 const int UNLIT = 1, THROUGH = 2, MODULATES = 4, MASKED = 8, BLENDED = 16, FILLED = 32;
-const int SEES_RIG_ENVIRONMENT = 64;
+const int SEES_RIG_ENVIRONMENT = 64, ROLLS_OFF = 512;  // material.glsl has the two between
 
 bool has_flag(MaterialRecord record, int flag) {
     return (record.flags & flag) != 0;

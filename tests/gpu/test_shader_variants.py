@@ -124,6 +124,10 @@ def programs_of_small_pictures(monkeypatch, folder):
         sky = renderer.Scene(objects=[veil], background="environment")
         gpu.render(sky, size=8, camera={"distortion": [0.1, 0]}, overlay=["wireframe", "axes"])
         gpu.render([spheres], size=8, background="#ff000080")
+        panes = [box | {"material": "glass", "position": [0, 0, z]} for z in (0, 1.5)]
+        gpu.render(
+            {"objects": panes, "ground": True}, size=8, background="transparent", shadows=True
+        )
         gpu.render("flat-program", size=8)
         lit = renderer.Scene(objects=[box, {"mesh": CLOUD}], lights=LIGHTS[2])
         gpu.render_batch(lit, vary={"lights.0.position.0": [1, 2]}, size=8, outputs=["color", "id"])

@@ -106,7 +106,7 @@ def test_polygons_keep_their_numbers(gpu, method, keys):
     frame = gpu.render(scene, camera=FRONT, size=(40, 40), method=method, outputs=DATA)
     assert frame.face[[25, 15, 25, 15, 0], [14, 6, 34, 26, 0]].tolist() == [1, 1, 0, 2, -1]
     assert frame.barycentric[25, 34].sum() == pytest.approx(1, abs=1e-5)
-    assert not frame.barycentric[25, 14].any()
+    assert np.isnan(frame.barycentric[25, 14]).all()
 
 
 @pytest.mark.parametrize("method", ["raster", "raytrace"])
@@ -223,7 +223,9 @@ def test_a_batch_has_the_outputs_of_single_frames(gpu):
         alone = gpu.render(scene, camera=each, size=(48, 32), outputs=DATA)
         assert batched.parts == alone.parts
         for name in DATA:
-            assert np.array_equal(getattr(batched, name), getattr(alone, name)), name
+            assert np.array_equal(getattr(batched, name), getattr(alone, name), equal_nan=True), (
+                name
+            )
 
 
 def test_each_output_is_written_and_shown(gpu, tmp_path):

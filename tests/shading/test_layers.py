@@ -205,7 +205,9 @@ MAPPED = {
 def test_each_map_multiplies_by_its_own_channel(gpu, method):
     texel = np.array([[[0.9, 0.7, 0.5, 0.8]]])
     plain = BASE | LAYERS["all"] | {"roughness": 0.1}
-    mapped = plain | {f"{name}_texture": texel for name in (*MAPPED, "sheen", "specular_color")}
+    mapped = plain | {f"{name}_texture": texel for name in MAPPED}
+    for name in ("sheen", "specular_color"):
+        mapped[f"{name}_texture"] = {"image": texel, "color_space": "linear"}
     mapped |= {"iridescence_thickness": [50, 450], "iridescence_thickness_texture": texel}
     turned = np.array([[[0.5, 1, 0.5]]])
     mapped |= {

@@ -19,7 +19,8 @@ from renderer.shading import maps
 from renderer.shading.materials import MATERIAL, MaterialFlag
 
 RECORD = "".join(
-    (SHADERS / name).read_text() for name in ("lib/material_record.glsl", "layers/record.glsl")
+    (SHADERS / name).read_text()
+    for name in ("lib/material.glsl", "lib/material_record.glsl", "layers/record.glsl")
 )
 GLSL_TYPES = {"float": "f4", "int": "i4", "vec2": ("f4", 2), "vec3": ("f4", 3)}
 
