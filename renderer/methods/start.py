@@ -94,7 +94,7 @@ def omissions(inputs: FrameInputs) -> Iterator[str]:
         yield "radiosity leaves out normal maps"
     if inputs.settings._line_overlays:
         yield f"{method} leaves out overlays"
-    if {batch.key.shading or inputs.settings.shading for batch in batches} & {"flat", "gouraud"}:
+    if {resolve_shading(batch, inputs.choices).shading for batch in batches} & {"flat", "gouraud"}:
         yield f"{method} has its own shading: flat and gouraud apply only to raster"
 
 

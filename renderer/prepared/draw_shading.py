@@ -32,6 +32,8 @@ class ShadingChoices(NamedTuple):
     program: UserProgram | None = None
     default_tone_map: DefaultToneMap = None
     has_style_lights: bool = False
+    is_forced: bool = False
+    """The shading, and the reflection if there is one, beat the objects' and the materials' own."""
 
 
 class DrawShading(NamedTuple):
@@ -78,6 +80,8 @@ class DrawShading(NamedTuple):
 
 def resolve_shading(batch: Batch, choices: ShadingChoices) -> DrawShading:
     mesh, key = batch.surface.mesh, batch.key
+    if choices.is_forced and (batch.part[1] == TRIANGLE or key.shading != "unlit"):
+        key = key._replace(shading=None, reflection=None if choices.reflection else key.reflection)
     if choices.program and batch.part[1] == TRIANGLE:
         # Its inputs are a classic material's, and it may take the polygons of flat shading.
         is_flat = choices.program.declares("anchor") or (key.shading or choices.shading) == "flat"

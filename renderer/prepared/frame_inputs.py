@@ -223,6 +223,7 @@ def shading_choices(settings: Settings, lighting: Lighting | None = None) -> Sha
         program=program,
         default_tone_map=_default_tone_map(settings, lighting) if lighting else None,
         has_style_lights=bool(lighting and lighting.is_style),
+        is_forced=settings.force_shading,
     )
 
 

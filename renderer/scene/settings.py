@@ -141,6 +141,9 @@ class Settings(Record):
     reflection: Annotated[Key[str, str], REFLECTION] = key(
         "phong", "The reflection model. Left out, materials with metallic or roughness use ggx."
     )
+    force_shading: bool = key(
+        False, "shading and reflection beat the objects' and materials' own, and a whole program."
+    )
     flat_at: FlatAt = key("face", "Where flat shading lights each polygon.")
     viewer: Literal["local", "infinite"] = key(
         "local", "Whether v points at the camera or along the view axis."
@@ -210,7 +213,8 @@ class Settings(Record):
     @property
     def _program(self) -> UserProgram | None:
         """The user's, where it is drawn with."""
-        if not (self.vertex_shader or self.fragment_shader) or self.method != "raster":
+        is_given = self.vertex_shader or self.fragment_shader
+        if not is_given or self.method != "raster" or self.force_shading:
             return None
         if not (self.vertex_shader and self.fragment_shader):
             raise SceneError("a program needs both a vertex_shader and a fragment_shader")
@@ -251,6 +255,7 @@ class SettingKeywords(TypedDict, total=False):
     method: str | None
     shading: str | None
     reflection: str | None
+    force_shading: bool | None
     flat_at: str | None
     viewer: str | None
     interpolation: str | None

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from renderer.errors import SceneError, suggestion
-from renderer.prepared.draw_shading import ShadingChoices, resolve_shading
+from renderer.prepared.draw_shading import ShadingChoices
+from renderer.prepared.drawn_mode import drawn_mode
 from renderer.prepared.objects.flat_scene import FlatScene, object_paths
 from renderer.prepared.view import View
 from renderer.scene.color.colors import Color
 from renderer.scene.texts import Text
-
-_MODELS = {"blinn-phong": "Blinn-Phong", "ggx": "GGX", "layered": "GGX"}
 
 
 class Label(NamedTuple):
@@ -57,14 +56,6 @@ def _shading_name(name: str, flat: FlatScene, choices: ShadingChoices) -> str:
         raise SceneError(f'texts: there is no object "{name}". {suggestion(name, paths)}')
     inside = [n for n, path in enumerate(paths) if path == name or path.startswith(f"{name}/")]
     for batch in flat.batches:
-        if not np.isin(flat.instance_nodes[batch.rows], inside).any():
-            continue
-        shaded = resolve_shading(batch, choices)
-        if shaded.program:
-            return "Your program"
-        model = _MODELS.get(shaded.model.name, shaded.model.name.title())
-        if shaded.shading == "phong":
-            return model
-        is_usual = model == "Phong" or not shaded.is_lit
-        return shaded.shading.title() + ("" if is_usual else f", {model}")
+        if np.isin(flat.instance_nodes[batch.rows], inside).any():
+            return drawn_mode([batch], choices).name
     return ""
