@@ -8,6 +8,7 @@ from benchmarks.timing import machine
 SUITES = (
     "peers",
     "everyday",
+    "worlds",
     "software",
     "start",
     "frames",

@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parents[1]
 _PACKAGES = {
     "pyrender": ["pyrender"],
     "cycles": ["bpy"],
-    "others": ["vtk", "pygfx", "f3d", "moderngl", "numpy"],
+    "others": ["vtk", "pygfx", "f3d", "mujoco", "moderngl", "numpy"],
 }
 
 

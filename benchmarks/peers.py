@@ -1,10 +1,11 @@
 """Frame times beside VTK, pyrender, pygfx and F3D, with the colour read back to NumPy."""
 
+import os
 import pickle
 import statistics
 import subprocess
 import sys
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
@@ -74,7 +75,22 @@ def check_picture(contender: Contender, brightness: Array, our_brightness: Array
 
 
 def race(load: Workload, samples: int, peers: Collection[str] = PEERS, turns: int = TURNS) -> Times:
-    """Median seconds a frame. The renderers take turns, and must draw the same picture."""
+    chosen = [each for each in entrants(load, samples) if each.library in ("ours", *peers)]
+    return race_of(chosen, load, samples, turns)
+
+
+def race_of(
+    contenders: Sequence[Contender],
+    load: Workload,
+    samples: int,
+    turns: int,
+    driver: Mapping[str, str] | None = None,
+) -> Times:
+    """Median seconds a frame. The renderers take turns, and must draw the same picture.
+
+    `driver` has variables that keep it from drawing.
+    """
+    environment = {**os.environ, **(driver or {})}
 
     def send(process: Any, message: object) -> None:
         pickle.dump(message, process.stdin)
@@ -82,14 +98,12 @@ def race(load: Workload, samples: int, peers: Collection[str] = PEERS, turns: in
 
     with ExitStack() as stack:
         processes: dict[Contender, Any] = {}
-        for each in entrants(load, samples):
-            if each.library not in ("ours", *peers):
-                continue
-            python = sys.executable if each == OURS else python_with(each.library.lower())
+        for each in contenders:
+            python = sys.executable if each.library == "ours" else python_with(each.library.lower())
             command = [python, "-m", "benchmarks.contenders"]
             pipe = subprocess.PIPE
             processes[each] = stack.enter_context(
-                subprocess.Popen(command, cwd=ROOT, stdin=pipe, stdout=pipe)
+                subprocess.Popen(command, cwd=ROOT, env=environment, stdin=pipe, stdout=pipe)
             )
             stack.callback(processes[each].kill)
             send(processes[each], (each.module, load.merged() if each.is_merged else load, samples))
@@ -101,7 +115,8 @@ def race(load: Workload, samples: int, peers: Collection[str] = PEERS, turns: in
                 send(process, range(turn * length, (turn + 1) * length))
                 seconds, pictures[each] = pickle.load(process.stdout)
                 times[each] += [seconds] if turn else []
-                check_picture(each, pictures[each], pictures[OURS])
+                if not driver:
+                    check_picture(each, pictures[each], pictures[OURS])
     # Each turn is set beside ours of the same round, so that a drift in the machine cancels.
     ours = np.array(times[OURS])
     return {each: float(np.median(ours) * np.median(times[each] / ours)) for each in times}

@@ -35,11 +35,14 @@ class Workload:
     rounds: int
     offsets: Array = field(default_factory=lambda: np.zeros((1, 3)))
     moves: bool = False
+    tumbles: bool = False
+    """Every object has a new matrix, from `poses`, in each frame."""
     shadows: bool = False
     """With these, the lights are directional: pyrender has no shadows for point lights."""
     is_open: bool = False
     """Its holes show back faces, so no peer may cull them."""
     reads_depth: bool = False
+    reads_color: bool = True
     opacity: float = 1
     texture: Array | None = None
     changes: Literal["vertices", "mesh"] | None = None
@@ -57,6 +60,15 @@ class Workload:
 
     def places(self, step: int) -> Array:
         return np.asarray(self.offsets * (1 + 0.05 * math.sin(step) * self.moves))
+
+    def poses(self, steps: range) -> Array:
+        """(steps, objects, 4, 4), with each object also turned about y and then x."""
+        angles = np.add.outer(np.array(steps) / 7, np.arange(len(self.offsets)))
+        c, s, matrices = np.cos(angles), np.sin(angles), np.zeros((*angles.shape, 4, 4))
+        turns = np.array([[c, 0 * c, s], [s * s, c, -s * c], [-c * s, s, c * c]])
+        matrices[..., :3, :3], matrices[..., 3, 3] = turns.transpose(2, 3, 0, 1), 1
+        matrices[..., :3, 3] = self.offsets * (1 + 0.05 * s[..., None])
+        return matrices
 
     def merged(self) -> "Workload":
         """The same picture from a single mesh, for objects that stand still."""

@@ -31,7 +31,8 @@ def scene_of(load: Workload, **material: Any) -> renderer.Scene:
         lights=[{"type": kind, "position": at, "color": work.LIGHT_COLOR} for at in work.LIGHTS],
         materials={"paint": paint | material},
         objects=[
-            {"mesh": meshes[load.mesh_of(number)], "position": place, "material": "paint"}
+            {"mesh": meshes[load.mesh_of(number)], "material": "paint"}
+            | ({} if load.tumbles else {"position": place})
             for number, place in enumerate(load.offsets)
         ],
         render={"size": load.size, "shadows": load.shadows},
@@ -99,3 +100,21 @@ def many_views() -> Workload:
     return Workload(
         [scan(0)], (128, 128), 64, is_open=True, reads_depth=True, are_views_at_once=True
     )
+
+
+def worlds() -> dict[str, Workload]:
+    """Small pictures with depth, in each of which the camera and the scene have changed."""
+    small = [
+        triangles_of(shapes.box(), 0.35),
+        triangles_of(shapes.icosphere(1), 0.22),
+        triangles_of(shapes.icosphere(2), 0.2),
+    ]
+    places = np.random.default_rng(0).uniform(-0.75, 0.75, (10, 3))
+    ten = Workload(small, (64, 64), 500, places, reads_depth=True, are_views_at_once=True)
+    ball = [triangles_of(shapes.icosphere(4))._replace(normals=None)]
+    soft = replace(ten, meshes=ball, offsets=np.zeros((1, 3)), rounds=100, changes="vertices")
+    return {
+        "ten objects, new poses": replace(ten, tumbles=True),
+        "the same at 128x128": replace(ten, tumbles=True, size=(128, 128), rounds=250),
+        "new vertices, depth alone": replace(soft, reads_color=False),
+    }

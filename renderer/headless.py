@@ -277,11 +277,8 @@ class Renderer:
         scenes = list(map(as_scene, scene)) if are_scenes else [as_scene(scene)]  # type: ignore[arg-type]
         # The cameras come first, since making them might edit the scene.
         request = Request.of(scenes, _listed_cameras(cameras), vary, keys, background)
-        drawer = self._drawer(scenes, request.count, outputs)
-        batch = request.drawn_by(drawer)
-        for message in drawer.warnings:
-            warn(message)
-        return batch
+        request.draw(drawer := self._drawer(scenes, request.count, outputs))
+        return drawer.batch()
 
     def _drawer(self, scenes: Sequence[Scene], count: int, outputs: Sequence[str]) -> "BatchDrawer":
         from renderer.worlds.batch import BatchDrawer
@@ -310,10 +307,8 @@ class Renderer:
         step = _PIXELS_AHEAD // (scene._size[0] * scene._size[1])
         for start in range(0, left, step):
             drawer = self._drawer([scene], count := min(step, left - start), outputs)
-            batch = drawer.one_by_one(islice(pictures, count))
-            for message in drawer.warnings:
-                warn(message)
-            yield from batch
+            drawer.one_by_one(islice(pictures, count))
+            yield from drawer.batch()
 
     def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
         arrays, messages = self._drawn(scene, inputs, outputs)

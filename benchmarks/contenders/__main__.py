@@ -9,6 +9,8 @@ import sys
 import time
 from importlib import import_module
 
+import numpy as np
+
 answers = os.fdopen(os.dup(1), "wb")
 os.dup2(2, 1)
 name, load, samples = pickle.load(sys.stdin.buffer)
@@ -18,6 +20,6 @@ while steps := pickle.load(sys.stdin.buffer):
     for picture in frames(steps):
         last = picture
     seconds = (time.perf_counter() - start) / len(steps)
-    pickle.dump((seconds, last[..., :3].max(axis=2)), answers)
+    pickle.dump((seconds, np.atleast_3d(last)[..., :3].max(axis=2)), answers)
     answers.flush()
 os._exit(0)  # Some of the peers crash while Python tears them down.

@@ -3,17 +3,20 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 import renderer
 from benchmarks.contenders import Frames
-from benchmarks.work import Array, Workload
+from benchmarks.work import Array, Workload, eye
 from benchmarks.workloads import camera, scene_of
 
 
 def prepare(load: Workload, samples: int) -> Frames:
     gpu, scene = renderer.Renderer(), scene_of(load)
     scene.render.antialias = samples
-    outputs = ("color", "depth") if load.reads_depth else ("color",)
+    outputs = ["color"] * load.reads_color + ["depth"] * load.reads_depth
     render = partial(gpu.render, scene, outputs=outputs)
+    shown = outputs[0]
 
     def still(steps: range) -> Iterator[Array]:
         views = gpu.render_views(scene, map(camera, steps), outputs=outputs)
@@ -37,8 +40,25 @@ def prepare(load: Workload, samples: int) -> Frames:
                 mesh = scene.objects[0].mesh
                 assert isinstance(mesh, renderer.Mesh)
                 mesh.vertices = vertices
+            yield getattr(render(camera=camera(step)), shown)
+
+    def varied(steps: range) -> Iterator[Array]:
+        vary = {"camera.position": np.array([eye(step) for step in steps])}
+        if load.changes:
+            vary["objects.0.mesh.vertices"] = np.array([load.mesh_at(n).vertices for n in steps])
+        else:
+            poses = load.poses(steps).swapaxes(0, 1)
+            vary |= {f"objects.{number}.matrix": each for number, each in enumerate(poses)}
+        yield from getattr(gpu.render_batch(scene, camera(0), vary=vary, outputs=outputs), shown)
+
+    def tumbling(steps: range) -> Iterator[Array]:
+        for step, poses in zip(steps, load.poses(steps), strict=True):
+            for each, pose in zip(scene.objects, poses, strict=True):
+                each.matrix = pose
             yield render(camera=camera(step)).color
 
-    if load.changes:
-        return changing
+    if load.are_views_at_once and (load.changes or load.tumbles):
+        return varied
+    if load.changes or load.tumbles:
+        return changing if load.changes else tumbling
     return moving if load.moves else at_once if load.are_views_at_once else still

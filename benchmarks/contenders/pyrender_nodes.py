@@ -59,16 +59,24 @@ def frames_of(load: Workload, nodes: list[Any], move: Callable[[Array], None]) -
             light = pyrender.PointLight(intensity=intensity * np.dot(place, place))
         scene.add(light, pose=facing_the_origin(np.array(place)))
     flags = pyrender.RenderFlags.RGBA | load.shadows * pyrender.RenderFlags.SHADOWS_DIRECTIONAL
+    flags |= (not load.reads_color) * pyrender.RenderFlags.DEPTH_ONLY
     flags |= load.is_open * pyrender.RenderFlags.SKIP_CULL_FACES
     camera = scene.add(pyrender.PerspectiveCamera(np.radians(work.FOV), work.NEAR, work.FAR))
     gpu = pyrender.OffscreenRenderer(*load.size)
 
     def frames(steps: range) -> Iterator[Array]:
+        poses = load.poses(steps) if load.tumbles else None
         for step in steps:
             if load.moves:
                 move(load.places(step))
+            elif load.changes:
+                nodes[0].mesh = painted(load.mesh_at(step))
+            elif poses is not None:
+                for node, matrix in zip(nodes, poses[step - steps.start], strict=True):
+                    node.matrix = matrix
             scene.set_pose(camera, facing_the_origin(np.array(work.eye(step))))
-            yield gpu.render(scene, flags)[0]
+            drawn = gpu.render(scene, flags)
+            yield drawn[0] if load.reads_color else drawn
 
     return frames
 

@@ -132,6 +132,8 @@ class PolyMesh:
     """For each corner, its barycentric coordinates in that face."""
     face_parts: Array | None = None
     """For each face, what to add to its instance's part: its OBJ group, or its merged copy."""
+    moments: int = 1
+    """It may be so many shapes of one mesh, end to end, of which each picture shows one."""
     rest: "PolyMesh | None" = field(default=None, init=False)
     """For one moment of an animation, the mesh that has the same faces and outlasts it."""
 
@@ -161,6 +163,24 @@ class PolyMesh:
         mesh = replace(self, positions=positions, normals=normals, tangents=tangents, **others)
         vars(mesh).update({name: getattr(self, name) for name in _OF_FACES_ALONE})
         return mesh
+
+    def in_moments(self, positions: Array) -> "PolyMesh":
+        """For (moments, V, 3) positions. Their normals and buffers are then made all at once."""
+        count, faces = len(positions), np.arange(len(self.face_sizes))
+        attributes = {
+            name: Attribute(values.values, np.tile(values.indices, count))
+            for name in ("normals", "uvs", "colors", "scalars")
+            if (values := getattr(self, name))
+        }
+        return replace(
+            self,
+            positions=positions.reshape(-1, 3),
+            corners=(len(self.positions) * np.arange(count)[:, None] + self.corners).ravel(),
+            face_sizes=np.tile(self.face_sizes, count),
+            source_faces=np.tile(faces, count),
+            moments=count,
+            **attributes,  # type: ignore[arg-type]
+        )
 
     def passing(self, rest: "PolyMesh") -> "PolyMesh":
         """Marks a new mesh as drawn only once, so that no analysis of it would pay."""
@@ -204,6 +224,7 @@ class PolyMesh:
         """For each position, a number that it shares with those at the same place."""
         # The grid is far finer than float32 and far coarser than rounding, such as in sin(pi).
         x, y, z = cells = np.rint(self.local_columns * 2**30).astype(np.int64)
+        x.reshape(self.moments, -1)[1:] += 2**32 * np.arange(1, self.moments)[:, None]
         # Mostly all differ, which sorting a hash shows sooner than labelling does.
         hashes = np.sort(x + y * (0x9E3779B97F4A7C15 >> 1) + z * (0xC2B2AE3D27D4EB4F >> 1))
         return (

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.diagnosis import Diagnosis, first_empty
 from renderer.engine import Rendering
-from renderer.errors import SceneError
+from renderer.errors import SceneError, warn
 from renderer.finish.read_back import as_outputs, sources_of
 from renderer.finish.tiles import PICTURES
 from renderer.frame import FrameBatch, input_files
@@ -43,8 +44,9 @@ class BatchDrawer:
         self._device, self._diagnosis, self._draw_whole = device, diagnosis, draw_whole
         self._scenes, self._count, self._outputs = scenes, count, outputs
         self.is_lit = not set(outputs).isdisjoint(PICTURES)
-        self.warnings: list[str] = []
+        self._warnings: list[str] = []
         self._arrays: dict[str, Array] = {}
+        self._views: list[Sequence[View]] = []
         self._done = 0
         self._part_names: list[Iterable[str]] = []
         self._files: set[Path] = set()
@@ -55,24 +57,29 @@ class BatchDrawer:
             return 0
         return Layout.of(inputs, self._count, self._device.profile).capacity
 
-    def from_arrays(self, worlds: ArrayWorlds, resolve: Callable[[int], FrameInputs]) -> FrameBatch:
+    def from_arrays(self, worlds: ArrayWorlds, resolve: Callable[[int], FrameInputs]) -> None:
         """`resolve` gives one of the pictures by itself, which is needed only to diagnose it."""
         for atlas in worlds.atlases(self.capacity_for(worlds.inputs)):
             self._draw_atlas(atlas, lambda place: resolve(self._done + place))
-        return self._batch(worlds.views)
+        self._views.append(worlds.views)
 
-    def one_by_one(self, pictures: Iterable[FrameInputs]) -> FrameBatch:
-        views: list[View] = []
+    def one_by_one(self, pictures: Iterable[FrameInputs]) -> None:
         for run in runs_of(self._of_one_size(pictures), self.capacity_for):
-            views += [each.view for each in run]
+            self._views.append(views := tuple(each.view for each in run))
             if len(run) > 1 and self.capacity_for(run[0]):
                 self._draw_atlas(worlds_of(run, is_lit=self.is_lit), run.__getitem__)
                 continue
-            whole = replace(run[0], views=tuple(views[self._done :]))
+            whole = replace(run[0], views=views)
             arrays, warnings = self._draw_whole(self._scene, whole, self._outputs)
-            self.warnings = self.warnings or warnings
+            self._warnings = self._warnings or warnings
             self._keep(arrays, run[0])
-        return self._batch(views)
+
+    def batch(self) -> FrameBatch:
+        """It also gives the warnings."""
+        for message in self._warnings:
+            warn(message)
+        views = self._views[0] if len(self._views) == 1 else [*chain.from_iterable(self._views)]
+        return FrameBatch(self._arrays, views, self._part_names or [()], self._files)
 
     @property
     def _scene(self) -> Scene:
@@ -92,11 +99,11 @@ class BatchDrawer:
         with device.current():
             drawn = draw_atlas(device, worlds, layout, sources_of(self._outputs, flat))
             arrays = as_outputs(drawn, flat, [worlds.views.scale], self._outputs)
-            empty = None if self.warnings else first_empty(arrays.get("color"), arrays, inputs)
+            empty = None if self._warnings else first_empty(arrays.get("color"), arrays, inputs)
             if empty is not None or not self._done:
                 rendering = Rendering(device, Raster(device, resolve(place := empty or 0)))
                 own = {name: array[place : place + 1] for name, array in arrays.items()}
-                self.warnings = self._diagnosis.warnings(self._scene, rendering, own)
+                self._warnings = self._diagnosis.warnings(self._scene, rendering, own)
         self._keep(arrays, inputs)
 
     def _keep(self, arrays: Mapping[str, Array], inputs: FrameInputs) -> None:
@@ -108,6 +115,3 @@ class BatchDrawer:
         self._files.update(input_files(inputs))
         if "part" in arrays and (len(self._scenes) > 1 or not self._part_names):
             self._part_names += [PartNames(inputs.posed.flat)] * (count if self._scenes[1:] else 1)
-
-    def _batch(self, views: Sequence[View]) -> FrameBatch:
-        return FrameBatch(self._arrays, views, self._part_names or [()], self._files)

@@ -1,7 +1,7 @@
 """The usual variations as arrays, with no Python for each picture.
 
-They are poses, `visible`, a camera's place and lens, lights' places and colours, and materials'
-colours and highlights. Any other is resolved picture by picture, by runs.py.
+They are poses, `visible`, vertices, a camera's place and lens, lights' places and colours, and
+materials' colours and highlights. Any other is resolved picture by picture, by runs.py.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -15,13 +15,15 @@ from renderer.geometry import transforms
 from renderer.geometry.mesh import TRIANGLE
 from renderer.methods.raster.atlas import Worlds
 from renderer.prepared.frame_inputs import FrameInputs, follows_objects
-from renderer.prepared.objects.tree import fit_matrix, parent_from_objects
+from renderer.prepared.objects.meshes import show_moments
+from renderer.prepared.objects.tree import fit_matrix, parent_from_objects, walk
 from renderer.prepared.view import OPENCV_FROM_VIEW, View, window_of
 from renderer.prepared.view_table import ViewTable
 from renderer.reflection_models import MODELS, model_number
 from renderer.scene.camera import Camera
 from renderer.scene.lights import Light
 from renderer.scene.materials import Material
+from renderer.scene.meshes import Mesh
 from renderer.scene.objects import Object, Quaternion
 from renderer.scene.scene import Scene
 from renderer.shading.lights import VARIED_KEYS, LightTable, varied_rows
@@ -72,11 +74,13 @@ class ArrayWorlds:
         for key in keys:
             if key.handle.name == "visible":
                 key.set(True, 0)
+            elif isinstance(key.handle.record, Mesh):
+                _deform(scene, key.handle.record, key.rows)
         self._material_keys = [key for key in keys if isinstance(key.handle.record, Material)]
         first = partial(resolve, scene, cameras[0])
         self.inputs = self._probe_materials(first) if self._material_keys else first()
         self._cameras = [each or scene.camera for each in cameras]
-        self._moves = any(isinstance(key.handle.record, Object | Quaternion) for key in keys)
+        self._moves = any(isinstance(key.handle.record, Object | Quaternion | Mesh) for key in keys)
         if self._moves:
             self._prepare_poses()
         if len(cameras) == 1:
@@ -115,14 +119,8 @@ class ArrayWorlds:
 
     def _prepare_poses(self) -> None:
         scene, posed = self._scene, self.inputs.posed
-        flat, kinds = (
-            posed.flat,
-            {
-                batch.part[1] == TRIANGLE
-                for batch in posed.flat.batches
-                if not batch.key.lies_on_surface
-            },
-        )
+        flat = posed.flat
+        kinds = {each.part[1] == TRIANGLE for each in flat.batches if not each.key.lies_on_surface}
         follows = any(follows_objects(each) or each.parent for each in self._cameras)
         is_fitted = any(node.fit and node.children for node in flat.nodes)
         has_parents = any(light.parent for light in scene.lights or ())
@@ -170,9 +168,8 @@ class ArrayWorlds:
             )
             views.fit_planes(matrices[..., :3, 3], half_sizes, visible)
             lights = self._lights(rows, len(views)) if self._is_lit else None
-            yield Worlds(
-                self.inputs, views, matrices, visible, lights, self._materials(rows, len(views))
-            )
+            materials = self._materials(rows, len(views))
+            yield Worlds(self.inputs, views, matrices, visible, lights, materials, start)
 
     def _sliced(self, record: object, rows: slice) -> Values:
         return {name: each[rows] for name, each in self._values.get(id(record), {}).items()}
@@ -250,7 +247,20 @@ def _suits_arrays(key: VariedKey) -> bool:
         )
     if isinstance(record, Camera):
         return name in _CAMERA_KEYS
-    return isinstance(record, Object | Quaternion)
+    return isinstance(record, Object | Quaternion | Mesh)
+
+
+def _deform(scene: Scene, mesh: Mesh, vertices: Array) -> None:
+    """Only a plain mesh of faces can stand for its moments."""
+    for thing, _, _, look in walk(scene.objects):
+        is_figure = look.needs_world_space or look.edges or look.subdivide or thing.instances
+        if thing.mesh is mesh and (is_figure or thing.fit):
+            raise NotInArrays
+    # They share one local space, so none may be so small in it as to lose precision.
+    sizes, whole = np.ptp(vertices, axis=1).max(axis=1), np.ptp(vertices, axis=(0, 1)).max()
+    if mesh._corners_and_sizes()[1].min() < TRIANGLE or sizes.min() < whole / 256:
+        raise NotInArrays
+    show_moments(mesh, vertices)
 
 
 def _whole_rows(key: VariedKey, so_far: Array | None) -> Array:

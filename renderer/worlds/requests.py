@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from renderer.errors import SceneError
-from renderer.frame import FrameBatch
 from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.scene.animate import steps_of
 from renderer.scene.background import BackgroundLike
@@ -57,16 +56,18 @@ class Request:
             raise SceneError(f"a batch has one of each for every picture, not {listed}")
         return cls(scenes, cameras, variation, count, keys, background)
 
-    def drawn_by(self, drawer: BatchDrawer) -> FrameBatch:
-        worlds = None
-        with suppress(NotInArrays):
-            if self.variation:
-                worlds = ArrayWorlds(
-                    self.variation, self._resolved, self.cameras, is_lit=drawer.is_lit
-                )
-        if worlds and drawer.capacity_for(worlds.inputs):
-            return drawer.from_arrays(worlds, self._picture)
-        return drawer.one_by_one(map(self._picture, range(self.count)))
+    def draw(self, drawer: BatchDrawer) -> None:
+        if not self.variation:
+            drawer.one_by_one(map(self._picture, range(self.count)))
+            return
+        for rows, part in self.variation.parts():
+            worlds, cameras = None, self.cameras[rows] if self.cameras[1:] else self.cameras
+            with suppress(NotInArrays):
+                worlds = ArrayWorlds(part, self._resolved, cameras, is_lit=drawer.is_lit)
+            if worlds and drawer.capacity_for(worlds.inputs):
+                drawer.from_arrays(worlds, self._picture)
+            else:
+                drawer.one_by_one(map(self._picture, range(self.count)[rows]))
 
     def _resolved(self, scene: Scene, camera: Camera | None) -> FrameInputs:
         return frame_inputs(scene, camera, self.keys, self.background)

@@ -1,6 +1,7 @@
 """`vary`: for some of a scene's keys, one value for each picture."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +37,8 @@ _DISPLACED = {
     "intrinsics": ("fov", "height", "aspect"),
 }
 """A whole matrix takes the place of the keys that would say the same."""
+_MOST_VERTICES = 2**16
+"""In all the moments of a mesh that are prepared together. More would not stay in the cache."""
 _OTHERWISE = "For any other key, give render_batch a list of Scenes."
 
 
@@ -81,6 +84,17 @@ class Variation:
         self.keys[:0] = [_varied(override, path, tables[source]) for path, source in inherited]
         for key in self.keys:
             _check_extremes(key)
+
+    def parts(self) -> Iterator[tuple[slice, "Variation"]]:
+        """Runs of its rows, each showing its first. There is one, unless vertices vary."""
+        vertices = sum(key.rows.shape[1] for key in self.keys if key.handle.name == "vertices")
+        step = max(_MOST_VERTICES // vertices, 1) if vertices else self.count
+        for start in range(0, self.count, step):
+            part, rows = copy.copy(self), slice(start, min(start + step, self.count))
+            part.keys = [key._replace(rows=key.rows[rows]) for key in self.keys]
+            part.count = rows.stop - start
+            self.show(start)
+            yield rows, part
 
     def show(self, row: int) -> Scene:
         for key in self.keys:

@@ -138,6 +138,8 @@ def variations(random):
             "materials.paint.opacity": rows(0.5, 2).clip(max=1),
         },
     )
+    shapes = TETRAHEDRON * np.where(np.arange(4)[:, None] < 2, 1, rows(-0.5, 1.5, 4, 3))
+    yield True, {"objects.gem.mesh.vertices": shapes, "objects.gem.scale": rows(-2, 2)}
 
 
 def with_row(scene, vary, row):
@@ -194,13 +196,15 @@ def counted(monkeypatch):
     return counts
 
 
-@pytest.mark.parametrize("number", range(10))
+@pytest.mark.parametrize("number", range(11))
 def test_picture_i_is_what_render_gives_with_row_i(driver, counted, number):
     is_in_arrays, vary = list(variations(np.random.default_rng(number)))[number]
     scene, outputs = scene_of(), ["color", *DATA]
     before = copy.deepcopy(scene)
     batch = driver.render_batch(scene, vary=vary, size=SIZE, outputs=outputs)
-    assert (counted["resolved"] < COUNT) == is_in_arrays and (counted["atlases"] or number > 7)
+    assert (counted["resolved"] < COUNT) == is_in_arrays and (
+        counted["atlases"] or number in (8, 9)
+    )
     frames = (
         driver.render(with_row(scene, vary, n), size=SIZE, outputs=outputs) for n in range(COUNT)
     )
@@ -219,8 +223,8 @@ def test_picture_i_is_what_render_gives_with_row_i(driver, counted, number):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"shading": "flat", "antialias": 1},
-        {"shading": "gouraud", "color_space": "raw"},
+        {"shading": "flat", "antialias": 1, "color_space": "raw"},
+        {"shading": "gouraud", "outputs": ["color"]},
         {"shading": "blinn-phong", "antialias": 16, "background": "transparent"},
         {"shading": "unlit", "tonemap": "reinhard"},
         {"shadows": True},
@@ -230,8 +234,8 @@ def test_picture_i_is_what_render_gives_with_row_i(driver, counted, number):
 )
 def test_every_mode_and_method(driver, keys):
     chosen = [vary for _, vary in variations(np.random.default_rng(11))]
-    scene, vary = scene_of(), chosen[0] | chosen[5] | chosen[6]
-    keys = keys | {"size": SIZE, "outputs": ["color", "linear"]}
+    scene, vary = scene_of(), chosen[0] | chosen[5] | chosen[6] | chosen[10]
+    keys = {"size": SIZE, "outputs": ["color", "linear"]} | keys
     frames = (driver.render(with_row(scene, vary, n), **keys) for n in range(COUNT))
     assert_same_frames(driver.render_batch(scene, vary=vary, **keys), frames, keys["outputs"])
 

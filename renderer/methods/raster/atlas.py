@@ -6,7 +6,7 @@ picture's camera from a table, and atlas.vert then moves it into its tile.
 
 import bisect
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import moderngl
@@ -21,7 +21,7 @@ from renderer.gpu.profile import Profile
 from renderer.gpu.textures import table_of
 from renderer.methods.raster import software
 from renderer.methods.raster.canvas import Canvas, largest_tile
-from renderer.methods.raster.draw import NUMBERS, POSE, Draw, DrawOptions, SceneDraws
+from renderer.methods.raster.draw import NUMBERS, POSE, Draw, DrawOptions, Facing, SceneDraws
 from renderer.methods.raster.draw_list import DrawCall, DrawList
 from renderer.methods.raster.draws import scene_draws
 from renderer.methods.raster.marks import carried_widths
@@ -41,6 +41,7 @@ _MOST_INSTANCES = 2**18
 _PICTURE = np.dtype([("picture", "i4", 1)])
 _CLIP_DISTANCES = range(0x3000, 0x3004)
 """GL_CLIP_DISTANCE0 and the next three."""
+InstanceBuffers = Sequence[tuple[moderngl.Buffer, np.dtype[Any]]]
 
 
 class Worlds(NamedTuple):
@@ -57,6 +58,8 @@ class Worlds(NamedTuple):
     """Those of each picture in turn, or the same for all. None if no colour is drawn."""
     materials: tuple[Array, Array] | None = None
     """Where they differ: all the records, and the (pictures, instances) rows in them."""
+    first_moment: int = 0
+    """Of the meshes that have one for each picture."""
 
 
 def suits_atlas(inputs: FrameInputs, outputs: Collection[str], profile: Profile) -> bool:
@@ -252,7 +255,7 @@ def _draw_lists(
                 plain = with_whole_exponents(plain, batching)
             draws.update(batching, plain._replace(draws=list(map(_in_tiles, plain.draws))))
             draws.has_own_materials = not worlds.materials
-        draws.fill(instances, chosen, worlds.materials[1].T if worlds.materials else None)
+        draws.fill(instances, chosen, worlds)
         yield draws
 
 
@@ -293,34 +296,60 @@ class _AtlasList(DrawList):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
         self._capacity, self.has_own_materials = capacity, False
-        self._pictures = device.gl.buffer(reserve=_PICTURE.itemsize, dynamic=True)
+        pictures = device.gl.buffer(reserve=_PICTURE.itemsize, dynamic=True)
+        self._buffers = (self._poses, POSE), (self._number_buffer, NUMBERS), (pictures, _PICTURE)
 
     def update(self, batching: Batching, plain: SceneDraws) -> None:
         super().update(batching, plain)
         self._rows = {draw.batch: batching.batches[draw.batch].rows for draw in plain.draws}
 
+    def _call(self, draw: Draw, batching: Batching) -> DrawCall:
+        if draw.geometry.surface.mesh.moments == 1:
+            return DrawCall(self.device, draw)
+        return _MomentsCall(self.device, draw, self._buffers)
+
     def _vertex_array(self, call: DrawCall, first_instance: int) -> moderngl.VertexArray:
         first = first_instance * self._capacity
         array = super()._vertex_array(call, first)
-        call.program.feed(array, self._pictures, _PICTURE, first_instance=first)
+        call.program.feed(array, *self._buffers[-1], first_instance=first)
         return array
 
-    def fill(self, instances: _Instances, chosen: Array, materials: Array | None) -> None:
+    def fill(self, instances: _Instances, chosen: Array, worlds: Worlds) -> None:
         """Upload the chosen instances, which takes the place of `place`."""
-        buffers = (self._poses, POSE), (self._number_buffer, NUMBERS), (self._pictures, _PICTURE)
-        for buffer, layout in buffers:
+        for buffer, layout in self._buffers:
             buffer.orphan(len(chosen) * self._capacity * layout.itemsize)
         self._visible = []
         for number, rows in self._rows.items():
             own, pictures = np.nonzero(chosen[rows])
             if not len(own := own + rows.start):
                 continue
-            numbers = self._numbers["numbers"][own]
-            if materials is not None:
-                numbers[:, 0] = materials[own, pictures]
+            numbers, first = self._numbers["numbers"][own], rows.start * self._capacity
+            if worlds.materials:
+                numbers[:, 0] = worlds.materials[1][pictures, own]
             columns = instances.poses[own, pictures], numbers, pictures.astype(np.int32)
-            for (buffer, layout), values in zip(buffers, columns, strict=True):
-                buffer.write(values, rows.start * self._capacity * layout.itemsize)
-            self._visible.append(
-                (number, len(own), bool(instances.is_outside[own, pictures].all()))
-            )
+            for (buffer, layout), values in zip(self._buffers, columns, strict=True):
+                buffer.write(values, first * layout.itemsize)
+            if isinstance(call := self.calls[False].get(number), _MomentsCall):
+                call.shown = dict(enumerate((worlds.first_moment + pictures).tolist(), first))
+            is_outside = bool(instances.is_outside[own, pictures].all())
+            self._visible.append((number, len(own), is_outside))
+
+
+class _MomentsCall(DrawCall):
+    """Each instance has triangles of its own, and so a draw call of its own."""
+
+    def __init__(self, device: Device, draw: Draw, buffers: InstanceBuffers) -> None:
+        super().__init__(device, draw)
+        mesh, self._buffers = draw.geometry.surface.mesh, buffers
+        first_corners = np.arange(mesh.moments + 1) * (len(mesh.corners) // mesh.moments)
+        first_triangles = np.searchsorted(mesh.parts[draw.part][:, 0], first_corners)
+        self._starts = (self._indices.start + 3 * first_triangles).tolist()
+        self.shown: dict[int, int] = {}
+        """For each instance's row, its moment."""
+
+    def render(self, instances: int, facing: Facing, region: Array | None) -> None:
+        for row, moment in self.shown.items():
+            for buffer, layout in self._buffers:
+                self.program.feed(self.array, buffer, layout, first_instance=row)
+            start, stop = self._starts[moment : moment + 2]
+            self.array.render(self.mode, stop - start, start, 1)

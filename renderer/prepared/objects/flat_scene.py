@@ -37,7 +37,8 @@ class Batch(NamedTuple):
 
     @property
     def primitive_count(self) -> int:
-        return len(self.surface.mesh.parts[self.part]) * self.copies
+        mesh = self.surface.mesh
+        return len(mesh.parts[self.part]) // mesh.moments * self.copies
 
 
 class Lineage:

@@ -64,6 +64,14 @@ def _mesh_model(mesh: Mesh) -> Model:
     return model
 
 
+def show_moments(mesh: Mesh, vertices: Array) -> None:
+    """Until its next edit, the mesh is drawn with one of these (N, V, 3) in each picture."""
+    mesh.vertices = vertices[0]
+    used = np.flatnonzero(np.bincount(mesh._corners_and_sizes()[0]))
+    polygons = mesh._polygons().in_moments(vertices[:, used].astype(np.float64))
+    mesh._cached(lambda: Model((Part(polygons),)))
+
+
 def derived(owner: object, key: Hashable, make: Callable[[], T], most: int | None = None) -> T:
     """One result for the owner's life, so that it stays on the GPU. It must not hold the owner.
 
