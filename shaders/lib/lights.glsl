@@ -66,7 +66,7 @@ vec3 settled(vec3 l, Light light, vec3 view_position, vec3 n) {
     if (ANY_POSITIONAL == 0) return l;
     float height = dot(n, light.view_position.xyz - light.view_position.w * view_position);
     bool is_in_plane = abs(height) < ROUNDING * light.view_position.w * largest(abs(view_position));
-    return l - (is_in_plane ? dot(n, l) : 0.0) * n;
+    return is_in_plane ? vec3(0.0) : l;
 }
 
 Arrival arrive(Light light, vec3 view_position) {

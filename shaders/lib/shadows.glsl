@@ -40,14 +40,26 @@ vec3 place_in(sampler2DShadow atlas, ShadowMap map, vec3 view_position, vec3 n) 
 #if VEILS
 // Translucent casters and glass have a coarser atlas of the same layout.
 uniform sampler2DShadow veil_depths;  // dithered by how much each veil blocks
-uniform sampler2D veil_colors;        // the product of all that lie before the first opaque caster
+// The product of all that lie before the first opaque caster, and roughly the depth of the nearest.
+uniform sampler2D veil_colors;
+
+vec3 passed_to(float depth, ivec2 texel) {
+    vec4 veils = texelFetch(veil_colors, texel, 0);
+    return depth > veils.a - 1e-3 ? veils.rgb : vec3(1.0);
+}
 
 vec3 past_veils(ShadowMap map, vec3 view_position, vec3 n) {
-    vec3 place = place_in(veil_depths, map, view_position, n);
-    float open = filtered(veil_depths, place.xy, place.z);
+#if ALPHA_BLEND || ANY_GLASS || ANY_TRANSMISSION
     // A veil's own layer and those behind it are in the product too, so it has only the depths.
-    if (ALPHA_BLEND + ANY_GLASS + ANY_TRANSMISSION != 0) return vec3(open);
-    return open > 0.999 ? vec3(1.0) : textureLod(veil_colors, place.xy, 0.0).rgb;
+    vec3 place = place_in(veil_depths, map, view_position, n);
+    return vec3(filtered(veil_depths, place.xy, place.z));
+#else
+    vec3 place = place_in(shadow_atlas, map, view_position, n);
+    vec2 at = place.xy * vec2(textureSize(veil_colors, 0)) - 0.5, share = fract(at);
+    ivec2 low = ivec2(at), high = low + 1;
+    return mix(mix(passed_to(place.z, low), passed_to(place.z, ivec2(high.x, low.y)), share.x),
+               mix(passed_to(place.z, ivec2(low.x, high.y)), passed_to(place.z, high), share.x), share.y);
+#endif
 }
 #endif
 

@@ -35,7 +35,7 @@ void main() {
     out_passed = vec4(1.0);
 #if ALPHA_BLEND || MIRROR_OR_GLASS
     if (dithers == 0.0) {
-        out_passed.rgb = passed_by(surface);
+        out_passed = vec4(passed_by(surface), depth);
         bias *= 2.0;  // so that it casts nothing on a floor that it lies on
     } else {
         // A veil blocks one or more of each 3x3 texels, and the filter averages exactly those.

@@ -34,7 +34,7 @@ def test_a_light_in_the_floors_plane_gives_no_highlight(gpu, keys):
 
 
 @pytest.mark.parametrize(
-    "keys", [{"style": "clay"}, *({"method": m} for m in ("raytrace", "photon", "radiosity"))]
+    "keys", [{"style": "clay"}, *({"method": m} for m in ("raytrace", "pathtrace"))]
 )
 def test_a_scale_of_0_is_invisible(gpu, keys):
     scene = renderer.load(CASES / "grow-from-nothing.yaml")

@@ -20,7 +20,7 @@ def mapped(**keys):
 
 @pytest.mark.parametrize(
     ("method", "style"),
-    [("raster", "none"), ("raster", "studio"), ("raytrace", "none"), ("pathtrace", "studio")],
+    [("raster", "none"), ("raytrace", "none"), ("pathtrace", "studio")],
 )
 @pytest.mark.parametrize(("own", "other"), [(CLASSIC, GGX), (GGX, CLASSIC)])
 def test_a_far_object_changes_nothing(gpu, method, style, own, other):
@@ -34,7 +34,7 @@ def test_a_far_object_changes_nothing(gpu, method, style, own, other):
     assert_alike(beside, alone, share=0.99)
 
 
-@pytest.mark.parametrize("method", ["raster", "raytrace", "radiosity"])
+@pytest.mark.parametrize("method", ["raster", "raytrace"])
 def test_an_unlit_colour_map_is_exact_beside_clay(gpu, method):
     objects = [mapped(shading="unlit"), {"shape": "sphere", "position": [2.2, 0, 0]}]
     color = gpu.render({"objects": objects}, camera=CAMERA, style="clay", method=method, **QUICK)

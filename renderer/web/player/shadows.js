@@ -72,7 +72,7 @@ export class Shadows {
   veilAtlas(width) {
     const { gl } = this.gpu;
     const formats = [gl.RGBA16F, gl.DEPTH_COMPONENT24];
-    return this.targets.get("veils", [width, width], formats, { smooth: true });
+    return this.targets.get("veils", [width, width], formats);
   }
 
   /** What translucent casters and glass let through: first its colour, and then their depths. */
@@ -83,6 +83,7 @@ export class Shadows {
     atlas.use();
     gl.clearBufferfv(gl.COLOR, 0, [1, 1, 1, 1]);
     gl.blendFunc(gl.ZERO, gl.SRC_COLOR);
+    gl.blendEquationSeparate(gl.FUNC_ADD, gl.MIN);
     for (const dithers of [0, 1]) {
       gl.clear(gl.DEPTH_BUFFER_BIT);
       for (const [i, { view, group }] of maps.entries()) {
@@ -98,6 +99,7 @@ export class Shadows {
         gl.depthMask(true);
       }
     }
+    gl.blendEquation(gl.FUNC_ADD);
   }
 }
 

@@ -3,8 +3,7 @@
 /** Textures in a framebuffer. With several samples they are renderbuffers, which only blit. */
 export class Target {
   /** `depth` is true for a depth buffer of its own, or another target whose buffer it shares. */
-  constructor(gl, size, formats, options = {}) {
-    const { samples = 1, depth = false, mipmaps = false, smooth = false } = options;
+  constructor(gl, size, formats, { samples = 1, depth = false, mipmaps = false } = {}) {
     Object.assign(this, { gl, size, samples });
     this.framebuffer = gl.createFramebuffer();
     this.renderbuffers = [];
@@ -16,7 +15,7 @@ export class Target {
       const attachment = isDepth ? gl.DEPTH_ATTACHMENT : gl.COLOR_ATTACHMENT0 + colors.length;
       if (!isDepth) colors.push(attachment);
       if (samples > 1) this.attach(attachment, this.makeRenderbuffer(format));
-      else this.attachTexture(attachment, format, mipmaps, smooth);
+      else this.attachTexture(attachment, format, mipmaps);
     }
     if (depth) {
       this.depthBuffer = depth.depthBuffer ?? this.makeRenderbuffer(gl.DEPTH_COMPONENT24);
@@ -48,10 +47,10 @@ export class Target {
     gl.framebufferRenderbuffer(gl.FRAMEBUFFER, attachment, gl.RENDERBUFFER, renderbuffer);
   }
 
-  attachTexture(attachment, format, mipmaps, smooth) {
+  attachTexture(attachment, format, mipmaps) {
     const { gl } = this;
     const isDepth = attachment === gl.DEPTH_ATTACHMENT;
-    const filter = mipmaps || smooth || isDepth ? gl.LINEAR : gl.NEAREST;
+    const filter = mipmaps || isDepth ? gl.LINEAR : gl.NEAREST;
     const set = (name, value) => gl.texParameteri(gl.TEXTURE_2D, name, value);
     const levels = mipmaps ? 1 + Math.floor(Math.log2(Math.max(...this.size))) : 1;
     const texture = gl.createTexture();

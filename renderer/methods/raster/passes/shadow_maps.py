@@ -157,6 +157,7 @@ class Shadows:
         atlas.viewport = (0, 0, *atlas.size)
         atlas.clear(1, 1, 1, 1)
         gl.blend_func = moderngl.ZERO, moderngl.SRC_COLOR
+        gl.blend_equation = moderngl.FUNC_ADD, moderngl.MIN
         for atlas.viewport, view, members in maps:
             _look_from(view, side, shot, draws, casters & (members | ~veils))
             draws.run({})
@@ -169,6 +170,7 @@ class Shadows:
         for atlas.viewport, view, members in maps:
             _look_from(view, side, shot, draws, members & veils)
             draws.run({"dithers": 1, "view_scale": view.scale}, translucent=True)
+        gl.blend_equation = moderngl.FUNC_ADD, moderngl.FUNC_ADD
 
 
 def _depth_atlas(gl: moderngl.Context, side: int) -> moderngl.Texture:
