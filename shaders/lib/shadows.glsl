@@ -12,19 +12,24 @@ struct ShadowMap {
     float coarser_maps;  // how many that follow show the same casters, and are skipped after it
 };
 
+const int MOST_MAPS = 200;
 layout(std140) uniform Shadows {
-    ShadowMap shadow_maps[200];
+    ShadowMap shadow_maps[MOST_MAPS];
 };
 uniform sampler2DShadow shadow_atlas;
 
-// Nine bilinear comparisons, which reach two texels each way.
+// The mean over a square three texels wide. It touches four texels each way, with the weights
+// 1 - f, 1, 1 and f, and one bilinear comparison placed between two of them weighs both.
 float filtered(sampler2DShadow atlas, vec2 at, float depth) {
-    vec2 texel = 1.0 / vec2(textureSize(atlas, 0));
-    float lit = 0.0;
-    for (int i = 0; i < 9; ++i) {
-        lit += textureLod(atlas, vec3(at + texel * vec2(i % 3 - 1, i / 3 - 1), depth), 0.0);
-    }
-    return lit / 9.0;
+    vec2 size = vec2(textureSize(atlas, 0));
+    vec2 f = fract(at * size - 0.5), center = at * size - f;
+    vec2 low = (center - 1.0 + 1.0 / (2.0 - f)) / size, high = (center + 1.0 + f / (1.0 + f)) / size;
+    vec4 lit = vec4(textureLod(atlas, vec3(low, depth), 0.0),
+                    textureLod(atlas, vec3(high.x, low.y, depth), 0.0),
+                    textureLod(atlas, vec3(low.x, high.y, depth), 0.0),
+                    textureLod(atlas, vec3(high, depth), 0.0));
+    vec2 share = (1.0 + f) / 3.0, rows = mix(lit.xz, lit.yw, share.x);
+    return mix(rows.x, rows.y, share.y);
 }
 
 // The point is lifted off its surface by two texels of this map. With the bias that the maps are
@@ -71,25 +76,38 @@ float weight_of(Light light, int point, int points, vec3 view_position, vec3 n) 
     return max(dot(n, offset), 0.0) / pow(dot(offset, offset) + 1e-12, 2.0) + 1e-12;
 }
 
+bool is_in_map(int number, vec3 view_position) {
+    vec4 in_map = shadow_maps[number].map_from_view * vec4(view_position, 1.0);
+    return max(abs(in_map.x), abs(in_map.y)) < in_map.w;
+}
+
+// Through a run of maps. Where the host can promise a short one, the compiler unrolls the loop.
+vec3 through_maps(int first, int count, vec3 view_position, vec3 n) {
+    vec3 lit = vec3(1.0);
+    for (int i = 0, next = 0; i < (LONGEST_MAP_RUN > 0 ? LONGEST_MAP_RUN : count); ++i) {
+        int number = min(first + i, MOST_MAPS - 1);
+        if (i >= next && i < count && is_in_map(number, view_position)) {
+            ShadowMap map = shadow_maps[number];
+            vec3 place = place_in(shadow_atlas, map, view_position, n);
+            lit *= filtered(shadow_atlas, place.xy, place.z);
+#if VEILS
+            lit *= past_veils(map, view_position, n);
+#endif
+            next = i + 1 + int(map.coarser_maps);
+            if (next >= count) break;
+        }
+    }
+    return lit;
+}
+
 // An area light is seen from several points, each with its own run of maps.
 vec3 unshadowed(Light light, vec3 view_position, vec3 n) {
     int run = int(light.shadow_maps), first = run & 255, count = run >> 8 & 255, points = run >> 16;
+    if (ANY_AREA == 0) return through_maps(first, count, view_position, n);
     vec3 sum = vec3(0.0);
     float weights = 0.0;
-    for (int point = 0; point < points; ++point, first += count) {
-        vec3 lit = vec3(1.0);
-        for (int i = first; i < first + count; ++i) {
-            vec4 in_map = shadow_maps[i].map_from_view * vec4(view_position, 1.0);
-            if (max(abs(in_map.x), abs(in_map.y)) < in_map.w) {
-                ShadowMap map = shadow_maps[i];
-                vec3 place = place_in(shadow_atlas, map, view_position, n);
-                lit *= filtered(shadow_atlas, place.xy, place.z);
-#if VEILS
-                lit *= past_veils(map, view_position, n);
-#endif
-                i += int(map.coarser_maps);
-            }
-        }
+    for (int point = 0; point < points; ++point) {
+        vec3 lit = through_maps(first + point * count, count, view_position, n);
         float weight = is_area(light) ? weight_of(light, point, points, view_position, n) : 1.0;
         sum += weight * lit;
         weights += weight;
