@@ -171,16 +171,16 @@ def first_empty(
         )
         suspects = np.flatnonzero(~data[:, ::8, ::8].any(axis=(1, 2))).tolist()
         return next((number for number in suspects if not data[number].any()), None)
-    words = colors.view(np.uint32)
-    _, height, width, _ = words.shape
-    suspects = np.flatnonzero(words[:, height // 2, width // 2] == words[:, 0, 0]).tolist()
-    return next((number for number in suspects if _is_empty(colors[number], inputs)), None)
+    words = colors.view(np.uint32)[..., 0]
+    suspects = np.flatnonzero((words[:, ::8, ::8] == words[:, :1, :1]).all(axis=(1, 2)))
+    if len(suspects):
+        errors = abs(colors[suspects, 0, 0] - _background_bytes(inputs))
+        suspects = suspects[errors.max(axis=1) <= 1]
+    return next((n for n in suspects.tolist() if (words[n] == words[n, 0, 0]).all()), None)
 
 
 def _is_empty(color: Array, inputs: FrameInputs) -> bool:
-    words = color.view(np.uint32)
-    is_one_color = (_glance(words) == words[0, 0]).all() and (words == words[0, 0]).all()
-    return bool(is_one_color and abs(color[0, 0] - _background_bytes(inputs)).max() <= 1)
+    return first_empty(color[None], {}, inputs) is not None
 
 
 def _glance(picture: Array) -> Array:
