@@ -44,10 +44,16 @@ class Overrides:
             self.current()
             self._later |= keywords
 
-    def reset_camera(self) -> None:
-        """To the one that `view` was given, or else the scene's."""
+    def reset(self, *names: str) -> None:
+        """To what `view` was given, or else to the scene's own."""
         with self._lock:
-            self._later.pop("camera", None)
+            for name in names:
+                self._later.pop(name, None)
+
+    def at_first(self) -> dict[str, Any]:
+        """Those that `view` was given."""
+        with self._lock:
+            return dict(self._of_the_call)
 
 
 def _keys_of(scene: Scene) -> dict[str, Any]:

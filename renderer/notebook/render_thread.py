@@ -19,10 +19,9 @@ from renderer.arrays import Array
 from renderer.errors import RendererError, RendererWarning
 from renderer.gpu.backends import Backend
 from renderer.headless import Renderer
+from renderer.notebook.controls import controls_of
 from renderer.notebook.overrides import Overrides
-from renderer.notebook.painter import PLAY_KEY, BackgroundDevice, Event, Painter
-from renderer.viewer.shortcuts import SHORTCUTS
-from renderer.viewer.sliders import Slider, sliders_of
+from renderer.notebook.painter import BackgroundDevice, Event, Painter
 
 _POLL_SECONDS = 0.04
 _SHORTEST_FRAME_SECONDS = 1 / 40
@@ -207,12 +206,7 @@ class RenderThread(threading.Thread):
                 self._screen._show_picture(painter.picture, is_exact=False)
         status: dict[str, Any] = {}
         with self._surviving():
-            settings = painter.settings
-            status["method"] = settings.method
-            status["on"] = [key for key, each in SHORTCUTS.items() if each.is_on(settings)]
-            status["on"] += [PLAY_KEY] * painter.is_playing
-            status["hidden"] = [PLAY_KEY] * (not (painter.is_playing or painter.can_play))
-            status["sliders"] = list(map(_slider_entry, sliders_of(settings)))
+            status |= controls_of(painter)
         status["progress"] = painter.refiner.status.removeprefix(", ")
         status["error"] = self._error and _described(self._error)
         status["warnings"] = list(self._warnings)
@@ -230,17 +224,6 @@ class RenderThread(threading.Thread):
                     waiter.set_exception(self._error)
                 else:
                     waiter.set_result(None)
-
-
-def _slider_entry(slider: Slider) -> dict[str, Any]:
-    uniform, value = slider.uniform, slider.value
-    shape = {"min": min(uniform.range[0], value), "max": max(uniform.range[1], value)}
-    shape_of_input = {"type": "range", **shape, "step": 1 if uniform.is_whole else "any"}
-    return {
-        "label": slider.label,
-        "value": value,
-        "input": {"type": "checkbox"} if uniform.is_bool else shape_of_input,
-    }
 
 
 def _described(error: Exception) -> str:

@@ -4,6 +4,8 @@ const PIXELS_PER_NOTCH = 100;
 const PIXELS_PER_WHEEL_UNIT = [1, 33, 400]; // By WheelEvent.deltaMode: pixels, lines and pages.
 const ZOOM_PER_NOTCH = 0.88; // As in viewer/navigation.py, so that a pinch follows the fingers.
 const PATIENCE_MS = 2000;
+const ENDS_OF_A_KERNEL = ["restarting", "autorestarting", "terminating", "dead"];
+const KERNEL_IS_GONE = "This view's kernel is gone. Run the cell again for a live view.";
 const GESTURES = "Drag: orbit\nShift+drag or middle drag: pan\nClick, then wheel: zoom";
 
 function element(tag, properties = {}, ...children) {
@@ -87,9 +89,18 @@ function followWheel(canvas, outbox) {
   canvas.addEventListener("wheel", zoom, { passive: false });
 }
 
+const isForNotebook = ({ ctrlKey, metaKey, altKey, shiftKey, key }) =>
+  ctrlKey || metaKey || altKey || (shiftKey && key === "Enter");
+
+// In JupyterLab plain keys would add, convert and delete cells. It looks for this attribute after
+// the window has heard the key, so Ctrl+S and Shift+Enter can still reach it.
+function keepPlainKeys(view, signal) {
+  const decide = (event) =>
+    view.toggleAttribute("data-lm-suppress-shortcuts", !isForNotebook(event));
+  addEventListener("keydown", decide, { capture: true, signal });
+}
+
 function followKeys(canvas, outbox, keys) {
-  // In JupyterLab these keys would otherwise add, convert and delete cells.
-  canvas.dataset.lmSuppressShortcuts = "true";
   canvas.addEventListener("keydown", (event) => {
     if (event.key === "Escape") {
       canvas.blur();
@@ -98,8 +109,7 @@ function followKeys(canvas, outbox, keys) {
     const byPlace = event.code.match(/^(?:Digit(\d)|(Space))$/);
     const pressed = (byPlace?.[1] ?? byPlace?.[2] ?? event.key).toUpperCase();
     const known = keys.find(({ key }) => key.toUpperCase() === pressed);
-    const isChord = event.ctrlKey || event.metaKey || event.altKey;
-    if (!known || isChord || (event.shiftKey && event.key === "Enter")) return;
+    if (!known || isForNotebook(event)) return;
     event.preventDefault();
     event.stopPropagation();
     outbox.add({ type: "key", key: known.key });
@@ -138,7 +148,6 @@ function slidersOf(outbox) {
       const value = Number(isBox ? control.checked : control.value);
       outbox.add({ type: "slider", label, value, isSliding: type === "input" });
     };
-    control.dataset.lmSuppressShortcuts = "true";
     return element("label", {}, label, control, element("output", { hidden: isBox }));
   };
   const show = (sliders) => {
@@ -164,12 +173,12 @@ function statusBar(model, outbox, canvas) {
   const focusPicture = () => canvas.focus({ preventScroll: true });
   const { keys, methods } = model.get("_controls");
   const buttons = new Map();
-  for (const { key, label, meaning } of keys.filter((each) => each.label)) {
+  for (const { key, label, meaning } of keys) {
     const onclick = (event) => {
       outbox.add({ type: "key", key });
       if (event.detail) focusPicture();
     };
-    buttons.set(key, element("button", { title: `${meaning} (${key})`, onclick }, label));
+    buttons.set(key, element("button", { title: `${meaning} (${key})`, onclick }, label ?? ""));
   }
   const options = methods.map((method) => element("option", {}, method));
   const method = element("select", { title: "Method (M)" }, ...options);
@@ -186,10 +195,11 @@ function statusBar(model, outbox, canvas) {
   const [sliders, showSliders] = slidersOf(outbox);
 
   const show = () => {
-    const { on = [], hidden = [], warnings = [], ...status } = model.get("_status");
+    const { on = [], hidden = [], labels = {}, warnings = [], ...status } = model.get("_status");
     for (const [key, button] of buttons) {
       button.setAttribute("aria-pressed", on.includes(key));
-      button.hidden = hidden.includes(key);
+      button.textContent = labels[key] ?? button.textContent;
+      button.hidden = hidden.includes(key) || !button.textContent;
     }
     if (status.sliders) showSliders(status.sliders);
     if (status.method && method.dataset.shown !== status.method) {
@@ -202,6 +212,38 @@ function statusBar(model, outbox, canvas) {
   return [[element("div", { className: "renderer-bar" }, ...controls), sliders, messages], show];
 }
 
+// The kernel updates the still by an id that JupyterLab forgets when its page is reloaded.
+function updateStill(model) {
+  const { data: bytes, type } = model.get("_picture");
+  if (type !== "image/png") return;
+  const reader = new FileReader();
+  reader.onload = () => {
+    const png = reader.result.split(",")[1];
+    for (const { outputs } of model.widget_manager?.context?.model?.cells ?? []) {
+      for (let i = 0; i < (outputs?.length ?? 0); i++) {
+        const output = outputs.get(i).toJSON();
+        const html = [output.data?.["text/html"]].flat().join("");
+        if (!html.includes(model.get("_still_id")) || html.includes(png)) continue;
+        const data = { "text/html": html.replace(/(base64,)[^"]*/, `$1${png}`), "image/png": png };
+        outputs.set(i, { ...output, data: { ...output.data, ...data } });
+      }
+    }
+  };
+  reader.readAsDataURL(new Blob([bytes]));
+}
+
+// Returns a function that stops listening. Only JupyterLab shows a widget its kernel.
+function whenKernelIsGone(model, tell) {
+  const kernel = model.widget_manager?.kernel;
+  const onStatus = (_, status) => ENDS_OF_A_KERNEL.includes(status) && tell();
+  kernel?.statusChanged?.connect(onStatus);
+  kernel?.disposed?.connect(tell);
+  return () => {
+    kernel?.statusChanged?.disconnect(onStatus);
+    kernel?.disposed?.disconnect(tell);
+  };
+}
+
 function render({ model, el }) {
   const outbox = outboxOf(model);
   const canvas = element("canvas", { tabIndex: 0, ariaLabel: "A live view of the scene" });
@@ -211,21 +253,36 @@ function render({ model, el }) {
   const showPicture = pictureShower(model, canvas);
   const [bar, showStatus] = statusBar(model, outbox, canvas);
   const hideStill = element("style", {}, `.${model.get("_still_id")} { display: none !important }`);
-  el.append(element("div", { className: "renderer-view" }, hideStill, canvas, ...bar));
+  const view = element("div", { className: "renderer-view" }, hideStill, canvas, ...bar);
+  el.append(view);
+  const removal = new AbortController();
+  keepPlainKeys(view, removal.signal);
+  const stopWatchingKernel = whenKernelIsGone(model, () => {
+    canvas.inert = true;
+    const message = element("div", { className: "renderer-messages", role: "status" });
+    message.append(line("warning", KERNEL_IS_GONE));
+    view.replaceChildren(hideStill, canvas, message);
+  });
 
   const listeners = Object.entries({
-    "change:_picture": showPicture,
+    "change:_picture": () => {
+      showPicture();
+      updateStill(model);
+    },
     "change:_status": showStatus,
     "msg:custom": ({ type }) => (type === "done" ? outbox.flush() : model.send({ type: "shown" })),
   });
   for (const [name, listener] of listeners) model.on(name, listener);
   showPicture();
   showStatus();
+  updateStill(model);
   model.send({ type: "shown" });
 
   return () => {
     for (const [name, listener] of listeners) model.off(name, listener);
     hideStill.remove();
+    removal.abort();
+    stopWatchingKernel();
     model.send({ type: "removed" });
   };
 }

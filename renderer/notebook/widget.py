@@ -17,23 +17,14 @@ from PIL import Image
 from renderer.arrays import Array
 from renderer.formats.pictures.images import encode_picture
 from renderer.gpu.backends import Backend
+from renderer.notebook.controls import CONTROLS
 from renderer.notebook.overrides import Overrides, parsed_keywords
-from renderer.notebook.painter import PLAY_KEY
 from renderer.notebook.render_thread import RenderThread
 from renderer.prepared.frame_inputs import CameraLike
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
-from renderer.viewer.shortcuts import METHODS, RESET_KEY, SHORTCUTS
 
 _JPEG_QUALITY = 88
-_CONTROLS = {
-    "keys": [
-        *({"key": key, "meaning": s.meaning, "label": s.label} for key, s in SHORTCUTS.items()),
-        {"key": PLAY_KEY, "meaning": "Play or pause", "label": "Play"},
-        {"key": RESET_KEY, "meaning": "Reset the camera", "label": "Reset"},
-    ],
-    "methods": list(METHODS),
-}
 
 
 class Widget(anywidget.AnyWidget):
@@ -41,7 +32,7 @@ class Widget(anywidget.AnyWidget):
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     _css = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
-    _controls = traitlets.Dict(_CONTROLS).tag(sync=True)
+    _controls = traitlets.Dict(CONTROLS).tag(sync=True)
     _picture = traitlets.Dict().tag(sync=True)
     _status = traitlets.Dict().tag(sync=True)
     _still_id = traitlets.Unicode().tag(sync=True)
@@ -78,7 +69,7 @@ class Widget(anywidget.AnyWidget):
     @camera.setter
     def camera(self, camera: CameraLike | None) -> None:
         if camera is None:
-            self._overrides.reset_camera()
+            self._overrides.reset("camera")
         else:
             self._overrides.update(parsed_keywords(camera, None, {}))
 

@@ -63,14 +63,16 @@ def _stand_in(code: str) -> UserShader:
     return UserShader(Path(HOLE), code)
 
 
-def editor_entry(code: UserCode, variants: list[Json], resources: Resources) -> Json:
-    if any(variant["probe"] is None for variant in variants):
+def editor_entry(code: UserCode, resources: Resources) -> Json:
+    """New code is tried in one program of its variant, the probe, before anything is drawn."""
+    probes = [resources.first_programs.get((*each.values(),)) for each in stand_ins(code)]
+    if None in probes:
         raise SceneError("the scene has no surface for the editor's shader to draw")
     files = [{"name": stage.path.name, "text": stage.code} for stage in stages_of(code)]
     return {
         "files": files,
         "digest": hashlib.sha256(repr(files).encode()).hexdigest()[:16],
-        "variants": variants,
+        "probes": probes,
         "hole": HOLE,
         "prelude": PRELUDE,
         "language": language(code, resources.our_names()),

@@ -43,7 +43,7 @@ def camera_entry(scene: Scene, inputs: FrameInputs) -> Json:
         "intrinsics": k and {"fx": k.fx, "fy": k.fy, "cx": k.cx, "cy": k.cy, "size": own_size},
         "hasSize": camera.size is not None,
         "hasPhotograph": isinstance(inputs.backdrop, Image),
-        "radius": inputs.posed.sphere[1],
+        "pictureAspect": view.size[0] / view.size[1],
         "planes": view.given_planes,
         "fill": FILL if settings.style == "none" else styles.FILL,
         "halfSizes": _half_sizes(view, framed),

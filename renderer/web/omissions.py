@@ -16,22 +16,19 @@ from renderer.web.resources import source_of, with_origins
 _MOST_PORTABLE_LIGHTS = 128
 
 
-def omissions(inputs: FrameInputs, method: str, duration: float) -> Iterator[str]:
+def omissions(inputs: FrameInputs, method: str) -> Iterator[str]:
     """`inputs` are the rasteriser's, and `method` is the one that was asked for."""
     settings = inputs.settings
     if method != "raster":
         yield f"the page leaves out the method {method}, and draws the scene as raster does"
     left_out = {
         "ambient_occlusion": settings.ambient_occlusion,
-        "the ground": inputs.ground,
         "the camera's distortion": inputs.view.distortion,
         "the outline overlay": "outline" in settings.overlay,
         "the axes overlay": "axes" in settings.overlay,
         "the relief shading of a point cloud without normals": inputs.shades_clouds,
     }
     yield from (f"the page leaves out {name}" for name, is_used in left_out.items() if is_used)
-    if duration and settings.time is None:
-        yield "the page leaves out the animation, and shows the rest pose. time picks a moment."
     if "colorbar" in settings.overlay and not color_scales(inputs.posed.flat):
         yield "there is no colour bar, since no object has scalars"
     if len(inputs.lights.all) > _MOST_PORTABLE_LIGHTS:

@@ -91,13 +91,13 @@ def _write(
     if editor:
         keys |= starter_keys(page_inputs(scene, keys).settings)
     inputs = page_inputs(scene, keys)
-    for message in omissions(inputs, settings_of(scene, keys).method, scene.duration):
+    for message in omissions(inputs, settings_of(scene, keys).method):
         warn(message)
     resources = Resources()
     described = contents(scene, keys, resources, has_editor=editor)
     # An editor shows what is wrong, and mending that may be the exercise.
     if (code := inputs.settings._user_code) and resources.user_shaders and not editor:
-        check_user_code(stages_of(code), resources.user_shaders[0][1])
+        check_user_code(stages_of(code), resources.user_shaders[0])
     if len(pack := resources.pack.deflated(described)) > _LARGEST_PACK:
         raise SceneError(f"the scene takes {len(pack) >> 20} MiB, and a page holds less than 384")
     write_bytes(path, _page(title, pack, editor=editor).encode(errors="replace"), marked=True)

@@ -20,7 +20,7 @@ from renderer.gpu.programs import ProgramSource
 from renderer.gpu.textures import TextureData
 from renderer.methods.raster.draw import POSE, Draw, SceneDraws
 from renderer.prepared.objects.posed_scene import Batching
-from renderer.user_code.source import COMMENT
+from renderer.user_code.source import COMMENT, UserShader
 from renderer.user_code.splice import global_names
 
 T = TypeVar("T")
@@ -57,11 +57,15 @@ class Pack:
         self._tables: dict[str, dict[str, int]] = defaultdict(dict)
         self._offsets: dict[bytes, int] = {}
         self._chunks: list[bytes] = []
-        self._length = 0
+        self.length = 0
+        """Of its arrays and images, in bytes."""
 
     def add(self, table: str, entry: Json) -> int:
         numbers = self._tables[table]
         return numbers.setdefault(_as_json(entry), len(numbers))
+
+    def count(self, table: str) -> int:
+        return len(self._tables.get(table, ()))
 
     def array(self, values: Array) -> int:
         """Each row is stored less the one before it, and byte by byte, which deflates far better.
@@ -84,9 +88,9 @@ class Pack:
     def _stored(self, data: bytes) -> Json:
         digest = hashlib.sha256(data).digest()
         if digest not in self._offsets:
-            self._offsets[digest] = self._length
+            self._offsets[digest] = self.length
             self._chunks.append(data)
-            self._length += len(data)
+            self.length += len(data)
         return {"offset": self._offsets[digest], "bytes": len(data)}
 
     def deflated(self, scene: Json) -> bytes:
@@ -123,8 +127,10 @@ class Resources:
 
     def __init__(self) -> None:
         self.pack = Pack()
-        self.user_shaders: list[tuple[int, tuple[ShaderText, ShaderText]]] = []
-        """The number and both stages of each program that has a user's code in it."""
+        self.user_shaders: list[tuple[ShaderText, ShaderText]] = []
+        """Both stages of each program that has a user's code in it."""
+        self.first_programs: dict[tuple[UserShader, ...], int] = {}
+        """The number of the first such, by its user's files."""
         self._known: dict[Hashable, Any] = {}
         self._first_values: dict[tuple[Hashable, str], Array] = {}
 
@@ -146,12 +152,13 @@ class Resources:
         number = self.pack.add("programs", stages)
         users = {str(each.path) for each in source.user_files}
         if any(path in users for text in texts for path, _ in text.origins):
-            self.user_shaders.append((number, texts))
+            self.user_shaders.append(texts)
+            self.first_programs.setdefault(source.user_files, number)
         return number
 
     def our_names(self) -> set[str]:
         """Those that the code around a user's declares."""
-        shaders = [as_essl(text) for _, texts in self.user_shaders for text in texts]
+        shaders = [as_essl(text) for texts in self.user_shaders for text in texts]
         bodies = {each.body.removeprefix("\n".join(PRELUDE)) for each in shaders}
         declared = [global_names(COMMENT.sub("", body)) for body in bodies]
         return set().union(*declared, *(each.defines for each in shaders))

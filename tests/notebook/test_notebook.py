@@ -431,3 +431,21 @@ def test_a_program_has_sliders_and_time_and_is_read_again(view, scene, write, is
     widget.wait(PATIENCE)
     assert widget.settings["time"] > 0 and scene.render.time is None
     assert_shows(widget, scene, **widget.settings)
+
+
+def test_the_lit_button_is_what_is_drawn(view):
+    metal = {"shape": "sphere", "material": {"metallic": 0.5, "roughness": 0.3}}
+    plain = Scene(objects=[metal])
+    widget = view(scene := Scene(objects=[metal | {"shading": "phong"}]))
+    for keys, lit, model, settings in (
+        ("", "5", "GGX", {}),
+        ("32", "2", "Phong", {"shading": "gouraud", "reflection": "phong"}),
+        ("42", "2", "Blinn-Phong", {"shading": "gouraud", "reflection": "blinn-phong"}),
+        ("5", "5", "GGX", {}),
+        ("B", "4", "Blinn-Phong", {"shading": "blinn-phong"}),
+    ):
+        press(widget, *keys)
+        assert_shows(widget, plain, **settings)
+        assert_shows(widget, scene, **widget.settings)
+        assert widget._status["on"][0] == lit and "5" not in widget._status["hidden"]
+        assert widget._status["labels"] == {"5": "GGX", "B": f"Reflection: {model}"}

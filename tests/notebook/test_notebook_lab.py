@@ -8,7 +8,7 @@ import re
 import secrets
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 
 import numpy as np
@@ -42,8 +42,12 @@ CELLS = {
     "    while not os.path.exists(f'seen{height}'): time.sleep(0.05)",
     "break": "scene.objects[1].material = '<b>nowhere</b>'",
     "mend": "scene.objects[1].material = {'color': 'teal'}",
+    "shade": "scene.render.shader = 'level.glsl'",
     "close": "widget.close()",
 }
+LEVEL = (
+    "uniform float level = 1.0;\nMaterial material(Material k) { k.diffuse *= level; return k; }"
+)
 SERVER_OPTIONS = {
     "ServerApp": {"ip": "127.0.0.1", "port": 0, "open_browser": False, "allow_root": True},
     # Nothing that would ask the network.
@@ -241,14 +245,37 @@ def test_a_session_in_jupyterlab(notebook, tmp_path):
     last = notebook.wait_to_show(scene, "the traced picture", method="raytrace")
 
     def saves_the_last_picture():
-        page.evaluate("jupyterapp.shell.currentWidget.context.save()")
-        outputs = json.loads((tmp_path / "test.ipynb").read_text())["cells"][0]["outputs"]
-        return np.abs(decoded(outputs[-1]["data"]["image/png"]) - last).max() <= 1
+        notebook.canvas.focus()
+        page.keyboard.press("Control+s")
+        with suppress(ValueError, IndexError):  # It is being written, or has not been yet.
+            outputs = json.loads((tmp_path / "test.ipynb").read_text())["cells"][0]["outputs"]
+            return np.abs(decoded(outputs[-1]["data"]["image/png"]) - last).max() <= 1
 
     wait_for(saves_the_last_picture, "the still", PATIENCE)
+
+    # After a reload, the kernel's updates no longer find the still.
+    page.reload()
+    notebook.wait_for_kernel()
+    page.locator(".renderer-bar select").select_option("raster")
+    (shader := tmp_path / "level.glsl").write_text(LEVEL)
+    notebook.run("shade")
+    page.get_by_role("slider", name="level").fill("0.25")
+    last = notebook.wait_to_show(scene, "the slider", shader=shader, uniforms={"level": 0.25})
+    wait_for(saves_the_last_picture, "the still after a reload", PATIENCE)
+
+    active = "jupyterapp.shell.currentWidget.content.activeCellIndex"
+    notebook.canvas.click()
+    page.keyboard.press("Shift+Enter")
+    page.wait_for_function(f"{active} === 1")
+    notebook.wait_to_show(renderer.Scene.from_dict(KEYS), "the cell that was run again")
     notebook.run("close")
     notebook.still.wait_for(state="visible")
     notebook.canvas.wait_for(state="detached")
+
+    notebook.run("open")
+    notebook.canvas.wait_for()
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+    page.get_by_text("kernel is gone").wait_for()
 
 
 def test_the_docs_run_in_a_kernel_that_nobody_watches(tmp_path, monkeypatch):

@@ -1,10 +1,12 @@
 """Exported pages in a browser's tab."""
 
+import base64
 import io
 from contextlib import contextmanager
 
 import numpy as np
-from support.pictures import read_picture
+from PIL import Image
+from support.browser import launched_browser
 
 import renderer
 from renderer.prepared.frame_inputs import frame_inputs
@@ -21,9 +23,28 @@ class Visit:
     def __init__(self, tab, gpu, path):
         self.tab, self.gpu, self.path = tab, gpu, path
         self.complaints, self.requests = [], []
-        tab.on("console", lambda message: self.complaints.append(message.text))
-        tab.on("pageerror", lambda error: self.complaints.append(str(error)))
-        tab.on("request", lambda request: self.requests.append(request.url))
+        self.listeners = {
+            "console": lambda message: self.complaints.append(message.text),
+            "pageerror": lambda error: self.complaints.append(str(error)),
+            "request": lambda request: self.requests.append(request.url),
+        }
+        for event, listener in self.listeners.items():
+            tab.on(event, listener)
+        self.session = tab.context.new_cdp_session(tab)
+        self.session.send("Page.enable")
+        clear = {"r": 0, "g": 0, "b": 0, "a": 0}
+        self.session.send("Emulation.setDefaultBackgroundColorOverride", {"color": clear})
+        self.resize(*SIZE)
+
+    def leave(self):
+        self.tab.goto("about:blank")
+        for event, listener in self.listeners.items():
+            self.tab.remove_listener(event, listener)
+        self.session.detach()
+
+    def before_loading(self, script):
+        """It ends with the visit."""
+        self.session.send("Page.addScriptToEvaluateOnNewDocument", {"source": script})
 
     def open(self, keys, address="#bare", **options):
         self.scene = renderer.Scene.from_dict(keys)
@@ -42,8 +63,10 @@ class Visit:
 
     @property
     def size(self):
-        box = self.tab.locator("canvas").bounding_box()
-        return round(box["width"]), round(box["height"])
+        sides = (
+            "[document.querySelector('canvas')].flatMap(it => [it.clientWidth, it.clientHeight])"
+        )
+        return tuple(self.tab.evaluate(sides))
 
     def expect(self, gesture, *amounts):
         view = frame_inputs(self.scene, self.camera, {"size": self.size}).view
@@ -56,15 +79,21 @@ class Visit:
         self.tab.mouse.up(button=button)
         self.expect(gesture, dx / self.size[1], dy / self.size[1])
 
+    def screenshot(self):
+        shot = self.session.send("Page.captureScreenshot", {"optimizeForSpeed": True})
+        return np.asarray(Image.open(io.BytesIO(base64.b64decode(shot["data"]))).convert("RGBA"))
+
     def picture(self):
-        self.tab.wait_for_function("() => document.querySelector('[aria-busy=false]')")
-        box = self.tab.locator("canvas").bounding_box()
-        return read_picture(io.BytesIO(self.tab.screenshot(clip=box, omit_background=True)))
+        drawn = "() => document.querySelector('canvas[aria-busy=false]')?.getBoundingClientRect()"
+        edges = self.tab.wait_for_function(f"{drawn}.toJSON()").json_value()
+        box = {side: round(at) for side, at in edges.items()}
+        return self.screenshot()[box["top"] : box["bottom"], box["left"] : box["right"]]
 
     def error(self, **settings):
         """The mean difference from `render`, out of 255."""
-        expected = self.gpu.render(self.scene, camera=self.camera, size=self.size, **settings)
-        return mean_difference(self.picture(), expected.color)
+        size = (picture := self.picture()).shape[1::-1]
+        expected = self.gpu.render(self.scene, camera=self.camera, size=size, **settings)
+        return mean_difference(picture, expected.color)
 
 
 def mean_difference(a, b):
@@ -73,9 +102,18 @@ def mean_difference(a, b):
 
 
 @contextmanager
-def visiting(browser, gpu, tmp_path):
-    viewport = dict(zip(("width", "height"), SIZE, strict=True))
-    with browser.new_context(viewport=viewport, offline=True, has_touch=True) as context:
-        yield (each := Visit(context.new_page(), gpu, tmp_path / "page.html"))
+def shared_tab():
+    """A new one for each test would cost more than most of the tests."""
+    with launched_browser() as browser:
+        yield browser.new_context(offline=True, has_touch=True).new_page()
+
+
+@contextmanager
+def visiting(tab, gpu, tmp_path):
+    each = Visit(tab, gpu, tmp_path / "page.html")
+    try:
+        yield each
+    finally:
+        each.leave()
     assert each.complaints == []
     assert {url.partition(":")[0] for url in each.requests} <= {"file", "blob"}

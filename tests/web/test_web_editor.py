@@ -6,8 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 import pytest
-from pages import SAME_CAMERA, mean_difference, visiting
-from support.browser import launched_browser
+from pages import SAME_CAMERA, mean_difference, shared_tab, visiting
 from support.web_scenes import BALL, FLOOR, RING, noise
 
 import renderer
@@ -21,7 +20,7 @@ from renderer.web.editor import language
 from renderer.web.page import joined_modules
 
 SCENE = {
-    "camera": {"position": [1, 3, 6], "target": [0, 0, 0]},
+    "camera": {"position": [1, 3, 6], "target": [0, 0, 0], "aspect": 4 / 3},
     "objects": [{**RING, "material": "copper"}, {**FLOOR, "material": {"texture": noise(0)}}],
     "lights": [{"type": "directional", "direction": [1, -2, -0.5]}],
 }
@@ -62,14 +61,14 @@ TOON = (ASSETS / "toon.glsl").read_text()
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with launched_browser() as launched:
-        yield launched
+def tab():
+    with shared_tab() as shared:
+        yield shared
 
 
 @pytest.fixture
-def visit(browser, gpu, tmp_path):
-    with visiting(browser, gpu, tmp_path) as each:
+def visit(tab, gpu, tmp_path):
+    with visiting(tab, gpu, tmp_path) as each:
         yield each
 
 

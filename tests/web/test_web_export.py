@@ -18,6 +18,7 @@ import renderer
 from renderer import RendererWarning, SceneError
 from renderer.cli.main import main
 from renderer.prepared.materials.maps import MAPS
+from renderer.web import contents
 from renderer.web.resources import source_of
 
 
@@ -72,12 +73,10 @@ def test_every_exported_shader_is_valid_glsl_es(write, tmp_path):
     [
         ({"render": {"method": "pathtrace"}}, "the method pathtrace"),
         ({"render": {"ambient_occlusion": True}}, "ambient_occlusion"),
-        ({"ground": True}, "the ground"),
         ({"render": {"overlay": ["outline"]}}, "outline"),
         ({"render": {"overlay": ["axes"]}}, "axes"),
         ({"render": {"overlay": ["colorbar"]}}, "no colour bar"),
         ({"camera": {"distortion": [0.1, 0]}}, "distortion"),
-        ({"animate": {"ambient": {0: 0, 1: 1}}}, "the animation"),
         ({"objects": [renderer.Mesh(np.eye(3))]}, "point cloud"),
         ({"objects": [{**BALL, "material": {"subsurface": {"radius": 0.1}}}]}, "subsurface"),
         ({"lights": [{"type": "point"}] * 129}, "128 lights"),
@@ -98,6 +97,14 @@ def test_a_shader_that_only_desktop_opengl_takes_is_refused_with_its_line(write,
     with pytest.raises(SceneError, match=r"(?s)GLSL ES 3\.00.*mine\.glsl:2"):
         renderer.export({"objects": [BALL]}, tmp_path / "page.html", shader=shader)
     assert not (tmp_path / "page.html").exists()
+
+
+def test_a_long_animation_gets_fewer_moments_and_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(contents, "_BUDGETS", (2**30, 40, 120))
+    keys = {"objects": [RING], "animate": {"objects.0.tube": {0: 0.1, 60: 0.4}}}
+    with pytest.warns(RendererWarning, match="frames a second"):
+        renderer.export(keys, tmp_path / "page.html")
+    assert 40 < len(tables_of(tmp_path / "page.html")["draws"]) < 100
 
 
 def test_no_input_is_overwritten(write, tmp_path, capsys):

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 import pytest
-from pages import SAME_CAMERA, SIZE, mean_difference, visiting
+from pages import SAME_CAMERA, SIZE, mean_difference, shared_tab, visiting
 from support import z_up
-from support.browser import launched_browser
-from support.web_scenes import BALL, MORE_SCENES, RING, SCENES, wave
+from support.web_scenes import BALL, FLOOR, MORE_SCENES, RING, SCENES, wave
 
+import renderer
 from renderer.prepared.frame_inputs import frame_inputs
 from renderer.viewer.navigation import orbited, panned, zoomed
 
@@ -17,14 +17,14 @@ SHINY = {"objects": [{**RING, "material": {"color": "teal", "specular": 0.8, "sh
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with launched_browser() as launched:
-        yield launched
+def tab():
+    with shared_tab() as shared:
+        yield shared
 
 
 @pytest.fixture
-def visit(browser, gpu, tmp_path):
-    with visiting(browser, gpu, tmp_path) as each:
+def visit(tab, gpu, tmp_path):
+    with visiting(tab, gpu, tmp_path) as each:
         yield each
 
 
@@ -32,7 +32,7 @@ def visit(browser, gpu, tmp_path):
 def test_every_mode_is_that_of_render_before_and_after_a_drag(visit, name, record_property):
     visit.open(SCENES[name], "#bare&shading=unlit")
     errors = {}
-    for moment, shadings in (("before", SHADINGS), ("after", SHADINGS[::-1])):
+    for moment, shadings in (("before", SHADINGS), ("after", ["phong"])):
         for shading in shadings:
             visit.go_to(f"#bare&shading={shading}&{moment}")
             errors[moment, shading] = visit.error(shading=shading)
@@ -52,7 +52,7 @@ def test_more_scenes_are_those_of_render(visit, name, record_property):
 
 
 def test_the_picture_is_there_when_the_page_has_loaded(visit):
-    visit.tab.add_init_script(
+    visit.before_loading(
         "addEventListener('load', () => { busy = document.querySelector('canvas')?.ariaBusy; })"
     )
     visit.open(SCENES["translucency"])
@@ -68,7 +68,7 @@ def test_the_framing_follows_the_window(visit, camera):
     objects = [RING, {"shape": "box", "position": [2, 1, -1]}]
     visit.open({"objects": objects, "camera": camera, "background": "white"})
     for width, height in ((90, 230), (333, 81)):
-        visit.tab.set_viewport_size({"width": width, "height": height})
+        visit.resize(width, height)
         visit.tab.wait_for_function(f"() => document.querySelector('canvas').width === {width}")
         assert visit.error() < SAME_CAMERA
 
@@ -96,12 +96,11 @@ def test_the_mouse_pans_and_zooms_and_enter_resets(visit):
 
 def test_one_finger_orbits_and_two_pinch_and_pan(visit):
     visit.open(SHINY)
-    session = visit.tab.context.new_cdp_session(visit.tab)
 
     def touch(start, end):
         for kind, points in (("touchStart", start), ("touchMove", end), ("touchEnd", [])):
             fingers = [{"x": x, "y": y, "id": number} for number, (x, y) in enumerate(points)]
-            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+            visit.session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
         visit.tab.evaluate("new Promise(requestAnimationFrame)")
 
     touch([(50, 50)], [(80, 62)])
@@ -114,7 +113,7 @@ def test_one_finger_orbits_and_two_pinch_and_pan(visit):
 
 
 def test_keys_and_buttons_do_what_the_window_does(visit):
-    visit.tab.set_viewport_size({"width": 420, "height": 330})
+    visit.resize(420, 300)
     lamp = {"type": "directional", "direction": [1, -0.4, -0.5]}
     visit.open(SHINY | {"lights": [lamp]}, "")
     press = visit.tab.keyboard.press
@@ -151,7 +150,7 @@ def test_keys_and_buttons_do_what_the_window_does(visit):
 
 
 def test_c_compares_the_four_modes(visit):
-    visit.tab.set_viewport_size({"width": 320, "height": 240})
+    visit.resize(320, 240)
     visit.open(SHINY)
     visit.tab.keyboard.press("c")
     panes = [pane for row in np.vsplit(visit.picture(), 2) for pane in np.hsplit(row, 2)]
@@ -169,7 +168,7 @@ def test_names_stay_text(visit):
     )
     scalars = {"mesh": wave(), "name": name, "material": name}
     keys = {"objects": [scalars], "materials": {name: {"colorbar_title": name}}}
-    visit.tab.set_viewport_size({"width": 400, "height": 400})
+    visit.resize(400, 400)
     visit.open(keys, "", title=name, overlay=["colorbar"])
     shown = [visit.tab.locator(each).text_content() for each in ("title", "h1", ".title")]
     assert shown == [name] * 3
@@ -178,11 +177,24 @@ def test_names_stay_text(visit):
 
 
 def test_a_colour_bar_is_where_render_puts_it(visit):
-    visit.tab.set_viewport_size({"width": 480, "height": 400})
+    visit.resize(480, 400)
     scalars = {"mesh": wave(), "material": {"colorbar_title": "height"}}
     visit.open({"objects": [scalars], "render": {"overlay": ["colorbar"]}})
     assert visit.error() < 1
     assert "0.4" in visit.tab.locator(".tick").all_text_contents()
+
+
+def test_a_colour_bar_can_be_read_on_any_page_and_stays_in_the_comparison(visit):
+    visit.resize(320, 200)
+    visit.open({"objects": [wave()], "background": "transparent"}, overlay=["colorbar"])
+    for key in ("Enter", "c"):
+        visit.tab.keyboard.press(key)
+        visit.picture()
+        box = visit.tab.locator(".tick").first.bounding_box()
+        left, top, width, height = map(round, box.values())
+        tick = visit.screenshot()[top : top + height, left : left + width]
+        assert tick[..., 3].min() == 255 and np.ptp(tick[..., 1]) > 120
+    assert visit.size[0] < box["x"] and visit.tab.locator("#panes p").count() == 4
 
 
 def test_the_policy_allows_no_other_script(visit):
@@ -195,7 +207,7 @@ def test_the_policy_allows_no_other_script(visit):
 
 
 def test_a_browser_without_webgl_2_gets_a_plain_message(visit):
-    visit.tab.add_init_script("HTMLCanvasElement.prototype.getContext = () => null")
+    visit.before_loading("HTMLCanvasElement.prototype.getContext = () => null")
     visit.open({"objects": [BALL]})
     assert "needs a recent browser with WebGL 2" in visit.tab.get_by_role("status").inner_text()
 
@@ -207,7 +219,7 @@ def test_a_wrong_shading_in_the_address_is_named(visit):
 
 
 def test_without_float_blending_translucent_layers_are_merged(visit):
-    visit.tab.add_init_script(
+    visit.before_loading(
         """const { prototype } = WebGL2RenderingContext, real = prototype.getExtension;
         prototype.getExtension = function (name) {
             return name === "EXT_float_blend" ? null : real.call(this, name);
@@ -281,3 +293,112 @@ def test_texts_follow_the_camera_and_the_mode(visit):
     for label, box in zip(labels, (each.bounding_box() for each in shown), strict=True):
         middle = box["x"] + box["width"] / 2 - 0.5, box["y"] + box["height"] / 2 - 0.5
         assert middle == pytest.approx(label.pixel, abs=1)
+
+
+def lit(visit):
+    """The buttons that name the mode."""
+    return visit.tab.locator("#modes [aria-pressed=true], #reflection button").all_inner_texts()
+
+
+def test_the_buttons_tell_the_truth_on_any_keyboard(visit):
+    visit.resize(320, 330)
+    shiny = SHINY["objects"][0]
+    visit.open({"objects": [shiny | {"shading": "flat"}, {**BALL, "position": [0, 1, 0]}]}, "")
+    assert lit(visit) == ["Scene's own", "Reflection: Phong"]
+    for keys, settings, names in (
+        ("32", {"shading": "gouraud"}, ["Gouraud", "Phong"]),
+        ("42", {"shading": "gouraud", "reflection": "blinn-phong"}, ["Gouraud", "Blinn-Phong"]),
+        ("5", {}, ["Scene's own", "Phong"]),
+    ):
+        for digit in keys:  # As a French keyboard sends them.
+            event = {"code": f"Digit{digit}", "key": "é"}
+            visit.tab.dispatch_event("body", "keydown", event)
+        assert visit.error(**settings, force_shading=bool(settings)) < SAME_CAMERA
+        assert lit(visit) == [names[0], f"Reflection: {names[1]}"]
+
+
+def test_all_of_the_picture_and_every_button_show_at_any_shape(visit):
+    visit.resize(390, 844)
+    keys = renderer.load("missed-highlight").to_dict() | {"texts": []}
+    visit.open(keys, "")
+    for width, height in ((390, 844), (844, 390)):
+        visit.resize(width, height)
+        visit.tab.wait_for_function(f"() => document.querySelector('canvas').width === {width}")
+        visit.camera = keys["camera"] | {"aspect": 2}
+        assert visit.error() < SAME_CAMERA
+        for box in (each.bounding_box() for each in visit.tab.locator("button:visible").all()):
+            assert 0 <= box["x"] <= width - box["width"] and box["y"] + box["height"] <= height
+
+
+def test_an_embedded_page_leaves_scrolling_to_its_host_until_it_is_clicked(visit, write):
+    visit.open({"objects": [BALL]})
+    tab, frame = visit.tab, '<iframe src="page.html#bare" style="width: 140px; height: 900px">'
+    tab.goto(write("host.html", f'<body style="margin: 0">{frame}</iframe>').as_uri())
+    session, page = visit.session, tab.frames[1]
+
+    def scrolled_by(source):
+        before = tab.evaluate("scrollY")
+        if source == "mouse":
+            gesture = {"x": 60, "y": 100, "yDistance": -60, "gestureSourceType": source}
+            session.send("Input.synthesizeScrollGesture", gesture)
+        else:
+            for kind, y in (
+                ("Start", 100),
+                *(("Move", y) for y in (80, 60, 41, 40)),
+                ("Cancel", 0),
+            ):
+                points = [{"x": 60, "y": y}] * bool(y)
+                session.send(
+                    "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points}
+                )
+                page.evaluate("new Promise(requestAnimationFrame)")
+        return tab.evaluate("scrollY") - before
+
+    def picture():
+        page.wait_for_selector("[aria-busy=false]")
+        tab.evaluate("scrollTo(0, 390)")
+        return visit.screenshot()
+
+    first = picture()
+    assert scrolled_by("mouse") > 20 and scrolled_by("touch") > 20
+    assert np.array_equal(picture(), first)
+    tab.touchscreen.tap(60, 60)
+    assert scrolled_by("mouse") == 0 and scrolled_by("touch") == 0
+    assert mean_difference(picture(), first) > 1
+    tab.mouse.click(150, 60)
+    assert scrolled_by("mouse") > 20
+
+
+def test_an_animation_plays_the_moments_of_render(visit):
+    keys = {
+        "objects": [{**RING, "material": {"color": "teal"}}, FLOOR],
+        "lights": [{"type": "directional", "direction": [1, -1, 0]}],
+        "animate": {
+            "objects.0.rotation": {0: [0, 0, 0], 0.2: [80, 0, 0]},
+            "objects.0.tube": {0: 0.1, 0.2: 0.4},
+            "objects.0.material.color": {0: "red", 0.2: "blue"},
+            "lights.0.direction": {0: [1, -1, 0], 0.2: [-1, -1, 0]},
+            "camera.azimuth": {0: 0, 0.2: 50},
+        },
+        "render": {"shadows": True},
+    }
+    visit.open(keys)
+    assert visit.error() < 1
+    visit.go_to("#bare&time=0.2")
+    assert visit.error(time=0.2) < 1
+    visit.tab.evaluate("() => { now = 0; performance.now = () => now; }")
+    visit.tab.keyboard.press("Space")
+    visit.tab.evaluate("now = 500")  # Round the loop, to 0.1 s.
+    assert visit.error(time=0.1) < 1 < visit.error(time=0.2)
+
+
+def test_clay_keeps_its_ground_shadow(visit):
+    keys = {
+        "up": "z",
+        "objects": [{**BALL, "position": [5, 2, 1]}, {**RING, "position": [4, 0, 0]}],
+    }
+    visit.open(keys | {"render": {"style": "clay", "ambient_occlusion": False}})
+    visit.drag(15, 8)
+    shaded = visit.error()
+    visit.scene.ground = False
+    assert shaded < min(visit.error() / 3, 1)

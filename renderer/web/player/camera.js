@@ -47,11 +47,14 @@ export function clipFromView({ window: [left, right, bottom, top], orthographic,
 
 /** The scene's camera, until a gesture places it. */
 export class Camera {
-  constructor(given, instances, scale) {
-    this.given = given;
+  constructor(scene, instances) {
+    this.scene = scene;
     this.instances = instances;
-    this.scale = scale;
     this.reset();
+  }
+
+  get given() {
+    return this.scene.camera;
   }
 
   reset() {
@@ -60,11 +63,12 @@ export class Camera {
 
   /** `margin` is the share of the width that colour bars take. */
   view(size, { margin, isBare }) {
-    const { given, placed, scale } = this;
+    const { given, placed } = this;
+    const { scale } = this.scene;
     const fill = [Math.min(given.fill, Math.max(0.98 - 2 * margin, 0.3)), given.fill];
     const window = given.intrinsics
       ? intrinsicWindow(given.intrinsics, size, this.zoomTo(size, isBare))
-      : this.centeredWindow(size[0] / size[1], fill);
+      : this.centeredWindow(size[0] / size[1], fill, isBare);
     const { axes, eye, focus } = placed ?? (given.framing ? framed(given, window, fill) : given);
     const view = { axes, eye, focus, window, orthographic: given.orthographic, scale };
     let [near, far] = this.instances.depthsIn(view);
@@ -87,14 +91,16 @@ export class Camera {
     return isBare ? zooms : [even, even];
   }
 
-  centeredWindow(aspect, fill) {
+  /** A camera that does not frame the objects keeps in view all that the scene's picture has. */
+  centeredWindow(aspect, fill, isBare) {
     const { given, placed } = this;
-    const heightening = Math.max(given.aspect / aspect, 1);
+    const kept = isBare || given.framing ? aspect : given.pictureAspect;
+    const heightening = Math.max(given.aspect / kept, 1) * Math.max(kept / aspect, 1);
     let top = given.slope * heightening;
     if (given.orthographic) {
       const [across, up] = given.halfSizes;
-      const fitted = 2 * Math.max(up / fill[1], across / aspect / fill[0]) || given.radius;
-      top = (placed?.height ?? (given.height ? given.height * heightening : fitted)) / 2;
+      const fitted = 2 * Math.max(up / fill[1], across / aspect / fill[0]) || this.scene.radius;
+      top = ((placed?.zoom ?? 1) * (given.height ? given.height * heightening : fitted)) / 2;
     }
     return [-top * aspect, top * aspect, -top, top];
   }
@@ -127,8 +133,8 @@ export class Camera {
   place(view, pivot, backward, zoom = 1) {
     const focus = view.focus * (view.orthographic ? 1 : zoom);
     const axes = axesAlong(scaled(backward, -1), this.given.up);
-    const height = (view.window[3] - view.window[2]) * zoom;
-    this.placed = { axes, eye: add(pivot, axes[2], focus), focus, height };
+    const eye = add(pivot, axes[2], focus);
+    this.placed = { axes, eye, focus, zoom: zoom * (this.placed?.zoom ?? 1) };
   }
 }
 

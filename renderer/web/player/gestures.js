@@ -5,11 +5,29 @@ const RIGHT_BUTTON = 2;
 /** For a wheel that counts in pixels, in lines and in pages. */
 const DELTAS_PER_NOTCH = [100, 3, 1];
 
+const isWaiting = () => document.body.classList.contains("waiting");
+
+/** Inside another page, the wheel and swipes are that page's until this one is clicked. */
+export function waitIfEmbedded() {
+  if (window === top) return;
+  const wait = (waits) => document.body.classList.toggle("waiting", waits);
+  wait(true);
+  const wake = () => {
+    window.focus();
+    wait(false);
+  };
+  addEventListener("click", wake);
+  addEventListener("pointerdown", (event) => event.pointerType === "touch" || wake());
+  addEventListener("keydown", (event) => wait(event.key === "Escape"));
+  addEventListener("blur", () => wait(true));
+}
+
 /** `move(gesture, ...amounts)` is called with the name of a method of `Camera`. */
 export function listenForGestures(element, paneHeight, move) {
   const pointers = new Map();
 
   element.addEventListener("pointerdown", (event) => {
+    if (isWaiting() && event.pointerType === "touch") return;
     element.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, [event.clientX, event.clientY]);
     if (event.buttons & MIDDLE_BUTTON) event.preventDefault();
@@ -40,6 +58,7 @@ export function listenForGestures(element, paneHeight, move) {
   element.addEventListener("contextmenu", (event) => event.preventDefault());
 
   const zoom = (event) => {
+    if (isWaiting()) return;
     event.preventDefault();
     move("zoom", -event.deltaY / DELTAS_PER_NOTCH[event.deltaMode]);
   };

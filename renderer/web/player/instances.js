@@ -8,7 +8,8 @@ const POSITION = 9;
 const BEHIND_THE_EYE = 1e3;
 
 export class Instances {
-  constructor(pack) {
+  /** Those of the moment that the pack shows. */
+  load(pack) {
     const { center, radius, columns, sizes, batches } = pack.scene.instances;
     Object.assign(this, { center, radius, batches, scale: pack.scene.scale });
     this.columns = pack.array(columns);

@@ -1,6 +1,6 @@
 // Starts the page.
 
-import { listenForGestures } from "./gestures.js";
+import { listenForGestures, waitIfEmbedded } from "./gestures.js";
 import { controlsFor, listenForControls, startingMode } from "./modes.js";
 import { Pack } from "./pack.js";
 import { Player } from "./player.js";
@@ -25,6 +25,7 @@ const addressKeys = () => new URLSearchParams(location.hash.slice(1));
 
 async function start(addEditor) {
   document.body.classList.toggle("bare", addressKeys().has("bare"));
+  waitIfEmbedded();
   const canvas = document.querySelector("canvas");
   const gl = canvas.getContext("webgl2", {
     antialias: false,
@@ -54,15 +55,18 @@ function listen(player) {
     say(lacksInterpolation ? "This browser cannot interpolate in screen space." : "");
     player.redraw();
   };
-  const controls = controlsFor(scene, player);
+  const controls = controlsFor(player);
   const showMode = listenForControls(controls, perform);
   player.showControls = () => showMode(player.mode);
+  player.clock.addSlider(document.getElementById("always"), () => perform(() => {}));
   const followAddress = () =>
     perform(() => {
       player.isBare = document.body.classList.toggle("bare", addressKeys().has("bare"));
       player.mode = startingMode(scene.start, addressKeys().get("shading")?.toLowerCase() ?? null);
       const isCalm = player.isBare || matchMedia("(prefers-reduced-motion)").matches;
-      player.clock.play(addressKeys().has("play") || !(isCalm || scene.time !== null));
+      const time = Number.parseFloat(addressKeys().get("time") ?? scene.start.time);
+      player.clock.stopAt(addressKeys().has("time") && Number.isFinite(time) ? time : null);
+      if (addressKeys().has("play") || !(isCalm || Number.isFinite(time))) player.clock.play(true);
     });
   player.mode = startingMode(scene.start, null);
   listenForGestures(canvas, () => player.paneSize[1], player.move.bind(player));
@@ -79,8 +83,9 @@ function listen(player) {
 }
 
 async function showBackground(pack) {
-  const { background, backdrop } = pack.scene.canvas;
+  const { background, backdrop, isPlain } = pack.scene.canvas;
   const [red, green, blue] = background ?? [1, 1, 1];
+  document.querySelector("main").classList.toggle("plain", isPlain);
   const isLight = 0.3 * red + 0.59 * green + 0.11 * blue > MIDDLE_GREY;
   document.querySelector("main").classList.toggle("light", isLight);
   if (backdrop !== null) {

@@ -8,7 +8,6 @@ export const FOUR_MODES = {
   "Blinn-Phong": { shading: "phong", reflection: "blinn-phong" },
 };
 const SHADINGS = ["flat", "gouraud", "phong", "blinn-phong", "unlit"];
-const MODEL_NAMES = { ggx: "GGX", lambert: "Lambert", measured: "Measured" };
 
 /** The scene's own mode. `shading` beats it, as the flag of `render` does. */
 export function startingMode(start, shading) {
@@ -16,34 +15,35 @@ export function startingMode(start, shading) {
     throw new Error(`There is no shading "${shading}". Choose from: ${SHADINGS.join(", ")}.`);
   }
   return {
-    shading: shading ?? start.shading,
-    reflection: "own",
+    ...ownLook({ shading: shading ?? start.shading }),
     terms: new Set(start.terms),
     overlays: new Set(start.overlays),
     shadows: start.shadows,
-    comparing: false,
     ...(shading === "blinn-phong" && FOUR_MODES["Blinn-Phong"]),
   };
 }
 
-/** The draws and the texts of a mode. */
-export function lookOf(scene, mode) {
-  const ambient = mode.terms.has("ambient") ? " ambient" : "";
-  return scene.drawn.looks[`${mode.shading} ${mode.reflection}${ambient}`];
+export function ownLook({ shading }) {
+  return { shading, reflection: "own", isChosen: false, comparing: false };
 }
 
-/** Each has a `key` and an `act`. A button also has a `group`, a `label`, and perhaps an `isOn`. */
-export function controlsFor({ start, overlays }, { camera, clock }) {
-  const reflectionOf = (mode) => (mode.reflection === "own" ? start.reflection : mode.reflection);
+/**
+ * Each has a `key`, an `act`, and for its button a `group` and a `label`. It may have an `isOn` and
+ * an `isOffered`. Those follow what the host says is drawn, whatever was asked for.
+ */
+export function controlsFor(player) {
+  const { camera, clock, scene } = player;
+  const { start, overlays } = scene;
+  const drawn = (mode) => player.lookOf(mode).mode;
+  const own = () => drawn(startingMode(start, null));
+  const takesModels = () => own().reflection !== "Your shader";
   const choice = (key, label, settings) => ({
     key,
     label,
     group: "modes",
-    act: (mode) => Object.assign(mode, settings, { comparing: false }),
-    isOn: (mode) =>
-      !mode.comparing &&
-      mode.shading === settings.shading &&
-      (!settings.reflection || reflectionOf(mode) === reflectionOf(settings)),
+    act: (mode) => Object.assign(mode, { isChosen: true, comparing: false }, settings),
+    isOn: (mode) => !mode.comparing && drawn(mode).key === key,
+    isOffered: () => key !== "4" || takesModels(),
   });
   const member = (key, label, group, word = label.toLowerCase()) => ({
     key,
@@ -60,15 +60,27 @@ export function controlsFor({ start, overlays }, { camera, clock }) {
     isOn: (mode) => mode[name],
   });
   const swapReflection = (mode) => {
-    mode.reflection = reflectionOf(mode) === "blinn-phong" ? "phong" : "blinn-phong";
+    mode.reflection = drawn(mode).reflection === "Blinn-Phong" ? "phong" : "blinn-phong";
+    // Materials that name their own model yield only to a chosen mode.
+    const { shading } = drawn(mode);
+    if (SHADINGS.includes(shading.toLowerCase())) {
+      Object.assign(mode, { shading: shading.toLowerCase(), isChosen: true });
+    }
   };
-  const ownModel = MODEL_NAMES[start.reflection];
   return [
     ...Object.entries(FOUR_MODES).map(([label, each], i) => choice(`${i + 1}`, label, each)),
-    ownModel && choice("5", ownModel, { shading: "phong", reflection: "own" }),
     choice("0", "Unlit", { shading: "unlit" }),
+    {
+      ...choice("5", () => (own().key === "5" ? own().name : "Scene's own"), ownLook(start)),
+      isOffered: () => !own().isClassic,
+    },
+    {
+      key: "B",
+      label: (mode) => `Reflection: ${drawn(mode).reflection || "none"}`,
+      group: "reflection",
+      act: swapReflection,
+    },
     flag("C", "Compare", "overlays", "comparing"),
-    { key: "B", act: swapReflection },
     member("A", "Ambient", "terms"),
     member("D", "Diffuse", "terms"),
     member("S", "Specular", "terms"),
@@ -91,9 +103,8 @@ export function controlsFor({ start, overlays }, { camera, clock }) {
 /** `perform(act)` is called for each key and click. Returns a function that shows a mode. */
 export function listenForControls(controls, perform) {
   const buttons = new Map();
-  for (const control of controls.filter((each) => each.label)) {
+  for (const control of controls) {
     const button = document.createElement("button");
-    button.textContent = control.label;
     button.title = `Key: ${control.key}`;
     button.addEventListener("click", (event) => {
       // After a click, Enter still resets the camera. Whoever came by Tab keeps the focus.
@@ -108,14 +119,17 @@ export function listenForControls(controls, perform) {
       ["Enter", " "].includes(event.key) && event.target.matches("button, input");
     if (event.target.matches("textarea")) return;
     if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || pressesButton) return;
-    const pressed = event.key === " " ? "SPACE" : event.key.toUpperCase();
+    // Some layouts have other signs on the digits' keys.
+    const byPlace = event.code.match(/^(?:Digit(\d)|(Space))$/);
+    const pressed = (byPlace?.[1] ?? byPlace?.[2] ?? event.key).toUpperCase();
     const control = controls.find(({ key }) => key.toUpperCase() === pressed);
-    if (!control || control.isOffered?.() === false) return;
+    if (!control || (pressed === "SPACE" && !control.isOffered())) return;
     event.preventDefault();
     perform(control.act);
   });
   return (mode) => {
-    for (const [button, { isOn, isOffered }] of buttons) {
+    for (const [button, { label, isOn, isOffered }] of buttons) {
+      button.textContent = typeof label === "function" ? label(mode) : label;
       if (isOn) button.setAttribute("aria-pressed", isOn(mode));
       button.hidden = isOffered?.() === false;
     }

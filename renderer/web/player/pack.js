@@ -25,7 +25,14 @@ export class Pack {
     const { scene, tables } = JSON.parse(new TextDecoder().decode(buffer.slice(4, 4 + length)));
     this.scene = scene;
     this.tables = tables;
+    this.show(scene.still);
     this.bytes = new Uint8Array(buffer, 4 + length);
+  }
+
+  /** Gives the scene the parts of this moment. */
+  show(moment) {
+    for (const [name, part] of Object.entries(moment)) this.scene[name] = this.tables.parts[part];
+    this.moment = moment;
   }
 
   array(number) {

@@ -4,10 +4,9 @@ import { lightsBlock } from "./blocks.js";
 import { clipFromView, heightAtFocus } from "./camera.js";
 import { Draws } from "./draws.js";
 import { Layers, touchedPart } from "./layers.js";
-import { lookOf } from "./modes.js";
 import { Shadows } from "./shadows.js";
 import { Targets } from "./targets.js";
-import { apply, product, scaled, subtract, transposed } from "./vectors.js";
+import { apply, dot, product, scaled, subtract, transposed } from "./vectors.js";
 
 const LARGEST_BEHIND_GLASS = 2048;
 const HALF_OF_WIDEST_POINT = 17;
@@ -35,9 +34,8 @@ export class Picture {
   }
 
   /** Returns the target that holds it, upside down. `density` is its pixels for each of CSS's. */
-  draw(view, mode, size, density, inputs) {
+  draw(view, mode, look, size, density, inputs) {
     const { gl, gpu, scene } = this;
-    const look = lookOf(scene, mode);
     this.draws.inputs = inputs;
     const { grid, clear, resolve } = scene.canvas;
     const { samples } = this;
@@ -66,7 +64,7 @@ export class Picture {
   begin(view, mode, size, density) {
     const { lights, canvas } = this.scene;
     const steps = Array.from({ length: canvas.grid }, (_, i) => (2 * i + 1) / canvas.grid - 1);
-    const markerDistance = Math.min(1.2 * this.scene.camera.radius, heightAtFocus(view) / 2);
+    const markerDistance = Math.min(1.2 * this.scene.radius, heightAtFocus(view) / 2);
     return {
       view,
       mode,
@@ -86,7 +84,6 @@ export class Picture {
     };
   }
 
-  /** A page has no ground, and so no pass for the underlay. */
   run(shot) {
     shot.target.clear(shot.clear);
     this.gl.clear(this.gl.DEPTH_BUFFER_BIT);
@@ -94,6 +91,7 @@ export class Picture {
       shadow_maps: () => shot.hasShadows && !shot.hidesGlass && this.drawShadowMaps(shot),
       behind_glass: () => shot.look.behindGlass && !shot.hidesGlass && this.drawBehindGlass(shot),
       sky: () => "sky" in shot && this.drawSky(shot),
+      underlay: () => this.scene.ground && this.drawGround(shot),
       opaque: () => "surfaces" in shot && this.drawOpaque(shot),
       translucent: () => "peel" in shot && this.drawTranslucent(shot),
       overlays: () => "surfaces" in shot && !shot.hidesGlass && this.drawOverlays(shot),
@@ -110,8 +108,8 @@ export class Picture {
     made.isPlaced = true;
   }
 
-  drawShadowMaps({ view, made, target }) {
-    const { runs, textures } = this.shadows.bind(view);
+  drawShadowMaps({ view, look, made, target }) {
+    const { runs, textures } = this.shadows.bind(view, look.casters);
     made.runs = runs;
     Object.assign(made.textures, textures);
     target.use();
@@ -177,6 +175,18 @@ export class Picture {
       : [(right - left) / width, 0, 0, 0, (bottom - top) / height, 0, left, top, -1];
     this.place(shot);
     this.gpu.cover(shot.sky, shot.skyTextures, { uniforms: { ray_from_pixel: columns } });
+  }
+
+  drawGround({ view }) {
+    const { program, textures, normal, corner, edges } = this.scene.ground;
+    const toEye = view.orthographic ? view.axes[2] : subtract(view.eye, corner);
+    if (dot(toEye, normal) <= 0) return;
+    const columns = [...edges, normal, subtract(corner, view.eye)].map((vector, i) =>
+      apply(clipFromView(view), [...scaled(apply(view.axes, vector), 1 / view.scale), +(i === 3)]),
+    );
+    this.gl.blendFunc(this.gl.ONE, this.gl.ONE_MINUS_SRC_ALPHA);
+    const uniforms = { clip_from_square: columns.flat() };
+    this.gpu.cover(program, textures, { uniforms, blends: true });
   }
 
   /** What `Draws.run` takes, for the colour pass. */

@@ -3,9 +3,10 @@
 import { Camera } from "./camera.js";
 import { Clock } from "./clock.js";
 import { colorbarMargin, showColorbars } from "./colorbars.js";
+import { element } from "./elements.js";
 import { Gpu } from "./gpu.js";
 import { Instances } from "./instances.js";
-import { FOUR_MODES, lookOf } from "./modes.js";
+import { FOUR_MODES } from "./modes.js";
 import { Picture } from "./picture.js";
 import { showTexts } from "./texts.js";
 import { Uniforms } from "./uniforms.js";
@@ -13,14 +14,16 @@ import { Uniforms } from "./uniforms.js";
 /** A denser screen shows no more, and its samples would fill a phone's memory. */
 const GREATEST_DENSITY = 2;
 const MOST_SUPERSAMPLED_PIXELS = 4096 ** 2;
+const STRIP_PADDING = 6;
 
 export class Player {
   /** `guarded(work)` does the work, and shows any error. */
   constructor(canvas, gl, pack, guarded) {
     Object.assign(this, { canvas, gl, pack, guarded, scene: pack.scene });
-    this.instances = new Instances(pack);
-    this.camera = new Camera(this.scene.camera, this.instances, this.scene.scale);
-    this.clock = new Clock(this.scene.time ?? 0);
+    this.instances = new Instances();
+    this.instances.load(pack);
+    this.camera = new Camera(this.scene, this.instances);
+    this.clock = new Clock(this.scene);
     this.uniforms = new Uniforms(this.scene.code, () => this.redraw());
     /** The editor's. */
     this.code = null;
@@ -45,13 +48,12 @@ export class Player {
   /** For the scene's own shader, and then for each that is typed. */
   offerInputs({ uniforms, readsTime }) {
     this.uniforms.show(uniforms);
-    this.clock.matters = readsTime;
+    this.clock.shaderReadsIt = readsTime;
     this.showControls();
   }
 
   useCode(code) {
     this.code = code;
-    this.scene.drawn = code.variant;
     this.gpu.useCode(code);
     this.offerInputs(code);
     this.redraw();
@@ -67,8 +69,18 @@ export class Player {
     return this.mode.comparing ? 2 : 1;
   }
 
-  get colorbars() {
-    return this.mode.comparing ? [] : this.scene.colorbars;
+  /** The draws of a mode, its texts and its names. */
+  lookOf({ shading, reflection, terms, isChosen }) {
+    const { given, chosen } = this.scene.variants[this.code?.variant ?? 0];
+    const name = `${shading} ${reflection}${terms.has("ambient") ? " ambient" : ""}`;
+    return this.pack.tables.looks[((isChosen && chosen) || given)[name]];
+  }
+
+  /** The mode of each pane. */
+  get modes() {
+    const { mode } = this;
+    const chosen = (settings) => ({ ...mode, ...settings, isChosen: true });
+    return mode.comparing ? Object.values(FOUR_MODES).map(chosen) : [mode];
   }
 
   get density() {
@@ -82,7 +94,7 @@ export class Player {
   get view() {
     const size = this.paneSize;
     return this.camera.view(size, {
-      margin: colorbarMargin(this.colorbars, size),
+      margin: this.mode.comparing ? 0 : colorbarMargin(this.scene.colorbars, size),
       isBare: this.isBare,
     });
   }
@@ -112,7 +124,8 @@ export class Player {
     this.isStale = false;
     let isWhole = false;
     while (!isWhole) {
-      if (!this.picture || !this.scene.drawn || this.gl.isContextLost()) return;
+      const lacksCode = this.scene.editor && !this.code;
+      if (!this.picture || lacksCode || this.gl.isContextLost()) return;
       const number = ++this.picturesDrawn;
       isWhole = (await Promise.all(this.draw())).every(Boolean);
       if (this.isStale || number !== this.picturesDrawn) return;
@@ -128,26 +141,36 @@ export class Player {
 
   /** Returns, for each pane, a promise of whether it is whole. */
   draw() {
-    const { canvas, mode, view, density, panesAcross } = this;
+    this.followClock();
+    const { modes } = this;
+    const looks = modes.map((each) => this.lookOf(each));
+    this.showCaptions(looks);
+    const { canvas, view, density, panesAcross } = this;
     this.drawnAt = `${this.paneSize} ${density}`;
-    this.showCaptions();
     this.placePhotograph();
     const [width, height] = this.paneSize.map((side) => Math.max(Math.floor(side * density), 1));
     if (canvas.width !== width * panesAcross || canvas.height !== height * panesAcross) {
       [canvas.width, canvas.height] = [width * panesAcross, height * panesAcross];
     }
-    const panes = mode.comparing ? Object.values(FOUR_MODES) : [{}];
-    const modes = panes.map((settings) => ({ ...mode, ...settings }));
-    const wordings = modes.map((each) => lookOf(this.scene, each).texts);
+    const wordings = looks.map((look) => look.texts);
     showTexts(document.getElementById("texts"), this.scene.texts, wordings, view, this.paneSize);
     const { seconds } = this.clock;
     const inputs = { size: this.paneSize, seconds, uniforms: this.uniforms.rows };
     return modes.map((each, i) => {
-      const finished = this.picture.draw(view, each, [width, height], density, inputs);
+      const finished = this.picture.draw(view, each, looks[i], [width, height], density, inputs);
       const [left, top] = [(i % 2) * width, canvas.height - Math.floor(i / 2) * height];
       finished.blit(null, [left, top, left + width, top - height]);
       return this.picture.isWhole();
     });
+  }
+
+  followClock() {
+    const { pack, clock, scene } = this;
+    const [before, { moment }] = [pack.moment, clock];
+    pack.show(moment);
+    if (moment.instances !== before.instances) this.instances.load(pack);
+    if (moment.code !== before.code) this.uniforms.take(scene.code.values);
+    if (clock.slider) clock.slider.value = clock.seconds;
   }
 
   /** It covers the picture that the intrinsics are for, and is scaled with that. */
@@ -163,12 +186,20 @@ export class Player {
     Object.assign(image.style, { left: "50%", top: "50%", width, height, transform });
   }
 
-  showCaptions() {
-    document.getElementById("panes").hidden = !this.mode.comparing;
-    const captionsFor = `${this.paneSize} ${this.colorbars.length}`;
-    if (captionsFor !== this.captionsFor) {
-      showColorbars(document.getElementById("colorbars"), this.colorbars, this.paneSize);
-      this.captionsFor = captionsFor;
-    }
+  /** The four panes share the colour bars, which get a strip of their own. */
+  showCaptions(looks) {
+    const { comparing } = this.mode;
+    const main = this.canvas.parentElement;
+    const size = [main.clientWidth, main.clientHeight];
+    const names = comparing ? looks.map(({ mode }) => mode.name) : [];
+    const captionsFor = `${size} ${names} ${this.pack.moment.colorbars}`;
+    if (captionsFor === this.captionsFor) return;
+    this.captionsFor = captionsFor;
+    document.getElementById("panes").replaceChildren(...names.map((it) => element("p", {}, it)));
+    showColorbars(document.getElementById("colorbars"), this.scene.colorbars, size);
+    const taken = colorbarMargin(this.scene.colorbars, size) * size[0];
+    const strip = taken && 2 * Math.ceil((taken + STRIP_PADDING) / 2);
+    main.style.setProperty("--strip", `${strip}px`);
+    main.classList.toggle("comparing", comparing);
   }
 }

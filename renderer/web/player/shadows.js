@@ -14,12 +14,12 @@ const FLOATS_PER_MAP = 20;
 export class Shadows {
   constructor(gpu, targets, draws) {
     Object.assign(this, { gpu, targets, draws, scene: gpu.pack.scene });
-    this.members = this.scene.shadows.groups.map(({ members }) => gpu.pack.array(members));
+    this.members = this.casters = null;
     this.drawnFor = null;
   }
 
   /** Returns each light's run of maps, and the atlases by their samplers' names. */
-  bind(view) {
+  bind(view, casters) {
     const { gpu, scene } = this;
     const { gl } = gpu;
     const { maps, runs } = chooseMaps(
@@ -37,8 +37,11 @@ export class Shadows {
     const textures = { shadow_atlas: atlas.textures[0] };
     const veils = scene.shadows.hasVeils && this.veilAtlas(Math.floor(side / 2) * columns);
     if (veils) [textures.veil_colors, textures.veil_depths] = veils.textures;
-    const wanted = JSON.stringify([maps, scene.code && [this.draws.inputs, gpu.code?.texts]]);
+    const ofCode = scene.code && [this.draws.inputs, gpu.code?.texts];
+    const wanted = JSON.stringify([maps, casters, gpu.pack.moment.instances, ofCode]);
     if (this.drawnFor !== wanted) {
+      this.members = scene.shadows.groups.map(({ members }) => gpu.pack.array(members));
+      this.casters = casters;
       this.draw(atlas, maps, corners, side);
       if (veils) this.drawVeils(veils, maps, corners, side);
       this.drawnFor = wanted;
@@ -60,7 +63,7 @@ export class Shadows {
     for (const [i, { view, group }] of maps.entries()) {
       gl.viewport(...corners[i], side, side);
       this.lookFrom(view, side, this.members[group]);
-      this.draws.run(this.scene.drawn.casters);
+      this.draws.run(this.casters);
     }
   }
 
@@ -78,7 +81,7 @@ export class Shadows {
   /** What translucent casters and glass let through: first its colour, and then their depths. */
   drawVeils(atlas, maps, corners, side) {
     const { gl } = this.gpu;
-    const { casters } = this.scene.drawn;
+    const { casters } = this;
     const half = Math.floor(side / 2);
     atlas.use();
     gl.clearBufferfv(gl.COLOR, 0, [1, 1, 1, 1]);

@@ -28,6 +28,12 @@ export class Uniforms {
     return rows;
   }
 
+  /** Those of another moment of the animation. */
+  take(values) {
+    this.values = new Map([...this.values, ...Object.entries(values)]);
+    this.show(this.declared);
+  }
+
   /** A default that has been edited beats the slider. */
   show(uniforms) {
     for (const before of this.declared) {

@@ -2,6 +2,7 @@
 
 import { element } from "../elements.js";
 import { linked, ShaderError } from "../gpu.js";
+import { ownLook } from "../modes.js";
 import { checkCode, slipInLog } from "./slips.js";
 import { Slip } from "./source.js";
 import { Code } from "./splice.js";
@@ -106,12 +107,14 @@ class Editor {
       code = new Code(this.given, texts);
       warning = checkCode(code, player.uniforms.values);
       if (code.isProgram) gl.deleteProgram(linked(gl, code.asWritten));
-      gl.deleteProgram(linked(gl, gpu.sources(code.variant.probe, {}, code)));
+      gl.deleteProgram(linked(gl, gpu.sources(this.given.probes[code.variant], {}, code)));
     } catch (error) {
       if (error instanceof ShaderError) return [slipInLog(error.log, code), "error"];
       if (error instanceof Slip) return [error, "error"];
       throw error;
     }
+    // A built-in mode that was chosen would hide a program.
+    if (before && code.isProgram) Object.assign(player.mode, ownLook(player.scene.start));
     player.useCode(code);
     player.guarded(() => player.drawIfStale());
     gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4)); // Waits for the picture.

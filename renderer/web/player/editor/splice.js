@@ -15,11 +15,11 @@ export class Code {
     this.readsTime = this.files.some((file) => file.mentions("time"));
   }
 
-  /** The draws that suit it. */
+  /** The number of the draws that suit it. */
   get variant() {
     const [first] = this.files;
     const is = this.isProgram ? first.variables("in").has("anchor") : first.defines("reflection");
-    return this.editor.variants[Number(is)];
+    return Number(is);
   }
 
   get defines() {
