@@ -55,12 +55,11 @@ def compiled(
         log = str(error).rpartition("===\n")[2].strip()
     if not user_files:
         raise ContextError(f"the driver refused a shader:\n{text.translated(log)}")
-    names = " and ".join(each.path.name for each in user_files)
+    names = [each.path.name for each in user_files]
     first = text.first_error(log, user_files)
-    blamed = next(
-        (each.path.name for each in user_files if first.startswith(f"{each.path.name}:")), names
-    )
-    raise SceneError(f"{blamed} does not compile:\n{first}")
+    blamed = [name for name in names if first.startswith(f"{name}:")][:1] or names
+    verb = "does not compile" if len(blamed) == 1 else "do not link"
+    raise SceneError(f"{' and '.join(blamed)} {verb}:\n{first}")
 
 
 def check_as_written(gl: moderngl.Context, program: UserProgram) -> bool:

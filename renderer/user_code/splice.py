@@ -6,6 +6,7 @@ shaders are. Names that it shares with our code are changed, so a new name of ou
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import cycle
 from typing import NamedTuple
 
 from renderer.errors import suggestion
@@ -18,6 +19,8 @@ OFFERED_FUNCTIONS = {"phong", "blinn_phong", "ggx", "fresnel"}
 """The functions that the docs offer to a reflection shader, which may overload them."""
 UPRIGHT = {"dFdy": "upright_dFdy", "gl_FragCoord": "upright_frag_coord()"}
 """We draw upside down and in tiles, which a program must not notice."""
+MEMBERS = re.compile(r"(\b(?:struct|in|out|uniform)\s+\w+\s*\{[^{}]*\}|\.\s*\w+)")
+"""Where the members of a struct or a block are declared or chosen."""
 
 
 class Spliced(NamedTuple):
@@ -47,11 +50,15 @@ def spliced(stage: UserShader, code: UserCode, our_names: Collection[str]) -> Sp
     inputs = stage.variables("uniform").keys() & offered_to(code)
     inputs |= stage.variables("in").keys() & ATTRIBUTES if is_vertex else set()
     renamed = _new_names(stage, code, set(our_names) - inputs)
-    # A reflection shader reads our structs, whose fields keep their names.
-    word = re.compile(r"\w+" if isinstance(code, UserProgram) else r"(?<![.\w])\w+")
+    members = _new_names(stage, code, set(our_names))
 
     def translated(text: str) -> str:
-        return word.sub(lambda match: renamed.get(match[0], match[0]), text)
+        if not isinstance(code, UserProgram):
+            # A reflection shader reads our structs, whose fields keep their names.
+            return _replaced(r"(?<![.\w])\w+", renamed, text)
+        # The stages must agree on a member's name, even if only one has an input of that name.
+        tables = cycle([renamed, members])
+        return "".join(_replaced(r"\w+", next(tables), part) for part in MEMBERS.split(text))
 
     pieces, done, bare = [], 0, stage.bare
     for statement in stage.declarations:
@@ -65,6 +72,10 @@ def spliced(stage: UserShader, code: UserCode, our_names: Collection[str]) -> Sp
     # Some drivers refuse other characters, and report them at no line.
     lines = re.sub(r"[^\t\n -~]", "?", text).split("\n")
     return Spliced(lines, _glue(stage, code, renamed))
+
+
+def _replaced(word: str, names: dict[str, str], text: str) -> str:
+    return re.sub(word, lambda match: names.get(match[0], match[0]), text)
 
 
 def _new_names(stage: UserShader, code: UserCode, ours: set[str]) -> dict[str, str]:

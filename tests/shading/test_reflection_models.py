@@ -88,7 +88,7 @@ def test_the_guides_shader_keeps_a_red_glb_red(gpu, write, tmp_path):
     red = trimesh.visual.material.PBRMaterial(baseColorFactor=[200, 0, 0], roughnessFactor=0.5)
     ball.visual = trimesh.visual.TextureVisuals(material=red)
     ball.export(tmp_path / "red.glb")
-    guide = (ROOT / "docs/lighting.md").read_text("utf-8").split("```glsl")[1].split("```")[0]
+    guide = (ROOT / "docs/shaders.md").read_text("utf-8").split("```glsl")[1].split("```")[0]
     color = gpu.render(tmp_path / "red.glb", shader=write("guide.glsl", guide), size=(32, 32)).color
     middle = color[8:24, 8:24].mean(axis=(0, 1))
     assert middle[0] > 150 and max(middle[1:3]) < 10

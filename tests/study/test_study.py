@@ -212,7 +212,8 @@ def test_a_users_shader_replaces_the_reflection(gpu, write, shading):
         (SHADER.replace("dot(n, v)", "oops"), r"mine\.glsl:4.*oops"),
         ('#include "/etc/hostname"\n' + SHADER, r"mine\.glsl:1"),
         (SHADER.rstrip("}\n"), r"mine\.glsl:4: a \{"),
-        ("void main() {}", "must define Reflected reflection"),
+        ("float shade() { return 1.0; }", "must define Reflected reflection"),
+        ("void main() {}", "has a main. Give it as vertex_shader or fragment_shader"),
     ],
 )
 def test_a_shaders_mistakes_point_at_its_own_lines(gpu, write, text, message):

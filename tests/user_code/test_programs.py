@@ -129,6 +129,25 @@ def test_a_texture_lies_as_it_does_in_the_built_in_modes(gpu, wrap):
     assert_alike(gpu.render(scene, **starter("phong")).color, gpu.render(scene).color)
 
 
+@pytest.mark.parametrize(
+    ("declaration", "prefix"),
+    [
+        ("{storage} Varyings {{ vec3 normal; float time; }} o;", "o."),
+        ("struct Point {{ vec3 normal; float time; }};\n{storage} Point o;", "o . "),
+    ],
+    ids=["block", "struct"],
+)
+def test_a_varyings_members_may_be_named_like_inputs(gpu, program, declaration, prefix):
+    vertex = changed(PLACE, "{ ", f"{{ {prefix}normal = normal; {prefix}time = 0.2; ")
+    fragment = changed(RED, "1.0, 0.0, 0.0", f"length({prefix}normal), {prefix}time, time")
+    keys = program(
+        "in vec3 normal;\n" + declaration.format(storage="out") + vertex,
+        "uniform float time;\n" + declaration.format(storage="in") + fragment,
+    )
+    frame = gpu.render(wall(None), time=0.6, color_space="raw", **keys)
+    assert_alike(frame.color, [255, 51, 153])
+
+
 def test_depth_ids_and_shadows_follow_moved_vertices(gpu, program):
     phong = (ROOT / "assets/phong-program.vert").read_text()
     shift = "uniform vec3 material_emission, shift;\nuniform float time;\nvoid main() {"
@@ -246,6 +265,11 @@ MISTAKES = [
     ),
     (PLACE, changed(RED, "1.0);", "1.0)"), r"a.frag:2: syntax error.*\n    void main\(\) \{ red"),
     (PLACE, changed(RED, " }", ""), "a.frag:2: a { is not closed"),
+    (
+        "out Block { vec3 a; };" + changed(PLACE, "{ ", "{ a = position; "),
+        "in Block { vec4 a; };" + changed(RED, "1.0, 0.0, 0.0, 1.0", "a"),
+        "a.vert and a.frag do not link:\n.*Block",
+    ),
     (PLACE, "void main() {}", "needs an output"),
     (PLACE, '#include "lib/lighting.glsl"\n' + RED, "cannot #include"),
 ]
