@@ -32,11 +32,18 @@ def _seconds(duration: float | None) -> str:
     return "damaged" if duration is None else f"{duration:.4g} s"
 
 
+def _joint(name: str, type: str, range: tuple[float, float] | None) -> str:
+    limits = f", {range[0]:.6g} to {range[1]:.6g}" if range else ""
+    return f"{name} ({type}{limits})"
+
+
 def _spelled(name: str, value: Any) -> str:
     if name == "bounds":
         return " to ".join(f"[{x:.9g}, {y:.9g}, {z:.9g}]" for x, y, z in value)
     if name == "animations":
         return ", ".join(f"{clip['name']} ({_seconds(clip['duration'])})" for clip in value)
+    if name == "joints":
+        return f"\n{'':11}".join(_joint(**each) for each in value)
     if isinstance(value, list):
         return ", ".join(value)
     return f"{value:,}" if isinstance(value, int) else f"{value:.6g}"

@@ -51,6 +51,8 @@ class Boundary:
     folder: Path
     owner: Path | None = None
     """The file that it lies around. None if the folder is a root."""
+    packages: tuple[Path, ...] = ()
+    """The folders of the packages that a robot's file names. They do not widen a root."""
 
     @classmethod
     def of(cls, owner: Path, root: Path | None) -> Self:
@@ -61,6 +63,8 @@ class Boundary:
             return False
         end = _real(path)
         if self._holds(end, _real(self.folder)):
+            return True
+        if self.owner and any(end.is_relative_to(_real(each)) for each in self.packages):
             return True
         if self.owner is None or not self.owner.is_symlink():
             return False

@@ -1,6 +1,7 @@
 """A model file being read: its bytes, its side files, and what there is to say about it."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -45,6 +46,8 @@ class ModelFile:
         self.refusal: RefusedFile | None = None
         """The first. `read_model` raises it, even if the reader went on without that file."""
         self.materials: dict[str, Material] = {}
+        self.stand_in = "plastic"
+        """What a warning calls the material of the faces that have none."""
         self._material_names: dict[Hashable, str] = {}
         self._gate = Gate(Boundary.of(path, root))
         self.stamps = self._gate.stamps
@@ -53,9 +56,21 @@ class ModelFile:
         """The model's bytes, or those of a side file that `find` gave."""
         return self._gate.read(path or self.path)
 
-    def find(self, name: str, folder: Path | None = None) -> Path:
+    def inner(self, path: Path) -> "ModelFile":
+        """A model that this one names. It has the same boundary, and its warnings are ours."""
+        file = ModelFile(path, None)
+        file._gate, file.stamps, file.warnings = self._gate, self.stamps, self.warnings
+        return file
+
+    def allow(self, packages: Sequence[Path]) -> None:
+        """Lets it read from these folders too."""
+        boundary = self._gate.boundary
+        assert boundary
+        self._gate.boundary = replace(boundary, packages=(*boundary.packages, *packages))
+
+    def find(self, name: str, folder: Path | None = None, *, search: bool = True) -> Path:
         try:
-            return self._gate.find(name, folder or self.path.parent, search=True)
+            return self._gate.find(name, folder or self.path.parent, search=search)
         except RefusedFile as refusal:
             self.refusal = self.refusal or refusal
             raise

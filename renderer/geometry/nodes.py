@@ -45,8 +45,12 @@ class NodeTree:
         self.model_from_nodes = self.posed(self.parent_from_nodes)
 
     def posed(self, parent_from_nodes: Array) -> Array:
-        """model_from_node for each node, and then for ORIGIN, given each node's own matrix."""
-        matrices = np.concatenate([parent_from_nodes, np.eye(4)[None]])
+        """model_from_node for each node, and then for ORIGIN, given each node's own matrix.
+
+        The second axis may be one for many poses.
+        """
+        origin = np.broadcast_to(np.eye(4), (1, *parent_from_nodes.shape[1:]))
+        matrices = np.concatenate([parent_from_nodes, origin])
         return root_from_nodes(matrices, self.parents, self._levels)
 
     def places(

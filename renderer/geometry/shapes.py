@@ -30,6 +30,16 @@ def cylinder(around: int) -> PolyMesh:
     return _join([side, _cap(around, -1), _cap(around, 1)])
 
 
+def capsule(radius: float, length: float, around: int) -> PolyMesh:
+    """`length` is between the centres of its ends."""
+    latitude = np.linspace(0, math.pi / 2, around // 4 + 1)
+    upper = np.stack([np.cos(latitude), np.sin(latitude)], axis=1)
+    upper[-1, 0] = 0
+    normals = np.vstack([upper[::-1] * (1, -1), upper])
+    centers = np.repeat([(0, -length / 2), (0, length / 2)], len(upper), axis=0)
+    return _revolve(centers + radius * normals, around, normals)
+
+
 def cone(around: int) -> PolyMesh:
     slope = normalized(np.array([[2.0, 1], [2, 1]]))
     return _join([_revolve(np.array([[1.0, -1], [0, 1]]), around, slope), _cap(around, -1)])

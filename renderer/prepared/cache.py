@@ -13,6 +13,7 @@ from renderer.prepared.lights import Lighting, has_rig, lights_of
 from renderer.prepared.materials.resolved import MaterialTable
 from renderer.prepared.objects.flat_scene import FlatScene
 from renderer.prepared.objects.posed_scene import PosedScene
+from renderer.prepared.objects.robots import Robots
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Poses
 from renderer.scene.records.record import Watch
@@ -31,7 +32,8 @@ class _SceneCache(threading.local):
 
     def __init__(self) -> None:
         self._posed: PosedScene | None = None
-        self._poses: Poses = {}
+        self._clip_poses: Poses = {}
+        self._robots = Robots()
         self._is_clay = False
         self._object_watch = Watch()
         self._material_watch = Watch()
@@ -43,15 +45,21 @@ class _SceneCache(threading.local):
         """Whether it is the copy that shows another scene at a time."""
 
     def set_poses(self, poses: Poses) -> None:
-        if any(pose is not self._poses.get(key) for key, pose in poses.items()):
-            self._poses = poses
+        if any(pose is not self._clip_poses.get(key) for key, pose in poses.items()):
+            self._clip_poses = poses
             self._object_watch.edited.add("poses")
 
     def posed(self, scene: Scene, is_clay: bool) -> PosedScene:
         if is_clay != self._is_clay:
             self._posed, self._is_clay = None, is_clay
         before = self._posed
-        flat = self._flat(scene, before.flat if before else None)
+        if before is None or "objects" in self._object_watch.edited:
+            self._robots = Robots(scene.objects)
+        if before and not self._object_watch.edited:
+            poses = before.poses
+        else:
+            poses = {**self._clip_poses, **self._robots.poses()}
+        flat = self._flat(scene, before.flat if before else None, poses)
         if before and flat is before.flat and "poses" not in self._object_watch.edited:
             return before
         self._posed = None  # If this is interrupted, the edits are forgotten, and so must it be.
@@ -59,15 +67,16 @@ class _SceneCache(threading.local):
         for node in flat.nodes:
             if not isinstance(node.rotation, tuple):
                 self._object_watch.add(node.rotation)
-        posed = PosedScene(flat, before, self._poses)
+        self._robots.watch_with(self._object_watch)
+        posed = PosedScene(flat, before, poses)
         # An object may have been given the place that it had, and a radiosity solution is costly.
         self._posed = before if before and posed.is_posed_as(before) else posed
         self._posed.poses = posed.poses
         return self._posed
 
-    def _flat(self, scene: Scene, before: FlatScene | None) -> FlatScene:
+    def _flat(self, scene: Scene, before: FlatScene | None, poses: Poses) -> FlatScene:
         edited = self._object_watch.edited
-        if before and "poses" in edited and not before.can_take(self._poses):
+        if before and "poses" in edited and "objects" not in edited and not before.can_take(poses):
             edited.add("objects")
         if before and edited <= {"poses", "lights"}:
             if "materials" not in self._material_watch.edited:
@@ -77,7 +86,7 @@ class _SceneCache(threading.local):
                 self._material_watch = material_watch
                 return recolored
         object_watch, material_watch = Watch(), Watch()
-        flat = flatten(scene, before, self._poses, object_watch, material_watch, self._is_clay)
+        flat = flatten(scene, before, poses, object_watch, material_watch, self._is_clay)
         self._object_watch, self._material_watch = object_watch, material_watch
         return flat
 

@@ -62,24 +62,44 @@ def _vector(values: Array) -> Vec3:
     return x, y, z
 
 
+class Anchor(NamedTuple):
+    """What a frame is fixed to: an object, and a node of its model."""
+
+    number: int
+    """Of the object, in `FlatScene.nodes`."""
+    object_from_model: Array
+    model_node: int
+    up: Axis
+
+    def model_from_node(self, posed: PosedScene) -> Array:
+        if (thing := posed.flat.nodes[self.number]).children is not None:
+            return np.eye(4)
+        nodes = posed.poses.get(id(thing)) or model_of(thing, exact_normals=True)[0].nodes
+        return np.asarray(nodes.model_from_nodes[self.model_node])
+
+
 def frame_named(posed: PosedScene, name: str) -> LocalFrame:
+    anchor = anchor_named(posed.flat, name)
+    world_from_object = posed.flat.world_from_nodes(posed.poses)[anchor.number]
+    matrix = world_from_object @ anchor.object_from_model @ anchor.model_from_node(posed)
+    return LocalFrame(matrix, anchor.up)
+
+
+def anchor_named(flat: FlatScene, name: str) -> Anchor:
     """A mesh's frame is that of its own vertices. A shape's is that in which it stands upright."""
-    flat = posed.flat
     number, row, model_node = derived(flat, ("address", name), lambda: _address(flat, name))
-    thing, matrix = flat.nodes[number], flat.world_from_nodes(posed.poses)[number]
+    thing, matrix = flat.nodes[number], np.eye(4)
     if thing.children is not None:
-        return LocalFrame(matrix, flat.world.up)
+        return Anchor(number, matrix, ORIGIN, flat.world.up)
     conversion = thing._conversion(flat.world)
     if thing.instances and row is not None:
         copies = thing.instances._drawn(conversion.object_up)
         if row not in copies.rows:
             raise SceneError(f"{shown(name)} has no place: that row is missing, NaN or of size 0")
-        matrix = matrix @ copies.matrices[np.searchsorted(copies.rows, row)]
+        matrix = copies.matrices[np.searchsorted(copies.rows, row)]
     if thing.shape:
         conversion = conversion._replace(model_up=conversion.object_up)
-    nodes = posed.poses.get(id(thing)) or model_of(thing, exact_normals=True)[0].nodes
-    matrix = matrix @ conversion.object_from_model @ nodes.model_from_nodes[model_node]
-    return LocalFrame(matrix, conversion.model_up)
+    return Anchor(number, matrix @ conversion.object_from_model, model_node, conversion.model_up)
 
 
 def _address(flat: FlatScene, name: str) -> _Address:

@@ -44,6 +44,7 @@ def summarize(scene: Scene) -> dict[str, Any]:
         "cameras": _names(model.cameras for model in files),
         "variants": _names(model.variants for model in files),
         "animations": _animations(scene),
+        "joints": [each._asdict() for model in files if model.robot for each in model.robot.joints],
     }
 
 

@@ -6,7 +6,7 @@ Keys are named by paths, as `--set` spells them, and are edited in an override: 
 import copy
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from renderer.errors import SceneError, suggestion
 from renderer.geometry.motion import locate, slerp
 from renderer.scene.background import Ground
 from renderer.scene.color.colors import Color, ColorSpace, parse_color
+from renderer.scene.joints import unknown_joint, with_joint
 from renderer.scene.materials import Material, look_up
 from renderer.scene.model import Model
 from renderer.scene.objects import Object, Quaternion, every_object
@@ -54,6 +55,31 @@ class Handle(NamedTuple):
             raise ValueError(mistakes.found[0].message) from None
 
 
+class JointHandle(Handle):
+    """A robot's joints as a list, or one of them, whether its object lists or names them."""
+
+    @classmethod
+    def of(cls, thing: Object, name: str) -> "JointHandle":
+        """`name` may be a joint's number, or nothing for them all."""
+        if not (robot := thing._robot):
+            raise ValueError("the object is not a robot")
+        numbers = {str(n): n for n in range(len(robot.names))}
+        numbers |= {each: n for n, each in enumerate(robot.names)}
+        if name and name not in numbers:
+            raise ValueError(unknown_joint(robot, name))
+        return cls(thing, "joints", numbers.get(name))
+
+    def get(self) -> Any:
+        values = cast(Object, self.record)._joint_values()
+        return values if self.component is None else values[self.component]
+
+    def set(self, value: Any) -> None:
+        thing = cast(Object, self.record)
+        if self.component is not None and thing._robot:
+            value = with_joint(thing._robot, thing.joints, self.component, value)
+        Handle(thing, "joints").set(value)
+
+
 class Override:
     """A copy of a scene to edit. It shares every record but those on the way to an edited key."""
 
@@ -70,6 +96,8 @@ class Override:
         holder, inherited = self.scene, None
         for number, step in enumerate(steps):
             place, rest = _place(holder, step), steps[number + 1 :]
+            if isinstance(holder, Object) and place == "joints":
+                return JointHandle.of(holder, ".".join(rest))  # A name may have dots.
             if isinstance(holder, Record):
                 if not rest:
                     return Handle(holder, place)

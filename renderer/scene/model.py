@@ -11,6 +11,7 @@ import numpy as np
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
+from renderer.geometry.kinematics import Robot
 from renderer.geometry.mesh import PolyMesh
 from renderer.geometry.motion import Clip, Deformer, Pose, Skin
 from renderer.geometry.nodes import AT_ORIGIN, NO_NODES, NodeTree, Places
@@ -39,6 +40,7 @@ class Choice(NamedTuple):
 
     scene: str | int | None = None
     variant: str | int | None = None
+    collision: bool = False
 
 
 DEFAULTS = Choice()
@@ -189,6 +191,7 @@ class Model:
     """The names in `frame.parts`: of the file's nodes or groups that have something to draw."""
     nodes: NodeTree = NO_NODES
     motion: Motion | None = None
+    robot: Robot | None = None
     unit: float | None = None
     """The unit that the file declares, in metres. Its camera and lights are in that unit too."""
     is_cad: bool = False

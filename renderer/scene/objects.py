@@ -11,11 +11,13 @@ from renderer import limits
 from renderer.arrays import Array, Numbers, Rows, Vec2, Vec3, Vec4
 from renderer.errors import SceneError, suggestion
 from renderer.geometry import transforms
+from renderer.geometry.kinematics import Robot
 from renderer.geometry.motion import Clip
 from renderer.geometry.normals import NormalMode
 from renderer.scene import loading
 from renderer.scene.color.colors import BLACK, COLOR, Color, ColorLike, Radiance, parse_color
 from renderer.scene.instances import InstancesKey
+from renderer.scene.joints import JointsKey, joint_values
 from renderer.scene.materials import MATERIALS, Material, MaterialKey, material_or_name
 from renderer.scene.meshes import ConvertedMesh, Foreign, Mesh, library_of
 from renderer.scene.model import DEFAULTS, Choice, Model, NameOrNumber
@@ -30,6 +32,7 @@ from renderer.scene.shape_keys import SHAPE_KEYS, UNSCALED, ShapeName, recipe_fo
 from renderer.scene.world import METRES, Axis, Conversion, Unit, World
 
 _NEEDS_GLTF = 'needs a glTF file as this object\'s "mesh"'
+_NEEDS_URDF = 'needs a URDF file as this object\'s "mesh"'
 _ANY_SHAPE_KEY = frozenset().union(*SHAPE_KEYS.values())
 
 
@@ -245,7 +248,7 @@ class Object(Record):
 
     _topic = "objects"
     # Whether there is a `matrix` decides whether the model is turned.
-    _topics_by_key = dict.fromkeys(_POSE_PARSERS.keys() - {"matrix"}, "poses")
+    _topics_by_key = dict.fromkeys(_POSE_PARSERS.keys() - {"matrix"} | {"joints"}, "poses")
     _nested: ClassVar = {"material": Material}
     _presence_matters = ("up",)
 
@@ -319,6 +322,10 @@ class Object(Record):
     scene: NameOrNumber = key(None, "One of a glTF file's scenes, by name or number from 0.")
     variant: NameOrNumber = key(None, "One of a glTF file's sets of materials, likewise.")
     animation: NameOrNumber = key(None, "The clip of a glTF file that plays. Default: the first.")
+    joints: JointsKey = key(
+        None, "A robot's joints, by name or as a list, in radians and metres. Default 0."
+    )
+    collision: bool = key(False, "Draws a robot's collision shapes in place of its visuals.")
     scalars: PropertyName = key(None, "The property of a PLY file that the colormap shows.")
 
     instances: InstancesKey = key(None, "Draws the shape or mesh once for each row of some arrays.")
@@ -377,7 +384,11 @@ class Object(Record):
                 yield Mistake((), f'a {shape} needs "{name}"')
 
     def _check(self) -> None:
+        if (self.joints is not None or self.collision) and not self._robot:
+            raise mistake("collision" if self.collision else "joints", _NEEDS_URDF)
         self._follow_choice()
+        if self.joints is not None:
+            self._joint_values()
         if self.animation is not None:
             if not isinstance(self.mesh, Model):
                 raise mistake("animation", _NEEDS_GLTF)
@@ -405,6 +416,14 @@ class Object(Record):
         if self.mesh.property_named(self.scalars) is None:
             hint = f"Choose from: {', '.join(names)}."
             raise mistake("scalars", f"the model has no {shown(self.scalars)}. {hint}")
+
+    @property
+    def _robot(self) -> Robot | None:
+        return self.mesh.robot if isinstance(self.mesh, Model) else None
+
+    def _joint_values(self) -> tuple[float, ...]:
+        """One for each joint that can be set."""
+        return joint_values(robot, self.joints) if (robot := self._robot) else ()
 
     def _rotation_matrix(self) -> Array:
         """(3, 3), of the key `rotation`."""
@@ -453,12 +472,15 @@ class Object(Record):
         return clip
 
     def _follow_choice(self) -> None:
-        """Makes `mesh` the scene and the variant that are asked for."""
+        """Makes `mesh` the scene, the variant and the shapes that are asked for."""
         model = self.mesh if isinstance(self.mesh, Model) and self.mesh.path else None
-        choice, held = Choice(self.scene, self.variant), model.choice if model else DEFAULTS
+        choice = Choice(self.scene, self.variant, self.collision)
+        held = model.choice if model else DEFAULTS
         if choice == held:
             return
-        blamed = "scene" if choice.scene != held.scene else "variant"
+        blamed = next(
+            name for name in Choice._fields if getattr(choice, name) != getattr(held, name)
+        )
         if model is None:
             raise mistake(blamed, _NEEDS_GLTF)
         with blaming(blamed):
@@ -469,7 +491,7 @@ class Object(Record):
             return {"shape", *_ANY_SHAPE_KEY}
         replaces_mesh = name == "shape" and self.mesh is not None
         of_mesh = ("mesh", "materials", "scene", "variant", "animation", "scalars")
-        return of_mesh if replaces_mesh else ()
+        return (*of_mesh, "joints", "collision") if replaces_mesh else ()
 
 
 def every_object(objects: Sequence[Object], depth: int = 0) -> Iterator[Object]:

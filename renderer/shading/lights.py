@@ -176,6 +176,18 @@ def varied_rows(light: Light, values: Mapping[str, Array], space: ColorSpace, up
     return rows
 
 
+def carried_rows(
+    light: Light, values: Mapping[str, Array], space: ColorSpace, up: Axis, frames: Array
+) -> Array:
+    """The same for a light on a parent, whose world matrix in each picture is in `frames`."""
+    still = {"position": np.broadcast_to(light.position, (len(frames), 3))}
+    rows = varied_rows(light, still | dict(values), space, up)
+    rows[:, _AXIS, :3] = axes = normalized((frames[:, :3, :3] @ rows[:, _AXIS, :3, None])[..., 0])
+    positions = (frames[:, :3] @ rows[:, _POSITION, :, None])[..., 0]
+    rows[:, _POSITION, :3] = -axes if light.type == "directional" else positions
+    return rows
+
+
 def light_table(inputs: FrameInputs, profile: Profile) -> LightTable:
     lights, space = inputs.lights, inputs.settings.color_space
     if len(lights.all) > (most := min(profile.largest_block // _LIGHT_BYTES, 512)):

@@ -19,6 +19,7 @@ from renderer.prepared.objects.meshes import model_of
 from renderer.prepared.parents import frame_named
 from renderer.prepared.summary import primitive_count
 from renderer.scene.animate import steps_of
+from renderer.scene.joints import with_joint
 from renderer.scene.lights import Light
 from renderer.scene.materials import Material, look_up, preset
 from renderer.scene.objects import Object
@@ -123,9 +124,7 @@ def move_light(session: Session, number: int, pixel: Array) -> None:
 
 def set_pose(session: Session, thing: Object, keys: Mapping[str, Any]) -> None:
     """Those of `position`, `rotation`, `scale` and `matrix` that differ."""
-    camera = session.scene.camera
-    if follows_objects(camera) and not camera.parent:  # It would go along with the object.
-        session.move_camera(partial(navigation.panned, dx=0, dy=0))
+    _hold_camera(session)
     for key, value in keys.items():
         if not np.array_equal(value, getattr(thing, key)):
             session.assign(thing, key, value)
@@ -133,6 +132,19 @@ def set_pose(session: Session, thing: Object, keys: Mapping[str, Any]) -> None:
     for key in keys:
         if placement and not np.array_equal(getattr(placement.posed, key), getattr(thing, key)):
             session.notify(f"warning: this object's {key} is animated, which hides the edit")
+
+
+def set_joint(session: Session, thing: Object, number: int, value: float) -> None:
+    assert thing._robot
+    _hold_camera(session)
+    session.assign(thing, "joints", with_joint(thing._robot, thing.joints, number, value))
+
+
+def _hold_camera(session: Session) -> None:
+    """One that frames the objects would go along with the one that is moved."""
+    camera = session.scene.camera
+    if follows_objects(camera) and not camera.parent:
+        session.move_camera(partial(navigation.panned, dx=0, dy=0))
 
 
 def up_axis(scene: Scene, thing: Object) -> str:

@@ -1,23 +1,22 @@
 """The usual variations as arrays, with no Python for each picture.
 
-They are poses, `visible`, vertices, a camera's place and lens, lights' places and colours, and
-materials' colours and highlights. Any other is resolved picture by picture, by runs.py.
+They are poses, joints, `visible`, vertices, a camera's place and lens, lights' places and colours,
+and materials' colours and highlights. Any other is resolved picture by picture, by runs.py.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from renderer.arrays import Array, normalized
-from renderer.geometry import transforms
+from renderer.arrays import Array
 from renderer.geometry.mesh import TRIANGLE
 from renderer.methods.raster.atlas import Worlds
 from renderer.prepared.frame_inputs import FrameInputs, follows_objects
 from renderer.prepared.objects.meshes import show_moments
-from renderer.prepared.objects.tree import fit_matrix, parent_from_objects, walk
-from renderer.prepared.view import OPENCV_FROM_VIEW, View, window_of
+from renderer.prepared.objects.tree import walk
+from renderer.prepared.parents import anchor_named, attached_camera, frame_named
+from renderer.prepared.view import View
 from renderer.prepared.view_table import ViewTable
 from renderer.reflection_models import MODELS, model_number
 from renderer.scene.camera import Camera
@@ -26,26 +25,20 @@ from renderer.scene.materials import Material
 from renderer.scene.meshes import Mesh
 from renderer.scene.objects import Object, Quaternion
 from renderer.scene.scene import Scene
-from renderer.shading.lights import VARIED_KEYS, LightTable, varied_rows
+from renderer.shading.lights import VARIED_KEYS, LightTable, carried_rows, varied_rows
 from renderer.shading.materials import MATERIAL
+from renderer.worlds.cameras import CAMERA_KEYS, carried_poses, varied_views
+from renderer.worlds.poses import Placements, VariedPoses
 from renderer.worlds.runs import material_records
-from renderer.worlds.variation import Variation, VariedKey
+from renderer.worlds.variation import NotInArrays, Variation, VariedKey, VariedValues
 
-_CAMERA_KEYS = {"extrinsics", "pose", "position", "target", "fov", "intrinsics"}
 _COLOR_KEYS = {"color", "ambient", "diffuse", "specular", "emission"}
 _NUMBER_KEYS = {"shininess", "roughness", "metallic"}
 _GGX = model_number(MODELS["ggx"])
 _ROUGHNESS = dict(MATERIAL.fields or {})["roughness"][1] // 4 + np.arange(2)
 """Which of a record's floats."""
-Values = dict[str, Array]
-"""Of one record: for each key that varies, a row for each picture."""
-
-
+_FRAMES_AT_ONCE = 1024
 Resolve = Callable[[Scene, Camera | None], FrameInputs]
-
-
-class NotInArrays(Exception):
-    """The variation needs each picture resolved by itself."""
 
 
 class ArrayWorlds:
@@ -67,10 +60,7 @@ class ArrayWorlds:
         if not all(map(_suits_arrays, keys)) or scene.animate:
             raise NotInArrays
         self._scene, self._is_lit = scene, is_lit
-        self._values: dict[int, Values] = {}
-        for key in keys:
-            own = self._values.setdefault(id(key.handle.record), {})
-            own[key.handle.name] = _whole_rows(key, own.get(key.handle.name))
+        self._values = VariedValues(keys)
         for key in keys:
             if key.handle.name == "visible":
                 key.set(True, 0)
@@ -79,12 +69,18 @@ class ArrayWorlds:
         self._material_keys = [key for key in keys if isinstance(key.handle.record, Material)]
         first = partial(resolve, scene, cameras[0])
         self.inputs = self._probe_materials(first) if self._material_keys else first()
-        self._cameras = [each or scene.camera for each in cameras]
-        self._moves = any(isinstance(key.handle.record, Object | Quaternion | Mesh) for key in keys)
-        if self._moves:
-            self._prepare_poses()
+        posed, used = self.inputs.posed, [each or scene.camera for each in cameras]
+        self._poses: VariedPoses | None = None
+        if any(isinstance(key.handle.record, Object | Quaternion | Mesh) for key in keys):
+            self._poses = VariedPoses(posed, self._values)
+            is_carried = len(used) > 1 and any(each.parent for each in used)
+            if is_carried or any(each.parent and _is_turned(each) for each in scene.lights or ()):
+                raise NotInArrays
+        is_reframed = self._poses or self._values.of(used[0])
+        if is_reframed and any(follows_objects(attached_camera(each, posed)) for each in used):
+            raise NotInArrays
         if len(cameras) == 1:
-            self.views = self._views(self._cameras[0], self._values.get(id(self._cameras[0]), {}))
+            self.views = self._views(used[0])
             return
         views, first_view = [resolve(scene, each).view for each in cameras], self.inputs.view
         if any(_kind_of(each) != _kind_of(first_view) for each in views):
@@ -117,100 +113,64 @@ class ArrayWorlds:
             raise NotInArrays
         return inputs
 
-    def _prepare_poses(self) -> None:
-        scene, posed = self._scene, self.inputs.posed
-        flat = posed.flat
-        kinds = {each.part[1] == TRIANGLE for each in flat.batches if not each.key.lies_on_surface}
-        follows = any(follows_objects(each) or each.parent for each in self._cameras)
-        is_fitted = any(node.fit and node.children for node in flat.nodes)
-        has_parents = any(light.parent for light in scene.lights or ())
-        # Each of these depends on the poses in a way of its own.
-        if follows or has_parents or is_fitted or flat.baked_poses or len(kinds) > 1:
-            raise NotInArrays
-        self._parent_from_objects = parent_from_objects(flat.nodes, posed.poses, flat.world)
-        self._levels = transforms.levels_below_roots(flat.parents)
-        self._object_from_local = flat.object_from_local(posed.poses)
+    def _views(self, camera: Camera) -> ViewTable:
+        first, values, poses = self.inputs.view, self._values.of(camera), None
+        if camera.parent and (values or self._poses):
+            anchor, frames = anchor_named(self.inputs.posed.flat, camera.parent), []
+            for start in range(0, self.count, _FRAMES_AT_ONCE):
+                count = min(_FRAMES_AT_ONCE, self.count - start)
+                placed = self._placements(slice(start, start + count), count)
+                frames.append(self._frames(camera.parent, placed, count))
+            poses = carried_poses(camera, first, values, np.concatenate(frames), anchor.up)
+        return varied_views(camera, first, values, self.count, poses)
 
-    def _views(self, camera: Camera, values: Values) -> ViewTable:
-        first, count = self.inputs.view, self.count
-        if values and (follows_objects(camera) or camera.parent):
-            raise NotInArrays
-        poses, windows = first.view_from_world, np.array(first.window)
-        if "extrinsics" in values:
-            poses = OPENCV_FROM_VIEW @ _affine(values["extrinsics"])
-        elif "pose" in values:
-            poses = np.linalg.inv(_affine(values["pose"]))
-        elif "position" in values or "target" in values:
-            eyes, targets = (
-                _per_picture(values, camera, name, count) for name in ("position", "target")
-            )
-            poses = _looking(eyes, targets, first.up)
-        if "fov" in values and not first.orthographic:
-            slopes = np.tan(np.radians(values["fov"]) / 2)
-            windows = windows * (slopes / slopes[0])[:, None]
-        if "intrinsics" in values:
-            windows = _windows(values["intrinsics"], camera.size or first.size)
-        planes = np.tile((first.near, first.far), (count, 1))
-        return ViewTable(
-            first,
-            np.broadcast_to(poses, (count, 4, 4)),
-            np.broadcast_to(windows, (count, 4)),
-            planes,
-        )
+    def _placements(self, rows: slice, count: int) -> Placements | None:
+        return self._poses.placements(rows, count) if self._poses else None
+
+    def _frames(self, parent: str, placed: Placements | None, count: int) -> Array:
+        """(count, 4, 4): the world matrix of a camera's or a light's parent."""
+        posed = self.inputs.posed
+        if self._poses and placed:
+            return self._poses.frames(placed, anchor_named(posed.flat, parent))
+        return np.broadcast_to(frame_named(posed, parent).world_from_local, (count, 4, 4))
 
     def atlases(self, capacity: int) -> Iterator[Worlds]:
+        still = self.inputs.posed.in_flat_order[None]
         for start in range(0, self.count, capacity):
             rows = slice(start, start + capacity)
             views = self.views[rows]
-            matrices, visible = self._poses(rows, len(views))
+            placed = self._placements(rows, len(views))
+            if self._poses and placed:
+                matrices, visible = self._poses.instances(placed)
+            else:
+                matrices, visible = still, np.ones(still.shape[:2], bool)
             half_sizes = np.einsum(
                 "nkij,kj->nki", np.abs(matrices[..., :3, :3]), self.inputs.posed.flat.half_sizes
             )
             views.fit_planes(matrices[..., :3, 3], half_sizes, visible)
-            lights = self._lights(rows, len(views)) if self._is_lit else None
+            lights = self._lights(rows, len(views), placed) if self._is_lit else None
             materials = self._materials(rows, len(views))
             yield Worlds(self.inputs, views, matrices, visible, lights, materials, start)
 
-    def _sliced(self, record: object, rows: slice) -> Values:
-        return {name: each[rows] for name, each in self._values.get(id(record), {}).items()}
-
-    def _poses(self, rows: slice, count: int) -> tuple[Array, Array]:
-        posed, flat = self.inputs.posed, self.inputs.posed.flat
-        if not self._moves:
-            return posed.in_flat_order[None], np.ones((1, len(flat.radii)), bool)
-        matrices = np.repeat(self._parent_from_objects[:, None], count, axis=1)
-        visible = np.ones(matrices.shape[:2], bool)
-        for number, node in enumerate(flat.nodes):
-            values = self._sliced(node, rows) | self._sliced(node.rotation, rows)
-            if "visible" in values:
-                visible[number] = values.pop("visible")
-            if values:
-                placed = _placed(node, values, count)
-                matrices[number] = (
-                    placed @ fit_matrix(node, posed.poses, flat.world) if node.fit else placed
-                )
-        for level in self._levels:
-            visible[level] &= visible[flat.parents[level]]
-        world_from_objects = transforms.root_from_nodes(matrices, flat.parents, self._levels)
-        world_from_local = (
-            world_from_objects[flat.instance_nodes] @ self._object_from_local[:, None]
-        )
-        return world_from_local.swapaxes(0, 1), visible[flat.instance_nodes].T
-
-    def _lights(self, rows: slice, count: int) -> LightTable:
+    def _lights(self, rows: slice, count: int, placed: Placements | None) -> LightTable:
         scene, lights, space = self._scene, self.inputs.lights.all, self.inputs.settings.color_space
         table = LightTable(lights, space)
         varied = {
-            n: v for n, each in enumerate(scene.lights or ()) if (v := self._sliced(each, rows))
+            number: (light, values)
+            for number, light in enumerate(scene.lights or ())
+            if (values := self._values.of(light, rows)) or (light.parent and placed)
         }
-        if not (varied and scene.lights) or len(scene.lights) != len(lights):
+        if not varied or len(scene.lights or ()) != len(lights):
             return table
         every = np.repeat(table.rows[None], count, axis=0)
-        for number, values in varied.items():
-            light = scene.lights[number]
-            every[:, number] = varied_rows(
-                light, values, space, scene.up if light.frame == "world" else "y"
-            )
+        for number, (light, values) in varied.items():
+            if light.parent:
+                up = anchor_named(self.inputs.posed.flat, light.parent).up
+                frames = self._frames(light.parent, placed, count)
+                every[:, number] = carried_rows(light, values, space, up, frames)
+            else:
+                up = scene.up if light.frame == "world" else "y"
+                every[:, number] = varied_rows(light, values, space, up)
         return LightTable(lights, space, count, every)
 
     def _materials(self, rows: slice, count: int) -> tuple[Array, Array] | None:
@@ -238,16 +198,19 @@ def _suits_arrays(key: VariedKey) -> bool:
         return False
     if isinstance(record, Material | Light) and name in _COLOR_KEYS:
         is_color = component is None and key.rows.shape[1:] in ((), (3,))
-        return is_color and not (isinstance(record, Light) and record.type == "environment")
+        return is_color and not (isinstance(record, Light) and _is_turned(record))
     if isinstance(record, Material):
         return name in _NUMBER_KEYS and key.rows.ndim == 1 and component is None
     if isinstance(record, Light):
-        return (
-            name in VARIED_KEYS and record.type not in ("area", "environment") and not record.parent
-        )
+        return name in VARIED_KEYS and record.type not in ("area", "environment")
     if isinstance(record, Camera):
-        return name in _CAMERA_KEYS
+        return name in CAMERA_KEYS
     return isinstance(record, Object | Quaternion | Mesh)
+
+
+def _is_turned(light: Light) -> bool:
+    """Whether it has an orientation that its row does not follow."""
+    return light.type == "environment" or (light.type == "area" and light.parent is not None)
 
 
 def _deform(scene: Scene, mesh: Mesh, vertices: Array) -> None:
@@ -261,56 +224,3 @@ def _deform(scene: Scene, mesh: Mesh, vertices: Array) -> None:
     if mesh._corners_and_sizes()[1].min() < TRIANGLE or sizes.min() < whole / 256:
         raise NotInArrays
     show_moments(mesh, vertices)
-
-
-def _whole_rows(key: VariedKey, so_far: Array | None) -> Array:
-    """Where one number of a vector varies, the others are filled in."""
-    record, name, component = key.handle
-    if component is None:
-        return key.rows.astype(np.float64, copy=False)
-    whole = np.tile(getattr(record, name), (len(key.rows), 1)) if so_far is None else so_far.copy()
-    whole[:, component] = key.rows
-    return whole
-
-
-def _per_picture(values: Values, record: Any, name: str, count: int) -> Array:
-    """(count, 3), whether or not it varies."""
-    given = values[name].reshape(count, -1) if name in values else getattr(record, name)
-    return np.broadcast_to(given, (count, 3))
-
-
-def _affine(matrices: Array) -> Array:
-    whole = np.zeros((len(matrices), 4, 4))
-    whole[:, :3], whole[:, 3, 3] = matrices[:, :3], 1
-    return whole
-
-
-def _placed(node: Object, values: Values, count: int) -> Array:
-    """(count, 4, 4): the object's own keys, as one matrix."""
-    if "matrix" in values:
-        return _affine(values["matrix"])
-    if "rotation" in values:
-        turns = transforms.euler_rotations(values["rotation"])
-    elif "xyzw" in values or "wxyz" in values:
-        turns = transforms.quaternion_rotations(
-            values["xyzw"] if "xyzw" in values else np.roll(values["wxyz"], -1, axis=1)
-        )
-    else:
-        turns = node._rotation_matrix()
-    positions, scales = (_per_picture(values, node, name, count) for name in ("position", "scale"))
-    return transforms.compose(positions, turns, scales)
-
-
-def _looking(eyes: Array, targets: Array, up: Sequence[float]) -> Array:
-    """`transforms.look_along` for many, unless one looks along up, which takes its special care."""
-    backward = normalized(eyes - targets)
-    right = np.cross(normalized(np.array(up)), backward)
-    if np.linalg.norm(right, axis=1).min() < 1e-8:
-        raise NotInArrays
-    turns = np.stack([right := normalized(right), np.cross(backward, right), backward], axis=1)
-    return transforms.compose(-np.einsum("nij,nj->ni", turns, eyes), turns, np.ones((1, 3)))
-
-
-def _windows(intrinsics: Array, size: tuple[int, int]) -> Array:
-    (fx, fy), (cx, cy) = intrinsics[:, [0, 1], [0, 1]].T, intrinsics[:, :2, 2].T
-    return np.column_stack(window_of(fx, fy, cx, cy, size))

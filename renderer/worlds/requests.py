@@ -13,8 +13,8 @@ from renderer.scene.camera import Camera
 from renderer.scene.records.record import folded
 from renderer.scene.scene import Scene
 from renderer.worlds.batch import BatchDrawer
-from renderer.worlds.in_arrays import ArrayWorlds, NotInArrays
-from renderer.worlds.variation import Variation
+from renderer.worlds.in_arrays import ArrayWorlds
+from renderer.worlds.variation import NotInArrays, Variation
 
 
 @dataclass

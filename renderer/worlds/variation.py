@@ -1,7 +1,7 @@
 """`vary`: for some of a scene's keys, one value for each picture."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from renderer.scene.textures import Texture
 
 POSE_KEYS = ("matrix", "position", "rotation", "scale")
 _KEYS_THAT_VARY: dict[type, tuple[str, ...]] = {
-    Object: (*POSE_KEYS, "visible"),
+    Object: (*POSE_KEYS, "visible", "joints"),
     Mesh: ("vertices",),
 }
 _ALL_NUMBERS_VARY = (
@@ -42,6 +42,14 @@ _MOST_VERTICES = 2**16
 _OTHERWISE = "For any other key, give render_batch a list of Scenes."
 
 
+Values = dict[str, Array]
+"""Of one record: for each key that varies, a row for each picture."""
+
+
+class NotInArrays(Exception):
+    """The variation needs each picture resolved by itself."""
+
+
 class VariedKey(NamedTuple):
     """One key, and its value in each picture."""
 
@@ -58,6 +66,43 @@ class VariedKey(NamedTuple):
     def set_row(self, row: int) -> None:
         value = self.rows[row]
         self.set(value if value.ndim > 1 else value.tolist(), row)
+
+
+class VariedValues:
+    """The rows of some keys as numbers, by their records."""
+
+    def __init__(self, keys: Sequence[VariedKey]) -> None:
+        self._by_record: dict[int, Values] = {}
+        for key in keys:
+            own = self._by_record.setdefault(id(key.handle.record), {})
+            own[key.handle.name] = _whole_rows(key, own.get(key.handle.name))
+
+    def of(self, record: object, rows: slice = slice(None)) -> Values:
+        return {name: each[rows] for name, each in self._by_record.get(id(record), {}).items()}
+
+
+def _whole_rows(key: VariedKey, so_far: Array | None) -> Array:
+    """Where one number of a vector varies, the others are filled in."""
+    if (component := key.handle.component) is None:
+        return key.rows.astype(np.float64, copy=False)
+    if so_far is None:
+        so_far = np.tile(key.handle._replace(component=None).get(), (len(key.rows), 1))
+    whole = so_far.reshape(len(key.rows), -1).copy()
+    whole[:, component] = key.rows.ravel()
+    return whole
+
+
+def vectors(values: Values, record: object, name: str, count: int) -> Array:
+    """(count, 3), whether or not it varies."""
+    given = values[name].reshape(count, -1) if name in values else getattr(record, name)
+    return np.broadcast_to((0, 0, 0) if given is None else given, (count, 3))
+
+
+def affine(matrices: Array) -> Array:
+    """(N, 4, 4), from three rows or four."""
+    whole = np.zeros((len(matrices), 4, 4))
+    whole[:, :3], whole[:, 3, 3] = matrices[:, :3], 1
+    return whole
 
 
 class Variation:
@@ -156,7 +201,7 @@ def _varied(override: Override, path: str, rows: Array) -> VariedKey:
 def _check_extremes(key: VariedKey) -> None:
     """Most pictures never pass through a record. If any row is out of range, one of these is."""
     rows = key.rows.reshape(len(key.rows), -1)
-    if rows.dtype.kind not in "iuf" or key.handle.name == "vertices":
+    if rows.dtype.kind not in "iuf" or key.handle.name in ("vertices", "joints"):
         return
     if key.rows.ndim == 3 and key.handle.name != "intrinsics":
         measures = [np.abs(key.rows[:, 3:] - (0, 0, 0, 1)).max(axis=(1, 2), initial=0)]

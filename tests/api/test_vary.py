@@ -286,6 +286,41 @@ def test_spheres_edges_and_an_environment_in_tiles(driver, counted):
     assert counted["atlases"]
 
 
+def robot_variations(random):
+    """Each with the keys of its camera."""
+
+    def rows(low, high, *shape):
+        return random.uniform(low, high, (COUNT, *shape))
+
+    joints = {
+        "objects.arm.joints": [0, 0.3, 1.4, 1.3, 0.02] + rows(-0.02, 0.02, 5) * [9, 9, 9, 9, 1]
+    }
+    on_wrist = {"parent": "arm/camera", "extrinsics": np.eye(4), "fov": 80}
+    behind = {"parent": "arm/hand", "position": [-0.2, 0.1, -0.2], "target": [0, 0, 0.1]}
+    yield None, joints | {"objects.arm.rotation": rows(-9, 9, 3)}
+    yield None, {"objects.arm.joints.elbow": rows(0, 2), "objects.arm.joints.0": rows(-1, 1)}
+    yield on_wrist, joints | {"objects.arm.scale": rows(0.8, 1.3), "camera.fov": rows(60, 90)}
+    yield on_wrist, joints | {"camera.extrinsics": matrices(random, 0.002)}
+    yield behind, joints | {"camera.position.1": rows(0, 0.2), "lights.1.position": rows(0, 0.1, 3)}
+    yield behind, {"camera.target": rows(0, 0.1, 3), "lights.1.color": rows(0, 1, 3)}
+
+
+@pytest.mark.parametrize("number", range(6))
+def test_joints_and_what_rides_on_links_are_drawn_from_arrays(gpu, counted, number):
+    camera, vary = list(robot_variations(np.random.default_rng(number)))[number]
+    scene, keys = renderer.load("robot"), {"size": SIZE, "outputs": ["color", "depth", "part"]}
+    scene.camera = camera or scene.camera
+    scene.objects.append({"mesh": scene.objects[0].mesh, "position": [0.3, 0.3, 0]})
+    scene.lights = [
+        {"type": "directional", "parent": "arm/turret", "direction": [-1, 1, -1], "color": 0.5},
+        {"type": "spot", "parent": "arm/hand", "direction": [0, 0, 1], "exponent": 4},
+    ]
+    batch = gpu.render_batch(scene, vary=vary, **keys)
+    assert counted["resolved"] < COUNT and counted["atlases"]
+    frames = (gpu.render(with_row(scene, vary, n), **keys) for n in range(COUNT))
+    assert_same_frames(batch, frames, keys["outputs"])
+
+
 def test_a_framing_camera_frames_each_picture(gpu):
     scene, vary = scene_of(camera={}), {"objects.floor.scale": np.linspace(0.1, 1, COUNT)}
     frames = [gpu.render(with_row(scene, vary, n), size=SIZE) for n in range(COUNT)]

@@ -11,6 +11,7 @@ from support.desktop import Window, virtual_screen
 from support.pictures import assert_alike, difference
 
 import renderer
+from renderer.resources import ASSETS
 from renderer.viewer import editing
 
 WIDTH, HEIGHT = 400, 1100
@@ -136,6 +137,13 @@ def test_numbers_move_turn_and_scale(window):
     box = crate.children[0]
     assert (box.position, box.rotation, box.scale) == ((0, 0.25, 0), (0, 0, 30), (1, 2, 2))
     assert crate.position == (-1, 0, 0)
+
+
+def test_a_robots_joints_are_sliders(shared):
+    window = opened(shared, f"objects: [{{mesh: '{ASSETS}/arm.urdf', joints: {{grip: 0.01}}}}]")
+    window.use("Object")
+    window.enter("joint 2", "0.75")
+    assert saved(window).objects[0].joints == {"grip": 0.01, "elbow": 0.75}
 
 
 def test_a_matrix_and_a_turn_about_an_axis_keep_their_form(shared):

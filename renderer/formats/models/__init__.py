@@ -21,6 +21,7 @@ _MODULES = {
     ".3mf": "three_mf.build",
     ".dae": "collada.scene",
     ".zae": "collada.scene",
+    ".urdf": "urdf.links",
 }
 
 

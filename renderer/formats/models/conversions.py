@@ -32,6 +32,7 @@ def _blender(importer: str = "") -> _Converter:
 
 
 _ASSIMP = _Converter("Assimp", ".glb", "assimp export SOURCE TARGET")
+_XACRO = _Converter("xacro (pip install xacro)", ".urdf", "xacro SOURCE -o TARGET")
 _GMSH = _Converter("Gmsh", ".stl", "gmsh SOURCE -2 -clcurv 32 -o TARGET")
 _PDAL = _Converter("PDAL", ".ply", "pdal translate SOURCE TARGET")
 _VTK = _pyvista(".ply", "pyvista.read(sys.argv[1]).extract_surface().save(sys.argv[2])")
@@ -73,13 +74,26 @@ _BY_SUFFIX = {suffix: row for suffixes, row in _FORMATS.items() for suffix in su
 
 def conversion_hint(name: str) -> str | None:
     """Sentences that name the file's format and say how to convert it, if it is a known one."""
+    if name.lower().endswith(".xacro"):
+        return xacro_hint(name)
     if (row := _BY_SUFFIX.get(Path(name).suffix.lower())) is None:
         return None
     kind, way = row
     if isinstance(way, str):
         return f"{kind} is not read. {way}"
-    source = f".{os.sep}{name}" if name.startswith("-") else name
-    files = {"SOURCE": source, "TARGET": source.rpartition(".")[0] + way.target_suffix}
-    words = [files.get(word, word) for word in shlex.split(way.command)]
-    command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    command = _command(way, name, name.rpartition(".")[0])
     return f"{kind} is not read. Convert it with {way.program}: {command}"
+
+
+def xacro_hint(name: str) -> str:
+    """For a file of either ending, since some that end in .urdf have macros too."""
+    stem = name[: -len(".xacro")] if name.lower().endswith(".xacro") else f"{name[:-5]}-expanded"
+    command = _command(_XACRO, name, stem.removesuffix(".urdf"))
+    return f"xacro's macros are not read. Expand them with {_XACRO.program}: {command}"
+
+
+def _command(way: _Converter, name: str, target_stem: str) -> str:
+    folder = f".{os.sep}" if name.startswith("-") else ""
+    files = {"SOURCE": folder + name, "TARGET": folder + target_stem + way.target_suffix}
+    words = [files.get(word, word) for word in shlex.split(way.command)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -114,7 +114,7 @@ def read_definitions(
         elif name != "(null)":  # Blender's word for no material.
             missing.append(name)
     names = ", ".join(map(shown, missing[:10])) + (", ..." if len(missing) > 10 else "")
-    outcome = [f"plastic stands in for the material {names}"] if missing else []
+    outcome = [f"{file.stand_in} stands in for the material {names}"] if missing else []
     if missing and not complaints:
         complaints = ["no material library has it" if len(missing) == 1 else "no library has them"]
     if complaints:

@@ -79,10 +79,16 @@ E = TypeVar("E", bound=Element)
 
 
 def parse_xml(
-    kind: type[E], file: ModelFile, data: bytes, archive: Archive | None = None, member: str = ""
+    kind: type[E],
+    file: ModelFile,
+    data: bytes,
+    archive: Archive | None = None,
+    member: str = "",
+    *,
+    has_namespaces: bool = True,
 ) -> E:
     """The root of a tree of elements of this kind: the file's, or that of a member of it."""
-    parser = expat.ParserCreate("utf-8", " ")
+    parser = expat.ParserCreate("utf-8", " " if has_namespaces else None)
     parser.buffer_text = True
     top = kind("")
     top.file, top.archive, top.member, top.root, top.line = file, archive, member, top, 1
@@ -129,7 +135,7 @@ def parse_xml(
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     parser.StartNamespaceDeclHandler = lambda prefix, uri: prefixes.setdefault(prefix or "", uri)
     # Exporters pad with blanks and zeros, which XML forbids before the declaration and at the end.
-    text = _as_utf8(data).rstrip(b"\0")
+    text = as_utf8(data).rstrip(b"\0")
     if not text or text.isspace():
         raise refuse("it is empty")
     try:
@@ -142,7 +148,7 @@ def parse_xml(
     return cast(E, builder.close())
 
 
-def _as_utf8(data: bytes) -> bytes:
+def as_utf8(data: bytes) -> bytes:
     """Expat itself reads no multi-byte code page, such as Shift JIS."""
     if declared := _DECLARED_CODE_PAGE.search(data[:256]):
         with suppress(LookupError, ValueError):

@@ -1,6 +1,8 @@
 """`--set camera.fov=30`: changes to a scene's keys before they are validated."""
 
 import re
+from functools import reduce
+from operator import getitem
 from typing import Any, NamedTuple
 
 from renderer.errors import SceneError, suggestion, warn
@@ -59,6 +61,9 @@ def apply_override(document: Any, override: Override) -> tuple[Any, KeyPath]:
         if len(path) == 1 and parent == "animate":  # Its keys are paths themselves.
             step, remaining = ".".join(remaining), remaining[:1]
             node = node or {}
+        if parent == "joints" and len(path) > 2 and folded(path[0]) == "objects":
+            step, remaining = ".".join(remaining), remaining[:1]  # A name may have dots.
+            node, step = _joints_for(node, step, reduce(getitem, path[:-1], document))
         if isinstance(node, list):
             index = _index(node, step, f"{override.label}: {spell_path(tuple(path))}")
             path.append(index)
@@ -84,6 +89,17 @@ def apply_override(document: Any, override: Override) -> tuple[Any, KeyPath]:
         return keys | {key: changed(held, remaining[1:])}
 
     return changed(document, steps), tuple(path)
+
+
+def _joints_for(joints: Any, step: str, thing: dict[Any, Any]) -> tuple[Any, str]:
+    """A robot's joints by name, and the name of the one that `step` names or numbers."""
+    model = model_named(next((v for k, v in thing.items() if folded(k) == "mesh"), None))
+    names = model.robot.names if model and model.robot else ()
+    listed = [joints] if isinstance(joints, int | float) else joints
+    if isinstance(listed, list) and len(listed) == len(names):
+        joints = dict(zip(names, listed, strict=True))
+    by_number = {str(number): name for number, name in enumerate(names)}
+    return joints or {}, step if step in names else by_number.get(step, step)
 
 
 def _check_new_key(keys: dict[Any, Any], step: str, parent: str, label: str) -> None:

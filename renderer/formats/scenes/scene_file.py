@@ -110,7 +110,7 @@ class SceneFile:
 
     def _opened_alone(self, source: DiskLoader) -> tuple[dict[str, Any], list[Override]]:
         """A model's scene, and the overrides that remain once the file's own options are chosen."""
-        chosen: dict[str, str | int] = {}
+        chosen: dict[str, Any] = {}
         overrides = []
         for each in self.overrides:
             if each.key in _CHOOSING and type(each.value) in (str, int):

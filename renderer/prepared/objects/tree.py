@@ -54,7 +54,8 @@ def watch_object(thing: Object, watch: Watch) -> None:
     watch.add(thing)
     contents = thing.mesh.materials if isinstance(thing.mesh, Model) else thing.mesh
     holders = contents, thing.children, thing.materials, thing.instances, thing.edges or None
-    for held in (*holders, thing.clip, *(thing.clip or ())):
+    joints = thing.joints if isinstance(thing.joints, dict) else None
+    for held in (*holders, joints, thing.clip, *(thing.clip or ())):
         if held is not None:
             watch.add(held)
 
@@ -100,6 +101,10 @@ class ModelNodes:
             self._first_rows[key] = self._count
             self._count += len(tree.model_from_nodes)
         return self._first_rows[key]
+
+    def first_row_of(self, pose_key: int) -> int:
+        """That of a posed model, which must have been added."""
+        return next(row for (_, _, key), row in self._first_rows.items() if key == pose_key)
 
     def object_from_nodes(self, poses: Poses) -> Array:
         blocks = []

@@ -1,5 +1,6 @@
 """The panel's tab for the selected object: its handles, and its pose in numbers."""
 
+import math
 from itertools import islice
 from typing import Any, get_args
 
@@ -17,6 +18,8 @@ from renderer.viewer.selection import Branch, Place, Selection, branch_at, place
 from renderer.viewer.session import Session
 
 _MOST_LISTED = 2000
+_WIDEST_SLIDER = 100
+"""Files give huge limits for none."""
 
 
 def build(session: Session) -> None:
@@ -31,6 +34,7 @@ def build(session: Session) -> None:
     thing = branch[-1]
     if keys := {key: value for key, value in _pose(session, thing).items() if value is not None}:
         editing.set_pose(session, thing, keys)
+    _joints(session, thing)
     if imgui.checkbox("visible", thing.visible)[0]:
         session.assign(thing, "visible", None if thing.visible is False else False)
     if normals := widgets.word("normals", thing.normals or "auto", get_args(NormalMode)):
@@ -58,6 +62,25 @@ def _label(place: Place, thing: Object) -> str:
     if isinstance(thing.mesh, Model) and thing.mesh.path:
         kind = thing.mesh.path.name
     return f"{'.'.join(map(str, place))}: {thing.name or kind}"
+
+
+def _joints(session: Session, thing: Object) -> None:
+    """A slider for each of a robot's joints."""
+    if not (robot := thing._robot):
+        return
+    for number, (joint, value) in enumerate(zip(robot.joints, thing._joint_values(), strict=True)):
+        is_length = joint.type == "prismatic"
+        least, most = joint.range or (-math.inf, math.inf)
+        if most - least > _WIDEST_SLIDER:
+            least, most = (-1, 1) if is_length else (-math.pi, math.pi)
+        imgui.text(joint.name)  # Above it, since names are long.
+        imgui.set_next_item_width(-1)
+        digits = "%.4f m" if is_length else "%.3f rad"
+        if (moved := widgets.slider(f"##joint {number}", value, least, most, digits)) is not None:
+            editing.set_joint(session, thing, number, moved)
+    if imgui.checkbox("collision", thing.collision)[0]:
+        with session.surviving(), session.noting_warnings():
+            session.assign(thing, "collision", None if thing.collision else True)
 
 
 def _pose(session: Session, thing: Object) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""URDF: a robot's links become the nodes of a model, and its joints move them."""
