@@ -25,6 +25,17 @@ class Triangles(NamedTuple):
     uvs: Array | None = None
 
 
+class Robot(NamedTuple):
+    """A URDF file in some poses. Its links are the workload's meshes."""
+
+    path: str
+    world_from_robot: Array
+    joints: Array
+    """(poses, joints)."""
+    world_from_links: Array
+    """(poses, links, 4, 4), for the peers, who are spared the kinematics."""
+
+
 @dataclass
 class Workload:
     """Three point lights, per-fragment specular, and a camera that moves."""
@@ -49,6 +60,7 @@ class Workload:
     """What is new in every frame. New meshes come from `meshes` in turn."""
     are_views_at_once: bool = False
     """All of a round's cameras are known beforehand."""
+    robot: Robot | None = None
 
     def mesh_at(self, step: int) -> Triangles:
         mesh = self.meshes[step % len(self.meshes)]
@@ -63,6 +75,8 @@ class Workload:
 
     def poses(self, steps: range) -> Array:
         """(steps, objects, 4, 4), with each object also turned about y and then x."""
+        if self.robot:
+            return self.robot.world_from_links.take(steps, axis=0, mode="wrap")
         angles = np.add.outer(np.array(steps) / 7, np.arange(len(self.offsets)))
         c, s, matrices = np.cos(angles), np.sin(angles), np.zeros((*angles.shape, 4, 4))
         turns = np.array([[c, 0 * c, s], [s * s, c, -s * c], [-c * s, s, c * c]])

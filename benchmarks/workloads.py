@@ -1,6 +1,8 @@
 """The standard workloads, and each as one of our scenes."""
 
+import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,10 +10,14 @@ import numpy as np
 import renderer
 from benchmarks import work
 from benchmarks.scan import scan
-from benchmarks.work import Triangles, Workload
-from renderer.arrays import normalized
+from benchmarks.work import Robot, Triangles, Workload
+from renderer.arrays import label_rows, normalized
 from renderer.geometry import shapes
 from renderer.geometry.mesh import PolyMesh
+from renderer.geometry.normals import CREASE_ANGLE
+from renderer.geometry.surface import Surface
+from renderer.geometry.transforms import scaling, transform_points, translation, upright_from_axis
+from renderer.scene.model import Model
 
 
 def scene_of(load: Workload, **material: Any) -> renderer.Scene:
@@ -26,15 +32,18 @@ def scene_of(load: Workload, **material: Any) -> renderer.Scene:
     if load.texture is not None:
         paint["texture"] = load.texture
     kind = "directional" if load.shadows else "point"
+    objects: list[Any] = [
+        {"mesh": meshes[load.mesh_of(number)], "material": "paint"}
+        | ({} if load.tumbles else {"position": place})
+        for number, place in enumerate(load.offsets)
+    ]
+    if robot := load.robot:
+        objects = [{"mesh": robot.path, "matrix": robot.world_from_robot, "material": "paint"}]
     return renderer.Scene(
         background=0,
         lights=[{"type": kind, "position": at, "color": work.LIGHT_COLOR} for at in work.LIGHTS],
         materials={"paint": paint | material},
-        objects=[
-            {"mesh": meshes[load.mesh_of(number)], "material": "paint"}
-            | ({} if load.tumbles else {"position": place})
-            for number, place in enumerate(load.offsets)
-        ],
+        objects=objects,
         render={"size": load.size, "shadows": load.shadows},
     )
 
@@ -113,8 +122,39 @@ def worlds() -> dict[str, Workload]:
     ten = Workload(small, (64, 64), 500, places, reads_depth=True, are_views_at_once=True)
     ball = [triangles_of(shapes.icosphere(4))._replace(normals=None)]
     soft = replace(ten, meshes=ball, offsets=np.zeros((1, 3)), rounds=100, changes="vertices")
-    return {
+    loads = {
         "ten objects, new poses": replace(ten, tumbles=True),
         "the same at 128x128": replace(ten, tumbles=True, size=(128, 128), rounds=250),
         "new vertices, depth alone": replace(soft, reads_color=False),
     }
+    panda = Path(os.environ.get("RENDERER_TEST_REFERENCES", ""), "robots/franka_panda/panda.urdf")
+    if panda.exists():
+        loads["the Panda at 128x128, new joints"] = robot_of(panda, loads["the same at 128x128"])
+    return loads
+
+
+def robot_of(path: Path, load: Workload) -> Workload:
+    """The workload with this robot as its objects, in random poses within its limits."""
+    scene = renderer.Scene(up="z", objects=[{"name": "arm", "mesh": path}])
+    thing, meshes, links = scene.objects[0], [], []
+    model = thing.mesh
+    assert isinstance(model, Model) and model.robot
+    for part in model.parts:
+        surface, mesh = Surface(part.mesh, "auto", CREASE_ANGLE), part.mesh
+        corners = mesh.triangles.ravel()
+        faces, firsts = label_rows(
+            np.column_stack([mesh.corners, surface.normals.indices])[corners]
+        )
+        vertices, normals = mesh.positions[mesh.corners], surface.normals.at(slice(None))
+        for node, matrix in zip(part.places.nodes, part.places.node_from_mesh, strict=True):
+            # At twice its size, it fills the picture.
+            placed = 2 * transform_points(matrix, vertices[corners[firsts]])
+            turned = normalized(normals[corners[firsts]] @ matrix[:3, :3].T)
+            meshes.append(Triangles(placed, turned, faces.reshape(-1, 3)))
+            links.append(node)
+    low, high = np.transpose([each.range or (-3, 3) for each in model.robot.joints])
+    joints = np.random.default_rng(0).uniform(low, high, (load.rounds, len(low)))
+    upright = translation((0, -1, 0)) @ upright_from_axis("z") @ scaling(2)
+    poses = upright @ model.robot.model_from_nodes(joints)[links].swapaxes(0, 1) @ scaling(0.5)
+    robot = Robot(str(path), upright, joints, poses)
+    return replace(load, meshes=meshes, offsets=np.zeros((len(meshes), 3)), robot=robot)

@@ -46,6 +46,8 @@ def prepare(load: Workload, samples: int) -> Frames:
         vary = {"camera.position": np.array([eye(step) for step in steps])}
         if load.changes:
             vary["objects.0.mesh.vertices"] = np.array([load.mesh_at(n).vertices for n in steps])
+        elif load.robot:
+            vary["objects.0.joints"] = load.robot.joints.take(steps, axis=0, mode="wrap")
         else:
             poses = load.poses(steps).swapaxes(0, 1)
             vary |= {f"objects.{number}.matrix": each for number, each in enumerate(poses)}
@@ -57,8 +59,16 @@ def prepare(load: Workload, samples: int) -> Frames:
                 each.matrix = pose
             yield render(camera=camera(step)).color
 
+    def bending(steps: range) -> Iterator[Array]:
+        assert load.robot
+        for step in steps:
+            scene.objects[0].joints = load.robot.joints[step % len(load.robot.joints)]
+            yield render(camera=camera(step)).color
+
     if load.are_views_at_once and (load.changes or load.tumbles):
         return varied
+    if load.robot:
+        return bending
     if load.changes or load.tumbles:
         return changing if load.changes else tumbling
     return moving if load.moves else at_once if load.are_views_at_once else still

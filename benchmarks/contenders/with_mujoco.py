@@ -47,16 +47,18 @@ def prepare(load: Workload, samples: int) -> Frames:
     for flag in ("SHADOW", "REFLECTION", "SKYBOX", "HAZE"):
         scene.flags[getattr(mujoco.mjtRndFlag, f"mjRND_{flag}")] = False
     geoms = scene.geoms[: scene.ngeom]
-    # MuJoCo turns each mesh to its axes of inertia.
+    # MuJoCo moves each mesh to its centre and axes of inertia.
     mesh_from_geoms = np.array([each.mat for each in geoms]).reshape(-1, 3, 3)
+    centers = np.array([(*each.pos, 1) for each in geoms])[..., None]
     color, depth = np.empty((height, width, 3), np.uint8), np.empty((height, width), np.float32)
 
     def frames(steps: range) -> Iterator[Array]:
         poses = load.poses(steps)
         turns = poses[..., :3, :3] @ mesh_from_geoms
+        places = (poses @ centers)[..., :3, 0]
         for number, step in enumerate(steps):
-            for geom, pose, turn in zip(geoms, poses[number], turns[number], strict=True):
-                geom.pos, geom.mat = pose[:3, 3], turn
+            for geom, place, turn in zip(geoms, places[number], turns[number], strict=True):
+                geom.pos, geom.mat = place, turn
             eye = np.array(work.eye(step))
             forward = -eye / np.linalg.norm(eye)
             for camera in scene.camera:
