@@ -27,6 +27,7 @@ _PATTERNS = {
     "variable": source.VARIABLE,
     "reflection": source.REFLECTION,
     "material": source.MATERIAL,
+    "members": splice.MEMBERS,
     "oldInput": program.OLD_INPUT,
     "prefix": program.PREFIX,
     "settableType": uniforms.SETTABLE_TYPE,

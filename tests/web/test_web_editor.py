@@ -219,7 +219,8 @@ def test_the_editor_reads_code_as_the_host_does(visit):
         for name in ("flat", "gouraud", "phong")
     ]
     odd = "uniform ivec2 a = ivec2(-3), b; /* é */ uniform highp float c = 2.5f * 2.0, d = 1e2;\n"
-    right = [[VERTEX, FRAGMENT], *starters, [STRIPES], [odd + TOON]]
+    point = "struct Point { vec3 position; };\nvec3 of(Point it) { return it.position; }\n"
+    right = [[VERTEX + point, FRAGMENT + point], *starters, [STRIPES], [odd + TOON]]
     wrong = [[text.replace(*slip) for text in (VERTEX, FRAGMENT)] for slip in SLIPS]
     for texts in right + wrong:
         files = list(map(UserShader, [Path("a.vert"), Path("a.frag")], texts))

@@ -76,8 +76,15 @@ export class Code {
     const ours = language.ourNames.filter((name) => !inputs.includes(name));
     const names = this.newNames(file, ours);
     const renamed = (name) => names.get(name) ?? name;
-    // A reflection shader reads our structs, whose fields keep their names.
-    const translated = (text) => text.replace(isProgram ? /\w+/g : /(?<![.\w])\w+/g, renamed);
+    const members = this.newNames(file, language.ourNames);
+    const renamedMember = (name) => members.get(name) ?? name;
+    const translated = (text) => {
+      // A reflection shader reads our structs, whose fields keep their names.
+      if (!isProgram) return text.replace(/(?<![.\w])\w+/g, renamed);
+      // The stages must agree on a member's name, even if only one has an input of that name.
+      const parts = text.split(patternOf(language, "members"));
+      return parts.map((part, i) => part.replace(/\w+/g, i % 2 ? renamedMember : renamed)).join("");
+    };
     const declared = (statement) => {
       const kept = statement.variables.filter(({ name }) => !inputs.includes(name));
       const text = translated(`${statement.type} ${kept.map((each) => each.text).join(", ")}`);
