@@ -11,7 +11,7 @@ validation: {omitted_files: warn, anchors: warn, unrecognized_links: warn}
 nav:
   - index.md
   - tutorial.md
-  - Guides: [lighting.md, shaders.md, grading.md, materials.md, methods.md, figures.md, animation.md, robots.md, recipes.md, batch.md, pyrender.md]
+  - Guides: [lighting.md, shaders.md, grading.md, materials.md, methods.md, figures.md, animation.md, robots.md, data-sets.md, recipes.md, batch.md, pyrender.md]
   - Looking and sharing: [window.md, notebooks.md, web.md]
   - Reference: [scenes.md, commands.md, python.md, models.md, platforms.md, limits.md, speed.md]
   - development.md

@@ -1,6 +1,7 @@
 """The public names. The package hands them out from here, on first use."""
 
 from renderer.camera_files import load_cameras, save_cameras
+from renderer.data_sets.saving import save_dataset
 from renderer.errors import ContextError, RendererError, RendererWarning, SceneError
 from renderer.formats.pictures.animations import save_video
 from renderer.frame import Frame, FrameBatch
@@ -44,6 +45,7 @@ __all__ = [
     "orbit_views",
     "render",
     "save_cameras",
+    "save_dataset",
     "save_video",
     "sphere_views",
     "view",

@@ -167,10 +167,10 @@ def first_empty(
 ) -> int | None:
     if colors is None:
         data = next(
-            (arrays[name] for name in ("depth", "id") if name in arrays), np.ones((1, 1, 1))
+            (arrays[name] for name in ("depth", "id", "mask") if name in arrays), np.ones((1, 1, 1))
         )
-        suspects = np.flatnonzero(~data[:, ::8, ::8].any(axis=(1, 2))).tolist()
-        return next((number for number in suspects if not data[number].any()), None)
+        suspects = np.flatnonzero(~data[:, ::8, ::8].any(axis=(1, 2)))
+        return next((number for number in suspects.tolist() if not data[number].any()), None)
     words = colors.view(np.uint32)[..., 0]
     suspects = np.flatnonzero((words[:, ::8, ::8] == words[:, :1, :1]).all(axis=(1, 2)))
     if len(suspects):

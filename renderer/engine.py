@@ -9,7 +9,7 @@ from functools import partial
 
 from renderer.arrays import Array
 from renderer.finish.backdrop import over_backdrop
-from renderer.finish.read_back import as_outputs, read_back, sources_of
+from renderer.finish.read_back import as_outputs, chosen, read_back, sources_of
 from renderer.finish.tiles import PICTURES, Drawn, copy_into, filtered, resolved
 from renderer.gpu.device import Device
 from renderer.gpu.targets import Target
@@ -60,8 +60,12 @@ class Rendering:
         found = self.method.channels_on_host(sources)
         tiles = self.finished([name for name in sources if name not in found])
         found |= read_back(self.device, self.inputs, tiles)
-        scales = [view.scale for view in self.inputs.views]
-        return as_outputs(found, self.inputs.posed.flat, scales, outputs)
+        found = as_outputs(found, self.inputs.posed.flat, self.inputs.views, outputs)
+        if "annotations" in outputs:
+            from renderer.annotations import annotated_views
+
+            found["annotations"] = annotated_views(self.device, self.inputs, found)
+        return chosen(found, outputs)
 
     def show(self, target: Target, corner: tuple[int, int] = (0, 0)) -> None:
         """Put the picture at this place in a target. Nothing is read back."""

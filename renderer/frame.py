@@ -4,15 +4,16 @@ import io
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, cast, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from renderer.arrays import Array
 from renderer.errors import RendererError
-from renderer.formats.output import check_outputs
-from renderer.formats.pictures.data_files import preview, write_output
+from renderer.formats.marks import json_with_mark
+from renderer.formats.output import check_outputs, write_bytes
+from renderer.formats.pictures.data_files import check_output_path, preview, write_output
 from renderer.formats.pictures.images import encode_picture
 from renderer.outputs import OUTPUTS, Output
 from renderer.prepared.calibration import Calibration
@@ -23,6 +24,9 @@ from renderer.prepared.view import View
 from renderer.scene.records.mistakes import Mistakes, mistake, mistakes_in
 from renderer.scene.settings import chosen_words
 from renderer.scene.textures import Image
+
+if TYPE_CHECKING:
+    from renderer.annotations import Annotated, Annotation
 
 
 class MissingOutput(RendererError, AttributeError):
@@ -131,6 +135,16 @@ class _Outputs:
         """(H, W) the object's `label`; else 0."""
         return self._array("label")
 
+    @property
+    def mask(self) -> NDArray[np.bool_]:
+        """(H, W) whether any object is there."""
+        return self._array("mask")
+
+    @property
+    def camera_normal(self) -> NDArray[np.float32]:
+        """(H, W, 3) `normal` in OpenCV's camera axes: x right, y down and z forward."""
+        return self._array("camera_normal")
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         """The picture, or else the first output that there is."""
         picture = self._arrays["color" if "color" in self._arrays else next(iter(self._arrays))]
@@ -164,6 +178,15 @@ class Frame(_Outputs):
         """The camera that it was made with, however that was given."""
         return Calibration(self._view)
 
+    @property
+    def annotations(self) -> list["Annotation"]:
+        """For each of `scene.objects`: its masks, its boxes, how much of it shows, and its pose."""
+        return self._annotated.annotations
+
+    @property
+    def _annotated(self) -> "Annotated":
+        return cast("Annotated", self._array("annotations"))
+
     def save(
         self,
         path: str | os.PathLike[str],
@@ -187,12 +210,25 @@ class Frame(_Outputs):
         name: str = output or first
         if os.path.lexists(path):
             check_outputs([Path(path)], self._input_files, given=Path(path))
-        write_output(Path(path), name, self._array(name), depth_scale)
+        self._write(Path(path), name, depth_scale)
+
+    def _write(self, path: Path, output: str, depth_scale: float) -> None:
+        if output != "annotations":
+            write_output(path, output, self._array(output), depth_scale)
+            return
+        check_output_path(path, output)
+        entries = [each.to_dict() for each in self.annotations]
+        write_bytes(path, json_with_mark({"annotations": entries}), marked=True)
+
+    def _preview(self, output: str) -> Array:
+        if output == "annotations":
+            return preview("id", self._annotated.id)
+        return preview(output, self._arrays[output])
 
     def _repr_png_(self) -> bytes:
         """Lets a notebook show it: each of its outputs as a picture, side by side."""
         shown = [name for name in self._arrays if name != "linear" or "color" not in self._arrays]
-        pictures = [preview(name, self._arrays[name]) for name in shown]
+        pictures = list(map(self._preview, shown))
         across = min(len(pictures), 3)
         pictures += [np.zeros_like(pictures[0])] * (-len(pictures) % across)
         rows = [
@@ -232,6 +268,11 @@ class FrameBatch(_Outputs, Sequence[Frame]):
     def cameras(self) -> list[Calibration]:
         """The camera of each frame."""
         return [Calibration(view) for view in self._views]
+
+    @property
+    def annotations(self) -> list[list["Annotation"]]:
+        """Those of each frame."""
+        return [each.annotations for each in self._array("annotations")]
 
     def __len__(self) -> int:
         return len(self._views)

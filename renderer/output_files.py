@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from renderer.formats.marks import json_with_mark
 from renderer.formats.output import together, write_bytes
-from renderer.formats.pictures.data_files import check_output_path, write_output
+from renderer.formats.pictures.data_files import check_output_path
 from renderer.formats.termination import unwinding_on_termination
 from renderer.frame import Frame
 from renderer.outputs import OUTPUTS
@@ -39,12 +39,12 @@ class OutputFiles(NamedTuple):
     def _data_suffix(self, output: str) -> str:
         """`data_format`, if that can hold the output."""
         suffix = f".{self.data_format}"
-        return suffix if suffix in OUTPUTS[output].suffixes else ".npy"
+        return suffix if suffix in OUTPUTS[output].suffixes else OUTPUTS[output].suffixes[0]
 
     def write(self, frame: Frame, paths: dict[str, Path]) -> None:
         with together():
             for name in self.outputs:
-                write_output(paths[name], name, frame._array(name), self.depth_scale)
+                frame._write(paths[name], name, self.depth_scale)
             if "camera" in paths:
                 text = json_with_mark(self._camera_facts(frame, paths))
                 write_bytes(paths["camera"], text, marked=True)

@@ -14,6 +14,9 @@ Output = Literal[
     "uv",
     "part",
     "label",
+    "mask",
+    "camera_normal",
+    "annotations",
 ]
 Channel = Literal["depth", "normal", "albedo", "uv", "barycentric", "instance", "face"]
 CHANNELS: dict[str, int] = {
@@ -56,4 +59,7 @@ OUTPUTS: dict[str, OutputKind] = {
     "uv": OutputKind(("uv",), (".npy", ".exr"), "RGB"),
     "part": OutputKind(("instance",), _DATA, "part", is_number=True),
     "label": OutputKind(("instance",), _DATA, "label", is_number=True),
+    "mask": OutputKind(("instance",), (".npy", ".png")),
+    "camera_normal": OutputKind(("normal",), _DATA, "RGB"),
+    "annotations": OutputKind(("depth", "instance"), (".json",)),
 }

@@ -12,6 +12,8 @@ from renderer.gpu.targets import Target
 from renderer.outputs import CHANNELS, OUTPUTS
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.objects.flat_scene import FlatScene, labels_of
+from renderer.prepared.view import OPENCV_FROM_VIEW, View
+from renderer.prepared.view_table import ViewTable
 
 LARGEST_STACKED_SIDE = 512
 """Such a picture is one tile at any number of samples."""
@@ -64,21 +66,25 @@ def _read_stacked(device: Device, drawn: Drawn, pictures: Array) -> None:
 
 
 def as_outputs(
-    sources: Mapping[str, Array], flat: FlatScene, scales: Sequence[float], outputs: Collection[str]
+    sources: Mapping[str, Array], flat: FlatScene, views: Sequence[View], outputs: Collection[str]
 ) -> dict[str, Array]:
-    """From what was read back to what the user asked for, in the order of `OUTPUTS`.
-
-    `scales` has the `View.scale` of each picture, or one for all.
-    """
+    """From what was read back to the outputs, and to what `annotations` is made from."""
     found = dict(sources)
     if "depth" in found:
+        scales = [views.scale] if isinstance(views, ViewTable) else [each.scale for each in views]
         found["depth"] = found["depth"][..., 0] * np.array(scales, np.float32)[:, None, None]
+    if "camera_normal" in outputs:
+        poses = (views if isinstance(views, ViewTable) else ViewTable.of(views)).view_from_world
+        turns = (OPENCV_FROM_VIEW @ poses)[:, None, :3, :3].astype(np.float32)
+        found["camera_normal"] = found["normal"] @ turns.swapaxes(2, 3)
     if "face" in found:
         high, low = (found["face"][..., half].astype(np.int32) for half in (0, 1))
         found["face"] = (high << 16) + low - 1
     if "instance" in found:
         rows = found["instance"][..., 0].astype(np.intp)
-        if "id" in outputs:
+        if "mask" in outputs:
+            found["mask"] = rows > 0
+        if "id" in outputs or "annotations" in outputs:
             found["id"] = _looked_up(1 + flat.object_indices(), rows)
         if "label" in outputs:
             found["label"] = _looked_up(labels_of(flat).labels, rows)
@@ -86,6 +92,11 @@ def as_outputs(
             found["part"] = _looked_up(labels_of(flat).parts, rows)
             if flat.has_face_parts:
                 found["part"] += sources["face"][..., 2].astype(np.int32)
+    return found
+
+
+def chosen(found: Mapping[str, Array], outputs: Collection[str]) -> dict[str, Array]:
+    """Those that the user asked for, in the order of `OUTPUTS`."""
     return {name: found[name] for name in OUTPUTS if name in outputs and name in found}
 
 

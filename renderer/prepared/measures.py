@@ -1,5 +1,6 @@
 """What users ask of a scene in the world's coordinates: its bounds, matrices and triangles."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,10 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array, label_rows, normalized, run_starts
 from renderer.errors import SceneError
+from renderer.geometry import transforms
 from renderer.geometry.mesh import TRIANGLE
 from renderer.prepared.cache import posed_scene
 from renderer.prepared.objects.flat_scene import Batch
-from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.parents import frame_named
 from renderer.scene.meshes import Mesh
 from renderer.scene.objects import Object, every_object
@@ -53,18 +54,23 @@ def world_mesh(scene: Scene, only: int | None = None) -> Mesh:
         is_wanted[number] |= parent >= 0 and is_wanted[parent]
     is_wanted = is_wanted[flat.instance_nodes[posed.batching.order]]
     chosen = [
-        (batch, rows)
+        (batch, posed.world_from_local[rows])
         for batch in posed.batching.batches
         if batch.part[1] == TRIANGLE and batch.key.is_own_surface
         if len(rows := batch.rows.start + np.flatnonzero(is_wanted[batch.rows]))
     ]
     if not chosen:
         raise SceneError(f"the {'scene' if only is None else 'object'} draws no triangles")
-    count = sum(len(batch.surface.mesh.parts[batch.part]) * len(rows) for batch, rows in chosen)
+    return mesh_of(chosen)
+
+
+def mesh_of(chosen: Sequence[tuple[Batch, Array]]) -> Mesh:
+    """The triangles of these batches, once at each of their (N, 4, 4) matrices."""
+    count = sum(len(batch.surface.mesh.parts[batch.part]) * len(each) for batch, each in chosen)
     if excess := limits.triangle_excess(count):
         raise SceneError(f"the mesh would have {count:,} triangles, {excess}")
     vertices, faces, normals, uvs, has_uvs = zip(
-        *(_triangles(posed, batch, rows) for batch, rows in chosen), strict=True
+        *(_triangles(*each) for each in chosen), strict=True
     )
     starts = run_starts(np.array([len(each) for each in vertices]))
     return Mesh(
@@ -75,24 +81,28 @@ def world_mesh(scene: Scene, only: int | None = None) -> Mesh:
     )
 
 
-def _triangles(posed: PosedScene, batch: Batch, rows: Array) -> _Triangles:
+def _triangles(batch: Batch, matrices: Array) -> _Triangles:
     """Corners that agree in everything become one vertex. All stays in float64."""
     mesh, normals = batch.surface.mesh, batch.surface.normals
     triangles = mesh.parts[batch.part]
-    corners = (triangles[:, ::-1] if batch.mirrored else triangles).ravel()
+    corners, (normal_matrices, are_mirrored) = (
+        triangles.ravel(),
+        transforms.normal_matrices(matrices),
+    )
     indices = [mesh.corners, normals.indices, *([mesh.uvs.indices] if mesh.uvs else [])]
     faces, firsts = label_rows(np.column_stack([each[corners] for each in indices]))
-    corners, matrices = corners[firsts], posed.world_from_local[rows]
+    corners, faces = corners[firsts], faces.reshape(-1, 3)
+    faces = np.where(are_mirrored[:, None, None], faces[:, ::-1], faces)
     local = mesh.positions[mesh.corners[corners]]
     if not batch.is_sphere:
         local = (local - mesh.center) / mesh.reach
     vertices = local @ matrices[:, :3, :3].swapaxes(1, 2) + matrices[:, None, :3, 3]
-    turned = normals.at(corners) @ posed.normal_matrices[rows].swapaxes(1, 2)
+    turned = normals.at(corners) @ normal_matrices.swapaxes(1, 2)
     uvs = mesh.uvs.at(corners) if mesh.uvs else np.zeros((len(corners), 2))
     return _Triangles(
         vertices.reshape(-1, 3),
-        (faces + len(corners) * np.arange(len(rows))[:, None]).reshape(-1, 3),
+        (faces + len(corners) * np.arange(len(matrices))[:, None, None]).reshape(-1, 3),
         normalized(turned).reshape(-1, 3),
-        np.tile(uvs, (len(rows), 1)),
+        np.tile(uvs, (len(matrices), 1)),
         mesh.uvs is not None,
     )

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from renderer.annotations import annotated
 from renderer.arrays import Array
 from renderer.diagnosis import Diagnosis, first_empty
 from renderer.engine import Rendering
 from renderer.errors import SceneError, warn
-from renderer.finish.read_back import as_outputs, sources_of
+from renderer.finish.read_back import as_outputs, chosen, sources_of
 from renderer.finish.tiles import PICTURES
 from renderer.frame import FrameBatch, input_files
 from renderer.gpu.device import Device
@@ -97,8 +98,12 @@ class BatchDrawer:
         device, inputs = self._device, worlds.inputs
         layout, flat = Layout.of(inputs, self._count, device.profile), inputs.posed.flat
         with device.current():
-            drawn = draw_atlas(device, worlds, layout, sources_of(self._outputs, flat))
-            arrays = as_outputs(drawn, flat, [worlds.views.scale], self._outputs)
+            instances, sources = worlds.instances(), sources_of(self._outputs, flat)
+            drawn = draw_atlas(device, worlds, instances, layout, sources)
+            found = as_outputs(drawn, flat, worlds.views, self._outputs)
+            if "annotations" in self._outputs:
+                found["annotations"] = annotated(device, worlds, instances, found)
+            arrays = chosen(found, self._outputs)
             empty = None if self._warnings else first_empty(arrays.get("color"), arrays, inputs)
             if empty is not None or not self._done:
                 rendering = Rendering(device, Raster(device, resolve(place := empty or 0)))

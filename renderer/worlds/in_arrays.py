@@ -150,7 +150,8 @@ class ArrayWorlds:
             views.fit_planes(matrices[..., :3, 3], half_sizes, visible)
             lights = self._lights(rows, len(views), placed) if self._is_lit else None
             materials = self._materials(rows, len(views))
-            yield Worlds(self.inputs, views, matrices, visible, lights, materials, start)
+            objects = placed.world_from_objects.swapaxes(0, 1) if placed else None
+            yield Worlds(self.inputs, views, matrices, visible, lights, materials, start, objects)
 
     def _lights(self, rows: slice, count: int, placed: Placements | None) -> LightTable:
         scene, lights, space = self._scene, self.inputs.lights.all, self.inputs.settings.color_space

@@ -102,11 +102,9 @@ def worlds_of(run: Sequence[FrameInputs], *, is_lit: bool) -> Worlds:
         records, rows = zip(*map(material_records, run), strict=True)
         starts = np.cumsum([0, *map(len, records[:-1])])
         materials = np.concatenate(records), np.array(rows) + starts[:, None]
-    views, visible = (
-        ViewTable.of([each.view for each in run]),
-        np.ones((1, matrices.shape[1]), bool),
-    )
-    return Worlds(first, views, matrices, visible, lights, materials)
+    views, visible = ViewTable.of([each.view for each in run]), np.ones(matrices.shape[:2], bool)
+    objects = np.array([each.posed.world_from_objects for each in (run if moves else run[:1])])
+    return Worlds(first, views, matrices, visible, lights, materials, world_from_objects=objects)
 
 
 def material_records(inputs: FrameInputs) -> tuple[Array, Array]:

@@ -34,11 +34,13 @@ def write_output(path: Path, output: str, array: Array, depth_scale: float) -> N
     elif suffix == ".exr":
         _write_exr(path, output, array)
     elif output == "depth":
-        _write_16_bits(path, _depth_levels(array, depth_scale), depth_scale=f"{depth_scale:g}")
+        write_16_bits(path, _depth_levels(array, depth_scale), depth_scale=f"{depth_scale:g}")
+    elif output == "mask":
+        write_picture(path, array * np.uint8(255))
     elif not OUTPUTS[output].is_number:
         write_picture(path, preview(output, array))
     else:
-        _write_16_bits(path, _unsigned(path, output, array, 2**16 - 1))
+        write_16_bits(path, _unsigned(path, output, array, 2**16 - 1))
 
 
 def _write_npy(path: Path, array: Array) -> None:
@@ -73,7 +75,7 @@ def _depth_levels(depth: Array, scale: float) -> Array:
     return np.asarray(np.maximum(levels, depth > 0))
 
 
-def _write_16_bits(path: Path, levels: Array, **notes: str) -> None:
+def write_16_bits(path: Path, levels: Array, **notes: str) -> None:
     from PIL import Image
 
     with replacing(path, marked=True) as file:
@@ -103,6 +105,8 @@ def preview(output: str, array: Array) -> Array:
         shown = array != (-1 if output == "face" else 0)
         hashes = scrambled(array.astype(np.int64) + 2**31)[..., None]
         levels = 0.2 + 0.8 * (hashes >> np.array([0, 8, 16], np.uint64) & np.uint64(255)) / 255
+    elif output == "mask":
+        shown, levels = np.ones(array.shape), np.dstack([array] * 3)
     elif output == "depth":
         shown = array > 0
         near, far = array.min(where=shown, initial=np.inf), array.max()
@@ -115,5 +119,5 @@ def preview(output: str, array: Array) -> Array:
         shown, levels = array.any(axis=2), np.dstack([array % 1, np.zeros(array.shape[:2])])
     else:
         shown = array.any(axis=2)
-        levels = (array + 1) / 2 if output == "normal" else np.nan_to_num(array)
+        levels = (array + 1) / 2 if output.endswith("normal") else np.nan_to_num(array)
     return np.asarray(np.rint(255 * np.dstack([levels, shown]).clip(0, 1)), np.uint8)

@@ -53,7 +53,8 @@ class PosedScene:
         self, flat: FlatScene, previous: "PosedScene | None", poses: Poses | None = None
     ) -> None:
         self.poses = poses = poses or flat.poses
-        world_from_nodes = flat.world_from_nodes(poses)
+        self.world_from_objects = flat.world_from_nodes(poses)
+        world_from_nodes = self.world_from_objects.copy()
         world_from_nodes[list(flat.baked_poses)] = np.eye(4)
         world_from_local = flat.object_from_local(poses)
         if (world_from_nodes != np.eye(4)).any():  # A large cloud mostly lies where it was given.
@@ -115,6 +116,14 @@ class PosedScene:
         padded.world_half_sizes = self.world_half_sizes + margin
         padded.world_radii = self.world_radii + margin
         return padded
+
+    def only(self, members: Array) -> "PosedScene":
+        """The same, with all other instances scaled to nothing."""
+        alone = copy.copy(self)
+        vars(alone).pop("world_columns", None)
+        alone.world_from_local = self.world_from_local.copy()
+        alone.world_from_local[~members, :3, :3] = 0
+        return alone
 
     def is_posed_as(self, other: "PosedScene") -> bool:
         return self.batching is other.batching and np.array_equal(

@@ -105,9 +105,10 @@ def keyword(value: Any) -> Any:
 
 
 def chosen_word(value: Any, choices: Collection[str]) -> str:
-    if not isinstance(word := keyword(value), str) or word not in choices:
+    spellings = {keyword(each): each for each in choices}
+    if not isinstance(word := keyword(value), str) or word not in spellings:
         raise ValueError(f"unknown value {shown(word)}. {hint_for(word, choices)}")
-    return word
+    return str(spellings[word])
 
 
 @cache

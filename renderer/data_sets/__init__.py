@@ -1,0 +1,1 @@
+"""Annotated frames, written in the formats that vision research reads."""
