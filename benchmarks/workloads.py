@@ -1,6 +1,7 @@
 """The standard workloads, and each as one of our scenes."""
 
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ from renderer.geometry.normals import CREASE_ANGLE
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling, transform_points, translation, upright_from_axis
 from renderer.scene.model import Model
+
+warnings.filterwarnings("ignore", ".*franka_panda.*cannot find")  # It lacks some MTL files.
 
 
 def scene_of(load: Workload, **material: Any) -> renderer.Scene:
@@ -129,7 +132,8 @@ def worlds() -> dict[str, Workload]:
     }
     panda = Path(os.environ.get("RENDERER_TEST_REFERENCES", ""), "robots/franka_panda/panda.urdf")
     if panda.exists():
-        loads["the Panda at 128x128, new joints"] = robot_of(panda, loads["the same at 128x128"])
+        slower = replace(loads["the same at 128x128"], rounds=100)
+        loads["the Panda at 128x128, new joints"] = robot_of(panda, slower)
     return loads
 
 

@@ -46,6 +46,8 @@ class ModelFile:
         self.refusal: RefusedFile | None = None
         """The first. `read_model` raises it, even if the reader went on without that file."""
         self.materials: dict[str, Material] = {}
+        self.is_inner = False
+        """Another model names it, and takes only its meshes and materials."""
         self.stand_in = "plastic"
         """What a warning calls the material of the faces that have none."""
         self._material_names: dict[Hashable, str] = {}
@@ -60,6 +62,7 @@ class ModelFile:
         """A model that this one names. It has the same boundary, and its warnings are ours."""
         file = ModelFile(path, None)
         file._gate, file.stamps, file.warnings = self._gate, self.stamps, self.warnings
+        file.is_inner = True
         return file
 
     def allow(self, packages: Sequence[Path]) -> None:

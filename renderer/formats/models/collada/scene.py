@@ -77,7 +77,7 @@ def read(file: ModelFile) -> Model:
     for path, complaint in _LEFT_OUT.items():
         if element := root.child(path):
             element.warn(complaint)
-    keys, dimming = camera_and_light_keys(model_from_node, up, parts)
+    keys, dimming = ({}, 1) if file.is_inner else camera_and_light_keys(model_from_node, up, parts)
     return Model(
         tuple(parts),
         file.materials,

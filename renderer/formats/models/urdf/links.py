@@ -1,7 +1,7 @@
 """What a URDF file's links draw: meshes and primitives, with their materials."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -203,8 +203,7 @@ def _material(given: Element | None, mesh: PolyMesh) -> str | None:
             given.warn(f"the material {shown(name)} is not defined")
         return None
     keys = _material_keys(definition, has_uvs=mesh.uvs is not None)
-    identity: Hashable = name, *keys.items()
-    return file.material_name(identity, name or "material", keys) if keys else None
+    return file.material_name((name, *keys.items()), name or "material", keys) if keys else None
 
 
 def _is_definition(material: Element) -> bool:
@@ -236,4 +235,4 @@ def _material_keys(material: Element, *, has_uvs: bool) -> dict[str, Any]:
             raise
         except SceneError as error:
             texture.warn(f"{error}; the texture is left out")
-    return keys and {"preset": "plastic", **keys}
+    return {"preset": "plastic", **keys} if keys else {}
