@@ -256,6 +256,8 @@ def _why_empty(inputs: FrameInputs, render: Redraw) -> str:
 def _takes_light(inputs: FrameInputs) -> bool:
     """Whether lights are meant to make a difference."""
     settings, posed = inputs.settings, inputs.posed
+    if (program := settings._program) and not program.declares("light_position"):
+        return False
     are_lit = (resolve_shading(batch, inputs.choices).is_lit for batch in posed.batching.batches)
     reflects = "diffuse" in settings.terms and any(
         any(each.diffuse) for each in posed.flat.materials

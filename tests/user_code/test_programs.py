@@ -148,6 +148,11 @@ def test_a_varyings_members_may_be_named_like_inputs(gpu, program, declaration, 
     assert_alike(frame.color, [255, 51, 153])
 
 
+def test_a_program_that_reads_no_light_is_not_called_unlit(gpu, recwarn):
+    assert gpu.render("lesson", size=(48, 32)).color[..., :3].std() > 5
+    assert not recwarn.list
+
+
 def test_depth_ids_and_shadows_follow_moved_vertices(gpu, program):
     phong = (ROOT / "assets/phong-program.vert").read_text()
     shift = "uniform vec3 material_emission, shift;\nuniform float time;\nvoid main() {"
