@@ -15,7 +15,7 @@ from renderer.cli.schema import scene_schema
 from renderer.viewer.keys import CONTROLS
 from tools import figures, material_strips
 
-PAGES = [Path("README.md"), *sorted(Path("docs").glob("*.md"))]
+PAGES = [Path("README.md"), *sorted(Path("docs").rglob("*.md"))]
 
 
 def spelled(value: object) -> str:

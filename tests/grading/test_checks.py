@@ -1,10 +1,15 @@
-"""Right programs pass, and a program with one mistake first fails the check that is about it."""
+"""Right programs pass, and a program with one mistake first fails the check that is about it.
 
+The lessons' exercises are such programs too.
+"""
+
+import re
 from contextlib import closing
 from functools import cache
 from pathlib import Path
 
 import pytest
+from support.environment import ROOT
 from support.homework import FIXED_FUNCTION, STRUCTURED, TEXTBOOK, changed, starter
 
 from renderer import SceneError
@@ -36,14 +41,19 @@ def right(device):
 
 
 @pytest.fixture
-def first_failure(device, right):
-    def found(program, mode):
+def verdicts(device, right):
+    def of(program, mode, checks):
         stages = (UserShader(Path("a.glsl"), source) for source in program)
-        verdicts = (
-            judged(name, mode, pictures, right(name, mode))
-            for name, pictures in drawn_by(checked_program(*stages), device, CHECKS)
-        )
-        return next((each for each in verdicts if not each.passed), None)
+        for name, pictures in drawn_by(checked_program(*stages), device, checks):
+            yield judged(name, mode, pictures, right(name, mode))
+
+    return of
+
+
+@pytest.fixture
+def first_failure(verdicts):
+    def found(program, mode):
+        return next((each for each in verdicts(program, mode, CHECKS) if not each.passed), None)
 
     return found
 
@@ -133,3 +143,28 @@ def test_the_right_pictures_are_those_of_render(gpu, right, name):
 def test_an_endless_loop_fails_although_it_changes_nothing(first_failure, place, loop):
     with pytest.raises(SceneError, match="A loop does not end"):
         first_failure(changed(TEXTBOOK, place, loop + place), "phong")
+
+
+LESSONS = sorted(ROOT.glob("docs/lessons/[0-9]*.md"))
+COMMAND = r"renderer grade lesson.vert lesson.frag --expect (\S+) --only (\S+)"
+ANSWER = r"(?s)`lesson\.(vert|frag)`:\n\n```glsl\n(.*?)```"
+
+
+def program_after(lessons):
+    files = {end: (ROOT / f"assets/lesson.{end}").read_text("utf-8") for end in ("vert", "frag")}
+    for lesson in lessons:
+        files.update(re.findall(ANSWER, lesson.read_text("utf-8")))
+    return files["vert"], files["frag"]
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.stem)
+def test_an_exercise_fails_at_its_start_and_passes_with_its_answer(verdicts, lesson):
+    ((mode, only),) = re.findall(COMMAND, lesson.read_text("utf-8"))
+    number, checks = LESSONS.index(lesson), only.split(",")
+    start, answer = program_after(LESSONS[:number]), program_after(LESSONS[: number + 1])
+    assert [each.name for each in verdicts(start, mode, checks) if not each.passed] == checks
+    assert [each.name for each in verdicts(answer, mode, checks) if each.passed] == checks
+
+
+def test_the_last_answer_is_a_whole_phong_program(first_failure):
+    assert first_failure(program_after(LESSONS), "phong") is None

@@ -11,7 +11,7 @@ from support.environment import LACKS_DENOISER, ROOT, python
 import renderer
 from renderer.cli.main import main
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 STAND_IN = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
 # These wait for a user or for another machine, or have tests of their own.
 NOT_RUN = ("view", "--scheduler", "--check", "sofa.glb")
@@ -79,12 +79,23 @@ def test_commands_run(page, write):
             assert main(words[1:] + fewer + smaller) == 0, line
 
 
+@pytest.mark.parametrize(
+    "scene", sorted(ROOT.glob("docs/lessons/live/*.yaml")), ids=lambda scene: scene.stem
+)
+def test_a_live_pages_scene_draws(gpu, scene):
+    assert gpu.render(scene, size=(48, 32)).color[..., :3].std() > 5
+
+
 def test_the_site_builds_with_every_page_and_link(tmp_path):
     pytest.importorskip("mkdocs")
     result = python("-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path / "site", cwd=ROOT)
     assert result.returncode == 0, result.stderr
     index = json.loads((tmp_path / "site/search/search_index.json").read_text("utf-8"))
     assert any("barycentric" in entry["text"] for entry in index["docs"])
+    for lesson in ROOT.glob("docs/lessons/[0-9]*.md"):
+        folder = tmp_path / "site/lessons" / lesson.stem
+        (live,) = re.findall(r'<iframe src="(.*?)"', (folder / "index.html").read_text("utf-8"))
+        assert (folder / live).is_file()
 
 
 def test_the_examples_in_help_run(capsys):
