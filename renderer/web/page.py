@@ -89,6 +89,7 @@ def _write(
         raise SceneError(f'cannot write "{path}": the name must end in .html')
     keys = Settings._parse(keys)._spelled_out()
     if editor:
+        keys["force_shading"] = False  # It would hide a program.
         keys |= starter_keys(page_inputs(scene, keys).settings)
     inputs = page_inputs(scene, keys)
     for message in omissions(inputs, settings_of(scene, keys).method):

@@ -34,6 +34,7 @@ export class Player {
     this.picture = null;
     this.isStale = false;
     this.picturesDrawn = 0;
+    this.nextTick = 0;
     this.drawnAt = null;
     this.captionsFor = null;
   }
@@ -131,7 +132,8 @@ export class Player {
       if (this.isStale || number !== this.picturesDrawn) return;
     }
     this.canvas.setAttribute("aria-busy", "false");
-    if (this.clock.isRunning) requestAnimationFrame(() => this.tick());
+    cancelAnimationFrame(this.nextTick);
+    if (this.clock.isRunning) this.nextTick = requestAnimationFrame(() => this.tick());
   }
 
   tick() {
