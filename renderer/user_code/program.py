@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 from renderer.errors import suggestion
@@ -122,6 +123,8 @@ class UserProgram(NamedTuple):
                 hint = suggestion(name, written) if written else ""
                 complaint = f"{self.vertex.path.name} has no `out {read.type} {name};`. {hint}"
                 raise self.fragment.error(read.line, complaint.strip())
+            if self.fragment.mentions(name) > 1:
+                _check_not_hidden(self.vertex, written[name])
 
 
 @lru_cache(32)
@@ -180,6 +183,19 @@ def _check_inputs(stage: UserShader, storage: str, offered: Mapping[str, tuple[s
         if name not in offered and storage == "in" and stage.mentions(name) > 1:
             hint = input_meant_by(name, offered) or f"There are: {', '.join(offered)}."
             raise stage.error(variable.line, f"a mesh has no attribute `{name}`. {hint}")
+
+
+def _check_not_hidden(vertex: UserShader, varying: Variable) -> None:
+    """A local variable of the same name may take every assignment, and the compiler is silent."""
+    bare, kind, name = vertex.bare, varying.type, varying.name
+    if not (local := re.search(rf"\b{re.escape(kind)}\s+{name}\s*=", bare)):
+        return
+    rest = bare[local.start() :]
+    depths = accumulate((each == "{") - (each == "}") for each in rest)
+    scope = rest[: next((place for place, depth in enumerate(depths) if depth < 0), 0)]
+    if re.findall(r"\w+", scope).count(name) == vertex.mentions(name) - 1:
+        complaint = f"this makes a new `{name}`, so the `out` is never set. Leave out `{kind}`."
+        raise vertex.error(vertex.line_of(local.start()), complaint)
 
 
 def _check_initializers(stage: UserShader) -> None:

@@ -148,6 +148,12 @@ def test_a_varyings_members_may_be_named_like_inputs(gpu, program, declaration, 
     assert_alike(frame.color, [255, 51, 153])
 
 
+def test_a_local_variable_may_share_the_name_of_a_varying_that_is_set(gpu, program):
+    vertex = "out vec3 p;" + changed(PLACE, "{ ", "{ { vec3 p = position; } p = vec3(0, 1, 0); ")
+    keys = program(vertex, "in vec3 p;" + changed(RED, "1.0, 0.0, 0.0", "p"))
+    assert_alike(gpu.render(wall(None), **keys).color, [0, 255, 0])
+
+
 def test_a_program_that_reads_no_light_is_not_called_unlit(gpu, recwarn):
     assert gpu.render("lesson", size=(48, 32)).color[..., :3].std() > 5
     assert not recwarn.list
@@ -274,6 +280,11 @@ MISTAKES = [
         "out Block { vec3 a; };" + changed(PLACE, "{ ", "{ a = position; "),
         "in Block { vec4 a; };" + changed(RED, "1.0, 0.0, 0.0, 1.0", "a"),
         "a.vert and a.frag do not link:\n.*Block",
+    ),
+    (
+        "out vec3 p;" + changed(PLACE, "{ ", "{ vec3 p = position; if (p.x > 0.0) { p.x = 0.0; } "),
+        "in vec3 p;" + changed(RED, "1.0, 0.0, 0.0", "p"),
+        "a.vert:4: this makes a new `p`, so the `out` is never set",
     ),
     (PLACE, "void main() {}", "needs an output"),
     (PLACE, '#include "lib/lighting.glsl"\n' + RED, "cannot #include"),

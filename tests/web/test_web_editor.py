@@ -169,6 +169,7 @@ def test_an_editor_needs_something_to_draw(tmp_path):
 
 
 SLIPS = [
+    ("n = normal", "vec3 n = normal"),
     ("in vec3 normal", "attribute vec3 normal"),
     ("n = normal", "n = gl_NormalMatrix * normal"),
     ("normal;", "aVertexNormal;"),

@@ -101,6 +101,23 @@ function checkProgram(vertex, fragment, output) {
         `${vertex.name} has no \`out ${type} ${name};\`. ${hint}`.trim(),
       );
     }
+    if (fragment.mentions(name) > 1) checkNotHidden(vertex, written.get(name));
+  }
+}
+
+/** A local variable of the same name may take every assignment, and the compiler is silent. */
+function checkNotHidden(vertex, { type, name }) {
+  const start = vertex.bare.search(`\\b${type.replace("[]", "\\[\\]")}\\s+${name}\\s*=`);
+  if (start < 0) return;
+  let [depth, uses] = [0, 0];
+  for (const token of vertex.bare.slice(start).match(/\w+|[{}]/g)) {
+    depth += Number(token === "{") - Number(token === "}");
+    if (depth < 0) break;
+    uses += Number(token === name);
+  }
+  if (depth < 0 && uses === vertex.mentions(name) - 1) {
+    const complaint = `this makes a new \`${name}\`, so the \`out\` is never set.`;
+    throw new Slip(vertex, vertex.lineOf(start), `${complaint} Leave out \`${type}\`.`);
   }
 }
 
