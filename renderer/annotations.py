@@ -1,7 +1,8 @@
 """The output `annotations`: where each object is in a picture, how much shows, and its pose."""
 
+import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -169,6 +170,25 @@ class Annotated:
     @cached_property
     def shapes(self) -> list[Shape]:
         return self._drawn.shapes(self._picture)
+
+    def cropped(self, rows: slice, columns: slice) -> "Annotated":
+        """For a part of the picture that holds every object."""
+
+        def moved(box: Box | None) -> Box | None:
+            return box and (box[0] - columns.start, box[1] - rows.start, *box[2:])
+
+        part = copy.copy(self)
+        part.depth, part.id = self.depth[rows, columns], self.id[rows, columns]
+        part.annotations = [
+            replace(
+                each,
+                box=moved(each.box),
+                visible_box=moved(each.visible_box),
+                _size=part.id.shape[::-1],
+            )
+            for each in self.annotations
+        ]
+        return part
 
     def __getstate__(self) -> dict[str, Any]:
         names = "depth", "id", "metres", "annotations", "shapes"

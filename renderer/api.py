@@ -15,6 +15,8 @@ from renderer.scene.meshes import Mesh
 from renderer.scene.objects import Object
 from renderer.scene.scene import Scene
 from renderer.scene.textures import Texture
+from renderer.sheets.comparing import compare
+from renderer.sheets.plotting import plot
 from renderer.study.explain import explain
 from renderer.viewing import view
 from renderer.viewpoints import calibrate, orbit_views, sphere_views
@@ -37,12 +39,14 @@ __all__ = [
     "SceneError",
     "Texture",
     "calibrate",
+    "compare",
     "explain",
     "export",
     "grade",
     "load",
     "load_cameras",
     "orbit_views",
+    "plot",
     "render",
     "save_cameras",
     "save_dataset",

@@ -174,7 +174,7 @@ def first_empty(
     words = colors.view(np.uint32)[..., 0]
     suspects = np.flatnonzero((words[:, ::8, ::8] == words[:, :1, :1]).all(axis=(1, 2)))
     if len(suspects):
-        errors = abs(colors[suspects, 0, 0] - _background_bytes(inputs))
+        errors = abs(colors[suspects, 0, 0] - background_bytes(inputs))
         suspects = suspects[errors.max(axis=1) <= 1]
     return next((n for n in suspects.tolist() if (words[n] == words[n, 0, 0]).all()), None)
 
@@ -196,7 +196,7 @@ def _relies_on_lights(scene: Scene, inputs: FrameInputs) -> bool:
 
 
 def _traced_complaint(inputs: FrameInputs, color: Array, raster: Redraw) -> str | None:
-    background = _background_bytes(inputs)
+    background = background_bytes(inputs)
     glance = color[:: 1 + len(color) // 64]
     if (glance[..., :3] > background[:3] + 1).any() or inputs.lights.environment:
         return None
@@ -215,7 +215,7 @@ def _traced_complaint(inputs: FrameInputs, color: Array, raster: Redraw) -> str 
     return None
 
 
-def _background_bytes(inputs: FrameInputs) -> Array:
+def background_bytes(inputs: FrameInputs) -> Array:
     background = (0.0, 0, 0, 0) if inputs.background is None else (*inputs.background, 1.0)
     return as_bytes(np.array(background), inputs.settings).astype(np.int16)
 
@@ -272,7 +272,7 @@ def _is_unlit(inputs: FrameInputs, color: Array, render: Redraw) -> bool:
     # Mostly the picture is plainly brighter than it could be without lights.
     brightest_unlit = as_bytes((ambient * inputs.ambient + emission).max(axis=0), inputs.settings)
     channels = _glance(color).reshape(-1, 4).T.copy()  # NumPy is slow along short rows.
-    is_covered = (np.abs(channels - _background_bytes(inputs)[:, None]) > 1).any(axis=0)
+    is_covered = (np.abs(channels - background_bytes(inputs)[:, None]) > 1).any(axis=0)
     is_lit = (channels[:3] > brightest_unlit[:, None] + 1.0).any(axis=0)
     if (is_covered & is_lit).sum() > 0.3 * is_covered.sum():
         return False

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 import numpy as np
 
 from renderer.arrays import Array
+from renderer.cropping import Crop
 from renderer.diagnosis import Diagnosis
 from renderer.engine import Rendering, apart
 from renderer.errors import SceneError, warn
@@ -21,6 +22,7 @@ from renderer.formats.scenes.scene_file import SceneFile, choice_overrides, own_
 from renderer.frame import Frame, FrameBatch, input_files, parse_outputs
 from renderer.gpu.backends import Backend
 from renderer.gpu.device import Device, abandoned
+from renderer.prepared.cache import settings_of
 from renderer.prepared.calibration import Calibration
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs, parse_camera
 from renderer.prepared.objects.flat_scene import PartNames
@@ -277,14 +279,18 @@ class Renderer:
         scenes = list(map(as_scene, scene)) if are_scenes else [as_scene(scene)]  # type: ignore[arg-type]
         # The cameras come first, since making them might edit the scene.
         request = Request.of(scenes, _listed_cameras(cameras), vary, keys, background)
-        request.draw(drawer := self._drawer(scenes, request.count, outputs))
+        crops = any(settings_of(each, keys).crop for each in scenes)
+        request.draw(drawer := self._drawer(scenes, request.count, outputs, crops))
         return drawer.batch()
 
-    def _drawer(self, scenes: Sequence[Scene], count: int, outputs: Sequence[str]) -> "BatchDrawer":
+    def _drawer(
+        self, scenes: Sequence[Scene], count: int, outputs: Sequence[str], crops: bool = False
+    ) -> "BatchDrawer":
         from renderer.worlds.batch import BatchDrawer
 
         names = parse_outputs(outputs)
-        return BatchDrawer(self._device, self._diagnosis, self._drawn, scenes, count, names)
+        crop = Crop(names) if crops else None
+        return BatchDrawer(self._device, self._diagnosis, self._drawn, scenes, count, names, crop)
 
     def _frames_ahead(
         self,
@@ -297,12 +303,21 @@ class Renderer:
 
         With `times`, the shorter of the two lists repeats.
         """
-        moments = zip(cycle(cameras), cycle([{"time": each} for each in times] or [{}]))
-        left = max(len(cameras), len(times))
-        pictures = (frame_inputs(scene, *each) for each in islice(moments, left))
+        left, names = max(len(cameras), len(times)), parse_outputs(outputs)
+
+        def resolved() -> Iterator[FrameInputs]:
+            moments = zip(cycle(cameras), cycle([{"time": each} for each in times] or [{}]))
+            return (frame_inputs(scene, *each) for each in islice(moments, left))
+
+        # They are cropped alike, which takes a first look at them all.
+        crop = Crop(names) if scene.render.crop and left > 1 else None
+        if crop:
+            for inputs in resolved():
+                crop.add(self._drawn(scene, inputs, crop.outputs)[0], inputs)
         is_small = scene.render.method == "raster" and max(scene._size) <= LARGEST_STACKED_SIDE
-        if not is_small or left == 1:
-            yield from (self._frame(scene, inputs, parse_outputs(outputs)) for inputs in pictures)
+        pictures = resolved()
+        if crop or not is_small or left == 1:
+            yield from (self._frame(scene, inputs, names, crop) for inputs in pictures)
             return
         step = _PIXELS_AHEAD // (scene._size[0] * scene._size[1])
         for start in range(0, left, step):
@@ -310,10 +325,19 @@ class Renderer:
             drawer.one_by_one(islice(pictures, count))
             yield from drawer.batch()
 
-    def _frame(self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]) -> Frame:
-        arrays, messages = self._drawn(scene, inputs, outputs)
+    def _frame(
+        self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str], crop: Crop | None = None
+    ) -> Frame:
+        """`crop` is one that other pictures share."""
+        own = Crop(outputs) if inputs.settings.crop and not crop else None
+        arrays, messages = self._drawn(scene, inputs, own.outputs if own else outputs)
         for message in messages:
             warn(message)
+        if own:
+            own.add(arrays, inputs)
+        if crop := crop or own:
+            arrays, views = crop.applied(arrays, inputs.views)
+            inputs = inputs.seen_in(views[0])
         return _frames(inputs, arrays)[0]
 
     def _drawn(
@@ -393,7 +417,8 @@ def render(
             list of those, which gets the default camera and lights.
         camera: A `Camera`, a `Calibration` or a dict of keys, in place of the scene's.
         outputs: The arrays to make: any of "color", "linear", "depth", "normal", "id", "albedo",
-            "face", "barycentric", "uv", "part" and "label". `help(renderer.Frame)` explains each.
+            "face", "barycentric", "uv", "part", "label", "mask", "camera_normal" and
+            "annotations". `help(renderer.Frame)` explains each.
         background: A colour, "transparent" or a photograph, in place of the scene's.
         backend: How to get a context, as for `Renderer`.
         device: The number of the EGL device to use.

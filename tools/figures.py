@@ -13,7 +13,8 @@ from PIL import Image
 import renderer
 from renderer.formats.pictures.data_files import preview
 from renderer.formats.scenes.overrides import parse_value
-from renderer.study.plots import MODES, sheet
+from renderer.sheets.layout import labelled
+from renderer.study.plots import MODES
 from tests.support.desktop import Window, virtual_screen
 
 
@@ -46,7 +47,7 @@ def draw_tutorial(page: Path, folder: Path) -> None:
     modes = [
         (name, renderer.render(lit, size=(240, 180), **keys).color) for name, keys in MODES.items()
     ]
-    Image.fromarray(sheet(modes, 4)).save(folder / "3.png")
+    Image.fromarray(labelled(modes, 4)).save(folder / "3.png")
     traced = [
         ("raytrace", renderer.render(full, size=(400, 300), method="raytrace").color),
         (
@@ -54,7 +55,7 @@ def draw_tutorial(page: Path, folder: Path) -> None:
             renderer.render(full, size=(400, 300), method="pathtrace", samples=256).color,
         ),
     ]
-    Image.fromarray(sheet(traced, 2)).save(folder / "5.png")
+    Image.fromarray(labelled(traced, 2)).save(folder / "5.png")
 
 
 def draw_showcase(path: Path, size: tuple[int, int] = (400, 280)) -> None:
@@ -81,6 +82,6 @@ def draw_showcase(path: Path, size: tuple[int, int] = (400, 280)) -> None:
     labels = np.vstack([np.hstack(panes[:2]), np.hstack(panes[2:])])
     labels = np.where(labels[..., 3:] > 0, labels, np.array([0, 0, 0, 255], np.uint8))
     named = {"Figures": figure.color, "glTF's materials": traced.color, "Data sets": labels}
-    Image.fromarray(sheet(list(named.items()), 3)).convert("RGB").save(
+    Image.fromarray(labelled(list(named.items()), 3)).convert("RGB").save(
         path, quality=92, subsampling=0
     )

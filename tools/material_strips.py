@@ -10,7 +10,7 @@ from PIL import Image
 import renderer
 from renderer.arrays import Array
 from renderer.resources import ASSETS, DEFAULT_ENVIRONMENT
-from renderer.study.plots import sheet
+from renderer.sheets.layout import labelled
 
 _PAINT = {"color": "#a01820", "metallic": 0, "roughness": 0.6}
 _DARK = {"color": "#101418", "metallic": 0, "roughness": 0.15}
@@ -70,4 +70,6 @@ def draw_strips(folder: Path) -> None:
         for key in ("clearcoat", "sheen", "iridescence", "transmission")
     ]
     for key, strip in panes.items():
-        Image.fromarray(sheet(strip, len(strip))[..., :3]).save(folder / f"{key}.jpg", quality=88)
+        Image.fromarray(labelled(strip, len(strip))[..., :3]).save(
+            folder / f"{key}.jpg", quality=88
+        )

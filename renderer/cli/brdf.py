@@ -31,7 +31,8 @@ from renderer.shading.materials import (
     models_of,
     pack_materials,
 )
-from renderer.study.plots import polar_plot, sheet
+from renderer.sheets.layout import labelled
+from renderer.study.plots import polar_plot
 
 
 def evaluate_brdf(
@@ -93,7 +94,7 @@ def plot_lobes(
     for angle, lobe in zip(incidences, lobes, strict=True):
         label = f"{model}, lit from {angle:g}°: peak {lobe.max():.3g} / sr"
         panes.append((label, polar_plot(angle, outgoing, lobe)))
-    return sheet(panes, min(len(panes), 3 if len(panes) != 4 else 2))
+    return labelled(panes, min(len(panes), 3 if len(panes) != 4 else 2))
 
 
 def _degrees(text: str, least: float = -360, most: float = 360) -> float:

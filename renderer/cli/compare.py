@@ -1,26 +1,24 @@
 """`renderer compare`: a labelled sheet of pictures."""
 
 import argparse
-import math
-from itertools import product
+import io
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from renderer import limits
 from renderer.cli import options
 from renderer.cli.options import Flag
 from renderer.errors import SceneError
-from renderer.formats.pictures.images import check_picture_path, write_picture
+from renderer.formats.output import require_suffix, write_bytes
+from renderer.formats.pictures.images import PICTURE_FORMATS, write_picture
 from renderer.formats.scenes.overrides import Override, parse_value
 from renderer.headless import Renderer
-from renderer.scene.records.mistakes import Mistakes
-from renderer.scene.records.record import folded
-from renderer.scene.settings import Settings
-from renderer.study.plots import MODES, sheet, with_profile
+from renderer.scene.scene import Scene
+from renderer.sheets.comparing import Choice, Keys, axis_of, compared
 
 FLAGS = (
     options.INPUT,
-    Flag("-o --output FILE", "Default: INPUT-compare.png.", Path),
+    Flag("MORE", "More of them, each in a pane, or with --vary in a row.", nargs="*"),
+    Flag("-o --output FILE", "A picture, a PDF or an SVG. Default: INPUT-compare.png.", Path),
     Flag(
         "--vary KEY=A,B,C",
         "A setting or any scene key. The first runs across, and a second down. "
@@ -28,7 +26,9 @@ FLAGS = (
         action="append",
         default=[],
     ),
+    Flag("--title TEXT", "Give it once for each pane, or for each row.", action="append"),
     Flag("--columns N", "Wrap a single axis after N panes.", int),
+    Flag("--theme", "The colour of the paper.", choices=("light", "dark"), default="light"),
     Flag(
         "--profile ROW",
         "Plot the levels along a row under each pane. Default: the middle row.",
@@ -39,67 +39,55 @@ FLAGS = (
     *options.PICTURE,
     *options.CONTEXT,
 )
-
-
-class _Choice(NamedTuple):
-    """One value along an axis of the sheet."""
-
-    label: str
-    settings: dict[str, Any]
-    overrides: tuple[Override, ...] = ()
+_VECTOR_FORMATS = ".pdf", ".svg"
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if len(arguments.vary) > 2:
-        raise SceneError("a sheet has two axes, so --vary can be given twice at most")
-    if arguments.columns is not None and (arguments.columns < 1 or len(arguments.vary) == 2):
-        raise SceneError("--columns takes a number from 1, and applies to a single axis")
-    axes = [_axis(text) for text in arguments.vary] or [[_Choice(*mode) for mode in MODES.items()]]
-    flags = options.settings_from(arguments)
-    file = options.scene_file_from(arguments)
-    output = arguments.output or Path(f"{file.path.stem}-compare.png")
-    check_picture_path(output)
-
-    # Every scene is read before any is drawn, so that a mistake shows at once.
-    given, cells = tuple(file.overrides), []
-    for choices in (each[::-1] for each in product(*axes[::-1])):
-        file.overrides = given + tuple(each for choice in choices for each in choice.overrides)
-        scene = file.read()
-        if scene.camera.intrinsics and not (scene.camera.size or "size" in flags):
-            scene.camera.size = scene._size  # So that a smaller pane shows as much.
-        half = {"size": [math.ceil(side / 2) for side in scene._size]}
-        varied = {key: value for choice in choices for key, value in choice.settings.items()}
-        scene.render = scene.render._overridden(half | flags)._overridden(varied)
-        shaders = [each.path for each in scene.render._glsl_files.values()]
-        options.check_written(arguments, [output], [*file.stamps, *shaders])
-        cells.append((", ".join(choice.label for choice in choices), scene))
-    pixels = sum(math.prod(scene.render.size) for _, scene in cells)
-    limits.require(pixels, limits.PICTURE_PIXELS, "pixels")
-    with Renderer(arguments.backend, arguments.device) as renderer:
-        panes = [(label, renderer.render(scene).color) for label, scene in cells]
-    if arguments.profile is not False:
-        panes = [(label, with_profile(picture, arguments.profile)) for label, picture in panes]
-    write_picture(output, sheet(panes, min(arguments.columns or len(axes[0]), len(panes))))
+    axes = [_axis(text) for text in arguments.vary]
+    first = options.scene_file_from(arguments)
+    output = arguments.output or Path(f"{first.path.stem}-compare.png")
+    suffix = require_suffix(output, [*PICTURE_FORMATS, *_VECTOR_FORMATS])
+    scenes = [_input(arguments, name, output) for name in (arguments.input, *arguments.more)]
+    row: Any = "middle" if arguments.profile is None else arguments.profile
+    with Renderer(arguments.backend, arguments.device) as gpu:
+        sheet = compared(
+            gpu,
+            [scenes],
+            axes,
+            options.settings_from(arguments),
+            titles=arguments.title,
+            columns=arguments.columns,
+            theme=arguments.theme,
+            profile=None if row is False else row,
+        )
+    if suffix in _VECTOR_FORMATS:
+        sheet.savefig(encoded := io.BytesIO(), format=suffix[1:])
+        write_bytes(output, encoded.getvalue())
+    else:
+        write_picture(output, sheet.pixels())
     options.report_written(output)
 
 
-def _axis(text: str) -> list[_Choice]:
+def _input(arguments: argparse.Namespace, name: str, output: Path) -> Choice:
+    file = options.scene_file_from(argparse.Namespace(**vars(arguments) | {"input": name}))
+    given = tuple(file.overrides)
+    # A value may name a file, such as a shader.
+    named = [Path(word) for text in arguments.vary for word in _split(text.partition("=")[2])]
+
+    def read(values: Keys) -> Scene:
+        file.overrides = (*given, *(Override(k, v, f"--vary {k}") for k, v in values.items()))
+        scene = file.read()
+        options.check_written(arguments, [output], [*file.stamps, *named])
+        return scene
+
+    return Choice(file.path.stem, {}, read)
+
+
+def _axis(text: str) -> list[Choice]:
     key, _, listed = text.partition("=")
     if not key or not all(words := _split(listed)):
         raise SceneError(f'--vary takes KEY=A,B,C, such as camera.fov=20,40, not "{text}"')
-    setting = folded(key).removeprefix("render.")
-    choices = []
-    for word in words:
-        flag, label = f"--vary {key}={word}", f"{key.rpartition('.')[2]}: {word}"
-        value = parse_value(word, flag)
-        if setting not in Settings.model_fields:
-            choices.append(_Choice(label, {}, (Override(key, value, flag),)))
-            continue
-        try:
-            choices.append(_Choice(label, Settings._parse({setting: value})._given()))
-        except Mistakes as error:
-            raise SceneError(f"{flag}: {error.found[0].message}") from None
-    return choices
+    return axis_of(key, [parse_value(word, f"--vary {key}={word}") for word in words], words)
 
 
 def _split(listed: str) -> list[str]:

@@ -1,6 +1,6 @@
 """A mesh as its author made it: polygons over shared positions, with values at the corners."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -40,6 +40,17 @@ class Attribute(NamedTuple):
         values, indices = zip(*attributes, strict=True)
         starts = run_starts(np.array([len(each) for each in values]))
         return Attribute(np.concatenate(values), np.concatenate(list(map(np.add, indices, starts))))
+
+
+class Interior(NamedTuple):
+    """What lies inside the surface of a solid grid."""
+
+    section: Callable[[Array], "PolyMesh | None"]
+    """For a plane, the polygons in which it cuts the cells, with their values."""
+    extremes: Mapping[str | None, Array]
+    """Of the scalars, and of each property by its name: the least, least positive and greatest."""
+    finish: Callable[["PolyMesh"], "PolyMesh"] | None = None
+    """What was done to the surface's values, and so must be done to a section's."""
 
 
 @dataclass(eq=False)
@@ -132,6 +143,7 @@ class PolyMesh:
     """For each corner, its barycentric coordinates in that face."""
     face_parts: Array | None = None
     """For each face, what to add to its instance's part: its OBJ group, or its merged copy."""
+    interior: Interior | None = None
     moments: int = 1
     """It may be so many shapes of one mesh, end to end, of which each picture shows one."""
     rest: "PolyMesh | None" = field(default=None, init=False)
@@ -178,6 +190,7 @@ class PolyMesh:
             corners=(len(self.positions) * np.arange(count)[:, None] + self.corners).ravel(),
             face_sizes=np.tile(self.face_sizes, count),
             source_faces=np.tile(faces, count),
+            interior=None,
             moments=count,
             **attributes,  # type: ignore[arg-type]
         )

@@ -14,6 +14,7 @@ from renderer.prepared.materials.resolved import MaterialTable
 from renderer.prepared.objects.flat_scene import FlatScene
 from renderer.prepared.objects.posed_scene import PosedScene
 from renderer.prepared.objects.robots import Robots
+from renderer.scene.materials import look_up
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Poses
 from renderer.scene.records.record import Watch
@@ -99,6 +100,8 @@ def with_edited_materials(flat: FlatScene, scene: Scene, watch: Watch) -> FlatSc
     try:
         for use in flat.material_uses:
             materials.add(use)
+        if any(look_up(each, scene.materials).log != log for each, log in flat.logs):
+            return None
     except SceneError:  # Flattening will name the object.
         return None
     if [each.key for each in materials.resolved] != [each.key for each in flat.materials]:

@@ -121,6 +121,7 @@ def flatten(
         model_nodes=sorter.model_nodes,
         world=world,
         hid_paint=list(sorter.hid_paint.values()),
+        logs=sorter.logs,
         material_uses=sorter.materials.uses,
         lineage=before.lineage if before else Lineage(),
         poses=poses,
@@ -149,6 +150,7 @@ class _Sorter:
         self.model_nodes = ModelNodes()
         self.baked_models: set[int] = set()
         self.hid_paint: dict[int, tuple[Material, bool]] = {}
+        self.logs: list[tuple[Material | str, bool]] = []
         self.plain: dict[_BatchKey, _Placed] = {}
         self.figures: dict[_BatchKey, _Placed] = {}
         """Of the objects that have instances, radii, edges or clip planes."""
@@ -211,7 +213,10 @@ class _Sorter:
             if scalars is None and leaf.changes and leaf.changes._hides_paint:
                 parts = [meshes.without_paint(part) for part in parts]
             elif scalars is not None or any(part.mesh.scalars for part in parts):
-                parts = parts_with_scalars(leaf.model, scalars)
+                owners = look.material, *(leaf.thing.materials or {}).values()
+                logs = [(each, look_up(each, self._defined).log) for each in owners if each]
+                self.logs += logs
+                parts = parts_with_scalars(leaf.model, scalars, is_log=any(log for _, log in logs))
             if look.subdivide:
                 how = look.subdivide, look.normals, look.crease_angle
                 parts = [meshes.subdivided(part, *how) for part in parts]

@@ -8,6 +8,7 @@ from itertools import chain, compress
 from typing import Annotated, Any, Never, Protocol
 
 import numpy as np
+from pydantic import PrivateAttr
 
 from renderer import limits
 from renderer.arrays import (
@@ -23,7 +24,7 @@ from renderer.arrays import (
     unmasked,
 )
 from renderer.errors import SceneError, warn
-from renderer.geometry.mesh import Attribute, PolyMesh
+from renderer.geometry.mesh import Attribute, Interior, PolyMesh
 from renderer.scene.color.colors import COLOR, Encoding, looks_like_bytes, parse_color
 from renderer.scene.records.keys import Key, Keys, Parser, key, schema_of
 from renderer.scene.records.mistakes import Mistake, Mistakes, check, mistake, parse_each, shown
@@ -391,3 +392,19 @@ class Mesh(Record):
 
 class ConvertedMesh(Mesh):
     """Another library's object. Its colours and scalars yield to a `color`, as a file's do."""
+
+    _interior: Interior | None = PrivateAttr(None)
+    """For the surface of a solid grid, until it is edited."""
+
+    def _hold(self, interior: Interior | None) -> None:
+        object.__setattr__(self, "__pydantic_private__", {"_interior": interior})
+
+    def _assign(self, name: str, value: Any) -> None:
+        super()._assign(name, value)
+        self._hold(None)
+
+    def _digest(self) -> bytes:
+        return super()._digest() + (str(id(self._interior)).encode() if self._interior else b"")
+
+    def _polygons(self) -> PolyMesh:
+        return replace(super()._polygons(), interior=self._interior)

@@ -94,6 +94,10 @@ class ScalarEncoding(NamedTuple):
     name: str | None
     is_baked: bool = False
     """The mesh has the mapped colours themselves, and no such coordinates."""
+    is_log: bool = False
+    """The numbers above are then those of the scalars' logarithms."""
+    data_range: tuple[float, float] = (0.0, 1.0)
+    """`finite_range` in the scalars' own terms."""
 
 
 @dataclass(frozen=True, eq=False)

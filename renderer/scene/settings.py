@@ -14,7 +14,7 @@ from renderer.errors import SceneError
 from renderer.geometry.surface import FlatAt
 from renderer.reflection_models import selectable_models
 from renderer.scene import loading
-from renderer.scene.color.colors import ColorSpace
+from renderer.scene.color.colors import ColorSpace, Reflectance
 from renderer.scene.records.keys import (
     Key,
     Keys,
@@ -27,7 +27,7 @@ from renderer.scene.records.keys import (
 )
 from renderer.scene.records.mistakes import check, parse_each
 from renderer.scene.records.record import Record
-from renderer.scene.records.values import Number, numbers, whole_numbers
+from renderer.scene.records.values import Number, Positive, numbers, whole_numbers
 from renderer.user_code.program import UserProgram, checked_program
 from renderer.user_code.source import UserShader
 from renderer.user_code.uniforms import UserCode, Value
@@ -188,6 +188,13 @@ class Settings(Record):
     )
     point_size: float = key(3.0, "The width of a point, in pixels.", gt=0, le=32)
     line_width: float = key(1.0, "The width of a line, in pixels.", gt=0, le=32)
+    normal_length: Positive | None = key(
+        None, "Of the overlay normals, in the world's units. Default: it follows the scene's size."
+    )
+    normal_color: Reflectance = key(
+        None, "Of that overlay. Default: one that stands out from the objects and the background."
+    )
+    crop: bool = key(False, "Trims the picture to what is drawn.")
     shader: ShaderKey = key(
         None, "A GLSL file with a reflection function, a material function, or both."
     )
@@ -274,6 +281,9 @@ class SettingKeywords(TypedDict, total=False):
     tonemap: str | None
     point_size: float | None
     line_width: float | None
+    normal_length: float | None
+    normal_color: Any
+    crop: bool | None
     shader: str | PathLike[str] | None
     vertex_shader: str | PathLike[str] | None
     fragment_shader: str | PathLike[str] | None

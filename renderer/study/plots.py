@@ -1,7 +1,7 @@
-"""Labelled sheets of pictures, a plot of one row's levels, and a polar plot of a lobe."""
+"""The four modes that are set side by side, and a polar plot of a lobe."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,6 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from renderer.arrays import Array
-from renderer.errors import SceneError
 from renderer.finish.overlays.ink import font
 
 if TYPE_CHECKING:
@@ -38,8 +37,6 @@ _STYLE = {
 }
 _DPI = 64
 """A power of two, so that a size in inches gives back the exact pixels."""
-_NEARLY_GREY = 10
-"""Where the channels are never more levels apart, green stands for all three."""
 
 
 @contextmanager
@@ -60,43 +57,6 @@ def _figure_on(pixels: Array) -> Iterator["Figure"]:
 
 def label_height(pane_width: int) -> int:
     return max(26, pane_width // 14)
-
-
-def sheet(panes: Sequence[tuple[str, Array]], columns: int) -> Array:
-    """The pictures in a grid, each under its label. They are copied, not resampled or blended."""
-    height, width = np.max([picture.shape[:2] for _, picture in panes], axis=0).tolist()
-    band, rows = label_height(width), -(-len(panes) // columns)
-    page = np.full((rows * (band + height), columns * (width + GAP) - GAP, 4), PAPER, np.uint8)
-    for number, (label, picture) in enumerate(panes):
-        cell = page[number // columns * (band + height) :, number % columns * (width + GAP) :]
-        cell[band : band + len(picture), : picture.shape[1]] = picture
-        with _figure_on(cell[:band, :width]) as figure:
-            size = 0.6 * band
-            text = figure.text(0.5, 0.5, label, size=size, color=INK, ha="center", va="center")
-            while text.get_window_extent().width > 0.95 * width and (size := 0.95 * size) > 1:
-                text.set_fontsize(size)
-    return page
-
-
-def with_profile(picture: Array, row: int | None = None) -> Array:
-    """The picture, and under each column its levels in that row: by default, the middle one."""
-    height, width, _ = picture.shape
-    row = height // 2 if row is None else row
-    if row not in range(height):
-        raise SceneError(f"the profile's row must be from 0 to {height - 1}, not {row}")
-    levels = picture[row, :, :3]
-    is_grey = np.ptp(levels, axis=1).max() <= _NEARLY_GREY
-    curves = {_AMBER: levels[:, 1]} if is_grey else dict(zip(_CHANNELS, levels.T, strict=True))
-    with _figure_on(plot := np.empty((160, width, 4), np.uint8)) as figure:
-        # The axes are as wide as the picture, so their labels go inside.
-        axes = figure.add_axes((0, 0.1, 1, 0.8), xlim=(-0.5, width - 0.5), ylim=(0, 255), xticks=[])
-        axes.set_yticks([0, 128, 255], ["0", "128", "255"], ha="left", va="bottom")
-        axes.tick_params(length=0, pad=-3)
-        axes.spines[["left", "right"]].set_visible(False)
-        figure.text(0.99, 0.01, f"row {row}", ha="right", va="bottom")
-        for color, values in curves.items():
-            axes.plot(values, color=color, linewidth=2, clip_on=False, zorder=3)
-    return np.vstack([picture, plot])
 
 
 def polar_plot(incidence: float, outgoing: Array, lobe: Array) -> Array:

@@ -117,7 +117,7 @@ def line_overlays(resources: Resources, inputs: FrameInputs, canvas: Canvas) -> 
     """For each overlay that the page offers, its draws."""
     batches, entry = inputs.posed.batching.batches, dict[str, Json](lights=[])
     corners = sum(len(surface.mesh.corners) for surface in {batch.surface for batch in batches})
-    options = DrawOptions("wireframe", BROWSER, defines=canvas.defines)
+    options = overlays.overlay_options(inputs, BROWSER, canvas)
     for each in options, options._replace(purpose="normals"):
         if corners <= _MOST_CORNERS or each.purpose in inputs.settings.overlay:
             entry[each.purpose] = _draw_list(resources, inputs, each, overlays.overlay_draws)[0]

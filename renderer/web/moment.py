@@ -18,7 +18,7 @@ from renderer.methods.raster.shadow_views import caster_groups
 from renderer.prepared.figures.colorbars import color_scales, lay_out_colorbars, text_size
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.prepared.markers import area_axes
-from renderer.scene.color.colormaps import color_table, srgb_bytes
+from renderer.scene.color.colormaps import srgb_bytes
 from renderer.scene.scene import Scene
 from renderer.scene.texts import Text
 from renderer.scene.textures import Image
@@ -186,7 +186,7 @@ def _colorbars(inputs: FrameInputs) -> list[Json]:
             "titleIndent": (bar.title_left - bar.left) / em,
             "middle": (bar.top + bar.height / 2) / height,
             "share": bar.cell_height / height,
-            "colors": np.asarray(color_table(bar.scale.colormap)),
+            "colors": bar.scale.table,
             "ticks": list(zip(bar.ticks.places, bar.ticks.labels, strict=True)),
             "offset": bar.ticks.offset,
             "title": bar.scale.title,

@@ -9,6 +9,7 @@ import numpy as np
 
 from renderer.annotations import annotated
 from renderer.arrays import Array
+from renderer.cropping import Crop
 from renderer.diagnosis import Diagnosis, first_empty
 from renderer.engine import Rendering
 from renderer.errors import SceneError, warn
@@ -40,10 +41,12 @@ class BatchDrawer:
         scenes: Sequence[Scene],
         count: int,
         outputs: Sequence[str],
+        crop: Crop | None,
     ) -> None:
         """`scenes` has one for each picture, or one for all."""
         self._device, self._diagnosis, self._draw_whole = device, diagnosis, draw_whole
-        self._scenes, self._count, self._outputs = scenes, count, outputs
+        self._scenes, self._count, self._crop = scenes, count, crop
+        self._outputs = crop.outputs if crop else outputs
         self.is_lit = not set(outputs).isdisjoint(PICTURES)
         self._warnings: list[str] = []
         self._arrays: dict[str, Array] = {}
@@ -80,7 +83,10 @@ class BatchDrawer:
         for message in self._warnings:
             warn(message)
         views = self._views[0] if len(self._views) == 1 else [*chain.from_iterable(self._views)]
-        return FrameBatch(self._arrays, views, self._part_names or [()], self._files)
+        arrays, views = (
+            self._crop.applied(self._arrays, views) if self._crop else (self._arrays, views)
+        )
+        return FrameBatch(arrays, views, self._part_names or [()], self._files)
 
     @property
     def _scene(self) -> Scene:
@@ -117,6 +123,8 @@ class BatchDrawer:
                 self._arrays[name] = np.empty((self._count, *array.shape[1:]), array.dtype)
             self._arrays[name][self._done : self._done + len(array)] = array
         count, self._done = len(array), self._done + len(array)
+        if self._crop:
+            self._crop.add(arrays, inputs)
         self._files.update(input_files(inputs))
         if "part" in arrays and (len(self._scenes) > 1 or not self._part_names):
             self._part_names += [PartNames(inputs.posed.flat)] * (count if self._scenes[1:] else 1)

@@ -42,3 +42,10 @@ vec3 to_viewer(vec3 view_position) {
 bool is_orthographic_view() {
     return clip_from_view[2].w == 0.0;
 }
+
+// A scale of 0 takes away a triangle's area, but not a point's size or a line's width.
+const vec4 NOWHERE = vec4(0.0, 0.0, 2.0, 1.0);
+
+bool is_scaled_away(mat4x3 view_from_model) {
+    return mat3(view_from_model) == mat3(0.0);
+}

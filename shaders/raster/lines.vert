@@ -1,13 +1,16 @@
 // Follows the shading's vertex stage, and gives a line its width. OpenGL's own are one pixel wide.
 #if WIDE_LINES
+#ifndef OTHER_END
 in vec3 in_other_end;
+#define OTHER_END (in_view_from_model * vec4(in_other_end, 1.0))
+#endif
 
 uniform float line_width;  // in pixels of the picture
 uniform vec2 clip_per_pixel;
 
 // Each end of a line has five corners, on a half circle that points away from the other end.
 void main() {
-    vec4 end = gl_Position, other = clip_from_view * vec4(in_view_from_model * vec4(in_other_end, 1.0), 1.0);
+    vec4 end = gl_Position, other = clip_from_view * vec4(OTHER_END, 1.0);
     float end_depth = end.z + end.w, other_depth = other.z + other.w;  // below 0 before the near plane
     if (end_depth < 0.0 && other_depth > 0.0) end = mix(end, other, end_depth / (end_depth - other_depth));
 

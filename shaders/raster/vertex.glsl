@@ -18,13 +18,6 @@ in vec3 in_face;
 
 invariant gl_Position;  // translucent layers are found by one program and drawn by another
 
-// A scale of 0 takes away a triangle's area, but not a point's size or a line's width.
-const vec4 NOWHERE = vec4(0.0, 0.0, 2.0, 1.0);
-
-bool is_scaled_away(mat4x3 view_from_model) {
-    return mat3(view_from_model) == mat3(0.0);
-}
-
 vec4 own_color() {
     vec4 of_mesh = MESH_COLORS != 0 ? in_color : vec4(1.0);
     return INSTANCE_COLORS != 0 ? of_mesh * instance_color(in_numbers) : of_mesh;

@@ -1,4 +1,4 @@
-"""explain, compare, diff, and a user's own shader."""
+"""explain, diff, and a user's own shader."""
 
 import json
 import math
@@ -12,7 +12,6 @@ from support.pictures import HEADLIGHT, assert_alike, difference, read_picture, 
 import renderer
 from renderer import SceneError
 from renderer.cli.main import main
-from renderer.study import plots
 
 MODES = ["flat", "gouraud", "phong", "blinn-phong"]
 
@@ -113,60 +112,6 @@ def test_the_explain_command(capsys):
         ["toon", "--pixel", "1,1"],
     ):
         assert main(["explain", *words]) == 2
-
-
-def pane(sheet, row, column, size=(80, 60)):
-    return sheet[(size[1] + 26) * row + 26 :][: size[1], (size[0] + 2) * column :][:, : size[0]]
-
-
-def test_compare_shows_the_four_modes_with_labels():
-    assert main(["compare", "vase", "--size", "80x60", "-o", "a.png"]) == 0
-    sheet = read_picture("a.png")
-    for column, shading in enumerate(MODES):
-        expected = renderer.render("vase", size=(80, 60), shading=shading).color
-        assert np.array_equal(pane(sheet, 0, column), expected)
-        assert sheet[:26, 82 * column : 82 * column + 80, 0].max() > 200
-
-
-def test_compare_varies_two_keys():
-    across, down = "materials.glaze.color=rgb(200, 0, 0),#00ff00,[0,0,1]", "shading=flat,unlit"
-    assert main(["compare", "vase", "--vary", across, "--vary", down, "--size", "80x60"]) == 0
-    sheet, scene = read_picture("vase-compare.png"), renderer.load("vase")
-    for column, color in enumerate(["rgb(200, 0, 0)", "lime", "blue"]):
-        scene.materials["glaze"].color = color
-        for row, shading in enumerate(["flat", "unlit"]):
-            expected = renderer.render(scene, size=(80, 60), shading=shading).color
-            assert np.array_equal(pane(sheet, row, column), expected)
-    for mistake in ("camera.fow=1,2", "shading=flat,fong", "shading"):
-        assert main(["compare", "vase", "--vary", mistake]) == 2
-
-
-def test_a_sheet_keeps_translucent_pixels_and_fits_a_long_label():
-    picture = np.random.default_rng(0).integers(0, 256, (60, 80, 4), np.uint8)
-    page = plots.sheet([("texture: a $long$ name_^ 木.png", picture)] * 2, 2)
-    assert np.array_equal(pane(page, 0, 1), picture)
-    inked = (page[:26, :80] != page[0, 80]).any(axis=2)
-    assert inked.any() and not inked[[0, -1]].any() and not inked[:, [0, -1]].any()
-
-
-def test_compare_plots_the_levels_along_a_row(write):
-    steps = np.zeros((60, 80, 3), np.uint8)
-    steps[30, 40:], steps[5, :, 0] = 255, 128
-    Image.fromarray(steps).save("steps.png")
-    scene = write("steps.yaml", "background: {image: steps.png}\nobjects: []")
-    words = ["compare", str(scene), "--vary", "exposure=0", "--size", "80x60", "-o", "a.png"]
-
-    def level(column, color):
-        """The plot runs from 255, which is 16 pixels below the picture, to 0 at 144."""
-        plot = read_picture("a.png")[26 + 60 :, column]
-        return (144 - difference(plot, color).argmin()) * 255 / 128
-
-    assert main([*words, "--profile"]) == 0
-    assert np.array_equal(pane(read_picture("a.png"), 0, 0)[..., :3], steps)
-    assert [level(x, (255, 209, 102)) for x in (30, 50)] == pytest.approx([0, 255], abs=3)
-    assert main([*words, "--profile", "5"]) == 0
-    assert level(50, (255, 107, 107)) == pytest.approx(128, abs=3)
-    assert main([*words, "--profile", "60"]) == 2
 
 
 def test_diff(capsys):

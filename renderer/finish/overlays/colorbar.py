@@ -15,7 +15,6 @@ from renderer.prepared.figures.colorbars import (
     text_size,
 )
 from renderer.prepared.objects.flat_scene import FlatScene
-from renderer.scene.color.colormaps import color_table
 
 
 def colorbar_drawings(flat: FlatScene, size: tuple[int, int]) -> list[Drawing]:
@@ -29,7 +28,7 @@ def colorbar_drawings(flat: FlatScene, size: tuple[int, int]) -> list[Drawing]:
 
 
 def _drawing(bar: Colorbar, em: int, page_height: int) -> Drawing:
-    width, table = round(BAR_WIDTH * em), color_table(bar.scale.colormap)
+    width, table = round(BAR_WIDTH * em), bar.scale.table
     levels = ((np.arange(bar.height)[::-1] + 0.5) / bar.height * len(table)).astype(int)
     colors = Image.fromarray(table[levels, None].repeat(width, axis=1))
     stroke = max(round(em / 18), 1)

@@ -1,6 +1,7 @@
 """PyVista's PolyData, and the surfaces of its other data sets."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from renderer.arrays import Array, ranges
 from renderer.errors import warn
 from renderer.formats.foreign.parts import ForeignPart, display_colors, mesh_of, unknown_kind
-from renderer.geometry.mesh import LINE, POINT, TRIANGLE
+from renderer.geometry.mesh import LINE, POINT, TRIANGLE, Interior, PolyMesh
+from renderer.scene.meshes import ConvertedMesh
 
 _COLOR_NAMES = ("rgb", "rgba", "color", "colors", "colour", "colours")
 
@@ -22,6 +24,7 @@ def parts(data: Any) -> Iterator[ForeignPart]:
         raise unknown_kind(data, "PyVista's data sets")
     if not data.n_points:
         return
+    grid = data
     if not hasattr(data, "GetPolys") and data.n_cells:
         data = _surface(data)
     keys = {
@@ -45,7 +48,26 @@ def parts(data: Any) -> Iterator[ForeignPart]:
         else:
             keys["faces"] = [face for table in faces for face in table.tolist()]
         by_cell = None if by_cell is None else by_cell[np.concatenate(cells)]
-    yield ForeignPart(mesh_of(keys, by_cell, kind))
+    mesh = mesh_of(keys, by_cell, kind)
+    is_solid = grid is not data and grid.GetMaxSpatialDimension() == 3
+    if is_solid and isinstance(mesh, ConvertedMesh) and (paint := mesh._paint()):
+        values = _scalars(grid) if paint[0] == "scalars" else None
+        extremes = extremes_of(np.empty(0) if values is None else values)
+        mesh._hold(Interior(partial(_section, grid.copy()), {None: extremes}))
+    yield ForeignPart(mesh)
+
+
+def extremes_of(values: Array) -> Array:
+    finite = values[np.isfinite(values)]
+    chosen = (finite, np.min), (finite[finite > 0], np.min), (finite, np.max)
+    return np.array([pick(some) for some, pick in chosen if len(some)], np.float64)
+
+
+def _section(grid: Any, plane: Array) -> PolyMesh | None:
+    normal = plane[:3]
+    cut = grid.slice(normal=normal, origin=-plane[3] * normal / (normal @ normal))
+    found = [part.mesh._polygons() for part in parts(cut)]
+    return found[0] if found and len(found[0].triangles) else None
 
 
 def _surface(data: Any) -> Any:

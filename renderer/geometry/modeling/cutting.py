@@ -5,6 +5,7 @@ A plane is (a, b, c, d), and cuts away where ax + by + cz + d > 0.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -145,11 +146,20 @@ def section(mesh: PolyMesh, plane: Array) -> tuple[PolyMesh | None, bool]:
         rows, indices = crossings.interpolated(attribute)
         is_texel = name == "uvs" or (name == "second_uvs" and not mesh.scalars)
         values[name] = Attribute(rows, indices[anchors.repeat(3) if is_texel else corners])
-    values["normals"] = Attribute(normal[None], np.zeros_like(corners))
-    values["tangents"] = None
-    values["source_weights"] = Attribute(np.zeros((1, 3)), np.zeros_like(corners))
-    values["source_faces"] = np.full(len(anchors), -1)
-    return PolyMesh.build(points, corners, np.full(len(anchors), 3), **values), is_whole
+    filling = PolyMesh.build(points, corners, np.full(len(anchors), 3), **values)
+    return as_filling(filling, normal), is_whole
+
+
+def as_filling(mesh: PolyMesh, normal: Array) -> PolyMesh:
+    """It is flat, and none of its faces is one of the user's."""
+    first = np.zeros_like(mesh.corners)
+    return replace(
+        mesh,
+        normals=Attribute(normal[None], first),
+        tangents=None,
+        source_weights=Attribute(np.zeros((1, 3)), first),
+        source_faces=np.full(len(mesh.face_sizes), -1),
+    )
 
 
 def _loops(tails: Array, heads: Array) -> Iterator[list[int]]:

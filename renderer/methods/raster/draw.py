@@ -88,6 +88,9 @@ class DrawOptions(NamedTuple):
     glass: Glass = "shown"
     is_occluded: bool = False
     shows_relief: bool = False
+    normal_length: float = 0
+    """Of that overlay, in the world's units; 0 leaves it to each picture."""
+    normal_color: tuple[float, ...] = ()
     holds_out_surfaces: bool = False
     program_keeps_vertices: bool = False
     colors_are_light: bool = False

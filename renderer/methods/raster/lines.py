@@ -5,6 +5,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
+from renderer.arrays import Array
 from renderer.geometry.surface import Surface
 from renderer.gpu.buffers import Geometry, MeshArrays, Part, interleaved, mesh_arrays
 from renderer.methods.raster.draw import Draw, DrawOptions
@@ -32,9 +33,13 @@ def as_lines(draw: Draw, batch: Batch, options: DrawOptions) -> Draw:
 
 
 def _capsules(surface: Surface, part: Part, arguments: tuple[Any, ...]) -> MeshArrays:
-    """Each end five times over. shaders/raster/lines.vert spreads them round a half circle."""
     vertices, indices = mesh_arrays(surface, *arguments)
     ends, other_ends = vertices[indices[part].ravel()], vertices[indices[part][:, ::-1].ravel()]
     attributes = {name: ends[name] for name in ends.dtype.names or ()}
-    corners = interleaved(**attributes, other_end=other_ends["position"]).repeat(5)
+    return capsules(interleaved(**attributes, other_end=other_ends["position"]), part)
+
+
+def capsules(ends: Array, part: Part) -> MeshArrays:
+    """Each end five times over. shaders/raster/lines.vert spreads them round a half circle."""
+    corners = ends.repeat(5)
     return MeshArrays(corners, {part: np.arange(0, len(corners), 10)[:, None] + _CAPSULE})

@@ -20,6 +20,7 @@ _LEAST_CELL_HEIGHT = 11
 _TICK_SPACING = 2.4
 _LONGEST_BAR = 22
 
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LONGEST_PLAIN_LABEL = 7
 _FARTHEST_WITHOUT_OFFSET = 10_000
 """From 0, in widths of the range."""
@@ -57,6 +58,19 @@ def round_ticks(low: float, high: float, most: int) -> Ticks:
         _labels(values),
         "+" * (offset > 0) + _labels([offset])[0] if offset else "",
     )
+
+
+def log_ticks(low: float, high: float, most: int) -> Ticks:
+    """Powers of ten. A range that holds fewer than two has round numbers at their places."""
+    start, end = math.log10(low), math.log10(high)
+    powers = range(math.ceil(start - 1e-6), math.floor(end + 1e-6) + 1)
+    if len(powers) < 2:
+        ticks = round_ticks(low, high, min(most, 4))
+        logs = np.log10(low + (high - low) * np.array(ticks.places))
+        return ticks._replace(places=((logs - start) / (end - start)).clip(0, 1).tolist())
+    powers = powers[:: math.ceil(len(powers) / max(most, 2))]
+    places = [min(max((power - start) / (end - start), 0), 1) for power in powers]
+    return Ticks(places, [f"10{str(power).translate(_RAISED)}" for power in powers], "")
 
 
 def _labels(values: list[float]) -> list[str]:
@@ -104,7 +118,10 @@ def lay_out_colorbars(scales: list[ColorScale], size: tuple[int, int]) -> list[C
     used = 0
     for first in range(0, len(scales), rows):
         column = scales[first : first + rows]
-        ticks = [round_ticks(scale.low, scale.high, most_ticks) for scale in column]
+        ticks = [
+            (log_ticks if scale.is_log else round_ticks)(scale.low, scale.high, most_ticks)
+            for scale in column
+        ]
         labels_width = max(_width_of(label) for each in ticks for label in each.labels)
         title_at = BAR_WIDTH + LABEL_INDENT + labels_width
         ems = title_at + TITLE_WIDTH * any(scale.title for scale in column)

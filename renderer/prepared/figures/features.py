@@ -11,9 +11,9 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array, label_rows, normalized
 from renderer.errors import SceneError, warn
-from renderer.geometry.mesh import LINE, POINT, TRIANGLE, PolyMesh
-from renderer.geometry.modeling.cutting import cut, section
-from renderer.geometry.modeling.editing import with_faces, with_provenance
+from renderer.geometry.mesh import LINE, POINT, TRIANGLE, Interior, PolyMesh
+from renderer.geometry.modeling.cutting import as_filling, cut, section
+from renderer.geometry.modeling.editing import regrouped, with_faces, with_provenance
 from renderer.geometry.surface import Surface
 from renderer.geometry.transforms import scaling
 from renderer.prepared.figures.fills import Fills
@@ -192,7 +192,11 @@ def _cut_surfaces(
         mesh = with_provenance(_with_normals(submesh.surface))
         meshes = [_cut_by_all(mesh, planes)]
         for number, (is_filled, is_own_material) in enumerate(fills):
-            filling = _filling(mesh, planes[number], copies) if is_filled else None
+            filling = None
+            if is_filled and is_own_material and mesh.interior and (mesh.scalars or mesh.colors):
+                filling = _through_interior(mesh.interior, planes[number])
+            elif is_filled:
+                filling = _filling(mesh, planes[number], copies)
             if filling and not is_own_material:
                 filling = replace(filling, **_WITHOUT_MATERIAL)
             meshes.append(_cut_by_all(filling, np.delete(planes, number, axis=0)))
@@ -207,6 +211,19 @@ def _filling(mesh: PolyMesh, plane: Array, copies: int) -> PolyMesh | None:
     if not is_whole:
         warn("clip leaves a cut unfilled where the mesh is open, or its faces wind both ways")
     return filling
+
+
+def _through_interior(interior: Interior, plane: Array) -> PolyMesh | None:
+    if not (mesh := interior.section(plane)):
+        return None
+    mesh, normal = interior.finish(mesh) if interior.finish else mesh, normalized(plane[:3])
+    corners = mesh.triangles
+    is_backward = mesh.face_normals[mesh.corner_faces[corners[:, :1]]] @ normal < 0
+    corners = np.where(is_backward, corners[:, ::-1], corners)
+    mesh = regrouped(
+        mesh, corners.ravel(), np.full(len(corners), 3), mesh.corner_faces[corners[:, 0]]
+    )
+    return as_filling(mesh, normal)
 
 
 def _cut_by_all(mesh: PolyMesh | None, planes: Array) -> PolyMesh | None:

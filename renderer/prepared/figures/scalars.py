@@ -1,8 +1,7 @@
 """Scalars as texture coordinates, so that they are interpolated first and mapped after."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -27,39 +26,61 @@ def scalar_material() -> Material:
     return Material()
 
 
-def parts_with_scalars(model: Model, name: str | None) -> list[Part]:
+def parts_with_scalars(model: Model, name: str | None, *, is_log: bool = False) -> list[Part]:
     """`name` chooses one of a file's properties. The same parts come each time."""
     if name is None and not any(part.mesh.scalars for part in model.parts):
         return list(model.parts)
-    encoded = derived(model.parts[0], ("scalars", name), lambda: _encoded(model, name))
+    encode = partial(_encoded, model, name, is_log)
+    encoded = derived(model.parts[0], ("scalars", name, is_log), encode)
     return [new or old for new, old in zip(encoded, model.parts, strict=True)]
 
 
-def _encoded(model: Model, name: str | None) -> list[Part | None]:
+def _encoded(model: Model, name: str | None, is_log: bool) -> list[Part | None]:
     """None for a part that stays as it is."""
-    meshes = [part.mesh for part in model.parts]
-    if name is not None:
-        spelled = model.property_named(name) or name
-        meshes = [replace(mesh, scalars=mesh.properties.get(spelled)) for mesh in meshes]
-    encoding = _encoding_for(meshes, name)
-    parts: list[Part | None] = [None] * len(meshes)
-    for number, mesh in enumerate(meshes):
-        if mesh.scalars:
-            mapped = replace(mesh, second_uvs=_coordinates(mesh, encoding), colors=None)
-            parts[number] = replace(model.parts[number], mesh=mapped, scalar_encoding=encoding)
-    return parts
+    spelled = name and (model.property_named(name) or name)
+    values = [np.empty(0)]
+    for mesh in (part.mesh for part in model.parts):
+        if scalars := _scalars(mesh, spelled):
+            values += [
+                _used(scalars),
+                *([mesh.interior.extremes[spelled]] if mesh.interior else ()),
+            ]
+    encoding = _encoding_for(np.concatenate(values), name, is_log)
+    return [
+        replace(part, mesh=_mapped(spelled, encoding, part.mesh), scalar_encoding=encoding)
+        if _scalars(part.mesh, spelled)
+        else None
+        for part in model.parts
+    ]
 
 
-def _encoding_for(meshes: Sequence[PolyMesh], name: str | None) -> ScalarEncoding:
-    """One for all the meshes. Values that no face uses do not count."""
-    values = np.concatenate([_used(mesh.scalars) for mesh in meshes if mesh.scalars])
-    if not len(finite := values[np.isfinite(values)]):
-        return ScalarEncoding(0.0, 1.0, (0.0, 1.0), name)
-    low, high = float(finite.min()), float(finite.max())
-    return ScalarEncoding(float(np.median(finite)), high - low or 1.0, (low, high), name)
+def _scalars(mesh: PolyMesh, name: str | None) -> Attribute | None:
+    return mesh.scalars if name is None else mesh.properties.get(name)
+
+
+def _mapped(name: str | None, encoding: ScalarEncoding, mesh: PolyMesh) -> PolyMesh:
+    mesh = replace(mesh, scalars=_scalars(mesh, name), colors=None)
+    inside = mesh.interior and mesh.interior._replace(finish=partial(_mapped, name, encoding))
+    return replace(mesh, second_uvs=_coordinates(mesh, encoding), interior=inside)
+
+
+def _encoding_for(values: Array, name: str | None, is_log: bool) -> ScalarEncoding:
+    if not len(finite := values[np.isfinite(_scaled(values, is_log))]):
+        return ScalarEncoding(0.0, 1.0, (0.0, 1.0), name, False, is_log, (1.0 * is_log, 1.0))
+    ends = np.array([finite.min(), finite.max(), np.median(finite)])
+    (low, high, median), (least, most, _) = _scaled(ends, is_log).tolist(), ends.tolist()
+    return ScalarEncoding(
+        median, high - low or 1.0, (low, high), name, False, is_log, (least, most)
+    )
+
+
+def _scaled(values: Array, is_log: bool) -> Array:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.log10(values) if is_log else values
 
 
 def _used(scalars: Attribute) -> Array:
+    """Values that no face uses do not count."""
     is_used = np.zeros(len(scalars.values) + 1, bool)
     is_used[scalars.indices] = True
     return np.asarray(scalars.values[is_used[:-1]], np.float64)
@@ -68,7 +89,8 @@ def _used(scalars: Attribute) -> Array:
 def _coordinates(mesh: PolyMesh, encoding: ScalarEncoding) -> Attribute:
     """As arithmetic has it, one corner that is NaN or infinite makes its whole face so."""
     assert mesh.scalars is not None
-    values = np.append(mesh.scalars.values.astype(np.float64), np.nan)  # For the index -1.
+    values = _scaled(mesh.scalars.values.astype(np.float64), encoding.is_log)
+    values = np.append(values, np.nan)  # For the index -1.
     indices, is_finite = mesh.scalars.indices, np.isfinite(values)
     u = (np.where(is_finite, values, encoding.origin) - encoding.origin) / encoding.unit
     if not is_finite[indices].all():

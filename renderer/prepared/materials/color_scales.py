@@ -1,12 +1,14 @@
 """A material's colour map over a range of scalars, and the small texture that draws it."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from renderer import limits
-from renderer.errors import warn
+from renderer.arrays import Array
+from renderer.errors import SceneError, warn
 from renderer.scene.color.colormaps import Colormap, color_table, srgb_bytes, with_linear_numbers
 from renderer.scene.color.colors import Color, grey
 from renderer.scene.materials import Material
@@ -27,23 +29,32 @@ class ColorScale(NamedTuple):
     low: float
     high: float
     title: str
+    is_log: bool = False
+    bands: int | None = None
+
+    @property
+    def table(self) -> Array:
+        return color_table(self.colormap, self.bands)
 
 
 def color_scale(material: Material, encoding: ScalarEncoding) -> ColorScale:
-    low, high = material.range or encoding.finite_range
+    low, high = material.range or encoding.data_range
+    if encoding.is_log and low <= 0:
+        raise SceneError(f"with log, range must start above 0, not at {low:g}")
     if low == high:  # Constant data take the middle colour.
         room = abs(low) / 10 or 1.0
-        low, high = low - room, high + room
+        low, high = (low / 10, high * 10) if encoding.is_log else (low - room, high + room)
     title = encoding.name if material.colorbar_title is None else material.colorbar_title
     colormap = material.colormap or "viridis"
     if material.color_space == "linear":
         colormap = with_linear_numbers(colormap)
-    return ColorScale(colormap, low, high, title or "")
+    return ColorScale(colormap, low, high, title or "", encoding.is_log, material.bands)
 
 
 def color_map_texture(material: Material, encoding: ScalarEncoding) -> Texture:
     """The range is in its placement, so neither that nor the map touches the geometry."""
-    colormap, low, high, _ = color_scale(material, encoding)
+    colormap, low, high, _, is_log, bands = color_scale(material, encoding)
+    low, high = (math.log10(low), math.log10(high)) if is_log else (low, high)
     width, (least, most) = high - low, encoding.finite_range
     if low < most and high > least and abs(encoding.origin - low) > _MOST_WIDTHS_AWAY * width:
         warn(
@@ -52,14 +63,14 @@ def color_map_texture(material: Material, encoding: ScalarEncoding) -> Texture:
         )
     stretch, offset = encoding.unit / width, (encoding.origin - low) / width
     excess = max(1, stretch / limits.MAGNITUDE, abs(offset) / limits.MAGNITUDE)
-    return _unplaced(colormap, material.nan_color or _NAN_COLOR)._with(
+    return _unplaced(colormap, bands, material.nan_color or _NAN_COLOR)._with(
         scale=(stretch / excess, 1.0), offset=(offset / excess, 0.0)
     )
 
 
 @lru_cache(64)
-def _unplaced(colormap: Colormap, nan_color: Color) -> Texture:
-    table = color_table(colormap)
+def _unplaced(colormap: Colormap, bands: int | None, nan_color: Color) -> Texture:
+    table = color_table(colormap, bands)
     pixels = np.tile(table, (len(ROWS), 1, 1))
     pixels[NAN_ROW] = srgb_bytes(nan_color)
     pixels[LOWEST_ROW], pixels[HIGHEST_ROW] = table[0], table[-1]

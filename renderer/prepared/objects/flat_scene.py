@@ -83,6 +83,8 @@ class FlatScene:
     world: World = field(default_factory=World)
     hid_paint: Collection[tuple[Material, bool]] = ()
     """The keys that were laid over files' materials, and whether each hid the vertex colours."""
+    logs: Collection[tuple[Material | str, bool]] = ()
+    """The materials of scalars, and whether each had their logarithms taken."""
     material_uses: list[MaterialUse] = field(default_factory=list)
     """What `materials` was resolved from, in its order."""
     lineage: Lineage = field(default_factory=Lineage)

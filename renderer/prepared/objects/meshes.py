@@ -118,7 +118,7 @@ def without_paint(part: Part) -> Part:
     """The part without its colours and its scalars, for a `color` to take their place."""
     if part.mesh.colors is None and part.mesh.scalars is None:
         return part
-    bare = partial(replace, part.mesh, colors=None, scalars=None)
+    bare = partial(replace, part.mesh, colors=None, scalars=None, interior=None)
     return derived(part, "bare", lambda: replace(part, mesh=bare()))
 
 

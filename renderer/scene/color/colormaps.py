@@ -90,8 +90,12 @@ def srgb_bytes(color: Color) -> Array:
     return _as_bytes(np.append(encode_srgb(np.array(color)), color.alpha))
 
 
-def color_table(colormap: Colormap) -> Array:
+def color_table(colormap: Colormap, bands: int | None = None) -> Array:
     """(N, 4) sRGB bytes, each for an equal share of the range."""
+    if bands:
+        table = color_table(colormap)
+        rows = np.minimum(np.linspace(0, len(table), bands).astype(int), len(table) - 1)
+        return np.repeat(table[rows], math.ceil(_LEVELS / bands), axis=0)
     if isinstance(colormap, str):
         from matplotlib import colormaps
 

@@ -79,7 +79,7 @@ export class Picture {
         behind_from_view: transposed(product(UV_FROM_CLIP, clipFromView(view))).flat(),
         view_scale: [view.scale],
         page: [...canvas.pageColor, Number(canvas.background !== null)],
-        normal_length: [(0.07 * markerDistance) / view.scale],
+        default_length: [(0.07 * markerDistance) / view.scale],
       },
     };
   }
