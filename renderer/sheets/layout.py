@@ -215,7 +215,7 @@ class _Layout:
             ax.plot(values, color=color, linewidth=self._points(2), clip_on=False, zorder=3)
 
 
-def _broken(line: str, box_of: Callable[[str], Bbox], room: int) -> Iterator[str]:
+def _broken(line: str, box_of: Callable[[str], Bbox], room: float) -> Iterator[str]:
     """After a space or a hyphen, or within a word that is too long by itself."""
     while len(line) > 1 and box_of(line).width > room:
         fitting = bisect(range(2, len(line)), room, key=lambda n: box_of(line[:n]).width) + 1
