@@ -18,6 +18,7 @@ from renderer.scene.world import Axis
 
 if TYPE_CHECKING:
     from renderer.notebook.widget import Widget
+    from renderer.viewer.window import ClosedWindow
 
 
 def view(
@@ -30,7 +31,7 @@ def view(
     up: Axis | None = None,
     root: PathLike | None = None,
     **settings: Unpack[SettingKeywords],
-) -> "Widget | None":
+) -> "Widget | ClosedWindow":
     """Show a scene that you can orbit, pan and zoom: in a notebook's output, or in a window.
 
     In a notebook, the view follows your later edits to the scene. Anywhere else, the window
@@ -50,7 +51,7 @@ def view(
 
     Returns:
         In a notebook, the widget. Its `camera` and `settings` give the same picture in `render`.
-        Anywhere else, None.
+        Anywhere else, an object whose `camera` is the one that the window showed last.
 
     Example:
         >>> renderer.view("vase", size=(640, 480), shading="gouraud")  # doctest: +SKIP
@@ -75,10 +76,8 @@ def view(
     if isinstance(scene, str | os.PathLike):
         # The window watches a file, and saves to it.
         overrides = [Override(name, value, name) for name, value in keys.items()]
-        show_scene(SceneFile(scene, overrides, root, up), settings_among(keywords))
-    else:
-        show_scene(as_scene(scene, up, root)._with(**keys), settings_among(keywords))
-    return None
+        return show_scene(SceneFile(scene, overrides, root, up), settings_among(keywords))
+    return show_scene(as_scene(scene, up, root)._with(**keys), settings_among(keywords))
 
 
 def _is_in_notebook() -> bool:

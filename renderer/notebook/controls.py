@@ -2,17 +2,15 @@
 
 from typing import Any
 
-from renderer.notebook.painter import MODE_KEYS, OWN_KEY, PLAY_KEY, SWAP_KEY, Painter
-from renderer.prepared.drawn_mode import OWN_LOOK, YOUR_SHADER
-from renderer.viewer.shortcuts import METHODS, RESET_KEY, SHORTCUTS
+from renderer.notebook.painter import PLAY_KEY, Painter
+from renderer.prepared.drawn_mode import YOUR_SHADER
+from renderer.viewer.shortcuts import METHODS, OWN_KEY, RESET_KEY, SHORTCUTS, SWAP_KEY, own_label
 from renderer.viewer.sliders import Slider, sliders_of
 
 _KEYS = [{"key": key, "meaning": s.meaning, "label": s.label} for key, s in SHORTCUTS.items()]
 CONTROLS = {
     "keys": [
-        *(each for each in _KEYS if each["key"] in MODE_KEYS),
-        {"key": OWN_KEY, "meaning": "The scene's own look", "label": OWN_LOOK},
-        *(each for each in _KEYS if each["key"] not in (*MODE_KEYS, OWN_KEY)),
+        *_KEYS,
         {"key": PLAY_KEY, "meaning": "Play or pause", "label": "Play"},
         {"key": RESET_KEY, "meaning": "Reset the camera", "label": "Reset"},
     ],
@@ -22,8 +20,9 @@ CONTROLS = {
 
 def controls_of(painter: Painter) -> dict[str, Any]:
     """The mode's follow what is drawn, whatever was asked for."""
-    settings, drawn, own = painter.settings, painter.mode, painter.own_mode
-    on = [key for key, each in SHORTCUTS.items() if not key.isdigit() and each.is_on(settings)]
+    look, own = painter.look, painter.own_mode
+    settings, drawn = look.settings, look.mode
+    on = [key for key, each in SHORTCUTS.items() if each.is_on(look)]
     is_hidden = {
         "4": own.reflection == YOUR_SHADER,
         OWN_KEY: own.is_classic,
@@ -31,10 +30,10 @@ def controls_of(painter: Painter) -> dict[str, Any]:
     }
     return {
         "method": settings.method,
-        "on": [drawn.key, *on, *[PLAY_KEY] * painter.is_playing],
+        "on": [*on, *[PLAY_KEY] * painter.is_playing],
         "hidden": [key for key in is_hidden if is_hidden[key]],
         "labels": {
-            OWN_KEY: own.name if own.key == OWN_KEY else OWN_LOOK,
+            OWN_KEY: own_label(own),
             SWAP_KEY: f"Reflection: {drawn.reflection or 'none'}",
         },
         "sliders": list(map(_slider_entry, sliders_of(settings))),

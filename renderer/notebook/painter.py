@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping
 from ctypes import CFUNCTYPE
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import moderngl
 
@@ -18,17 +18,16 @@ from renderer.gpu.programs import Program
 from renderer.headless import Renderer
 from renderer.notebook.mirror import Mirror
 from renderer.notebook.overrides import Overrides, settings_among
-from renderer.prepared.cache import posed_scene, settings_of
-from renderer.prepared.drawn_mode import DrawnMode, drawn_mode, has_own_modes
-from renderer.prepared.frame_inputs import FrameInputs, frame_inputs, shading_choices
+from renderer.prepared.cache import settings_of
+from renderer.prepared.drawn_mode import DrawnMode
+from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.scene.records.mistakes import shown
-from renderer.scene.settings import GLSL_KEYS, Settings, Shading
+from renderer.scene.settings import GLSL_KEYS, Settings
 from renderer.viewer import navigation, shortcuts
 from renderer.viewer.refiner import Refiner
 from renderer.viewer.sliders import shader_reads_time, sliders_of, still_declared
 
-MODE_KEYS, OWN_KEY, SWAP_KEY, PLAY_KEY = ("1", "2", "3", "4", "0"), "5", "B", "Space"
-_MODE_SETTINGS = ("shading", "reflection", "force_shading")
+PLAY_KEY = "Space"
 Event = Mapping[str, Any]
 """From the browser. Its "type" is one of those in `Painter.handle`."""
 
@@ -77,19 +76,16 @@ class Painter:
         return shader_reads_time(self.settings) or self._mirror.scene.duration > 0
 
     @property
-    def mode(self) -> DrawnMode:
-        return self._mode_with(self._keywords)
+    def look(self) -> shortcuts.Look:
+        return shortcuts.Look(self._mirror.scene, settings_among(self._keywords))
 
     @property
     def own_mode(self) -> DrawnMode:
         """The one that `OWN_KEY` goes back to."""
-        others = {name: each for name, each in self._keywords.items() if name not in _MODE_SETTINGS}
-        return self._mode_with(self._overrides.at_first() | others)
-
-    def _mode_with(self, keywords: Mapping[str, Any]) -> DrawnMode:
-        settings = settings_of(self._mirror.scene, settings_among(keywords))
-        choices = shading_choices(settings)._replace(can_light_vertices=settings.method == "raster")
-        return drawn_mode(posed_scene(self._mirror.scene, settings).flat.batches, choices)
+        keys = self._keywords
+        others = {name: keys[name] for name in keys if name not in shortcuts.MODE_SETTINGS}
+        own = settings_among(self._overrides.at_first() | others)
+        return shortcuts.Look(self._mirror.scene, own).mode
 
     def needs_drawing(self) -> bool:
         """Looks for edits. While there are none, its cost does not grow with the objects."""
@@ -162,12 +158,8 @@ class Painter:
                 for slider in (each for each in sliders_of(self.settings) if each.label == label):
                     moved = Settings._parse(slider.moved_to(value))
                     self._overrides.set_uniforms(moved.uniforms or {})
-            case {"type": "key", "key": str(key)} if key == OWN_KEY:
-                self._overrides.reset(*_MODE_SETTINGS)
-            case {"type": "key", "key": str(key)} if key in (*MODE_KEYS, SWAP_KEY):
-                self._choose_mode(key)
             case {"type": "key", "key": str(key)} if key in shortcuts.SHORTCUTS:
-                self._change(shortcuts.SHORTCUTS[key].changes(self.settings))
+                self._change(shortcuts.SHORTCUTS[key].changes(self.look))
             case {"type": "method", "method": str(method)}:
                 self._change(shortcuts.drawable({"method": method}, self.settings))
             case _:
@@ -182,21 +174,8 @@ class Painter:
         held = {"size": view.size} if camera.size not in (None, view.size) else {}
         self._overrides.update({"camera": gesture(camera, view, *amounts), **held})
 
-    def _choose_mode(self, key: str) -> None:
-        settings, drawn = self.settings, self.mode
-        if key == SWAP_KEY:  # It keeps the shading, unless there is more than one.
-            other = "phong" if drawn.reflection == "Blinn-Phong" else "blinn-phong"
-            self._change({"reflection": other})
-            if (shading := drawn.shading.lower()) not in get_args(Shading):
-                return
-            changes = {"shading": shading} if shading != settings.shading else {}
-        else:
-            changes = shortcuts.SHORTCUTS[key].changes(settings)
-        batches = posed_scene(self._mirror.scene, settings).flat.batches
-        has_own = has_own_modes(batches, shading_choices(settings._with(method="raster")))
-        self._change(changes | ({"force_shading": True} if has_own else {}))
-
     def _change(self, settings: Mapping[str, Any]) -> None:
+        self._overrides.reset(*(name for name in settings if settings[name] is None))
         self._overrides.update(Settings._parse(settings)._spelled_out())
 
     def _inputs(self) -> FrameInputs:

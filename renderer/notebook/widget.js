@@ -108,7 +108,8 @@ function followKeys(canvas, outbox, keys) {
     }
     const byPlace = event.code.match(/^(?:Digit(\d)|(Space))$/);
     const pressed = (byPlace?.[1] ?? byPlace?.[2] ?? event.key).toUpperCase();
-    const known = keys.find(({ key }) => key.toUpperCase() === pressed);
+    const named = (name) => keys.find(({ key }) => key.toUpperCase() === name);
+    const known = (event.shiftKey && named(`SHIFT+${pressed}`)) || named(pressed);
     if (!known || isForNotebook(event)) return;
     event.preventDefault();
     event.stopPropagation();

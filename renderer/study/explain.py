@@ -1,6 +1,6 @@
 """Why a pixel has its colour."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -20,12 +20,12 @@ from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords
 from renderer.shading.tone_map import tone_mapped
 from renderer.study import equation
-from renderer.study.picking import pick, pixel_ray
+from renderer.study.picking import Hit, pick, pixel_ray
 from renderer.study.ray_tree import MOST_RAYS, RayTree
 from renderer.study.report import as_table
 from renderer.study.surface_point import SurfacePoint
 
-_MOST_SAMPLES = 256
+_MOST_SAMPLES, _QUICK_SAMPLES = 256, 8
 
 
 class Explanation(dict[str, Any]):
@@ -70,20 +70,51 @@ def explain(
     scene = as_scene(scene)
     inputs = frame_inputs(scene, camera, settings)
     x, y = _checked(pixel, inputs.view.size)
-    if inputs.settings._user_code:
-        raise SceneError("explain knows the built-in reflection models, not a user's shader")
-    if (method := inputs.settings.method) not in ("raster", "raytrace"):
-        raise SceneError(f"explain follows the methods raster and raytrace, not {method}")
     gpu = renderer or kept_renderer("auto", None)
-    # With no surface to trace, the rasteriser draws.
-    if method == "raytrace" and any(b.part[1] == TRIANGLE for b in inputs.posed.flat.batches):
+    if _is_traced(inputs):
         found = _traced(gpu, scene, inputs, x, y)
     else:
-        found, samples = _rasterised(inputs, x, y), inputs.settings.antialias
+        found, samples = _rasterised(inputs, x, y, pick(inputs, x, y)), inputs.settings.antialias
         drawn = {n: _drawn(gpu, scene, inputs, antialias=n)[y, x] for n in {1, samples}}
         found |= {"gpu": drawn[1], "gpu_antialiased": drawn[samples]}
     found = {"pixel": [x, y], "color_space": inputs.settings.color_space} | found
     return Explanation(_plain(_finished(inputs, found)))
+
+
+def explain_on_host(inputs: FrameInputs, pixel: Sequence[float], hit: Hit | None) -> Explanation:
+    """The same with nothing drawn, and so with no `gpu`. The pixel need not be a whole one.
+
+    In raster, a `hit` on its ray is explained even if another surface hides it.
+    """
+    x, y = pixel
+    column, row = (
+        min(max(round(n), 0), side - 1) for n, side in zip(pixel, inputs.size, strict=True)
+    )
+    if _is_traced(inputs):
+        found = _followed(inputs, column, row, _QUICK_SAMPLES if _is_noisy(inputs) else 1)
+    else:
+        is_opaque = hit and SurfacePoint(inputs, hit).opacity == 1
+        hits = [] if is_opaque else pick(inputs, x, y)
+        if hit:
+            hits = [hit, *(each for each in hits if each.depth > hit.depth * (1 + 1e-6))]
+        found = _rasterised(inputs, x, y, hits)
+    found = {"pixel": [column, row], "color_space": inputs.settings.color_space} | found
+    return Explanation(_plain(_finished(inputs, found)))
+
+
+def _is_traced(inputs: FrameInputs) -> bool:
+    """Whether it takes a tree of rays. What cannot be explained at all is an error."""
+    if inputs.settings._user_code:
+        raise SceneError("explain knows the built-in reflection models, not a user's shader")
+    if (method := inputs.settings.method) not in ("raster", "raytrace"):
+        raise SceneError(f"explain follows the methods raster and raytrace, not {method}")
+    # With no surface to trace, the rasteriser draws.
+    return method == "raytrace" and any(b.part[1] == TRIANGLE for b in inputs.posed.flat.batches)
+
+
+def _is_noisy(inputs: FrameInputs) -> bool:
+    has_area_light = any(each.type == "area" for each in inputs.lights.all)
+    return bool(inputs.settings.ambient_occlusion or has_area_light)
 
 
 def _drawn(gpu: Renderer, scene: Scene, inputs: FrameInputs, **changes: Any) -> Array:
@@ -92,9 +123,9 @@ def _drawn(gpu: Renderer, scene: Scene, inputs: FrameInputs, **changes: Any) -> 
     return gpu._frame(scene, bare, ("color",)).color
 
 
-def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
+def _rasterised(inputs: FrameInputs, x: float, y: float, hits: list[Hit]) -> dict[str, Any]:
     layers = []
-    for hit in pick(inputs, x, y):
+    for hit in hits:
         layers += [point] if (point := SurfacePoint(inputs, hit, (x, y))).opacity else []
         if point.opacity == 1:
             break
@@ -111,19 +142,24 @@ def _rasterised(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
     return found
 
 
+def _followed(inputs: FrameInputs, x: int, y: int, samples: int) -> dict[str, Any]:
+    """The tree of rays. `clamped` is None where the host cannot work it out."""
+    tree = RayTree(inputs, (x, y), samples)
+    notes = [f"There is no total: {reason}." for reason in _unknowns(inputs, tree)]
+    found = {**tree.first_surface, "rays": tree.rays, "behind": [], "notes": notes}
+    return found | ({"linear": None, "clamped": None} if notes else tree.colors())
+
+
 def _traced(gpu: Renderer, scene: Scene, inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
-    """`clamped` is None where the host cannot work it out."""
     from renderer.methods.tracing.method import Tracing
 
     settings, device = inputs.settings._with(overlay=(), denoise=False), gpu._device
     with device.current():
         samples = Tracing(device, replace(inputs, settings=settings)).samples
-    is_noisy = settings.ambient_occlusion or any(each.type == "area" for each in inputs.lights.all)
+    is_noisy = _is_noisy(inputs)
     followed = min(samples, _MOST_SAMPLES) if is_noisy else 1
-    tree = RayTree(inputs, (x, y), followed)
-    notes = [f"There is no total: {reason}." for reason in _unknowns(inputs, tree)]
-    found = {**tree.first_surface, "rays": tree.rays, "behind": [], "notes": notes}
-    found |= {"linear": None, "clamped": None} if notes else tree.colors()
+    found = _followed(inputs, x, y, followed)
+    notes = found["notes"]
     if settings.antialias > 1:
         averaged = f"Anti-aliasing averages {samples} such trees."
         notes += [f"This tree is of the pixel's centre. {averaged}"]
@@ -185,7 +221,7 @@ def _finished(inputs: FrameInputs, found: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _background(inputs: FrameInputs, x: int, y: int) -> dict[str, Any]:
+def _background(inputs: FrameInputs, x: float, y: float) -> dict[str, Any]:
     linear = np.array(inputs.background or (0.0, 0, 0))
     if inputs.shows_environment:
         linear = equation.sky(inputs, normalized(pixel_ray(inputs.view, x, y)[1]))
@@ -202,7 +238,7 @@ def _blended(layers: list[dict[str, Any]]) -> tuple[Array, float]:
     return color / ((1 - showing) or 1), 1 - showing
 
 
-def _notes(inputs: FrameInputs, layers: list[SurfacePoint], x: int, y: int) -> Iterator[str]:
+def _notes(inputs: FrameInputs, layers: list[SurfacePoint], x: float, y: float) -> Iterator[str]:
     for layer in layers[:1]:
         for name, stride in layer.minified(x, y).items():
             yield f"The {name} is minified, {stride:.3g} texels a pixel: the GPU blends mipmaps."

@@ -83,8 +83,9 @@ def _lines(found: Mapping[str, Any]) -> Iterator[str]:
     yield ""
     if found["total"] is not None:
         yield from _total_lines(found)
-    yield _row("GPU", found["gpu"][:3], "without anti-aliasing")
-    if found["gpu_antialiased"] != found["gpu"]:
+    if "gpu" in found:
+        yield _row("GPU", found["gpu"][:3], "without anti-aliasing")
+    if found.get("gpu_antialiased") != found.get("gpu"):
         yield _row("GPU", found["gpu_antialiased"][:3], "with anti-aliasing")
     yield from found["notes"]
 

@@ -26,7 +26,9 @@ class SurfacePoint:
 
     is_traced = False
 
-    def __init__(self, inputs: FrameInputs, hit: Hit, pixel: tuple[int, int] | None = None) -> None:
+    def __init__(
+        self, inputs: FrameInputs, hit: Hit, pixel: tuple[float, float] | None = None
+    ) -> None:
         self.inputs, self.hit = inputs, hit
         self.mesh, self.settings = hit.batch.surface.mesh, inputs.settings
         self.face = int(self.mesh.corner_faces[hit.corners[0]])
@@ -89,7 +91,7 @@ class SurfacePoint:
     def texel(self, name: str) -> Array:
         return self.texels.get(name, np.ones(4))[:3]
 
-    def minified(self, x: int, y: int) -> dict[str, float]:
+    def minified(self, x: float, y: float) -> dict[str, float]:
         """Texels for each pixel, of the textures that have more than one."""
         weights = [self.weights_at(*at) for at in ((x, y), (x + 1, y), (x, y + 1))]
         strides = {}

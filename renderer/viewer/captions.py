@@ -26,14 +26,27 @@ def build(session: Session, pointer: Pointer, monospace: imgui.Font) -> None:
         if session.selected or "lights" in session.scene.render.overlay:
             _handles(session, pointer)
     _messages(session)
-    if session.explanation:
-        show_explanation(session, session.explanation, monospace)
+    if session.pin:
+        show_explanation(session, session.pin, monospace)
     if session.showing_help:
-        with box("Help", np.array([0.5, 0.5]), session.size, session.density) as stays:
-            write(AMBER, "\n".join(control for control, _ in CONTROLS))
-            imgui.same_line(spacing=16 * session.density)
-            imgui.text("\n".join(meaning for _, meaning in CONTROLS))
-        session.showing_help = stays
+        _help(session)
+
+
+def _help(session: Session) -> None:
+    """In two columns, or in smaller type, if that is what it takes to show it all."""
+    em, room = imgui.get_font_size(), np.array(session.size) / imgui.get_font_size()
+    shares = {n: min(*(room / (38 * n, len(CONTROLS) / n + 5)), 1) for n in (1, 2)}
+    count = max(shares, key=lambda n: shares[n])
+    rows = -(-len(CONTROLS) // count)
+    imgui.push_font(None, max(em * shares[count], 12) / session.density)
+    with box("Help", np.array([0.5, 0.5]), session.size, session.density) as stays:
+        for first in range(0, len(CONTROLS), rows):
+            controls, meanings = zip(*CONTROLS[first : first + rows], strict=True)
+            for color, lines in ((AMBER, controls), (INK, meanings)):
+                write(color, "\n".join(lines))
+                imgui.same_line(spacing=imgui.get_font_size())
+    imgui.pop_font()
+    session.showing_help = stays
 
 
 def _messages(session: Session) -> None:

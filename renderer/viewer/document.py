@@ -14,11 +14,14 @@ from renderer.formats.output import replacing, write_bytes
 from renderer.formats.paths import Stamp, read_bytes, stamp_of
 from renderer.formats.scenes.scene_file import SceneFile
 from renderer.formats.scenes.scene_writer import updated_scene, write_scene
+from renderer.prepared.draw_shading import resolve_shading
+from renderer.prepared.frame_inputs import frame_inputs
 from renderer.resources import SHADERS
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
 from renderer.scene.settings import GLSL_KEYS, Settings
 from renderer.viewer.merging import Baseline, Merge
+from renderer.viewer.shortcuts import MODE_SETTINGS
 from renderer.viewer.sliders import still_declared
 
 WATCH_SECONDS = 0.15
@@ -36,6 +39,24 @@ def _end_outdated_uniforms(scene: Scene, before: Settings, given: dict[str, Any]
     if scene.render.uniforms:
         kept = given | still_declared(scene.render.uniforms, before, scene.render)
         scene.render = Settings._parse(scene.render._given() | {"uniforms": kept or None})
+
+
+def _mode_in(settings: Settings) -> dict[str, Any]:
+    return {name: value for name, value in settings._spelled_out().items() if name in MODE_SETTINGS}
+
+
+def _is_needed(name: str, scene: Scene, keys: Mapping[str, Any]) -> bool:
+    """Whether the picture would differ without one of the scene's settings, which are `keys`."""
+
+    def effect(settings: Mapping[str, Any]) -> tuple[Any, ...]:
+        inputs = frame_inputs(scene._with(render=Settings._parse(settings)), None, {})
+        shadings = [resolve_shading(batch, inputs.choices) for batch in inputs.posed.flat.batches]
+        value = None if name == "force_shading" else getattr(inputs.settings, name)
+        return value, shadings, inputs.shows_environment and inputs.sky_rolls_off
+
+    with suppress(SceneError):
+        return effect(keys) != effect({**keys, name: None})
+    return True
 
 
 @dataclass(frozen=True)
@@ -66,8 +87,11 @@ class Document:
         self._flags = self._first_flags = flags
         self._version, self.baseline = _Version(), Baseline()
         """The last that could be shown, whatever the file has held since."""
+        self.own_mode: dict[str, Any] = {}
+        """The mode's settings as the file and the flags give them, whatever is saved since."""
         self._replaced: list[tuple[bytes, Baseline]] = []
         """The versions that saves have replaced since then."""
+        self._is_accepted = False
         self._shaders = sorted(SHADERS.rglob("*.*"))
         self._read_as: dict[Path, Stamp] = {}
         self._last_seen: dict[Path, Stamp] = {}
@@ -89,6 +113,10 @@ class Document:
     @property
     def camera(self) -> Camera:
         return self._version.camera
+
+    @property
+    def forces_shading(self) -> bool:
+        return self._version.settings.force_shading
 
     def another(self, path: str | Path) -> "Document":
         """With the same flags, and confined to the same root."""
@@ -131,6 +159,10 @@ class Document:
     def accept(self, reading: Reading) -> Scene:
         if reading.version.data != self._version.data:
             self._replaced = []
+        mode = _mode_in(reading.version.settings)
+        if not self._is_accepted or mode != _mode_in(self._version.settings):
+            self.own_mode = _mode_in(reading.version.settings._overridden(self._flags))
+        self._is_accepted = True
         self._version, self.baseline = reading.version, reading.merge.baseline
         return reading.merge.scene
 
@@ -179,7 +211,7 @@ class Document:
 
     def save(self, scene: Scene) -> Path:
         """Into the user's scene file, which must be as shown. Anything else gets a new one."""
-        scene = scene._with(render=self._saved_settings(scene.render))
+        scene = scene._with(render=self._saved_settings(scene))
         if not self.is_users_scene_file:
             data = read_bytes(path := self._write_new(scene, unused_path(self.path.stem, ".yaml")))
         else:
@@ -202,7 +234,7 @@ class Document:
 
     def save_beside(self, scene: Scene) -> Path:
         """To a new file. The window stays with its own, where the edits are still unsaved."""
-        scene = scene._with(render=self._saved_settings(scene.render))
+        scene = scene._with(render=self._saved_settings(scene))
         path = unused_path(self.path.stem, self.path.suffix, self.path.parent, first=2)
         return self._write_new(scene, path)
 
@@ -222,13 +254,18 @@ class Document:
         origins = self.baseline.light_origins(scene)
         return updated_scene(self.file, self._version.data, scene, path, origins)
 
-    def _saved_settings(self, shown: Settings) -> Settings:
+    def _saved_settings(self, scene: Scene) -> Settings:
         """The size and the light markers belong to the window, so the file keeps its own."""
-        own = self._version.settings
+        own, shown = self._version.settings, scene.render
         overlay = set(shown.overlay) - {"lights"} | set(own.overlay) & {"lights"}
         keys: dict[str, Any] = shown._given()
         keys |= {"size": own._given().get("size"), "overlay": overlay}
         for name in ("overlay", "terms"):  # A key that was pressed twice leaves no trace.
             if name in keys and set(keys[name]) == set(getattr(own, name)):
                 keys[name] = own._given().get(name)
+        for name in ("force_shading", "shading", "reflection", "method", "shadows", "exposure"):
+            is_added = name in keys and name not in own.model_fields_set
+            is_idle = name == "force_shading" or getattr(shown, name) == getattr(own, name)
+            if is_added and is_idle and not _is_needed(name, scene, keys):
+                del keys[name]
         return Settings._parse(keys)

@@ -46,10 +46,11 @@ def retessellate(session: Session, steps: int) -> None:
         if "segments" in keys:
             least = 1 if thing.shape == "plane" else 3
             counts = thing.segments or keys["segments"]
-            session.assign(thing, "segments", [max(round(n * 2.0**steps), least) for n in counts])
+            scaled = [max(round(n * 2.0**steps), least) for n in counts]
+            session.assign(thing, "segments", scaled, shown=tuple(counts))
         elif "subdivisions" in keys:
             level = keys["subdivisions"] if thing.subdivisions is None else thing.subdivisions
-            session.assign(thing, "subdivisions", max(level + steps, 0))
+            session.assign(thing, "subdivisions", max(level + steps, 0), shown=level)
         else:
             session.assign(thing, "subdivide", max((thing.subdivide or 0) + steps, 0) or None)
 
@@ -127,7 +128,7 @@ def set_pose(session: Session, thing: Object, keys: Mapping[str, Any]) -> None:
     _hold_camera(session)
     for key, value in keys.items():
         if not np.array_equal(value, getattr(thing, key)):
-            session.assign(thing, key, value)
+            session.assign(thing, key, value, shown=getattr(thing, key))
     placement = session.placement() if session.scene.animate else None
     for key in keys:
         if placement and not np.array_equal(getattr(placement.posed, key), getattr(thing, key)):
@@ -156,11 +157,13 @@ def stand_up(session: Session, thing: Object, axis: str) -> None:
     scene, file = session.scene, session.document.file
     is_alone = file is not None and file.is_model
     if is_alone:
-        session.assign(scene, "up", axis)
+        session.assign(scene, "up", axis, shown=scene.up)
         if scene.camera._own_up or scene.camera._has_matrix:  # It would keep the model lying down.
             session.assign(scene, "camera", None)
     if thing._own_up() or not is_alone:
-        session.assign(thing, "up", axis)
+        # With a matrix, an `up` that is left out is not the same as any that is given.
+        shown = up_axis(scene, thing) if thing.matrix is None else None
+        session.assign(thing, "up", axis, shown)
 
 
 def thing_to_stand_up(session: Session) -> Object | None:

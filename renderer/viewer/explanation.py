@@ -1,7 +1,4 @@
-"""An explained pixel in the window: its diagram in the scene, and a small box of figures.
-
-The diagram lies in the world, so it stays in place while the camera moves.
-"""
+"""A pinned point in the window: its diagram in the scene, and a small box of figures."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,6 +9,7 @@ from slimgui import imgui
 from renderer.scene.color.colors import encode_srgb
 from renderer.study.diagram import COLORS, aimed_lights, diagram, main_sample, role_of
 from renderer.study.explain import Explanation
+from renderer.study.pin import Pin
 from renderer.study.report import contribution_of, object_name
 from renderer.viewer.painting import DIM, INK, MARGIN, box, paint, write
 from renderer.viewer.session import Session
@@ -22,27 +20,31 @@ _MOST_LIGHTS = 4
 _PRODUCTS = {"n_dot_l": ("n·l", "l"), "r_dot_v": ("r·v", "r"), "n_dot_h": ("n·h", "h")}
 
 
-def show_explanation(session: Session, found: Explanation, monospace: imgui.Font) -> None:
-    view, corner, density = session.inputs().view, session.explained_pane, session.density
+def show_explanation(session: Session, pin: Pin, monospace: imgui.Font) -> None:
+    found, corner, top = pin.found, session.pinned_pane[:2], session.heading_height
+    view, density = session.inputs().view, session.density
     point = view.project(np.array(found["position"]))[:2] if found["object"] else found["pixel"]
-    point, size = np.nan_to_num(np.add(point, corner)), np.array(session.size)
+    point, size = (
+        np.nan_to_num(np.add(point, corner)) - (0, top),
+        np.subtract(session.size, (0, top)),
+    )
     # The box is in the corner that is furthest from the point, and never so large as to reach it.
     beside, beyond = np.maximum(point, size - point) - (24 + MARGIN) * density
     largest = (beside, np.inf) if beside > _BOX_WIDTH * density else (np.inf, beyond)
     title = "Pixel {}, {}###explanation".format(*found["pixel"])
     imgui.set_next_window_bg_alpha(0.9)
-    with box(title, (point < size / 2).astype(float), session.size, density, largest) as stays:
+    with box(title, (point < size / 2).astype(float), session.size, density, largest, top) as stays:
         light = _summary(found)
         is_open = imgui.tree_node("Details")
         imgui.same_line(spacing=imgui.get_font_size())
-        write(DIM, "Orbit to see it from the side.")
+        write(DIM, "Orbit to see it from the side." if pin.keeps_eye else "F freezes the eye.")
         if is_open:
             imgui.push_font(monospace, 13)
             imgui.text(str(found))
             imgui.pop_font()
             imgui.tree_pop()
     paint(diagram(found, view, density, light), *corner)
-    session.explanation = found if stays else None
+    session.pin = pin if stays else None
 
 
 def _summary(found: Explanation) -> int | None:

@@ -31,6 +31,7 @@ def open_file(session: Session, path: str | Path) -> None:
     def replace_scene() -> None:
         with session.noting_warnings():
             reading = document.read()
+        session.pin = None
         _show(session, document, reading)
         session.history, session.selection = History(), None
         session.moment, session.is_playing = None, False
@@ -93,12 +94,13 @@ def _show(session: Session, document: Document, reading: Reading) -> None:
         raise
     document.accept(reading)
     session.document, session.camera_animation = document, {}
-    session.error = session.explanation = None
+    session.error = None
 
 
 def save(session: Session, *, with_view: bool = False) -> None:
     """The edits go into the file as it is now. If they cannot, the scene goes beside it."""
     document = session.document
+    was_forced = document.forces_shading
     try:
         if document.is_users_scene_file and (session.error or not document.is_as_shown()):
             document.wait_for_editor()
@@ -120,6 +122,11 @@ def save(session: Session, *, with_view: bool = False) -> None:
     session.history.mark_saved()
     session.error = None
     session.notify(f"Saved {path.name}")
+    if document.forces_shading and not was_forced:
+        session.notify(
+            "It has force_shading, so that this mode beats the objects' own. "
+            "To take that out, press 5 and save again."
+        )
 
 
 def _scene_to_save(session: Session, *, with_view: bool) -> Scene:

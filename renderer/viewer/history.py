@@ -19,6 +19,10 @@ class History:
         self._undone: list[list[Assignment]] = []
         self._open: dict[tuple[int, str], Assignment] = {}
         self._saved_after = self._done[0] if is_saved else None
+        self._as_saved: dict[tuple[int, str], Assignment] = {}
+        """What each key that has been touched since the last save held then."""
+        self._defaults: dict[tuple[int, str], Any] = {}
+        """What keys that were left out stood for."""
 
     @property
     def can_undo(self) -> bool:
@@ -30,10 +34,28 @@ class History:
 
     @property
     def is_saved(self) -> bool:
-        return not self._open and self._saved_after is self._done[-1]
+        """Also after edits that cancel out."""
+        if self._saved_after is None:
+            return False
+        is_undone = not self._open and self._saved_after is self._done[-1]
+        return is_undone or all(_holds(*each) for each in self._as_saved.values())
 
-    def assign(self, record: Record, key: str, value: Any) -> None:
-        self._open.setdefault((id(record), key), _swapped(record, key, value))
+    def assign(self, record: Record, key: str, value: Any, shown: Any = None) -> None:
+        """A key that was left out, and comes back to the value `shown` then, is left out again."""
+        place = id(record), key
+        if shown is not None and key not in record._given():
+            self._defaults[place] = shown
+        self._open.setdefault(place, self._swapped(record, key, value))
+        was_left_out = self._as_saved[place][2] is None
+        if was_left_out and place in self._defaults and _holds(record, key, self._defaults[place]):
+            setattr(record, key, None)
+
+    def _swapped(self, record: Record, key: str, value: Any) -> Assignment:
+        """Makes an assignment, and gives the one that takes it back."""
+        reverse = record, key, record._given().get(key)
+        setattr(record, key, value)
+        self._as_saved.setdefault((id(record), key), reverse)
+        return reverse
 
     def end_step(self) -> None:
         step, self._open = list(self._open.values()), {}
@@ -43,7 +65,7 @@ class History:
 
     def mark_saved(self) -> None:
         self.end_step()
-        self._saved_after = self._done[-1]
+        self._saved_after, self._as_saved, self._defaults = self._done[-1], {}, {}
 
     def revert(self, *, redo: bool) -> bool:
         """Undoes or redoes a step, and says whether there was one."""
@@ -52,15 +74,8 @@ class History:
             return False
         source, destination = (self._undone, self._done) if redo else (self._done, self._undone)
         destination.append(step := source.pop())
-        step[:] = [_swapped(*each) for each in reversed(step)]
+        step[:] = [self._swapped(*each) for each in reversed(step)]
         return True
-
-
-def _swapped(record: Record, key: str, value: Any) -> Assignment:
-    """Makes an assignment, and gives the one that takes it back."""
-    before = record._given().get(key)
-    setattr(record, key, value)
-    return record, key, before
 
 
 def _holds(record: Record, key: str, value: Any) -> bool:

@@ -1,41 +1,43 @@
-"""The ways of drawing that the window switches between, and their names."""
+"""The window's title, and what it says of the picture where the settings alone would mislead."""
 
 from contextlib import suppress
 
 from renderer.errors import SceneError
-from renderer.viewer import editing
+from renderer.prepared.draw_shading import resolve_shading
+from renderer.viewer.layout import in_words
 from renderer.viewer.session import Session
 
 
-def reflection_in_use(session: Session) -> str:
-    """Unless the user has chosen one, materials that are made for ggx use it."""
-    settings = session.scene.render
-    with suppress(SceneError):
-        if "reflection" not in settings.model_fields_set and editing.suits_ggx(session.scene):
-            return "ggx"
-    return settings.reflection
-
-
-def _name(word: str) -> str:
-    is_a_person = word in ("phong", "blinn-phong", "gouraud", "lambert")
-    return word.title() if is_a_person else word.replace("ggx", "GGX")
+def tonemap_in_use(session: Session) -> str:
+    """Unless the user has chosen one, each material has its own default."""
+    inputs = session.inputs()
+    if "tonemap" in session.scene.render.model_fields_set:
+        return inputs.settings.tonemap
+    choices = inputs.choices if inputs.settings.method == "raster" else inputs.traced_choices
+    batches = {batch.key: batch for batch in inputs.posed.flat.batches}.values()
+    rolling = {resolve_shading(batch, choices).rolls_off for batch in batches}
+    rolling |= {inputs.sky_rolls_off} if inputs.shows_environment else set()
+    name = "by material" if len(rolling) > 1 else "neutral" if any(rolling) else "none"
+    return f"default: {name}"
 
 
 def title(session: Session) -> str:
-    settings, reflection = session.scene.render, reflection_in_use(session)
-    mode = "unlit"
-    if session.comparing:
-        mode = "the four modes"
-    elif settings.method != "raster":
-        mode = settings.method + session.refiner.status
-    elif settings.shading == "phong" and reflection in ("phong", "blinn-phong"):
-        mode = _name(reflection)
-    elif settings.shading != "unlit":
-        mode = f"{_name(settings.shading)} shading, {_name(reflection)} reflection"
+    mode = session.scene.render.method
+    words: str = "the four modes" if session.comparing else mode + session.refiner.status
+    if mode == "raster" and not session.comparing:
+        with suppress(SceneError):
+            drawn = session.look.mode
+            words = drawn.name if drawn.key in "34" else in_words(drawn)
     name = session.document.path.name + ("" if session.history.is_saved else "*")
-    return f"{name} - {mode}" + (" (error)" if session.error else "")
+    return f"{name} - {words}" + (" (error)" if session.error else "")
 
 
 def toggle_compare(session: Session) -> None:
     session.comparing = not session.comparing
+    session.changed()
+
+
+def toggle_presenting(session: Session) -> None:
+    session.is_presenting = not session.is_presenting
+    session.showing_panel, session.selection = not session.is_presenting, None
     session.changed()

@@ -29,14 +29,21 @@ def write(color: Rgba, text: str, wrap_at: float = -1) -> None:
 
 @contextmanager
 def box(
-    title: str, anchor: Array, size: tuple[int, int], density: float, largest: Any = np.inf
+    title: str,
+    anchor: Array,
+    size: tuple[int, int],
+    density: float,
+    largest: Any = np.inf,
+    top: int = 0,
 ) -> Iterator[bool]:
     """Gives False once it is closed. Without a title, it lets the pointer through.
 
-    `anchor` runs from 0 to 1 across and down a picture of that size.
+    `anchor` runs from 0 to 1 across and down a picture of that size, below `top`.
     """
-    room = np.maximum(np.subtract(size, 2 * MARGIN * density), 1)
-    imgui.set_next_window_pos(tuple(MARGIN * density + anchor * room), pivot=tuple(anchor))
+    room = np.maximum(np.subtract(size, (0, top)) - 2 * MARGIN * density, 1)
+    imgui.set_next_window_pos(
+        tuple(MARGIN * density + anchor * room + (0, top)), pivot=tuple(anchor)
+    )
     imgui.set_next_window_size_constraints((0, 0), tuple(np.clip(largest, 1, room)))
     flags = _FLAGS.ALWAYS_AUTO_RESIZE | _FLAGS.NO_COLLAPSE | _FLAGS.NO_MOVE
     flags |= _FLAGS.HORIZONTAL_SCROLLBAR if title else _FLAGS.NO_TITLE_BAR | _FLAGS.NO_INPUTS

@@ -22,18 +22,21 @@ from renderer.scene.animate import steps_of
 from renderer.scene.camera import Camera
 from renderer.scene.records.record import Record, folded
 from renderer.scene.scene import Scene
-from renderer.study import plots
-from renderer.study.explain import Explanation, explain
+from renderer.scene.settings import Settings
+from renderer.study.explain import explain
+from renderer.study.pin import Pin
+from renderer.viewer import layout
 from renderer.viewer.dialogs import Action, Browser, Question
 from renderer.viewer.document import Document
 from renderer.viewer.gizmo import Tool
 from renderer.viewer.history import History
 from renderer.viewer.refiner import Refiner
 from renderer.viewer.selection import Branch, Placement, Selection, branch_at, placement_of
-from renderer.viewer.shortcuts import drawable
+from renderer.viewer.shortcuts import Look, drawable
 from renderer.viewer.sliders import shader_reads_time
 
 _NOTICE_SECONDS = 6
+_HEADING_POINTS = 48
 _EXPECTED = (RendererError, OSError)
 
 
@@ -71,6 +74,9 @@ class Session:
         self.size = self.scene._size
         """Of the area beside the panel, in pixels."""
         self.density = 1.0
+        """Pixels for each point of the interface."""
+        self.enlargement = 0
+        """The steps by which the user has made the interface larger."""
         self.target: Target | None = None
         """The picture, which stays on the GPU."""
         self.frame_seconds = 0.0
@@ -79,9 +85,10 @@ class Session:
         """The time that is shown, which is not saved. None leaves it to the scene."""
         self._time_zero = 0.0
         self._held: set[str] = set()
-        self.explanation: Explanation | None = None
-        self.explained_pane = (0, 0)
-        """The left and top of the pane that it is in."""
+        self.pin: Pin | None = None
+        self._pinned_pane = 0
+        self._look: Look | None = None
+        self.is_presenting = False
         self.comparing = self.is_playing = self.showing_help = self.finished = False
         self.showing_panel = self.stale = True
 
@@ -130,18 +137,35 @@ class Session:
 
     # Drawing
 
-    def panes(self) -> list[tuple[int, int, dict[str, Any]]]:
-        """The left, top and settings of each. They have one size."""
-        panes = plots.window_panes(self.size) if self.comparing else [(0, 0, {"size": self.size})]
-        return [(left, top, keys | {"time": self.time}) for left, top, keys in panes]
+    @property
+    def look(self) -> Look:
+        """The last one is kept while it holds, since naming its mode visits every batch."""
+        now, last = Look(self.scene, {}), self._look
+        if not (
+            last and last.batches is now.batches and last.settings._given() == now.settings._given()
+        ):
+            self._look = last = now
+        return last
+
+    @property
+    def heading_height(self) -> int:
+        """In pixels, of the band above a presentation."""
+        return min(round(_HEADING_POINTS * self.density), self.size[1] // 4) * self.is_presenting
+
+    def panes(self) -> list[layout.Pane]:
+        area = self.size, self.heading_height
+        panes = layout.four_panes(*area) if self.comparing else [layout.whole_pane(*area)]
+        return [pane._replace(keys=pane.keys | {"time": self.time}) for pane in panes]
 
     @property
     def pane_size(self) -> tuple[int, int]:
-        return tuple(self.panes()[0][2]["size"])
+        return tuple(self.panes()[0].keys["size"])
 
-    def pane_at(self, x: int, y: int) -> tuple[int, int, dict[str, Any]]:
+    def pane_at(self, x: int, y: int) -> layout.Pane:
         panes = self.panes()
-        return next((each for each in reversed(panes) if each[0] <= x and each[1] <= y), panes[0])
+        return next(
+            (each for each in reversed(panes) if each.left <= x and each.top <= y), panes[0]
+        )
 
     def inputs(self) -> FrameInputs:
         keys = {"size": self.pane_size, "time": self.time}
@@ -165,8 +189,7 @@ class Session:
             # If drawing fails, the last good picture is still whole in the other target.
             copy = "window" if not self.target or self.target.kind.copy != "window" else "window 2"
             target = device.target(TargetKind(self.size, copy=copy))
-            if self.comparing:
-                target.texture.write(plots.window_page(self.size))
+            self._write_headings(target)
             for left, top, keys in self.panes():
                 inputs = frame_inputs(self.scene, self._pane_camera(), keys)
                 self.refiner.begin(device, inputs, is_moving=is_moving).show(target, (left, top))
@@ -174,6 +197,16 @@ class Session:
             if not is_moving and inputs.settings.method == "raster":
                 self._diagnose(inputs)
         self.frame_seconds = time.perf_counter() - start
+        self.update_pin()
+
+    def _write_headings(self, target: Target) -> None:
+        if self.comparing:
+            looks = [Look(self.scene, pane.keys) for pane in self.panes()]
+            target.texture.write(layout.comparison_page(self.size, self.panes(), looks))
+        if self.heading_height:
+            heading = layout.talk_heading(self.look, is_comparing=self.comparing)
+            size = self.size[0], self.heading_height
+            target.texture.write(layout.band(heading, size), (0, 0, *size))
 
     def _diagnose(self, inputs: FrameInputs) -> None:
         """Only the first picture at rest after an edit is read back and looked at."""
@@ -201,7 +234,7 @@ class Session:
         assert self.target
         with self.renderer._device.current():
             if self.refiner.advance():
-                self.refiner.rendering.show(self.target)
+                self.refiner.rendering.show(self.target, (0, self.heading_height))
 
     # Time
 
@@ -235,17 +268,29 @@ class Session:
     # Edits
 
     def changed(self) -> None:
-        self.stale, self.explanation = True, None
+        self.stale = True
 
     def set(self, **changes: Any) -> None:
-        """Changes settings. Choosing a shading or a method ends the comparison."""
+        """Changes settings. Choosing a shading or a method ends the comparison.
+
+        None takes one of a mode's settings back to the scene's own, and leaves out any other.
+        """
         self.comparing &= changes.keys().isdisjoint({"shading", "method"})
-        self.scene.render = self.scene.render._overridden(drawable(changes, self.scene.render))
+        settings, own = self.scene.render, self.document.own_mode
+        if dropped := {name for name, value in changes.items() if value is None}:
+            given = settings._spelled_out()
+            settings = Settings._parse({name: given[name] for name in given.keys() - dropped})
+            changes |= {name: own.get(name) for name in dropped}
+        changes = {name: value for name, value in changes.items() if value is not None}
+        self.scene.render = settings._overridden(drawable(changes, settings))
         self.changed()
 
-    def assign(self, record: Record, key: str, value: Any) -> None:
-        """An edit, which can be undone and wants saving. Looking around and `set` are not."""
-        self.history.assign(record, key, value)
+    def assign(self, record: Record, key: str, value: Any, shown: Any = None) -> None:
+        """An edit, which can be undone and wants saving. Looking around and `set` are not.
+
+        `shown` is the value that holds until now, if the record does not give the key.
+        """
+        self.history.assign(record, key, value, shown)
         self.changed()
 
     def undo(self, *, redo: bool = False) -> None:
@@ -267,7 +312,7 @@ class Session:
             self.camera_animation = {"camera": self.scene.camera, "animate": animate}
             self.scene.animate = others or None
         self.scene.camera = moved
-        self.stale = True  # An explanation stays, to be seen from the side.
+        self.changed()
 
     def reset_camera(self) -> None:
         self.scene.camera = self.document.camera.model_copy(deep=True)
@@ -293,10 +338,29 @@ class Session:
         return placement_of(self.inputs().posed, self.selection.place)
 
     def explain_at(self, x: int, y: int) -> None:
-        (width, height), (left, top, keys) = self.pane_size, self.pane_at(x, y)
-        if 0 <= x - left < width and 0 <= y - top < height:
-            keys |= {"renderer": self.renderer, "camera": self._pane_camera()}
+        """Pins the point that is seen there."""
+        (width, height), pane, camera = self.pane_size, self.pane_at(x, y), self._pane_camera()
+        if 0 <= x - pane.left < width and 0 <= y - pane.top < height:
+            pixel = x - pane.left, y - pane.top
             with self.noting_warnings():
-                self.explanation = explain(self.scene, (x - left, y - top), **keys)
-            self.explained_pane = left, top
-            print(self.explanation, flush=True)
+                found = explain(
+                    self.scene, pixel, renderer=self.renderer, camera=camera, **pane.keys
+                )
+                self.pin = Pin(frame_inputs(self.scene, camera, pane.keys), found)
+            self._pinned_pane = self.panes().index(pane)
+            print(found, flush=True)
+
+    @property
+    def pinned_pane(self) -> layout.Pane:
+        return self.panes()[self._pinned_pane if self.comparing else 0]
+
+    def update_pin(self) -> None:
+        """It comes off where there is no explanation, as in another method."""
+        pin, self.pin = self.pin, None
+        if pin:
+            with self.surviving(), self.noting_warnings():
+                try:
+                    pin.update(frame_inputs(self.scene, self._pane_camera(), self.pinned_pane.keys))
+                    self.pin = pin
+                except SceneError as error:
+                    self.notify(f"The point is let go: {error}")

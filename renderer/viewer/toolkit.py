@@ -17,6 +17,7 @@ from pyglet.window import key  # noqa: E402
 
 _SPELLINGS = {"RETURN": "Enter", "ENTER": "Enter", "ESCAPE": "Esc", "TAB": "Tab"}
 _SPELLINGS |= {"BRACKETLEFT": "[", "BRACKETRIGHT": "]", "SPACE": "Space"}
+_SPELLINGS |= {"PLUS": "+", "ADD": "+", "EQUAL": "=", "MINUS": "-", "SUBTRACT": "-"}
 _MODIFIER_PREFIXES = {
     key.MOD_CTRL: "Ctrl+",
     key.MOD_COMMAND: "Cmd+",

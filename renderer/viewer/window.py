@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping
 from contextlib import closing
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from slimgui import imgui
 
@@ -14,6 +14,7 @@ from renderer.gpu.contexts import WindowContext
 from renderer.gpu.current import set_aside
 from renderer.gpu.device import Device
 from renderer.headless import Renderer
+from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
 from renderer.scene.settings import Settings
 from renderer.viewer import captions, files, modes, navigation
@@ -30,19 +31,35 @@ if TYPE_CHECKING:
 _IDLE_SECONDS = 0.015
 _SETTLING_FRAMES = 3
 """ImGui takes a few frames to react to an event and to size its windows."""
+_STEP = 2**0.25
+"""The factor by which a key enlarges the interface."""
+_SLIDE_POINTS = 960, 540
+"""A presentation is laid out as on a screen of this size, however many pixels it has."""
 
 
-def show_scene(scene: Scene | SceneFile, settings: Mapping[str, Any]) -> None:
+class ClosedWindow(NamedTuple):
+    """What is left of a window."""
+
+    camera: Camera
+    """The one that it showed last, which `render` takes."""
+
+
+def show_scene(
+    scene: Scene | SceneFile, settings: Mapping[str, Any], *, present: bool = False
+) -> ClosedWindow:
     """Opens the window, and returns when it is closed. `settings` beat the scene's `render` keys.
 
     The window works on a copy of a `Scene`, which Ctrl+S writes to a new file.
     """
     session = Session(scene, Settings._parse(settings)._given())
+    if present:
+        modes.toggle_presenting(session)
     # The caller's own context, if there is one, is current again afterwards.
     with set_aside(), _opened_window(session) as window:
         device = Device(WindowContext(window.ctx))
         with Renderer._using(device) as session.renderer:
             Viewer(session, window, device).run()
+    return ClosedWindow(session.scene.camera)
 
 
 def _opened_window(session: Session) -> "closing[Window]":
@@ -75,6 +92,7 @@ class Viewer:
         self._gui_lag = 0
         """How many frames ImGui needs before it has dealt with the events that it was told."""
         self._last_look = time.monotonic()
+        self._is_presenting = False
 
     def run(self) -> None:
         try:
@@ -117,9 +135,16 @@ class Viewer:
 
     def _fit(self) -> None:
         """To the window's size, and to the density of the screen that it is on."""
-        session, (width, height) = self._session, self._window.buffer_size
-        if self._window.density != session.density:
-            session.density = self._window.density
+        session, window = self._session, self._window
+        if session.is_presenting != self._is_presenting:
+            window.fullscreen = self._is_presenting = session.is_presenting
+            window.poll()
+        (width, height), density = window.buffer_size, window.density
+        if session.is_presenting:
+            density = max(density, min(width / _SLIDE_POINTS[0], height / _SLIDE_POINTS[1]))
+        if (density := density * _STEP**session.enlargement) != session.density:
+            session.density = density
+            session.stale |= session.is_presenting  # Its heading is part of the picture.
             # ImGui rounds its sizes down whenever it scales them, so it starts afresh.
             self._gui.close()
             self._gui = Gui(self._device, session.density)
@@ -212,7 +237,7 @@ class Viewer:
         self._pointer.hover(x, y)
         io.add_mouse_pos_event(x, y)
         self._gui_lag = _SETTLING_FRAMES
-        on_gui = x >= session.size[0] or session.explanation or session.showing_help
+        on_gui = x >= session.size[0] or session.pin or session.showing_help
         if on_gui or session.selection or io.want_capture_mouse:
             self._wake()
 

@@ -15,7 +15,8 @@ from IPython.terminal.interactiveshell import TerminalInteractiveShell
 TerminalInteractiveShell.instance()  # A terminal is not a notebook.
 scene = renderer.Scene(objects=[{"shape": "torus"}])
 keys, before = scene.to_dict(), renderer.render(scene, size=64).color
-print("gave", renderer.view(scene, size=(200, 150), camera={"azimuth": 50}, background="navy"))
+closed = renderer.view(scene, size=(200, 150), camera={"azimuth": 50}, background="navy")
+print("gave", closed.camera.azimuth)
 while not Path("go on").exists():
     time.sleep(0.05)
 renderer.view("part.obj", size=(160, 120), up="z", camera={"azimuth": 20}, background="white")
@@ -32,7 +33,7 @@ def test_it_opens_twice_and_render_still_works(tmp_path, write, monkeypatch):
         torus = {"objects": [{"shape": "torus"}], "camera": {"azimuth": 50}, "background": "navy"}
         assert np.array_equal(window.screenshot(), renderer.render(torus, size=(200, 150)).color)
         window.press("q")
-        wait_for(lambda: "gave None" in window.printed.read_text(), "the call to return")
+        wait_for(lambda: "gave 50" in window.printed.read_text(), "the call to return")
 
         (tmp_path / "go on").touch()
         keywords = {"size": (160, 120), "up": "z", "camera": {"azimuth": 20}, "background": "white"}

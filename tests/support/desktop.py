@@ -27,9 +27,9 @@ def wait_for(condition, what, seconds=60):
 
 
 @contextmanager
-def virtual_screen():
+def virtual_screen(size="1920x1200"):
     read_end, write_end = os.pipe()
-    options = ["-screen", "0", "1920x1200x24", "-nolisten", "tcp", "-noreset"]
+    options = ["-screen", "0", f"{size}x24", "-nolisten", "tcp", "-noreset"]
     with subprocess.Popen(
         [tool("Xvfb"), "-displayfd", str(write_end), *options],
         pass_fds=[write_end],
@@ -88,6 +88,12 @@ class Window:
             self.__exit__()
             raise
         return self
+
+    def find_again(self, size):
+        """Going to the full screen, or back, makes another window, which is to have that size."""
+        old, words = self.id, ("search", "--onlyvisible", "--name", " - ")
+        wait_for(lambda: self.xdotool(*words, check=False) not in ("", old), "the new window")
+        assert self.__enter__().size == size
 
     def __exit__(self, *_):
         self.process.kill()

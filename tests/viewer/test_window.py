@@ -81,12 +81,12 @@ def saved(window, keys="ctrl+s"):
 def test_the_keys_switch_modes(window):
     pictures = {}
     for key, title, keys in [
-        ("1", "flat shading, Phong reflection", {"shading": "flat"}),
+        ("1", "Flat shading, Phong reflection", {"shading": "flat"}),
         ("2", "Gouraud shading, Phong reflection", {"shading": "gouraud"}),
         ("b", "Gouraud shading, Blinn-Phong", {"shading": "gouraud", "reflection": "blinn-phong"}),
         ("3", "Phong", {}),
         ("4", "Blinn-Phong", {"shading": "blinn-phong"}),
-        ("0", "unlit", {"shading": "unlit"}),
+        ("0", "Unlit", {"shading": "unlit"}),
     ]:
         window.press(key)
         wait_for(lambda title=title: f" - {title}" in window.title, title)
@@ -164,6 +164,9 @@ def test_each_toggle_key_matches_its_setting_and_toggles_back(window):
         "a": {"terms": "emission,diffuse,specular"},
         "d": {"terms": "emission,ambient,specular"},
         "s": {"terms": "emission,ambient,diffuse"},
+        "shift+a": {"terms": "emission,ambient"},
+        "shift+d": {"terms": "emission,diffuse"},
+        "shift+s": {"terms": "emission,specular"},
         "w": {"overlay": "wireframe"},
         "n": {"overlay": "normals"},
         "l": {"overlay": "lights"},
@@ -184,6 +187,49 @@ def test_compare_shows_the_four_modes(window):
         assert np.array_equal(pane, headless(window, shading=shading, size=(159, 94)))
     window.press("2")
     assert np.array_equal(window.screenshot(), headless(window, shading="gouraud"))
+
+
+def is_lit(window, label):
+    left, top, _, bottom = window.settle()[label]
+    return window.on_screen()[round((top + bottom) / 2), round(left + (bottom - top) / 2), 2] > 200
+
+
+def test_a_chosen_mode_beats_an_objects_own_and_is_saved_only_while_it_does(window):
+    text = BALL.replace("shape: sphere", "shape: sphere, shading: gouraud")
+    (path := window.folder / "ball.yaml").write_text(text)
+    window.open("ball.yaml")
+    own = window.screenshot()
+    assert is_lit(window, "Gouraud") and not is_lit(window, "Phong")
+    assert window.title == "ball.yaml - Gouraud shading, Phong reflection"
+    window.press("c")
+    forced = headless(window, force_shading=True, shading="flat", size=(159, 94))
+    assert np.array_equal(window.screenshot()[26:120, :159], forced)
+    window.press("2")
+    assert not saved(window).render.force_shading
+
+    window.use("Blinn-Phong")
+    assert is_lit(window, "Blinn-Phong") and difference(window.screenshot(), own).max() > 20
+    assert saved(window).render.force_shading
+    assert np.array_equal(window.screenshot(), headless(window))
+    window.press("2")
+    assert is_lit(window, "Gouraud") and window.title.endswith("Blinn-Phong reflection")
+    window.press("5")
+    assert np.array_equal(window.screenshot(), own)
+    assert saved(window) and path.read_text() == text
+
+
+def test_ggx_is_named_and_edits_that_cancel_out_leave_nothing_to_save(window):
+    text = "objects: [{shape: sphere, material: {metallic: 1}}]\nrender: {size: [320, 240]}\n"
+    (path := window.folder / "ball.yaml").write_text(text)
+    window.open("ball.yaml")
+    assert is_lit(window, "Scene's own") and not is_lit(window, "Phong")
+    window.press("3", "5", "o", "o", "2", "5", "bracketright")
+    window.settle()
+    assert window.title.startswith("ball.yaml* - ")
+    window.press("bracketleft", *"uuuuuu", "1", "5", "shift+d", "shift+d")
+    window.settle()
+    assert window.title == "ball.yaml - Phong shading, GGX reflection"
+    assert saved(window) and path.read_text() == text
 
 
 def test_finer_meshes_bring_gouraud_to_phong(window):
@@ -238,12 +284,14 @@ def test_a_light_follows_the_pointer(window):
     assert scene.camera.position == (0, 0, 5)
 
 
-def test_a_right_click_explains_the_pixel(fresh):
-    before = fresh.on_screen()
-    fresh.click(170, 100, button=3)
-    expected = str(renderer.explain(fresh.folder / "ball.yaml", (170, 100)))
-    wait_for(lambda: expected in fresh.printed.read_text(), "the table")
-    wait_for(lambda: difference(fresh.on_screen(), before)[130:, :320].mean() > 20, "its window")
+def test_a_right_click_explains_the_pixel(window):
+    window.settle()
+    before = window.on_screen()
+    window.click(170, 100, button=3)
+    expected = str(renderer.explain(window.folder / "ball.yaml", (170, 100)))
+    wait_for(lambda: expected in window.printed.read_text(), "the table")
+    wait_for(lambda: difference(window.on_screen(), before)[130:, :320].mean() > 20, "its window")
+    window.press("Escape")
 
 
 def test_reload_with_a_good_and_a_broken_file(window):

@@ -5,7 +5,9 @@ import pytest
 from support.desktop import Window, virtual_screen, wait_for
 from support.pictures import difference
 
+import renderer
 from renderer.study.diagram import COLORS
+from renderer.viewer.painting import AMBER
 
 WIDTH, HEIGHT = 641, 481
 MIDDLE = np.array([320, 240])
@@ -52,10 +54,11 @@ def box(window):
     return np.nonzero(is_box)
 
 
-def test_the_vectors_stay_through_an_orbit_and_go_on_esc(display, write, tmp_path):
+def test_a_pinned_point_follows_a_light_and_the_camera_and_is_presented(display, write, tmp_path):
     n, l, v = np.array([[0, 0.5**0.5, 0.5**0.5], [0.8, 0, 0.6], [0, 0, 1]])
     vectors = {"n": n, "l": l, "r": 2 * (n @ l) * n - l, "h": (l + v) / np.linalg.norm(l + v)}
-    with Window(display, tmp_path, write("wall.yaml", SCENE % (0, "raster"))) as window:
+    scene = write("wall.yaml", SCENE % (0, "raster"))
+    with Window(display, tmp_path, scene) as window:
         window.click(*MIDDLE, button=3)
         for name in "nlr":
             wait_for(lambda name=name: has_arrow(window, name, *vectors[name][:2]), name)
@@ -74,18 +77,51 @@ def test_the_vectors_stay_through_an_orbit_and_go_on_esc(display, write, tmp_pat
         window.click(grown_columns.min() + 40, grown_rows.min() + np.ptp(rows) - 14)
         wait_for(lambda: len(box(window)[0]) < 1.2 * len(rows), "the small box")
 
+        # A light that is dragged to the middle shines from the eye, until that is undone.
+        window.press("l")
+        window.settle()
+        is_handle = difference(picture(window), AMBER) < 3
+        is_handle[:, : MIDDLE[0]] = False
+        window.drag(np.argwhere(is_handle).mean(axis=0)[::-1], MIDDLE)
+        wait_for(lambda: has_arrow(window, "r", 0, 1), "r of the moved light")
+        assert not has_arrow(window, "l", 0.8, 0)
+        window.press("ctrl+z", "l")
+        wait_for(lambda: has_arrow(window, "l", 0.8, 0), "l as it was")
+
         # From the left, the world's z runs to the right.
         window.drag((330, 440), (330 + QUARTER_TURN, 440))
         wait_for(lambda: has_arrow(window, "n", n[2], n[1]), "n from the side")
+        assert has_mark(window, "v", (0, 8), (0, -8))
+        assert not has_mark(window, "v", (0.99 * ARROW - 3, 0))
+        window.press("Return")
+        window.settle()
+        window.press("f")
+        window.drag((330, 440), (330 + QUARTER_TURN, 440))
+        window.settle()
         assert has_mark(window, "v", (0.99 * ARROW - 3, 0))
         assert has_mark(window, "h", (vectors["h"][2] * ARROW - 9, 4))
 
-        window.press("Escape")
+        window.press("Return", "p")
+        window.find_again((1920, 1200))
+        # The screen is twice a slide's 960 points wide, and a heading takes 96 pixels.
+        tip = round(96 + 1104 / 2 - 0.9 * 2 * ARROW * n[1])
+        wait_for(lambda: difference(window.on_screen()[tip, 960], COLORS["n"]) < 40, "a large n")
+        assert "Help (H)" not in window.settle()
+        shown, expected = window.screenshot(), renderer.render(scene, size=(1920, 1104)).color
+        assert np.array_equal(shown[96:], expected)
+        assert (shown[:96, :, 0] > 200).any(axis=1).sum() > 45
+        window.press("shift+d")
+        amber = [(difference(s[:96], AMBER) < 3).sum() for s in (shown, window.screenshot())]
+        assert 0 < amber[1] < amber[0] / 2
+
+        window.press("Escape", "Escape")
+        window.find_again((WIDTH + 280, HEIGHT))
         wait_for(lambda: picture(window)[..., 0].max() < 8, "the bare picture")
-        assert window.process.poll() is None
+        window.press(*["equal"] * 4)
+        assert window.screenshot().shape[1] == WIDTH - 280
 
 
-def test_the_ray_tree_stays_through_an_orbit_and_goes_on_an_edit(display, write, tmp_path):
+def test_the_ray_tree_stays_through_an_orbit_and_an_edit(display, write, tmp_path):
     upward = [(0, y) for y in (130, 160)]
     with Window(display, tmp_path, write("wall.yaml", SCENE % (0.5, "raytrace"))) as window:
         window.click(*MIDDLE, button=3)
@@ -98,4 +134,7 @@ def test_the_ray_tree_stays_through_an_orbit_and_goes_on_an_edit(display, write,
         assert has_mark(window, "reflected", *upward)
 
         window.press("s")
+        window.settle()
+        assert has_mark(window, "reflected", *upward)
+        window.press("Escape")
         wait_for(lambda: picture(window)[..., 0].max() < 8, "the bare picture")

@@ -13,7 +13,8 @@ from renderer.viewer.window import show_scene
 mesh = renderer.Mesh([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]])
 scene = renderer.Scene(objects=[mesh])
 keys, before = scene.to_dict(), renderer.render(scene, size=64).color
-show_scene(scene, {"size": "200x150", "shading": "flat"})
+closed = show_scene(scene, {"size": "200x150", "shading": "flat"})
+assert closed.camera == renderer.load("scene.yaml").camera != scene.camera
 assert scene.to_dict() == keys
 print("closed")
 while not Path("go on").exists():
@@ -27,7 +28,7 @@ with renderer.Renderer() as another:
 
 def test_a_script_opens_two_windows_and_renders_around_them(tmp_path):
     with virtual_screen() as display, Window(display, tmp_path, script=SCRIPT) as window:
-        assert window.title.startswith("scene - flat")
+        assert window.title.startswith("scene - Flat")
         window.drag((50, 50), (70, 60))
         window.press("ctrl+s")
         picture = window.screenshot()

@@ -16,7 +16,7 @@ from renderer.viewer import editing, modes
 from renderer.viewer.keys import ACTIONS
 from renderer.viewer.panels import lights, materials, objects, widgets
 from renderer.viewer.session import Session
-from renderer.viewer.shortcuts import METHODS, SHORTCUTS, toggled
+from renderer.viewer.shortcuts import LIT_TERMS, METHODS, MODE_KEYS, OWN_KEY, SHORTCUTS, toggled
 from renderer.viewer.sliders import shader_reads_time, sliders_of
 
 WIDTH = 280
@@ -80,6 +80,7 @@ def _buttons(session: Session) -> None:
     _button(session, "Open", "Ctrl+O")
     _button(session, "Save", "Ctrl+S")
     _button(session, "Screenshot", "F12")
+    _button(session, "Present", "P")
     imgui.new_line()
     _button(session, "Undo", "Ctrl+Z", session.history.can_undo)
     _button(session, "Redo", "Ctrl+Y", session.history.can_redo)
@@ -106,23 +107,25 @@ def _speed(session: Session) -> None:
 
 
 def _shading(session: Session) -> None:
-    settings = session.scene.render._with(reflection=modes.reflection_in_use(session))
-    for key in "12340":
-        label, is_on = SHORTCUTS[key].label or "", SHORTCUTS[key].is_on(settings)
+    look = session.look
+    settings = look.settings
+    for key in (*MODE_KEYS, OWN_KEY):
+        label, is_on = SHORTCUTS[key].label or "", SHORTCUTS[key].is_on(look)
         if imgui.radio_button(label, is_on and not session.comparing):
             ACTIONS[key](session)
-        if label != "Phong":
+        if label not in ("Phong", "Unlit"):
             imgui.same_line()
     if imgui.radio_button("Compare", session.comparing):
         modes.toggle_compare(session)
-    if chosen := widgets.word("reflection", settings.reflection, selectable_models()):
-        session.set(reflection=chosen)
-    for setting, words in (("terms", ("ambient", "diffuse", "specular")), ("overlay", OVERLAYS)):
+    model = look.mode.reflection.lower() or "none"
+    if chosen := widgets.word("reflection", model, selectable_models()):
+        session.set(**look.with_reflection(chosen))
+    for setting, words in (("terms", LIT_TERMS), ("overlay", OVERLAYS)):
         for place, word in enumerate(words):
             if place:
                 imgui.same_line(92 * place * session.density + 8)
             if imgui.checkbox(word, word in getattr(settings, setting))[0]:
-                session.set(**toggled(setting, word, session.scene.render))
+                session.set(**toggled(setting, word, settings))
     if imgui.checkbox("shadows", settings.shadows)[0]:
         session.set(shadows=not settings.shadows)
     imgui.same_line(92 * session.density + 8)
@@ -131,8 +134,9 @@ def _shading(session: Session) -> None:
         session.set(method=method)
     if (exposure := widgets.number("exposure", settings.exposure, 0.02, -20, 20)) is not None:
         session.set(exposure=exposure)
-    if tonemap := widgets.word("tonemap", settings.tonemap, get_args(Tonemap)):
-        session.set(tonemap=tonemap)
+    tonemaps = ("default", *get_args(Tonemap))
+    if tonemap := widgets.word("tonemap", modes.tonemap_in_use(session), tonemaps):
+        session.set(tonemap=None if tonemap == "default" else tonemap)
 
 
 def _uniforms(session: Session) -> None:

@@ -40,9 +40,9 @@ class RecordEditor:
     """Gives what an edit goes to. It may first copy `record` into the scene."""
     defaults: Mapping[str, Any]
 
-    def assign(self, key: str, value: Any) -> None:
+    def assign(self, key: str, value: Any, shown: Any = None) -> None:
         with self.session.surviving(), self.session.noting_warnings():
-            self.session.assign(self.owner(), key, value)
+            self.session.assign(self.owner(), key, value, shown)
 
     def own_inner(self, key: str) -> Any:
         """The record under a key, to be edited. One that shows through from a file is copied."""
@@ -69,13 +69,17 @@ class RecordEditor:
         if value is _LEFT_OUT or (is_given and imgui.is_item_clicked(imgui.MouseButton.RIGHT)):
             self.assign(key, None)
         elif value is not None:
-            self.assign(key, value)
+            self.assign(key, value, self._shown(key))
         self._inner_rows(key)
         return value is not None and value is not _LEFT_OUT
 
+    def _shown(self, key: str) -> Any:
+        held = getattr(self.record, key)
+        return self.defaults.get(key) if held is None else held
+
     def _control(self, key: str, field: FieldInfo) -> Any:
         label, held = f"##{key}", getattr(self.record, key)
-        shown = self.defaults.get(key) if held is None else held
+        shown = self._shown(key)
         if choices := choices_of(field):
             words = {_LEFT_OUT: _LEFT_OUT} | {str(each): each for each in choices}
             word = widgets.word(label, _LEFT_OUT if held is None else str(held), list(words))

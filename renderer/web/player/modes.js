@@ -7,6 +7,7 @@ export const FOUR_MODES = {
   Phong: { shading: "phong", reflection: "phong" },
   "Blinn-Phong": { shading: "phong", reflection: "blinn-phong" },
 };
+const LIT_TERMS = ["ambient", "diffuse", "specular"];
 const SHADINGS = ["flat", "gouraud", "phong", "blinn-phong", "unlit"];
 
 /** The scene's own mode. `shading` beats it, as the flag of `render` does. */
@@ -52,6 +53,14 @@ export function controlsFor(player) {
     act: (mode) => mode[group].delete(word) || mode[group].add(word),
     isOn: (mode) => mode[group].has(word),
   });
+  // A term that is alone already brings back the other two.
+  const alone = (key, term) => ({
+    key,
+    act: ({ terms }) => {
+      const isAlone = LIT_TERMS.every((each) => terms.has(each) === (each === term));
+      for (const each of LIT_TERMS) terms[isAlone || each === term ? "add" : "delete"](each);
+    },
+  });
   const flag = (key, label, group, name) => ({
     key,
     label,
@@ -84,6 +93,9 @@ export function controlsFor(player) {
     member("A", "Ambient", "terms"),
     member("D", "Diffuse", "terms"),
     member("S", "Specular", "terms"),
+    alone("Shift+A", "ambient"),
+    alone("Shift+D", "diffuse"),
+    alone("Shift+S", "specular"),
     flag("O", "Shadows", "terms", "shadows"),
     overlays.wireframe && member("W", "Wireframe", "overlays"),
     overlays.normals && member("N", "Normals", "overlays"),
@@ -103,7 +115,7 @@ export function controlsFor(player) {
 /** `perform(act)` is called for each key and click. Returns a function that shows a mode. */
 export function listenForControls(controls, perform) {
   const buttons = new Map();
-  for (const control of controls) {
+  for (const control of controls.filter(({ group }) => group)) {
     const button = document.createElement("button");
     button.title = `Key: ${control.key}`;
     button.addEventListener("click", (event) => {
@@ -122,7 +134,8 @@ export function listenForControls(controls, perform) {
     // Some layouts have other signs on the digits' keys.
     const byPlace = event.code.match(/^(?:Digit(\d)|(Space))$/);
     const pressed = (byPlace?.[1] ?? byPlace?.[2] ?? event.key).toUpperCase();
-    const control = controls.find(({ key }) => key.toUpperCase() === pressed);
+    const named = (name) => controls.find(({ key }) => key.toUpperCase() === name);
+    const control = (event.shiftKey && named(`SHIFT+${pressed}`)) || named(pressed);
     if (!control || (pressed === "SPACE" && !control.isOffered())) return;
     event.preventDefault();
     perform(control.act);
