@@ -37,8 +37,11 @@ class Lighting:
     @cached_property
     def are_defaults(self) -> bool:
         """They are the rig, or a model file's own, which come with the default environment."""
-        sky = self.environment
-        return self.is_rig or bool(sky and sky.image and sky.image.path == DEFAULT_ENVIRONMENT)
+        if self.is_rig or not (self.environment and (image := self.environment.image)):
+            return self.is_rig
+        # By its pixels, since a saved scene has a copy.
+        default = rig_environment().image
+        return bool(default and np.array_equal(image.pixels, default.pixels))
 
     @cached_property
     def has_parents(self) -> bool:

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from support.environment import ROOT
 from support.pictures import QUAD, assert_alike, decode, read_picture
 
+import renderer
 from renderer import Mesh
 from renderer.cli.main import main
 
@@ -69,3 +71,9 @@ def test_a_batchs_views_light_a_matte_point_alike(write, tmp_path):
     assert main(["batch", str(tmp_path / "in"), "-o", str(tmp_path), "--views=3", "--size=16"]) == 0
     middles = [read_picture(path)[8, 8] for path in tmp_path.glob("floor.*.png")]
     assert len(middles) == 3 and not np.ptp(middles, axis=0).any()
+
+
+def test_a_saved_model_with_lights_keeps_its_default_tone_map(gpu, tmp_path):
+    scene = renderer.load(ROOT / "tests/data/cases/emission.gltf")
+    scene.save(tmp_path / "saved.yaml")
+    assert_alike(*(gpu.render(each, size=24).color for each in (scene, tmp_path / "saved.yaml")))
