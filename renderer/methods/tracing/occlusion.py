@@ -47,7 +47,7 @@ class Occlusion:
 
     def on_surfaces(self) -> Array:
         """(H, W, 3): the shares of the sky and of the area lights that arrive, and the depth."""
-        sums, points = self._trace(self._rays, self._period, ~self._is_covered)
+        sums, points = np.split(self._trace(self._rays, self._period, ~self._is_covered, 8), 2)
         self._is_covered = points[3] > 0
         shares = np.ones((*self._is_covered.shape, 3), np.float32)
         shares[..., 2] = points[3]
@@ -68,16 +68,14 @@ class Occlusion:
         shows = ~self._is_covered | self._traced.inputs.posed.flat.has_glass
         # A floor shows every step, so its pattern is wide.
         period, rays = 4 * self._period, 2 * math.ceil(self._rays / 4)
-        sums, nearness = self._trace(rays, period, _near(shows, period), ground=plane)
-        arrived, whole, near = (
-            _box_sums(np.stack([sums[0], sums[1], nearness[0]]), period) / period**2
-        )
+        sums = self._trace(rays, period, _near(shows, period), 5, ground=plane)
+        arrived, whole, near = (_box_sums(sums[n, None], period)[0] / period**2 for n in (0, 1, 4))
         soft = _box_sums(_ratio(arrived, whole)[None], period // 2)[0] / (period // 2) ** 2
         # Where the objects stand, penumbrae are narrower than that, and get more rays.
         fitting = _FILTER_PER_DISTANCE * (1.05 * whole - arrived) / np.maximum(near, 1e-20)
         if (sharpness := (1.5 - fitting / period).clip(0, 1)).any():
             mask = _near((sharpness > 0) & _near(shows, 2), self._period)
-            close = self._trace(3 * self._rays, self._period, mask, ground=plane)[0, :2]
+            close = self._trace(3 * self._rays, self._period, mask, 2, ground=plane)
             soft += (_ratio(*_box_sums(close, self._period)) - soft) * sharpness
         shadow = 1 - _ratio(soft * whole + sums[2], whole + sums[3])
         if ground.fades:
@@ -90,11 +88,11 @@ class Occlusion:
             shadow *= np.expand_dims(inset**2 * (3 - 2 * inset), 1 - axis)
         return np.asarray(shadow)
 
-    def _trace(self, rays: int, period: int, mask: Array, **uniforms: Any) -> Array:
-        """(2, 4, H, W): Path.sum and Path.own, which are zero outside the mask."""
+    def _trace(self, rays: int, period: int, mask: Array, count: int, **uniforms: Any) -> Array:
+        """(count, H, W): the first channels of Path.sum and Path.own; zero outside the mask."""
         (height, width), side = mask.shape, self._traced.defines["TILE_SIDE"]
         padded = np.pad(mask, ((0, -height % side), (0, -width % side)))
-        results = np.zeros((2, 4, *padded.shape), np.float32)
+        results = np.zeros((count, *padded.shape), np.float32)
         self._traced.defines["ON_GROUND"] = "ground" in uniforms
         drawn, gl = np.empty((2, side, side, 4), np.float32), self._traced.device.gl
         for top, left in product(range(0, height, side), range(0, width, side)):
@@ -107,7 +105,9 @@ class Occlusion:
             for _ in trace_paths(self._traced, "occlusion", tile, range(1), drawn, **more):
                 pass
             by_place = drawn.reshape(2, period, side // period, period, side // period, 4)
-            results[part] = by_place.transpose(0, 5, 2, 1, 4, 3).reshape(2, 4, side, side)
+            for number, plane in enumerate(results[part]):
+                by_pixel = plane.reshape(side // period, period, side // period, period)
+                by_pixel[...] = by_place[number // 4, ..., number % 4].transpose(1, 0, 3, 2)
         return results[..., :height, :width]
 
     def _filtered(self, sums: Array, points: Array) -> Array:
