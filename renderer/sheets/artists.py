@@ -1,11 +1,13 @@
 """A picture, its texts and its colour scale as matplotlib's artists."""
 
+import math
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.image import AxesImage
+from matplotlib.text import Text
 
 from renderer.arrays import Array
 from renderer.prepared.figures.labels import Label
@@ -14,6 +16,7 @@ from renderer.scene.color.colormaps import srgb_bytes
 
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 """For every text of a user's."""
+_DARK, _LIGHT = "#1c1c1e", "#f0f0f0"
 
 
 class Pane(NamedTuple):
@@ -46,16 +49,32 @@ def show(pane: Pane, ax: Axes) -> AxesImage:
     ax.apply_aspect()
     points = 72 * ax.bbox.height / ax.figure.dpi / height
     for text, (column, row), size, color in pane.labels:
-        near = pane.color[max(round(row - size), 0) : round(row + size) + 1]
-        near = near[:, max(round(column - size), 0) : round(column + size) + 1] / 255
-        is_dark = (1 + near[..., 3:] * (near[..., :3] - 1)).mean() < 0.45
-        ink = srgb_bytes(color) / 255 if color else "#f0f0f0" if is_dark else "#1c1c1e"
-        keys = {"size": size * points, "color": ink, "ha": "center", "va": "center", **AS_TYPED}
-        artist = ax.text(column, row, text, **keys)
+        artist = ax.text(
+            column, row, text, size=size * points, ha="center", va="center", **AS_TYPED
+        )
         # It moves in from the picture's edge as far as it must to be whole.
         across, down = artist.get_window_extent().size * height / ax.bbox.height / 2
-        artist.set_position((_within(column, across, width), _within(row, down, height)))
+        x, y = _within(column, across, width), _within(row, down, height)
+        artist.set_position((x, y))
+        if color:
+            artist.set_color(tuple(srgb_bytes(color) / 255))
+        else:
+            _make_legible(artist, pane.color[_span(y, down), _span(x, across)] / 255)
     return image
+
+
+def _make_legible(text: Text, behind: Array) -> None:
+    """Across light and dark it gets a plate. A halo would turn a PDF's text into outlines."""
+    levels = (1 + behind[..., 3:] * (behind[..., :3] - 1)).mean(axis=2)
+    is_dark = levels.mean() < 0.45
+    ink, paper = (_LIGHT, _DARK) if is_dark else (_DARK, _LIGHT)
+    text.set_color(ink)
+    if (levels > 0.6 if is_dark else levels < 0.3).mean() > 0.02:
+        text.set_bbox({"boxstyle": "round,pad=0.15", "fc": paper, "ec": "none", "alpha": 0.75})
+
+
+def _span(middle: float, reach: float) -> slice:
+    return slice(max(math.floor(middle - reach), 0), math.ceil(middle + reach) + 1)
 
 
 def _within(middle: float, reach: float, side: int) -> float:

@@ -5,12 +5,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from renderer.cropping import Crop
-from renderer.errors import warn
+from renderer.errors import SceneError, warn
 from renderer.headless import Renderer, SceneLike, as_scene, kept_renderer
 from renderer.prepared.cache import settings_of
 from renderer.prepared.figures.colorbars import color_scales
 from renderer.prepared.frame_inputs import CameraLike, FrameInputs, frame_inputs
 from renderer.scene.background import BackgroundLike
+from renderer.scene.records.mistakes import shown
 from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords
 
@@ -46,8 +47,12 @@ def plot(
         >>> ax = Figure().subplots()
         >>> renderer.plot("vase", ax, size=(200, 150)).figure.savefig("vase.pdf")
     """
+    from matplotlib.axes import Axes
+
     from renderer.sheets.artists import AS_TYPED, mappable, show
 
+    if not isinstance(ax, Axes | None):
+        raise SceneError(f"ax must be one matplotlib Axes, not {shown(ax)}")
     ready = as_scene(scene)
     inputs = pane_inputs(ready, camera, settings, background)
     (pane,) = drawn_panes(kept_renderer("auto", None), [(ready, inputs)])

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from matplotlib import colormaps
+from matplotlib.figure import Figure
 
 import renderer
 from renderer import Mesh, Object, RendererWarning, Scene
@@ -125,6 +126,19 @@ def test_a_text_is_centred_on_its_point_and_changes_nothing_else(gpu):
     frame = gpu.render({"objects": [{"shape": "box"}], "texts": texts}, **keys)
     assert np.array_equal(frame.depth, bare.depth)
     assert 30 < (frame.color != bare.color).any(axis=2).sum() < 300
+
+
+def test_a_text_can_be_read_across_black_and_white(gpu):
+    black = {"shape": "box", "size": (2, 2, 0.1), "position": (1, 0, 0), "material": {"color": 0}}
+    camera = {"projection": "orthographic", "height": 1, "position": (0, 0, 5), "target": (0, 0, 0)}
+    scene = renderer.Scene(objects=[black], camera=camera, background="white")
+    scene.texts = [{"text": "HHHH", "size": 16}]
+    color = gpu.render(scene, size=60, shading="unlit").color[..., 0]
+    assert color[:, :28].min() < 80 and color[:, 32:].max() > 180
+    ax = Figure().subplots()
+    renderer.plot(scene, ax, size=60, shading="unlit")
+    renderer.plot(scene, ax, size=60, shading="unlit", background="#202020")
+    assert [bool(each.get_bbox_patch()) for each in ax.texts] == [True, False]
 
 
 def test_a_label_says_how_its_object_is_shaded():

@@ -173,6 +173,8 @@ def test_plot_gives_an_image_for_a_colour_bar_and_keeps_texts_as_text():
         ("$a_", pytest.approx((44.5, 14.5)))
     ]
     figure.savefig("a.pdf")
+    with pytest.raises(SceneError, match="one matplotlib Axes"):
+        renderer.plot(scene, Figure().subplots(1, 2))
 
 
 @pytest.mark.parametrize("method", ["raster", "raytrace"])

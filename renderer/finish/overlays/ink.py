@@ -42,6 +42,11 @@ def inked(mask: Image.Image, ink: Ink) -> Image.Image:
     return layer
 
 
+def haloed(mask: Image.Image, halo: Image.Image, ink: Ink) -> Image.Image:
+    """Over a halo in the other ink, so that it can be read across light and dark."""
+    return Image.alpha_composite(inked(halo, _LIGHT if ink == _DARK else _DARK), inked(mask, ink))
+
+
 @lru_cache(16)
 def font(size: int) -> ImageFont.FreeTypeFont:
     """DejaVu Sans, which comes with matplotlib. Pillow's own font has no Greek and few signs."""

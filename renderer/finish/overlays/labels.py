@@ -4,11 +4,20 @@ import math
 from functools import partial
 from typing import Any
 
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFilter
 
-from renderer.finish.overlays.ink import Drawing, font, in_either_ink, inked, warn_of_missing_glyphs
+from renderer.finish.overlays.ink import (
+    Drawing,
+    font,
+    haloed,
+    in_either_ink,
+    inked,
+    warn_of_missing_glyphs,
+)
 from renderer.prepared.figures.labels import Label
 from renderer.scene.color.colormaps import srgb_bytes
+
+_WIDEST_HALO = 4
 
 
 def label_drawing(label: Label, picture_size: tuple[int, int]) -> Drawing:
@@ -16,8 +25,9 @@ def label_drawing(label: Label, picture_size: tuple[int, int]) -> Drawing:
     warn_of_missing_glyphs(label.text.replace("\n", ""), "a text")
     how: dict[str, Any] = {"font": font(round(label.size)), "anchor": "mm", "align": "center"}
     box = ImageDraw.Draw(Image.new("L", (1, 1))).textbbox((0, 0), label.text, **how)
-    left, top = math.floor(box[0]) - 1, math.floor(box[1]) - 1
-    width, height = math.ceil(box[2]) + 1 - left, math.ceil(box[3]) + 1 - top
+    rim = min(max(round(label.size / 16), 1), _WIDEST_HALO)
+    left, top = math.floor(box[0]) - rim, math.floor(box[1]) - rim
+    width, height = math.ceil(box[2]) + rim - left, math.ceil(box[3]) + rim - top
     mask = Image.new("L", (min(width, picture_size[0]), min(height, picture_size[1])))
     ImageDraw.Draw(mask).text((-left, -top), label.text, 255, **how)
     x, y = (
@@ -28,6 +38,7 @@ def label_drawing(label: Label, picture_size: tuple[int, int]) -> Drawing:
     )
     paper = x, y, x + mask.width, y + mask.height
     if label.color is None:
-        return in_either_ink(partial(inked, mask), (x, y), paper)
+        halo = mask.filter(ImageFilter.MaxFilter(2 * rim + 1))
+        return in_either_ink(partial(haloed, mask, halo), (x, y), paper)
     red, green, blue, _ = srgb_bytes(label.color).tolist()
     return Drawing((x, y), layer := inked(mask, (red, green, blue)), layer, paper)
