@@ -10,6 +10,7 @@ from renderer.errors import SceneError, suggestion, warn
 from renderer.formats.output import together
 from renderer.frame import Frame, FrameBatch
 from renderer.scene.records.mistakes import shown
+from renderer.scene.records.record import Record
 
 
 def save_dataset(
@@ -38,6 +39,8 @@ def save_dataset(
 
     if format not in (writers := {"bop": bop.write, "coco": coco.write}):
         raise SceneError(f'format must be "bop" or "coco", not {shown(format)}')
+    if not isinstance(folder, str | os.PathLike):
+        raise SceneError(f"folder must be a path, after the frames, not {shown(folder)}")
     ignored, files = {ignore} if isinstance(ignore, str) else set(ignore), Folder(Path(folder))
     with together():
         writers[format](_samples(frames, ignored, files), files)
@@ -47,7 +50,7 @@ def save_dataset(
 def _frames(given: object) -> Iterator[Frame]:
     if isinstance(given, Frame):
         yield given
-    elif isinstance(given, Iterable) and not isinstance(given, str | bytes):
+    elif isinstance(given, Iterable) and not isinstance(given, str | bytes | Record):
         for each in given:
             yield from _frames(each)
     else:
@@ -55,7 +58,7 @@ def _frames(given: object) -> Iterator[Frame]:
 
 
 def _samples(frames: object, ignored: set[str], folder: Folder) -> Iterator[Sample]:
-    names, are_labels, count = set[str](), dict[int, bool](), 0
+    names, firsts, count = set[str](), dict[int, tuple[str, bool]](), 0
     for count, frame in enumerate(_frames(frames), 1):
         names |= {each.name for each in frame.annotations}
         objects = []
@@ -63,10 +66,13 @@ def _samples(frames: object, ignored: set[str], folder: Folder) -> Iterator[Samp
             if each.name in ignored:
                 continue
             category = each.label if each._has_label else each.id
-            if are_labels.setdefault(category, each._has_label) != each._has_label:
+            name, has_label = firsts.setdefault(category, (each.name, each._has_label))
+            if has_label != each._has_label or not (has_label or name == each.name):
+                unlabelled = name if each._has_label else each.name
                 raise SceneError(
-                    f"category {category} is one object's label, and the id of another that has "
-                    "none. Give every object a label, or name the scenery in ignore."
+                    f"{name} and {each.name} would share category {category}, since {unlabelled} "
+                    "has no label and goes by its id. Give every object a label, or name the "
+                    "scenery in ignore."
                 )
             objects.append((category, each))
         folder.inputs.update(frame._input_files)

@@ -230,7 +230,14 @@ def test_a_data_set_replaces_only_our_own_and_is_whole_or_absent(gpu, tmp_path):
         "made of frames": [batch.color],
     }
     scene.objects[0].label = 5
-    refused["category 5 is one object's label"] = [drawn()]
+    refused["wedge and .* would share category 5"] = [drawn()]
+    scene.objects = [{"name": "cup", "shape": "box"}]
+    cup = drawn()
+    scene.objects[0].name = "can"
+    refused["cup and can would share category 1"] = [cup, drawn()]
+    refused[r"made of frames, not Scene"] = [scene]
+    with pytest.raises(SceneError, match="folder must be a path"):
+        renderer.save_dataset(tmp_path, batch)
     before = tree(tmp_path)
     for complaint, frames in refused.items():
         with pytest.raises(renderer.RendererError, match=complaint):
