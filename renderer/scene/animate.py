@@ -145,6 +145,11 @@ class Override:
                 held = look_up(held or "plastic", self.scene.materials)
             except SceneError as error:
                 raise ValueError(str(error)) from None
+        if isinstance(held, Model):
+            raise ValueError(
+                f"{shown(place)} is a whole model, which has no keys. To change its vertices, "
+                "first give the object a Mesh, as from to_mesh()."
+            )
         if not isinstance(held, Record | list | dict):
             state = "left out" if held is None else shown(held)
             raise ValueError(f"{shown(place)} is {state}, so it has no keys")

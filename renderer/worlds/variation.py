@@ -39,7 +39,7 @@ _DISPLACED = {
 """A whole matrix takes the place of the keys that would say the same."""
 _MOST_VERTICES = 2**16
 """In all the moments of a mesh that are prepared together. More would not stay in the cache."""
-_OTHERWISE = "For any other key, give render_batch a list of Scenes."
+_OTHERWISE = "Give render_batch a list of Scenes that differ in it."
 
 
 Values = dict[str, Array]

@@ -388,6 +388,15 @@ def test_a_bad_row_or_key_is_named(gpu, vary, complaint):
         gpu.render_batch(scene_of(), vary=vary, size=8)
 
 
+def test_the_vertices_of_a_file_say_how_to_get_a_mesh(gpu, write):
+    scene = renderer.load(write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"))
+    vary = {"objects.0.mesh.vertices": [np.eye(3), 2 * np.eye(3)]}
+    with pytest.raises(SceneError, match=r"a whole model.*to_mesh\(\)"):
+        gpu.render_batch(scene, vary=vary, size=8)
+    scene.objects[0].mesh = scene.objects[0].to_mesh()
+    assert len(gpu.render_batch(scene, vary=vary, size=8)) == 2
+
+
 def test_memory_beyond_the_outputs_does_not_grow_with_the_batch(gpu, monkeypatch):
     with_profile(gpu, monkeypatch, atlas_pixels=2**15)
     extras = []
