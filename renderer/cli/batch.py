@@ -21,15 +21,20 @@ FLAGS = (
     Flag("-o --output DIR", "Where the results go.", Path, required=True),
     Flag(
         "--views N",
-        "So many views of each, with their cameras. The default lights follow the camera, "
-        "which is wrong for multi-view data: --fit fixes them in the world.",
+        "Render N views of each input, and write their cameras. The default lights are then "
+        "fixed in the world.",
         options.count,
     ),
-    Flag("--views-from", "From where.", choices=("orbit", "sphere", "hemisphere"), default="orbit"),
+    Flag(
+        "--views-from",
+        "Where those cameras stand.",
+        choices=("orbit", "sphere", "hemisphere"),
+        default="orbit",
+    ),
     Flag(
         "--fit LENGTH",
-        "Centre each model and scale its longest side to this. Unless lights or a style are "
-        "given, light it from all round, with lights that are fixed in the world.",
+        "Centre each model and scale its longest side to this. The default lights are then "
+        "fixed in the world.",
         options.amount,
     ),
     Flag(
@@ -37,10 +42,10 @@ FLAGS = (
         "Also write each input's cameras as NAME.transforms.json, or into NAME.colmap.",
         choices=("nerf", "colmap"),
     ),
-    Flag("--format", "Of the pictures.", choices=("png", "jpg", "webp"), default="png"),
+    Flag("--format", "The pictures' format.", choices=("png", "jpg", "webp"), default="png"),
     Flag("--jobs N", "Local workers. Default: the cores, up to 8.", options.count),
     Flag("--scheduler ADDRESS", "Run on this Dask cluster instead."),
-    Flag("--timeout SECONDS", "For each input.", options.amount, default=600),
+    Flag("--timeout SECONDS", "The time limit for each input.", options.amount, default=600),
     *options.OUTPUT_FILES,
     *options.PICTURE,
     *options.CONTEXT,

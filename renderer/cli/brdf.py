@@ -113,7 +113,7 @@ def _angles(text: str) -> list[float]:
 FLAGS = (
     Flag("INPUT", "A preset's name, a MERL table, a scene or a model."),
     Flag("--material NAME", "One of the scene's. Default: that of --object."),
-    Flag("--object N", "Counted from 0.", int, default=0),
+    Flag("--object N", "The object whose material is plotted, counted from 0.", int, default=0),
     Flag("--angles A,B,...", "Incidence: degrees from the normal.", _angles, default="15,45,70"),
     Flag("--azimuth DEGREES", "Of the plotted plane, from the tangent.", _degrees, default=0),
     Flag("-o --output FILE", "The plot. Default: brdf.png.", Path),

@@ -17,7 +17,7 @@ from renderer.sheets.comparing import Choice, Keys, axis_of, compared
 
 FLAGS = (
     options.INPUT,
-    Flag("MORE", "More of them, each in a pane, or with --vary in a row.", nargs="*"),
+    Flag("MORE", "More inputs. Each gets a pane, or with --vary a row.", nargs="*"),
     Flag("-o --output FILE", "A picture, a PDF or an SVG. Default: INPUT-compare.png.", Path),
     Flag(
         "--vary KEY=A,B,C",
@@ -26,8 +26,8 @@ FLAGS = (
         action="append",
         default=[],
     ),
-    Flag("--title TEXT", "Give it once for each pane, or for each row.", action="append"),
-    Flag("--columns N", "Wrap a single axis after N panes.", int),
+    Flag("--title TEXT", "A title. Give one for each pane, or for each row.", action="append"),
+    Flag("--columns N", "Wrap a single row after N panes.", int),
     Flag("--theme", "The colour of the paper.", choices=("light", "dark"), default="light"),
     Flag(
         "--profile ROW",

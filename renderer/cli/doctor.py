@@ -31,7 +31,7 @@ _LIMITS = (
 )
 
 FLAGS = (
-    Flag("--check", "Also hold every method to answers computed on the host, and print a report."),
+    Flag("--check", "Also test that the driver draws every method correctly, and print a report."),
     *options.CONTEXT,
 )
 

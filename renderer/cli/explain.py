@@ -26,7 +26,7 @@ FLAGS = (
     Flag("--pixel X,Y", "0,0 is the top left.", required=True),
     options.JSON,
     Flag("-o --output FILE", "Draw the vectors and rays on the picture.", Path),
-    Flag("--orbit RIGHT[,UP]", "Turn that picture so many degrees, for a side view.", _angles),
+    Flag("--orbit RIGHT[,UP]", "Turn that picture by these degrees, for a side view.", _angles),
     *options.PICTURE,
     *options.CONTEXT,
 )

@@ -13,11 +13,21 @@ from renderer.grading.grader import TIMEOUT, check_report_path, grade
 FLAGS = (
     Flag("VERT", "The program's vertex shader.", Path),
     Flag("FRAG", "Its fragment shader.", Path),
-    Flag("--expect", "What it should be.", str.lower, choices=get_args(Mode), required=True),
-    Flag("--only CHECKS", f"Some of these, with commas: {', '.join(CHECKS)}.", action="append"),
+    Flag(
+        "--expect",
+        "The shading mode that the program should give.",
+        str.lower,
+        choices=get_args(Mode),
+        required=True,
+    ),
+    Flag(
+        "--only CHECKS",
+        f"Make only these checks, separated by commas: {', '.join(CHECKS)}.",
+        action="append",
+    ),
     options.JSON,
     Flag("-o --output FILE", "Write a report with the pictures, as .html.", Path),
-    Flag("--timeout SECONDS", "The most that the program may take.", float, default=TIMEOUT),
+    Flag("--timeout SECONDS", "The time limit for all the checks.", float, default=TIMEOUT),
     *options.CONTEXT,
 )
 

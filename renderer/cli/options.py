@@ -142,14 +142,23 @@ CONTEXT = (
     Flag("--device N", "An EGL device that `doctor` lists.", int),
 )
 OUTPUT_FILES = (
-    Flag("--outputs LIST", f"Some of {','.join(OUTPUTS)}.", default="color"),
-    Flag("--data-format", "For all but color.", choices=("npy", "png", "exr"), default="npy"),
+    Flag(
+        "--outputs LIST",
+        f"Any of these, separated by commas: {', '.join(OUTPUTS)}.",
+        default="color",
+    ),
+    Flag(
+        "--data-format",
+        "The file format of every output but color.",
+        choices=("npy", "png", "exr"),
+        default="npy",
+    ),
     Flag("--depth-scale S", "A 16-bit PNG holds depth times this.", amount, default=1000),
 )
 
 
 def add_flags(parser: argparse.ArgumentParser, flags: Iterable[Flag]) -> None:
-    settings = parser.add_argument_group("settings, which beat the scene's render block")
+    settings = parser.add_argument_group("settings, which override the scene's render block")
     for flag in flags:
         group = settings if flag in SETTINGS.values() else parser
         group.add_argument(*flag.names, **flag.details)

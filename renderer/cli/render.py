@@ -35,7 +35,7 @@ FLAGS = (
         "N views round the scene: one .gif, .webp or .mp4, or else numbered files.",
         options.count,
     ),
-    Flag("--animate", "Every frame from time 0 to the scene's duration, in --turntable's formats."),
+    Flag("--animate", "Render the whole animation, as a video or as numbered files."),
     Flag("--fps FPS", "Default: 30 with --animate, else 25.", options.amount),
     Flag(
         "--cameras PATH",

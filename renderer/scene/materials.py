@@ -184,7 +184,7 @@ class Material(Record):
         None, "The scalars at the colour map's two ends. Default: the least and most finite ones."
     )
     log: bool = key(False, "Whether the colour map's scale is logarithmic.")
-    bands: int | None = key(None, "Divides the map into so many even colours.", ge=2, le=256)
+    bands: int | None = key(None, "Divides the colour map into this many bands.", ge=2, le=256)
     nan_color: Reflectance = key(None, "Where a scalar is NaN. Default grey.")
     colorbar_title: str | None = key(None, "Plain text. Default: the name of the scalars, if any.")
     texture: TextureKey = key(None, "An image file, or the keys of a texture.")

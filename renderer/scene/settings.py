@@ -142,7 +142,8 @@ class Settings(Record):
         "phong", "The reflection model. Left out, materials with metallic or roughness use ggx."
     )
     force_shading: bool = key(
-        False, "shading and reflection beat the objects' and materials' own, and a whole program."
+        False,
+        "Makes shading and reflection override those of objects, materials and whole programs.",
     )
     flat_at: FlatAt = key("face", "Where flat shading lights each polygon.")
     viewer: Literal["local", "infinite"] = key(
@@ -165,7 +166,7 @@ class Settings(Record):
     shadows: bool = key(False, "For raster. The other methods always have them.")
     samples: int | None = key(
         None,
-        "For each pixel, or rays for each patch. Default: 16 for raytrace, 40 for photon, else 64.",
+        "Samples per pixel, or rays per patch. Default: 16 for raytrace, 40 for photon, else 64.",
         ge=1,
         le=2**24,
     )
