@@ -77,14 +77,14 @@ class Painter:
 
     @property
     def look(self) -> shortcuts.Look:
-        return shortcuts.Look(self._mirror.scene, settings_among(self._keywords))
+        return shortcuts.Look(self._mirror.scene, self.settings)
 
     @property
     def own_mode(self) -> DrawnMode:
         """The one that `OWN_KEY` goes back to."""
         keys = self._keywords
         others = {name: keys[name] for name in keys if name not in shortcuts.MODE_SETTINGS}
-        own = settings_among(self._overrides.at_first() | others)
+        own = settings_of(self._mirror.scene, settings_among(self._overrides.at_first() | others))
         return shortcuts.Look(self._mirror.scene, own).mode
 
     def needs_drawing(self) -> bool:

@@ -55,7 +55,7 @@ def _messages(session: Session) -> None:
     for text in list(session.notices)[-4:]:
         lines.append(({"error": RED, "warning": AMBER}.get(text.partition(":")[0], INK), text))
     if lines:
-        with box("", np.array([0.0, 1]), session.size, session.density):
+        with box("##messages", np.array([0.0, 1]), session.size, session.density):
             for color, text in lines:
                 write(color, text, wrap_at=session.size[0] - 32 * session.density)
 

@@ -17,6 +17,8 @@ from renderer.viewer.session import Session
 _BOX_WIDTH = 260
 """In points. With less room than that beside the point, the box goes above or below it."""
 _MOST_LIGHTS = 4
+_LARGE_TYPE = 34
+"""In points, of the products in a presentation."""
 _PRODUCTS = {"n_dot_l": ("n·l", "l"), "r_dot_v": ("r·v", "r"), "n_dot_h": ("n·h", "h")}
 
 
@@ -31,9 +33,16 @@ def show_explanation(session: Session, pin: Pin, monospace: imgui.Font) -> None:
     # The box is in the corner that is furthest from the point, and never so large as to reach it.
     beside, beyond = np.maximum(point, size - point) - (24 + MARGIN) * density
     largest = (beside, np.inf) if beside > _BOX_WIDTH * density else (np.inf, beyond)
-    title = "Pixel {}, {}###explanation".format(*found["pixel"])
+    anchor = (point < size / 2).astype(float)
     imgui.set_next_window_bg_alpha(0.9)
-    with box(title, (point < size / 2).astype(float), session.size, density, largest, top) as stays:
+    if session.is_presenting:
+        # Heads hide the foot of a screen.
+        with box("##products", anchor * (1, 0), session.size, density, top=top):
+            _large_summary(found, _LARGE_TYPE / (1.5 if session.comparing else 1))
+        paint(diagram(found, view, density), *corner)
+        return
+    title = "Pixel {}, {}###explanation".format(*found["pixel"])
+    with box(title, anchor, session.size, density, largest) as stays:
         light = _summary(found)
         is_open = imgui.tree_node("Details")
         imgui.same_line(spacing=imgui.get_font_size())
@@ -45,6 +54,29 @@ def show_explanation(session: Session, pin: Pin, monospace: imgui.Font) -> None:
             imgui.tree_pop()
     paint(diagram(found, view, density, light), *corner)
     session.pin = pin if stays else None
+
+
+def _large_summary(found: Explanation, points: float) -> None:
+    """For the back row: the brightest light's products, and each term as a colour and a number."""
+    sample = main_sample(found)
+    imgui.push_font(None, points)
+    em = imgui.get_font_size()
+    if sample and (numbers := aimed_lights(sample)):
+        light, of_light = sample["lights"][numbers[0]], str(numbers[0]) * (len(numbers) > 1)
+        for key, (name, role) in _PRODUCTS.items():
+            if key in light:
+                write(COLORS[role], name.replace(role, role + of_light))
+                imgui.same_line(2.9 * em)
+                write(COLORS[role], f"{light[key]:.2f}")
+    imgui.push_font(None, 0.65 * points)
+    if "rays" in found:
+        _ray_rows(found, as_mean=True)
+    elif sample:
+        _term_rows(sample, found["color_space"], as_mean=True)
+    else:
+        write(INK, "unlit" if found["object"] else "the background")
+    imgui.pop_font()
+    imgui.pop_font()
 
 
 def _summary(found: Explanation) -> int | None:
@@ -65,11 +97,15 @@ def _summary(found: Explanation) -> int | None:
         _ray_rows(found)
     elif sample:
         imgui.separator()
-        for term in ("emission", "ambient", "diffuse", "specular"):
-            if term in ("diffuse", "specular") or any(sample[term]):
-                write(INK, term)
-                _light_beside(sample[term], found["color_space"])
+        _term_rows(sample, found["color_space"])
     return light
+
+
+def _term_rows(sample: Mapping[str, Any], space: str, *, as_mean: bool = False) -> None:
+    for term in ("emission", "ambient", "diffuse", "specular"):
+        if term in ("diffuse", "specular") or any(sample[term]):
+            write(INK, term)
+            _light_beside(sample[term], space, as_mean=as_mean)
 
 
 def _light_rows(sample: Mapping[str, Any]) -> int | None:
@@ -90,20 +126,23 @@ def _light_rows(sample: Mapping[str, Any]) -> int | None:
     return hovered
 
 
-def _ray_rows(found: Explanation) -> None:
+def _ray_rows(found: Explanation, *, as_mean: bool = False) -> None:
     """What each kind of ray adds. The names' colours are the diagram's legend."""
     for role, color in COLORS.items():
         if rays := [ray for ray in found["rays"] if role_of(ray) == role]:
             write(color, f"{len(rays)} {role}")
             if found["total"]:
-                _light_beside(contribution_of(rays), found["color_space"])
+                _light_beside(contribution_of(rays), found["color_space"], as_mean=as_mean)
 
 
-def _light_beside(linear: Sequence[float], space: str) -> None:
-    imgui.same_line(imgui.get_font_size() * 6.6)
+def _light_beside(linear: Sequence[float], space: str, *, as_mean: bool) -> None:
+    imgui.same_line(imgui.get_font_size() * (5.4 if as_mean else 6.6))
     clamped = np.clip(linear, 0, 1)
     _swatch((encode_srgb(clamped) if space == "srgb" else clamped).tolist())
-    write(DIM, "{:.3f}  {:.3f}  {:.3f}".format(*linear))
+    if as_mean:
+        write(INK, f"{np.mean(linear):.2f}")
+    else:
+        write(DIM, "{:.3f}  {:.3f}  {:.3f}".format(*linear))
 
 
 def _swatch(encoded: Sequence[float]) -> None:

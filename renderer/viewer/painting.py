@@ -38,6 +38,8 @@ def box(
 ) -> Iterator[bool]:
     """Gives False once it is closed. Without a title, it lets the pointer through.
 
+    As in ImGui, what follows ## in the title only tells one box from another.
+
     `anchor` runs from 0 to 1 across and down a picture of that size, below `top`.
     """
     room = np.maximum(np.subtract(size, (0, top)) - 2 * MARGIN * density, 1)
@@ -46,8 +48,9 @@ def box(
     )
     imgui.set_next_window_size_constraints((0, 0), tuple(np.clip(largest, 1, room)))
     flags = _FLAGS.ALWAYS_AUTO_RESIZE | _FLAGS.NO_COLLAPSE | _FLAGS.NO_MOVE
-    flags |= _FLAGS.HORIZONTAL_SCROLLBAR if title else _FLAGS.NO_TITLE_BAR | _FLAGS.NO_INPUTS
-    yield imgui.begin(title or "untitled", bool(title), flags)[1]
+    has_title = not title.startswith("##")
+    flags |= _FLAGS.HORIZONTAL_SCROLLBAR if has_title else _FLAGS.NO_TITLE_BAR | _FLAGS.NO_INPUTS
+    yield imgui.begin(title, has_title, flags)[1]
     imgui.end()
 
 

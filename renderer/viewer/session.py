@@ -32,7 +32,7 @@ from renderer.viewer.gizmo import Tool
 from renderer.viewer.history import History
 from renderer.viewer.refiner import Refiner
 from renderer.viewer.selection import Branch, Placement, Selection, branch_at, placement_of
-from renderer.viewer.shortcuts import Look, drawable
+from renderer.viewer.shortcuts import MODE_SETTINGS, Changes, Look, drawable
 from renderer.viewer.sliders import shader_reads_time
 
 _NOTICE_SECONDS = 6
@@ -87,7 +87,7 @@ class Session:
         self._held: set[str] = set()
         self.pin: Pin | None = None
         self._pinned_pane = 0
-        self._look: Look | None = None
+        self._looks: dict[str, Look] = {}
         self.is_presenting = False
         self.comparing = self.is_playing = self.showing_help = self.finished = False
         self.showing_panel = self.stale = True
@@ -139,13 +139,20 @@ class Session:
 
     @property
     def look(self) -> Look:
-        """The last one is kept while it holds, since naming its mode visits every batch."""
-        now, last = Look(self.scene, {}), self._look
-        if not (
-            last and last.batches is now.batches and last.settings._given() == now.settings._given()
-        ):
-            self._look = last = now
-        return last
+        return self._kept("shown", Look(self.scene, self.scene.render))
+
+    @property
+    def own_look(self) -> Look:
+        """The one that key 5 goes back to."""
+        settings = self._settings_with(dict.fromkeys(MODE_SETTINGS))
+        return self._kept("own", Look(self.scene, settings))
+
+    def _kept(self, name: str, now: Look) -> Look:
+        """The last one while it holds, since naming its mode visits every batch."""
+        last = self._looks.setdefault(name, now)
+        if last.batches is not now.batches or last.settings._given() != now.settings._given():
+            self._looks[name] = now
+        return self._looks[name]
 
     @property
     def heading_height(self) -> int:
@@ -155,7 +162,10 @@ class Session:
     def panes(self) -> list[layout.Pane]:
         area = self.size, self.heading_height
         panes = layout.four_panes(*area) if self.comparing else [layout.whole_pane(*area)]
-        return [pane._replace(keys=pane.keys | {"time": self.time}) for pane in panes]
+        settings, shared = self.scene.render, {"time": self.time}
+        if self.is_presenting and "normals" in settings.overlay:  # One pixel is lost in a hall.
+            shared["line_width"] = max(settings.line_width, self.density)
+        return [pane._replace(keys=pane.keys | shared) for pane in panes]
 
     @property
     def pane_size(self) -> tuple[int, int]:
@@ -201,7 +211,7 @@ class Session:
 
     def _write_headings(self, target: Target) -> None:
         if self.comparing:
-            looks = [Look(self.scene, pane.keys) for pane in self.panes()]
+            looks = [Look(self.scene, settings_of(self.scene, pane.keys)) for pane in self.panes()]
             target.texture.write(layout.comparison_page(self.size, self.panes(), looks))
         if self.heading_height:
             heading = layout.talk_heading(self.look, is_comparing=self.comparing)
@@ -271,19 +281,20 @@ class Session:
         self.stale = True
 
     def set(self, **changes: Any) -> None:
-        """Changes settings. Choosing a shading or a method ends the comparison.
-
-        None takes one of a mode's settings back to the scene's own, and leaves out any other.
-        """
+        """Changes settings. Choosing a shading or a method ends the comparison."""
         self.comparing &= changes.keys().isdisjoint({"shading", "method"})
+        self.scene.render = self._settings_with(changes)
+        self.changed()
+
+    def _settings_with(self, changes: Changes) -> Settings:
+        """None takes one of a mode's settings back to the scene's own, and leaves out any other."""
         settings, own = self.scene.render, self.document.own_mode
         if dropped := {name for name, value in changes.items() if value is None}:
             given = settings._spelled_out()
             settings = Settings._parse({name: given[name] for name in given.keys() - dropped})
-            changes |= {name: own.get(name) for name in dropped}
+            changes = changes | {name: own.get(name) for name in dropped}
         changes = {name: value for name, value in changes.items() if value is not None}
-        self.scene.render = settings._overridden(drawable(changes, settings))
-        self.changed()
+        return settings._overridden(drawable(changes, settings))
 
     def assign(self, record: Record, key: str, value: Any, shown: Any = None) -> None:
         """An edit, which can be undone and wants saving. Looking around and `set` are not.

@@ -1,10 +1,10 @@
 """The keys that change a setting, which the window and the notebook's widget share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, NamedTuple, get_args
 
-from renderer.prepared.cache import posed_scene, settings_of
+from renderer.prepared.cache import posed_scene
 from renderer.prepared.drawn_mode import OWN_LOOK, DrawnMode, drawn_mode, has_own_modes
 from renderer.prepared.frame_inputs import shading_choices
 from renderer.prepared.styles import styled_settings
@@ -22,10 +22,10 @@ _PER_VERTEX = ("flat", "gouraud")
 
 
 class Look:
-    """How a scene is drawn with some settings on top of its own: what keys act on and show."""
+    """How a scene is drawn with some settings: what the keys act on, and the buttons show."""
 
-    def __init__(self, scene: Scene, keys: Mapping[str, Any]) -> None:
-        settings = settings_of(scene, keys)
+    def __init__(self, scene: Scene, settings: Settings) -> None:
+        settings = settings._overridden({})
         self.batches = posed_scene(scene, settings).flat.batches
         self.settings = settings if settings.style == "none" else styled_settings(settings)
 

@@ -58,6 +58,18 @@ class Window(backend.Window):
         """Pixels for each point: 2 on a typical HiDPI screen."""
         return float(self._window.scale)
 
+    def fill_screen(self, is_wanted: bool) -> None:
+        self.fullscreen = is_wanted
+        self._forget_held_keys()
+        self.poll()
+
+    def _forget_held_keys(self) -> None:
+        """On X11, pyglet ignores a key until it has seen its symbol go up.
+
+        It misses that while it makes a new window, and if Shift goes up first, as + becomes =.
+        """
+        getattr(self._window, "pressed_keys", set()).clear()
+
     def poll(self) -> None:
         """Take in events without drawing, which `swap_buffers` cannot."""
         self._window.dispatch_events()
@@ -82,6 +94,8 @@ class Window(backend.Window):
 
     def on_key_release(self, symbol: int, modifiers: int) -> None:
         self._add_key(symbol, modifiers, down=False)
+        if symbol in (key.LSHIFT, key.RSHIFT):
+            self._forget_held_keys()
 
     def on_deactivate(self) -> None:
         """Release the modifiers: after Cmd+Tab, it is another window that sees them go up."""

@@ -137,8 +137,8 @@ class Viewer:
         """To the window's size, and to the density of the screen that it is on."""
         session, window = self._session, self._window
         if session.is_presenting != self._is_presenting:
-            window.fullscreen = self._is_presenting = session.is_presenting
-            window.poll()
+            self._is_presenting = session.is_presenting
+            window.fill_screen(session.is_presenting)
         (width, height), density = window.buffer_size, window.density
         if session.is_presenting:
             density = max(density, min(width / _SLIDE_POINTS[0], height / _SLIDE_POINTS[1]))

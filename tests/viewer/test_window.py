@@ -222,7 +222,7 @@ def test_ggx_is_named_and_edits_that_cancel_out_leave_nothing_to_save(window):
     text = "objects: [{shape: sphere, material: {metallic: 1}}]\nrender: {size: [320, 240]}\n"
     (path := window.folder / "ball.yaml").write_text(text)
     window.open("ball.yaml")
-    assert is_lit(window, "Scene's own") and not is_lit(window, "Phong")
+    assert is_lit(window, "GGX") and not is_lit(window, "Phong")
     window.press("3", "5", "o", "o", "2", "5", "bracketright")
     window.settle()
     assert window.title.startswith("ball.yaml* - ")

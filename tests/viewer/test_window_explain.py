@@ -117,7 +117,7 @@ def test_a_pinned_point_follows_a_light_and_the_camera_and_is_presented(display,
         window.press("Escape", "Escape")
         window.find_again((WIDTH + 280, HEIGHT))
         wait_for(lambda: picture(window)[..., 0].max() < 8, "the bare picture")
-        window.press(*["equal"] * 4)
+        window.press(*["plus"] * 4)
         assert window.screenshot().shape[1] == WIDTH - 280
 
 

@@ -28,7 +28,7 @@ _SECTIONS = {
     "Anisotropy": ("anisotropy*",),
     "Specular": ("specular_strength*", "specular_color*"),
     "Textures": ("*texture*", "*_strength"),
-    "Scalars": ("colormap", "range", "nan_color", "colorbar_title"),
+    "Scalars": ("colormap", "range", "log", "bands", "nan_color", "colorbar_title"),
     "Other": ("*",),
 }
 """Each key goes to the first that matches it."""

@@ -16,7 +16,15 @@ from renderer.viewer import editing, modes
 from renderer.viewer.keys import ACTIONS
 from renderer.viewer.panels import lights, materials, objects, widgets
 from renderer.viewer.session import Session
-from renderer.viewer.shortcuts import LIT_TERMS, METHODS, MODE_KEYS, OWN_KEY, SHORTCUTS, toggled
+from renderer.viewer.shortcuts import (
+    LIT_TERMS,
+    METHODS,
+    MODE_KEYS,
+    OWN_KEY,
+    SHORTCUTS,
+    own_label,
+    toggled,
+)
 from renderer.viewer.sliders import shader_reads_time, sliders_of
 
 WIDTH = 280
@@ -107,13 +115,15 @@ def _speed(session: Session) -> None:
 
 
 def _shading(session: Session) -> None:
-    look = session.look
+    look, own = session.look, session.own_look.mode
     settings = look.settings
-    for key in (*MODE_KEYS, OWN_KEY):
-        label, is_on = SHORTCUTS[key].label or "", SHORTCUTS[key].is_on(look)
-        if imgui.radio_button(label, is_on and not session.comparing):
+    labels = {key: SHORTCUTS[key].label or "" for key in MODE_KEYS}
+    if not own.is_classic:  # Or else the other buttons lead back to it.
+        labels[OWN_KEY] = own_label(own)
+    for key, label in labels.items():
+        if imgui.radio_button(label, SHORTCUTS[key].is_on(look) and not session.comparing):
             ACTIONS[key](session)
-        if label not in ("Phong", "Unlit"):
+        if key != "3" and (key != "0" or own.is_classic):
             imgui.same_line()
     if imgui.radio_button("Compare", session.comparing):
         modes.toggle_compare(session)
@@ -126,8 +136,12 @@ def _shading(session: Session) -> None:
                 imgui.same_line(92 * place * session.density + 8)
             if imgui.checkbox(word, word in getattr(settings, setting))[0]:
                 session.set(**toggled(setting, word, settings))
-    if imgui.checkbox("shadows", settings.shadows)[0]:
-        session.set(shadows=not settings.shadows)
+    is_traced = settings.method != "raster" and not session.comparing
+    imgui.begin_disabled(is_traced)  # The other methods always have shadows.
+    is_clicked = imgui.checkbox("shadows", settings.shadows or is_traced)[0]
+    imgui.end_disabled()
+    if is_clicked:
+        ACTIONS["O"](session)
     imgui.same_line(92 * session.density + 8)
     imgui.set_next_item_width(96 * session.density)
     if method := widgets.word("method", settings.method, METHODS):
