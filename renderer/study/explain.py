@@ -20,7 +20,7 @@ from renderer.scene.scene import Scene
 from renderer.scene.settings import SettingKeywords
 from renderer.shading.tone_map import tone_mapped
 from renderer.study import equation
-from renderer.study.picking import Hit, pick, pixel_ray
+from renderer.study.picking import Hit, RayCaster, pick, pixel_ray
 from renderer.study.ray_tree import MOST_RAYS, RayTree
 from renderer.study.report import as_table
 from renderer.study.surface_point import SurfacePoint
@@ -74,14 +74,17 @@ def explain(
     if _is_traced(inputs):
         found = _traced(gpu, scene, inputs, x, y)
     else:
-        found, samples = _rasterised(inputs, x, y, pick(inputs, x, y)), inputs.settings.antialias
+        caster, samples = RayCaster(inputs), inputs.settings.antialias
+        found = _rasterised(inputs, x, y, pick(inputs, x, y, caster), caster)
         drawn = {n: _drawn(gpu, scene, inputs, antialias=n)[y, x] for n in {1, samples}}
         found |= {"gpu": drawn[1], "gpu_antialiased": drawn[samples]}
     found = {"pixel": [x, y], "color_space": inputs.settings.color_space} | found
     return Explanation(_plain(_finished(inputs, found)))
 
 
-def explain_on_host(inputs: FrameInputs, pixel: Sequence[float], hit: Hit | None) -> Explanation:
+def explain_on_host(
+    inputs: FrameInputs, pixel: Sequence[float], hit: Hit | None, caster: RayCaster
+) -> Explanation:
     """The same with nothing drawn, and so with no `gpu`. The pixel need not be a whole one.
 
     In raster, a `hit` on its ray is explained even if another surface hides it.
@@ -94,10 +97,10 @@ def explain_on_host(inputs: FrameInputs, pixel: Sequence[float], hit: Hit | None
         found = _followed(inputs, column, row, _QUICK_SAMPLES if _is_noisy(inputs) else 1)
     else:
         is_opaque = hit and SurfacePoint(inputs, hit).opacity == 1
-        hits = [] if is_opaque else pick(inputs, x, y)
+        hits = [] if is_opaque else pick(inputs, x, y, caster)
         if hit:
             hits = [hit, *(each for each in hits if each.depth > hit.depth * (1 + 1e-6))]
-        found = _rasterised(inputs, x, y, hits)
+        found = _rasterised(inputs, x, y, hits, caster)
     found = {"pixel": [column, row], "color_space": inputs.settings.color_space} | found
     return Explanation(_plain(_finished(inputs, found)))
 
@@ -123,10 +126,12 @@ def _drawn(gpu: Renderer, scene: Scene, inputs: FrameInputs, **changes: Any) -> 
     return gpu._frame(scene, bare, ("color",)).color
 
 
-def _rasterised(inputs: FrameInputs, x: float, y: float, hits: list[Hit]) -> dict[str, Any]:
+def _rasterised(
+    inputs: FrameInputs, x: float, y: float, hits: list[Hit], caster: RayCaster
+) -> dict[str, Any]:
     layers = []
     for hit in hits:
-        layers += [point] if (point := SurfacePoint(inputs, hit, (x, y))).opacity else []
+        layers += [point] if (point := SurfacePoint(inputs, hit, (x, y), caster)).opacity else []
         if point.opacity == 1:
             break
     shaded = [layer.explained() for layer in layers]

@@ -44,10 +44,12 @@ def pixel_ray(view: View, column: float, row: float) -> tuple[Array, Array]:
     return origin, (ahead - origin) / view.scale
 
 
-def pick(inputs: FrameInputs, column: float, row: float) -> list[Hit]:
+def pick(
+    inputs: FrameInputs, column: float, row: float, caster: "RayCaster | None" = None
+) -> list[Hit]:
     """The triangles that are rasterised there, nearest first. Points and lines are not found."""
     origin, direction = pixel_ray(inputs.view, column, row)
-    (hits,) = RayCaster(inputs).hits(origin, direction[None], "camera")
+    (hits,) = (caster or RayCaster(inputs)).hits(origin, direction[None], "camera")
     return [hit for hit in hits if inputs.view.near <= hit.depth <= inputs.view.far]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.prepared.frame_inputs import FrameInputs
 from renderer.study.explain import Explanation, explain_on_host
-from renderer.study.picking import Hit, pick
+from renderer.study.picking import Hit, RayCaster, pick
 from renderer.study.surface_point import SurfacePoint
 
 
@@ -19,12 +19,16 @@ class Pin:
         self.keeps_eye = "rays" in found
         """It is still explained as the camera saw it, so that it can be looked at from the side."""
         self._eye, self._pixel = inputs.view, tuple(found["pixel"])
+        self._caster = RayCaster(inputs)
+        """Kept while the objects hold still, since it takes long to ready a large mesh."""
         self._hit: Hit | None = None
         if found["object"]:
             self._take(inputs, np.array(found["position"]))
 
     def update(self, inputs: FrameInputs) -> None:
         """Nothing is drawn, so that it keeps up with a drag."""
+        if self._caster.inputs.posed is not inputs.posed:
+            self._caster = RayCaster(inputs)
         hit = self._followed(inputs) if self._hit else None
         eye = self._eye if self.keeps_eye or not hit else inputs.view
         if hit:
@@ -32,11 +36,12 @@ class Pin:
             if not (depth > 0 and np.isfinite(pixel).all()):
                 return  # The camera has gone past it.
             self._eye, self._pixel, hit = eye, tuple(pixel), hit._replace(depth=depth)
-        self.found = explain_on_host(inputs.seen_in(eye), self._pixel, hit)
+        self.found = explain_on_host(inputs.seen_in(eye), self._pixel, hit, self._caster)
 
     def _take(self, inputs: FrameInputs, world_position: Array) -> None:
         """Of the surfaces behind its pixel, the one that is nearest to that position."""
-        hits = pick(inputs.seen_in(self._eye), *self._pixel)
+        x, y = self._pixel
+        hits = pick(inputs.seen_in(self._eye), x, y, self._caster)
         gaps = [math.dist(SurfacePoint(inputs, hit).position, world_position) for hit in hits]
         self._hit = hits[int(np.argmin(gaps))] if hits else None
         self._order = inputs.posed.batching.order

@@ -27,9 +27,14 @@ class SurfacePoint:
     is_traced = False
 
     def __init__(
-        self, inputs: FrameInputs, hit: Hit, pixel: tuple[float, float] | None = None
+        self,
+        inputs: FrameInputs,
+        hit: Hit,
+        pixel: tuple[float, float] | None = None,
+        caster: RayCaster | None = None,
     ) -> None:
         self.inputs, self.hit = inputs, hit
+        self._shadow_caster = caster or RayCaster(inputs)
         self.mesh, self.settings = hit.batch.surface.mesh, inputs.settings
         self.face = int(self.mesh.corner_faces[hit.corners[0]])
         choices = inputs.traced_choices if self.is_traced else inputs.choices
@@ -110,7 +115,7 @@ class SurfacePoint:
         return float(alpha >= self.material.alpha_cutoff if is_cut else alpha)
 
     def unshadowed(self, position: Array, l: Array, distance: float) -> float:
-        (hits,) = RayCaster(self.inputs).hits(position, l[None], "shadow")
+        (hits,) = self._shadow_caster.hits(position, l[None], "shadow")
         between = (hit for hit in hits if 1e-7 * self.inputs.view.scale < hit.depth < distance)
         points = (SurfacePoint(self.inputs, hit) for hit in between)
         return math.prod(1 - each.opacity * (1 - each.clearness(l)) for each in points)
