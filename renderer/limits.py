@@ -33,6 +33,11 @@ def require(count: float, limit: float, what: str) -> None:
         raise SceneError(f"{count:,} {what} is past the limit of {limit:,}")
 
 
+def library_allowance(size: int) -> tuple[float, int]:
+    """The seconds, and the bytes of memory, in which a library is to read files of this size."""
+    return 30 + 5 * size / 1e6, 2 * 2**30 + 200 * size
+
+
 def triangle_excess(count: int) -> str | None:
     """Why this many triangles cannot be made, if they cannot."""
     if count > TRIANGLES:

@@ -51,36 +51,43 @@ class ModelFile:
         self.stand_in = "plastic"
         """What a warning calls the material of the faces that have none."""
         self._material_names: dict[Hashable, str] = {}
-        self._gate = Gate(Boundary.of(path, root))
-        self.stamps = self._gate.stamps
+        self._data: bytes | None = None
+        self.gate = Gate(Boundary.of(path, root))
+        self.stamps = self.gate.stamps
 
     def read(self, path: Path | None = None) -> bytes:
         """The model's bytes, or those of a side file that `find` gave."""
-        return self._gate.read(path or self.path)
+        return self.gate.read(path or self.path) if path or not self._data else self._data
+
+    def converted(self, data: bytes) -> "ModelFile":
+        """This file, as a library has written it in another format."""
+        file = self.inner(self.path)
+        file._data = data
+        return file
 
     def inner(self, path: Path) -> "ModelFile":
         """A model that this one names. It has the same boundary, and its warnings are ours."""
         file = ModelFile(path, None)
-        file._gate, file.stamps, file.warnings = self._gate, self.stamps, self.warnings
+        file.gate, file.stamps, file.warnings = self.gate, self.stamps, self.warnings
         file.is_inner = True
         return file
 
     def allow(self, packages: Sequence[Path]) -> None:
         """Lets it read from these folders too."""
-        boundary = self._gate.boundary
+        boundary = self.gate.boundary
         assert boundary
-        self._gate.boundary = replace(boundary, packages=(*boundary.packages, *packages))
+        self.gate.boundary = replace(boundary, packages=(*boundary.packages, *packages))
 
     def find(self, name: str, folder: Path | None = None, *, search: bool = True) -> Path:
         try:
-            return self._gate.find(name, folder or self.path.parent, search=search)
+            return self.gate.find(name, folder or self.path.parent, search=search)
         except RefusedFile as refusal:
             self.refusal = self.refusal or refusal
             raise
 
     def note(self, name: str, folder: Path | None = None) -> None:
         """A side file that it names and may not use. No output is to replace it."""
-        self._gate.note(name, folder or self.path.parent)
+        self.gate.note(name, folder or self.path.parent)
 
     @read_once
     def image(self, path: Path) -> Image:

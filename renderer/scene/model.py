@@ -180,6 +180,8 @@ class Model:
     """The file's own `camera` and `lights`, as scene keys. They apply when it is opened alone."""
     up: Axis | None = None
     """The axis that the file declares to be up. An object's own `up` beats it."""
+    usual_up: Axis | None = None
+    """That of its kind of file, such as a survey. It sets the world's if it is opened alone."""
     original: "Model | None" = None
     """For a copy whose materials may be edited, the model as it was read."""
     scenes: tuple[Option, ...] = ()

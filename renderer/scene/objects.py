@@ -326,7 +326,7 @@ class Object(Record):
         None, "A robot's joints, by name or as a list, in radians and metres. Default 0."
     )
     collision: bool = key(False, "Draws a robot's collision shapes in place of its visuals.")
-    scalars: PropertyName = key(None, "The property of a PLY file that the colormap shows.")
+    scalars: PropertyName = key(None, "The array of a PLY, VTK or scan file to colour by.")
 
     instances: InstancesKey = key(None, "Draws the shape or mesh once for each row of some arrays.")
     point_radius: Positive | None = key(None, "Draws points as spheres, in the world's units.")
@@ -411,7 +411,7 @@ class Object(Record):
         if self.scalars is None:
             return
         if not isinstance(self.mesh, Model) or not (names := self.mesh.property_names):
-            needed = "a PLY file with extra properties"
+            needed = "a PLY, VTK or scan file with named arrays"
             raise mistake("scalars", f'needs {needed} as this object\'s "mesh"')
         if self.mesh.property_named(self.scalars) is None:
             hint = f"Choose from: {', '.join(names)}."

@@ -11,8 +11,8 @@ from support.homework import TEXTBOOK, changed
 
 import renderer
 from renderer.cli.main import main
+from renderer.formats import child_process
 from renderer.formats.marks import has_mark
-from renderer.grading import trial
 
 NAMES = [
     *("ambient", "diffuse", "specular", "point-light", "interpolation", "unit-normals"),
@@ -91,22 +91,20 @@ def test_a_program_that_takes_too_long_is_stopped(files, processes):
 
 def test_a_crash_keeps_the_checks_before_it(files, write, monkeypatch):
     stand_in = """
-import os, pickle, sys
+import os
 from renderer.grading import trial
 usual = trial.GradingDevice.pictures
 trial.GradingDevice.pictures = lambda *given: os._exit(139) if "diffuse" in given else usual(*given)
-trial._serve(pickle.load(sys.stdin.buffer), sys.stdout.buffer)
 """
-    folder = write("crashing.py", stand_in).parent
+    folder = write("sitecustomize.py", stand_in).parent
     monkeypatch.setenv("PYTHONPATH", str(folder))
-    monkeypatch.setattr(trial, "__name__", "crashing")
     result = renderer.grade(*files(TEXTBOOK), "phong", only=["ambient", "diffuse"])
     assert [each["passed"] for each in result["checks"]] == [True, False]
     assert "crashed the driver, with exit status 139" in result["error"]
 
 
 def test_a_process_that_cannot_start_is_not_the_students_fault(files, monkeypatch):
-    monkeypatch.setattr(trial, "__name__", "no_such_module")
+    monkeypatch.setattr(child_process, "__name__", "no_such_module")
     with pytest.raises(renderer.RendererError, match=r"did not start.*no_such_module"):
         renderer.grade(*files(TEXTBOOK), "phong", only="ambient")
 

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from renderer.arrays import Array, ranges
+from renderer.arrays import Array
 from renderer.errors import warn
+from renderer.formats.adaptors.vtk_cells import color_name, extremes_of, face_tables, magnitudes
 from renderer.formats.foreign.parts import ForeignPart, display_colors, mesh_of, unknown_kind
-from renderer.geometry.mesh import LINE, POINT, TRIANGLE, Interior, PolyMesh
+from renderer.geometry.mesh import POINT, Interior, PolyMesh
 from renderer.scene.meshes import ConvertedMesh
-
-_COLOR_NAMES = ("rgb", "rgba", "color", "colors", "colour", "colours")
 
 
 def parts(data: Any) -> Iterator[ForeignPart]:
@@ -39,7 +38,7 @@ def parts(data: Any) -> Iterator[ForeignPart]:
             kind, by_cell = "scalars", _scalars(data)
         else:
             keys["scalars"] = _scalars(data)
-    tables = list(_face_tables(data)) if data.n_cells else []
+    tables = list(face_tables(data)) if data.n_cells else []
     is_cloud = by_cell is None and all(faces.shape[1] == POINT for faces, _ in tables)
     if not (is_cloud and sum(len(faces) for faces, _ in tables) in (0, data.n_points)):
         faces, cells = zip(*tables, strict=True)
@@ -55,12 +54,6 @@ def parts(data: Any) -> Iterator[ForeignPart]:
         extremes = extremes_of(np.empty(0) if values is None else values)
         mesh._hold(Interior(partial(_section, grid.copy()), {None: extremes}))
     yield ForeignPart(mesh)
-
-
-def extremes_of(values: Array) -> Array:
-    finite = values[np.isfinite(values)]
-    chosen = (finite, np.min), (finite[finite > 0], np.min), (finite, np.max)
-    return np.array([pick(some) for some, pick in chosen if len(some)], np.float64)
 
 
 def _section(grid: Any, plane: Array) -> PolyMesh | None:
@@ -79,17 +72,12 @@ def _surface(data: Any) -> Any:
 
 
 def _colors(arrays: Any) -> Array | None:
-    """An array that is named as colours, or else active scalars that are rows of bytes."""
-    named = [name for name in arrays if name.lower() in _COLOR_NAMES]
-    for name in [*filter(None, [arrays.active_scalars_name]), *named]:
-        rows = np.asarray(arrays[name])
-        if rows.shape[1:] in ((3,), (4,)) and (name in named or rows.dtype == np.uint8):
-            return display_colors(rows)
-    return None
+    name = color_name(arrays, arrays.active_scalars_name)
+    return display_colors(np.asarray(arrays[name])) if name else None
 
 
 def _scalars(data: Any) -> Array | None:
-    """The active ones. Vectors are shown by their length, as PyVista shows them."""
+    """The active ones."""
     name = data.active_scalars_name
     if not name or name in ("Normals", data.point_data.active_texture_coordinates_name):
         return None
@@ -97,34 +85,4 @@ def _scalars(data: Any) -> Array | None:
     if values.dtype.kind not in "biuf":
         warn(f'the scalars "{name}" are not drawn, since they are not real numbers')
         return None
-    return values if values.ndim == 1 else np.linalg.norm(values.reshape(len(values), -1), axis=1)
-
-
-def _face_tables(data: Any) -> Iterator[tuple[Array, Array]]:
-    """Tables of faces of one size, and the cell that each face is from."""
-    first_cell = 0
-    # VTK numbers its cells in this order. All but polygons are runs of overlapping faces.
-    for cell_array, run_of in (
-        (data.GetVerts(), POINT),
-        (data.GetLines(), LINE),
-        (data.GetPolys(), None),
-        (data.GetStrips(), TRIANGLE),
-    ):
-        if not cell_array.GetNumberOfCells():
-            continue
-        offsets = np.asarray(cell_array.GetOffsetsArray(), np.int64)
-        corners = np.asarray(cell_array.GetConnectivityArray())
-        starts, sizes = offsets[:-1], np.diff(offsets)
-        cells = first_cell + np.arange(len(sizes))
-        first_cell += len(sizes)
-        if run_of is None:
-            for size in np.unique(sizes[sizes > 0]):
-                yield corners[starts[sizes == size, None] + np.arange(size)], cells[sizes == size]
-            continue
-        counts = np.maximum(sizes - run_of + 1, 0)
-        firsts = ranges(starts, counts)
-        faces = corners[firsts[:, None] + np.arange(run_of)]
-        if run_of == TRIANGLE:
-            is_odd = (firsts - starts.repeat(counts)) % 2 == 1
-            faces[is_odd] = faces[is_odd, ::-1]
-        yield faces, cells.repeat(counts)
+    return magnitudes(values)

@@ -1,7 +1,7 @@
 """One module for each model format. Each has `read(file: ModelFile) -> Model`."""
 
 from importlib import import_module
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -11,6 +11,30 @@ from renderer.formats.models.conversions import conversion_hint
 from renderer.formats.paths import MissingFile
 from renderer.scene.model import Model
 
+
+class Adaptor(NamedTuple):
+    """A module of `formats/adaptors`, the libraries that it imports, and their extra."""
+
+    module: str
+    libraries: tuple[str, ...]
+    extra: str
+
+
+_VTK_SUFFIXES = ".vtk .vtp .vtu .vts .vtr .vti .vtm .pvtp .pvtu .pvts .pvtr .pvti .pvd"
+ADAPTORS = {
+    suffix: adaptor
+    for suffixes, adaptor in {
+        ".fbx": Adaptor("fbx", ("ufbx",), "fbx"),
+        ".usd .usda .usdc .usdz": Adaptor("usd", ("pxr",), "usd"),
+        ".step .stp .iges .igs": Adaptor("cad", ("cascadio",), "cad"),
+        ".las": Adaptor("scans", ("laspy",), "las"),
+        ".laz": Adaptor("scans", ("laspy", "lazrs"), "las"),
+        ".pcd": Adaptor("scans", ("pypcd4",), "pcd"),
+        ".e57": Adaptor("scans", ("pye57",), "e57"),
+        _VTK_SUFFIXES: Adaptor("vtk_files", ("vtkmodules",), "vtk"),
+    }.items()
+    for suffix in suffixes.split()
+}
 _MODULES = {
     ".obj": "obj",
     ".stl": "stl",
@@ -22,6 +46,7 @@ _MODULES = {
     ".dae": "collada.scene",
     ".zae": "collada.scene",
     ".urdf": "urdf.links",
+    **dict.fromkeys(ADAPTORS, "adapted"),
 }
 
 

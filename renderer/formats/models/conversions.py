@@ -15,11 +15,6 @@ class _Converter(NamedTuple):
     command: str
 
 
-def _pyvista(target_suffix: str, code: str) -> _Converter:
-    command = f"python -c 'import sys, pyvista; {code}' SOURCE TARGET"
-    return _Converter("pyvista (pip install pyvista)", target_suffix, command)
-
-
 def _blender(importer: str = "") -> _Converter:
     """Without an importer, Blender opens the file as its own."""
     code = "bpy.ops.export_scene.gltf(filepath=sys.argv[-1], export_apply=True)"
@@ -34,14 +29,13 @@ def _blender(importer: str = "") -> _Converter:
 _ASSIMP = _Converter("Assimp", ".glb", "assimp export SOURCE TARGET")
 _XACRO = _Converter("xacro (pip install xacro)", ".urdf", "xacro SOURCE -o TARGET")
 _GMSH = _Converter("Gmsh", ".stl", "gmsh SOURCE -2 -clcurv 32 -o TARGET")
-_PDAL = _Converter("PDAL", ".ply", "pdal translate SOURCE TARGET")
-_VTK = _pyvista(".ply", "pyvista.read(sys.argv[1]).extract_surface().save(sys.argv[2])")
-_VRML = _pyvista(
+_VRML = _Converter(
+    "pyvista (pip install pyvista)",
     ".gltf",
-    "p = pyvista.Plotter(off_screen=True); p.import_vrml(sys.argv[1]); p.export_gltf(sys.argv[2])",
+    "python -c 'import sys, pyvista; p = pyvista.Plotter(off_screen=True); "
+    "p.import_vrml(sys.argv[1]); p.export_gltf(sys.argv[2])' SOURCE TARGET",
 )
 _FORMATS: dict[str, tuple[str, _Converter | str]] = {
-    ".fbx": ("FBX", _ASSIMP),
     ".3ds .ase": ("3D Studio", _ASSIMP),
     ".x3d": ("X3D", _ASSIMP),
     ".amf": ("AMF", _ASSIMP),
@@ -50,22 +44,16 @@ _FORMATS: dict[str, tuple[str, _Converter | str]] = {
     ".lwo .lws": ("LightWave", _ASSIMP),
     ".x": ("DirectX", _ASSIMP),
     ".ac .b3d .iqm .md2 .md3 .md5mesh .ms3d .pmx .smd": ("This game format", _ASSIMP),
-    ".usd .usda .usdc .usdz": ("USD", _blender("usd_import")),
     ".abc": ("Alembic", _blender("alembic_import")),
     ".blend": ("Blender's own format", _blender()),
-    ".step .stp": ("STEP", _GMSH),
-    ".iges .igs": ("IGES", _GMSH),
     ".brep": ("BREP", _GMSH),
     ".wrl .vrml": ("VRML", _VRML),
-    ".vtk .vtp .vtu": ("VTK", _VTK),
-    ".pcd": ("PCD", _Converter("PCL's tools", ".ply", "pcl_pcd2ply SOURCE TARGET")),
-    ".las .laz .e57": ("This point cloud format", _PDAL),
     ".scad": ("OpenSCAD", _Converter("OpenSCAD", ".stl", "openscad -o TARGET SOURCE")),
     ".skp": ("SketchUp's own format", "In SketchUp, use File > Export > 3D Model for a .dae file."),
     ".max .ma .mb .c4d .3dm .ztl": ("This program's own format", "Export OBJ or glTF from it."),
     ".sldprt .sldasm .ipt .iam .f3d .fcstd .catpart .dwg": (
         "This CAD program's own format",
-        "Export STL or 3MF from it.",
+        "Export STEP, STL or 3MF from it.",
     ),
 }
 """By their endings: the format's name, and its converter or the way by hand."""

@@ -136,7 +136,8 @@ class SceneFile:
             camera_and_lights["camera"] = {**camera_and_lights["camera"], "near": None, "far": None}
         # It keeps its coordinates, and the world takes its up axis.
         thing = {"mesh": model, "up": self.up if model.up else None, **chosen}
-        world = {} if model.up in (None, "y") else {"up": model.up}
+        up = model.up or model.usual_up
+        world = {} if up in (None, "y") else {"up": up}
         return {**world, **camera_and_lights, "objects": [thing]}, overrides
 
 

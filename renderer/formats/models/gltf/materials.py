@@ -90,7 +90,7 @@ class MaterialReader:
             keys["occlusion_texture"] = self._texture(use)
             keys["occlusion_strength"] = use.strength
         keys = self._specular(source) | self._glass(source) | self._layers(source) | keys
-        return Material._parse(keys | _classic_keys(base, keys))
+        return Material._parse(keys | classic_keys(base, keys))
 
     def _specular_glossiness(self, older: schema.SpecularGlossiness) -> dict[str, Any]:
         """Exactly that model: a non-metal whose head-on reflection is the specular colour."""
@@ -214,7 +214,7 @@ def _roughness_map(specular_glossiness: Image, glossiness: float) -> Image:
     return Image(pixels)
 
 
-def _classic_keys(base: list[float], keys: dict[str, Any]) -> dict[str, Any]:
+def classic_keys(base: list[float], keys: dict[str, Any]) -> dict[str, Any]:
     """The highlight of a material's keys, with each map taken at its mean."""
 
     def mean(name: str) -> Array:

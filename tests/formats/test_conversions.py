@@ -18,13 +18,12 @@ from renderer.prepared.summary import summarize
 @pytest.mark.parametrize(
     ("name", "way"),
     [
-        ("a.FBX", "assimp export"),
-        ("a.usdz", "usd_import"),
-        ("a.step", "gmsh"),
+        ("a.3DS", "assimp export"),
+        ("a.abc", "alembic_import"),
+        ("a.brep", "gmsh"),
         ("a.blend", "blender -b"),
         ("a.skp", "File > Export"),
-        ("a.vtp", "pyvista"),
-        ("a.pcd", "pcl_pcd2ply"),
+        ("a.wrl", "pyvista"),
     ],
 )
 def test_every_route_says_how(write, capsys, name, way):
@@ -37,18 +36,18 @@ def test_every_route_says_how(write, capsys, name, way):
         assert way in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("word", ["in", "in/a.fbx", "in/*.fbx"])
+@pytest.mark.parametrize("word", ["in", "in/a.3ds", "in/*.3ds"])
 def test_a_batch_says_how(write, tmp_path, capfd, word):
-    write("in/a.fbx", "anything")
+    write("in/a.3ds", "anything")
     assert main(["batch", str(tmp_path / word), "-o", str(tmp_path / "out")]) != 0
     assert "assimp export" in "".join(capfd.readouterr())
 
 
 def test_a_batch_names_what_it_passes_over_in_a_mixed_folder(write, tmp_path, capfd):
-    write("in/a.fbx", "anything")
+    write("in/a.3ds", "anything")
     write("in/b.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
     assert main(["batch", str(tmp_path / "in"), "-o", str(tmp_path / "out"), "--size", "16"]) == 0
-    assert "a.fbx" in capfd.readouterr().err
+    assert "a.3ds" in capfd.readouterr().err
 
 
 def test_no_format_that_is_read_has_a_hint():
@@ -56,7 +55,7 @@ def test_no_format_that_is_read_has_a_hint():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it splits the command as a POSIX shell does")
-@pytest.mark.parametrize(("suffix", "writer"), [(".fbx", "fbxa"), (".3ds", "3ds"), (".x", "x")])
+@pytest.mark.parametrize(("suffix", "writer"), [(".3ds", "3ds"), (".x", "x")])
 def test_assimps_command_works_as_printed(write, suffix, writer):
     source = write("a.obj", "v 0 0 0\nv 2 0 0\nv 0 3 0\nf 1 2 3\n")
     foreign = source.with_name(f"it's a $part{suffix}")

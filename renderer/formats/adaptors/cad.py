@@ -1,0 +1,42 @@
+"""STEP and IGES, which OpenCASCADE turns into triangles, through cascadio."""
+
+import re
+import sys
+
+from renderer.errors import SceneError
+from renderer.formats.adaptors.source import Source
+
+_DEFLECTION = 0.01
+"""How far a triangle may stray from the surface, as a share of the size of its face's edges."""
+_RADIANS = 0.3
+_LINKS = (
+    *(b"DOCUMENT_FILE", b"DCMFL", b"APPLIED_DOCUMENT_REFERENCE", b"APDCRF"),
+    *(b"PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS", b"PDWAD"),
+)
+"""The entities by which a STEP file names others, in their long and short forms."""
+
+
+def read(source: Source) -> bytes:
+    """A GLB file: in metres for STEP, and in millimetres for IGES."""
+    sys.modules["trimesh"] = None  # type: ignore[assignment]  # It would load that for a plug-in.
+    import cascadio
+
+    data, kind = source.read(), source.path.suffix.lower()[1:]
+    source.earn(9 * len(data))  # Meshing takes far longer than reading.
+    if kind in ("step", "stp"):
+        data = _without_links(source, data.removeprefix(b"\xef\xbb\xbf"))
+    elif not re.search(rb"T[ 0]*1\s*$", data[-200:].rstrip(b"\0\x1a")):
+        raise SceneError("it is cut short, or is not IGES: it has no terminate section")
+    glb: bytes = cascadio.load(data, kind, _DEFLECTION, _RADIANS, tol_relative=True)
+    if not glb:
+        raise SceneError("it is cut short or damaged, or has no surfaces")
+    return glb
+
+
+def _without_links(source: Source, data: bytes) -> bytes:
+    """OpenCASCADE would open the files that these name, wherever they lie."""
+    unlinked, count = re.subn(b"|".join(_LINKS), b"UNREAD", data, flags=re.IGNORECASE)
+    if count and (names := re.findall(rb"(?i)DOCUMENT_FILE\s*\(\s*'([^']+\.ste?p)'", data)):
+        first = names[0].decode("latin-1")
+        source.warnings.append(f'its parts in {len(names)} other files are left out, as "{first}"')
+    return unlinked
