@@ -79,9 +79,10 @@ class RendererWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a RendererWarning that points at the caller's own line."""
-    package = __file__.rpartition(os.sep)[0] + os.sep
+    # Files are read while pydantic validates the key that names them.
+    packages = __file__.rpartition(os.sep)[0] + os.sep, f"{os.sep}pydantic{os.sep}"
     frame, level = currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+    while frame is not None and any(each in frame.f_code.co_filename for each in packages):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, RendererWarning, stacklevel=level)
 

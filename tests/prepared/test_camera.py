@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.pictures import HEAD_ON, HEADLIGHT, QUAD, assert_alike, covered_box, wall
 
-from renderer import Camera, RendererWarning
+from renderer import Camera, RendererWarning, Scene
 
 TOY = [
     {"shape": "torus", "rotation": [60, 0, 10]},
@@ -122,6 +122,13 @@ def test_an_empty_or_unlit_picture_says_why(gpu, keys, reason):
     with pytest.warns(RendererWarning, match=reason) as caught:
         gpu.render(BALL | keys)
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_warning_about_a_file_points_at_the_line_that_names_it(write):
+    path = write("a.obj", "mtllib gone.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    with pytest.warns(RendererWarning, match="gone.mtl") as caught:
+        Scene(objects=[{"mesh": path}])
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 def test_a_dim_or_glowing_picture_is_no_cause_for_a_warning(gpu, recwarn):
