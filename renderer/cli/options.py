@@ -115,7 +115,7 @@ def _setting_flag(key: str) -> Flag:
 
 _LISTED = "by the name or number that `info` lists."
 _SET_HELP = "Override any scene key, as in camera.fov=30 or objects.0.material.color=red."
-_SCALARS_HELP = "Colour a PLY file by one of the properties that `info` lists."
+_SCALARS_HELP = "Colour a PLY, VTK or scan file by one of the arrays that `info` lists."
 _BACKGROUND_HELP = "A colour, transparent, environment, or a photograph's file."
 INPUT_HELP = "A scene file, a model file, or the name of a bundled scene."
 INPUT = Flag("INPUT", INPUT_HELP)
