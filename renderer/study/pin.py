@@ -18,6 +18,8 @@ class Pin:
         self.found = found
         self.keeps_eye = "rays" in found
         """It is still explained as the camera saw it, so that it can be looked at from the side."""
+        self.light: int | None = None
+        """The number of the one that is talked about. By default, that is the brightest."""
         self._eye, self._pixel = inputs.view, tuple(found["pixel"])
         self._caster = RayCaster(inputs)
         """Kept while the objects hold still, since it takes long to ready a large mesh."""

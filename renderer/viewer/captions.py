@@ -74,8 +74,10 @@ def _handles(session: Session, pointer: Pointer) -> None:
             _handle(marks, gizmo.tool, handle, _YELLOW if is_lit else _AXIS_COLORS[handle.axis])
         for start, end in transform_points(placement.world_from_box, _BOX_EDGES):
             marks.line(marks.seen(start, end), _ORANGE, 1)
+    # A presentation's box lets the pointer through, and lies where lights often are.
+    over_boxes = session.is_presenting and not (session.showing_help or session.dialog)
     for left, top, _ in session.panes():
-        paint(marks, left, top)
+        paint(marks, left, top, over_boxes=over_boxes)
 
 
 def _handle(marks: Marks, tool: Tool, handle: Handle, color: Rgba) -> None:

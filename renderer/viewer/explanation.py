@@ -34,12 +34,15 @@ def show_explanation(session: Session, pin: Pin, monospace: imgui.Font) -> None:
     beside, beyond = np.maximum(point, size - point) - (24 + MARGIN) * density
     largest = (beside, np.inf) if beside > _BOX_WIDTH * density else (np.inf, beyond)
     anchor = (point < size / 2).astype(float)
+    numbers = aimed_lights(sample) if (sample := main_sample(found)) else []
+    chosen = pin.light if pin.light in numbers else next(iter(numbers), None)
     imgui.set_next_window_bg_alpha(0.9)
     if session.is_presenting:
-        # Heads hide the foot of a screen.
-        with box("##products", anchor * (1, 0), session.size, density, top=top):
-            _large_summary(found, _LARGE_TYPE / (1.5 if session.comparing else 1))
-        paint(diagram(found, view, density), *corner)
+        # Heads hide the foot of a screen. It stays on the right until the point comes near.
+        top_corner = np.array([point[0] < 0.65 * size[0], 0], float)
+        with box("##products", top_corner, session.size, density, top=session.panes()[0].top):
+            _large_summary(found, chosen, _LARGE_TYPE / (1.5 if session.comparing else 1))
+        paint(diagram(found, view, density, chosen), *corner)
         return
     title = "Pixel {}, {}###explanation".format(*found["pixel"])
     with box(title, anchor, session.size, density, largest) as stays:
@@ -52,20 +55,24 @@ def show_explanation(session: Session, pin: Pin, monospace: imgui.Font) -> None:
             imgui.text(str(found))
             imgui.pop_font()
             imgui.tree_pop()
-    paint(diagram(found, view, density, light), *corner)
+    paint(diagram(found, view, density, chosen if light is None else light), *corner)
     session.pin = pin if stays else None
 
 
-def _large_summary(found: Explanation, points: float) -> None:
-    """For the back row: the brightest light's products, and each term as a colour and a number."""
+def _large_summary(found: Explanation, number: int | None, points: float) -> None:
+    """For the back row: one light's products, and each term as a colour and a number."""
     sample = main_sample(found)
     imgui.push_font(None, points)
     em = imgui.get_font_size()
-    if sample and (numbers := aimed_lights(sample)):
-        light, of_light = sample["lights"][numbers[0]], str(numbers[0]) * (len(numbers) > 1)
+    if sample and number is not None:
+        if len(aimed_lights(sample)) > 1:
+            imgui.push_font(None, 0.65 * points)
+            write(INK, f"light {number}")
+            imgui.pop_font()
+        light = sample["lights"][number]
         for key, (name, role) in _PRODUCTS.items():
             if key in light:
-                write(COLORS[role], name.replace(role, role + of_light))
+                write(COLORS[role], name)
                 imgui.same_line(2.9 * em)
                 write(COLORS[role], f"{light[key]:.2f}")
     imgui.push_font(None, 0.65 * points)

@@ -54,9 +54,10 @@ def box(
     imgui.end()
 
 
-def paint(marks: Marks, left: int, top: int) -> None:
+def paint(marks: Marks, left: int, top: int, *, over_boxes: bool = False) -> None:
     """Into the pane that has that corner."""
-    canvas, (width, height) = imgui.get_background_draw_list(), marks.view.size
+    canvas = imgui.get_foreground_draw_list() if over_boxes else imgui.get_background_draw_list()
+    width, height = marks.view.size
     canvas.push_clip_rect((left, top), (left + width, top + height))
     for mark in marks.in_order():
         points = [(left + x, top + y) for x, y in np.reshape(mark[0], (-1, 2)).tolist()]

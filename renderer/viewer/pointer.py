@@ -112,6 +112,8 @@ class Pointer:
         return None
 
     def _move_light(self, number: int, grip: Array, position: Array, shift: bool) -> None:
+        if self._session.pin:
+            self._session.pin.light = number
         editing.move_light(self._session, number, self._in_pane(position) + grip)
 
     def _object_drag(self) -> Follower | None:
