@@ -219,6 +219,10 @@ def test_a_session_in_jupyterlab(notebook, tmp_path):
     page.keyboard.type("2")
     notebook.wait_to_show(scene, "the buttons, and a key after them", shading="gouraud")
 
+    page.keyboard.press("Shift+D")
+    notebook.wait_to_show(scene, "one term alone", shading="gouraud", terms="emission,diffuse")
+    page.keyboard.press("Shift+D")
+
     page.keyboard.type("3")
     page.keyboard.down("Shift")
     notebook.drag(50)

@@ -134,6 +134,8 @@ def test_keys_and_buttons_do_what_the_window_does(visit):
         (partial(click, "Diffuse"), {"terms": ["specular"]}),
         (partial(press, "d"), {"terms": ["diffuse", "specular"]}),
         (partial(press, "s"), {"terms": ["diffuse"]}),
+        (partial(press, "Shift+S"), {"terms": ["specular"]}),
+        (partial(press, "Shift+S"), {"terms": ["ambient", "diffuse", "specular"]}),
         (partial(press, "0"), {"shading": "unlit"}),
         (partial(press, "w"), {"overlay": ["wireframe"]}),
         (partial(click, "Normals"), {"overlay": ["wireframe", "normals"]}),
@@ -146,7 +148,7 @@ def test_keys_and_buttons_do_what_the_window_does(visit):
         assert mean_difference(picture, expected) < min(mean_difference(last, expected) / 2, 1), act
         last = picture
     pressed = visit.tab.get_by_role("button", pressed=True).all_text_contents()
-    assert pressed == ["Unlit", "Diffuse", "Wireframe", "Normals"]
+    assert pressed == ["Unlit", "Ambient", "Diffuse", "Specular", "Wireframe", "Normals"]
 
 
 def test_c_compares_the_four_modes(visit):
