@@ -3,14 +3,11 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PIL import Image, ImageDraw
 
 from renderer.arrays import Array
-from renderer.finish.overlays.ink import font
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,9 +19,7 @@ MODES: dict[str, dict[str, Any]] = {
     "Blinn-Phong": {"shading": "blinn-phong"},
 }
 """The labels and settings of the default sheet. The window and the widget offer the same four."""
-GAP = 2
-"""In pixels, between the columns of a sheet."""
-PAPER, INK, _AMBER = (13, 14, 18, 255), "#e8eaee", "#ffd166"
+PAPER, _AMBER = (13, 14, 18, 255), "#ffd166"
 _CHANNELS = ("#ff6b6b", "#5fd38d", "#5aa9ff")
 _STYLE = {
     "figure.facecolor": np.divide(PAPER, 255),
@@ -55,10 +50,6 @@ def _figure_on(pixels: Array) -> Iterator["Figure"]:
         pixels[:] = canvas.buffer_rgba()  # type: ignore[no-untyped-call]
 
 
-def label_height(pane_width: int) -> int:
-    return max(26, pane_width // 14)
-
-
 def polar_plot(incidence: float, outgoing: Array, lobe: Array) -> Array:
     """A lobe's RGB values at the outgoing angles, in degrees from the normal.
 
@@ -78,25 +69,3 @@ def polar_plot(incidence: float, outgoing: Array, lobe: Array) -> Array:
             radius = np.sqrt(values.clip(0) / peak)
             axes.plot(np.radians(outgoing), radius, color=color, linewidth=2, clip_on=False)
     return plot
-
-
-def window_panes(size: tuple[int, int]) -> list[tuple[int, int, dict[str, Any]]]:
-    """The left, top and settings of each of the four modes, side by side in a window."""
-    band = label_height(width := max((size[0] - GAP) // 2, 1))
-    height = max(size[1] // 2 - band, 1)
-    shared = {"method": "raster", "size": (width, height)}
-    return [
-        (i % 2 * (width + GAP), band + i // 2 * (band + height), keys | shared)
-        for i, keys in enumerate(MODES.values())
-    ]
-
-
-@lru_cache(1)
-def window_page(size: tuple[int, int]) -> Array:
-    """(H, W, 4) bytes, with a label above the place of each pane."""
-    page = Image.new("RGBA", size, PAPER)
-    for label, (left, top, keys) in zip(MODES, window_panes(size), strict=True):
-        band = label_height(width := keys["size"][0])
-        face = font(max(min(round(0.55 * band), width // 7), 1))
-        ImageDraw.Draw(page).text((left + width / 2, top - band / 2), label, INK, face, "mm")
-    return np.array(page)
