@@ -7,6 +7,7 @@ import renderer
 from renderer.geometry.transforms import transform_points
 from renderer.viewer import editing
 from renderer.viewer.gizmo import Gizmo
+from renderer.viewer.modes import tonemap_in_use
 from renderer.viewer.pointer import LEFT, Pointer
 from renderer.viewer.selection import Selection
 from renderer.viewer.session import Session
@@ -103,3 +104,16 @@ def test_a_mesh_keeps_its_vertex_colours_once_its_material_is_edited(gpu):
     editing.own_material(session, tuple(session.scene.objects), None)
     assert session.scene.objects[0].material
     assert np.array_equal(gpu.render(session.scene).color, before)
+
+
+@pytest.mark.parametrize(
+    ("materials", "name"),
+    [([{}], "none"), ([{"metallic": 1}], "neutral"), ([{}, {"metallic": 1}], "by material")],
+)
+def test_the_panel_names_the_materials_own_tone_map(materials, name):
+    objects = [{"shape": "box", "material": each} for each in materials]
+    session = Session(renderer.Scene(objects=objects), {})
+    session.set(tonemap="none")
+    assert tonemap_in_use(session) == "none"
+    session.set(tonemap=None)
+    assert tonemap_in_use(session) == f"default: {name}"

@@ -90,10 +90,14 @@ class RecordEditor:
         if key.endswith("texture") or key == "measured":
             self._file_button(key, held)
             return None
+        if isinstance(shown, bool):
+            return not shown if imgui.checkbox(label, shown)[0] else None
         if isinstance(shown, Color):
             return widgets.color(label, shown, self.session.scene.render.color_space)
         numbers = shown if isinstance(shown, tuple) else (shown,)
-        if key != "colormap" and all(isinstance(each, int | float) for each in numbers):
+        if key not in ("colormap", "bands") and all(
+            isinstance(each, int | float) for each in numbers
+        ):
             return _numbers(key, numbers, _LIMITS.get(key) or _limits(field))
         return _typed(key, held)
 
