@@ -1,12 +1,14 @@
 """STEP and IGES, which OpenCASCADE turns into triangles, through cascadio."""
 
+import json
 import re
+import struct
 import sys
 
 from renderer.errors import SceneError
 from renderer.formats.adaptors.source import Source
 
-_DEFLECTION = 0.01
+_DEFLECTION = 0.05
 """How far a triangle may stray from the surface, as a share of the size of its face's edges."""
 _RADIANS = 0.3
 _LINKS = (
@@ -14,6 +16,8 @@ _LINKS = (
     *(b"PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS", b"PDWAD"),
 )
 """The entities by which a STEP file names others, in their long and short forms."""
+_WITH_DOCUMENTS = re.compile(rb"_WITH_ASSOCIATED_DOCUMENTS([^;]*),\s*\([^;(]*\)\s*\)")
+"""What a product's definition can lose and still be one."""
 
 
 def read(source: Source) -> bytes:
@@ -30,11 +34,24 @@ def read(source: Source) -> bytes:
     glb: bytes = cascadio.load(data, kind, _DEFLECTION, _RADIANS, tol_relative=True)
     if not glb:
         raise SceneError("it is cut short or damaged, or has no surfaces")
-    return glb
+    return _with_product_names(glb)
+
+
+def _with_product_names(glb: bytes) -> bytes:
+    """A placement that has no name of its own takes that of its product."""
+    end = 20 + int.from_bytes(glb[12:16], "little")
+    document = json.loads(glb[20:end].decode(errors="replace"))
+    for node in document.get("nodes", ()):
+        if "mesh" in node and re.match(r"=>\[|NAUO\d|$", node.get("name", "")):
+            node["name"] = document["meshes"][node["mesh"]].get("name")
+    text = json.dumps(document).encode()
+    body = struct.pack("<I4s", len(text), b"JSON") + text + glb[end:]
+    return glb[:8] + struct.pack("<I", 12 + len(body)) + body
 
 
 def _without_links(source: Source, data: bytes) -> bytes:
     """OpenCASCADE would open the files that these name, wherever they lie."""
+    data = _WITH_DOCUMENTS.sub(rb"\1)", data)
     unlinked, count = re.subn(b"|".join(_LINKS), b"UNREAD", data, flags=re.IGNORECASE)
     if count and (names := re.findall(rb"(?i)DOCUMENT_FILE\s*\(\s*'([^']+\.ste?p)'", data)):
         first = names[0].decode("latin-1")

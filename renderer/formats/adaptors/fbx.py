@@ -47,7 +47,7 @@ def read(source: Source) -> Contents:
     shapes: dict[tuple[Any, ...], Shape] = {}
     waiting = [(node, ORIGIN) for node in scene.root_node.children]
     for node, parent in waiting:
-        if not node.visible:
+        if not node.visible and scene.metadata.version >= 6100:  # Older ones all seem hidden.
             continue
         index = contents.node(node.name, parent, _matrix(node.node_to_parent))
         children = list(node.children)

@@ -51,9 +51,9 @@ def _pcd(source: Source, contents: Contents) -> None:
         raise SceneError("its points have no x, y and z")
     colors = None
     if (packed := fields.pop("rgb", fields.pop("rgba", None))) is not None:
-        # A colour is the bits of one number. In text, PCL writes those of a float as an integer.
-        is_whole = packed.dtype.kind != "f" or ((packed >= 1) & (packed % 1 == 0)).any()
-        if not (is_whole and (packed.dtype.kind != "f" or cloud.metadata.data == "ascii")):
+        # A colour is the bits of a float. In text, PCL writes those bits as an integer.
+        is_spelled_out = cloud.metadata.data.value == "ascii" and not (packed % 1).any()
+        if packed.dtype.kind == "f" and not is_spelled_out:
             packed = packed.astype(np.float32).view(np.uint32)
         colors = (packed.astype(np.int64)[:, None] >> np.array([16, 8, 0]) & 255) / 255
     normals = _taken(fields, "normal_x normal_y normal_z")

@@ -1,5 +1,6 @@
 """What an adaptor reads from, and what it gives."""
 
+import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -19,7 +20,7 @@ from renderer.geometry.nodes import ORIGIN, TreeBuilder
 
 @dataclass
 class Source:
-    """A model file and its side files. Each one that is opened earns more time and memory."""
+    """A model file and its side files. Each new one earns the library more time and memory."""
 
     path: Path
     gate: Gate
@@ -27,15 +28,20 @@ class Source:
     log: str = ""
     """What the library printed."""
     size: int = 0
+    _started: float | None = None
+    _counted: set[Path] = field(default_factory=set)
 
     def read(self, path: Path | None = None) -> bytes:
-        data = self.gate.read(path or self.path)
-        self.earn(len(data))
+        data = self.gate.read(path := path or self.path)
+        if (real := path.resolve()) not in self._counted:
+            self._counted.add(real)
+            self.earn(len(data))
         return data
 
     def earn(self, size: int) -> None:
-        self.size += size
-        cap(*limits.library_allowance(self.size))
+        self.size, self._started = self.size + size, self._started or time.monotonic()
+        seconds, memory = limits.library_allowance(self.size)
+        cap(self._started + seconds - time.monotonic(), memory)
 
     def leave_out(self, counts: Mapping[str, int]) -> None:
         if kinds := [f"{what} ({count:,})" for what, count in counts.items() if count]:

@@ -28,7 +28,7 @@ def read(source: Source) -> Contents:
     stage = open_stage(source)
     reader = _StageReader(source, stage)
     for prim in stage.GetPseudoRoot().GetFilteredChildren(_SHOWN):
-        reader.visit(prim, ORIGIN, 1)
+        reader.visit(prim, np.array([ORIGIN]), 1)
     source.warnings += [" ".join(str(each).split()) for each in stage.GetCompositionErrors()]
     source.leave_out(reader.left_out)
     up, unit = UsdGeom.GetStageUpAxis(stage).lower(), UsdGeom.GetStageMetersPerUnit(stage)
@@ -49,7 +49,8 @@ class _StageReader:
         self._shapes: dict[tuple[Any, ...], Shape] = {}
         self._count = 0
 
-    def visit(self, prim: Any, parent: int, depth: int) -> None:
+    def visit(self, prim: Any, parents: Array, depth: int) -> None:
+        """It becomes one node under each of the parents."""
         if prim.IsA(UsdShade.Material) or prim.IsA(UsdGeom.Subset):
             return
         if self._get(prim, "visibility") == "invisible":
@@ -57,24 +58,26 @@ class _StageReader:
         if self._get(prim, "purpose") in ("guide", "proxy"):
             return
         limits.require(depth, limits.NODE_DEPTH // 2, "levels of prims")
-        self._count += 1
-        limits.require(self._count, limits.INSTANCES, "prims")
         matrix, is_absolute = self._transforms.GetLocalTransformation(prim)
-        node = self.contents.node(
-            prim.GetName(), ORIGIN if is_absolute else parent, np.array(matrix).T
-        )
+        parents = np.full_like(parents, ORIGIN) if is_absolute else parents
+        nodes = self._nodes(prim.GetName(), parents, np.array(matrix).T)
         if any(each.ValueMightBeTimeVarying() for each in prim.GetAuthoredAttributes()):
             self.left_out["animation"] += 1
         kind = prim.GetTypeName()
         if kind == "PointInstancer":
-            self._scatter(prim, node, depth)
+            self._scatter(prim, nodes, depth)
             return
         if kind in ("Mesh", "Points", "Cube", "Sphere", "Cylinder", "Cone", "Capsule", "Plane"):
-            self._place(prim, node)
+            self._place(prim, nodes)
         elif prim.IsA(UsdGeom.Gprim) or kind in ("Camera", "Skeleton") or "Light" in kind:
             self.left_out[kind] += 1
         for child in prim.GetFilteredChildren(_SHOWN):
-            self.visit(child, node, depth + 1)
+            self.visit(child, nodes, depth + 1)
+
+    def _nodes(self, name: str, parents: Array, matrices: Array) -> Array:
+        self._count += len(parents)
+        limits.require(self._count, 2 * limits.INSTANCES, "prims")
+        return self.contents.tree.add(name, parents, matrices)
 
     def _get(self, prim: Any, name: str) -> Any:
         attribute = prim.GetAttribute(name)
@@ -82,9 +85,9 @@ class _StageReader:
 
     def _array(self, prim: Any, name: str, dtype: type = np.int64) -> Array:
         value = self._get(prim, name)
-        return np.array(() if value is None else value, dtype)
+        return np.array(() if value is None else value, dtype, ndmin=1)
 
-    def _scatter(self, prim: Any, node: int, depth: int) -> None:
+    def _scatter(self, prim: Any, nodes: Array, depth: int) -> None:
         instancer = UsdGeom.PointInstancer(prim)
         matrices = instancer.ComputeInstanceTransformsAtTime(
             self._time, self._time, instancer.ExcludeProtoXform
@@ -92,11 +95,13 @@ class _StageReader:
         chosen = self._array(prim, "protoIndices")
         if mask := instancer.ComputeMaskAtTime(self._time):
             chosen = chosen[np.array(mask)]
-        targets = instancer.GetPrototypesRel().GetTargets()
-        for number, matrix in zip(chosen.tolist(), matrices, strict=True):
-            copy = self.contents.node(f"{prim.GetName()} copy", node, np.array(matrix).T)
-            if prototype := prim.GetStage().GetPrimAtPath(targets[number]):
-                self.visit(prototype, copy, depth + 2)
+        own = np.array(matrices).reshape(-1, 4, 4).swapaxes(1, 2)
+        for number, target in enumerate(instancer.GetPrototypesRel().GetTargets()):
+            prototype, copies = prim.GetStage().GetPrimAtPath(target), own[chosen == number]
+            limits.require(len(nodes) * len(copies), limits.INSTANCES, "instances")
+            if prototype and len(copies):
+                parents, copies = nodes.repeat(len(copies)), np.tile(copies, (len(nodes), 1, 1))
+                self.visit(prototype, self._nodes("copy", parents, copies), depth + 2)
 
     def _material(self, prim: Any) -> str | None:
         material = UsdShade.MaterialBindingAPI(prim).ComputeBoundMaterial("preview")[0]
@@ -109,7 +114,7 @@ class _StageReader:
             self.contents.materials[key] = keys
         return key if keys else None
 
-    def _place(self, prim: Any, node: int) -> None:
+    def _place(self, prim: Any, nodes: Array) -> None:
         subsets = UsdShade.MaterialBindingAPI(prim).GetMaterialBindSubsets()
         subsets = [each.GetPrim() for each in subsets]
         materials = tuple(self._material(each) for each in (prim, *subsets))
@@ -120,8 +125,8 @@ class _StageReader:
             surfaces = [self._surfaces[each] for each in materials if each]
             self._shapes[key] = Shape(self._mesh(prim, subsets, surfaces), materials, [], [])
             self.contents.shapes.append(self._shapes[key])
-        self._shapes[key].nodes.append(node)
-        self._shapes[key].node_from_mesh.append(np.eye(4))
+        self._shapes[key].nodes.extend(nodes.tolist())
+        self._shapes[key].node_from_mesh.extend([np.eye(4)] * len(nodes))
 
     def _mesh(self, prim: Any, subsets: list[Any], surfaces: list[Surface]) -> PolyMesh:
         mesh = self._geometry(prim)
@@ -147,12 +152,15 @@ class _StageReader:
             return None
 
         normals = primvar("normals") or mesh.normals
-        if not normals and len(values := self._array(prim, "normals", float)):
+        if not normals and (values := self._array(prim, "normals", float)).ndim == 2:
             normals = Attribute(values, rows[UsdGeom.PointBased(prim).GetNormalsInterpolation()])
         colors = primvar(*([each.color_name for each in surfaces] or ["displayColor"]))
         if colors and not surfaces and (alpha := primvar("displayOpacity")):
             rgba = np.column_stack([colors.at(slice(None)), alpha.at(slice(None))])
             colors = Attribute(rgba, np.arange(len(rgba)))
+        uvs = primvar(*(each.uv_name for each in surfaces), *_UV_NAMES) or mesh.uvs
+        if not uvs and any(each.keys.get("texture") and not each.uv_name for each in surfaces):
+            uvs = Attribute(np.zeros((1, 2)), rows["constant"])  # Such a texture is a swatch.
         slots = np.zeros(len(mesh.face_sizes), int)
         for slot, subset in enumerate(subsets, 1):
             slots[np.isin(np.arange(len(slots)), self._array(subset, "indices"))] = slot
@@ -162,7 +170,7 @@ class _StageReader:
             mesh,
             corners=rows["vertex"],
             normals=normals,
-            uvs=primvar(*(each.uv_name for each in surfaces), *_UV_NAMES) or mesh.uvs,
+            uvs=uvs,
             colors=colors,
             face_slots=slots,
             smoothing_groups=None if is_smooth or normals else 0 * slots,

@@ -7,7 +7,7 @@ in memory, by those that the gate gave.
 from pathlib import Path
 from typing import Any
 
-from pxr import Ar, Sdf, Usd
+from pxr import Ar, Sdf, Tf, Usd
 
 from renderer.errors import SceneError
 from renderer.formats.adaptors.source import Source
@@ -16,15 +16,13 @@ from renderer.formats.paths import MissingFile
 
 def open_stage(source: Source) -> Any:
     layers: dict[str, Any] = {}  # USD forgets a layer, and our edits, once nothing holds it.
-    waiting = [str(source.path.absolute())]
+    waiting = [_identifier(source.path)]
     for identifier in waiting:
         if identifier in layers:
             continue
         if not Ar.IsPackageRelativePath(identifier):
             source.read(Path(identifier))
-        if (layer := Sdf.Layer.FindOrOpen(identifier)) is None:
-            raise SceneError(f'"{Path(identifier).name}" is not a USD layer')
-        layers[identifier] = layer
+        layer = layers[identifier] = _open_layer(identifier)
         _inspect(source, layer)
         for name in filter(None, layer.GetCompositionAssetDependencies()):
             found = _find_layer(source, layer, name)
@@ -48,6 +46,21 @@ def packed_bytes(layer: Any, name: str) -> bytes | None:
         return bytes(asset.Read(asset.GetSize(), 0))
 
 
+def _open_layer(identifier: str) -> Any:
+    try:
+        layer, cause = Sdf.Layer.FindOrOpen(identifier), "it is not USD"
+    except Tf.ErrorException as error:
+        layer, cause = None, " ".join(error.args[0].commentary.split())[:300]
+    if layer is None:
+        raise SceneError(f'the layer "{Path(identifier).name}" is cut short or damaged: {cause}')
+    return layer
+
+
+def _identifier(path: Path) -> str:
+    """USD would cancel a `..` against a link, and so reach another file than the gate saw."""
+    return (path.parent.resolve() / path.name).as_posix()
+
+
 def _member(layer: Any, name: str) -> str | None:
     own, anchored = layer.identifier, layer.ComputeAbsolutePath(name)
     package, member = Ar.SplitPackageRelativePathOuter(anchored)
@@ -60,7 +73,7 @@ def _find_layer(source: Source, layer: Any, name: str) -> str:
     try:
         if not (found := _member(layer, name)):
             outer, inner = Ar.SplitPackageRelativePathOuter(name)
-            found = str(source.gate.find(outer, folder_of(layer), search=False).absolute())
+            found = _identifier(source.gate.find(outer, folder_of(layer), search=False))
             if inner:
                 source.read(Path(found))
                 found = Ar.JoinPackageRelativePath(found, inner)
@@ -69,7 +82,7 @@ def _find_layer(source: Source, layer: Any, name: str) -> str:
     except MissingFile as error:
         source.warnings.append(f"a layer is left out: {error}")
         return ""
-    return str(Sdf.Layer.CreateIdentifier(found, {}))
+    return found
 
 
 def _inspect(source: Source, layer: Any) -> None:

@@ -41,7 +41,10 @@ def _cad_model(file: ModelFile, glb: bytes, log: str) -> Model:
     """In millimetres, with no up axis, and with plain colours in place of glTF's metals."""
     if "ERR" in log:
         file.warn("some of its entities are malformed, so faces may be missing")
-    model = gltf.read(file.converted(glb))
+    try:
+        model = gltf.read(file.converted(glb))
+    except SceneError:
+        raise file.nothing_to_draw("it") from None
     factor = 1000 if file.path.suffix.lower() in (".step", ".stp") else 1
     old = model.nodes
     matrices = old.parent_from_nodes.copy()
