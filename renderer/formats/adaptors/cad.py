@@ -11,6 +11,8 @@ from renderer.formats.adaptors.source import Source
 _DEFLECTION = 0.05
 """How far a triangle may stray from the surface, as a share of the size of its face's edges."""
 _RADIANS = 0.3
+_UNNAMED = re.compile(r"=>\[|NAUO\d|(SOLID|SHELL|COMPOUND|FACE|)$")
+"""What OpenCASCADE calls those that have no name."""
 _LINKS = (
     *(b"DOCUMENT_FILE", b"DCMFL", b"APPLIED_DOCUMENT_REFERENCE", b"APDCRF"),
     *(b"PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS", b"PDWAD"),
@@ -38,12 +40,15 @@ def read(source: Source) -> bytes:
 
 
 def _with_product_names(glb: bytes) -> bytes:
-    """A placement that has no name of its own takes that of its product."""
+    """A node with no name of its own takes that of its product, or else its parent's."""
     end = 20 + int.from_bytes(glb[12:16], "little")
     document = json.loads(glb[20:end].decode(errors="replace"))
-    for node in document.get("nodes", ()):
-        if "mesh" in node and re.match(r"=>\[|NAUO\d|$", node.get("name", "")):
-            node["name"] = document["meshes"][node["mesh"]].get("name")
+    nodes = document.get("nodes", ())
+    for node in nodes:  # Parents come first.
+        for child in map(nodes.__getitem__, node.get("children", ())):
+            mesh = document["meshes"][child["mesh"]] if "mesh" in child else {}
+            names = (each.get("name", "") for each in (child, mesh, node))
+            child["name"] = next((each for each in names if not _UNNAMED.match(each)), None) or ""
     text = json.dumps(document).encode()
     body = struct.pack("<I4s", len(text), b"JSON") + text + glb[end:]
     return glb[:8] + struct.pack("<I", 12 + len(body)) + body

@@ -125,7 +125,8 @@ def _cloud(
     positions: Array, colors: Array | None, normals: Array | None, fields: _Fields
 ) -> PolyMesh:
     """Scanners write NaN where they saw nothing."""
-    seen = np.flatnonzero(np.isfinite(positions).all(axis=1))
+    seen = np.flatnonzero(is_seen := np.isfinite(positions).all(axis=1))
+    positions[~is_seen] = 0
     return PolyMesh(
         positions,
         seen,

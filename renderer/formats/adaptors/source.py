@@ -1,5 +1,6 @@
 """What an adaptor reads from, and what it gives."""
 
+import re
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -111,7 +112,7 @@ class Call(NamedTuple):
             memory = limits.library_allowance(self.source.size)[1]
             result = SceneError(f"it needs more memory than its limit of {memory / 1e9:.1f} GB")
         except BaseException as error:  # Libraries raise all kinds, and some exit.
-            cause = " ".join(str(error).split())[:300] or type(error).__name__
+            cause = str(error).strip().partition("\n")[0][:300] or type(error).__name__
             result = SceneError(f"it is cut short, damaged or of another format: {cause}")
         yield self.source, result
 
@@ -121,6 +122,8 @@ class Call(NamedTuple):
             pass
         if outcome.is_late:
             raise SceneError("its library did not finish reading it in the time allowed")
+        if not outcome.answers and re.search("bad_alloc|memory allocation", outcome.log):
+            raise SceneError("it needs more memory than its limit. It may be damaged.")
         if not outcome.answers:
             raise SceneError(
                 f"its library crashed on it, with exit status {outcome.status}. "

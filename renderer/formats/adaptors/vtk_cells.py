@@ -38,7 +38,7 @@ def extremes_of(values: Array) -> Array:
     return np.array([pick(some) for some, pick in chosen if len(some)], np.float64)
 
 
-def section_in_child(path: Path, grid: bytes, plane: Array) -> PolyMesh | None:
+def section_in_child(path: Path, grid: dict[str, Any], plane: Array) -> PolyMesh | None:
     """A file's damaged cells may crash VTK only when they are cut."""
     with errors_about(shown_path(path)):
         call = Call("vtk_files", "section", Source(path, Gate(None)), (grid, plane))

@@ -1,6 +1,5 @@
 """VTK's meshes and grids, through its own readers."""
 
-import pickle
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 from vtkmodules import vtkIOXML
-from vtkmodules.util import pickle_support  # noqa: F401 (it lets data sets be pickled)
+from vtkmodules.util import pickle_support
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkPlane
@@ -54,13 +53,13 @@ def read(source: Source) -> Contents:
     return contents
 
 
-def section(source: Source, grid: bytes, plane: Array) -> PolyMesh | None:
-    source.earn(len(grid))
+def section(source: Source, grid: dict[str, Any], plane: Array) -> PolyMesh | None:
+    source.earn(len(grid["Serialized"]))
     normal, cutter, blade = plane[:3], vtkCutter(), vtkPlane()
     blade.SetNormal(*normal)
     blade.SetOrigin(*(-plane[3] * normal / (normal @ normal)))
     cutter.SetCutFunction(blade)
-    cut = _run(cutter, pickle.loads(grid))
+    cut = _run(cutter, pickle_support.unserialize_VTK_data_object(grid))
     return _mesh(cut) if cut.GetNumberOfPolys() else None
 
 
@@ -87,6 +86,9 @@ def _data_sets(
         for kind in _ARRAY_KINDS:
             getattr(reader, f"ReadAll{kind}On")()
         reader.SetFileName(str(path))
+        if not data.endswith(b"\n"):  # VTK sees that text is cut short only at the end of a line.
+            reader.ReadFromInputStringOn()
+            reader.SetBinaryInputString(data + b"\n", len(data) + 1)
         yield from _blocks(contents, _run(reader), node)
         return
     tester = vtkIOXML.vtkXMLFileReadTester()
@@ -196,5 +198,9 @@ def _mesh(surface: Any) -> PolyMesh:
 
 def _interior(source: Source, grid: Any) -> Interior:
     extremes = {name: extremes_of(values) for name, (_, values) in _measurements(grid).items()}
-    packed = pickle.dumps(grid)
+    if grid.IsA("vtkImageData") and not grid.GetDirectionMatrix().IsIdentity():
+        from vtkmodules.vtkFiltersGeneral import vtkImageDataToPointSet
+
+        grid = _run(vtkImageDataToPointSet(), grid)  # Pickling would lose its turn.
+    packed = pickle_support.serialize_VTK_data_object(grid)[1][0]
     return Interior(partial(section_in_child, source.path, packed), extremes)

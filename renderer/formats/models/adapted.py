@@ -106,10 +106,7 @@ def checked_mesh(file: ModelFile, mesh: PolyMesh, name: str) -> PolyMesh:
         return given and faces.attribute(what, *given)
 
     corners = checks.checked_corners(mesh.corners, len(mesh.positions), lambda _, why: error(why))
-    kept = mesh.face_sizes > 0
-    positions = mesh.positions
-    if kept.all() and len(kept) == len(corners):  # A scan has NaN where it saw nothing.
-        positions = np.where(np.isin(np.arange(len(positions)), corners)[:, None], positions, 0)
+    kept, positions = mesh.face_sizes > 0, mesh.positions
     faces = checks.CheckedFaces(
         file, positions, corners, mesh.face_sizes[kept], lambda n: error(f"point {n} is not finite")
     )

@@ -164,11 +164,30 @@ def test_a_cut_through_a_grid_shows_the_values_inside(write):
     assert frame.color[32, 32, 0] == pytest.approx(255 / 2, abs=5) and frame.color[1, 1, 0] < 5
 
 
+@pytest.mark.parametrize("suffix", [".vti", ".vtr"])
+def test_a_section_lies_where_its_grid_does(tmp_path, suffix):
+    import pyvista
+
+    turn = [[0, -1, 0], [1, 0, 0], [0, 0, 1]]
+    grid = pyvista.ImageData(dimensions=(3, 3, 3), origin=(2, 0, 0), direction_matrix=turn)
+    grid = pyvista.RectilinearGrid(*[[0.0, 1, 2]] * 3) if suffix == ".vtr" else grid
+    grid["x"] = grid.points[:, 0]
+    grid.save(path := tmp_path / f"a{suffix}")
+    section = mesh_of(path).interior.section(np.array([1, 0, 0, -0.5]))
+    assert np.allclose(section.bounds, [[0.5, 0, 0], [0.5, 2, 2]])
+    assert np.allclose(section.properties["x"].values, 0.5)
+
+
+def test_vtk_text_that_stops_within_an_array_is_refused(write):
+    with pytest.raises(SceneError, match="cut short"):
+        renderer.load(write("a.vtk", VTK[:-5]))
+
+
 def test_the_pieces_of_a_grid_are_joined(write, tmp_path):
     import pyvista
 
     for x in (0, 1):
-        piece = pyvista.ImageData(dimensions=(2, 2, 2), origin=(x, 0, 0))
+        piece = pyvista.RectilinearGrid([x, x + 1.0], [0.0, 1], [0.0, 1])
         piece.cell_data["rank"] = [x]
         piece.cast_to_unstructured_grid().save(tmp_path / f"{x}.vtu")
     pieces = '<PUnstructuredGrid><Piece Source="0.vtu"/><Piece Source="1.vtu"/></PUnstructuredGrid>'
