@@ -23,6 +23,8 @@ from renderer.formats.termination import unwinding_on_termination
 _IMPORT_ROOT = Path(__file__).parents[2]
 _GRACE_SECONDS = 2
 _LOG_BYTES = 2**16
+_THREAD_BYTES = 2**24
+"""Libraries start a thread for each core, and its stack counts as memory."""
 _QUICK_START = {"OPENBLAS_NUM_THREADS": "1", "PYDANTIC_DISABLE_PLUGINS": "1"}
 
 
@@ -94,6 +96,7 @@ def cap(seconds: float, memory: int | None = None) -> None:
         import resource
 
         hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
+        memory += _THREAD_BYTES * (os.cpu_count() or 1)
         bounds = [memory, limits.machine_memory(), *([hard] if hard > 0 else [])]
         resource.setrlimit(resource.RLIMIT_DATA, (int(min(bounds)), hard))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))

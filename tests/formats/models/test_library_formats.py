@@ -218,7 +218,7 @@ def test_a_damaged_file_is_drawn_or_refused_in_silence(write, tmp_path, capfd, s
         ("raise SystemExit('no')", "damaged.*no"),
         ("from renderer.formats.child_process import cap\ncap(0.01)\nwhile True: pass", "time"),
         pytest.param(
-            "bytes(3 * 2**30)",
+            "bytes(8 * 2**30)",
             "more memory than its limit",
             marks=pytest.mark.skipif(sys.platform != "linux", reason="only Linux caps memory"),
         ),
