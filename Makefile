@@ -91,9 +91,11 @@ demo: $(VENV)/.run
 quick: dev
 	$(BIN)/pytest -n 2 $(QUICK_TESTS)
 
+# `make test BESIDE=lint` does both, with no core left idle.
 test:
 	@$(MAKE) $(SIDE_BY_SIDE) $(VENV)/.dev test-floors
-	@$(MAKE) --no-print-directory test-latest
+	@$(MAKE) --no-print-directory dev
+	@$(MAKE) $(SIDE_BY_SIDE) --assume-old=dev test-latest $(BESIDE)
 	@$(MAKE) --no-print-directory test-drivers
 
 test-latest: dev

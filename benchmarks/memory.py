@@ -33,12 +33,12 @@ def different_scene(seed: int) -> renderer.Scene:
     )
 
 
-def growth_over_scenes() -> float:
+def growth_over_scenes(count: str = "2000", warm_ups: str = "20") -> float:
     with renderer.Renderer() as gpu:
-        for seed in range(-20, 2000):
-            if seed == 0:
+        for seed in range(int(warm_ups) + int(count)):
+            if seed == int(warm_ups):
                 before = megabytes()
-            gpu.render(different_scene(seed + 20), outputs=OUTPUTS)
+            gpu.render(different_scene(seed), outputs=OUTPUTS)
         return megabytes() - before
 
 

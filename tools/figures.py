@@ -33,7 +33,10 @@ def draw_gallery(page: Path, folder: Path) -> None:
     """Runs the page's own Python, whose pictures land in the folder."""
     code = "\n".join(re.findall(r"(?s)```python\n(.*?)```", page.read_text(encoding="utf-8")))
     folder.mkdir(exist_ok=True)
+    code += 'sheet.savefig("methods.jpg")'  # The page shows its PDF as a picture.
     subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
+    for each in folder.glob("*.pdf"):
+        each.unlink()
 
 
 def draw_tutorial(page: Path, folder: Path) -> None:

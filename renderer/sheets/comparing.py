@@ -42,7 +42,7 @@ class Choice(NamedTuple):
 
 def compare(
     scene: SceneLike | Sequence[SceneLike] | Sequence[Sequence[SceneLike]],
-    vary: Mapping[str, Iterable[Any]] | None = None,
+    vary: Mapping[str, Any] | None = None,
     *,
     titles: Titles | None = None,
     columns: int | None = None,

@@ -145,7 +145,8 @@ def _mapped_glass(renderer: Renderer) -> Array:
     }
     # With no reflection at its surface, the pane is only matte and clear, in shares.
     pane: Keys = {"color": 1, "alpha_mode": "opaque", "specular_strength": 0}
-    pane |= {name: {"image": np.full((2, 2, 3), texel, np.float32)} for name, texel in maps.items()}
+    for name, texel in maps.items():
+        pane[name] = {"image": np.full((2, 2, 3), texel, np.float32), "color_space": "linear"}
     sun, sky = 0.5, 0.4
     lights = [
         {"type": "directional", "direction": -_NORMAL, "color": sun},

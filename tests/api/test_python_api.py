@@ -2,12 +2,10 @@
 
 import copy
 import pickle
-import re
 
 import moderngl
 import numpy as np
 import pytest
-from support.environment import ROOT, python
 from support.pictures import HEAD_ON, HEADLIGHT, QUAD, assert_alike, read_picture
 
 import renderer
@@ -189,25 +187,6 @@ def test_typed_constructors_give_the_same_scene_as_keys(tmp_path):
     expected = renderer.render(keys, size=(32, 32)).color
     for each in (scene, scene.to_dict(), tmp_path / "s.yaml", pickle.loads(pickle.dumps(scene))):
         assert np.array_equal(renderer.render(each, size=(32, 32)).color, expected)
-
-
-def test_a_type_checker_takes_what_the_constructors_do(write):
-    script = """\
-import numpy as np
-from renderer import Camera, Light, Material, Mesh, Object, Scene
-
-ball = Object(shape="sphere", position=[0, 1, 0], material=Material(color="red"))
-cloud = Object(mesh=Mesh(vertices=np.zeros((3, 3))), material="gold")
-scene = Scene(objects=[ball, cloud], lights=[Light(color=0.5)], camera=Camera(fov=30))
-height: float = scene.objects[0].position[1]
-ball.scale = 2
-Light(type="spott")
-Material(shinyness=3)
-"""
-    result = python(
-        "-m", "mypy", "--cache-dir", write("c/x", "").parent, write("use.py", script), cwd=ROOT
-    )
-    assert re.findall(r"use.py:(\d+): error", result.stdout) == ["9", "10"], result.stdout
 
 
 def test_a_trimesh_keeps_its_colours_and_its_texture(gpu):

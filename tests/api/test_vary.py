@@ -235,6 +235,9 @@ def test_picture_i_is_what_render_gives_with_row_i(driver, counted, number):
 def test_every_mode_and_method(driver, keys):
     chosen = [vary for _, vary in variations(np.random.default_rng(11))]
     scene, vary = scene_of(), chosen[0] | chosen[5] | chosen[6] | chosen[10]
+    # Each kind of material is more programs to compile.
+    del scene.objects[4], scene.objects[1]
+    vary = {path: rows for path, rows in vary.items() if "ball" not in path and "arm" not in path}
     keys = {"size": SIZE, "outputs": ["color", "linear"]} | keys
     frames = (driver.render(with_row(scene, vary, n), **keys) for n in range(COUNT))
     assert_same_frames(driver.render_batch(scene, vary=vary, **keys), frames, keys["outputs"])

@@ -46,11 +46,12 @@ def picture(scene):
 
 
 @pytest.mark.parametrize("name", [*bundled_scenes(), ROOT / "tests/data/version-1.yaml"], ids=str)
-@pytest.mark.parametrize("suffix", [".yaml", ".json"])
-def test_a_written_scene_draws_the_same(name, suffix, tmp_path):
-    write_scene(renderer.load(name), path := tmp_path / f"copy{suffix}")
-    assert np.array_equal(picture(path), picture(name))
-    assert "assets" not in path.read_text()
+def test_a_written_scene_draws_the_same(name, tmp_path):
+    expected = picture(name)
+    for suffix in (".yaml", ".json"):
+        write_scene(renderer.load(name), path := tmp_path / f"copy{suffix}")
+        assert np.array_equal(picture(path), expected)
+        assert "assets" not in path.read_text()
 
 
 @pytest.mark.parametrize(

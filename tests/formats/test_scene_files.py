@@ -157,10 +157,11 @@ def test_overrides(write):
             changed(text)
 
 
-@pytest.mark.parametrize("name", bundled_scenes())
-def test_the_schema_accepts_the_bundled_scenes(name):
-    document, *_ = parse_yaml(bundled_scenes()[name].read_text(), name)
-    jsonschema.validate(document, json.loads(json.dumps(scene_schema())))
+def test_the_schema_accepts_the_bundled_scenes():
+    schema = json.loads(json.dumps(scene_schema()))
+    (validator := jsonschema.validators.validator_for(schema)).check_schema(schema)
+    for name, path in bundled_scenes().items():
+        validator(schema).validate(parse_yaml(path.read_text(), name)[0])
 
 
 @pytest.mark.parametrize(

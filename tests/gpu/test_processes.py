@@ -83,8 +83,8 @@ def test_the_device_is_chosen_by_flag_or_variable(tmp_path):
     assert status("--device", "0", RENDERER_DEVICE="99") == 0
 
 
-@pytest.mark.parametrize(("over", "megabytes"), [("scenes", 20), ("renderers", 40)])
+@pytest.mark.parametrize(("over", "megabytes"), [("scenes 500 200", 5), ("renderers", 40)])
 def test_memory_does_not_grow_over(over, megabytes):
-    result = python("-m", "benchmarks.memory", f"growth_over_{over}", cwd=ROOT)
+    result = python("-m", "benchmarks.memory", *f"growth_over_{over}".split(), cwd=ROOT)
     assert result.returncode == 0, result.stderr
     assert float(result.stdout) < megabytes

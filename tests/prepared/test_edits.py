@@ -213,21 +213,33 @@ def test_help_and_the_signature_list_the_keys(cls):
     assert members & set(dir(pydantic.BaseModel)) == {"model_copy"}
 
 
+CONSTRUCTORS = """\
+import numpy as np
+from renderer import Camera, Light, Material, Mesh, Object, Scene
+
+ball = Object(shape="sphere", position=[0, 1, 0], material=Material(color="red"))
+cloud = Object(mesh=Mesh(vertices=np.zeros((3, 3))), material="gold")
+scene = Scene(objects=[ball, cloud], lights=[Light(color=0.5)], camera=Camera(fov=30))
+height: float = scene.objects[0].position[1]
+ball.scale = 2
+Light(type="spott")
+Material(shinyness=3)
+"""
+
+
 def test_a_type_checker_knows_the_settings_and_takes_the_docs_examples(write):
     assert list(SettingKeywords.__annotations__) == list(Settings.model_fields)
     wrong = "import renderer\nrenderer.render('vase', shadng='flat')\n"
     wrong += "renderer.Renderer().render('vase', antialias='many')\n"
-    files = [write("wrong.py", wrong)]
+    files = [write("wrong.py", wrong), write("wrong_keys.py", CONSTRUCTORS)]
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         if blocks := re.findall(r"(?s)```python\n(.*?)```", page.read_text("utf-8")):
             files.append(write(f"docs_{page.stem}.py", "\n".join(blocks)))
     options = ["--cache-dir", write("c/x", "").parent, "--ignore-missing-imports"]
     result = python("-m", "mypy", "--config-file", "", *options, *files, cwd=ROOT)
     errors = re.findall(r"(\w+\.py:\d+): error", result.stdout)
-    assert [each for each in errors if re.match("docs_|wrong", each)] == [
-        "wrong.py:2",
-        "wrong.py:3",
-    ], result.stdout
+    expected = {"wrong.py:2", "wrong.py:3", "wrong_keys.py:9", "wrong_keys.py:10"}
+    assert {each for each in errors if re.match("docs_|wrong", each)} == expected, result.stdout
 
 
 def test_new_vertices_give_the_picture_of_a_new_mesh(gpu):

@@ -115,7 +115,7 @@ def test_baked_colours_keep_their_bar_and_need_no_texture():
     baked = parts_with_scalars(model, None)[0].scalar_encoding._replace(is_baked=True)
     resolved = resolve_material(Material(color="red"), scalars=baked)
     assert (resolved.key.maps, tuple(resolved.diffuse)) == ((), (1, 1, 1))
-    assert resolved.color_scale == ("viridis", 2, 12, "")
+    assert resolved.color_scale[:4] == ("viridis", 2, 12, "")
 
 
 @pytest.mark.parametrize("name", ["saved.yaml", "saved.json"])

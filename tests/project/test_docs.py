@@ -15,6 +15,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 STAND_IN = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
 # These wait for a user or for another machine, or have tests of their own.
 NOT_RUN = ("view", "--scheduler", "--check", "sofa.glb")
+SMALLER = """from renderer.scene.settings import Settings
+Settings.model_fields["size"].default, Settings.model_fields["samples"].default = (240, 180), 2
+Settings.model_rebuild(force=True)"""
 if LACKS_DENOISER:
     NOT_RUN += ("--denoise",)
 
@@ -54,7 +57,8 @@ def test_links_lead_somewhere(page):
 def test_python_examples_run(page, write):
     for text in blocks(page, "yaml")[-1:]:
         write("ball.yaml", text)  # The tutorial's file.
-    result = python("-W", "error::UserWarning", write("page.py", "\n".join(blocks(page, "python"))))
+    code = "\n".join([SMALLER * (page.stem in ("figures", "tutorial")), *blocks(page, "python")])
+    result = python("-W", "error::UserWarning", write("page.py", code))
     assert result.returncode == 0, result.stderr
 
 

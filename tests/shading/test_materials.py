@@ -102,10 +102,11 @@ def test_a_normal_map_follows_the_uvs(gpu, flip):
 
 
 def test_maps_multiply_their_factors(gpu):
+    base = {"image": texel(*BASE), "color_space": "linear"}
     packed = {"metallic": 0.8, "metallic_roughness_texture": texel(0, 0.4, 0.5)}
     expected = np.pi * brdfs.gltf(L, Z, BASE, 0.4, 0.4) * L[2]
-    assert centre(gpu, packed | {"texture": texel(*BASE)}) == pytest.approx(expected, rel=2e-3)
-    shiny = {"color": 0, "shininess": 2, "specular_texture": texel(*BASE)}
+    assert centre(gpu, packed | {"texture": base}) == pytest.approx(expected, rel=2e-3)
+    shiny = {"color": 0, "shininess": 2, "specular_texture": base}
     assert centre(gpu, shiny) == pytest.approx(np.multiply(BASE, L[2] ** 2), rel=1e-3)
     occluded = {"color": 1, "occlusion_texture": texel(0.2, 1, 1), "occlusion_strength": 0.5}
     assert centre(gpu, occluded, ambient=1) == pytest.approx(L[2] + 0.6, rel=1e-3)

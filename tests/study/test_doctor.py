@@ -28,9 +28,10 @@ def assert_passes(backend, device_name, **variables):
 
 @pytest.mark.parametrize("backend", ["egl", "native", "osmesa"])
 def test_it_passes_on(backend):
-    """With LLVM's optimiser, as users have it, although the Makefile turns it off."""
+    """EGL's and GLX's driver has LLVM's optimiser, as users do. The Makefile turns it off."""
+    optimizer = {} if backend == "osmesa" else {"GALLIVM_PERF": None}
     with virtual_screen() as display:
-        assert_passes(backend, f"Checking {backend}", DISPLAY=display, GALLIVM_PERF=None)
+        assert_passes(backend, f"Checking {backend}", DISPLAY=display, **optimizer)
 
 
 @pytest.mark.parametrize("driver", OTHER_DRIVERS)
@@ -76,7 +77,7 @@ def edit_shaders(tmp_path, monkeypatch):
     ("right", "wrong", "noticed_by"),
     [
         ("2.0 * dot(n, l) * n - l", "2.0 * dot(n, l) * n + l", "raster: phong shading"),
-        ("return lit / 9.0;", "return lit / 8.0;", "raster: a shadow"),
+        ("return mix(rows.x, rows.y, share.y);", "return rows.x + rows.y;", "raster: a shadow"),
         ("both / (PI * density)", "both / (4.0 * density)", "pathtrace: a glowing room"),
         ("float(4 * texels_per_side)", "float(4 * texels_per_side", "radiosity: a glowing room"),
     ],

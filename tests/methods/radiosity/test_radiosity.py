@@ -140,7 +140,7 @@ def test_the_export_looks_like_the_solution(gpu, write, suffix):
     )
     assert trimesh.load(output, force="mesh").area == pytest.approx(20 + 3.6 + 2.16 + 0.36)
     # One sample each: on llvmpipe, so dense a mesh would have its four on another grid.
-    painted = scene | {"objects": [{"mesh": output, "material": {"color": 1}}]}
+    painted = scene | {"objects": [{"mesh": output}]}
     exported = gpu.render(painted, shading="unlit", antialias=1)
     solved = gpu.render(scene, method="radiosity", patches=3000, antialias=1)
     assert_alike(exported.color, solved.color)

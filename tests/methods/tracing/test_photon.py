@@ -59,7 +59,10 @@ def test_a_caustic_from_a_point_light(gpu, record_property):
     error = radiance(gpu, scene, samples=16).sum() / theirs.sum() - 1
     record_property("error", float(error))
     assert abs(error) < 0.05
-    assert radiance(gpu, scene, method="pathtrace").sum() < 0.05 * theirs.sum()
+    # The path tracer lets it through unbent, less what two surfaces reflect.
+    unbent = radiance(gpu, scene, method="pathtrace").sum()
+    unshadowed = radiance(gpu, scene | {"objects": scene["objects"][:1]}, method="pathtrace").sum()
+    assert unbent / unshadowed == pytest.approx(0.96**2, abs=0.02)
 
 
 @pytest.mark.filterwarnings("ignore:the picture is")

@@ -253,9 +253,9 @@ def test_a_sphere_that_is_scaled_flat_is_a_disc(gpu):
     assert np.ptp(linear(gpu, scene)[4:12, 4:12, 0]) < 1e-3
 
 
-def test_glass_alone_says_why_it_does_not_show(gpu):
+def test_a_mirror_alone_says_why_it_does_not_show(gpu):
     with pytest.warns(RendererWarning, match="only what is round them"):
-        gpu.render(wall("glass"), method="raytrace")
+        gpu.render(wall("mirror"), method="raytrace")
 
 
 @pytest.mark.parametrize("position", [[0, 0, -3], [0, 0, 3], [3, 0, 0], [0.9, 0.3, 0.9]])
