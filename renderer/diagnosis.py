@@ -172,10 +172,12 @@ def first_empty(
         suspects = np.flatnonzero(~data[:, ::8, ::8].any(axis=(1, 2)))
         return next((number for number in suspects.tolist() if not data[number].any()), None)
     words = colors.view(np.uint32)[..., 0]
+    _, height, width = words.shape
+    if (words[:, height // 2, width // 2] != words[:, 0, 0]).all():
+        return None
     suspects = np.flatnonzero((words[:, ::8, ::8] == words[:, :1, :1]).all(axis=(1, 2)))
-    if len(suspects):
-        errors = abs(colors[suspects, 0, 0] - background_bytes(inputs))
-        suspects = suspects[errors.max(axis=1) <= 1]
+    errors = abs(colors[suspects, 0, 0] - background_bytes(inputs))
+    suspects = suspects[errors.max(axis=1) <= 1]
     return next((n for n in suspects.tolist() if (words[n] == words[n, 0, 0]).all()), None)
 
 
