@@ -31,8 +31,9 @@ parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"Some of: {', '.
 chosen = parser.parse_args().suites or SUITES
 if unknown := set(chosen) - set(SUITES):
     parser.error(f"unknown suite {unknown.pop()}")
-for suite in ("machine", *chosen):
-    text = machine() if suite == "machine" else import_module(f"benchmarks.{suite}").report()
+for suite in chosen:
+    # Each names its own machine, since the next run may be of other suites on another.
+    text = f"{import_module(f'benchmarks.{suite}').report()}\n{machine()}"
     print(text, flush=True)
     before, _, after = re.split(
         rf"(?s)(?<=<!-- measured: {suite} -->\n)(.*?)(?=<!-- end -->)",

@@ -93,8 +93,23 @@ def job(what: str, factor: int) -> None:
         print(json.dumps([time.perf_counter() - start, max(megabytes("VmHWM") - before, 1)]))
 
 
+def worlds_job(factor: int) -> None:
+    """The same for one batch. Its outputs do not count as memory."""
+    load, count = workloads.worlds()["ten objects, new poses"], 1000 * factor
+    poses, scene = load.poses(range(count)).swapaxes(0, 1), workloads.scene_of(load)
+    vary = {f"objects.{number}.matrix": each for number, each in enumerate(poses)}
+    with renderer.Renderer() as gpu:
+        draw = partial(gpu.render_batch, scene, workloads.camera(0), outputs=("color", "depth"))
+        draw(vary={path: rows[:2] for path, rows in vary.items()})
+        before, start = megabytes(), time.perf_counter()
+        batch = draw(vary=vary)
+        outputs = (batch.color.nbytes + batch.depth.nbytes) / 2**20
+        print(json.dumps([time.perf_counter() - start, megabytes("VmHWM") - before - outputs]))
+
+
 def growth_rows() -> Iterator[list[object]]:
-    for what, base in (("triangles", "125,000"), ("objects", "500"), ("views", "50")):
+    bases = {"triangles": "125,000", "objects": "500", "views": "50", "worlds": "1,000"}
+    for what, base in bases.items():
         commands = [[sys.executable, "-m", __name__, what, factor] for factor in ("1", "10")]
         runs = [[json.loads(subprocess.check_output(each)) for each in commands] for _ in range(3)]
         small, large = np.median(runs, axis=0)
@@ -106,4 +121,4 @@ def report() -> str:
 
 
 if __name__ == "__main__":
-    job(sys.argv[1], int(sys.argv[2]))
+    (worlds_job if sys.argv[1] == "worlds" else partial(job, sys.argv[1]))(int(sys.argv[2]))

@@ -37,6 +37,6 @@ def megabytes(field: str = "VmRSS") -> float:
 def machine() -> str:
     with renderer.Renderer() as gpu:
         return (
-            f"Measured on {gpu.device_name} through {gpu.backend}, {os.cpu_count()} cores "
-            f"({platform.machine()}), Python {platform.python_version()}.\n"
+            f"<sub>On {gpu.device_name} through {gpu.backend}, {os.cpu_count()} cores "
+            f"({platform.machine()}), Python {platform.python_version()}.</sub>\n"
         )

@@ -125,16 +125,18 @@ def worlds() -> dict[str, Workload]:
     ten = Workload(small, (64, 64), 500, places, reads_depth=True, are_views_at_once=True)
     ball = [triangles_of(shapes.icosphere(4))._replace(normals=None)]
     soft = replace(ten, meshes=ball, offsets=np.zeros((1, 3)), rounds=100, changes="vertices")
-    loads = {
+    return {
         "ten objects, new poses": replace(ten, tumbles=True),
         "the same at 128x128": replace(ten, tumbles=True, size=(128, 128), rounds=250),
         "new vertices, depth alone": replace(soft, reads_color=False),
     }
+
+
+def robots() -> dict[str, Workload]:
+    """None without the folder of references."""
     panda = Path(os.environ.get("RENDERER_TEST_REFERENCES", ""), "robots/franka_panda/panda.urdf")
-    if panda.exists():
-        slower = replace(loads["the same at 128x128"], rounds=100)
-        loads["the Panda at 128x128, new joints"] = robot_of(panda, slower)
-    return loads
+    load = replace(worlds()["the same at 128x128"], rounds=100)
+    return {"the Panda at 128x128, new joints": robot_of(panda, load)} if panda.exists() else {}
 
 
 def robot_of(path: Path, load: Workload) -> Workload:
