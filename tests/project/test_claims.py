@@ -12,7 +12,7 @@ from tests.methods.raster.test_fixed_function import GOURAUD_SCENES, TOLERANCE_I
 STANDARD_WORK = ("small", "mid", "big", "many")
 MEAN = "geometric mean of the four"
 # These hold digits, but state no quantity.
-NAMES = ("Mitsuba 3", "float64", "D65", "3MF", "F3D")
+NAMES = ("Mitsuba 3", "float64", "D65", "3MF", "E57", "F3D")
 
 
 def readme_prose():
