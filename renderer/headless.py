@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any, Self, Unpack
@@ -339,6 +340,14 @@ class Renderer:
             arrays, views = crop.applied(arrays, inputs.views)
             inputs = inputs.seen_in(views[0])
         return _frames(inputs, arrays)[0]
+
+    def _after_crop(self, scene: Scene, inputs: FrameInputs) -> FrameInputs:
+        """The inputs whose pixels are those of the frame, for what works out a pixel by itself."""
+        if not inputs.settings.crop:
+            return inputs
+        view = self._frame(scene, inputs, ["color"])._view
+        settings = inputs.settings._with(crop=False, size=view.size)
+        return replace(inputs, views=(view,), settings=settings)
 
     def _drawn(
         self, scene: Scene, inputs: FrameInputs, outputs: Sequence[str]

@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,12 +14,13 @@ from renderer.formats.output import NameTaken, WriteError, spare_inputs, togethe
 from renderer.formats.paths import Stamp
 from renderer.formats.scenes.overrides import Override, parse_override
 from renderer.formats.scenes.scene_file import SceneFile
+from renderer.frame import Frame
 from renderer.headless import Renderer
 from renderer.output_files import OutputFiles, numbered
 from renderer.prepared.lights import world_rig
 from renderer.scene.camera import Camera
 from renderer.scene.scene import Scene
-from renderer.viewpoints import calibrate, orbit_views, sphere_views
+from renderer.viewpoints import orbit_views, sphere_views
 
 Job = dict[str, Any]
 Result = dict[str, Any]
@@ -107,13 +109,18 @@ def _render(renderer: Renderer, job: Job, stamps: dict[Path, Stamp]) -> Result:
     if recipe.camera_format and scene.camera.projection == "orthographic":
         complaint = f"--camera-format {recipe.camera_format} cannot hold an orthographic camera"
         raise SceneError(complaint)
-    cameras = _cameras(scene, recipe)
+    calibrations = []
+
+    def frames() -> Iterator[Frame]:
+        for frame in renderer._frames_ahead(scene, _cameras(scene, recipe), recipe.outputs):
+            calibrations.append(frame.camera)
+            yield frame
+
     with together():
-        recipe.output_files.write_all(renderer._frames_ahead(scene, cameras, recipe.outputs), files)
+        recipe.output_files.write_all(frames(), files)
         if recipe.camera_format:
             pictures = (paths.get("color", paths[recipe.outputs[0]]).name for paths in files)
             path, is_colmap = recipe.camera_files(folder, name)[0], recipe.camera_format == "colmap"
-            calibrations = [calibrate(scene, camera=camera) for camera in cameras]
             named = dict(zip(pictures, calibrations, strict=True))
             write_cameras(named, path.parent if is_colmap else path, binary=is_colmap)
     fingerprints = {path.relative_to(folder).as_posix(): Fingerprint.of(path) for path in written}

@@ -61,6 +61,7 @@ def annotated(
     if orbit:
         turned = frame_inputs(scene, _orbited(scene, inputs, *orbit), {})
         inputs = replace(turned, lights=pinned_lights(inputs))
+    inputs = gpu._after_crop(scene, inputs)
     width, height = inputs.size
     marks = diagram(found, inputs.view, max(min(width, height) / 600, 1))
     # The legend names the kinds of ray, along the lower edge.

@@ -68,9 +68,9 @@ def explain(
         >>> table = str(found)
     """
     scene = as_scene(scene)
-    inputs = frame_inputs(scene, camera, settings)
-    x, y = _checked(pixel, inputs.view.size)
     gpu = renderer or kept_renderer("auto", None)
+    inputs = gpu._after_crop(scene, frame_inputs(scene, camera, settings))
+    x, y = _checked(pixel, inputs.view.size)
     if _is_traced(inputs):
         found = _traced(gpu, scene, inputs, x, y)
     else:

@@ -262,3 +262,16 @@ def test_normals_have_a_length_a_width_and_a_colour_that_stands_out(gpu, shading
     assert np.flatnonzero(is_ink[15]).tolist() == [20 + x + n for x in roots for n in range(-2, 2)]
     assert np.flatnonzero(is_ink.any(axis=1))[[0, -1]].tolist() == [8, 21]
     assert np.linalg.norm(color[15, 20 + roots[0], :3] - np.array([0, 191, 255])) > 150
+
+
+def test_explain_and_a_batchs_camera_files_follow_the_crop(write):
+    keys = {"size": 48, "crop": True, "antialias": 1}
+    frame = renderer.render([{"shape": "box"}], **keys)
+    assert (
+        renderer.explain([{"shape": "box"}], (9, 20), **keys)["gpu"] == frame.color[20, 9].tolist()
+    )
+    write("models/a.obj", "v 0 0 0\nv 1 0 0\nv 0 0.3 0\nf 1 2 3")
+    words = "batch models -o out --views 2 --size 48 --crop --camera-format nerf --jobs 1"
+    assert main(words.split()) == 0
+    for name, camera in renderer.load_cameras("out/a.transforms.json").items():
+        assert camera.size == read_picture(Path("out", name)).shape[1::-1] != (48, 48)
