@@ -50,12 +50,14 @@ class Target:
         self.use()
         self.framebuffer.clear(color=color)
 
-    def read_into(self, pixels: Array, attachment: int = 0, left: int = 0) -> None:
-        """Fill an (H, W, channels) array, or a rectangle of a larger one, from the first rows."""
+    def read_into(
+        self, pixels: Array, attachment: int = 0, corner: tuple[int, int] = (0, 0)
+    ) -> None:
+        """Fill an (H, W, channels) array, or a rectangle of a larger one, from this corner on."""
         height, width, channels = pixels.shape
         whole = pixels if pixels.flags.c_contiguous else np.empty(pixels.shape, pixels.dtype)
         self.framebuffer.read_into(
-            whole, (left, 0, width, height), channels, attachment, dtype=self.kind.dtype
+            whole, (*corner, width, height), channels, attachment, dtype=self.kind.dtype
         )
         if whole is not pixels:
             pixels[...] = whole

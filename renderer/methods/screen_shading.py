@@ -16,22 +16,22 @@ def with_screen_shading(device: Device, inputs: FrameInputs) -> FrameInputs:
     is_occluded = settings.ambient_occlusion and settings.method == "raster"
     has_relief = inputs.shades_clouds
     has_surfaces = any(batch.part[1] == TRIANGLE for batch in flat.batches)
-    shading = np.ones((*inputs.view.size[::-1], 4), np.float32)
+    shading = None
     if has_surfaces and (is_occluded or inputs.ground):
         from renderer.methods.tracing.occlusion import Occlusion
 
         occlusion = Occlusion(device, inputs)
         if is_occluded:
-            shading[..., :3] = occlusion.on_surfaces()
+            shading = occlusion.on_surfaces()
         if inputs.ground:
             inputs = replace(
                 inputs, underlay=_darkened(inputs.underlay, occlusion.on_ground(inputs.ground))
             )
     if has_relief:
         depth = raster.channels(device, inputs, ["depth"])["depth"][0, ..., 0]
+        shading = np.ones((*depth.shape, 4), np.float32) if shading is None else shading
         shading[..., 3] = _relief(depth * np.float32(inputs.view.scale), inputs)
-    is_shaded = has_relief or (is_occluded and has_surfaces)
-    return replace(inputs, screen_shading=shading) if is_shaded else inputs
+    return replace(inputs, screen_shading=shading)
 
 
 def _darkened(underlay: Array | None, shadow: Array) -> Array:

@@ -2,8 +2,8 @@
 // ratio has far less noise than either (Heitz et al. 2018).
 //
 // For surfaces, Path.sum gets both for the sky and then for the area lights, and Path.own the normal
-// and the depth. For the ground, Path.sum gets both for all soft light and then for all hard light,
-// and Path.own the soft light that is blocked, over the blockers' distance in pixels.
+// and the depth. For the ground, Path.sum gets both for all soft light, and then the soft light that
+// is blocked over the blockers' distance in pixels. Path.own gets both for all hard light.
 uniform int period;  // a square of so many pixels a side shares one even pattern of rays
 #define PATTERN_PERIOD period
 
@@ -13,7 +13,8 @@ uniform int period;  // a square of so many pixels a side shares one even patter
 
 uniform int rays;    // for each pixel
 uniform vec4 ground; // a plane in view space
-uniform sampler2D mask;  // above 0 at the pixels of the tile that are wanted
+uniform ivec4 region;    // the corner and the size of the pixels that are wanted
+uniform sampler2D mask;  // above 0 at those of them that are wanted on the ground
 
 const int HARD_RAYS = 4;  // they only smooth the edge
 // The rig's environment is there only while some material is ggx, so it must not shade the others.
@@ -83,8 +84,9 @@ bool finds_surface(inout Path path) {
 // Each step casts one ray at the sky, and one at each light that counts.
 bool advance(inout Path path) {
     int number = path.steps - 1;
-    if (texelFetch(mask, pixel() - tile_corner, 0).r == 0.0) return false;
+    if (any(greaterThanEqual(pixel() - region.xy, region.zw))) return false;
     if (ON_GROUND != 0) {
+        if (texelFetch(mask, pixel() - region.xy, 0).r == 0.0) return false;
         if (!finds_ground(path, number)) return false;
     } else if (number == 0) {
         if (!finds_surface(path)) return false;
@@ -103,11 +105,14 @@ bool advance(inout Path path) {
         }
 #endif
         vec2 pair = arriving(incident, origin, n);
-        path.sum += is_first_pair ? vec4(pair, 0.0, 0.0) : vec4(0.0, 0.0, pair);
-        if (ON_GROUND != 0 && is_first_pair) {
+        if (ON_GROUND == 0) {
+            path.sum += is_first_pair ? vec4(pair, 0.0, 0.0) : vec4(0.0, 0.0, pair);
+        } else if (is_first_pair) {
             float pixel_size = window.z * (is_orthographic ? 1.0 : -origin.z);
             float nearness = min(pixel_size / max(blocker_distance, 1e-20), 0.25);
-            path.own.x = floatBitsToUint(uintBitsToFloat(path.own.x) + (pair.y - pair.x) * nearness);
+            path.sum.xyz += vec3(pair, (pair.y - pair.x) * nearness);
+        } else {
+            path.own.xy = floatBitsToUint(uintBitsToFloat(path.own.xy) + pair);
         }
     }
     return path.steps < rays;

@@ -9,6 +9,7 @@ import renderer
 from renderer.gpu import textures
 from renderer.gpu.profile import TEXTURE_UNITS
 from renderer.methods.raster import canvas, software
+from renderer.methods.tracing import occlusion
 from renderer.prepared.materials.maps import MAPS
 
 
@@ -54,6 +55,13 @@ def test_occlusion_does_not_depend_on_the_tiles(by_profile):
         each.render("vase", style="clay", size=(300, 60)) for each in by_profile.values()
     )
     assert_alike(generic.color, own.color, within=1)
+
+
+def test_occlusion_does_not_depend_on_the_regions(by_profile, monkeypatch):
+    whole = by_profile["auto"].render("vase", style="clay", size=(300, 60))
+    monkeypatch.setattr(occlusion, "_LARGEST_REGION", 112)
+    in_parts = by_profile["auto"].render("vase", style="clay", size=(300, 60))
+    assert_alike(in_parts.color, whole.color, within=1)
 
 
 def test_a_gpus_path_never_enters_the_code_for_llvmpipe(by_profile, monkeypatch):

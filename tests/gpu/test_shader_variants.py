@@ -124,6 +124,7 @@ def programs_of_small_pictures(monkeypatch, folder):
         sky = renderer.Scene(objects=[veil], background="environment")
         gpu.render(sky, size=8, camera={"distortion": [0.1, 0]}, overlay=["wireframe", "axes"])
         gpu.render([spheres], size=8, background="#ff000080")
+        gpu.render([box], size=8, ambient_occlusion=True)
         panes = [box | {"material": "glass", "position": [0, 0, z]} for z in (0, 1.5)]
         gpu.render(
             {"objects": panes, "ground": True}, size=8, background="transparent", shadows=True

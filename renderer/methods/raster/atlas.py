@@ -151,7 +151,7 @@ def _read(drawn: Drawn, layout: Layout, count: int) -> Array:
     pictures = np.empty((count, down, width, channels), kind)
     for column, first in enumerate(range(0, count, layout.rows)):
         strip = pictures[first : first + layout.rows].reshape(-1, width, channels)
-        drawn.target.read_into(strip, drawn.attachment, left=column * across)
+        drawn.target.read_into(strip, drawn.attachment, corner=(column * across, 0))
     return pictures[:, :height]
 
 
