@@ -210,6 +210,22 @@ def test_a_package_opens_no_other_folder(write):
         renderer.load(path, root=path.parent)
 
 
+@pytest.mark.parametrize("place", ["me/Downloads/bot/urdf", "other/bot", "me/urdf"])
+def test_a_folder_that_only_holds_meshes_keeps_its_other_files(write, tmp_path, monkeypatch, place):
+    for variable in ("HOME", "USERPROFILE") if place == "me/urdf" else ():
+        monkeypatch.setenv(variable, str(tmp_path / "me"))
+    write("me/meshes/w.obj", WEDGE)
+    write("me/private/w.obj", WEDGE)
+    renderer.load(write(f"{place}/r.urdf", robot(mesh("package://me/meshes/w.obj"))))
+    with pytest.raises(SceneError, match="lies outside"):
+        renderer.load(write(f"{place}/s.urdf", robot(mesh("package://me/private/w.obj"))))
+
+
+def test_a_robot_in_a_folder_urdf_needs_no_manifest(write):
+    write("bot/parts/w.obj", WEDGE)
+    renderer.load(write("bot/urdf/r.urdf", robot(mesh("package://bot/parts/w.obj"))))
+
+
 def test_sloppy_files_open(write):
     shape = '<box size="2, 4f 6.0."/>'
     more = '<origin xyz="$(optenv AT 0 0 1) 9" rpy=""/><drake:any a="x & y"/>'

@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from renderer.formats.gate import SIDE_FOLDERS
 from renderer.formats.model_file import ModelFile, read_once
-from renderer.formats.paths import MissingFile, is_absolute, shown_path, stamp_of
+from renderer.formats.paths import MissingFile, as_it_exists, is_absolute, shown_path, stamp_of
 from renderer.scene.records.mistakes import shown
 
 _IN_PACKAGE = re.compile(
     r"(?i)(?:(?:package|model)://+|(?:file://)?\$\(find +)([^/\\)]+)\)?[/\\]*(.*)", re.DOTALL
 )
-_SIGNS_OF_A_PACKAGE = ("package.xml", "manifest.xml", "model.config", "urdf", "meshes")
+_MANIFESTS = ("package.xml", "manifest.xml", "model.config")
+_SIGNS_OF_A_PACKAGE = (*_MANIFESTS, "urdf", "meshes")
 """Without one, a file could name any folder above it, such as "home", to read all that is there."""
 _SEARCH_PATHS = {
     "ROS_PACKAGE_PATH": "",
@@ -64,13 +66,33 @@ def _package_folders(file: ModelFile, package: str) -> list[Path]:
         if not (folder.is_symlink() and folder.parent in file.path.parents)
         or folder in file.path.parents
     ]
-    file.allow(folders)
+    file.allow([each for folder in folders for each in _readable(file, folder)])
     return folders
 
 
+def _readable(file: ModelFile, package: Path) -> list[Path]:
+    """A home or a project may have a folder "meshes" too, and its other files are private."""
+    is_the_robots = package / "urdf" in _folders_above(file)
+    has_manifest = any(stamp_of(package / each) for each in _MANIFESTS)
+    if (is_the_robots or has_manifest) and not _is_home(package):
+        return [package]
+    inner = (as_it_exists(package / each) for each in ("urdf", *SIDE_FOLDERS))
+    return [each for each in inner if each and not each.is_symlink()]
+
+
+def _is_home(folder: Path) -> bool:
+    with suppress(OSError, RuntimeError):  # A container's user may have no home.
+        return folder.samefile(Path.home())
+    return False
+
+
+def _folders_above(file: ModelFile) -> list[Path]:
+    """A workspace's installed files may be links to its sources."""
+    return [*Path(os.path.normpath(file.path.absolute())).parents, *file.path.resolve().parents]
+
+
 def _candidates(file: ModelFile, package: str) -> Iterator[Path]:
-    # A workspace's installed files may be links to its sources.
-    above = [*Path(os.path.normpath(file.path.absolute())).parents, *file.path.resolve().parents]
+    above = _folders_above(file)
     yield from (each for each in above if each.name == package or _is_named(each, package))
     yield from (each / package for each in above)
     for variable, below in _SEARCH_PATHS.items():
