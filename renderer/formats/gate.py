@@ -10,6 +10,7 @@ from typing import Self
 
 from renderer.errors import SceneError, suggestion
 from renderer.formats.paths import (
+    TILE_TOKEN,
     MissingFile,
     Stamp,
     as_it_exists,
@@ -18,6 +19,7 @@ from renderer.formats.paths import (
     read_bytes,
     shown_path,
     stamp_of,
+    tiles_of,
 )
 from renderer.scene.records.mistakes import shown
 
@@ -122,7 +124,12 @@ class Gate:
 
     def note(self, name: str, folder: Path) -> None:
         """Count a file among the inputs, though it may never be read."""
-        for path in () if _is_url(name) else self._existing(name, folder, search=True):
+        if _is_url(name):
+            return
+        for place in places_of(name, folder, search=True) if TILE_TOKEN.search(name) else ():
+            for tile in filter(self._allows, tiles_of(place)):
+                self.stamps.setdefault(tile, stamp_of(tile))
+        for path in self._existing(name, folder, search=True):
             if path.is_file() and self._allows(path):
                 return
 

@@ -11,6 +11,8 @@ from urllib.parse import unquote
 from renderer.errors import SceneError
 
 Stamp = tuple[int, ...] | None
+TILE_TOKEN = re.compile(r"(?i)<udim>|%\(udim\)d|<uvtile>")
+"""What stands in the name of a UDIM set's images for a tile's number."""
 _CODE_PAGES = ("cp1250", "cp1251", "cp932", "gbk")
 _MOST_FOLDERS = 32
 
@@ -77,6 +79,16 @@ def places_of(name: str, folder: Path, search: bool) -> Iterator[Path]:
             yield from (folder.joinpath(*steps[start:]) for start in range(len(steps)))
         if search and steps:
             yield from (folder / place / steps[-1] for place in ("textures", "../textures", "maps"))
+
+
+def tiles_of(path: Path) -> list[Path]:
+    """The images of a UDIM set. There are none unless the name has a `TILE_TOKEN`."""
+    first, *rest = map(re.escape, TILE_TOKEN.split(path.name, maxsplit=1))
+    if rest and (folder := as_it_exists(path.parent)):
+        tile = re.compile(rf"(?i){first}(1\d\d\d|u\d+_v\d+){rest[0]}")
+        with suppress(OSError):
+            return [each for each in folder.iterdir() if tile.fullmatch(each.name)]
+    return []
 
 
 def as_it_exists(path: Path) -> Path | None:

@@ -35,6 +35,10 @@ def read(source: Source) -> Contents:
         node_depth_limit=limits.NODE_DEPTH,
     )
     _keep_forever([scene, *scene.elements])
+    for texture in scene.textures:
+        # An embedded one is often named after the model, as the default picture is.
+        if (name := _file_name(texture)) and not len(texture.content):
+            source.gate.note(name, source.path.parent)
     contents, settings = Contents(), scene.settings
     up = _AXES[settings.axes.up] if settings.axes.up < len(_AXES) else "y"
     contents.model_keys = {"up": up, "unit": settings.unit_meters}
@@ -163,5 +167,8 @@ def _map(source: Source, texture: Any, channel: int | None) -> Map | None:
         "scale": tuple(scale)[:2],
         "wrap": ["clamp" if each else "repeat" for each in (file.wrap_u, file.wrap_v)],
     }
-    name = file.relative_filename or file.absolute_filename
-    return Map(name, source.path.parent, bytes(file.content) or None, keys, channel)
+    return Map(_file_name(file), source.path.parent, bytes(file.content) or None, keys, channel)
+
+
+def _file_name(texture: Any) -> str:
+    return str(texture.relative_filename or texture.absolute_filename)

@@ -91,8 +91,10 @@ def _inspect(source: Source, layer: Any) -> None:
     layer.Traverse(Sdf.Path.absoluteRootPath, paths.append)
     for spec in map(layer.GetObjectAtPath, paths):
         if isinstance(spec, Sdf.AttributeSpec) and spec.typeName == Sdf.ValueTypeNames.Asset:
-            if name := getattr(spec.default, "path", None):
-                source.gate.note(name, folder_of(layer))
+            times = layer.ListTimeSamplesForPath(spec.path)
+            for asset in (spec.default, *(layer.QueryTimeSample(spec.path, at) for at in times)):
+                if name := getattr(asset, "path", None):
+                    source.gate.note(name, folder_of(layer))
         elif isinstance(spec, Sdf.PrimSpec) and spec.HasInfo("clips"):
             spec.ClearInfo("clips")
             source.warnings.append("its value clips are left out")

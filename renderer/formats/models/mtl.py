@@ -17,14 +17,13 @@ from renderer.errors import SceneError
 from renderer.formats.model_file import ModelFile
 from renderer.formats.models.texture_maps import (
     FIRST_TILE,
-    TILE_TOKEN,
     as_normals,
     channel_as_red,
     packed,
     tile_corner,
     tile_name,
 )
-from renderer.formats.paths import MissingFile
+from renderer.formats.paths import TILE_TOKEN, MissingFile
 from renderer.formats.text import decoded, plain_bytes
 from renderer.scene.color.colors import Color, looks_like_bytes, parse_color, rgb_from_xyz
 from renderer.scene.materials import Material

@@ -1,15 +1,12 @@
 """Images that a file gives, made into the maps that a material takes."""
 
-import re
-
 import numpy as np
 
 from renderer.arrays import Array, normalized
+from renderer.formats.paths import TILE_TOKEN
 from renderer.scene.textures import Image, Texture, parse_image
 
 FIRST_TILE = 1001
-TILE_TOKEN = re.compile(r"(?i)<udim>|%\(udim\)d|<uvtile>")
-"""What stands in the name of a UDIM set's images for a tile's number."""
 
 
 def tiles_at(uvs: Array) -> Array:

@@ -76,6 +76,19 @@ def test_usd_composes_its_layers_and_lists_their_files(write):
     assert len(warnings) == 2 and "lost.usda" in warnings[0] and "animation" in warnings[1]
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        pytest.param("a.fbx", FBX.replace('5, "Diffuse', '5, "Displacement'), marks=needs_ufbx),
+        ("a.usda", USD.replace("file = @maps/green.png@", "file.timeSamples = {0: @a@, 1: @b@}")),
+    ],
+    ids=["fbx", "usd"],
+)
+def test_a_map_that_is_not_drawn_is_an_input(write, name, text):
+    image = write("maps/green.png", GREEN)
+    assert image in opened(write(name, text.replace("@b@", "@maps/green.png@")))[0].files
+
+
 def test_usdz_holds_its_layers_and_textures(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.usdz", "w") as archive:
         archive.writestr("a.usda", "#usda 1.0\n(subLayers = [@parts/tile.usda@])\n")

@@ -198,3 +198,11 @@ def test_the_inputs_include_unused_and_missing_files(kind, textured, write):
     assert file.stamps[path.parent / "textures/gone.png"] is None
     write("set/job/textures/gone.png", GREEN)
     assert path.parent / "textures/gone.png" in model_of(path).files
+
+
+@pytest.mark.parametrize(("token", "tiles"), [("<UDIM>", "1001 1012"), ("<UVTILE>", "u1_v1 u2_v2")])
+def test_every_tile_of_a_udim_set_is_an_input(textured, write, token, tiles):
+    images = {write(f"set/job/maps/Skin.{each}.png", GREEN) for each in tiles.split()}
+    other = write("set/job/maps/Skin.000.png", GREEN)
+    files = set(model_of(textured("obj", f"skin.{token}.png")).files)
+    assert images <= files and other not in files
