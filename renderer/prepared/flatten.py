@@ -296,6 +296,8 @@ def _material_of(
     if (from_file := leaf.model.materials.get(name)) and leaf.changes:
         return from_file, leaf.changes
     default = scalar_material() if part.scalar_encoding else preset("plastic", white=has_colors)
+    if part.mesh.colors and leaf.changes and not part.scalar_encoding:
+        return preset("plastic", white=True), leaf.changes
     return leaf.look.material or from_file or default, None
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from renderer.scene.color.colors import Color
 from renderer.scene.instances import Instances
-from renderer.scene.materials import Material
+from renderer.scene.materials import Material, preset
 from renderer.scene.meshes import Mesh
 from renderer.scene.model import Model
 from renderer.scene.objects import Object
@@ -63,7 +63,10 @@ def _object_keys(
         children = list(_spelled_out(thing, thing.mesh, world, material))
         return dict(plain(group | {"children": children}, name_of))
     if isinstance(thing.mesh, Mesh):
-        keys["mesh"] = _as_drawn(thing.mesh, thing._material_changes(material))
+        changes = thing._material_changes(material)
+        keys["mesh"] = _as_drawn(thing.mesh, changes)
+        if whole := _over_colors(keys["mesh"], changes):
+            keys["material"] = whole
     elif thing.mesh and (edited := _under(thing.mesh.edited_materials(), material)):
         keys["materials"] = edited | keys.get("materials", {})
     return {
@@ -88,21 +91,27 @@ def _as_drawn(mesh: Mesh, changes: Material | None) -> Mesh:
     return mesh._without_paint() if changes and changes._hides_paint else mesh
 
 
+def _over_colors(mesh: Mesh, changes: Material | None) -> Material | None:
+    """Nor does it come with the white plastic that the keys change, so that is spelled out."""
+    has_colors = mesh.colors is not None or mesh.face_colors is not None
+    return changes._over(preset("plastic", white=True)) if changes and has_colors else None
+
+
 def _spelled_out(
     thing: Object, model: Model, world: World, material: Material | str | None
 ) -> Iterator[dict[str, Any]]:
     """A model that has no file, as the keys of an object for each place of each part."""
     own = _under(model.materials, material) | (thing.materials or {})
-    conversion = thing._conversion(world)
+    conversion, changes = thing._conversion(world), thing._material_changes(material)
     for part in model.parts:
         assert part.source
-        mesh = _as_drawn(part.source, thing._material_changes(material))
+        mesh = _as_drawn(part.source, changes)
         is_flat = part.mesh.smoothing_groups is not None and thing.normals in (None, "auto")
         for matrix in conversion.object_from_model @ part.model_from_mesh:
             keys: dict[str, Any] = {
                 "mesh": mesh,
                 "matrix": None if np.array_equal(matrix, np.eye(4)) else matrix,
-                "material": own.get(part.material_names[0] or ""),
+                "material": own.get(part.material_names[0] or "") or _over_colors(mesh, changes),
                 "normals": "faceted" if is_flat else None,
             }
             if thing.instances:

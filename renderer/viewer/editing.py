@@ -189,13 +189,14 @@ def material_of(scene: Scene, branch: Branch, name: str | None) -> Material:
         return look_up(given, scene.materials)
     model = model_of(thing, exact_normals=True)[0]
     from_file = model.materials.get(name or "")
-    if changes:
-        return changes._over(from_file) if from_file else changes
     if from_file:
-        return from_file
+        return changes._over(from_file) if changes else from_file
     if any(part.scalar_encoding for part in parts_with_scalars(model, thing.scalars)):
-        return scalar_material()
+        return changes or scalar_material()
     has_colors = any(part.mesh.colors is not None for part in model.parts)
+    if changes:
+        shows_colors = has_colors and not changes._hides_paint
+        return changes._over(preset("plastic", white=True)) if shows_colors else changes
     has_tints = thing.instances is not None and thing.instances.colors is not None
     return preset("plastic", white=has_colors or has_tints)
 

@@ -179,6 +179,16 @@ def test_a_color_takes_the_place_of_textures_vertex_colours_and_scalars(gpu, wri
         assert before.min(axis=2).max() < 200
 
 
+def test_keys_leave_a_files_vertex_colours_as_bright_as_they_are(gpu, write, tmp_path):
+    _, ply, _, converted, converted_scene = painted_squares(write)
+    for mesh in (ply, converted, converted_scene):
+        expected = gpu.render(Object(mesh=mesh), camera=HEAD_ON, size=8).color
+        scene = Scene(objects=[{"mesh": mesh, "material": {"sides": "both"}}])
+        scene.save(tmp_path / "a.yaml")
+        for each in (scene, tmp_path / "a.yaml"):
+            assert np.array_equal(gpu.render(each, camera=HEAD_ON, size=8).color, expected)
+
+
 def test_an_edit_of_a_files_material_is_saved_under_the_objects_keys(gpu, tmp_path):
     scene = Scene(objects=[{"mesh": CASES / "textured.gltf", "material": {"diffuse": 0.5}}])
     before = albedo(gpu, scene)
