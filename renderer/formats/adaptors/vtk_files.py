@@ -28,6 +28,7 @@ from renderer.formats.adaptors.vtk_cells import (
     magnitudes,
     section_in_child,
 )
+from renderer.formats.levels import full_level
 from renderer.geometry.mesh import Attribute, Interior, PolyMesh
 from renderer.geometry.nodes import ORIGIN
 
@@ -176,8 +177,9 @@ def _mesh(surface: Any) -> PolyMesh:
     points, colors = surface.GetPointData(), None
     for holder, rows in ((surface.GetCellData(), cells), (points, corners)):
         if name := color_name(arrays := _arrays(holder), _name(holder.GetScalars())):
-            full = 255 if arrays[name].dtype == np.uint8 or arrays[name].max() > 1 else 1
-            colors = Attribute(arrays[name] / full, rows)
+            levels = arrays[name].astype(float)
+            full = 255 if arrays[name].dtype == np.uint8 else full_level(levels[:, :3])
+            colors = Attribute(levels / full, rows)
 
     def by_point(array: Any, width: int) -> Attribute | None:
         rows = vtk_to_numpy(array) if array else np.empty(0)

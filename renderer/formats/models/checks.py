@@ -9,6 +9,7 @@ import numpy as np
 from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
+from renderer.formats.levels import full_level
 from renderer.formats.model_file import ModelFile
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.scene.materials import Material
@@ -127,17 +128,6 @@ def cloud_corners(positions: Array) -> Array:
 
 def face_of(corner: int, face_sizes: Array) -> int:
     return int(np.searchsorted(face_sizes.cumsum(), corner, side="right"))
-
-
-def full_level(rgb: Array, given_as: np.dtype[Any] | None = None) -> int:
-    """Whether colours run to 1, 255 or 65535. Most of them decide, and a stray one does not."""
-    lit = rgb[usable_rows(rgb)].max(axis=1, initial=0)
-    lit = lit[lit > 0]
-    typical = float(np.median(lit)) if len(lit) else 0
-    are_fractions = lit.max(initial=0) <= 2 or (typical <= 1 and (lit % 1).any())
-    if are_fractions and (given_as is None or given_as.kind == "f"):
-        return 1
-    return 255 if typical <= 255 or given_as in (np.uint8, np.int8) else 65535
 
 
 def checked_colors(

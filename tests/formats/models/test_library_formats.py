@@ -191,6 +191,15 @@ def test_a_section_lies_where_its_grid_does(tmp_path, suffix):
     assert np.allclose(section.properties["x"].values, 0.5)
 
 
+@pytest.mark.parametrize(
+    ("kind", "levels"), [("unsigned_short", "13107 26214 65535"), ("double", "0.2 0.4 1.0000001")]
+)
+def test_vtk_colours_have_their_own_scale(write, kind, levels):
+    text = f"{VTK}FIELD f 1\nRGB 3 8 {kind}\n" + f"{levels}\n" * 8
+    colors = opened(write("a.vtk", text))[0].parts[0].mesh.colors
+    assert np.allclose(colors.values, [0.2, 0.4, 1, 1])
+
+
 def test_vtk_text_that_stops_within_an_array_is_refused(write):
     with pytest.raises(SceneError, match="cut short"):
         renderer.load(write("a.vtk", VTK[:-5]))

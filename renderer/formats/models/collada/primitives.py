@@ -8,6 +8,7 @@ import numpy as np
 
 from renderer.arrays import Array, ranges, run_starts
 from renderer.errors import SceneError
+from renderer.formats.levels import full_level
 from renderer.formats.models import checks
 from renderer.formats.models.collada.controllers import Shape
 from renderer.formats.models.collada.document import Element
@@ -88,7 +89,7 @@ class PrimitiveReader:
         if colors is None:
             return {}
         values = colors.values
-        full = checks.full_level(values[:, :3])
+        full = full_level(values[:, :3])
         rgba = checks.checked_colors(self._primitive.warn, values)
         if values.shape[1] == 4 and not values[:, 3].any():
             complaint = f"the vertex colours of {self._label} have alpha 0, which would hide it"

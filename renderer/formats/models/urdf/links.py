@@ -13,6 +13,7 @@ import numpy as np
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.gate import RefusedFile
+from renderer.formats.levels import full_level
 from renderer.formats.model_file import ModelFile, read_once
 from renderer.formats.models import checks, read_model
 from renderer.formats.models.urdf.document import Element, read_document
@@ -223,7 +224,7 @@ def _material_keys(material: Element, *, has_uvs: bool) -> dict[str, Any]:
         # They are the values that a viewer shows, so they are sRGB.
         rgba = color.numbers("rgba", 3, 4, default=color.get("rgb", "1 1 1 1"))
         rgba = checks.as_rgba(rgba[None], 1)[0]
-        rgba[:3] /= checks.full_level(rgba[None, :3])
+        rgba[:3] /= full_level(rgba[None, :3])
         levels = np.rint(255 * rgba[:3].clip(0, 1)).astype(np.uint8)
         keys["color"] = f"#{levels.tobytes().hex()}"
         keys["opacity"] = float(rgba[3]) if rgba[3] < 1 else None
