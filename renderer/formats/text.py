@@ -1,5 +1,6 @@
 """Text as editors and exporters save it: UTF-8, UTF-16, UTF-32 or Windows-1252."""
 
+import codecs
 from json import detect_encoding
 
 
@@ -10,6 +11,12 @@ def plain_bytes(data: bytes) -> bytes:
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a")  # DOS tools end a file with Ctrl+Z.
+
+
+def unmarked(data: bytes) -> bytes:
+    """For a format that may be text or binary: a byte-order mark shows that it is text."""
+    marks = codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE
+    return plain_bytes(data) if data.startswith(marks) else data
 
 
 def decoded(line: bytes) -> str:

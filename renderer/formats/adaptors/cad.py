@@ -7,6 +7,7 @@ import sys
 
 from renderer.errors import SceneError
 from renderer.formats.adaptors.source import Source
+from renderer.formats.text import unmarked
 
 _DEFLECTION = 0.05
 """How far a triangle may stray from the surface, as a share of the size of its face's edges."""
@@ -27,10 +28,10 @@ def read(source: Source) -> bytes:
     sys.modules["trimesh"] = None  # type: ignore[assignment]  # It would load that for a plug-in.
     import cascadio
 
-    data, kind = source.read(), source.path.suffix.lower()[1:]
+    data, kind = unmarked(source.read()), source.path.suffix.lower()[1:]
     source.earn(9 * len(data))  # Meshing takes far longer than reading.
     if kind in ("step", "stp"):
-        data = _without_links(source, data.removeprefix(b"\xef\xbb\xbf"))
+        data = _without_links(source, data)
     elif not re.search(rb"T[ 0]*1\s*$", data[-200:].rstrip(b"\0\x1a")):
         raise SceneError("it is cut short, or is not IGES: it has no terminate section")
     glb: bytes = cascadio.load(data, kind, _DEFLECTION, _RADIANS, tol_relative=True)

@@ -11,6 +11,7 @@ import ufbx
 from renderer import limits
 from renderer.arrays import Array, ranges
 from renderer.formats.adaptors.source import Contents, Map, Shape, Source
+from renderer.formats.text import unmarked
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.nodes import ORIGIN
 
@@ -27,7 +28,7 @@ _LEFT_OUT = {
 
 def read(source: Source) -> Contents:
     scene = ufbx.load_memory(
-        source.read(),
+        unmarked(source.read()),
         file_format=ufbx.FileFormat.FBX,
         evaluate_skinning=True,
         use_blender_pbr_material=True,

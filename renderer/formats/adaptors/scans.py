@@ -9,6 +9,7 @@ from renderer import limits
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.formats.adaptors.source import Contents, Source
+from renderer.formats.text import unmarked
 from renderer.geometry.mesh import Attribute, PolyMesh
 from renderer.geometry.transforms import quaternion_rotations
 
@@ -42,7 +43,7 @@ def _las(source: Source, contents: Contents) -> None:
 def _pcd(source: Source, contents: Contents) -> None:
     from pypcd4 import PointCloud
 
-    cloud = PointCloud.from_fileobj(io.BytesIO(source.read()))
+    cloud = PointCloud.from_fileobj(io.BytesIO(unmarked(source.read())))
     rows: Any = np.atleast_1d(cloud.pc_data)
     _require_all(len(rows), cloud.metadata.points)
     # An underscore names padding.

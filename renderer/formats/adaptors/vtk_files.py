@@ -29,6 +29,7 @@ from renderer.formats.adaptors.vtk_cells import (
     section_in_child,
 )
 from renderer.formats.levels import full_level
+from renderer.formats.text import unmarked
 from renderer.geometry.mesh import Attribute, Interior, PolyMesh
 from renderer.geometry.nodes import ORIGIN
 
@@ -82,14 +83,15 @@ def _data_sets(
     """Each with its node. VTK never opens a file that another names: that goes through the gate."""
     limits.require(depth, limits.NESTING, "levels of files")
     data, node = source.read(path), contents.node(name, parent)
-    if data.lstrip().lower().startswith(b"# vtk"):
+    if (text := unmarked(data)).lstrip().lower().startswith(b"# vtk"):
         reader: Any = vtkGenericDataObjectReader()
         for kind in _ARRAY_KINDS:
             getattr(reader, f"ReadAll{kind}On")()
         reader.SetFileName(str(path))
-        if not data.endswith(b"\n"):  # VTK sees that text is cut short only at the end of a line.
+        # VTK sees that text is cut short only at the end of a line.
+        if text is not data or not text.endswith(b"\n"):
             reader.ReadFromInputStringOn()
-            reader.SetBinaryInputString(data + b"\n", len(data) + 1)
+            reader.SetBinaryInputString(text + b"\n", len(text) + 1)
         yield from _blocks(contents, _run(reader), node)
         return
     tester = vtkIOXML.vtkXMLFileReadTester()

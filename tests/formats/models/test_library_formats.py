@@ -200,6 +200,20 @@ def test_vtk_colours_have_their_own_scale(write, kind, levels):
     assert np.allclose(colors.values, [0.2, 0.4, 1, 1])
 
 
+@pytest.mark.parametrize(
+    ("suffix", "encoding", "highest"),
+    [
+        pytest.param(".fbx", "utf-8-sig", [0.7, 0.3, 0.1], marks=needs_ufbx),
+        (".igs", "utf-8-sig", [50.8, 76.2, 0]),
+        (".pcd", "utf-16", [1, 2, 3]),
+        (".vtk", "utf-16", [1, 1, 1]),
+    ],
+)
+def test_text_opens_as_windows_saves_it(write, suffix, encoding, highest):
+    path = write(f"a{suffix}", TEXTS[suffix].replace("\n", "\r\n").encode(encoding))
+    assert np.allclose(opened(path)[1]["bounds"][1], highest)
+
+
 def test_vtk_text_that_stops_within_an_array_is_refused(write):
     with pytest.raises(SceneError, match="cut short"):
         renderer.load(write("a.vtk", VTK[:-5]))
