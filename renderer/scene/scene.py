@@ -83,7 +83,7 @@ class Scene(Record):
     version: Version = key(FORMAT_VERSION, "The version of the scene format.")
     up: Axis = key("y", "The world's up axis.")
     unit: Unit | None = key(
-        None, "The world's unit, for files that declare theirs. Default: m, or mm for 3MF alone."
+        None, "The world's unit, for files that declare theirs. Default: m; mm for 3MF and CAD."
     )
     camera: CameraKey = key({}, "Left out, it frames the objects.")
     background: BackgroundKey = key(
