@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,9 +64,24 @@ class VariedKey(NamedTuple):
         except ValueError as error:
             raise SceneError(f"vary: {self.path}: row {row}: {error}") from None
 
-    def set_row(self, row: int) -> None:
+    def value_at(self, row: int) -> Any:
         value = self.rows[row]
-        self.set(value if value.ndim > 1 else value.tolist(), row)
+        return value if value.ndim > 1 else value.tolist()
+
+
+def _set_row(keys: Sequence[VariedKey], row: int) -> None:
+    try:
+        for key in keys:
+            key.set(key.value_at(row), row)
+    except SceneError:
+        # Keys that bound each other, such as near and far, may clash until all have the new row.
+        for key in keys:
+            record, name, component = key.handle
+            if isinstance(record, Camera | Light) and component is None:
+                with suppress(ValueError):
+                    record._set(name, key.value_at(row))
+        for key in keys:
+            key.set(key.value_at(row), row)
 
 
 class VariedValues:
@@ -127,8 +143,13 @@ class Variation:
         inherited = override.inherited_paths(tables).items()
         # They go first, so that an object's own key wins.
         self.keys[:0] = [_varied(override, path, tables[source]) for path, source in inherited]
+        self.show(0)
         for key in self.keys:
-            _check_extremes(key)
+            _check_kind(key)
+            if extremes := sorted(_extreme_rows(key) - {0}):
+                fellows = [each for each in self.keys if each.handle.record is key.handle.record]
+                for row in (*extremes, 0):
+                    _set_row(fellows, row)
 
     def parts(self) -> Iterator[tuple[slice, "Variation"]]:
         """Runs of its rows, each showing its first. There is one, unless vertices vary."""
@@ -142,8 +163,7 @@ class Variation:
             yield rows, part
 
     def show(self, row: int) -> Scene:
-        for key in self.keys:
-            key.set_row(row)
+        _set_row(self.keys, row)
         return self.scene
 
 
@@ -163,7 +183,6 @@ def _rows(path: str, given: Any) -> Array:
 
 
 def _varied(override: Override, path: str, rows: Array) -> VariedKey:
-    """With its first row set."""
     steps = steps_of(path)
     try:
         if len(steps) > 2 and folded(steps[-1]) in ("xyzw", "wxyz"):
@@ -173,11 +192,10 @@ def _varied(override: Override, path: str, rows: Array) -> VariedKey:
         raise SceneError(f"vary: {path}: {error}") from None
     record, name, _ = handle
     allowed = next((keys for kind, keys in _KEYS_THAT_VARY.items() if isinstance(record, kind)), ())
-    refusal = SceneError(f"vary: {path} cannot vary. {_OTHERWISE}")
     if not (name in allowed or isinstance(record, _ALL_NUMBERS_VARY)) or (
         name == "size" and isinstance(record, Camera)
     ):
-        raise refusal
+        raise _refusal(path)
     if rows.dtype.kind == "f":
         is_bad = ~(np.abs(rows) <= limits.MAGNITUDE).reshape(len(rows), -1).all(axis=1)
         if is_bad.any():
@@ -188,21 +206,28 @@ def _varied(override: Override, path: str, rows: Array) -> VariedKey:
     if isinstance(record, Mesh) and rows.shape[1:] != record.vertices.shape:
         wanted = f"(N, {len(record.vertices)}, 3)"
         raise SceneError(f"vary: {path}: row 0: must be of the shape {wanted}, not {rows.shape}")
-    (key := VariedKey(path, handle, rows)).set_row(0)
-    if not isinstance(value := handle.get(), _NUMERIC) or (
-        isinstance(value, bool) and name != "visible"
+    return VariedKey(path, handle, rows)
+
+
+def _refusal(path: str) -> SceneError:
+    return SceneError(f"vary: {path} cannot vary. {_OTHERWISE}")
+
+
+def _check_kind(key: VariedKey) -> None:
+    """By what its record has made of a row."""
+    if not isinstance(value := key.handle.get(), _NUMERIC) or (
+        isinstance(value, bool) and key.handle.name != "visible"
     ):
-        raise refusal
+        raise _refusal(key.path)
     if isinstance(value, tuple) and any(isinstance(each, str | Color) for each in value):
-        raise refusal
-    return key
+        raise _refusal(key.path)
 
 
-def _check_extremes(key: VariedKey) -> None:
+def _extreme_rows(key: VariedKey) -> set[int]:
     """Most pictures never pass through a record. If any row is out of range, one of these is."""
     rows = key.rows.reshape(len(key.rows), -1)
     if rows.dtype.kind not in "iuf" or key.handle.name in ("vertices", "joints"):
-        return
+        return set()
     if key.rows.ndim == 3 and key.handle.name != "intrinsics":
         measures = [np.abs(key.rows[:, 3:] - (0, 0, 0, 1)).max(axis=(1, 2), initial=0)]
         if key.handle.name != "matrix":
@@ -210,10 +235,8 @@ def _check_extremes(key: VariedKey) -> None:
             measures += [np.abs(turns @ turns.swapaxes(1, 2) - np.eye(3)).max(axis=(1, 2))]
             measures += [-np.linalg.det(turns)]
     elif key.handle.name in POSE_KEYS:
-        return
+        return set()
     else:
         columns = rows.T.astype(float)
         measures = [*columns, *-columns, -np.abs(columns).max(axis=0)]
-    for row in sorted({int(each.argmax()) for each in measures} - {0}):
-        key.set_row(row)
-    key.set_row(0)
+    return {int(each.argmax()) for each in measures}

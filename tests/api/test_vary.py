@@ -418,3 +418,17 @@ def test_a_pickled_renderer_opens_its_own_context(gpu):
         frame = pool.apply(copy_of_it.render, ("vase",), {"size": 16})
     assert np.array_equal(frame.color, gpu.render("vase", size=16).color)
     copy_of_it.close()
+
+
+@pytest.mark.parametrize("shadows", [False, True])
+def test_keys_that_bound_each_other_are_checked_within_a_row(gpu, shadows):
+    stops = np.array([[0, 0, 3], [0, 0, -3], [0, 0, 3], [0.1, 0, -2]])
+    spot = {"type": "spot", "position": [1, 1, 4], "cutoff": 3, "ambient": 0.2}
+    scene = Scene(objects=[{"shape": "box"}], lights=[spot], camera={"target": stops[0]})
+    vary = {"camera.position": stops[:-1], "camera.target": stops[1:]}
+    if shadows:
+        vary |= {"lights.0.inner_cutoff": [4, 20, 35], "lights.0.cutoff": [8, 30, 40]}
+    batch = gpu.render_batch(scene, vary=vary, size=8, shadows=shadows)
+    assert np.allclose([each.pose[:3, 3] for each in batch.cameras], stops[:-1])
+    with pytest.raises(SceneError, match="row 1: must be beyond near"):
+        gpu.render_batch(scene, vary={"camera.near": [1, 6], "camera.far": [2, 5]})
