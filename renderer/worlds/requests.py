@@ -10,6 +10,7 @@ from renderer.prepared.frame_inputs import FrameInputs, frame_inputs
 from renderer.scene.animate import steps_of
 from renderer.scene.background import BackgroundLike
 from renderer.scene.camera import Camera
+from renderer.scene.records.mistakes import shown
 from renderer.scene.records.record import folded
 from renderer.scene.scene import Scene
 from renderer.worlds.batch import BatchDrawer
@@ -40,10 +41,14 @@ class Request:
         if not cameras:
             raise SceneError("a batch needs at least one camera")
         variation, counts = None, {"scenes": len(scenes), "cameras": len(cameras)}
-        if vary is not None and vary != {}:
+        if not isinstance(vary, Mapping | None):
+            raise SceneError(
+                f"vary must map keys' paths to a row for each picture, not {shown(vary)}"
+            )
+        if vary:
             if len(scenes) > 1:
                 raise SceneError("vary does not go with a list of Scenes. Remove one.")
-            varies_camera = isinstance(vary, Mapping) and any(map(_is_cameras, vary))
+            varies_camera = any(map(_is_cameras, vary))
             if varies_camera and len(cameras) > 1:
                 raise SceneError("vary's camera keys do not go with a list of cameras. Remove one.")
             variation = Variation(scenes[0], cameras[0] if varies_camera else None, vary)

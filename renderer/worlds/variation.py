@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from renderer import limits
-from renderer.arrays import Array, as_array
+from renderer.arrays import Array, as_array, unmasked
 from renderer.errors import SceneError
 from renderer.scene.animate import Handle, Override, steps_of
 from renderer.scene.camera import Camera, Intrinsics
@@ -125,10 +125,6 @@ class Variation:
     """A copy of a scene that can be set to any of the pictures, so the scene is never edited."""
 
     def __init__(self, scene: Scene, camera: Camera | None, vary: Mapping[str, Any]) -> None:
-        if not isinstance(vary, Mapping):
-            raise SceneError(
-                f"vary must map keys' paths to a row for each picture, not {shown(vary)}"
-            )
         override = Override(scene)
         self.scene: Scene = override.scene
         if camera is not None:
@@ -169,7 +165,7 @@ class Variation:
 
 def _rows(path: str, given: Any) -> Array:
     try:
-        rows = as_array(given)
+        rows = as_array(unmasked(given))
     except ValueError:
         shapes = [np.shape(each) for each in given]
         row = next(n for n, shape in enumerate(shapes) if shape != shapes[0])
@@ -197,10 +193,12 @@ def _varied(override: Override, path: str, rows: Array) -> VariedKey:
     ):
         raise _refusal(path)
     if rows.dtype.kind == "f":
-        is_bad = ~(np.abs(rows) <= limits.MAGNITUDE).reshape(len(rows), -1).all(axis=1)
+        most = np.float64(limits.MAGNITUDE)  # As a float16, it would be infinite.
+        is_bad = ~(np.abs(rows) <= most).reshape(len(rows), -1).all(axis=1)
         if is_bad.any():
-            complaint = f"must be finite, not {shown(rows[is_bad.argmax()].tolist())}"
-            raise SceneError(f"vary: {path}: row {is_bad.argmax()}: {complaint}")
+            row = is_bad.argmax()
+            complaint = f"must be finite and within {most:g}, not {shown(rows[row].tolist())}"
+            raise SceneError(f"vary: {path}: row {row}: {complaint}")
     for displaced in _DISPLACED.get(name, ()):
         setattr(record, displaced, None)
     if isinstance(record, Mesh) and rows.shape[1:] != record.vertices.shape:
@@ -236,6 +234,8 @@ def _extreme_rows(key: VariedKey) -> set[int]:
             measures += [-np.linalg.det(turns)]
     elif key.handle.name in POSE_KEYS:
         return set()
+    elif key.handle.name == "visible":
+        measures = [~np.isin(rows[:, 0], (0, 1))]
     else:
         columns = rows.T.astype(float)
         measures = [*columns, *-columns, -np.abs(columns).max(axis=0)]

@@ -383,8 +383,12 @@ def bad(values, row, value):
         ({"render.exposure": [1, 2]}, "exposure cannot vary"),
         ({"lights.0.type": ["point", "spot"]}, "type cannot vary"),
         ({"camera.fov": 40}, "a row of numbers for each picture"),
+        ({"objects.box.visible": [1, 0.5, 0]}, "visible: row 1: must be a valid boolean"),
+        ({"objects.box.scale": np.ma.masked_equal([1, 9], 9)}, "row 1: must be finite"),
+        ({"objects.box.scale": np.array([1, np.inf], np.float16)}, "row 1: must be finite"),
+        (np.zeros((2, 3)), "vary must map"),
     ],
-    ids=range(15),
+    ids=range(19),
 )
 def test_a_bad_row_or_key_is_named(gpu, vary, complaint):
     with pytest.raises(SceneError, match=complaint):
