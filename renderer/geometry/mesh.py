@@ -135,6 +135,8 @@ class PolyMesh:
     smoothing_groups: Array | None = None
     """For each face: its group, 0 for never smoothed, or -1 where the file does not say."""
     scalars: Attribute | None = None
+    scalars_name: str | None = None
+    """That of the array which they came from."""
     properties: Mapping[str, Attribute] = field(default_factory=dict)
     """A file's measurements by name, any of which an object may take as its scalars."""
     source_faces: Array | None = None

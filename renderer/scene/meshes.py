@@ -395,16 +395,21 @@ class ConvertedMesh(Mesh):
 
     _interior: Interior | None = PrivateAttr(None)
     """For the surface of a solid grid, until it is edited."""
+    _scalars_name: str | None = PrivateAttr(None)
+    """That of the array which its scalars came from, until they are replaced."""
 
-    def _hold(self, interior: Interior | None) -> None:
-        object.__setattr__(self, "__pydantic_private__", {"_interior": interior})
+    def _hold(self, interior: Interior | None, scalars_name: str | None) -> None:
+        held = {"_interior": interior, "_scalars_name": scalars_name}
+        object.__setattr__(self, "__pydantic_private__", held)
 
     def _assign(self, name: str, value: Any) -> None:
         super()._assign(name, value)
-        self._hold(None)
+        self._hold(None, None if name in _PAINT else self._scalars_name)
 
     def _digest(self) -> bytes:
-        return super()._digest() + (str(id(self._interior)).encode() if self._interior else b"")
+        held = self._interior and id(self._interior), self._scalars_name
+        return super()._digest() + (ascii(held).encode() if any(held) else b"")
 
     def _polygons(self) -> PolyMesh:
-        return replace(super()._polygons(), interior=self._interior)
+        polygons = super()._polygons()
+        return replace(polygons, interior=self._interior, scalars_name=self._scalars_name)

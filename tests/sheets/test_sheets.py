@@ -275,3 +275,14 @@ def test_explain_and_a_batchs_camera_files_follow_the_crop(write):
     assert main(words.split()) == 0
     for name, camera in renderer.load_cameras("out/a.transforms.json").items():
         assert camera.size == read_picture(Path("out", name)).shape[1::-1] != (48, 48)
+
+
+def test_a_bar_has_the_name_of_pyvistas_active_scalars():
+    grid, cloud = pyvista.ImageData(dimensions=(2, 2, 3)), pyvista.PolyData(np.eye(3))
+    grid.cell_data["T"], cloud["p"] = [1, 2], [3, 4, 5]
+    renamed, moved, repainted = cloud.copy(), Object(mesh=cloud), Object(mesh=cloud)
+    renamed.rename_array("p", "q")
+    moved.mesh.vertices, repainted.mesh.scalars = 2 * np.eye(3), [0, 1, 2]
+    scenes = [pyvista.MultiBlock([grid, grid]), cloud, renamed, moved, repainted]
+    figure = renderer.compare(scenes, size=24, **FLAT)
+    assert [ax.get_ylabel() for ax in figure.axes[5:]] == ["T", "p", "q", ""]

@@ -196,6 +196,7 @@ def _mesh(surface: Any) -> PolyMesh:
         colors=colors,
         colors_are_srgb=True,
         scalars=None if colors else values.get(None),
+        scalars_name=_name(points.GetScalars() or surface.GetCellData().GetScalars()) or None,
         properties={name: each for name, each in values.items() if name},
     )
 

@@ -48,11 +48,13 @@ def parts(data: Any) -> Iterator[ForeignPart]:
             keys["faces"] = [face for table in faces for face in table.tolist()]
         by_cell = None if by_cell is None else by_cell[np.concatenate(cells)]
     mesh = mesh_of(keys, by_cell, kind)
-    is_solid = grid is not data and grid.GetMaxSpatialDimension() == 3
-    if is_solid and isinstance(mesh, ConvertedMesh) and (paint := mesh._paint()):
-        values = _scalars(grid) if paint[0] == "scalars" else None
-        extremes = extremes_of(np.empty(0) if values is None else values)
-        mesh._hold(Interior(partial(_section, grid.copy()), {None: extremes}))
+    if isinstance(mesh, ConvertedMesh) and (paint := mesh._paint()):
+        has_scalars, interior = paint[0] == "scalars", None
+        if grid is not data and grid.GetMaxSpatialDimension() == 3:
+            values = _scalars(grid) if has_scalars else None
+            extremes = extremes_of(np.empty(0) if values is None else values)
+            interior = Interior(partial(_section, grid.copy()), {None: extremes})
+        mesh._hold(interior, data.active_scalars_name if has_scalars else None)
     yield ForeignPart(mesh)
 
 

@@ -126,6 +126,7 @@ def checked_mesh(file: ModelFile, mesh: PolyMesh, name: str) -> PolyMesh:
         face_slots=None if slots is None else slots[kept],
         smoothing_groups=None if groups is None else groups[kept],
         scalars=mesh.scalars,
+        scalars_name=mesh.scalars_name,
         properties=mesh.properties,
         interior=mesh.interior,
     )

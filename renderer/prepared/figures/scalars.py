@@ -45,7 +45,9 @@ def _encoded(model: Model, name: str | None, is_log: bool) -> list[Part | None]:
                 _used(scalars),
                 *([mesh.interior.extremes[spelled]] if mesh.interior else ()),
             ]
-    encoding = _encoding_for(np.concatenate(values), name, is_log)
+    own_names = dict.fromkeys(part.mesh.scalars_name for part in model.parts if part.mesh.scalars)
+    title = name or ", ".join(filter(None, own_names)) or None
+    encoding = _encoding_for(np.concatenate(values), title, is_log)
     return [
         replace(part, mesh=_mapped(spelled, encoding, part.mesh), scalar_encoding=encoding)
         if _scalars(part.mesh, spelled)
