@@ -42,7 +42,8 @@ def mappable(scale: ColorScale) -> ScalarMappable:
 
 
 def show(pane: Pane, ax: Axes) -> AxesImage:
-    image, (height, width, _) = ax.imshow(pane.color, interpolation="none"), pane.color.shape
+    image = ax.imshow(pane.color, interpolation="none", origin="upper", aspect="equal")
+    height, width, _ = pane.color.shape
     if pane.scales:
         colors = mappable(pane.scales[0])
         image.set(cmap=colors.cmap, norm=colors.norm)

@@ -286,3 +286,9 @@ def test_a_bar_has_the_name_of_pyvistas_active_scalars():
     scenes = [pyvista.MultiBlock([grid, grid]), cloud, renamed, moved, repainted]
     figure = renderer.compare(scenes, size=24, **FLAT)
     assert [ax.get_ylabel() for ax in figure.axes[5:]] == ["T", "p", "q", ""]
+
+
+def test_plot_is_upright_and_unstretched_whatever_the_matplotlibrc():
+    with rc_context({"image.origin": "lower", "image.aspect": "auto"}):
+        renderer.plot(ramp(0, 1), ax := Figure().subplots(), size=8, **FLAT)
+    assert ax.yaxis_inverted() and ax.get_aspect() == 1
