@@ -3,9 +3,10 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize, to_rgba
 from matplotlib.image import AxesImage
 from matplotlib.text import Text
 
@@ -49,6 +50,7 @@ def show(pane: Pane, ax: Axes) -> AxesImage:
         image.set(cmap=colors.cmap, norm=colors.norm)
     ax.apply_aspect()
     points = 72 * ax.bbox.height / ax.figure.dpi / height
+    page = _level_over(np.array(to_rgba(ax.figure.get_facecolor())), 1)
     for text, (column, row), size, color in pane.labels:
         artist = ax.text(
             column, row, text, size=size * points, ha="center", va="center", **AS_TYPED
@@ -60,18 +62,22 @@ def show(pane: Pane, ax: Axes) -> AxesImage:
         if color:
             artist.set_color(tuple(srgb_bytes(color) / 255))
         else:
-            _make_legible(artist, pane.color[_span(y, down), _span(x, across)] / 255)
+            behind = pane.color[_span(y, down), _span(x, across)] / 255
+            _make_legible(artist, _level_over(behind, page))
     return image
 
 
-def _make_legible(text: Text, behind: Array) -> None:
+def _make_legible(text: Text, levels: Array) -> None:
     """Across light and dark it gets a plate. A halo would turn a PDF's text into outlines."""
-    levels = (1 + behind[..., 3:] * (behind[..., :3] - 1)).mean(axis=2)
     is_dark = levels.mean() < 0.45
     ink, paper = (_LIGHT, _DARK) if is_dark else (_DARK, _LIGHT)
     text.set_color(ink)
     if (levels > 0.6 if is_dark else levels < 0.3).mean() > 0.02:
         text.set_bbox({"boxstyle": "round,pad=0.15", "fc": paper, "ec": "none", "alpha": 0.75})
+
+
+def _level_over(rgba: Array, beneath: Array | float) -> Array:
+    return np.asarray(beneath + rgba[..., 3] * (rgba[..., :3].mean(axis=-1) - beneath))
 
 
 def _span(middle: float, reach: float) -> slice:

@@ -94,7 +94,10 @@ def sheet_of(
     profile: int | Literal["middle"] | None = None,
 ) -> Sheet:
     """`profile` is a row of pixels, whose levels are plotted under each pane."""
-    warn_of_missing_glyphs("".join([*captions.panes, *captions.rows]).replace("\n", ""), "a title")
+    texts = [*captions.panes, *captions.rows]
+    for pane in filter(None, panes):
+        texts += [*(each.text for each in pane.labels), *(each.title for each in pane.scales)]
+    warn_of_missing_glyphs("".join(texts).replace("\n", ""), "a title or a text")
     with themed(theme):
         return _Layout(panes, columns, captions, profile).figure
 

@@ -292,3 +292,12 @@ def test_plot_is_upright_and_unstretched_whatever_the_matplotlibrc():
     with rc_context({"image.origin": "lower", "image.aspect": "auto"}):
         renderer.plot(ramp(0, 1), ax := Figure().subplots(), size=8, **FLAT)
     assert ax.yaxis_inverted() and ax.get_aspect() == 1
+
+
+def test_a_text_can_be_read_on_the_paper_or_else_there_is_a_warning():
+    scene = Scene(objects=[ramp(0, 1)], camera=ORTHO, background="transparent")
+    scene.texts = [{"text": "\u6e29", "position": [2, 0, 0]}]
+    for theme, ink in {"light": "#1c1c1e", "dark": "#f0f0f0"}.items():
+        with pytest.warns(renderer.RendererWarning, match="font lacks"):
+            figure = renderer.compare(scene, {"seed": [0]}, theme=theme, size=(60, 20), **FLAT)
+        assert figure.axes[0].texts[0].get_color() == ink
