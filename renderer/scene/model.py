@@ -96,8 +96,8 @@ class ScalarEncoding(NamedTuple):
     """The mesh has the mapped colours themselves, and no such coordinates."""
     is_log: bool = False
     """The numbers above are then those of the scalars' logarithms."""
-    data_range: tuple[float, float] = (0.0, 1.0)
-    """`finite_range` in the scalars' own terms."""
+    data_range: tuple[float, float] | None = None
+    """`finite_range` in the scalars' own terms, unless none of them is finite."""
 
 
 @dataclass(frozen=True, eq=False)

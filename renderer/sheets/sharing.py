@@ -48,14 +48,14 @@ def with_one_range(scenes: Sequence[Scene]) -> list[Scene]:
             title = encoding.name if material.colorbar_title is None else material.colorbar_title
             groups[title or "", encoding.is_log].append((override, place, material, encoding))
     for members in groups.values():
-        lows, highs = zip(*(encoding.data_range for *_, encoding in members), strict=True)
-        for override, place, material, _ in members if min(lows) < max(highs) else ():
+        ends = [end for *_, encoding in members for end in encoding.data_range or ()]
+        for override, place, material, _ in members if len(set(ends)) > 1 else ():
             thing = override.scene
             for depth, number in enumerate(place):
                 thing = override.own(
                     override.own(thing, "children" if depth else "objects"), number
                 )
-            material.range = min(lows), max(highs)
+            material.range = min(ends), max(ends)
             thing.material = material
     return [override.scene for override in overrides]
 

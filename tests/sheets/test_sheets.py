@@ -301,3 +301,12 @@ def test_a_text_can_be_read_on_the_paper_or_else_there_is_a_warning():
         with pytest.warns(renderer.RendererWarning, match="font lacks"):
             figure = renderer.compare(scene, {"seed": [0]}, theme=theme, size=(60, 20), **FLAT)
         assert figure.axes[0].texts[0].get_color() == ink
+
+
+@pytest.mark.parametrize(
+    "nothing", [{"low": np.nan, "high": np.nan}, {"low": 0, "high": 0, "log": True}]
+)
+def test_a_pane_without_values_leaves_the_range_to_the_others(nothing):
+    scenes = [ramp(100, 101, log="log" in nothing), ramp(**nothing)]
+    figure = renderer.compare(scenes, size=16, **FLAT)
+    assert [ax.get_ylim() for ax in figure.axes[2:]] == [pytest.approx((100, 101))]

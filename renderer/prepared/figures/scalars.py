@@ -68,7 +68,7 @@ def _mapped(name: str | None, encoding: ScalarEncoding, mesh: PolyMesh) -> PolyM
 
 def _encoding_for(values: Array, name: str | None, is_log: bool) -> ScalarEncoding:
     if not len(finite := values[np.isfinite(_scaled(values, is_log))]):
-        return ScalarEncoding(0.0, 1.0, (0.0, 1.0), name, False, is_log, (1.0 * is_log, 1.0))
+        return ScalarEncoding(0.0, 1.0, (0.0, 1.0), name, False, is_log)
     ends = np.array([finite.min(), finite.max(), np.median(finite)])
     (low, high, median), (least, most, _) = _scaled(ends, is_log).tolist(), ends.tolist()
     return ScalarEncoding(

@@ -38,7 +38,7 @@ class ColorScale(NamedTuple):
 
 
 def color_scale(material: Material, encoding: ScalarEncoding) -> ColorScale:
-    low, high = material.range or encoding.data_range
+    low, high = material.range or encoding.data_range or (float(encoding.is_log), 1.0)
     if encoding.is_log and low <= 0:
         raise SceneError(f"with log, range must start above 0, not at {low:g}")
     if low == high:  # Constant data take the middle colour.
