@@ -18,11 +18,13 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import FixedFormatter
 from matplotlib.transforms import Bbox
 
 from renderer.arrays import Array
 from renderer.errors import SceneError
 from renderer.finish.overlays.ink import warn_of_missing_glyphs
+from renderer.prepared.figures.colorbars import log_ticks
 from renderer.prepared.materials.color_scales import ColorScale
 from renderer.sheets.artists import AS_TYPED, Pane, mappable, show
 
@@ -34,6 +36,8 @@ _CHANNELS, _AMBER = ("#ff6b6b", "#3fb872", "#5aa9ff"), "#e0a020"
 _NEARLY_GREY = 10
 """Where the channels are never more levels apart, green stands for all three."""
 _LONGEST_CAPTION = 300
+_LEAST_BAR_ROOM = 6
+"""In ems. A sheet of lower panes grows to it."""
 
 
 class Captions(NamedTuple):
@@ -127,6 +131,8 @@ class _Layout:
             tops.append(bottom + gap + band)
             bottom = tops[-1] + height + plot_height
         scales = list(dict.fromkeys(scale for each in panes if each for scale in each.scales))
+        if scales:
+            bottom = max(bottom, tops[0] + plot_height + _LEAST_BAR_ROOM * em)
         right = left + columns * (width + gap)
         self._size = right + 12 * em * len(scales), bottom + gap
         self.figure.set_size_inches(*np.divide(self._size, self.figure.dpi))
@@ -190,10 +196,12 @@ class _Layout:
     def _add_colorbar(self, scale: ColorScale, left: int, top: int, bottom: int) -> int:
         """Gives the right edge of its labels."""
         em = self.em
-        length = max(min(bottom - top - 2 * em, 24 * em), 2)
+        length = min(bottom - top - 2 * em, 24 * em)
         ax = self._axes(left + em // 2, (top + bottom - length) // 2, em, length)
         bar = self.figure.colorbar(mappable(scale), cax=ax)
         ax.tick_params(labelsize=self._points(0.9 * em), length=self._points(em / 4))
+        if scale.is_log and scale.high < 100 * scale.low:
+            _mark_round_numbers(ax, scale, length / em)
         ax.yaxis.get_offset_text().set(fontsize=self._points(0.8 * em), ha="left")
         ax.yaxis.set_offset_position("left")
         bar.set_label(self._fitted(scale.title, bottom - top)[0], **self._font())
@@ -216,6 +224,17 @@ class _Layout:
         ax.text(1, -0.02, f"row {row}", ha="right", va="top", size=small, transform=ax.transAxes)
         for color, values in curves.items():
             ax.plot(values, color=color, linewidth=self._points(2), clip_on=False, zorder=3)
+
+
+def _mark_round_numbers(bar: Axes, scale: ColorScale, ems: float) -> None:
+    """On a short logarithmic scale, matplotlib labels its minor ticks, whether or not they fit."""
+    places, labels, offset = log_ticks(scale.low, scale.high, 1 + int(ems / 2))
+    step = 1 if np.diff(places).min(initial=1) * ems > 1.1 else 2
+    formatter = FixedFormatter(labels[::step])
+    formatter.set_offset_string(offset)
+    bar.set_yticks(scale.low * (scale.high / scale.low) ** np.array(places[::step]))
+    bar.yaxis.set_major_formatter(formatter)
+    bar.set_yticks([], minor=True)
 
 
 def _broken(line: str, box_of: Callable[[str], Bbox], room: float) -> Iterator[str]:

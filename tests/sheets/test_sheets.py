@@ -310,3 +310,12 @@ def test_a_pane_without_values_leaves_the_range_to_the_others(nothing):
     scenes = [ramp(100, 101, log="log" in nothing), ramp(**nothing)]
     figure = renderer.compare(scenes, size=16, **FLAT)
     assert [ax.get_ylim() for ax in figure.axes[2:]] == [pytest.approx((100, 101))]
+
+
+@pytest.mark.parametrize(("size", "log"), [(64, True), ((640, 64), False)])
+def test_a_short_bars_numbers_do_not_overlap(size, log):
+    figure = renderer.compare([ramp(11, 19, log=log)] * 3, size=size, **FLAT)
+    labels = [each for each in figure.axes[3].get_yticklabels(which="both") if each.get_text()]
+    boxes = [each.get_window_extent() for each in labels]
+    assert len(boxes) > 1 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert all(float(each.get_text()) == pytest.approx(each.get_position()[1]) for each in labels)
