@@ -108,18 +108,38 @@ def axis_of(key: str, values: Iterable[Any], words: Sequence[str] = ()) -> list[
         raise SceneError(f"vary: {key} needs a list of values, not {shown(values)}")
     steps = steps_of(key)
     name = ".".join(steps[-2:]) if key[-1:].isdigit() else "".join(steps[-1:])
-    spelled = words or map(_spelled, listed)
+    spelled = words or [_spelled(each, 4) for each in listed]
+    if not words and len(set(spelled)) < len(spelled):
+        spelled = [_spelled(each, 12) for each in listed]
     return [
         Choice(f"{name}: {word}", {key: each}) for word, each in zip(spelled, listed, strict=True)
     ]
 
 
-def _spelled(value: Any) -> str:
-    if isinstance(value, list | tuple | np.ndarray) and np.size(value) <= 4:
-        return ", ".join(map(_spelled, value))
+def _spelled(value: Any, digits: int) -> str:
+    value = value.tolist() if isinstance(value, np.ndarray) and value.size <= 4 else value
+    if isinstance(value, list | tuple) and len(value) <= 4:
+        return ", ".join(_spelled(each, digits) for each in value)
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {_spelled(each, digits)}" for key, each in value.items())
     if isinstance(value, float | np.floating):
-        return f"{value:.4g}"
-    return str(value) if isinstance(value, str | int | np.integer | os.PathLike) else shown(value)
+        return f"{value:.{digits}g}"
+    if isinstance(value, str | int | np.integer | np.bool_ | os.PathLike):
+        return str(value)
+    return str(getattr(value, "name", None) or shown(value))
+
+
+def _told_apart(axes: Sequence[Sequence[Choice]]) -> Sequence[Sequence[Choice]]:
+    """Keys whose paths end alike are headed by their whole paths."""
+    if len({axis[0].heading.partition(": ")[0] for axis in axes}) == len(axes):
+        return axes
+    return [
+        [
+            each._replace(heading=f"{''.join(each.values)}: {each.heading.partition(': ')[2]}")
+            for each in axis
+        ]
+        for axis in axes
+    ]
 
 
 def compared(
@@ -144,7 +164,7 @@ def compared(
     if is_alone and not axes:
         axes = [[Choice(*mode) for mode in MODES.items()]]
     if axes:
-        across, down = [*axes, scenes[0]][:2]
+        across, down = [*_told_apart(axes), scenes[0]][:2]
         base = scenes[0][:1] if is_alone else []
         grid = [[(*base, row, column) for column in across] for row in down]
         headings = [each.heading for each in down] if axes[1:] or not is_alone else []

@@ -319,3 +319,16 @@ def test_a_short_bars_numbers_do_not_overlap(size, log):
     boxes = [each.get_window_extent() for each in labels]
     assert len(boxes) > 1 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
     assert all(float(each.get_text()) == pytest.approx(each.get_position()[1]) for each in labels)
+
+
+def test_headings_tell_keys_and_values_apart():
+    vary = {
+        "objects.0.material.colormap": [colormaps["jet"], ["red", [0, 0, 1]]],
+        "camera": [{"fov": 30.00001}, {"fov": 30.00002}],
+    }
+    axes = renderer.compare(ramp(0, 1), vary, size=200, **FLAT).axes
+    assert [ax.get_title() for ax in axes[:2]] == ["colormap: jet", "colormap: red, 0, 0, 1"]
+    assert axes[2].get_ylabel() == "camera: fov 30.00002"
+    vary = {"objects.0.scale": [1], "objects.1.scale": [2]}
+    (ax,) = renderer.compare(Scene(objects=[{"shape": "box"}] * 2), vary, size=200, **FLAT).axes
+    assert (ax.get_title(), ax.get_ylabel()) == ("objects.0.scale: 1", "objects.1.scale: 2")
