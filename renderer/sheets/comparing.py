@@ -71,7 +71,10 @@ def compare(
     """
     if not isinstance(vary := {} if vary is None else vary, Mapping):
         raise SceneError(f"vary must map keys to lists of values, not {shown(vary)}")
-    shared = {"camera": camera and parse_camera(camera), "background": background}
+    given_camera = None if camera is None else parse_camera(camera)
+    shared: dict[str, Any] = {"camera": given_camera, "background": background}
+    if given_camera and given_camera.size:
+        shared["render.size"] = given_camera.size  # As in `render`, it beats the scene's.
 
     def choice_of(given: Any) -> Choice:
         name = Path(given).stem if isinstance(given, str | os.PathLike) else ""

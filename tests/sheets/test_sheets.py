@@ -332,3 +332,9 @@ def test_headings_tell_keys_and_values_apart():
     vary = {"objects.0.scale": [1], "objects.1.scale": [2]}
     (ax,) = renderer.compare(Scene(objects=[{"shape": "box"}] * 2), vary, size=200, **FLAT).axes
     assert (ax.get_title(), ax.get_ylabel()) == ("objects.0.scale: 1", "objects.1.scale: 2")
+
+
+def test_a_given_cameras_size_beats_the_scenes():
+    scene = Scene(objects=[ramp(0, 1)], render={"size": 40})
+    (pane,) = panes(renderer.compare(scene, {"seed": [0]}, camera=ORTHO | {"size": (60, 20)}))
+    assert pane.shape[:2] == (10, 30)
