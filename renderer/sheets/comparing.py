@@ -106,7 +106,7 @@ def _edited(scene: Scene, values: Keys) -> Scene:
 
 def axis_of(key: str, values: Iterable[Any], words: Sequence[str] = ()) -> list[Choice]:
     """`words` spell the values as the user did."""
-    is_list = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+    is_list = np.iterable(values) and not isinstance(values, str | Mapping)
     if not (listed := list(values) if is_list else []):
         raise SceneError(f"vary: {key} needs a list of values, not {shown(values)}")
     steps = steps_of(key)
@@ -175,7 +175,9 @@ def compared(
     else:
         grid = [[(each,) for each in row] for row in scenes]
         headings, names = [], [each.heading for row in scenes for each in row]
-    if columns is not None and (len(grid) > 1 or not isinstance(columns, int) or columns < 1):
+    if columns is not None and (
+        len(grid) > 1 or not isinstance(columns, int | np.integer) or columns < 1
+    ):
         raise SceneError("columns takes a number from 1, and applies to a single row")
     limits.require(sum(map(len, grid)), _MOST_PANES, "panes")
     captions = _captions(titles, list(map(len, grid)), names, headings)
@@ -218,7 +220,9 @@ def _captions(
     count, width = sum(lengths), max(lengths)
     if isinstance(titles, Mapping):
         if unknown := titles.keys() - {"rows", "columns"}:
-            raise SceneError(f'titles has the keys "rows" and "columns", not {shown(min(unknown))}')
+            raise SceneError(
+                f'titles has the keys "rows" and "columns", not {shown(min(unknown, key=str))}'
+            )
         headings = _texts(titles["rows"], len(lengths)) if "rows" in titles else headings
         names = _texts(titles["columns"], width) if "columns" in titles else names
     elif titles is not None:
@@ -234,7 +238,8 @@ def _captions(
 
 
 def _texts(given: Any, *counts: int) -> list[str]:
-    rows = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    rows = [given] if isinstance(given, str) or not np.iterable(given) else given
+    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
     texts = [text for row in rows for text in (row if isinstance(row, list | tuple) else [row])]
     if len(texts) not in counts:
         wanted = " or ".join(map(str, dict.fromkeys(counts)))

@@ -75,7 +75,7 @@ def _quiet_about_glyphs() -> Iterator[None]:
 @contextmanager
 def themed(theme: Theme) -> Iterator[None]:
     """Whatever the user's matplotlibrc says, but for its fonts."""
-    if theme not in _THEMES:
+    if not isinstance(theme, str) or theme not in _THEMES:
         raise SceneError(f'theme must be "light" or "dark", not "{theme}"')
     from matplotlib import rcParams
 

@@ -129,6 +129,10 @@ def test_the_command_writes_real_text_for_several_inputs():
         ({"vary": {"seed": [1], "time": [1], "exposure": [1]}}, "two axes"),
         ({"titles": ["a", "b"]}, "takes 4 or 1, not 2"),
         ({"columns": 0}, "a number from 1"),
+        ({"vary": {"seed": np.array(1)}}, "a list of values"),
+        ({"camera": np.eye(4)}, "camera: must be a mapping"),
+        ({"titles": {1: "a", "b": "c"}}, "titles has the keys"),
+        ({"theme": ["dark"], "size": 8}, "theme must be"),
     ],
 )
 def test_a_mistake_is_named(keys, complaint):
@@ -338,3 +342,9 @@ def test_a_given_cameras_size_beats_the_scenes():
     scene = Scene(objects=[ramp(0, 1)], render={"size": 40})
     (pane,) = panes(renderer.compare(scene, {"seed": [0]}, camera=ORTHO | {"size": (60, 20)}))
     assert pane.shape[:2] == (10, 30)
+
+
+def test_titles_and_columns_may_be_numpys():
+    titles, columns = np.array([["a", "b"], ["c", "d"]]), np.int64(2)
+    figure = renderer.compare(ramp(0, 1), titles=titles, columns=columns, size=16)
+    assert [ax.get_title() for ax in figure.axes[:4]] == list("abcd")
