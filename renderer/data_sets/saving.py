@@ -27,7 +27,7 @@ def save_dataset(
     Args:
         frames: Frames, or batches of them, with the outputs `color` and `annotations`. They are
             taken one at a time, so a generator may make any number.
-        folder: Where it goes. A data set that was written there before is replaced.
+        folder: Where it goes. A data set of that format that was written there is replaced.
         format: "bop" also has depth, poses and the models. "coco" has masks and boxes.
         ignore: The names of objects that are only scenery, such as a table.
 
@@ -37,13 +37,17 @@ def save_dataset(
     """
     from renderer.data_sets import bop, coco
 
-    if format not in (writers := {"bop": bop.write, "coco": coco.write}):
+    writers = {"bop": bop.write, "coco": coco.write}
+    if not isinstance(format, str) or format not in writers:
         raise SceneError(f'format must be "bop" or "coco", not {shown(format)}')
     if not isinstance(folder, str | os.PathLike):
         raise SceneError(f"folder must be a path, after the frames, not {shown(folder)}")
-    ignored, files = {ignore} if isinstance(ignore, str) else set(ignore), Folder(Path(folder))
+    names = [*ignore] if isinstance(ignore, Iterable) and not isinstance(ignore, str) else [ignore]
+    if not all(isinstance(each, str) for each in names):
+        raise SceneError(f"ignore must be objects' names, not {shown(ignore)}")
+    files = Folder(Path(folder))
     with together():
-        writers[format](_samples(frames, ignored, files), files)
+        writers[format](_samples(frames, set(names), files), files)
     files.remove_leftovers()
 
 

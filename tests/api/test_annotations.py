@@ -238,6 +238,11 @@ def test_a_data_set_replaces_only_our_own_and_is_whole_or_absent(gpu, tmp_path):
     refused[r"made of frames, not Scene"] = [scene]
     with pytest.raises(SceneError, match="folder must be a path"):
         renderer.save_dataset(tmp_path, batch)
+    with pytest.raises(SceneError, match="format must be"):
+        renderer.save_dataset(batch, tmp_path, ["bop", "coco"])
+    for ignore in (1, scene.objects):
+        with pytest.raises(SceneError, match="ignore must be objects' names"):
+            renderer.save_dataset(batch, tmp_path, ignore=ignore)
     before = tree(tmp_path)
     for complaint, frames in refused.items():
         with pytest.raises(renderer.RendererError, match=complaint):
