@@ -6,6 +6,7 @@ measured, and broken into lines that fit its place.
 
 import io
 import math
+import re
 import warnings
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
@@ -238,10 +239,13 @@ def _mark_round_numbers(bar: Axes, scale: ColorScale, ems: float) -> None:
 
 
 def _broken(line: str, box_of: Callable[[str], Bbox], room: float) -> Iterator[str]:
-    """After a space or a hyphen, or within a word that is too long by itself."""
+    """After a space, a hyphen or a path's dot, or within a word that is too long by itself."""
     while len(line) > 1 and box_of(line).width > room:
         fitting = bisect(range(2, len(line)), room, key=lambda n: box_of(line[:n]).width) + 1
-        end = max(line.rfind(" ", 0, fitting + 1), line.rfind("-", 1, fitting)) + 1 or fitting
+        dots = (each.start() for each in re.finditer(r"(?<=\w)\.(?=[a-z])", line[: fitting + 1]))
+        end = (
+            max(line.rfind(" ", 0, fitting + 1), line.rfind("-", 1, fitting), *dots) + 1 or fitting
+        )
         yield line[:end].rstrip()
         line = line[end:].lstrip()
     yield line

@@ -336,6 +336,8 @@ def test_headings_tell_keys_and_values_apart():
     vary = {"objects.0.scale": [1], "objects.1.scale": [2]}
     (ax,) = renderer.compare(Scene(objects=[{"shape": "box"}] * 2), vary, size=200, **FLAT).axes
     assert (ax.get_title(), ax.get_ylabel()) == ("objects.0.scale: 1", "objects.1.scale: 2")
+    figure = renderer.compare([ramp(0, 1)] * 2, titles=["objects.ball.scale", ""], size=90, **FLAT)
+    assert figure.axes[0].get_title() == "objects.ball.\nscale"
 
 
 def test_a_given_cameras_size_beats_the_scenes():
