@@ -27,5 +27,5 @@ void main() {
         if (counts) sum += weight * texelFetch(sums, other, 0);
     }
     // The last axis leaves it as raster/screen_shading.glsl reads it.
-    out_value = axis.y == 0 ? sum : vec4(share(sum.xy), share(sum.zw), point.w, 1.0);
+    out_value = axis.x == 0 ? sum : vec4(share(sum.xy), share(sum.zw), point.w, 1.0);
 }

@@ -85,8 +85,8 @@ class Occlusion:
             pixel_size=pixel_size / view.scale if view.orthographic else pixel_size,
             is_orthographic=view.orthographic,
         )
-        rows = along("rows", sums=sums, axis=_ACROSS).texture
-        return along("shares", sums=rows, axis=_DOWN)
+        columns = along("one axis", sums=sums, axis=_DOWN).texture
+        return along("shares", sums=columns, axis=_ACROSS)
 
     def _ground_shadow(self, ground: GroundPlane, region: "_Region") -> Target:
         view, normal = self._view, ground.world_normal
@@ -174,5 +174,5 @@ class _Region:
 
     def box_filtered(self, name: str, image: Texture, width: int) -> Target:
         """The mean over a square of this side round each pixel."""
-        rows = self.shade("rows", "box", {"WIDTH": width}, image=image, axis=_ACROSS).texture
+        rows = self.shade("one axis", "box", {"WIDTH": width}, image=image, axis=_ACROSS).texture
         return self.shade(name, "box", {"WIDTH": width}, image=rows, axis=_DOWN)
