@@ -17,6 +17,8 @@ from renderer.scene.meshes import Mesh
 _TOLERANCE = 1e-3
 """Of a model's size. Users' matrices are often rounded."""
 
+_INDEX, _MODEL = "models/models_info.json", "models/obj_{:06}.ply"
+
 
 class _Model(NamedTuple):
     """One category's."""
@@ -61,7 +63,7 @@ class Models:
         facts = {}
         for category, (_, _, mesh, center) in sorted(self._known.items()):
             vertices = mesh.vertices - center
-            path = folder.path(f"models/obj_{category:06}.ply")
+            path = folder.path(_MODEL.format(category))
             write_bytes(path, _ply(vertices, mesh), marked=True)
             box = {"min": vertices.min(axis=0), "size": np.ptp(vertices, axis=0)}
             facts[str(category)] = {"diameter": diameter(vertices)} | {
@@ -69,7 +71,12 @@ class Models:
                 for name, values in box.items()
                 for axis, value in zip("xyz", values.tolist(), strict=True)
             }
-        folder.write_json("models/models_info.json", facts)
+        folder.write_json(_INDEX, facts)
+
+
+def model_files(folder: Folder) -> list[str]:
+    """Those of the set that is there now."""
+    return [_MODEL.format(int(each)) for each in folder.own_json(_INDEX) if each.isdecimal()]
 
 
 def _model(name: str, shape: Shape) -> _Model:

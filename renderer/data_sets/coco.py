@@ -1,7 +1,7 @@
 """COCO's format for object detection, with the visible masks and their boxes."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import count
 
 from renderer.data_sets.folder import Folder, Sample
@@ -9,13 +9,20 @@ from renderer.formats.marks import json_with_mark
 from renderer.formats.output import replacing
 from renderer.formats.pictures.run_lengths import run_lengths
 
+_INDEX, _IMAGE = "annotations.json", "images/{:06}.png"
+
+
+def files_in(folder: Folder) -> Iterator[str]:
+    """Those of the set that is there now, by its index."""
+    return map(_IMAGE.format, range(len(folder.own_json(_INDEX).get("images", ()))))
+
 
 def write(samples: Iterable[Sample], folder: Folder) -> None:
     images, names, numbers = [], dict[int, str](), count(1)
-    with replacing(folder.path("annotations.json"), marked=True) as index:
+    with replacing(folder.path(_INDEX), marked=True) as index:
         index.write(b'{"annotations": [')
         for sample in samples:
-            name, image_id = f"images/{sample.number:06}.png", sample.number + 1
+            name, image_id = _IMAGE.format(sample.number), sample.number + 1
             folder.write_color(name, sample.frame)
             width, height = sample.frame.camera.size
             images.append({"id": image_id, "file_name": name, "width": width, "height": height})

@@ -1,6 +1,7 @@
 """A data set's folder, each of whose files goes through the gate for writing."""
 
-import re
+import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -41,13 +42,15 @@ class Folder:
     def write_color(self, name: str, frame: Frame) -> None:
         write_picture(self.path(name), opaque(frame.color, "A data set's picture"))
 
-    def remove_leftovers(self) -> None:
-        """Our own files whose names differ from a new one's only in their numbers."""
-        for pattern in {re.sub(r"\d", "[0-9]", name) for name in self._written}:
-            for path in list(self._root.glob(pattern)):
-                is_new = path.relative_to(self._root).as_posix() in self._written
-                if not is_new and path not in self.inputs and has_mark(path):
-                    path.unlink()
-                    for folder in path.relative_to(self._root).parents[:-1]:
-                        if not any((self._root / folder).iterdir()):
-                            (self._root / folder).rmdir()
+    def own_json(self, name: str) -> dict[str, Any]:
+        """What we wrote there before. It is empty if the file is missing or is not ours."""
+        return json.loads(path.read_bytes()) if has_mark(path := self._root / name) else {}
+
+    def remove_leftovers(self, earlier: Iterable[str]) -> None:
+        """Those files of an earlier set that have been neither replaced nor edited."""
+        for name in set(earlier) - self._written:
+            if (path := self._root / name) not in self.inputs and has_mark(path):
+                path.unlink()
+                for folder in Path(name).parents[:-1]:
+                    if not any((self._root / folder).iterdir()):
+                        (self._root / folder).rmdir()

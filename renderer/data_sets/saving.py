@@ -37,7 +37,7 @@ def save_dataset(
     """
     from renderer.data_sets import bop, coco
 
-    writers = {"bop": bop.write, "coco": coco.write}
+    writers = {"bop": bop, "coco": coco}
     if not isinstance(format, str) or format not in writers:
         raise SceneError(f'format must be "bop" or "coco", not {shown(format)}')
     if not isinstance(folder, str | os.PathLike):
@@ -46,9 +46,10 @@ def save_dataset(
     if not all(isinstance(each, str) for each in names):
         raise SceneError(f"ignore must be objects' names, not {shown(ignore)}")
     files = Folder(Path(folder))
+    earlier = list(writers[format].files_in(files))
     with together():
-        writers[format](_samples(frames, set(names), files), files)
-    files.remove_leftovers()
+        writers[format].write(_samples(frames, set(names), files), files)
+    files.remove_leftovers(earlier)
 
 
 def _frames(given: object) -> Iterator[Frame]:

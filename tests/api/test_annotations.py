@@ -210,6 +210,21 @@ def test_a_bop_set_is_rebuilt_from_its_files(gpu, tmp_path, monkeypatch):
             assert np.median(np.abs(depth - expected)[visible]) < 0.1
 
 
+@pytest.mark.parametrize("format", ["bop", "coco"])
+def test_only_what_the_earlier_set_listed_is_removed(gpu, tmp_path, format):
+    def files(folder):
+        return {path.relative_to(folder) for path in folder.rglob("*.*")}
+
+    batch = gpu.render_batch(crowd(), vary=poses(2), outputs=BOTH)
+    renderer.save_dataset(batch, again := tmp_path / "again", format)
+    batch[0].save(own := min(again.rglob("000001.png")).with_stem("000002"))
+    for folder in (again, fresh := tmp_path / "fresh"):
+        renderer.save_dataset(batch[:1], folder, format, ignore="wedge")
+    assert files(again) == files(fresh) | {own.relative_to(again)}
+    with pytest.raises(TypeError, match="as an integer"):
+        batch[[0, 1]]
+
+
 def test_a_data_set_replaces_only_our_own_and_is_whole_or_absent(gpu, tmp_path):
     scene = crowd()
     batch = gpu.render_batch(scene, vary=poses(2), outputs=BOTH)
