@@ -80,7 +80,7 @@ def _input(arguments: argparse.Namespace, name: str, output: Path) -> Choice:
         options.check_written(arguments, [output], [*file.stamps, *named])
         return scene
 
-    return Choice(file.path.stem, {}, read)
+    return Choice(str(file.path), {}, read)
 
 
 def _axis(text: str) -> list[Choice]:

@@ -77,7 +77,7 @@ def compare(
         shared["render.size"] = given_camera.size  # As in `render`, it beats the scene's.
 
     def choice_of(given: Any) -> Choice:
-        name = Path(given).stem if isinstance(given, str | os.PathLike) else ""
+        name = os.fspath(given) if isinstance(given, str | os.PathLike) else ""
         own, values = as_scene(given), {k: v for k, v in shared.items() if v is not None}
         return Choice(name, {}, lambda varied: _edited(own, {**values, **varied}))
 
@@ -145,6 +145,21 @@ def _told_apart(axes: Sequence[Sequence[Choice]]) -> Sequence[Sequence[Choice]]:
     ]
 
 
+def _headed_briefly(scenes: Sequence[Sequence[Choice]]) -> list[list[Choice]]:
+    """Each is headed by as little of its path as tells it from the others."""
+    paths = {Path(each.heading) for row in scenes for each in row if each.heading}
+    ways: list[Callable[[Path], str]] = [
+        lambda path: path.stem,
+        lambda path: path.name,
+        lambda path: Path(path.parent.name, path.name).as_posix(),
+    ]
+    brief = next((way for way in ways if len(set(map(way, paths))) == len(paths)), Path.as_posix)
+    return [
+        [each._replace(heading=each.heading and brief(Path(each.heading))) for each in row]
+        for row in scenes
+    ]
+
+
 def compared(
     gpu: Renderer,
     scenes: Sequence[Sequence[Choice]],
@@ -161,6 +176,7 @@ def compared(
 
     if not all(scenes):
         raise SceneError("a sheet needs at least one scene in each row")
+    scenes = _headed_briefly(scenes)
     is_alone = len(scenes) == len(scenes[0]) == 1
     if len(axes) + (not is_alone) + (len(scenes) > 1) > 2:
         raise SceneError("a sheet has two axes. Each key that varies takes one, and so do scenes.")

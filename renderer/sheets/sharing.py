@@ -22,13 +22,16 @@ from renderer.sheets.plotting import pane_inputs
 
 
 def with_one_camera(scenes: Sequence[Scene]) -> list[FrameInputs]:
-    """A camera that frames its objects frames everyone's. It keeps its own angles and lens."""
+    """A camera that frames its objects frames everyone's. It keeps its own angles and lens.
+
+    Worlds of another up axis or unit have other coordinates, and are framed apart.
+    """
     pictures = [pane_inputs(scene, None, {}) for scene in scenes]
     groups = defaultdict(list)
     for number, (scene, inputs) in enumerate(zip(scenes, pictures, strict=True)):
         if follows_objects(scene.camera) and not scene.camera.parent and len(inputs.posed.centers):
-            groups[scene.up].append(number)
-    for up, numbers in groups.items():
+            groups[inputs.posed.flat.world].append(number)
+    for (up, _), numbers in groups.items():
         points = [outermost_points([pictures[number].posed]) for number in numbers]
         if all(np.array_equal(each, points[0]) for each in points):
             continue
