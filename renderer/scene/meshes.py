@@ -281,6 +281,11 @@ class Mesh(Record):
                 return name.removeprefix("face_"), values, is_by_face
         return None
 
+    @property
+    def _has_look(self) -> bool:
+        """Scalars are matte by default, where any other mesh is plastic."""
+        return self.scalars is not None or self.face_scalars is not None
+
     def _without_paint(self) -> "Mesh":
         return self._exactly(self._given() | dict.fromkeys(_PAINT))
 
@@ -397,6 +402,10 @@ class ConvertedMesh(Mesh):
     """For the surface of a solid grid, until it is edited."""
     _scalars_name: str | None = PrivateAttr(None)
     """That of the array which its scalars came from, until they are replaced."""
+
+    @property
+    def _has_look(self) -> bool:
+        return self._paint() is not None
 
     def _hold(self, interior: Interior | None, scalars_name: str | None) -> None:
         held = {"_interior": interior, "_scalars_name": scalars_name}

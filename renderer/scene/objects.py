@@ -454,12 +454,11 @@ class Object(Record):
         return material if came_with_look and isinstance(material, Material) else None
 
     def _came_with_look(self) -> bool:
-        """Whether a file, or another library's object, gives a look to it or to a child."""
-        meshes = (each.mesh for each in every_object([self]))
+        """Whether a file, another library's object or scalars give a look to it or to a child."""
         return any(
-            mesh.has_look if isinstance(mesh, Model) else mesh._paint()
-            for mesh in meshes
-            if isinstance(mesh, Model | ConvertedMesh)
+            each.mesh.has_look if isinstance(each.mesh, Model) else each.mesh._has_look
+            for each in every_object([self])
+            if each.mesh
         )
 
     def _playing(self) -> Clip | None:

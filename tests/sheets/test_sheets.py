@@ -350,3 +350,22 @@ def test_titles_and_columns_may_be_numpys():
     titles, columns = np.array([["a", "b"], ["c", "d"]]), np.int64(2)
     figure = renderer.compare(ramp(0, 1), titles=titles, columns=columns, size=16)
     assert [ax.get_title() for ax in figure.axes[:4]] == list("abcd")
+
+
+def test_files_of_one_name_or_of_two_units_are_told_apart(write):
+    triangle = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
+    paths = [write(f"{folder}/m.obj", triangle) for folder in ("ours", "theirs")]
+    titles = [ax.get_title() for ax in renderer.compare(paths, size=200, **FLAT).axes]
+    assert titles == ["ours/m.obj", "theirs/m.obj"]
+    scene = Scene(objects=[{"mesh": paths[0], "unit": "m"}])
+    metres, millimetres = panes(renderer.compare(scene, {"unit": ["m", "mm"]}, size=32, **FLAT))
+    assert metres[..., :3].std() > 10 and np.array_equal(metres, millimetres)
+
+
+def test_scalars_stay_matte_when_a_key_of_their_material_varies(gpu, write):
+    bare, key = Scene(objects=[ramp(0, 1)]), "objects.0.material.colormap"
+    expected = gpu.render(bare, size=32).color
+    assert np.array_equal(*panes(renderer.compare(bare, {key: ["viridis"]}, size=32)), expected)
+    bare.save("ramp.yaml")
+    assert main(["render", "ramp.yaml", "--size", "32", "--set", f"{key}=viridis"]) == 0
+    assert np.array_equal(read_picture("ramp.png"), expected)

@@ -109,11 +109,13 @@ def _check_new_key(keys: dict[Any, Any], step: str, parent: str, label: str) -> 
 
 
 def _came_with_look(thing: Any) -> bool:
-    """Whether a file gives a look to this object or to a child, for a new key to change."""
+    """Whether a file or scalars give this object or a child a look, for a new key to change."""
     keys = {folded(key): each for key, each in thing.items()} if isinstance(thing, dict) else {}
     if isinstance(children := keys.get("children"), list):
         return any(map(_came_with_look, children))
-    model = model_named(keys.get("mesh"))
+    if isinstance(mesh := keys.get("mesh"), dict):
+        return not {"scalars", "face_scalars"}.isdisjoint(map(folded, mesh))
+    model = model_named(mesh)
     return bool(model and model.has_look)
 
 
