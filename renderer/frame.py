@@ -1,6 +1,7 @@
 """The result of a render."""
 
 import io
+import operator
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -24,6 +25,7 @@ from renderer.prepared.view import View
 from renderer.scene.records.mistakes import Mistakes, mistake, mistakes_in
 from renderer.scene.settings import chosen_words
 from renderer.scene.textures import Image
+from renderer.user_code.uniforms import stages_of
 
 if TYPE_CHECKING:
     from renderer.annotations import Annotated, Annotation
@@ -46,11 +48,13 @@ def parse_outputs(value: Any) -> tuple[str, ...]:
 
 
 def input_files(inputs: FrameInputs) -> Collection[Path]:
-    """The models, their side files and the pictures that a frame is drawn from."""
+    """The models, their side files, the pictures and the shaders that a frame is drawn from."""
     flat, sky = inputs.posed.flat, inputs.lights.environment
     files = derived(flat, "files", lambda: _files_of(flat))
     around = inputs.backdrop, sky and sky.image
     others = [each.path for each in around if isinstance(each, Image) and each.path]
+    if code := inputs.settings._user_code:
+        others += [each.path for each in stages_of(code)]
     return (*files, *others) if others else files
 
 
@@ -284,6 +288,7 @@ class FrameBatch(_Outputs, Sequence[Frame]):
     def __getitem__(self, index: slice) -> "FrameBatch": ...
 
     def __getitem__(self, index: int | slice) -> "Frame | FrameBatch":
+        index = index if isinstance(index, slice) else operator.index(index)
         arrays = {name: array[index] for name, array in self._arrays.items()}
         names, are_shared = self._part_names_of_each, len(self._part_names_of_each) == 1
         if isinstance(index, slice):

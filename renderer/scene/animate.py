@@ -52,7 +52,9 @@ class Handle(NamedTuple):
         try:
             setattr(self.record, self.name, value)
         except Mistakes as mistakes:
-            raise ValueError(mistakes.found[0].message) from None
+            first = mistakes.found[0]
+            is_of_another_key = first.path and first.path[0] != self.name
+            raise ValueError(str(first) if is_of_another_key else first.message) from None
 
 
 class JointHandle(Handle):

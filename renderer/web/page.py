@@ -15,6 +15,7 @@ from renderer.errors import SceneError, warn
 from renderer.formats.marks import MARK
 from renderer.formats.output import check_outputs, write_bytes
 from renderer.formats.scenes.scene_file import SceneFile
+from renderer.frame import input_files
 from renderer.headless import PathLike, SceneLike, as_scene
 from renderer.prepared.cache import settings_of
 from renderer.scene.scene import Scene
@@ -92,6 +93,7 @@ def _write(
         keys["force_shading"] = False  # It would hide a program.
         keys |= starter_keys(page_inputs(scene, keys).settings)
     inputs = page_inputs(scene, keys)
+    check_outputs([path], input_files(inputs), given=path)
     for message in omissions(inputs, settings_of(scene, keys).method):
         warn(message)
     resources = Resources()

@@ -107,6 +107,14 @@ def test_a_long_animation_gets_fewer_moments_and_says_so(tmp_path, monkeypatch):
     assert 40 < len(tables_of(tmp_path / "page.html")["draws"]) < 100
 
 
+def test_a_scene_from_python_keeps_its_shader(write, tmp_path):
+    shader = write("mine.glsl", text := "Material material(Material k) { return k; }")
+    (link := tmp_path / "page.html").symlink_to(shader)
+    with pytest.raises(renderer.SceneError, match="one of the inputs"):
+        renderer.export([{"shape": "box"}], link, shader=shader)
+    assert shader.read_text() == text
+
+
 def test_no_input_is_overwritten(write, tmp_path, capsys):
     model = write("model.obj", text := "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
     (link := tmp_path / "link.html").symlink_to(model)
