@@ -81,22 +81,37 @@ bool is_in_map(int number, vec3 view_position) {
     return max(abs(in_map.x), abs(in_map.y)) < in_map.w;
 }
 
-// Through a run of maps. Where the host can promise a short one, the compiler unrolls the loop.
+vec3 through_map(ShadowMap map, vec3 view_position, vec3 n) {
+    vec3 place = place_in(shadow_atlas, map, view_position, n);
+    vec3 lit = vec3(filtered(shadow_atlas, place.xy, place.z));
+#if VEILS
+    lit *= past_veils(map, view_position, n);
+#endif
+    return lit;
+}
+
+// The first map from this one on that shows the point, or else `end`.
+int map_showing(vec3 view_position, int number, int end) {
+    while (number < end && !is_in_map(number, view_position)) ++number;
+    return number;
+}
+
+// Each group of casters counts once, by its finest map that shows the point. The search comes
+// first, so that neighbouring fragments filter their maps together, whichever those are.
 vec3 through_maps(int first, int count, vec3 view_position, vec3 n) {
     vec3 lit = vec3(1.0);
-    for (int i = 0, next = 0; i < (LONGEST_MAP_RUN > 0 ? LONGEST_MAP_RUN : count); ++i) {
-        int number = min(first + i, MOST_MAPS - 1);
-        if (i >= next && i < count && is_in_map(number, view_position)) {
+#if SINGLE_MAPS
+    if (count > 0 && is_in_map(first, view_position)) lit = through_map(shadow_maps[first], view_position, n);
+#else
+    int end = first + count, number = map_showing(view_position, first, end);
+    do {
+        if (number < end) {
             ShadowMap map = shadow_maps[number];
-            vec3 place = place_in(shadow_atlas, map, view_position, n);
-            lit *= filtered(shadow_atlas, place.xy, place.z);
-#if VEILS
-            lit *= past_veils(map, view_position, n);
-#endif
-            next = i + 1 + int(map.coarser_maps);
-            if (next >= count) break;
+            lit *= through_map(map, view_position, n);
+            number = map_showing(view_position, number + 1 + int(map.coarser_maps), end);
         }
-    }
+    } while (number < end);
+#endif
     return lit;
 }
 

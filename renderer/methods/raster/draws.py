@@ -33,7 +33,7 @@ from renderer.shading.maps import OWN_SAMPLERS, map_textures, map_uniforms
 _PASS_DEFINES = dict.fromkeys(
     [
         *LightTable((), "raw").defines,
-        *("LIGHT_LISTS", "SHADOWS", "LONGEST_MAP_RUN", "ENVIRONMENT", "INFINITE_VIEWER"),
+        *("LIGHT_LISTS", "SHADOWS", "SINGLE_MAPS", "ENVIRONMENT", "INFINITE_VIEWER"),
         *("SCREEN_INTERPOLATION", "MULTISAMPLED", "VEILS", "GLASS_TINTS_PHOTOGRAPH"),
         *(f"WRITES_{channel.upper()}" for channel in CHANNELS),
     ],

@@ -18,7 +18,7 @@ def draw(shot: Shot) -> None:
         *color_defines(inputs, lights, shot.canvas),
         ("LIGHT_LISTS", has_lists * light_lists.SQUARES),
         ("SHADOWS", "shadow_atlas" in shared),
-        ("LONGEST_MAP_RUN", shared.get("longest_map_run", 0)),
+        ("SINGLE_MAPS", shared.get("has_single_maps", False)),
         ("GLASS_TINTS_PHOTOGRAPH", inputs.has_glass_over_photograph),
     )
     shot.surfaces = draws = shot.draw_list(shot.options("color", defines))

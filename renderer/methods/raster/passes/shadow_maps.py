@@ -30,7 +30,6 @@ from renderer.shading.lights import frame_block, set_shadow_runs, user_value_row
 _MOST_MAPS = 200
 """As in shadows.glsl: they fill the smallest uniform block."""
 _ATLAS_SIDE, _LARGEST_MAP = 4096, 2048
-_LONGEST_UNROLLED_RUN = 6
 _BORDER = 5
 """Texels round each map that only the filter reads."""
 
@@ -102,9 +101,7 @@ class Shadows:
         set_shadow_runs(shot.tables.lights[shot.picture], self._runs)
         assert self._atlas
         shot.shared["shadow_atlas"] = self._atlas.depth_attachment
-        _, longest, most_points = self._runs.max(axis=0).tolist()
-        if longest <= _LONGEST_UNROLLED_RUN and most_points == 1:
-            shot.shared["longest_map_run"] = longest
+        shot.shared["has_single_maps"] = bool(self._runs[:, 1].max() <= 1)
         if self._veils:
             shot.shared["veil_depths"] = self._veils.depth_attachment
             shot.shared["veil_colors"] = self._veils.color_attachments[0]
