@@ -79,10 +79,9 @@ def test_each_example_is_listed_and_its_copy_draws_the_same(name, capsys, write)
     assert main(["examples"]) == 0
     assert f"\n{name} " in "\n" + capsys.readouterr().out
     assert main(["examples", name]) == 0
-    copied = renderer.render(f"{name}.yaml", size=(80, 60), samples=4, patches=2000).color
-    assert np.array_equal(
-        copied, renderer.render(name, size=(80, 60), samples=4, patches=2000).color
-    )
+    keys = {"size": (48, 36), "samples": 2, "patches": 500}
+    copied = renderer.render(f"{name}.yaml", **keys).color
+    assert np.array_equal(copied, renderer.render(name, **keys).color)
     assert (difference(copied, copied[0, 0]) > 8).mean() > 0.05
     edited = write(f"{name}.yaml", "# mine")
     assert (main(["examples", name]), edited.read_text()) == (2, "# mine")

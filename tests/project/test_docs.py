@@ -16,7 +16,7 @@ STAND_IN = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3
 # These wait for a user or for another machine, or have tests of their own.
 NOT_RUN = ("view", "--scheduler", "--check", "sofa.glb")
 SMALLER = """from renderer.scene.settings import Settings
-Settings.model_fields["size"].default, Settings.model_fields["samples"].default = (240, 180), 2
+Settings.model_fields["size"].default, Settings.model_fields["samples"].default = (160, 120), 2
 Settings.model_rebuild(force=True)"""
 if LACKS_DENOISER:
     NOT_RUN += ("--denoise",)
@@ -57,7 +57,9 @@ def test_links_lead_somewhere(page):
 def test_python_examples_run(page, write):
     for text in blocks(page, "yaml")[-1:]:
         write("ball.yaml", text)  # The tutorial's file.
-    code = "\n".join([SMALLER * (page.stem in ("figures", "tutorial")), *blocks(page, "python")])
+    code = "\n".join(
+        [SMALLER * (page.stem in ("figures", "recipes", "tutorial")), *blocks(page, "python")]
+    )
     result = python("-W", "error::UserWarning", write("page.py", code))
     assert result.returncode == 0, result.stderr
 
@@ -77,9 +79,10 @@ def test_commands_run(page, write):
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
         words = shlex.split(line, comments=True)
         if words[:1] == ["renderer"] and not set(words) & set(NOT_RUN):
-            fewer = ["--samples", "4"] if page.name == "methods.md" or "--method" in words else []
+            is_traced = page.name == "methods.md" or {"--method", "--orbit"} & set(words)
+            fewer = ["--samples", "1"] if is_traced else []
             is_unsized = words[1] in ("render", "compare") and "--size" not in words
-            smaller = ["--size", "200x150"] if is_unsized else []
+            smaller = ["--size", "160x120"] if is_unsized else []
             assert main(words[1:] + fewer + smaller) == 0, line
 
 

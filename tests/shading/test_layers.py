@@ -99,8 +99,8 @@ def test_glass_against_mitsuba(gpu, keys, record_property):
     scene = room(
         [ball([0, -0.3, 0.2], 0.6, GLASS | {"thickness": 1} | keys)], panel_size=1.5, size=32
     )
-    theirs = oracle.picture(oracle.translated(scene, "volpathmis"), 1024)
-    ours = radiance(gpu, scene, method="pathtrace", samples=1024)
+    theirs = oracle.reference(scene, "volpathmis")
+    ours = radiance(gpu, scene, method="pathtrace", samples=512)
     record_property("error", error := oracle.block_error(ours, theirs))
     middle = np.s_[15:23, 12:20]
     assert error < 0.02 and ours[middle].mean() == pytest.approx(theirs[middle].mean(), rel=0.02)

@@ -3,6 +3,7 @@
 import re
 from itertools import product
 
+import moderngl
 import numpy as np
 import pytest
 from support import brdfs
@@ -94,6 +95,8 @@ def test_every_program_fits_what_opengl_3_3_promises(write, monkeypatch):
         counts.append((arguments[1].fragment[0], len(program.units), slots))
 
     monkeypatch.setattr(programs.Program, "__init__", counting)
+    # Only a draw makes llvmpipe compile a program to machine code, which is slow for these.
+    monkeypatch.setattr(moderngl.VertexArray, "render", lambda *_, **__: None)
     scene = heaviest_scene(write("grey.binary", brdfs.merl_table(lambda l, v: 0 * l + 0.1)))
     # A user's shader keeps every map, and this one reads every field that has one.
     shader = ROOT / "tests/release/every-name.glsl"

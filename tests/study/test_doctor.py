@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from conftest import BACKENDS
 from support.desktop import virtual_screen
-from support.environment import command
+from support.environment import python
 from support.zink import zink_environment
 
 from renderer import Renderer
@@ -17,9 +17,17 @@ from renderer.gpu import glsl
 from renderer.study import self_check
 from tests.gpu.test_contexts import OTHER_DRIVERS
 
+WITH_FEWER_PHOTONS = """
+import sys
+from renderer.cli.main import main
+from renderer.methods.tracing import photons
+photons._SIDE = 96
+sys.exit(main(sys.argv[1:]))
+"""
 
-def assert_passes(backend, device_name, **variables):
-    result = command("doctor", "--check", "--backend", backend, **variables)
+
+def assert_passes(backend, device_name, program=("-m", "renderer"), **variables):
+    result = python(*program, "doctor", "--check", "--backend", backend, **variables)
     assert result.returncode == 0, result.stdout + result.stderr
     assert device_name in result.stdout and "FAIL" not in result.stdout
     for method in ("raster", "raytrace", "pathtrace", "radiosity", "photon"):
@@ -36,7 +44,8 @@ def test_it_passes_on(backend):
 
 @pytest.mark.parametrize("driver", OTHER_DRIVERS)
 def test_it_passes_with(driver):
-    assert_passes("egl", driver, **OTHER_DRIVERS[driver])
+    """softpipe interprets its shaders, and photons would take most of its time."""
+    assert_passes("egl", driver, ("-c", WITH_FEWER_PHOTONS), **OTHER_DRIVERS[driver])
 
 
 def test_it_passes_on_zink():

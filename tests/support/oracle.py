@@ -1,6 +1,8 @@
 """Our scenes in Mitsuba 3, for the few shapes and materials that the tests use."""
 
-from functools import cache
+import json
+import zlib
+from pathlib import Path
 
 import mitsuba as mi
 import numpy as np
@@ -9,6 +11,7 @@ from .rooms import room
 
 mi.set_variant("scalar_rgb")
 Transform = mi.ScalarTransform4f
+_KEPT = Path(__file__).parents[1] / "data/mitsuba"
 _FROM_UNIT = {
     "plane": Transform().scale(0.5).rotate([1, 0, 0], -90),
     "box": Transform().scale(0.5),
@@ -118,6 +121,13 @@ def block_error(ours, theirs):
     return float(np.abs(blocks(ours) / blocks(theirs) - 1).mean())
 
 
-@cache
+def reference(scene, integrator="path", samples=4096):
+    """Mitsuba's picture. It is slow, so it is kept under a name made from the arguments."""
+    name = zlib.crc32(json.dumps([scene, integrator, samples]).encode())
+    if not (path := _KEPT / f"{name:08x}.npy").exists():
+        np.save(path, picture(translated(scene, integrator), samples).astype(np.float16))
+    return np.load(path).astype(np.float32)
+
+
 def of_the_room():
-    return picture(translated(room()), 1024)
+    return reference(room())

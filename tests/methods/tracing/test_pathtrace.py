@@ -1,7 +1,6 @@
 """Path tracing against closed forms and Mitsuba."""
 
 import re
-from functools import cache
 
 import numpy as np
 import pytest
@@ -60,14 +59,9 @@ SCENES = {
 }
 
 
-@cache
-def theirs(name):
-    return oracle.picture(oracle.translated(SCENES[name]), 1024)
-
-
 @pytest.mark.parametrize("name", SCENES)
 def test_against_mitsuba(gpu, name, record_property):
-    error = oracle.block_error(radiance(gpu, SCENES[name], 1024), theirs(name))
+    error = oracle.block_error(radiance(gpu, SCENES[name], 512), oracle.reference(SCENES[name]))
     record_property("error", error)
     assert error < 0.01
 

@@ -12,7 +12,9 @@ def radiance(gpu, scene, **keys):
 
 @pytest.mark.parametrize(("reflectance", "shape"), [(0.5, "sphere"), (0.8, "box")])
 def test_a_closed_glowing_room(gpu, reflectance, shape, record_property):
-    error = radiance(gpu, glowing_room(reflectance, shape)).mean() * (1 - reflectance) - 1
+    error = (
+        radiance(gpu, glowing_room(reflectance, shape), samples=16).mean() * (1 - reflectance) - 1
+    )
     record_property("error", float(error))
     assert abs(error) < 0.01
 
@@ -55,7 +57,7 @@ def test_a_caustic_from_a_point_light(gpu, record_property):
         "lights": [{"type": "point", "position": [0, 4, 0], "color": 10, "attenuation": [0, 0, 1]}],
         "render": {"size": [32, 32]},
     }
-    theirs = oracle.picture(oracle.translated(scene, "ptracer"), 8192)
+    theirs = oracle.reference(scene, "ptracer", 8192)
     error = radiance(gpu, scene, samples=16).sum() / theirs.sum() - 1
     record_property("error", float(error))
     assert abs(error) < 0.05
@@ -91,7 +93,7 @@ def test_the_measured_cornell_box_by_every_method(gpu, models, record_property):
         "objects": [{"mesh": next(models.glob("cornell/measured/*.obj")), "materials": paints}],
         "lights": [{"type": "area", "color": {"spectrum": emission}, **lamp}],
         "background": 0,
-        "render": {"size": [128, 128], "shadows": True},
+        "render": {"size": [64, 64], "shadows": True},
     }
     methods = ("raster", "raytrace", "pathtrace", "radiosity", "photon")
     raster, raytrace, paths, *others = (radiance(gpu, scene, method=each) for each in methods)

@@ -48,7 +48,7 @@ def test_light_through_a_slab(gpu, thickness, record_property):
         "background": 0,
         "render": {"size": [16, 16]},
     }
-    theirs = oracle.picture(oracle.translated(scene, "volpath"), 1024).mean(axis=(0, 1))
+    theirs = oracle.reference(scene, "volpath").mean(axis=(0, 1))
     error = np.abs(radiance(gpu, scene, 1024).mean(axis=(0, 1)) / theirs - 1).max()
     record_property("error", float(error))
     assert error < 0.05
