@@ -19,7 +19,7 @@ DRIVER_TARGETS := test-softpipe test-generic test-osmesa test-gl33 test-collect
 # The test workers fill the cores already, so the threads of BLAS would only spin.
 quick test-latest test-floors $(DRIVER_TARGETS): export OPENBLAS_NUM_THREADS := 1
 # Most shaders here draw one small picture, which is over sooner than LLVM can optimise them.
-test-latest $(DRIVER_TARGETS): export GALLIVM_PERF ?= nopt
+test-latest test-floors $(DRIVER_TARGETS): export GALLIVM_PERF ?= nopt
 
 RUN_PACKAGES := libegl1 libegl-mesa0 libgl1 libglx-mesa0 libgl1-mesa-dri
 # On Linux, moderngl has wheels only for x86. Elsewhere pip compiles it, and perhaps glcontext.

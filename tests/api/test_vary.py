@@ -434,5 +434,5 @@ def test_keys_that_bound_each_other_are_checked_within_a_row(gpu, shadows):
         vary |= {"lights.0.inner_cutoff": [4, 20, 35], "lights.0.cutoff": [8, 30, 40]}
     batch = gpu.render_batch(scene, vary=vary, size=8, shadows=shadows)
     assert np.allclose([each.pose[:3, 3] for each in batch.cameras], stops[:-1])
-    with pytest.raises(SceneError, match="row 1: must be beyond near"):
+    with pytest.raises(SceneError, match="row 1: far: must be beyond near"):
         gpu.render_batch(scene, vary={"camera.near": [1, 6], "camera.far": [2, 5]})

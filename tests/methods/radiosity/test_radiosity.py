@@ -95,7 +95,8 @@ def test_the_error_against_mitsuba_is_small_and_falls_with_work(gpu, record_prop
 def test_every_light_feeds_it(gpu, light):
     scene = room([], lights=[light])
     expected = radiance(gpu, scene, method="pathtrace")
-    assert oracle.block_error(radiance(gpu, scene, samples=16), expected) < 0.03
+    patches = None if light.get("type") == "directional" else 5000  # For its sharp shadows.
+    assert oracle.block_error(radiance(gpu, scene, samples=16, patches=patches), expected) < 0.03
 
 
 @pytest.mark.parametrize("shape", ["plane", "box"])

@@ -95,8 +95,10 @@ def test_the_measured_cornell_box_by_every_method(gpu, models, record_property):
         "background": 0,
         "render": {"size": [64, 64], "shadows": True},
     }
-    methods = ("raster", "raytrace", "pathtrace", "radiosity", "photon")
-    raster, raytrace, paths, *others = (radiance(gpu, scene, method=each) for each in methods)
+    samples = {"raster": None, "raytrace": None, "pathtrace": None, "radiosity": 16, "photon": 16}
+    raster, raytrace, paths, *others = (
+        radiance(gpu, scene, method=method, samples=count) for method, count in samples.items()
+    )
     assert oracle.block_error(raster, raytrace) < 0.03
     errors = [oracle.block_error(each, paths) for each in others]
     record_property("errors", str(errors))
