@@ -81,6 +81,12 @@ def shadow_speed():
     return f"with shadows {span(ratios)} times pyrender's"
 
 
+def worlds_speed():
+    rows = [row for row in measured_rows("worlds") if row["MuJoCo"]]
+    pyrender, mujoco = (span([float(row[peer]) for row in rows]) for peer in ("pyrender", "MuJoCo"))
+    return f"in new poses has {pyrender} times pyrender's speed, and {mujoco} times MuJoCo's"
+
+
 def path_tracing_speed():
     """Each scene is judged by the variant of Mitsuba that does best on it."""
     by_scene = {}
@@ -99,6 +105,7 @@ CLAIMS = (
     everyday_speed,
     start_time,
     shadow_speed,
+    worlds_speed,
     path_tracing_speed,
 )
 
