@@ -262,7 +262,9 @@ def _smoothing_groups(text: ObjText, elements: Elements) -> Array | None:
 
 def _groups(text: ObjText, elements: Elements) -> tuple[tuple[str, ...], Array | None]:
     """The names of the objects and groups, and for each element the number of its own."""
-    statements, paths, owner = np.union1d(text.found["o"], text.found["g"]), ["default"], ""
+    # np.union1d would import numpy.ma.
+    statements = np.sort(np.concatenate([text.found["o"], text.found["g"]]))
+    paths, owner = ["default"], ""
     for word, name in (statement(text.raw(line)) for line in statements):
         owner = name if word == "o" else owner
         path = f"{owner}/{name}" if owner and name and name != owner else name or owner
