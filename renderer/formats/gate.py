@@ -19,7 +19,7 @@ from renderer.formats.paths import (
     read_bytes,
     shown_path,
     stamp_of,
-    tiles_of,
+    udim_tiles,
 )
 from renderer.scene.records.mistakes import shown
 
@@ -127,7 +127,7 @@ class Gate:
         if _is_url(name):
             return
         for place in places_of(name, folder, search=True) if TILE_TOKEN.search(name) else ():
-            for tile in filter(self._allows, tiles_of(place)):
+            for tile in filter(self._allows, udim_tiles(place)):
                 self.stamps.setdefault(tile, stamp_of(tile))
         for path in self._existing(name, folder, search=True):
             if path.is_file() and self._allows(path):

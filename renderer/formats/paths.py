@@ -81,7 +81,7 @@ def places_of(name: str, folder: Path, search: bool) -> Iterator[Path]:
             yield from (folder / place / steps[-1] for place in ("textures", "../textures", "maps"))
 
 
-def tiles_of(path: Path) -> list[Path]:
+def udim_tiles(path: Path) -> list[Path]:
     """The images of a UDIM set. There are none unless the name has a `TILE_TOKEN`."""
     first, *rest = map(re.escape, TILE_TOKEN.split(path.name, maxsplit=1))
     if rest and (folder := as_it_exists(path.parent)):
